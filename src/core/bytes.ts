@@ -1,0 +1,53 @@
+import { G13Error } from "./errors";
+
+/** The byte at an index that the caller has already checked. */
+export function byteAt(bytes: Uint8Array, index: number): number {
+  return bytes[index] as number;
+}
+
+export function hexByte(byte: number): string {
+  return byte.toString(16).toUpperCase().padStart(2, "0");
+}
+
+export function toHex(bytes: Uint8Array, separator = ""): string {
+  return Array.from(bytes, hexByte).join(separator);
+}
+
+const separators = /[\s,;:[\]{}()"'-]+/;
+
+/** Hex as people paste it: any case, with or without `0x`, `\x` or a trailing `h`, spaced, listed or run together. */
+export function parseHex(text: string): Uint8Array {
+  let digits = "";
+  for (const word of text.replace(/\\x|0x/gi, " 0x").split(separators)) {
+    if (word === "") continue;
+    const found = /^(?:0x)?([0-9a-f]+)h?$/i.exec(word)?.[1];
+    const shown = word.length > 24 ? `${word.slice(0, 24)}...` : word;
+    if (found === undefined) throw new G13Error("invalid", `${JSON.stringify(shown)} is not hexadecimal`);
+    if (found.length === 1 && word !== found) digits += "0";
+    else if (found.length % 2 === 1) throw new G13Error("invalid", `"${shown}" has an odd number of hex digits`);
+    digits += found;
+  }
+  return Uint8Array.from(Buffer.from(digits, "hex"));
+}
+
+export function concat(parts: readonly Uint8Array[]): Uint8Array {
+  const joined = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    joined.set(part, offset);
+    offset += part.length;
+  }
+  return joined;
+}
+
+export function sameBytes(left: Uint8Array, right: Uint8Array): boolean {
+  return left.length === right.length && left.every((byte, index) => byte === right[index]);
+}
+
+export function latin1(bytes: Uint8Array): string {
+  return Buffer.from(bytes).toString("latin1");
+}
+
+export function isPrintable(bytes: Uint8Array): boolean {
+  return bytes.every((byte) => byte >= 0x20 && byte < 0x7f);
+}

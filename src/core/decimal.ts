@@ -1,0 +1,57 @@
+/** A `number` while it is a safe integer, a `bigint` beyond. */
+export type Integer = number | bigint;
+
+/** The exact value `digits` x 10^`exponent`. The exponent also tells the meter's resolution. */
+export interface Decimal {
+  readonly digits: Integer;
+  readonly exponent: number;
+}
+
+export function narrow(value: bigint): Integer {
+  return value >= Number.MIN_SAFE_INTEGER && value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
+}
+
+/** Multiplies by 10^`places`. */
+export function shift(value: Decimal, places: number): Decimal {
+  return places === 0 ? value : { digits: value.digits, exponent: value.exponent + places };
+}
+
+export function multiply(value: Decimal, factor: number): Decimal {
+  return factor === 1 ? value : { digits: narrow(BigInt(value.digits) * BigInt(factor)), exponent: value.exponent };
+}
+
+export function subtract(left: Decimal, right: Decimal): Decimal {
+  const exponent = Math.min(left.exponent, right.exponent);
+  const aligned = (value: Decimal) => BigInt(value.digits) * 10n ** BigInt(value.exponent - exponent);
+  return { digits: narrow(aligned(left) - aligned(right)), exponent };
+}
+
+/** Plain notation, with trailing zeros kept: 3910 x 10^-2 is "39.10". */
+export function formatDecimal({ digits, exponent }: Decimal): string {
+  const sign = digits < 0 ? "-" : "";
+  const magnitude = (digits < 0 ? -digits : digits).toString();
+  if (exponent >= 0) return magnitude === "0" ? "0" : sign + magnitude + "0".repeat(exponent);
+  const padded = magnitude.padStart(1 - exponent, "0");
+  return `${sign}${padded.slice(0, exponent)}.${padded.slice(exponent)}`;
+}
+
+/** Every digit of a finite binary float: the single-precision 0.1 is 0.100000001490116119384765625. */
+export function expandFloat(value: number): Decimal {
+  let halvings = 0;
+  let whole = value;
+  for (; !Number.isInteger(whole); halvings++) whole *= 2;
+  return { digits: narrow(BigInt(whole) * 5n ** BigInt(halvings)), exponent: 0 - halvings };
+}
+
+/** The shortest decimal that is the same finite float, which is what the meter meant: 230.4, not 230.39999389... */
+export function shortestFloat(value: number, bits: 32 | 64): Decimal {
+  if (Number.isInteger(value)) return expandFloat(value);
+  let text = value.toExponential();
+  for (let places = 0; bits === 32 && places <= 8; places++) {
+    text = value.toExponential(places);
+    if (Math.fround(Number(text)) === value) break;
+  }
+  const [mantissa = "", power] = text.split("e");
+  const [whole, fraction = ""] = mantissa.split(".");
+  return { digits: narrow(BigInt(whole + fraction)), exponent: Number(power) - fraction.length };
+}

@@ -1,0 +1,73 @@
+export type ErrorCode =
+  // The request or the operator's input
+  | "invalid"
+  | "too-large"
+  | "unauthenticated"
+  | "password-change-required"
+  | "forbidden"
+  | "not-found"
+  | "conflict"
+  | "throttled"
+  | "overloaded"
+  // The wire: no usable answer came from the meter
+  | "port"
+  | "silent"
+  | "garbled"
+  | "wrong-meter"
+  // The meter answered
+  | "link-lost"
+  | "malformed"
+  | "meter-error"
+  | "refused"
+  | "unsupported"
+  // The gateway
+  | "cancelled"
+  | "storage";
+
+/** Every expected failure. Callers go by `code`; `message` is one line for people. */
+export class G13Error extends Error {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    /** `final`: its retries are spent. */
+    readonly details: { retryAfterMs?: number; final?: boolean } = {},
+  ) {
+    super(message);
+  }
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is G13Error {
+  return error instanceof G13Error && codes.includes(error.code);
+}
+
+/** Puts the subject, such as a meter's serial, in front of an expected failure's message. */
+export function about(subject: string, error: unknown): unknown {
+  return error instanceof G13Error ? new G13Error(error.code, `${subject}: ${error.message}`, error.details) : error;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+const systemReasons: Record<string, string> = {
+  EACCES: "permission denied",
+  EADDRINUSE: "it is in use by another program",
+  EADDRNOTAVAIL: "this machine has no such address",
+  ECONNREFUSED: "connection refused",
+  EEXIST: "a file is in the way",
+  EISDIR: "it is a directory",
+  ENOENT: "it does not exist",
+  ENOSPC: "the disk is full",
+  ENOTDIR: "a part of the path is not a directory",
+  ENOTFOUND: "unknown host name",
+  EROFS: "the file system is read-only",
+};
+
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error ? String(error.code) : undefined;
+}
+
+/** An operating-system error in plain words. */
+export function systemReason(error: unknown): string {
+  return systemReasons[systemCode(error) ?? ""] ?? messageOf(error);
+}

@@ -1,0 +1,99 @@
+// Schemas for what people type, and one check that reads it generously and refuses it clearly.
+import { KindGuard, type Static, type TLiteralValue, type TObject, type TSchema, Type } from "@sinclair/typebox";
+import { Value, type ValueError, ValueErrorType } from "@sinclair/typebox/value";
+import { G13Error } from "./errors";
+
+// `expected` completes the sentence "<field> must be ...".
+
+export function whole(minimum: number, maximum: number) {
+  return Type.Integer({ minimum, maximum, expected: `a whole number from ${minimum} to ${maximum}` });
+}
+
+export function oneOf<const Choice extends TLiteralValue>(choices: readonly Choice[]) {
+  const union = Type.Union(
+    choices.map((choice) => Type.Literal(choice)),
+    { expected: `one of ${choices.join(", ")}` },
+  );
+  return Type.Unsafe<Choice>(union);
+}
+
+/** In milliseconds. */
+export function timeout(minimum: number, maximum: number) {
+  const expected = `0 (automatic) or from ${minimum} to ${maximum} milliseconds`;
+  return Type.Union([Type.Literal(0), Type.Integer({ minimum, maximum })], { expected });
+}
+
+/** One line of text. Spaces around it are dropped. */
+export function label(maxLength: number) {
+  const expected = `one line of text with at most ${maxLength} characters`;
+  return Type.String({ maxLength, pattern: "^[^\\x00-\\x1f\\x7f-\\x9f]*$", trim: true, expected });
+}
+
+/** Null takes a setting back to its default. */
+export function resettable<Schema extends TSchema>(schema: Schema) {
+  return Type.Optional(Type.Union([schema, Type.Null()], { expected: `${schema.expected}, or null for the default` }));
+}
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function coerceObject(schema: TObject, value: Record<string, unknown>): Record<string, unknown> {
+  const entries = Object.entries(value).flatMap(([given, item]): [string, unknown][] => {
+    const key = given.trim().toLowerCase();
+    const known = Object.keys(schema.properties).find((name) => name.toLowerCase() === key);
+    const property = known === undefined ? undefined : schema.properties[known];
+    if (known === undefined || !property) return schema.additionalProperties === false ? [[given, item]] : [];
+    if (known !== given && Object.hasOwn(value, known)) return [];
+    return item === null && !Value.Check(property, null) ? [] : [[known, coerce(property, item)]];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Numbers may come as strings, and words and keys in any letter case. Unknown keys go, unless they are errors. */
+function coerce(schema: TSchema, value: unknown): unknown {
+  if (KindGuard.IsUnion(schema)) {
+    const readings = schema.anyOf.map((choice) => coerce(choice, value));
+    const fitting = readings.findIndex((reading) => Value.Check(schema, reading));
+    return fitting >= 0 ? readings[fitting] : value;
+  }
+  if (KindGuard.IsObject(schema)) return isRecord(value) ? coerceObject(schema, value) : value;
+  if (KindGuard.IsArray(schema)) return Array.isArray(value) ? value.map((item) => coerce(schema.items, item)) : value;
+  if (schema.type === "string" && Number.isSafeInteger(value)) return String(value);
+  if (typeof value !== "string") return value;
+  const word = value.trim().toLowerCase();
+  if (schema.type === "integer" || schema.type === "number")
+    return /^[+-]?\d+(\.\d+)?$/.test(word) ? Number(word) : value;
+  if (schema.type === "boolean") return word === "true" || word === "false" ? word === "true" : value;
+  if (KindGuard.IsLiteral(schema)) return word === String(schema.const).toLowerCase() ? schema.const : value;
+  return (schema.trim ? value.trim() : value).toWellFormed();
+}
+
+const KINDS: Record<string, string> = {
+  object: "an object",
+  array: "a list",
+  string: "text",
+  boolean: "true or false",
+};
+
+function explain({ type, path, schema }: ValueError, whole: string): string {
+  const field =
+    path
+      .slice(1)
+      .replaceAll("/", ".")
+      .replace(/\.(\d+)(?=\.|$)/g, "[$1]") || whole;
+  if (type === ValueErrorType.ObjectRequiredProperty) return `${field} is missing`;
+  if (type === ValueErrorType.ObjectAdditionalProperties) {
+    const known = Object.keys(schema.properties);
+    return `${field} is not a known key${known.length <= 12 ? `; there are ${known.join(", ")}` : ""}`;
+  }
+  return `${field} must be ${schema.expected ?? KINDS[schema.type] ?? `a ${schema.type}`}`;
+}
+
+/** Throws an "invalid" error that names the first bad field. `whole` is what to call the value itself. */
+export function validate<Schema extends TSchema>(schema: Schema, input: unknown, whole: string): Static<Schema> {
+  const value = coerce(schema, input);
+  const error = Value.Errors(schema, value).First();
+  if (error) throw new G13Error("invalid", explain(error, whole));
+  return value as Static<Schema>;
+}

@@ -1,0 +1,29 @@
+const utf8 = new TextDecoder("utf-8", { fatal: true });
+
+function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  if (bytes.length < 2) return undefined;
+  const [first, second] = bytes;
+  // Without a byte-order mark, the first character gives it away: our formats all begin in ASCII.
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
+  return undefined;
+}
+
+/** Text as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark, else Windows-1252. */
+export function decodeText(bytes: Uint8Array): string {
+  const order = utf16Order(bytes);
+  if (order) {
+    const units = Buffer.from(bytes.subarray(0, bytes.length & ~1));
+    return (order === "utf-16be" ? units.swap16() : units).toString("utf16le").replace(/^\uFEFF/, "");
+  }
+  try {
+    return utf8.decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes);
+  }
+}
+
+/** Makes outside text safe for one line of a terminal or log. */
+export function escapeControls(text: string): string {
+  return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}
