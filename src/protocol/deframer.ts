@@ -1,0 +1,94 @@
+import { byteAt } from "../core/bytes";
+
+export type ScanResult = "frame" | "incomplete" | "corrupt";
+
+/**
+ * Finds frames in a byte stream that arrives in any split. It works in one buffer, which the caller owns, and
+ * allocates nothing: after "frame", the subclass's fields describe the frame until the next `push` or `next`.
+ */
+export abstract class Deframer<Damage extends string> {
+  /** Why `next` last said "corrupt". */
+  damage: Damage | "noise" | "truncated" = "noise";
+  /** Where the last frame, or the damage, begins in `buffer`. */
+  frameStart = 0;
+  frameEnd = 0;
+  private head = 0;
+  private tail = 0;
+
+  /** `buffer` must hold the longest frame of the protocol. */
+  constructor(readonly buffer: Uint8Array) {}
+
+  /** Bytes taken in and not yet accounted for. */
+  get pending(): number {
+    return this.tail - this.head;
+  }
+
+  reset(): void {
+    this.head = 0;
+    this.tail = 0;
+  }
+
+  /** Takes in what fits of `bytes[start..end)` and returns where it stopped. Calls to `next` make room. */
+  push(bytes: Uint8Array, start = 0, end = bytes.length): number {
+    const { buffer } = this;
+    if (this.head > 0) {
+      buffer.copyWithin(0, this.head, this.tail);
+      this.tail -= this.head;
+      this.head = 0;
+    }
+    let at = start;
+    let tail = this.tail;
+    while (at < end && tail < buffer.length) buffer[tail++] = byteAt(bytes, at++);
+    this.tail = tail;
+    return at;
+  }
+
+  /** With `ended` (the line has gone quiet) an unfinished frame is corrupt, and what it hid is searched. */
+  next(ended = false): ScanResult {
+    this.head = this.skipFill(this.head, this.tail);
+    this.frameStart = this.head;
+    if (this.head === this.tail) return "incomplete";
+    const result = this.inspect(this.head, this.tail);
+    if (result === "frame") {
+      this.head = this.resumeAt();
+      return "frame";
+    }
+    if (result === "incomplete" && (!ended || this.isIdle(this.head, this.tail))) return "incomplete";
+    this.damage = result === "incomplete" ? "truncated" : result;
+    // One byte only: a real frame may begin inside what looked like one.
+    this.head++;
+    return "corrupt";
+  }
+
+  /** Judges the bytes at `start`; on "frame" it has set `frameEnd` and its own fields. */
+  protected abstract inspect(start: number, end: number): "frame" | "incomplete" | "noise" | Damage;
+
+  /** Passes over bytes that are legal between frames. */
+  protected skipFill(start: number, _end: number): number {
+    return start;
+  }
+
+  /** Whether leftover bytes are the normal state of a quiet line. */
+  protected isIdle(_start: number, _end: number): boolean {
+    return false;
+  }
+
+  protected resumeAt(): number {
+    return this.frameEnd;
+  }
+}
+
+/** Runs a chunk through a deframer, calling `found` for each frame and each skipped byte. */
+export function feed(
+  deframer: Deframer<string>,
+  bytes: Uint8Array,
+  found: (result: "frame" | "corrupt") => void,
+  ended = false,
+): void {
+  let taken = 0;
+  do {
+    taken = deframer.push(bytes, taken);
+    const last = ended && taken === bytes.length;
+    for (let result = deframer.next(last); result !== "incomplete"; result = deframer.next(last)) found(result);
+  } while (taken < bytes.length);
+}

@@ -1,0 +1,128 @@
+// Opening and releasing an association: logical names, no ciphering, no password or a low-level one.
+import { ByteReader, malformed } from "./byte-reader";
+import { ByteWriter } from "./byte-writer";
+
+export const Conformance = {
+  action: 0x000001,
+  selectiveAccess: 0x000004,
+  set: 0x000008,
+  get: 0x000010,
+  lists: 0x000200,
+  getBlocks: 0x001000,
+} as const;
+
+export const DLMS_VERSION = 6;
+export const LOGICAL_NAMES = 1;
+export const LOW_LEVEL_SECURITY = 1;
+export const Diagnostic = { none: 0, contextNotSupported: 2, wrongPassword: 13, passwordRequired: 14 } as const;
+
+/** What each side says it can do. */
+export interface Capabilities {
+  dlmsVersion: number;
+  conformance: number;
+  maxReceivePdu: number;
+}
+
+export type AcseApdu =
+  | ({ service: "AARQ"; context: number; mechanism?: number; password?: Uint8Array; callingTitle?: Uint8Array } & Terms)
+  | ({ service: "AARE"; context: number; result: number; diagnostic: number } & Terms)
+  | ({ service: "RLRQ" | "RLRE"; reason?: number } & Terms);
+
+/** A refusal or a release may carry none. */
+type Terms = Partial<Capabilities>;
+
+const SERVICE_TAGS = { AARQ: 0x60, AARE: 0x61, RLRQ: 0x62, RLRE: 0x63 } as const;
+const Field = {
+  reason: 0x80,
+  context: 0xa1,
+  result: 0xa2,
+  diagnostic: 0xa3,
+  callingTitle: 0xa6,
+  requirements: 0x8a,
+  mechanism: 0x8b,
+  password: 0xac,
+  userInformation: 0xbe,
+} as const;
+const DLMS_UA_OID = [0x60, 0x85, 0x74, 0x05, 0x08];
+const INITIATE_REQUEST = 0x01;
+const INITIATE_RESPONSE = 0x08;
+const CONFORMANCE_TAG = [0x5f, 0x1f, 0x04, 0x00];
+const LOGICAL_NAME_VAA = 0x0007;
+
+function tagged(tag: number, content: Uint8Array): Uint8Array {
+  return new ByteWriter().byte(tag).counted(content).finish();
+}
+
+function encodeTerms(isRequest: boolean, { dlmsVersion, conformance, maxReceivePdu }: Terms): Uint8Array {
+  const writer = new ByteWriter()
+    .byte(...(isRequest ? [INITIATE_REQUEST, 0, 0, 0] : [INITIATE_RESPONSE, 0]))
+    .byte(dlmsVersion ?? DLMS_VERSION, ...CONFORMANCE_TAG)
+    .integer(conformance ?? 0, 3)
+    .integer(maxReceivePdu ?? 0, 2);
+  return tagged(0x04, (isRequest ? writer : writer.integer(LOGICAL_NAME_VAA, 2)).finish());
+}
+
+export function encodeAcse(apdu: AcseApdu): Uint8Array {
+  const writer = new ByteWriter();
+  const field = (tag: number, ...bytes: number[]) => writer.bytes(tagged(tag, Uint8Array.from(bytes)));
+  if ("context" in apdu) field(Field.context, 0x06, 0x07, ...DLMS_UA_OID, 0x01, apdu.context);
+  else if (apdu.reason !== undefined) field(Field.reason, apdu.reason);
+  if (apdu.service === "AARQ" && apdu.password) {
+    field(Field.requirements, 0x07, 0x80);
+    field(Field.mechanism, ...DLMS_UA_OID, 0x02, apdu.mechanism ?? LOW_LEVEL_SECURITY);
+    field(Field.password, ...tagged(0x80, apdu.password));
+  }
+  if (apdu.service === "AARE") {
+    field(Field.result, 0x02, 0x01, apdu.result);
+    field(Field.diagnostic, 0xa1, 0x03, 0x02, 0x01, apdu.diagnostic);
+  }
+  if (apdu.conformance !== undefined) field(Field.userInformation, ...encodeTerms(apdu.service === "AARQ", apdu));
+  return tagged(SERVICE_TAGS[apdu.service], writer.finish());
+}
+
+function unwrap(field: Uint8Array | undefined): Uint8Array | undefined {
+  return field && new ByteReader(field.subarray(1)).counted();
+}
+
+function decodeTerms(userInformation: Uint8Array | undefined): Terms {
+  const reader = new ByteReader(userInformation ?? new Uint8Array(0));
+  const kind = reader.peek();
+  if (kind !== INITIATE_REQUEST && kind !== INITIATE_RESPONSE) return {};
+  reader.byte();
+  if (kind === INITIATE_REQUEST) {
+    if (reader.byte()) reader.counted(); // dedicated key
+    if (reader.byte()) reader.byte(); // response allowed
+  }
+  if (reader.byte()) reader.byte(); // quality of service
+  const dlmsVersion = reader.byte();
+  // Older meters write the conformance tag as 5F alone.
+  reader.byte();
+  reader.take(reader.peek() === 0x1f ? 3 : 2);
+  return { dlmsVersion, conformance: reader.unsigned(3), maxReceivePdu: reader.unsigned(2) };
+}
+
+export function isAcse(bytes: Uint8Array): boolean {
+  return ((bytes[0] ?? 0) & 0xfc) === SERVICE_TAGS.AARQ;
+}
+
+export function decodeAcse(bytes: Uint8Array): AcseApdu {
+  const outer = new ByteReader(bytes);
+  const tag = outer.byte();
+  const reader = new ByteReader(outer.counted());
+  const fields = new Map<number, Uint8Array>();
+  while (reader.remaining > 0) fields.set(reader.byte(), reader.counted());
+  const lastByte = (field: number) => fields.get(field)?.at(-1);
+  const terms = decodeTerms(unwrap(fields.get(Field.userInformation)));
+  const context = lastByte(Field.context) ?? 0;
+  if (tag === SERVICE_TAGS.AARQ) {
+    const password = unwrap(fields.get(Field.password));
+    const callingTitle = unwrap(fields.get(Field.callingTitle));
+    return { service: "AARQ", context, callingTitle, mechanism: lastByte(Field.mechanism), password, ...terms };
+  }
+  if (tag === SERVICE_TAGS.AARE) {
+    const result = lastByte(Field.result);
+    if (result === undefined) throw malformed("the AARE has no result");
+    return { service: "AARE", context, result, diagnostic: lastByte(Field.diagnostic) ?? 0, ...terms };
+  }
+  return { service: tag === SERVICE_TAGS.RLRQ ? "RLRQ" : "RLRE", reason: lastByte(Field.reason), ...terms };
+}

@@ -1,0 +1,107 @@
+import { toHex } from "../../core/bytes";
+import { G13Error } from "../../core/errors";
+import { decodeAcse, isAcse } from "./acse";
+import { type Apdu, EXCEPTION_TAG, type GetResult, SERVICE_CODES, type ServiceApdu } from "./apdu";
+import { readData } from "./axdr";
+import { ByteReader } from "./byte-reader";
+import type { Attribute, CosemObject } from "./cosem";
+import { OTHER_TAGS } from "./data";
+import { formatObis } from "./obis";
+
+const servicesByCode = new Map<number, ServiceApdu["service"]>(
+  Object.entries(SERVICE_CODES).map(([service, code]) => [code, service as ServiceApdu["service"]]),
+);
+
+function readObject(reader: ByteReader): CosemObject {
+  return { classId: reader.unsigned(2), obis: formatObis(reader.take(6)) };
+}
+
+function readAttribute(reader: ByteReader): Attribute {
+  const target = { ...readObject(reader), attribute: reader.byte() };
+  return reader.byte() ? { ...target, selection: { selector: reader.byte(), parameters: readData(reader) } } : target;
+}
+
+function readResult(reader: ByteReader): GetResult {
+  return reader.byte() === 0 ? { value: readData(reader) } : { error: reader.byte() };
+}
+
+/** The joined blocks of the answer to a list. */
+export function decodeResults(bytes: Uint8Array): GetResult[] {
+  const reader = new ByteReader(bytes);
+  const results = reader.list(() => readResult(reader));
+  reader.expectEnd();
+  return results;
+}
+
+function readService(reader: ByteReader, service: ServiceApdu["service"]): ServiceApdu {
+  const invoke = reader.byte();
+  switch (service) {
+    case "get-request-normal":
+      return { service, invoke, target: readAttribute(reader) };
+    case "get-request-next":
+      return { service, invoke, block: reader.unsigned(4) };
+    case "get-request-with-list":
+      return { service, invoke, targets: reader.list(() => readAttribute(reader)) };
+    case "get-response-normal":
+      return { service, invoke, result: readResult(reader) };
+    case "get-response-with-datablock": {
+      const position = { last: reader.byte() !== 0, block: reader.unsigned(4) };
+      const part = reader.byte() === 0 ? { raw: reader.counted() } : { error: reader.byte() };
+      return { service, invoke, ...position, part };
+    }
+    case "get-response-with-list":
+      return { service, invoke, results: reader.list(() => readResult(reader)) };
+    case "set-request-normal":
+      return { service, invoke, target: readAttribute(reader), value: readData(reader) };
+    case "set-response-normal":
+      return { service, invoke, code: reader.byte() };
+    case "action-request-normal": {
+      const target = { ...readObject(reader), method: reader.byte() };
+      return { service, invoke, target, value: reader.byte() ? readData(reader) : undefined };
+    }
+    case "action-response-normal": {
+      const code = reader.byte();
+      // Gurux meters leave out the last byte after an error.
+      const returned = reader.remaining > 0 && reader.byte() ? readResult(reader) : undefined;
+      return { service, invoke, code, returned };
+    }
+  }
+}
+
+function readNotification(reader: ByteReader): Apdu {
+  const longInvokeId = reader.unsigned(4);
+  // Kaifa meters tag the date-time as if it were data.
+  if (reader.peek() === OTHER_TAGS["octet-string"]) reader.byte();
+  const dateTime = reader.counted();
+  const value = readData(reader);
+  return { service: "data-notification", longInvokeId, dateTime: dateTime.length > 0 ? dateTime : undefined, value };
+}
+
+function readGeneralBlock(reader: ByteReader): Apdu {
+  const last = reader.byte() >= 0x80;
+  const block = reader.unsigned(2);
+  reader.unsigned(2); // the block it acknowledges
+  return { service: "general-block-transfer", last, block, raw: reader.counted() };
+}
+
+function readApdu(reader: ByteReader): Apdu {
+  const tag = reader.byte();
+  if (tag === 0x0f) return readNotification(reader);
+  if (tag === 0xe0) return readGeneralBlock(reader);
+  if (tag === 0x0e) return { service: "confirmed-service-error", detail: reader.take(reader.remaining) };
+  if (tag === EXCEPTION_TAG) {
+    const [stateError = 0, serviceError = 0] = reader.take(reader.remaining);
+    return { service: "exception-response", stateError, serviceError };
+  }
+  const service = servicesByCode.get((tag << 8) | reader.byte());
+  if (service) return readService(reader, service);
+  throw new G13Error("unsupported", `unknown or ciphered DLMS service ${toHex(reader.bytes.subarray(0, 2), " ")}`);
+}
+
+export function decodeApdu(bytes: Uint8Array): Apdu {
+  if (isAcse(bytes)) return decodeAcse(bytes);
+  const reader = new ByteReader(bytes);
+  const apdu = readApdu(reader);
+  reader.expectEnd();
+  return apdu;
+}

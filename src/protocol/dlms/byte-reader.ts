@@ -1,0 +1,66 @@
+import { byteAt } from "../../core/bytes";
+import { G13Error } from "../../core/errors";
+
+export function malformed(what: string): G13Error {
+  return new G13Error("malformed", what);
+}
+
+/** A bounds-checked, big-endian cursor. */
+export class ByteReader {
+  at = 0;
+
+  constructor(readonly bytes: Uint8Array) {}
+
+  get remaining(): number {
+    return this.bytes.length - this.at;
+  }
+
+  peek(): number | undefined {
+    return this.bytes[this.at];
+  }
+
+  byte(): number {
+    return byteAt(this.bytes, this.advance(1));
+  }
+
+  /** Up to six bytes wide. */
+  unsigned(width: number): number {
+    let value = 0;
+    for (let at = this.advance(width); at < this.at; at++) value = value * 256 + byteAt(this.bytes, at);
+    return value;
+  }
+
+  /** A view, not a copy. */
+  take(length: number): Uint8Array {
+    return this.bytes.subarray(this.advance(length), this.at);
+  }
+
+  /** A length or count, the same in A-XDR and BER. The long form may be used for a small number too. */
+  length(): number {
+    const first = this.byte();
+    if (first < 0x80) return first;
+    if (first === 0x80 || first > 0x84) throw malformed("a length field is unreadable");
+    return this.unsigned(first & 0x7f);
+  }
+
+  /** A length and that many bytes. */
+  counted(): Uint8Array {
+    return this.take(this.length());
+  }
+
+  list<Item>(readItem: () => Item): Item[] {
+    const count = this.length();
+    if (count > this.remaining) throw malformed("a list is longer than its message");
+    return Array.from({ length: count }, readItem);
+  }
+
+  expectEnd(): void {
+    if (this.remaining > 0) throw malformed(`${this.remaining} unexpected bytes follow the data`);
+  }
+
+  private advance(length: number): number {
+    if (length > this.remaining) throw malformed("the data ends early");
+    this.at += length;
+    return this.at - length;
+  }
+}

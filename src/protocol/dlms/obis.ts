@@ -1,0 +1,17 @@
+import { G13Error } from "../../core/errors";
+
+/** Six numbers from 0 to 255 joined by dots, such as "1.0.1.8.0.255". */
+export type Obis = string;
+
+const GROUP = "(25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)";
+export const OBIS_PATTERN = `^${GROUP}(\\.${GROUP}){5}$`;
+const obisPattern = new RegExp(OBIS_PATTERN);
+
+export function obisBytes(obis: Obis): Uint8Array {
+  if (!obisPattern.test(obis)) throw new G13Error("invalid", `"${obis}" is not an OBIS code`);
+  return Uint8Array.from(obis.split("."), Number);
+}
+
+export function formatObis(bytes: Uint8Array): Obis {
+  return bytes.join(".");
+}

@@ -1,0 +1,81 @@
+import { G13Error } from "../../core/errors";
+import { malformed } from "./byte-reader";
+import { type Attribute, ClassId } from "./cosem";
+import { array, bytesOf, type Data, integer, itemsOf, octets, smallIntegerOf, structure } from "./data";
+import { addSeconds, type CosemDateTime, decodeDateTime, encodeDateTime } from "./date-time";
+import { formatObis, obisBytes } from "./obis";
+
+/** A column of a profile's buffer. */
+export interface CaptureObject extends Attribute {
+  dataIndex: number;
+}
+
+export function parseCaptureObjects(list: Data): CaptureObject[] {
+  const entries = itemsOf(list);
+  if (!entries) throw malformed("the capture objects are not an array");
+  return entries.map((entry) => {
+    const fields = itemsOf(entry) ?? [];
+    const [classId, , attribute, dataIndex] = fields.map(smallIntegerOf);
+    const obis = bytesOf(fields[1]);
+    if (classId === undefined || attribute === undefined || dataIndex === undefined || obis?.length !== 6) {
+      throw malformed("a capture object is unreadable");
+    }
+    return { classId, obis: formatObis(obis), attribute, dataIndex };
+  });
+}
+
+function captureObjectData({ classId, obis, attribute, dataIndex }: CaptureObject): Data {
+  return structure(
+    integer("long-unsigned", classId),
+    octets(obisBytes(obis)),
+    integer("integer", attribute),
+    integer("long-unsigned", dataIndex),
+  );
+}
+
+/** The clock is usually the first column, but not always. */
+function clockColumn(columns: readonly CaptureObject[]): CaptureObject {
+  const clock = columns.find(({ classId, attribute }) => classId === ClassId.clock && attribute === 2);
+  if (!clock) throw new G13Error("unsupported", "the profile has no clock column");
+  return clock;
+}
+
+/** Both ends count. No `wanted` columns means all of them. */
+export function selectByTime(
+  columns: readonly CaptureObject[],
+  from: CosemDateTime,
+  to: CosemDateTime,
+  wanted: readonly CaptureObject[] = [],
+): Attribute["selection"] {
+  const ends = [from, to].map((time) => octets(encodeDateTime(time)));
+  const parameters = structure(captureObjectData(clockColumn(columns)), ...ends, array(wanted.map(captureObjectData)));
+  return { selector: 1, parameters };
+}
+
+/** Rows and columns count from 1; a last of 0 means to the end. */
+export function selectByEntry(firstRow: number, lastRow = 0, firstColumn = 1, lastColumn = 0): Attribute["selection"] {
+  const rows = [firstRow, lastRow].map((row) => integer("double-long-unsigned", row));
+  const columns = [firstColumn, lastColumn].map((column) => integer("long-unsigned", column));
+  return { selector: 2, parameters: structure(...rows, ...columns) };
+}
+
+export interface ProfileRow {
+  time: CosemDateTime | undefined;
+  cells: Data[];
+}
+
+/** A meter may leave out a row's time when it is the last row's plus the capture period. */
+export function parseRows(buffer: Data, columns: readonly CaptureObject[], periodSeconds: number): ProfileRow[] {
+  const rows = itemsOf(buffer);
+  if (!rows) throw malformed("the profile's buffer is not an array");
+  const clockIndex = columns.indexOf(clockColumn(columns));
+  let time: CosemDateTime | undefined;
+  return rows.map((row) => {
+    const cells = itemsOf(row);
+    if (cells?.length !== columns.length) throw malformed("a profile row does not match the capture objects");
+    const stamp = bytesOf(cells[clockIndex]);
+    if (stamp?.length) time = decodeDateTime(stamp);
+    else time = time && periodSeconds > 0 ? addSeconds(time, periodSeconds) : undefined;
+    return { time, cells };
+  });
+}

@@ -1,0 +1,44 @@
+import { byteAt } from "../../core/bytes";
+import { G13Error } from "../../core/errors";
+
+/** What an SNRM proposes or a UA grants, from its sender's side. */
+export interface LinkParameters {
+  maxInfoTx: number;
+  maxInfoRx: number;
+  windowTx: number;
+  windowRx: number;
+}
+
+export const DEFAULT_PARAMETERS: Readonly<LinkParameters> = {
+  maxInfoTx: 128,
+  maxInfoRx: 128,
+  windowTx: 1,
+  windowRx: 1,
+};
+
+const FIRST_ID = 5;
+const NAMES = ["maxInfoTx", "maxInfoRx", "windowTx", "windowRx"] as const;
+
+export function encodeParameters(parameters: LinkParameters): Uint8Array {
+  const fields = NAMES.flatMap((name, index) => {
+    const value = parameters[name];
+    const bytes = name.startsWith("window") ? [0, 0, 0, value] : value > 0xff ? [value >> 8, value & 0xff] : [value];
+    return [FIRST_ID + index, bytes.length, ...bytes];
+  });
+  return Uint8Array.of(0x81, 0x80, fields.length, ...fields);
+}
+
+export function decodeParameters(information: Uint8Array): LinkParameters {
+  const parameters = { ...DEFAULT_PARAMETERS };
+  if (information.length === 0) return parameters;
+  const unreadable = () => new G13Error("malformed", "the HDLC link parameters are unreadable");
+  if (information[0] !== 0x81 || information[1] !== 0x80) throw unreadable();
+  for (let at = 3; at < information.length; ) {
+    const end = at + 2 + (information[at + 1] ?? 0);
+    if (end > information.length) throw unreadable();
+    const name = NAMES[byteAt(information, at) - FIRST_ID];
+    if (name) parameters[name] = information.subarray(at + 2, end).reduce((sum, byte) => sum * 256 + byte, 0);
+    at = end;
+  }
+  return parameters;
+}

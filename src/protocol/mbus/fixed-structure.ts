@@ -1,0 +1,69 @@
+import { byteAt, hexByte } from "../../core/bytes";
+import { type Identity, readId } from "./identity";
+import type { DataRecord, Meaning } from "./record";
+import { readValue } from "./values";
+
+export const FIXED_STRUCTURE_LENGTH = 16;
+
+/** Runs of nine unit codes from 02 on, each step ten times the last. */
+const UNIT_RUNS = [
+  { quantity: "energy", unit: "Wh", exponent: 0 },
+  { quantity: "energy", unit: "J", exponent: 3 },
+  { quantity: "power", unit: "W", exponent: 0 },
+  { quantity: "power", unit: "J/h", exponent: 3 },
+  { quantity: "volume", unit: "m³", exponent: -6 },
+  { quantity: "volume flow", unit: "m³/h", exponent: -6 },
+];
+
+const SINGLE_UNITS: Record<number, Partial<Meaning>> = {
+  0: { quantity: "time, as digits" },
+  1: { quantity: "date, as digits" },
+  56: { quantity: "temperature", unit: "°C", exponent: -3 },
+  57: { quantity: "heat cost allocator units" },
+  63: { quantity: "dimensionless" },
+};
+
+/** "As counter 1, but historic." */
+const SAME_BUT_STORED = 0x3e;
+
+/** Media A-E repeat these with their counters high byte first. */
+const HIGH_BYTE_FIRST_MEDIA = [0x03, 0x04, 0x06, 0x07, 0x08];
+
+function unitMeaning(code: number): Meaning {
+  const run = UNIT_RUNS[Math.floor((code - 2) / 9)];
+  const known = run ? { ...run, exponent: run.exponent + ((code - 2) % 9) } : SINGLE_UNITS[code];
+  const quantity = `unknown unit ${hexByte(code)}`;
+  return { quantity, unit: "", exponent: 0, factor: 1, type: "unsigned", qualifiers: [], ...known };
+}
+
+export interface FixedStructure {
+  identity: Identity;
+  accessNumber: number;
+  records: DataRecord[];
+}
+
+export function readFixedStructure(data: Uint8Array, highByteFirst: boolean): FixedStructure {
+  const status = byteAt(data, 5);
+  const units = [byteAt(data, 6), byteAt(data, 7)] as const;
+  const mediumCode = (units[0] >> 6) + 4 * (units[1] >> 6);
+  const aliasedMedium = HIGH_BYTE_FIRST_MEDIA[mediumCode - 0x0a];
+  const records = units.map((unitByte, index): DataRecord => {
+    const historic = (unitByte & 0x3f) === SAME_BUT_STORED;
+    const meaning = unitMeaning((historic ? units[0] : unitByte) & 0x3f);
+    const bytes = data.subarray(8 + 4 * index, 12 + 4 * index);
+    const counter = highByteFirst || aliasedMedium ? bytes.toReversed() : bytes;
+    return {
+      function: "instantaneous",
+      storage: historic || status & 2 ? 1 : 0,
+      tariff: 0,
+      subunit: 0,
+      quantity: meaning.quantity,
+      unit: meaning.unit,
+      qualifiers: [],
+      value: readValue(status & 1 ? "integer" : "bcd", counter, meaning),
+      bytes,
+    };
+  });
+  const identity = { id: readId(data, highByteFirst), medium: aliasedMedium ?? mediumCode };
+  return { identity, accessNumber: byteAt(data, 4), records };
+}

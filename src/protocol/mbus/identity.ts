@@ -1,0 +1,101 @@
+import { byteAt, hexByte, parseHex, toHex } from "../../core/bytes";
+
+/** What tells one meter from another: all four fields. Fixed-structure meters send no manufacturer or version. */
+export interface Identity {
+  /** Eight digits in reading order. Some meters use A-E as well. */
+  readonly id: string;
+  readonly manufacturer?: number;
+  readonly version?: number;
+  readonly medium: number;
+}
+
+export const ABB = 0x0442;
+export const ELECTRICITY = 0x02;
+
+/** A secondary address that every meter matches. */
+export const ANY_METER = "FFFFFFFFFFFFFFFF";
+
+export function manufacturerName(code: number): string {
+  return String.fromCharCode(((code >> 10) & 31) + 64, ((code >> 5) & 31) + 64, (code & 31) + 64);
+}
+
+export function manufacturerCode(name: string): number {
+  return [...name].reduce((code, letter) => (code << 5) | (letter.charCodeAt(0) - 64), 0);
+}
+
+/** Sixteen hex digits as libmbus writes them: the id, then manufacturer, version and medium in wire order. */
+export function secondaryAddress({ id, manufacturer, version, medium }: Identity): string {
+  // The fixed structure numbers its media differently, so only its id can be selected.
+  if (manufacturer === undefined || version === undefined) return `${id}FFFFFFFF`;
+  return id + [manufacturer & 0xff, manufacturer >> 8, version, medium].map(hexByte).join("");
+}
+
+/** The eight bytes of a selection or a header. Wildcards pass through. */
+export function secondaryAddressBytes(address: string): Uint8Array {
+  const bytes = parseHex(address);
+  bytes.subarray(0, 4).reverse();
+  return bytes;
+}
+
+export function readId(bytes: Uint8Array, highByteFirst = false): string {
+  const id = bytes.subarray(0, 4);
+  return toHex(highByteFirst ? id : id.toReversed());
+}
+
+export function readIdentity(bytes: Uint8Array, highByteFirst = false): Identity {
+  const [low, high] = highByteFirst ? [5, 4] : [4, 5];
+  return {
+    id: readId(bytes, highByteFirst),
+    manufacturer: byteAt(bytes, low) | (byteAt(bytes, high) << 8),
+    version: byteAt(bytes, 6),
+    medium: byteAt(bytes, 7),
+  };
+}
+
+/** Wildcards are the digit F in the id, and the whole byte FF elsewhere. */
+export function matchesMask(mask: string, address: string): boolean {
+  for (let at = 0; at < 8; at++) if (mask[at] !== "F" && mask[at] !== address[at]) return false;
+  for (let at = 8; at < 16; at += 2) {
+    const byte = mask.slice(at, at + 2);
+    if (byte !== "FF" && byte !== address.slice(at, at + 2)) return false;
+  }
+  return true;
+}
+
+const media: Record<number, string> = {
+  0: "other",
+  1: "oil",
+  2: "electricity",
+  3: "gas",
+  4: "heat (outlet)",
+  5: "steam",
+  6: "warm water",
+  7: "water",
+  8: "heat cost allocator",
+  9: "compressed air",
+  10: "cooling (outlet)",
+  11: "cooling (inlet)",
+  12: "heat (inlet)",
+  13: "heat and cooling",
+  14: "bus component",
+  20: "calorific value",
+  21: "hot water",
+  22: "cold water",
+  23: "dual water",
+  24: "pressure",
+  25: "A/D converter",
+  26: "smoke detector",
+  27: "room sensor",
+  28: "gas detector",
+  32: "breaker",
+  33: "valve",
+  37: "display",
+  40: "waste water",
+  41: "garbage",
+  54: "radio converter",
+  55: "radio converter",
+};
+
+export function mediumName(medium: number): string {
+  return media[medium] ?? "unknown medium";
+}

@@ -1,0 +1,128 @@
+import { byteAt } from "../../core/bytes";
+
+export type Coding = "none" | "integer" | "real" | "bcd" | "negative-bcd" | "text" | "binary";
+
+/** Meters disagree on whether a plain-text unit comes before or after the VIFEs. */
+export type PlainTextLayout = "text-first" | "vifes-first";
+
+const EXTENSION = 0x80;
+const MAX_EXTENSIONS = 10;
+const FILLER = 0x2f;
+const PLAIN_TEXT = 0x7c;
+const VARIABLE_LENGTH = 0x0d;
+const DATA_LENGTHS = Uint8Array.of(0, 1, 2, 3, 4, 4, 6, 8, 0, 1, 2, 3, 4, 0, 6);
+const ENDS_EARLY = "the record ends early";
+
+function fixedCoding(dataField: number): Coding {
+  if (dataField === 0 || dataField === 8) return "none";
+  if (dataField === 5) return "real";
+  return dataField < 8 ? "integer" : "bcd";
+}
+
+/** Walks the records of a telegram and reports where their parts lie. It allocates nothing. */
+export class RecordCursor {
+  /** Where the record begins; after the last one, where the unread bytes begin. */
+  start = 0;
+  functionCode = 0;
+  storage = 0;
+  tariff = 0;
+  subunit = 0;
+  vif = 0;
+  vifeStart = 0;
+  vifeEnd = 0;
+  textStart = 0;
+  textEnd = 0;
+  coding: Coding = "none";
+  dataStart = 0;
+  dataEnd = 0;
+  /** Why `next` returned false, if not for the end of the data. */
+  stop: "manufacturer-data" | "more-follows" | "damaged" | undefined;
+  problem = "";
+  private at = 0;
+
+  constructor(
+    readonly bytes: Uint8Array,
+    private readonly layout: PlainTextLayout = "text-first",
+  ) {}
+
+  next(): boolean {
+    const { bytes } = this;
+    while (bytes[this.at] === FILLER) this.at++;
+    this.start = this.at;
+    if (this.at >= bytes.length) return false;
+    const dif = byteAt(bytes, this.at++);
+    if ((dif & 0x0f) !== 0x0f) return this.readDifes(dif) && this.readVib() && this.readData(dif & 0x0f);
+    if (dif !== 0x0f && dif !== 0x1f) return this.fail("reserved DIF");
+    this.stop = dif === 0x1f ? "more-follows" : "manufacturer-data";
+    this.start = this.at;
+    return false;
+  }
+
+  private readDifes(dif: number): boolean {
+    this.functionCode = (dif >> 4) & 3;
+    this.storage = (dif >> 6) & 1;
+    this.tariff = 0;
+    this.subunit = 0;
+    for (let byte = dif, index = 0; byte & EXTENSION; index++) {
+      if (index === MAX_EXTENSIONS) return this.fail("more than ten DIFEs");
+      if (this.at >= this.bytes.length) return this.fail(ENDS_EARLY);
+      byte = byteAt(this.bytes, this.at++);
+      this.subunit |= ((byte >> 6) & 1) << index;
+      this.tariff |= ((byte >> 4) & 3) << (2 * index);
+      // Storage numbers reach 41 bits, which is past JavaScript's shifts.
+      this.storage += (byte & 0x0f) * 2 ** (4 * index + 1);
+    }
+    return true;
+  }
+
+  private readVib(): boolean {
+    if (this.at >= this.bytes.length) return this.fail(ENDS_EARLY);
+    this.vif = byteAt(this.bytes, this.at++);
+    this.textStart = this.textEnd = this.at;
+    if ((this.vif & 0x7f) !== PLAIN_TEXT) return this.readVifes();
+    return this.layout === "text-first" ? this.readText() && this.readVifes() : this.readVifes() && this.readText();
+  }
+
+  private readVifes(): boolean {
+    this.vifeStart = this.at;
+    for (let byte = this.vif; byte & EXTENSION; byte = byteAt(this.bytes, this.at++)) {
+      if (this.at - this.vifeStart === MAX_EXTENSIONS) return this.fail("more than ten VIFEs");
+      if (this.at >= this.bytes.length) return this.fail(ENDS_EARLY);
+    }
+    this.vifeEnd = this.at;
+    return true;
+  }
+
+  private readText(): boolean {
+    if (this.at >= this.bytes.length) return this.fail(ENDS_EARLY);
+    this.textStart = this.at + 1;
+    this.at = this.textEnd = this.textStart + byteAt(this.bytes, this.at);
+    return this.at <= this.bytes.length || this.fail(ENDS_EARLY);
+  }
+
+  private readData(dataField: number): boolean {
+    if (dataField !== VARIABLE_LENGTH) return this.take(fixedCoding(dataField), byteAt(DATA_LENGTHS, dataField));
+    if (this.at >= this.bytes.length) return this.fail(ENDS_EARLY);
+    const lvar = byteAt(this.bytes, this.at++);
+    if (lvar <= 0xbf) return this.take("text", lvar);
+    if (lvar <= 0xc9) return this.take("bcd", lvar - 0xc0);
+    if (lvar >= 0xd0 && lvar <= 0xd9) return this.take("negative-bcd", lvar - 0xd0);
+    if (lvar >= 0xe0 && lvar <= 0xef) return this.take("binary", lvar - 0xe0);
+    if (lvar >= 0xf0 && lvar <= 0xf4) return this.take("binary", 4 * (lvar - 0xec));
+    if (lvar === 0xf5 || lvar === 0xf6) return this.take("binary", lvar === 0xf5 ? 48 : 64);
+    return this.fail("variable-length data of no known length");
+  }
+
+  private take(coding: Coding, length: number): boolean {
+    this.coding = coding;
+    this.dataStart = this.at;
+    this.at = this.dataEnd = this.at + length;
+    return this.at <= this.bytes.length || this.fail(ENDS_EARLY);
+  }
+
+  private fail(problem: string): false {
+    this.stop = "damaged";
+    this.problem = problem;
+    return false;
+  }
+}

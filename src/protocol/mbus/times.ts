@@ -1,0 +1,73 @@
+import { byteAt } from "../../core/bytes";
+import { type CalendarFields, formatDate, formatDateTime, formatTime, isRealMoment } from "../../core/calendar";
+import { readBcd } from "./numbers";
+import { invalid, type RecordValue } from "./record";
+
+const NO_DATE = invalid("no date");
+
+function unless(value: number, every: number): number | undefined {
+  return value === every ? undefined : value;
+}
+
+/** Type G, which is also the date part of types F and I. */
+function dateFields(data: Uint8Array, at: number, century = 0): CalendarFields | undefined {
+  const low = byteAt(data, at);
+  const high = byteAt(data, at + 1);
+  const year = unless((low >> 5) + 8 * (high >> 4), 127);
+  if ((low === 0xff && high === 0xff) || (year !== undefined && year > 99)) return undefined;
+  return {
+    year: year === undefined ? undefined : 1900 + 100 * (century || (year <= 80 ? 1 : 0)) + year,
+    month: unless(high & 0x0f, 15),
+    day: unless(low & 0x1f, 0),
+  };
+}
+
+function clockFields(second: number, minute: number, hour: number): CalendarFields {
+  return { second: unless(second & 0x3f, 63), minute: unless(minute & 0x3f, 63), hour: unless(hour & 0x1f, 31) };
+}
+
+function checked(fields: CalendarFields | undefined, format: typeof formatDate, summerTime = false): RecordValue {
+  if (!fields || !isRealMoment(fields)) return NO_DATE;
+  return { kind: "time", text: format(fields), ...(summerTime && { summerTime }) };
+}
+
+/** The length picks the type: G (2 bytes), J (3), F (4) or I (6). */
+export function readTime(data: Uint8Array): RecordValue | undefined {
+  const [first = 0, second = 0, third = 0] = data;
+  if (data.length === 2) return checked(dateFields(data, 0), formatDate);
+  if (data.length === 3) return checked(clockFields(first, second, third), formatTime);
+  if (data.length === 4) {
+    const date = first & 0x80 ? undefined : dateFields(data, 2, (second >> 5) & 3);
+    return checked(date && { ...date, ...clockFields(0, first, second) }, formatDateTime, second >= 0x80);
+  }
+  if (data.length === 6) {
+    const date = second & 0x80 ? undefined : dateFields(data, 3);
+    return checked(date && { ...date, ...clockFields(first, second, third) }, formatDateTime, (first & 0x40) !== 0);
+  }
+  return undefined;
+}
+
+/** Splits ABB's six BCD bytes: second, minute, hour, and a six-digit rest. */
+function bcdClock(data: Uint8Array): { second: number; minute: number; hour: number; rest: number } | undefined {
+  const digits = data.length === 6 ? readBcd(data) : undefined;
+  if (typeof digits !== "number" || digits < 0) return undefined;
+  const pair = (place: number) => Math.floor(digits / place) % 100;
+  return { second: pair(1), minute: pair(100), hour: pair(10_000), rest: Math.floor(digits / 1_000_000) };
+}
+
+/** The rest is day, month and year. */
+export function readBcdTime(data: Uint8Array): RecordValue {
+  const clock = bcdClock(data);
+  if (!clock) return NO_DATE;
+  const { rest } = clock;
+  const date = { year: 2000 + Math.floor(rest / 10_000), month: Math.floor(rest / 100) % 100, day: rest % 100 };
+  return checked({ ...clock, ...date }, formatDateTime);
+}
+
+/** The rest is a number of days. The result is in seconds. */
+export function readBcdDuration(data: Uint8Array): RecordValue {
+  const clock = bcdClock(data);
+  if (!clock) return invalid("not a duration");
+  const seconds = ((clock.rest * 24 + clock.hour) * 60 + clock.minute) * 60 + clock.second;
+  return { kind: "number", number: { digits: seconds, exponent: 0 } };
+}
