@@ -1,0 +1,8 @@
+import type { PortSource } from "../../src/bus/port";
+import { tcpConverter } from "./tcp-converter";
+import { uart } from "./uart";
+
+/** `name` is a tty path or `tcp://host:port`. */
+export function portSource(name: string): PortSource {
+  return /^[a-z0-9]+:\/\//i.test(name) ? tcpConverter(name) : uart(name);
+}

@@ -1,0 +1,39 @@
+import type { Parity } from "../../src/bus/port";
+import { ioctl } from "../libc";
+
+// The same on x64 and arm64.
+const TCGETS = 0x5401;
+const TCSETS = 0x5402;
+const TCGETS2 = 0x802c542a;
+const PARENB = 0o400;
+const PARODD = 0o1000;
+/** `struct termios2` in 32-bit words. `struct termios` is its beginning. */
+const WORDS = 11;
+const Word = { inputFlags: 0, outputFlags: 1, controlFlags: 2, localFlags: 3, outputSpeed: 10 } as const;
+
+function change(fd: number, edit: (termios: Uint32Array) => void): void {
+  const termios = new Uint32Array(WORDS);
+  if (!ioctl(fd, TCGETS, termios)) throw new Error("its line settings cannot be read");
+  edit(termios);
+  if (!ioctl(fd, TCSETS, termios)) throw new Error("its line settings cannot be changed");
+}
+
+/** The binding sets parity only when it opens a port, and reopening would drop DTR, which powers some probes. */
+export function setParity(fd: number, parity: Parity): void {
+  change(fd, (termios) => {
+    const bits = { none: 0, even: PARENB, odd: PARENB | PARODD }[parity];
+    termios[Word.controlFlags] = ((termios[Word.controlFlags] ?? 0) & ~(PARENB | PARODD)) | bits;
+  });
+}
+
+/** No echo, line editing or newline translation. */
+export function makeRaw(fd: number): void {
+  change(fd, (termios) => {
+    for (const flags of [Word.inputFlags, Word.outputFlags, Word.localFlags]) termios[flags] = 0;
+  });
+}
+
+export function readBaudRate(fd: number): number | undefined {
+  const termios = new Uint32Array(WORDS);
+  return ioctl(fd, TCGETS2, termios) ? termios[Word.outputSpeed] : undefined;
+}

@@ -1,0 +1,74 @@
+import { closeSync, constants, openSync } from "node:fs";
+import { isatty } from "node:tty";
+import type { LineSettings, Port, PortListener, PortSource } from "../../src/bus/port";
+import { G13Error, systemCode, systemReason } from "../../src/core/errors";
+import { libc } from "../libc";
+import { serialBinding } from "./binding";
+import { readContinuously, writeAll } from "./descriptor";
+import { setParity } from "./termios";
+
+/** USB adapters hold bytes for 16 ms by default, and a loaded host for longer. */
+const LATENCY_MS = 60;
+const LOCK_EXCLUSIVE_NOW = 2 | 4;
+const BUSY = "it is busy: another program has it open";
+
+/** The binding changes a port's settings before it finds the port locked, which would disturb its owner. */
+function checkAvailable(path: string): void {
+  const fd = openSync(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
+  try {
+    if (!isatty(fd)) throw new Error("it is not a serial port");
+    if (libc().flock(fd, LOCK_EXCLUSIVE_NOW) !== 0) throw new Error(BUSY);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function reasonOf(error: unknown): string {
+  if (systemCode(error) === "EBUSY") return BUSY;
+  if (systemCode(error) === "EACCES") return "permission denied (is this user in the dialout group?)";
+  return systemReason(error);
+}
+
+async function openUart(path: string, settings: LineSettings, listener: PortListener): Promise<Port> {
+  const binding = serialBinding();
+  checkAvailable(path);
+  let current = { baudRate: settings.baudRate, parity: settings.parity };
+  const flowControl = { rtscts: false, xon: false, xoff: false, xany: false };
+  const fd = await binding.open(path, {
+    ...current,
+    ...flowControl,
+    dataBits: 8,
+    stopBits: 1,
+    lock: true,
+    hupcl: true,
+    vmin: 1,
+    vtime: 0,
+  });
+  let isOpen = true;
+  const stopReading = readContinuously(fd, listener.received, () => listener.lost("the device was unplugged"));
+  return {
+    async configure({ baudRate, parity }) {
+      if (parity !== current.parity) setParity(fd, parity);
+      if (baudRate !== current.baudRate) await binding.update(fd, { baudRate });
+      current = { baudRate, parity };
+    },
+    write: (bytes) => writeAll(fd, bytes, () => isOpen),
+    async close() {
+      if (!isOpen) return;
+      isOpen = false;
+      await stopReading();
+      await binding.close(fd);
+    },
+  };
+}
+
+export function uart(path: string): PortSource {
+  return {
+    name: path,
+    latencyMs: LATENCY_MS,
+    open: (settings, listener) =>
+      openUart(path, settings, listener).catch((error) => {
+        throw new G13Error("port", `cannot open ${path}: ${reasonOf(error)}`);
+      }),
+  };
+}

@@ -1,0 +1,35 @@
+import { toHex } from "../../core/bytes";
+import type { Telegram } from "../../protocol/mbus/telegram";
+import type { MbusSession } from "./session";
+
+export interface Readout {
+  telegrams: Telegram[];
+  /** Why the meter's last telegram was not reached. */
+  incomplete?: string;
+}
+
+export type WantsMore = (telegrams: readonly Telegram[]) => boolean;
+
+const MOST_TELEGRAMS = 32;
+
+/** What a telegram holds, leaving out what changes when it is merely sent again: access number and values. */
+function outline({ records, manufacturerData }: Telegram): string {
+  if (records.length === 0) return toHex(manufacturerData ?? new Uint8Array(0));
+  return JSON.stringify(records.map(({ value: _value, bytes: _bytes, ...kind }) => kind));
+}
+
+export async function readTelegrams(session: MbusSession, wantsMore: WantsMore): Promise<Readout> {
+  const telegrams: Telegram[] = [];
+  const outlines: string[] = [];
+  while (telegrams.length < MOST_TELEGRAMS) {
+    const telegram = await session.nextTelegram();
+    const earlier = outlines.indexOf(outline(telegram));
+    if (earlier >= 0 && telegram.moreFollows) {
+      return { telegrams, incomplete: `the meter announced more data but repeated telegram ${earlier + 1}` };
+    }
+    outlines.push(outline(telegram));
+    telegrams.push(telegram);
+    if (!telegram.moreFollows || !wantsMore(telegrams)) return { telegrams };
+  }
+  return { telegrams, incomplete: `the meter had more than ${MOST_TELEGRAMS} telegrams` };
+}

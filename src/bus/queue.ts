@@ -1,0 +1,40 @@
+import { G13Error } from "../core/errors";
+
+/** Somebody is waiting for foreground work. Scans, status checks and retries of silent meters are background. */
+export type Priority = "foreground" | "background";
+
+const MOST_WAITING = 1000;
+/** Under steady load, background work still gets every fifth turn. */
+const FOREGROUND_RUN = 4;
+
+/** Gives out turns on one bus. */
+export class BusQueue {
+  private readonly waiting: Record<Priority, (() => void)[]> = { foreground: [], background: [] };
+  private busy = false;
+  private backgroundPassedOver = 0;
+
+  async run<Result>(priority: Priority, job: () => Promise<Result>): Promise<Result> {
+    if (this.waiting.foreground.length + this.waiting.background.length >= MOST_WAITING) {
+      throw new G13Error("overloaded", `the bus already has ${MOST_WAITING} requests waiting`, { retryAfterMs: 5000 });
+    }
+    if (this.busy) await new Promise<void>((takeTurn) => this.waiting[priority].push(takeTurn));
+    this.busy = true;
+    try {
+      return await job();
+    } finally {
+      const next = this.nextInLine();
+      if (next) next();
+      else this.busy = false;
+    }
+  }
+
+  private nextInLine(): (() => void) | undefined {
+    const { foreground, background } = this.waiting;
+    if (background.length > 0 && (foreground.length === 0 || this.backgroundPassedOver >= FOREGROUND_RUN)) {
+      this.backgroundPassedOver = 0;
+      return background.shift();
+    }
+    if (background.length > 0) this.backgroundPassedOver++;
+    return foreground.shift();
+  }
+}

@@ -1,0 +1,25 @@
+/** How a bus scan reports while it runs. */
+export interface ScanObserver<Find> {
+  signal: AbortSignal;
+  found(find: Find): Promise<void> | void;
+  /** Something answered that cannot be listed, or the scan is not complete. */
+  problem(text: string): void;
+  /** From 0 to 1. */
+  progress(fraction: number): void;
+}
+
+export async function scanAddresses(
+  addresses: readonly number[],
+  observer: Pick<ScanObserver<unknown>, "signal" | "progress">,
+  probe: (address: number) => Promise<void>,
+): Promise<void> {
+  for (const [index, address] of addresses.entries()) {
+    observer.signal.throwIfAborted();
+    await probe(address);
+    observer.progress((index + 1) / addresses.length);
+  }
+}
+
+export function addressRange(first: number, last: number): number[] {
+  return Array.from({ length: last - first + 1 }, (_, offset) => first + offset);
+}
