@@ -1,0 +1,52 @@
+import type { EqBusMaster } from "../../bus/eqbus/master";
+import { scanEqBus } from "../../bus/eqbus/scan";
+import { type EqAccess, meterAddress } from "../../bus/eqbus/settings";
+import type { ScanObserver } from "../../bus/scan";
+import type { ObisTable } from "../catalogue/vendor-codes";
+import type { Contact, EqContact } from "../contact";
+import type { Meter } from "../meter";
+import type { MeterBus, ScanPlan } from "../meter-bus";
+import { checkOptionsFit, EQBUS_OPTIONS, type MeterOptions } from "../options";
+import { DlmsMeter } from "./driver";
+
+/** Only what the options name, so that the rest can come from the bus. */
+export function accessOf(options: MeterOptions): Partial<EqAccess> {
+  const access: Partial<EqAccess> = {
+    clientAddress: options.client_address,
+    logicalAddress: options.logical_address,
+    addressSize: options.address_size,
+    parity: options.parity,
+    password: options.password,
+    responseTimeoutMs: options.response_timeout,
+  };
+  return Object.fromEntries(Object.entries(access).filter(([, value]) => value !== undefined));
+}
+
+export class EqBus implements MeterBus {
+  readonly name = "eqbus";
+
+  constructor(
+    readonly master: EqBusMaster,
+    private readonly obisOverrides: ObisTable,
+  ) {}
+
+  get connection() {
+    return this.master.line.connection;
+  }
+
+  check(addresses: readonly (number | string)[], options: MeterOptions): void {
+    checkOptionsFit(options, EQBUS_OPTIONS, this.name);
+    const settings = this.master.settingsFor(accessOf(options));
+    for (const address of addresses) meterAddress(Number(address), settings);
+  }
+
+  scan({ scope, options }: ScanPlan, observer: ScanObserver<Contact>): Promise<void> {
+    const plan = { addresses: scope.mode === "addresses" ? scope.addresses : [], access: accessOf(options) };
+    return scanEqBus(this.master, plan, { ...observer, found: (find) => observer.found({ bus: this.name, ...find }) });
+  }
+
+  attach(contact: Contact, options: MeterOptions): Meter {
+    const { address, identity } = contact as EqContact;
+    return new DlmsMeter(this.master, { address, identity, access: accessOf(options) }, this.obisOverrides);
+  }
+}

@@ -1,0 +1,150 @@
+import type { MbusMaster } from "../../bus/mbus/master";
+import { type Readout, readTelegrams } from "../../bus/mbus/readout";
+import type { MbusTarget } from "../../bus/mbus/session";
+import type { Priority } from "../../bus/queue";
+import { Reach, TRIES } from "../../bus/reach";
+import { toHex } from "../../core/bytes";
+import { G13Error } from "../../core/errors";
+import { sleep, type Timers } from "../../core/timers";
+import { isAbbElectricity } from "../../protocol/mbus/abb";
+import { describeRecord } from "../../protocol/mbus/describe";
+import { Address } from "../../protocol/mbus/frame";
+import { manufacturerName } from "../../protocol/mbus/identity";
+import { ApplicationError, type Telegram } from "../../protocol/mbus/telegram";
+import { QUANTITIES, type QuantityId, quantity } from "../catalogue/quantities";
+import type { Item, MbusHeader, Meter, Reading, Records, Value } from "../meter";
+import { RecordIndex } from "./record-index";
+
+/** Which quantities the meter has, and under which key. Knowing what it lacks lets a readout stop early. */
+interface Layout {
+  keys: Map<QuantityId, string>;
+  learnedAt: number;
+}
+
+const LAYOUT_LIFETIME_MS = 3_600_000;
+const BUSY_PAUSE_MS = 1000;
+const BACK_OFF_MS = 300_000;
+
+/** ABB meters go on from their present values to all the months they have stored. */
+function isPastPresentValues({ identity, records, moreFollows }: Telegram): boolean {
+  if (!moreFollows) return true;
+  const storedEnergy = records.some((record) => record.storage > 0 && record.quantity.endsWith("energy"));
+  return isAbbElectricity(identity) && storedEnergy && records.every((record) => record.storage > 0);
+}
+
+function allRecords(telegrams: readonly Telegram[]): Records {
+  const leftovers = telegrams.flatMap(({ manufacturerData, unread }) => manufacturerData ?? unread?.bytes ?? []);
+  return {
+    records: telegrams.flatMap(({ records }) => records.map(describeRecord)),
+    unread: leftovers.filter((bytes) => bytes.length > 0).map((bytes) => toHex(bytes)),
+  };
+}
+
+/** A meter of any vendor on wired or infrared M-Bus. */
+export class MbusMeter implements Meter {
+  private readonly reach = new Reach();
+  private readonly timers: Timers;
+  private layout: Layout | undefined;
+  private isVerified = false;
+  private backOffUntil = Number.NEGATIVE_INFINITY;
+
+  constructor(
+    private readonly master: MbusMaster,
+    private readonly target: MbusTarget,
+  ) {
+    this.timers = master.line.timers;
+  }
+
+  async read(items: readonly Item[], priority: Priority): Promise<Reading> {
+    if (this.layout && this.timers.now() - this.layout.learnedAt > LAYOUT_LIFETIME_MS) this.layout = undefined;
+    for (let count = 1; this.timers.now() >= this.backOffUntil; count++) {
+      const readout = await this.readout(items, priority);
+      const error = readout.telegrams.at(-1)?.applicationError;
+      if (!error) return this.toReading(readout, items);
+      if (error.code === ApplicationError.tooManyReadouts) this.backOffUntil = this.timers.now() + BACK_OFF_MS;
+      else if (error.code === ApplicationError.busy && count < TRIES) await sleep(this.timers, BUSY_PAUSE_MS);
+      else throw new G13Error("meter-error", `the meter reports an application error: ${error.reason}`);
+    }
+    const retryAfterMs = this.backOffUntil - this.timers.now();
+    throw new G13Error("meter-error", "the meter reports too many readouts; set its min_interval", { retryAfterMs });
+  }
+
+  /** An acknowledgement does not say who sent it, so it counts only while the meter has not been away. */
+  async ping(): Promise<void> {
+    if (!this.isVerified) await this.read(["SERIAL_NR"], "background");
+    else await this.tracked(this.master.transact(this.target, this.reach, "background", (session) => session.call()));
+  }
+
+  private async tracked<Result>(transaction: Promise<Result>): Promise<Result> {
+    try {
+      const result = await transaction;
+      this.isVerified = true;
+      return result;
+    } catch (error) {
+      this.isVerified = false;
+      throw error;
+    }
+  }
+
+  private readout(items: readonly Item[], priority: Priority): Promise<Readout> {
+    const transaction = this.master.transact(this.target, this.reach, priority, async (session) => {
+      await session.open();
+      await session.sendPreparations();
+      return readTelegrams(session, (telegrams) => this.needsMore(telegrams, items));
+    });
+    return this.tracked(transaction);
+  }
+
+  private needsMore(telegrams: readonly Telegram[], items: readonly Item[]): boolean {
+    if (telegrams.some(isPastPresentValues)) return false;
+    const index = new RecordIndex(telegrams);
+    return items.some((item) => item === "records" || !this.isSettled(item, index));
+  }
+
+  private isSettled(id: QuantityId, index: RecordIndex): boolean {
+    if (quantity(id).mbus === undefined) return true;
+    if (!this.layout) return index.locate(quantity(id), false) !== undefined;
+    const key = this.layout.keys.get(id);
+    return key === undefined || index.has(key);
+  }
+
+  private toReading({ telegrams, incomplete }: Readout, items: readonly Item[]): Reading {
+    const index = new RecordIndex(telegrams);
+    const shortfall = incomplete ?? telegrams.find(({ unread }) => unread)?.unread?.reason;
+    const isFinal = shortfall !== undefined || telegrams.some(isPastPresentValues);
+    const keys = new Map<QuantityId, string>();
+    const values = new Map<QuantityId, Value>();
+    for (const entry of QUANTITIES) {
+      const key = index.locate(entry, isFinal) ?? (isFinal ? undefined : this.layout?.keys.get(entry.id));
+      const value = key === undefined ? undefined : index.value(key, entry);
+      if (key !== undefined) keys.set(entry.id, key);
+      if (value !== undefined) values.set(entry.id, value);
+    }
+    if (isFinal) this.layout = shortfall ? undefined : { keys, learnedAt: this.timers.now() };
+    const covers = new Set<Item>(QUANTITIES.map(({ id }) => id).filter((id) => isFinal || this.isSettled(id, index)));
+    const mbus = this.headerOf(telegrams[0]);
+    if (mbus) values.set("SERIAL_NR", mbus.id);
+    if (items.includes("records")) covers.add("records");
+    return {
+      takenAt: this.timers.now(),
+      covers,
+      values,
+      mbus,
+      records: covers.has("records") ? allRecords(telegrams) : undefined,
+      problem: shortfall ? new G13Error("malformed", `the readout is incomplete: ${shortfall}`) : undefined,
+    };
+  }
+
+  private headerOf(telegram: Telegram | undefined): MbusHeader | undefined {
+    const identity = telegram?.identity ?? this.target.identity;
+    if (!identity) return undefined;
+    const { address } = this.target;
+    const primaryMode = address === Address.anyone ? 0xff : address;
+    return {
+      ...identity,
+      manufacturer: identity.manufacturer === undefined ? undefined : manufacturerName(identity.manufacturer),
+      addressingMode: typeof primaryMode === "number" ? primaryMode : Address.selected,
+      status: telegram?.status,
+    };
+  }
+}

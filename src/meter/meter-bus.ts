@@ -1,0 +1,31 @@
+import type { Connection } from "../bus/connection";
+import type { ScanObserver } from "../bus/scan";
+import type { BusName, Contact } from "./contact";
+import type { Meter } from "./meter";
+import type { MeterOptions } from "./options";
+
+/** Which addresses a scan tries. */
+export type ScanScope =
+  | { mode: "addresses"; addresses: readonly number[] }
+  /** Every primary address, or on an infrared port the one meter in front of it. */
+  | { mode: "primary" }
+  /** `id` has eight digits, of which F matches any. */
+  | { mode: "secondary"; id?: string };
+
+export interface ScanPlan {
+  scope: ScanScope;
+  /** What the scan talks with. The meters it finds keep them. */
+  options: MeterOptions;
+}
+
+/** What the gateway knows of a bus, whatever its protocol. */
+export interface MeterBus {
+  readonly name: BusName;
+  readonly connection: Connection;
+  /** Throws an "invalid" error for options that cannot work at these addresses. */
+  check(addresses: readonly (number | string)[], options: MeterOptions): void;
+  scan(plan: ScanPlan, observer: ScanObserver<Contact>): Promise<void>;
+  attach(contact: Contact, options: MeterOptions): Meter;
+}
+
+export type Buses = ReadonlyMap<BusName, MeterBus>;

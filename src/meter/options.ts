@@ -1,0 +1,52 @@
+// Settings of one meter, under the names that the API, the config file and the database share.
+import { type Static, Type } from "@sinclair/typebox";
+import { PARITIES } from "../bus/port";
+import { G13Error } from "../core/errors";
+import { oneOf, resettable, timeout, whole } from "../core/schema";
+import { BAUD_RATES, MAX_DATA_LENGTH } from "../protocol/mbus/frame";
+
+export const RESPONSE_TIMEOUT = timeout(300, 15_000);
+export const MBUS_BAUD_RATE = oneOf(BAUD_RATES);
+
+export const EQBUS_OPTIONS = {
+  client_address: resettable(whole(1, 126)),
+  logical_address: resettable(whole(1, 16381)),
+  address_size: resettable(oneOf([0, 1, 2, 4])),
+  parity: resettable(oneOf(PARITIES)),
+  password: resettable(Type.String({ maxLength: 64, expected: "text with at most 64 characters" })),
+  response_timeout: resettable(RESPONSE_TIMEOUT),
+};
+
+export const MBUS_OPTIONS = {
+  baudrate: resettable(MBUS_BAUD_RATE),
+  response_timeout: resettable(RESPONSE_TIMEOUT),
+  /** Seconds. */
+  min_interval: resettable(whole(0, 31 * 86_400)),
+  application_reset: resettable(whole(0, 255)),
+  pre_read: resettable(
+    Type.String({
+      pattern: `^([0-9a-fA-F]{2} ?){1,${MAX_DATA_LENGTH + 1}}$`,
+      trim: true,
+      expected: 'a CI field and its data in hex, such as "51 7F"',
+    }),
+  ),
+};
+
+export const MeterOptions = Type.Object({ ...EQBUS_OPTIONS, ...MBUS_OPTIONS });
+
+/** As requested: null takes a setting back to the bus's. */
+export type OptionChanges = Static<typeof MeterOptions>;
+export type MeterOptions = { [Key in keyof OptionChanges]: NonNullable<OptionChanges[Key]> };
+
+/** Takes the option keys of `changes`, and ignores its others. */
+export function mergeOptions(options: MeterOptions, changes: OptionChanges): MeterOptions {
+  const merged = Object.entries({ ...options, ...changes });
+  const kept = merged.filter(([key, value]) => key in MeterOptions.properties && value !== null && value !== undefined);
+  return Object.fromEntries(kept);
+}
+
+/** Refuses settings that belong to another kind of bus, since ignoring them would mislead. */
+export function checkOptionsFit(options: MeterOptions, known: object, bus: string): void {
+  const foreign = Object.keys(options).find((key) => !(key in known));
+  if (foreign) throw new G13Error("invalid", `${foreign} is not a setting of a meter on ${bus}`);
+}
