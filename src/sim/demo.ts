@@ -1,0 +1,22 @@
+import type { MeterSpec } from "./site";
+
+export interface DemoMeter extends MeterSpec {
+  alias: string;
+  location: string;
+}
+
+/** A small building. The meters follow the master's baud rate, so that any scan finds them. */
+export const DEMO_METERS = {
+  eqbus: [
+    { model: "A44 552-110", address: 17, id: "10014522", watts: 14_000, alias: "Main incomer", location: "Basement" },
+    { model: "B21 312-100", address: 18, id: "10020871", watts: 900, alias: "Server room", location: "First floor" },
+  ],
+  "mbus-wired": [
+    { model: "A43 513-100", address: 1, id: "20031764", watts: 5200, alias: "Workshop", location: "Ground floor" },
+    { model: "B23 113-100", address: 2, id: "30047215", watts: 1100, alias: "Offices", location: "First floor" },
+    { model: "heat", address: 3, id: "60058930", alias: "Heating", location: "Basement" },
+  ],
+  "mbus-ir": [
+    { model: "B23 311-100", address: 5, id: "40069348", watts: -2400, alias: "Solar panels", location: "Roof" },
+  ],
+} as const satisfies Record<string, readonly DemoMeter[]>;

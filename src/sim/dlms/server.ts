@@ -1,0 +1,157 @@
+import { hasCode } from "../../core/errors";
+import { type AcseApdu, Conformance, Diagnostic, DLMS_VERSION, LOGICAL_NAMES } from "../../protocol/dlms/acse";
+import { AccessResult, type Apdu, type GetResult, type OutboundApdu } from "../../protocol/dlms/apdu";
+import { decodeApdu } from "../../protocol/dlms/apdu-decode";
+import { encodeApdu, writeResults } from "../../protocol/dlms/apdu-encode";
+import { encodeData } from "../../protocol/dlms/axdr";
+import { ByteWriter } from "../../protocol/dlms/byte-writer";
+import {
+  type Attribute,
+  type CosemObject,
+  DEVICE_NAME,
+  OBJECT_LIST,
+  PUBLIC_CLIENT,
+  SERIAL_NUMBER,
+} from "../../protocol/dlms/cosem";
+import { array, type Data, integer, octets, structure } from "../../protocol/dlms/data";
+import { obisBytes } from "../../protocol/dlms/obis";
+import type { Faults } from "../faults";
+import type { SimObject } from "./objects";
+
+export interface ServerOptions {
+  /** With one, the public client sees only who the meter is, and other clients must give it. */
+  password?: string;
+  maxPdu?: number;
+  conformance?: number;
+  /** Called before each request is answered. */
+  sample?(): void;
+}
+
+interface Association {
+  objects: readonly SimObject[];
+  maxPdu: number;
+  /** What is left of a long answer. */
+  blocks?: { rest: Uint8Array; sent: number };
+}
+
+const ALL_SERVICES = Object.values(Conformance).reduce<number>((bits, bit) => bits | bit, 0);
+const PUBLIC_OBJECTS = [DEVICE_NAME.obis, SERIAL_NUMBER.obis];
+const BLOCK_HEADER_BYTES = 12;
+const NOT_ALLOWED: OutboundApdu = { service: "exception-response", stateError: 1, serviceError: 1 };
+const NOT_SUPPORTED: OutboundApdu = { service: "exception-response", stateError: 2, serviceError: 2 };
+
+function listEntry({ classId, obis, attributes }: SimObject): Data {
+  const readOnly = integer("enum", 1);
+  const numbers = [1, ...Object.keys(attributes).map(Number)];
+  const rights = numbers.map((number) => structure(integer("integer", number), readOnly, { type: "null-data" }));
+  const identity = [integer("long-unsigned", classId), integer("unsigned", 0), octets(obisBytes(obis))];
+  return structure(...identity, structure(array(rights), array([])));
+}
+
+/** The application layer of a simulated DLMS meter, with one association at a time. */
+export class DlmsServer {
+  private association: Association | undefined;
+
+  constructor(
+    readonly objects: SimObject[],
+    readonly options: ServerOptions = {},
+  ) {}
+
+  endAssociation(): void {
+    this.association = undefined;
+  }
+
+  answer(request: Uint8Array, client: number, faults: Faults): Uint8Array {
+    try {
+      return encodeApdu(this.serve(decodeApdu(request), client, faults));
+    } catch (error) {
+      if (hasCode(error, "malformed", "unsupported")) return encodeApdu(NOT_SUPPORTED);
+      throw error;
+    }
+  }
+
+  private serve(request: Apdu, client: number, faults: Faults): OutboundApdu {
+    const { association } = this;
+    if (request.service === "AARQ") return this.associate(request, client);
+    if (!association) return NOT_ALLOWED;
+    const read = (target: Attribute) => this.read(association, target, faults);
+    this.options.sample?.();
+    switch (request.service) {
+      case "RLRQ":
+        this.endAssociation();
+        return { service: "RLRE", reason: 0 };
+      case "get-request-normal": {
+        const result = read(request.target);
+        const blocks = "value" in result && this.beginBlocks(association, request.invoke, encodeData(result.value));
+        return blocks || { service: "get-response-normal", invoke: request.invoke, result };
+      }
+      case "get-request-with-list": {
+        const results = request.targets.map(read);
+        const blocks = this.beginBlocks(association, request.invoke, writeResults(new ByteWriter(), results).finish());
+        return blocks || { service: "get-response-with-list", invoke: request.invoke, results };
+      }
+      case "get-request-next":
+        return this.nextBlock(association, request.invoke, request.block);
+      case "set-request-normal":
+        return { service: "set-response-normal", invoke: request.invoke, code: this.refusal(request.target) };
+      case "action-request-normal":
+        return { service: "action-response-normal", invoke: request.invoke, code: this.refusal(request.target) };
+      default:
+        return NOT_SUPPORTED;
+    }
+  }
+
+  private associate(request: AcseApdu & { service: "AARQ" }, client: number): OutboundApdu {
+    const { password, maxPdu = 1024, conformance = ALL_SERVICES } = this.options;
+    const isPublic = password !== undefined && client === PUBLIC_CLIENT && !request.password;
+    const refusal = { service: "AARE", context: LOGICAL_NAMES, result: 1 } as const;
+    this.endAssociation();
+    if (request.context !== LOGICAL_NAMES) return { ...refusal, diagnostic: Diagnostic.contextNotSupported };
+    if (password !== undefined && !isPublic && Buffer.from(request.password ?? []).toString() !== password) {
+      return { ...refusal, diagnostic: request.password ? Diagnostic.wrongPassword : Diagnostic.passwordRequired };
+    }
+    const visible = this.objects.filter(({ obis }) => !isPublic || PUBLIC_OBJECTS.includes(obis));
+    const objects: SimObject[] = [
+      { ...OBJECT_LIST, attributes: { 2: () => array(objects.map(listEntry)) } },
+      ...visible,
+    ];
+    this.association = { objects, maxPdu: Math.min(maxPdu, request.maxReceivePdu || maxPdu) };
+    const terms = { dlmsVersion: DLMS_VERSION, conformance: conformance & (request.conformance ?? 0) };
+    return { ...refusal, result: 0, diagnostic: Diagnostic.none, ...terms, maxReceivePdu: maxPdu };
+  }
+
+  private refusal({ classId, obis }: CosemObject): number {
+    const exists = this.objects.some((object) => object.classId === classId && object.obis === obis);
+    return AccessResult[exists ? "read-write-denied" : "object-undefined"];
+  }
+
+  private read(association: Association, target: Attribute, faults: Faults): GetResult {
+    const object = association.objects.find(({ classId, obis }) => classId === target.classId && obis === target.obis);
+    if (object && target.attribute === 1) return { value: octets(obisBytes(object.obis)) };
+    const get = object?.attributes[target.attribute];
+    if (!get) return { error: this.refusal(target) };
+    const isMeasured = target.obis.startsWith("1.");
+    return faults.busy && isMeasured ? { error: AccessResult["temporary-failure"] } : { value: get() };
+  }
+
+  /** Undefined where the answer fits one APDU. */
+  private beginBlocks(association: Association, invoke: number, raw: Uint8Array): OutboundApdu | undefined {
+    if (raw.length + BLOCK_HEADER_BYTES <= association.maxPdu) return undefined;
+    association.blocks = { rest: raw, sent: 0 };
+    return this.nextBlock(association, invoke, 0);
+  }
+
+  private nextBlock(association: Association, invoke: number, received: number): OutboundApdu {
+    const { blocks, maxPdu } = association;
+    const service = "get-response-with-datablock";
+    association.blocks = undefined;
+    if (blocks?.sent !== received) {
+      const error = AccessResult[blocks ? "data-block-number-invalid" : "no-long-get-in-progress"];
+      return { service, invoke, last: true, block: received, part: { error } };
+    }
+    const raw = blocks.rest.subarray(0, maxPdu - BLOCK_HEADER_BYTES);
+    const rest = blocks.rest.subarray(raw.length);
+    if (rest.length > 0) association.blocks = { rest, sent: received + 1 };
+    return { service, invoke, last: rest.length === 0, block: received + 1, part: { raw } };
+  }
+}

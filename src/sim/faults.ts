@@ -1,0 +1,60 @@
+import { concat } from "../core/bytes";
+import { G13Error } from "../core/errors";
+
+/** Each fault's value when none is given, and what it does. */
+export const FAULTS = {
+  dead: { usual: 1, effect: "never answers" },
+  slow: { usual: 1500, effect: "answers after this many milliseconds" },
+  drop: { usual: 0.2, effect: "loses this share of its answers" },
+  corrupt: { usual: 0.2, effect: "flips a bit in this share of its answers" },
+  gaps: { usual: 0.2, effect: "loses a byte from this share of its answers" },
+  stray: { usual: 0.5, effect: "puts stray bytes before this share of its answers" },
+  echo: { usual: 1, effect: "the whole bus sends each request back" },
+  busy: { usual: 1, effect: "reports that it is busy instead of giving values" },
+  stuck: { usual: 1, effect: "repeats its first telegram (M-Bus)" },
+} as const;
+
+export type FaultName = keyof typeof FAULTS;
+export type Faults = Partial<Record<FaultName, number>>;
+
+/** Reads "dead" or "drop=0.1". */
+export function parseFault(text: string): Faults {
+  const [name = "", given] = text.toLowerCase().split("=");
+  if (!Object.hasOwn(FAULTS, name)) {
+    throw new G13Error("invalid", `unknown fault "${name}"; there are ${Object.keys(FAULTS).join(", ")}`);
+  }
+  const value = given === undefined ? FAULTS[name as FaultName].usual : Number(given.replace(",", ".") || Number.NaN);
+  const most = name === "slow" ? 60_000 : 1;
+  if (!(value >= 0 && value <= most)) throw new G13Error("invalid", `${name} takes a number from 0 to ${most}`);
+  return { [name]: value };
+}
+
+/** Numbers from 0 up to 1, the same for the same seed. */
+export function seededRandom(seed: number): () => number {
+  let state = (Math.imul(seed, 0x9e3779b1) || 1) >>> 0;
+  return () => {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    return (state >>> 0) / 2 ** 32;
+  };
+}
+
+const STRAY_BYTES = Uint8Array.of(0xfd, 0xfe, 0xa5);
+
+/** The answer as it reaches the master, if it does. */
+export function distort(answer: Uint8Array, faults: Faults, random: () => number): Uint8Array | undefined {
+  const happens = (share = 0) => share > 0 && random() < share;
+  const pick = (count: number) => Math.floor(random() * count);
+  if (happens(faults.drop)) return undefined;
+  let bytes = answer;
+  if (happens(faults.corrupt)) {
+    const [at, bit] = [pick(bytes.length), 1 << pick(8)];
+    bytes = bytes.map((byte, index) => (index === at ? byte ^ bit : byte));
+  }
+  if (happens(faults.gaps)) {
+    const at = pick(bytes.length);
+    bytes = bytes.filter((_, index) => index !== at);
+  }
+  return happens(faults.stray) ? concat([STRAY_BYTES.subarray(pick(3)), bytes]) : bytes;
+}

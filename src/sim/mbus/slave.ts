@@ -1,0 +1,117 @@
+import { concat, hexByte } from "../../core/bytes";
+import {
+  ACK,
+  Address,
+  Command,
+  Control,
+  encodeLongFrame,
+  FRAME_COUNT_BIT,
+  MAX_FRAME_LENGTH,
+  type MbusDeframer,
+} from "../../protocol/mbus/frame";
+import {
+  type Identity,
+  matchesMask,
+  readId,
+  secondaryAddress,
+  secondaryAddressBytes,
+} from "../../protocol/mbus/identity";
+import { ApplicationError } from "../../protocol/mbus/telegram";
+import type { Faults } from "../faults";
+import type { Slave } from "../segment";
+
+/** The application layer of an answer. */
+export interface Answer {
+  ci: number;
+  data: Uint8Array;
+}
+
+/** What a simulated M-Bus meter has to say. */
+export interface MbusApplication {
+  readonly description: string;
+  readonly identity: Identity;
+  /** Counted from 0. Undefined past the last telegram. */
+  telegram(index: number, accessNumber: number): Answer | undefined;
+  /** A SND_UD other than a selection. */
+  command?(ci: number, data: Uint8Array): void;
+}
+
+/** CI 72: the long header, then the records. */
+export function variableData(identity: Identity, accessNumber: number, records: Uint8Array, status = 0): Answer {
+  const address = secondaryAddressBytes(secondaryAddress(identity));
+  return { ci: 0x72, data: concat([address, Uint8Array.of(accessNumber, status, 0, 0), records]) };
+}
+
+const ACKNOWLEDGEMENT = Uint8Array.of(ACK);
+const BUSY: Answer = { ci: 0x70, data: Uint8Array.of(ApplicationError.busy) };
+
+/** The link layer of an M-Bus meter: addressing, selection and the frame count bit. */
+export class MbusSlave implements Slave<MbusDeframer> {
+  faults: Faults = {};
+  baudRate?: number;
+  /** The quickest that ABB's manual allows. */
+  readonly delayMs = 35;
+  private isSelected = false;
+  private nextIndex = 0;
+  private accessNumber = 0;
+  private last: { countBit: number; frame: Uint8Array } | undefined;
+
+  constructor(
+    public address: number,
+    readonly application: MbusApplication,
+  ) {}
+
+  get description(): string {
+    return this.application.description;
+  }
+
+  respond(frame: MbusDeframer, faults: Faults): Uint8Array | undefined {
+    if (frame.kind === "ack") return undefined;
+    const control = frame.control & ~FRAME_COUNT_BIT;
+    const data = frame.buffer.slice(frame.dataStart, frame.dataEnd);
+    if (control === Control.sndUd && frame.address === Address.selected && frame.ci === Command.select) {
+      return this.select(data);
+    }
+    const isMine = frame.address === this.address || (frame.address === Address.selected && this.isSelected);
+    if (!isMine && frame.address < Address.anyone) return undefined;
+    let answer: Uint8Array | undefined = ACKNOWLEDGEMENT;
+    if (control === Control.sndNke) {
+      this.rewind();
+      if (frame.address === Address.selected) this.isSelected = false;
+    } else if (control === Control.sndUd) {
+      if (frame.ci === Command.applicationReset) this.rewind();
+      this.application.command?.(frame.ci, data);
+    } else if (control === Control.reqUd2) answer = this.userData(frame.control & FRAME_COUNT_BIT, faults);
+    else if (control !== Control.reqUd1) answer = undefined;
+    return frame.address === Address.broadcast ? undefined : answer;
+  }
+
+  private rewind(): void {
+    this.nextIndex = 0;
+    this.last = undefined;
+  }
+
+  /** A selection does not rewind: like many real meters, this one carries on where it was. */
+  private select(data: Uint8Array): Uint8Array | undefined {
+    const mask = readId(data) + Array.from(data.subarray(4, 8), hexByte).join("");
+    this.isSelected = data.length >= 8 && matchesMask(mask, secondaryAddress(this.application.identity));
+    if (this.isSelected) this.last = undefined;
+    return this.isSelected ? ACKNOWLEDGEMENT : undefined;
+  }
+
+  private userData(countBit: number, faults: Faults): Uint8Array | undefined {
+    if (this.last?.countBit === countBit) return this.last.frame;
+    this.accessNumber = (this.accessNumber + 1) & 0xff;
+    if (faults.stuck) this.nextIndex = 0;
+    let answer = faults.busy ? BUSY : this.application.telegram(this.nextIndex++, this.accessNumber);
+    if (!answer) {
+      this.nextIndex = 1;
+      answer = this.application.telegram(0, this.accessNumber);
+    }
+    if (!answer) return undefined;
+    const out = new Uint8Array(MAX_FRAME_LENGTH);
+    const frame = out.subarray(0, encodeLongFrame(out, Control.rspUd, this.address, answer.ci, answer.data));
+    this.last = { countBit, frame };
+    return frame;
+  }
+}

@@ -1,0 +1,39 @@
+import { G13Error } from "../core/errors";
+import type { Quantity } from "../meter/catalogue/quantities";
+
+export const Level = { steel: 1, bronze: 2, silver: 3, gold: 4, platinum: 5 } as const;
+
+/** What an ABB type designation says about a meter (G13 manual, Annexure 1). */
+export interface Model {
+  label: string;
+  phases: 1 | 3;
+  /** Connected through current transformers. */
+  indirect: boolean;
+  level: number;
+}
+
+export function parseModel(text: string): Model {
+  const parts = /^([AB]\d([1-4]))[ _-]?(([1-5])\d\d-\d\d\w)$/.exec(text.toUpperCase());
+  if (!parts) throw new G13Error("invalid", `"${text}" is not an ABB type designation such as "A44 552-110"`);
+  const connection = Number(parts[2]);
+  return {
+    label: `${parts[1]} ${parts[3]}`,
+    phases: connection <= 2 ? 1 : 3,
+    indirect: connection % 2 === 0,
+    level: Number(parts[4]),
+  };
+}
+
+/** The least level that has a quantity, by the first pattern that matches its name. */
+const LEAST_LEVELS: readonly [RegExp, number][] = [
+  [/_TAR\d|^NRG_/, Level.silver],
+  [/^(REACTIVE|APPARENT)_|_EXPORT_|_NET_|ANGLE|QUADRANT|POWER_FACTOR_L|NEUTRAL|OUTAGE/, Level.bronze],
+];
+
+export function modelHas(model: Model, { id }: Quantity): boolean {
+  if (id.startsWith("TRAFO_")) return model.indirect;
+  // A single-phase meter gives its voltage, current and their angles as L1, and all else as totals.
+  const isPerPhase = /_L\d$|NEUTRAL/.test(id) && !/^(PHASE_ANGLE_)?(VOLTAGE|CURRENT)_L1$/.test(id);
+  if (model.phases === 1 && isPerPhase) return false;
+  return model.level >= (LEAST_LEVELS.find(([pattern]) => pattern.test(id))?.[1] ?? Level.steel);
+}

@@ -1,0 +1,107 @@
+import type { Timers } from "../core/timers";
+import { type Deframer, feed } from "../protocol/deframer";
+import { distort, type Faults, seededRandom } from "./faults";
+
+/** A simulated meter's side of the wire. */
+export interface Slave<Frames extends Deframer<string> = Deframer<string>> {
+  /** For people: model and serial. */
+  readonly description: string;
+  readonly address: number;
+  faults: Faults;
+  /** The only rate it understands. Without one it follows the master's. */
+  baudRate?: number;
+  /** From the end of a request to the start of the answer. */
+  readonly delayMs: number;
+  /** Sees every frame on the bus, and returns its answer if it has one. */
+  respond(frame: Frames, faults: Faults): Uint8Array | undefined;
+}
+
+/** The master's end. */
+export interface Wire {
+  write(bytes: Uint8Array): void;
+  /** Unknown over TCP, where bytes are not paced. */
+  baudRate(): number | undefined;
+}
+
+/** A slave gives up on an unfinished request after this long. */
+const REQUEST_GAP_MS = 100;
+/** Paced bytes arrive in bursts, as from a USB adapter. */
+const BURST_MS = 8;
+
+/** On a real bus a zero bit wins over a one. */
+function collide(left: Uint8Array, right: Uint8Array): Uint8Array {
+  const length = Math.max(left.length, right.length);
+  return Uint8Array.from({ length }, (_, at) => (left[at] ?? 0xff) & (right[at] ?? 0xff));
+}
+
+/** One simulated bus: hands each frame to every meter, and sends their answers at the speed of the line. */
+export class Segment<Frames extends Deframer<string> = Deframer<string>> {
+  /** These apply to every meter, under its own. */
+  faults: Faults = {};
+  wire: Wire | undefined;
+  private readonly random: () => number;
+  private lastByteAt = 0;
+  private freeAt = 0;
+
+  constructor(
+    readonly slaves: Slave<Frames>[],
+    private readonly deframer: Frames,
+    private readonly bitsPerByte: number,
+    private readonly timers: Timers,
+    seed = 1,
+  ) {
+    this.random = seededRandom(seed);
+  }
+
+  receive(bytes: Uint8Array): void {
+    const now = this.timers.now();
+    if (now - this.lastByteAt > REQUEST_GAP_MS) this.deframer.reset();
+    this.lastByteAt = now;
+    if (this.faults.echo || this.slaves.some(({ faults }) => faults.echo)) this.send(Uint8Array.from(bytes), now);
+    feed(this.deframer, bytes, (result) => {
+      if (result === "frame") this.answer(now + (this.deframer.frameEnd - this.deframer.frameStart) * this.byteMs());
+    });
+  }
+
+  private byteMs(): number {
+    const baudRate = this.wire?.baudRate();
+    return baudRate ? (this.bitsPerByte * 1000) / baudRate : 0;
+  }
+
+  private answer(requestEndsAt: number): void {
+    const lineRate = this.wire?.baudRate();
+    const byDelay = new Map<number, Uint8Array>();
+    for (const slave of this.slaves) {
+      const faults = { ...this.faults, ...slave.faults };
+      if (faults.dead || (slave.baudRate && lineRate && slave.baudRate !== lineRate)) continue;
+      const whole = slave.respond(this.deframer, faults);
+      const answer = whole && distort(whole, faults, this.random);
+      if (!answer) continue;
+      const delayMs = faults.slow ?? slave.delayMs + this.byteMs();
+      const other = byDelay.get(delayMs);
+      byDelay.set(delayMs, other ? collide(other, answer) : answer);
+    }
+    for (const [delayMs, answer] of byDelay) {
+      const startAt = requestEndsAt + delayMs;
+      this.timers.after(Math.max(0, startAt - this.timers.now()), () => this.send(answer, startAt));
+    }
+  }
+
+  private send(bytes: Uint8Array, earliest: number): void {
+    const { wire } = this;
+    const byteMs = this.byteMs();
+    const startAt = Math.max(earliest, this.freeAt);
+    const burst = Math.min(bytes.length, Math.ceil(BURST_MS / byteMs));
+    this.freeAt = startAt + bytes.length * byteMs;
+    // Each burst is timed only once the last is out, so that they cannot overtake each other.
+    const sendFrom = (start: number) => {
+      const end = Math.min(bytes.length, start + burst);
+      const write = () => {
+        wire?.write(bytes.subarray(start, end));
+        if (end < bytes.length) sendFrom(end);
+      };
+      this.timers.after(Math.max(0, startAt + end * byteMs - this.timers.now()), write);
+    };
+    if (bytes.length > 0) sendFrom(0);
+  }
+}

@@ -1,0 +1,80 @@
+import { Wave } from "./wave";
+
+export interface PhaseLoad {
+  /** Negative for generation. */
+  watts: number;
+  /** How far the current lags the voltage, in degrees. */
+  lag: number;
+}
+
+/** Active, reactive and apparent: W, var and VA, or their hours. Apparent has the sign of active. */
+export interface Triple {
+  active: number;
+  reactive: number;
+  apparent: number;
+}
+
+export interface Phasor {
+  magnitude: number;
+  degrees: number;
+}
+
+export const RADIANS = Math.PI / 180;
+const VOLTAGE_ANGLES = [0, -120, 120];
+
+export function sumTriples(triples: readonly Triple[]): Triple {
+  const sum = (kind: keyof Triple) => triples.reduce((total, triple) => total + triple[kind], 0);
+  return { active: sum("active"), reactive: sum("reactive"), apparent: sum("apparent") };
+}
+
+export function sumMagnitude(phasors: readonly Phasor[]): number {
+  const along = (project: (angle: number) => number) =>
+    phasors.reduce((sum, { magnitude, degrees }) => sum + magnitude * project(degrees * RADIANS), 0);
+  return Math.hypot(along(Math.cos), along(Math.sin));
+}
+
+export function powerAngle({ active, reactive }: Triple): number {
+  return Math.atan2(reactive, active) / RADIANS;
+}
+
+/** One phase of the mains with a load on it. */
+export class Phase {
+  private readonly load: Wave;
+
+  constructor(
+    private readonly index: number,
+    private readonly spec: PhaseLoad,
+    seed: number,
+  ) {
+    this.load = new Wave(spec.watts, seed + 2 * index);
+  }
+
+  power(epochMs: number): Triple {
+    return this.withReactive(this.load.at(epochMs));
+  }
+
+  energy(fromMs: number, toMs: number): Triple {
+    return this.withReactive(this.load.integral(fromMs, toMs));
+  }
+
+  /** It sags a little under load. */
+  voltage(epochMs: number): Phasor {
+    const magnitude = 233.5 + 0.4 * this.index - (2.5 * this.load.at(epochMs)) / this.load.mean;
+    return { magnitude, degrees: VOLTAGE_ANGLES[this.index] ?? 0 };
+  }
+
+  current(epochMs: number): Phasor {
+    const [voltage, power] = [this.voltage(epochMs), this.power(epochMs)];
+    const degrees = ((voltage.degrees - powerAngle(power) + 540) % 360) - 180;
+    return { magnitude: Math.abs(power.apparent) / voltage.magnitude, degrees };
+  }
+
+  private withReactive(active: number): Triple {
+    const lag = this.spec.lag * RADIANS;
+    return { active, reactive: Math.abs(active) * Math.tan(lag), apparent: active / Math.cos(lag) };
+  }
+}
+
+export function mainsFrequency(epochMs: number): number {
+  return 50 + 0.03 * Math.sin(epochMs / 17_000);
+}
