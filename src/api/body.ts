@@ -1,0 +1,37 @@
+import { concat } from "../core/bytes";
+import { G13Error, messageOf } from "../core/errors";
+import { decodeText } from "../core/text";
+
+export const MOST_BODY_BYTES = 64 * 1024;
+
+async function readBytes(request: Request): Promise<Uint8Array> {
+  const tooLarge = () => new G13Error("too-large", `the body is larger than ${MOST_BODY_BYTES / 1024} KiB`);
+  if (Number(request.headers.get("content-length")) > MOST_BODY_BYTES) throw tooLarge();
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  try {
+    for await (const chunk of request.body ?? []) {
+      length += chunk.length;
+      if (length > MOST_BODY_BYTES) break;
+      chunks.push(chunk);
+    }
+  } catch {
+    throw new G13Error("invalid", "the body broke off");
+  }
+  if (length > MOST_BODY_BYTES) throw tooLarge();
+  return concat(chunks);
+}
+
+/** Reads JSON whatever the Content-Type says, since curl's default claims a form. */
+export async function readJsonBody(request: Request): Promise<unknown> {
+  const text = decodeText(await readBytes(request)).trim();
+  if (text === "") return {};
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    if (/^([\w.%+[\]-]+=|--)/.test(text)) throw new G13Error("invalid", "the body is form-encoded; send JSON");
+    // The parser quotes the text it stumbled on, which may be a password.
+    const reason = messageOf(error).replace(/^JSON Parse error: | ".*"/gs, "");
+    throw new G13Error("invalid", `JSON parse error: ${reason}`);
+  }
+}

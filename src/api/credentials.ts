@@ -1,0 +1,54 @@
+import type { SocketAddress } from "bun";
+import { G13Error } from "../core/errors";
+import type { Client } from "../gateway/auth/authenticator";
+import type { Gateway } from "../gateway/gateway";
+import type { User } from "../gateway/users";
+
+const COOKIE = "g13_session";
+const COOKIE_ATTRIBUTES = "Path=/; HttpOnly; Secure; SameSite=Strict";
+const utf8 = new TextDecoder("utf-8", { fatal: true });
+
+export function sessionCookie(token: string): string {
+  return `${COOKIE}=${token}; ${COOKIE_ATTRIBUTES}`;
+}
+
+export const ENDED_SESSION_COOKIE = `${COOKIE}=; Max-Age=0; ${COOKIE_ATTRIBUTES}`;
+
+export function sessionToken(request: Request): string | undefined {
+  const header = request.headers.get("cookie");
+  return header === null ? undefined : (new Bun.CookieMap(header).get(COOKIE) ?? undefined);
+}
+
+/** One IPv6 host has a whole /64 to pick addresses from. */
+function networkOf(address: string): string {
+  if (!address.includes(":") || address.includes(".")) return address;
+  const [head = [], tail = []] = address.split("::").map((half) => half.split(":").filter(Boolean));
+  return [...head, ...Array(Math.max(0, 8 - head.length - tail.length)).fill("0"), ...tail].slice(0, 4).join(":");
+}
+
+export function clientOf(peer: SocketAddress | null | undefined): Client {
+  const { address = "unknown", port = 0 } = peer ?? {};
+  return { network: networkOf(address), connection: `${address} ${port}` };
+}
+
+function basicCredentials(header: string): [name: string, password: string] {
+  const bytes = Buffer.from(/^basic +(\S+)$/i.exec(header)?.[1] ?? "", "base64");
+  let text: string;
+  try {
+    text = utf8.decode(bytes);
+  } catch {
+    // Python's requests and Windows PowerShell send Latin-1.
+    text = bytes.toString("latin1");
+  }
+  const colon = text.indexOf(":");
+  if (colon < 0) throw new G13Error("unauthenticated", "the Authorization header is not Basic");
+  return [text.slice(0, colon), text.slice(colon + 1)];
+}
+
+/** By Basic authentication if the request has it, else by its session. Undefined where it has neither. */
+export async function identify(request: Request, client: Client, gateway: Gateway): Promise<User | undefined> {
+  const header = request.headers.get("authorization");
+  if (header !== null) return gateway.authenticator.verify(...basicCredentials(header), client);
+  const token = sessionToken(request);
+  return token === undefined ? undefined : gateway.sessions.userOf(token);
+}

@@ -1,0 +1,20 @@
+import { BoundedMap } from "../core/bounded-map";
+
+const KEPT = 500;
+
+/** What went wrong with recent requests, for the `Link` header. Id 0 stands for nothing to tell. */
+export class LastErrors {
+  private readonly entries = new BoundedMap<number, { user: string; description: string }>(KEPT);
+  private lastId = 0;
+
+  record(user: string, description: string): number {
+    this.entries.set(++this.lastId, { user, description });
+    return this.lastId;
+  }
+
+  /** Only for the user whose request it was. */
+  describe(user: string, id: number): string | undefined {
+    const entry = this.entries.get(id);
+    return entry?.user === user ? entry.description : undefined;
+  }
+}

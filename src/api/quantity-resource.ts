@@ -1,0 +1,73 @@
+import { type TSchema, Type } from "@sinclair/typebox";
+import { formatDecimal, shift } from "../core/decimal";
+import { QUANTITIES, type Quantity, type QuantityId } from "../meter/catalogue/quantities";
+import type { Reading, Value } from "../meter/meter";
+
+declare global {
+  interface JSON {
+    /** Makes `stringify` write exactly this text. */
+    rawJSON(text: string): number;
+  }
+}
+
+/** How the manual writes one value, which differs between resources. */
+export interface Notation {
+  schema: TSchema;
+  write(value: Value, quantity: Quantity): unknown;
+}
+
+function text(value: Value): string {
+  return typeof value === "string" ? value : formatDecimal(value);
+}
+
+export const PLAIN: Notation = { schema: Type.String(), write: text };
+
+/** `["227.1", "V"]`. Energies are in thousands. */
+export const WITH_UNIT: Notation = {
+  schema: Type.Tuple([Type.String(), Type.String()]),
+  write(value, { unit }) {
+    const isEnergy = typeof value !== "string" && /^(W|var|VA)h$/.test(unit);
+    return isEnergy ? [formatDecimal(shift(value, -3)), `k${unit}`] : [text(value), unit];
+  },
+};
+
+/** `[1.123, "kg/kWh"]`: a JSON number, though still never a float on our side. */
+export const NUMBER_WITH_UNIT: Notation = {
+  schema: Type.Tuple([Type.Number(), Type.String()]),
+  write: (value, { unit }) => [JSON.rawJSON(text(value)), unit],
+};
+
+/** A reply made of groups of quantities, laid out as the catalogue's `place` column says. */
+export class QuantityResource {
+  readonly items: readonly QuantityId[];
+  readonly schema: TSchema;
+  private readonly members: readonly { entry: Quantity; group: string; key: string; notation: Notation }[];
+
+  constructor(resource: string, notationOf: (group: string) => Notation = () => WITH_UNIT) {
+    this.members = QUANTITIES.flatMap((entry) =>
+      entry.place?.resource === resource ? { entry, ...entry.place, notation: notationOf(entry.place.group) } : [],
+    );
+    this.items = this.members.map(({ entry }) => entry.id);
+    const optionalKeys = (entries: [string, TSchema][]) => Type.Partial(Type.Object(Object.fromEntries(entries)));
+    const groups = [...Map.groupBy(this.members, ({ group }) => group)];
+    this.schema = optionalKeys(
+      groups.map(([group, members]) => [
+        group,
+        optionalKeys(members.map(({ key, notation }) => [key, notation.schema])),
+      ]),
+    );
+  }
+
+  /** What the meter lacks is left out, down to whole groups. Undefined where that is everything. */
+  shape({ values }: Reading): Record<string, Record<string, unknown>> | undefined {
+    let reply: Record<string, Record<string, unknown>> | undefined;
+    for (const { entry, group, key, notation } of this.members) {
+      const value = values.get(entry.id);
+      if (value === undefined) continue;
+      reply ??= {};
+      reply[group] ??= {};
+      reply[group][key] = notation.write(value, entry);
+    }
+    return reply;
+  }
+}

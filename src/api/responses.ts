@@ -1,0 +1,59 @@
+import type { ErrorCode, G13Error } from "../core/errors";
+
+const STATUSES: Record<ErrorCode, number> = {
+  invalid: 400,
+  unauthenticated: 401,
+  "password-change-required": 403,
+  forbidden: 403,
+  refused: 403,
+  "not-found": 404,
+  conflict: 409,
+  "too-large": 413,
+  throttled: 429,
+  port: 500,
+  silent: 500,
+  garbled: 500,
+  "wrong-meter": 500,
+  "link-lost": 500,
+  malformed: 500,
+  "meter-error": 500,
+  storage: 500,
+  unsupported: 501,
+  overloaded: 503,
+  cancelled: 503,
+};
+
+const UNAUTHORIZED_PAGE =
+  "<html><head><title>401 Unauthorized</title></head>" +
+  "<body><h1>401 Unauthorized</h1>Send a valid name and password by Basic authentication.</body></html>";
+
+function respond(status: number, type: string, body: string, errorId: number, extra: Record<string, string>) {
+  const headers = {
+    "Content-Type": type,
+    Server: "g13",
+    Link: `/lasterror/${errorId}`,
+    "Cache-Control": "no-store",
+    "X-Content-Type-Options": "nosniff",
+    ...extra,
+  };
+  return new Response(body, { status, headers });
+}
+
+export function jsonResponse(reply: unknown, errorId: number, headers: Record<string, string>): Response {
+  return respond(200, "application/json", JSON.stringify(reply), errorId, headers);
+}
+
+/** The one place where failures become HTTP. */
+export function errorResponse({ code, message, details }: G13Error, errorId: number): Response {
+  const status = STATUSES[code];
+  if (code === "unauthenticated") {
+    return respond(status, "text/html", UNAUTHORIZED_PAGE, errorId, {
+      "WWW-Authenticate": 'Basic realm="g13", charset="UTF-8"',
+    });
+  }
+  if (code === "password-change-required") return respond(status, "text/html", message, errorId, {});
+  const headers: Record<string, string> = {};
+  if (details.retryAfterMs !== undefined) headers["Retry-After"] = String(Math.ceil(details.retryAfterMs / 1000));
+  if (code === "too-large") headers.Connection = "close";
+  return respond(status, "application/json", JSON.stringify({ status: "error", des: message }), errorId, headers);
+}

@@ -1,0 +1,75 @@
+import { Type } from "@sinclair/typebox";
+import type { Value } from "../../meter/meter";
+import { FLAG_WORDS, statusFlags } from "../../meter/status-flags";
+import { NUMBER_WITH_UNIT, PLAIN, QuantityResource } from "../quantity-resource";
+import { replyFromMeter } from "../readings";
+import { route } from "../route";
+
+const INFO = new QuantityResource("info", (group) => (group === "conversionfactor" ? NUMBER_WITH_UNIT : PLAIN));
+const Flags = Type.Optional(Type.Array(Type.String()));
+const NumberOrText = Type.Union([Type.Integer(), Type.String()]);
+
+function textOf(value: Value | undefined): string | undefined {
+  return typeof value === "string" ? value : undefined;
+}
+
+/** The manual has a number here. One with letters in it can only be text. */
+function asNumberIfPossible(digits: string): number | string {
+  return /^\d{1,15}$/.test(digits) ? Number(digits) : digits;
+}
+
+export const METER_INFO_ROUTES = [
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/status"],
+    access: "meter-view",
+    reply: Type.Partial(Type.Object({ serial: NumberOrText, label: Type.String() })),
+    handle: (call) =>
+      replyFromMeter(call, "status", ["SERIAL_NR", "TYPE_DESIGNATION"], ({ values }) => {
+        const serial = textOf(values.get("SERIAL_NR"));
+        return { serial: serial && asNumberIfPossible(serial), label: textOf(values.get("TYPE_DESIGNATION")) };
+      }),
+  }),
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/info"],
+    access: "meter-view",
+    reply: INFO.schema,
+    handle: (call) => replyFromMeter(call, "general information", INFO.items, (reading) => INFO.shape(reading)),
+  }),
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/mbusinfo"],
+    access: "meter-view",
+    reply: Type.Object({
+      manufacturer: Type.Optional(Type.String()),
+      devicetype: Type.Integer(),
+      addressingmode: Type.Integer(),
+      version: Type.Optional(Type.Integer()),
+      id: NumberOrText,
+    }),
+    handle: (call) =>
+      replyFromMeter(call, "M-Bus header; only meters on M-Bus do", ["SERIAL_NR"], ({ mbus }) => {
+        if (!mbus) return undefined;
+        const { manufacturer, medium, addressingMode, version, id } = mbus;
+        return {
+          manufacturer,
+          devicetype: medium,
+          addressingmode: addressingMode,
+          version,
+          id: asNumberIfPossible(id),
+        };
+      }),
+  }),
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/statusflags"],
+    access: "meter-view",
+    reply: Type.Object({ errors: Flags, warnings: Flags, informationflags: Flags }),
+    handle: (call) =>
+      replyFromMeter(call, "status flags", FLAG_WORDS, (reading) => {
+        const flags = statusFlags(reading);
+        return flags && { errors: flags.errors, warnings: flags.warnings, informationflags: flags.information };
+      }),
+  }),
+];

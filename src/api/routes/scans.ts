@@ -1,0 +1,95 @@
+import { Type } from "@sinclair/typebox";
+import { G13Error } from "../../core/errors";
+import { oneOf, validate } from "../../core/schema";
+import { PROTOCOLS } from "../../meter/contact";
+import { Serial } from "../fields";
+import { route, SUCCESS, Success } from "../route";
+import { ScanRequest, scanPlans, Token } from "./scan-request";
+
+const ScanComplete = { never: 0, done: 1, cancelled: 1, running: 2 } as const;
+
+export const SCAN_ROUTES = [
+  route({
+    method: "GET",
+    paths: ["/meters/scanned"],
+    access: "user",
+    reply: Type.Object({
+      scanresult: Type.Array(
+        Type.Object({ token: Token, serial: Serial, protocol: Type.String(), address: Type.String() }),
+      ),
+      scancomplete: Type.Integer(),
+    }),
+    handle(call) {
+      const { scanList, scanner, registry, users } = call.gateway;
+      const isAdmin = users.isAdmin(call.user);
+      const visible = scanList
+        .all()
+        .filter(({ serial }) => isAdmin || !registry.find(serial) || users.access(call.user, serial));
+      return {
+        scanresult: visible.map(({ token, serial, contact }) => ({
+          token,
+          serial,
+          protocol: String(PROTOCOLS[contact.bus]),
+          address: String(contact.address),
+        })),
+        scancomplete: ScanComplete[scanner.latest?.state ?? "never"],
+      };
+    },
+  }),
+  route({
+    method: "POST",
+    paths: ["/meters/scanned/:token", "/meters/scanned"],
+    access: "admin",
+    body: ScanRequest,
+    reply: Success,
+    handle({ gateway, body, params }) {
+      const token = body.token ?? validate(Token, params.token ?? Math.floor(gateway.wallClock() / 1000), "token");
+      gateway.scanner.start(token, scanPlans(body));
+      return SUCCESS;
+    },
+  }),
+  route({
+    method: "DELETE",
+    paths: ["/meters/scanned"],
+    access: "admin",
+    body: Type.Object({ deletescanned: Type.Optional(Type.Array(Type.Object({ serial: Serial }))) }),
+    reply: Type.Object({ deletescanned: Type.Array(Type.Object({ serial: Serial, status: Type.Integer() })) }),
+    handle({ gateway: { scanList }, body }) {
+      const serials = (body.deletescanned ?? scanList.all()).map(({ serial }) => serial);
+      const wereListed = scanList.remove(serials);
+      return { deletescanned: serials.map((serial, index) => ({ serial, status: wereListed[index] ? 1 : -1 })) };
+    },
+  }),
+  route({
+    method: "GET",
+    paths: ["/ext/scan"],
+    access: "admin",
+    reply: Type.Object({
+      token: Token,
+      state: oneOf(["running", "done", "cancelled"]),
+      buses: Type.Array(
+        Type.Object({
+          bus: Type.String(),
+          progress: Type.Number(),
+          found: Type.Array(Serial),
+          problems: Type.Array(Type.String()),
+        }),
+      ),
+    }),
+    handle({ gateway: { scanner } }) {
+      if (!scanner.latest) throw new G13Error("not-found", "no scan has run since the gateway started");
+      const buses = scanner.latest.buses.map((bus) => ({ ...bus, progress: Math.floor(bus.progress * 100) / 100 }));
+      return { ...scanner.latest, buses };
+    },
+  }),
+  route({
+    method: "DELETE",
+    paths: ["/ext/scan"],
+    access: "admin",
+    reply: Success,
+    async handle({ gateway }) {
+      await gateway.scanner.cancel();
+      return SUCCESS;
+    },
+  }),
+];

@@ -1,0 +1,52 @@
+import { randomInt } from "node:crypto";
+import type { Store } from "../store/store";
+import type { EventLog } from "./events";
+
+interface Stored {
+  number: number;
+  alias: string;
+  location: string;
+}
+
+const KEY = "gateway";
+
+/** Who this gateway is. */
+export class Nameplate {
+  private stored: Stored;
+
+  constructor(
+    private readonly store: Store,
+    private readonly events: EventLog,
+  ) {
+    const fresh = { number: randomInt(10_000_000, 100_000_000), alias: "Gateway", location: "All Location" };
+    this.stored = store.settings.get<Stored>(KEY) ?? fresh;
+  }
+
+  static existsIn(store: Store): boolean {
+    return store.settings.get(KEY) !== undefined;
+  }
+
+  get number(): number {
+    return this.stored.number;
+  }
+
+  /** Sixteen characters, like a COSEM logical device name. */
+  get serial(): string {
+    return `G13GW000${this.stored.number}`;
+  }
+
+  get alias(): string {
+    return this.stored.alias;
+  }
+
+  get location(): string {
+    return this.stored.location;
+  }
+
+  save({ alias = this.alias, location = this.location }: { alias?: string; location?: string } = {}): void {
+    const changed = { number: this.number, alias, location };
+    this.store.settings.set(KEY, changed);
+    if (alias !== this.alias) this.events.raise("aliasChanged");
+    this.stored = changed;
+  }
+}

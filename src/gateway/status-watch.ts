@@ -1,0 +1,29 @@
+import { messageOf } from "../core/errors";
+import type { Log } from "../core/log";
+import type { Timers } from "../core/timers";
+import type { LiveMeter } from "./live-meter";
+import type { Registry } from "./registry";
+
+/** Checks on the meters that nobody has read lately, so that their status stays true. Returns how to stop it. */
+export function watchStatus(registry: Registry, intervalMs: number, timers: Timers, log: Log): () => void {
+  let stopped = false;
+  let cancel = () => {};
+  // One at a time on each bus, so that a request waits behind a single check at most.
+  const checkBus = async (meters: LiveMeter[]) => {
+    for (const meter of meters) {
+      const isDue = timers.now() - meter.lastTriedAt >= intervalMs && registry.find(meter.serial) === meter;
+      if (isDue && !stopped)
+        await meter.check().catch((error) => log(`checking ${meter.serial} failed: ${messageOf(error)}`));
+    }
+  };
+  const round = async () => {
+    const byBus = Map.groupBy(registry.all(), (meter) => meter.registration.contact.bus);
+    await Promise.all([...byBus.values()].map(checkBus));
+    if (!stopped) cancel = timers.after(intervalMs / 4, round);
+  };
+  if (intervalMs > 0) void round();
+  return () => {
+    stopped = true;
+    cancel();
+  };
+}

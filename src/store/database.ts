@@ -1,0 +1,32 @@
+import { Database } from "bun:sqlite";
+import { closeSync, openSync } from "node:fs";
+import { G13Error, systemReason } from "../core/errors";
+import { MIGRATIONS } from "./migrations";
+
+function migrate(database: Database, migrations: readonly string[]): void {
+  const format = database.query<{ user_version: number }, []>("PRAGMA user_version").get()?.user_version ?? 0;
+  if (format > migrations.length) {
+    throw new Error(`it has format ${format}, from a newer g13; this one reads up to ${migrations.length}`);
+  }
+  database.transaction(() => {
+    for (const migration of migrations.slice(format)) database.run(migration);
+    if (format < migrations.length) database.run(`PRAGMA user_version = ${migrations.length}`);
+  })();
+}
+
+/** A write that has returned survives a power cut. */
+export function openDatabase(path: string, migrations = MIGRATIONS): Database {
+  let database: Database | undefined;
+  try {
+    // It holds password hashes and meter passwords. SQLite gives its side files the same mode.
+    if (path !== ":memory:") closeSync(openSync(path, "a", 0o600));
+    database = new Database(path, { strict: true });
+    database.run("PRAGMA busy_timeout = 2000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL");
+    database.run("PRAGMA foreign_keys = ON");
+    migrate(database, migrations);
+    return database;
+  } catch (error) {
+    database?.close();
+    throw new G13Error("storage", `cannot open the database ${path}: ${systemReason(error)}`);
+  }
+}
