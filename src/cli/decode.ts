@@ -1,0 +1,83 @@
+import { existsSync } from "node:fs";
+import { parseHex } from "../core/bytes";
+import { G13Error } from "../core/errors";
+import { escapeControls } from "../core/text";
+import { parseArguments, UsageError } from "./arguments";
+import type { Explanation } from "./decode/explanation";
+import { explainHdlc } from "./decode/hdlc";
+import { explainMbus } from "./decode/mbus";
+import { readHexFile } from "./hex-input";
+import { complain, print } from "./output";
+import type { Command } from "./platform";
+
+const help = `Usage: g13 decode mbus [--json] FILE...
+       g13 decode hdlc [--json] FILE...
+
+Explains captured frames. A FILE holds any number of them as hex, spaced or not, in
+either case, with or without 0x and commas; # begins a comment. "-" is standard input,
+and hex may also stand in place of the files.
+
+  mbus     Wired M-Bus frames, with the records of any vendor
+  hdlc     DLMS/COSEM over HDLC, as on the EQ bus. Segments and blocks are joined,
+           and an APDU without a frame is read too.
+  --json   One JSON object for each frame, each on its own line
+
+The exit status is 1 if a frame is damaged; the reason goes to standard error.
+
+Examples:
+  g13 decode mbus readout.hex
+  g13 decode mbus 10 7B 01 7C 16
+  echo 7EA00802232193BD647E | g13 decode hdlc --json -`;
+
+const EXPLAINERS = new Map([
+  ["mbus", explainMbus],
+  ["hdlc", explainHdlc],
+]);
+
+function pastedHex(args: readonly string[]): Uint8Array | undefined {
+  if (args.some((arg) => arg === "-" || existsSync(arg))) return undefined;
+  try {
+    const bytes = parseHex(args.join(" "));
+    return bytes.length > 0 ? bytes : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** True if all of them are whole. */
+function report(source: string, explanations: readonly Explanation[], asJson: boolean, titled: boolean): boolean {
+  if (titled && !asJson) print(`${escapeControls(source)}:`);
+  for (const [index, { json, lines, damage }] of explanations.entries()) {
+    if (asJson) print(JSON.stringify(json));
+    else if (lines.length > 0) print([...lines, ...(lines.length > 1 ? [""] : [])].join("\n"));
+    if (damage) complain(`${source}, frame ${index + 1}: ${damage}`);
+  }
+  return explanations.every(({ damage }) => !damage);
+}
+
+export const decode: Command = {
+  summary: "Explain M-Bus or HDLC frames given as hex",
+  help,
+  async run(args) {
+    const { values, positionals } = parseArguments(args, { json: { type: "boolean" } }, true);
+    const [protocol = "", ...files] = positionals;
+    const explain = EXPLAINERS.get(protocol.toLowerCase());
+    if (!explain) throw new UsageError("say which protocol to decode: mbus or hdlc");
+    if (files.length === 0) throw new UsageError('give a file of hex, or "-" for standard input');
+    const asJson = values.json ?? false;
+    const pasted = pastedHex(files);
+    if (pasted) return report("the arguments", explain(pasted), asJson, false) ? 0 : 1;
+    let status = 0;
+    for (const file of files) {
+      try {
+        const source = file === "-" ? "standard input" : file;
+        if (!report(source, explain(await readHexFile(file)), asJson, files.length > 1)) status = 1;
+      } catch (error) {
+        if (!(error instanceof G13Error)) throw error;
+        complain(error.message);
+        status = 1;
+      }
+    }
+    return status;
+  },
+};

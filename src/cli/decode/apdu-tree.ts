@@ -1,0 +1,122 @@
+import { isPrintable, latin1, toHex } from "../../core/bytes";
+import { formatDateTime, isRealMoment } from "../../core/calendar";
+import { formatDecimal } from "../../core/decimal";
+import { escapeControls } from "../../core/text";
+import { type Apdu, accessResultName, type GetResult } from "../../protocol/dlms/apdu";
+import type { Attribute, Method } from "../../protocol/dlms/cosem";
+import { type Data, decimalOf } from "../../protocol/dlms/data";
+import { decodeDateTime } from "../../protocol/dlms/date-time";
+import { formatObis } from "../../protocol/dlms/obis";
+
+export type Tree = { [key: string]: Branch };
+type Branch = string | number | boolean | null | undefined | Tree | Tree[];
+
+function dateTimeText(bytes: Uint8Array): string | undefined {
+  const time = bytes.length === 12 ? decodeDateTime(bytes) : undefined;
+  if (!time || !isRealMoment(time) || Math.abs((time.year ?? 2000) - 2000) > 200) return undefined;
+  return formatDateTime(time) + (time.deviation === undefined ? "" : ` deviation ${time.deviation}`);
+}
+
+/** A guess at what an octet string holds, as a reading aid. */
+function readingOf(bytes: Uint8Array): string | undefined {
+  if (bytes.length > 0 && isPrintable(bytes)) return latin1(bytes);
+  return bytes.length === 6 ? formatObis(bytes) : dateTimeText(bytes);
+}
+
+/** The key is the A-XDR type. Numbers are decimal strings, since they can pass 2^53. */
+export function dataTree(data: Data): Tree {
+  const { type } = data;
+  if ("items" in data) return { [type]: data.items.map(dataTree) };
+  if ("bytes" in data) return { [type]: toHex(data.bytes), as: readingOf(data.bytes) };
+  if ("integer" in data) return { [type]: data.integer.toString() };
+  if ("text" in data) return { [type]: data.text };
+  if ("bits" in data) return { [type]: data.bits };
+  if ("truth" in data) return { [type]: data.truth };
+  const real = decimalOf(data);
+  return { [type]: real ? formatDecimal(real) : "real" in data ? String(data.real) : null };
+}
+
+function accessResult(code: number): Tree {
+  return { code, name: accessResultName(code) };
+}
+
+export function resultTree(result: GetResult): Tree {
+  return "value" in result ? { value: dataTree(result.value) } : { error: accessResult(result.error) };
+}
+
+function targetTree(target: Attribute | Method): Tree {
+  const object = { class: target.classId, obis: target.obis };
+  if ("method" in target) return { ...object, method: target.method };
+  const { attribute, selection } = target;
+  return {
+    ...object,
+    attribute,
+    selector: selection?.selector,
+    selection: selection && dataTree(selection.parameters),
+  };
+}
+
+function serviceFields(apdu: Apdu): Tree {
+  switch (apdu.service) {
+    case "get-request-normal":
+      return targetTree(apdu.target);
+    case "get-request-with-list":
+      return { items: apdu.targets.map(targetTree) };
+    case "get-request-next":
+      return { block: apdu.block };
+    case "get-response-normal":
+      return resultTree(apdu.result);
+    case "get-response-with-list":
+      return { results: apdu.results.map(resultTree) };
+    case "get-response-with-datablock": {
+      const { last, block, part } = apdu;
+      return { last, block, ...("raw" in part ? { rawLength: part.raw.length } : resultTree(part)) };
+    }
+    case "set-request-normal":
+    case "action-request-normal":
+      return { ...targetTree(apdu.target), value: apdu.value && dataTree(apdu.value) };
+    case "set-response-normal":
+      return { result: accessResult(apdu.code) };
+    case "action-response-normal":
+      return { result: accessResult(apdu.code), ...(apdu.returned && resultTree(apdu.returned)) };
+    case "data-notification": {
+      const dateTime = apdu.dateTime ? (dateTimeText(apdu.dateTime) ?? toHex(apdu.dateTime)) : null;
+      const longInvokeId = apdu.longInvokeId.toString(16).toUpperCase().padStart(8, "0");
+      return { longInvokeId, dateTime, value: dataTree(apdu.value) };
+    }
+    case "general-block-transfer":
+      return { last: apdu.last, block: apdu.block, rawLength: apdu.raw.length };
+    case "confirmed-service-error":
+      return { detail: toHex(apdu.detail) };
+    case "exception-response":
+      return apdu;
+    case "AARQ": {
+      const { callingTitle, password } = apdu;
+      return { ...apdu, callingTitle: callingTitle && toHex(callingTitle), password: password && latin1(password) };
+    }
+    default:
+      return apdu;
+  }
+}
+
+export function apduTree(apdu: Apdu): Tree {
+  const bits = "conformance" in apdu ? apdu.conformance : undefined;
+  const conformance = bits?.toString(16).toUpperCase().padStart(6, "0");
+  return {
+    service: apdu.service,
+    invoke: "invoke" in apdu ? apdu.invoke : undefined,
+    ...serviceFields(apdu),
+    conformance,
+  };
+}
+
+/** One line for each leaf, indented by depth. */
+export function treeLines({ as: reading, ...tree }: Tree, indent = "  "): string[] {
+  return Object.entries(tree).flatMap(([key, branch]) => {
+    const deeper = (child: Tree) => treeLines(child, `${indent}  `);
+    if (branch === undefined) return [];
+    if (Array.isArray(branch)) return [`${indent}${key} of ${branch.length}`, ...branch.flatMap(deeper)];
+    if (typeof branch === "object" && branch !== null) return [indent + key, ...deeper(branch)];
+    return escapeControls(`${indent}${key}: ${branch}${reading ? `  (${reading})` : ""}`);
+  });
+}

@@ -1,0 +1,70 @@
+import { systemTimers } from "../core/timers";
+import type { Gateway } from "../gateway/gateway";
+import { FACTORY_LOGIN } from "../gateway/users";
+import type { BusName } from "../meter/contact";
+import type { ScanPlan } from "../meter/meter-bus";
+import { DEMO_METERS } from "../sim/demo";
+import { type Endpoint, type OpenPty, serveOnPty, serveOnTcp } from "../sim/serve";
+import { simulatedBus } from "../sim/site";
+
+const DEMO_BUSES = Object.keys(DEMO_METERS) as (keyof typeof DEMO_METERS)[];
+const DEMO_PASSWORD = "demo-password";
+/** The demo's meters take any rate. At the usual 2400, a whole readout takes six seconds. */
+const DEMO_BAUD_RATE = 9600;
+
+/** On ptys where there are any, so that the demo runs the code of real serial ports. */
+export async function startDemoMeters(
+  openPty: OpenPty,
+  parts: AsyncDisposableStack,
+): Promise<Partial<Record<BusName, string>>> {
+  const ports: Partial<Record<BusName, string>> = {};
+  for (const bus of DEMO_BUSES) {
+    const segment = simulatedBus(bus, DEMO_METERS[bus], { timers: systemTimers, wallClock: Date.now });
+    const endpoint: Endpoint =
+      process.platform === "linux" ? serveOnPty(segment, openPty) : await serveOnTcp(segment, 0);
+    parts.defer(endpoint.close);
+    ports[bus] = endpoint.name;
+  }
+  return ports;
+}
+
+/** By a scan, as an electrician would. A demo that already has meters is left as it is. */
+export async function registerDemoMeters({ registry, scanner, scanList, wallClock }: Gateway): Promise<void> {
+  if (registry.all().length > 0) return;
+  const plans = DEMO_BUSES.map((bus): [string, ScanPlan] => {
+    const scope = { mode: "addresses", addresses: DEMO_METERS[bus].map(({ address }) => address) } as const;
+    return [bus, { scope, options: bus === "eqbus" ? {} : { baudrate: DEMO_BAUD_RATE } }];
+  });
+  scanner.start(Math.floor(wallClock() / 1000), new Map(plans));
+  await scanner.finished;
+  for (const { id, alias, location } of Object.values(DEMO_METERS).flat()) {
+    const found = scanList.all().find(({ serial }) => serial.endsWith(id));
+    if (found) registry.register(found.serial, { alias, location });
+  }
+}
+
+/** Commands that work as printed, in this order. */
+export function demoInstructions(url: string, { users, registry }: Gateway): string[] {
+  const { name, password } = FACTORY_LOGIN;
+  const login = users.awaitsFirstLogin ? `${name}:${DEMO_PASSWORD}` : name;
+  const curl = `  curl -k -u ${login} ${url}`;
+  const firstLogin = [
+    "",
+    "Change the factory password (-k accepts the self-made certificate):",
+    `  curl -k -u ${name}:${password} ${url}/login -d '${JSON.stringify({ name, oldkey: password, key: DEMO_PASSWORD })}'`,
+  ];
+  const scan = {
+    eqbus: { start: 17, end: 20 },
+    "mbus-wired": { baudrate: 9600, start: 1, end: 4 },
+    "mbus-ir": { baudrate: 9600, primary: {} },
+  };
+  const [meter] = registry.all();
+  const next = meter
+    ? ["Then list the meters, and read one:", `${curl}/meters`, `${curl}/meters/${meter.serial}/energy/active`]
+    : [
+        "Then scan, and a moment later see what was found:",
+        `${curl}/meters/scanned/1 -d '${JSON.stringify(scan)}'`,
+        `${curl}/meters/scanned`,
+      ];
+  return [...(users.awaitsFirstLogin ? firstLogin : []), "", ...next, ""];
+}

@@ -1,0 +1,20 @@
+import { G13Error, systemReason } from "../core/errors";
+import { decodeText } from "../core/text";
+
+const MOST_BYTES = 16 * 1024 * 1024;
+
+/** `-` is standard input. */
+export async function readTextFile(path: string): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  try {
+    for await (const chunk of (path === "-" ? Bun.stdin : Bun.file(path)).stream()) {
+      length += chunk.length;
+      if (length > MOST_BYTES) throw new Error(`it is larger than ${MOST_BYTES / 1024 / 1024} MiB`);
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    throw new G13Error("invalid", `cannot read ${path}: ${systemReason(error)}`);
+  }
+  return decodeText(Buffer.concat(chunks));
+}

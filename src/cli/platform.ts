@@ -1,0 +1,30 @@
+import type { Log } from "../core/log";
+import type { Gateway } from "../gateway/gateway";
+import type { OpenPty } from "../sim/serve";
+import type { GatewayConfig } from "./config";
+
+export interface RunningGateway {
+  url: string;
+  gateway: Gateway;
+  stop(): Promise<void>;
+}
+
+/** What `main` hands to the commands. */
+export interface Platform {
+  startGateway(config: GatewayConfig, log: Log): Promise<RunningGateway>;
+  openPty: OpenPty;
+}
+
+export interface Command {
+  summary: string;
+  help: string;
+  /** Returns the exit status. */
+  run(args: string[], platform: Platform): Promise<number>;
+}
+
+/** Resolves at Ctrl-C, or when a service manager or a closing terminal asks the program to end. */
+export function untilTerminated(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve());
+  });
+}

@@ -1,0 +1,96 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { validate } from "../core/schema";
+import { VERSION } from "../core/version";
+import { PROTOCOLS } from "../meter/contact";
+import { parseArguments, UsageError } from "./arguments";
+import { type GatewayConfig, ListenPort, type Overrides, readConfigFile, resolveConfig } from "./config";
+import { demoInstructions, registerDemoMeters, startDemoMeters } from "./demo";
+import { complain, print, table } from "./output";
+import { type Command, untilTerminated } from "./platform";
+
+const help = `Usage: g13 serve [options]
+
+Runs the gateway and serves the JSON API on HTTPS.
+
+Options:
+  --data DIR         Where the database and certificate are kept (default ./g13-data)
+  --host ADDRESS     Address to listen on (default 127.0.0.1; 0.0.0.0 for all)
+  --port NUMBER      HTTPS port (default 8443; 0 for any free one)
+  --config FILE      TOML file with these and the buses' settings; options win over it
+  --eqbus PORT       EQ bus (DLMS/COSEM on RS-485)
+  --mbus PORT        Wired M-Bus
+  --mbus-ir PORT     Infrared M-Bus
+  --wait-for-ports   Start even if a port is missing, and open it when it appears
+  --demo             Put simulated meters on every bus, to be found by scanning
+  --demo-registered  The same, with the meters already registered
+
+A PORT is a serial device, or tcp://host:port for a serial-to-Ethernet converter.
+Without --data, a demo keeps nothing when it ends.
+
+Examples:
+  g13 serve --demo-registered
+  g13 serve --data /var/lib/g13 --mbus /dev/ttyUSB0 --eqbus tcp://converter:4001`;
+
+const OPTIONS = {
+  data: { type: "string" },
+  host: { type: "string" },
+  port: { type: "string" },
+  config: { type: "string" },
+  eqbus: { type: "string" },
+  mbus: { type: "string" },
+  "mbus-ir": { type: "string" },
+  "wait-for-ports": { type: "boolean" },
+  demo: { type: "boolean" },
+  "demo-registered": { type: "boolean" },
+} as const;
+
+function summary(config: GatewayConfig, isDemo: boolean): string[] {
+  const buses = (Object.keys(PROTOCOLS) as (keyof typeof PROTOCOLS)[]).flatMap((name) => {
+    const port = config[name]?.port;
+    return port === undefined ? [] : [[name, isDemo ? `${port} (simulated meters)` : port]];
+  });
+  const none = [["buses", "none; give --eqbus, --mbus or --mbus-ir, or try --demo"]];
+  return table([["data", config.data], ...(buses.length > 0 ? buses : none)]);
+}
+
+export const serve: Command = {
+  summary: "Run the gateway",
+  help,
+  async run(args, { startGateway, openPty }) {
+    const { values } = parseArguments(args, OPTIONS);
+    const file = values.config === undefined ? {} : await readConfigFile(values.config);
+    const overrides: Overrides = {
+      data: values.data,
+      host: values.host,
+      port: values.port === undefined ? undefined : validate(ListenPort, values.port, "--port"),
+      waitForPorts: values["wait-for-ports"],
+      ports: { eqbus: values.eqbus, "mbus-wired": values.mbus, "mbus-ir": values["mbus-ir"] },
+    };
+    const isDemo = Boolean(values.demo || values["demo-registered"]);
+    if (isDemo && Object.values(overrides.ports).some(Boolean)) {
+      throw new UsageError("a demo brings its own buses; leave out --eqbus, --mbus and --mbus-ir");
+    }
+
+    const terminated = untilTerminated();
+    await using parts = new AsyncDisposableStack();
+    if (isDemo) overrides.ports = await startDemoMeters(openPty, parts);
+    // Not the config file's folder either: simulated meters do not belong among real ones.
+    if (isDemo && overrides.data === undefined) {
+      const scratch = mkdtempSync(join(tmpdir(), "g13-demo-"));
+      parts.defer(() => rmSync(scratch, { recursive: true, force: true }));
+      overrides.data = scratch;
+    }
+    const config = resolveConfig(file, overrides);
+    const { url, gateway, stop } = await startGateway(config, complain);
+    parts.defer(stop);
+    if (values["demo-registered"]) await registerDemoMeters(gateway);
+
+    const firstLogin = ["The first login is admin/admin, and must set a new password with POST /login."];
+    const hints = isDemo ? demoInstructions(url, gateway) : gateway.users.awaitsFirstLogin ? firstLogin : [];
+    print(`g13 ${VERSION} is listening on ${url}`, ...summary(config, isDemo), ...hints);
+    await terminated;
+    return 0;
+  },
+};

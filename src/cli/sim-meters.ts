@@ -1,0 +1,33 @@
+import { Type } from "@sinclair/typebox";
+import { LAST_EQBUS_ADDRESS } from "../bus/eqbus/settings";
+import { about, G13Error } from "../core/errors";
+import { validate, whole } from "../core/schema";
+import { Address } from "../protocol/mbus/frame";
+import type { MeterSpec } from "../sim/site";
+
+const Details = Type.Partial(
+  Type.Object({
+    id: Type.String({ pattern: "^\\d{8}$", expected: "eight digits" }),
+    baud: whole(300, 500_000),
+    watts: whole(-1_000_000, 1_000_000),
+    password: Type.String(),
+  }),
+  { additionalProperties: false },
+);
+
+/** Reads "MODEL@ADDRESS,key=value,...". `position` makes default ids differ where addresses do not. */
+export function parseMeterSpec(text: string, isEqBus: boolean, position: number): MeterSpec {
+  try {
+    const [place = "", ...pairs] = text.split(",");
+    const [model, address] = place.split("@");
+    if (!model || address === undefined) throw new G13Error("invalid", "write MODEL@ADDRESS, such as A44-552-110@17");
+    const given = Object.fromEntries(pairs.map((pair) => [pair.split("=")[0], pair.slice(pair.indexOf("=") + 1)]));
+    const { id, baud, watts, password } = validate(Details, given, "the details");
+    const addresses = isEqBus ? whole(1, LAST_EQBUS_ADDRESS) : whole(0, Address.lastPrimary);
+    const number = validate(addresses, address, "the address");
+    const usualId = String((isEqBus ? 10_000_000 : 20_000_000) + 100_000 * position + number);
+    return { model: model.trim(), address: number, id: id ?? usualId, baudRate: baud, watts, password };
+  } catch (error) {
+    throw about(`--meter ${text}`, error);
+  }
+}

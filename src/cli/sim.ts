@@ -1,0 +1,119 @@
+import { lstatSync, rmSync, symlinkSync } from "node:fs";
+import { concat } from "../core/bytes";
+import { G13Error, systemReason } from "../core/errors";
+import { oneOf, validate } from "../core/schema";
+import { systemTimers } from "../core/timers";
+import { DEMO_METERS } from "../sim/demo";
+import { FAULTS } from "../sim/faults";
+import { replayingSlave } from "../sim/mbus/replay";
+import type { Segment } from "../sim/segment";
+import { serveOnPty, serveOnTcp } from "../sim/serve";
+import { simulatedBus } from "../sim/site";
+import { parseArguments, UsageError } from "./arguments";
+import { ListenPort } from "./config";
+import { readHexFile } from "./hex-input";
+import { print, table } from "./output";
+import { type Command, untilTerminated } from "./platform";
+import { applyFault, takeFaultsFromInput } from "./sim-console";
+import { parseMeterSpec } from "./sim-meters";
+
+const help = `Usage: g13 sim [options] [CAPTURE...]
+
+Runs simulated meters that speak the wire protocols, and prints where to reach them.
+With no options it runs the demo's meters, each bus on a new pty.
+
+Options:
+  --bus NAME      Only this bus: eqbus, mbus or mbus-ir
+  --tcp PORT      Listen on 127.0.0.1 like a serial-to-Ethernet converter (0 for any
+                  free port). Further buses take the next ports.
+  --link PATH     Make PATH a symbolic link to the pty, for a name that stays the same
+  --meter SPEC    A meter in place of the demo's; repeat for more
+  --replay        Answer M-Bus readouts with the telegrams in the CAPTURE hex files
+  --fault FAULT   Start with a fault; repeat for more
+
+A SPEC is MODEL@ADDRESS[,id=12345678][,baud=2400][,watts=1500][,password=TEXT].
+MODEL is an ABB type designation such as A44-552-110, or "heat" on M-Bus. With baud,
+the meter is deaf at other rates (on a pty); watts is its mean load on each phase.
+
+A FAULT is NAME[=VALUE][@ADDRESS], for every meter unless it names an address:
+${table(Object.entries(FAULTS).map(([name, { usual, effect }]) => [usual === 1 ? name : `${name}=${usual}`, effect])).join("\n")}
+While the simulator runs, type a FAULT to switch it on, or clear[@ADDRESS] to end them.
+
+Examples:
+  g13 sim
+  g13 sim --bus mbus --meter A43-513-100@1,baud=2400 --meter heat@2,baud=300 --fault echo
+  g13 sim --replay --link /tmp/meter readout-1.hex readout-2.hex`;
+
+const OPTIONS = {
+  bus: { type: "string" },
+  tcp: { type: "string" },
+  link: { type: "string" },
+  meter: { type: "string", multiple: true },
+  replay: { type: "boolean" },
+  fault: { type: "string", multiple: true },
+} as const;
+
+/** By the name of the flag that `g13 serve` takes the port with. */
+const BUSES = { eqbus: "eqbus", mbus: "mbus-wired", "mbus-ir": "mbus-ir" } as const;
+type BusFlag = keyof typeof BUSES;
+
+async function makeSegment(flag: BusFlag, meters: string[] | undefined, captures: string[]): Promise<Segment> {
+  const bus = BUSES[flag];
+  const specs = meters?.map((text, position) => parseMeterSpec(text, bus === "eqbus", position));
+  const usual = captures.length > 0 ? [] : DEMO_METERS[bus];
+  const segment = simulatedBus(bus, specs ?? usual, { timers: systemTimers, wallClock: Date.now });
+  if (captures.length > 0) segment.slaves.push(replayingSlave(concat(await Promise.all(captures.map(readHexFile)))));
+  return segment;
+}
+
+/** Replaces a link that an earlier run left behind, but nothing else. */
+function makeLink(path: string, target: string, parts: AsyncDisposableStack): string {
+  try {
+    if (lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) rmSync(path);
+    symlinkSync(target, path);
+  } catch (error) {
+    throw new G13Error("invalid", `cannot make the link ${path}: ${systemReason(error)}`);
+  }
+  parts.defer(() => rmSync(path, { force: true }));
+  return path;
+}
+
+export const sim: Command = {
+  summary: "Run simulated meters on a pty or a TCP port",
+  help,
+  async run(args, { openPty }) {
+    const { values, positionals: captures } = parseArguments(args, OPTIONS, true);
+    const named = values.bus === "mbus-wired" ? "mbus" : (values.bus ?? (values.replay ? "mbus" : undefined));
+    const flags = Object.keys(BUSES) as BusFlag[];
+    const chosen = named === undefined ? flags : [validate(oneOf(flags), named, "--bus")];
+    if (Boolean(values.replay) !== captures.length > 0) throw new UsageError("--replay and capture files go together");
+    if (values.replay && named === "eqbus") throw new UsageError("--replay works on M-Bus only");
+    if (named === undefined && (values.meter || values.link)) throw new UsageError("--meter and --link need --bus");
+    if (values.link && values.tcp) throw new UsageError("--link names a pty, so it does not go with --tcp");
+    const tcpPort = values.tcp === undefined ? undefined : validate(ListenPort, values.tcp, "--tcp");
+    const segments = await Promise.all(chosen.map((flag) => makeSegment(flag, values.meter, captures)));
+    for (const fault of values.fault ?? []) applyFault(segments, fault);
+
+    const terminated = untilTerminated();
+    await using parts = new AsyncDisposableStack();
+    const lines: string[] = [];
+    let command = "g13 serve";
+    for (const [index, segment] of segments.entries()) {
+      const endpoint =
+        tcpPort === undefined ? serveOnPty(segment, openPty) : await serveOnTcp(segment, tcpPort && tcpPort + index);
+      parts.defer(endpoint.close);
+      const port = values.link ? makeLink(values.link, endpoint.name, parts) : endpoint.name;
+      const meters = segment.slaves.map(({ address, description, baudRate }) => [
+        `address ${address}`,
+        description,
+        baudRate ? `${baudRate} baud` : "",
+      ]);
+      lines.push(`${chosen[index]} on ${port}`, ...table(meters));
+      command += ` --${chosen[index]} ${port}`;
+    }
+    print(...lines, "", "Read them with:", `  ${command}`, "");
+    void takeFaultsFromInput(segments, print);
+    await terminated;
+    return 0;
+  },
+};
