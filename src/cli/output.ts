@@ -20,6 +20,9 @@ export function print(...lines: string[]): void {
   writeWhole(1, `${lines.join("\n")}\n`);
 }
 
+// A log reader that goes away must not take the gateway with it.
+process.stderr.on("error", () => {});
+
 /** One line on standard error, whatever a meter or a user put into it. It never blocks a running gateway. */
 export function complain(line: string): void {
   process.stderr.write(`g13: ${escapeControls(line)}\n`);

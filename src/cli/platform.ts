@@ -22,9 +22,9 @@ export interface Command {
   run(args: string[], platform: Platform): Promise<number>;
 }
 
-/** Resolves at Ctrl-C, or when a service manager or a closing terminal asks the program to end. */
+/** Resolves at Ctrl-C, or when a service manager asks the program to end. */
 export function untilTerminated(): Promise<void> {
   return new Promise((resolve) => {
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve());
+    for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => resolve());
   });
 }

@@ -43,14 +43,14 @@ function coerceObject(schema: TObject, value: Record<string, unknown>): Record<s
     const key = given.trim().toLowerCase();
     const known = Object.keys(schema.properties).find((name) => name.toLowerCase() === key);
     const property = known === undefined ? undefined : schema.properties[known];
-    if (known === undefined || !property) return schema.additionalProperties === false ? [[given, item]] : [];
+    if (known === undefined || !property) return schema.additionalProperties === undefined ? [] : [[given, item]];
     if (known !== given && Object.hasOwn(value, known)) return [];
     return item === null && !Value.Check(property, null) ? [] : [[known, coerce(property, item)]];
   });
   return Object.fromEntries(entries);
 }
 
-/** Numbers may come as strings, and words and keys in any letter case. Unknown keys go, unless they are errors. */
+/** Numbers may come as strings, and words and keys in any letter case. Unknown keys go, unless the schema rules on them. */
 function coerce(schema: TSchema, value: unknown): unknown {
   if (KindGuard.IsUnion(schema)) {
     const readings = schema.anyOf.map((choice) => coerce(choice, value));

@@ -12,6 +12,7 @@ export const FAULTS = {
   echo: { usual: 1, effect: "the whole bus sends each request back" },
   busy: { usual: 1, effect: "reports that it is busy instead of giving values" },
   stuck: { usual: 1, effect: "repeats its first telegram (M-Bus)" },
+  resume: { usual: 1, effect: "goes on with its last readout when selected (M-Bus)" },
 } as const;
 
 export type FaultName = keyof typeof FAULTS;

@@ -1,8 +1,6 @@
-import { setDefaultTimeout } from "bun:test";
 import fc from "fast-check";
 import { CORPUS, hasCorpus } from "./corpus";
 
-setDefaultTimeout(60_000);
 fc.configureGlobal({ seed: 13, numRuns: 200 });
 
 if (!hasCorpus) {

@@ -52,9 +52,15 @@ export const SCAN_ROUTES = [
     method: "DELETE",
     paths: ["/meters/scanned"],
     access: "admin",
-    body: Type.Object({ deletescanned: Type.Optional(Type.Array(Type.Object({ serial: Serial }))) }),
+    // No list means all, so a misspelt key must not pass for none.
+    body: Type.Object(
+      { deletescanned: Type.Optional(Type.Array(Type.Object({ serial: Serial }))) },
+      { additionalProperties: true },
+    ),
     reply: Type.Object({ deletescanned: Type.Array(Type.Object({ serial: Serial, status: Type.Integer() })) }),
     handle({ gateway: { scanList }, body }) {
+      if (!body.deletescanned && Object.keys(body).length > 0)
+        throw new G13Error("invalid", "deletescanned is missing");
       const serials = (body.deletescanned ?? scanList.all()).map(({ serial }) => serial);
       const wereListed = scanList.remove(serials);
       return { deletescanned: serials.map((serial, index) => ({ serial, status: wereListed[index] ? 1 : -1 })) };

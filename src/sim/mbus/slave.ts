@@ -70,7 +70,7 @@ export class MbusSlave implements Slave<MbusDeframer> {
     const control = frame.control & ~FRAME_COUNT_BIT;
     const data = frame.buffer.slice(frame.dataStart, frame.dataEnd);
     if (control === Control.sndUd && frame.address === Address.selected && frame.ci === Command.select) {
-      return this.select(data);
+      return this.select(data, faults);
     }
     const isMine = frame.address === this.address || (frame.address === Address.selected && this.isSelected);
     if (!isMine && frame.address < Address.anyone) return undefined;
@@ -91,12 +91,13 @@ export class MbusSlave implements Slave<MbusDeframer> {
     this.last = undefined;
   }
 
-  /** A selection does not rewind: like many real meters, this one carries on where it was. */
-  private select(data: Uint8Array): Uint8Array | undefined {
+  private select(data: Uint8Array, faults: Faults): Uint8Array | undefined {
     const mask = readId(data) + Array.from(data.subarray(4, 8), hexByte).join("");
     this.isSelected = data.length >= 8 && matchesMask(mask, secondaryAddress(this.application.identity));
-    if (this.isSelected) this.last = undefined;
-    return this.isSelected ? ACKNOWLEDGEMENT : undefined;
+    if (!this.isSelected) return undefined;
+    this.last = undefined;
+    if (!faults.resume) this.nextIndex = 0;
+    return ACKNOWLEDGEMENT;
   }
 
   private userData(countBit: number, faults: Faults): Uint8Array | undefined {

@@ -109,8 +109,11 @@ describe("the HDLC link", () => {
 
   test("a repeated answer is not taken for the next request's", async () => {
     const { first, read, slaves, label } = await associated();
-    let previous = new Uint8Array(0);
-    tamper(slaves[0], (answer) => concat([previous, (previous = answer)]));
+    const answers = [];
+    tamper(slaves[0], (answer) => {
+      answers.push(answer);
+      return concat(answers.slice(-2));
+    });
     await read(first, ["FIRMWARE_VERSION"]);
     expect(await label()).toBe("A44 552-110");
   });

@@ -98,7 +98,8 @@ describe("field faults on M-Bus", () => {
   });
 
   test.each([false, true])("a readout starts at the first telegram (secondary: %p)", async (secondary) => {
-    const { meter, read } = await mbusRig([scriptedSlave(1, [`${energy(7)} 1F`, `${energy(3)} 01 2B 09`])]);
+    const { meter, read, segment } = await mbusRig([scriptedSlave(1, [`${energy(7)} 1F`, `${energy(3)} 01 2B 09`])]);
+    segment.faults = { resume: 1 };
     const rewound = meter(0, { secondary });
     expect([shown(await read(rewound)), shown(await read(rewound))]).toEqual(["7", "7"]);
   });

@@ -1,0 +1,135 @@
+import { describe, expect, setDefaultTimeout, spyOn, test } from "bun:test";
+import { Agent } from "node:https";
+import { clientOf } from "../../src/api/credentials";
+import { ROUTES } from "../../src/api/routes";
+import { firstLogin, PASSWORD, testGateway } from "../support/gateway";
+import { B21 } from "../support/rigs";
+
+setDefaultTimeout(60_000);
+
+const FACTORY = { auth: "admin:admin" };
+const SERIAL = "ABB01EM010020871";
+const statuses = async (calls) => (await Promise.all(calls)).map(({ status }) => status);
+const everyRoute = ROUTES.flatMap(({ method, paths, access }) =>
+  paths.map((path) => ({
+    line: `${method} ${path.replace(":serial", SERIAL).replace(":type", "active").replace(/:\w+/g, "0")}`,
+    access,
+  })),
+);
+
+describe("a fresh gateway", () => {
+  test("answers nothing but 401 to strangers, and 403 until the password is changed", async () => {
+    await using site = await testGateway({}, { fresh: true });
+    for (const { line } of [...everyRoute, { line: "GET /nowhere" }, { line: "PATCH /" }]) {
+      const stranger = await site.api(line, undefined, { auth: null });
+      expect([line, stranger.status, stranger.headers["content-type"]]).toEqual([line, 401, "text/html"]);
+      expect(stranger.headers["www-authenticate"]).toStartWith("Basic ");
+      const factory = await site.api(line, undefined, FACTORY);
+      expect([line, factory.status, factory.headers["content-type"]]).toEqual([line, 403, "text/html"]);
+      expect(factory.text).toBe("Please reset password and try again.");
+    }
+  });
+
+  test("takes only a proper new password, keeps it as argon2id, and forgets the old one", async () => {
+    await using site = await testGateway({}, { fresh: true });
+    const refusal = async (body) => {
+      const { status, json } = await site.api("POST /login", body, FACTORY);
+      return `${status} ${json.des}`;
+    };
+    expect(await refusal({ oldkey: "admin", key: "short" })).toBe("400 key must be a password of 8 to 32 characters");
+    expect(await refusal({ oldkey: "admin", key: "x".repeat(33) })).toStartWith("400 key must be");
+    expect(await refusal({ key: PASSWORD })).toBe("400 oldkey is missing");
+    expect(await refusal({ oldkey: "wrong", key: PASSWORD })).toBe("403 oldkey is not the current password");
+    expect(await refusal({ name: "other", oldkey: "admin", key: PASSWORD })).toBe("403 Forbidden. Access Denied");
+    expect((await firstLogin(site.api)).json).toEqual({ status: "success" });
+    await site.restart();
+    expect(await statuses([site.api("GET /about"), site.api("GET /about", undefined, FACTORY)])).toEqual([200, 401]);
+    expect((await site.gateway.authenticator.verify("admin", PASSWORD, clientOf(null))).passwordHash).toStartWith(
+      "$argon2id$",
+    );
+  });
+});
+
+test("a password may hold colons and letters beyond ASCII, in UTF-8 or Latin-1", async () => {
+  await using site = await testGateway();
+  await site.api("POST /login", { oldkey: PASSWORD, key: "lösen:ord 1" });
+  const basic = (encoding) => ({
+    auth: null,
+    headers: { Authorization: `basic ${Buffer.from("admin:lösen:ord 1", encoding).toString("base64")}` },
+  });
+  expect(
+    await statuses(["utf8", "latin1"].map((encoding) => site.api("GET /about", undefined, basic(encoding)))),
+  ).toEqual([200, 200]);
+});
+
+test("a session works until logout or a new password, and other sites cannot use it", async () => {
+  await using site = await testGateway();
+  const login = async () => {
+    const [cookie] = (await site.api("POST /login")).headers["set-cookie"];
+    expect(cookie).toEndWith("; HttpOnly; Secure; SameSite=Strict");
+    return (line, body?, headers = {}) =>
+      site.api(line, body, { auth: null, headers: { Cookie: cookie.split(";")[0], ...headers } });
+  };
+  const [first, second] = [await login(), await login()];
+  const origins = ["https://evil.example", "null", site.url.replace("https", "http"), site.url];
+  expect(await statuses(origins.map((Origin) => first("POST /gateway", { alias: "x" }, { Origin })))).toEqual([
+    403, 403, 403, 200,
+  ]);
+  await first("POST /logout");
+  expect(await statuses([first("GET /about"), second("GET /about")])).toEqual([401, 200]);
+  await site.api("POST /login", { oldkey: PASSWORD, key: "another password" });
+  expect(await statuses([second("GET /about"), site.api("GET /about")])).toEqual([401, 401]);
+});
+
+test("polling costs one hash, however many start at once", async () => {
+  await using site = await testGateway();
+  using verify = spyOn(Bun.password, "verify");
+  const poll = () => statuses(Array.from({ length: 40 }, () => site.api("GET /about")));
+  expect(new Set([...(await poll()), ...(await poll())])).toEqual(new Set([200]));
+  expect(verify).toHaveBeenCalledTimes(1);
+});
+
+test("guessing is throttled on every route, and locks out nobody else", async () => {
+  await using site = await testGateway();
+  const other = await site.addUser("other");
+  const agent = new Agent({ keepAlive: true, maxSockets: 1 });
+  await site.api("GET /about", undefined, { agent });
+  const guesses = await statuses(
+    everyRoute.map(({ line }, index) => site.api(line, undefined, { auth: `admin:guess${index}` })),
+  );
+  expect(guesses.filter((status) => status === 401)).toHaveLength(10);
+  expect(new Set(guesses)).toEqual(new Set([401, 429]));
+
+  const rightGuess = await site.api("GET /about");
+  expect([rightGuess.status, Number(rightGuess.headers["retry-after"]) > 0]).toEqual([429, true]);
+  const bystanders = [{ from: "127.0.0.2" }, other, { agent }];
+  expect(await statuses(bystanders.map((options) => site.api("GET /about", undefined, options)))).toEqual([
+    200, 200, 200,
+  ]);
+  agent.destroy();
+});
+
+test("an IPv6 network counts as one client", () => {
+  const network = (address) => clientOf({ address, port: 1 }).network;
+  expect(["2001:db8::1", "2001:db8:0:0:5:6:7:8", "2001:db8:0:1::1", "::ffff:127.0.0.2"].map(network)).toEqual([
+    "2001:db8:0:0",
+    "2001:db8:0:0",
+    "2001:db8:0:1",
+    "::ffff:127.0.0.2",
+  ]);
+});
+
+test("only admins change things, and a meter is seen only by those bound to it", async () => {
+  await using site = await testGateway({ eqbus: [B21] });
+  const [unbound, viewer] = [await site.addUser("unbound"), await site.addUser("viewer", { [SERIAL]: "View Only" })];
+  const refused = async (user) => {
+    const replies = await Promise.all(everyRoute.map(({ line }) => site.api(line, undefined, user)));
+    return everyRoute.filter((_, index) => replies[index].status === 403).map(({ line }) => line);
+  };
+  const lines = everyRoute.map(({ line }) => line);
+  const adminOnly = (line) => /^(?!GET|POST \/log)|^GET \/ext\/scan|settings$/.test(line);
+  expect(await refused(viewer)).toEqual(lines.filter(adminOnly));
+  expect(await refused(unbound)).toEqual(lines.filter((line) => adminOnly(line) || line.includes(SERIAL)));
+  expect((await site.api("GET /meters", undefined, unbound)).json.locations).toEqual([]);
+  expect((await site.api("GET /meters", undefined, viewer)).json.locations).toHaveLength(1);
+});

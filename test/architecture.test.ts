@@ -1,0 +1,67 @@
+import { expect, test } from "bun:test";
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { ROOT } from "./support/corpus";
+
+const CORE = ["src/core/"];
+const PROTOCOL = [...CORE, "src/protocol/"];
+const BUS = [...PROTOCOL, "src/bus/"];
+const METER = [...BUS, "src/meter/"];
+const GATEWAY = [...METER, "src/gateway/"];
+
+/** What each folder may import. The first match counts, and a folder that is not here may import nothing. */
+const ALLOWED = {
+  "src/core/": [...CORE, "package.json"],
+  "src/protocol/": ["src/protocol/", ...["bytes", "calendar", "decimal", "errors"].map((name) => `src/core/${name}`)],
+  "src/bus/": BUS,
+  "src/meter/catalogue/": [...PROTOCOL, "src/meter/catalogue/"],
+  "src/meter/": METER,
+  "src/store/": [...CORE, "src/store/"],
+  "src/gateway/": [...CORE, "src/meter/", "src/store/", "src/gateway/"],
+  "src/api/": [...GATEWAY, "src/api/"],
+  "src/sim/": [...PROTOCOL, "src/meter/catalogue/", "src/sim/"],
+  "src/cli/": [...GATEWAY, "src/sim/", "src/cli/"],
+  "src/main.ts": [...GATEWAY, "src/store/", "src/api/", "src/cli/", "hw/"],
+  "hw/": [...CORE, "src/bus/port", "hw/"],
+};
+const DRIVERS = /^src\/meter\/(dlms|mbus)\//;
+
+const sources = [...new Bun.Glob("{src,hw}/**/*.ts").scanSync(ROOT)].map((path) => {
+  const text = readFileSync(join(ROOT, path), "utf8");
+  const names = [...text.matchAll(/(?:from |import |import\(|require\()"([^"]+)"/g)].map(([, name]) => name);
+  const own = names.filter((name) => name.startsWith(".")).map((name) => join(dirname(path), name));
+  return { path, text, own, packages: names.filter((name) => !name.startsWith(".")) };
+});
+
+function isAllowed(path, target) {
+  if (/^src\/(api|gateway)\//.test(path) && DRIVERS.test(target)) return false;
+  const allowed = Object.entries(ALLOWED).find(([folder]) => path.startsWith(folder))?.[1] ?? [];
+  return allowed.some((prefix) => target.startsWith(prefix));
+}
+
+test("imports point one way", () => {
+  const imports = sources.flatMap(({ path, own }) => own.map((target) => [path, target]));
+  expect(imports.length).toBeGreaterThan(300);
+  expect(imports.filter(([path, target]) => !isAllowed(path, target))).toEqual([]);
+});
+
+test("the rule refuses what it is there to refuse", () => {
+  const wrong = [
+    ["src/bus/line.ts", "src/meter/meter"],
+    ["src/api/route.ts", "src/store/store"],
+    ["src/api/route.ts", "src/meter/mbus/driver"],
+    ["src/gateway/gateway.ts", "hw/uart/uart"],
+    ["src/sim/site.ts", "src/meter/dlms/driver"],
+    ["src/main.ts", "src/sim/site"],
+    ["src/new/file.ts", "src/core/bytes"],
+  ];
+  expect(wrong.filter(([path, target]) => isAllowed(path, target))).toEqual([]);
+});
+
+test("protocol code does no I/O and reads no clock", () => {
+  const impure = /\b(Bun|process|performance|console)\.|Date\.now|new Date\(\)|setTimeout|\bawait\b/;
+  const protocol = sources.filter(({ path }) => path.startsWith("src/protocol/"));
+  expect(
+    protocol.filter(({ text, packages }) => packages.length > 0 || impure.test(text)).map(({ path }) => path),
+  ).toEqual([]);
+});

@@ -1,0 +1,111 @@
+// The whole gateway in this process, on HTTPS, with simulated meters behind TCP converters.
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { request } from "node:https";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { resolveConfig } from "../../src/cli/config";
+import { systemTimers } from "../../src/core/timers";
+import { startGateway } from "../../src/main";
+import { serveOnTcp } from "../../src/sim/serve";
+import { simulatedBus } from "../../src/sim/site";
+import { openDatabase } from "../../src/store/database";
+import { Store } from "../../src/store/store";
+
+export const PASSWORD = "correct horse";
+export const ADMIN = `admin:${PASSWORD}`;
+
+export function scratchFolder() {
+  const path = mkdtempSync(join(tmpdir(), "g13-test-"));
+  return { path, [Symbol.dispose]: () => rmSync(path, { recursive: true, force: true }) };
+}
+
+export async function eventually(check, limitMs = 20_000) {
+  for (const end = Date.now() + limitMs; ; await Bun.sleep(25)) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > end) throw error;
+    }
+  }
+}
+
+/** Each call is a new connection, unless it is given an `agent`. `from` is a loopback address. */
+export function apiClient(url, ca?) {
+  return (line, body?, { auth = ADMIN, headers = {}, from, agent = false } = {}) =>
+    new Promise((resolve, reject) => {
+      const [method, path] = line.split(" ");
+      const bytes =
+        body === undefined || typeof body === "string" || Buffer.isBuffer(body) ? body : JSON.stringify(body);
+      const length =
+        bytes === undefined || headers["Transfer-Encoding"] ? {} : { "Content-Length": Buffer.byteLength(bytes) };
+      const options = {
+        method,
+        path,
+        auth,
+        headers: { ...length, ...headers },
+        localAddress: from,
+        agent,
+        ca,
+        rejectUnauthorized: Boolean(ca),
+      };
+      const sent = request(url, options, async (response) => {
+        const text = Buffer.concat(await Array.fromAsync(response)).toString();
+        const json = response.headers["content-type"] === "application/json" ? JSON.parse(text) : undefined;
+        resolve({ status: response.statusCode, headers: response.headers, text, json });
+      });
+      sent.on("error", reject).end(bytes);
+    });
+}
+
+export const firstLogin = (api) =>
+  api("POST /login", { name: "admin", oldkey: "admin", key: PASSWORD }, { auth: "admin:admin" });
+
+export async function scan(api, body) {
+  const started = await api("POST /meters/scanned/1", body);
+  if (started.status !== 200) throw new Error(started.text);
+  for (;;) {
+    const { json } = await api("GET /meters/scanned");
+    if (json.scancomplete === 1) return json.scanresult;
+    await Bun.sleep(25);
+  }
+}
+
+/** `buses` maps a bus name to meter specs. Unless `fresh`, the password is changed and the meters are registered. */
+export async function testGateway(buses = {}, { fresh = false, file = {} } = {}) {
+  const parts = new AsyncDisposableStack();
+  const data = parts.use(scratchFolder()).path;
+  const site = { data, segments: {}, endpoints: {}, log: [], [Symbol.asyncDispose]: () => parts.disposeAsync() };
+  const ports = {};
+  for (const [bus, specs] of Object.entries(buses)) {
+    site.segments[bus] = simulatedBus(bus, specs, { timers: systemTimers, wallClock: Date.now });
+    site.endpoints[bus] = await serveOnTcp(site.segments[bus], 0);
+    ports[bus] = site.endpoints[bus].name;
+    parts.defer(() => site.endpoints[bus].close());
+  }
+  let running;
+  site.stop = () => running?.stop();
+  site.restart = async () => {
+    await site.stop();
+    running = await startGateway(resolveConfig(file, { data, port: 0, ports }), (line) => site.log.push(line));
+    site.url = running.url;
+    site.gateway = running.gateway;
+  };
+  site.api = (...args) => apiClient(site.url, readFileSync(join(data, "tls-certificate.pem")))(...args);
+  site.addUser = async (name, bindings = {}) => {
+    const store = new Store(openDatabase(join(data, "g13.sqlite")));
+    const passwordHash = await Bun.password.hash(PASSWORD, { algorithm: "argon2id", memoryCost: 8, timeCost: 1 });
+    store.users.save({ name, passwordHash, mustChangePassword: false });
+    for (const [serial, access] of Object.entries(bindings)) store.users.bind(name, serial, access);
+    store.close();
+    return { auth: `${name}:${PASSWORD}` };
+  };
+  parts.defer(site.stop);
+  await site.restart();
+  if (fresh) return site;
+  await firstLogin(site.api);
+  const lists = Object.entries(buses).map(([bus, specs]) => [bus, { devices: specs.map(({ address }) => address) }]);
+  for (const { serial } of lists.length > 0 ? await scan(site.api, Object.fromEntries(lists)) : []) {
+    await site.api("PUT /meters", { serial });
+  }
+  return site;
+}
