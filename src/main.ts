@@ -2,6 +2,7 @@
 // The one place where the parts are wired together.
 import { existsSync } from "node:fs";
 import { hostname } from "node:os";
+import { firstMacAddress } from "../hw/mac-address";
 import { portSource } from "../hw/uart/port-source";
 import { openPty } from "../hw/uart/pty";
 import { serveApi } from "./api/server";
@@ -12,9 +13,11 @@ import type { RunningGateway } from "./cli/platform";
 import { runCli } from "./cli/run";
 import { about, G13Error, hasCode } from "./core/errors";
 import type { Log } from "./core/log";
-import { systemTimers } from "./core/timers";
+import { Mutex } from "./core/mutex";
+import { sleep, systemTimers } from "./core/timers";
 import { loadTlsIdentity } from "./gateway/certificate";
 import { Gateway } from "./gateway/gateway";
+import type { Host } from "./gateway/host";
 import { Nameplate } from "./gateway/nameplate";
 import { EqBus } from "./meter/dlms/bus";
 import { MbusBus } from "./meter/mbus/bus";
@@ -23,11 +26,14 @@ import { claimDataFolder, type DataFolder } from "./store/data-folder";
 import { openDatabase } from "./store/database";
 import { Store } from "./store/store";
 
+/** Time for a reply to leave before the server closes. */
+const REPLY_MS = 200;
+
 function makeBuses(config: GatewayConfig, log: Log): Buses {
   const buses: MeterBus[] = [];
   if (config.eqbus) {
-    const { port, settings, obis } = config.eqbus;
-    buses.push(new EqBus(new EqBusMaster(portSource(port), settings, systemTimers, log), obis));
+    const { port, settings } = config.eqbus;
+    buses.push(new EqBus(new EqBusMaster(portSource(port), settings, systemTimers, log), config.settings.obis));
   }
   for (const name of ["mbus-wired", "mbus-ir"] as const) {
     const bus = config[name];
@@ -53,7 +59,7 @@ function refuseLostDatabase(store: Store, folder: DataFolder): void {
   throw new G13Error("storage", `${folder.database} is missing or empty, but the folder has been used; ${advice}`);
 }
 
-export async function startGateway(config: GatewayConfig, log: Log): Promise<RunningGateway> {
+async function startServices(config: GatewayConfig, machine: Host, log: Log) {
   await using parts = new AsyncDisposableStack();
   const buses = makeBuses(config, log);
   for (const bus of buses.values()) {
@@ -67,7 +73,8 @@ export async function startGateway(config: GatewayConfig, log: Log): Promise<Run
   refuseLostDatabase(store, folder);
 
   const { settings, host } = config;
-  const gateway = await Gateway.open({ store, buses, settings, timers: systemTimers, wallClock: Date.now, log });
+  const time = { timers: systemTimers, systemClock: Date.now };
+  const gateway = await Gateway.open({ ...time, store, buses, settings, log, host: machine, imagePath: folder.image });
   const names = ["localhost", "127.0.0.1", "::1", hostname(), host];
   const tls = await loadTlsIdentity(folder, gateway.nameplate.serial, names, Date.now());
   const server = serveApi(gateway, host, config.port, tls, log);
@@ -76,8 +83,39 @@ export async function startGateway(config: GatewayConfig, log: Log): Promise<Run
   gateway.start();
 
   const running = parts.move();
-  const url = `https://${host.includes(":") ? `[${host}]` : host}:${server.port}`;
-  return { url, gateway, stop: () => running.disposeAsync() };
+  return { port: server.port, gateway, stop: () => running.disposeAsync() };
+}
+
+/** `board` holds what the gateway may do to its machine. Without it, a reboot restarts the services. */
+export async function startGateway(
+  config: GatewayConfig,
+  log: Log,
+  board: Partial<Host> = {},
+): Promise<RunningGateway> {
+  const lifecycle = new Mutex();
+  const { promise: failed, reject } = Promise.withResolvers<never>();
+  let isStopped = false;
+  const restart = async () => {
+    await sleep(systemTimers, REPLY_MS);
+    if (isStopped) return;
+    await services.stop();
+    // A port that is unplugged just now must not keep the others down.
+    services = await startServices({ ...config, port: services.port, waitForPorts: true }, machine, log);
+  };
+  const reboot = () => lifecycle.jobs === 0 && void lifecycle.run(restart).catch(reject);
+  const machine: Host = { reboot, macAddress: firstMacAddress, ...board };
+  let services = await startServices(config, machine, log);
+  return {
+    url: `https://${config.host.includes(":") ? `[${config.host}]` : config.host}:${services.port}`,
+    get gateway() {
+      return services.gateway;
+    },
+    failed,
+    stop() {
+      isStopped = true;
+      return lifecycle.run(() => services.stop());
+    },
+  };
 }
 
 if (import.meta.main) {

@@ -1,4 +1,6 @@
+import { Type } from "@sinclair/typebox";
 import { G13Error } from "../core/errors";
+import { validate } from "../core/schema";
 import type { AccessRule, Call } from "./route";
 
 export function forbidden(): G13Error {
@@ -21,10 +23,17 @@ export function checkOrigin(request: Request): void {
 export function checkAccess(rule: AccessRule, { gateway, user, params }: Call): void {
   if (rule === "login") return;
   if (user.mustChangePassword) throw passwordChangeRequired();
-  if (rule === "user") return;
-  const isAllowed =
-    rule === "admin"
-      ? gateway.users.isAdmin(user)
-      : gateway.users.access(user, gateway.registry.get(params.serial ?? "").serial) !== undefined;
-  if (!isAllowed) throw forbidden();
+  if (rule === "user" || rule === "account") return;
+  if (rule === "admin" && !gateway.users.isAdmin(user)) throw forbidden();
+  if (rule === "admin") return;
+  const access = gateway.users.access(user, gateway.registry.get(params.serial ?? "").serial);
+  if (!access || (rule === "meter-configure" && access !== "Configure")) throw forbidden();
+}
+
+const Named = Type.Object({ name: Type.Optional(Type.String({ trim: true })) });
+
+/** The "account" rule's second half. The name is read just as the handler will read it. */
+export function checkAccount({ gateway, user, params }: Call, body: unknown): void {
+  const { name = params.user } = validate(Named, body ?? {}, "the body");
+  if (name !== user.name && !gateway.users.isAdmin(user)) throw forbidden();
 }

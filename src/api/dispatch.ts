@@ -4,16 +4,23 @@ import type { Log } from "../core/log";
 import { validate } from "../core/schema";
 import type { Gateway } from "../gateway/gateway";
 import type { User } from "../gateway/users";
-import { checkAccess, checkOrigin } from "./access";
+import { checkAccess, checkAccount, checkOrigin } from "./access";
 import { readJsonBody } from "./body";
 import { clientOf, identify } from "./credentials";
+import { jsonStream, Streamed } from "./json-stream";
 import { LastErrors } from "./last-errors";
-import { errorResponse, jsonResponse } from "./responses";
-import type { Call, Route } from "./route";
+import { errorResponse, okResponse } from "./responses";
+import { type Call, Page, type Route } from "./route";
+
+/** Of logged-in users. Each holds a connection while it waits for a bus or a slow reader. */
+export const MOST_OPEN_REQUESTS = 500;
+const LIMIT_EVENT_EVERY_MS = 60_000;
 
 /** Takes every request through the same steps: who is it, may they, is the input good, and only then the handler. */
 export class Dispatcher {
   private readonly lastErrors = new LastErrors();
+  private readonly open = new Set<Call>();
+  private limitRaisedAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly gateway: Gateway,
@@ -28,23 +35,73 @@ export class Dispatcher {
       checkOrigin(request);
       user = await identify(request, client, gateway);
       if (!user) throw new G13Error("unauthenticated", "no credentials");
-      const call: Call = { gateway, lastErrors, request, client, user, params, body: undefined, headers: {} };
+      const call: Call = {
+        gateway,
+        lastErrors,
+        request,
+        client,
+        user,
+        params,
+        body: undefined,
+        headers: {},
+        notes: [],
+      };
       checkAccess(route.access, call);
       if (/\?./.test(request.url) && !route.paths.some((path) => path.startsWith("/ext/") || path === "/*")) {
         throw new G13Error("invalid", "query strings are not allowed on this route");
       }
-      if (route.body) call.body = validate(route.body, await readJsonBody(request), "the body");
-      // From here the bus's own timeouts apply: a readout at 300 baud takes a minute.
-      server?.timeout(request, 0);
-      const reply = await route.handle(call);
-      return jsonResponse(reply, call.problem ? lastErrors.record(user.name, call.problem.message) : 0, call.headers);
+      const body = route.body && (await readJsonBody(request));
+      if (route.access === "account") checkAccount(call, body);
+      if (route.body) call.body = validate(route.body, body, "the body");
+      // From here the bus's own timeouts apply: a readout at 300 baud takes a minute. An upload must keep coming.
+      if (!route.takesFile) server?.timeout(request, 0);
+      return await this.run(route, call);
     } catch (thrown) {
-      const error = thrown instanceof G13Error ? thrown : this.unexpected(thrown, route);
-      return errorResponse(error, user ? lastErrors.record(user.name, error.message) : 0);
+      const error = this.expected(thrown, route, request);
+      return errorResponse(error, user ? lastErrors.record(user.name, error.message) : 0, route.meterFailureStatus);
     }
   }
 
-  private unexpected(error: unknown, { method, paths }: Route): G13Error {
+  private async run(route: Route, call: Call): Promise<Response> {
+    const { lastErrors, user, headers, notes } = call;
+    this.admit(call);
+    let reply: unknown;
+    try {
+      reply = await route.handle(call);
+    } finally {
+      if (!(reply instanceof Streamed)) this.open.delete(call);
+    }
+    if (reply instanceof Streamed) {
+      const id = lastErrors.record(user.name, "No error.");
+      const ended = (error?: unknown) => {
+        this.open.delete(call);
+        if (error) lastErrors.record(user.name, this.expected(error, route, call.request).message, id);
+      };
+      if (call.request.signal.aborted) ended();
+      else call.request.signal.addEventListener("abort", () => ended());
+      return okResponse(jsonStream(reply, ended), id, headers);
+    }
+    const id = notes.length > 0 ? lastErrors.record(user.name, notes.join("; ")) : 0;
+    return reply instanceof Page
+      ? okResponse(reply.html, id, { ...headers, ...reply.headers })
+      : okResponse(JSON.stringify(reply), id, headers);
+  }
+
+  private admit(call: Call): void {
+    if (this.open.size < MOST_OPEN_REQUESTS) return void this.open.add(call);
+    const now = this.gateway.timers.now();
+    if (now - this.limitRaisedAt > LIMIT_EVENT_EVERY_MS) {
+      this.limitRaisedAt = now;
+      this.gateway.events.raise("connectionLimit");
+    }
+    throw new G13Error("overloaded", `the gateway is already serving ${MOST_OPEN_REQUESTS} requests`, {
+      retryAfterMs: 5000,
+    });
+  }
+
+  private expected(error: unknown, { method, paths }: Route, request: Request): G13Error {
+    if (error instanceof G13Error) return error;
+    if (error === request.signal.reason) return new G13Error("cancelled", "the client went away");
     this.log(`${method} ${paths[0]} failed: ${error instanceof Error ? error.stack : error}`);
     const isStorage = systemCode(error)?.startsWith("SQLITE_");
     return new G13Error(

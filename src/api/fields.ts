@@ -1,6 +1,15 @@
-import { Type } from "@sinclair/typebox";
-import { formatDateTime, localFields } from "../core/calendar";
-import { label } from "../core/schema";
+import { type TSchema, Type } from "@sinclair/typebox";
+import { formatDateTime, type LocalTime, localFields, parseLocalTime } from "../core/calendar";
+import { type Decimal, formatDecimal, shortestFloat } from "../core/decimal";
+import { G13Error, insist } from "../core/errors";
+import { label, oneOf } from "../core/schema";
+
+declare global {
+  interface JSON {
+    /** Makes `stringify` write exactly this text. */
+    rawJSON(text: string): number;
+  }
+}
 
 export const Alias = label(21);
 export const Location = label(51);
@@ -15,4 +24,61 @@ export const NewPassword = Type.String({ minLength: 8, maxLength: 32, expected: 
 /** The gateway's local time, as the manual writes it. */
 export function timestamp(epochMs: number): string {
   return formatDateTime(localFields(epochMs));
+}
+
+export const UserName = Type.String({
+  pattern: "^[a-z0-9]{1,16}$",
+  trim: true,
+  expected: "1 to 16 of the letters a-z and digits",
+});
+export const DateTime = Type.String({ expected: "a time such as 2026-05-09T16:30:00" });
+/** A decimal that is written exactly, and so is no JavaScript number on our side. */
+export const ExactNumber = Type.Number();
+
+export function exactNumber(value: Decimal): number {
+  return JSON.rawJSON(formatDecimal(value));
+}
+
+/** JSON has already made it a double; its shortest form is what was typed, up to 15 digits. */
+export function typedDecimal(value: number): Decimal {
+  return shortestFloat(value, 64);
+}
+
+export function localTime(text: string, field: string): LocalTime {
+  const time = parseLocalTime(text);
+  if (time === undefined) throw new G13Error("invalid", `${field} must be ${DateTime.expected}`);
+  return time;
+}
+
+/** For a value to set a clock to, where a missing time of day must not pass for midnight. */
+export function clockTime(text: string, field: string): LocalTime {
+  const time = localTime(/[T ]\d/i.test(text) ? text : "", field);
+  insist(time >= Date.UTC(2000, 0, 1) && time < Date.UTC(2100, 0, 1), `${field} must be in the years 2000 to 2099`);
+  return time;
+}
+
+export function listOf<Item extends TSchema>(item: Item, minItems: number, maxItems: number, what: string) {
+  const count = minItems === maxItems ? minItems : `${minItems} to ${maxItems}`;
+  return Type.Array(item, { minItems, maxItems, expected: `a list of ${count} ${what}` });
+}
+
+/** A choice that is written as its number or its name. */
+export function codeOrName(names: readonly string[], more: readonly (string | number)[] = []) {
+  return oneOf<string | number>([...names.keys(), ...names, ...more]);
+}
+
+export function codeOf(names: readonly string[], choice: string | number): number {
+  return typeof choice === "number" ? choice : names.indexOf(choice);
+}
+
+export function nonEmpty(body: object, what: string): void {
+  insist(Object.keys(body).length > 0, `${what} is missing`);
+}
+
+/** Path and body may both name a meter or user. Where they disagree, either guess could hit the wrong one. */
+export function agreedName(field: string, inPath: string | undefined, inBody: string | undefined): string {
+  const name = inPath ?? inBody;
+  insist(name !== undefined, `${field} is missing`);
+  insist(inBody === undefined || inBody === name, `${field} is ${inBody} in the body but ${name} in the path`);
+  return name;
 }

@@ -7,9 +7,10 @@ export class LastErrors {
   private readonly entries = new BoundedMap<number, { user: string; description: string }>(KEPT);
   private lastId = 0;
 
-  record(user: string, description: string): number {
-    this.entries.set(++this.lastId, { user, description });
-    return this.lastId;
+  /** With an `id`, it replaces what was recorded when a streamed reply began. */
+  record(user: string, description: string, id = ++this.lastId): number {
+    this.entries.set(id, { user, description });
+    return id;
   }
 
   /** Only for the user whose request it was. */

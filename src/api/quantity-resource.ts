@@ -3,13 +3,6 @@ import { formatDecimal, shift } from "../core/decimal";
 import { QUANTITIES, type Quantity, type QuantityId } from "../meter/catalogue/quantities";
 import type { Reading, Value } from "../meter/meter";
 
-declare global {
-  interface JSON {
-    /** Makes `stringify` write exactly this text. */
-    rawJSON(text: string): number;
-  }
-}
-
 /** How the manual writes one value, which differs between resources. */
 export interface Notation {
   schema: TSchema;
@@ -31,6 +24,12 @@ export const WITH_UNIT: Notation = {
   },
 };
 
+/** `["1758397.363", "Wh"]`, and the manual's own spelling of what energy converts to. */
+export const WITH_BASE_UNIT: Notation = {
+  schema: WITH_UNIT.schema,
+  write: (value, { unit }) => [text(value), { kg: "KG", currency: "curr" }[unit] ?? unit],
+};
+
 /** `[1.123, "kg/kWh"]`: a JSON number, though still never a float on our side. */
 export const NUMBER_WITH_UNIT: Notation = {
   schema: Type.Tuple([Type.Number(), Type.String()]),
@@ -43,9 +42,11 @@ export class QuantityResource {
   readonly schema: TSchema;
   private readonly members: readonly { entry: Quantity; group: string; key: string; notation: Notation }[];
 
-  constructor(resource: string, notationOf: (group: string) => Notation = () => WITH_UNIT) {
+  constructor(resource: string, notationOf: (group: string) => Notation = () => WITH_UNIT, onlyGroup?: string) {
     this.members = QUANTITIES.flatMap((entry) =>
-      entry.place?.resource === resource ? { entry, ...entry.place, notation: notationOf(entry.place.group) } : [],
+      entry.place?.resource === resource && (onlyGroup ?? entry.place.group) === entry.place.group
+        ? { entry, ...entry.place, notation: notationOf(entry.place.group) }
+        : [],
     );
     this.items = this.members.map(({ entry }) => entry.id);
     const optionalKeys = (entries: [string, TSchema][]) => Type.Partial(Type.Object(Object.fromEntries(entries)));

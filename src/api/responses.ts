@@ -27,7 +27,13 @@ const UNAUTHORIZED_PAGE =
   "<html><head><title>401 Unauthorized</title></head>" +
   "<body><h1>401 Unauthorized</h1>Send a valid name and password by Basic authentication.</body></html>";
 
-function respond(status: number, type: string, body: string, errorId: number, extra: Record<string, string>) {
+function respond(
+  status: number,
+  type: string,
+  body: string | ReadableStream,
+  errorId: number,
+  extra: Record<string, string>,
+) {
   const headers = {
     "Content-Type": type,
     Server: "g13",
@@ -39,13 +45,17 @@ function respond(status: number, type: string, body: string, errorId: number, ex
   return new Response(body, { status, headers });
 }
 
-export function jsonResponse(reply: unknown, errorId: number, headers: Record<string, string>): Response {
-  return respond(200, "application/json", JSON.stringify(reply), errorId, headers);
+export function okResponse(body: string | ReadableStream, errorId: number, headers: Record<string, string>): Response {
+  return respond(200, "application/json", body, errorId, headers);
 }
 
 /** The one place where failures become HTTP. */
-export function errorResponse({ code, message, details }: G13Error, errorId: number): Response {
-  const status = STATUSES[code];
+export function errorResponse(
+  { code, message, details }: G13Error,
+  errorId: number,
+  meterFailureStatus = 500,
+): Response {
+  const status = STATUSES[code] === 500 && code !== "storage" ? meterFailureStatus : STATUSES[code];
   if (code === "unauthenticated") {
     return respond(status, "text/html", UNAUTHORIZED_PAGE, errorId, {
       "WWW-Authenticate": 'Basic realm="g13", charset="UTF-8"',

@@ -1,17 +1,20 @@
 import { type Static, type TSchema, type TUndefined, Type } from "@sinclair/typebox";
-import type { G13Error } from "../core/errors";
 import type { Client } from "../gateway/auth/authenticator";
 import type { Gateway } from "../gateway/gateway";
 import type { User } from "../gateway/users";
+import type { Streamed } from "./json-stream";
 import type { LastErrors } from "./last-errors";
 
 export type AccessRule =
   /** Anyone with the right password, even one that must be changed. */
   | "login"
   | "user"
+  /** The user whom the body's `name` or else the path's `user` names, or an admin. */
+  | "account"
   | "admin"
   /** A binding on the meter that the path's `serial` names. */
-  | "meter-view";
+  | "meter-view"
+  | "meter-configure";
 
 export interface Call<Body = unknown> {
   gateway: Gateway;
@@ -23,20 +26,34 @@ export interface Call<Body = unknown> {
   body: Body;
   /** For the response. */
   headers: Record<string, string>;
-  /** Set where the reply is a partial success: its `Link` then explains what is missing. */
-  problem?: G13Error;
+  /** What a successful reply lacks or leaves open. Its `Link` leads to them. */
+  notes: string[];
 }
 
 export interface Route<Body extends TSchema = TSchema, Reply extends TSchema = TSchema> {
   method: "GET" | "POST" | "PUT" | "DELETE";
   /** Every spelling of the path. */
   paths: readonly string[];
+  /** One line for the API reference. */
+  summary: string;
   /** There is no route without one, and none that is open. */
   access: AccessRule;
   /** An empty body is read as `{}`. */
   body?: Body;
+  /** The handler reads the body itself, as an upload. */
+  takesFile?: boolean;
   reply: Reply;
-  handle(call: Call<Static<Body>>): Static<Reply> | Promise<Static<Reply>>;
+  /** Where the manual answers a meter's failure with 502 and not 500. */
+  meterFailureStatus?: 502;
+  handle(call: Call<Static<Body>>): Static<Reply> | Promise<Static<Reply> | Streamed>;
+}
+
+/** A reply for people, not programs. */
+export class Page {
+  constructor(
+    readonly html: string,
+    readonly headers: Record<string, string>,
+  ) {}
 }
 
 /** Ties a handler's types to its schemas. */

@@ -18,6 +18,7 @@ const IDLE_TIMEOUT_SECONDS = 30;
 const NOT_FOUND = route({
   method: "GET",
   paths: ["/*"],
+  summary: "Any other path",
   access: "user",
   reply: Success,
   handle() {
@@ -40,9 +41,11 @@ export function serveApi(gateway: Gateway, host: string, port: number, tls: TlsI
     );
   for (const definition of ROUTES) for (const path of definition.paths) add(definition.method, path, definition);
   add("ALL", "/*", NOT_FOUND);
+  // Our own size limits come first, and say what they are.
+  const limits = { idleTimeout: IDLE_TIMEOUT_SECONDS, maxRequestBodySize: Number.MAX_SAFE_INTEGER };
   try {
     // Elysia's default shares the port, so a second gateway would silently take half the requests.
-    app.listen({ hostname: host, port, tls, reusePort: false, development: false, idleTimeout: IDLE_TIMEOUT_SECONDS });
+    app.listen({ ...limits, hostname: host, port, tls, reusePort: false, development: false });
   } catch (error) {
     throw new G13Error("port", `cannot listen on ${host} port ${port}: ${systemReason(error)}`);
   }

@@ -28,6 +28,7 @@ const MOST_FRAMES = 3;
 /** The wire of one bus: sends a request and waits for its answer. The queue lets one caller in at a time. */
 export class Line {
   readonly connection: Connection;
+  private lastExchangeAt = 0;
   private lastByteAt = Number.NEGATIVE_INFINITY;
   private waiter: { received(bytes: Uint8Array): void; lost(): void } | undefined;
 
@@ -47,6 +48,10 @@ export class Line {
     this.connection = new Connection(source, settings, listener, timers, log);
   }
 
+  get idleForMs(): number {
+    return this.timers.now() - this.lastExchangeAt;
+  }
+
   /** Discards what arrives until the line has been quiet for `quietMs`, or `limitMs` have passed. */
   async drain(quietMs: number, limitMs: number): Promise<void> {
     const limit = this.timers.now() + limitMs;
@@ -55,6 +60,7 @@ export class Line {
   }
 
   async exchange<Answer>(exchange: Exchange<Answer>): Promise<Outcome<Answer>> {
+    this.lastExchangeAt = this.timers.now();
     const longestFrameMs = wireMs(exchange.deframer.buffer.length, exchange.settings);
     await this.drain(exchange.restMs, exchange.restMs + longestFrameMs);
     await this.connection.configure(exchange.settings);

@@ -13,6 +13,10 @@ export class BusQueue {
   private busy = false;
   private backgroundPassedOver = 0;
 
+  get isBusy(): boolean {
+    return this.busy;
+  }
+
   async run<Result>(priority: Priority, job: () => Promise<Result>): Promise<Result> {
     if (this.waiting.foreground.length + this.waiting.background.length >= MOST_WAITING) {
       throw new G13Error("overloaded", `the bus already has ${MOST_WAITING} requests waiting`, { retryAfterMs: 5000 });
@@ -26,6 +30,16 @@ export class BusQueue {
       if (next) next();
       else this.busy = false;
     }
+  }
+
+  /** For a running job: gives whoever waits a turn, and then carries on. */
+  async pause(): Promise<void> {
+    const next = this.nextInLine();
+    if (!next) return;
+    await new Promise<void>((resume) => {
+      this.waiting.foreground.push(resume);
+      next();
+    });
   }
 
   private nextInLine(): (() => void) | undefined {

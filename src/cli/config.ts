@@ -1,15 +1,16 @@
 import { dirname, resolve } from "node:path";
 import { type Static, type TProperties, Type } from "@sinclair/typebox";
 import { parse, TomlError } from "smol-toml";
-import { EQBUS_BAUD_RATES, EQBUS_DEFAULTS, type EqBusSettings } from "../bus/eqbus/settings";
-import { MBUS_DEFAULTS, type MbusSettings } from "../bus/mbus/master";
+import { EQBUS_DEFAULTS, type EqBusSettings } from "../bus/eqbus/settings";
+import { MBUS_DEFAULTS, type MbusSettings } from "../bus/mbus/settings";
 import { about, G13Error } from "../core/errors";
-import { oneOf, validate, whole } from "../core/schema";
+import { validate, whole } from "../core/schema";
 import type { GatewaySettings } from "../gateway/gateway";
+import { DEFAULT_TUNINGS, EqBusTuning, MbusTuning, type Tunings } from "../meter/bus-settings";
+import { OBJECTS } from "../meter/catalogue/objects";
 import { QUANTITIES } from "../meter/catalogue/quantities";
-import type { ObisTable } from "../meter/catalogue/vendor-codes";
 import { accessOf } from "../meter/dlms/bus";
-import { EQBUS_OPTIONS, MBUS_BAUD_RATE, mergeOptions, RESPONSE_TIMEOUT } from "../meter/options";
+import { EQBUS_OPTIONS, MBUS_BAUD_RATE, mergeOptions } from "../meter/options";
 import { OBIS_PATTERN } from "../protocol/dlms/obis";
 import { readTextFile } from "./input";
 
@@ -19,7 +20,7 @@ export interface GatewayConfig {
   port: number;
   waitForPorts: boolean;
   settings: GatewaySettings;
-  eqbus?: { port: string; settings: EqBusSettings; obis: ObisTable };
+  eqbus?: { port: string; settings: EqBusSettings };
   "mbus-wired"?: { port: string; settings: MbusSettings };
   "mbus-ir"?: { port: string; settings: MbusSettings };
 }
@@ -33,21 +34,23 @@ const Name = Type.String({ minLength: 1, trim: true, expected: "text in quotes" 
 const ObisCode = Type.String({ pattern: OBIS_PATTERN, trim: true, expected: 'an OBIS code such as "1.0.1.8.0.255"' });
 export const ListenPort = whole(0, 65535);
 
-const MbusSection = section({ port: Name, baudrate: MBUS_BAUD_RATE, response_timeout: RESPONSE_TIMEOUT });
+const MbusSection = section({ port: Name, baudrate: MBUS_BAUD_RATE, ...MbusTuning.properties });
 
 const ConfigFile = section({
   data: Name,
   host: Name,
   port: ListenPort,
   wait_for_ports: Type.Boolean(),
+  unverified_writes: Type.Boolean(),
   readings: section({ max_age: whole(0, 3_600_000), status_interval: whole(0, 86_400) }),
   eqbus: section({
     port: Name,
-    baudrate: oneOf(EQBUS_BAUD_RATES),
-    interoctettimeout: whole(20, 6000),
+    ...EqBusTuning.properties,
     max_info_length: whole(32, 2030),
     ...EQBUS_OPTIONS,
-    obis: section(Object.fromEntries(QUANTITIES.map(({ id }) => [id, ObisCode]))),
+    obis: section(
+      Object.fromEntries([...QUANTITIES.map(({ id }) => id), ...Object.keys(OBJECTS)].map((name) => [name, ObisCode])),
+    ),
   }),
   "mbus-wired": MbusSection,
   "mbus-ir": MbusSection,
@@ -73,6 +76,7 @@ export interface Overrides {
   host?: string;
   port?: number;
   waitForPorts?: boolean;
+  unverifiedWrites?: boolean;
   ports: Partial<Record<"eqbus" | "mbus-wired" | "mbus-ir", string>>;
 }
 
@@ -81,18 +85,22 @@ function eqBusConfig(file: ConfigFile["eqbus"] = {}, port = file.port): GatewayC
     ...EQBUS_DEFAULTS,
     ...accessOf(mergeOptions({}, { ...file, baudrate: null })),
     baudRate: file.baudrate ?? EQBUS_DEFAULTS.baudRate,
-    interOctetTimeoutMs: file.interoctettimeout ?? EQBUS_DEFAULTS.interOctetTimeoutMs,
     maxInfoLength: file.max_info_length ?? EQBUS_DEFAULTS.maxInfoLength,
   };
-  return port === undefined ? undefined : { port, settings, obis: file.obis ?? {} };
+  return port === undefined ? undefined : { port, settings };
 }
 
 function mbusConfig(file: ConfigFile["mbus-wired"] = {}, port = file.port): GatewayConfig["mbus-wired"] {
-  const settings = {
-    baudRate: file.baudrate ?? MBUS_DEFAULTS.baudRate,
-    responseTimeoutMs: file.response_timeout ?? MBUS_DEFAULTS.responseTimeoutMs,
-  };
+  const settings = { ...MBUS_DEFAULTS, baudRate: file.baudrate ?? MBUS_DEFAULTS.baudRate };
   return port === undefined ? undefined : { port, settings };
+}
+
+function tunings(file: ConfigFile): Tunings {
+  const tuning = <Bus extends keyof Tunings>(bus: Bus) => {
+    const given = Object.entries(file[bus] ?? {}).filter(([key]) => key in DEFAULT_TUNINGS[bus]);
+    return { ...DEFAULT_TUNINGS[bus], ...Object.fromEntries(given) } as Tunings[Bus];
+  };
+  return { eqbus: tuning("eqbus"), "mbus-wired": tuning("mbus-wired"), "mbus-ir": tuning("mbus-ir") };
 }
 
 export function resolveConfig(file: ConfigFile, overrides: Overrides): GatewayConfig {
@@ -104,6 +112,9 @@ export function resolveConfig(file: ConfigFile, overrides: Overrides): GatewayCo
     settings: {
       maxAgeMs: file.readings?.max_age ?? 1000,
       statusIntervalMs: 1000 * (file.readings?.status_interval ?? 60),
+      unverifiedWrites: overrides.unverifiedWrites ?? file.unverified_writes ?? false,
+      tunings: tunings(file),
+      obis: file.eqbus?.obis ?? {},
     },
     eqbus: eqBusConfig(file.eqbus, overrides.ports.eqbus),
     "mbus-wired": mbusConfig(file["mbus-wired"], overrides.ports["mbus-wired"]),

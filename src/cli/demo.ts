@@ -29,13 +29,13 @@ export async function startDemoMeters(
 }
 
 /** By a scan, as an electrician would. A demo that already has meters is left as it is. */
-export async function registerDemoMeters({ registry, scanner, scanList, wallClock }: Gateway): Promise<void> {
+export async function registerDemoMeters({ registry, scanner, scanList, clock }: Gateway): Promise<void> {
   if (registry.all().length > 0) return;
   const plans = DEMO_BUSES.map((bus): [string, ScanPlan] => {
     const scope = { mode: "addresses", addresses: DEMO_METERS[bus].map(({ address }) => address) } as const;
     return [bus, { scope, options: bus === "eqbus" ? {} : { baudrate: DEMO_BAUD_RATE } }];
   });
-  scanner.start(Math.floor(wallClock() / 1000), new Map(plans));
+  scanner.start(Math.floor(clock.now() / 1000), new Map(plans));
   await scanner.finished;
   for (const { id, alias, location } of Object.values(DEMO_METERS).flat()) {
     const found = scanList.all().find(({ serial }) => serial.endsWith(id));

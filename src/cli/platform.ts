@@ -5,7 +5,10 @@ import type { GatewayConfig } from "./config";
 
 export interface RunningGateway {
   url: string;
-  gateway: Gateway;
+  /** A new one after each restart. */
+  readonly gateway: Gateway;
+  /** Rejects if a restart fails. */
+  failed: Promise<never>;
   stop(): Promise<void>;
 }
 

@@ -27,7 +27,7 @@ Options:
   --demo-registered  The same, with the meters already registered
 
 A PORT is a serial device, or tcp://host:port for a serial-to-Ethernet converter.
-Without --data, a demo keeps nothing when it ends.
+A demo allows unverified writes, and without --data keeps nothing when it ends.
 
 Examples:
   g13 serve --demo-registered
@@ -75,7 +75,7 @@ export const serve: Command = {
 
     const terminated = untilTerminated();
     await using parts = new AsyncDisposableStack();
-    if (isDemo) overrides.ports = await startDemoMeters(openPty, parts);
+    if (isDemo) Object.assign(overrides, { ports: await startDemoMeters(openPty, parts), unverifiedWrites: true });
     // Not the config file's folder either: simulated meters do not belong among real ones.
     if (isDemo && overrides.data === undefined) {
       const scratch = mkdtempSync(join(tmpdir(), "g13-demo-"));
@@ -83,14 +83,14 @@ export const serve: Command = {
       overrides.data = scratch;
     }
     const config = resolveConfig(file, overrides);
-    const { url, gateway, stop } = await startGateway(config, complain);
+    const { url, gateway, stop, failed } = await startGateway(config, complain);
     parts.defer(stop);
     if (values["demo-registered"]) await registerDemoMeters(gateway);
 
     const firstLogin = ["The first login is admin/admin, and must set a new password with POST /login."];
     const hints = isDemo ? demoInstructions(url, gateway) : gateway.users.awaitsFirstLogin ? firstLogin : [];
     print(`g13 ${VERSION} is listening on ${url}`, ...summary(config, isDemo), ...hints);
-    await terminated;
+    await Promise.race([terminated, failed]);
     return 0;
   },
 };

@@ -1,7 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import { LAST_EQBUS_ADDRESS } from "../bus/eqbus/settings";
 import { about, G13Error } from "../core/errors";
-import { validate, whole } from "../core/schema";
+import { oneOf, validate, whole } from "../core/schema";
 import { Address } from "../protocol/mbus/frame";
 import type { MeterSpec } from "../sim/site";
 
@@ -11,6 +11,7 @@ const Details = Type.Partial(
     baud: whole(300, 500_000),
     watts: whole(-1_000_000, 1_000_000),
     password: Type.String(),
+    profile: oneOf(["full"]),
   }),
   { additionalProperties: false },
 );
@@ -22,11 +23,19 @@ export function parseMeterSpec(text: string, isEqBus: boolean, position: number)
     const [model, address] = place.split("@");
     if (!model || address === undefined) throw new G13Error("invalid", "write MODEL@ADDRESS, such as A44-552-110@17");
     const given = Object.fromEntries(pairs.map((pair) => [pair.split("=")[0], pair.slice(pair.indexOf("=") + 1)]));
-    const { id, baud, watts, password } = validate(Details, given, "the details");
+    const { id, baud, watts, password, profile } = validate(Details, given, "the details");
     const addresses = isEqBus ? whole(1, LAST_EQBUS_ADDRESS) : whole(0, Address.lastPrimary);
     const number = validate(addresses, address, "the address");
     const usualId = String((isEqBus ? 10_000_000 : 20_000_000) + 100_000 * position + number);
-    return { model: model.trim(), address: number, id: id ?? usualId, baudRate: baud, watts, password };
+    return {
+      model: model.trim(),
+      address: number,
+      id: id ?? usualId,
+      baudRate: baud,
+      watts,
+      password,
+      hasFullProfile: profile === "full",
+    };
   } catch (error) {
     throw about(`--meter ${text}`, error);
   }

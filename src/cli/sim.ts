@@ -31,9 +31,10 @@ Options:
   --replay        Answer M-Bus readouts with the telegrams in the CAPTURE hex files
   --fault FAULT   Start with a fault; repeat for more
 
-A SPEC is MODEL@ADDRESS[,id=12345678][,baud=2400][,watts=1500][,password=TEXT].
+A SPEC is MODEL@ADDRESS[,id=12345678][,baud=2400][,watts=1500][,password=TEXT][,profile=full].
 MODEL is an ABB type designation such as A44-552-110, or "heat" on M-Bus. With baud,
-the meter is deaf at other rates (on a pty); watts is its mean load on each phase.
+the meter is deaf at other rates (on a pty); watts is its mean load on each phase;
+profile=full fills load profile channel 1 with 40,000 entries.
 
 A FAULT is NAME[=VALUE][@ADDRESS], for every meter unless it names an address:
 ${table(Object.entries(FAULTS).map(([name, { usual, effect }]) => [usual === 1 ? name : `${name}=${usual}`, effect])).join("\n")}

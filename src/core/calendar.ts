@@ -58,3 +58,26 @@ export function utcFields(epochMs: number): Required<CalendarFields> {
 export function localFields(epochMs: number): Required<CalendarFields> {
   return utcFields(epochMs - new Date(epochMs).getTimezoneOffset() * 60_000);
 }
+
+/** A meter's wall-clock time, with no zone: milliseconds counted as if it were UTC. */
+export type LocalTime = number;
+
+export const DAY_MS = 86_400_000;
+
+export function formatLocalTime(time: LocalTime): string {
+  return formatDateTime(utcFields(time));
+}
+
+/** `YYYY-MM-DDTHH:MM:SS`; also with colons in the date, a space for the T, or without seconds or the time. */
+export function parseLocalTime(text: string): LocalTime | undefined {
+  const parts = /^(\d{4})[-:](\d\d?)[-:](\d\d?)(?:[T ](\d\d?):(\d\d)(?::(\d\d))?)?$/i.exec(text.trim());
+  const [year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0] =
+    parts?.slice(1).map((part) => Number(part ?? 0)) ?? [];
+  if (year < 1000 || !isRealMoment({ year, month, day, hour, minute, second })) return undefined;
+  return Date.UTC(year, month - 1, day, hour, minute, second);
+}
+
+/** 1 is Monday. */
+export function weekdayOf(time: LocalTime): number {
+  return new Date(time).getUTCDay() || 7;
+}

@@ -55,3 +55,18 @@ export function shortestFloat(value: number, bits: 32 | 64): Decimal {
   const [whole, fraction = ""] = mantissa.split(".");
   return { digits: narrow(BigInt(whole + fraction)), exponent: Number(power) - fraction.length };
 }
+
+export function isEqual(left: Decimal, right: Decimal): boolean {
+  return subtract(left, right).digits === 0;
+}
+
+/** The same value in steps of 10^`exponent`, or undefined where that would lose a digit. */
+export function inSteps({ digits, exponent: own }: Decimal, exponent: number): Integer | undefined {
+  const scale = 10n ** BigInt(Math.abs(own - exponent));
+  if (own >= exponent) return narrow(BigInt(digits) * scale);
+  return BigInt(digits) % scale === 0n ? narrow(BigInt(digits) / scale) : undefined;
+}
+
+export function wholeNumber(digits: Integer): Decimal {
+  return { digits, exponent: 0 };
+}

@@ -36,6 +36,11 @@ export class G13Error extends Error {
   }
 }
 
+/** Refuses input that breaks a rule. */
+export function insist(condition: unknown, message: string): asserts condition {
+  if (!condition) throw new G13Error("invalid", message);
+}
+
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is G13Error {
   return error instanceof G13Error && codes.includes(error.code);
 }

@@ -38,6 +38,12 @@ function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
+/** Of a union of an object and a list, the one that the value was meant to be. */
+function likeliestChoice(union: TSchema, value: unknown): number {
+  const type = Array.isArray(value) ? "array" : isRecord(value) ? "object" : undefined;
+  return union.anyOf.findIndex((choice: TSchema) => type !== undefined && choice.type === type);
+}
+
 function coerceObject(schema: TObject, value: Record<string, unknown>): Record<string, unknown> {
   const entries = Object.entries(value).flatMap(([given, item]): [string, unknown][] => {
     const key = given.trim().toLowerCase();
@@ -50,14 +56,17 @@ function coerceObject(schema: TObject, value: Record<string, unknown>): Record<s
   return Object.fromEntries(entries);
 }
 
-/** Numbers may come as strings, and words and keys in any letter case. Unknown keys go, unless the schema rules on them. */
+/** Numbers may come as strings, and words and keys in any case. Unknown keys go, unless the schema rules on them. */
 function coerce(schema: TSchema, value: unknown): unknown {
   if (KindGuard.IsUnion(schema)) {
     const readings = schema.anyOf.map((choice) => coerce(choice, value));
     const fitting = readings.findIndex((reading) => Value.Check(schema, reading));
-    return fitting >= 0 ? readings[fitting] : value;
+    return readings[fitting >= 0 ? fitting : likeliestChoice(schema, value)] ?? value;
   }
   if (KindGuard.IsObject(schema)) return isRecord(value) ? coerceObject(schema, value) : value;
+  if (KindGuard.IsTuple(schema) && Array.isArray(value)) {
+    return value.map((item, index) => (schema.items?.[index] ? coerce(schema.items[index], item) : item));
+  }
   if (KindGuard.IsArray(schema)) return Array.isArray(value) ? value.map((item) => coerce(schema.items, item)) : value;
   if (schema.type === "string" && Number.isSafeInteger(value)) return String(value);
   if (typeof value !== "string") return value;
@@ -76,7 +85,10 @@ const KINDS: Record<string, string> = {
   boolean: "true or false",
 };
 
-function explain({ type, path, schema }: ValueError, whole: string): string {
+function explain({ type, path, schema, value, errors }: ValueError, whole: string): string {
+  const within =
+    type === ValueErrorType.Union && !schema.expected ? errors[likeliestChoice(schema, value)]?.First() : undefined;
+  if (within) return explain(within, whole);
   const field =
     path
       .slice(1)
@@ -87,7 +99,7 @@ function explain({ type, path, schema }: ValueError, whole: string): string {
     const known = Object.keys(schema.properties);
     return `${field} is not a known key${known.length <= 12 ? `; there are ${known.join(", ")}` : ""}`;
   }
-  return `${field} must be ${schema.expected ?? KINDS[schema.type] ?? `a ${schema.type}`}`;
+  return `${field} must be ${schema.expected ?? KINDS[schema.type] ?? `a ${schema.type ?? "JSON object"}`}`;
 }
 
 /** Throws an "invalid" error that names the first bad field. `whole` is what to call the value itself. */

@@ -7,12 +7,29 @@ const Category = { error: 2, warning: 4, information: 8 } as const;
 
 /** The manual's ids (6.3.13). */
 const EVENTS = {
+  watchdogStarted: { id: 0, category: Category.information },
+  watchdogStopped: { id: 1, category: Category.information },
+  timeSet: { id: 2, category: Category.information },
+  userLimit: { id: 3, category: Category.warning },
+  userAdded: { id: 4, category: Category.information },
+  userRemoved: { id: 5, category: Category.information },
   meterAdded: { id: 6, category: Category.information },
   meterRemoved: { id: 7, category: Category.information },
+  connectionLimit: { id: 8, category: Category.warning },
   meterLost: { id: 9, category: Category.warning },
+  rebooting: { id: 10, category: Category.information },
   started: { id: 11, category: Category.information },
   eventsCleared: { id: 12, category: Category.information },
+  addressChanged: { id: 13, category: Category.information },
   aliasChanged: { id: 14, category: Category.information },
+  uploadComplete: { id: 15, category: Category.information },
+  uploadFailed: { id: 16, category: Category.error },
+  gatewayUpdateStarted: { id: 17, category: Category.information },
+  gatewayUpdateComplete: { id: 18, category: Category.information },
+  gatewayUpdateFailed: { id: 19, category: Category.error },
+  meterUpdateStarted: { id: 20, category: Category.information },
+  meterUpdateComplete: { id: 21, category: Category.information },
+  meterUpdateFailed: { id: 22, category: Category.error },
 } as const;
 
 const categories = new Map<number, number>(Object.values(EVENTS).map(({ id, category }) => [id, category]));

@@ -1,32 +1,49 @@
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
+import type { Tunings } from "../meter/bus-settings";
+import type { ObisTable } from "../meter/catalogue/vendor-codes";
 import type { Buses } from "../meter/meter-bus";
 import type { Store } from "../store/store";
 import { Authenticator } from "./auth/authenticator";
 import { PasswordHasher } from "./auth/passwords";
 import { Sessions } from "./auth/sessions";
+import { BusTuning } from "./bus-tuning";
+import { GatewayClock } from "./clock";
 import { EventLog } from "./events";
+import { ImageFile } from "./firmware/image-file";
+import { MeterUpdates } from "./firmware/meter-updates";
+import type { Host } from "./host";
 import { Nameplate } from "./nameplate";
+import { Network } from "./network";
+import { PermittedMeters } from "./permitted-meters";
 import { Registry } from "./registry";
 import { ScanList } from "./scan-list";
 import { Scanner } from "./scanner";
 import { watchStatus } from "./status-watch";
 import { Users } from "./users";
+import { Watchdog } from "./watchdog";
 
 export interface GatewaySettings {
   /** How long a reading may be reused, unless the request says otherwise. */
   maxAgeMs: number;
   /** How often an unread meter is checked on; 0 for never. */
   statusIntervalMs: number;
+  /** Allows writes through codes that are not confirmed for real meters. */
+  unverifiedWrites: boolean;
+  /** As the config file has them. */
+  tunings: Tunings;
+  obis: ObisTable;
 }
 
 export interface GatewayParts {
   store: Store;
   buses: Buses;
+  host: Host;
+  imagePath: string;
   settings: GatewaySettings;
   timers: Timers;
   /** Milliseconds since 1970. */
-  wallClock: () => number;
+  systemClock: () => number;
   log: Log;
 }
 
@@ -34,7 +51,8 @@ export interface GatewayParts {
 export class Gateway {
   readonly settings: GatewaySettings;
   readonly timers: Timers;
-  readonly wallClock: () => number;
+  readonly host: Host;
+  readonly clock: GatewayClock;
   readonly events: EventLog;
   readonly nameplate: Nameplate;
   readonly users: Users;
@@ -43,22 +61,36 @@ export class Gateway {
   readonly registry: Registry;
   readonly scanList: ScanList;
   readonly scanner: Scanner;
+  readonly tuning: BusTuning;
+  readonly network: Network;
+  readonly permitted: PermittedMeters;
+  readonly image: ImageFile;
+  readonly meterUpdates: MeterUpdates;
+  readonly watchdog: Watchdog;
   private stopWatching = () => {};
 
   private constructor(private readonly parts: GatewayParts) {
-    const { store, buses, timers, wallClock, log } = parts;
+    const { store, buses, timers, host, log } = parts;
     const hasher = new PasswordHasher();
     this.settings = parts.settings;
     this.timers = timers;
-    this.wallClock = wallClock;
-    this.events = new EventLog(store, wallClock, log);
-    this.nameplate = new Nameplate(store, this.events);
-    this.users = new Users(store, hasher, this.nameplate);
+    this.host = host;
+    this.clock = new GatewayClock(store, host, parts.systemClock);
+    this.events = new EventLog(store, () => this.clock.now(), log);
+    const { events } = this;
+    this.nameplate = new Nameplate(store, events);
+    this.users = new Users(store, hasher, this.nameplate, events);
     this.authenticator = new Authenticator(store.users, hasher, timers);
     this.sessions = new Sessions(store.users, timers);
-    this.registry = new Registry({ ...parts, users: this.users, events: this.events });
+    this.registry = new Registry({ ...parts, users: this.users, events });
     this.scanList = new ScanList(store, this.registry, this.nameplate.serial);
     this.scanner = new Scanner(buses, this.scanList, log);
+    this.tuning = new BusTuning(store, buses, parts.settings.tunings);
+    this.network = new Network({ ...parts, events });
+    this.permitted = new PermittedMeters(store);
+    this.image = new ImageFile(parts.imagePath, events);
+    this.meterUpdates = new MeterUpdates(this.image, events, log);
+    this.watchdog = new Watchdog({ ...parts, events });
   }
 
   static async open(parts: GatewayParts): Promise<Gateway> {
@@ -69,6 +101,7 @@ export class Gateway {
   }
 
   start(): void {
+    this.watchdog.start();
     this.events.raise("started");
     this.stopWatching = watchStatus(this.registry, this.settings.statusIntervalMs, this.timers, this.parts.log);
   }
@@ -76,8 +109,9 @@ export class Gateway {
   /** Closes the ports, which ends whatever is on the wire at once. */
   async stop(): Promise<void> {
     this.stopWatching();
-    const scanEnded = this.scanner.cancel();
+    const jobsEnded = Promise.all([this.scanner.cancel(), this.meterUpdates.stop()]);
     await Promise.all([...this.parts.buses.values()].map((bus) => bus.connection.close()));
-    await scanEnded;
+    await jobsEnded;
+    this.watchdog.stop();
   }
 }

@@ -1,11 +1,16 @@
 import { about, G13Error, hasCode } from "../core/errors";
+import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
 import type { Contact } from "../meter/contact";
-import type { Item, Meter, Reading } from "../meter/meter";
+import type { Details } from "../meter/details";
+import type { History, Series } from "../meter/history";
+import type { FirmwareUpdate, Item, Meter, Reading } from "../meter/meter";
 import type { MeterBus } from "../meter/meter-bus";
 import type { MeterOptions } from "../meter/options";
 import { SharedReads } from "../meter/shared-reads";
+import { type Dated, SharedValue } from "../meter/shared-value";
 import type { MeterRow } from "../store/meters";
+import { type NamedChange, writeAll } from "./meter-writes";
 
 export type Registration = MeterRow<Contact, MeterOptions>;
 
@@ -19,6 +24,8 @@ export class LiveMeter {
   lastTriedAt = Number.NEGATIVE_INFINITY;
   private readonly driver: Meter | undefined;
   private readonly reads: SharedReads;
+  private readonly details = new Map<keyof Details, SharedValue<unknown>>();
+  private readonly writing = new Mutex();
 
   constructor(
     public registration: Registration,
@@ -27,7 +34,7 @@ export class LiveMeter {
     private readonly statusChanged: (meter: LiveMeter, was: Status, reason?: string) => void,
   ) {
     this.driver = bus?.attach(registration.contact, registration.options);
-    this.reads = new SharedReads((items) => this.use((driver) => driver.read(items, "foreground")), timers);
+    this.reads = new SharedReads((items) => this.use(({ reader }) => reader.read(items, "foreground")), timers);
   }
 
   get serial(): string {
@@ -38,35 +45,81 @@ export class LiveMeter {
     return this.reads.read(items, maxAgeMs);
   }
 
+  detail<Name extends keyof Details>(name: Name, maxAgeMs: number): Promise<Dated<Details[Name]>> {
+    const make = () => new SharedValue<unknown>(() => this.use(({ details }) => details[name]()), this.timers);
+    return this.details.getOrInsertComputed(name, make).read(maxAgeMs) as Promise<Dated<Details[Name]>>;
+  }
+
+  /** Its rows are fetched later, and a failure then counts for the status too. */
+  async series<Opened extends Series<unknown>>(open: (history: History) => Promise<Opened>) {
+    const { rows, ...rest } = await this.use(({ history }) => open(history));
+    return { ...rest, rows: this.watched(rows) as AsyncIterable<Opened extends Series<infer Row> ? Row : never> };
+  }
+
+  /** One request's changes at a time, so that what `plan` reads still holds when they are written. Returns caveats. */
+  write(plan: () => Promise<readonly NamedChange[]>, allowsUnverified: boolean): Promise<string[]> {
+    return this.writing.run(async () => {
+      const changes = await plan();
+      return this.use((driver) => writeAll(driver, changes, allowsUnverified)).finally(() => this.forget());
+    });
+  }
+
+  /** A meter whose bus has no port is given the benefit of the doubt, and then fails for that reason. */
+  get takesFirmware(): boolean {
+    return !this.driver || this.driver.updateFirmware !== undefined;
+  }
+
+  updateFirmware(...args: Parameters<FirmwareUpdate>): Promise<void> {
+    return this.use(async (driver) => driver.updateFirmware?.(...args)).finally(() => this.forget());
+  }
+
   /** Asks the meter whether it is there. */
   async check(): Promise<Status> {
     try {
-      await this.use((driver) => driver.ping());
+      await this.use(({ reader }) => reader.ping());
     } catch (error) {
       if (!(error instanceof G13Error)) throw error;
     }
     return this.status;
   }
 
-  private async use<Result>(action: (driver: Meter) => Promise<Result>): Promise<Result> {
+  /** Runs something on the driver, and sets the status by how it went. */
+  async use<Result>(action: (driver: Meter) => Promise<Result>): Promise<Result> {
     try {
       if (!this.driver) throw new G13Error("port", `no port is set for its bus, ${this.registration.contact.bus}`);
       const result = await action(this.driver);
       this.setStatus("online");
       return result;
     } catch (error) {
-      if (hasCode(error, "port", "silent", "garbled", "wrong-meter")) this.setStatus("offline", error.message);
-      else if (hasCode(error, "link-lost", "malformed", "meter-error", "refused", "unsupported"))
-        this.setStatus("online");
-      throw about(this.serial, error);
+      throw this.failed(error);
     }
+  }
+
+  private async *watched<Row>(rows: AsyncIterable<Row> | Iterable<Row>): AsyncGenerator<Row> {
+    try {
+      yield* rows;
+    } catch (error) {
+      throw this.failed(error);
+    }
+  }
+
+  /** "Unsupported" says nothing either way: it is often known without asking the meter. */
+  private failed(error: unknown): unknown {
+    if (hasCode(error, "port", "silent", "garbled", "wrong-meter")) this.setStatus("offline", error.message);
+    else if (hasCode(error, "link-lost", "malformed", "meter-error", "refused")) this.setStatus("online");
+    return about(this.serial, error);
+  }
+
+  private forget(): void {
+    this.reads.forget();
+    this.details.clear();
   }
 
   private setStatus(status: Status, reason?: string): void {
     const was = this.status;
     this.status = status;
     this.lastTriedAt = this.timers.now();
-    if (status === "offline") this.reads.forget();
+    if (status === "offline") this.forget();
     if (status !== was) this.statusChanged(this, was, reason);
   }
 }

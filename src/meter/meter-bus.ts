@@ -1,5 +1,6 @@
 import type { Connection } from "../bus/connection";
 import type { ScanObserver } from "../bus/scan";
+import type { Tunings } from "./bus-settings";
 import type { BusName, Contact } from "./contact";
 import type { Meter } from "./meter";
 import type { MeterOptions } from "./options";
@@ -24,6 +25,10 @@ export interface MeterBus {
   readonly connection: Connection;
   /** Throws an "invalid" error for options that cannot work at these addresses. */
   check(addresses: readonly (number | string)[], options: MeterOptions): void;
+  /** How long work has been waiting without any request going out. */
+  stalledForMs(): number;
+  /** Takes effect from the next request on. */
+  tune(tunings: Tunings): void;
   scan(plan: ScanPlan, observer: ScanObserver<Contact>): Promise<void>;
   attach(contact: Contact, options: MeterOptions): Meter;
 }

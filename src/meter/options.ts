@@ -23,6 +23,13 @@ export const MBUS_OPTIONS = {
   /** Seconds. */
   min_interval: resettable(whole(0, 31 * 86_400)),
   application_reset: resettable(whole(0, 255)),
+  write_password: resettable(
+    Type.String({
+      pattern: "^([0-9a-fA-F]{2} ?){8}$",
+      trim: true,
+      expected: "eight bytes in hex, in the order they are sent",
+    }),
+  ),
   pre_read: resettable(
     Type.String({
       pattern: `^([0-9a-fA-F]{2} ?){1,${MAX_DATA_LENGTH + 1}}$`,

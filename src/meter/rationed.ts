@@ -2,16 +2,16 @@ import type { Priority } from "../bus/queue";
 import { hasCode } from "../core/errors";
 import type { Timers } from "../core/timers";
 import { QUANTITIES } from "./catalogue/quantities";
-import type { Item, Meter, Reading } from "./meter";
+import type { Item, Reader, Reading } from "./meter";
 
 const EVERYTHING: readonly Item[] = [...QUANTITIES.map(({ id }) => id), "records"];
 
 /** A battery meter that allows only so many readouts: all of it is read at once, and that result stands. */
-export class RationedMeter implements Meter {
+export class RationedReader implements Reader {
   private last: { startedAt: number; result: Promise<Reading> } | undefined;
 
   constructor(
-    private readonly meter: Meter,
+    private readonly reader: Reader,
     private readonly intervalMs: number,
     private readonly timers: Timers,
   ) {}
@@ -19,7 +19,7 @@ export class RationedMeter implements Meter {
   read(_items: readonly Item[], priority: Priority): Promise<Reading> {
     const now = this.timers.now();
     if (this.last && now - this.last.startedAt < this.intervalMs) return this.last.result;
-    const result = this.meter.read(EVERYTHING, priority).catch((error) => {
+    const result = this.reader.read(EVERYTHING, priority).catch((error) => {
       // These never reached the meter, and so used none of its ration.
       if (hasCode(error, "port", "overloaded")) this.last = undefined;
       throw error;

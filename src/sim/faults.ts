@@ -13,6 +13,8 @@ export const FAULTS = {
   busy: { usual: 1, effect: "reports that it is busy instead of giving values" },
   stuck: { usual: 1, effect: "repeats its first telegram (M-Bus)" },
   resume: { usual: 1, effect: "goes on with its last readout when selected (M-Bus)" },
+  closed: { usual: 1, effect: "takes no writes; on M-Bus it still acknowledges them" },
+  forget: { usual: 0.2, effect: "loses this share of firmware blocks (EQ bus)" },
 } as const;
 
 export type FaultName = keyof typeof FAULTS;

@@ -4,11 +4,11 @@ import { MbusDeframer } from "../protocol/mbus/frame";
 import { cosemObjects, deviceName } from "./dlms/objects";
 import { DlmsServer } from "./dlms/server";
 import { HdlcSlave } from "./dlms/slave";
-import { ElectricityMeter } from "./electricity-meter";
+import { ElectricityMeter } from "./electricity/meter";
+import { parseModel } from "./electricity/model";
 import { AbbApplication } from "./mbus/abb-application";
 import { HeatApplication } from "./mbus/heat-application";
 import { MbusSlave } from "./mbus/slave";
-import { parseModel } from "./model";
 import { Segment } from "./segment";
 
 export interface SimTime {
@@ -26,6 +26,8 @@ export interface MeterSpec {
   /** The mean for each phase. Negative for generation. */
   watts?: number;
   baudRate?: number;
+  /** Load profile channel 1 holds 40,000 entries. */
+  hasFullProfile?: boolean;
   /** EQ bus only. */
   password?: string;
 }
@@ -37,10 +39,13 @@ const IMBALANCE = [
   { share: 1.15, lag: -6 },
 ];
 
-function electricityMeter({ model: label, id, watts = 1500 }: MeterSpec, time: SimTime): ElectricityMeter {
+function electricityMeter(
+  { model: label, id, watts = 1500, hasFullProfile }: MeterSpec,
+  time: SimTime,
+): ElectricityMeter {
   const model = parseModel(label);
   const loads = IMBALANCE.slice(0, model.phases).map(({ share, lag }) => ({ watts: watts * share, lag }));
-  return new ElectricityMeter({ model, serialNumber: id, loads }, time.wallClock);
+  return new ElectricityMeter({ model, serialNumber: id, loads, hasFullProfile }, time.wallClock);
 }
 
 export function eqBusSlave(spec: MeterSpec, time: SimTime): HdlcSlave {

@@ -7,6 +7,7 @@ export interface DataFolder {
   database: string;
   tlsKey: string;
   tlsCertificate: string;
+  image: string;
   release(): void;
 }
 
@@ -26,6 +27,7 @@ export function claimDataFolder(path: string): DataFolder {
     database: join(path, "g13.sqlite"),
     tlsKey: join(path, "tls-key.pem"),
     tlsCertificate: join(path, "tls-certificate.pem"),
+    image: join(path, "firmware.img"),
     release: () => lock.close(),
   };
 }

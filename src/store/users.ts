@@ -29,6 +29,26 @@ export class UsersTable {
       .run(name, passwordHash, Number(mustChangePassword));
   }
 
+  names(): string[] {
+    return this.database
+      .query<{ name: string }, []>("SELECT name FROM users ORDER BY rowid")
+      .all()
+      .map(({ name }) => name);
+  }
+
+  /** With the user's bindings. */
+  remove(name: string): void {
+    this.database.query("DELETE FROM users WHERE name = ?").run(name);
+  }
+
+  bindings(user: string): { serial: string; access: Access }[] {
+    return this.database
+      .query<{ serial: string; access: Access }, [string]>(
+        "SELECT serial, access FROM bindings WHERE user = ? ORDER BY rowid",
+      )
+      .all(user);
+  }
+
   access(user: string, serial: string): Access | undefined {
     return this.database
       .query<{ access: Access }, [string, string]>("SELECT access FROM bindings WHERE user = ? AND serial = ?")
@@ -46,6 +66,10 @@ export class UsersTable {
     this.database
       .query("INSERT INTO bindings VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET access = ?3")
       .run(user, serial, access);
+  }
+
+  unbind(user: string, serial: string): void {
+    this.database.query("DELETE FROM bindings WHERE user = ? AND serial = ?").run(user, serial);
   }
 
   unbindEveryone(serial: string): void {

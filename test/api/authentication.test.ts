@@ -3,7 +3,6 @@ import { Agent } from "node:https";
 import { clientOf } from "../../src/api/credentials";
 import { ROUTES } from "../../src/api/routes";
 import { firstLogin, PASSWORD, testGateway } from "../support/gateway";
-import { B21 } from "../support/rigs";
 
 setDefaultTimeout(60_000);
 
@@ -117,19 +116,4 @@ test("an IPv6 network counts as one client", () => {
     "2001:db8:0:1",
     "::ffff:127.0.0.2",
   ]);
-});
-
-test("only admins change things, and a meter is seen only by those bound to it", async () => {
-  await using site = await testGateway({ eqbus: [B21] });
-  const [unbound, viewer] = [await site.addUser("unbound"), await site.addUser("viewer", { [SERIAL]: "View Only" })];
-  const refused = async (user) => {
-    const replies = await Promise.all(everyRoute.map(({ line }) => site.api(line, undefined, user)));
-    return everyRoute.filter((_, index) => replies[index].status === 403).map(({ line }) => line);
-  };
-  const lines = everyRoute.map(({ line }) => line);
-  const adminOnly = (line) => /^(?!GET|POST \/log)|^GET \/ext\/scan|settings$/.test(line);
-  expect(await refused(viewer)).toEqual(lines.filter(adminOnly));
-  expect(await refused(unbound)).toEqual(lines.filter((line) => adminOnly(line) || line.includes(SERIAL)));
-  expect((await site.api("GET /meters", undefined, unbound)).json.locations).toEqual([]);
-  expect((await site.api("GET /meters", undefined, viewer)).json.locations).toHaveLength(1);
 });

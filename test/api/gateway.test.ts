@@ -52,7 +52,9 @@ test("events are listed newest first, and clearing them is the first of the next
   await site.api("POST /gateway", { alias: "Renamed" });
   await site.restart();
   const event = (index, id) => ({ category: 8, index, id, timestamp: TIME, type: 2 });
-  expect((await site.api("GET /gateway/events")).json).toEqual({ events: [event(3, 11), event(2, 14), event(1, 12)] });
+  expect((await site.api("GET /gateway/events")).json).toEqual({
+    events: [event(5, 11), event(4, 0), event(3, 1), event(2, 14), event(1, 12)],
+  });
 });
 
 test.each([

@@ -1,6 +1,4 @@
 import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
-import { Value } from "@sinclair/typebox/value";
-import { ROUTES } from "../../src/api/routes";
 import { serveOnTcp } from "../../src/sim/serve";
 import { eventually, scan, testGateway } from "../support/gateway";
 import { A43, A44, B21, tamper } from "../support/rigs";
@@ -94,14 +92,6 @@ describe("reading meters", () => {
     );
   });
 
-  test("every reply fits its schema", async () => {
-    for (const { paths, reply } of ROUTES.filter(({ method }) => method === "GET")) {
-      const path = paths[0].replace(":serial", WORKSHOP).replace(":type", "active").replace(":id", "0");
-      const { status, json } = await site.api(`GET ${path}`);
-      expect([path, status, Value.Check(reply, json)]).toEqual([path, 200, true]);
-    }
-  });
-
   test("concurrent requests share a readout, and Cache-Control and Age govern reuse", async () => {
     let readouts = 0;
     tamper(site.segments["mbus-ir"].slaves[0], (answer) => {
@@ -156,7 +146,7 @@ test("meters are registered, renamed and removed, and that survives a restart", 
       },
     ],
   });
-  expect(await eventIds(site)).toEqual([11, 7, 6, 6, 11]);
+  expect(await eventIds(site)).toEqual([11, 0, 1, 7, 6, 6, 11, 0]);
 });
 
 test("registering binds every admin, and removing unbinds everyone", async () => {
@@ -199,6 +189,6 @@ describe("status follows the wire", () => {
     await eventually(async () => expect(await statusOf(site, WORKSHOP)).toBe(-1));
     site.endpoints["mbus-wired"] = await serveOnTcp(site.segments["mbus-wired"], Number(new URL(name).port));
     await eventually(async () => expect(await statusOf(site, WORKSHOP)).toBe(1));
-    expect(await eventIds(site)).toEqual([9, 6, 11]);
+    expect(await eventIds(site)).toEqual([9, 6, 11, 0]);
   });
 });

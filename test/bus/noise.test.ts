@@ -13,7 +13,7 @@ test.each([
   const meters = specs.map((_spec, index) => meter(index));
   let good = 0;
   for (let round = 0; round < 100; round++) {
-    const results = await timers.run(Promise.allSettled(meters.map((each) => each.read(ITEMS, "foreground"))));
+    const results = await timers.run(Promise.allSettled(meters.map((each) => each.reader.read(ITEMS, "foreground"))));
     for (const [index, { value: reading, reason }] of results.entries()) {
       const { model, id } = specs[index];
       if (reason) expect(["silent", "garbled", "link-lost"]).toContain(reason.code);

@@ -51,10 +51,7 @@ test("a missing or busy port, or a busy folder, gives one line that names the ca
 
 test.each([
   ["[eqbus]\nbaudrate = 9601", ": eqbus.baudrate must be one of 1200, 2400"],
-  [
-    "[mbus]\nport = '/dev/ttyS0'",
-    ": mbus is not a known key; there are data, host, port, wait_for_ports, readings, eqbus, mbus-wired",
-  ],
+  ["[mbus]\nport = '/dev/ttyS0'", ": mbus is not a known key; there are data, host, port, wait_for_ports"],
   ["[eqbus.obis]\nFREQUENCY = '1.0.14'", ": eqbus.obis.FREQUENCY must be an OBIS code"],
   ["host = 'a'\n\nport == 1", ", line 3: not valid TOML"],
 ])("the config file %p gives one line", async (text, message) => {
@@ -82,7 +79,11 @@ test("the config file sets the buses, and options win over it", async () => {
       settings: { baudRate: 9600, parity: "even", clientAddress: 1, addressSize: 4, password: "pw", logicalAddress: 1 },
     },
     "mbus-wired": undefined,
-    "mbus-ir": { port: "/dev/b", settings: { baudRate: 2400, responseTimeoutMs: 2000 } },
+    "mbus-ir": { port: "/dev/b", settings: { baudRate: 2400 } },
+    settings: {
+      tunings: { eqbus: { baudrate: 9600 }, "mbus-ir": { response_timeout: 2000, ack: 0 } },
+      unverifiedWrites: false,
+    },
   });
 });
 

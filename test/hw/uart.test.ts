@@ -4,7 +4,8 @@ import { closeSync, constants, openSync, readdirSync, rmSync, symlinkSync } from
 import { join } from "node:path";
 import { portSource } from "../../hw/uart/port-source";
 import { openPty } from "../../hw/uart/pty";
-import { MBUS_DEFAULTS, MbusMaster } from "../../src/bus/mbus/master";
+import { MbusMaster } from "../../src/bus/mbus/master";
+import { MBUS_DEFAULTS } from "../../src/bus/mbus/settings";
 import { systemTimers } from "../../src/core/timers";
 import { MbusBus } from "../../src/meter/mbus/bus";
 import { serveOnPty } from "../../src/sim/serve";
@@ -70,7 +71,7 @@ test("meters of different baud rates are read on one port, before and after unpl
     bus.attach({ bus: bus.name, address, baudRate, identity }, {}),
   );
   const readBoth = () =>
-    Promise.all(meters.map((meter) => meter.read([ENERGY], "foreground").then(shown, ({ code }) => code)));
+    Promise.all(meters.map((meter) => meter.reader.read([ENERGY], "foreground").then(shown, ({ code }) => code)));
   const counts = [];
   bus.connection.keepTrying(0);
   for (let round = 0; round < 3; round++) {

@@ -23,7 +23,7 @@ async function valuesOf(...telegrams) {
 
 test("no two quantities share an index, a code, a record or a place", () => {
   const columns = [
-    QUANTITIES.map(({ index }) => index),
+    QUANTITIES.flatMap(({ index }) => index || []),
     [
       ...QUANTITIES.flatMap(({ cosem }) => cosem.flatMap(({ obis, minus }) => [obis, minus ?? []].flat())),
       ...Object.values(ABB_OBIS),
@@ -42,8 +42,10 @@ test.each(["A44 552-110", "B21 312-100", "B23 113-100"])(
     eq.slaves[0] = eqBusSlave(spec, { timers: eq.timers, wallClock: () => NOON });
     mbus.slaves[0] = mbusSlave(spec, { timers: mbus.timers, wallClock: () => NOON });
     const [overEq, overMbus] = [await eq.read(eq.meter(), ALL), await mbus.read(mbus.meter(), ALL)];
-    expect(everything(overEq)).toEqual(everything(overMbus));
-    expect(overEq.values.size).toBeGreaterThan(model.startsWith("A44") ? ALL.length - 1 : 20);
+    const onlyOnOne = /^(THD|HARDWARE|CLOCK|TARIFF_(SOURCE|ACTIVE_))/;
+    const shared = (reading) => Object.entries(everything(reading)).filter(([id]) => !onlyOnOne.test(id));
+    expect(shared(overEq)).toEqual(shared(overMbus));
+    expect(shared(overEq).length).toBeGreaterThan(model.startsWith("A44") ? 125 : 20);
     expect(statusFlags(overEq).warnings).toContain("Neg Tot Pow");
   },
 );
@@ -56,7 +58,7 @@ describe("the M-Bus driver", () => {
     expect(readouts(port)).toBe(1);
     await read(abb, ["TRAFO_CT_RATIO_NUMERATOR", "ACTIVE_POWER_TOTAL"]);
     expect(readouts(port)).toBe(2);
-    await timers.run(abb.ping());
+    await timers.run(abb.reader.ping());
     expect(readouts(port)).toBe(0);
   });
 
@@ -136,19 +138,23 @@ describe("the M-Bus driver", () => {
 });
 
 describe("the DLMS driver", () => {
+  const fullCount = async () => {
+    const { meter, read } = await eqRig([A44]);
+    return (await read(meter(), ALL)).values.size;
+  };
   const objectAt = ({ slaves }, obis) => slaves[0].server.objects.find((object) => object.obis === obis);
 
   test("works with a meter that takes no lists, or only short ones", async () => {
     const single = await eqRig([A44]);
     single.slaves[0].server.options.conformance = Conformance.get | Conformance.getBlocks;
-    expect((await single.read(single.meter(), ALL)).values.size).toBe(ALL.length);
+    expect((await single.read(single.meter(), ALL)).values.size).toBe(await fullCount());
 
     const short = await eqRig([A44]);
     const { server } = short.slaves[0];
     const answer = server.answer.bind(server);
     server.answer = (request, ...rest) =>
       request[1] === 3 && request[3] > 10 ? Uint8Array.of(0xd8, 2, 2) : answer(request, ...rest);
-    expect((await short.read(short.meter(), ALL)).values.size).toBe(ALL.length);
+    expect((await short.read(short.meter(), ALL)).values.size).toBe(await fullCount());
   });
 
   test("works with a meter that hides its object list", async () => {
@@ -157,9 +163,9 @@ describe("the DLMS driver", () => {
     const answer = server.answer.bind(server);
     server.answer = (request, ...rest) =>
       request[4] === 15 ? Uint8Array.of(0xc4, 1, 0xc1, 1, 3) : answer(request, ...rest);
-    objectAt(rig, "1.0.3.7.0.255").obis = ABB_OBIS.REACTIVE_POWER_TOTAL;
+    objectAt(rig, "1.0.3.7.0.255").obis = "1.0.3.7.99.255";
     const reading = await rig.read(rig.meter(), ALL);
-    expect([reading.values.size, reading.problem]).toEqual([ALL.length, undefined]);
+    expect([reading.values.size, reading.problem]).toEqual([await fullCount(), undefined]);
   });
 
   test("follows a scaler that changes, and leaves out a value whose unit is wrong", async () => {

@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import { formatDecimal } from "../../src/core/decimal";
 import { quantity } from "../../src/meter/catalogue/quantities";
-import { ElectricityMeter } from "../../src/sim/electricity-meter";
-import { parseModel } from "../../src/sim/model";
+import { ElectricityMeter } from "../../src/sim/electricity/meter";
+import { parseModel } from "../../src/sim/electricity/model";
 import { NOON } from "../support/rigs";
 
 function meterAt(clock, label = "A44 552-110") {

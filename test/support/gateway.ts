@@ -1,15 +1,17 @@
-// The whole gateway in this process, on HTTPS, with simulated meters behind TCP converters.
+// The whole gateway in this process, on HTTPS, with simulated meters behind TCP converters or on ptys.
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { request } from "node:https";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { openPty } from "../../hw/uart/pty";
 import { resolveConfig } from "../../src/cli/config";
 import { systemTimers } from "../../src/core/timers";
 import { startGateway } from "../../src/main";
-import { serveOnTcp } from "../../src/sim/serve";
+import { serveOnPty, serveOnTcp } from "../../src/sim/serve";
 import { simulatedBus } from "../../src/sim/site";
 import { openDatabase } from "../../src/store/database";
 import { Store } from "../../src/store/store";
+import { NOON } from "./rigs";
 
 export const PASSWORD = "correct horse";
 export const ADMIN = `admin:${PASSWORD}`;
@@ -50,8 +52,14 @@ export function apiClient(url, ca?) {
       };
       const sent = request(url, options, async (response) => {
         const text = Buffer.concat(await Array.fromAsync(response)).toString();
-        const json = response.headers["content-type"] === "application/json" ? JSON.parse(text) : undefined;
-        resolve({ status: response.statusCode, headers: response.headers, text, json });
+        resolve({
+          status: response.statusCode,
+          headers: response.headers,
+          text,
+          get json() {
+            return response.headers["content-type"] === "application/json" ? JSON.parse(text) : undefined;
+          },
+        });
       });
       sent.on("error", reject).end(bytes);
     });
@@ -71,24 +79,27 @@ export async function scan(api, body) {
 }
 
 /** `buses` maps a bus name to meter specs. Unless `fresh`, the password is changed and the meters are registered. */
-export async function testGateway(buses = {}, { fresh = false, file = {} } = {}) {
+export async function testGateway(
+  buses = {},
+  { fresh = false, file = {}, board = {}, onPty = false, wallClock = Date.now } = {},
+) {
   const parts = new AsyncDisposableStack();
   const data = parts.use(scratchFolder()).path;
   const site = { data, segments: {}, endpoints: {}, log: [], [Symbol.asyncDispose]: () => parts.disposeAsync() };
   const ports = {};
   for (const [bus, specs] of Object.entries(buses)) {
-    site.segments[bus] = simulatedBus(bus, specs, { timers: systemTimers, wallClock: Date.now });
-    site.endpoints[bus] = await serveOnTcp(site.segments[bus], 0);
+    site.segments[bus] = simulatedBus(bus, specs, { timers: systemTimers, wallClock });
+    site.endpoints[bus] = onPty ? serveOnPty(site.segments[bus], openPty) : await serveOnTcp(site.segments[bus], 0);
     ports[bus] = site.endpoints[bus].name;
     parts.defer(() => site.endpoints[bus].close());
   }
   let running;
+  Object.defineProperty(site, "gateway", { get: () => running.gateway });
   site.stop = () => running?.stop();
   site.restart = async () => {
     await site.stop();
-    running = await startGateway(resolveConfig(file, { data, port: 0, ports }), (line) => site.log.push(line));
+    running = await startGateway(resolveConfig(file, { data, port: 0, ports }), (line) => site.log.push(line), board);
     site.url = running.url;
-    site.gateway = running.gateway;
   };
   site.api = (...args) => apiClient(site.url, readFileSync(join(data, "tls-certificate.pem")))(...args);
   site.addUser = async (name, bindings = {}) => {
@@ -108,4 +119,32 @@ export async function testGateway(buses = {}, { fresh = false, file = {} } = {})
     await site.api("PUT /meters", { serial });
   }
   return site;
+}
+
+/** A gateway with one meter, whose time stands still until `clock.now` is changed. From then on the cache is bypassed. */
+export async function testMeter(bus, spec, options = {}) {
+  const clock = { now: NOON };
+  const site = await testGateway({ [bus]: [spec] }, { ...options, wallClock: () => clock.now });
+  const [{ serial }] = site.gateway.registry.all();
+  const call = (line, body?, more = {}) => site.api(line.replace(" ", ` /meters/${serial}/`), body, more);
+  const succeed = async (line, body?) => {
+    const headers = clock.now === NOON ? {} : { "Cache-Control": "no-cache" };
+    const { status, text, json } = await call(line, body, { headers });
+    if (status !== 200) throw new Error(`${line}: ${status} ${text}`);
+    return json;
+  };
+  return {
+    site,
+    clock,
+    serial,
+    call,
+    slave: site.segments[bus].slaves[0],
+    get: (resource) => succeed(`GET ${resource}`),
+    write: (resource, body) => succeed(`POST ${resource}`, body),
+    async refusal(line, body?) {
+      const { status, json } = await call(line, body);
+      return `${status} ${json.des ?? ""}`.trim();
+    },
+    [Symbol.asyncDispose]: () => site[Symbol.asyncDispose](),
+  };
 }

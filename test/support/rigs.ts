@@ -1,7 +1,8 @@
 // A real master and driver on one end of a fake port, and simulated meters on the other.
 import { EqBusMaster } from "../../src/bus/eqbus/master";
 import { EQBUS_DEFAULTS } from "../../src/bus/eqbus/settings";
-import { MBUS_DEFAULTS, MbusMaster } from "../../src/bus/mbus/master";
+import { MbusMaster } from "../../src/bus/mbus/master";
+import { MBUS_DEFAULTS } from "../../src/bus/mbus/settings";
 import { parseHex } from "../../src/core/bytes";
 import { formatDecimal } from "../../src/core/decimal";
 import { EqBus } from "../../src/meter/dlms/bus";
@@ -66,8 +67,8 @@ async function finish(timers, port, segment, bus) {
     );
     return result;
   };
-  const read = (meter, items = [ENERGY]) => timers.run(meter.read(items, "foreground"));
-  const fail = (meter, items = [ENERGY]) => timers.failure(meter.read(items, "foreground"));
+  const read = (meter, items = [ENERGY]) => timers.run(meter.reader.read(items, "foreground"));
+  const fail = (meter, items = [ENERGY]) => timers.failure(meter.reader.read(items, "foreground"));
   return { timers, port, segment, bus, master: bus.master, slaves: segment.slaves, scan, read, fail };
 }
 

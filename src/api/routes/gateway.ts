@@ -2,7 +2,7 @@ import { Type } from "@sinclair/typebox";
 import { G13Error } from "../../core/errors";
 import { RELEASED_AT, VERSION } from "../../core/version";
 import { DLMS_VERSION } from "../../protocol/dlms/acse";
-import { Alias, Location, Serial, timestamp } from "../fields";
+import { Alias, clockTime, DateTime, Location, nonEmpty, Serial, timestamp } from "../fields";
 import { route, SUCCESS, Success } from "../route";
 
 /** The version in the manual's example. */
@@ -14,6 +14,7 @@ export const GATEWAY_ROUTES = [
   route({
     method: "GET",
     paths: ["/about"],
+    summary: "Versions and serial of the gateway",
     access: "user",
     reply: Type.Object({
       cosemversion: Type.Integer(),
@@ -39,6 +40,7 @@ export const GATEWAY_ROUTES = [
   route({
     method: "GET",
     paths: ["/gateway"],
+    summary: "Alias, location and serial of the gateway",
     access: "user",
     reply: Type.Object({ alias: Alias, location: Location, serial: Serial }),
     handle: ({ gateway: { nameplate } }) => ({
@@ -50,19 +52,54 @@ export const GATEWAY_ROUTES = [
   route({
     method: "POST",
     paths: ["/gateway"],
+    summary: "Change the gateway's alias or location",
     access: "admin",
     // The manual's body also has the serial, which cannot be changed and is not looked at.
     body: Type.Partial(Type.Object({ alias: Alias, location: Location })),
     reply: Success,
     handle({ gateway, body }) {
-      if (Object.keys(body).length === 0) throw new G13Error("invalid", "alias or location is missing");
+      nonEmpty(body, "alias or location");
       gateway.nameplate.save(body);
       return SUCCESS;
     },
   }),
   route({
     method: "GET",
+    paths: ["/gateway/datetime"],
+    summary: "The gateway's local time",
+    access: "user",
+    reply: Type.Object({ datetime: DateTime, status: Type.String() }),
+    handle: ({ gateway: { clock } }) => ({ datetime: timestamp(clock.now()), status: clock.isSet ? "set" : "not set" }),
+  }),
+  route({
+    method: "POST",
+    paths: ["/gateway/datetime"],
+    summary: "Set the gateway's local time",
+    access: "admin",
+    body: Type.Object({ datetime: DateTime }),
+    reply: Success,
+    async handle({ gateway, body }) {
+      await gateway.clock.set(clockTime(body.datetime, "datetime"));
+      gateway.events.raise("timeSet");
+      return SUCCESS;
+    },
+  }),
+  route({
+    method: "POST",
+    paths: ["/gateway/reboot"],
+    summary: "Reboot the board, or without a board profile restart the gateway's services",
+    access: "admin",
+    reply: Type.Object({ status: Type.String() }),
+    handle({ gateway }) {
+      gateway.events.raise("rebooting");
+      gateway.host.reboot();
+      return { status: "Rebooting..." };
+    },
+  }),
+  route({
+    method: "GET",
     paths: ["/gateway/events"],
+    summary: "The gateway's newest events, newest first",
     access: "user",
     reply: Type.Object({
       events: Type.Array(
@@ -88,6 +125,7 @@ export const GATEWAY_ROUTES = [
   route({
     method: "DELETE",
     paths: ["/gateway/events"],
+    summary: "Clear the gateway's events",
     access: "admin",
     reply: Success,
     handle({ gateway }) {
@@ -98,6 +136,7 @@ export const GATEWAY_ROUTES = [
   route({
     method: "GET",
     paths: ["/lasterror/:id"],
+    summary: "What the Link header of an earlier response points to",
     access: "user",
     reply: Type.Object({ des: Type.String() }),
     handle({ lastErrors, user, params }) {

@@ -1,11 +1,13 @@
 import { Type } from "@sinclair/typebox";
+import { QUANTITIES } from "../../meter/catalogue/quantities";
 import type { Value } from "../../meter/meter";
 import { FLAG_WORDS, statusFlags } from "../../meter/status-flags";
+import { replyFromMeter } from "../meter-calls";
 import { NUMBER_WITH_UNIT, PLAIN, QuantityResource } from "../quantity-resource";
-import { replyFromMeter } from "../readings";
 import { route } from "../route";
 
 const INFO = new QuantityResource("info", (group) => (group === "conversionfactor" ? NUMBER_WITH_UNIT : PLAIN));
+const HARDWARE = QUANTITIES.map(({ id }) => id).filter((id) => id.startsWith("HARDWARE_VERSION"));
 const Flags = Type.Optional(Type.Array(Type.String()));
 const NumberOrText = Type.Union([Type.Integer(), Type.String()]);
 
@@ -22,6 +24,7 @@ export const METER_INFO_ROUTES = [
   route({
     method: "GET",
     paths: ["/meters/:serial/status"],
+    summary: "Serial number and type of the meter, which shows that it answers",
     access: "meter-view",
     reply: Type.Partial(Type.Object({ serial: NumberOrText, label: Type.String() })),
     handle: (call) =>
@@ -33,6 +36,7 @@ export const METER_INFO_ROUTES = [
   route({
     method: "GET",
     paths: ["/meters/:serial/info"],
+    summary: "Identity, transformer ratios, conversion factors and power failures",
     access: "meter-view",
     reply: INFO.schema,
     handle: (call) => replyFromMeter(call, "general information", INFO.items, (reading) => INFO.shape(reading)),
@@ -40,6 +44,7 @@ export const METER_INFO_ROUTES = [
   route({
     method: "GET",
     paths: ["/meters/:serial/mbusinfo"],
+    summary: "The meter's M-Bus header",
     access: "meter-view",
     reply: Type.Object({
       manufacturer: Type.Optional(Type.String()),
@@ -64,12 +69,25 @@ export const METER_INFO_ROUTES = [
   route({
     method: "GET",
     paths: ["/meters/:serial/statusflags"],
+    summary: "The meter's errors, warnings and information flags",
     access: "meter-view",
     reply: Type.Object({ errors: Flags, warnings: Flags, informationflags: Flags }),
     handle: (call) =>
       replyFromMeter(call, "status flags", FLAG_WORDS, (reading) => {
         const flags = statusFlags(reading);
         return flags && { errors: flags.errors, warnings: flags.warnings, informationflags: flags.information };
+      }),
+  }),
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/hardwareversion"],
+    summary: "The versions of the meter's components",
+    access: "meter-view",
+    reply: Type.Object({ version: Type.Array(Type.String()) }),
+    handle: (call) =>
+      replyFromMeter(call, "hardware versions that its bus can read; the EQ bus can", HARDWARE, ({ values }) => {
+        const version = HARDWARE.flatMap((id) => textOf(values.get(id)) ?? []);
+        return version.length > 0 ? { version } : undefined;
       }),
   }),
 ];

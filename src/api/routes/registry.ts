@@ -3,7 +3,7 @@ import { G13Error } from "../../core/errors";
 import type { LiveMeter } from "../../gateway/live-meter";
 import { PROTOCOLS } from "../../meter/contact";
 import { MeterOptions } from "../../meter/options";
-import { Alias, Location, Serial } from "../fields";
+import { Alias, agreedName, Location, Serial } from "../fields";
 import { type Call, route, SUCCESS, Success } from "../route";
 
 const STATUS_CODES = { offline: -1, unknown: 0, online: 1 } as const;
@@ -28,20 +28,15 @@ function listed({ registration: { alias, serial, contact }, status }: LiveMeter)
   };
 }
 
-/** Path and body may both name the meter. Where they disagree, either guess could hit the wrong one. */
 function namedSerial({ params, body }: Call<{ serial?: string }>): string {
-  const serial = params.serial ?? body.serial;
-  if (serial === undefined) throw new G13Error("invalid", "serial is missing");
-  if (body.serial !== undefined && body.serial !== serial) {
-    throw new G13Error("invalid", `serial is ${body.serial} in the body but ${serial} in the path`);
-  }
-  return serial;
+  return agreedName("serial", params.serial, body.serial);
 }
 
 export const REGISTRY_ROUTES = [
   route({
     method: "GET",
     paths: ["/meters"],
+    summary: "The user's meters by location. Status 1 is online, -1 offline, 0 not yet asked",
     access: "user",
     reply: Type.Object({
       alias: Alias,
@@ -66,6 +61,7 @@ export const REGISTRY_ROUTES = [
   route({
     method: "PUT",
     paths: ["/meters"],
+    summary: "Register a meter from the scan list",
     access: "admin",
     body: Type.Object({ serial: Serial, ...CHANGES }),
     reply: Success,
@@ -77,6 +73,7 @@ export const REGISTRY_ROUTES = [
   route({
     method: "POST",
     paths: ["/meters/:serial"],
+    summary: "Change a meter's alias, location or settings",
     access: "admin",
     body: Type.Object({ serial: Type.Optional(Serial), ...CHANGES }),
     reply: Success,
@@ -92,6 +89,7 @@ export const REGISTRY_ROUTES = [
   route({
     method: "DELETE",
     paths: ["/meters/:serial", "/meters"],
+    summary: "Remove a meter from the gateway",
     access: "admin",
     body: Type.Object({ serial: Type.Optional(Serial) }),
     reply: Success,
@@ -103,14 +101,15 @@ export const REGISTRY_ROUTES = [
   route({
     method: "GET",
     paths: ["/ext/meters/:serial/settings"],
+    summary: "A meter's own settings, without its passwords",
     access: "admin",
     reply: Type.Composite([
-      Type.Omit(MeterOptions, ["password"]),
+      Type.Omit(MeterOptions, ["password", "write_password"]),
       Type.Object({ has_password: Type.Optional(Type.Boolean()) }),
     ]),
     handle({ gateway, params }) {
       const { contact, options } = gateway.registry.get(params.serial ?? "").registration;
-      const { password, ...shown } = options;
+      const { password: readPassword, write_password: password = readPassword, ...shown } = options;
       const foundWith = "baudRate" in contact ? { baudrate: contact.baudRate as typeof shown.baudrate } : {};
       return { ...foundWith, ...shown, has_password: password === undefined ? undefined : password !== "" };
     },

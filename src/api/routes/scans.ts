@@ -12,6 +12,7 @@ export const SCAN_ROUTES = [
   route({
     method: "GET",
     paths: ["/meters/scanned"],
+    summary: "What scans have found. scancomplete is 0 before any, 2 while scanning, 1 when done",
     access: "user",
     reply: Type.Object({
       scanresult: Type.Array(
@@ -39,11 +40,12 @@ export const SCAN_ROUTES = [
   route({
     method: "POST",
     paths: ["/meters/scanned/:token", "/meters/scanned"],
+    summary: "Start a scan",
     access: "admin",
     body: ScanRequest,
     reply: Success,
     handle({ gateway, body, params }) {
-      const token = body.token ?? validate(Token, params.token ?? Math.floor(gateway.wallClock() / 1000), "token");
+      const token = body.token ?? validate(Token, params.token ?? Math.floor(gateway.clock.now() / 1000), "token");
       gateway.scanner.start(token, scanPlans(body));
       return SUCCESS;
     },
@@ -51,6 +53,7 @@ export const SCAN_ROUTES = [
   route({
     method: "DELETE",
     paths: ["/meters/scanned"],
+    summary: "Forget the named meters, or with no body all",
     access: "admin",
     // No list means all, so a misspelt key must not pass for none.
     body: Type.Object(
@@ -69,6 +72,7 @@ export const SCAN_ROUTES = [
   route({
     method: "GET",
     paths: ["/ext/scan"],
+    summary: "Progress and problems of the latest scan",
     access: "admin",
     reply: Type.Object({
       token: Token,
@@ -91,6 +95,7 @@ export const SCAN_ROUTES = [
   route({
     method: "DELETE",
     paths: ["/ext/scan"],
+    summary: "Cancel the running scan",
     access: "admin",
     reply: Success,
     async handle({ gateway }) {

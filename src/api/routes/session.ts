@@ -1,20 +1,9 @@
 import { Type } from "@sinclair/typebox";
-import { G13Error, hasCode } from "../../core/errors";
-import type { User } from "../../gateway/users";
 import { forbidden, passwordChangeRequired } from "../access";
 import { ENDED_SESSION_COOKIE, sessionCookie, sessionToken } from "../credentials";
 import { NewPassword } from "../fields";
 import { type Call, route, SUCCESS, Success } from "../route";
-
-async function changeOwnPassword({ gateway, user, client }: Call, oldkey?: string, key?: string): Promise<User> {
-  if (oldkey === undefined || key === undefined) {
-    throw new G13Error("invalid", `${key === undefined ? "key" : "oldkey"} is missing`);
-  }
-  const verified = await gateway.authenticator.verify(user.name, oldkey, client).catch((error) => {
-    throw hasCode(error, "unauthenticated") ? new G13Error("forbidden", "oldkey is not the current password") : error;
-  });
-  return gateway.users.changeOwnPassword(verified, oldkey, key);
-}
+import { changeOwnPassword } from "./users";
 
 function endSession({ gateway, request }: Call): void {
   const token = sessionToken(request);
@@ -25,6 +14,7 @@ export const SESSION_ROUTES = [
   route({
     method: "POST",
     paths: ["/login"],
+    summary: "Begin a session. With oldkey and key, change the password first",
     access: "login",
     body: Type.Partial(Type.Object({ name: Type.String({ trim: true }), oldkey: Type.String(), key: NewPassword })),
     reply: Success,
@@ -41,6 +31,7 @@ export const SESSION_ROUTES = [
   route({
     method: "POST",
     paths: ["/logout"],
+    summary: "End the session",
     access: "user",
     reply: Success,
     handle(call) {

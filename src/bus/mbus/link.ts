@@ -12,10 +12,14 @@ import {
 import { secondaryAddressBytes } from "../../protocol/mbus/identity";
 import { decodeTelegram, type Telegram } from "../../protocol/mbus/telegram";
 import type { Line, Outcome } from "../line";
+import type { MbusSettings } from "./settings";
 
 export interface Timing {
   baudRate: number;
-  answerMs: number;
+  /** How long to wait where no setting says. */
+  automaticMs: number;
+  /** The meter's or the scan's own timeout, which wins over the bus's; 0 for none. */
+  ownMs: number;
 }
 
 export interface Response {
@@ -37,20 +41,32 @@ export class MbusLink {
   private readonly out = new Uint8Array(MAX_FRAME_LENGTH);
   private readonly deframer = new MbusDeframer();
 
-  constructor(readonly line: Line) {}
+  private lastWasTelegram = false;
+
+  constructor(
+    readonly line: Line,
+    private readonly settings: () => MbusSettings,
+  ) {}
 
   /** Rewinds the meter to its first telegram. Sent to address 253, it also deselects. */
   reset(address: number, timing: Timing): Promise<Outcome<true>> {
-    return this.expectAck(encodeShortFrame(this.out, Control.sndNke, address), timing);
+    return this.expectAck(encodeShortFrame(this.out, Control.sndNke, address), timing, true);
   }
 
   select(mask: string, timing: Timing): Promise<Outcome<true>> {
-    return this.send(Address.selected, false, Command.select, secondaryAddressBytes(mask), timing);
+    const length = encodeLongFrame(
+      this.out,
+      Control.sndUd,
+      Address.selected,
+      Command.select,
+      secondaryAddressBytes(mask),
+    );
+    return this.expectAck(length, timing, true);
   }
 
   send(address: number, countBit: boolean, ci: number, data: Uint8Array, timing: Timing): Promise<Outcome<true>> {
     const control = Control.sndUd | (countBit ? FRAME_COUNT_BIT : 0);
-    return this.expectAck(encodeLongFrame(this.out, control, address, ci, data), timing);
+    return this.expectAck(encodeLongFrame(this.out, control, address, ci, data), timing, false);
   }
 
   /** `isOurs` keeps another meter's late answer from being taken for this one's. */
@@ -62,25 +78,49 @@ export class MbusLink {
   ): Promise<Outcome<Response>> {
     const { deframer } = this;
     const length = encodeShortFrame(this.out, Control.reqUd2 | (countBit ? FRAME_COUNT_BIT : 0), address);
-    return this.exchange(length, timing, () => {
+    const { responseTimeoutMs, restBeforeRequestMs } = this.settings();
+    const waits = { answerMs: this.answerMs(timing, responseTimeoutMs), restMs: restBeforeRequestMs };
+    return this.exchange(length, timing.baudRate, waits, () => {
       if (deframer.kind !== "long" || !isUserDataResponse(deframer.control)) return undefined;
       const telegram = decodeTelegram(deframer.ci, deframer.buffer.slice(deframer.dataStart, deframer.dataEnd));
+      this.lastWasTelegram = true;
       const response = { address: deframer.address, telegram };
       return isOurs(response) ? response : undefined;
     });
   }
 
-  private expectAck(length: number, timing: Timing): Promise<Outcome<true>> {
-    return this.exchange(length, timing, () => this.deframer.kind === "ack" || undefined);
+  private expectAck(length: number, timing: Timing, isFirstContact: boolean): Promise<Outcome<true>> {
+    const { ackTimeoutMs, responseTimeoutMs, leastContactMs } = this.settings();
+    const answerMs = Math.max(
+      this.answerMs(timing, ackTimeoutMs || responseTimeoutMs),
+      isFirstContact ? leastContactMs : 0,
+    );
+    return this.exchange(
+      length,
+      timing.baudRate,
+      { answerMs, restMs: 0 },
+      () => this.deframer.kind === "ack" || undefined,
+    );
   }
 
-  private exchange<Answer>(length: number, { baudRate, answerMs }: Timing, accept: () => Answer | undefined) {
+  private answerMs({ ownMs, automaticMs }: Timing, busMs: number): number {
+    return ownMs || busMs || Math.max(automaticMs, this.settings().leastTimeoutMs);
+  }
+
+  private exchange<Answer>(
+    length: number,
+    baudRate: number,
+    waits: { answerMs: number; restMs: number },
+    accept: () => Answer | undefined,
+  ) {
     const bitMs = 1000 / baudRate;
+    const afterTelegramMs = this.lastWasTelegram ? this.settings().restAfterTelegramMs : 0;
+    this.lastWasTelegram = false;
     return this.line.exchange({
       request: this.out.subarray(0, length),
       settings: { baudRate, parity: "even" },
-      restMs: Math.max(ABB_REST_MS, 33 * bitMs),
-      answerMs,
+      restMs: Math.max(ABB_REST_MS, 33 * bitMs, waits.restMs, afterTelegramMs),
+      answerMs: waits.answerMs,
       gapMs: 22 * bitMs + 30,
       deframer: this.deframer,
       accept,

@@ -1,3 +1,4 @@
+import { hasCode } from "../../core/errors";
 import type { Log } from "../../core/log";
 import type { Timers } from "../../core/timers";
 import { Line } from "../line";
@@ -6,15 +7,7 @@ import { BusQueue, type Priority } from "../queue";
 import type { Reach } from "../reach";
 import { MbusLink } from "./link";
 import { MbusSession, type MbusTarget } from "./session";
-
-export interface MbusSettings {
-  /** For scans that name none. Each meter keeps the rate it was found at. */
-  baudRate: number;
-  /** 0 is automatic. */
-  responseTimeoutMs: number;
-}
-
-export const MBUS_DEFAULTS: MbusSettings = { baudRate: 2400, responseTimeoutMs: 0 };
+import type { MbusSettings } from "./settings";
 
 /** The master of one M-Bus, wired or infrared. */
 export class MbusMaster {
@@ -29,19 +22,26 @@ export class MbusMaster {
     log: Log,
   ) {
     this.line = new Line(source, { baudRate: settings.baudRate, parity: "even" }, timers, log);
-    this.link = new MbusLink(this.line);
+    this.link = new MbusLink(this.line, () => this.settings);
   }
 
   /** Runs `talk` with the bus to itself, and again if the meter does not respond to the session's opening. */
-  transact<Result>(
+  async transact<Result>(
     target: MbusTarget,
     reach: Reach,
     priority: Priority,
     talk: (session: MbusSession) => Promise<Result>,
   ): Promise<Result> {
-    const responseTimeoutMs = target.responseTimeoutMs || this.settings.responseTimeoutMs;
-    return reach.persist(this.queue, priority, (patient) =>
-      talk(new MbusSession(this.link, { ...target, responseTimeoutMs }, reach, patient)),
-    );
+    const { timers } = this.line;
+    const persistUntil = timers.now() + (priority === "foreground" ? this.settings.leastPersistenceMs : 0);
+    for (;;) {
+      try {
+        return await reach.persist(this.queue, priority, (patient) =>
+          talk(new MbusSession(this.link, this.queue, target, reach, patient)),
+        );
+      } catch (error) {
+        if (!hasCode(error, "silent") || timers.now() >= persistUntil) throw error;
+      }
+    }
   }
 }

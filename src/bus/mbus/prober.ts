@@ -25,8 +25,7 @@ export class Prober {
     baudRate: number,
     responseTimeoutMs = 0,
   ) {
-    const answerMs = responseTimeoutMs || master.settings.responseTimeoutMs || standardAnswerMs(baudRate);
-    this.timing = { baudRate, answerMs };
+    this.timing = { baudRate, automaticMs: standardAnswerMs(baudRate), ownMs: responseTimeoutMs };
   }
 
   primary(address: number): Promise<Probe> {

@@ -4,6 +4,7 @@ import { type Identity, manufacturerName, secondaryAddress } from "../../protoco
 import type { Telegram } from "../../protocol/mbus/telegram";
 import type { Outcome } from "../line";
 import { wireMs } from "../port";
+import type { BusQueue } from "../queue";
 import { type Reach, TRIES } from "../reach";
 import { type MbusLink, type Response, standardAnswerMs, type Timing } from "./link";
 
@@ -39,6 +40,7 @@ export class MbusSession {
 
   constructor(
     private readonly link: MbusLink,
+    private readonly queue: BusQueue,
     private readonly target: MbusTarget,
     private readonly reach: Reach,
     private readonly patient: boolean,
@@ -90,6 +92,11 @@ export class MbusSession {
     return telegram;
   }
 
+  /** Between telegrams. A selected meter would be deselected by the next selection, so it keeps the bus. */
+  async letOthersIn(): Promise<void> {
+    if (this.address <= Address.lastPrimary) await this.queue.pause();
+  }
+
   private isOurs({ address, telegram: { identity } }: Response): boolean {
     const expected = this.target.identity;
     if (this.address <= Address.lastPrimary && address <= Address.lastPrimary) return address === this.address;
@@ -119,7 +126,11 @@ export class MbusSession {
 
   private timing(patient: boolean): Timing {
     const { baudRate, responseTimeoutMs } = this.target;
-    return { baudRate, answerMs: responseTimeoutMs || this.reach.answerMs(standardAnswerMs(baudRate), patient) };
+    return {
+      baudRate,
+      automaticMs: this.reach.answerMs(standardAnswerMs(baudRate), patient),
+      ownMs: responseTimeoutMs,
+    };
   }
 
   private where(): string {

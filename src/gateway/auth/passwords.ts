@@ -1,4 +1,5 @@
 import { G13Error } from "../../core/errors";
+import { Mutex } from "../../core/mutex";
 
 /** OWASP's least for argon2id: 19 MiB and two passes. */
 const ARGON2 = { algorithm: "argon2id", memoryCost: 19_456, timeCost: 2 } as const;
@@ -6,8 +7,7 @@ const MOST_WAITING = 100;
 
 /** Hashes one password at a time, so that a flood of logins costs a small board neither its memory nor its cores. */
 export class PasswordHasher {
-  private last: Promise<unknown> = Promise.resolve();
-  private waiting = 0;
+  private readonly mutex = new Mutex();
 
   hash(password: string): Promise<string> {
     return this.inTurn(() => Bun.password.hash(password.normalize(), ARGON2));
@@ -21,16 +21,9 @@ export class PasswordHasher {
   }
 
   private async inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.waiting >= MOST_WAITING) {
+    if (this.mutex.jobs >= MOST_WAITING) {
       throw new G13Error("overloaded", "too many logins are waiting to be checked", { retryAfterMs: 5000 });
     }
-    this.waiting++;
-    const result = this.last.then(work);
-    this.last = result.catch(() => {});
-    try {
-      return await result;
-    } finally {
-      this.waiting--;
-    }
+    return this.mutex.run(work);
   }
 }

@@ -49,6 +49,38 @@ export function quantity(id: QuantityId): Quantity {
   return byId.get(id) as Quantity;
 }
 
-export function isQuantityId(name: string): name is QuantityId {
-  return byId.has(name as QuantityId);
+const byIndex = new Map(QUANTITIES.map((entry) => [entry.index, entry]));
+
+/** By the manual's parameter index. */
+export function quantityAt(index: number): Quantity | undefined {
+  return index > 0 ? byIndex.get(index) : undefined;
+}
+
+export function placedIn(resource: string): Quantity[] {
+  return QUANTITIES.filter(({ place }) => place?.resource === resource);
+}
+
+export const PORTS = [1, 2, 3, 4] as const;
+export type PortNumber = (typeof PORTS)[number];
+
+export function portQuantities(port: PortNumber) {
+  return {
+    output: `IO_OUTPUT_STATE_${port}`,
+    input: `IO_INPUT_STATE_${port}`,
+    stored: `IO_STORED_INPUT_STATE_${port}`,
+    counter: `IO_INPUT_CUMULATION_${port}`,
+  } as const;
+}
+
+/** Each resettable register, and the count of its resets. */
+export const RESET_COUNTERS: Partial<Record<QuantityId, QuantityId>> = {
+  RSTREG_ACT_ENERGY_IMP: "RSTREG_ACT_CNTR_IMP",
+  RSTREG_ACT_ENERGY_EXP: "RSTREG_ACT_CNTR_EXP",
+  RSTREG_REACT_ENERGY_IMP: "RSTREG_REACT_CNTR_IMP",
+  RSTREG_REACT_ENERGY_EXP: "RSTREG_REACT_CNTR_EXP",
+};
+
+/** The demand on an energy register or a pulse counter is a rate. */
+export function demandUnit({ id, unit }: Quantity): string {
+  return id.startsWith("IO_INPUT_CUMULATION") ? "1/h" : unit.replace(/^(W|var|VA)h$/, "$1");
 }

@@ -1,6 +1,6 @@
 /** An empty column means "none". */
 export type Row = readonly [
-  /** The G13 manual's parameter index and name. */
+  /** The G13 manual's parameter index (0 where it has none) and name. */
   index: number,
   name: string,
   unit: string,
@@ -111,6 +111,22 @@ export const REGISTERS = [
   [84, "NRG_CONVERSION_FACTOR_CO2", "kg/kWh", "", "CO2 factor", "info conversionfactor co2"],
   [83, "NRG_CONVERSION_FACTOR_CURR", "curr/kWh", "", "currency factor", "info conversionfactor currency"],
   [151, "POWER_OUTAGE_TIME", "s", "", "power outage time", "info power poweroutagetime"],
+  [122, "NRG_ENERGY_VALUE_CO2", "kg", "", "energy as CO2", "energy/co2 importenergy total"],
+  [113, "NRG_ENERGY_VALUE_CURR", "currency", "", "energy as currency", "energy/currency importenergy total"],
+  [171, "RSTREG_ACT_ENERGY_IMP", "Wh", "", "energy import resettable", "energy/resettable resettableenergy activeimport"],
+  [172, "RSTREG_ACT_ENERGY_EXP", "Wh", "", "energy export resettable", "energy/resettable resettableenergy activeexport"],
+  [173, "RSTREG_REACT_ENERGY_IMP", "varh", "", "reactive energy import resettable", "energy/resettable resettableenergy reactiveimport"],
+  [174, "RSTREG_REACT_ENERGY_EXP", "varh", "", "reactive energy export resettable", "energy/resettable resettableenergy reactiveexport"],
+  [59, "THD_VOLTAGE_L1", "%", "1.0.32.7.124.255", "voltage harmonic L1 number 0", "harmonics/voltage l1 thd"],
+  [60, "THD_VOLTAGE_L2", "%", "1.0.52.7.124.255", "voltage harmonic L2 number 0", "harmonics/voltage l2 thd"],
+  [61, "THD_VOLTAGE_L3", "%", "1.0.72.7.124.255", "voltage harmonic L3 number 0", "harmonics/voltage l3 thd"],
+  [62, "THD_VOLTAGE_L1_L2", "%", "", "voltage harmonic L1-L2 number 0", "harmonics/voltage l1-l2 thd"],
+  [63, "THD_VOLTAGE_L2_L3", "%", "", "voltage harmonic L2-L3 number 0", "harmonics/voltage l2-l3 thd"],
+  [64, "THD_VOLTAGE_L1_L3", "%", "", "voltage harmonic L1-L3 number 0", "harmonics/voltage l1-l3 thd"],
+  [65, "THD_CURRENT_L1", "%", "1.0.31.7.124.255", "current harmonic L1 number 0", "harmonics/current l1 thd"],
+  [66, "THD_CURRENT_L2", "%", "1.0.51.7.124.255", "current harmonic L2 number 0", "harmonics/current l2 thd"],
+  [67, "THD_CURRENT_L3", "%", "1.0.71.7.124.255", "current harmonic L3 number 0", "harmonics/current l3 thd"],
+  [68, "THD_CURRENT_NEUTRAL", "%", "1.0.91.7.124.255", "current harmonic N number 0", "harmonics/current neutral thd"],
 ] as const satisfies readonly Row[];
 
 /** Counts, settings and flag words: COSEM class 1. */
@@ -124,6 +140,30 @@ export const WHOLE_NUMBERS = [
   [118, "SYSTEM_STATUS_ERROR", "", "", "error flag word", ""],
   [119, "SYSTEM_STATUS_WARNING", "", "", "warning flag word", ""],
   [120, "SYSTEM_STATUS_INFO", "", "", "information flag word", ""],
+  [175, "RSTREG_ACT_CNTR_IMP", "", "", "reset counter", "energy/resetcounter resetcounter activeimport"],
+  [176, "RSTREG_ACT_CNTR_EXP", "", "", "reset counter subunit 1", "energy/resetcounter resetcounter activeexport"],
+  [177, "RSTREG_REACT_CNTR_IMP", "", "", "reset counter subunit 2", "energy/resetcounter resetcounter reactiveimport"],
+  [178, "RSTREG_REACT_CNTR_EXP", "", "", "reset counter subunit 3", "energy/resetcounter resetcounter reactiveexport"],
+  [51, "IO_INPUT_CUMULATION_1", "", "", "cumulation counter subunit 1", ""],
+  [52, "IO_INPUT_CUMULATION_2", "", "", "cumulation counter subunit 2", ""],
+  [53, "IO_INPUT_CUMULATION_3", "", "", "cumulation counter subunit 3", ""],
+  [54, "IO_INPUT_CUMULATION_4", "", "", "cumulation counter subunit 4", ""],
+  [55, "IO_STORED_INPUT_STATE_1", "", "", "stored input subunit 1", ""],
+  [56, "IO_STORED_INPUT_STATE_2", "", "", "stored input subunit 2", ""],
+  [57, "IO_STORED_INPUT_STATE_3", "", "", "stored input subunit 3", ""],
+  [58, "IO_STORED_INPUT_STATE_4", "", "", "stored input subunit 4", ""],
+  [0, "IO_INPUT_STATE_1", "", "", "digital input subunit 1", ""],
+  [0, "IO_INPUT_STATE_2", "", "", "digital input subunit 2", ""],
+  [0, "IO_INPUT_STATE_3", "", "", "digital input subunit 3", ""],
+  [0, "IO_INPUT_STATE_4", "", "", "digital input subunit 4", ""],
+  [0, "IO_OUTPUT_STATE_1", "", "", "digital output subunit 1", ""],
+  [0, "IO_OUTPUT_STATE_2", "", "", "digital output subunit 2", ""],
+  [0, "IO_OUTPUT_STATE_3", "", "", "digital output subunit 3", ""],
+  [0, "IO_OUTPUT_STATE_4", "", "", "digital output subunit 4", ""],
+  [189, "TARIFF_ACTIVE", "", "0.0.96.14.0.255", "active tariff", ""],
+  [190, "TARIFF_SOURCE", "", "", "tariff source", ""],
+  [149, "TARIFF_ACTIVE_DAY_TYPE", "", "", "", ""],
+  [150, "TARIFF_ACTIVE_SEASON", "", "", "", ""],
 ] as const satisfies readonly Row[];
 
 /** COSEM class 1. */
@@ -132,4 +172,13 @@ export const TEXTS = [
   [137, "SERIAL_NR", "", "0.0.96.1.0.255", "", "info manufacturing serial"],
   [138, "TYPE_DESIGNATION", "", "", "type designation", "info manufacturing label"],
   [139, "FIRMWARE_VERSION", "", "1.0.0.2.0.255", "firmware version", "info manufacturing firmwareversion"],
+  [146, "CLOCK", "", "", "date and time", ""],
+  [140, "HARDWARE_VERSION_0", "", "", "hardware version", ""],
+  [191, "HARDWARE_VERSION_1", "", "", "", ""],
+  [192, "HARDWARE_VERSION_2", "", "", "", ""],
+  [193, "HARDWARE_VERSION_3", "", "", "", ""],
+  [194, "HARDWARE_VERSION_4", "", "", "", ""],
+  [195, "HARDWARE_VERSION_5", "", "", "", ""],
+  [196, "HARDWARE_VERSION_6", "", "", "", ""],
+  [197, "HARDWARE_VERSION_7", "", "", "", ""],
 ] as const satisfies readonly Row[];

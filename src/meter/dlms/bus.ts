@@ -1,13 +1,19 @@
 import type { EqBusMaster } from "../../bus/eqbus/master";
 import { scanEqBus } from "../../bus/eqbus/scan";
-import { type EqAccess, meterAddress } from "../../bus/eqbus/settings";
+import { EQBUS_DEFAULTS, type EqAccess, meterAddress } from "../../bus/eqbus/settings";
 import type { ScanObserver } from "../../bus/scan";
+import type { Tunings } from "../bus-settings";
 import type { ObisTable } from "../catalogue/vendor-codes";
 import type { Contact, EqContact } from "../contact";
 import type { Meter } from "../meter";
 import type { MeterBus, ScanPlan } from "../meter-bus";
 import { checkOptionsFit, EQBUS_OPTIONS, type MeterOptions } from "../options";
-import { DlmsMeter } from "./driver";
+import { dlmsDetails } from "./details";
+import { DlmsDevice } from "./device";
+import { dlmsFirmwareUpdate } from "./firmware";
+import { DlmsHistory } from "./history";
+import { DlmsReader } from "./reader";
+import { prepareDlmsWrite } from "./writes";
 
 /** Only what the options name, so that the rest can come from the bus. */
 export function accessOf(options: MeterOptions): Partial<EqAccess> {
@@ -40,6 +46,15 @@ export class EqBus implements MeterBus {
     for (const address of addresses) meterAddress(Number(address), settings);
   }
 
+  stalledForMs(): number {
+    return this.master.queue.isBusy ? this.master.line.idleForMs : 0;
+  }
+
+  tune({ eqbus }: Tunings): void {
+    const interOctetTimeoutMs = eqbus.interoctettimeout || EQBUS_DEFAULTS.interOctetTimeoutMs;
+    this.master.settings = { ...this.master.settings, baudRate: eqbus.baudrate, interOctetTimeoutMs };
+  }
+
   scan({ scope, options }: ScanPlan, observer: ScanObserver<Contact>): Promise<void> {
     const plan = { addresses: scope.mode === "addresses" ? scope.addresses : [], access: accessOf(options) };
     return scanEqBus(this.master, plan, { ...observer, found: (find) => observer.found({ bus: this.name, ...find }) });
@@ -47,6 +62,13 @@ export class EqBus implements MeterBus {
 
   attach(contact: Contact, options: MeterOptions): Meter {
     const { address, identity } = contact as EqContact;
-    return new DlmsMeter(this.master, { address, identity, access: accessOf(options) }, this.obisOverrides);
+    const device = new DlmsDevice(this.master, { address, identity, access: accessOf(options) }, this.obisOverrides);
+    return {
+      reader: new DlmsReader(device),
+      details: dlmsDetails(device),
+      history: new DlmsHistory(device),
+      prepare: (change) => prepareDlmsWrite(device, change),
+      updateFirmware: dlmsFirmwareUpdate(device),
+    };
   }
 }

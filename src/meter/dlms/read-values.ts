@@ -2,13 +2,12 @@ import { accessError, type DlmsClient, isAbsent } from "../../bus/eqbus/client";
 import { type Decimal, shift, subtract } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import type { GetResult } from "../../protocol/dlms/apdu";
-import { type Attribute, ClassId, type CosemObject, parseScalerUnit, UNITS } from "../../protocol/dlms/cosem";
+import { type Attribute, ClassId, type CosemObject } from "../../protocol/dlms/cosem";
 import { type Data, decimalOf, textOf } from "../../protocol/dlms/data";
 import { type Quantity, type QuantityId, quantity } from "../catalogue/quantities";
 import type { Value } from "../meter";
-import type { Location, ObjectMap } from "./object-map";
-
-const COSEM_UNITS = new Set(Object.values(UNITS));
+import { scalerOf } from "./device";
+import type { Directory, Location } from "./directory";
 
 /** The scaler is read with each value, since a meter may change it when its transformer ratio is changed. */
 function attributesOf(object: CosemObject): Attribute[] {
@@ -18,11 +17,8 @@ function attributesOf(object: CosemObject): Attribute[] {
 function numberOf(object: CosemObject, [value, scalerUnit]: Data[], entry: Quantity): Decimal | G13Error | undefined {
   const number = decimalOf(value);
   if (!number || (object.classId === ClassId.data && entry.kind !== "register")) return number;
-  const scale = parseScalerUnit(scalerUnit);
-  const expectedUnit = COSEM_UNITS.has(entry.unit) ? entry.unit : "";
-  if (scale?.unit === expectedUnit) return shift(number, scale.scaler);
-  const found = scale ? `the unit "${scale.unit}"` : "no scaler";
-  return new G13Error("malformed", `${object.obis} has ${found}, which does not fit ${entry.id}`);
+  const scaler = scalerOf(object, scalerUnit, entry.unit, entry.id);
+  return scaler instanceof G13Error ? scaler : shift(number, scaler);
 }
 
 /** The meter has no such object, so the next candidate is worth trying. */
@@ -54,11 +50,15 @@ export interface ReadValues {
   problem?: G13Error;
 }
 
-export async function readValues(client: DlmsClient, map: ObjectMap, ids: readonly QuantityId[]): Promise<ReadValues> {
+export async function readValues(
+  client: DlmsClient,
+  directory: Directory,
+  ids: readonly QuantityId[],
+): Promise<ReadValues> {
   const read: ReadValues = { values: new Map() };
   for (let open = ids, choice = 0; open.length > 0; choice++) {
     const asked = open.flatMap((id) => {
-      const location = map.get(id)?.[choice];
+      const location = directory.candidates(id)[choice];
       return location ? { id, location, attributes: location.flatMap(attributesOf) } : [];
     });
     const results = await client.getMany(asked.flatMap(({ attributes }) => attributes));

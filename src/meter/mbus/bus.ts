@@ -4,12 +4,17 @@ import { addressRange, type ScanObserver } from "../../bus/scan";
 import { parseHex } from "../../core/bytes";
 import { Address } from "../../protocol/mbus/frame";
 import { ANY_METER } from "../../protocol/mbus/identity";
+import type { Tunings } from "../bus-settings";
 import type { Contact, MbusContact } from "../contact";
 import type { Meter } from "../meter";
 import type { MeterBus, ScanPlan } from "../meter-bus";
 import { checkOptionsFit, MBUS_OPTIONS, type MeterOptions } from "../options";
-import { RationedMeter } from "../rationed";
-import { MbusMeter } from "./driver";
+import { RationedReader } from "../rationed";
+import { mbusDetails } from "./details";
+import { MbusDevice } from "./device";
+import { mbusHistory } from "./history";
+import { MbusReader } from "./reader";
+import { MbusWriter } from "./writes";
 
 export class MbusBus implements MeterBus {
   constructor(
@@ -25,6 +30,24 @@ export class MbusBus implements MeterBus {
     checkOptionsFit(options, MBUS_OPTIONS, this.name);
   }
 
+  stalledForMs(): number {
+    return this.master.queue.isBusy ? this.master.line.idleForMs : 0;
+  }
+
+  tune(tunings: Tunings): void {
+    const tuning = tunings[this.name];
+    this.master.settings = {
+      baudRate: this.master.settings.baudRate,
+      ackTimeoutMs: tuning.ack,
+      responseTimeoutMs: tuning.response_timeout,
+      leastTimeoutMs: tuning.response_timeout_base,
+      leastContactMs: tuning.meter_contact,
+      leastPersistenceMs: tuning.get_request,
+      restAfterTelegramMs: tuning.delay_after_telegram,
+      restBeforeRequestMs: tuning.delay_before_requd2,
+    };
+  }
+
   scan(plan: ScanPlan, observer: ScanObserver<Contact>): Promise<void> {
     const masterPlan = this.masterPlan(plan);
     const { baudRate } = masterPlan;
@@ -36,7 +59,7 @@ export class MbusBus implements MeterBus {
 
   attach(contact: Contact, options: MeterOptions): Meter {
     const { address, baudRate, identity } = contact as MbusContact;
-    const meter = new MbusMeter(this.master, {
+    const device = new MbusDevice(this.master, {
       address,
       identity,
       baudRate: options.baudrate ?? baudRate,
@@ -44,8 +67,16 @@ export class MbusBus implements MeterBus {
       applicationReset: options.application_reset,
       preRead: options.pre_read === undefined ? undefined : parseHex(options.pre_read),
     });
-    const { min_interval: seconds } = options;
-    return seconds ? new RationedMeter(meter, seconds * 1000, this.master.line.timers) : meter;
+    const { min_interval: seconds, write_password: password } = options;
+    const direct = new MbusReader(device);
+    const reader = seconds ? new RationedReader(direct, seconds * 1000, device.timers) : direct;
+    const writer = new MbusWriter(device, direct, password === undefined ? undefined : parseHex(password));
+    return {
+      reader,
+      details: mbusDetails(device, reader),
+      history: mbusHistory(device),
+      prepare: (change) => writer.prepare(change),
+    };
   }
 
   private masterPlan({ scope, options }: ScanPlan): MbusScanPlan {

@@ -2,7 +2,7 @@ import { formatDecimal } from "../../core/decimal";
 import { abbRegister, isAbbElectricity } from "../../protocol/mbus/abb";
 import type { DataRecord } from "../../protocol/mbus/record";
 import type { Telegram } from "../../protocol/mbus/telegram";
-import type { Quantity } from "../catalogue/quantities";
+import { QUANTITIES, type Quantity, type QuantityId } from "../catalogue/quantities";
 import type { Value } from "../meter";
 
 /** The catalogue's key and unit. A meter may change a record's exponent or position, but not these. */
@@ -10,6 +10,21 @@ function keyOf({ quantity, direction, phase, tariff, subunit, qualifiers, unit }
   const assumed = direction ?? (quantity.endsWith("energy") ? "import" : "");
   const parts = [quantity, assumed, phase, tariff && `T${tariff}`, subunit && `subunit ${subunit}`, ...qualifiers];
   return `${parts.filter(Boolean).join(" ")} in ${unit}`;
+}
+
+const QUANTITY_BY_KEY = new Map(QUANTITIES.map(({ id, mbus, unit }) => [`${mbus} in ${unit}`, id]));
+
+/** With the meaning that ABB gives its subunit, and its stored input states told from the present ones. */
+function asAbbMeansIt(record: DataRecord): DataRecord {
+  if (record.quantity === "digital input" && record.storage === 1)
+    return { ...record, quantity: "stored input", storage: 0 };
+  const register = abbRegister(record);
+  return register ? { ...record, ...register, subunit: 0 } : record;
+}
+
+/** Which quantity an ABB meter's record is a value of, be it present, stored or a peak. */
+export function abbQuantityOf(record: DataRecord): QuantityId | undefined {
+  return QUANTITY_BY_KEY.get(keyOf(asAbbMeansIt(record)));
 }
 
 /** The present values of a readout, by meaning. */
@@ -22,9 +37,8 @@ export class RecordIndex {
     for (const telegram of telegrams) {
       const earlierKeys = new Set(this.byKey.keys());
       for (const sent of telegram.records) {
-        if (sent.storage !== 0 || sent.function !== "instantaneous") continue;
-        const register = isAbbElectricity(telegram.identity) ? abbRegister(sent) : undefined;
-        const record = register ? { ...sent, ...register, subunit: 0 } : sent;
+        const record = isAbbElectricity(telegram.identity) ? asAbbMeansIt(sent) : sent;
+        if (record.storage !== 0 || record.function !== "instantaneous") continue;
         const key = keyOf(record);
         if (earlierKeys.has(key)) continue;
         this.byKey.set(key, this.byKey.has(key) ? null : record);
@@ -48,7 +62,7 @@ export class RecordIndex {
 
   value(key: string, { kind }: Quantity): Value | undefined {
     const value = this.byKey.get(key)?.value;
-    if (value?.kind === "text") return kind === "text" ? value.text.trim() : undefined;
+    if (value?.kind === "text" || value?.kind === "time") return kind === "text" ? value.text.trim() : undefined;
     if (value?.kind !== "number") return undefined;
     const number = value.shortest ?? value.number;
     return kind === "text" ? formatDecimal(number) : number;

@@ -2,7 +2,7 @@ import { latin1 } from "../../core/bytes";
 import { type Integer, narrow } from "../../core/decimal";
 import { ByteReader, malformed } from "./byte-reader";
 import { ByteWriter } from "./byte-writer";
-import { type Data, INTEGER_TYPES, type IntegerType, OTHER_TAGS } from "./data";
+import { type Data, fitsType, INTEGER_TYPES, type IntegerType, OTHER_TAGS } from "./data";
 
 const COMPACT_ARRAY = 19;
 /** COSEM's own structures nest six deep. */
@@ -112,9 +112,8 @@ export function decodeData(bytes: Uint8Array): Data {
 }
 
 function writeInteger(writer: ByteWriter, type: IntegerType, value: Integer): ByteWriter {
-  const { tag, width, signed } = INTEGER_TYPES[type];
-  const fitted = (signed ? BigInt.asIntN : BigInt.asUintN)(8 * width, BigInt(value));
-  if (fitted !== BigInt(value)) throw new RangeError(`${value} does not fit the type ${type}`);
+  const { tag, width } = INTEGER_TYPES[type];
+  if (!fitsType(type, value)) throw new RangeError(`${value} does not fit the type ${type}`);
   return writer.byte(tag).integer(value, width);
 }
 

@@ -2,7 +2,46 @@ import { malformed } from "./byte-reader";
 import { bytesOf, type Data, itemsOf, smallIntegerOf } from "./data";
 import { formatObis, type Obis } from "./obis";
 
-export const ClassId = { data: 1, register: 3, extendedRegister: 4, profile: 7, clock: 8, association: 15 } as const;
+export const ClassId = {
+  data: 1,
+  register: 3,
+  extendedRegister: 4,
+  profile: 7,
+  clock: 8,
+  specialDays: 11,
+  association: 15,
+  imageTransfer: 18,
+  calendar: 20,
+  registerMonitor: 21,
+} as const;
+
+// Attribute and method numbers of the classes we use.
+export const Register = { value: 2, scalerUnit: 3, captureTime: 5, reset: 1 } as const;
+export const Profile = { buffer: 2, columns: 3, period: 4, sortMethod: 5, entries: 7, capacity: 8, reset: 1 } as const;
+export const Clock = { time: 2, summerStart: 5, summerEnd: 6, summerEnabled: 8 } as const;
+export const SpecialDays = { entries: 2, insert: 1 } as const;
+/** Each passive attribute's number is its active one's plus `passive`. */
+export const Calendar = { name: 2, seasons: 3, weeks: 4, days: 5, passive: 4, activate: 1 } as const;
+export const Monitor = { thresholds: 2, monitored: 3 } as const;
+export const Image = {
+  blockSize: 2,
+  received: 3,
+  enabled: 5,
+  status: 6,
+  initiate: 1,
+  block: 2,
+  verify: 3,
+  activate: 4,
+} as const;
+export const ImageStatus = {
+  idle: 0,
+  initiated: 1,
+  verifying: 2,
+  verified: 3,
+  rejected: 4,
+  activating: 5,
+  activated: 6,
+} as const;
 
 export interface CosemObject {
   classId: number;
@@ -25,15 +64,41 @@ export const OBJECT_LIST: Attribute = { classId: ClassId.association, obis: "0.0
 
 export const PUBLIC_CLIENT = 16;
 
-export function parseObjectList(list: Data): CosemObject[] {
+/** With what this client may do to it. */
+export interface ListedObject extends CosemObject {
+  readable: number[];
+  writable: number[];
+  callable: number[];
+}
+
+/** The numbers of the attributes or methods whose access mode `allows`. Early meters give a boolean for methods. */
+function allowed(rights: Data | undefined, allows: (mode: number) => boolean): number[] {
+  return (itemsOf(rights) ?? []).flatMap((right) => {
+    const [number, mode] = itemsOf(right) ?? [];
+    const value = mode?.type === "boolean" ? Number(mode.truth) : (smallIntegerOf(mode) ?? 0);
+    return allows(value) ? (smallIntegerOf(number) ?? []) : [];
+  });
+}
+
+export function parseObjectList(list: Data): ListedObject[] {
   const entries = itemsOf(list);
   if (!entries) throw malformed("the object list is not an array");
   return entries.map((entry) => {
-    const [classField, , name] = itemsOf(entry) ?? [];
+    const [classField, , name, rights] = itemsOf(entry) ?? [];
     const classId = smallIntegerOf(classField);
     const obis = bytesOf(name);
     if (classId === undefined || obis?.length !== 6) throw malformed("an entry of the object list is unreadable");
-    return { classId, obis: formatObis(obis) };
+    const [attributes, methods] = itemsOf(rights) ?? [];
+    // Modes 4-6 repeat 1-3 (read, write, both) for authenticated access.
+    const may = (bit: number) => (mode: number) => ((mode > 3 ? mode - 3 : mode) & bit) !== 0;
+    const callable = allowed(methods, (mode) => mode > 0);
+    return {
+      classId,
+      obis: formatObis(obis),
+      readable: allowed(attributes, may(1)),
+      writable: allowed(attributes, may(2)),
+      callable,
+    };
   });
 }
 

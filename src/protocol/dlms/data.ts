@@ -47,6 +47,11 @@ export function integer(type: IntegerType, value: Integer): Data {
   return { type, integer: value };
 }
 
+export function fitsType(type: IntegerType, value: Integer): boolean {
+  const { width, signed } = INTEGER_TYPES[type];
+  return (signed ? BigInt.asIntN : BigInt.asUintN)(8 * width, BigInt(value)) === BigInt(value);
+}
+
 export function octets(bytes: Uint8Array): Data {
   return { type: "octet-string", bytes };
 }

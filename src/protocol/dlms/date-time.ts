@@ -1,4 +1,4 @@
-import { type CalendarFields, isRealMoment, utcFields } from "../../core/calendar";
+import { type CalendarFields, isRealMoment, utcFields, weekdayOf } from "../../core/calendar";
 import { ByteReader, malformed } from "./byte-reader";
 import { ByteWriter } from "./byte-writer";
 
@@ -44,7 +44,7 @@ export function encodeDateTime(time: CosemDateTime): Uint8Array {
 }
 
 /** The fields counted as if they were UTC; undefined unless they name one real, valid moment. */
-function wallClockMs(time: CosemDateTime): number | undefined {
+export function wallClockMs(time: CosemDateTime): number | undefined {
   const { year, month, day, hour, minute, second = 0, status = 0 } = time;
   if (year === undefined || month === undefined || day === undefined) return undefined;
   if (hour === undefined || minute === undefined || status & INVALID || !isRealMoment(time)) return undefined;
@@ -61,6 +61,11 @@ export function addSeconds(time: CosemDateTime, seconds: number): CosemDateTime 
   const wallClock = wallClockMs(time);
   if (wallClock === undefined) return undefined;
   const later = wallClock + seconds * 1000;
-  const weekday = time.weekday === undefined ? undefined : new Date(later).getUTCDay() || 7;
+  const weekday = time.weekday === undefined ? undefined : weekdayOf(later);
   return { ...time, ...utcFields(later), weekday };
+}
+
+/** Zone and status are left unspecified: the meter knows its zone, and some refuse any status but FF. */
+export function fromWallClockMs(wallClock: number): CosemDateTime {
+  return { ...utcFields(wallClock), weekday: weekdayOf(wallClock), hundredths: 0 };
 }

@@ -15,3 +15,11 @@ export function obisBytes(obis: Obis): Uint8Array {
 export function formatObis(bytes: Uint8Array): Obis {
   return bytes.join(".");
 }
+
+/** With another value in group E, which numbers tariffs, harmonics and the members of a series. */
+export function withGroupE(obis: Obis, change: (value: number) => number): Obis {
+  return obis
+    .split(".")
+    .map((group, index) => (index === 4 ? change(Number(group)) : group))
+    .join(".");
+}

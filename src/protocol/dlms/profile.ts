@@ -1,37 +1,17 @@
 import { G13Error } from "../../core/errors";
 import { malformed } from "./byte-reader";
 import { type Attribute, ClassId } from "./cosem";
-import { array, bytesOf, type Data, integer, itemsOf, octets, smallIntegerOf, structure } from "./data";
+import { bytesOf, type Data, integer, itemsOf, octets, structure } from "./data";
 import { addSeconds, type CosemDateTime, decodeDateTime, encodeDateTime } from "./date-time";
-import { formatObis, obisBytes } from "./obis";
+import { I8, list, OBIS, record, U16 } from "./layout";
 
 /** A column of a profile's buffer. */
 export interface CaptureObject extends Attribute {
   dataIndex: number;
 }
 
-export function parseCaptureObjects(list: Data): CaptureObject[] {
-  const entries = itemsOf(list);
-  if (!entries) throw malformed("the capture objects are not an array");
-  return entries.map((entry) => {
-    const fields = itemsOf(entry) ?? [];
-    const [classId, , attribute, dataIndex] = fields.map(smallIntegerOf);
-    const obis = bytesOf(fields[1]);
-    if (classId === undefined || attribute === undefined || dataIndex === undefined || obis?.length !== 6) {
-      throw malformed("a capture object is unreadable");
-    }
-    return { classId, obis: formatObis(obis), attribute, dataIndex };
-  });
-}
-
-function captureObjectData({ classId, obis, attribute, dataIndex }: CaptureObject): Data {
-  return structure(
-    integer("long-unsigned", classId),
-    octets(obisBytes(obis)),
-    integer("integer", attribute),
-    integer("long-unsigned", dataIndex),
-  );
-}
+const CAPTURE_OBJECT = record<CaptureObject>({ classId: U16, obis: OBIS, attribute: I8, dataIndex: U16 });
+export const CAPTURE_OBJECTS = list(CAPTURE_OBJECT);
 
 /** The clock is usually the first column, but not always. */
 function clockColumn(columns: readonly CaptureObject[]): CaptureObject {
@@ -48,7 +28,7 @@ export function selectByTime(
   wanted: readonly CaptureObject[] = [],
 ): Attribute["selection"] {
   const ends = [from, to].map((time) => octets(encodeDateTime(time)));
-  const parameters = structure(captureObjectData(clockColumn(columns)), ...ends, array(wanted.map(captureObjectData)));
+  const parameters = structure(CAPTURE_OBJECT.write(clockColumn(columns)), ...ends, CAPTURE_OBJECTS.write(wanted));
   return { selector: 1, parameters };
 }
 

@@ -1,49 +1,75 @@
-import type { Quantity } from "../../meter/catalogue/quantities";
-import { ABB_OBIS } from "../../meter/catalogue/vendor-codes";
-import { ClassId, type CosemObject, DEVICE_NAME, UNITS } from "../../protocol/dlms/cosem";
-import { type Data, integer, octets, structure } from "../../protocol/dlms/data";
-import { type ElectricityMeter, exponentOf } from "../electricity-meter";
+import { G13Error } from "../../core/errors";
+import { type Quantity, RESET_COUNTERS } from "../../meter/catalogue/quantities";
+import { LIMITS } from "../../meter/catalogue/settings";
+import { ClassId, DEVICE_NAME } from "../../protocol/dlms/cosem";
+import { type Data, integer } from "../../protocol/dlms/data";
+import { NAME, U32 } from "../../protocol/dlms/layout";
+import { withGroupE } from "../../protocol/dlms/obis";
+import { harmonic } from "../electricity/instruments";
+import type { ElectricityMeter } from "../electricity/meter";
+import { exponentOf, rounded } from "../electricity/resolution";
+import { historyObjects } from "./history-objects";
+import { imageTransfer } from "./image-transfer";
+import { settingObjects } from "./setting-objects";
+import { holderOf, type SimObject, scalerUnit, setting } from "./sim-object";
 
-export interface SimObject extends CosemObject {
-  /** Readable attributes, by number, apart from the logical name. */
-  attributes: Record<number, () => Data>;
-}
-
-const NO_UNIT = 255;
-
-function text(value: string): Data {
-  return octets(Buffer.from(value, "latin1"));
-}
+const WRITABLE = /^(TRAFO|NRG_CONVERSION|IO_(OUTPUT|STORED|INPUT_CUMULATION))|^TARIFF_(ACTIVE|SOURCE)$/;
 
 export function deviceName({ spec }: ElectricityMeter): string {
   return `ABB01EM0${spec.serialNumber}`;
 }
 
-function register(obis: string, entry: Quantity, digits: () => number): SimObject {
-  const unit = Object.entries(UNITS).find(([, name]) => name !== "" && name === entry.unit)?.[0];
-  const scalerUnit = structure(integer("integer", exponentOf(entry)), integer("enum", Number(unit ?? NO_UNIT)));
-  const type = entry.id.includes("_ENERGY_") ? "long64" : "double-long";
-  return { classId: ClassId.register, obis, attributes: { 2: () => integer(type, digits()), 3: () => scalerUnit } };
+function valueData(meter: ElectricityMeter, entry: Quantity): Data {
+  const value = meter.value(entry);
+  if (value === undefined) return { type: "null-data" };
+  if (typeof value === "string") return entry.id === "SERIAL_NR" ? U32.write(Number(value)) : NAME.write(value);
+  if (entry.kind === "register") return integer(entry.id.includes("_ENERGY_") ? "long64" : "double-long", value.digits);
+  return integer(entry.id.startsWith("SYSTEM_STATUS") ? "long64-unsigned" : "double-long-unsigned", value.digits);
 }
 
-function objectsOf(meter: ElectricityMeter, entry: Quantity): SimObject[] {
-  const { obis = "", minus } = entry.cosem[0] ?? { obis: ABB_OBIS[entry.id] };
-  const digits = () => {
-    const value = meter.value(entry);
-    return Number(typeof value === "string" ? value : value.digits);
+function holder(meter: ElectricityMeter, entry: Quantity): SimObject {
+  const { id, kind } = entry;
+  const value = { 2: () => valueData(meter, entry) };
+  const write = (data: Data) => {
+    if (!meter.write(id, U32.read(data) * 10 ** exponentOf(entry))) throw new G13Error("refused", "not now");
   };
-  if (minus) {
-    return [register(obis, entry, () => Math.max(0, digits())), register(minus, entry, () => Math.max(0, -digits()))];
+  return {
+    ...holderOf(id),
+    attributes: kind === "register" ? { ...value, 3: () => scalerUnit(entry) } : value,
+    setters: WRITABLE.test(id) ? { 2: write } : undefined,
+    methods: RESET_COUNTERS[id] ? { 1: () => meter.resetEnergy(id) } : undefined,
+  };
+}
+
+/** The registers that go with a quantity: its import and export halves, or the harmonics behind a THD. */
+function companions(meter: ElectricityMeter, entry: Quantity): SimObject[] {
+  const register = (obis: string, digits: () => number): SimObject => ({
+    classId: ClassId.register,
+    obis,
+    attributes: { 2: () => integer("double-long", digits()), 3: () => scalerUnit(entry) },
+  });
+  if (entry.id.startsWith("THD_")) {
+    return Array.from({ length: LIMITS.harmonics - 1 }, (_, index) =>
+      register(
+        withGroupE(holderOf(entry.id).obis, () => index + 2),
+        () => Number(rounded(entry, harmonic(entry.id, index + 2, meter.now)).digits),
+      ),
+    );
   }
-  if (entry.kind === "register") return [register(obis, entry, digits)];
-  const isText = entry.kind === "text" && entry.id !== "SERIAL_NR";
-  const type = entry.id.startsWith("SYSTEM_STATUS") ? "long64-unsigned" : "double-long-unsigned";
-  const read = () => (isText ? text(String(meter.value(entry))) : integer(type, digits()));
-  return [{ classId: ClassId.data, obis, attributes: { 2: read } }];
+  const net = () => U32.read(valueData(meter, entry));
+  return entry.cosem.flatMap(({ obis, minus }) =>
+    minus ? [register(obis, () => Math.max(0, net())), register(minus, () => Math.max(0, -net()))] : [],
+  );
 }
 
 /** The COSEM objects of a simulated ABB meter. */
 export function cosemObjects(meter: ElectricityMeter): SimObject[] {
-  const name = { classId: ClassId.data, obis: DEVICE_NAME.obis, attributes: { 2: () => text(deviceName(meter)) } };
-  return [name, ...meter.quantities.flatMap((entry) => objectsOf(meter, entry))];
+  const quantities = meter.quantities.filter(({ id }) => id !== "CLOCK");
+  return [
+    setting({ classId: ClassId.data, obis: DEVICE_NAME.obis }, NAME, () => deviceName(meter)),
+    ...quantities.flatMap((entry) => [holder(meter, entry), ...companions(meter, entry)]),
+    ...settingObjects(meter),
+    ...historyObjects(meter),
+    imageTransfer(meter),
+  ];
 }

@@ -1,4 +1,4 @@
-import { hasCode } from "../../core/errors";
+import { G13Error, hasCode } from "../../core/errors";
 import { type AcseApdu, Conformance, Diagnostic, DLMS_VERSION, LOGICAL_NAMES } from "../../protocol/dlms/acse";
 import { AccessResult, type Apdu, type GetResult, type OutboundApdu } from "../../protocol/dlms/apdu";
 import { decodeApdu } from "../../protocol/dlms/apdu-decode";
@@ -16,7 +16,7 @@ import {
 import { array, type Data, integer, octets, structure } from "../../protocol/dlms/data";
 import { obisBytes } from "../../protocol/dlms/obis";
 import type { Faults } from "../faults";
-import type { SimObject } from "./objects";
+import type { SimObject } from "./sim-object";
 
 export interface ServerOptions {
   /** With one, the public client sees only who the meter is, and other clients must give it. */
@@ -40,12 +40,30 @@ const BLOCK_HEADER_BYTES = 12;
 const NOT_ALLOWED: OutboundApdu = { service: "exception-response", stateError: 1, serviceError: 1 };
 const NOT_SUPPORTED: OutboundApdu = { service: "exception-response", stateError: 2, serviceError: 2 };
 
-function listEntry({ classId, obis, attributes }: SimObject): Data {
-  const readOnly = integer("enum", 1);
+function listEntry({ classId, obis, attributes, setters = {}, methods = {} }: SimObject): Data {
+  const right = (number: number, mode: number, ...rest: Data[]) =>
+    structure(integer("integer", number), integer("enum", mode), ...rest);
   const numbers = [1, ...Object.keys(attributes).map(Number)];
-  const rights = numbers.map((number) => structure(integer("integer", number), readOnly, { type: "null-data" }));
+  const attributeRights = numbers.map((number) => right(number, number in setters ? 3 : 1, { type: "null-data" }));
+  const methodRights = Object.keys(methods).map((number) => right(Number(number), 1));
   const identity = [integer("long-unsigned", classId), integer("unsigned", 0), octets(obisBytes(obis))];
-  return structure(...identity, structure(array(rights), array([])));
+  return structure(...identity, structure(array(attributeRights), array(methodRights)));
+}
+
+const RESULTS: Partial<Record<G13Error["code"], number>> = {
+  malformed: AccessResult["type-unmatched"],
+  refused: AccessResult["read-write-denied"],
+  "meter-error": AccessResult["temporary-failure"],
+};
+
+/** An object refuses by throwing. */
+function resultOf(error: unknown): number {
+  if (!(error instanceof G13Error)) throw error;
+  return RESULTS[error.code] ?? AccessResult["other-reason"];
+}
+
+function find(objects: readonly SimObject[], { classId, obis }: CosemObject): SimObject | undefined {
+  return objects.find((object) => object.classId === classId && object.obis === obis);
 }
 
 /** The application layer of a simulated DLMS meter, with one association at a time. */
@@ -92,10 +110,24 @@ export class DlmsServer {
       }
       case "get-request-next":
         return this.nextBlock(association, request.invoke, request.block);
-      case "set-request-normal":
-        return { service: "set-response-normal", invoke: request.invoke, code: this.refusal(request.target) };
-      case "action-request-normal":
-        return { service: "action-response-normal", invoke: request.invoke, code: this.refusal(request.target) };
+      case "set-request-normal": {
+        const { invoke, target, value } = request;
+        const setter = find(association.objects, target)?.setters?.[target.attribute];
+        return {
+          service: "set-response-normal",
+          invoke,
+          code: this.change(target, setter && (() => setter(value)), faults),
+        };
+      }
+      case "action-request-normal": {
+        const { invoke, target, value } = request;
+        const method = find(association.objects, target)?.methods?.[target.method];
+        return {
+          service: "action-response-normal",
+          invoke,
+          code: this.change(target, method && (() => method(value, faults)), faults),
+        };
+      }
       default:
         return NOT_SUPPORTED;
     }
@@ -120,18 +152,31 @@ export class DlmsServer {
     return { ...refusal, result: 0, diagnostic: Diagnostic.none, ...terms, maxReceivePdu: maxPdu };
   }
 
-  private refusal({ classId, obis }: CosemObject): number {
-    const exists = this.objects.some((object) => object.classId === classId && object.obis === obis);
-    return AccessResult[exists ? "read-write-denied" : "object-undefined"];
+  private refusal(target: CosemObject): number {
+    return AccessResult[find(this.objects, target) ? "read-write-denied" : "object-undefined"];
+  }
+
+  private change(target: CosemObject, apply: (() => void) | undefined, faults: Faults): number {
+    if (!apply || faults.closed) return this.refusal(target);
+    try {
+      apply();
+      return AccessResult.success;
+    } catch (error) {
+      return resultOf(error);
+    }
   }
 
   private read(association: Association, target: Attribute, faults: Faults): GetResult {
-    const object = association.objects.find(({ classId, obis }) => classId === target.classId && obis === target.obis);
+    const object = find(association.objects, target);
     if (object && target.attribute === 1) return { value: octets(obisBytes(object.obis)) };
     const get = object?.attributes[target.attribute];
     if (!get) return { error: this.refusal(target) };
-    const isMeasured = target.obis.startsWith("1.");
-    return faults.busy && isMeasured ? { error: AccessResult["temporary-failure"] } : { value: get() };
+    if (faults.busy && target.obis.startsWith("1.")) return { error: AccessResult["temporary-failure"] };
+    try {
+      return { value: get(target.selection) };
+    } catch (error) {
+      return { error: resultOf(error) };
+    }
   }
 
   /** Undefined where the answer fits one APDU. */

@@ -4,6 +4,8 @@ export interface RecordPlace {
   storage?: number;
   tariff?: number;
   subunit?: number;
+  /** 1 is a maximum and 2 a minimum. */
+  extreme?: number;
 }
 
 /** DIF data fields. */
@@ -16,8 +18,8 @@ function chain(bytes: readonly number[]): number[] {
   return bytes.map((byte, index) => (index < bytes.length - 1 ? byte | 0x80 : byte));
 }
 
-function dataInformation(field: number, { storage = 0, tariff = 0, subunit = 0 }: RecordPlace): number[] {
-  const bytes = [field | ((storage & 1) << 6)];
+function dataInformation(field: number, { storage = 0, tariff = 0, subunit = 0, extreme = 0 }: RecordPlace): number[] {
+  const bytes = [field | (extreme << 4) | ((storage & 1) << 6)];
   for (let rest = storage >> 1; rest > 0 || tariff > 0 || subunit > 0; rest >>= 4, tariff >>= 2, subunit >>= 1) {
     bytes.push(((subunit & 1) << 6) | ((tariff & 3) << 4) | (rest & 15));
   }

@@ -33,7 +33,9 @@ export interface MbusApplication {
   /** Counted from 0. Undefined past the last telegram. */
   telegram(index: number, accessNumber: number): Answer | undefined;
   /** A SND_UD other than a selection. */
-  command?(ci: number, data: Uint8Array): void;
+  command?(ci: number, data: Uint8Array, faults: Faults): void;
+  /** A link reset or a selection: back to the standard readout. */
+  reset?(): void;
 }
 
 /** CI 72: the long header, then the records. */
@@ -79,8 +81,8 @@ export class MbusSlave implements Slave<MbusDeframer> {
       this.rewind();
       if (frame.address === Address.selected) this.isSelected = false;
     } else if (control === Control.sndUd) {
-      if (frame.ci === Command.applicationReset) this.rewind();
-      this.application.command?.(frame.ci, data);
+      this.rewind();
+      this.application.command?.(frame.ci, data, faults);
     } else if (control === Control.reqUd2) answer = this.userData(frame.control & FRAME_COUNT_BIT, faults);
     else if (control !== Control.reqUd1) answer = undefined;
     return frame.address === Address.broadcast ? undefined : answer;
@@ -89,6 +91,7 @@ export class MbusSlave implements Slave<MbusDeframer> {
   private rewind(): void {
     this.nextIndex = 0;
     this.last = undefined;
+    this.application.reset?.();
   }
 
   private select(data: Uint8Array, faults: Faults): Uint8Array | undefined {
@@ -96,7 +99,7 @@ export class MbusSlave implements Slave<MbusDeframer> {
     this.isSelected = data.length >= 8 && matchesMask(mask, secondaryAddress(this.application.identity));
     if (!this.isSelected) return undefined;
     this.last = undefined;
-    if (!faults.resume) this.nextIndex = 0;
+    if (!faults.resume) this.rewind();
     return ACKNOWLEDGEMENT;
   }
 

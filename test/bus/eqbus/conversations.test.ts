@@ -11,7 +11,7 @@ import { G13Error } from "../../../src/core/errors";
 import { decodeApdu } from "../../../src/protocol/dlms/apdu-decode";
 import { decodeData } from "../../../src/protocol/dlms/axdr";
 import { decodeDateTime } from "../../../src/protocol/dlms/date-time";
-import { parseCaptureObjects, parseRows, selectByEntry, selectByTime } from "../../../src/protocol/dlms/profile";
+import { CAPTURE_OBJECTS, parseRows, selectByEntry, selectByTime } from "../../../src/protocol/dlms/profile";
 import { corpusLines, hasCorpus } from "../../support/corpus";
 import { CONVERSATIONS, comparable, conversation } from "../../support/dlms-corpus";
 import { FakePort } from "../../support/fake-port";
@@ -128,7 +128,7 @@ describe.skipIf(!hasCorpus)("our client, played against a recorded meter", () =>
   test("builds the recorded selections of a profile", () => {
     const steps = stepsOf(conversation("09-profile-generic.jsonl"));
     const selection = (step) => requestOf(steps[step - 1]).target.selection;
-    const columns = parseCaptureObjects(decodeApdu(parseHex(steps[2].at(-1).apduHex)).result.value);
+    const columns = CAPTURE_OBJECTS.read(decodeApdu(parseHex(steps[2].at(-1).apduHex)).result.value);
     const ends = (step) => [1, 2].map((index) => decodeDateTime(selection(step).parameters.items[index].bytes));
     expect(ends(9)).toMatchObject([{ hour: 10 }, { hour: 11 }]);
     expect(selectByTime(columns, ...ends(9))).toEqual(selection(9));

@@ -1,8 +1,6 @@
-import type { MbusMaster } from "../../bus/mbus/master";
 import { type Readout, readTelegrams } from "../../bus/mbus/readout";
-import type { MbusTarget } from "../../bus/mbus/session";
 import type { Priority } from "../../bus/queue";
-import { Reach, TRIES } from "../../bus/reach";
+import { TRIES } from "../../bus/reach";
 import { toHex } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
 import { sleep, type Timers } from "../../core/timers";
@@ -12,7 +10,8 @@ import { Address } from "../../protocol/mbus/frame";
 import { manufacturerName } from "../../protocol/mbus/identity";
 import { ApplicationError, type Telegram } from "../../protocol/mbus/telegram";
 import { QUANTITIES, type QuantityId, quantity } from "../catalogue/quantities";
-import type { Item, MbusHeader, Meter, Reading, Records, Value } from "../meter";
+import type { Item, MbusHeader, Reader, Reading, Records, Value } from "../meter";
+import type { MbusDevice } from "./device";
 import { RecordIndex } from "./record-index";
 
 /** Which quantities the meter has, and under which key. Knowing what it lacks lets a readout stop early. */
@@ -40,19 +39,14 @@ function allRecords(telegrams: readonly Telegram[]): Records {
   };
 }
 
-/** A meter of any vendor on wired or infrared M-Bus. */
-export class MbusMeter implements Meter {
-  private readonly reach = new Reach();
+/** The present values of a meter of any vendor, from its standard readout. */
+export class MbusReader implements Reader {
   private readonly timers: Timers;
   private layout: Layout | undefined;
-  private isVerified = false;
   private backOffUntil = Number.NEGATIVE_INFINITY;
 
-  constructor(
-    private readonly master: MbusMaster,
-    private readonly target: MbusTarget,
-  ) {
-    this.timers = master.line.timers;
+  constructor(private readonly device: MbusDevice) {
+    this.timers = device.timers;
   }
 
   async read(items: readonly Item[], priority: Priority): Promise<Reading> {
@@ -71,28 +65,18 @@ export class MbusMeter implements Meter {
 
   /** An acknowledgement does not say who sent it, so it counts only while the meter has not been away. */
   async ping(): Promise<void> {
-    if (!this.isVerified) await this.read(["SERIAL_NR"], "background");
-    else await this.tracked(this.master.transact(this.target, this.reach, "background", (session) => session.call()));
-  }
-
-  private async tracked<Result>(transaction: Promise<Result>): Promise<Result> {
-    try {
-      const result = await transaction;
-      this.isVerified = true;
-      return result;
-    } catch (error) {
-      this.isVerified = false;
-      throw error;
-    }
+    if (!this.device.isVerified) await this.read(["SERIAL_NR"], "background");
+    else await this.device.talk((session) => session.call(), "background");
   }
 
   private readout(items: readonly Item[], priority: Priority): Promise<Readout> {
-    const transaction = this.master.transact(this.target, this.reach, priority, async (session) => {
+    return this.device.talk(async (session) => {
       await session.open();
       await session.sendPreparations();
-      return readTelegrams(session, (telegrams) => this.needsMore(telegrams, items));
-    });
-    return this.tracked(transaction);
+      const readout = await readTelegrams(session, (telegrams) => this.needsMore(telegrams, items));
+      this.device.isVerified = true;
+      return readout;
+    }, priority);
   }
 
   private needsMore(telegrams: readonly Telegram[], items: readonly Item[]): boolean {
@@ -129,6 +113,7 @@ export class MbusMeter implements Meter {
       takenAt: this.timers.now(),
       covers,
       values,
+      sent: new Set(keys.keys()),
       mbus,
       records: covers.has("records") ? allRecords(telegrams) : undefined,
       problem: shortfall ? new G13Error("malformed", `the readout is incomplete: ${shortfall}`) : undefined,
@@ -136,9 +121,9 @@ export class MbusMeter implements Meter {
   }
 
   private headerOf(telegram: Telegram | undefined): MbusHeader | undefined {
-    const identity = telegram?.identity ?? this.target.identity;
+    const identity = telegram?.identity ?? this.device.target.identity;
     if (!identity) return undefined;
-    const { address } = this.target;
+    const { address } = this.device.target;
     const primaryMode = address === Address.anyone ? 0xff : address;
     return {
       ...identity,

@@ -1,4 +1,4 @@
-import { Wave } from "./wave";
+import { Wave } from "../wave";
 
 export interface PhaseLoad {
   /** Negative for generation. */
@@ -39,6 +39,8 @@ export function powerAngle({ active, reactive }: Triple): number {
 
 /** One phase of the mains with a load on it. */
 export class Phase {
+  /** What the meter makes of the true values, when its ratios are not the transformers'. */
+  readonly gains = { current: 1, voltage: 1 };
   private readonly load: Wave;
 
   constructor(
@@ -60,7 +62,7 @@ export class Phase {
   /** It sags a little under load. */
   voltage(epochMs: number): Phasor {
     const magnitude = 233.5 + 0.4 * this.index - (2.5 * this.load.at(epochMs)) / this.load.mean;
-    return { magnitude, degrees: VOLTAGE_ANGLES[this.index] ?? 0 };
+    return { magnitude: magnitude * this.gains.voltage, degrees: VOLTAGE_ANGLES[this.index] ?? 0 };
   }
 
   current(epochMs: number): Phasor {
@@ -69,7 +71,8 @@ export class Phase {
     return { magnitude: Math.abs(power.apparent) / voltage.magnitude, degrees };
   }
 
-  private withReactive(active: number): Triple {
+  private withReactive(trueActive: number): Triple {
+    const active = trueActive * this.gains.current * this.gains.voltage;
     const lag = this.spec.lag * RADIANS;
     return { active, reactive: Math.abs(active) * Math.tan(lag), apparent: active / Math.cos(lag) };
   }

@@ -1,0 +1,84 @@
+import type { Readable } from "node:stream";
+import Busboy from "@fastify/busboy";
+import { concat, latin1 } from "../core/bytes";
+import { G13Error, messageOf } from "../core/errors";
+import { imageTooLarge, MOST_IMAGE_BYTES } from "../gateway/firmware/image-file";
+
+/** Room for the form around the largest image. */
+const MOST_UPLOAD_BYTES = MOST_IMAGE_BYTES + 64 * 1024;
+const LONGEST_BOUNDARY_LINE = 74;
+
+async function* chunksOf(request: Request): AsyncGenerator<Uint8Array> {
+  let length = 0;
+  try {
+    for await (const chunk of request.body ?? []) {
+      length += chunk.length;
+      if (length > MOST_UPLOAD_BYTES) break;
+      yield chunk;
+    }
+  } catch {
+    throw new G13Error("invalid", "the upload broke off");
+  }
+  if (length > MOST_UPLOAD_BYTES) throw imageTooLarge();
+}
+
+/** The first file of a form. The boundary is taken from the body, since the manual's example names none. */
+async function* fileInForm(
+  first: Uint8Array,
+  boundary: string,
+  rest: AsyncIterable<Uint8Array>,
+): AsyncGenerator<Uint8Array> {
+  const parser = new Busboy({
+    headers: { "content-type": `multipart/form-data; boundary="${boundary}"` },
+    limits: { parts: 20, fieldSize: 1024 },
+  });
+  const parsed: Uint8Array[] = [];
+  let files = 0;
+  let isWhole = false;
+  let failure: unknown;
+  const fail = (error: unknown) => {
+    failure ??= error;
+  };
+  parser.on("error", fail);
+  parser.on("file", (_name: string, file: Readable) => {
+    if (++files > 1) fail(new Error("it has more than one file"));
+    file.on("error", fail).on("data", (chunk: Uint8Array) => parsed.push(chunk));
+    file.on("end", () => {
+      isWhole = true;
+    });
+  });
+  const settled = () => new Promise(setImmediate);
+  parser.write(first);
+  for await (const chunk of rest) {
+    parser.write(chunk);
+    await settled();
+    if (failure) break;
+    yield* parsed.splice(0);
+  }
+  parser.end();
+  await settled();
+  if (failure || (files > 0 && !isWhole))
+    throw new G13Error("invalid", `the form is unreadable: ${messageOf(failure ?? "it ends early")}`);
+  yield* parsed;
+}
+
+/** The bytes of an uploaded file, as they arrive: out of a multipart form, or else the body itself. */
+export async function* uploadedFile(request: Request): AsyncGenerator<Uint8Array> {
+  if (Number(request.headers.get("content-length")) > MOST_UPLOAD_BYTES) throw imageTooLarge();
+  const chunks = chunksOf(request);
+  let first: Uint8Array = new Uint8Array(0);
+  while (first.length < 4096) {
+    const { done, value } = await chunks.next();
+    if (done) break;
+    first = concat([first, value]);
+  }
+  const type = request.headers.get("content-type") ?? "";
+  const opening = new RegExp(`^\\s*--([^\\r\\n"]{1,${LONGEST_BOUNDARY_LINE}})\\r\\ncontent-`, "i").exec(
+    latin1(first.subarray(0, 200)),
+  )?.[1];
+  const boundary = /boundary="?([^";]+)/i.exec(type)?.[1] ?? opening;
+  if (boundary !== undefined) return yield* fileInForm(first, boundary, chunks);
+  if (/multipart/i.test(type)) throw new G13Error("invalid", "the form is unreadable: it has no boundary");
+  yield first;
+  yield* chunks;
+}

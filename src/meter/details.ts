@@ -1,0 +1,45 @@
+import type { LocalTime } from "../core/calendar";
+import type { Decimal } from "../core/decimal";
+import type { Capability } from "./catalogue/parameters";
+import type { QuantityId } from "./catalogue/quantities";
+import type {
+  Alarm,
+  DemandSettings,
+  LoadChannel,
+  PreviousValuesSettings,
+  PulseOutput,
+  SpecialDay,
+  SummerTime,
+  TariffCalendar,
+} from "./catalogue/settings";
+
+export interface MeterClock {
+  /** Absent while the meter says that its clock is not set. */
+  time?: LocalTime;
+  isSummer?: boolean;
+  summerTime?: SummerTime;
+}
+
+/** By the line's THD quantity. In per cent of the fundamental; `orders` begins at the second. */
+export type Harmonics = ReadonlyMap<QuantityId, { thd?: Decimal; orders: readonly (Decimal | undefined)[] }>;
+
+export type Support = Record<"read" | "reset" | "write", ReadonlySet<Capability>>;
+
+/** What a meter can tell besides quantities and history. Lists go by port, alarm or channel number. */
+export interface Details {
+  support: Support;
+  clock: MeterClock;
+  voltageHarmonics: Harmonics;
+  currentHarmonics: Harmonics;
+  portFunctions: readonly number[];
+  pulseOutputs: readonly PulseOutput[];
+  alarms: readonly (Alarm | undefined)[];
+  previousValuesSettings: PreviousValuesSettings;
+  loadChannels: readonly (LoadChannel | undefined)[];
+  demandSettings: DemandSettings;
+  tariffInputs: readonly number[];
+  calendar: TariffCalendar;
+  specialDays: readonly SpecialDay[];
+}
+
+export type DetailReaders = { [Name in keyof Details]: () => Promise<Details[Name]> };

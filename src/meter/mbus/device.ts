@@ -1,0 +1,47 @@
+import type { MbusMaster } from "../../bus/mbus/master";
+import type { MbusSession, MbusTarget } from "../../bus/mbus/session";
+import type { Priority } from "../../bus/queue";
+import { Reach } from "../../bus/reach";
+import { G13Error } from "../../core/errors";
+import { Mutex } from "../../core/mutex";
+import type { Timers } from "../../core/timers";
+import { isAbbElectricity } from "../../protocol/mbus/abb";
+
+export function needsEqBus(what: string): G13Error {
+  return new G13Error("unsupported", `M-Bus has no way to ${what}; the EQ bus has`);
+}
+
+/** One meter on an M-Bus. */
+export class MbusDevice {
+  readonly timers: Timers;
+  /** False until a whole exchange has shown who is there, and again after any failure. */
+  isVerified = false;
+  private readonly reach = new Reach();
+  /** A long readout lets other meters onto the bus, but a second talk with this one would rewind it. */
+  private readonly mutex = new Mutex();
+
+  constructor(
+    private readonly master: MbusMaster,
+    readonly target: MbusTarget,
+  ) {
+    this.timers = master.line.timers;
+  }
+
+  async talk<Result>(
+    action: (session: MbusSession) => Promise<Result>,
+    priority: Priority = "foreground",
+  ): Promise<Result> {
+    try {
+      return await this.mutex.run(() => this.master.transact(this.target, this.reach, priority, action));
+    } catch (error) {
+      this.isVerified = false;
+      throw error;
+    }
+  }
+
+  /** Commands and special readouts are each maker's own. */
+  requireAbb(what: string): void {
+    if (isAbbElectricity(this.target.identity)) return;
+    throw new G13Error("unsupported", `on M-Bus, only ABB's electricity meters can ${what}`);
+  }
+}

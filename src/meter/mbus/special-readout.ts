@@ -1,0 +1,64 @@
+import { toHex } from "../../core/bytes";
+import { type LocalTime, parseLocalTime } from "../../core/calendar";
+import type { Decimal } from "../../core/decimal";
+import { G13Error } from "../../core/errors";
+import { Command } from "../../protocol/mbus/frame";
+import type { DataRecord } from "../../protocol/mbus/record";
+import type { Telegram } from "../../protocol/mbus/telegram";
+import type { MbusDevice } from "./device";
+
+export interface SpecialReadout {
+  what: string;
+  request: Uint8Array;
+  /** Asked after each telegram, with all records so far. */
+  hasEnough?(records: readonly DataRecord[], telegram: Telegram): boolean;
+  signal?: AbortSignal;
+}
+
+/** 200 periods of 50 channels need about 1400. */
+const MOST_TELEGRAMS = 2000;
+
+export function numberIn(record: DataRecord | undefined): Decimal | undefined {
+  return record?.value.kind === "number" ? record.value.number : undefined;
+}
+
+export function timeIn(record: DataRecord | undefined): LocalTime | undefined {
+  return record?.value.kind === "time" ? parseLocalTime(record.value.text) : undefined;
+}
+
+/** A meter acknowledges a request that it does not know, and then sends its present values. */
+function isStandardReadout({ records }: Telegram): boolean {
+  return records.some(
+    ({ quantity, storage, function: kind }) => quantity === "energy" && storage === 0 && kind === "instantaneous",
+  );
+}
+
+/** Sends one of ABB's requests and collects the records of its answer. Other meters get turns between telegrams. */
+export function readSpecial(
+  device: MbusDevice,
+  { what, request, hasEnough, signal }: SpecialReadout,
+): Promise<DataRecord[]> {
+  device.requireAbb(`be asked for ${what}`);
+  return device.talk(async (session) => {
+    await session.open();
+    await session.send(Command.records, request);
+    const records: DataRecord[] = [];
+    const seen = new Set<string>();
+    for (let count = 1; count <= MOST_TELEGRAMS; count++) {
+      const telegram = await session.nextTelegram();
+      const fault = telegram.applicationError?.reason ?? telegram.unread?.reason;
+      if (fault) throw new G13Error("meter-error", `reading ${what} failed: ${fault}`);
+      if (isStandardReadout(telegram) && count === 1) throw new G13Error("unsupported", `the meter has no ${what}`);
+      if (isStandardReadout(telegram)) throw new G13Error("meter-error", `the meter broke off the readout of ${what}`);
+      // A meter that has nothing more may start over instead of saying so.
+      const content = telegram.records.map(({ bytes }) => toHex(bytes)).join();
+      if (seen.has(content)) return records;
+      seen.add(content);
+      records.push(...telegram.records);
+      if (!telegram.moreFollows || hasEnough?.(records, telegram)) return records;
+      await session.letOthersIn();
+      signal?.throwIfAborted();
+    }
+    throw new G13Error("meter-error", `the readout of ${what} has more than ${MOST_TELEGRAMS} telegrams`);
+  });
+}

@@ -1,0 +1,108 @@
+// Rules between settings, which hold for every meter and protocol. Each throws an "invalid" error that names the field.
+import { isRealMoment } from "../core/calendar";
+import { insist } from "../core/errors";
+import {
+  ANY,
+  ANY_YEAR,
+  type DayProfile,
+  type DayRule,
+  LAST_DAY,
+  LIMITS,
+  type LoadChannel,
+  SECOND_LAST_DAY,
+  type SpecialDay,
+  type TariffCalendar,
+} from "./catalogue/settings";
+
+const SECONDS_PER_DAY = 86_400;
+const TARIFFS = 4;
+
+export function checkDistinct(values: readonly (string | number)[], field: string, what: string): void {
+  const repeated = values.find((value, index) => values.indexOf(value) !== index);
+  insist(repeated === undefined, `${field} has ${what} ${repeated} twice`);
+}
+
+export function checkDate(
+  { year = ANY_YEAR, month, day }: Omit<DayRule, "week"> & { year?: number },
+  field: string,
+): void {
+  const fields = {
+    year: year === ANY_YEAR ? undefined : year,
+    month: month === ANY ? undefined : month,
+    day: [ANY, LAST_DAY, SECOND_LAST_DAY].includes(day) ? undefined : day,
+  };
+  insist(isRealMoment(fields), `${field} names day ${day} of month ${month}, which does not exist`);
+}
+
+export function checkLoadChannels(channels: readonly LoadChannel[]): void {
+  for (const [index, { interval }] of channels.entries()) {
+    insist(
+      SECONDS_PER_DAY % interval === 0,
+      `lpconfig[${index}] has an interval of ${interval} s, which does not divide a day`,
+    );
+  }
+  const total = channels.reduce((sum, { capacity }) => sum + capacity, 0);
+  insist(total <= LIMITS.loadEntries, `lpconfig has ${total} snapshots in all; the most is ${LIMITS.loadEntries}`);
+}
+
+function checkReferences({ days, weeks, seasons }: TariffCalendar, specialDays: readonly SpecialDay[]): void {
+  const dayUsers = [
+    ...weeks.flatMap(({ name, dayIds }) => dayIds.map((id) => ({ id, user: `the week profile "${name}"` }))),
+    ...specialDays.map(({ index, dayId }) => ({ id: dayId, user: `special day ${index}` })),
+  ];
+  for (const { id, user } of dayUsers)
+    insist(
+      days.some((day) => day.id === id),
+      `${user} needs day profile ${id}, which would not exist`,
+    );
+  for (const { name, week } of seasons) {
+    insist(
+      weeks.some((each) => each.name === week),
+      `the season "${name}" needs the week profile "${week}", which would not exist`,
+    );
+  }
+}
+
+/** The calendar with some of its tables replaced, if it then holds together. */
+export function changedCalendar(
+  calendar: TariffCalendar,
+  tables: Partial<TariffCalendar>,
+  specialDays: readonly SpecialDay[] = [],
+) {
+  const changed = { ...calendar, ...tables };
+  insist(changed.days.length <= LIMITS.dayProfiles, `a meter has at most ${LIMITS.dayProfiles} day profiles`);
+  checkReferences(changed, specialDays);
+  return changed;
+}
+
+/** In the order of the day, which is how meters want them. */
+export function orderedDayProfile(id: number, switchPoints: DayProfile["switchPoints"]): DayProfile {
+  // Actions 1-4 all switch the tariff; after them, each pair switches one output.
+  const subjects = switchPoints.map(
+    ({ minute, action }) => `${minute} ${action <= TARIFFS ? "tariff" : (action + 1) >> 1}`,
+  );
+  const clash = subjects.findIndex((subject, index) => subjects.indexOf(subject) !== index);
+  insist(clash < 0, `actions[${clash}] switches the same thing at the same time as an earlier action`);
+  return { id, switchPoints: switchPoints.toSorted((left, right) => left.minute - right.minute) };
+}
+
+/** A date that is listed keeps its number. A new one gets the wanted number if that is free, else the lowest free. */
+export function placedSpecialDay(
+  existing: readonly SpecialDay[],
+  calendar: TariffCalendar,
+  wanted: SpecialDay,
+): SpecialDay {
+  insist(
+    calendar.days.some(({ id }) => id === wanted.dayId),
+    `dayprofile ${wanted.dayId} does not exist in the meter`,
+  );
+  const key = ({ date }: SpecialDay) => [date.year, date.month, date.day, date.week].join();
+  const same = existing.find((day) => key(day) === key(wanted));
+  if (same) return { ...wanted, index: same.index };
+  insist(existing.length < LIMITS.specialDays, `the meter already has ${LIMITS.specialDays} special days`);
+  const numbers = [wanted.index, ...Array.from({ length: LIMITS.specialDays }, (_, index) => index + 1)];
+  return {
+    ...wanted,
+    index: numbers.find((number) => existing.every(({ index }) => index !== number)) ?? wanted.index,
+  };
+}

@@ -1,0 +1,58 @@
+import type { LocalTime } from "../../core/calendar";
+import type { QuantityId } from "../../meter/catalogue/quantities";
+import { LIMITS, PERIODS } from "../../meter/catalogue/settings";
+import { DemandRecorder, LoadRecorder, PreviousValuesRecorder, type Source } from "./recorders";
+
+const DAILY = { period: PERIODS.indexOf("daily"), weekday: 1 };
+const IMPORT = "ACTIVE_ENERGY_IMPORT_TOTAL";
+const TOTALS = [
+  IMPORT,
+  "ACTIVE_ENERGY_EXPORT_TOTAL",
+  "REACTIVE_ENERGY_IMPORT_TOTAL",
+  "REACTIVE_ENERGY_EXPORT_TOTAL",
+] as const;
+const LOAD_QUANTITIES: readonly QuantityId[] = [
+  ...TOTALS,
+  "VOLTAGE_L1",
+  "CURRENT_L1",
+  "POWER_FACTOR_TOTAL",
+  "IO_INPUT_CUMULATION_3",
+];
+
+/** A meter's load profiles, previous values and demand, set up as from the factory. */
+export class SimHistory {
+  readonly load: readonly LoadRecorder[];
+  readonly previousValues = new PreviousValuesRecorder({
+    ...DAILY,
+    quantities: [...TOTALS, "ACTIVE_ENERGY_IMPORT_TAR1", "ACTIVE_ENERGY_IMPORT_TAR2"],
+  });
+  /** The three highest quarter hours, the lowest, and the highest sliding one. */
+  readonly demand = new DemandRecorder({
+    ...DAILY,
+    interval: 900,
+    subinterval: 300,
+    channels: [5, 6, 7, 1, 13].map((code) => ({ quantity: IMPORT, code })),
+  });
+
+  /** With `isMinuteByMinute`, channel 1 has all of the memory. */
+  constructor(isMinuteByMinute: boolean) {
+    this.load = LOAD_QUANTITIES.map((id, index) => {
+      if (!isMinuteByMinute) return new LoadRecorder(id, 900, LIMITS.loadEntries / LIMITS.loadChannels);
+      return index === 0 ? new LoadRecorder(id, 60, LIMITS.loadEntries) : new LoadRecorder(undefined, 900, 0);
+    });
+  }
+
+  msUntilDue(time: LocalTime): number {
+    const intervals = [
+      this.demand.settings.subinterval,
+      ...this.load.flatMap((each) => (each.quantity ? each.interval : [])),
+    ];
+    return Math.min(...intervals.map((seconds) => 1000 * seconds - (time % (1000 * seconds))));
+  }
+
+  record(source: Source, time: LocalTime, elapsedMs: number): void {
+    for (const channel of this.load) channel.record(source, time, elapsedMs);
+    this.previousValues.record(source, time);
+    this.demand.record(source, time, elapsedMs);
+  }
+}

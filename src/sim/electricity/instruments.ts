@@ -1,0 +1,55 @@
+import type { QuantityId } from "../../meter/catalogue/quantities";
+import { LIMITS } from "../../meter/catalogue/settings";
+import { mainsFrequency, type Phase, powerAngle, sumMagnitude, sumTriples } from "./supply";
+
+const NEGATIVE_POWER_BIT = 4;
+
+/** Per cent of the fundamental, for the line that a THD quantity names. Odd orders dominate. */
+export function harmonic(line: QuantityId, order: number, epochMs: number): number {
+  const size = line.startsWith("THD_VOLTAGE") ? 6 : 30;
+  const swing = 1 + 0.1 * Math.sin(epochMs / 40_000 + line.charCodeAt(line.length - 1));
+  return (size * swing) / order / (order % 2 === 1 ? 1 : 20);
+}
+
+/** Undefined for a quantity that is not measured at an instant. */
+export function measure(id: QuantityId, phases: readonly Phase[], now: number): number | undefined {
+  if (id.startsWith("THD_")) {
+    return Math.hypot(...Array.from({ length: LIMITS.harmonics - 1 }, (_, index) => harmonic(id, index + 2, now)));
+  }
+  const [, name, ...numbers] = /^(.+?)(?:_TOTAL|_L(\d)(?:_L(\d))?)?$/.exec(id) ?? [];
+  const [phase, otherPhase] = numbers.map((number) => phases[Number(number) - 1]);
+  if (phase && otherPhase) {
+    const other = otherPhase.voltage(now);
+    return sumMagnitude([phase.voltage(now), { ...other, magnitude: -other.magnitude }]);
+  }
+  if (phase && name === "VOLTAGE") return phase.voltage(now).magnitude;
+  if (phase && name === "CURRENT") return phase.current(now).magnitude;
+  if (phase && name === "PHASE_ANGLE_VOLTAGE") return phase.voltage(now).degrees;
+  if (phase && name === "PHASE_ANGLE_CURRENT") return phase.current(now).degrees;
+  const power = phase?.power(now) ?? sumTriples(phases.map((each) => each.power(now)));
+  switch (name) {
+    case "ACTIVE_POWER":
+      return power.active;
+    case "REACTIVE_POWER":
+      return power.reactive;
+    case "APPARENT_POWER":
+      return power.apparent;
+    case "POWER_FACTOR":
+      return power.active / Math.abs(power.apparent);
+    case "PHASE_ANGLE_POWER":
+      return powerAngle(power);
+    case "CURRENT_QUADRANT":
+      return 1 + Math.floor(((powerAngle(power) + 360) % 360) / 90);
+    case "CURRENT_NEUTRAL":
+      return sumMagnitude(phases.map((each) => each.current(now)));
+    case "FREQUENCY":
+      return mainsFrequency(now);
+    case "SYSTEM_STATUS_WARNING": {
+      // One bit for each measuring element with negative power, then one for the total.
+      const elements = phases.map((each, index) => (each.power(now).active < 0 ? 1 << index : 0));
+      return elements.reduce((bits, bit) => bits | bit, power.active < 0 ? 8 : 0) << NEGATIVE_POWER_BIT;
+    }
+    default:
+      return undefined;
+  }
+}
