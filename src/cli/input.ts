@@ -13,8 +13,8 @@ export async function readTextFile(path: string): Promise<string> {
       if (length > MOST_BYTES) throw new Error(`it is larger than ${MOST_BYTES / 1024 / 1024} MiB`);
       chunks.push(chunk);
     }
+    return decodeText(Buffer.concat(chunks));
   } catch (error) {
     throw new G13Error("invalid", `cannot read ${path}: ${systemReason(error)}`);
   }
-  return decodeText(Buffer.concat(chunks));
 }

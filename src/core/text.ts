@@ -1,3 +1,5 @@
+import { insist } from "./errors";
+
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
 function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
@@ -19,6 +21,9 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return utf8.decode(bytes);
   } catch {
+    // Whole UTF-8 letters beside broken ones: as Windows-1252, each would turn into two wrong ones.
+    const letters = /[^\p{ASCII}\uFFFD]/u.test(new TextDecoder().decode(bytes));
+    insist(!letters, "the text mixes UTF-8 with another encoding; save it as UTF-8");
     return new TextDecoder("windows-1252").decode(bytes);
   }
 }

@@ -38,6 +38,7 @@ test("text is read in the encodings that editors and shells save", () => {
     Buffer.from(text.replace("€", "\x80"), "latin1"),
   ];
   expect(forms.map(decodeText)).toEqual(forms.map(() => text));
+  expect(() => decodeText(Buffer.concat([Buffer.from("Büro"), Buffer.of(0xe9)]))).toThrow("mixes UTF-8");
 });
 
 describe("validate", () => {
