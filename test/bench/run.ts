@@ -1,0 +1,2 @@
+await import("./codecs");
+await import("./streams");
