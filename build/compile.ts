@@ -1,18 +1,50 @@
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { type BuildFacts, VERSION } from "../src/core/version";
 
-/** Compiles the program, with the serial addon inside, into one executable for this machine. */
-export async function compile(outfile: string): Promise<void> {
+export const ROOT = join(import.meta.dir, "..");
+const RUNTIMES = { arm64: "@oven/bun-linux-aarch64", x64: "@oven/bun-linux-x64" };
+export type Architecture = keyof typeof RUNTIMES;
+
+/** Bun itself for another machine, from the npm registry, at the version that is running. */
+async function runtimeFor(arch: Architecture): Promise<string> {
+  if (process.platform === "linux" && process.arch === arch) return process.execPath;
+  const folder = join(ROOT, "node_modules/.cache/g13", `bun-${Bun.version}-${arch}`);
+  const path = join(folder, "node_modules", RUNTIMES[arch], "bin/bun");
+  if (existsSync(path)) return path;
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "package.json"), "{}");
+  await Bun.$`${process.execPath} add --silent --os=linux --cpu=${arch} ${RUNTIMES[arch]}@${Bun.version}`.cwd(folder);
+  return path;
+}
+
+interface Options extends Partial<BuildFacts> {
+  arch?: Architecture;
+  entry?: string;
+}
+
+/** Compiles the program, with the serial addon inside, into one Linux executable. */
+export async function compile(outfile: string, options: Options = {}): Promise<void> {
+  const {
+    arch = process.arch as Architecture,
+    entry = join(ROOT, "src/main.ts"),
+    version = VERSION,
+    publicKey,
+  } = options;
+  const facts: BuildFacts = { version, publicKey, builtAt: Date.now() };
   await Bun.build({
-    entrypoints: [join(import.meta.dir, "../src/main.ts")],
-    // A stray .env or bunfig.toml in the working directory must not change an appliance.
-    compile: { outfile, autoloadDotenv: false, autoloadBunfig: false },
+    entrypoints: [entry],
+    compile: {
+      outfile,
+      target: `bun-linux-${arch}`,
+      executablePath: await runtimeFor(arch),
+      // A stray .env or bunfig.toml in the working directory must not change an appliance.
+      autoloadDotenv: false,
+      autoloadBunfig: false,
+    },
     bytecode: true,
     minify: { syntax: true, whitespace: true },
     // With these fixed, the other architecture's addon is left out.
-    define: {
-      "process.platform": JSON.stringify(process.platform),
-      "process.arch": JSON.stringify(process.arch),
-      G13_BUILT_AT: String(Date.now()),
-    },
+    define: { "process.platform": '"linux"', "process.arch": JSON.stringify(arch), G13_BUILD: JSON.stringify(facts) },
   });
 }

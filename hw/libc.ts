@@ -1,11 +1,16 @@
-import { dlopen, ptr } from "bun:ffi";
+import { dlopen, ptr, read } from "bun:ffi";
 
 function load() {
   return dlopen("libc.so.6", {
+    __errno_location: { args: [], returns: "ptr" },
+    clock_settime: { args: ["i32", "ptr"], returns: "i32" },
+    fcntl: { args: ["i32", "i32", "i32"], returns: "i32" },
     flock: { args: ["i32", "i32"], returns: "i32" },
     ioctl: { args: ["i32", "u64", "ptr"], returns: "i32" },
-    unlockpt: { args: ["i32"], returns: "i32" },
+    kill: { args: ["i32", "i32"], returns: "i32" },
     ptsname: { args: ["i32"], returns: "cstring" },
+    strerror: { args: ["i32"], returns: "cstring" },
+    unlockpt: { args: ["i32"], returns: "i32" },
   }).symbols;
 }
 
@@ -17,7 +22,17 @@ export function libc(): ReturnType<typeof load> {
   return symbols;
 }
 
+/** Runs a call that returns -1 on failure, and throws the kernel's reason. */
+export function systemCall(call: (symbols: ReturnType<typeof load>) => number): void {
+  const errno = libc().__errno_location();
+  if (call(libc()) === -1) throw new Error(String(libc().strerror(errno ? read.i32(errno) : 0)).toLowerCase());
+}
+
 /** False where the kernel refuses. */
 export function ioctl(fd: number, request: number, argument: Uint32Array): boolean {
   return libc().ioctl(fd, request, ptr(argument)) === 0;
+}
+
+export function requireIoctl(fd: number, request: number, argument: Uint32Array): void {
+  systemCall(({ ioctl }) => ioctl(fd, request, ptr(argument)));
 }

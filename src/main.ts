@@ -2,42 +2,56 @@
 // The one place where the parts are wired together.
 import { existsSync } from "node:fs";
 import { hostname } from "node:os";
-import { firstMacAddress } from "../hw/mac-address";
+import { openBoard } from "../hw/board";
+import { examineBoard } from "../hw/doctor/examine";
+import { firstMacAddress, ipv4Addresses } from "../hw/network/addresses";
 import { portSource } from "../hw/uart/port-source";
 import { openPty } from "../hw/uart/pty";
 import { serveApi } from "./api/server";
 import { EqBusMaster } from "./bus/eqbus/master";
 import { MbusMaster } from "./bus/mbus/master";
-import type { GatewayConfig } from "./cli/config";
+import { observed } from "./bus/port";
+import type { BusPort, GatewayConfig } from "./cli/config";
 import type { RunningGateway } from "./cli/platform";
 import { runCli } from "./cli/run";
-import { about, G13Error, hasCode } from "./core/errors";
+import { about, G13Error, hasCode, messageOf } from "./core/errors";
 import type { Log } from "./core/log";
-import { Mutex } from "./core/mutex";
-import { sleep, systemTimers } from "./core/timers";
-import { loadTlsIdentity } from "./gateway/certificate";
+import { sleep, systemTimers as timers } from "./core/timers";
+import { ProgramSwap } from "./gateway/firmware/program-swap";
+import { TRIAL_VARIABLE } from "./gateway/firmware/trial";
 import { Gateway } from "./gateway/gateway";
-import type { Host } from "./gateway/host";
+import type { Board, Host } from "./gateway/host";
+import { Lifecycle } from "./gateway/lifecycle";
 import { Nameplate } from "./gateway/nameplate";
+import { applyFallbackAddress } from "./gateway/network";
+import { Panel } from "./gateway/panel/panel";
 import { EqBus } from "./meter/dlms/bus";
 import { MbusBus } from "./meter/mbus/bus";
 import type { Buses, MeterBus } from "./meter/meter-bus";
-import { claimDataFolder, type DataFolder } from "./store/data-folder";
+import { claimDataFolder, type DataFiles, dataFiles, flagFile, orderFactoryReset } from "./store/data-folder";
 import { openDatabase } from "./store/database";
 import { Store } from "./store/store";
 
 /** Time for a reply to leave before the server closes. */
 const REPLY_MS = 200;
+const IS_TRIAL = process.env[TRIAL_VARIABLE] !== undefined;
 
-function makeBuses(config: GatewayConfig, log: Log): Buses {
+/** What outlives a restart of the services. */
+interface Surroundings {
+  host: Host;
+  swap: ProgramSwap | undefined;
+  noteTraffic(): void;
+  log: Log;
+}
+
+function makeBuses(config: GatewayConfig, { noteTraffic, log }: Surroundings): Buses {
+  const source = ({ port, wiring }: BusPort) => observed(portSource(port, wiring), noteTraffic);
   const buses: MeterBus[] = [];
-  if (config.eqbus) {
-    const { port, settings } = config.eqbus;
-    buses.push(new EqBus(new EqBusMaster(portSource(port), settings, systemTimers, log), config.settings.obis));
-  }
+  const { eqbus } = config;
+  if (eqbus) buses.push(new EqBus(new EqBusMaster(source(eqbus), eqbus.settings, timers, log), config.settings.obis));
   for (const name of ["mbus-wired", "mbus-ir"] as const) {
     const bus = config[name];
-    if (bus) buses.push(new MbusBus(name, new MbusMaster(portSource(bus.port), bus.settings, systemTimers, log)));
+    if (bus) buses.push(new MbusBus(name, new MbusMaster(source(bus), bus.settings, timers, log)));
   }
   return new Map(buses.map((bus) => [bus.name, bus]));
 }
@@ -53,71 +67,131 @@ async function openPort({ name, connection }: MeterBus, waitForIt: boolean, log:
 }
 
 /** The certificate is made after the database is set up, so finding it alone means that the database was lost. */
-function refuseLostDatabase(store: Store, folder: DataFolder): void {
-  if (Nameplate.existsIn(store) || !existsSync(folder.tlsCertificate)) return;
-  const advice = "restore it, or delete the whole data folder to start again from admin/admin";
-  throw new G13Error("storage", `${folder.database} is missing or empty, but the folder has been used; ${advice}`);
+function refuseLostDatabase(store: Store, files: DataFiles): void {
+  if (Nameplate.existsIn(store) || !existsSync(files.tlsCertificate)) return;
+  const advice = 'restore it, or start again from admin/admin with "g13 factory-reset"';
+  throw new G13Error("storage", `${files.database} is missing or empty, but the folder has been used; ${advice}`);
 }
 
-async function startServices(config: GatewayConfig, machine: Host, log: Log) {
+function namesOf({ host }: GatewayConfig): string[] {
+  const listensEverywhere = host === "0.0.0.0" || host === "::";
+  return ["localhost", "127.0.0.1", "::1", hostname(), ...(listensEverywhere ? ipv4Addresses() : [host])];
+}
+
+async function startServices(config: GatewayConfig, surroundings: Surroundings) {
+  const { host, swap, log } = surroundings;
   await using parts = new AsyncDisposableStack();
-  const buses = makeBuses(config, log);
+  const buses = makeBuses(config, surroundings);
   for (const bus of buses.values()) {
     parts.defer(() => bus.connection.close());
     await openPort(bus, config.waitForPorts, log);
   }
-  const folder = claimDataFolder(config.data);
-  parts.defer(folder.release);
-  const store = new Store(openDatabase(folder.database));
-  parts.defer(() => store.close());
-  refuseLostDatabase(store, folder);
+  const files = parts.use(claimDataFolder(config.data));
+  const updateOutcome = IS_TRIAL ? undefined : swap?.settle();
+  const store = parts.adopt(new Store(openDatabase(files.database)), (opened) => opened.close());
+  refuseLostDatabase(store, files);
 
-  const { settings, host } = config;
-  const time = { timers: systemTimers, systemClock: Date.now };
-  const gateway = await Gateway.open({ ...time, store, buses, settings, log, host: machine, imagePath: folder.image });
-  const names = ["localhost", "127.0.0.1", "::1", hostname(), host];
-  const tls = await loadTlsIdentity(folder, gateway.nameplate.serial, names, Date.now());
-  const server = serveApi(gateway, host, config.port, tls, log);
+  const { settings } = config;
+  const names = () => namesOf(config);
+  const gateway = await Gateway.open({
+    timers,
+    systemClock: Date.now,
+    store,
+    files,
+    buses,
+    settings,
+    log,
+    host,
+    names,
+  });
+  const server = serveApi(gateway, config.host, config.port, log);
   parts.defer(server.stop);
   parts.defer(() => gateway.stop());
   gateway.start();
+  if (updateOutcome) gateway.events.raise(updateOutcome);
 
   const running = parts.move();
-  return { port: server.port, gateway, stop: () => running.disposeAsync() };
+  return { port: server.port, gateway, failed: server.failed, stop: () => running.disposeAsync() };
 }
 
-/** `board` holds what the gateway may do to its machine. Without it, a reboot restarts the services. */
+/** `board` holds what the gateway may do to its machine. */
 export async function startGateway(
   config: GatewayConfig,
   log: Log,
-  board: Partial<Host> = {},
+  board: Board = openBoard(config.board, log),
 ): Promise<RunningGateway> {
-  const lifecycle = new Mutex();
-  const { promise: failed, reject } = Promise.withResolvers<never>();
-  let isStopped = false;
-  const restart = async () => {
-    await sleep(systemTimers, REPLY_MS);
-    if (isStopped) return;
-    await services.stop();
-    // A port that is unplugged just now must not keep the others down.
-    services = await startServices({ ...config, port: services.port, waitForPorts: true }, machine, log);
+  const files = dataFiles(config.data);
+  const args = process.argv.slice(2);
+  const { public_key: publicKey, allow_downgrade: allowsDowngrade = false } = config.board.firmware ?? {};
+  // From source, the running program is Bun itself.
+  const swap = Bun.isStandaloneExecutable ? new ProgramSwap(process.execPath, files, log) : undefined;
+  const afterReply = (action: () => unknown) => {
+    sleep(timers, REPLY_MS)
+      .then(action)
+      .catch((error) => log(`the restart failed: ${messageOf(error)}`));
   };
-  const reboot = () => lifecycle.jobs === 0 && void lifecycle.run(restart).catch(reject);
-  const machine: Host = { reboot, macAddress: firstMacAddress, ...board };
-  let services = await startServices(config, machine, log);
+  const letGo = async () => {
+    panel.close();
+    await board.close?.();
+  };
+  const host: Host = {
+    reboot: () => afterReply(board.rebootMachine ?? (() => lifecycle.restart())),
+    macAddress: firstMacAddress,
+    ...board,
+  };
+  if (swap && publicKey) {
+    const tryAndRestart = async (stopping: AbortSignal) => {
+      await letGo();
+      await swap.tryCandidate(args, stopping);
+      if (!stopping.aborted) process.execve?.(process.execPath, [process.execPath, ...args], process.env);
+    };
+    host.installFirmware = async (path) => {
+      await swap.stage(path, { publicKey, allowsDowngrade });
+      afterReply(() => lifecycle.restart(tryAndRestart));
+    };
+  }
+
+  let current = config;
+  const lifecycle = new Lifecycle({
+    async start() {
+      const services = await startServices(current, { host, swap, log, noteTraffic: () => panel.noteTraffic("wired") });
+      services.failed.catch(() => lifecycle.restart());
+      // At a restart, a port that is unplugged just then must not keep the others down.
+      current = { ...config, port: services.port, waitForPorts: true };
+      return services;
+    },
+    cannotStart: board.buttons?.reset && !IS_TRIAL ? () => applyFallbackAddress(host, log) : undefined,
+    timers,
+    log,
+  });
+  const panel: Panel = new Panel({
+    board,
+    timers,
+    log,
+    isRunning: () => lifecycle.services !== undefined,
+    isConnected: (medium) => medium === "wired" && Boolean(lifecycle.services?.gateway.isConnected),
+    dimming: flagFile(files.ledsDimmed),
+    softReset() {
+      lifecycle.services?.gateway.events.raise("rebooting");
+      return lifecycle.restart();
+    },
+    async factoryReset() {
+      orderFactoryReset(config.data);
+      await lifecycle.restart();
+    },
+  });
+  const stop = () => lifecycle.stop().finally(letGo);
+  const first = await lifecycle.start().catch((error) => stop().then(() => Promise.reject(error)));
   return {
-    url: `https://${config.host.includes(":") ? `[${config.host}]` : config.host}:${services.port}`,
+    url: `https://${config.host.includes(":") ? `[${config.host}]` : config.host}:${first.port}`,
     get gateway() {
-      return services.gateway;
+      return (lifecycle.services ?? first).gateway;
     },
-    failed,
-    stop() {
-      isStopped = true;
-      return lifecycle.run(() => services.stop());
-    },
+    failed: lifecycle.failed,
+    stop,
   };
 }
 
 if (import.meta.main) {
-  void runCli(process.argv.slice(2), { startGateway, openPty }).then((status) => process.exit(status));
+  void runCli(process.argv.slice(2), { startGateway, openPty, examineBoard }).then((status) => process.exit(status));
 }

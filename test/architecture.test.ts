@@ -20,9 +20,18 @@ const ALLOWED = {
   "src/gateway/": [...CORE, "src/meter/", "src/store/", "src/gateway/"],
   "src/api/": [...GATEWAY, "src/api/"],
   "src/sim/": [...PROTOCOL, "src/meter/catalogue/", "src/sim/"],
-  "src/cli/": [...GATEWAY, "src/sim/", "src/cli/"],
+  "src/cli/": [
+    ...GATEWAY,
+    "src/sim/",
+    "src/cli/",
+    "src/store/durable",
+    "hw/profile",
+    "hw/doctor/finding",
+    "build/boards/",
+    "build/g13.service",
+  ],
   "src/main.ts": [...GATEWAY, "src/store/", "src/api/", "src/cli/", "hw/"],
-  "hw/": [...CORE, "src/bus/port", "hw/"],
+  "hw/": [...CORE, "src/bus/port", "src/gateway/host", "hw/"],
 };
 const DRIVERS = /^src\/meter\/(dlms|mbus)\//;
 

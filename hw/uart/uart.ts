@@ -1,10 +1,13 @@
-import { closeSync, constants, openSync } from "node:fs";
+import { constants } from "node:fs";
 import { isatty } from "node:tty";
 import type { LineSettings, Port, PortListener, PortSource } from "../../src/bus/port";
 import { G13Error, systemCode, systemReason } from "../../src/core/errors";
+import { withDevice } from "../device";
 import { libc } from "../libc";
+import type { Rs485Wiring } from "../profile";
 import { serialBinding } from "./binding";
 import { readContinuously, writeAll } from "./descriptor";
+import { setDirectionControl } from "./rs485";
 import { setParity } from "./termios";
 
 /** USB adapters hold bytes for 16 ms by default, and a loaded host for longer. */
@@ -13,14 +16,12 @@ const LOCK_EXCLUSIVE_NOW = 2 | 4;
 const BUSY = "it is busy: another program has it open";
 
 /** The binding changes a port's settings before it finds the port locked, which would disturb its owner. */
-function checkAvailable(path: string): void {
-  const fd = openSync(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
-  try {
+function prepare(path: string, wiring: Rs485Wiring): void {
+  withDevice(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK, (fd) => {
     if (!isatty(fd)) throw new Error("it is not a serial port");
     if (libc().flock(fd, LOCK_EXCLUSIVE_NOW) !== 0) throw new Error(BUSY);
-  } finally {
-    closeSync(fd);
-  }
+    setDirectionControl(fd, wiring);
+  });
 }
 
 function reasonOf(error: unknown): string {
@@ -29,9 +30,14 @@ function reasonOf(error: unknown): string {
   return systemReason(error);
 }
 
-async function openUart(path: string, settings: LineSettings, listener: PortListener): Promise<Port> {
+async function openUart(
+  path: string,
+  wiring: Rs485Wiring,
+  settings: LineSettings,
+  listener: PortListener,
+): Promise<Port> {
   const binding = serialBinding();
-  checkAvailable(path);
+  prepare(path, wiring);
   let current = { baudRate: settings.baudRate, parity: settings.parity };
   const flowControl = { rtscts: false, xon: false, xoff: false, xany: false };
   const fd = await binding.open(path, {
@@ -62,12 +68,12 @@ async function openUart(path: string, settings: LineSettings, listener: PortList
   };
 }
 
-export function uart(path: string): PortSource {
+export function uart(path: string, wiring: Rs485Wiring = {}): PortSource {
   return {
     name: path,
     latencyMs: LATENCY_MS,
     open: (settings, listener) =>
-      openUart(path, settings, listener).catch((error) => {
+      openUart(path, wiring, settings, listener).catch((error) => {
         throw new G13Error("port", `cannot open ${path}: ${reasonOf(error)}`);
       }),
   };

@@ -1,7 +1,7 @@
+import type { Server } from "bun";
 import { Elysia } from "elysia";
 import { G13Error, systemReason } from "../core/errors";
 import type { Log } from "../core/log";
-import type { TlsIdentity } from "../gateway/certificate";
 import type { Gateway } from "../gateway/gateway";
 import { Dispatcher } from "./dispatch";
 import { type Route, route, Success } from "./route";
@@ -9,6 +9,8 @@ import { ROUTES } from "./routes";
 
 export interface ApiServer {
   port: number;
+  /** Rejects if it has lost its port while changing certificates. */
+  failed: Promise<never>;
   stop(): Promise<void>;
 }
 
@@ -26,28 +28,51 @@ const NOT_FOUND = route({
   },
 });
 
-export function serveApi(gateway: Gateway, host: string, port: number, tls: TlsIdentity, log: Log): ApiServer {
-  const dispatcher = new Dispatcher(gateway, log);
+function makeApp(dispatcher: Dispatcher) {
   const app = new Elysia();
+  // The body is read after the access check, with a limit, and whatever its Content-Type.
+  const options = { parse: "none" } as const;
   const add = (method: string, path: string, definition: Route) =>
     app.route(
       method,
       path,
-      ({ request, params, server }) => dispatcher.answer(definition, request, params ?? {}, server),
-      {
-        // The body is read after the access check, with a limit, and whatever its Content-Type.
-        parse: "none",
-      },
+      ({ request, params }) => dispatcher.answer(definition, request, params ?? {}, app.server),
+      options,
     );
   for (const definition of ROUTES) for (const path of definition.paths) add(definition.method, path, definition);
   add("ALL", "/*", NOT_FOUND);
-  // Our own size limits come first, and say what they are.
-  const limits = { idleTimeout: IDLE_TIMEOUT_SECONDS, maxRequestBodySize: Number.MAX_SAFE_INTEGER };
-  try {
-    // Elysia's default shares the port, so a second gateway would silently take half the requests.
-    app.listen({ ...limits, hostname: host, port, tls, reusePort: false, development: false });
-  } catch (error) {
-    throw new G13Error("port", `cannot listen on ${host} port ${port}: ${systemReason(error)}`);
-  }
-  return { port: app.server?.port ?? port, stop: async () => void (await app.stop(true)) };
+  return app;
+}
+
+export function serveApi(gateway: Gateway, host: string, wantedPort: number, log: Log): ApiServer {
+  const dispatcher = new Dispatcher(gateway, log);
+  const servers = new Set<Server<unknown>>();
+  const listen = (port: number) => {
+    // Our own size limits come first, and say what they are.
+    const limits = { idleTimeout: IDLE_TIMEOUT_SECONDS, maxRequestBodySize: Number.MAX_SAFE_INTEGER };
+    const tls = gateway.certificates.identity;
+    try {
+      // Elysia's default shares the port, so a second gateway would silently take half the requests.
+      const options = { ...limits, hostname: host, port, tls, reusePort: false, development: false };
+      const server = makeApp(dispatcher).listen(options).server as Server<unknown>;
+      servers.add(server);
+      return server;
+    } catch (error) {
+      throw new G13Error("port", `cannot listen on ${host} port ${port}: ${systemReason(error)}`);
+    }
+  };
+  let current = listen(wantedPort);
+  const port = current.port ?? wantedPort;
+  const { promise: failed, reject } = Promise.withResolvers<never>();
+  // A listener cannot change its certificate, so a new one takes over while the old one finishes its requests.
+  gateway.certificates.changed = () => {
+    const retired = current;
+    void retired.stop().then(() => servers.delete(retired));
+    try {
+      current = listen(port);
+    } catch (error) {
+      reject(error);
+    }
+  };
+  return { port, failed, stop: async () => void (await Promise.all([...servers].map((server) => server.stop(true)))) };
 }

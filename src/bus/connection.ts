@@ -21,6 +21,10 @@ export class Connection {
     private readonly log: Log,
   ) {}
 
+  get isOpen(): boolean {
+    return this.port !== undefined;
+  }
+
   async open(): Promise<void> {
     let port: Port | undefined;
     const listener: PortListener = {

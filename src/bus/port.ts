@@ -29,6 +29,23 @@ export interface PortSource {
   open(settings: LineSettings, listener: PortListener): Promise<Port>;
 }
 
+/** The same source, which also tells of each piece that is sent or received. */
+export function observed(source: PortSource, traffic: () => void): PortSource {
+  const noting =
+    <Result>(pass: (bytes: Uint8Array) => Result) =>
+    (bytes: Uint8Array) => {
+      traffic();
+      return pass(bytes);
+    };
+  return {
+    ...source,
+    async open(settings, listener) {
+      const port = await source.open(settings, { ...listener, received: noting(listener.received) });
+      return { ...port, write: noting(port.write) };
+    },
+  };
+}
+
 export function wireMs(byteCount: number, { baudRate, parity }: LineSettings): number {
   return (byteCount * (parity === "none" ? 10 : 11) * 1000) / baudRate;
 }

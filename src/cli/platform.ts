@@ -1,3 +1,4 @@
+import type { Finding, Subject } from "../../hw/doctor/finding";
 import type { Log } from "../core/log";
 import type { Gateway } from "../gateway/gateway";
 import type { OpenPty } from "../sim/serve";
@@ -16,6 +17,7 @@ export interface RunningGateway {
 export interface Platform {
   startGateway(config: GatewayConfig, log: Log): Promise<RunningGateway>;
   openPty: OpenPty;
+  examineBoard(subject: Subject): AsyncIterable<Finding>;
 }
 
 export interface Command {

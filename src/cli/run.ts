@@ -2,12 +2,26 @@ import { G13Error } from "../core/errors";
 import { VERSION } from "../core/version";
 import { UsageError } from "./arguments";
 import { decode } from "./decode";
+import { doctor } from "./doctor";
+import { factoryReset } from "./factory-reset";
+import { install } from "./install";
 import { complain, print, table } from "./output";
 import type { Platform } from "./platform";
+import { resetPassword } from "./reset-password";
 import { serve } from "./serve";
 import { sim } from "./sim";
 
-const COMMANDS = new Map(Object.entries({ serve, sim, decode }));
+const COMMANDS = new Map(
+  Object.entries({
+    serve,
+    sim,
+    decode,
+    install,
+    doctor,
+    "factory-reset": factoryReset,
+    "reset-password": resetPassword,
+  }),
+);
 
 const HELP = `Usage: g13 COMMAND [options]
 

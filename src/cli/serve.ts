@@ -3,9 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { validate } from "../core/schema";
 import { VERSION } from "../core/version";
-import { PROTOCOLS } from "../meter/contact";
 import { parseArguments, UsageError } from "./arguments";
-import { type GatewayConfig, ListenPort, type Overrides, readConfigFile, resolveConfig } from "./config";
+import { busesOf, type GatewayConfig, ListenPort, type Overrides, readConfigFile, resolveConfig } from "./config";
 import { demoInstructions, registerDemoMeters, startDemoMeters } from "./demo";
 import { complain, print, table } from "./output";
 import { type Command, untilTerminated } from "./platform";
@@ -18,7 +17,8 @@ Options:
   --data DIR         Where the database and certificate are kept (default ./g13-data)
   --host ADDRESS     Address to listen on (default 127.0.0.1; 0.0.0.0 for all)
   --port NUMBER      HTTPS port (default 8443; 0 for any free one)
-  --config FILE      TOML file with these and the buses' settings; options win over it
+  --config FILE      TOML file with these, the buses' settings and the board profile;
+                     options win over it
   --eqbus PORT       EQ bus (DLMS/COSEM on RS-485)
   --mbus PORT        Wired M-Bus
   --mbus-ir PORT     Infrared M-Bus
@@ -47,10 +47,7 @@ const OPTIONS = {
 } as const;
 
 function summary(config: GatewayConfig, isDemo: boolean): string[] {
-  const buses = (Object.keys(PROTOCOLS) as (keyof typeof PROTOCOLS)[]).flatMap((name) => {
-    const port = config[name]?.port;
-    return port === undefined ? [] : [[name, isDemo ? `${port} (simulated meters)` : port]];
-  });
+  const buses = busesOf(config).map(({ name, port }) => [name, isDemo ? `${port} (simulated meters)` : port]);
   const none = [["buses", "none; give --eqbus, --mbus or --mbus-ir, or try --demo"]];
   return table([["data", config.data], ...(buses.length > 0 ? buses : none)]);
 }
@@ -83,7 +80,10 @@ export const serve: Command = {
       overrides.data = scratch;
     }
     const config = resolveConfig(file, overrides);
-    const { url, gateway, stop, failed } = await startGateway(config, complain);
+    // On a board, a start that fails is tried again and again.
+    const running = await Promise.race([startGateway(config, complain), terminated]);
+    if (!running) return 0;
+    const { url, gateway, stop, failed } = running;
     parts.defer(stop);
     if (values["demo-registered"]) await registerDemoMeters(gateway);
 

@@ -1,5 +1,13 @@
 // Schemas for what people type, and one check that reads it generously and refuses it clearly.
-import { KindGuard, type Static, type TLiteralValue, type TObject, type TSchema, Type } from "@sinclair/typebox";
+import {
+  KindGuard,
+  type Static,
+  type TLiteralValue,
+  type TObject,
+  type TProperties,
+  type TSchema,
+  Type,
+} from "@sinclair/typebox";
 import { Value, type ValueError, ValueErrorType } from "@sinclair/typebox/value";
 import { G13Error } from "./errors";
 
@@ -28,6 +36,13 @@ export function label(maxLength: number) {
   const expected = `one line of text with at most ${maxLength} characters`;
   return Type.String({ maxLength, pattern: "^[^\\x00-\\x1f\\x7f-\\x9f]*$", trim: true, expected });
 }
+
+/** Of a config file. An unknown key is an error here, since it is nearly always a misspelt one. */
+export function section<Properties extends TProperties>(properties: Properties) {
+  return Type.Partial(Type.Object(properties), { additionalProperties: false, expected: "a [section]" });
+}
+
+export const QuotedText = Type.String({ minLength: 1, trim: true, expected: "text in quotes" });
 
 /** Null takes a setting back to its default. */
 export function resettable<Schema extends TSchema>(schema: Schema) {
@@ -97,7 +112,7 @@ function explain({ type, path, schema, value, errors }: ValueError, whole: strin
   if (type === ValueErrorType.ObjectRequiredProperty) return `${field} is missing`;
   if (type === ValueErrorType.ObjectAdditionalProperties) {
     const known = Object.keys(schema.properties);
-    return `${field} is not a known key${known.length <= 12 ? `; there are ${known.join(", ")}` : ""}`;
+    return `${field} is not a known key${known.length <= 20 ? `; there are ${known.join(", ")}` : ""}`;
   }
   return `${field} must be ${schema.expected ?? KINDS[schema.type] ?? `a ${schema.type ?? "JSON object"}`}`;
 }

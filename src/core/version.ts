@@ -1,10 +1,20 @@
 import { statSync } from "node:fs";
 import manifest from "../../package.json";
 
-/** Set by the build. */
-declare const G13_BUILT_AT: number | undefined;
+/** What the build puts into the binary. */
+export interface BuildFacts {
+  version: string;
+  builtAt: number;
+  /** Of the key that signed this build. */
+  publicKey?: string;
+}
 
-export const VERSION: string = manifest.version;
+declare const G13_BUILD: BuildFacts | undefined;
+const build = typeof G13_BUILD === "undefined" ? undefined : G13_BUILD;
+
+export const VERSION: string = build?.version ?? manifest.version;
+export const PLATFORM = `${process.platform}-${process.arch}`;
+export const BUILD_PUBLIC_KEY = build?.publicKey;
 
 /** When the binary was built; from source, when this file was written. */
-export const RELEASED_AT = typeof G13_BUILT_AT === "number" ? G13_BUILT_AT : statSync(import.meta.path).mtimeMs;
+export const RELEASED_AT = build?.builtAt ?? statSync(import.meta.path).mtimeMs;

@@ -15,7 +15,7 @@ export class GatewayClock {
     private readonly host: Host,
     private readonly systemClock: () => number,
   ) {
-    this.offsetMs = store.settings.get(KEY);
+    this.offsetMs = host.setClock ? 0 : store.settings.get(KEY);
   }
 
   /** Milliseconds since 1970. */

@@ -3,6 +3,7 @@ import type { Timers } from "../core/timers";
 import type { Tunings } from "../meter/bus-settings";
 import type { ObisTable } from "../meter/catalogue/vendor-codes";
 import type { Buses } from "../meter/meter-bus";
+import type { DataFiles } from "../store/data-folder";
 import type { Store } from "../store/store";
 import { Authenticator } from "./auth/authenticator";
 import { PasswordHasher } from "./auth/passwords";
@@ -20,6 +21,7 @@ import { Registry } from "./registry";
 import { ScanList } from "./scan-list";
 import { Scanner } from "./scanner";
 import { watchStatus } from "./status-watch";
+import { Certificates } from "./tls/certificates";
 import { Users } from "./users";
 import { Watchdog } from "./watchdog";
 
@@ -39,7 +41,9 @@ export interface GatewayParts {
   store: Store;
   buses: Buses;
   host: Host;
-  imagePath: string;
+  files: DataFiles;
+  /** Host names and addresses that the gateway answers at just now. */
+  names(): string[];
   settings: GatewaySettings;
   timers: Timers;
   /** Milliseconds since 1970. */
@@ -67,6 +71,7 @@ export class Gateway {
   readonly image: ImageFile;
   readonly meterUpdates: MeterUpdates;
   readonly watchdog: Watchdog;
+  readonly certificates: Certificates;
   private stopWatching = () => {};
 
   private constructor(private readonly parts: GatewayParts) {
@@ -88,20 +93,31 @@ export class Gateway {
     this.tuning = new BusTuning(store, buses, parts.settings.tunings);
     this.network = new Network({ ...parts, events });
     this.permitted = new PermittedMeters(store);
-    this.image = new ImageFile(parts.imagePath, events);
+    this.image = new ImageFile(parts.files.image, events);
     this.meterUpdates = new MeterUpdates(this.image, events, log);
     this.watchdog = new Watchdog({ ...parts, events });
+    this.certificates = new Certificates({ ...parts, commonName: this.nameplate.serial });
   }
 
   static async open(parts: GatewayParts): Promise<Gateway> {
     const isNew = !Nameplate.existsIn(parts.store);
     const gateway = new Gateway(parts);
     if (isNew) await gateway.users.setUpFactoryAdmin();
+    await gateway.network.start();
+    await gateway.certificates.load();
     return gateway;
+  }
+
+  /** It has a bus, every port is open, and no meter is offline. */
+  get isConnected(): boolean {
+    const buses = [...this.parts.buses.values()];
+    const arePortsOpen = buses.length > 0 && buses.every(({ connection }) => connection.isOpen);
+    return arePortsOpen && this.registry.all().every(({ status }) => status !== "offline");
   }
 
   start(): void {
     this.watchdog.start();
+    this.certificates.watch();
     this.events.raise("started");
     this.stopWatching = watchStatus(this.registry, this.settings.statusIntervalMs, this.timers, this.parts.log);
   }
@@ -109,7 +125,8 @@ export class Gateway {
   /** Closes the ports, which ends whatever is on the wire at once. */
   async stop(): Promise<void> {
     this.stopWatching();
-    const jobsEnded = Promise.all([this.scanner.cancel(), this.meterUpdates.stop()]);
+    this.network.stop();
+    const jobsEnded = Promise.all([this.scanner.cancel(), this.meterUpdates.stop(), this.certificates.stop()]);
     await Promise.all([...this.parts.buses.values()].map((bus) => bus.connection.close()));
     await jobsEnded;
     this.watchdog.stop();

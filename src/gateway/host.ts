@@ -1,3 +1,5 @@
+export const NO_ADDRESS = "0.0.0.0";
+
 export interface IpSettings {
   dhcp: boolean;
   /** True: the name servers come from DHCP too. */
@@ -10,8 +12,10 @@ export interface IpSettings {
 }
 
 export interface HostNetwork {
-  /** Rejects if the settings could not be put in force. */
-  apply(settings: IpSettings): Promise<void>;
+  /** The one in force, which under DHCP is not that of the settings. */
+  readonly address: string | undefined;
+  /** Rejects if the settings could not be put in force. With `mustProve`, also for a taken address or no lease. */
+  apply(settings: IpSettings, mustProve: boolean): Promise<void>;
 }
 
 /** The machine under the gateway. What is absent here, the gateway does not touch. */
@@ -22,7 +26,30 @@ export interface Host {
   macAddress(): string | undefined;
   network?: HostNetwork;
   setClock?(epochMs: number): Promise<void>;
-  /** Checks the image and puts it in place of the running program, to take over at the next start. */
+  /** The NTP server that the clock follows. */
+  timeServer?: string;
+  /** Resolves once the image is found good. Its trial and the restart follow the reply. */
   installFirmware?(imagePath: string): Promise<void>;
   feedWatchdog?(): void;
+}
+
+export type LedLevel = "off" | "dim" | "on";
+
+export interface Led {
+  readonly canDim: boolean;
+  set(level: LedLevel): void;
+}
+
+export interface Button {
+  isPressed(): boolean;
+  /** Reports every edge, bounces too, with its time by a monotonic clock of the button's own. */
+  watch(edge: (atMs: number) => void): void;
+}
+
+/** What a board profile opens. It outlives restarts of the gateway's services. */
+export interface Board extends Partial<Host> {
+  leds?: Partial<Record<"a" | "b" | "c", Led>>;
+  buttons?: Partial<Record<"reset" | "suppress", Button>>;
+  rebootMachine?(): void;
+  close?(): Promise<void>;
 }

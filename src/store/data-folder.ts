@@ -1,51 +1,83 @@
 import { Database } from "bun:sqlite";
-import { closeSync, fsyncSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, mkdirSync } from "node:fs";
+import { join } from "node:path";
 import { G13Error, systemCode, systemReason } from "../core/errors";
+import { removeDurably, writeFileDurably } from "./durable";
 
-export interface DataFolder {
-  database: string;
-  tlsKey: string;
-  tlsCertificate: string;
-  image: string;
-  release(): void;
+/** All that a factory reset erases. It goes by this list, since the folder may be one that holds other files too. */
+const FILES = {
+  database: "g13.sqlite",
+  databaseBeforeUpdate: "g13-before-update.sqlite",
+  tlsKey: "tls-key.pem",
+  tlsCertificate: "tls-certificate.pem",
+  ownTls: "tls-own.pem",
+  image: "firmware.img",
+  ledsDimmed: "leds-dimmed",
+};
+const SIDE_FILES = ["-wal", "-shm", "-journal", ".new"];
+const RESET_MARK = "factory-reset-pending";
+
+export type DataFiles = Record<keyof typeof FILES, string>;
+
+export function dataFiles(folder: string): DataFiles {
+  return Object.fromEntries(Object.entries(FILES).map(([key, name]) => [key, join(folder, name)])) as DataFiles;
 }
 
-/** Creates the folder and keeps other gateways out of it. The lock is the kernel's, so a crash leaves none behind. */
-export function claimDataFolder(path: string): DataFolder {
-  let lock: Database | undefined;
+export function sideFiles(path: string): string[] {
+  return SIDE_FILES.map((suffix) => path + suffix);
+}
+
+/** From here on the reset is certain: whoever claims the folder next carries it out. */
+export function orderFactoryReset(folder: string): void {
+  writeFileDurably(join(folder, RESET_MARK), "", 0o600);
+}
+
+function finishFactoryReset(folder: string): void {
+  if (!existsSync(join(folder, RESET_MARK))) return;
+  removeDurably(...Object.values(dataFiles(folder)).flatMap((path) => [path, ...sideFiles(path)]));
+  removeDurably(join(folder, RESET_MARK));
+}
+
+/** The lock is the kernel's, so a crash leaves none behind. */
+function lock(folder: string): Database {
+  const database = new Database(join(folder, "lock"));
   try {
-    mkdirSync(path, { recursive: true, mode: 0o700 });
-    lock = new Database(join(path, "lock"));
-    lock.run("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE");
+    database.run("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE");
+    return database;
   } catch (error) {
-    lock?.close();
-    const reason = systemCode(error) === "SQLITE_BUSY" ? "another g13 is using it" : systemReason(error);
-    throw new G13Error("storage", `cannot use the data folder ${path}: ${reason}`);
+    database.close();
+    throw error;
   }
-  return {
-    database: join(path, "g13.sqlite"),
-    tlsKey: join(path, "tls-key.pem"),
-    tlsCertificate: join(path, "tls-certificate.pem"),
-    image: join(path, "firmware.img"),
-    release: () => lock.close(),
-  };
 }
 
-function sync(path: string): void {
-  const fd = openSync(path, "r");
+export function isInUse(folder: string): boolean {
   try {
-    fsyncSync(fd);
-  } finally {
-    closeSync(fd);
+    if (existsSync(join(folder, "lock"))) lock(folder).close();
+    return false;
+  } catch (error) {
+    return systemCode(error) === "SQLITE_BUSY";
   }
 }
 
-/** After a power cut the file is whole: either the old one or the new. */
-export function writeFileDurably(path: string, content: string, mode: number): void {
-  const draft = `${path}.new`;
-  writeFileSync(draft, content, { mode });
-  sync(draft);
-  renameSync(draft, path);
-  sync(dirname(path));
+/** Creates the folder, keeps other gateways out of it, and finishes a factory reset that was ordered. */
+export function claimDataFolder(folder: string): DataFiles & Disposable {
+  let held: Database | undefined;
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    held = lock(folder);
+    finishFactoryReset(folder);
+  } catch (error) {
+    held?.close();
+    const reason = systemCode(error) === "SQLITE_BUSY" ? "another g13 is using it" : systemReason(error);
+    throw new G13Error("storage", `cannot use the data folder ${folder}: ${reason}`);
+  }
+  return { ...dataFiles(folder), [Symbol.dispose]: () => held.close() };
+}
+
+/** A yes or no that is kept as a file's presence, so that it works without the database. */
+export function flagFile(path: string) {
+  return {
+    isOn: () => existsSync(path),
+    set: (isOn: boolean) => (isOn ? writeFileDurably(path, "", 0o600) : removeDurably(path)),
+  };
 }

@@ -17,12 +17,15 @@ const LEAST_ROLES = [
     "unbound",
   ],
   [
-    /^GET \/(gateway(\/datetime|\/events)?|meters\/(scanned|firmwareupdatestatus)|ext\/meterfirmware|openapi(\/json)?)$/,
+    /^GET \/(gateway(\/datetime|\/events)?|meters\/(scanned|firmwareupdatestatus)|ext\/(meterfirmware|certificate)|openapi(\/json)?)$/,
     "unbound",
   ],
   [/^GET \/(meters\/:serial\/.+|ext\/meters\/:serial\/records)$/, "viewer"],
   [/^(POST|DELETE) \/meters\/:serial\/.+$/, "configurer"],
-  [/^(POST|PUT|DELETE) \/(gateway|configuration|users|permittedmeters|firmware|meterfirmware)\b/, "admin"],
+  [
+    /^(POST|PUT|DELETE) \/(gateway|configuration|users|permittedmeters|firmware|meterfirmware|ext\/certificate)\b/,
+    "admin",
+  ],
   [/^(POST|PUT|DELETE) \/meters(\/:serial|\/firmware|\/scanned.*)?$/, "admin"],
   [/^GET \/(users\/:user\/bindings|ext\/meters\/:serial\/settings)$|^(GET|DELETE) \/ext\/scan$/, "admin"],
 ];

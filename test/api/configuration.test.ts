@@ -63,11 +63,18 @@ test("IP settings are applied after the reply, and taken back if that fails", as
     if (ip.endsWith(".99")) throw new Error("no");
   };
   await using site = await testGateway({}, { board: { network: { apply } } });
+  expect(applied.splice(0)).toEqual(["192.168.1.12"]);
   await site.api("POST /configuration/ip", { ip: "192.168.1.50" });
   expect(applied).toEqual([]);
   await site.api("POST /configuration/ip", { ip: "192.168.1.99" });
   await eventually(() => expect(applied).toEqual(["192.168.1.50", "192.168.1.99", "192.168.1.50"]));
   expect([(await site.api("GET /configuration")).json.ip.ip, (await eventIds(site))[0]]).toEqual(["192.168.1.50", 13]);
+
+  // A restart before the settings have been tried must not make them final.
+  await site.api("POST /configuration/ip", { ip: "192.168.1.99" });
+  applied.length = 0;
+  await site.restart();
+  await eventually(() => expect(applied).toEqual(["192.168.1.50", "192.168.1.99", "192.168.1.50"]));
 });
 
 test("without a board, the clock is an offset that survives a reboot of the services", async () => {

@@ -59,7 +59,11 @@ export const CONFIGURATION_ROUTES = [
       "mbus-ir": MbusTuning,
     }),
     handle: ({ gateway: { network, tuning, host } }) => ({
-      ip: { ...network.settings, mac: dottedDecimal(host.macAddress()) },
+      ip: {
+        ...network.settings,
+        ...(network.settings.dhcp && { ip: host.network?.address ?? network.settings.ip }),
+        mac: dottedDecimal(host.macAddress()),
+      },
       ...tuning.all(),
     }),
   }),

@@ -1,6 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { G13Error } from "../../core/errors";
-import { RELEASED_AT, VERSION } from "../../core/version";
+import { PLATFORM, RELEASED_AT, VERSION } from "../../core/version";
 import { DLMS_VERSION } from "../../protocol/dlms/acse";
 import { Alias, clockTime, DateTime, Location, nonEmpty, Serial, timestamp } from "../fields";
 import { route, SUCCESS, Success } from "../route";
@@ -29,7 +29,7 @@ export const GATEWAY_ROUTES = [
     handle: ({ gateway: { nameplate } }) => ({
       cosemversion: DLMS_VERSION,
       firmwareversion: VERSION,
-      hardwareversion: `${process.platform}-${process.arch}`,
+      hardwareversion: PLATFORM,
       model: "g13",
       jsonapiversion: JSON_API_VERSION,
       logicaldevicename: nameplate.serial,
@@ -78,8 +78,9 @@ export const GATEWAY_ROUTES = [
     access: "admin",
     body: Type.Object({ datetime: DateTime }),
     reply: Success,
-    async handle({ gateway, body }) {
+    async handle({ gateway, body, notes }) {
       await gateway.clock.set(clockTime(body.datetime, "datetime"));
+      if (gateway.host.timeServer) notes.push(`the clock follows ${gateway.host.timeServer}, which will set it again`);
       gateway.events.raise("timeSet");
       return SUCCESS;
     },

@@ -1,5 +1,6 @@
 import { referenceRoutes } from "../openapi/routes";
 import type { Route } from "../route";
+import { CERTIFICATE_ROUTES } from "./certificate";
 import { CONFIGURATION_ROUTES } from "./configuration";
 import { FIRMWARE_ROUTES } from "./firmware";
 import { GATEWAY_ROUTES } from "./gateway";
@@ -20,7 +21,7 @@ import { USER_ROUTES } from "./users";
 
 const GROUPS: Record<string, readonly Route[]> = {
   "Logins and users": [...SESSION_ROUTES, ...USER_ROUTES],
-  Gateway: [...GATEWAY_ROUTES, ...CONFIGURATION_ROUTES],
+  Gateway: [...GATEWAY_ROUTES, ...CONFIGURATION_ROUTES, ...CERTIFICATE_ROUTES],
   "Scans and registry": [...SCAN_ROUTES, ...REGISTRY_ROUTES],
   Parameters: PARAMETER_ROUTES,
   "Present values": [...METER_INFO_ROUTES, ...METER_VALUE_ROUTES],

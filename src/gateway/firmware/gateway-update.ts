@@ -8,7 +8,7 @@ export async function updateGateway(image: ImageFile, host: Host, events: EventL
   if (!host.installFirmware) {
     throw new G13Error(
       "unsupported",
-      "this gateway does not update itself: that needs a board profile with a firmware key",
+      "this gateway does not update itself: that needs the compiled binary, and firmware.public_key in its profile",
     );
   }
   image.requireStored();

@@ -1,7 +1,8 @@
-import { existsSync, renameSync, rmSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { G13Error, systemReason } from "../../core/errors";
 import type { FirmwareImage } from "../../meter/meter";
+import { replaceDurably } from "../../store/durable";
 import type { EventLog } from "../events";
 
 export const MOST_IMAGE_BYTES = 256 * 1024 * 1024;
@@ -44,7 +45,7 @@ export class ImageFile {
     const release = this.claim("an upload");
     try {
       await this.writeDraft(chunks);
-      renameSync(this.draft, this.path);
+      replaceDurably(this.draft, this.path);
       this.events.raise("uploadComplete");
     } catch (error) {
       rmSync(this.draft, { force: true });

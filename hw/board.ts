@@ -1,0 +1,58 @@
+import { messageOf, systemReason } from "../src/core/errors";
+import type { Log } from "../src/core/log";
+import { systemTimers } from "../src/core/timers";
+import type { Board } from "../src/gateway/host";
+import { openButton } from "./buttons";
+import { setSystemClock } from "./clock";
+import { openLed } from "./leds";
+import { macAddressOf } from "./network/addresses";
+import { ManagedInterface } from "./network/interface";
+import { followNtp } from "./ntp";
+import { type BoardProfile, DEFAULT_GPIO_CHIP } from "./profile";
+import { rebootMachine } from "./reboot";
+import { HardwareWatchdog } from "./watchdog";
+
+const DEFAULT_WATCHDOG_SECONDS = 60;
+
+/** Opens what the profile names. A part that fails is logged and left out: meters matter more than an LED. */
+export function openBoard(profile: BoardProfile, log: Log): Board {
+  const { gpio, network, clock, watchdog } = profile;
+  const chip = gpio?.chip ?? DEFAULT_GPIO_CHIP;
+  const parts = new AsyncDisposableStack();
+  const optional = <Part>(key: string, open: () => Part) => {
+    try {
+      return open();
+    } catch (error) {
+      log(`${key} is out of use: ${systemReason(error)}; see "g13 doctor"`);
+      return undefined;
+    }
+  };
+  const each = <Wiring, Part>(group: string, items: Record<string, Wiring>, open: (wiring: Wiring) => Part) =>
+    Object.fromEntries(
+      Object.entries(items).map(([name, wiring]) => [name, optional(`${group}.${name}`, () => open(wiring))]),
+    );
+
+  const board: Board = {
+    leds: each("leds", profile.leds ?? {}, (wiring) => openLed(chip, wiring, parts)),
+    buttons: each("buttons", profile.buttons ?? {}, (wiring) => openButton(chip, wiring, parts)),
+    close: () => parts.disposeAsync().catch((error) => log(`letting go of the board failed: ${messageOf(error)}`)),
+  };
+  if (network?.interface) {
+    const name = network.interface;
+    board.network = parts.adopt(new ManagedInterface(name, network.resolv_conf, log), (held) => held.close());
+    board.macAddress = () => optional("network.interface", () => macAddressOf(name));
+  }
+  if (clock?.set) {
+    const set = (epochMs: number) => setSystemClock(epochMs, clock.rtc);
+    board.setClock = async (epochMs) => set(epochMs);
+    board.timeServer = clock.ntp;
+    if (clock.ntp) parts.defer(followNtp(clock.ntp, set, systemTimers, log));
+  }
+  if (profile.power?.reboot) board.rebootMachine = rebootMachine;
+  if (watchdog?.device) {
+    const device = new HardwareWatchdog(watchdog.device, watchdog.timeout ?? DEFAULT_WATCHDOG_SECONDS, log);
+    parts.defer(() => device.close());
+    board.feedWatchdog = () => device.feed();
+  }
+  return board;
+}

@@ -1,0 +1,27 @@
+import { ptr } from "bun:ffi";
+import { G13Error, systemReason } from "../src/core/errors";
+import { withDevice } from "./device";
+import { requireIoctl, systemCall } from "./libc";
+
+const CLOCK_REALTIME = 0;
+const RTC_SET_TIME = 0x4024700a;
+
+function setRtc(device: string, epochMs: number): void {
+  const at = new Date(epochMs + 500);
+  const date = [at.getUTCDate(), at.getUTCMonth(), at.getUTCFullYear() - 1900];
+  const time = Uint32Array.of(at.getUTCSeconds(), at.getUTCMinutes(), at.getUTCHours(), ...date, 0, 0, 0);
+  withDevice(device, "r", (fd) => requireIoctl(fd, RTC_SET_TIME, time));
+}
+
+/** The RTC, where there is one, keeps UTC. */
+export function setSystemClock(epochMs: number, rtc: string | undefined): void {
+  const time = BigInt64Array.of(BigInt(Math.floor(epochMs / 1000)), BigInt(Math.floor((epochMs % 1000) * 1e6)));
+  let failure = "the system clock cannot be set";
+  try {
+    systemCall(({ clock_settime }) => clock_settime(CLOCK_REALTIME, ptr(time)));
+    failure = `the system clock is set, but ${rtc} is not`;
+    if (rtc) setRtc(rtc, epochMs);
+  } catch (error) {
+    throw new G13Error("storage", `${failure}: ${systemReason(error)}`);
+  }
+}

@@ -1,0 +1,89 @@
+import { writeFileSync } from "node:fs";
+import { networkInterfaces } from "node:os";
+import { messageOf } from "../../src/core/errors";
+import type { Log } from "../../src/core/log";
+import { Mutex } from "../../src/core/mutex";
+import { type HostNetwork, type IpSettings, NO_ADDRESS } from "../../src/gateway/host";
+import { busybox } from "./busybox";
+import { type Lease, startDhcp } from "./dhcp";
+
+const FIRST_LEASE_MS = 30_000;
+
+function withPrefix({ ip, subnet }: Lease): string {
+  return `${ip}/${subnet.split(".").reduce((bits, part) => bits + Math.clz32(~(Number(part) << 24)), 0)}`;
+}
+
+/** One Ethernet interface, which the gateway alone manages. */
+export class ManagedInterface implements HostNetwork {
+  private readonly mutex = new Mutex();
+  private stopDhcp: (() => Promise<void>) | undefined;
+  private abandonWait = () => {};
+
+  constructor(
+    private readonly name: string,
+    private readonly resolvConf: string | undefined,
+    private readonly log: Log,
+  ) {}
+
+  get address(): string | undefined {
+    return this.present()[0]?.address;
+  }
+
+  async apply(settings: IpSettings, mustProve: boolean): Promise<void> {
+    await busybox("ip", "link", "set", this.name, "up");
+    if (mustProve && !settings.dhcp && settings.ip !== this.address) await this.requireFree(settings.ip);
+    await this.close();
+    const nameServers = [settings.pdns, settings.sdns].filter((server) => server !== NO_ADDRESS);
+    const router = settings.gateway === NO_ADDRESS ? undefined : settings.gateway;
+    if (!settings.dhcp) return this.configure({ ...settings, router, nameServers });
+
+    const { promise: leased, resolve, reject } = Promise.withResolvers<void>();
+    this.stopDhcp = startDhcp(this.name, (lease) => {
+      const wanted = lease && (settings.dns ? lease : { ...lease, nameServers });
+      this.configure(wanted).then(resolve, (error) => this.log(`the DHCP lease is unusable: ${messageOf(error)}`));
+    });
+    if (!mustProve) return;
+    const timeout = setTimeout(() => reject(new Error("no DHCP server answered")), FIRST_LEASE_MS);
+    this.abandonWait = resolve;
+    await leased.finally(() => clearTimeout(timeout));
+  }
+
+  /** The address stays, so that the board can still be reached. */
+  async close(): Promise<void> {
+    this.abandonWait();
+    await this.stopDhcp?.();
+    this.stopDhcp = undefined;
+  }
+
+  private present() {
+    return networkInterfaces()[this.name]?.filter(({ family }) => family === "IPv4") ?? [];
+  }
+
+  private async requireFree(ip: string): Promise<void> {
+    await busybox("arping", "-D", "-c", "2", "-w", "2", "-I", this.name, ip).catch((error) => {
+      throw /reply from/i.test(messageOf(error)) ? new Error(`another device already has ${ip}`) : error;
+    });
+  }
+
+  private configure(lease: Lease | undefined): Promise<void> {
+    const device = ["dev", this.name];
+    return this.mutex.run(async () => {
+      // An address that stays is not touched, so that a renewal or a restart breaks no connection.
+      if (
+        !lease ||
+        this.present()
+          .map(({ cidr }) => cidr)
+          .join() !== withPrefix(lease)
+      ) {
+        await busybox("ip", "-4", "address", "flush", ...device);
+        if (!lease) return;
+        await busybox("ip", "address", "add", withPrefix(lease), "broadcast", "+", ...device);
+        // Neighbours may remember another board at this address. Without a cable there is nobody to tell.
+        await busybox("arping", "-U", "-c", "1", "-w", "0", "-I", this.name, lease.ip).catch(() => {});
+      }
+      if (lease.router) await busybox("ip", "route", "replace", "default", "via", lease.router, ...device);
+      else await busybox("ip", "route", "flush", "exact", "0.0.0.0/0", ...device);
+      if (this.resolvConf) writeFileSync(this.resolvConf, lease.nameServers.map((ip) => `nameserver ${ip}\n`).join(""));
+    });
+  }
+}

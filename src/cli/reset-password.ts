@@ -1,0 +1,27 @@
+import { assignRandomPassword } from "../gateway/recovery";
+import { FACTORY_LOGIN } from "../gateway/users";
+import { parseArguments, UsageError } from "./arguments";
+import { chosenGateway, WHICH_GATEWAY_HELP, WHICH_GATEWAY_OPTIONS } from "./installed";
+import { print } from "./output";
+import type { Command } from "./platform";
+
+const help = `Usage: g13 reset-password [options] [USER]
+
+Gives USER (default ${FACTORY_LOGIN.name}) a random password, to be changed at the next login,
+and ends that user's sessions. Nothing else changes, and the gateway may be running.
+
+Options:
+${WHICH_GATEWAY_HELP}`;
+
+export const resetPassword: Command = {
+  summary: "Give a user a new password",
+  help,
+  async run(args) {
+    const { values, positionals } = parseArguments(args, WHICH_GATEWAY_OPTIONS, true);
+    const [name = FACTORY_LOGIN.name, extra] = positionals;
+    if (extra !== undefined) throw new UsageError(`unexpected argument "${extra}"`);
+    const password = await assignRandomPassword((await chosenGateway(values)).data, name);
+    print(`The password of ${name} is now ${password}`, "It must be changed at the next login.");
+    return 0;
+  },
+};

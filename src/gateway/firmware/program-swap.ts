@@ -1,0 +1,95 @@
+import { existsSync, rmSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { G13Error, insist, messageOf, systemReason } from "../../core/errors";
+import type { Log } from "../../core/log";
+import { PLATFORM, VERSION } from "../../core/version";
+import type { DataFiles } from "../../store/data-folder";
+import { removeDurably, replaceDurably } from "../../store/durable";
+import { restoreSnapshot, takeSnapshot } from "../../store/snapshot";
+import { LONGEST_HEADER, type Manifest, verifiedHeader } from "./signed-image";
+import { type TrialLimits, tryProgram } from "./trial";
+
+export type UpdateOutcome = "gatewayUpdateComplete" | "gatewayUpdateFailed";
+
+export interface UpdatePolicy {
+  publicKey: string;
+  allowsDowngrade: boolean;
+}
+
+const TRIAL_LIMITS: TrialLimits = { limitMs: 180_000, holdMs: 10_000 };
+
+/**
+ * Replaces the running program. The new one waits beside it as a candidate, and takes its name only after passing a
+ * trial. That rename is the one step that counts: a power cut before it leaves the old program, which at its next
+ * start finds the candidate and takes the database back to the snapshot.
+ */
+export class ProgramSwap {
+  private readonly candidate: string;
+
+  constructor(
+    private readonly program: string,
+    private readonly files: DataFiles,
+    private readonly log: Log,
+  ) {
+    this.candidate = `${program}.candidate`;
+  }
+
+  /** Checks the image, and unpacks its program as the candidate. */
+  async stage(imagePath: string, { publicKey, allowsDowngrade }: UpdatePolicy): Promise<void> {
+    const image = Bun.file(imagePath);
+    const { manifest, programAt } = verifiedHeader(
+      Buffer.from(await image.slice(0, LONGEST_HEADER).bytes()),
+      publicKey,
+    );
+    const { platform, version, size } = manifest;
+    insist(platform === PLATFORM, `the image is for ${platform}, and this gateway is ${PLATFORM}`);
+    insist(
+      allowsDowngrade || Bun.semver.order(version, VERSION) >= 0,
+      `the image has version ${version}, older than ${VERSION}; set firmware.allow_downgrade in the profile to allow it`,
+    );
+    const found = image.size - programAt;
+    insist(
+      found === size,
+      `the image is ${found < size ? "cut short" : "too long"}: its program has ${found} bytes of ${size}`,
+    );
+    try {
+      await this.unpack(image.slice(programAt), manifest);
+    } catch (error) {
+      rmSync(this.candidate, { force: true });
+      if (error instanceof G13Error) throw error;
+      throw new G13Error("storage", `cannot write ${this.candidate}: ${systemReason(error)}`);
+    }
+  }
+
+  /** For while the services are down. Whatever comes of it, `settle` does the rest at the next start. */
+  async tryCandidate(args: readonly string[], stopping: AbortSignal, limits = TRIAL_LIMITS): Promise<void> {
+    try {
+      takeSnapshot(this.files.database, this.files.databaseBeforeUpdate);
+      await tryProgram([this.candidate, ...args], limits, stopping);
+      replaceDurably(this.candidate, this.program);
+    } catch (error) {
+      this.log(`the new version failed (${messageOf(error)}); going back to ${VERSION}`);
+    }
+  }
+
+  /** Comes before the database is opened. Says how the last update ended, if it has not been told yet. */
+  settle(): UpdateOutcome | undefined {
+    const { database, databaseBeforeUpdate: snapshot } = this.files;
+    const [hasSnapshot, hasFailed] = [existsSync(snapshot), existsSync(this.candidate)];
+    if (hasSnapshot && hasFailed) restoreSnapshot(snapshot, database);
+    removeDurably(snapshot, this.candidate);
+    return hasFailed ? "gatewayUpdateFailed" : hasSnapshot ? "gatewayUpdateComplete" : undefined;
+  }
+
+  private async unpack(program: Blob, { sha256 }: Manifest): Promise<void> {
+    const hasher = new Bun.CryptoHasher("sha256");
+    await using file = await open(this.candidate, "w", 0o600);
+    for await (const chunk of program.stream()) {
+      hasher.update(chunk);
+      await file.appendFile(chunk);
+    }
+    insist(hasher.digest("hex") === sha256, "the image was altered: its program does not match the signed checksum");
+    await file.chmod(0o755);
+    await file.sync();
+  }
+}

@@ -1,0 +1,52 @@
+// A gateway image: MAGIC, an Ed25519 signature of the manifest, the manifest's length (32 bits, big-endian), the
+// manifest in JSON, and the program.
+import { createPublicKey, type KeyObject, sign, verify } from "node:crypto";
+import { type Static, Type } from "@sinclair/typebox";
+import { insist } from "../../core/errors";
+import { validate } from "../../core/schema";
+
+const MAGIC = Buffer.from("G13IMG1\n");
+const LENGTH_AT = MAGIC.length + 64;
+const MANIFEST_AT = LENGTH_AT + 4;
+const LONGEST_MANIFEST = 4096;
+export const LONGEST_HEADER = MANIFEST_AT + LONGEST_MANIFEST;
+
+const Manifest = Type.Object({
+  version: Type.String({ pattern: "^\\d+\\.\\d+\\.\\d+([-+][\\w.+-]+)?$", expected: "a version such as 1.2.3" }),
+  /** Such as `linux-arm64`. */
+  platform: Type.String(),
+  size: Type.Integer({ minimum: 1 }),
+  sha256: Type.String(),
+});
+export type Manifest = Static<typeof Manifest>;
+
+/** The form that a board profile holds. */
+export function publicKeyText(key: KeyObject): string {
+  return Buffer.from(createPublicKey(key).export({ format: "jwk" }).x ?? "", "base64url").toString("base64");
+}
+
+/** The magic is signed too, so that a signature made for another purpose is no use here. */
+export function signedHeader(manifest: Manifest, privateKey: KeyObject): Buffer {
+  const json = Buffer.from(JSON.stringify(manifest));
+  const length = Buffer.alloc(4);
+  length.writeUInt32BE(json.length);
+  return Buffer.concat([MAGIC, sign(null, Buffer.concat([MAGIC, json]), privateKey), length, json]);
+}
+
+/** Nothing of the manifest is read before its signature has been checked. `head` is the image's first bytes. */
+export function verifiedHeader(head: Buffer, publicKey: string): { manifest: Manifest; programAt: number } {
+  insist(
+    MAGIC.equals(head.subarray(0, MAGIC.length)),
+    "the image is not a signed gateway image (a .img from the build)",
+  );
+  const programAt = MANIFEST_AT + (head.length < MANIFEST_AT ? 0 : head.readUInt32BE(LENGTH_AT));
+  insist(programAt <= head.length, "the image is cut short or damaged in its header");
+  const json = head.subarray(MANIFEST_AT, programAt);
+  const x = Buffer.from(publicKey, "base64").toString("base64url");
+  const key = createPublicKey({ format: "jwk", key: { kty: "OKP", crv: "Ed25519", x } });
+  insist(
+    verify(null, Buffer.concat([MAGIC, json]), key, head.subarray(MAGIC.length, LENGTH_AT)),
+    "the image's signature is not by this gateway's firmware key, or its manifest was altered",
+  );
+  return { manifest: validate(Manifest, JSON.parse(json.toString()), "the manifest"), programAt };
+}

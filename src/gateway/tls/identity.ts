@@ -1,0 +1,61 @@
+import { createPrivateKey, X509Certificate } from "node:crypto";
+import { createSecureContext } from "node:tls";
+import { G13Error, insist, messageOf } from "../../core/errors";
+
+export interface TlsIdentity {
+  key: string;
+  /** The gateway's own first, and then its issuers. */
+  cert: string;
+}
+
+const LEAST_RSA_BITS = 2048;
+const CURVES = ["prime256v1", "secp384r1"];
+
+/** Also where pasting has lost or changed the line ends. */
+function blocks(text: string, label: string): string[] {
+  const pattern = new RegExp(`-----BEGIN (${label})-----([A-Za-z0-9+/=\\s]+)-----END \\1-----`, "g");
+  return [...text.matchAll(pattern)].map(([, name, base64 = ""]) => {
+    const lines = base64.replace(/\s/g, "").replace(/.{1,64}/g, "$&\n");
+    return `-----BEGIN ${name}-----\n${lines}-----END ${name}-----\n`;
+  });
+}
+
+function parsed<Result>(what: string, parse: () => Result): Result {
+  try {
+    return parse();
+  } catch (error) {
+    throw new G13Error("invalid", `${what} is unreadable (${messageOf(error)})`);
+  }
+}
+
+/** Takes a key and its certificates out of PEM text, in any order. */
+export function identityIn(pem: string): TlsIdentity {
+  insist(!pem.includes("ENCRYPTED"), "the key has a passphrase; remove it with: openssl pkey -in KEY -out PLAIN");
+  const [key] = blocks(pem, "(?:RSA |EC )?PRIVATE KEY");
+  const chain = blocks(pem, "CERTIFICATE");
+  insist(chain.length > 0, "no certificate in PEM form was given");
+  insist(key, "no private key in PEM form was given");
+  const privateKey = parsed("the key", () => createPrivateKey(key));
+  const certificates = chain.map((each) => parsed("a certificate", () => new X509Certificate(each)));
+  const own = certificates.findIndex((each) => each.checkPrivateKey(privateKey));
+  insist(own >= 0, "the key and the certificate do not belong together");
+  return { key, cert: [chain[own], ...chain.toSpliced(own, 1)].join("") };
+}
+
+/** Refuses what would lock browsers out. */
+export function checkServable(identity: TlsIdentity, now: number): void {
+  const { validFromDate, validToDate, publicKey, keyUsage } = new X509Certificate(identity.cert);
+  const day = (date: Date) => date.toISOString().slice(0, 10);
+  insist(+validToDate > now, `the certificate expired on ${day(validToDate)}`);
+  insist(
+    +validFromDate <= now,
+    `the certificate is not valid before ${day(validFromDate)}; is the gateway's clock right?`,
+  );
+  const { modulusLength = 0, namedCurve = "" } = publicKey.asymmetricKeyDetails ?? {};
+  insist(
+    (publicKey.asymmetricKeyType === "rsa" && modulusLength >= LEAST_RSA_BITS) || CURVES.includes(namedCurve),
+    `the key must be RSA of at least ${LEAST_RSA_BITS} bits, P-256 or P-384`,
+  );
+  insist(!keyUsage || keyUsage.includes("1.3.6.1.5.5.7.3.1"), "the certificate is not issued for a server");
+  parsed("the pair", () => createSecureContext(identity));
+}

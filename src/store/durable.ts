@@ -1,0 +1,30 @@
+// File operations that have reached the disk when they return.
+import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+
+export function sync(path: string): void {
+  const fd = openSync(path, "r");
+  try {
+    fsyncSync(fd);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** After a power cut `path` is whole: either the old file or the new. */
+export function replaceDurably(draft: string, path: string): void {
+  sync(draft);
+  renameSync(draft, path);
+  sync(dirname(path));
+}
+
+export function writeFileDurably(path: string, content: string, mode: number): void {
+  writeFileSync(`${path}.new`, content, { mode });
+  replaceDurably(`${path}.new`, path);
+}
+
+export function removeDurably(...paths: string[]): void {
+  const present = paths.filter((path) => existsSync(path));
+  for (const path of present) rmSync(path);
+  for (const folder of new Set(present.map((path) => dirname(path)))) sync(folder);
+}

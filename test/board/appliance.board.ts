@@ -1,0 +1,294 @@
+// The life of one appliance, in order: the real ARM binary under its systemd unit on an arm64 kernel.
+import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
+import { generateKeyPairSync, X509Certificate } from "node:crypto";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { compile } from "../../build/compile";
+import { signedImage } from "../../build/sign";
+import { openPty } from "../../hw/uart/pty";
+import { systemTimers } from "../../src/core/timers";
+import { VERSION } from "../../src/core/version";
+import { serveOnPty } from "../../src/sim/serve";
+import { simulatedBus } from "../../src/sim/site";
+import { ROOT } from "../support/corpus";
+import { apiClient, eventually, firstLogin, PASSWORD, scan, scratchFolder } from "../support/gateway";
+import { A43, B21 } from "../support/rigs";
+import { makeDisk } from "./disk";
+import { GUEST, Pin, VirtualBoard } from "./virtual-board";
+
+setDefaultTimeout(300_000);
+
+const SLOW_MS = 150_000;
+const NEXT_VERSION = "99.0.0";
+const { privateKey } = generateKeyPairSync("ed25519");
+const parts = new AsyncDisposableStack();
+const folder = parts.use(scratchFolder()).path;
+const clocks = { timers: systemTimers, wallClock: Date.now };
+const buses = { mbus: simulatedBus("mbus-wired", [A43], clocks), eqbus: simulatedBus("eqbus", [B21], clocks) };
+const MBUS_METER = `ABB_${A43.id}`;
+let board;
+let address = GUEST.factory;
+
+/** QEMU accepts a connection even where the guest does not, so each request gets a limit. */
+function api(line, body?, options?, limitMs = 20_000) {
+  const late = Bun.sleep(limitMs).then(() => Promise.reject(new Error(`${line}: no answer at ${address}`)));
+  return Promise.race([apiClient(board.url(address))(line, body, options), late]);
+}
+
+const get = async (path) => (await api(`GET ${path}`)).json;
+const eventIds = async () => (await get("/gateway/events")).events.map(({ id }) => id);
+const serials = async () =>
+  (await get("/meters")).locations.flatMap(({ meters }) => meters.map(({ serial }) => serial));
+const untilUp = () => eventually(() => api("GET /about", undefined, { auth: null }, 3000), SLOW_MS);
+const isFactoryNew = async () => (await api("GET /about", undefined, { auth: "admin:admin" })).status === 403;
+const showing = (pin, pattern, ms?) => eventually(async () => expect(await board.look(pin, ms)).toBe(pattern), 30_000);
+
+async function sh(command) {
+  const { output, status } = await board.run(command);
+  if (status !== 0) throw new Error(`${command} ended with ${status}:\n${output}`);
+  return output;
+}
+
+const journal = () => sh("journalctl -u g13 -o cat --no-pager");
+const untilLogged = (text) => eventually(async () => expect(await journal()).toContain(text), SLOW_MS);
+
+async function powerCycle() {
+  await board.cutPower();
+  await (await board.powerOn()).booted;
+  await untilUp();
+}
+
+async function upload(entry, version) {
+  const path = join(folder, "update");
+  await compile(path, { arch: "arm64", entry: join(ROOT, entry), version });
+  const image = signedImage(readFileSync(path), { version, platform: "linux-arm64" }, privateKey);
+  expect((await api("POST /firmware", image, {}, SLOW_MS)).json).toEqual({ status: "success" });
+}
+
+const install = async () =>
+  expect((await api("PUT /firmware", undefined, {}, SLOW_MS)).json).toEqual({ status: "success" });
+
+async function untilUpdateEnded(id) {
+  await eventually(async () => expect((await eventIds()).find((each) => each >= 17)).toBe(id), 2 * SLOW_MS);
+}
+
+beforeAll(async () => {
+  const key = join(folder, "key.pem");
+  writeFileSync(key, privateKey.export({ type: "pkcs8", format: "pem" }));
+  await Bun.$`${process.execPath} build/build.ts ${folder}/dist`
+    .cwd(ROOT)
+    .env({ ...process.env, G13_SIGNING_KEY: key })
+    .quiet();
+  await Bun.$`sha256sum --check SHA256SUMS`.cwd(join(folder, "dist")).quiet();
+  const media = await makeDisk(folder, {
+    "g13-linux-arm64": readFileSync(join(folder, "dist/g13-linux-arm64")),
+    "ntp-server.ts": readFileSync(join(ROOT, "test/support/ntp-server.ts")),
+  });
+  const ptys = Object.values(buses).map((bus) => parts.adopt(serveOnPty(bus, openPty), (pty) => pty.close()).name);
+  board = parts.adopt(new VirtualBoard(folder, media, ptys), (running) => running.cutPower());
+  await (await board.powerOn()).booted;
+});
+afterAll(() => parts.disposeAsync());
+
+test("one file installs itself, and doctor tells a good profile from a bad one", async () => {
+  expect(await sh("uname -m")).toBe("aarch64");
+  expect(await sh("/root/g13-linux-arm64 install --board virtual")).toContain("/etc/g13/board.toml");
+  console.log(await sh("/usr/local/bin/g13 doctor"));
+  const mistakes = [
+    "s/a = { line = 0 }/a = { line = 9 }/",
+    "s/reset = { line = 4 }/reset = { line = 4, active_low = true }/",
+    "s/eth0/eth7/; s/rtc0/rtc7/; s/ttyS0/ttyS77/",
+  ];
+  const { output, status } = await board.run(
+    `sed '${mistakes.join("; ")}' /etc/g13/board.toml >/tmp/bad; /opt/g13/g13 doctor --config /tmp/bad`,
+  );
+  console.log(output);
+  const faulted = output.match(/(?<=^FIX +)\S+/gm);
+  expect([status, faulted]).toEqual([
+    1,
+    ["mbus-wired.port", "leds.a", "buttons.reset", "network.interface", "clock.rtc"],
+  ]);
+});
+
+test("HTTPS answers at the factory address, and meters are read through both UARTs", async () => {
+  expect(await board.look(Pin.ledA, 300)).toBe("off");
+  await sh("systemctl start g13");
+  await untilUp();
+  expect((await firstLogin(api)).status).toBe(200);
+  expect(await get("/about")).toMatchObject({ hardwareversion: "linux-arm64", firmwareversion: VERSION });
+  const patient = { response_timeout: 2000 };
+  const plan = {
+    "mbus-wired": { baudrate: 9600, devices: [A43.address], ...patient },
+    eqbus: { devices: [B21.address], ...patient },
+  };
+  const found = await scan(api, plan);
+  expect(found).toHaveLength(2);
+  for (const { serial } of found) {
+    await api("PUT /meters", { serial });
+    expect((await get(`/meters/${serial}/instrument`)).l1.voltage).toEqual([
+      expect.stringMatching(/^2[23]\d\.\d$/),
+      "V",
+    ]);
+  }
+  expect(await sh("/opt/g13/g13 doctor")).toContain("Nothing to fix");
+});
+
+test("LED A is steady; B is steady when idle, flashes on traffic, and is off while a meter is lost", async () => {
+  await showing(Pin.ledA, "steady");
+  await showing(Pin.ledB, "steady");
+  // C is wired active-low, and there is no wireless bus.
+  expect((await board.watchPin(Pin.ledC, 300)).high).toBe(1);
+  const read = () =>
+    api(`GET /meters/${MBUS_METER}/instrument`, undefined, { headers: { "Cache-Control": "no-cache" } });
+  let isReading = true;
+  const traffic = (async () => {
+    while (isReading) await read();
+  })();
+  await showing(Pin.ledB, "fast");
+  isReading = false;
+  await traffic;
+  buses.mbus.slaves[0].faults = { dead: 1 };
+  expect((await read()).status).toBe(500);
+  await showing(Pin.ledB, "off");
+  buses.mbus.slaves[0].faults = {};
+  await read();
+  await showing(Pin.ledB, "steady");
+});
+
+test("the suppress button dims the LEDs, which is remembered over a reboot", async () => {
+  await board.press(Pin.suppress, 300);
+  await showing(Pin.ledA, "dimmed", 4000);
+  const boots = board.boots;
+  expect((await api("POST /gateway/reboot")).status).toBe(200);
+  await board.untilBoot(boots + 1);
+  await untilUp();
+  await showing(Pin.ledA, "dimmed", 4000);
+  await board.press(Pin.suppress, 300);
+  await showing(Pin.ledA, "steady", 4000);
+});
+
+test("a 9-second press is a soft reset, and erases nothing", async () => {
+  await api("DELETE /gateway/events");
+  const press = board.press(Pin.reset, 9000);
+  await Bun.sleep(1000);
+  expect(await board.look(Pin.ledA, 4000)).toBe("slow");
+  await press;
+  await eventually(async () => expect(await eventIds()).toEqual([11, 0, 1, 10, 12]), SLOW_MS);
+  expect(await serials()).toContain(MBUS_METER);
+  await showing(Pin.ledA, "steady");
+});
+
+test("the clock and the RTC are set, by hand and by NTP", async () => {
+  expect((await api("POST /gateway/datetime", { datetime: "2031-03-04T05:06:00" })).status).toBe(200);
+  expect(await sh("date +%FT%R; cat /sys/class/rtc/rtc0/date")).toBe("2031-03-04T05:06\n2031-03-04");
+  await sh("systemd-run -u ntp -E BUN_BE_BUN=1 /root/g13-linux-arm64 /root/ntp-server.ts 2032-07-08T09:10:00Z");
+  await sh(`sed -i 's/^set = true/&\\nntp = "127.0.0.1"/' /etc/g13/board.toml; systemctl restart g13`);
+  await eventually(
+    async () => expect(await sh("date +%FT%H; cat /sys/class/rtc/rtc0/date")).toBe("2032-07-08T09\n2032-07-08"),
+    SLOW_MS,
+  );
+  await sh("sed -i /^ntp/d /etc/g13/board.toml; systemctl stop ntp; sync");
+  await untilUp();
+});
+
+test("the address changes after the reply, the certificate follows, and a taken address is rolled back", async () => {
+  const change = async (settings, to) => {
+    expect((await api("POST /configuration/ip", settings)).json).toEqual({ status: "success" });
+    address = to;
+    await untilUp();
+  };
+  await change({ dhcp: true }, GUEST.leased);
+  expect((await get("/configuration")).ip).toMatchObject({ dhcp: true, ip: GUEST.leased });
+  await change({ dhcp: false, ip: GUEST.static, pdns: "192.168.1.3" }, GUEST.static);
+  expect(
+    await sh("ip -4 -o address show eth0 | grep -o '192[^ ]*/..'; ip route | grep default; cat /etc/resolv.conf"),
+  ).toMatch(/^192.168.1.50\/24\ndefault via 192.168.1.1 dev eth0 ?\nnameserver 192.168.1.3$/);
+  await eventually(async () => {
+    expect(new X509Certificate((await get("/ext/certificate")).certificate).checkIP(GUEST.static)).toBe(GUEST.static);
+  }, SLOW_MS);
+  // QEMU's own router answers for this one.
+  await change({ ip: "192.168.1.2" }, GUEST.static);
+  await untilLogged("another device already has 192.168.1.2");
+  expect((await get("/configuration")).ip.ip).toBe(GUEST.static);
+});
+
+test("a power cut during writes loses none that was acknowledged", async () => {
+  await sh("echo lost >/root/never-synced");
+  const acknowledged = [];
+  const writing = (async () => {
+    for (let count = 0; count < 250; count++) {
+      const { status } = await api("PUT /permittedmeters", { meters: [`METER${count}`] });
+      if (status === 200) acknowledged.push(`METER${count}`);
+    }
+  })().catch((error) => error);
+  await eventually(() => expect(acknowledged.length).toBeGreaterThan(15), SLOW_MS);
+  await powerCycle();
+  expect(await writing).toBeInstanceOf(Error);
+  expect((await get("/permittedmeters")).meters).toEqual(expect.arrayContaining(acknowledged));
+  // The cut was a real one.
+  expect((await board.run("cat /root/never-synced")).output).not.toBe("lost");
+});
+
+test("an update that crashes is rolled back, with the database it had changed", async () => {
+  await upload("test/support/crashing-version.ts", NEXT_VERSION);
+  await install();
+  await untilUpdateEnded(19);
+  expect(await journal()).toContain("the new version failed (it ended with SIGKILL)");
+  expect([(await get("/about")).firmwareversion, await serials()]).toEqual([
+    VERSION,
+    expect.arrayContaining([MBUS_METER]),
+  ]);
+});
+
+test("a power cut during an update leaves the old version, and then a signed update succeeds", async () => {
+  await upload("src/main.ts", NEXT_VERSION);
+  await install();
+  await sh("until [ -e /var/lib/g13/g13-before-update.sqlite ]; do sleep 0.2; done; sleep 5");
+  await powerCycle();
+  await untilUpdateEnded(19);
+  expect((await get("/about")).firmwareversion).toBe(VERSION);
+
+  await install();
+  await untilUpdateEnded(18);
+  expect((await get("/about")).firmwareversion).toBe(NEXT_VERSION);
+  expect((await api(`GET /meters/${MBUS_METER}/power`)).status).toBe(200);
+  expect(await sh("ls /opt/g13")).toBe("g13");
+});
+
+test("the watchdog reboots a gateway that hangs, and a button stuck at boot erases nothing", async () => {
+  const boots = board.boots;
+  await sh("systemctl kill -s STOP g13");
+  await board.untilBoot(boots + 1);
+  await board.setPin(Pin.reset, 1);
+  await untilLogged("the reset button is down already");
+  await Bun.sleep(11_000);
+  await board.setPin(Pin.reset, 0);
+  await untilUp();
+  await Bun.sleep(1000);
+  expect(await serials()).toContain(MBUS_METER);
+});
+
+test("a 10-second press restores the factory state", async () => {
+  const key = await sh("md5sum /var/lib/g13/tls-key.pem");
+  await board.press(Pin.reset, 10_050);
+  await showing(Pin.ledA, "fast", 1500);
+  address = GUEST.factory;
+  await untilUp();
+  expect([(await api("GET /about")).status, await isFactoryNew()]).toEqual([401, true]);
+  await firstLogin(api);
+  expect([await serials(), await eventIds(), await get("/permittedmeters")]).toEqual([[], [11, 0], { meters: [] }]);
+  expect(await sh("md5sum /var/lib/g13/tls-key.pem")).not.toBe(key);
+  expect(await sh("ls /var/lib/g13")).not.toContain("firmware.img");
+});
+
+test("it also does when the database is corrupt", async () => {
+  await sh("systemctl stop g13; head -c 9000 /dev/urandom >/var/lib/g13/g13.sqlite; systemctl start g13");
+  await untilLogged("cannot open the database");
+  expect(await board.look(Pin.ledA, 500)).toBe("off");
+  await board.press(Pin.reset, 10_500);
+  await untilUp();
+  expect([(await api("GET /about", undefined, { auth: `admin:${PASSWORD}` })).status, await isFactoryNew()]).toEqual([
+    401,
+    true,
+  ]);
+});
