@@ -35,7 +35,7 @@ function api(line, body?, options?, limitMs = 20_000) {
   return Promise.race([apiClient(board.url(address))(line, body, options), late]);
 }
 
-const get = async (path) => (await api(`GET ${path}`)).json;
+const get = async (path) => (await api(`GET ${path}`, undefined, {}, 8000)).json;
 const eventIds = async () => (await get("/gateway/events")).events.map(({ id }) => id);
 const serials = async () =>
   (await get("/meters")).locations.flatMap(({ meters }) => meters.map(({ serial }) => serial));
