@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type BuildFacts, VERSION } from "../src/core/version";
+import { bundleWeb } from "./web";
 
 export const ROOT = join(import.meta.dir, "..");
 const RUNTIMES = { arm64: "@oven/bun-linux-aarch64", x64: "@oven/bun-linux-x64" };
@@ -23,7 +24,7 @@ interface Options extends Partial<BuildFacts> {
   entry?: string;
 }
 
-/** Compiles the program, with the serial addon inside, into one Linux executable. */
+/** Compiles the program, with the serial addon and the web UI inside, into one Linux executable. */
 export async function compile(outfile: string, options: Options = {}): Promise<void> {
   const {
     arch = process.arch as Architecture,
@@ -45,6 +46,11 @@ export async function compile(outfile: string, options: Options = {}): Promise<v
     bytecode: true,
     minify: { syntax: true, whitespace: true },
     // With these fixed, the other architecture's addon is left out.
-    define: { "process.platform": '"linux"', "process.arch": JSON.stringify(arch), G13_BUILD: JSON.stringify(facts) },
+    define: {
+      "process.platform": '"linux"',
+      "process.arch": JSON.stringify(arch),
+      G13_BUILD: JSON.stringify(facts),
+      G13_WEB: JSON.stringify(await bundleWeb()),
+    },
   });
 }

@@ -8,6 +8,7 @@ import { firstMacAddress, ipv4Addresses } from "../hw/network/addresses";
 import { portSource } from "../hw/uart/port-source";
 import { openPty } from "../hw/uart/pty";
 import { serveApi } from "./api/server";
+import type { WebFiles } from "./api/web-files";
 import { EqBusMaster } from "./bus/eqbus/master";
 import { MbusMaster } from "./bus/mbus/master";
 import { observed } from "./bus/port";
@@ -35,6 +36,18 @@ import { Store } from "./store/store";
 /** Time for a reply to leave before the server closes. */
 const REPLY_MS = 200;
 const IS_TRIAL = process.env[TRIAL_VARIABLE] !== undefined;
+
+/** Set by the build. */
+declare const G13_WEB: WebFiles | undefined;
+let web: Promise<WebFiles> | undefined;
+
+function webFiles(): Promise<WebFiles> {
+  web ??=
+    typeof G13_WEB === "undefined"
+      ? import("../build/web").then(({ bundleWeb }) => bundleWeb())
+      : Promise.resolve(G13_WEB);
+  return web;
+}
 
 /** What outlives a restart of the services. */
 interface Surroundings {
@@ -104,7 +117,7 @@ async function startServices(config: GatewayConfig, surroundings: Surroundings) 
     host,
     names,
   });
-  const server = serveApi(gateway, config.host, config.port, log);
+  const server = serveApi(gateway, config.host, config.port, webFiles, log);
   parts.defer(server.stop);
   parts.defer(() => gateway.stop());
   gateway.start();

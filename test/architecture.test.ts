@@ -30,12 +30,24 @@ const ALLOWED = {
     "build/boards/",
     "build/g13.service",
   ],
-  "src/main.ts": [...GATEWAY, "src/store/", "src/api/", "src/cli/", "hw/"],
+  "src/main.ts": [...GATEWAY, "src/store/", "src/api/", "src/cli/", "hw/", "build/web"],
+  "src/export/": [...CORE, "src/export/"],
+  // Of the API, only its types. The rest is pure, and so can run in a browser.
+  "src/web/": [
+    "src/web/",
+    "src/api/routes",
+    "src/meter/catalogue/",
+    "src/export/csv",
+    "src/core/decimal",
+    "src/core/calendar",
+    "src/bus/eqbus/settings",
+    "src/protocol/mbus/frame",
+  ],
   "hw/": [...CORE, "src/bus/port", "src/gateway/host", "hw/"],
 };
 const DRIVERS = /^src\/meter\/(dlms|mbus)\//;
 
-const sources = [...new Bun.Glob("{src,hw}/**/*.ts").scanSync(ROOT)].map((path) => {
+const sources = [...new Bun.Glob("{src,hw}/**/*.{ts,tsx}").scanSync(ROOT)].map((path) => {
   const text = readFileSync(join(ROOT, path), "utf8");
   const names = [...text.matchAll(/(?:from |import |import\(|require\()"([^"]+)"/g)].map(([, name]) => name);
   const own = names.filter((name) => name.startsWith(".")).map((name) => join(dirname(path), name));

@@ -3,6 +3,7 @@ import { G13Error } from "../core/errors";
 import type { Client } from "../gateway/auth/authenticator";
 import type { Gateway } from "../gateway/gateway";
 import type { User } from "../gateway/users";
+import type { Call } from "./route";
 
 const COOKIE = "g13_session";
 const COOKIE_ATTRIBUTES = "Path=/; HttpOnly; Secure; SameSite=Strict";
@@ -51,4 +52,10 @@ export async function identify(request: Request, client: Client, gateway: Gatewa
   if (header !== null) return gateway.authenticator.verify(...basicCredentials(header), client);
   const token = sessionToken(request);
   return token === undefined ? undefined : gateway.sessions.userOf(token);
+}
+
+/** For a request that lasts: the user is still there, with the same password and, if it came by one, the same session. */
+export function isStillValid({ request, gateway, user }: Call): boolean {
+  const token = request.headers.has("authorization") ? undefined : sessionToken(request);
+  return token === undefined ? gateway.users.isUnchanged(user) : gateway.sessions.userOf(token) !== undefined;
 }

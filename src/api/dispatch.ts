@@ -7,6 +7,7 @@ import type { User } from "../gateway/users";
 import { checkAccess, checkAccount, checkOrigin } from "./access";
 import { readJsonBody } from "./body";
 import { clientOf, identify } from "./credentials";
+import { EventStream, eventStream } from "./event-stream";
 import { jsonStream, Streamed } from "./json-stream";
 import { LastErrors } from "./last-errors";
 import { errorResponse, okResponse } from "./responses";
@@ -58,7 +59,14 @@ export class Dispatcher {
       return await this.run(route, call);
     } catch (thrown) {
       const error = this.expected(thrown, route, request);
-      return errorResponse(error, user ? lastErrors.record(user.name, error.message) : 0, route.meterFailureStatus);
+      const response = errorResponse(
+        error,
+        user ? lastErrors.record(user.name, error.message) : 0,
+        route.meterFailureStatus,
+      );
+      // A challenge would have the browser put its own login box over the web UI's.
+      if (request.headers.get("x-requested-with") === "g13") response.headers.delete("WWW-Authenticate");
+      return response;
     }
   }
 
@@ -69,9 +77,9 @@ export class Dispatcher {
     try {
       reply = await route.handle(call);
     } finally {
-      if (!(reply instanceof Streamed)) this.open.delete(call);
+      if (!(reply instanceof Streamed || reply instanceof EventStream)) this.open.delete(call);
     }
-    if (reply instanceof Streamed) {
+    if (reply instanceof Streamed || reply instanceof EventStream) {
       const id = lastErrors.record(user.name, "No error.");
       const ended = (error?: unknown) => {
         this.open.delete(call);
@@ -79,7 +87,8 @@ export class Dispatcher {
       };
       if (call.request.signal.aborted) ended();
       else call.request.signal.addEventListener("abort", () => ended());
-      return okResponse(jsonStream(reply, ended), id, headers);
+      if (reply instanceof Streamed) return okResponse(jsonStream(reply, ended), id, headers);
+      return okResponse(eventStream(reply, call.request.signal, ended), id, { "Content-Type": "text/event-stream" });
     }
     const id = notes.length > 0 ? lastErrors.record(user.name, notes.join("; ")) : 0;
     return reply instanceof Page

@@ -1,4 +1,4 @@
-import { type TSchema, Type } from "@sinclair/typebox";
+import { type TSchema, type TUnsafe, Type } from "@sinclair/typebox";
 import { formatDecimal, shift } from "../core/decimal";
 import { QUANTITIES, type Quantity, type QuantityId } from "../meter/catalogue/quantities";
 import type { Reading, Value } from "../meter/meter";
@@ -39,7 +39,7 @@ export const NUMBER_WITH_UNIT: Notation = {
 /** A reply made of groups of quantities, laid out as the catalogue's `place` column says. */
 export class QuantityResource {
   readonly items: readonly QuantityId[];
-  readonly schema: TSchema;
+  readonly schema: TUnsafe<Record<string, Record<string, unknown>>>;
   private readonly members: readonly { entry: Quantity; group: string; key: string; notation: Notation }[];
 
   constructor(resource: string, notationOf: (group: string) => Notation = () => WITH_UNIT, onlyGroup?: string) {
@@ -51,11 +51,13 @@ export class QuantityResource {
     this.items = this.members.map(({ entry }) => entry.id);
     const optionalKeys = (entries: [string, TSchema][]) => Type.Partial(Type.Object(Object.fromEntries(entries)));
     const groups = [...Map.groupBy(this.members, ({ group }) => group)];
-    this.schema = optionalKeys(
-      groups.map(([group, members]) => [
-        group,
-        optionalKeys(members.map(({ key, notation }) => [key, notation.schema])),
-      ]),
+    this.schema = Type.Unsafe(
+      optionalKeys(
+        groups.map(([group, members]) => [
+          group,
+          optionalKeys(members.map(({ key, notation }) => [key, notation.schema])),
+        ]),
+      ),
     );
   }
 

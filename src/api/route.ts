@@ -2,6 +2,7 @@ import { type Static, type TSchema, type TUndefined, Type } from "@sinclair/type
 import type { Client } from "../gateway/auth/authenticator";
 import type { Gateway } from "../gateway/gateway";
 import type { User } from "../gateway/users";
+import type { EventStream } from "./event-stream";
 import type { Streamed } from "./json-stream";
 import type { LastErrors } from "./last-errors";
 
@@ -43,9 +44,11 @@ export interface Route<Body extends TSchema = TSchema, Reply extends TSchema = T
   /** The handler reads the body itself, as an upload. */
   takesFile?: boolean;
   reply: Reply;
+  /** Where it is not JSON. */
+  replyType?: string;
   /** Where the manual answers a meter's failure with 502 and not 500. */
   meterFailureStatus?: 502;
-  handle(call: Call<Static<Body>>): Static<Reply> | Promise<Static<Reply> | Streamed>;
+  handle(call: Call<Static<Body>>): Static<Reply> | Promise<Static<Reply> | Streamed | EventStream>;
 }
 
 /** A reply for people, not programs. */
@@ -56,9 +59,17 @@ export class Page {
   ) {}
 }
 
+/** `types` exists for the compiler only: through it the web UI gets each route's request and reply. */
+export type TypedRoute<Line, Body, Reply> = Route & { types?: { line: Line; body: Body; reply: Reply } };
+
 /** Ties a handler's types to its schemas. */
-export function route<Reply extends TSchema, Body extends TSchema = TUndefined>(definition: Route<Body, Reply>): Route {
-  return definition as unknown as Route;
+export function route<
+  Method extends Route["method"],
+  Path extends string,
+  Reply extends TSchema,
+  Body extends TSchema = TUndefined,
+>(definition: Route<Body, Reply> & { method: Method; paths: readonly Path[] }) {
+  return definition as unknown as TypedRoute<`${Method} ${Path}`, Static<Body>, Static<Reply>>;
 }
 
 export const Success = Type.Object({ status: Type.Literal("success") });

@@ -6,6 +6,7 @@ import type { Gateway } from "../gateway/gateway";
 import { Dispatcher } from "./dispatch";
 import { type Route, route, Success } from "./route";
 import { ROUTES } from "./routes";
+import { WEB_PATHS, type WebFiles, webResponse } from "./web-files";
 
 export interface ApiServer {
   port: number;
@@ -28,7 +29,7 @@ const NOT_FOUND = route({
   },
 });
 
-function makeApp(dispatcher: Dispatcher) {
+function makeApp(dispatcher: Dispatcher, web: () => Promise<WebFiles>) {
   const app = new Elysia();
   // The body is read after the access check, with a limit, and whatever its Content-Type.
   const options = { parse: "none" } as const;
@@ -40,11 +41,18 @@ function makeApp(dispatcher: Dispatcher) {
       options,
     );
   for (const definition of ROUTES) for (const path of definition.paths) add(definition.method, path, definition);
+  for (const path of WEB_PATHS) app.get(path, async ({ request }) => webResponse(await web(), request));
   add("ALL", "/*", NOT_FOUND);
   return app;
 }
 
-export function serveApi(gateway: Gateway, host: string, wantedPort: number, log: Log): ApiServer {
+export function serveApi(
+  gateway: Gateway,
+  host: string,
+  wantedPort: number,
+  web: () => Promise<WebFiles>,
+  log: Log,
+): ApiServer {
   const dispatcher = new Dispatcher(gateway, log);
   const servers = new Set<Server<unknown>>();
   const listen = (port: number) => {
@@ -54,7 +62,7 @@ export function serveApi(gateway: Gateway, host: string, wantedPort: number, log
     try {
       // Elysia's default shares the port, so a second gateway would silently take half the requests.
       const options = { ...limits, hostname: host, port, tls, reusePort: false, development: false };
-      const server = makeApp(dispatcher).listen(options).server as Server<unknown>;
+      const server = makeApp(dispatcher, web).listen(options).server as Server<unknown>;
       servers.add(server);
       return server;
     } catch (error) {

@@ -67,6 +67,12 @@ export function inSteps({ digits, exponent: own }: Decimal, exponent: number): I
   return BigInt(digits) % scale === 0n ? narrow(BigInt(digits) / scale) : undefined;
 }
 
+/** The inverse of `formatDecimal`. Undefined for any other text. */
+export function parseDecimal(text: string): Decimal | undefined {
+  const [, whole, fraction = ""] = /^(-?\d+)(?:\.(\d+))?$/.exec(text) ?? [];
+  return whole === undefined ? undefined : { digits: narrow(BigInt(whole + fraction)), exponent: 0 - fraction.length };
+}
+
 export function wholeNumber(digits: Integer): Decimal {
   return { digits, exponent: 0 };
 }

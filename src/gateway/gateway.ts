@@ -56,6 +56,7 @@ export class Gateway {
   readonly settings: GatewaySettings;
   readonly timers: Timers;
   readonly host: Host;
+  readonly buses: Buses;
   readonly clock: GatewayClock;
   readonly events: EventLog;
   readonly nameplate: Nameplate;
@@ -80,6 +81,7 @@ export class Gateway {
     this.settings = parts.settings;
     this.timers = timers;
     this.host = host;
+    this.buses = buses;
     this.clock = new GatewayClock(store, host, parts.systemClock);
     this.events = new EventLog(store, () => this.clock.now(), log);
     const { events } = this;
@@ -110,7 +112,7 @@ export class Gateway {
 
   /** It has a bus, every port is open, and no meter is offline. */
   get isConnected(): boolean {
-    const buses = [...this.parts.buses.values()];
+    const buses = [...this.buses.values()];
     const arePortsOpen = buses.length > 0 && buses.every(({ connection }) => connection.isOpen);
     return arePortsOpen && this.registry.all().every(({ status }) => status !== "offline");
   }
@@ -127,7 +129,7 @@ export class Gateway {
     this.stopWatching();
     this.network.stop();
     const jobsEnded = Promise.all([this.scanner.cancel(), this.meterUpdates.stop(), this.certificates.stop()]);
-    await Promise.all([...this.parts.buses.values()].map((bus) => bus.connection.close()));
+    await Promise.all([...this.buses.values()].map((bus) => bus.connection.close()));
     await jobsEnded;
     this.watchdog.stop();
   }

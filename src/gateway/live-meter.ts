@@ -1,7 +1,7 @@
 import { about, G13Error, hasCode } from "../core/errors";
 import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
-import type { Contact } from "../meter/contact";
+import { type Contact, mediumOf } from "../meter/contact";
 import type { Details } from "../meter/details";
 import type { History, Series } from "../meter/history";
 import type { FirmwareUpdate, Item, Meter, Reading } from "../meter/meter";
@@ -22,6 +22,8 @@ export class LiveMeter {
   status: Status = "unknown";
   /** When it last answered or failed to. */
   lastTriedAt = Number.NEGATIVE_INFINITY;
+  /** Its type designation: undefined until it has been read, and null if it has none. */
+  type: string | null | undefined;
   private readonly driver: Meter | undefined;
   private readonly reads: SharedReads;
   private readonly details = new Map<keyof Details, SharedValue<unknown>>();
@@ -41,8 +43,15 @@ export class LiveMeter {
     return this.registration.serial;
   }
 
-  read(items: readonly Item[], maxAgeMs: number): Promise<Reading> {
-    return this.reads.read(items, maxAgeMs);
+  get medium(): string {
+    return mediumOf(this.registration.contact);
+  }
+
+  async read(items: readonly Item[], maxAgeMs: number): Promise<Reading> {
+    const reading = await this.reads.read(items, maxAgeMs);
+    if (reading.covers.has("TYPE_DESIGNATION"))
+      this.type = reading.values.get("TYPE_DESIGNATION")?.toString() ?? this.type ?? null;
+    return reading;
   }
 
   detail<Name extends keyof Details>(name: Name, maxAgeMs: number): Promise<Dated<Details[Name]>> {

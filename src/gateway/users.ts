@@ -38,6 +38,10 @@ export class Users {
     return this.store.users.access(user.name, serial);
   }
 
+  isUnchanged({ name, passwordHash }: User): boolean {
+    return this.store.users.get(name)?.passwordHash === passwordHash;
+  }
+
   isAdmin(user: User): boolean {
     return this.access(user, this.nameplate.serial) === "Configure";
   }
@@ -92,7 +96,7 @@ export class Users {
   async changeOwnPassword(user: User, oldPassword: string, password: string): Promise<User> {
     if (password.normalize() === oldPassword.normalize()) throw new G13Error("invalid", "key must differ from oldkey");
     const changed = { name: user.name, passwordHash: await this.hasher.hash(password), mustChangePassword: false };
-    if (this.store.users.get(user.name)?.passwordHash !== user.passwordHash) {
+    if (!this.isUnchanged(user)) {
       throw new G13Error("conflict", `the password of ${user.name} was changed by another request`);
     }
     this.store.users.save(changed);

@@ -1,5 +1,5 @@
 import { type EqIdentity, sameEqMeter } from "../bus/eqbus/identity";
-import { type Identity, manufacturerName, secondaryAddress } from "../protocol/mbus/identity";
+import { type Identity, manufacturerName, mediumName, secondaryAddress } from "../protocol/mbus/identity";
 
 /** The manual's name and protocol number of each bus. */
 export const PROTOCOLS = { "mbus-wired": 1, "mbus-ir": 2, eqbus: 3 } as const;
@@ -32,6 +32,11 @@ export function naturalSerial(contact: Contact): string {
     name = `${manufacturer === undefined ? "MBUS" : manufacturerName(manufacturer)}_${id}`;
   }
   return name.replace(/[^\w.-]|^\./g, "_");
+}
+
+/** Such as "electricity" or "water". */
+export function mediumOf(contact: Contact): string {
+  return contact.bus === "eqbus" ? "electricity" : contact.identity ? mediumName(contact.identity.medium) : "unknown";
 }
 
 export function claimsSameIdentity(left: Contact, right: Contact): boolean {

@@ -1,3 +1,4 @@
+import { METER_EVENTS } from "./catalogue/event-ids";
 import type { QuantityId } from "./catalogue/quantities";
 import type { Reading } from "./meter";
 
@@ -9,24 +10,7 @@ export interface StatusFlags {
 
 export const FLAG_WORDS = ["SYSTEM_STATUS_ERROR", "SYSTEM_STATUS_WARNING", "SYSTEM_STATUS_INFO"] as const;
 
-function numbered(count: number, name: (number: number) => string): string[] {
-  return Array.from({ length: count }, (_, index) => name(index + 1));
-}
-
-function run(firstId: number, ...names: string[]): [number, string][] {
-  return names.map((name, offset) => [firstId + offset, name]);
-}
-
-/** The G13's spelling for each of ABB's event ids. */
-const NAMES = new Map([
-  ...run(40, "Audit Log", "Program Crc", "Persistent Storage", ...numbered(8, (n) => `ABB Specific Str ${n}`)),
-  ...run(51, "Acref", "Temp Sensor", "Rtc Circuit"),
-  ...run(1000, ...numbered(3, (n) => `U${n} Missing`), "Phase Conn Neutral"),
-  ...run(1004, ...numbered(3, (n) => `NEG_POW Element${n}`), "Neg Tot Pow", "Frequency", "External Input"),
-  ...run(1010, "Date Not Set", "Time Not SET"),
-  ...run(2013, ...numbered(25, (n) => `Alarm${n} Active`)),
-  ...run(2054, "Pulses Merged", "Powerfail"),
-]);
+const NAMES = new Map(METER_EVENTS.map(({ id, flag }) => [id, flag]));
 
 /** Bit n stands for event id `firstId` + n. That is inferred from two captures; ABB prints no bit table. */
 function namesOfBits(reading: Reading, word: QuantityId, firstId: number): string[] | undefined {

@@ -17,17 +17,17 @@ const LEAST_ROLES = [
     "unbound",
   ],
   [
-    /^GET \/(gateway(\/datetime|\/events)?|meters\/(scanned|firmwareupdatestatus)|ext\/(meterfirmware|certificate)|openapi(\/json)?)$/,
+    /^GET \/(gateway(\/datetime|\/events)?|meters\/(scanned|firmwareupdatestatus)|ext\/(meterfirmware|certificate|session|about|events|meters|live)|openapi(\/json)?)$/,
     "unbound",
   ],
-  [/^GET \/(meters\/:serial\/.+|ext\/meters\/:serial\/records)$/, "viewer"],
+  [/^GET \/(meters\/:serial\/.+|ext\/meters\/:serial\/(records|features))$/, "viewer"],
   [/^(POST|DELETE) \/meters\/:serial\/.+$/, "configurer"],
   [
     /^(POST|PUT|DELETE) \/(gateway|configuration|users|permittedmeters|firmware|meterfirmware|ext\/certificate)\b/,
     "admin",
   ],
   [/^(POST|PUT|DELETE) \/meters(\/:serial|\/firmware|\/scanned.*)?$/, "admin"],
-  [/^GET \/(users\/:user\/bindings|ext\/meters\/:serial\/settings)$|^(GET|DELETE) \/ext\/scan$/, "admin"],
+  [/^GET \/(users\/:user\/bindings|ext\/registry|ext\/meters\/:serial\/settings)$|^(GET|DELETE) \/ext\/scan$/, "admin"],
 ];
 
 let site;
@@ -51,7 +51,11 @@ test("every route admits the roles it should, and no others", async () => {
     const least = LEAST_ROLES.find(([rule]) => rule.test(pattern))?.[1];
     const line = pattern.replace(":serial", SERIAL).replace(":user", "somebody").replace(/:\w+/g, "1");
     // A query string is refused right after the access check, so that nothing is carried out.
-    const probe = pattern.includes("/ext/") || pattern.includes(":user") ? line : `${line}?probe`;
+    const probe = pattern.endsWith("/live")
+      ? `${line}?quantities=none`
+      : pattern.includes("/ext/") || pattern.includes(":user")
+        ? line
+        : `${line}?probe`;
     const outcomes = [];
     for (const role of ROLES) {
       const status = await code(probe, undefined, as[role]);

@@ -40,8 +40,8 @@ function standard(schema: TSchema): object {
   };
 }
 
-function json(schema: TSchema) {
-  return { "application/json": { schema: standard(schema) } };
+function json(schema: TSchema, type = "application/json") {
+  return { [type]: { schema: standard(schema) } };
 }
 
 function requestBody({ body, takesFile }: Route) {
@@ -64,7 +64,7 @@ function operation(route: Route, path: string, group: string) {
     parameters: names.map((name) => ({ name, in: "path", required: true, schema: { type: "string" } })),
     requestBody: requestBody(route),
     responses: {
-      200: { description: "Success", content: json(route.reply) },
+      200: { description: "Success", content: json(route.reply, route.replyType) },
       401: { description: "No valid credentials", content: { "text/html": {} } },
       default: { $ref: "#/components/responses/Failure" },
     },

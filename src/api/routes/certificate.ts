@@ -2,7 +2,7 @@ import { Type } from "@sinclair/typebox";
 import { timestamp } from "../fields";
 import { route, SUCCESS, Success } from "../route";
 
-const paths = ["/ext/certificate"];
+const paths = ["/ext/certificate"] as const;
 const Text = Type.String();
 
 export const CERTIFICATE_ROUTES = [

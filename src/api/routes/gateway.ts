@@ -1,3 +1,4 @@
+import { totalmem } from "node:os";
 import { Type } from "@sinclair/typebox";
 import { G13Error } from "../../core/errors";
 import { PLATFORM, RELEASED_AT, VERSION } from "../../core/version";
@@ -35,6 +36,22 @@ export const GATEWAY_ROUTES = [
       logicaldevicename: nameplate.serial,
       releasedate: timestamp(RELEASED_AT),
       serial: nameplate.number,
+    }),
+  }),
+  route({
+    method: "GET",
+    paths: ["/ext/about"],
+    summary: "Memory in bytes, the buses that have a port, and what the gateway controls of its machine",
+    access: "user",
+    reply: Type.Object({
+      memory: Type.Object({ used: Type.Integer(), total: Type.Integer() }),
+      buses: Type.Array(Type.Object({ bus: Type.String(), open: Type.Boolean() })),
+      controls: Type.Object({ network: Type.Boolean(), firmware: Type.Boolean() }),
+    }),
+    handle: ({ gateway: { buses, host } }) => ({
+      memory: { used: process.memoryUsage.rss(), total: totalmem() },
+      buses: [...buses.values()].map(({ name, connection }) => ({ bus: name, open: connection.isOpen })),
+      controls: { network: Boolean(host.network), firmware: Boolean(host.installFirmware) },
     }),
   }),
   route({
@@ -122,6 +139,36 @@ export const GATEWAY_ROUTES = [
         type: EVENT_TYPE,
       })),
     }),
+  }),
+  route({
+    method: "GET",
+    paths: ["/ext/events"],
+    summary:
+      "The same events with their subject: a meter, user or address. To a user who is no admin, only their own meters are named",
+    access: "user",
+    reply: Type.Object({
+      events: Type.Array(
+        Type.Object({
+          index: Type.Integer(),
+          id: Type.Integer(),
+          category: Type.Integer(),
+          timestamp: Type.String(),
+          subject: Type.Optional(Type.String()),
+        }),
+      ),
+    }),
+    handle({ gateway: { events, users }, user }) {
+      const isAdmin = users.isAdmin(user);
+      return {
+        events: events.newestFirst().map(({ position, id, category, epochMs, subject }) => ({
+          index: position,
+          id,
+          category,
+          timestamp: timestamp(epochMs),
+          subject: subject && (isAdmin || users.access(user, subject)) ? subject : undefined,
+        })),
+      };
+    },
   }),
   route({
     method: "DELETE",

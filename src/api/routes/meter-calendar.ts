@@ -21,7 +21,7 @@ const Whole = Type.Integer();
 const Text = Type.String();
 const READING = { method: "GET", access: "meter-view" } as const;
 const WRITING = { method: "POST", access: "meter-configure", reply: Success } as const;
-const SEASON_PATHS = ["/meters/:serial/tariff/seasonprofiles", "/meters/:serial/tariff/seasons"];
+const SEASON_PATHS = ["/meters/:serial/tariff/seasonprofiles", "/meters/:serial/tariff/seasons"] as const;
 
 function minuteOf(time: string): number {
   const [hour = 0, minute = 0] = time.split(":").map(Number);

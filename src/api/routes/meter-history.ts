@@ -16,7 +16,8 @@ import { endTime, historyRequest } from "./history-request";
 const MOST_EVENTS = 100;
 const Text = Type.String();
 const Mapping = Type.Tuple([Text, Text]);
-const snapshots = (cell: TSchema) => Type.Array(Type.Array(Type.Union([cell, Type.Object({ time: Text })])));
+const snapshots = <Cell extends TSchema>(cell: Cell) =>
+  Type.Array(Type.Array(Type.Union([cell, Type.Object({ time: Text })])));
 const Events = Type.Optional(
   Type.Array(
     Type.Object({
@@ -28,11 +29,11 @@ const Events = Type.Optional(
   ),
 );
 
-function historyPaths(name: string, hasChannels: boolean): string[] {
+function historyPaths<Name extends string>(name: Name, hasChannels: boolean) {
   const parts = [...(hasChannels ? [":channel"] : []), ":fromdate", ":until"];
   return [parts, ...parts.map((_, count) => parts.slice(0, count))].map((some) =>
     [`/meters/:serial/${name}`, ...some].join("/"),
-  );
+  ) as `/meters/:serial/${Name}${"" | "/:channel"}/:fromdate/:until`[];
 }
 
 /** "active_import_total", as in the manual. */
@@ -82,7 +83,7 @@ async function readLogs(call: Call) {
   return logs;
 }
 
-function clearRoute(history: HistoryName, name: string, paths: string[]) {
+function clearRoute<Path extends string>(history: HistoryName, name: string, paths: Path[]) {
   return route({
     method: "DELETE",
     paths,

@@ -24,7 +24,7 @@ const ClockChange = Type.Partial(
 );
 
 const FACTORS = new QuantityResource("info", () => NUMBER_WITH_UNIT, "conversionfactor");
-const FACTOR_PATHS = ["/meters/:serial/energy/conversionfactor", "/meters/:serial/conversionfactor"];
+const FACTOR_PATHS = ["/meters/:serial/energy/conversionfactor", "/meters/:serial/conversionfactor"] as const;
 const Ratio = whole(1, 999_999);
 const Reset = Type.Boolean();
 

@@ -26,14 +26,14 @@ const CONVERTED = {
   currency: new QuantityResource("energy/currency", () => WITH_BASE_UNIT),
 };
 
-function resourceRoute(
-  name: string,
+function resourceRoute<Name extends string>(
+  name: Name,
   summary: string,
   what: string,
   resource: QuantityResource,
-  ...otherNames: string[]
+  ...otherNames: Name[]
 ) {
-  const paths = [name, ...otherNames].map((each) => `/meters/:serial/${each}`);
+  const paths = [name, ...otherNames].map((each) => `/meters/:serial/${each}` as const);
   return route({
     method: "GET",
     paths,

@@ -100,6 +100,22 @@ export const REGISTRY_ROUTES = [
   }),
   route({
     method: "GET",
+    paths: ["/ext/registry"],
+    summary: "Every registered meter, also those that this admin is not bound to",
+    access: "admin",
+    reply: Type.Object({
+      meters: Type.Array(
+        Type.Object({ serial: Serial, alias: Alias, location: Location, bus: Type.String(), address: Type.String() }),
+      ),
+    }),
+    handle: ({ gateway }) => ({
+      meters: gateway.registry.all().map(({ registration: { serial, alias, location, contact } }) => {
+        return { serial, alias, location, bus: contact.bus, address: String(contact.address) };
+      }),
+    }),
+  }),
+  route({
+    method: "GET",
     paths: ["/ext/meters/:serial/settings"],
     summary: "A meter's own settings, without its passwords",
     access: "admin",

@@ -12,6 +12,18 @@ function endSession({ gateway, request }: Call): void {
 
 export const SESSION_ROUTES = [
   route({
+    method: "GET",
+    paths: ["/ext/session"],
+    summary: "Whose credentials or session these are. It answers before the first password change too",
+    access: "login",
+    reply: Type.Object({ name: Type.String(), admin: Type.Boolean(), must_change_password: Type.Boolean() }),
+    handle: ({ gateway, user }) => ({
+      name: user.name,
+      admin: gateway.users.isAdmin(user),
+      must_change_password: user.mustChangePassword,
+    }),
+  }),
+  route({
     method: "POST",
     paths: ["/login"],
     summary: "Begin a session. With oldkey and key, change the password first",

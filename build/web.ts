@@ -1,0 +1,44 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { WebFile, WebFiles } from "../src/api/web-files";
+import { thirdPartyLicences } from "./licences";
+
+const ROOT = join(import.meta.dir, "..");
+const WEB = join(ROOT, "src/web");
+const TYPES = {
+  html: "text/html",
+  js: "text/javascript",
+  css: "text/css",
+  svg: "image/svg+xml",
+  json: "application/json",
+};
+
+function packed(extension: keyof typeof TYPES, text: string): WebFile {
+  const gzip = Buffer.from(Bun.gzipSync(text, { level: 9 })).toString("base64");
+  return { type: `${TYPES[extension]}; charset=utf-8`, gzip };
+}
+
+/** The browser UI: embedded by the build, and made on its first request when the gateway runs from source. */
+export async function bundleWeb(): Promise<WebFiles> {
+  const files: Record<string, WebFile> = {};
+  const add = (name: string, extension: keyof typeof TYPES, text: string) => {
+    const path = `/ext/web/${name}-${Bun.SHA256.hash(text, "hex").slice(0, 12)}.${extension}`;
+    files[path] = packed(extension, text);
+    return path;
+  };
+  const licences = add("licences", "json", JSON.stringify(thirdPartyLicences(ROOT)));
+  const { outputs } = await Bun.build({
+    entrypoints: [join(WEB, "main.tsx"), join(WEB, "styles/index.css")],
+    target: "browser",
+    minify: true,
+    jsx: { runtime: "automatic", importSource: "preact", development: false },
+    define: { G13_LICENCES_PATH: JSON.stringify(licences) },
+  });
+  const paths: Record<string, string> = { svg: add("icon", "svg", readFileSync(join(WEB, "icon.svg"), "utf8")) };
+  for (const output of outputs) {
+    const extension = output.path.endsWith(".css") ? "css" : "js";
+    paths[extension] = add("app", extension, await output.text());
+  }
+  const page = readFileSync(join(WEB, "page.html"), "utf8").replace(/%(\w+)%/g, (_, name) => paths[name] ?? "");
+  return { ...files, "/": packed("html", page) };
+}

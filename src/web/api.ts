@@ -1,0 +1,101 @@
+import type { RouteTypes } from "../api/routes";
+import { Store } from "./store";
+
+type Routes = { [Each in RouteTypes as Each["line"]]: Each };
+export type Line = keyof Routes;
+export type Reply<Wanted extends Line> = Routes[Wanted]["reply"];
+export type Body<Wanted extends Line> = Routes[Wanted]["body"];
+
+export interface Options<Wanted extends Line> {
+  /** For the path's `:name` parts. */
+  params?: Record<string, string | number>;
+  body?: Body<Wanted>;
+  headers?: Record<string, string>;
+  signal?: AbortSignal;
+}
+
+/** Status 0: the gateway did not answer. */
+export class ApiError extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Set when the gateway no longer knows the session. */
+export const isLoggedOut = new Store(false);
+/** What the gateway had to remark on successful writes, until a toast takes it. */
+export const remarks: string[] = [];
+
+/** It keeps the browser's own login box away. */
+export const OWN_HEADERS = { "X-Requested-With": "g13" };
+const UNREACHABLE = "The gateway does not answer. Check the connection to it.";
+
+export function refusal(status: number, text: string): ApiError {
+  if (status === 0) return new ApiError(0, UNREACHABLE);
+  if (status === 401) return new ApiError(401, "The session has ended. Log in again.");
+  return new ApiError(
+    status,
+    text.startsWith("{") ? JSON.parse(text).des : `The gateway answered with status ${status}.`,
+  );
+}
+
+export async function send(path: string, init: RequestInit & { headers?: Record<string, string> }): Promise<Response> {
+  const response = await fetch(path, { ...init, headers: { ...OWN_HEADERS, ...init.headers } }).catch(() => {
+    throw refusal(0, "");
+  });
+  if (response.status === 401 && !init.headers?.Authorization) isLoggedOut.set(true);
+  if (!response.ok) throw refusal(response.status, await response.text());
+  return response;
+}
+
+async function remarkOn({ headers }: Response): Promise<string | undefined> {
+  const link = headers.get("link") ?? "/0";
+  return link.endsWith("/0") ? undefined : (await (await send(link, {})).json()).des;
+}
+
+/** A number with more digits than a double holds stays the text that was sent. */
+function keepDigits(_key: string, value: unknown, context?: { source?: string }): unknown {
+  return typeof value === "number" && context?.source && /^-?[\d.]{17,}$/.test(context.source) ? context.source : value;
+}
+
+/** Calls a route, typed by its schemas. Also gives when the values were read from the meter. */
+export async function dated<Wanted extends Line>(line: Wanted, { params = {}, body, ...rest }: Options<Wanted> = {}) {
+  const [method, template = ""] = line.split(" ");
+  const path = template.replace(/:(\w+)/g, (_, name) => encodeURIComponent(params[name] ?? ""));
+  const response = await send(path, { ...rest, method, body: JSON.stringify(body) });
+  const takenAt = performance.now() - 1000 * Number(response.headers.get("age"));
+  let reply: Reply<Wanted>;
+  try {
+    reply = JSON.parse(await response.text(), keepDigits);
+  } catch {
+    throw new ApiError(502, (await remarkOn(response)) ?? "The reply broke off.");
+  }
+  const remark = method === "GET" ? undefined : await remarkOn(response).catch(() => undefined);
+  if (remark) remarks.push(remark);
+  return { reply, takenAt };
+}
+
+export async function api<Wanted extends Line>(line: Wanted, options?: Options<Wanted>): Promise<Reply<Wanted>> {
+  return (await dated(line, options)).reply;
+}
+
+/** By XMLHttpRequest, since fetch tells nothing of an upload's progress. */
+export function uploadImage(file: File, progress: (fraction: number) => void): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    const form = new FormData();
+    form.append("file", file, "image");
+    request.open("POST", "/firmware");
+    for (const [name, value] of Object.entries(OWN_HEADERS)) request.setRequestHeader(name, value);
+    request.upload.onprogress = ({ loaded, total }) => progress(loaded / total);
+    request.onloadend = () => {
+      if (request.status === 401) isLoggedOut.set(true);
+      if (request.status === 200) resolve();
+      else reject(refusal(request.status, request.responseText));
+    };
+    request.send(form);
+  });
+}

@@ -1,0 +1,111 @@
+// One stream of server-sent events carries the meter list, and the values that the open page is showing.
+import { useEffect } from "preact/hooks";
+import type { QuantityId } from "../meter/catalogue/quantities";
+import { api, isLoggedOut, type Reply, send } from "./api";
+import { Store, useStore } from "./store";
+
+type Events = Reply<"GET /ext/live">;
+export type Meter = Events["meters"]["meters"][number];
+
+export interface Reading {
+  values?: Partial<Record<QuantityId, string>>;
+  takenAt: number;
+  error?: string;
+}
+
+const RECONNECT_MS = 2000;
+/** The gateway sends something every ten seconds. */
+const SILENCE_MS = 25_000;
+const REDRAW_MS = 150;
+
+export const meters = new Store<Meter[] | undefined>(undefined);
+export const isUnreachable = new Store(false);
+/** By the quantities asked for, and then by serial. */
+const readings = new Map<string, Map<string, Reading>>();
+const changes = new Store(0);
+let watched = { serials: "", quantities: "" };
+let stream: AbortController | undefined;
+let isRedrawDue = false;
+
+export async function refreshMeters(): Promise<void> {
+  meters.set((await api("GET /ext/meters")).meters);
+}
+
+function keep(quantities: string, { serial, age_ms = 0, values, error }: Events["reading"]): void {
+  const kept = readings.get(quantities) ?? new Map();
+  readings.set(quantities, kept.set(serial, { values, error, takenAt: performance.now() - age_ms }));
+  if (isRedrawDue) return;
+  isRedrawDue = true;
+  setTimeout(() => {
+    isRedrawDue = false;
+    changes.set(changes.value + 1);
+  }, REDRAW_MS);
+}
+
+/** By fetch, since an EventSource can neither send our header nor tell why it failed. */
+async function listen(signal: AbortSignal): Promise<void> {
+  const { serials, quantities } = watched;
+  const silence = new AbortController();
+  const expectMore = () => setTimeout(() => silence.abort(), SILENCE_MS);
+  let timer = expectMore();
+  const query = new URLSearchParams({ meters: serials, quantities });
+  const { body } = await send(`/ext/live?${query}`, { signal: AbortSignal.any([signal, silence.signal]) });
+  const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+  let pending = "";
+  for (let chunk = await reader?.read(); chunk?.value !== undefined; chunk = await reader?.read()) {
+    clearTimeout(timer);
+    timer = expectMore();
+    isUnreachable.set(false);
+    const events = (pending + chunk.value).split("\n\n");
+    pending = events.pop() ?? "";
+    for (const event of events) {
+      const [, name, data = ""] = /^event: (\w+)\ndata: (.*)$/s.exec(event) ?? [];
+      if (name === "meters") meters.set(JSON.parse(data).meters);
+      if (name === "reading") keep(quantities, JSON.parse(data));
+    }
+  }
+}
+
+/** A hidden tab has no stream, and so costs no bus time. */
+function reconnect(): void {
+  stream?.abort();
+  stream = new AbortController();
+  const { signal } = stream;
+  // A moment's wait lets a page that is leaving and one that is coming agree on what is watched.
+  setTimeout(async () => {
+    while (!signal.aborted && !document.hidden && !isLoggedOut.value) {
+      await listen(signal).catch(() => {});
+      if (signal.aborted) return;
+      // The list may have lost a meter that is being watched.
+      await refreshMeters().catch(({ status }) => isUnreachable.set(status === 0));
+      await new Promise((resolve) => setTimeout(resolve, RECONNECT_MS));
+    }
+  }, 30);
+}
+
+export function startLive(): void {
+  document.addEventListener("visibilitychange", reconnect);
+  isLoggedOut.listen(reconnect);
+  reconnect();
+}
+
+/** Has these meters read for as long as the component is shown. One component at a time may do so. */
+export function useLive(serials: readonly string[], ids: readonly QuantityId[]): (meter: Meter) => Reading | undefined {
+  const [list, quantities] = [serials.join(), ids.join()];
+  useStore(changes);
+  useEffect(() => {
+    const mine = { serials: list, quantities };
+    watched = mine;
+    reconnect();
+    return () => {
+      if (watched !== mine) return;
+      watched = { serials: "", quantities: "" };
+      reconnect();
+    };
+  }, [list, quantities]);
+  return ({ serial, status }) => {
+    const reading = readings.get(quantities)?.get(serial);
+    // An offline meter shows no old values.
+    return status === "offline" && reading?.values ? undefined : reading;
+  };
+}

@@ -1,0 +1,34 @@
+import { formatDecimal, parseDecimal, shift } from "../core/decimal";
+
+/** Energies in thousands, as on a meter's display. The decimal point moves; nothing is rounded. */
+export function scaled(text: string, unit: string): [text: string, unit: string] {
+  const value = parseDecimal(text);
+  return value && /^(W|var|VA)h$/.test(unit) ? [formatDecimal(shift(value, -3)), `k${unit}`] : [text, unit];
+}
+
+/** With narrow spaces between thousands, which no country mistakes for a decimal sign. */
+export function grouped(text: string): string {
+  return text.replace(
+    /^(-?)(\d{5,})(?=\.|$)/,
+    (_, sign, digits) => sign + digits.replace(/\B(?=(\d{3})+$)/g, "\u202f"),
+  );
+}
+
+export interface Range {
+  min: number;
+  max: number;
+  decimal?: boolean;
+}
+
+/** A number as people type it, or else what is wrong with it. */
+export function readNumber(typed: string, { min, max, decimal }: Range): number | string {
+  const text = typed.replace(/\s/g, "").replace("−", "-");
+  if (!decimal && !/^[+-]?\d+$/.test(text)) return "Enter a whole number, in digits only.";
+  if (!/^[+-]?(\d+[.,]?\d*|[.,]\d+)$/.test(text)) return "Enter a number such as 1.5 or 1,5.";
+  if (max >= 1000 && /^[+-]?[1-9]\d{0,2},\d{3}$/.test(text))
+    return `This could mean ${text.replace(",", "")} or ${text.replace(",", ".")}. Write it as one of those.`;
+  const value = Number(text.replace(",", "."));
+  return value >= min && value <= max
+    ? value
+    : `Enter a number from ${grouped(String(min))} to ${grouped(String(max))}.`;
+}

@@ -1,0 +1,77 @@
+import { useEffect, useState } from "preact/hooks";
+import { type ApiError, send } from "../api";
+import { Card, Facts, Page } from "../ui/layout";
+import { Loaded, useGet } from "../ui/load";
+import { Badge } from "../ui/values";
+import { BUS_NAMES, shownTime } from "../words";
+
+/** Set by the bundler. */
+declare const G13_LICENCES_PATH: string;
+
+type Licence = Record<"name" | "version" | "licence" | "text", string>;
+
+function Licences() {
+  const [state, setState] = useState<{ value?: Licence[]; error?: ApiError }>({});
+  const reload = () =>
+    void send(G13_LICENCES_PATH, {})
+      .then(async (response) => setState({ value: await response.json() }))
+      .catch((error) => setState({ error }));
+  useEffect(reload, []);
+  const entry = ({ name, version, licence, text }: Licence) => (
+    <details key={name + version}>
+      <summary>
+        {name} <span class="muted">{`${version} · ${licence}`}</span>
+      </summary>
+      <pre>{text}</pre>
+    </details>
+  );
+  return <Loaded of={{ ...state, takenAt: 0, reload }}>{(all) => <div class="licences">{all.map(entry)}</div>}</Loaded>;
+}
+
+const mebibytes = (bytes: number) => `${Math.round(bytes / 2 ** 20)} MiB`;
+
+export function About() {
+  const about = useGet("GET /about");
+  const machine = useGet("GET /ext/about", {}, () => 5000);
+  const port = (isOpen: boolean) => (
+    <Badge kind={isOpen ? "success" : "error"}>{isOpen ? "Port open" : "Port down"}</Badge>
+  );
+  return (
+    <Page title="About" aside={<a href="/openapi">API reference</a>}>
+      <div class="cards">
+        <Card title="Gateway">
+          <Loaded of={about}>
+            {(facts) => (
+              <Facts
+                of={[
+                  ["Firmware version", facts.firmwareversion],
+                  ["Release date", shownTime(facts.releasedate)],
+                  ["Serial number", facts.serial],
+                  ["Logical device name", facts.logicaldevicename],
+                  ["JSON API version", facts.jsonapiversion],
+                  ["COSEM version", facts.cosemversion],
+                  ["Hardware", facts.hardwareversion],
+                ]}
+              />
+            )}
+          </Loaded>
+        </Card>
+        <Card title="Resources">
+          <Loaded of={machine}>
+            {({ memory, buses }) => (
+              <Facts
+                of={[
+                  ["RAM usage", `${mebibytes(memory.used)} of ${mebibytes(memory.total)}`],
+                  ...buses.map(({ bus, open }) => [BUS_NAMES[bus] ?? bus, port(open)] as const),
+                ]}
+              />
+            )}
+          </Loaded>
+        </Card>
+        <Card wide title="Licences">
+          <Licences />
+        </Card>
+      </div>
+    </Page>
+  );
+}

@@ -1,0 +1,134 @@
+import { useEffect } from "preact/hooks";
+import { type Meter, meters, useLive } from "../live";
+import { href, place, redirect, setQuery } from "../router";
+import { useStore } from "../store";
+import { useInView } from "../ui/in-view";
+import { Page, Tabs } from "../ui/layout";
+import { Empty, Loaded, useGet, Waiting } from "../ui/load";
+import { Age, meterType, Status, Value } from "../ui/values";
+import { BUS_NAMES, counted } from "../words";
+import { byLocation, inOrder } from "./locations";
+
+const SHOWN = ["ACTIVE_POWER_TOTAL", "ACTIVE_ENERGY_IMPORT_TOTAL"] as const;
+
+function matches(meter: Meter, search: string): boolean {
+  const { alias, serial, location, address, bus, status } = meter;
+  const text = [alias, serial, location, address, BUS_NAMES[bus], meterType(meter), status].join(" ").toLowerCase();
+  return search
+    .toLowerCase()
+    .split(/\s+/)
+    .every((word) => text.includes(word));
+}
+
+function MeterTable({ listed }: { listed: readonly Meter[] }) {
+  const { container, serials } = useInView(listed);
+  const readingOf = useLive(serials, SHOWN);
+  const row = (meter: Meter) => {
+    const reading = readingOf(meter);
+    return (
+      <tr key={meter.serial} data-serial={meter.serial}>
+        <th scope="row">
+          <a href={href("meters", meter.serial)}>{meter.alias || meter.serial}</a>
+        </th>
+        <td class="status">
+          <Status of={meter} />
+        </td>
+        <td class="detail">{meter.location}</td>
+        <td class="detail">{meterType(meter)}</td>
+        <td class="detail">{BUS_NAMES[meter.bus]}</td>
+        <td class="detail address">{meter.address}</td>
+        <td class="number power">
+          <Value id={SHOWN[0]} of={reading} />
+        </td>
+        <td class="number energy">
+          <Value id={SHOWN[1]} of={reading} />
+        </td>
+        <td class="number read">{reading?.values && <Age takenAt={reading.takenAt} />}</td>
+      </tr>
+    );
+  };
+  const heads = ["Name", "Status", "Location", "Type", "Protocol", "Address", "Power", "Energy imported", "Read"];
+  return (
+    <div class="card meter-list" ref={container}>
+      <table aria-label="Meters">
+        <thead>
+          <tr>
+            {heads.map((head, column) => (
+              <th key={head} scope="col" class={column > 5 ? "number" : undefined}>
+                {head}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>{listed.map(row)}</tbody>
+      </table>
+    </div>
+  );
+}
+
+/** An empty gateway leads straight to scanning. */
+function NoMetersForAdmin() {
+  const registry = useGet("GET /ext/registry");
+  const isEmpty = registry.value?.meters.length === 0;
+  useEffect(() => {
+    if (isEmpty) redirect(href("segment", "scan"));
+  }, [isEmpty]);
+  return (
+    <Loaded of={registry}>
+      {() =>
+        !isEmpty && (
+          <Empty>
+            You have access to none of the meters. <a href={href("segment", "users")}>Give yourself access</a>
+          </Empty>
+        )
+      }
+    </Loaded>
+  );
+}
+
+export function Home({ isAdmin }: { isAdmin: boolean }) {
+  const all = useStore(meters);
+  const { query } = useStore(place);
+  const [search, location] = [query.get("search") ?? "", query.get("location")];
+  if (!all?.length) {
+    const none = isAdmin ? (
+      <NoMetersForAdmin />
+    ) : (
+      <Empty>You have access to no meters. Ask an admin of this gateway.</Empty>
+    );
+    return <Page title="Meters">{all ? none : <Waiting />}</Page>;
+  }
+  const listed = inOrder(
+    all.filter((meter) => (location ?? meter.location) === meter.location && matches(meter, search)),
+  );
+  const linkTo = (name: string | null) => (name === null ? "#/" : `#/?${new URLSearchParams({ location: name })}`);
+  const tabs = byLocation(all).map(([name, there]) => ({
+    href: linkTo(name),
+    label: name || "No location",
+    count: there.length,
+  }));
+  const offline = all.filter(({ status }) => status === "offline").length;
+  const aside = (
+    <>
+      {offline > 0 && <span class="badge error">{counted(offline, "meter")} offline</span>}
+      <input
+        type="search"
+        aria-label="Search meters"
+        placeholder="Search"
+        value={search}
+        onInput={(event) => setQuery({ search: event.currentTarget.value })}
+      />
+    </>
+  );
+  return (
+    <Page title="Meters" aside={aside}>
+      <Tabs
+        pills
+        label="Locations"
+        current={linkTo(location)}
+        tabs={[{ href: "#/", label: "All", count: all.length }, ...tabs]}
+      />
+      {listed.length > 0 ? <MeterTable listed={listed} /> : <Empty>No meter matches.</Empty>}
+    </Page>
+  );
+}

@@ -1,0 +1,152 @@
+import type { ComponentChildren } from "preact";
+import { useMemo } from "preact/hooks";
+import { DAY_MS, formatDate, localFields } from "../../../core/calendar";
+import { storedQuantity } from "../../../meter/catalogue/parameters";
+import { LIMITS } from "../../../meter/catalogue/settings";
+import { place, setQuery } from "../../router";
+import { useStore } from "../../store";
+import { type Choices, Select, TextField } from "../../ui/fields";
+import { Form } from "../../ui/form";
+import { Loaded, type Loading, useGet } from "../../ui/load";
+import { duration, quantityName } from "../../words";
+import type { MeterProps } from "./context";
+import { demandSeries, loadSeries, previousSeries, type Series } from "./series";
+import { SeriesView } from "./series-view";
+
+const PRESETS = [
+  ["Today", 0],
+  ["7 days", 6],
+  ["31 days", 30],
+  ["12 months", 365],
+] as const;
+
+const daysAgo = (days: number) => formatDate(localFields(Date.now() - days * DAY_MS));
+
+/** The dates are in the address. */
+function useSpan(usualDays: number) {
+  const { query } = useStore(place);
+  return { fromdate: query.get("from") ?? daysAgo(usualDays), until: query.get("to") ?? daysAgo(0) };
+}
+
+interface Props<Value> {
+  name: string;
+  params: { serial: string; fromdate: string; until: string };
+  loading: Loading<Value>;
+  shape(value: Value): Series;
+  children?: ComponentChildren;
+}
+
+function History<Value>({ name, params: { serial, fromdate, until }, loading, shape, children }: Props<Value>) {
+  const series = useMemo(() => loading.value && shape(loading.value), [loading.value]);
+  const show = async ({ from, to }: { from: string; to: string }) =>
+    from === fromdate && to === until ? loading.reload() : setQuery({ from, to });
+  const presets = PRESETS.map(([label, days]) => (
+    <button key={label} type="button" class="quiet" onClick={() => show({ from: daysAgo(days), to: daysAgo(0) })}>
+      {label}
+    </button>
+  ));
+  return (
+    <>
+      <div class="card span">
+        {children}
+        <Form
+          key={fromdate + until}
+          isCommand
+          initial={{ from: fromdate, to: until }}
+          send={show}
+          action="Read"
+          done=""
+          more={presets}
+        >
+          {(bind, { from, to }) => (
+            <>
+              <TextField {...bind("from")} type="date" label="From" required />
+              <TextField
+                {...bind("to")}
+                type="date"
+                label="To"
+                required
+                problem={to < from ? "This is before the first date." : undefined}
+              />
+            </>
+          )}
+        </Form>
+      </div>
+      <div class="card">
+        <Loaded of={loading}>
+          {() =>
+            series && (
+              <SeriesView
+                series={series}
+                takenAt={loading.takenAt}
+                fileName={`${serial}-${name}-${fromdate}-${until}`}
+              />
+            )
+          }
+        </Loaded>
+      </div>
+    </>
+  );
+}
+
+function Channel({ value, choices }: { value: number; choices: Choices<number> }) {
+  return (
+    <Select
+      name="channel"
+      label="Channel"
+      wide
+      value={value}
+      choices={choices}
+      onChange={(channel) => setQuery({ channel: String(channel) })}
+    />
+  );
+}
+
+function NamedChannel({ value, params }: { value: number } & Pick<MeterProps, "params">) {
+  const { lpconfig = [] } = useGet("GET /meters/:serial/loadprofiles/configuration", { params }).value ?? {};
+  const choices = lpconfig.flatMap(([interval = 0, index = 0], position): Choices<number> => {
+    const id = storedQuantity(index)?.id;
+    return id ? [[position + 1, `${position + 1}: ${quantityName(id)}, every ${duration(interval)}`]] : [];
+  });
+  return <Channel value={value} choices={choices} />;
+}
+
+export function LoadProfile({ params: meter, hasSettings }: MeterProps) {
+  const channel = Number(useStore(place).query.get("channel") ?? 1);
+  const params = { ...meter, ...useSpan(1), channel };
+  const loading = useGet("GET /meters/:serial/loadprofiles/:channel/:fromdate/:until", { params });
+  const plain = Array.from({ length: LIMITS.loadChannels }, (_, index) => [index + 1, `Channel ${index + 1}`] as const);
+  return (
+    <History name={`load-profile-${channel}`} params={params} loading={loading} shape={loadSeries}>
+      {hasSettings("load-profile") ? (
+        <NamedChannel value={channel} params={meter} />
+      ) : (
+        <Channel value={channel} choices={plain} />
+      )}
+    </History>
+  );
+}
+
+export function Demand({ params: meter }: MeterProps) {
+  const params = { ...meter, ...useSpan(30) };
+  return (
+    <History
+      name="demand"
+      params={params}
+      loading={useGet("GET /meters/:serial/demand/:fromdate/:until", { params })}
+      shape={demandSeries}
+    />
+  );
+}
+
+export function PreviousValues({ params: meter }: MeterProps) {
+  const params = { ...meter, ...useSpan(30) };
+  return (
+    <History
+      name="previous-values"
+      params={params}
+      loading={useGet("GET /meters/:serial/previousvalues/:fromdate/:until", { params })}
+      shape={previousSeries}
+    />
+  );
+}

@@ -1,0 +1,77 @@
+import { PORTS, type PortNumber, portQuantities } from "../../../meter/catalogue/quantities";
+import { api, type Body } from "../../api";
+import { useLive } from "../../live";
+import { Action } from "../../ui/action";
+import { Card, Facts } from "../../ui/layout";
+import { Empty, useGet, Waiting } from "../../ui/load";
+import { Age, Badge, Value } from "../../ui/values";
+import { sentence } from "../../words";
+import { PORT_FUNCTION_NAMES } from "../settings/ports";
+import type { MeterProps } from "./context";
+
+const IDS = PORTS.flatMap((port) => Object.values(portQuantities(port)));
+
+function state(value: string | undefined) {
+  return value && <Badge kind={value === "0" ? "information" : "success"}>{value === "0" ? "Off" : "On"}</Badge>;
+}
+
+/** `functions` is undefined where the bus cannot tell them. */
+function Ports({ meter, params, can, functions }: MeterProps & { functions?: readonly string[] }) {
+  const reading = useLive([meter.serial], IDS)(meter);
+  if (!reading?.values)
+    return reading?.error ? <Empty>{sentence(reading.error)}</Empty> : <Waiting>Reading the meter…</Waiting>;
+  const { values } = reading;
+  const card = (port: PortNumber) => {
+    const { input, output, stored, counter } = portQuantities(port);
+    const send = (change: Omit<Body<"POST /meters/:serial/io">["iostatus"][number], "port">) => () =>
+      api("POST /meters/:serial/io", { params, body: { iostatus: [{ port, ...change }] } });
+    const role = functions?.[port - 1];
+    const isInput = values[input] !== undefined;
+    if (!isInput && values[output] === undefined) return null;
+    const next = values[output] === "0" ? 1 : 0;
+    const erasing = {
+      title: `Reset the counter of port ${port}?`,
+      text: "The count is erased from the meter.",
+      action: "Reset counter",
+    };
+    return (
+      <Card key={port} title={`Port ${port}`} aside={<Age takenAt={reading.takenAt} />}>
+        <Facts
+          of={[
+            ["Function", PORT_FUNCTION_NAMES[role ?? ""] ?? (isInput ? "Input" : "Output")],
+            ["State", state(values[isInput ? input : output])],
+            ["Stored state", isInput ? state(values[stored]) : undefined],
+            ["Counter", isInput ? <Value key={counter} id={counter} of={reading} /> : undefined],
+          ]}
+        />
+        <div class="buttons">
+          {!isInput && can.write("outputs") && (role ?? "communication_out") === "communication_out" && (
+            <Action done={`Port ${port} is switched ${next ? "on" : "off"}.`} run={send({ currentstate: next })}>
+              Switch {next ? "on" : "off"}
+            </Action>
+          )}
+          {isInput && can.reset(stored) && (
+            <Action done="Sent." run={send({ reset: ["storedstate"] })}>
+              Clear stored state
+            </Action>
+          )}
+          {isInput && can.reset(counter) && (
+            <Action kind="danger" done="Sent." confirm={erasing} run={send({ reset: ["counter"] })}>
+              Reset counter
+            </Action>
+          )}
+        </div>
+      </Card>
+    );
+  };
+  return <div class="cards narrow">{PORTS.map(card)}</div>;
+}
+
+function PortsWithFunctions(props: MeterProps) {
+  const { ioconfig = [] } = useGet("GET /meters/:serial/io/configuration", { params: props.params }).value ?? {};
+  return <Ports {...props} functions={ioconfig} />;
+}
+
+export function InputsOutputs(props: MeterProps) {
+  return props.can.read("port-functions") ? <PortsWithFunctions {...props} /> : <Ports {...props} />;
+}

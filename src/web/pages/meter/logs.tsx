@@ -1,0 +1,78 @@
+import { METER_EVENTS } from "../../../meter/catalogue/event-ids";
+import type { Reply } from "../../api";
+import { Card, Table } from "../../ui/layout";
+import { Empty, Loaded, useGet } from "../../ui/load";
+import { Age, Badge } from "../../ui/values";
+import { duration, SEVERITIES, sentence, shownTime } from "../../words";
+import type { MeterProps } from "./context";
+
+const LOGS = [
+  ["quality", "Net quality log"],
+  ["event", "Event log"],
+  ["system", "System log"],
+] as const;
+const FLAGS = [
+  ["errors", "error"],
+  ["warnings", "warning"],
+  ["informationflags", "information"],
+] as const;
+/** Beyond any meter's clock, however it is set. */
+const END_OF_TIME = "2099-12-31";
+
+function flagList(reply: Reply<"GET /meters/:serial/statusflags">) {
+  const set = FLAGS.flatMap(([key, kind]) => reply[key]?.map((flag) => ({ kind, flag })) ?? []);
+  if (set.length === 0) return <Empty>The meter reports no flag.</Empty>;
+  return (
+    <ul class="flags">
+      {set.map(({ kind, flag }) => (
+        <li key={flag}>
+          <Badge kind={kind}>{sentence(kind)}</Badge> {METER_EVENTS.find((each) => each.flag === flag)?.words ?? flag}
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+function EventLogs({ params }: Pick<MeterProps, "params">) {
+  const logs = useGet("GET /meters/:serial/events/:datetime", { params: { ...params, datetime: END_OF_TIME } });
+  const card = (title: string, entries: NonNullable<typeof logs.value>["event"] = []) => {
+    const rows = entries.map(({ datetime, logid, category, duration: seconds }) => [
+      shownTime(datetime),
+      METER_EVENTS.find(({ id }) => id === logid)?.words ?? `Event ${logid}`,
+      <Badge key="kind" kind={SEVERITIES[category]}>
+        {sentence(SEVERITIES[category] ?? "")}
+      </Badge>,
+      seconds === undefined ? "" : duration(seconds),
+    ]);
+    return (
+      <Card key={title} wide title={title} aside={<Age takenAt={logs.takenAt} />}>
+        {rows.length > 0 ? (
+          <Table label={title} head={["Meter time", "Event", "Kind", "Lasted"]} rows={rows} numbersFrom={3} />
+        ) : (
+          <Empty>Nothing is logged.</Empty>
+        )}
+      </Card>
+    );
+  };
+  return <Loaded of={logs}>{(reply) => LOGS.map(([key, title]) => reply[key] && card(title, reply[key]))}</Loaded>;
+}
+
+export function Logs({ params, can }: MeterProps) {
+  const flags = useGet("GET /meters/:serial/statusflags", { params });
+  const aside = flags.value && (
+    <>
+      <Age takenAt={flags.takenAt} />
+      <button type="button" onClick={flags.reload}>
+        Read again
+      </button>
+    </>
+  );
+  return (
+    <div class="cards log">
+      <Card wide title="Flags" aside={aside}>
+        <Loaded of={flags}>{flagList}</Loaded>
+      </Card>
+      {can.read("system-log", "event-log", "quality-log") && <EventLogs params={params} />}
+    </div>
+  );
+}

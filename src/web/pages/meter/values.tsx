@@ -1,0 +1,110 @@
+import { placedIn, type Quantity, type QuantityId } from "../../../meter/catalogue/quantities";
+import { type Reading, useLive } from "../../live";
+import { Card, Facts, Table } from "../../ui/layout";
+import { Waiting } from "../../ui/load";
+import { Age, Value } from "../../ui/values";
+import { quantityName, sentence } from "../../words";
+import type { MeterProps } from "./context";
+import { hasPhasors, Phasors } from "./phasors";
+
+const ENERGIES = ["active", "reactive", "apparent"];
+const OTHERS = ["energy/resettable", "energy/co2", "energy/currency"].flatMap(placedIn);
+const ALL = [...["power", "instrument", ...ENERGIES.map((type) => `energy/${type}`)].flatMap(placedIn), ...OTHERS];
+const IDS: QuantityId[] = [...ALL.map(({ id }) => id), "TARIFF_ACTIVE"];
+const HEADLINES = [
+  ["Power", "ACTIVE_POWER_TOTAL"],
+  ["Energy imported", "ACTIVE_ENERGY_IMPORT_TOTAL"],
+  ["Energy exported", "ACTIVE_ENERGY_EXPORT_TOTAL"],
+  ["Frequency", "FREQUENCY"],
+] as const;
+
+const PHASES = { total: "Total", l1: "L1", l2: "L2", l3: "L3" };
+const TARIFFS = { t1: "Tariff 1", t2: "Tariff 2", t3: "Tariff 3", t4: "Tariff 4" };
+const DIRECTIONS = { importenergy: "Import", exportenergy: "Export", netenergy: "Net" };
+const POWERS = { active: "Active", reactive: "Reactive", apparent: "Apparent" };
+const LINES = { ...PHASES, neutral: "Neutral", "l1-l2": "L1–L2", "l2-l3": "L2–L3", "l1-l3": "L1–L3" };
+const INSTRUMENTS = { voltage: "Voltage", current: "Current", powerfactor: "Power factor" };
+const ANGLES = {
+  phaseanglevoltage: "Voltage",
+  phaseanglecurrent: "Current",
+  phaseanglepower: "Power",
+  currentquadrant: "Quadrant",
+};
+
+interface GridProps {
+  title: string;
+  among: readonly Quantity[];
+  rows: Record<string, string>;
+  columns: Record<string, string>;
+  reading: Reading;
+}
+
+/** Lays quantities out by their place in the catalogue. Rows and columns that the meter lacks are left out. */
+function Grid({ title, among, rows, columns, reading }: GridProps) {
+  const at = (row: string, column: string) =>
+    among.find(
+      ({ id, place }) =>
+        reading.values?.[id] && [row, column].every((name) => name === place?.group || name === place?.key),
+    );
+  const usedRows = Object.entries(rows).filter(([row]) => Object.keys(columns).some((column) => at(row, column)));
+  const usedColumns = Object.entries(columns).filter(([column]) => usedRows.some(([row]) => at(row, column)));
+  if (usedRows.length === 0) return null;
+  const cell = (found?: Quantity) => found && <Value id={found.id} of={reading} />;
+  const cells = usedRows.map(([row, label]) => [label, ...usedColumns.map(([column]) => cell(at(row, column)))]);
+  return (
+    <Card title={title}>
+      <Table label={title} head={["", ...usedColumns.map(([, label]) => label)]} rows={cells} numbersFrom={1} />
+    </Card>
+  );
+}
+
+export function Values({ meter }: MeterProps) {
+  const reading = useLive([meter.serial], IDS)(meter);
+  const problem = reading?.error && <p class="notice warning">{sentence(reading.error)}</p>;
+  if (!reading?.values) return problem || <Waiting>Reading the meter…</Waiting>;
+  const { values } = reading;
+  const others = OTHERS.filter(({ id }) => values[id]);
+  return (
+    <>
+      {problem}
+      <div class="card headlines">
+        <Facts of={HEADLINES.map(([label, id]) => [label, values[id] && <Value key={id} id={id} of={reading} />])} />
+        <p class="muted">
+          {values.TARIFF_ACTIVE && `Tariff ${values.TARIFF_ACTIVE} · `}
+          Read <Age takenAt={reading.takenAt} />
+        </p>
+      </div>
+      <div class="cards flow">
+        <Grid title="Power" among={placedIn("power")} rows={PHASES} columns={POWERS} reading={reading} />
+        <Grid
+          title="Instrument values"
+          among={placedIn("instrument")}
+          rows={LINES}
+          columns={INSTRUMENTS}
+          reading={reading}
+        />
+        {hasPhasors(values) && (
+          <Card title="Phasor diagram">
+            <Phasors values={values} />
+          </Card>
+        )}
+        <Grid title="Phase angles" among={placedIn("instrument")} rows={PHASES} columns={ANGLES} reading={reading} />
+        {ENERGIES.map((type) => (
+          <Grid
+            key={type}
+            title={`${sentence(type)} energy`}
+            among={placedIn(`energy/${type}`)}
+            rows={{ ...PHASES, ...TARIFFS }}
+            columns={DIRECTIONS}
+            reading={reading}
+          />
+        ))}
+        {others.length > 0 && (
+          <Card title="Other registers">
+            <Facts of={others.map(({ id }) => [quantityName(id), <Value key={id} id={id} of={reading} />])} />
+          </Card>
+        )}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,200 @@
+import { useState } from "preact/hooks";
+import { api, type Reply, uploadImage } from "../../api";
+import { type Meter, meters } from "../../live";
+import { href } from "../../router";
+import { useStore } from "../../store";
+import { Check, Group } from "../../ui/fields";
+import { Form } from "../../ui/form";
+import { Card, Facts } from "../../ui/layout";
+import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
+import { FileField } from "../../ui/special-fields";
+import { counted, sentence } from "../../words";
+import { inOrder } from "../locations";
+
+const MOST_METERS = 10;
+const MOST_BYTES = 256 * 2 ** 20;
+const RUNNING = 1;
+const NO_FILE = { file: undefined as File | undefined };
+
+/** Upload and update are one step, so that the one stored image is surely the one that was chosen. */
+function useUpload() {
+  const [fraction, setFraction] = useState<number>();
+  const upload = async (file: File | undefined) => {
+    if (!file || file.size > MOST_BYTES) throw new Error("The file is larger than 256 MiB.");
+    await uploadImage(file, setFraction).finally(() => setFraction(undefined));
+  };
+  const progress = fraction !== undefined && (
+    <div class="progress">
+      <span>Transfer</span>
+      <progress value={fraction} aria-label="Transfer to the gateway" />
+      <span class="muted">{Math.floor(fraction * 100)} %</span>
+    </div>
+  );
+  return { upload, progress };
+}
+
+export function GatewayFirmware() {
+  const [about, machine] = [useGet("GET /about"), useGet("GET /ext/about")];
+  const { upload, progress } = useUpload();
+  const [isOnTrial, setOnTrial] = useState(false);
+  const confirm = () => ({
+    title: "Update the gateway?",
+    text: "It serves no meters for up to three minutes. If the new version fails, the present one comes back by itself.",
+    action: "Update firmware",
+  });
+  const send = async ({ file }: typeof NO_FILE) => {
+    await upload(file);
+    await api("PUT /firmware");
+    setOnTrial(true);
+  };
+  const form = (
+    <Form
+      isCommand
+      clears
+      initial={NO_FILE}
+      confirm={confirm}
+      send={send}
+      action="Transfer and update"
+      done="The image is accepted."
+    >
+      {(bind) => (
+        <>
+          <FileField {...bind("file")} label="Signed image" accept=".img" />
+          {progress}
+        </>
+      )}
+    </Form>
+  );
+  return (
+    <div class="cards">
+      <Card title="Update the gateway">
+        <Loaded of={about}>
+          {({ firmwareversion, hardwareversion }) => (
+            <Facts
+              of={[
+                ["Version when this page was opened", firmwareversion],
+                ["Hardware", hardwareversion],
+              ]}
+            />
+          )}
+        </Loaded>
+        {isOnTrial && (
+          <p class="notice information">
+            <span>
+              The gateway tries the new version, and then asks you to log in again. <a href={href("events")}>Events</a>{" "}
+              will tell how it went.
+            </span>
+          </p>
+        )}
+        <Loaded of={machine}>
+          {({ controls }) =>
+            controls.firmware ? (
+              form
+            ) : (
+              <Empty>
+                This gateway does not update itself. That needs the compiled program, and a firmware key in its board
+                profile.
+              </Empty>
+            )
+          }
+        </Loaded>
+      </Card>
+    </div>
+  );
+}
+
+function Version({ serial }: { serial: string }) {
+  const { value, error } = useGet("GET /meters/:serial/info", { params: { serial } });
+  return (
+    <span class="muted">
+      {value ? `version ${value.manufacturing?.firmwareversion ?? "unknown"}` : error ? "no answer" : "…"}
+    </span>
+  );
+}
+
+function JobProgress({ job, all }: { job: Reply<"GET /ext/meterfirmware">; all: readonly Meter[] }) {
+  if (job.devices.length === 0) return <Empty>No meter has been updated since the gateway started.</Empty>;
+  const row = ({ serial, status, progress, error }: (typeof job.devices)[number]) => {
+    const name = all.find((meter) => meter.serial === serial)?.alias || serial;
+    const state = { pending: `${Math.floor(progress * 100)} %`, success: "Updated", failed: "Failed" }[status];
+    return (
+      <div key={serial} class="progress">
+        <span>{name}</span>
+        <progress value={status === "success" ? 1 : progress} aria-label={`Update of ${name}`} />
+        <span class="muted">{state}</span>
+        {error && <small class="problem">{sentence(error)}</small>}
+      </div>
+    );
+  };
+  return <>{job.devices.map(row)}</>;
+}
+
+export function MeterFirmware() {
+  const all = useStore(meters);
+  const job = useGet(
+    "GET /ext/meterfirmware",
+    {},
+    ({ firmwareupdatecomplete }) => firmwareupdatecomplete === RUNNING && 500,
+  );
+  const { upload, progress } = useUpload();
+  if (!all) return <Waiting />;
+  const able = inOrder(all.filter(({ bus, access }) => bus === "eqbus" && access === "Configure"));
+  const initial = { ...NO_FILE, chosen: [] as string[] };
+  const fits = ({ chosen }: typeof initial) => chosen.length > 0 && chosen.length <= MOST_METERS;
+  const confirm = (draft: typeof initial) =>
+    fits(draft)
+      ? {
+          title: `Update ${counted(draft.chosen.length, "meter")}?`,
+          text: "Each meter's firmware is replaced, which cannot be undone from here. The gateway cannot tell whether the image suits it.",
+          action: "Update firmware",
+        }
+      : undefined;
+  const send = async (draft: typeof initial) => {
+    if (!fits(draft)) throw new Error(`Tick 1 to ${MOST_METERS} meters.`);
+    await upload(draft.file);
+    await api("PUT /meters/firmware", { body: { meters: draft.chosen } });
+    job.reload();
+  };
+  const form = (
+    <Form
+      isCommand
+      clears
+      initial={initial}
+      confirm={confirm}
+      send={send}
+      action="Transfer and update"
+      done="The update has started."
+    >
+      {(bind, { chosen }) => (
+        <>
+          <Group title={`Meters, up to ${MOST_METERS}`}>
+            {able.map(({ serial, alias }) => (
+              <div key={serial} class="pick">
+                <Check
+                  label={alias || serial}
+                  value={chosen.includes(serial)}
+                  onChange={(isOn) =>
+                    bind("chosen").onChange(isOn ? [...chosen, serial] : chosen.filter((each) => each !== serial))
+                  }
+                />
+                {chosen.includes(serial) && <Version serial={serial} />}
+              </div>
+            ))}
+          </Group>
+          <FileField {...bind("file")} label="Firmware image" />
+          {progress}
+        </>
+      )}
+    </Form>
+  );
+  return (
+    <div class="cards">
+      <Card title="Update meters">
+        {able.length > 0 ? form : <Empty>Only meters on the EQ bus take firmware, and you may configure none.</Empty>}
+      </Card>
+      <Card title="Latest update">
+        <Loaded of={job}>{(loaded) => <JobProgress job={loaded} all={all} />}</Loaded>
+      </Card>
+    </div>
+  );
+}

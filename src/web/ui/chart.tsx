@@ -1,0 +1,89 @@
+import { useEffect, useRef } from "preact/hooks";
+import uPlot from "uplot";
+import { grouped } from "../numbers";
+
+const HEIGHT = 260;
+const [DAY, HOUR] = [86_400, 3600];
+
+interface Props {
+  label: string;
+  unit: string;
+  /** The meter's local time, in seconds as if it were UTC. */
+  times: number[];
+  values: (number | null)[];
+  bars: boolean;
+}
+
+function tick(seconds: number, step: number): string {
+  const text = new Date(seconds * 1000).toISOString();
+  if (step >= DAY || seconds % DAY === 0) return step >= 28 * DAY ? text.slice(0, 7) : text.slice(5, 10);
+  return text.slice(11, step >= HOUR / 60 ? 16 : 19);
+}
+
+function options({ label, unit, bars, times }: Props, element: HTMLElement): uPlot.Options {
+  const colour = (name: string) => () => getComputedStyle(element).getPropertyValue(name);
+  const line = { stroke: colour("--line"), width: 1 };
+  const axis = { stroke: colour("--muted"), grid: line, ticks: line, font: "12px system-ui, sans-serif" };
+  // Room for half a bar at each end.
+  const margin = times.length > 1 ? ((times.at(-1) ?? 0) - (times[0] ?? 0)) / (times.length - 1) / 2 : DAY / 2;
+  const barStyle = {
+    paths: uPlot.paths.bars?.({ size: [0.7, 40] }),
+    fill: colour("--accent"),
+    width: 0,
+    points: { show: false },
+  };
+  return {
+    width: element.clientWidth,
+    height: HEIGHT,
+    tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "Etc/UTC"),
+    scales: {
+      x: { range: (_, min, max) => [min - margin, max + margin] },
+      y: bars ? { range: (_, min, max) => uPlot.rangeNum(Math.min(0, min), Math.max(0, max), 0.1, true) } : {},
+    },
+    axes: [
+      {
+        ...axis,
+        grid: { show: false },
+        values: (_, ticks, _axis, _space, step) => ticks.map((each) => tick(each, step)),
+      },
+      { ...axis, size: 60, values: (_, ticks) => ticks.map((each) => grouped(String(each))) },
+    ],
+    series: [
+      {
+        label: "Time",
+        value: (_, at) => (at === null ? "–" : new Date(at * 1000).toISOString().slice(0, 16).replace("T", " ")),
+      },
+      {
+        label,
+        stroke: colour("--accent"),
+        width: 2,
+        value: (_, value) => (value === null ? "–" : `${value} ${unit}`),
+        ...(bars && barStyle),
+      },
+    ],
+  };
+}
+
+/** A picture of figures that also stand in a table, exactly. */
+export function Chart(props: Props) {
+  const element = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    const parent = element.current as HTMLElement;
+    const plot = new uPlot(options(props, parent), [props.times, props.values], parent);
+    const sizes = new ResizeObserver(() => plot.setSize({ width: parent.clientWidth, height: HEIGHT }));
+    const theme = matchMedia("(prefers-color-scheme: dark)");
+    theme.onchange = () => plot.redraw();
+    sizes.observe(parent);
+    return () => {
+      theme.onchange = null;
+      sizes.disconnect();
+      plot.destroy();
+    };
+  }, [props.times, props.values]);
+  return (
+    <figure class="chart">
+      <figcaption>{props.unit ? `${props.label}, ${props.unit}` : props.label}</figcaption>
+      <div ref={element} aria-hidden="true" />
+    </figure>
+  );
+}

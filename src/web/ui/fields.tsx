@@ -1,0 +1,199 @@
+import type { ComponentChildren } from "preact";
+import { useContext, useId, useState } from "preact/hooks";
+import { type Range, readNumber } from "../numbers";
+import { sentence } from "../words";
+import { type Bound, FormState } from "./form";
+
+interface Labelled {
+  label: string;
+  hint?: string;
+  wide?: boolean;
+}
+
+interface FieldProps extends Labelled {
+  name: string;
+  /** What is wrong with the value. It is shown once the field is left, and keeps the form from being sent. */
+  problem?: string;
+  children(control: Record<string, unknown>): ComponentChildren;
+}
+
+export function Field({ label, hint, wide, name, problem, children }: FieldProps) {
+  const id = useId();
+  const { wasTried, failure } = useContext(FormState);
+  const [wasEdited, setEdited] = useState(false);
+  const refusal = failure?.field === name ? sentence(failure.message.replace(name, label)) : undefined;
+  const shown = (wasTried || wasEdited ? problem : undefined) ?? refusal;
+  const control = {
+    id,
+    name,
+    "aria-invalid": Boolean(shown),
+    "aria-describedby": shown || hint ? `${id}-note` : undefined,
+    "data-problem": problem,
+    onChange: () => setEdited(true),
+  };
+  return (
+    <div class={wide ? "field wide" : "field"}>
+      <label for={id}>{label}</label>
+      {children(control)}
+      {(shown || hint) && (
+        <small id={`${id}-note`} class={shown ? "problem" : undefined} role={shown ? "alert" : undefined}>
+          {shown ?? hint}
+        </small>
+      )}
+    </div>
+  );
+}
+
+interface TextProps extends Labelled, Bound<string> {
+  type?: "text" | "password" | "time" | "date" | "datetime-local";
+  autocomplete?: string;
+  required?: boolean;
+  most?: number;
+  problem?: string;
+  suggestions?: string;
+  placeholder?: string;
+}
+
+export function TextField(props: TextProps) {
+  const { value, onChange, type = "text", autocomplete = "off", required, most, suggestions, placeholder } = props;
+  const tooLong = most && value.trim().length > most ? `Use at most ${most} characters.` : undefined;
+  const problem = required && value.trim() === "" ? "Fill this in." : (tooLong ?? props.problem);
+  const attributes = {
+    type,
+    autocomplete,
+    placeholder,
+    list: suggestions,
+    step: type === "datetime-local" ? 1 : undefined,
+  } as object;
+  return (
+    <Field {...props} problem={problem}>
+      {(control) => (
+        <input {...control} {...attributes} value={value} onInput={(event) => onChange(event.currentTarget.value)} />
+      )}
+    </Field>
+  );
+}
+
+/** An empty field gives undefined, which only an `optional` one lets through. */
+export function NumberField<Value extends number | undefined>(
+  props: Labelled & Range & Bound<Value> & { optional?: boolean },
+) {
+  const { value, onChange, optional, min, decimal } = props;
+  // The text as it was typed, for as long as the value is the one that it gave.
+  const [typed, setTyped] = useState<{ text: string; value: unknown }>();
+  const text = typed && Object.is(typed.value, value) ? typed.text : Number.isFinite(value) ? String(value) : "";
+  const read = (entry: string) =>
+    entry.trim() !== "" ? readNumber(entry, props) : optional ? undefined : "Fill this in.";
+  const type = (entry: string) => {
+    const result = read(entry);
+    const number = typeof result === "string" ? Number.NaN : result;
+    setTyped({ text: entry, value: number });
+    onChange(number as Value);
+  };
+  const result = read(text);
+  // A phone's number pads have no minus sign.
+  const inputMode = min < 0 ? "text" : decimal ? "decimal" : "numeric";
+  return (
+    <Field {...props} problem={typeof result === "string" ? result : undefined}>
+      {(control) => (
+        <input
+          {...control}
+          inputMode={inputMode}
+          autocomplete="off"
+          value={text}
+          onInput={(event) => type(event.currentTarget.value)}
+        />
+      )}
+    </Field>
+  );
+}
+
+export type Choices<Value> = readonly (readonly [Value, string])[];
+
+/** A value that is not among the choices is shown as it is, and never changed unasked. */
+export function Select<Value>(props: Labelled & Bound<Value> & { choices: Choices<NoInfer<Value>>; problem?: string }) {
+  const { value, onChange } = props;
+  const choices = props.choices.some(([each]) => each === value)
+    ? props.choices
+    : [...props.choices, [value, String(value ?? "")] as const];
+  return (
+    <Field {...props}>
+      {(control) => (
+        <select
+          {...control}
+          value={choices.findIndex(([each]) => each === value)}
+          onInput={(event) => onChange(choices[event.currentTarget.selectedIndex]?.[0] as Value)}
+        >
+          {choices.map(([, text], index) => (
+            <option key={text} value={index}>
+              {text}
+            </option>
+          ))}
+        </select>
+      )}
+    </Field>
+  );
+}
+
+export function Check({ label, value, onChange }: { label: string } & Omit<Bound<boolean>, "name">) {
+  return (
+    <label class="check">
+      <input type="checkbox" checked={value} onChange={(event) => onChange(event.currentTarget.checked)} />
+      {label}
+    </label>
+  );
+}
+
+export function Group({ title, children }: { title: string; children: ComponentChildren }) {
+  return (
+    <fieldset>
+      <legend>{title}</legend>
+      <div class="fields">{children}</div>
+    </fieldset>
+  );
+}
+
+interface RowsProps<Row> extends Bound<Row[]> {
+  /** Such as "Channel". */
+  noun: string;
+  /** What a new row begins as. Without it, the rows are fixed. */
+  blank?: NoInfer<Row>;
+  least?: number;
+  most?: number;
+  children(row: Bound<Row>, index: number): ComponentChildren;
+}
+
+export function Rows<Row>({ name, value, onChange, noun, blank, least = 1, most = 0, children }: RowsProps<Row>) {
+  const bound = (row: Row, index: number) => ({
+    name: `${name}[${index}]`,
+    value: row,
+    onChange: (edited: Row) => onChange(value.with(index, edited)),
+  });
+  return (
+    <div class="rows">
+      {value.map((row, index) => (
+        <fieldset key={index} class="row" aria-label={`${noun} ${index + 1}`}>
+          <span class="number" aria-hidden="true">
+            {index + 1}
+          </span>
+          <div class="fields">{children(bound(row, index), index)}</div>
+          {blank !== undefined && value.length > least && (
+            <button
+              type="button"
+              class="quiet"
+              aria-label={`Remove ${noun.toLowerCase()} ${index + 1}`}
+              onClick={() => onChange(value.toSpliced(index, 1))}
+            >
+              ✕
+            </button>
+          )}
+        </fieldset>
+      ))}
+      {blank !== undefined && value.length < most && (
+        <button type="button" onClick={() => onChange([...value, blank])}>
+          Add {noun.toLowerCase()}
+        </button>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,144 @@
+import type { ComponentChildren } from "preact";
+import { useEffect, useId, useRef } from "preact/hooks";
+import { Empty } from "./load";
+
+interface Titled {
+  title: string;
+  /** Beside the title. */
+  aside?: ComponentChildren;
+  children?: ComponentChildren;
+}
+
+export function Page({ title, aside, children }: Titled) {
+  useEffect(() => {
+    document.title = `${title} · g13`;
+  }, [title]);
+  return (
+    <>
+      <div class="heading">
+        <h1>{title}</h1>
+        {aside}
+      </div>
+      {children}
+    </>
+  );
+}
+
+export function Card({ title, aside, wide, children }: Titled & { wide?: boolean }) {
+  const id = useId();
+  return (
+    <section class={wide ? "card wide" : "card"} aria-labelledby={id}>
+      <div class="heading">
+        <h2 id={id}>{title}</h2>
+        {aside}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+export function Missing({ what }: { what: string }) {
+  return (
+    <Page title="Not found">
+      <Empty>
+        There is no such {what}, or you have no access to it. <a href="#/">Go to the meters</a>
+      </Empty>
+    </Page>
+  );
+}
+
+export interface Tab {
+  href: string;
+  label: string;
+  count?: number;
+}
+
+/** Links, so that each tab has an address. `pills` is the second level. */
+export function Tabs({
+  label,
+  tabs,
+  current,
+  pills,
+}: {
+  label: string;
+  tabs: readonly Tab[];
+  current?: string;
+  pills?: boolean;
+}) {
+  const element = useRef<HTMLElement>(null);
+  useEffect(() => {
+    const chosen = element.current?.querySelector<HTMLElement>("[aria-current]");
+    if (chosen) element.current?.scrollTo(chosen.offsetLeft - 48, 0);
+  }, [current, tabs.length]);
+  return (
+    <nav ref={element} class={pills ? "pills" : "tabs"} aria-label={label}>
+      {tabs.map((tab) => (
+        <a key={tab.href} href={tab.href} aria-current={tab.href === current ? "page" : undefined}>
+          {tab.label}
+          {tab.count !== undefined && <span class="count">{tab.count}</span>}
+        </a>
+      ))}
+    </nav>
+  );
+}
+
+export function Facts({ of }: { of: readonly (readonly [string, ComponentChildren])[] }) {
+  return (
+    <dl>
+      {of.map(
+        ([term, fact]) =>
+          fact !== undefined && (
+            <div key={term}>
+              <dt>{term}</dt>
+              <dd>{fact}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  );
+}
+
+interface TableProps {
+  label: string;
+  head: readonly string[];
+  rows: readonly (readonly ComponentChildren[])[];
+  /** The columns from this one on hold numbers. */
+  numbersFrom?: number;
+}
+
+/** The first cell of a row is its heading. */
+export function Table({ label, head, rows, numbersFrom = head.length }: TableProps) {
+  const align = (column: number) => (column >= numbersFrom ? "number" : undefined);
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable by keyboard
+    <section class="scroll" tabIndex={0} aria-label={`${label} table`}>
+      <table>
+        <thead>
+          <tr>
+            {head.map((text, column) =>
+              text ? (
+                <th key={column} scope="col" class={align(column)}>
+                  {text}
+                </th>
+              ) : (
+                <td key={column} />
+              ),
+            )}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map(([first, ...cells], index) => (
+            <tr key={index}>
+              <th scope="row">{first}</th>
+              {cells.map((cell, column) => (
+                <td key={column} class={align(column + 1)}>
+                  {cell}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </section>
+  );
+}
