@@ -50,6 +50,8 @@ export function demoInstructions(url: string, { users, registry }: Gateway): str
   const curl = `  curl -k -u ${login} ${url}`;
   const firstLogin = [
     "",
+    `Open ${url} in a browser and log in as ${name}/${password}, or use curl as follows.`,
+    "",
     "Change the factory password (-k accepts the self-made certificate):",
     `  curl -k -u ${name}:${password} ${url}/login -d '${JSON.stringify({ name, oldkey: password, key: DEMO_PASSWORD })}'`,
   ];

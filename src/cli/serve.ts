@@ -11,7 +11,7 @@ import { type Command, untilTerminated } from "./platform";
 
 const help = `Usage: g13 serve [options]
 
-Runs the gateway and serves the JSON API on HTTPS.
+Runs the gateway and serves the web interface and the JSON API on HTTPS.
 
 Options:
   --data DIR         Where the database and certificate are kept (default ./g13-data)
@@ -87,7 +87,7 @@ export const serve: Command = {
     parts.defer(stop);
     if (values["demo-registered"]) await registerDemoMeters(gateway);
 
-    const firstLogin = ["The first login is admin/admin, and must set a new password with POST /login."];
+    const firstLogin = ["The first login is admin/admin, in a browser or by POST /login, and must set a new password."];
     const hints = isDemo ? demoInstructions(url, gateway) : gateway.users.awaitsFirstLogin ? firstLogin : [];
     print(`g13 ${VERSION} is listening on ${url}`, ...summary(config, isDemo), ...hints);
     await Promise.race([terminated, failed]);

@@ -94,6 +94,8 @@ export function uploadImage(file: File, progress: (fraction: number) => void): P
     request.onloadend = () => {
       if (request.status === 401) isLoggedOut.set(true);
       if (request.status === 200) resolve();
+      else if (request.status === 0)
+        reject(new ApiError(0, "The transfer broke off. Check the connection, and choose the file again."));
       else reject(refusal(request.status, request.responseText));
     };
     request.send(form);

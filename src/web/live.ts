@@ -8,6 +8,7 @@ type Events = Reply<"GET /ext/live">;
 export type Meter = Events["meters"]["meters"][number];
 
 export interface Reading {
+  /** Energies are in thousands. */
   values?: Partial<Record<QuantityId, string>>;
   takenAt: number;
   error?: string;
@@ -33,7 +34,8 @@ export async function refreshMeters(): Promise<void> {
 
 function keep(quantities: string, { serial, age_ms = 0, values, error }: Events["reading"]): void {
   const kept = readings.get(quantities) ?? new Map();
-  readings.set(quantities, kept.set(serial, { values, error, takenAt: performance.now() - age_ms }));
+  const texts = values && Object.fromEntries(Object.entries(values).map(([id, [text]]) => [id, text]));
+  readings.set(quantities, kept.set(serial, { values: texts, error, takenAt: performance.now() - age_ms }));
   if (isRedrawDue) return;
   isRedrawDue = true;
   setTimeout(() => {
@@ -76,7 +78,7 @@ function reconnect(): void {
     while (!signal.aborted && !document.hidden && !isLoggedOut.value) {
       await listen(signal).catch(() => {});
       if (signal.aborted) return;
-      // The list may have lost a meter that is being watched.
+      // This tells a stream that merely ended from a gateway that is gone.
       await refreshMeters().catch(({ status }) => isUnreachable.set(status === 0));
       await new Promise((resolve) => setTimeout(resolve, RECONNECT_MS));
     }

@@ -1,9 +1,14 @@
 import { formatDecimal, parseDecimal, shift } from "../core/decimal";
 
-/** Energies in thousands, as on a meter's display. The decimal point moves; nothing is rounded. */
+/** Energies are shown in thousands, as on a meter's display. */
+export function usualUnit(unit: string): string {
+  return /^(W|var|VA)h$/.test(unit) ? `k${unit}` : unit;
+}
+
+/** To the usual unit. The decimal point moves; nothing is rounded. */
 export function scaled(text: string, unit: string): [text: string, unit: string] {
   const value = parseDecimal(text);
-  return value && /^(W|var|VA)h$/.test(unit) ? [formatDecimal(shift(value, -3)), `k${unit}`] : [text, unit];
+  return value && usualUnit(unit) !== unit ? [formatDecimal(shift(value, -3)), usualUnit(unit)] : [text, unit];
 }
 
 /** With narrow spaces between thousands, which no country mistakes for a decimal sign. */

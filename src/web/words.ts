@@ -1,6 +1,7 @@
 // What the API's names and numbers are called on the screen.
 import { storedQuantity } from "../meter/catalogue/parameters";
 import type { QuantityId } from "../meter/catalogue/quantities";
+import { DemandCode } from "../meter/catalogue/settings";
 
 export const BUS_NAMES: Record<string, string> = { eqbus: "EQ bus", "mbus-wired": "M-Bus", "mbus-ir": "M-Bus IR" };
 export const WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
@@ -39,6 +40,13 @@ export const GATEWAY_EVENTS = [
   "Meter update complete",
   "Meter update failed",
 ];
+
+const { maximum, sliding } = DemandCode;
+/** With their demand codes. */
+export const DEMAND_TYPES = [maximum, 0, maximum | sliding, sliding].flatMap((kind) => {
+  const type = `${kind & maximum ? "highest" : "lowest"}${kind & sliding ? ", sliding" : ""}`;
+  return ["", "second ", "third "].map((rank, index): [number, string] => [kind + index + 1, sentence(rank + type)]);
+});
 
 export function sentence(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);

@@ -4,17 +4,12 @@ import { rmSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { eventually } from "../support/gateway";
+import { eventually, freePort } from "../support/gateway";
 
 const GPIO_DATA = "0x090303fc";
 export const Pin = { ledA: 0, ledB: 1, ledC: 2, reset: 4, suppress: 5 };
 /** On QEMU's own network, from which nothing gets out. */
 export const GUEST = { factory: "192.168.1.12", static: "192.168.1.50", leased: "192.168.1.100" };
-
-function freePort() {
-  using server = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });
-  return server.port;
-}
 
 /** Asks one line at a time. */
 async function lineChannel(path, isAnswer) {

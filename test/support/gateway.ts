@@ -21,6 +21,11 @@ export function scratchFolder() {
   return { path, [Symbol.dispose]: () => rmSync(path, { recursive: true, force: true }) };
 }
 
+export function freePort() {
+  using server = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });
+  return server.port;
+}
+
 export async function eventually(check, limitMs = 20_000) {
   for (const end = Date.now() + limitMs; ; await Bun.sleep(25)) {
     try {

@@ -1,15 +1,14 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { formatDecimal } from "../../core/decimal";
 import { G13Error, insist } from "../../core/errors";
 import { oneOf } from "../../core/schema";
 import { sleep } from "../../core/timers";
 import { followMeters } from "../../gateway/live-feed";
-import { QUANTITIES, type QuantityId } from "../../meter/catalogue/quantities";
-import { forbidden } from "../access";
+import { QUANTITIES, type QuantityId, quantity } from "../../meter/catalogue/quantities";
 import { isStillValid } from "../credentials";
 import { EventStream, type Send } from "../event-stream";
 import { Alias, Location, Serial } from "../fields";
 import { detailOf } from "../meter-calls";
+import { WITH_UNIT } from "../quantity-resource";
 import { type Call, route } from "../route";
 
 const MOST_WATCHED = 100;
@@ -38,7 +37,7 @@ const MeterList = Type.Object({
 const LiveReading = Type.Object({
   serial: Serial,
   age_ms: Type.Optional(Type.Integer()),
-  values: Type.Optional(Type.Record(Text, Text)),
+  values: Type.Optional(Type.Record(Text, Type.Tuple([Text, Text]))),
   error: Type.Optional(Text),
 });
 
@@ -82,6 +81,7 @@ function followValues(
   const { registry, users, timers } = gateway;
   const meter = (serial: string) => (users.access(user, serial) ? registry.find(serial) : undefined);
   const tell = (reading: Static<typeof LiveReading>) => send("reading", reading);
+  for (const serial of serials) if (!meter(serial)) tell({ serial, error: "no such meter is bound to this user" });
   return followMeters(serials, {
     meter,
     items,
@@ -91,7 +91,7 @@ function followValues(
       if (outcome instanceof G13Error) return tell({ serial, error: outcome.message });
       const values = items.flatMap((id) => {
         const value = outcome.values.get(id);
-        return value === undefined ? [] : [[id, typeof value === "string" ? value : formatDecimal(value)]];
+        return value === undefined ? [] : [[id, WITH_UNIT.write(value, quantity(id))]];
       });
       const age_ms = Math.floor(timers.now() - outcome.takenAt);
       tell({ serial, age_ms, values: Object.fromEntries(values), error: outcome.problem?.message });
@@ -131,9 +131,6 @@ export const LIVE_ROUTES = [
       insist(serials.length <= MOST_WATCHED, `meters may name ${MOST_WATCHED} at most`);
       insist(serials.length === 0 || items.length > 0, "quantities is missing");
       for (const id of items) insist(QUANTITY_IDS.has(id), `quantities: ${id} is not a quantity of /parametermapping`);
-      for (const serial of serials) {
-        if (!call.gateway.users.access(call.user, call.gateway.registry.get(serial).serial)) throw forbidden();
-      }
       return new EventStream((send, signal) => {
         const list = followList(call, send, signal);
         return Promise.race([list, followValues(call, serials, items as QuantityId[], send, signal).then(() => list)]);

@@ -20,7 +20,8 @@ export interface Phasor {
 }
 
 export const RADIANS = Math.PI / 180;
-const VOLTAGE_ANGLES = [0, -120, 120];
+/** A lag is positive: a real A41 gives a negative current angle for a capacitive load. */
+const VOLTAGE_ANGLES = [0, 120, -120];
 
 export function sumTriples(triples: readonly Triple[]): Triple {
   const sum = (kind: keyof Triple) => triples.reduce((total, triple) => total + triple[kind], 0);
@@ -67,7 +68,7 @@ export class Phase {
 
   current(epochMs: number): Phasor {
     const [voltage, power] = [this.voltage(epochMs), this.power(epochMs)];
-    const degrees = ((voltage.degrees - powerAngle(power) + 540) % 360) - 180;
+    const degrees = ((voltage.degrees + powerAngle(power) + 540) % 360) - 180;
     return { magnitude: Math.abs(power.apparent) / voltage.magnitude, degrees };
   }
 

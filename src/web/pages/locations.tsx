@@ -8,8 +8,8 @@ import { Age, meterType, Status, Value } from "../ui/values";
 import { sentence } from "../words";
 
 const ROWS = [
-  ["Energy imported", "ACTIVE_ENERGY_IMPORT_TOTAL"],
-  ["Energy exported", "ACTIVE_ENERGY_EXPORT_TOTAL"],
+  ["Imported", "ACTIVE_ENERGY_IMPORT_TOTAL"],
+  ["Exported", "ACTIVE_ENERGY_EXPORT_TOTAL"],
   ["Voltage L1", "VOLTAGE_L1"],
   ["Current L1", "CURRENT_L1"],
   ["Power factor", "POWER_FACTOR_TOTAL"],

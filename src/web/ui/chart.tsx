@@ -20,7 +20,7 @@ function tick(seconds: number, step: number): string {
   return text.slice(11, step >= HOUR / 60 ? 16 : 19);
 }
 
-function options({ label, unit, bars, times }: Props, element: HTMLElement): uPlot.Options {
+function options({ unit, bars, times }: Props, element: HTMLElement): uPlot.Options {
   const colour = (name: string) => () => getComputedStyle(element).getPropertyValue(name);
   const line = { stroke: colour("--line"), width: 1 };
   const axis = { stroke: colour("--muted"), grid: line, ticks: line, font: "12px system-ui, sans-serif" };
@@ -54,7 +54,7 @@ function options({ label, unit, bars, times }: Props, element: HTMLElement): uPl
         value: (_, at) => (at === null ? "–" : new Date(at * 1000).toISOString().slice(0, 16).replace("T", " ")),
       },
       {
-        label,
+        label: "Value",
         stroke: colour("--accent"),
         width: 2,
         value: (_, value) => (value === null ? "–" : `${value} ${unit}`),

@@ -37,12 +37,19 @@ interface Failure {
 
 export const FormState = createContext<{ wasTried: boolean; failure?: Failure }>({ wasTried: false });
 
+/** A refusal names its field by the whole path, or when it comes from a meter's driver, as "SERIAL: key: cause". */
 function failureIn(form: HTMLFormElement, { message }: Error): Failure {
-  const words = message.split(/[\s:,;]+/);
   const fields = [...form.querySelectorAll<HTMLInputElement>("[name]")];
-  const field = words.map((word) => fields.find(({ name }) => name === word)).find(Boolean);
+  const [, key, cause] = /^\S+: (\w+): (.*)/.exec(message) ?? [];
+  const byKey = fields.find(({ name }) => name.split(".").at(-1) === key);
+  const field =
+    byKey ??
+    message
+      .split(/[\s:,;]+/)
+      .map((word) => fields.find(({ name }) => word && name === word))
+      .find(Boolean);
   field?.focus();
-  return { message, field: field?.name };
+  return { message: (byKey && cause) || message, field: field?.name };
 }
 
 interface Props<Draft> {

@@ -67,8 +67,13 @@ export function Tabs({
 }) {
   const element = useRef<HTMLElement>(null);
   useEffect(() => {
-    const chosen = element.current?.querySelector<HTMLElement>("[aria-current]");
-    if (chosen) element.current?.scrollTo(chosen.offsetLeft - 48, 0);
+    const strip = element.current as HTMLElement;
+    const sizes = new ResizeObserver(() => {
+      const chosen = strip.querySelector<HTMLElement>("[aria-current]");
+      if (chosen) strip.scrollTo(chosen.offsetLeft - (strip.clientWidth - chosen.clientWidth) / 2, 0);
+    });
+    sizes.observe(strip);
+    return () => sizes.disconnect();
   }, [current, tabs.length]);
   return (
     <nav ref={element} class={pills ? "pills" : "tabs"} aria-label={label}>

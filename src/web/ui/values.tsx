@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { type QuantityId, quantity } from "../../meter/catalogue/quantities";
 import type { Meter, Reading } from "../live";
-import { grouped, scaled } from "../numbers";
+import { grouped, scaled, usualUnit } from "../numbers";
 import { Store, useStore } from "../store";
 import { sentence } from "../words";
 
@@ -35,7 +35,7 @@ export function Amount({ text, unit = "" }: { text: string | undefined; unit?: s
 }
 
 export function Value({ id, of }: { id: QuantityId; of: Reading | undefined }) {
-  return <Amount text={of?.values?.[id]} unit={quantity(id).unit} />;
+  return <Amount text={of?.values?.[id]} unit={usualUnit(quantity(id).unit)} />;
 }
 
 export function Badge({ kind, children }: { kind: string | undefined; children: ComponentChildren }) {

@@ -127,16 +127,21 @@ export function LoadProfile({ params: meter, hasSettings }: MeterProps) {
   );
 }
 
-export function Demand({ params: meter }: MeterProps) {
+function Peaks({ params: meter, codes }: Pick<MeterProps, "params"> & { codes?: number[] }) {
   const params = { ...meter, ...useSpan(30) };
+  const loading = useGet("GET /meters/:serial/demand/:fromdate/:until", { params });
+  return <History name="demand" params={params} loading={loading} shape={(reply) => demandSeries(reply, codes)} />;
+}
+
+function NamedPeaks({ params }: MeterProps) {
+  const settings = useGet("GET /meters/:serial/demand/configuration", { params });
   return (
-    <History
-      name="demand"
-      params={params}
-      loading={useGet("GET /meters/:serial/demand/:fromdate/:until", { params })}
-      shape={demandSeries}
-    />
+    <Loaded of={settings}>{({ dmc }) => <Peaks params={params} codes={dmc.map(([, code = 0]) => code)} />}</Loaded>
   );
+}
+
+export function Demand(props: MeterProps) {
+  return props.hasSettings("demand") ? <NamedPeaks {...props} /> : <Peaks params={props.params} />;
 }
 
 export function PreviousValues({ params: meter }: MeterProps) {

@@ -2,8 +2,8 @@
 import { formatDecimal, parseDecimal, subtract } from "../../../core/decimal";
 import { LoadStatus } from "../../../meter/catalogue/settings";
 import type { Reply } from "../../api";
-import { scaled } from "../../numbers";
-import { quantityName, shownTime } from "../../words";
+import { scaled, usualUnit } from "../../numbers";
+import { DEMAND_TYPES, quantityName, shownTime } from "../../words";
 
 export interface Column {
   name: string;
@@ -33,7 +33,7 @@ const STATUS_WORDS = [
 ] as const;
 
 function column(name: string, unit: string, values: Column["values"], chart: Column["chart"]): Column {
-  return { name, unit: scaled("0", unit)[1], values: values.map((value) => value && scaled(value, unit)[0]), chart };
+  return { name, unit: usualUnit(unit), values: values.map((value) => value && scaled(value, unit)[0]), chart };
 }
 
 /** Where a reading is missing, or the register has gone back, there is no figure. */
@@ -86,10 +86,13 @@ export function previousSeries(reply: Snapshots): Series {
   return { times: timesOf(reply), columns };
 }
 
-export function demandSeries(reply: Snapshots): Series {
+/** `codes` are the channels' demand codes, where the bus can tell them. */
+export function demandSeries(reply: Snapshots, codes: readonly number[] = []): Series {
   const columns = reply.mapping.map(([id, unit], index) => {
     const cells = cellsOf(reply, index);
-    const name = `${index + 1}: ${quantityName(id).replace("energy", "demand")}, level ${cells[0]?.[3] ?? 1}`;
+    const kind =
+      DEMAND_TYPES.find(([code]) => code === codes[index])?.[1].toLowerCase() ?? `level ${cells[0]?.[3] ?? 1}`;
+    const name = `${index + 1}: ${quantityName(id).replace("energy", "demand")}, ${kind}`;
     const notes = { name: "Reached at", texts: cells.map(([, , time = ""]) => shownTime(time)) };
     return { ...column(name, unit, cells.map(validValue), "bars"), notes };
   });

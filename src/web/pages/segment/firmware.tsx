@@ -34,7 +34,7 @@ function useUpload() {
 }
 
 export function GatewayFirmware() {
-  const [about, machine] = [useGet("GET /about"), useGet("GET /ext/about")];
+  const [about, machine] = [useGet("GET /about", {}, () => 5000), useGet("GET /ext/about")];
   const { upload, progress } = useUpload();
   const [isOnTrial, setOnTrial] = useState(false);
   const confirm = () => ({
@@ -72,7 +72,7 @@ export function GatewayFirmware() {
           {({ firmwareversion, hardwareversion }) => (
             <Facts
               of={[
-                ["Version when this page was opened", firmwareversion],
+                ["Version", firmwareversion],
                 ["Hardware", hardwareversion],
               ]}
             />

@@ -62,13 +62,13 @@ function BusPlan({ bus, ...bound }: Bound<Plan> & { bus: string }) {
     (each) => Number.isInteger(each) && each >= range.min && each <= range.max,
   );
   return (
-    <fieldset class="plan">
+    <fieldset>
       <legend>
         <Check {...bind("isOn")} label={BUS_NAMES[bus] ?? bus} />
       </legend>
       {isOn && (
         <div class="fields">
-          <Select {...bind("mode")} label="Addresses" choices={MODES[bus as keyof typeof MODES]} />
+          <Select {...bind("mode")} label="Addresses" wide choices={MODES[bus as keyof typeof MODES]} />
           {mode === "range" && <NumberField {...bind("start")} {...range} label="From" />}
           {mode === "range" && <NumberField {...bind("end")} {...range} min={start || range.min} label="To" />}
           {mode === "list" && (
@@ -86,7 +86,7 @@ function BusPlan({ bus, ...bound }: Bound<Plan> & { bus: string }) {
               name={`${bus}.secondary.id`}
               label="Meter number"
               placeholder="Any"
-              hint="Eight digits; F matches any"
+              hint="8 digits, F for any"
             />
           )}
           {bus !== "eqbus" && (
@@ -114,7 +114,13 @@ export function ScanForm({ buses, started }: { buses: readonly string[]; started
   };
   return (
     <Form isCommand initial={Object.fromEntries(known)} action="Scan" done="" send={send}>
-      {(bind) => known.map(([bus]) => <BusPlan key={bus} {...bind(bus)} bus={bus} />)}
+      {(bind) => (
+        <div class="plans">
+          {known.map(([bus]) => (
+            <BusPlan key={bus} {...bind(bus)} bus={bus} />
+          ))}
+        </div>
+      )}
     </Form>
   );
 }

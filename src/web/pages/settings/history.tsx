@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { DEMAND_SOURCES, STORABLE } from "../../../meter/catalogue/parameters";
-import { DemandCode, LIMITS, PERIODS } from "../../../meter/catalogue/settings";
+import { LIMITS, PERIODS } from "../../../meter/catalogue/settings";
 import { api, type Body } from "../../api";
 import { grouped } from "../../numbers";
 import { Action } from "../../ui/action";
@@ -8,7 +8,7 @@ import { NumberField, Rows, Select } from "../../ui/fields";
 import { type Bound, Form, partsOf } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
-import { duration, quantityChoices, sentence } from "../../words";
+import { DEMAND_TYPES, duration, quantityChoices, sentence } from "../../words";
 import type { MeterProps } from "../meter/context";
 import { WEEKDAY_CHOICES } from "./date-choices";
 
@@ -19,15 +19,6 @@ type Demand = Body<"POST /meters/:serial/demand/configuration">;
 const minutes = (...counts: number[]) => counts.map((count) => [60 * count, duration(60 * count)] as const);
 const LOAD_INTERVALS = minutes(1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440);
 const DEMAND_INTERVALS = minutes(1, 2, 3, 5, 10, 15, 30, 60) as [Demand["interval"][0], string][];
-const DEMAND_CODES = [DemandCode.maximum, 0, DemandCode.maximum | DemandCode.sliding, DemandCode.sliding].flatMap(
-  (kind) => {
-    const [extreme, sliding] = [
-      kind & DemandCode.maximum ? "highest" : "lowest",
-      kind & DemandCode.sliding ? ", sliding" : "",
-    ];
-    return ["", "second ", "third "].map((rank, index) => [kind + index + 1, sentence(rank + extreme + sliding)]);
-  },
-) as [Demand["dmc"][number][1], string][];
 
 const erasing = (what: string) => () => ({
   title: `Erase the ${what}?`,
@@ -183,7 +174,12 @@ function DemandForm({ params, can }: MeterProps) {
                 {(row) => (
                   <>
                     <Select {...partsOf(row)(0)} label="Quantity" wide choices={choices} />
-                    <Select {...partsOf(row)(1)} label="Demand type" wide choices={DEMAND_CODES} />
+                    <Select
+                      {...partsOf(row)(1)}
+                      label="Demand type"
+                      wide
+                      choices={DEMAND_TYPES as [Demand["dmc"][number][1], string][]}
+                    />
                   </>
                 )}
               </Rows>

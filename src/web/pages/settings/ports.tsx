@@ -71,6 +71,7 @@ export function PulseOutputs({ params }: MeterProps) {
                       <Select
                         {...part("energytype")}
                         label="Energy type"
+                        wide
                         choices={ENERGY_TYPES.map((name) => [name, sentence(name.replace("_", " "))])}
                       />
                       <Select
