@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type BuildFacts, VERSION } from "../src/core/version";
+import { portableHerdsman } from "./herdsman";
 import { bundleWeb } from "./web";
 
 export const ROOT = join(import.meta.dir, "..");
@@ -24,8 +25,8 @@ interface Options extends Partial<BuildFacts> {
   entry?: string;
 }
 
-/** Compiles the program, with the serial addon and the web UI inside, into one Linux executable. */
-export async function compile(outfile: string, options: Options = {}): Promise<void> {
+/** Compiles the program, with the serial addon and the web UI inside, into one Linux executable. Returns what went in. */
+export async function compile(outfile: string, options: Options = {}): Promise<string[]> {
   const {
     arch = process.arch as Architecture,
     entry = join(ROOT, "src/main.ts"),
@@ -33,7 +34,7 @@ export async function compile(outfile: string, options: Options = {}): Promise<v
     publicKey,
   } = options;
   const facts: BuildFacts = { version, publicKey, builtAt: Date.now() };
-  await Bun.build({
+  const { metafile } = await Bun.build({
     entrypoints: [entry],
     compile: {
       outfile,
@@ -43,6 +44,8 @@ export async function compile(outfile: string, options: Options = {}): Promise<v
       autoloadDotenv: false,
       autoloadBunfig: false,
     },
+    plugins: [portableHerdsman],
+    metafile: true,
     bytecode: true,
     minify: { syntax: true, whitespace: true },
     // With these fixed, the other architecture's addon is left out.
@@ -53,4 +56,5 @@ export async function compile(outfile: string, options: Options = {}): Promise<v
       G13_WEB: JSON.stringify(await bundleWeb()),
     },
   });
+  return Object.keys(metafile?.inputs ?? {});
 }

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { LEFT_OUT } from "./herdsman";
 
 export interface Licence {
   name: string;
@@ -31,7 +32,8 @@ export function thirdPartyLicences(root: string): Licence[] {
     const manifest = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
     const { name, version, license: licence = "unstated", dependencies, peerDependencies = {} } = manifest;
     const peers = Object.keys(peerDependencies).filter((peer) => !manifest.peerDependenciesMeta?.[peer]?.optional);
-    for (const needed of [...Object.keys(dependencies ?? {}), ...peers]) folders.add(folderOf(needed, folder) ?? root);
+    for (const needed of [...Object.keys(dependencies ?? {}), ...peers])
+      if (!LEFT_OUT.includes(needed)) folders.add(folderOf(needed, folder) ?? root);
     const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice|copying)/i.test(file));
     const text = files.map((file) => readFileSync(join(folder, file), "utf8").trim()).join("\n\n");
     if (folder !== root) licences.push({ name, version, licence, text: text || "The package has no licence file." });

@@ -11,7 +11,7 @@ function matching(pattern: string, expected: string) {
   return Type.String({ pattern, trim: true, expected });
 }
 
-/** In the EQ bus's section. */
+/** In the sections of the RS-485 buses. */
 export const RS485_KEYS = {
   rs485: oneOf(["off", "rts-high", "rts-low"]),
   rs485_delay_before: whole(0, 100),

@@ -11,11 +11,14 @@ import { serveApi } from "./api/server";
 import type { WebFiles } from "./api/web-files";
 import { EqBusMaster } from "./bus/eqbus/master";
 import { MbusMaster } from "./bus/mbus/master";
+import { ModbusMaster } from "./bus/modbus/master";
 import { observed } from "./bus/port";
+import { ZigbeeMaster } from "./bus/zigbee/master";
+import { newNetworkSecrets } from "./bus/zigbee/network-settings";
 import type { BusPort, GatewayConfig } from "./cli/config";
 import type { RunningGateway } from "./cli/platform";
 import { runCli } from "./cli/run";
-import { about, G13Error, hasCode, messageOf } from "./core/errors";
+import { about, G13Error, messageOf } from "./core/errors";
 import type { Log } from "./core/log";
 import { sleep, systemTimers as timers } from "./core/timers";
 import { ProgramSwap } from "./gateway/firmware/program-swap";
@@ -26,15 +29,21 @@ import { Lifecycle } from "./gateway/lifecycle";
 import { Nameplate } from "./gateway/nameplate";
 import { applyFallbackAddress } from "./gateway/network";
 import { Panel } from "./gateway/panel/panel";
+import type { Medium } from "./meter/catalogue/buses";
 import { EqBus } from "./meter/dlms/bus";
 import { MbusBus } from "./meter/mbus/bus";
 import type { Buses, MeterBus } from "./meter/meter-bus";
+import { ModbusBus } from "./meter/modbus/bus";
+import { ZigbeeBus } from "./meter/zigbee/bus";
 import { claimDataFolder, type DataFiles, dataFiles, flagFile, orderFactoryReset } from "./store/data-folder";
 import { openDatabase } from "./store/database";
 import { Store } from "./store/store";
+import { keptSecrets } from "./store/zigbee-folder";
 
 /** Time for a reply to leave before the server closes. */
 const REPLY_MS = 200;
+/** A silent coordinator must not keep the other buses down. */
+const LONGEST_OPENING_MS = 6000;
 const IS_TRIAL = process.env[TRIAL_VARIABLE] !== undefined;
 
 /** Set by the build. */
@@ -53,30 +62,42 @@ function webFiles(): Promise<WebFiles> {
 interface Surroundings {
   host: Host;
   swap: ProgramSwap | undefined;
-  noteTraffic(): void;
+  noteTraffic(medium: Medium): void;
   log: Log;
 }
 
-function makeBuses(config: GatewayConfig, { noteTraffic, log }: Surroundings): Buses {
-  const source = ({ port, wiring }: BusPort) => observed(portSource(port, wiring), noteTraffic);
+function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic, log }: Surroundings): Buses {
+  const source = ({ port, wiring }: BusPort, medium: Medium = "wired") =>
+    observed(portSource(port, wiring), () => noteTraffic(medium));
   const buses: MeterBus[] = [];
-  const { eqbus } = config;
+  const { eqbus, modbus, zigbee } = config;
   if (eqbus) buses.push(new EqBus(new EqBusMaster(source(eqbus), eqbus.settings, timers, log), config.settings.obis));
   for (const name of ["mbus-wired", "mbus-ir"] as const) {
     const bus = config[name];
     if (bus) buses.push(new MbusBus(name, new MbusMaster(source(bus), bus.settings, timers, log)));
   }
+  if (modbus)
+    buses.push(
+      new ModbusBus(new ModbusMaster(source(modbus), modbus.settings, timers, log), config.settings.unverifiedWrites),
+    );
+  if (zigbee) {
+    const network = () => ({
+      ...keptSecrets(files.zigbee, newNetworkSecrets),
+      channel: zigbee.channel,
+      folder: files.zigbee,
+    });
+    buses.push(new ZigbeeBus(new ZigbeeMaster(source(zigbee, "wireless"), network, timers, log), config.settings.obis));
+  }
   return new Map(buses.map((bus) => [bus.name, bus]));
 }
 
 async function openPort({ name, connection }: MeterBus, waitForIt: boolean, log: Log): Promise<void> {
-  try {
-    await connection.open();
-  } catch (error) {
-    if (!waitForIt || !hasCode(error, "port")) throw about(name, error);
-    log(`${name}: ${error.message}; waiting for it`);
+  const opening = connection.open().catch((error) => {
+    if (!waitForIt) throw about(name, error);
+    log(`${name}: ${messageOf(error)}; waiting for it`);
     connection.keepTrying();
-  }
+  });
+  await (waitForIt ? Promise.race([opening, sleep(timers, LONGEST_OPENING_MS)]) : opening);
 }
 
 /** The certificate is made after the database is set up, so finding it alone means that the database was lost. */
@@ -94,12 +115,12 @@ function namesOf({ host }: GatewayConfig): string[] {
 async function startServices(config: GatewayConfig, surroundings: Surroundings) {
   const { host, swap, log } = surroundings;
   await using parts = new AsyncDisposableStack();
-  const buses = makeBuses(config, surroundings);
+  const files = parts.use(claimDataFolder(config.data));
+  const buses = makeBuses(config, files, surroundings);
   for (const bus of buses.values()) {
     parts.defer(() => bus.connection.close());
     await openPort(bus, config.waitForPorts, log);
   }
-  const files = parts.use(claimDataFolder(config.data));
   const updateOutcome = IS_TRIAL ? undefined : swap?.settle();
   const store = parts.adopt(new Store(openDatabase(files.database)), (opened) => opened.close());
   refuseLostDatabase(store, files);
@@ -167,7 +188,12 @@ export async function startGateway(
   let current = config;
   const lifecycle = new Lifecycle({
     async start() {
-      const services = await startServices(current, { host, swap, log, noteTraffic: () => panel.noteTraffic("wired") });
+      const services = await startServices(current, {
+        host,
+        swap,
+        log,
+        noteTraffic: (medium) => panel.noteTraffic(medium),
+      });
       services.failed.catch(() => lifecycle.restart());
       // At a restart, a port that is unplugged just then must not keep the others down.
       current = { ...config, port: services.port, waitForPorts: true };
@@ -182,7 +208,7 @@ export async function startGateway(
     timers,
     log,
     isRunning: () => lifecycle.services !== undefined,
-    isConnected: (medium) => medium === "wired" && Boolean(lifecycle.services?.gateway.isConnected),
+    isConnected: (medium) => Boolean(lifecycle.services?.gateway.isConnected(medium)),
     dimming: flagFile(files.ledsDimmed),
     softReset() {
       lifecycle.services?.gateway.events.raise("rebooting");

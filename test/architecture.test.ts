@@ -42,10 +42,11 @@ const ALLOWED = {
     "src/core/calendar",
     "src/bus/eqbus/settings",
     "src/protocol/mbus/frame",
+    "src/protocol/modbus/frame",
   ],
   "hw/": [...CORE, "src/bus/port", "src/gateway/host", "hw/"],
 };
-const DRIVERS = /^src\/meter\/(dlms|mbus)\//;
+const DRIVERS = /^src\/meter\/(dlms|mbus|modbus|zigbee)\//;
 
 const sources = [...new Bun.Glob("{src,hw}/**/*.{ts,tsx}").scanSync(ROOT)].map((path) => {
   const text = readFileSync(join(ROOT, path), "utf8");
@@ -85,4 +86,10 @@ test("protocol code does no I/O and reads no clock", () => {
   expect(
     protocol.filter(({ text, packages }) => packages.length > 0 || impure.test(text)).map(({ path }) => path),
   ).toEqual([]);
+});
+
+test("the Zigbee stack is loaded only on demand", () => {
+  const users = sources.filter(({ packages }) => packages.some((name) => name.startsWith("zigbee-herdsman")));
+  expect(users.map(({ path }) => path)).toEqual(["src/bus/zigbee/herdsman.ts"]);
+  expect(sources.flatMap(({ text }) => text.match(/\S+ ?"[^"]*\/herdsman"/g) ?? [])).toEqual(['import("./herdsman"']);
 });

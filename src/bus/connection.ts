@@ -6,8 +6,22 @@ import type { LineSettings, Port, PortListener, PortSource } from "./port";
 const FIRST_REOPEN_MS = 250;
 const LAST_REOPEN_MS = 4000;
 
+/** The wait before the next try at reopening. */
+export function nextReopenMs(lastMs?: number): number {
+  return lastMs === undefined ? FIRST_REOPEN_MS : Math.min(2 * lastMs, LAST_REOPEN_MS);
+}
+
+/** What the gateway knows of a bus's link to its hardware. */
+export interface BusConnection {
+  readonly isOpen: boolean;
+  open(): Promise<void>;
+  /** Tries to open it until it is there. */
+  keepTrying(): void;
+  close(): Promise<void>;
+}
+
 /** Keeps one port open: after an unplug it fails fast, and reopens with back-off. */
-export class Connection {
+export class Connection implements BusConnection {
   private port: Port | undefined;
   private downReason = "it is not open yet";
   private cancelReopen = () => {};
@@ -36,13 +50,12 @@ export class Connection {
     else this.port = port;
   }
 
-  /** Tries to open the port until it is there. */
-  keepTrying(delayMs = FIRST_REOPEN_MS): void {
+  keepTrying(delayMs = nextReopenMs()): void {
     if (this.closed) return;
     this.cancelReopen = this.timers.after(delayMs, () =>
       this.open().then(
         () => this.log(`${this.source.name} is open`),
-        () => this.keepTrying(Math.min(delayMs * 2, LAST_REOPEN_MS)),
+        () => this.keepTrying(nextReopenMs(delayMs)),
       ),
     );
   }

@@ -9,6 +9,11 @@ export class EchoFilter {
 
   constructor(private readonly request: Uint8Array) {}
 
+  /** What is held back when the line falls silent. A short answer can be just the beginning of its request. */
+  release(): Uint8Array {
+    return this.decided ? NOTHING : this.request.subarray(0, this.matched);
+  }
+
   /** An answer begins like the request, so matching bytes are held back until they differ or the copy is whole. */
   filter(bytes: Uint8Array): Uint8Array {
     if (this.decided) return bytes;

@@ -104,7 +104,7 @@ export class Line {
         if (answer !== undefined) finish(() => resolve({ kind: "answer", answer, delayMs }));
       };
       const expire = () => {
-        feed(deframer, new Uint8Array(0), found, true);
+        feed(deframer, echo.release(), found, true);
         if (!done) finish(() => resolve({ kind: garbled ? "garbled" : "silent" }));
       };
       cancelTimer = timers.after(answerDue - timers.now(), expire);

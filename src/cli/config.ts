@@ -4,14 +4,17 @@ import { parse, TomlError } from "smol-toml";
 import { BoardProfile, checkProfile, RS485_KEYS, type Rs485Wiring } from "../../hw/profile";
 import { EQBUS_DEFAULTS, type EqBusSettings } from "../bus/eqbus/settings";
 import { MBUS_DEFAULTS, type MbusSettings } from "../bus/mbus/settings";
+import { MODBUS_DEFAULTS, type ModbusSettings } from "../bus/modbus/master";
+import { DEFAULT_CHANNEL } from "../bus/zigbee/network-settings";
 import { about, G13Error } from "../core/errors";
 import { QuotedText, section, validate, whole } from "../core/schema";
 import type { GatewaySettings } from "../gateway/gateway";
 import { DEFAULT_TUNINGS, EqBusTuning, MbusTuning, type Tunings } from "../meter/bus-settings";
+import { BUSES, type BusName } from "../meter/catalogue/buses";
 import { OBJECTS } from "../meter/catalogue/objects";
 import { QUANTITIES } from "../meter/catalogue/quantities";
 import { accessOf } from "../meter/dlms/bus";
-import { EQBUS_OPTIONS, MBUS_BAUD_RATE, mergeOptions } from "../meter/options";
+import { EQBUS_OPTIONS, MBUS_BAUD_RATE, MODBUS_OPTIONS, mergeOptions } from "../meter/options";
 import { OBIS_PATTERN } from "../protocol/dlms/obis";
 import { readTextFile } from "./input";
 
@@ -30,6 +33,8 @@ export interface GatewayConfig {
   eqbus?: BusPort & { settings: EqBusSettings };
   "mbus-wired"?: BusPort & { settings: MbusSettings };
   "mbus-ir"?: BusPort & { settings: MbusSettings };
+  modbus?: BusPort & { settings: ModbusSettings };
+  zigbee?: BusPort & { channel: number };
 }
 
 const ObisCode = Type.String({ pattern: OBIS_PATTERN, trim: true, expected: 'an OBIS code such as "1.0.1.8.0.255"' });
@@ -56,6 +61,8 @@ const ConfigFile = section({
   }),
   "mbus-wired": MbusSection,
   "mbus-ir": MbusSection,
+  modbus: section({ port: QuotedText, ...MODBUS_OPTIONS, ...RS485_KEYS }),
+  zigbee: section({ port: QuotedText, channel: whole(11, 26) }),
   ...BoardProfile.properties,
 });
 
@@ -81,7 +88,7 @@ export interface Overrides {
   port?: number;
   waitForPorts?: boolean;
   unverifiedWrites?: boolean;
-  ports: Partial<Record<"eqbus" | "mbus-wired" | "mbus-ir", string>>;
+  ports: Partial<Record<BusName, string>>;
 }
 
 function eqBusConfig(file: ConfigFile["eqbus"] = {}, port = file.port): GatewayConfig["eqbus"] {
@@ -99,6 +106,20 @@ function mbusConfig(file: ConfigFile["mbus-wired"] = {}, port = file.port): Gate
   return port === undefined ? undefined : { port, settings, wiring: {} };
 }
 
+function modbusConfig(file: ConfigFile["modbus"] = {}, port = file.port): GatewayConfig["modbus"] {
+  const { baudRate, parity, responseTimeoutMs } = MODBUS_DEFAULTS;
+  const settings = {
+    baudRate: file.baudrate ?? baudRate,
+    parity: file.parity ?? parity,
+    responseTimeoutMs: file.response_timeout ?? responseTimeoutMs,
+  };
+  return port === undefined ? undefined : { port, settings, wiring: file };
+}
+
+function zigbeeConfig(file: ConfigFile["zigbee"] = {}, port = file.port): GatewayConfig["zigbee"] {
+  return port === undefined ? undefined : { port, channel: file.channel ?? DEFAULT_CHANNEL, wiring: {} };
+}
+
 function tunings(file: ConfigFile): Tunings {
   const tuning = <Bus extends keyof Tunings>(bus: Bus) => {
     const given = Object.entries(file[bus] ?? {}).filter(([key]) => key in DEFAULT_TUNINGS[bus]);
@@ -108,9 +129,7 @@ function tunings(file: ConfigFile): Tunings {
 }
 
 export function busesOf(config: GatewayConfig): (BusPort & { name: string })[] {
-  return (["eqbus", "mbus-wired", "mbus-ir"] as const).flatMap((name) =>
-    config[name] ? { ...config[name], name } : [],
-  );
+  return BUSES.flatMap((name) => (config[name] ? { ...config[name], name } : []));
 }
 
 export function resolveConfig(file: ConfigFile, overrides: Overrides): GatewayConfig {
@@ -130,6 +149,8 @@ export function resolveConfig(file: ConfigFile, overrides: Overrides): GatewayCo
     eqbus: eqBusConfig(file.eqbus, overrides.ports.eqbus),
     "mbus-wired": mbusConfig(file["mbus-wired"], overrides.ports["mbus-wired"]),
     "mbus-ir": mbusConfig(file["mbus-ir"], overrides.ports["mbus-ir"]),
+    modbus: modbusConfig(file.modbus, overrides.ports.modbus),
+    zigbee: zigbeeConfig(file.zigbee, overrides.ports.zigbee),
   };
   const ports = busesOf(config).map(({ port }) => port);
   const shared = ports.find((port, index) => ports.indexOf(port) !== index);

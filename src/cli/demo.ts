@@ -4,6 +4,7 @@ import { FACTORY_LOGIN } from "../gateway/users";
 import type { BusName } from "../meter/contact";
 import type { ScanPlan } from "../meter/meter-bus";
 import { DEMO_METERS } from "../sim/demo";
+import { deviceNameOf } from "../sim/dlms/objects";
 import { type Endpoint, type OpenPty, serveOnPty, serveOnTcp } from "../sim/serve";
 import { simulatedBus } from "../sim/site";
 
@@ -28,10 +29,16 @@ export async function startDemoMeters(
   return ports;
 }
 
+/** So that a scan lets them join. */
+export function permitDemoMeters({ permitted, registry }: Gateway): void {
+  if (registry.all().length === 0) permitted.add(DEMO_METERS.zigbee.map(({ id }) => deviceNameOf(id)));
+}
+
 /** By a scan, as an electrician would. A demo that already has meters is left as it is. */
 export async function registerDemoMeters({ registry, scanner, scanList, clock }: Gateway): Promise<void> {
   if (registry.all().length > 0) return;
   const plans = DEMO_BUSES.map((bus): [string, ScanPlan] => {
+    if (bus === "zigbee") return [bus, { scope: { mode: "join", count: DEMO_METERS[bus].length }, options: {} }];
     const scope = { mode: "addresses", addresses: DEMO_METERS[bus].map(({ address }) => address) } as const;
     return [bus, { scope, options: bus === "eqbus" ? {} : { baudrate: DEMO_BAUD_RATE } }];
   });
@@ -59,8 +66,10 @@ export function demoInstructions(url: string, { users, registry }: Gateway): str
     eqbus: { start: 17, end: 20 },
     "mbus-wired": { baudrate: 9600, start: 1, end: 4 },
     "mbus-ir": { baudrate: 9600, primary: {} },
+    modbus: { start: 1, end: 3 },
+    zigbee: 2,
   };
-  const [meter] = registry.all();
+  const meter = registry.find(deviceNameOf(DEMO_METERS.eqbus[0].id)) ?? registry.all()[0];
   const next = meter
     ? ["Then list the meters, and read one:", `${curl}/meters`, `${curl}/meters/${meter.serial}/energy/active`]
     : [

@@ -3,9 +3,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { validate } from "../core/schema";
 import { VERSION } from "../core/version";
+import { BUS_FLAGS, BUSES } from "../meter/catalogue/buses";
 import { parseArguments, UsageError } from "./arguments";
 import { busesOf, type GatewayConfig, ListenPort, type Overrides, readConfigFile, resolveConfig } from "./config";
-import { demoInstructions, registerDemoMeters, startDemoMeters } from "./demo";
+import { demoInstructions, permitDemoMeters, registerDemoMeters, startDemoMeters } from "./demo";
 import { complain, print, table } from "./output";
 import { type Command, untilTerminated } from "./platform";
 
@@ -22,6 +23,8 @@ Options:
   --eqbus PORT       EQ bus (DLMS/COSEM on RS-485)
   --mbus PORT        Wired M-Bus
   --mbus-ir PORT     Infrared M-Bus
+  --modbus PORT      Modbus RTU, for ABB meters on RS-485
+  --zigbee PORT      A Z-Stack Zigbee coordinator
   --wait-for-ports   Start even if a port is missing, and open it when it appears
   --demo             Put simulated meters on every bus, to be found by scanning
   --demo-registered  The same, with the meters already registered
@@ -41,6 +44,8 @@ const OPTIONS = {
   eqbus: { type: "string" },
   mbus: { type: "string" },
   "mbus-ir": { type: "string" },
+  modbus: { type: "string" },
+  zigbee: { type: "string" },
   "wait-for-ports": { type: "boolean" },
   demo: { type: "boolean" },
   "demo-registered": { type: "boolean" },
@@ -48,7 +53,7 @@ const OPTIONS = {
 
 function summary(config: GatewayConfig, isDemo: boolean): string[] {
   const buses = busesOf(config).map(({ name, port }) => [name, isDemo ? `${port} (simulated meters)` : port]);
-  const none = [["buses", "none; give --eqbus, --mbus or --mbus-ir, or try --demo"]];
+  const none = [["buses", "none; give a port such as --mbus /dev/ttyUSB0, or try --demo"]];
   return table([["data", config.data], ...(buses.length > 0 ? buses : none)]);
 }
 
@@ -63,11 +68,11 @@ export const serve: Command = {
       host: values.host,
       port: values.port === undefined ? undefined : validate(ListenPort, values.port, "--port"),
       waitForPorts: values["wait-for-ports"],
-      ports: { eqbus: values.eqbus, "mbus-wired": values.mbus, "mbus-ir": values["mbus-ir"] },
+      ports: Object.fromEntries(BUSES.map((bus) => [bus, values[BUS_FLAGS[bus]]])),
     };
     const isDemo = Boolean(values.demo || values["demo-registered"]);
     if (isDemo && Object.values(overrides.ports).some(Boolean)) {
-      throw new UsageError("a demo brings its own buses; leave out --eqbus, --mbus and --mbus-ir");
+      throw new UsageError("a demo brings its own buses; leave out the ports");
     }
 
     const terminated = untilTerminated();
@@ -85,6 +90,7 @@ export const serve: Command = {
     if (!running) return 0;
     const { url, gateway, stop, failed } = running;
     parts.defer(stop);
+    if (isDemo) permitDemoMeters(gateway);
     if (values["demo-registered"]) await registerDemoMeters(gateway);
 
     const firstLogin = ["The first login is admin/admin, in a browser or by POST /login, and must set a new password."];

@@ -2,7 +2,9 @@ import { Type } from "@sinclair/typebox";
 import { LAST_EQBUS_ADDRESS } from "../bus/eqbus/settings";
 import { about, G13Error } from "../core/errors";
 import { oneOf, validate, whole } from "../core/schema";
+import type { BusName } from "../meter/catalogue/buses";
 import { Address } from "../protocol/mbus/frame";
+import { LAST_ADDRESS } from "../protocol/modbus/frame";
 import type { MeterSpec } from "../sim/site";
 
 const Details = Type.Partial(
@@ -12,21 +14,27 @@ const Details = Type.Partial(
     watts: whole(-1_000_000, 1_000_000),
     password: Type.String(),
     profile: oneOf(["full"]),
+    tunnel: oneOf(["dlms"]),
   }),
   { additionalProperties: false },
 );
 
 /** Reads "MODEL@ADDRESS,key=value,...". `position` makes default ids differ where addresses do not. */
-export function parseMeterSpec(text: string, isEqBus: boolean, position: number): MeterSpec {
+export function parseMeterSpec(text: string, bus: BusName, position: number): MeterSpec {
   try {
     const [place = "", ...pairs] = text.split(",");
     const [model, address] = place.split("@");
     if (!model || address === undefined) throw new G13Error("invalid", "write MODEL@ADDRESS, such as A44-552-110@17");
     const given = Object.fromEntries(pairs.map((pair) => [pair.split("=")[0], pair.slice(pair.indexOf("=") + 1)]));
-    const { id, baud, watts, password, profile } = validate(Details, given, "the details");
-    const addresses = isEqBus ? whole(1, LAST_EQBUS_ADDRESS) : whole(0, Address.lastPrimary);
+    const { id, baud, watts, password, profile, tunnel } = validate(Details, given, "the details");
+    const addresses =
+      bus === "eqbus"
+        ? whole(1, LAST_EQBUS_ADDRESS)
+        : bus.startsWith("mbus")
+          ? whole(0, Address.lastPrimary)
+          : whole(1, LAST_ADDRESS);
     const number = validate(addresses, address, "the address");
-    const usualId = String((isEqBus ? 10_000_000 : 20_000_000) + 100_000 * position + number);
+    const usualId = String((bus === "eqbus" ? 10_000_000 : 20_000_000) + 100_000 * position + number);
     return {
       model: model.trim(),
       address: number,
@@ -35,6 +43,7 @@ export function parseMeterSpec(text: string, isEqBus: boolean, position: number)
       watts,
       password,
       hasFullProfile: profile === "full",
+      hasTunnel: tunnel === "dlms",
     };
   } catch (error) {
     throw about(`--meter ${text}`, error);

@@ -3,6 +3,7 @@ import { concat } from "../core/bytes";
 import { G13Error, systemReason } from "../core/errors";
 import { oneOf, validate } from "../core/schema";
 import { systemTimers } from "../core/timers";
+import { BUS_FLAGS, BUSES, type BusName } from "../meter/catalogue/buses";
 import { DEMO_METERS } from "../sim/demo";
 import { FAULTS } from "../sim/faults";
 import { replayingSlave } from "../sim/mbus/replay";
@@ -23,7 +24,7 @@ Runs simulated meters that speak the wire protocols, and prints where to reach t
 With no options it runs the demo's meters, each bus on a new pty.
 
 Options:
-  --bus NAME      Only this bus: eqbus, mbus or mbus-ir
+  --bus NAME      Only this bus: eqbus, mbus, mbus-ir, modbus or zigbee
   --tcp PORT      Listen on 127.0.0.1 like a serial-to-Ethernet converter (0 for any
                   free port). Further buses take the next ports.
   --link PATH     Make PATH a symbolic link to the pty, for a name that stays the same
@@ -34,7 +35,8 @@ Options:
 A SPEC is MODEL@ADDRESS[,id=12345678][,baud=2400][,watts=1500][,password=TEXT][,profile=full].
 MODEL is an ABB type designation such as A44-552-110, or "heat" on M-Bus. With baud,
 the meter is deaf at other rates (on a pty); watts is its mean load on each phase;
-profile=full fills load profile channel 1 with 40,000 entries.
+profile=full fills load profile channel 1 with 40,000 entries. On Zigbee, tunnel=dlms
+gives the meter a DLMS tunnel, and faults of the line belong to the coordinator, @0.
 
 A FAULT is NAME[=VALUE][@ADDRESS], for every meter unless it names an address:
 ${table(Object.entries(FAULTS).map(([name, { usual, effect }]) => [usual === 1 ? name : `${name}=${usual}`, effect])).join("\n")}
@@ -54,13 +56,8 @@ const OPTIONS = {
   fault: { type: "string", multiple: true },
 } as const;
 
-/** By the name of the flag that `g13 serve` takes the port with. */
-const BUSES = { eqbus: "eqbus", mbus: "mbus-wired", "mbus-ir": "mbus-ir" } as const;
-type BusFlag = keyof typeof BUSES;
-
-async function makeSegment(flag: BusFlag, meters: string[] | undefined, captures: string[]): Promise<Segment> {
-  const bus = BUSES[flag];
-  const specs = meters?.map((text, position) => parseMeterSpec(text, bus === "eqbus", position));
+async function makeSegment(bus: BusName, meters: string[] | undefined, captures: string[]): Promise<Segment> {
+  const specs = meters?.map((text, position) => parseMeterSpec(text, bus, position));
   const usual = captures.length > 0 ? [] : DEMO_METERS[bus];
   const segment = simulatedBus(bus, specs ?? usual, { timers: systemTimers, wallClock: Date.now });
   if (captures.length > 0) segment.slaves.push(replayingSlave(concat(await Promise.all(captures.map(readHexFile)))));
@@ -85,14 +82,15 @@ export const sim: Command = {
   async run(args, { openPty }) {
     const { values, positionals: captures } = parseArguments(args, OPTIONS, true);
     const named = values.bus === "mbus-wired" ? "mbus" : (values.bus ?? (values.replay ? "mbus" : undefined));
-    const flags = Object.keys(BUSES) as BusFlag[];
-    const chosen = named === undefined ? flags : [validate(oneOf(flags), named, "--bus")];
+    const flag = named === undefined ? undefined : validate(oneOf(Object.values(BUS_FLAGS)), named, "--bus");
+    const buses = BUSES.filter((bus) => BUS_FLAGS[bus] === (flag ?? BUS_FLAGS[bus]));
+    const chosen = buses.map((bus) => BUS_FLAGS[bus]);
     if (Boolean(values.replay) !== captures.length > 0) throw new UsageError("--replay and capture files go together");
-    if (values.replay && named === "eqbus") throw new UsageError("--replay works on M-Bus only");
+    if (values.replay && !flag?.startsWith("mbus")) throw new UsageError("--replay works on M-Bus only");
     if (named === undefined && (values.meter || values.link)) throw new UsageError("--meter and --link need --bus");
     if (values.link && values.tcp) throw new UsageError("--link names a pty, so it does not go with --tcp");
     const tcpPort = values.tcp === undefined ? undefined : validate(ListenPort, values.tcp, "--tcp");
-    const segments = await Promise.all(chosen.map((flag) => makeSegment(flag, values.meter, captures)));
+    const segments = await Promise.all(buses.map((bus) => makeSegment(bus, values.meter, captures)));
     for (const fault of values.fault ?? []) applyFault(segments, fault);
 
     const terminated = untilTerminated();

@@ -13,7 +13,7 @@ export class BusTuning {
     private readonly configured: Tunings,
   ) {
     for (const bus of Object.keys(configured) as (keyof Tunings)[]) this.dropOutdated(bus);
-    for (const bus of buses.values()) bus.tune(this.all());
+    for (const bus of buses.values()) bus.tune?.(this.all());
   }
 
   all(): Tunings {
@@ -28,7 +28,7 @@ export class BusTuning {
     const configured: Record<string, number> = this.configured[bus];
     const entries = Object.entries(changes).map(([key, value]) => [key, { value, over: configured[key] }]);
     this.store.settings.set(`bus-${bus}`, { ...this.posted(bus), ...Object.fromEntries(entries) });
-    this.buses.get(bus)?.tune(this.all());
+    this.buses.get(bus)?.tune?.(this.all());
   }
 
   private posted(bus: string): Posted {

@@ -1,6 +1,7 @@
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
 import type { Tunings } from "../meter/bus-settings";
+import { type Medium, mediumOfBus } from "../meter/catalogue/buses";
 import type { ObisTable } from "../meter/catalogue/vendor-codes";
 import type { Buses } from "../meter/meter-bus";
 import type { DataFiles } from "../store/data-folder";
@@ -94,7 +95,7 @@ export class Gateway {
     this.scanner = new Scanner(buses, this.scanList, log);
     this.tuning = new BusTuning(store, buses, parts.settings.tunings);
     this.network = new Network({ ...parts, events });
-    this.permitted = new PermittedMeters(store);
+    this.permitted = new PermittedMeters(store, buses);
     this.image = new ImageFile(parts.files.image, events);
     this.meterUpdates = new MeterUpdates(this.image, events, log);
     this.watchdog = new Watchdog({ ...parts, events });
@@ -110,11 +111,15 @@ export class Gateway {
     return gateway;
   }
 
-  /** It has a bus, every port is open, and no meter is offline. */
-  get isConnected(): boolean {
-    const buses = [...this.buses.values()];
-    const arePortsOpen = buses.length > 0 && buses.every(({ connection }) => connection.isOpen);
-    return arePortsOpen && this.registry.all().every(({ status }) => status !== "offline");
+  /** The medium has a bus, every port of it is open, and no meter on it is offline. */
+  isConnected(medium: Medium): boolean {
+    const buses = [...this.buses.values()].filter(({ name }) => mediumOfBus(name) === medium);
+    const meters = this.registry.all().filter(({ registration }) => mediumOfBus(registration.contact.bus) === medium);
+    return (
+      buses.length > 0 &&
+      buses.every(({ connection }) => connection.isOpen) &&
+      meters.every(({ status }) => status !== "offline")
+    );
   }
 
   start(): void {

@@ -1,4 +1,4 @@
-import { areRivalAddresses, type Contact, claimsSameIdentity, naturalSerial } from "../meter/contact";
+import { areRivalAddresses, type Contact, claimsSameIdentity, LONGEST_SERIAL, naturalSerial } from "../meter/contact";
 import type { MeterOptions } from "../meter/options";
 import type { ScannedRow } from "../store/meters";
 import type { Store } from "../store/store";
@@ -7,7 +7,6 @@ import type { Registry } from "./registry";
 
 export type ScannedMeter = ScannedRow<Contact, MeterOptions>;
 
-const LONGEST_SERIAL = 17;
 /** Paths under /meters that are not meters. */
 const RESERVED = ["scanned", "firmware"];
 const MOST_LISTED = 2000;

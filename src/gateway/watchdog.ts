@@ -55,7 +55,7 @@ export class Watchdog {
     } catch (error) {
       return `the database cannot be read (${messageOf(error)})`;
     }
-    const stuck = [...this.parts.buses.values()].find((bus) => bus.stalledForMs() > STUCK_MS);
+    const stuck = [...this.parts.buses.values()].find((bus) => (bus.stalledForMs?.() ?? 0) > STUCK_MS);
     return stuck && `${stuck.name} has made no progress for ${STUCK_MS / 60_000} minutes`;
   }
 }

@@ -1,4 +1,4 @@
-import type { Connection } from "../bus/connection";
+import type { BusConnection } from "../bus/connection";
 import type { ScanObserver } from "../bus/scan";
 import type { Tunings } from "./bus-settings";
 import type { BusName, Contact } from "./contact";
@@ -11,7 +11,9 @@ export type ScanScope =
   /** Every primary address, or on an infrared port the one meter in front of it. */
   | { mode: "primary" }
   /** `id` has eight digits, of which F matches any. */
-  | { mode: "secondary"; id?: string };
+  | { mode: "secondary"; id?: string }
+  /** Lets this many wireless meters join. */
+  | { mode: "join"; count: number };
 
 export interface ScanPlan {
   scope: ScanScope;
@@ -22,13 +24,15 @@ export interface ScanPlan {
 /** What the gateway knows of a bus, whatever its protocol. */
 export interface MeterBus {
   readonly name: BusName;
-  readonly connection: Connection;
+  readonly connection: BusConnection;
   /** Throws an "invalid" error for options that cannot work at these addresses. */
   check(addresses: readonly (number | string)[], options: MeterOptions): void;
   /** How long work has been waiting without any request going out. */
-  stalledForMs(): number;
+  stalledForMs?(): number;
   /** Takes effect from the next request on. */
-  tune(tunings: Tunings): void;
+  tune?(tunings: Tunings): void;
+  /** Where meters join by themselves: only these may stay. */
+  permit?(serials: readonly string[]): void;
   scan(plan: ScanPlan, observer: ScanObserver<Contact>): Promise<void>;
   attach(contact: Contact, options: MeterOptions): Meter;
 }

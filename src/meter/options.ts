@@ -1,9 +1,10 @@
 // Settings of one meter, under the names that the API, the config file and the database share.
-import { type Static, Type } from "@sinclair/typebox";
+import { type Static, type TProperties, Type } from "@sinclair/typebox";
 import { PARITIES } from "../bus/port";
 import { G13Error } from "../core/errors";
-import { oneOf, resettable, timeout, whole } from "../core/schema";
+import { oneOf, resettable, timeout, validate, whole } from "../core/schema";
 import { BAUD_RATES, MAX_DATA_LENGTH } from "../protocol/mbus/frame";
+import { MODBUS_BAUD_RATES } from "../protocol/modbus/frame";
 
 export const RESPONSE_TIMEOUT = timeout(300, 15_000);
 export const MBUS_BAUD_RATE = oneOf(BAUD_RATES);
@@ -39,7 +40,27 @@ export const MBUS_OPTIONS = {
   ),
 };
 
-export const MeterOptions = Type.Object({ ...EQBUS_OPTIONS, ...MBUS_OPTIONS });
+export const MODBUS_BAUD_RATE = oneOf(MODBUS_BAUD_RATES);
+
+export const MODBUS_OPTIONS = {
+  baudrate: resettable(MODBUS_BAUD_RATE),
+  parity: EQBUS_OPTIONS.parity,
+  response_timeout: EQBUS_OPTIONS.response_timeout,
+};
+
+/** For the DLMS tunnel. */
+export const ZIGBEE_OPTIONS = {
+  client_address: EQBUS_OPTIONS.client_address,
+  password: EQBUS_OPTIONS.password,
+  response_timeout: EQBUS_OPTIONS.response_timeout,
+};
+
+/** Of any bus. Each checks that they fit it. */
+export const MeterOptions = Type.Object({
+  ...EQBUS_OPTIONS,
+  ...MBUS_OPTIONS,
+  baudrate: resettable(oneOf([...new Set([...BAUD_RATES, ...MODBUS_BAUD_RATES])])),
+});
 
 /** As requested: null takes a setting back to the bus's. */
 export type OptionChanges = Static<typeof MeterOptions>;
@@ -53,7 +74,8 @@ export function mergeOptions(options: MeterOptions, changes: OptionChanges): Met
 }
 
 /** Refuses settings that belong to another kind of bus, since ignoring them would mislead. */
-export function checkOptionsFit(options: MeterOptions, known: object, bus: string): void {
+export function checkOptionsFit(options: MeterOptions, known: TProperties, bus: string): void {
   const foreign = Object.keys(options).find((key) => !(key in known));
   if (foreign) throw new G13Error("invalid", `${foreign} is not a setting of a meter on ${bus}`);
+  validate(Type.Object(known), options, "the settings");
 }

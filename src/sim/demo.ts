@@ -19,4 +19,17 @@ export const DEMO_METERS = {
   "mbus-ir": [
     { model: "B23 311-100", address: 5, id: "40069348", watts: -2400, alias: "Solar panels", location: "Roof" },
   ],
+  modbus: [{ model: "B24 552-110", address: 1, id: "50018236", watts: 3800, alias: "Heat pump", location: "Basement" }],
+  zigbee: [
+    {
+      model: "A43 454-100",
+      address: 1,
+      id: "70052904",
+      watts: 2600,
+      hasTunnel: true,
+      alias: "Car chargers",
+      location: "Car park",
+    },
+    { model: "B21 114-100", address: 2, id: "70063117", watts: 350, alias: "Outdoor lights", location: "Car park" },
+  ],
 } as const satisfies Record<string, readonly DemoMeter[]>;

@@ -12,6 +12,8 @@ export interface Slave<Frames extends Deframer<string> = Deframer<string>> {
   baudRate?: number;
   /** From the end of a request to the start of the answer. */
   readonly delayMs: number;
+  /** For a meter whose answers never overtake each other: when its last one began. */
+  lastAnswerAt?: number;
   /** Sees every frame on the bus, and returns its answer if it has one. */
   respond(frame: Frames, faults: Faults): Uint8Array | undefined;
 }
@@ -77,7 +79,9 @@ export class Segment<Frames extends Deframer<string> = Deframer<string>> {
       const whole = slave.respond(this.deframer, faults);
       const answer = whole && distort(whole, faults, this.random);
       if (!answer) continue;
-      const delayMs = faults.slow ?? slave.delayMs + this.byteMs();
+      const behindLastMs = (slave.lastAnswerAt ?? Number.NEGATIVE_INFINITY) + 1 - requestEndsAt;
+      const delayMs = Math.max(faults.slow ?? slave.delayMs + this.byteMs(), behindLastMs);
+      if (slave.lastAnswerAt !== undefined) slave.lastAnswerAt = requestEndsAt + delayMs;
       const other = byDelay.get(delayMs);
       byDelay.set(delayMs, other ? collide(other, answer) : answer);
     }

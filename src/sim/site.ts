@@ -1,6 +1,8 @@
 import type { Timers } from "../core/timers";
+import type { BusName } from "../meter/catalogue/buses";
 import { HdlcDeframer } from "../protocol/hdlc/frame";
 import { MbusDeframer } from "../protocol/mbus/frame";
+import { ModbusDeframer } from "../protocol/modbus/frame";
 import { cosemObjects, deviceName } from "./dlms/objects";
 import { DlmsServer } from "./dlms/server";
 import { HdlcSlave } from "./dlms/slave";
@@ -9,7 +11,15 @@ import { parseModel } from "./electricity/model";
 import { AbbApplication } from "./mbus/abb-application";
 import { HeatApplication } from "./mbus/heat-application";
 import { MbusSlave } from "./mbus/slave";
+import { historyBlocks, logBlocks } from "./modbus/history-blocks";
+import { historySettingBlocks } from "./modbus/history-settings";
+import { settingBlocks } from "./modbus/setting-blocks";
+import { ModbusSlave } from "./modbus/slave";
+import { valueBlocks } from "./modbus/value-blocks";
 import { Segment } from "./segment";
+import { SimCoordinator } from "./zigbee/coordinator";
+import { ZigbeeMeterNode } from "./zigbee/node";
+import { ZnpDeframer } from "./zigbee/znp";
 
 export interface SimTime {
   timers: Timers;
@@ -28,8 +38,10 @@ export interface MeterSpec {
   baudRate?: number;
   /** Load profile channel 1 holds 40,000 entries. */
   hasFullProfile?: boolean;
-  /** EQ bus only. */
+  /** For DLMS. */
   password?: string;
+  /** Zigbee only: it offers DLMS through a tunnel. */
+  hasTunnel?: boolean;
 }
 
 /** Phases are never loaded alike. */
@@ -48,8 +60,7 @@ function electricityMeter(
   return new ElectricityMeter({ model, serialNumber: id, loads, hasFullProfile }, time.wallClock);
 }
 
-export function eqBusSlave(spec: MeterSpec, time: SimTime): HdlcSlave {
-  const meter = electricityMeter(spec, time);
+export function eqBusSlave(spec: MeterSpec, time: SimTime, meter = electricityMeter(spec, time)): HdlcSlave {
   const server = new DlmsServer(cosemObjects(meter), { password: spec.password, sample: () => meter.sample() });
   const slave = new HdlcSlave(spec.address, `${deviceName(meter)} (${meter.spec.model.label})`, server, time.timers);
   slave.baudRate = spec.baudRate;
@@ -74,18 +85,32 @@ export function mbusSegment(slaves: MbusSlave[], timers: Timers, seed?: number):
   return new Segment(slaves, new MbusDeframer(), 11, timers, seed);
 }
 
-export function simulatedBus(
-  bus: "eqbus" | "mbus-wired" | "mbus-ir",
-  specs: readonly MeterSpec[],
-  time: SimTime,
-): Segment {
-  if (bus === "eqbus")
-    return eqBusSegment(
-      specs.map((spec) => eqBusSlave(spec, time)),
-      time.timers,
-    );
-  return mbusSegment(
-    specs.map((spec) => mbusSlave(spec, time)),
-    time.timers,
+function modbusSlave(spec: MeterSpec, time: SimTime): ModbusSlave {
+  const meter = electricityMeter(spec, time);
+  const history = meter.history ? [...historyBlocks(meter, meter.history), ...historySettingBlocks(meter.history)] : [];
+  const blocks = [...valueBlocks(meter), ...settingBlocks(meter), ...logBlocks(meter), ...history];
+  const slave = new ModbusSlave(spec.address, `ABB_${spec.id} (${meter.spec.model.label})`, blocks, () =>
+    meter.sample(),
   );
+  slave.baudRate = spec.baudRate;
+  return slave;
+}
+
+function zigbeeSegment(specs: readonly MeterSpec[], time: SimTime): Segment<ZnpDeframer> {
+  const nodes = specs.map((spec) => {
+    const meter = electricityMeter(spec, time);
+    return new ZigbeeMeterNode(
+      spec.address,
+      meter,
+      spec.hasTunnel ? eqBusSlave({ ...spec, address: 1 }, time, meter) : undefined,
+    );
+  });
+  return new Segment([...nodes, new SimCoordinator(nodes, time.timers)], new ZnpDeframer(), 10, time.timers);
+}
+
+export function simulatedBus(bus: BusName, specs: readonly MeterSpec[], time: SimTime): Segment {
+  const slaves = <Made>(make: (spec: MeterSpec, time: SimTime) => Made) => specs.map((spec) => make(spec, time));
+  if (bus === "eqbus") return eqBusSegment(slaves(eqBusSlave), time.timers);
+  if (bus === "modbus") return new Segment(slaves(modbusSlave), new ModbusDeframer("requests"), 11, time.timers);
+  return bus === "zigbee" ? zigbeeSegment(specs, time) : mbusSegment(slaves(mbusSlave), time.timers);
 }

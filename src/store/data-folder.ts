@@ -12,6 +12,7 @@ const FILES = {
   tlsCertificate: "tls-certificate.pem",
   ownTls: "tls-own.pem",
   image: "firmware.img",
+  zigbee: "g13-zigbee",
   ledsDimmed: "leds-dimmed",
 };
 const SIDE_FILES = ["-wal", "-shm", "-journal", ".new"];

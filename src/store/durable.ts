@@ -25,6 +25,6 @@ export function writeFileDurably(path: string, content: string, mode: number): v
 
 export function removeDurably(...paths: string[]): void {
   const present = paths.filter((path) => existsSync(path));
-  for (const path of present) rmSync(path);
+  for (const path of present) rmSync(path, { recursive: true });
   for (const folder of new Set(present.map((path) => dirname(path)))) sync(folder);
 }

@@ -3,7 +3,13 @@ import { storedQuantity } from "../meter/catalogue/parameters";
 import type { QuantityId } from "../meter/catalogue/quantities";
 import { DemandCode } from "../meter/catalogue/settings";
 
-export const BUS_NAMES: Record<string, string> = { eqbus: "EQ bus", "mbus-wired": "M-Bus", "mbus-ir": "M-Bus IR" };
+export const BUS_NAMES: Record<string, string> = {
+  eqbus: "EQ bus",
+  "mbus-wired": "M-Bus",
+  "mbus-ir": "M-Bus IR",
+  modbus: "Modbus",
+  zigbee: "Zigbee",
+};
 export const WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 export const MONTHS = Array.from({ length: 12 }, (_, month) =>
   new Date(2000, month).toLocaleString("en", { month: "long" }),

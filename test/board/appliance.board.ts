@@ -23,8 +23,13 @@ const NEXT_VERSION = "99.0.0";
 const { privateKey } = generateKeyPairSync("ed25519");
 const parts = new AsyncDisposableStack();
 const folder = parts.use(scratchFolder()).path;
+const RADIO = { ...B21, address: 1, id: "70063117" };
 const clocks = { timers: systemTimers, wallClock: Date.now };
-const buses = { mbus: simulatedBus("mbus-wired", [A43], clocks), eqbus: simulatedBus("eqbus", [B21], clocks) };
+const buses = {
+  mbus: simulatedBus("mbus-wired", [A43], clocks),
+  eqbus: simulatedBus("eqbus", [B21], clocks),
+  zigbee: simulatedBus("zigbee", [RADIO], clocks),
+};
 const MBUS_METER = `ABB_${A43.id}`;
 let board;
 let address = GUEST.factory;
@@ -110,7 +115,7 @@ test("one file installs itself, and doctor tells a good profile from a bad one",
   ]);
 });
 
-test("HTTPS answers at the factory address, and meters are read through both UARTs", async () => {
+test("HTTPS answers at the factory address, and meters are read through the UARTs", async () => {
   expect(await board.look(Pin.ledA, 300)).toBe("off");
   await sh("systemctl start g13");
   await untilUp();
@@ -136,8 +141,6 @@ test("HTTPS answers at the factory address, and meters are read through both UAR
 test("LED A is steady; B is steady when idle, flashes on traffic, and is off while a meter is lost", async () => {
   await showing(Pin.ledA, "steady");
   await showing(Pin.ledB, "steady");
-  // C is wired active-low, and there is no wireless bus.
-  expect((await board.watchPin(Pin.ledC, 300)).high).toBe(1);
   const read = () =>
     api(`GET /meters/${MBUS_METER}/instrument`, undefined, { headers: { "Cache-Control": "no-cache" } });
   let isReading = true;
@@ -153,6 +156,26 @@ test("LED A is steady; B is steady when idle, flashes on traffic, and is off whi
   buses.mbus.slaves[0].faults = {};
   await read();
   await showing(Pin.ledB, "steady");
+});
+
+test("a Zigbee meter joins and is read, and LED C follows it", async () => {
+  const serial = `ABB01EM0${RADIO.id}`;
+  const read = () =>
+    api(`GET /meters/${serial}/instrument`, undefined, { headers: { "Cache-Control": "no-cache" } }, SLOW_MS);
+  await api("PUT /permittedmeters", { meters: [serial] });
+  expect(await scan(api, { zigbee: 1 })).toMatchObject([{ serial }]);
+  await api("PUT /meters", { serial });
+  expect((await read()).json.l1.voltage).toEqual([expect.stringMatching(/^23\d\.\d$/), "V"]);
+  // It is wired active-low, so its pin is low while it is lit.
+  await showing(Pin.ledC, "off");
+  let isReading = true;
+  const traffic = (async () => {
+    while (isReading) await read();
+  })();
+  await showing(Pin.ledC, "fast");
+  await showing(Pin.ledB, "steady");
+  isReading = false;
+  await traffic;
 });
 
 test("the suppress button dims the LEDs, which is remembered over a reboot", async () => {

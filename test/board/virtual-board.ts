@@ -29,7 +29,7 @@ export class VirtualBoard {
   console = "";
   ports = Object.fromEntries(Object.values(GUEST).map((address) => [address, freePort()]));
 
-  /** `uarts` are the ptys behind the guest's ttyS0 and ttyS1. */
+  /** `uarts` are the ptys behind the guest's ttyS0, ttyS1 and so on. */
   constructor(folder, media, uarts) {
     Object.assign(this, { folder, media, uarts });
   }

@@ -2,6 +2,7 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { compile } from "../../build/compile";
+import { thirdPartyLicences } from "../../build/licences";
 import { start } from "../support/cli";
 import { A41_READOUT, CORPUS, hasCorpus, ROOT } from "../support/corpus";
 import { apiClient, firstLogin, PASSWORD, scan, scratchFolder } from "../support/gateway";
@@ -93,4 +94,27 @@ test.skipIf(!hasCorpus)("the compiled binary serves a real A41's telegrams, repl
     power: { powerfailcounter: "927", poweroutagetime: "15" },
   });
   expect(curl("statusflags")).toEqual({ errors: [], warnings: ["Date Not Set", "Time Not SET"], informationflags: [] });
+});
+
+test("the binary holds no GPL code, and reads a Zigbee meter through a coordinator on a serial port", async () => {
+  using folder = scratchFolder();
+  const binary = join(folder.path, "g13");
+  const packages = new Set(
+    (await compile(binary)).flatMap((path) => /.*node_modules\/((@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []),
+  );
+  const licences = new Map(thirdPartyLicences(ROOT).map(({ name, licence }) => [name, licence]));
+  expect([packages.has("zigbee-herdsman"), packages.has("zigbee-on-host")]).toEqual([true, false]);
+  expect([...packages].filter((name) => /GPL/.test(licences.get(name) ?? "not listed, so maybe GPL"))).toEqual([]);
+
+  await using coordinator = await start(
+    [binary, "sim", "--bus", "zigbee", "--meter", "B21-114-100@1,id=70000001"],
+    /zigbee on (\S+)/,
+  );
+  const serve = [binary, "serve", "--port", "0", "--zigbee", coordinator.match[1]];
+  await using gateway = await start(withoutCheckout(serve), /on (https:\S+)/, { cwd: folder.path });
+  const api = apiClient(gateway.match[1]);
+  await firstLogin(api);
+  await api("PUT /permittedmeters", { meters: ["ABB01EM070000001"] });
+  await api("PUT /meters", (await scan(api, { zigbee: 1 }))[0]);
+  expect((await api("GET /meters/ABB01EM070000001/instrument")).json.l1.voltage[0]).toMatch(/^23\d\.\d$/);
 });

@@ -119,7 +119,9 @@ export async function testGateway(
   await site.restart();
   if (fresh) return site;
   await firstLogin(site.api);
-  const lists = Object.entries(buses).map(([bus, specs]) => [bus, { devices: specs.map(({ address }) => address) }]);
+  if (buses.zigbee) await site.api("PUT /permittedmeters", { meters: buses.zigbee.map(({ id }) => `ABB01EM0${id}`) });
+  const plan = (bus, specs) => (bus === "zigbee" ? specs.length : { devices: specs.map(({ address }) => address) });
+  const lists = Object.entries(buses).map(([bus, specs]) => [bus, plan(bus, specs)]);
   for (const { serial } of lists.length > 0 ? await scan(site.api, Object.fromEntries(lists)) : []) {
     await site.api("PUT /meters", { serial });
   }

@@ -49,7 +49,7 @@ export function tamper(slave, change) {
   };
 }
 
-async function finish(timers, port, segment, bus) {
+export async function finish(timers, port, segment, bus) {
   await bus.connection.open();
   const scan = async (scope, options = {}, observer = {}) => {
     const result = { found: [], problems: [], progress: [] };

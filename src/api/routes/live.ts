@@ -29,6 +29,7 @@ const MeterList = Type.Object({
       medium: Text,
       type: Type.Optional(Text),
       status: oneOf(["online", "offline", "unknown"]),
+      takes_firmware: Type.Boolean(),
       access: oneOf(["Configure", "View Only"]),
     }),
   ),
@@ -45,10 +46,22 @@ function meterList({ gateway: { registry, users }, user }: Call): Static<typeof 
   const rights = new Map(users.bindings(user.name).map(({ serial, access }) => [serial, access]));
   const meters = registry
     .all()
-    .flatMap(({ registration: { serial, alias, location, contact }, medium, type, status }) => {
+    .flatMap(({ registration: { serial, alias, location, contact }, medium, type, status, takesFirmware }) => {
       const access = rights.get(serial);
       const place = { bus: contact.bus, address: String(contact.address) };
-      return access ? { serial, alias, location, ...place, medium, type: type ?? undefined, status, access } : [];
+      return access
+        ? {
+            serial,
+            alias,
+            location,
+            ...place,
+            medium,
+            type: type ?? undefined,
+            status,
+            access,
+            takes_firmware: takesFirmware,
+          }
+        : [];
     });
   return { meters };
 }

@@ -4,8 +4,9 @@ import { addressRange } from "../../bus/scan";
 import { G13Error } from "../../core/errors";
 import { whole } from "../../core/schema";
 import type { ScanPlan, ScanScope } from "../../meter/meter-bus";
-import { EQBUS_OPTIONS, MBUS_OPTIONS, mergeOptions } from "../../meter/options";
+import { EQBUS_OPTIONS, MBUS_OPTIONS, MODBUS_OPTIONS, mergeOptions } from "../../meter/options";
 import { Address } from "../../protocol/mbus/frame";
+import { LAST_ADDRESS as LAST_MODBUS_ADDRESS } from "../../protocol/modbus/frame";
 
 function addressFields(first: number, last: number) {
   const address = whole(first, last);
@@ -37,6 +38,7 @@ export const ScanRequest = Type.Partial(
     "mbus-wired": MbusScan,
     "mbus-ir": MbusScan,
     zigbee: whole(0, 250),
+    modbus: Type.Object({ ...addressFields(1, LAST_MODBUS_ADDRESS).properties, ...MODBUS_OPTIONS }),
   }),
 );
 
@@ -64,16 +66,18 @@ function mbusScope(bus: string, request: Static<typeof MbusScan>): ScanScope {
 
 export function scanPlans(request: Static<typeof ScanRequest>): Map<string, ScanPlan> {
   const plans = new Map<string, ScanPlan>();
-  if (request.eqbus) {
-    const scope = listedScope("eqbus", request.eqbus);
-    if (!scope) throw new G13Error("invalid", "eqbus needs start and end, or devices");
-    plans.set("eqbus", { scope, options: mergeOptions({}, request.eqbus) });
+  for (const bus of ["eqbus", "modbus"] as const) {
+    const part = request[bus];
+    const scope = part && listedScope(bus, part);
+    if (part && !scope) throw new G13Error("invalid", `${bus} needs start and end, or devices`);
+    if (part && scope) plans.set(bus, { scope, options: mergeOptions({}, part) });
   }
   for (const bus of ["mbus-wired", "mbus-ir"] as const) {
     const part = request[bus];
     if (part) plans.set(bus, { scope: mbusScope(bus, part), options: mergeOptions({}, part) });
   }
-  if (request.zigbee) plans.set("zigbee", { scope: { mode: "primary" }, options: {} });
-  if (plans.size === 0) throw new G13Error("invalid", "the body names no bus: give eqbus, mbus-wired or mbus-ir");
+  if (request.zigbee) plans.set("zigbee", { scope: { mode: "join", count: request.zigbee }, options: {} });
+  if (plans.size === 0)
+    throw new G13Error("invalid", "the body names no bus: give eqbus, mbus-wired, mbus-ir, modbus or zigbee");
   return plans;
 }

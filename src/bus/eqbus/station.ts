@@ -11,6 +11,8 @@ export interface EqTarget {
   address: number;
   identity: EqIdentity;
   access: Partial<EqAccess>;
+  /** The link leads to this meter alone, so who answers need not be checked. */
+  isAlone?: boolean;
 }
 
 /** Meters drop an idle link without a word, by default after 120 s. Starting anew is quicker than finding out. */
@@ -68,7 +70,7 @@ export class EqStation {
     await link.connect(patient);
     const client = new DlmsClient(link);
     await client.associate(settings.password);
-    const identity = await readIdentity(client);
+    const identity = target.isAlone ? target.identity : await readIdentity(client);
     if (sameEqMeter(identity, target.identity)) return { link, client, busSettings };
     throw new G13Error("wrong-meter", `another meter (${identity.name}) answers at EQ bus address ${target.address}`);
   }

@@ -27,7 +27,11 @@ export class MeterUpdates {
 
   start(meters: readonly LiveMeter[]): void {
     const unable = meters.find((meter) => !meter.takesFirmware);
-    if (unable) throw new G13Error("unsupported", `${unable.serial}: its bus cannot carry firmware; the EQ bus can`);
+    if (unable)
+      throw new G13Error(
+        "unsupported",
+        `${unable.serial}: its bus cannot carry firmware; the EQ bus and a Zigbee tunnel can`,
+      );
     this.image.requireStored();
     const release = this.image.claim("a meter firmware update");
     const updates = meters.map((meter) => ({

@@ -1,6 +1,7 @@
 import { systemReason } from "../../core/errors";
 import type { Log } from "../../core/log";
 import type { Timers } from "../../core/timers";
+import type { Medium } from "../../meter/catalogue/buses";
 import type { Board, Button } from "../host";
 import { Lamp, type Pattern } from "./lamp";
 import { watchPresses } from "./presses";
@@ -11,14 +12,11 @@ const RESET_SHOWN_MS = 3000;
 const TRAFFIC_SHOWN_MS = 400;
 const REFRESH_MS = 1000;
 
-export type Medium = "wired" | "wireless";
-
 export interface PanelParts {
   board: Board;
   timers: Timers;
   log: Log;
   isRunning(): boolean;
-  /** The medium has a bus, every port of it is open, and no meter on it is offline. */
   isConnected(medium: Medium): boolean;
   dimming: { isOn(): boolean; set(isOn: boolean): void };
   softReset(): Promise<void>;

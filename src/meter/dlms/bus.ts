@@ -28,6 +28,16 @@ export function accessOf(options: MeterOptions): Partial<EqAccess> {
   return Object.fromEntries(Object.entries(access).filter(([, value]) => value !== undefined));
 }
 
+export function dlmsMeter(device: DlmsDevice): Meter {
+  return {
+    reader: new DlmsReader(device),
+    details: dlmsDetails(device),
+    history: new DlmsHistory(device),
+    prepare: (change) => prepareDlmsWrite(device, change),
+    updateFirmware: dlmsFirmwareUpdate(device),
+  };
+}
+
 export class EqBus implements MeterBus {
   readonly name = "eqbus";
 
@@ -62,13 +72,6 @@ export class EqBus implements MeterBus {
 
   attach(contact: Contact, options: MeterOptions): Meter {
     const { address, identity } = contact as EqContact;
-    const device = new DlmsDevice(this.master, { address, identity, access: accessOf(options) }, this.obisOverrides);
-    return {
-      reader: new DlmsReader(device),
-      details: dlmsDetails(device),
-      history: new DlmsHistory(device),
-      prepare: (change) => prepareDlmsWrite(device, change),
-      updateFirmware: dlmsFirmwareUpdate(device),
-    };
+    return dlmsMeter(new DlmsDevice(this.master, { address, identity, access: accessOf(options) }, this.obisOverrides));
   }
 }

@@ -8,7 +8,7 @@ import type { Timers } from "../../core/timers";
 import { isAbbElectricity } from "../../protocol/mbus/abb";
 
 export function needsEqBus(what: string): G13Error {
-  return new G13Error("unsupported", `M-Bus has no way to ${what}; the EQ bus has`);
+  return new G13Error("unsupported", `M-Bus has no way to ${what}; the EQ bus and Modbus have`);
 }
 
 /** One meter on an M-Bus. */

@@ -15,8 +15,12 @@ import { holderOf, type SimObject, scalerUnit, setting } from "./sim-object";
 
 const WRITABLE = /^(TRAFO|NRG_CONVERSION|IO_(OUTPUT|STORED|INPUT_CUMULATION))|^TARIFF_(ACTIVE|SOURCE)$/;
 
+export function deviceNameOf(serialNumber: string): string {
+  return `ABB01EM0${serialNumber}`;
+}
+
 export function deviceName({ spec }: ElectricityMeter): string {
-  return `ABB01EM0${spec.serialNumber}`;
+  return deviceNameOf(spec.serialNumber);
 }
 
 function valueData(meter: ElectricityMeter, entry: Quantity): Data {

@@ -138,7 +138,7 @@ export function MeterFirmware() {
   );
   const { upload, progress } = useUpload();
   if (!all) return <Waiting />;
-  const able = inOrder(all.filter(({ bus, access }) => bus === "eqbus" && access === "Configure"));
+  const able = inOrder(all.filter(({ takes_firmware, access }) => takes_firmware && access === "Configure"));
   const initial = { ...NO_FILE, chosen: [] as string[] };
   const fits = ({ chosen }: typeof initial) => chosen.length > 0 && chosen.length <= MOST_METERS;
   const confirm = (draft: typeof initial) =>
@@ -190,7 +190,11 @@ export function MeterFirmware() {
   return (
     <div class="cards">
       <Card title="Update meters">
-        {able.length > 0 ? form : <Empty>Only meters on the EQ bus take firmware, and you may configure none.</Empty>}
+        {able.length > 0 ? (
+          form
+        ) : (
+          <Empty>None of the meters that you may configure can take firmware over its bus.</Empty>
+        )}
       </Card>
       <Card title="Latest update">
         <Loaded of={job}>{(loaded) => <JobProgress job={loaded} all={all} />}</Loaded>

@@ -1,18 +1,17 @@
 import { BAUD_RATES } from "../../../protocol/mbus/frame";
+import { MODBUS_BAUD_RATES } from "../../../protocol/modbus/frame";
 import type { Body } from "../../api";
 import type { Range } from "../../numbers";
 import { type Choices, NumberField, Select, TextField } from "../../ui/fields";
 import type { Bound } from "../../ui/form";
 
-type Key = keyof Omit<Body<"POST /meters/:serial">, "serial" | "alias" | "location">;
+export type Key = keyof Omit<Body<"POST /meters/:serial">, "serial" | "alias" | "location">;
 /** What is undefined follows the bus. */
 export type OptionsDraft = Partial<Record<Key, string | number>>;
 
 interface Option {
   label: string;
   hint?: string;
-  bus?: "eqbus" | "mbus";
-  inScans?: boolean;
   range?: Range;
   choices?: Choices<string | number>;
 }
@@ -24,14 +23,11 @@ const OPTIONS: Record<Key, Option> = {
   response_timeout: {
     label: "Response timeout (ms)",
     hint: "Empty is automatic",
-    inScans: true,
     range: { min: 0, max: 15_000 },
   },
-  parity: { label: "Parity", bus: "eqbus", inScans: true, choices: plain(["none", "even", "odd"]) },
+  parity: { label: "Parity", choices: plain(["none", "even", "odd"]) },
   address_size: {
     label: "Address size",
-    bus: "eqbus",
-    inScans: true,
     choices: [
       [0, "Automatic"],
       [1, "1 byte"],
@@ -39,40 +35,54 @@ const OPTIONS: Record<Key, Option> = {
       [4, "4 bytes"],
     ],
   },
-  logical_address: { label: "Logical address", bus: "eqbus", inScans: true, range: { min: 1, max: 16_381 } },
+  logical_address: { label: "Logical address", range: { min: 1, max: 16_381 } },
   client_address: {
     label: "Client address",
     hint: "Usually 1 with a password",
-    bus: "eqbus",
-    inScans: true,
     range: { min: 1, max: 126 },
   },
-  password: { label: "Meter password", hint: "Never shown; empty keeps it", bus: "eqbus", inScans: true },
-  baudrate: { label: "Baud rate", bus: "mbus", choices: plain(BAUD_RATES) },
+  password: { label: "Meter password", hint: "Never shown; empty keeps it" },
+  baudrate: { label: "Baud rate" },
   min_interval: {
     label: "Least interval (s)",
     hint: "Spares a battery",
-    bus: "mbus",
     range: { min: 0, max: 31 * 86_400 },
   },
   application_reset: {
     label: "Application reset",
     hint: "A subcode, sent before each readout",
-    bus: "mbus",
     range: { min: 0, max: 255 },
   },
-  pre_read: { label: "Command before readout", hint: "In hex, such as 51 7F", bus: "mbus" },
-  write_password: { label: "Write password", hint: "Eight bytes in hex; empty keeps it", bus: "mbus" },
+  pre_read: { label: "Command before readout", hint: "In hex, such as 51 7F" },
+  write_password: { label: "Write password", hint: "Eight bytes in hex; empty keeps it" },
 };
 
-export function optionsFor(bus: string, use: "scan" | "meter"): Key[] {
-  const applies = ({ bus: own, inScans }: Option) => bus.startsWith(own ?? "") && (use === "meter" || inScans);
-  return (Object.keys(OPTIONS) as Key[]).filter((key) => applies(OPTIONS[key]));
-}
+const MBUS: Key[] = ["response_timeout", "baudrate", "min_interval", "application_reset", "pre_read", "write_password"];
 
-export function OptionFields({ name, value, onChange, keys }: Bound<OptionsDraft> & { keys: readonly Key[] }) {
+/** The settings that a meter on each bus can have. */
+export const BUS_OPTIONS: Record<string, readonly Key[]> = {
+  eqbus: ["response_timeout", "parity", "address_size", "logical_address", "client_address", "password"],
+  "mbus-wired": MBUS,
+  "mbus-ir": MBUS,
+  modbus: ["response_timeout", "baudrate", "parity"],
+  zigbee: ["response_timeout", "client_address", "password"],
+};
+
+export const BUS_RATES: Record<string, Choices<number>> = {
+  "mbus-wired": plain(BAUD_RATES),
+  "mbus-ir": plain(BAUD_RATES),
+  modbus: plain(MODBUS_BAUD_RATES),
+};
+
+export function OptionFields({
+  name,
+  value,
+  onChange,
+  bus,
+  keys = BUS_OPTIONS[bus] ?? [],
+}: Bound<OptionsDraft> & { bus: string; keys?: readonly Key[] }) {
   const field = (key: Key) => {
-    const { label, hint, range, choices } = OPTIONS[key];
+    const { label, hint, range, choices = key === "baudrate" ? BUS_RATES[bus] : undefined } = OPTIONS[key];
     const set = (entry?: string | number) => onChange({ ...value, [key]: entry === "" ? undefined : entry });
     const common = { label, hint, name: name ? `${name}.${key}` : key, onChange: set };
     if (range)

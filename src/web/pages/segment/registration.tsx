@@ -8,7 +8,7 @@ import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { BUS_NAMES } from "../../words";
 import { inOrder } from "../locations";
-import { OptionFields, type OptionsDraft, optionsFor } from "./meter-options";
+import { OptionFields, type OptionsDraft } from "./meter-options";
 
 export type Registered = Reply<"GET /ext/registry">["meters"][number];
 export type Names = Pick<Registered, "alias" | "location">;
@@ -83,7 +83,7 @@ function Editor({ meter: { serial, alias, location, bus }, reload }: { meter: Re
               send={sendOptions}
               more={has_password && forgetPassword}
             >
-              {(bind) => <OptionFields {...bind("options")} name="" keys={optionsFor(bus, "meter")} />}
+              {(bind) => <OptionFields {...bind("options")} name="" bus={bus} />}
             </Form>
           )}
         </Loaded>

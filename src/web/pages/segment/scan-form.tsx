@@ -1,11 +1,18 @@
-import { BAUD_RATES } from "../../../protocol/mbus/frame";
 import { api, type Body } from "../../api";
+import type { Range } from "../../numbers";
 import { Check, NumberField, Select, TextField } from "../../ui/fields";
 import { type Bound, Form, partsOf } from "../../ui/form";
 import { BUS_NAMES } from "../../words";
-import { OptionFields, type OptionsDraft, optionsFor } from "./meter-options";
+import { BUS_OPTIONS, BUS_RATES, type Key, OptionFields, type OptionsDraft } from "./meter-options";
 
-type Mode = "range" | "list" | "primary" | "secondary";
+const MODE_NAMES = {
+  range: "A range",
+  list: "Specific addresses",
+  primary: "All primary",
+  secondary: "Secondary (search)",
+  join: "Let meters join",
+};
+type Mode = keyof typeof MODE_NAMES;
 
 interface Plan {
   isOn: boolean;
@@ -14,29 +21,41 @@ interface Plan {
   end: number;
   devices: string;
   id: string;
-  baudrate: number;
+  count: number;
+  baudrate?: number;
   options: OptionsDraft;
 }
 
-const LISTED = [
-  ["range", "A range"],
-  ["list", "Specific addresses"],
-] as const;
-const MODES = {
-  eqbus: LISTED,
-  "mbus-wired": [["secondary", "Secondary (search)"], ["primary", "All primary"], ...LISTED],
-  "mbus-ir": [
-    ["primary", "Primary"],
-    ["secondary", "Secondary"],
-  ],
-} as const;
+/** How a bus can be scanned. Its first mode is the usual one. */
+interface Scanning {
+  modes: readonly [Mode, ...Mode[]];
+  addresses: Range;
+  options: readonly Key[];
+  usual: Partial<Plan>;
+}
 
-const BLANK = { isOn: true, start: 1, end: 32, devices: "", id: "", baudrate: 2400, options: {} };
-const FIRST_PLANS: Record<string, Plan> = {
-  eqbus: { ...BLANK, mode: "range", start: 16, end: 47 },
-  "mbus-wired": { ...BLANK, mode: "secondary" },
-  "mbus-ir": { ...BLANK, mode: "primary" },
+const MBUS = { addresses: { min: 0, max: 250 }, options: ["response_timeout"], usual: { baudrate: 2400 } } as const;
+const SCANNING: Record<string, Scanning> = {
+  eqbus: {
+    modes: ["range", "list"],
+    addresses: { min: 1, max: 16_381 },
+    options: BUS_OPTIONS.eqbus ?? [],
+    usual: { start: 16, end: 47 },
+  },
+  "mbus-wired": { ...MBUS, modes: ["secondary", "primary", "range", "list"] },
+  "mbus-ir": { ...MBUS, modes: ["primary", "secondary"] },
+  modbus: {
+    modes: ["range", "list"],
+    addresses: { min: 1, max: 247 },
+    options: ["parity", "response_timeout"],
+    usual: { baudrate: 19_200 },
+  },
+  zigbee: { modes: ["join"], addresses: { min: 1, max: 250 }, options: [], usual: {} },
 };
+
+function firstPlan({ modes: [mode], usual }: Scanning): Plan {
+  return { isOn: true, mode, start: 1, end: 32, devices: "", id: "", count: 32, options: {}, ...usual };
+}
 
 const addressesIn = (text: string) =>
   text
@@ -44,20 +63,21 @@ const addressesIn = (text: string) =>
     .filter(Boolean)
     .map(Number);
 
-function request(bus: string, { mode, start, end, devices, id, baudrate, options }: Plan) {
+function request({ mode, start, end, devices, id, count, baudrate, options }: Plan) {
   const scopes = {
     range: { start, end },
     list: { devices: addressesIn(devices) },
     primary: { primary: {} },
     secondary: { secondary: id.trim() ? { id } : {} },
   };
-  return { ...scopes[mode], ...options, ...(bus !== "eqbus" && { baudrate }) };
+  return mode === "join" ? count : { ...scopes[mode], ...options, baudrate };
 }
 
-function BusPlan({ bus, ...bound }: Bound<Plan> & { bus: string }) {
+function BusPlan({ bus, scanning, ...bound }: Bound<Plan> & { bus: string; scanning: Scanning }) {
   const bind = partsOf(bound);
   const { isOn, mode, devices, start } = bound.value;
-  const range = bus === "eqbus" ? { min: 1, max: 16_381 } : { min: 0, max: 250 };
+  const { modes, addresses: range, options } = scanning;
+  const rates = BUS_RATES[bus];
   const isListed = addressesIn(devices).every(
     (each) => Number.isInteger(each) && each >= range.min && each <= range.max,
   );
@@ -68,7 +88,9 @@ function BusPlan({ bus, ...bound }: Bound<Plan> & { bus: string }) {
       </legend>
       {isOn && (
         <div class="fields">
-          <Select {...bind("mode")} label="Addresses" wide choices={MODES[bus as keyof typeof MODES]} />
+          {modes.length > 1 && (
+            <Select {...bind("mode")} label="Addresses" wide choices={modes.map((each) => [each, MODE_NAMES[each]])} />
+          )}
           {mode === "range" && <NumberField {...bind("start")} {...range} label="From" />}
           {mode === "range" && <NumberField {...bind("end")} {...range} min={start || range.min} label="To" />}
           {mode === "list" && (
@@ -89,15 +111,24 @@ function BusPlan({ bus, ...bound }: Bound<Plan> & { bus: string }) {
               hint="8 digits, F for any"
             />
           )}
-          {bus !== "eqbus" && (
-            <Select {...bind("baudrate")} label="Baud rate" choices={BAUD_RATES.map((rate) => [rate, String(rate)])} />
+          {mode === "join" && (
+            <NumberField
+              {...bind("count")}
+              {...range}
+              wide
+              label="Most meters to let in"
+              hint="Joining is open for up to two minutes. Only the permitted meters, listed below, may stay."
+            />
           )}
-          <details>
-            <summary>If meters are not found</summary>
-            <div class="fields">
-              <OptionFields {...bind("options")} name={bus} keys={optionsFor(bus, "scan")} />
-            </div>
-          </details>
+          {rates && <Select {...bind("baudrate")} label="Baud rate" choices={rates} />}
+          {options.length > 0 && (
+            <details>
+              <summary>If meters are not found</summary>
+              <div class="fields">
+                <OptionFields {...bind("options")} bus={bus} name={bus} keys={options} />
+              </div>
+            </details>
+          )}
         </div>
       )}
     </fieldset>
@@ -105,19 +136,20 @@ function BusPlan({ bus, ...bound }: Bound<Plan> & { bus: string }) {
 }
 
 export function ScanForm({ buses, started }: { buses: readonly string[]; started(): void }) {
-  const known = Object.entries(FIRST_PLANS).filter(([bus]) => buses.includes(bus));
+  const known = Object.entries(SCANNING).filter(([bus]) => buses.includes(bus));
+  const initial = Object.fromEntries(known.map(([bus, scanning]) => [bus, firstPlan(scanning)]));
   const send = async (plans: Record<string, Plan>) => {
-    const chosen = Object.entries(plans).flatMap(([bus, plan]) => (plan.isOn ? [[bus, request(bus, plan)]] : []));
+    const chosen = Object.entries(plans).flatMap(([bus, plan]) => (plan.isOn ? [[bus, request(plan)]] : []));
     if (chosen.length === 0) throw new Error("Tick at least one bus.");
     await api("POST /meters/scanned", { body: Object.fromEntries(chosen) as Body<"POST /meters/scanned"> });
     started();
   };
   return (
-    <Form isCommand initial={Object.fromEntries(known)} action="Scan" done="" send={send}>
+    <Form isCommand initial={initial} action="Scan" done="" send={send}>
       {(bind) => (
         <div class="plans">
-          {known.map(([bus]) => (
-            <BusPlan key={bus} {...bind(bus)} bus={bus} />
+          {known.map(([bus, scanning]) => (
+            <BusPlan key={bus} {...bind(bus)} bus={bus} scanning={scanning} />
           ))}
         </div>
       )}

@@ -1,4 +1,5 @@
 import { useEffect, useLayoutEffect, useState } from "preact/hooks";
+import { BUSES, type BusName, mediumOfBus, PROTOCOLS } from "../../../meter/catalogue/buses";
 import { api, type Reply } from "../../api";
 import { refreshMeters } from "../../live";
 import { unsent } from "../../router";
@@ -6,6 +7,7 @@ import { Action } from "../../ui/action";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { BUS_NAMES, counted, sentence } from "../../words";
+import { PermittedMeters } from "./permitted";
 import { LocationSuggestions, NameFields, type Names } from "./registration";
 import { ScanForm } from "./scan-form";
 
@@ -13,7 +15,7 @@ type Found = Reply<"GET /meters/scanned">["scanresult"][number];
 
 const POLL_MS = 400;
 const RUNNING = 2;
-const PROTOCOL_BUSES = ["", "mbus-wired", "mbus-ir", "eqbus"];
+const PROTOCOL_NAMES = new Map(BUSES.map((bus) => [String(PROTOCOLS[bus]), BUS_NAMES[bus]]));
 
 function Progress({ round }: { round: number }) {
   const scan = useGet("GET /ext/scan", {}, ({ state }) => state === "running" && POLL_MS);
@@ -71,7 +73,7 @@ function NewMeters({ found, changed }: { found: readonly Found[]; changed(): voi
       <fieldset key={serial} class="found" aria-label={serial}>
         <p>
           <strong>{serial}</strong>
-          <span class="muted">{`${BUS_NAMES[PROTOCOL_BUSES[Number(protocol)] ?? ""]}, address ${address}`}</span>
+          <span class="muted">{`${PROTOCOL_NAMES.get(protocol)}, address ${address}`}</span>
         </p>
         <div class="fields">
           <NameFields
@@ -140,6 +142,7 @@ export function Scan() {
           <NewMeters found={scanresult.filter(({ serial }) => !registered.has(serial))} changed={changed} />
         )}
       </Loaded>
+      {machine.value?.buses.some(({ bus }) => mediumOfBus(bus as BusName) === "wireless") && <PermittedMeters />}
       <LocationSuggestions meters={registry.value?.meters ?? []} />
     </div>
   );

@@ -1,0 +1,181 @@
+import { byteAt, concat } from "../../core/bytes";
+import type { Timers } from "../../core/timers";
+import type { Faults } from "../faults";
+import type { Slave } from "../segment";
+import type { ZigbeeMeterNode } from "./node";
+import { CoordinatorStorage } from "./storage";
+import { type Bytes, bytes, Kind, little, wordAt, type ZnpDeframer, znpFrame } from "./znp";
+
+/** Subsystem and id. */
+const Sys = { subsystem: 0x01, reset: 0x0100, ping: 0x0101, version: 0x0102, address: 0x0104, wasReset: 0x0180 };
+const Af = { register: 0x0400, send: 0x0401, broadcast: 0x0402, confirm: 0x0480, incoming: 0x0481 };
+const Zdo = {
+  node: 0x0502,
+  simple: 0x0504,
+  endpoints: 0x0505,
+  leave: 0x0534,
+  permitJoin: 0x0536,
+  start: 0x0540,
+  findGroup: 0x054a,
+  network: 0x0550,
+  state: 0x05c0,
+  joined: 0x05ca,
+};
+const Util = { deviceInfo: 0x0700, association: 0x074a };
+const FORM_NETWORK = 0x0f05;
+/** Added to a ZDO request's id, it gives its answer's. */
+const ANSWER = 0x80;
+
+const VERSION = [2, 1, 2, 7, 1];
+const RADIO_ADDRESS = [1, 0, 0, 0, 0, 0, 0, 2];
+const RUNNING = 9;
+const NO_ACKNOWLEDGEMENT = 0xe9;
+const HOME_AUTOMATION = 0x0104;
+const METER_ENDPOINT = 1;
+const OK = 0;
+
+const later = (command: number, ...parts: Bytes[]) => znpFrame(Kind.asynchronous | command, ...parts);
+
+/** A Z-Stack 3 coordinator at the level of bytes, with meters in its range. It has no radio's losses or delays. */
+export class SimCoordinator implements Slave<ZnpDeframer> {
+  readonly address = 0;
+  readonly description = "Z-Stack coordinator";
+  readonly delayMs = 0;
+  readonly storage = new CoordinatorStorage();
+  faults: Faults = {};
+  private state = 0;
+  private endpoints: number[] = [];
+  private joinableUntil = 0;
+
+  constructor(
+    private readonly nodes: readonly ZigbeeMeterNode[],
+    private readonly timers: Timers,
+  ) {}
+
+  get isJoinable(): boolean {
+    return this.timers.now() < this.joinableUntil;
+  }
+
+  respond({ command, data }: ZnpDeframer): Uint8Array {
+    const id = command & 0x1fff;
+    const [reply, ...following] = this.carryOut(id, data);
+    return concat([
+      ...(id === Sys.reset ? [] : [znpFrame(Kind.reply | id, reply ?? OK)]),
+      ...following.map((frame) => bytes(frame)),
+    ]);
+  }
+
+  /** The reply's data, and the frames that follow it. */
+  private carryOut(id: number, data: Uint8Array): Bytes[] {
+    const { storage } = this;
+    switch (id) {
+      case Sys.ping:
+        return [[0x59, 0x06]];
+      case Sys.version:
+        return [bytes(VERSION, little(20240710, 4))];
+      case Sys.address:
+        return [RADIO_ADDRESS];
+      case Sys.reset:
+        [this.state, this.endpoints, this.joinableUntil] = [0, [], 0];
+        return [OK, later(Sys.wasReset, 0, VERSION)];
+      case FORM_NETWORK:
+      case Zdo.start:
+        if (id === FORM_NETWORK) storage.formNetwork();
+        this.state = RUNNING;
+        return [OK, later(Zdo.state, RUNNING)];
+      case Util.deviceInfo:
+        return [bytes(OK, RADIO_ADDRESS, [0, 0, 7], this.state, 0)];
+      case Util.association:
+        return [bytes(little(0xfffe), [0, 0, 0xff])];
+      case Zdo.network:
+        return [
+          bytes([0, 0], this.state, storage.panId, [0, 0], storage.extendedPanId, new Uint8Array(8), storage.channel),
+        ];
+      case Af.register:
+        this.endpoints.push(byteAt(data, 0));
+        return [OK];
+      case Zdo.findGroup:
+        return [bytes(OK, data.subarray(1, 3), 0)];
+      case Zdo.node:
+      case Zdo.simple:
+      case Zdo.endpoints:
+        return [OK, ...this.describe(id, wordAt(data, 0), data[4] ?? 0)];
+      case Zdo.permitJoin:
+        return [OK, ...this.permitJoin(byteAt(data, 3))];
+      case Zdo.leave:
+        return [OK, ...this.leave(wordAt(data, 0))];
+      case Af.send:
+        return [OK, ...this.send(data)];
+      case Af.broadcast:
+        return [OK, later(Af.confirm, OK, byteAt(data, 12), byteAt(data, 15))];
+      default:
+        return [(id >> 8 === Sys.subsystem && storage.answer(id & 0xff, data)) || OK];
+    }
+  }
+
+  private member(address: number): ZigbeeMeterNode | undefined {
+    return this.nodes.find(
+      (node) => node.address === address && node.networkKey === this.storage.networkKey && !node.faults.dead,
+    );
+  }
+
+  private permitJoin(seconds: number): Uint8Array[] {
+    this.joinableUntil = this.timers.now() + 1000 * seconds;
+    const joining = this.nodes.filter((node) => seconds > 0 && !node.faults.dead && !this.member(node.address));
+    for (const node of joining) node.networkKey = this.storage.networkKey;
+    return joining.map(({ address, radioAddress }) => later(Zdo.joined, little(address), radioAddress, little(0)));
+  }
+
+  private leave(address: number): Uint8Array[] {
+    const node = this.member(address);
+    if (node) node.networkKey = undefined;
+    return node ? [later(Zdo.leave + ANSWER, little(address), OK)] : [];
+  }
+
+  private describe(id: number, address: number, endpoint: number): Uint8Array[] {
+    const node = this.member(address);
+    if (!node && address !== 0) return [];
+    const [endpoints, clusters] = node ? [[METER_ENDPOINT], node.clusters] : [this.endpoints, []];
+    const simple = bytes(
+      endpoint,
+      little(HOME_AUTOMATION),
+      little(0x0053),
+      1,
+      clusters.length,
+      ...clusters.map((cluster) => little(cluster)),
+      0,
+    );
+    // A mains-powered router, or the coordinator.
+    const descriptor = bytes(node ? 1 : 0, [0x40, 0x8e], little(0), 80, little(160), little(0x2c00), little(160), 0);
+    const body =
+      id === Zdo.node
+        ? descriptor
+        : id === Zdo.simple
+          ? bytes(simple.length, simple)
+          : bytes(endpoints.length, endpoints);
+    return [later(id + ANSWER, little(address), OK, little(address), body)];
+  }
+
+  private send(data: Uint8Array): Uint8Array[] {
+    const [address, endpoint, cluster, transaction] = [
+      wordAt(data, 0),
+      byteAt(data, 3),
+      wordAt(data, 4),
+      byteAt(data, 6),
+    ];
+    const node = this.member(address);
+    const from = bytes(
+      little(0),
+      little(cluster),
+      little(address),
+      METER_ENDPOINT,
+      endpoint,
+      [0, 200, 0],
+      little(0, 4),
+      0,
+    );
+    const answers =
+      node?.answer(cluster, data.subarray(10)).map((frame) => later(Af.incoming, from, frame.length, frame)) ?? [];
+    return [later(Af.confirm, node ? OK : NO_ACKNOWLEDGEMENT, endpoint, transaction), ...answers];
+  }
+}

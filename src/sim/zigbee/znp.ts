@@ -1,0 +1,55 @@
+// Frames of TI's serial protocol: FE, length, two command bytes, data, and the XOR of all but the FE.
+import { byteAt, concat } from "../../core/bytes";
+import { Deframer } from "../../protocol/deframer";
+
+const START = 0xfe;
+export const Kind = { request: 0x2000, asynchronous: 0x4000, reply: 0x6000 } as const;
+
+export type Bytes = Uint8Array | readonly number[] | number;
+
+export function bytes(...parts: Bytes[]): Uint8Array {
+  return concat(parts.map((part) => Uint8Array.from(typeof part === "number" ? [part] : part)));
+}
+
+/** Little-endian, in two's complement. */
+export function little(value: number, length = 2): Uint8Array {
+  return Uint8Array.from({ length }, (_, index) => Number(BigInt.asUintN(8, BigInt(value) >> BigInt(8 * index))));
+}
+
+export function wordAt(data: Uint8Array, at: number): number {
+  return byteAt(data, at) | (byteAt(data, at + 1) << 8);
+}
+
+/** `command` is the kind plus subsystem and id, as in 0x6101. */
+export function znpFrame(command: number, ...parts: Bytes[]): Uint8Array {
+  const data = bytes(...parts);
+  const body = bytes(data.length, command >> 8, command & 0xff, data);
+  return bytes(
+    START,
+    body,
+    body.reduce((sum, byte) => sum ^ byte),
+  );
+}
+
+export class ZnpDeframer extends Deframer<"checksum"> {
+  constructor() {
+    super(new Uint8Array(260));
+  }
+
+  get command(): number {
+    return (byteAt(this.buffer, this.frameStart + 2) << 8) | byteAt(this.buffer, this.frameStart + 3);
+  }
+
+  get data(): Uint8Array {
+    return this.buffer.slice(this.frameStart + 4, this.frameEnd - 1);
+  }
+
+  protected inspect(start: number, end: number) {
+    if (this.buffer[start] !== START) return "noise";
+    if (end - start < 5 || end - start < 5 + byteAt(this.buffer, start + 1)) return "incomplete";
+    this.frameEnd = start + 5 + byteAt(this.buffer, start + 1);
+    return this.buffer.subarray(start + 1, this.frameEnd).reduce((sum, byte) => sum ^ byte) === 0
+      ? "frame"
+      : "checksum";
+  }
+}
