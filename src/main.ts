@@ -21,6 +21,7 @@ import { runCli } from "./cli/run";
 import { about, G13Error, messageOf } from "./core/errors";
 import type { Log } from "./core/log";
 import { sleep, systemTimers as timers } from "./core/timers";
+import { Exports } from "./export/exports";
 import { ProgramSwap } from "./gateway/firmware/program-swap";
 import { TRIAL_VARIABLE } from "./gateway/firmware/trial";
 import { Gateway } from "./gateway/gateway";
@@ -37,6 +38,8 @@ import { ModbusBus } from "./meter/modbus/bus";
 import { ZigbeeBus } from "./meter/zigbee/bus";
 import { claimDataFolder, type DataFiles, dataFiles, flagFile, orderFactoryReset } from "./store/data-folder";
 import { openDatabase } from "./store/database";
+import { HistoryStore } from "./store/history/history-store";
+import { HISTORY_MIGRATIONS } from "./store/history/migrations";
 import { Store } from "./store/store";
 import { keptSecrets } from "./store/zigbee-folder";
 
@@ -125,11 +128,14 @@ async function startServices(config: GatewayConfig, surroundings: Surroundings) 
   const store = parts.adopt(new Store(openDatabase(files.database)), (opened) => opened.close());
   refuseLostDatabase(store, files);
 
+  // A version on trial may yet be rolled back, so it leaves the history and the outside world alone.
+  const openHistory = () => new HistoryStore(openDatabase(IS_TRIAL ? ":memory:" : files.history, HISTORY_MIGRATIONS));
   const { settings } = config;
   const names = () => namesOf(config);
   const gateway = await Gateway.open({
     timers,
     systemClock: Date.now,
+    openHistory,
     store,
     files,
     buses,
@@ -138,9 +144,12 @@ async function startServices(config: GatewayConfig, surroundings: Surroundings) 
     host,
     names,
   });
-  const server = serveApi(gateway, config.host, config.port, webFiles, log);
+  const exports = new Exports(gateway, config.host, log);
+  const server = serveApi(gateway, exports, config.host, config.port, webFiles, log);
   parts.defer(server.stop);
   parts.defer(() => gateway.stop());
+  parts.defer(() => exports.stop());
+  if (!IS_TRIAL) await exports.start();
   gateway.start();
   if (updateOutcome) gateway.events.raise(updateOutcome);
 
@@ -170,6 +179,7 @@ export async function startGateway(
   };
   const host: Host = {
     reboot: () => afterReply(board.rebootMachine ?? (() => lifecycle.restart())),
+    restartServices: () => afterReply(() => lifecycle.restart()),
     macAddress: firstMacAddress,
     ...board,
   };

@@ -18,7 +18,7 @@ const ALLOWED = {
   "src/meter/": METER,
   "src/store/": [...CORE, "src/store/"],
   "src/gateway/": [...CORE, "src/meter/", "src/store/", "src/gateway/"],
-  "src/api/": [...GATEWAY, "src/api/"],
+  "src/api/": [...GATEWAY, "src/export/", "src/api/"],
   "src/sim/": [...PROTOCOL, "src/meter/catalogue/", "src/sim/"],
   "src/cli/": [
     ...GATEWAY,
@@ -30,8 +30,8 @@ const ALLOWED = {
     "build/boards/",
     "build/g13.service",
   ],
-  "src/main.ts": [...GATEWAY, "src/store/", "src/api/", "src/cli/", "hw/", "build/web"],
-  "src/export/": [...CORE, "src/export/"],
+  "src/main.ts": [...GATEWAY, "src/store/", "src/api/", "src/cli/", "hw/", "src/export/", "build/web"],
+  "src/export/": [...CORE, "src/gateway/", "src/meter/catalogue/", "src/protocol/modbus/", "src/export/"],
   // Of the API, only its types. The rest is pure, and so can run in a browser.
   "src/web/": [
     "src/web/",

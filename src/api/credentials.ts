@@ -29,7 +29,7 @@ function networkOf(address: string): string {
 
 export function clientOf(peer: SocketAddress | null | undefined): Client {
   const { address = "unknown", port = 0 } = peer ?? {};
-  return { network: networkOf(address), connection: `${address} ${port}` };
+  return { address, network: networkOf(address), connection: `${address} ${port}` };
 }
 
 function basicCredentials(header: string): [name: string, password: string] {

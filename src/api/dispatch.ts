@@ -2,6 +2,7 @@ import type { Server } from "bun";
 import { G13Error, messageOf, systemCode } from "../core/errors";
 import type { Log } from "../core/log";
 import { validate } from "../core/schema";
+import type { Exports } from "../export/exports";
 import type { Gateway } from "../gateway/gateway";
 import type { User } from "../gateway/users";
 import { checkAccess, checkAccount, checkOrigin } from "./access";
@@ -11,7 +12,7 @@ import { EventStream, eventStream } from "./event-stream";
 import { jsonStream, Streamed } from "./json-stream";
 import { LastErrors } from "./last-errors";
 import { errorResponse, okResponse } from "./responses";
-import { type Call, Page, type Route } from "./route";
+import { type Call, Raw, type Route } from "./route";
 
 /** Of logged-in users. Each holds a connection while it waits for a bus or a slow reader. */
 export const MOST_OPEN_REQUESTS = 500;
@@ -25,6 +26,7 @@ export class Dispatcher {
 
   constructor(
     private readonly gateway: Gateway,
+    private readonly exports: Exports,
     private readonly log: Log,
   ) {}
 
@@ -38,6 +40,9 @@ export class Dispatcher {
       if (!user) throw new G13Error("unauthenticated", "no credentials");
       const call: Call = {
         gateway,
+        exports: this.exports,
+        query: undefined,
+        keepWaiting: () => server?.timeout(request, 0),
         lastErrors,
         request,
         client,
@@ -51,12 +56,16 @@ export class Dispatcher {
       if (/\?./.test(request.url) && !route.paths.some((path) => path.startsWith("/ext/") || path === "/*")) {
         throw new G13Error("invalid", "query strings are not allowed on this route");
       }
+      if (route.query)
+        call.query = validate(route.query, Object.fromEntries(new URL(request.url).searchParams), "the query");
       const body = route.body && (await readJsonBody(request));
       if (route.access === "account") checkAccount(call, body);
       if (route.body) call.body = validate(route.body, body, "the body");
       // From here the bus's own timeouts apply: a readout at 300 baud takes a minute. An upload must keep coming.
-      if (!route.takesFile) server?.timeout(request, 0);
-      return await this.run(route, call);
+      if (!route.takesFile) call.keepWaiting();
+      return await (route.method === "GET" || route.changesNothing?.(call.body)
+        ? this.run(route, call)
+        : this.runAudited(route, call));
     } catch (thrown) {
       const error = this.expected(thrown, route, request);
       const response = errorResponse(
@@ -67,6 +76,24 @@ export class Dispatcher {
       // A challenge would have the browser put its own login box over the web UI's.
       if (request.headers.get("x-requested-with") === "g13") response.headers.delete("WWW-Authenticate");
       return response;
+    }
+  }
+
+  private async runAudited(route: Route, call: Call): Promise<Response> {
+    const { request, user, client, body } = call;
+    const entry = {
+      user: user.name,
+      client: client.address,
+      action: `${route.method} ${new URL(request.url).pathname}`,
+      body,
+    };
+    try {
+      const response = await this.run(route, call);
+      this.gateway.audit.record(entry);
+      return response;
+    } catch (error) {
+      this.gateway.audit.record({ ...entry, error: messageOf(error) });
+      throw error;
     }
   }
 
@@ -91,8 +118,8 @@ export class Dispatcher {
       return okResponse(eventStream(reply, call.request.signal, ended), id, { "Content-Type": "text/event-stream" });
     }
     const id = notes.length > 0 ? lastErrors.record(user.name, notes.join("; ")) : 0;
-    return reply instanceof Page
-      ? okResponse(reply.html, id, { ...headers, ...reply.headers })
+    return reply instanceof Raw
+      ? okResponse(reply.body, id, { ...headers, ...reply.headers })
       : okResponse(JSON.stringify(reply), id, headers);
   }
 

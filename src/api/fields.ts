@@ -4,13 +4,6 @@ import { type Decimal, formatDecimal, shortestFloat } from "../core/decimal";
 import { G13Error, insist } from "../core/errors";
 import { label, oneOf } from "../core/schema";
 
-declare global {
-  interface JSON {
-    /** Makes `stringify` write exactly this text. */
-    rawJSON(text: string): number;
-  }
-}
-
 export const Alias = label(21);
 export const Location = label(51);
 export const Serial = Type.String({
@@ -24,6 +17,12 @@ export const NewPassword = Type.String({ minLength: 8, maxLength: 32, expected: 
 /** The gateway's local time, as the manual writes it. */
 export function timestamp(epochMs: number): string {
   return formatDateTime(localFields(epochMs));
+}
+
+/** With the zone's offset, which tells the two hours apart when summer time ends. */
+export function zonedTimestamp(epochMs: number): string {
+  const minutes = -new Date(epochMs).getTimezoneOffset();
+  return `${timestamp(epochMs)}${minutes < 0 ? "-" : "+"}${new Date(60_000 * Math.abs(minutes)).toISOString().slice(11, 16)}`;
 }
 
 export const UserName = Type.String({

@@ -1,4 +1,5 @@
 import { type Static, type TSchema, type TUndefined, Type } from "@sinclair/typebox";
+import type { Exports } from "../export/exports";
 import type { Client } from "../gateway/auth/authenticator";
 import type { Gateway } from "../gateway/gateway";
 import type { User } from "../gateway/users";
@@ -17,21 +18,29 @@ export type AccessRule =
   | "meter-view"
   | "meter-configure";
 
-export interface Call<Body = unknown> {
+export interface Call<Body = unknown, Query = unknown> {
   gateway: Gateway;
+  exports: Exports;
   lastErrors: LastErrors;
   request: Request;
   client: Client;
   user: User;
   params: Record<string, string | undefined>;
   body: Body;
+  query: Query;
+  /** Lifts the limit on how long the connection may be idle. */
+  keepWaiting(): void;
   /** For the response. */
   headers: Record<string, string>;
   /** What a successful reply lacks or leaves open. Its `Link` leads to them. */
   notes: string[];
 }
 
-export interface Route<Body extends TSchema = TSchema, Reply extends TSchema = TSchema> {
+export interface Route<
+  Body extends TSchema = TSchema,
+  Reply extends TSchema = TSchema,
+  Query extends TSchema = TSchema,
+> {
   method: "GET" | "POST" | "PUT" | "DELETE";
   /** Every spelling of the path. */
   paths: readonly string[];
@@ -41,6 +50,10 @@ export interface Route<Body extends TSchema = TSchema, Reply extends TSchema = T
   access: AccessRule;
   /** An empty body is read as `{}`. */
   body?: Body;
+  /** Only under /ext. */
+  query?: Query;
+  /** It is no GET, but the audit log passes it over. */
+  changesNothing?(body: Static<Body>): boolean;
   /** The handler reads the body itself, as an upload. */
   takesFile?: boolean;
   reply: Reply;
@@ -48,19 +61,28 @@ export interface Route<Body extends TSchema = TSchema, Reply extends TSchema = T
   replyType?: string;
   /** Where the manual answers a meter's failure with 502 and not 500. */
   meterFailureStatus?: 502;
-  handle(call: Call<Static<Body>>): Static<Reply> | Promise<Static<Reply> | Streamed | EventStream>;
+  handle(call: Call<Static<Body>, Static<Query>>): Static<Reply> | Promise<Static<Reply> | Streamed | EventStream>;
 }
 
-/** A reply for people, not programs. */
-export class Page {
+/** A reply that is not JSON. */
+export class Raw {
   constructor(
-    readonly html: string,
+    readonly body: string | ReadableStream<Uint8Array>,
     readonly headers: Record<string, string>,
   ) {}
 }
 
+export function csvFile(name: string, text: string): Raw {
+  return new Raw(text, {
+    "Content-Type": "text/csv; charset=utf-8",
+    "Content-Disposition": `attachment; filename="${name}.csv"`,
+  });
+}
+
 /** `types` exists for the compiler only: through it the web UI gets each route's request and reply. */
-export type TypedRoute<Line, Body, Reply> = Route & { types?: { line: Line; body: Body; reply: Reply } };
+export type TypedRoute<Line, Body, Reply, Query> = Route & {
+  types?: { line: Line; body: Body; reply: Reply; query: Query };
+};
 
 /** Ties a handler's types to its schemas. */
 export function route<
@@ -68,8 +90,9 @@ export function route<
   Path extends string,
   Reply extends TSchema,
   Body extends TSchema = TUndefined,
->(definition: Route<Body, Reply> & { method: Method; paths: readonly Path[] }) {
-  return definition as unknown as TypedRoute<`${Method} ${Path}`, Static<Body>, Static<Reply>>;
+  Query extends TSchema = TUndefined,
+>(definition: Route<Body, Reply, Query> & { method: Method; paths: readonly Path[] }) {
+  return definition as unknown as TypedRoute<`${Method} ${Path}`, Static<Body>, Static<Reply>, Static<Query>>;
 }
 
 export const Success = Type.Object({ status: Type.Literal("success") });

@@ -2,6 +2,7 @@ import type { Server } from "bun";
 import { Elysia } from "elysia";
 import { G13Error, systemReason } from "../core/errors";
 import type { Log } from "../core/log";
+import type { Exports } from "../export/exports";
 import type { Gateway } from "../gateway/gateway";
 import { Dispatcher } from "./dispatch";
 import { type Route, route, Success } from "./route";
@@ -29,7 +30,16 @@ const NOT_FOUND = route({
   },
 });
 
-function makeApp(dispatcher: Dispatcher, web: () => Promise<WebFiles>) {
+/** Open, so that a supervisor needs no login. It tells only yes or no. */
+function health({ watchdog, recorder }: Gateway): Response {
+  const isWell = !watchdog.trouble && !recorder.trouble;
+  return Response.json(
+    { status: isWell ? "ok" : "error" },
+    { status: isWell ? 200 : 503, headers: { Server: "g13", "Cache-Control": "no-store" } },
+  );
+}
+
+function makeApp(gateway: Gateway, dispatcher: Dispatcher, web: () => Promise<WebFiles>) {
   const app = new Elysia();
   // The body is read after the access check, with a limit, and whatever its Content-Type.
   const options = { parse: "none" } as const;
@@ -42,18 +52,20 @@ function makeApp(dispatcher: Dispatcher, web: () => Promise<WebFiles>) {
     );
   for (const definition of ROUTES) for (const path of definition.paths) add(definition.method, path, definition);
   for (const path of WEB_PATHS) app.get(path, async ({ request }) => webResponse(await web(), request));
+  app.get("/healthz", () => health(gateway));
   add("ALL", "/*", NOT_FOUND);
   return app;
 }
 
 export function serveApi(
   gateway: Gateway,
+  exports: Exports,
   host: string,
   wantedPort: number,
   web: () => Promise<WebFiles>,
   log: Log,
 ): ApiServer {
-  const dispatcher = new Dispatcher(gateway, log);
+  const dispatcher = new Dispatcher(gateway, exports, log);
   const servers = new Set<Server<unknown>>();
   const listen = (port: number) => {
     // Our own size limits come first, and say what they are.
@@ -62,7 +74,7 @@ export function serveApi(
     try {
       // Elysia's default shares the port, so a second gateway would silently take half the requests.
       const options = { ...limits, hostname: host, port, tls, reusePort: false, development: false };
-      const server = makeApp(dispatcher, web).listen(options).server as Server<unknown>;
+      const server = makeApp(gateway, dispatcher, web).listen(options).server as Server<unknown>;
       servers.add(server);
       return server;
     } catch (error) {

@@ -19,7 +19,7 @@ const HEADERS = {
   Vary: "Accept-Encoding",
 };
 
-/** The only replies that need no login. They are the same on every gateway, and hold nothing of this one. */
+/** These need no login. They are the same on every gateway, and hold nothing of this one. */
 export function webResponse(files: WebFiles, request: Request): Response {
   const path = new URL(request.url).pathname;
   const file = files[path];

@@ -9,6 +9,10 @@ export class EchoFilter {
 
   constructor(private readonly request: Uint8Array) {}
 
+  get wasSeen(): boolean {
+    return this.matched === this.request.length;
+  }
+
   /** What is held back when the line falls silent. A short answer can be just the beginning of its request. */
   release(): Uint8Array {
     return this.decided ? NOTHING : this.request.subarray(0, this.matched);

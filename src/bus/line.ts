@@ -4,6 +4,7 @@ import { type Deframer, feed } from "../protocol/deframer";
 import { Connection } from "./connection";
 import { EchoFilter } from "./echo-filter";
 import { type LineSettings, type PortSource, wireMs } from "./port";
+import { type Dialect, type Tap, tracedFrames } from "./trace";
 
 export interface Exchange<Answer> {
   request: Uint8Array;
@@ -22,12 +23,20 @@ export interface Exchange<Answer> {
 /** "garbled": bytes came that were no frame. An echo or somebody else's frame is still "silent". */
 export type Outcome<Answer> = { kind: "answer"; answer: Answer; delayMs: number } | { kind: "silent" | "garbled" };
 
+interface Heard {
+  echo: EchoFilter;
+  bytes: Uint8Array[];
+  hadDamagedFrame: boolean;
+}
+
 /** A line that never falls silent must not hold the bus: no wait outlasts this many of the longest frames. */
 const MOST_FRAMES = 3;
 
 /** The wire of one bus: sends a request and waits for its answer. The queue lets one caller in at a time. */
 export class Line {
   readonly connection: Connection;
+  /** Set by whoever analyses the bus. */
+  watcher: { dialect: Dialect; tap: Tap } | undefined;
   private lastExchangeAt = 0;
   private lastByteAt = Number.NEGATIVE_INFINITY;
   private waiter: { received(bytes: Uint8Array): void; lost(): void } | undefined;
@@ -64,23 +73,38 @@ export class Line {
     const longestFrameMs = wireMs(exchange.deframer.buffer.length, exchange.settings);
     await this.drain(exchange.restMs, exchange.restMs + longestFrameMs);
     await this.connection.configure(exchange.settings);
+    const heard: Heard = { echo: new EchoFilter(exchange.request), bytes: [], hadDamagedFrame: false };
     try {
       // The waiter is in place before the first byte leaves.
-      const [outcome] = await Promise.all([this.listen(exchange), this.connection.write(exchange.request)]);
+      const [outcome] = await Promise.all([this.listen(exchange, heard), this.connection.write(exchange.request)]);
+      this.report(exchange.request, outcome, heard);
       return outcome;
     } finally {
       this.waiter?.lost();
     }
   }
 
-  private listen<Answer>(exchange: Exchange<Answer>): Promise<Outcome<Answer>> {
+  private report(request: Uint8Array, outcome: Outcome<unknown>, { echo, bytes, hadDamagedFrame }: Heard): void {
+    if (!this.watcher) return;
+    const { dialect, tap } = this.watcher;
+    const delayMs = outcome.kind === "answer" ? outcome.delayMs : undefined;
+    tap({
+      outcome: outcome.kind,
+      delayMs,
+      hadEcho: echo.wasSeen,
+      hadDamagedFrame,
+      frames: () => tracedFrames(dialect, request, bytes),
+    });
+  }
+
+  private listen<Answer>(exchange: Exchange<Answer>, heard: Heard): Promise<Outcome<Answer>> {
     const { request, settings, deframer } = exchange;
     const { timers } = this;
     const sentAt = timers.now() + wireMs(request.length, settings);
     const answerDue = sentAt + exchange.answerMs + wireMs(1, settings) + this.source.latencyMs;
     const gapMs = exchange.gapMs + wireMs(2, settings) + this.source.latencyMs;
     const lastMoment = answerDue + MOST_FRAMES * (wireMs(deframer.buffer.length, settings) + gapMs);
-    const echo = new EchoFilter(request);
+    const { echo } = heard;
     let garbled = false;
     let spoiled = false;
     let frameBeganAt = 0;
@@ -99,6 +123,7 @@ export class Line {
         if (done) return;
         garbled ||= result === "corrupt";
         spoiled ||= result === "corrupt" && deframer.damage === "checksum";
+        heard.hadDamagedFrame ||= result === "corrupt" && /checksum|crc|stop|flag/.test(deframer.damage);
         const answer = result === "frame" ? exchange.accept() : undefined;
         const delayMs = Math.max(0, frameBeganAt - sentAt);
         if (answer !== undefined) finish(() => resolve({ kind: "answer", answer, delayMs }));
@@ -113,7 +138,9 @@ export class Line {
         received: (bytes) => {
           const now = timers.now();
           if (deframer.pending <= 1) frameBeganAt = now - wireMs(bytes.length, settings);
-          feed(deframer, echo.filter(bytes), found);
+          const own = echo.filter(bytes);
+          heard.bytes.push(own);
+          feed(deframer, own, found);
           if (done) return;
           // Noise leaves the meter its full time. A whole frame with a bad checksum was its answer.
           const deadline = Math.min(Math.max(spoiled ? 0 : answerDue, now + gapMs), lastMoment);

@@ -14,7 +14,7 @@ import { BUSES, type BusName } from "../meter/catalogue/buses";
 import { OBJECTS } from "../meter/catalogue/objects";
 import { QUANTITIES } from "../meter/catalogue/quantities";
 import { accessOf } from "../meter/dlms/bus";
-import { EQBUS_OPTIONS, MBUS_BAUD_RATE, MODBUS_OPTIONS, mergeOptions } from "../meter/options";
+import { EQBUS_OPTIONS, MBUS_BAUD_RATE, MODBUS_OPTIONS, mergeOptions, POLL_INTERVAL } from "../meter/options";
 import { OBIS_PATTERN } from "../protocol/dlms/obis";
 import { readTextFile } from "./input";
 
@@ -49,6 +49,8 @@ const ConfigFile = section({
   wait_for_ports: Type.Boolean(),
   unverified_writes: Type.Boolean(),
   readings: section({ max_age: whole(0, 3_600_000), status_interval: whole(0, 86_400) }),
+  polling: section({ electricity: POLL_INTERVAL, other_media: POLL_INTERVAL }),
+  history: section({ days: whole(1, 36_500), budget: whole(1, 1_000_000), batch: whole(0, 86_400) }),
   eqbus: section({
     port: QuotedText,
     ...EqBusTuning.properties,
@@ -143,6 +145,12 @@ export function resolveConfig(file: ConfigFile, overrides: Overrides): GatewayCo
       statusIntervalMs: 1000 * (file.readings?.status_interval ?? 60),
       unverifiedWrites: overrides.unverifiedWrites ?? file.unverified_writes ?? false,
       tunings: tunings(file),
+      polling: { electricity: file.polling?.electricity ?? 60, otherMedia: file.polling?.other_media ?? 900 },
+      history: {
+        keepDays: file.history?.days ?? 1096,
+        budgetBytes: 2 ** 20 * (file.history?.budget ?? 500),
+        batchMs: 1000 * (file.history?.batch ?? 900),
+      },
       obis: file.eqbus?.obis ?? {},
     },
     board: file,

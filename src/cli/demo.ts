@@ -9,6 +9,7 @@ import { type Endpoint, type OpenPty, serveOnPty, serveOnTcp } from "../sim/serv
 import { simulatedBus } from "../sim/site";
 
 const DEMO_BUSES = Object.keys(DEMO_METERS) as (keyof typeof DEMO_METERS)[];
+const DEMO_HISTORY_DAYS = 14;
 const DEMO_PASSWORD = "demo-password";
 /** The demo's meters take any rate. At the usual 2400, a whole readout takes six seconds. */
 const DEMO_BAUD_RATE = 9600;
@@ -35,7 +36,14 @@ export function permitDemoMeters({ permitted, registry }: Gateway): void {
 }
 
 /** By a scan, as an electrician would. A demo that already has meters is left as it is. */
-export async function registerDemoMeters({ registry, scanner, scanList, clock }: Gateway): Promise<void> {
+export async function registerDemoMeters({
+  registry,
+  scanner,
+  scanList,
+  clock,
+  poller,
+  recorder,
+}: Gateway): Promise<void> {
   if (registry.all().length > 0) return;
   const plans = DEMO_BUSES.map((bus): [string, ScanPlan] => {
     if (bus === "zigbee") return [bus, { scope: { mode: "join", count: DEMO_METERS[bus].length }, options: {} }];
@@ -48,6 +56,11 @@ export async function registerDemoMeters({ registry, scanner, scanList, clock }:
     const found = scanList.all().find(({ serial }) => serial.endsWith(id));
     if (found) registry.register(found.serial, { alias, location });
   }
+  // Their history comes over the wire too, from the load profiles of those that have one, after their first poll.
+  const waiting = new Set(registry.all());
+  poller.listeners.add(
+    (meter, sample) => sample && waiting.delete(meter) && recorder.importDays(meter.serial, DEMO_HISTORY_DAYS),
+  );
 }
 
 /** Commands that work as printed, in this order. */

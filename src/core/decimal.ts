@@ -1,3 +1,10 @@
+declare global {
+  interface JSON {
+    /** Makes `stringify` write exactly this text. */
+    rawJSON(text: string): number;
+  }
+}
+
 /** A `number` while it is a safe integer, a `bigint` beyond. */
 export type Integer = number | bigint;
 
@@ -24,6 +31,14 @@ export function subtract(left: Decimal, right: Decimal): Decimal {
   const exponent = Math.min(left.exponent, right.exponent);
   const aligned = (value: Decimal) => BigInt(value.digits) * 10n ** BigInt(value.exponent - exponent);
   return { digits: narrow(aligned(left) - aligned(right)), exponent };
+}
+
+export function add(left: Decimal, right: Decimal): Decimal {
+  return subtract(left, multiply(right, -1));
+}
+
+export function isBelow(left: Decimal, right: Decimal): boolean {
+  return subtract(left, right).digits < 0;
 }
 
 /** Plain notation, with trailing zeros kept: 3910 x 10^-2 is "39.10". */

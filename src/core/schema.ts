@@ -112,7 +112,7 @@ function explain({ type, path, schema, value, errors }: ValueError, whole: strin
   if (type === ValueErrorType.ObjectRequiredProperty) return `${field} is missing`;
   if (type === ValueErrorType.ObjectAdditionalProperties) {
     const known = Object.keys(schema.properties);
-    return `${field} is not a known key${known.length <= 20 ? `; there are ${known.join(", ")}` : ""}`;
+    return `${field} is not a known key${known.length <= 30 ? `; there are ${known.join(", ")}` : ""}`;
   }
   return `${field} must be ${schema.expected ?? KINDS[schema.type] ?? `a ${schema.type ?? "JSON object"}`}`;
 }

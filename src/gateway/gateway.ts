@@ -5,19 +5,26 @@ import { type Medium, mediumOfBus } from "../meter/catalogue/buses";
 import type { ObisTable } from "../meter/catalogue/vendor-codes";
 import type { Buses } from "../meter/meter-bus";
 import type { DataFiles } from "../store/data-folder";
+import type { HistoryStore } from "../store/history/history-store";
 import type { Store } from "../store/store";
+import { Analyser } from "./analyser";
+import { AuditLog } from "./audit";
 import { Authenticator } from "./auth/authenticator";
 import { PasswordHasher } from "./auth/passwords";
 import { Sessions } from "./auth/sessions";
+import { Backups } from "./backup/backups";
 import { BusTuning } from "./bus-tuning";
 import { GatewayClock } from "./clock";
 import { EventLog } from "./events";
 import { ImageFile } from "./firmware/image-file";
 import { MeterUpdates } from "./firmware/meter-updates";
+import { type HistorySettings, Recorder } from "./history/recorder";
 import type { Host } from "./host";
+import type { LiveMeter } from "./live-meter";
 import { Nameplate } from "./nameplate";
 import { Network } from "./network";
 import { PermittedMeters } from "./permitted-meters";
+import { Poller, type PollIntervals } from "./polling/poller";
 import { Registry } from "./registry";
 import { ScanList } from "./scan-list";
 import { Scanner } from "./scanner";
@@ -36,10 +43,13 @@ export interface GatewaySettings {
   /** As the config file has them. */
   tunings: Tunings;
   obis: ObisTable;
+  polling: PollIntervals;
+  history: HistorySettings;
 }
 
 export interface GatewayParts {
   store: Store;
+  openHistory(): HistoryStore;
   buses: Buses;
   host: Host;
   files: DataFiles;
@@ -74,6 +84,13 @@ export class Gateway {
   readonly meterUpdates: MeterUpdates;
   readonly watchdog: Watchdog;
   readonly certificates: Certificates;
+  readonly poller: Poller;
+  readonly recorder: Recorder;
+  readonly analyser: Analyser;
+  readonly audit: AuditLog;
+  readonly backups: Backups;
+  /** Where the exports keep their settings. */
+  readonly saved: Store["settings"];
   private stopWatching = () => {};
 
   private constructor(private readonly parts: GatewayParts) {
@@ -98,6 +115,31 @@ export class Gateway {
     this.permitted = new PermittedMeters(store, buses);
     this.image = new ImageFile(parts.files.image, events);
     this.meterUpdates = new MeterUpdates(this.image, events, log);
+    const now = () => this.clock.now();
+    const { registry } = this;
+    this.poller = new Poller({
+      meters: () => registry.all(),
+      buses: buses.keys(),
+      intervals: parts.settings.polling,
+      now,
+      timers,
+      log,
+    });
+    this.recorder = new Recorder({
+      open: parts.openHistory,
+      find: (serial) => registry.find(serial),
+      settings: parts.settings.history,
+      now,
+      timers,
+      log,
+    });
+    this.poller.listeners.add(
+      (meter, sample) => sample && this.recorder.record(meter, sample, this.poller.intervalMs(meter)),
+    );
+    this.analyser = new Analyser(buses);
+    this.audit = new AuditLog(store.audit, now, log);
+    this.backups = new Backups(parts.files, this.recorder);
+    this.saved = store.settings;
     this.watchdog = new Watchdog({ ...parts, events });
     this.certificates = new Certificates({ ...parts, commonName: this.nameplate.serial });
   }
@@ -122,9 +164,14 @@ export class Gateway {
     );
   }
 
+  metersOf(user: string): LiveMeter[] {
+    return this.registry.all().filter(({ serial }) => this.users.mayRead(user, serial));
+  }
+
   start(): void {
     this.watchdog.start();
     this.certificates.watch();
+    this.poller.start();
     this.events.raise("started");
     this.stopWatching = watchStatus(this.registry, this.settings.statusIntervalMs, this.timers, this.parts.log);
   }
@@ -133,6 +180,8 @@ export class Gateway {
   async stop(): Promise<void> {
     this.stopWatching();
     this.network.stop();
+    this.poller.stop();
+    this.recorder.stop();
     const jobsEnded = Promise.all([this.scanner.cancel(), this.meterUpdates.stop(), this.certificates.stop()]);
     await Promise.all([...this.buses.values()].map((bus) => bus.connection.close()));
     await jobsEnded;

@@ -22,6 +22,8 @@ export interface HostNetwork {
 export interface Host {
   /** Of the board, or else of the gateway's own services. It begins after the reply has gone out. */
   reboot(): void;
+  /** Of the services alone, also after the reply. */
+  restartServices(): void;
   /** Six bytes in hex with colons. */
   macAddress(): string | undefined;
   network?: HostNetwork;

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { about, G13Error, hasCode } from "../core/errors";
 import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
@@ -16,6 +17,9 @@ export type Registration = MeterRow<Contact, MeterOptions>;
 
 /** "unknown" until the meter has been asked since start-up. */
 export type Status = "online" | "offline" | "unknown";
+
+/** The serial of the meter on whose behalf the running code uses a bus. */
+export const talkingMeter = new AsyncLocalStorage<string>();
 
 /** A registered meter: its driver, its shared reads, and a status that follows what happens on the wire. */
 export class LiveMeter {
@@ -48,10 +52,12 @@ export class LiveMeter {
   }
 
   async read(items: readonly Item[], maxAgeMs: number): Promise<Reading> {
-    const reading = await this.reads.read(items, maxAgeMs);
-    if (reading.covers.has("TYPE_DESIGNATION"))
-      this.type = reading.values.get("TYPE_DESIGNATION")?.toString() ?? this.type ?? null;
-    return reading;
+    return this.noteType(await this.reads.read(items, maxAgeMs));
+  }
+
+  /** As background work, which people's requests go before. */
+  async poll(items: readonly Item[]): Promise<Reading> {
+    return this.noteType(await this.use(({ reader }) => reader.read(items, "background")));
   }
 
   detail<Name extends keyof Details>(name: Name, maxAgeMs: number): Promise<Dated<Details[Name]>> {
@@ -96,7 +102,7 @@ export class LiveMeter {
   async use<Result>(action: (driver: Meter) => Promise<Result>): Promise<Result> {
     try {
       if (!this.driver) throw new G13Error("port", `no port is set for its bus, ${this.registration.contact.bus}`);
-      const result = await action(this.driver);
+      const result = await talkingMeter.run(this.serial, action, this.driver);
       this.setStatus("online");
       return result;
     } catch (error) {
@@ -104,11 +110,23 @@ export class LiveMeter {
     }
   }
 
+  private noteType(reading: Reading): Reading {
+    if (reading.covers.has("TYPE_DESIGNATION"))
+      this.type = reading.values.get("TYPE_DESIGNATION")?.toString() ?? this.type ?? null;
+    return reading;
+  }
+
   private async *watched<Row>(rows: AsyncIterable<Row> | Iterable<Row>): AsyncGenerator<Row> {
-    try {
+    const iterator = (async function* () {
       yield* rows;
+    })();
+    const next = () => talkingMeter.run(this.serial, () => iterator.next());
+    try {
+      for (let step = await next(); !step.done; step = await next()) yield step.value;
     } catch (error) {
       throw this.failed(error);
+    } finally {
+      await iterator.return();
     }
   }
 

@@ -38,6 +38,11 @@ export class Users {
     return this.store.users.access(user.name, serial);
   }
 
+  /** For what reads in a user's name, without a login. */
+  mayRead(name: string, serial: string): boolean {
+    return this.store.users.access(name, serial) !== undefined;
+  }
+
   isUnchanged({ name, passwordHash }: User): boolean {
     return this.store.users.get(name)?.passwordHash === passwordHash;
   }

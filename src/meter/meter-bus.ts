@@ -1,9 +1,12 @@
 import type { BusConnection } from "../bus/connection";
 import type { ScanObserver } from "../bus/scan";
+import type { Tap } from "../bus/trace";
 import type { Tunings } from "./bus-settings";
 import type { BusName, Contact } from "./contact";
 import type { Meter } from "./meter";
 import type { MeterOptions } from "./options";
+
+export type { Trace, TracedFrame } from "../bus/trace";
 
 /** Which addresses a scan tries. */
 export type ScanScope =
@@ -33,6 +36,8 @@ export interface MeterBus {
   tune?(tunings: Tunings): void;
   /** Where meters join by themselves: only these may stay. */
   permit?(serials: readonly string[]): void;
+  /** Has every request and its answer reported. */
+  watch(tap: Tap): void;
   scan(plan: ScanPlan, observer: ScanObserver<Contact>): Promise<void>;
   attach(contact: Contact, options: MeterOptions): Meter;
 }

@@ -5,6 +5,7 @@ import { G13Error } from "../core/errors";
 import { oneOf, resettable, timeout, validate, whole } from "../core/schema";
 import { BAUD_RATES, MAX_DATA_LENGTH } from "../protocol/mbus/frame";
 import { MODBUS_BAUD_RATES } from "../protocol/modbus/frame";
+import { POLL_INTERVALS } from "./catalogue/channels";
 
 export const RESPONSE_TIMEOUT = timeout(300, 15_000);
 export const MBUS_BAUD_RATE = oneOf(BAUD_RATES);
@@ -55,8 +56,13 @@ export const ZIGBEE_OPTIONS = {
   response_timeout: EQBUS_OPTIONS.response_timeout,
 };
 
+/** Each begins on the clock's whole minutes, quarters, hours or days. 0 is never. */
+export const POLL_INTERVAL = oneOf(POLL_INTERVALS);
+const ON_EVERY_BUS = { poll_interval: resettable(POLL_INTERVAL) };
+
 /** Of any bus. Each checks that they fit it. */
 export const MeterOptions = Type.Object({
+  ...ON_EVERY_BUS,
   ...EQBUS_OPTIONS,
   ...MBUS_OPTIONS,
   baudrate: resettable(oneOf([...new Set([...BAUD_RATES, ...MODBUS_BAUD_RATES])])),
@@ -75,7 +81,7 @@ export function mergeOptions(options: MeterOptions, changes: OptionChanges): Met
 
 /** Refuses settings that belong to another kind of bus, since ignoring them would mislead. */
 export function checkOptionsFit(options: MeterOptions, known: TProperties, bus: string): void {
-  const foreign = Object.keys(options).find((key) => !(key in known));
+  const foreign = Object.keys(options).find((key) => !(key in known || key in ON_EVERY_BUS));
   if (foreign) throw new G13Error("invalid", `${foreign} is not a setting of a meter on ${bus}`);
   validate(Type.Object(known), options, "the settings");
 }

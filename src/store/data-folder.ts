@@ -1,13 +1,15 @@
 import { Database } from "bun:sqlite";
-import { existsSync, mkdirSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { G13Error, systemCode, systemReason } from "../core/errors";
-import { removeDurably, writeFileDurably } from "./durable";
+import { removeDurably, replaceDurably, writeFileDurably } from "./durable";
 
 /** All that a factory reset erases. It goes by this list, since the folder may be one that holds other files too. */
 const FILES = {
   database: "g13.sqlite",
   databaseBeforeUpdate: "g13-before-update.sqlite",
+  history: "g13-history.sqlite",
+  scratch: "g13-scratch",
   tlsKey: "tls-key.pem",
   tlsCertificate: "tls-certificate.pem",
   ownTls: "tls-own.pem",
@@ -17,6 +19,8 @@ const FILES = {
 };
 const SIDE_FILES = ["-wal", "-shm", "-journal", ".new"];
 const RESET_MARK = "factory-reset-pending";
+/** A checked backup, before and after the data that it replaces has been erased. */
+const [RESTORE_ORDERED, RESTORE_BEGUN] = ["g13-restore-ordered", "g13-restore-begun"];
 
 export type DataFiles = Record<keyof typeof FILES, string>;
 
@@ -33,10 +37,29 @@ export function orderFactoryReset(folder: string): void {
   writeFileDurably(join(folder, RESET_MARK), "", 0o600);
 }
 
-function finishFactoryReset(folder: string): void {
-  if (!existsSync(join(folder, RESET_MARK))) return;
+/** The same for a restore. `unpacked` is a folder within this one. */
+export function orderRestore(folder: string, unpacked: string): void {
+  removeDurably(join(folder, RESTORE_ORDERED));
+  replaceDurably(unpacked, join(folder, RESTORE_ORDERED));
+}
+
+function erase(folder: string): void {
   removeDurably(...Object.values(dataFiles(folder)).flatMap((path) => [path, ...sideFiles(path)]));
-  removeDurably(join(folder, RESET_MARK));
+}
+
+/** Each step can be done again after a power cut. */
+function finishOrders(folder: string): void {
+  const [reset, ordered, begun] = [RESET_MARK, RESTORE_ORDERED, RESTORE_BEGUN].map((name) => join(folder, name)) as [
+    string,
+    string,
+    string,
+  ];
+  if (existsSync(reset) || existsSync(ordered)) erase(folder);
+  if (existsSync(reset)) removeDurably(ordered, begun);
+  removeDurably(reset);
+  if (existsSync(ordered)) replaceDurably(ordered, begun);
+  for (const name of existsSync(begun) ? readdirSync(begun) : []) replaceDurably(join(begun, name), join(folder, name));
+  removeDurably(begun);
 }
 
 /** The lock is the kernel's, so a crash leaves none behind. */
@@ -60,13 +83,13 @@ export function isInUse(folder: string): boolean {
   }
 }
 
-/** Creates the folder, keeps other gateways out of it, and finishes a factory reset that was ordered. */
+/** Creates the folder, keeps other gateways out of it, and finishes a factory reset or restore that was ordered. */
 export function claimDataFolder(folder: string): DataFiles & Disposable {
   let held: Database | undefined;
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     held = lock(folder);
-    finishFactoryReset(folder);
+    finishOrders(folder);
   } catch (error) {
     held?.close();
     const reason = systemCode(error) === "SQLITE_BUSY" ? "another g13 is using it" : systemReason(error);

@@ -40,4 +40,15 @@ export const MIGRATIONS: readonly string[] = [
     subject TEXT
   ) STRICT;
   `,
+  `
+  CREATE TABLE audit (
+    id INTEGER PRIMARY KEY,
+    epoch_ms INTEGER NOT NULL,
+    user TEXT NOT NULL,
+    client TEXT NOT NULL,
+    action TEXT NOT NULL,
+    detail TEXT NOT NULL,
+    error TEXT
+  ) STRICT;
+  `,
 ];

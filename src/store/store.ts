@@ -1,4 +1,5 @@
 import type { Database } from "bun:sqlite";
+import { AuditTable } from "./audit";
 import { EventsTable } from "./events";
 import { MetersTable, ScannedTable } from "./meters";
 import { SettingsTable } from "./settings";
@@ -10,12 +11,14 @@ export class Store {
   readonly meters: MetersTable;
   readonly scanned: ScannedTable;
   readonly events: EventsTable;
+  readonly audit: AuditTable;
 
   constructor(private readonly database: Database) {
     this.settings = new SettingsTable(database);
     this.users = new UsersTable(database);
     this.meters = new MetersTable(database);
     this.scanned = new ScannedTable(database);
+    this.audit = new AuditTable(database);
     this.events = new EventsTable(database);
   }
 

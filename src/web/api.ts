@@ -5,10 +5,12 @@ type Routes = { [Each in RouteTypes as Each["line"]]: Each };
 export type Line = keyof Routes;
 export type Reply<Wanted extends Line> = Routes[Wanted]["reply"];
 export type Body<Wanted extends Line> = Routes[Wanted]["body"];
+export type Query<Wanted extends Line> = Routes[Wanted]["query"];
 
 export interface Options<Wanted extends Line> {
   /** For the path's `:name` parts. */
   params?: Record<string, string | number>;
+  query?: Query<Wanted>;
   body?: Body<Wanted>;
   headers?: Record<string, string>;
   signal?: AbortSignal;
@@ -61,11 +63,16 @@ function keepDigits(_key: string, value: unknown, context?: { source?: string })
   return typeof value === "number" && context?.source && /^-?[\d.]{17,}$/.test(context.source) ? context.source : value;
 }
 
-/** Calls a route, typed by its schemas. Also gives when the values were read from the meter. */
-export async function dated<Wanted extends Line>(line: Wanted, { params = {}, body, ...rest }: Options<Wanted> = {}) {
+function call<Wanted extends Line>(line: Wanted, { params = {}, query, body, ...rest }: Options<Wanted>) {
   const [method, template = ""] = line.split(" ");
   const path = template.replace(/:(\w+)/g, (_, name) => encodeURIComponent(params[name] ?? ""));
-  const response = await send(path, { ...rest, method, body: JSON.stringify(body) });
+  const search = String(new URLSearchParams(JSON.parse(JSON.stringify(query ?? {}))));
+  return send(search ? `${path}?${search}` : path, { ...rest, method, body: JSON.stringify(body) });
+}
+
+/** Calls a route, typed by its schemas. Also gives when the values were read from the meter. */
+export async function dated<Wanted extends Line>(line: Wanted, options: Options<Wanted> = {}) {
+  const response = await call(line, options);
   const takenAt = performance.now() - 1000 * Number(response.headers.get("age"));
   let reply: Reply<Wanted>;
   try {
@@ -73,7 +80,7 @@ export async function dated<Wanted extends Line>(line: Wanted, { params = {}, bo
   } catch {
     throw new ApiError(502, (await remarkOn(response)) ?? "The reply broke off.");
   }
-  const remark = method === "GET" ? undefined : await remarkOn(response).catch(() => undefined);
+  const remark = line.startsWith("GET") ? undefined : await remarkOn(response).catch(() => undefined);
   if (remark) remarks.push(remark);
   return { reply, takenAt };
 }
@@ -82,14 +89,47 @@ export async function api<Wanted extends Line>(line: Wanted, options?: Options<W
   return (await dated(line, options)).reply;
 }
 
+export function saveFile(name: string, content: Blob): void {
+  const href = URL.createObjectURL(content);
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** Not by a link, so that a refusal is shown and not saved. */
+export async function download<Wanted extends Line>(line: Wanted, options: Options<Wanted>): Promise<void> {
+  const response = await call(line, options);
+  const [, name = "download"] = /filename="(.*)"/.exec(response.headers.get("content-disposition") ?? "") ?? [];
+  saveFile(name, await response.blob().catch(() => Promise.reject(new ApiError(0, "The download broke off."))));
+}
+
+/** Server-sent events by fetch, since an EventSource can neither send our header nor tell why it failed. */
+export async function follow(path: string, signal: AbortSignal, take: (name: string, data: string) => void) {
+  const reader = (await send(path, { signal })).body?.pipeThrough(new TextDecoderStream()).getReader();
+  let pending = "";
+  for (let chunk = await reader?.read(); chunk?.value !== undefined; chunk = await reader?.read()) {
+    const events = (pending + chunk.value).split("\n\n");
+    pending = events.pop() ?? "";
+    for (const event of events) {
+      const [, name = "", data = ""] = /^event: (\w+)\ndata: (.*)$/s.exec(event) ?? [];
+      take(name, data);
+    }
+  }
+}
+
 /** By XMLHttpRequest, since fetch tells nothing of an upload's progress. */
-export function uploadImage(file: File, progress: (fraction: number) => void): Promise<void> {
+export function upload(
+  line: Line,
+  file: File,
+  headers: Record<string, string>,
+  progress: (fraction: number) => void,
+): Promise<void> {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
     const form = new FormData();
-    form.append("file", file, "image");
-    request.open("POST", "/firmware");
-    for (const [name, value] of Object.entries(OWN_HEADERS)) request.setRequestHeader(name, value);
+    const [method = "", path = ""] = line.split(" ");
+    form.append("file", file, "file");
+    request.open(method, path);
+    for (const [name, value] of Object.entries({ ...OWN_HEADERS, ...headers })) request.setRequestHeader(name, value);
     request.upload.onprogress = ({ loaded, total }) => progress(loaded / total);
     request.onloadend = () => {
       if (request.status === 401) isLoggedOut.set(true);

@@ -8,20 +8,25 @@ import { Home } from "./pages/home";
 import { Locations } from "./pages/locations";
 import { Login } from "./pages/login";
 import { MeterPage } from "./pages/meter/meter";
-import { Segment } from "./pages/segment/segment";
+import { Reports } from "./pages/reports/reports";
+import { SEGMENT_PAGES } from "./pages/segment";
+import { TOOL_PAGES } from "./pages/tools";
 import { href, mayLeave, place } from "./router";
 import { logOut, type User, user } from "./session";
 import { useStore } from "./store";
 import { Action } from "./ui/action";
 import { Dialog } from "./ui/dialog";
 import { Missing } from "./ui/layout";
+import { Section } from "./ui/section";
 import { Toasts } from "./ui/toasts";
 
 function Content({ parts: [section, ...rest], who }: { parts: string[]; who: User }) {
   if (!section) return <Home isAdmin={who.admin} />;
   if (section === "locations") return <Locations name={rest[0]} />;
   if (section === "meters") return <MeterPage key={rest[0]} parts={rest} />;
-  if (section === "segment" && who.admin) return <Segment parts={rest} />;
+  if (section === "segment" && who.admin) return <Section label="Segment" pages={SEGMENT_PAGES} parts={rest} />;
+  if (section === "tools" && who.admin) return <Section label="Tools" pages={TOOL_PAGES} parts={rest} />;
+  if (section === "reports") return <Reports />;
   if (section === "events") return <Events isAdmin={who.admin} />;
   if (section === "about") return <About />;
   if (section === "account") return <Account name={who.name} />;
@@ -57,11 +62,13 @@ function Shell({ who }: { who: User }) {
         <nav aria-label="Main">
           {link("", "Home")}
           {link("locations", "Locations")}
+          {link("reports", "Reports")}
           {who.admin && link("segment", "Segment")}
+          {who.admin && link("tools", "Tools")}
           {link("events", "Events")}
-          {link("about", "About")}
         </nav>
         <div class="who">
+          {link("about", "About")}
           {link("account", who.name)}
           <Action kind="quiet" run={async () => (await mayLeave()) && logOut()}>
             Log out

@@ -1,7 +1,7 @@
 // One stream of server-sent events carries the meter list, and the values that the open page is showing.
 import { useEffect } from "preact/hooks";
 import type { QuantityId } from "../meter/catalogue/quantities";
-import { api, isLoggedOut, type Reply, send } from "./api";
+import { api, follow, isLoggedOut, type Reply } from "./api";
 import { Store, useStore } from "./store";
 
 type Events = Reply<"GET /ext/live">;
@@ -44,28 +44,19 @@ function keep(quantities: string, { serial, age_ms = 0, values, error }: Events[
   }, REDRAW_MS);
 }
 
-/** By fetch, since an EventSource can neither send our header nor tell why it failed. */
 async function listen(signal: AbortSignal): Promise<void> {
   const { serials, quantities } = watched;
   const silence = new AbortController();
   const expectMore = () => setTimeout(() => silence.abort(), SILENCE_MS);
   let timer = expectMore();
   const query = new URLSearchParams({ meters: serials, quantities });
-  const { body } = await send(`/ext/live?${query}`, { signal: AbortSignal.any([signal, silence.signal]) });
-  const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
-  let pending = "";
-  for (let chunk = await reader?.read(); chunk?.value !== undefined; chunk = await reader?.read()) {
+  await follow(`/ext/live?${query}`, AbortSignal.any([signal, silence.signal]), (name, data) => {
     clearTimeout(timer);
     timer = expectMore();
     isUnreachable.set(false);
-    const events = (pending + chunk.value).split("\n\n");
-    pending = events.pop() ?? "";
-    for (const event of events) {
-      const [, name, data = ""] = /^event: (\w+)\ndata: (.*)$/s.exec(event) ?? [];
-      if (name === "meters") meters.set(JSON.parse(data).meters);
-      if (name === "reading") keep(quantities, JSON.parse(data));
-    }
-  }
+    if (name === "meters") meters.set(JSON.parse(data).meters);
+    if (name === "reading") keep(quantities, JSON.parse(data));
+  });
 }
 
 /** A hidden tab has no stream, and so costs no bus time. */

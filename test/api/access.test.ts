@@ -11,6 +11,8 @@ const ROLES = ["anonymous", "unbound", "viewer", "configurer", "admin"];
 
 /** The least role for each route, written down apart from the routes. One that matches no line fails the test. */
 const LEAST_ROLES = [
+  [/^GET \/(metrics|ext\/(history(\/.+)?|polling|modbus\/map.csv))$/, "unbound"],
+  [/^\w+ \/ext\/(mqtt|modbus|analyser(\/frames)?|audit|backup)$/, "admin"],
   [/^POST \/(login|logout|gateway\/execute)$/, "unbound"],
   [
     /^GET \/(about|configuration|users|meters|permittedmeters|parametermapping|storablequantities|lasterror\/:id)$/,

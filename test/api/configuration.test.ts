@@ -122,5 +122,5 @@ test("the reference describes every route, and its page asks nothing of the inte
     expect.stringContaining("default-src 'none'"),
   ]);
   expect(page.text).toContain("/meters/&lt;serial&gt;/tariff/dayprofiles");
-  expect(page.text).not.toMatch(/<script|\/\/|undefined/);
+  expect(page.text).not.toMatch(/<script|(?<!mqtts?:)\/\/|undefined/);
 });

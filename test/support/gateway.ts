@@ -56,10 +56,12 @@ export function apiClient(url, ca?) {
         rejectUnauthorized: Boolean(ca),
       };
       const sent = request(url, options, async (response) => {
-        const text = Buffer.concat(await Array.fromAsync(response)).toString();
+        const bytes = Buffer.concat(await Array.fromAsync(response));
+        const text = bytes.toString();
         resolve({
           status: response.statusCode,
           headers: response.headers,
+          bytes,
           text,
           get json() {
             return response.headers["content-type"] === "application/json" ? JSON.parse(text) : undefined;
@@ -103,7 +105,11 @@ export async function testGateway(
   site.stop = () => running?.stop();
   site.restart = async () => {
     await site.stop();
-    running = await startGateway(resolveConfig(file, { data, port: 0, ports }), (line) => site.log.push(line), board);
+    running = await startGateway(
+      resolveConfig({ polling: { electricity: 0, other_media: 0 }, ...file }, { data, port: 0, ports }),
+      (line) => site.log.push(line),
+      board,
+    );
     site.url = running.url;
   };
   site.api = (...args) => apiClient(site.url, readFileSync(join(data, "tls-certificate.pem")))(...args);
@@ -126,6 +132,34 @@ export async function testGateway(
     await site.api("PUT /meters", { serial });
   }
   return site;
+}
+
+/** Sets the gateway's clock a quarter of an hour on, and waits until each meter that answers has a reading logged. */
+export async function nextQuarter({ gateway: { clock, recorder, registry } }) {
+  const waiting = new Set(registry.all().flatMap(({ serial, status }) => (status === "offline" ? [] : serial)));
+  const start = (Math.floor(clock.now() / 900_000) + 1) * 900_000;
+  const logged = ({ serial, epochMs }) => epochMs >= start && waiting.delete(serial);
+  recorder.logged.add(logged);
+  await clock.set(start - 60_000 * new Date(start).getTimezoneOffset());
+  await eventually(() => waiting.size === 0 || Promise.reject(new Error(`nothing is logged of ${[...waiting]}`)));
+  recorder.logged.delete(logged);
+}
+
+/** Calls `take` with each server-sent event, until it is disposed of. */
+export async function follow(url, take, auth = ADMIN) {
+  const leaving = new AbortController();
+  const headers = { Authorization: `Basic ${btoa(auth)}` };
+  const { body } = await fetch(url, { headers, signal: leaving.signal, tls: { rejectUnauthorized: false } });
+  const read = async (pending = "") => {
+    for await (const text of body.pipeThrough(new TextDecoderStream())) {
+      const events = (pending + text).split("\n\n");
+      pending = events.pop();
+      for (const [, name, data] of events.map((event) => /^event: (\w+)\ndata: (.*)$/s.exec(event)))
+        take(name, JSON.parse(data));
+    }
+  };
+  read().catch(() => {});
+  return { [Symbol.dispose]: () => leaving.abort() };
 }
 
 /** A gateway with one meter, whose time stands still until `clock.now` is changed. From then on the cache is bypassed. */

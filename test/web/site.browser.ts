@@ -5,11 +5,13 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { compile } from "../../build/compile";
 import { signedImage } from "../../build/sign";
+import { formatDate, formatDateTime, localFields } from "../../src/core/calendar";
 import { systemTimers } from "../../src/core/timers";
 import { PLATFORM } from "../../src/core/version";
 import { publicKeyText } from "../../src/gateway/firmware/signed-image";
 import { serveOnTcp } from "../../src/sim/serve";
 import { simulatedBus } from "../../src/sim/site";
+import { mosquitto } from "../support/broker";
 import { start } from "../support/cli";
 import { apiClient, eventually, firstLogin, freePort, PASSWORD, scratchFolder, testGateway } from "../support/gateway";
 import { A43, A44, B21, scriptedSlave } from "../support/rigs";
@@ -120,6 +122,7 @@ test("every page is accessible, on a phone and a desktop, dark and light", async
   const paths = [
     ...["", "locations/Basement", "events", "about", "account", "nowhere", "meters/SIM_60058930"],
     ...segment.map((name) => `segment/${name}`),
+    ...["polling", "integrations", "backup"].map((name) => `tools/${name}`),
     ...[...views, ...settings.map((name) => `settings/${name}`)].map((name) => `meters/${MAIN}/${name}`),
     ...["load-profile", "events", "settings"].map((name) => `meters/${WIRED}/${name}`),
   ];
@@ -405,6 +408,85 @@ test("a meter that is pulled goes offline and shows no old values, and comes bac
   await admin.card("Instrument values").waitFor();
   await admin.link("Load profile").waitFor();
   expect(admin.problems.splice(0).filter((text) => !/status of 500/.test(text))).toEqual([]);
+});
+
+test("a report is shown and its bill downloaded", async () => {
+  const { page, see } = admin;
+  const later = new Date(Date.now() + 2 * 3_600_000);
+  await admin.open("tools/polling");
+  await send("Change an interval", { Meter: "All on EQ bus", Poll: "Every 1 s" });
+  await see("Every 1 s", row("Main incomer"));
+  await apiClient(url)("POST /gateway/datetime", { datetime: formatDateTime(localFields(later.getTime())) });
+  const day = (days) => formatDate(localFields(Date.now() + days * 86_400_000));
+  const span = `from=${day(-1)}&to=${day(1)}`;
+  const billed = await eventually(async () => {
+    const [first] = (await get(`/ext/history/billing?meter=${MAIN}&${span}`)).rows;
+    expect(first.consumption).toBeDefined();
+    return first;
+  });
+  await admin.open(`meters/${MAIN}`);
+  await admin.link("Consumption").click();
+  await admin.fill({ From: day(-1), To: day(1) });
+  await admin.button("Show").click();
+  await admin.link("Days").click();
+  await page.locator(".chart canvas").waitFor();
+  await see(billed.consumption, admin.card("Billing"));
+  await admin.audit("reports");
+  await admin.fill({ "My spreadsheet has a": "Decimal comma, as in 1,5" });
+  const [file] = await Promise.all([page.waitForEvent("download"), admin.button("Download bill").click()]);
+  expect(readFileSync(await file.path(), "utf8")).toContain(
+    `;Energy import;kWh;${billed.start_time.replace("T", " ")};${billed.start.replace(".", ",")};`,
+  );
+});
+
+test("the analyser shows frames and hints, and the audit log shows who changed what", async () => {
+  await admin.open("tools/analyser/eqbus");
+  await admin.see(/^Got: .*GET response/);
+  buses.eqbus.faults = { echo: 1 };
+  await admin.see(/^Echo/, admin.card("Meters"));
+  buses.eqbus.faults = {};
+  await admin.button("Pause").click();
+  await admin.page.locator("summary").first().click();
+  await admin.see(/^7E A/);
+  await admin.audit("analyser");
+  await admin.open("tools/audit");
+  await admin.see('{"poll_interval":1}', row(`POST /meters/${MAIN}`).first());
+  await admin.audit("audit log");
+});
+
+test("MQTT and the Modbus server are turned on, and a backup undoes what came after it", async () => {
+  const { page, see, button } = admin;
+  await using broker = await mosquitto();
+  await admin.open("tools/backup");
+  await admin.fill({ Passphrase: "a long passphrase", "Repeat it": "a long passphrase" });
+  const [file] = await Promise.all([page.waitForEvent("download"), button("Download backup").click()]);
+  await admin.toast();
+
+  await admin.link("Integrations").click();
+  await send("MQTT and Home Assistant", { "Publish to a broker": true, Broker: broker.url });
+  await see("Connected");
+  await eventually(() => expect(broker.on(`${MAIN}/state`)).not.toBeEmpty());
+  await send("Modbus TCP server", {
+    "Serve the readings, read-only": true,
+    "Allowed addresses": "127.0.0.1, ::1",
+    Port: String(freePort()),
+  });
+  await see("Listening");
+  const [map] = await Promise.all([page.waitForEvent("download"), button("Download register map").click()]);
+  expect(readFileSync(await map.path(), "utf8")).toContain(`Main incomer,${MAIN},`);
+
+  await admin.link("Backup").click();
+  await admin.field("Backup file").setInputFiles(await file.path());
+  for (const passphrase of ["not that one", "a long passphrase"]) {
+    await admin.fill({ "Its passphrase": passphrase });
+    await button("Restore").click();
+    await admin.confirm("Erase and restore");
+    await see(passphrase === "not that one" ? "passphrase is wrong" : "Restored.");
+  }
+  await admin.logIn("admin", PASSWORD);
+  await admin.card("Restore").waitFor();
+  admin.expectRefusals(/status of 40[01]|net::ERR_/);
+  expect([(await get("/ext/mqtt")).enabled, (await get("/ext/meters")).meters.length]).toEqual([false, 4]);
 });
 
 test("meter and gateway firmware are updated", async () => {

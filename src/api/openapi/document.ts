@@ -61,7 +61,15 @@ function operation(route: Route, path: string, group: string) {
     tags: [group],
     summary: route.summary,
     description: `For ${WHO[route.access]}.`,
-    parameters: names.map((name) => ({ name, in: "path", required: true, schema: { type: "string" } })),
+    parameters: [
+      ...names.map((name) => ({ name, in: "path", required: true, schema: { type: "string" } })),
+      ...Object.entries<TSchema>(route.query?.properties ?? {}).map(([name, schema]) => ({
+        name,
+        in: "query",
+        required: route.query?.required?.includes(name),
+        schema: standard(schema),
+      })),
+    ],
     requestBody: requestBody(route),
     responses: {
       200: { description: "Success", content: json(route.reply, route.replyType) },

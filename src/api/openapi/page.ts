@@ -1,6 +1,6 @@
 import type { TSchema } from "@sinclair/typebox";
 import { VERSION } from "../../core/version";
-import { Page, type Route } from "../route";
+import { Raw, type Route } from "../route";
 import { type RouteGroups, WHO } from "./document";
 
 const STYLE = `
@@ -42,16 +42,16 @@ function outline(schema: TSchema, indent = ""): string {
   return `{\n${members.map(([name, member]) => `${inner}${key(name)}: ${outline(member, inner)}`).join("\n")}\n${indent}}`;
 }
 
-function routeHtml({ method, paths, summary, access, body, takesFile, reply }: Route): string {
+function routeHtml({ method, paths, summary, access, query, body, takesFile, reply }: Route): string {
   const [path, ...others] = paths.map((each) => escaped(each.replace(/:(\w+)/g, "<$1>")));
   const request = takesFile ? "<i>a file, in a multipart form or as the body itself</i>" : body && outline(body);
   return `<details><summary><code><b class="${method}">${method}</b>${path}</code><span>${escaped(summary)}</span></summary>
 <p>For ${WHO[access]}.</p>${others.map((other) => `<p>Also <code>${other}</code></p>`).join("")}
-${request ? `<h3>Request</h3><pre>${request}</pre>` : ""}<h3>Reply</h3><pre>${outline(reply)}</pre></details>`;
+${query ? `<h3>Query string</h3><pre>${outline(query)}</pre>` : ""}${request ? `<h3>Request</h3><pre>${request}</pre>` : ""}<h3>Reply</h3><pre>${outline(reply)}</pre></details>`;
 }
 
 /** One file with no script and no outside request, so it works in a switch room without internet. */
-export function referencePage(groups: RouteGroups): Page {
+export function referencePage(groups: RouteGroups): Raw {
   const sections = Object.entries(groups).map(([name, routes], index) => ({ name, routes, id: `group-${index + 1}` }));
   const html = `<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>g13 API reference</title><style>${STYLE}</style><main><h1>g13 API reference</h1>
@@ -60,7 +60,7 @@ A <code>?</code> marks a key that may be absent. For tools there is the <a href=
 <nav>${sections.map(({ name, id }) => `<a href="#${id}">${name}</a>`).join("")}</nav>
 ${sections.map(({ name, id, routes }) => `<h2 id="${id}">${name}</h2>${routes.map(routeHtml).join("\n")}`).join("\n")}</main></html>`;
   const styleHash = new Bun.CryptoHasher("sha256").update(STYLE).digest("base64");
-  return new Page(html, {
+  return new Raw(html, {
     "Content-Type": "text/html; charset=utf-8",
     "Content-Security-Policy": `default-src 'none'; style-src 'sha256-${styleHash}'; frame-ancestors 'none'`,
   });

@@ -4,6 +4,7 @@ import { CERTIFICATE_ROUTES } from "./certificate";
 import { CONFIGURATION_ROUTES } from "./configuration";
 import { FIRMWARE_ROUTES } from "./firmware";
 import { GATEWAY_ROUTES } from "./gateway";
+import { INTEGRATION_ROUTES } from "./integrations";
 import { LIVE_ROUTES } from "./live";
 import { METER_ALARM_ROUTES } from "./meter-alarms";
 import { METER_CALENDAR_ROUTES } from "./meter-calendar";
@@ -14,8 +15,10 @@ import { METER_IO_ROUTES } from "./meter-io";
 import { METER_SETTING_ROUTES } from "./meter-settings";
 import { METER_TARIFF_ROUTES } from "./meter-tariff";
 import { METER_VALUE_ROUTES } from "./meter-values";
+import { OPERATION_ROUTES } from "./operations";
 import { PARAMETER_ROUTES } from "./parameters";
 import { REGISTRY_ROUTES } from "./registry";
+import { REPORT_ROUTES } from "./reports";
 import { SCAN_ROUTES } from "./scans";
 import { SESSION_ROUTES } from "./session";
 import { USER_ROUTES } from "./users";
@@ -31,6 +34,9 @@ const GROUPS = {
   History: [...METER_HISTORY_ROUTES, ...METER_HISTORY_SETTING_ROUTES],
   Tariffs: [...METER_TARIFF_ROUTES, ...METER_CALENDAR_ROUTES],
   Firmware: FIRMWARE_ROUTES,
+  Reports: REPORT_ROUTES,
+  Integrations: INTEGRATION_ROUTES,
+  "Polling, analyser, audit and backup": OPERATION_ROUTES,
 };
 
 export type RouteTypes = NonNullable<(typeof GROUPS)[keyof typeof GROUPS][number]["types"]>;

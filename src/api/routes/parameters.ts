@@ -78,6 +78,7 @@ export const PARAMETER_ROUTES = [
     summary: "Read one quantity, named by its OBIS code, from several meters on any bus",
     access: "user",
     body: Execute,
+    changesNothing: () => true,
     reply: Type.Record(Type.String(), Type.Array(Type.String())),
     async handle(call) {
       const { gateway, user, body } = call;

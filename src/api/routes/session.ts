@@ -29,6 +29,7 @@ export const SESSION_ROUTES = [
     summary: "Begin a session. With oldkey and key, change the password first",
     access: "login",
     body: Type.Partial(Type.Object({ name: Type.String({ trim: true }), oldkey: Type.String(), key: NewPassword })),
+    changesNothing: ({ key }) => key === undefined,
     reply: Success,
     async handle(call) {
       const { name, oldkey, key } = call.body;
@@ -45,6 +46,7 @@ export const SESSION_ROUTES = [
     paths: ["/logout"],
     summary: "End the session",
     access: "user",
+    changesNothing: () => true,
     reply: Success,
     handle(call) {
       endSession(call);

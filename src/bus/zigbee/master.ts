@@ -4,7 +4,8 @@ import { Mutex } from "../../core/mutex";
 import type { Timers } from "../../core/timers";
 import { type BusConnection, nextReopenMs } from "../connection";
 import type { PortSource } from "../port";
-import type { NetworkSettings, Radio, RadioListener } from "./radio";
+import type { Tap, TracedFrame } from "../trace";
+import type { Attributes, NetworkSettings, Radio, RadioListener } from "./radio";
 
 export type Joining = Pick<RadioListener, "joined" | "joinFailed">;
 
@@ -21,6 +22,7 @@ export class ZigbeeMaster implements BusConnection {
   readonly tunnels = new Map<string, TunnelListener>();
   /** Called each time the coordinator has come up. */
   opened = () => {};
+  tap: Tap = () => {};
   private running: Radio | undefined;
   private downReason = "it is not open yet";
   private isClosed = false;
@@ -44,6 +46,38 @@ export class ZigbeeMaster implements BusConnection {
     if (this.running) return this.running;
     if (this.isClosed) throw new G13Error("cancelled", "the gateway is stopping");
     throw new G13Error("port", `the coordinator on ${this.source.name} is down: ${this.downReason}`);
+  }
+
+  /** The radio's own `read`, reported to the analyser. The coordinator's bytes are not shown: they can hold the key. */
+  async read(...[address, cluster, ids, isPatient]: Parameters<Radio["read"]>): Promise<Attributes> {
+    const [{ radio }, startedAt] = [this, this.timers.now()];
+    const hex = (id: number) => id.toString(16).padStart(4, "0");
+    const report = (answer?: Attributes) => {
+      const frames = (): TracedFrame[] => [
+        {
+          direction: "sent",
+          text: `Read ${ids.map(hex).join(", ")} of cluster ${hex(cluster)} from ${address}`,
+          hex: "",
+        },
+        ...(answer
+          ? [
+              {
+                direction: "received" as const,
+                text: [...answer].map(([id, value]) => `${hex(id)} = ${value}`).join(", "),
+                hex: "",
+              },
+            ]
+          : []),
+      ];
+      const delayMs = answer && this.timers.now() - startedAt;
+      this.tap({ outcome: answer ? "answer" : "silent", delayMs, hadEcho: false, hadDamagedFrame: false, frames });
+    };
+    const answer = await radio.read(address, cluster, ids, isPatient).catch((error) => {
+      report();
+      throw error;
+    });
+    report(answer);
+    return answer;
   }
 
   open(): Promise<void> {

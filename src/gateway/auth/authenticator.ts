@@ -9,6 +9,7 @@ import { Throttle } from "./throttle";
 export interface Client {
   /** What counts as one client: an IPv4 address or an IPv6 /64. */
   network: string;
+  address: string;
   /** Address and port. */
   connection: string;
 }

@@ -1,7 +1,9 @@
+import { HDLC_DIALECT } from "../../bus/dialects";
 import type { EqBusMaster } from "../../bus/eqbus/master";
 import { scanEqBus } from "../../bus/eqbus/scan";
 import { EQBUS_DEFAULTS, type EqAccess, meterAddress } from "../../bus/eqbus/settings";
 import type { ScanObserver } from "../../bus/scan";
+import type { Tap } from "../../bus/trace";
 import type { Tunings } from "../bus-settings";
 import type { ObisTable } from "../catalogue/vendor-codes";
 import type { Contact, EqContact } from "../contact";
@@ -54,6 +56,10 @@ export class EqBus implements MeterBus {
     checkOptionsFit(options, EQBUS_OPTIONS, this.name);
     const settings = this.master.settingsFor(accessOf(options));
     for (const address of addresses) meterAddress(Number(address), settings);
+  }
+
+  watch(tap: Tap): void {
+    this.master.line.watcher = { dialect: HDLC_DIALECT, tap };
   }
 
   stalledForMs(): number {

@@ -1,6 +1,8 @@
+import { MBUS_DIALECT } from "../../bus/dialects";
 import type { MbusMaster } from "../../bus/mbus/master";
 import { type MbusScanPlan, scanMbus } from "../../bus/mbus/scan";
 import { addressRange, type ScanObserver } from "../../bus/scan";
+import type { Tap } from "../../bus/trace";
 import { parseHex } from "../../core/bytes";
 import { Address } from "../../protocol/mbus/frame";
 import { ANY_METER } from "../../protocol/mbus/identity";
@@ -28,6 +30,10 @@ export class MbusBus implements MeterBus {
 
   check(_addresses: readonly (number | string)[], options: MeterOptions): void {
     checkOptionsFit(options, MBUS_OPTIONS, this.name);
+  }
+
+  watch(tap: Tap): void {
+    this.master.line.watcher = { dialect: MBUS_DIALECT, tap };
   }
 
   stalledForMs(): number {

@@ -1,6 +1,8 @@
+import { MODBUS_DIALECT } from "../../bus/dialects";
 import { ModbusClient, type ModbusMaster, type ModbusSettings } from "../../bus/modbus/master";
 import { Reach, TRIES } from "../../bus/reach";
 import { type ScanObserver, scanAddresses } from "../../bus/scan";
+import type { Tap } from "../../bus/trace";
 import { G13Error, hasCode } from "../../core/errors";
 import type { Contact, ModbusContact } from "../contact";
 import type { Meter } from "../meter";
@@ -34,6 +36,10 @@ export class ModbusBus implements MeterBus {
 
   check(_addresses: unknown, options: MeterOptions): void {
     checkOptionsFit(options, MODBUS_OPTIONS, this.name);
+  }
+
+  watch(tap: Tap): void {
+    this.master.line.watcher = { dialect: MODBUS_DIALECT, tap };
   }
 
   stalledForMs(): number {

@@ -1,4 +1,5 @@
 import type { ScanObserver } from "../../bus/scan";
+import type { Tap } from "../../bus/trace";
 import type { ZigbeeMaster } from "../../bus/zigbee/master";
 import type { ZigbeeNode } from "../../bus/zigbee/radio";
 import { messageOf } from "../../core/errors";
@@ -32,6 +33,10 @@ export class ZigbeeBus implements MeterBus {
 
   check(_addresses: unknown, options: MeterOptions): void {
     checkOptionsFit(options, ZIGBEE_OPTIONS, this.name);
+  }
+
+  watch(tap: Tap): void {
+    this.connection.tap = tap;
   }
 
   permit(serials: readonly string[]): void {

@@ -88,7 +88,7 @@ export class MeterClusters {
 
   private ask(cluster: number, ids: readonly number[], priority: Priority): Promise<Attributes> {
     return this.reach.persist(this.queue, priority, (isPatient) =>
-      this.master.radio.read(this.contact.address, cluster, ids, isPatient),
+      this.master.read(this.contact.address, cluster, ids, isPatient),
     );
   }
 }

@@ -1,3 +1,4 @@
+import { HDLC_DIALECT } from "../../bus/dialects";
 import { EqBusMaster } from "../../bus/eqbus/master";
 import { EQBUS_DEFAULTS } from "../../bus/eqbus/settings";
 import type { Priority } from "../../bus/queue";
@@ -27,6 +28,7 @@ function tunnelledMeter(
   obis: ObisTable,
 ): Meter {
   const hdlc = new EqBusMaster(tunnelPort(master, address), TUNNEL_SETTINGS, master.timers, () => {});
+  hdlc.line.watcher = { dialect: HDLC_DIALECT, tap: (trace) => master.tap(trace) };
   void hdlc.line.connection.open();
   const target = {
     address: TUNNEL_ADDRESS,

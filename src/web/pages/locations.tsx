@@ -79,7 +79,10 @@ export function Locations({ name }: { name: string | undefined }) {
     count: there.length,
   }));
   return (
-    <Page title={chosen[0] || "No location"}>
+    <Page
+      title={chosen[0] || "No location"}
+      aside={<a href={`${href("reports")}?of=l${encodeURIComponent(chosen[0])}`}>Consumption</a>}
+    >
       <Tabs pills label="Locations" tabs={tabs} current={href("locations", chosen[0])} />
       <SideBySide listed={chosen[1]} />
     </Page>

@@ -11,6 +11,8 @@ interface Props {
   /** The meter's local time, in seconds as if it were UTC. */
   times: number[];
   values: (number | null)[];
+  /** Those that cover only a part of their period. They are drawn in another colour. */
+  partial?: (number | null)[];
   bars: boolean;
 }
 
@@ -20,7 +22,7 @@ function tick(seconds: number, step: number): string {
   return text.slice(11, step >= HOUR / 60 ? 16 : 19);
 }
 
-function options({ unit, bars, times }: Props, element: HTMLElement): uPlot.Options {
+function options({ unit, bars, times, partial }: Props, element: HTMLElement): uPlot.Options {
   const colour = (name: string) => () => getComputedStyle(element).getPropertyValue(name);
   const line = { stroke: colour("--line"), width: 1 };
   const axis = { stroke: colour("--muted"), grid: line, ticks: line, font: "12px system-ui, sans-serif" };
@@ -31,6 +33,12 @@ function options({ unit, bars, times }: Props, element: HTMLElement): uPlot.Opti
     fill: colour("--accent"),
     width: 0,
     points: { show: false },
+  };
+  const figures: uPlot.Series = {
+    stroke: colour("--accent"),
+    width: 2,
+    value: (_, value) => (value === null ? "–" : `${value} ${unit}`),
+    ...(bars && barStyle),
   };
   return {
     width: element.clientWidth,
@@ -53,13 +61,8 @@ function options({ unit, bars, times }: Props, element: HTMLElement): uPlot.Opti
         label: "Time",
         value: (_, at) => (at === null ? "–" : new Date(at * 1000).toISOString().slice(0, 16).replace("T", " ")),
       },
-      {
-        label: "Value",
-        stroke: colour("--accent"),
-        width: 2,
-        value: (_, value) => (value === null ? "–" : `${value} ${unit}`),
-        ...(bars && barStyle),
-      },
+      { ...figures, label: "Value" },
+      ...(partial ? [{ ...figures, label: "Incomplete", stroke: colour("--edge"), fill: colour("--edge") }] : []),
     ],
   };
 }
@@ -69,7 +72,11 @@ export function Chart(props: Props) {
   const element = useRef<HTMLDivElement>(null);
   useEffect(() => {
     const parent = element.current as HTMLElement;
-    const plot = new uPlot(options(props, parent), [props.times, props.values], parent);
+    const plot = new uPlot(
+      options(props, parent),
+      [props.times, props.values, ...(props.partial ? [props.partial] : [])],
+      parent,
+    );
     const sizes = new ResizeObserver(() => plot.setSize({ width: parent.clientWidth, height: HEIGHT }));
     const theme = matchMedia("(prefers-color-scheme: dark)");
     theme.onchange = () => plot.redraw();
@@ -82,7 +89,10 @@ export function Chart(props: Props) {
   }, [props.times, props.values]);
   return (
     <figure class="chart">
-      <figcaption>{props.unit ? `${props.label}, ${props.unit}` : props.label}</figcaption>
+      <figcaption>
+        {props.unit ? `${props.label}, ${props.unit}` : props.label}
+        {props.partial && ". Grey bars are incomplete."}
+      </figcaption>
       <div ref={element} aria-hidden="true" />
     </figure>
   );

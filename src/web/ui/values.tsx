@@ -34,6 +34,15 @@ export function Amount({ text, unit = "" }: { text: string | undefined; unit?: s
   );
 }
 
+/** It may wrap after the date, but not inside it. */
+export function Time({ text }: { text: string }) {
+  return (
+    <>
+      <span class="amount">{text.slice(0, 10)}</span> {text.slice(11)}
+    </>
+  );
+}
+
 export function Value({ id, of }: { id: QuantityId; of: Reading | undefined }) {
   return <Amount text={of?.values?.[id]} unit={usualUnit(quantity(id).unit)} />;
 }

@@ -1,26 +1,23 @@
 import type { ComponentChildren } from "preact";
 import { useMemo } from "preact/hooks";
-import { DAY_MS, formatDate, localFields } from "../../../core/calendar";
 import { storedQuantity } from "../../../meter/catalogue/parameters";
 import { LIMITS } from "../../../meter/catalogue/settings";
 import { place, setQuery } from "../../router";
 import { useStore } from "../../store";
-import { type Choices, Select, TextField } from "../../ui/fields";
-import { Form } from "../../ui/form";
+import { DateSpan, daysAgo, lastDays } from "../../ui/date-span";
+import { type Choices, Select } from "../../ui/fields";
 import { Loaded, type Loading, useGet } from "../../ui/load";
 import { duration, quantityName } from "../../words";
 import type { MeterProps } from "./context";
 import { demandSeries, loadSeries, previousSeries, type Series } from "./series";
 import { SeriesView } from "./series-view";
 
-const PRESETS = [
-  ["Today", 0],
-  ["7 days", 6],
-  ["31 days", 30],
-  ["12 months", 365],
-] as const;
-
-const daysAgo = (days: number) => formatDate(localFields(Date.now() - days * DAY_MS));
+const presets = () => [
+  lastDays("Today", 1),
+  lastDays("7 days", 7),
+  lastDays("31 days", 31),
+  lastDays("12 months", 366),
+];
 
 /** The dates are in the address. */
 function useSpan(usualDays: number) {
@@ -38,39 +35,11 @@ interface Props<Value> {
 
 function History<Value>({ name, params: { serial, fromdate, until }, loading, shape, children }: Props<Value>) {
   const series = useMemo(() => loading.value && shape(loading.value), [loading.value]);
-  const show = async ({ from, to }: { from: string; to: string }) =>
-    from === fromdate && to === until ? loading.reload() : setQuery({ from, to });
-  const presets = PRESETS.map(([label, days]) => (
-    <button key={label} type="button" class="quiet" onClick={() => show({ from: daysAgo(days), to: daysAgo(0) })}>
-      {label}
-    </button>
-  ));
   return (
     <>
       <div class="card span">
         {children}
-        <Form
-          key={fromdate + until}
-          isCommand
-          initial={{ from: fromdate, to: until }}
-          send={show}
-          action="Read"
-          done=""
-          more={presets}
-        >
-          {(bind, { from, to }) => (
-            <>
-              <TextField {...bind("from")} type="date" label="From" required />
-              <TextField
-                {...bind("to")}
-                type="date"
-                label="To"
-                required
-                problem={to < from ? "This is before the first date." : undefined}
-              />
-            </>
-          )}
-        </Form>
+        <DateSpan from={fromdate} to={until} presets={presets()} action="Read" reload={loading.reload} />
       </div>
       <div class="card">
         <Loaded of={loading}>

@@ -68,7 +68,8 @@ function Known({ meter, parts: [name, ...rest] }: { meter: Meter; parts: string[
       <Status of={meter} />
       <p class="subtitle">
         <a href={href("locations", meter.location)}>{meter.location || "No location"}</a>
-        {` · ${meterType(meter)} · ${BUS_NAMES[meter.bus]}, address ${meter.address}`}
+        {` · ${meterType(meter)} · ${BUS_NAMES[meter.bus]}, address ${meter.address} · `}
+        <a href={`${href("reports")}?of=m${meter.serial}`}>Consumption</a>
       </p>
     </>
   );

@@ -1,16 +1,16 @@
 import { useMemo, useState } from "preact/hooks";
 import { type Cell, csv } from "../../../export/csv";
+import { saveFile } from "../../api";
+import { OWN_DIALECT } from "../../numbers";
 import { Chart } from "../../ui/chart";
 import { Select } from "../../ui/fields";
 import { Table } from "../../ui/layout";
 import { Empty } from "../../ui/load";
-import { Age, Amount } from "../../ui/values";
+import { Age, Amount, Time } from "../../ui/values";
 import { shownTime } from "../../words";
 import type { Column, Series } from "./series";
 
-const PAGE_ROWS = 50;
-
-function grid(times: readonly string[], columns: readonly Column[]) {
+function grid({ times, columns, timeName = "Meter time" }: Series) {
   const head = columns.flatMap(({ name, unit, notes }) => [
     unit ? `${name} (${unit})` : name,
     ...(notes ? [notes.name] : []),
@@ -23,19 +23,22 @@ function grid(times: readonly string[], columns: readonly Column[]) {
     shownTime(time),
     ...columns.flatMap((column) => cells(column, index)),
   ]);
-  return { head: ["Meter time", ...head], rows };
+  return { head: [timeName, ...head], rows };
 }
 
-/** In the form that this computer's spreadsheet expects. */
-function download(name: string, { times, columns }: Series): void {
-  const { head, rows } = grid(times, columns);
-  const text = csv([head, ...rows], (1.5).toLocaleString().includes(",") ? "semicolon" : "comma");
-  const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
-  Object.assign(document.createElement("a"), { href, download: `${name}.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+function download(name: string, series: Series): void {
+  const { head, rows } = grid(series);
+  saveFile(`${name}.csv`, new Blob([csv([head, ...rows], OWN_DIALECT)], { type: "text/csv" }));
 }
 
-export function SeriesView({ series, fileName, takenAt }: { series: Series; fileName: string; takenAt: number }) {
+interface Props {
+  series: Series;
+  fileName: string;
+  takenAt: number;
+  pageRows?: number;
+}
+
+export function SeriesView({ series, fileName, takenAt, pageRows = 50 }: Props) {
   const [chosen, setChosen] = useState(0);
   const [page, setPage] = useState(0);
   const { times, columns } = series;
@@ -43,22 +46,30 @@ export function SeriesView({ series, fileName, takenAt }: { series: Series; file
   const shown = useMemo(() => {
     // The meter's clock goes back when summer time ends, and a chart's times may not.
     const points = times
-      .map((time, index) => ({ at: Date.parse(`${time}Z`) / 1000, value: column?.values[index] }))
+      .map((time, index) => ({
+        at: Date.parse(time.includes("T") ? `${time}Z` : time) / 1000,
+        value: column?.values[index],
+        isPartial: column?.isPartial?.[index] ?? false,
+      }))
       .sort((left, right) => left.at - right.at);
     const related =
-      columns.length <= 2
+      columns.length <= 2 && !series.timeName
         ? columns
         : columns.filter(({ name }) => name.replace(", increase", "") === column?.name.replace(", increase", ""));
+    const drawn = (partial: boolean) =>
+      points.map(({ value, isPartial }) => (value === undefined || isPartial !== partial ? null : Number(value)));
     return {
-      ...grid(times, related),
+      ...grid({ ...series, columns: related }),
       times: points.map(({ at }) => at),
-      values: points.map(({ value }) => (value === undefined ? null : Number(value))),
+      values: drawn(false),
+      partial: column?.isPartial?.includes(true) ? drawn(true) : undefined,
     };
   }, [series, column]);
   if (!column || times.length === 0) return <Empty>The meter has stored nothing for these dates.</Empty>;
-  const first = page * PAGE_ROWS;
-  const rows = shown.rows.toReversed().slice(first, first + PAGE_ROWS);
-  const cell = (each: Cell) => (typeof each === "string" ? each : <Amount text={each?.decimal} />);
+  const first = page * pageRows;
+  const rows = shown.rows.toReversed().slice(first, first + pageRows);
+  const cell = (each: Cell, index: number) =>
+    typeof each !== "string" ? <Amount text={each?.decimal} /> : index === 0 ? <Time text={each} /> : each;
   const turn = (step: number, label: string, isPossible: boolean) => (
     <button type="button" aria-disabled={!isPossible} onClick={() => isPossible && setPage(page + step)}>
       {label}
@@ -89,13 +100,14 @@ export function SeriesView({ series, fileName, takenAt }: { series: Series; file
         unit={column.unit}
         times={shown.times}
         values={shown.values}
+        partial={shown.partial}
         bars={column.chart === "bars"}
       />
       <Table label="Entries" head={shown.head} rows={rows.map((row) => row.map(cell))} numbersFrom={1} />
-      {times.length > PAGE_ROWS && (
+      {times.length > pageRows && (
         <div class="buttons">
           {turn(-1, "Newer", page > 0)}
-          {turn(1, "Older", first + PAGE_ROWS < times.length)}
+          {turn(1, "Older", first + pageRows < times.length)}
           <span class="muted">{`${first + 1}–${first + rows.length} of ${times.length}`}</span>
         </div>
       )}

@@ -12,11 +12,14 @@ export interface Column {
   values: (string | undefined)[];
   /** Words that go with each value, under their own heading. */
   notes?: { name: string; texts: string[] };
+  isPartial?: boolean[];
   chart: "bars" | "line";
 }
 
 export interface Series {
   times: string[];
+  /** The heading of the times, where they are not the meter's. */
+  timeName?: string;
   columns: Column[];
 }
 

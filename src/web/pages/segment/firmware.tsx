@@ -1,5 +1,6 @@
+// Upload and update are one step, so that the one stored image is surely the one that was chosen.
 import { useState } from "preact/hooks";
-import { api, type Reply, uploadImage } from "../../api";
+import { api, type Reply } from "../../api";
 import { type Meter, meters } from "../../live";
 import { href } from "../../router";
 import { useStore } from "../../store";
@@ -8,34 +9,17 @@ import { Form } from "../../ui/form";
 import { Card, Facts } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
 import { FileField } from "../../ui/special-fields";
+import { useUpload } from "../../ui/upload";
 import { counted, sentence } from "../../words";
 import { inOrder } from "../locations";
 
 const MOST_METERS = 10;
-const MOST_BYTES = 256 * 2 ** 20;
 const RUNNING = 1;
 const NO_FILE = { file: undefined as File | undefined };
 
-/** Upload and update are one step, so that the one stored image is surely the one that was chosen. */
-function useUpload() {
-  const [fraction, setFraction] = useState<number>();
-  const upload = async (file: File | undefined) => {
-    if (!file || file.size > MOST_BYTES) throw new Error("The file is larger than 256 MiB.");
-    await uploadImage(file, setFraction).finally(() => setFraction(undefined));
-  };
-  const progress = fraction !== undefined && (
-    <div class="progress">
-      <span>Transfer</span>
-      <progress value={fraction} aria-label="Transfer to the gateway" />
-      <span class="muted">{Math.floor(fraction * 100)} %</span>
-    </div>
-  );
-  return { upload, progress };
-}
-
 export function GatewayFirmware() {
   const [about, machine] = [useGet("GET /about", {}, () => 5000), useGet("GET /ext/about")];
-  const { upload, progress } = useUpload();
+  const { upload, progress } = useUpload("POST /firmware");
   const [isOnTrial, setOnTrial] = useState(false);
   const confirm = () => ({
     title: "Update the gateway?",
@@ -136,7 +120,7 @@ export function MeterFirmware() {
     {},
     ({ firmwareupdatecomplete }) => firmwareupdatecomplete === RUNNING && 500,
   );
-  const { upload, progress } = useUpload();
+  const { upload, progress } = useUpload("POST /firmware");
   if (!all) return <Waiting />;
   const able = inOrder(all.filter(({ takes_firmware, access }) => takes_firmware && access === "Configure"));
   const initial = { ...NO_FILE, chosen: [] as string[] };

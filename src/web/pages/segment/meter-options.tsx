@@ -5,7 +5,7 @@ import type { Range } from "../../numbers";
 import { type Choices, NumberField, Select, TextField } from "../../ui/fields";
 import type { Bound } from "../../ui/form";
 
-export type Key = keyof Omit<Body<"POST /meters/:serial">, "serial" | "alias" | "location">;
+export type Key = keyof Omit<Body<"POST /meters/:serial">, "serial" | "alias" | "location" | "poll_interval">;
 /** What is undefined follows the bus. */
 export type OptionsDraft = Partial<Record<Key, string | number>>;
 

@@ -1,0 +1,72 @@
+import { messageOf } from "../../core/errors";
+import type { Log } from "../../core/log";
+import type { Recorder } from "../../gateway/history/recorder";
+
+/** About 50 MB: a week of 250 meters. */
+const CAPACITY = 170_000;
+const WINDOW = 200;
+const MOST_IN_MEMORY = 20_000;
+
+interface Message {
+  topic: string;
+  payload: string;
+}
+
+/**
+ * Logged readings on their way to the broker, oldest first and at least once. Those that it has not acknowledged when
+ * the history writes its batch go to the disk in the same transaction, so a broker that is there costs no writes.
+ */
+export class Outbox {
+  private fresh: Message[] = [];
+  private isSending = false;
+
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly log: Log,
+  ) {
+    recorder.committing.add(() => {
+      const dropped = this.fresh.length > 0 ? recorder.store.enqueue(this.fresh, CAPACITY) : 0;
+      if (dropped > 0) log(`the MQTT queue is full: its ${dropped} oldest readings were dropped`);
+      return () => {
+        this.fresh = [];
+      };
+    });
+  }
+
+  get length(): number {
+    return this.fresh.length + this.onDisk((store) => store.queuedCount(), 0);
+  }
+
+  add(message: Message): void {
+    if (this.fresh.push(message) > MOST_IN_MEMORY) this.fresh.shift();
+  }
+
+  /** Until it is empty or `publish` fails. That resolves at the broker's acknowledgement. */
+  async drain(publish: (message: Message) => Promise<unknown>): Promise<void> {
+    if (this.isSending) return;
+    this.isSending = true;
+    try {
+      for (;;) {
+        const stored = this.onDisk((store) => store.queued(WINDOW), []);
+        const batch: Message[] = stored.length > 0 ? stored : this.fresh.slice(0, WINDOW);
+        if (batch.length === 0) return;
+        if (!(await Promise.all(batch.map(publish)).catch(() => false))) return;
+        this.fresh = this.fresh.filter((message) => !batch.includes(message));
+        if (stored.length > 0) this.recorder.store.dequeueUpTo(stored.at(-1)?.id ?? 0);
+      }
+    } catch (error) {
+      this.log(`the MQTT queue cannot be written: ${messageOf(error)}`);
+    } finally {
+      this.isSending = false;
+    }
+  }
+
+  /** A damaged history must not stop fresh readings. */
+  private onDisk<Result>(read: (store: Recorder["store"]) => Result, otherwise: Result): Result {
+    try {
+      return read(this.recorder.store);
+    } catch {
+      return otherwise;
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { label, whole } from "../core/schema";
+
+const Topic = Type.String({
+  pattern: "^[\\w-]+(/[\\w-]+)*$",
+  maxLength: 100,
+  trim: true,
+  expected: "letters, digits, _ and -, with / between levels",
+});
+const common = {
+  enabled: Type.Boolean(),
+  /** Only the meters that this user is bound to go out. */
+  user: Type.String({ maxLength: 16, trim: true }),
+};
+
+export const MqttSettings = Type.Object({
+  ...common,
+  url: Type.String({
+    pattern: "^(mqtts?://([\\w.-]+|\\[[\\da-fA-F:]+\\])(:\\d{1,5})?/?)?$",
+    trim: true,
+    expected: "mqtt://host:port or mqtts://host:port",
+  }),
+  username: label(200),
+  password: Type.String({ maxLength: 200 }),
+  ca: Type.String({
+    maxLength: 32_768,
+    pattern: "^$|-----BEGIN CERTIFICATE-----",
+    trim: true,
+    expected: "a certificate in PEM form, or empty for the public authorities",
+  }),
+  prefix: Topic,
+  discovery: Type.Boolean(),
+  discovery_prefix: Topic,
+});
+export type MqttSettings = Static<typeof MqttSettings>;
+
+export const ModbusServerSettings = Type.Object({
+  ...common,
+  port: whole(1, 65_535),
+  allow: Type.Array(Type.String({ maxLength: 50, trim: true }), {
+    maxItems: 100,
+    expected: "a list of up to 100 addresses or subnets",
+  }),
+});
+export type ModbusServerSettings = Static<typeof ModbusServerSettings>;
+
+export const DEFAULT_MQTT: MqttSettings = {
+  enabled: false,
+  user: "",
+  url: "",
+  username: "",
+  password: "",
+  ca: "",
+  prefix: "g13",
+  discovery: true,
+  discovery_prefix: "homeassistant",
+};
+export const DEFAULT_MODBUS_SERVER: ModbusServerSettings = { enabled: false, user: "", port: 502, allow: [] };

@@ -1,0 +1,41 @@
+import { messageOf } from "../core/errors";
+import type { Log } from "../core/log";
+import type { AuditEntry, AuditTable } from "../store/audit";
+
+const LONGEST_TEXT = 1000;
+/** A certificate may hold its key, and a vendor's command a password. */
+const SECRET = /key$|password|passphrase|^certificate$|^pre_read$/;
+
+const cut = (text: string) => (text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…`.toWellFormed() : text);
+
+export function auditEntry({
+  body,
+  error,
+  ...rest
+}: Omit<AuditEntry, "detail" | "error"> & { body?: unknown; error?: string }): AuditEntry {
+  const detail = JSON.stringify(body, (key, value) => (SECRET.test(key) && value ? "***" : value)) ?? "";
+  return {
+    ...rest,
+    action: cut(rest.action),
+    detail: detail === "{}" ? "" : cut(detail),
+    error: error === undefined ? null : cut(error),
+  };
+}
+
+/** Who changed what. Nothing but a factory reset or a restore erases it. */
+export class AuditLog {
+  constructor(
+    readonly table: AuditTable,
+    private readonly now: () => number,
+    private readonly log: Log,
+  ) {}
+
+  /** Never throws: the change has been made by now. */
+  record(entry: Omit<Parameters<typeof auditEntry>[0], "epochMs">): void {
+    try {
+      this.table.append(auditEntry({ ...entry, epochMs: this.now() }));
+    } catch (error) {
+      this.log(`${entry.action} by ${entry.user} could not be entered in the audit log: ${messageOf(error)}`);
+    }
+  }
+}

@@ -1,0 +1,15 @@
+import type { SectionPages } from "../../ui/section";
+import { GatewayFirmware, MeterFirmware } from "./firmware";
+import { GatewaySettings } from "./gateway-settings";
+import { Registration } from "./registration";
+import { Scan } from "./scan";
+import { Users } from "./users";
+
+export const SEGMENT_PAGES: SectionPages = [
+  ["scan", "Device scan", Scan],
+  ["meters", "Device registration", Registration],
+  ["users", "User management", Users],
+  ["settings", "Gateway settings", GatewaySettings],
+  ["firmware", "Gateway firmware", GatewayFirmware],
+  ["meter-firmware", "Meter firmware", MeterFirmware],
+];

@@ -1,0 +1,134 @@
+import { useEffect, useState } from "preact/hooks";
+import { follow, type Reply } from "../../api";
+import { meters } from "../../live";
+import { href } from "../../router";
+import { useStore } from "../../store";
+import { Card, Table, Tabs } from "../../ui/layout";
+import { Empty, Loaded, useGet } from "../../ui/load";
+import { Badge } from "../../ui/values";
+import { BUS_NAMES } from "../../words";
+
+type Exchange = Reply<"GET /ext/analyser/frames">["exchange"];
+type NameOf = (serial: string) => string;
+
+const MOST_SHOWN = 100;
+const REDRAW_MS = 300;
+const RECONNECT_MS = 2000;
+
+/** Newest first. */
+function useExchanges(bus: string, isPaused: boolean): Exchange[] {
+  const [shown, setShown] = useState<Exchange[]>([]);
+  useEffect(() => {
+    if (isPaused) return;
+    const leaving = new AbortController();
+    let arrived: Exchange[] = [];
+    const redraw = setInterval(() => {
+      const fresh = arrived;
+      arrived = [];
+      if (fresh.length > 0) setShown((earlier) => [...fresh, ...earlier].slice(0, MOST_SHOWN));
+    }, REDRAW_MS);
+    const take = (name: string, data: string) => {
+      if (name === "exchange") arrived = [JSON.parse(data), ...arrived.slice(0, MOST_SHOWN)];
+    };
+    const listen = () =>
+      follow(`/ext/analyser/frames?bus=${bus}`, leaving.signal, take)
+        .catch(() => {})
+        .then(() => leaving.signal.aborted || setTimeout(listen, RECONNECT_MS));
+    void listen();
+    return () => {
+      clearInterval(redraw);
+      leaving.abort();
+    };
+  }, [bus, isPaused]);
+  return shown;
+}
+
+function Frames({ bus, nameOf }: { bus: string; nameOf: NameOf }) {
+  const [isPaused, setPaused] = useState(false);
+  const rows = useExchanges(bus, isPaused).map(({ time, serial, outcome, latency_ms = 0, frames }) => [
+    <>
+      {time.slice(11)}
+      <small class="below">{serial ? nameOf(serial) : "Scan"}</small>
+    </>,
+    frames.map(({ direction, text, hex }, index) => (
+      <details key={index}>
+        <summary>{`${direction === "sent" ? "Sent" : "Got"}: ${text}`}</summary>
+        <code class="below">{hex || "The library does not show its bytes."}</code>
+      </details>
+    )),
+    outcome === "answer" ? (
+      `${latency_ms}\u00a0ms`
+    ) : (
+      <Badge kind="error">{outcome === "silent" ? "No answer" : "Garbled"}</Badge>
+    ),
+  ]);
+  const pause = (
+    <button type="button" onClick={() => setPaused(!isPaused)}>
+      {isPaused ? "Resume" : "Pause"}
+    </button>
+  );
+  return (
+    <Card title="Live frames" aside={pause}>
+      <div class="trail">
+        {rows.length > 0 ? (
+          <Table label="Frames" head={["Time", "Frames", "Answer"]} rows={rows} numbersFrom={2} />
+        ) : (
+          <Empty>Frames appear here as meters are polled, read or scanned. Passwords are masked.</Empty>
+        )}
+      </div>
+    </Card>
+  );
+}
+
+export function Analyser({ chosen }: { chosen?: string }) {
+  const figures = useGet("GET /ext/analyser", {}, () => 2000);
+  const aliases = new Map(useStore(meters)?.map(({ serial, alias }) => [serial, alias]));
+  const nameOf: NameOf = (serial) => aliases.get(serial) || serial;
+  const content = ({ buses, meters: links }: Reply<"GET /ext/analyser">) => {
+    const current = buses.find(({ bus }) => bus === (chosen ?? bus));
+    if (!current) return <Empty>The gateway has no such bus.</Empty>;
+    const linkTo = (bus: string) => href("tools", "analyser", bus);
+    const rows = links
+      .filter(({ bus }) => bus === current.bus)
+      .map(({ serial, requests, success_rate, latency_ms, hints }) => [
+        <>
+          <a href={href("meters", serial)}>{nameOf(serial)}</a>
+          {hints.map((hint) => (
+            <small key={hint} class="below stale">
+              {hint}
+            </small>
+          ))}
+        </>,
+        requests,
+        success_rate === undefined ? "–" : `${Math.round(100 * success_rate)}\u00a0%`,
+        latency_ms === undefined ? "–" : `${latency_ms}\u00a0ms`,
+      ]);
+    return (
+      <>
+        <Tabs
+          pills
+          label="Buses"
+          current={linkTo(current.bus)}
+          tabs={buses.map(({ bus }) => ({ href: linkTo(bus), label: BUS_NAMES[bus] ?? bus }))}
+        />
+        {!current.open && (
+          <p class="notice error">The port of this bus is not open. Check that its adapter is plugged in.</p>
+        )}
+        {current.scan_hints.map((hint) => (
+          <p key={hint} class="notice warning">
+            Seen in a scan. {hint}
+          </p>
+        ))}
+        <Card title="Meters" aside={<span class="muted">Rates are of the last 100 requests</span>}>
+          {rows.length > 0 ? (
+            <Table label="Meters" head={["Meter", "Requests", "Answered", "Latency"]} rows={rows} numbersFrom={1} />
+          ) : (
+            <Empty>No meter is registered on this bus.</Empty>
+          )}
+        </Card>
+        <Frames key={current.bus} bus={current.bus} nameOf={nameOf} />
+      </>
+    );
+  };
+  return <Loaded of={figures}>{content}</Loaded>;
+}

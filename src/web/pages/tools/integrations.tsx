@@ -1,0 +1,144 @@
+import { api, download, type Reply } from "../../api";
+import { OWN_DIALECT } from "../../numbers";
+import { user } from "../../session";
+import { Action } from "../../ui/action";
+import { Check, NumberField, Select, TextField } from "../../ui/fields";
+import { type Bound, changed, Form } from "../../ui/form";
+import { Card } from "../../ui/layout";
+import { Loaded, useGet } from "../../ui/load";
+import { FileField } from "../../ui/special-fields";
+import { Badge } from "../../ui/values";
+import { counted, sentence } from "../../words";
+
+function WhoseMeters(bound: Bound<string>) {
+  const { users = [] } = useGet("GET /users").value ?? {};
+  const choices = users.map((name) => [name, name] as const);
+  return (
+    <Select
+      {...bound}
+      value={bound.value || (user.value?.name ?? "")}
+      label="Meters of user"
+      hint="Only these go out"
+      choices={choices}
+    />
+  );
+}
+
+function State({ enabled, problem, working }: { enabled: boolean; problem?: string; working: string }) {
+  if (!enabled) return <Badge kind="information">Off</Badge>;
+  return <Badge kind={problem ? "error" : "success"}>{problem ? `Not ${working}` : sentence(working)}</Badge>;
+}
+
+function MqttForm({ settings, reload }: { settings: Reply<"GET /ext/mqtt">; reload(): void }) {
+  const { has_password, connected: _connected, queued, problem, ca, ...shown } = settings;
+  const initial = { ...shown, password: "", ca: undefined as File | undefined };
+  const change = (body: Partial<typeof shown & { password: string; ca: string }>) =>
+    api("POST /ext/mqtt", { body }).then(reload);
+  const send = async (draft: typeof initial, before: typeof initial) =>
+    change({
+      ...changed(draft, before),
+      ca: await draft.ca?.text(),
+      ...(draft.username.trim() === "" && { password: "" }),
+    });
+  const forget = ca && (
+    <Action done="The public authorities are trusted again." run={() => change({ ca: "" })}>
+      Forget CA certificate
+    </Action>
+  );
+  return (
+    <>
+      {problem && problem !== "connecting" && <p class="notice error">{sentence(problem)}</p>}
+      {queued > 0 && <p class="notice information">Waiting for the broker: {counted(queued, "logged reading")}.</p>}
+      <Form clears initial={initial} send={send} more={forget}>
+        {(bind, { enabled, url, discovery }) => (
+          <>
+            <Check {...bind("enabled")} label="Publish to a broker" />
+            <TextField
+              {...bind("url")}
+              label="Broker"
+              hint="mqtt://host:1883, or mqtts://host:8883 for TLS"
+              required={enabled}
+              wide
+            />
+            {url.startsWith("mqtts") && (
+              <FileField {...bind("ca")} label="CA certificate, if it is your own" optional />
+            )}
+            <TextField {...bind("username")} label="Broker username" />
+            <TextField
+              {...bind("password")}
+              type="password"
+              autocomplete="new-password"
+              label="Broker password"
+              hint={has_password ? "Empty keeps it" : undefined}
+            />
+            <TextField {...bind("prefix")} label="Topic prefix" required />
+            <WhoseMeters {...bind("user")} />
+            <Check {...bind("discovery")} label="Announce the meters to Home Assistant" />
+            {discovery && <TextField {...bind("discovery_prefix")} label="Discovery prefix" required />}
+          </>
+        )}
+      </Form>
+    </>
+  );
+}
+
+function ModbusForm({
+  settings: { problem, allow, ...rest },
+  reload,
+}: {
+  settings: Reply<"GET /ext/modbus">;
+  reload(): void;
+}) {
+  const initial = { ...rest, allow: allow.join(", ") };
+  const send = (draft: typeof initial) =>
+    api("POST /ext/modbus", { body: { ...draft, allow: draft.allow.split(/[\s,;]+/).filter(Boolean) } }).then(reload);
+  const map = (
+    <Action run={() => download("GET /ext/modbus/map.csv", { query: { dialect: OWN_DIALECT } })}>
+      Download register map
+    </Action>
+  );
+  return (
+    <>
+      {problem && <p class="notice error">{sentence(problem)}</p>}
+      <Form initial={initial} send={send} more={map}>
+        {(bind, { enabled }) => (
+          <>
+            <Check {...bind("enabled")} label="Serve the readings, read-only" />
+            <TextField
+              {...bind("allow")}
+              label="Allowed addresses"
+              hint="Such as 192.168.1.20, 10.0.4.0/24. Modbus has no login."
+              required={enabled}
+              wide
+            />
+            <NumberField {...bind("port")} label="Port" min={1} max={65_535} />
+            <WhoseMeters {...bind("user")} />
+          </>
+        )}
+      </Form>
+    </>
+  );
+}
+
+export function Integrations() {
+  const [mqtt, modbus] = [useGet("GET /ext/mqtt", {}, () => 2000), useGet("GET /ext/modbus")];
+  return (
+    <div class="cards flow">
+      <Card title="MQTT and Home Assistant" aside={mqtt.value && <State {...mqtt.value} working="connected" />}>
+        <Loaded of={mqtt}>{(settings) => <MqttForm settings={settings} reload={mqtt.reload} />}</Loaded>
+      </Card>
+      <Card title="Modbus TCP server" aside={modbus.value && <State {...modbus.value} working="listening" />}>
+        <Loaded of={modbus}>{(settings) => <ModbusForm settings={settings} reload={modbus.reload} />}</Loaded>
+      </Card>
+      <Card title="Prometheus">
+        <p>
+          Scrape <a href="/metrics">/metrics</a> with the name and password of a user. It shows that user's meters, so a
+          view-only user is enough.
+        </p>
+        <p>
+          <a href="/healthz">/healthz</a> needs no login, and tells only whether the gateway is well.
+        </p>
+      </Card>
+    </div>
+  );
+}

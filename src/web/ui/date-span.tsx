@@ -1,0 +1,51 @@
+import { formatDate, localFields } from "../../core/calendar";
+import { setQuery } from "../router";
+import { TextField } from "./fields";
+import { Form } from "./form";
+
+export type Span = { from: string; to: string };
+export type Preset = readonly [label: string, Span];
+
+export const dateOf = (date: Date) => formatDate(localFields(date.getTime()));
+
+export function daysAgo(days: number): string {
+  const date = new Date();
+  date.setDate(date.getDate() - days);
+  return dateOf(date);
+}
+
+export function lastDays(label: string, days: number): Preset {
+  return [label, { from: daysAgo(days - 1), to: daysAgo(0) }];
+}
+
+interface Props extends Span {
+  presets: readonly Preset[];
+  action: string;
+  reload(): void;
+}
+
+/** Puts the chosen dates into the page's address. */
+export function DateSpan({ presets, action, reload, ...shown }: Props) {
+  const show = async (span: Span) => (span.from === shown.from && span.to === shown.to ? reload() : setQuery(span));
+  const buttons = presets.map(([label, span]) => (
+    <button key={label} type="button" class="quiet" onClick={() => show(span)}>
+      {label}
+    </button>
+  ));
+  return (
+    <Form key={shown.from + shown.to} isCommand initial={shown} send={show} action={action} done="" more={buttons}>
+      {(bind, { from, to }) => (
+        <>
+          <TextField {...bind("from")} type="date" label="From" required />
+          <TextField
+            {...bind("to")}
+            type="date"
+            label="To"
+            required
+            problem={to < from ? "This is before the first date." : undefined}
+          />
+        </>
+      )}
+    </Form>
+  );
+}

@@ -1,0 +1,20 @@
+import { useState } from "preact/hooks";
+import { type Line, upload as send } from "../api";
+
+const MOST_BYTES = 256 * 2 ** 20;
+
+export function useUpload(line: Line) {
+  const [fraction, setFraction] = useState<number>();
+  const upload = async (file: File | undefined, headers: Record<string, string> = {}) => {
+    if (!file || file.size > MOST_BYTES) throw new Error("The file is larger than 256 MiB.");
+    await send(line, file, headers, setFraction).finally(() => setFraction(undefined));
+  };
+  const progress = fraction !== undefined && (
+    <div class="progress">
+      <span>Transfer</span>
+      <progress value={fraction} aria-label="Transfer to the gateway" />
+      <span class="muted">{Math.floor(fraction * 100)} %</span>
+    </div>
+  );
+  return { upload, progress };
+}

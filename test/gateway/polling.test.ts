@@ -1,0 +1,61 @@
+import { expect, test } from "bun:test";
+import { A43, B21, ENERGY } from "../support/rigs";
+import { virtualSite, YEAR } from "../support/virtual-site";
+
+const many = (count, spec) =>
+  Array.from({ length: count }, (_, index) => ({
+    ...spec,
+    address: spec.address + index,
+    id: String(20_000_001 + index),
+  }));
+
+test("every meter is polled at the start, and then on the clock's own marks, each at its interval", async () => {
+  const meters = { eqbus: many(3, B21), "mbus-wired": [{ model: "heat", address: 3, id: "60058930" }] };
+  await using site = await virtualSite(meters, { startAt: Date.UTC(YEAR, 0, 11, 12, 11, 20) });
+  const { registry, poller } = site.gateway;
+  registry.update("ABB01EM020000002", { poll_interval: 300 });
+  registry.update("ABB01EM020000003", { poll_interval: 0 });
+  const times = {};
+  poller.listeners.add(({ serial }, { epochMs }) => {
+    times[serial] = [...(times[serial] ?? []), new Date(epochMs).toISOString().slice(14, 18)];
+  });
+  site.gateway.start();
+  await site.timers.advance(5 * 60_000);
+  expect(times).toEqual({
+    ABB01EM020000001: ["11:2", "12:0", "13:0", "14:0", "15:0", "16:0"],
+    ABB01EM020000002: ["11:2", "15:0"],
+    SIM_60058930: ["11:2", "15:0"],
+  });
+});
+
+test("a bus that cannot keep up says so, and still gives each meter its turn", async () => {
+  await using site = await virtualSite(
+    { "mbus-wired": many(4, A43), eqbus: [B21] },
+    { file: { polling: { electricity: 10 } } },
+  );
+  const polls = [];
+  site.gateway.poller.listeners.add(({ serial }) => serial.startsWith("ABB_") && polls.push(serial));
+  site.gateway.start();
+  await site.timers.advance(120_000);
+  const { buses } = (await site.api("GET /ext/polling")).json;
+  expect(buses.map(({ bus, behind, load }) => [bus, behind, load > 1])).toEqual([
+    ["mbus-wired", true, true],
+    ["eqbus", false, false],
+  ]);
+  expect(site.log).toEqual([expect.stringMatching(/^mbus-wired cannot keep up: polling needs \d{3} %/)]);
+  expect([new Set(polls.slice(0, 4)).size, polls.slice(4, 8)]).toEqual([4, polls.slice(0, 4)]);
+});
+
+test("a person's request goes before the polls that are due", async () => {
+  await using site = await virtualSite({ "mbus-wired": many(20, A43) });
+  const meter = site.gateway.registry.all().at(-1);
+  const alone = await site.timers.elapsed(meter.read([ENERGY], 0));
+  site.gateway.start();
+  const waits = [];
+  for (let round = 0; round < 10; round++) {
+    await site.timers.advance(3700);
+    waits.push((await site.timers.elapsed(meter.read([ENERGY], 0))) - alone);
+  }
+  const onePoll = site.gateway.poller.stateOf(site.gateway.registry.all()[0]).tookMs;
+  expect([Math.max(...waits) > 0, Math.max(...waits) < onePoll]).toEqual([true, true]);
+});

@@ -1,0 +1,111 @@
+// The gateway on virtual timers, with simulated meters at their real baud rates behind fake ports.
+import { serveApi } from "../../src/api/server";
+import { EqBusMaster } from "../../src/bus/eqbus/master";
+import { EQBUS_DEFAULTS } from "../../src/bus/eqbus/settings";
+import { MbusMaster } from "../../src/bus/mbus/master";
+import { MBUS_DEFAULTS } from "../../src/bus/mbus/settings";
+import { MODBUS_DEFAULTS, ModbusMaster } from "../../src/bus/modbus/master";
+import { resolveConfig } from "../../src/cli/config";
+import { Exports } from "../../src/export/exports";
+import { Gateway } from "../../src/gateway/gateway";
+import { EqBus } from "../../src/meter/dlms/bus";
+import { MbusBus } from "../../src/meter/mbus/bus";
+import { ModbusBus } from "../../src/meter/modbus/bus";
+import { simulatedBus } from "../../src/sim/site";
+import { dataFiles } from "../../src/store/data-folder";
+import { openDatabase } from "../../src/store/database";
+import { HistoryStore } from "../../src/store/history/history-store";
+import { HISTORY_MIGRATIONS } from "../../src/store/history/migrations";
+import { Store } from "../../src/store/store";
+import { FakePort } from "./fake-port";
+import { apiClient, firstLogin, scratchFolder } from "./gateway";
+import { VirtualTimers } from "./virtual-timers";
+
+/** The history takes no reading from before the program was made. */
+export const YEAR = new Date().getFullYear() + 1;
+export const QUARTER_MS = 900_000;
+
+export function meterBus(name, port, timers, log = () => {}) {
+  if (name === "eqbus") return new EqBus(new EqBusMaster(port, EQBUS_DEFAULTS, timers, log), {});
+  if (name === "modbus") return new ModbusBus(new ModbusMaster(port, MODBUS_DEFAULTS, timers, log), false);
+  return new MbusBus(name, new MbusMaster(port, MBUS_DEFAULTS, timers, log));
+}
+
+/** `meters` maps a bus to specs or ready slaves. Polling begins with `site.gateway.start()`. */
+export async function virtualSite(
+  meters,
+  { file = {}, startAt = Date.UTC(YEAR, 0, 11, 12), timers = new VirtualTimers() } = {},
+) {
+  const parts = new AsyncDisposableStack();
+  const data = parts.use(scratchFolder()).path;
+  const site = {
+    timers,
+    log: [],
+    segments: {},
+    ports: {},
+    skippedMs: 0,
+    [Symbol.asyncDispose]: () => parts.disposeAsync(),
+  };
+  const log = (line) => void site.log.push(line);
+  site.now = () => Math.floor(startAt + site.skippedMs + timers.now());
+  const buses = new Map();
+  for (const [name, list] of Object.entries(meters)) {
+    const segment = simulatedBus(
+      name,
+      list.filter(({ model }) => model),
+      { timers, wallClock: site.now },
+    );
+    segment.slaves.push(...list.filter(({ model }) => !model));
+    site.segments[name] = segment;
+    site.ports[name] = new FakePort().connect(segment);
+    buses.set(name, meterBus(name, site.ports[name], timers, log));
+    await buses.get(name).connection.open();
+  }
+  const gateway = await Gateway.open({
+    ...{ buses, timers, log, systemClock: site.now, files: dataFiles(data), names: () => ["127.0.0.1"] },
+    store: new Store(openDatabase(":memory:")),
+    openHistory: () => new HistoryStore(openDatabase(":memory:", HISTORY_MIGRATIONS)),
+    settings: resolveConfig(file, { data, ports: {} }).settings,
+    host: { macAddress: () => "00:00:00:00:00:00" },
+  });
+  const server = serveApi(gateway, new Exports(gateway, "127.0.0.1", log), "127.0.0.1", 0, undefined, log);
+  parts.defer(server.stop);
+  parts.defer(() => timers.run(gateway.stop()));
+  site.gateway = gateway;
+  site.api = apiClient(`https://127.0.0.1:${server.port}`);
+  await firstLogin(site.api);
+
+  const plan = (list) => ({ scope: { mode: "addresses", addresses: list.map(({ address }) => address) }, options: {} });
+  gateway.scanner.start(1, new Map(Object.entries(meters).map(([name, list]) => [name, plan(list)])));
+  await timers.run(gateway.scanner.finished);
+  for (const { serial } of gateway.scanList.all()) gateway.registry.register(serial, {});
+  await timers.run(Promise.all(gateway.registry.all().map((meter) => meter.check())));
+
+  /** Lets each meter be polled once, at the start of each of the next quarter hours. The time between is skipped. */
+  site.quarters = (count, before = () => {}) => {
+    const waiting = new Set();
+    let done = 0;
+    const { promise, resolve } = Promise.withResolvers();
+    const next = () => {
+      if (done++ === count) return resolve();
+      site.skippedMs += QUARTER_MS - (site.now() % QUARTER_MS);
+      before(site.now());
+      for (const meter of gateway.registry.all()) waiting.add(meter);
+    };
+    const polled = (meter) => waiting.delete(meter) && waiting.size === 0 && next();
+    gateway.poller.listeners.add(polled);
+    next();
+    return timers.run(promise).finally(() => gateway.poller.listeners.delete(polled));
+  };
+  return site;
+}
+
+export function inZone(zone) {
+  const before = process.env.TZ ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
+  process.env.TZ = zone;
+  return {
+    [Symbol.dispose]() {
+      process.env.TZ = before;
+    },
+  };
+}
