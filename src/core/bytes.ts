@@ -5,12 +5,17 @@ export function byteAt(bytes: Uint8Array, index: number): number {
   return bytes[index] as number;
 }
 
+const spelt = (byte: number) => byte.toString(16).toUpperCase().padStart(2, "0");
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => spelt(byte));
+
 export function hexByte(byte: number): string {
-  return byte.toString(16).toUpperCase().padStart(2, "0");
+  return HEX_BYTES[byte] ?? spelt(byte);
 }
 
 export function toHex(bytes: Uint8Array, separator = ""): string {
-  return Array.from(bytes, hexByte).join(separator);
+  let text = "";
+  for (let at = 0; at < bytes.length; at++) text += (at > 0 ? separator : "") + hexByte(byteAt(bytes, at));
+  return text;
 }
 
 const separators = /[\s,;:[\]{}()"'-]+/;

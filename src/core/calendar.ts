@@ -12,10 +12,12 @@ function within(value: number | undefined, low: number, high: number): boolean {
   return value === undefined || (value >= low && value <= high);
 }
 
+const MONTH_DAYS = [0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+
 /** False for a moment that no calendar has, such as 30 February: such fields must never roll over. */
 export function isRealMoment({ year, month, day, hour, minute, second }: CalendarFields): boolean {
-  const leapYear = 2000;
-  const lastDay = month === undefined ? 31 : new Date(Date.UTC(year ?? leapYear, month, 0)).getUTCDate();
+  const isShort = month === 2 && year !== undefined && (year % 100 === 0 ? year % 400 : year % 4) !== 0;
+  const lastDay = isShort ? 28 : (MONTH_DAYS[month ?? 1] ?? 31);
   return (
     within(month, 1, 12) &&
     within(day, 1, lastDay) &&

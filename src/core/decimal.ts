@@ -24,7 +24,11 @@ export function shift(value: Decimal, places: number): Decimal {
 }
 
 export function multiply(value: Decimal, factor: number): Decimal {
-  return factor === 1 ? value : { digits: narrow(BigInt(value.digits) * BigInt(factor)), exponent: value.exponent };
+  if (factor === 1) return value;
+  // Adding 0 makes a negative zero plain.
+  const product = Number(value.digits) * factor + 0;
+  const digits = Number.isSafeInteger(product) ? product : narrow(BigInt(value.digits) * BigInt(factor));
+  return { digits, exponent: value.exponent };
 }
 
 export function subtract(left: Decimal, right: Decimal): Decimal {

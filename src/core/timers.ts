@@ -24,3 +24,12 @@ export const systemTimers: Timers = {
 export function sleep(timers: Timers, ms: number): Promise<void> {
   return ms > 0 ? new Promise((resolve) => timers.after(ms, resolve)) : Promise.resolve();
 }
+
+/** Stops waiting after `ms`. The work goes on, and must handle its own failure. */
+export function waitAtMost(timers: Timers, ms: number, work: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const cancel = timers.after(ms, resolve);
+    const done = () => resolve(cancel());
+    work.then(done, done);
+  });
+}

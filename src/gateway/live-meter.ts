@@ -18,6 +18,9 @@ export type Registration = MeterRow<Contact, MeterOptions>;
 /** "unknown" until the meter has been asked since start-up. */
 export type Status = "online" | "offline" | "unknown";
 
+/** Background work waits this long for one meter, which may be in a long readout, before it turns to the others. */
+export const LONGEST_TURN_MS = 15_000;
+
 /** The serial of the meter on whose behalf the running code uses a bus. */
 export const talkingMeter = new AsyncLocalStorage<string>();
 

@@ -1,19 +1,24 @@
 import { messageOf } from "../core/errors";
 import type { Log } from "../core/log";
-import type { Timers } from "../core/timers";
-import type { LiveMeter } from "./live-meter";
+import { type Timers, waitAtMost } from "../core/timers";
+import { type LiveMeter, LONGEST_TURN_MS } from "./live-meter";
 import type { Registry } from "./registry";
 
 /** Checks on the meters that nobody has read lately, so that their status stays true. Returns how to stop it. */
 export function watchStatus(registry: Registry, intervalMs: number, timers: Timers, log: Log): () => void {
   let stopped = false;
   let cancel = () => {};
+  const underWay = new Set<LiveMeter>();
+  const check = async (meter: LiveMeter) => {
+    underWay.add(meter);
+    await meter.check().catch((error) => log(`checking ${meter.serial} failed: ${messageOf(error)}`));
+    underWay.delete(meter);
+  };
   // One at a time on each bus, so that a request waits behind a single check at most.
   const checkBus = async (meters: LiveMeter[]) => {
     for (const meter of meters) {
       const isDue = timers.now() - meter.lastTriedAt >= intervalMs && registry.find(meter.serial) === meter;
-      if (isDue && !stopped)
-        await meter.check().catch((error) => log(`checking ${meter.serial} failed: ${messageOf(error)}`));
+      if (isDue && !stopped && !underWay.has(meter)) await waitAtMost(timers, LONGEST_TURN_MS, check(meter));
     }
   };
   const round = async () => {

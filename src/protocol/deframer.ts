@@ -36,6 +36,11 @@ export abstract class Deframer<Damage extends string> {
       this.tail -= this.head;
       this.head = 0;
     }
+    if (start === 0 && end === bytes.length && this.tail + end <= buffer.length) {
+      buffer.set(bytes, this.tail);
+      this.tail += end;
+      return end;
+    }
     let at = start;
     let tail = this.tail;
     while (at < end && tail < buffer.length) buffer[tail++] = byteAt(bytes, at++);

@@ -1,13 +1,6 @@
 import { expect, test } from "bun:test";
-import { A43, B21, ENERGY } from "../support/rigs";
+import { A43, B21, ENERGY, many } from "../support/rigs";
 import { virtualSite, YEAR } from "../support/virtual-site";
-
-const many = (count, spec) =>
-  Array.from({ length: count }, (_, index) => ({
-    ...spec,
-    address: spec.address + index,
-    id: String(20_000_001 + index),
-  }));
 
 test("every meter is polled at the start, and then on the clock's own marks, each at its interval", async () => {
   const meters = { eqbus: many(3, B21), "mbus-wired": [{ model: "heat", address: 3, id: "60058930" }] };
@@ -58,4 +51,22 @@ test("a person's request goes before the polls that are due", async () => {
   }
   const onePoll = site.gateway.poller.stateOf(site.gateway.registry.all()[0]).tookMs;
   expect([Math.max(...waits) > 0, Math.max(...waits) < onePoll]).toEqual([true, true]);
+});
+
+test("a meter that is in a long readout does not hold up the polls of the others", async () => {
+  await using site = await virtualSite({ "mbus-wired": many(2, A43) });
+  site.gateway.registry.update("ABB_20000001", { baudrate: 600 });
+  const [busy, other] = site.gateway.registry.all();
+  const polled = [];
+  site.gateway.poller.listeners.add(({ serial }) => polled.push(serial));
+  const readout = busy
+    .series((history) => history.demand({ from: 0, to: site.now(), signal: new AbortController().signal }))
+    .then(({ rows }) => Array.fromAsync(rows));
+  await site.timers.advance(20_000);
+  site.gateway.start();
+  await site.timers.advance(70_000);
+  expect(polled).toEqual([other.serial, other.serial]);
+  await site.timers.run(readout);
+  await site.timers.advance(60_000);
+  expect(polled).toContain(busy.serial);
 });

@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import { ROOT } from "./corpus";
-import { eventually } from "./gateway";
 
 export const FROM_SOURCE = [process.execPath, join(ROOT, "src/main.ts")];
 
@@ -22,14 +21,17 @@ export async function start(command, ready, options = {}) {
     },
     [Symbol.asyncDispose]: () => running.stop(),
   };
+  const { promise: isReady, resolve } = Promise.withResolvers();
   const collect = async (stream) => {
-    for await (const chunk of stream) running.output += Buffer.from(chunk);
+    for await (const chunk of stream) {
+      running.output += Buffer.from(chunk);
+      if (!running.match && ready.test(running.output)) resolve();
+    }
   };
   const ended = Promise.all([child.stdout, child.stderr].map(collect));
-  const isReady = () => {
-    if (!ready.test(running.output) && child.exitCode === null) throw new Error(`not ready:\n${running.output}`);
-  };
-  await eventually(isReady).catch(() => child.kill());
+  const tooLong = setTimeout(() => child.kill(), 20_000);
+  await Promise.race([isReady, ended]);
+  clearTimeout(tooLong);
   running.match = ready.exec(running.output);
   if (running.match) return running;
   await ended;

@@ -110,3 +110,11 @@ export async function eqRig(specs, { settings = {}, obis = {}, seed = 1, timers 
 export const A44 = { model: "A44 552-110", address: 17, id: "10014522" };
 export const B21 = { model: "B21 312-100", address: 18, id: "10020871" };
 export const A43 = { model: "A43 513-100", address: 1, id: "20031764" };
+
+/** Meters of one model at consecutive addresses. */
+export const many = (count, spec) =>
+  Array.from({ length: count }, (_, index) => ({
+    ...spec,
+    address: spec.address + index,
+    id: String(20_000_001 + index),
+  }));

@@ -15,7 +15,7 @@ const MOST_TELEGRAMS = 32;
 /** What a telegram holds, leaving out what changes when it is merely sent again: access number and values. */
 function outline({ records, manufacturerData }: Telegram): string {
   if (records.length === 0) return toHex(manufacturerData ?? new Uint8Array(0));
-  return JSON.stringify(records.map(({ value: _value, bytes: _bytes, ...kind }) => kind));
+  return JSON.stringify(records.map(({ kind }) => kind));
 }
 
 export async function readTelegrams(session: MbusSession, wantsMore: WantsMore): Promise<Readout> {

@@ -39,35 +39,27 @@ async function slotsByMeterTime(
 }
 
 /** Only what fits between its neighbours: anything else has the wrong time, or is from before a reset. */
-function addFitting(series: SeriesTable, readings: readonly StoredReading[]): number {
-  return readings.filter((reading) => {
+function addFitting(series: SeriesTable, readings: readonly StoredReading[]): void {
+  for (const reading of readings) {
     const [[earlier], [later]] = [series.upTo(reading.slot), series.from(reading.slot)];
-    if (
-      !later ||
-      later.slot === reading.slot ||
-      isBelow(later.value, reading.value) ||
-      (earlier && isBelow(reading.value, earlier.value))
-    )
-      return false;
+    if (!later || later.slot === reading.slot || isBelow(later.value, reading.value)) continue;
     // Between two equal readings there is nothing to add.
-    const isNews = !earlier || isBelow(earlier.value, later.value);
-    if (isNews) series.add(reading);
-    return isNews;
-  }).length;
+    if (!earlier || (!isBelow(reading.value, earlier.value) && isBelow(earlier.value, later.value)))
+      series.add(reading);
+  }
 }
 
-/** Fills a gap from the meter's own load profiles. Returns the number of readings that it added. */
+/** Fills a gap from the meter's own load profiles. */
 export async function backfill(
   meter: LiveMeter,
   gap: Gap,
   store: HistoryStore,
   now: () => number,
   signal: AbortSignal,
-): Promise<number> {
+): Promise<void> {
   const slots = await slotsByMeterTime(meter, gap, now);
   const times = [...slots.keys()].sort((left, right) => left - right);
   const span = { from: times[0] ?? 0, to: times.at(-1) ?? 0, signal };
-  let added = 0;
   for (let channel = 1; channel <= LIMITS.loadChannels && times.length > 0; channel++) {
     const profile = await meter
       .series((history) => history.loadProfile(channel, span))
@@ -81,10 +73,9 @@ export async function backfill(
     for await (const { time, status, value } of profile.rows) {
       const slot = slots.get(time);
       if (slot !== undefined && value && !(status & UNTRUSTED) && batch.push({ slot, lag: null, value }) >= BATCH)
-        added += write();
+        write();
     }
     signal.throwIfAborted();
-    added += write();
+    write();
   }
-  return added;
 }

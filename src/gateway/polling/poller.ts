@@ -1,8 +1,8 @@
 import { G13Error, messageOf } from "../../core/errors";
 import type { Log } from "../../core/log";
-import { sleep, type Timers } from "../../core/timers";
+import { sleep, type Timers, waitAtMost } from "../../core/timers";
 import type { BusName } from "../../meter/catalogue/buses";
-import type { LiveMeter } from "../live-meter";
+import { type LiveMeter, LONGEST_TURN_MS } from "../live-meter";
 import { measuredIn, polledItems, type Sample } from "./sample";
 
 /** So that a new meter, setting or time is noticed. */
@@ -42,6 +42,7 @@ export class Poller {
   /** Told of each poll. There is no sample if it failed. */
   readonly listeners = new Set<(meter: LiveMeter, sample: Sample | undefined) => void>();
   private readonly states = new WeakMap<LiveMeter, PollState>();
+  private readonly underWay = new Set<LiveMeter>();
   private readonly behindUntil = new Map<BusName, number>();
   private isStopped = false;
 
@@ -93,12 +94,18 @@ export class Poller {
   /** One poll at a time, as background work: whoever has waited longest goes first. */
   private async run(bus: BusName): Promise<void> {
     while (!this.isStopped) {
-      const [meters, now] = [this.polledOn(bus), this.localMs()];
+      const meters = this.polledOn(bus).filter((meter) => !this.underWay.has(meter));
+      const now = this.localMs();
       const polledAt = (meter: LiveMeter) => this.states.get(meter)?.polledAt ?? Number.NEGATIVE_INFINITY;
       const due = meters.filter((meter) => this.states.get(meter)?.round !== Math.floor(now / this.intervalMs(meter)));
       const next = due.reduce((first, meter) => (first && polledAt(first) <= polledAt(meter) ? first : meter), due[0]);
       const untilDueMs = meters.map((meter) => this.intervalMs(meter) - (now % this.intervalMs(meter)));
-      if (next) await this.poll(next, bus, Math.floor(now / this.intervalMs(next)));
+      if (next)
+        await waitAtMost(
+          this.parts.timers,
+          LONGEST_TURN_MS,
+          this.poll(next, bus, Math.floor(now / this.intervalMs(next))),
+        );
       // Also after a poll that needed no bus, so that a port that is down cannot make this a busy loop.
       await sleep(this.parts.timers, next ? 1 : Math.min(LONGEST_SLEEP_MS, ...untilDueMs));
     }
@@ -111,6 +118,7 @@ export class Poller {
     if (before && round > before.round + 1 && polledAt - before.polledAt > this.intervalMs(meter) + LONGEST_SLEEP_MS)
       this.fallBehind(bus);
     const state: PollState = { round, polledAt, tookMs: 0, lastSuccessEpochMs: before?.lastSuccessEpochMs };
+    this.underWay.add(meter);
     try {
       const reading = await meter.poll(polledItems(meter.medium));
       // A meter that rations its readouts gives an earlier one.
@@ -126,6 +134,7 @@ export class Poller {
       if (!(error instanceof G13Error)) log(`polling ${meter.serial} failed: ${messageOf(error)}`);
       state.error = messageOf(error);
     }
+    this.underWay.delete(meter);
     this.states.set(meter, { ...state, tookMs: timers.now() - polledAt });
     if (this.isStopped || !this.parts.meters().includes(meter)) return;
     for (const listener of this.listeners) {

@@ -15,10 +15,10 @@ import { numberIn, readSpecial } from "./special-readout";
 async function readHarmonics(device: MbusDevice, kind: "voltage" | "current"): Promise<Harmonics> {
   const records = await readSpecial(device, { what: `${kind} harmonics`, request: abbRequest.harmonics(kind) });
   // Number 0 is the THD.
-  const byLine = Map.groupBy(records, (record) => abbQuantityOf({ ...record, qualifiers: ["number 0"] }));
+  const byLine = Map.groupBy(records, (record) => abbQuantityOf({ ...record.kind, qualifiers: ["number 0"] }));
   const lines = placedIn(`harmonics/${kind}`).flatMap(({ id }) => {
     const order = (number: number) =>
-      numberIn(byLine.get(id)?.find(({ qualifiers }) => qualifiers.includes(`number ${number}`)));
+      numberIn(byLine.get(id)?.find(({ kind }) => kind.qualifiers.includes(`number ${number}`)));
     const orders = Array.from({ length: LIMITS.harmonics - 1 }, (_, index) => order(index + 2));
     return byLine.has(id) ? [[id, { thd: order(0), orders }] as const] : [];
   });

@@ -12,8 +12,8 @@ import { numberIn, readSpecial, timeIn } from "./special-readout";
 function logEntries(records: readonly DataRecord[], name: LogName, until: LocalTime): LogEntry[] {
   return records.flatMap((record, index) => {
     const [id, time, duration] = [numberIn(record), timeIn(records[index + 1]), records[index + 2]];
-    if (record.quantity !== `${name} log event` || !id || time === undefined || time > until) return [];
-    const seconds = duration?.unit === "s" ? numberIn(duration) : undefined;
+    if (record.kind.quantity !== `${name} log event` || !id || time === undefined || time > until) return [];
+    const seconds = duration?.kind.unit === "s" ? numberIn(duration) : undefined;
     return { time, id: Number(id.digits), seconds: seconds && Number(seconds.digits) };
   });
 }

@@ -31,20 +31,20 @@ export function loadEntries(records: readonly DataRecord[]): Entry[] {
   let [time, intervalMs]: [LocalTime | undefined, number] = [undefined, Number.NaN];
   for (const record of records) {
     const value = numberIn(record);
-    if (record.quantity === "storage interval")
-      intervalMs = value && record.unit === "s" ? 1000 * Number(formatDecimal(value)) : Number.NaN;
-    else if (record.quantity === "date and time") time = timeIn(record);
+    if (record.kind.quantity === "storage interval")
+      intervalMs = value && record.kind.unit === "s" ? 1000 * Number(formatDecimal(value)) : Number.NaN;
+    else if (record.kind.quantity === "date and time") time = timeIn(record);
     else if (time !== undefined && !Number.isNaN(time)) {
       const flags = Number.parseInt(
-        record.qualifiers.find((text) => text.startsWith(STATUS))?.slice(STATUS.length) ?? "0",
+        record.kind.qualifiers.find((text) => text.startsWith(STATUS))?.slice(STATUS.length) ?? "0",
         16,
       );
       const status = STATUS_BITS.reduce(
         (bits, bit, index) => (flags & (1 << index) ? bits | bit : bits),
         value ? LoadStatus.present : 0,
       );
-      const qualifiers = record.qualifiers.filter((text) => !text.startsWith(STATUS));
-      entries.push({ time, status, value, id: abbQuantityOf({ ...record, qualifiers }) });
+      const qualifiers = record.kind.qualifiers.filter((text) => !text.startsWith(STATUS));
+      entries.push({ time, status, value, id: abbQuantityOf({ ...record.kind, qualifiers }) });
       time += direction * intervalMs;
     }
   }

@@ -1,7 +1,7 @@
 // Previous values and demand. The meter sends them newest first, one storage number for each period.
 import { DAY_MS, type LocalTime } from "../../core/calendar";
 import { abbRequest, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
-import type { DataRecord } from "../../protocol/mbus/record";
+import type { DataRecord, RecordKind } from "../../protocol/mbus/record";
 import type { QuantityId } from "../catalogue/quantities";
 import { PERIODS } from "../catalogue/settings";
 import type { DemandRow, PreviousValuesRow, Span } from "../history";
@@ -16,8 +16,8 @@ interface StoredPeriod {
 
 type IsEnd = (record: DataRecord) => boolean;
 
-export const endsPreviousValues: IsEnd = ({ quantity }) => quantity === "date and time";
-export const endsDemandPeriod: IsEnd = ({ qualifiers }) => qualifiers.includes("end of period");
+export const endsPreviousValues: IsEnd = ({ kind }) => kind.quantity === "date and time";
+export const endsDemandPeriod: IsEnd = ({ kind }) => kind.qualifiers.includes("end of period");
 
 /** Oldest first, with the period before the span if the meter has one. */
 async function readPeriods(
@@ -35,7 +35,7 @@ async function readPeriods(
       telegram.records.some((record) => isEnd(record) && (timeIn(record) ?? span.from) < span.from),
     signal: span.signal,
   });
-  const byStorage = [...Map.groupBy(records, ({ storage }) => storage)].sort(([left], [right]) => right - left);
+  const byStorage = [...Map.groupBy(records, ({ kind }) => kind.storage)].sort(([left], [right]) => right - left);
   return byStorage.flatMap(([, own]): StoredPeriod | [] => {
     const time = timeIn(own.find(isEnd));
     return time === undefined ? [] : { time, records: own };
@@ -56,7 +56,9 @@ function periodOf(periods: readonly StoredPeriod[]): number | undefined {
 
 export async function readPreviousValues(device: MbusDevice, span: Span) {
   const periods = await readPeriods(device, "previous values", abbRequest.previousValues, endsPreviousValues, span);
-  const byQuantity = periods.map(({ records }) => new Map(records.map((record) => [abbQuantityOf(record), record])));
+  const byQuantity = periods.map(
+    ({ records }) => new Map(records.map((record) => [abbQuantityOf(record.kind), record])),
+  );
   const quantities = [...new Set(byQuantity.toReversed().flatMap((own) => [...own.keys()]))].filter(
     (id) => id !== undefined,
   );
@@ -77,7 +79,7 @@ interface Peak {
   stored: DemandRow["peaks"][number];
 }
 
-const ENERGY_OF: Record<string, Pick<DataRecord, "quantity" | "unit">> = {
+const ENERGY_OF: Record<string, Pick<RecordKind, "quantity" | "unit">> = {
   W: { quantity: "energy", unit: "Wh" },
   var: { quantity: "energy", unit: "Wh" },
   VA: { quantity: "energy", unit: "Wh" },
@@ -87,13 +89,13 @@ const ENERGY_OF: Record<string, Pick<DataRecord, "quantity" | "unit">> = {
 /** Each value is followed by its time. A power is the rate of the energy register with the same subunit. */
 function peaksOf({ records }: StoredPeriod): Peak[] {
   return records.flatMap((record, index) => {
-    const kind = record.qualifiers.find((qualifier) => qualifier.includes("demand level"));
-    const qualifiers = record.qualifiers.filter((qualifier) => qualifier !== kind && qualifier !== "per h");
-    const id = kind && abbQuantityOf({ ...record, ...ENERGY_OF[record.unit], qualifiers });
+    const level = record.kind.qualifiers.find((qualifier) => qualifier.includes("demand level"));
+    const qualifiers = record.kind.qualifiers.filter((qualifier) => qualifier !== level && qualifier !== "per h");
+    const id = level && abbQuantityOf({ ...record.kind, ...ENERGY_OF[record.kind.unit], qualifiers });
     if (!id) return [];
     const value = storedNumber(record);
     const stored = typeof value === "object" ? { value, time: timeIn(records[index + 1]) } : value;
-    return { channel: `${id} ${record.function} ${kind}`, id, level: Number(kind.at(-1)), stored };
+    return { channel: `${id} ${record.kind.function} ${level}`, id, level: Number(level.at(-1)), stored };
   });
 }
 

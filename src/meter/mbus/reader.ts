@@ -27,8 +27,8 @@ const BACK_OFF_MS = 300_000;
 /** ABB meters go on from their present values to all the months they have stored. */
 function isPastPresentValues({ identity, records, moreFollows }: Telegram): boolean {
   if (!moreFollows) return true;
-  const storedEnergy = records.some((record) => record.storage > 0 && record.quantity.endsWith("energy"));
-  return isAbbElectricity(identity) && storedEnergy && records.every((record) => record.storage > 0);
+  const storedEnergy = records.some((record) => record.kind.storage > 0 && record.kind.quantity.endsWith("energy"));
+  return isAbbElectricity(identity) && storedEnergy && records.every((record) => record.kind.storage > 0);
 }
 
 function allRecords(telegrams: readonly Telegram[]): Records {

@@ -1,12 +1,12 @@
 import { formatDecimal } from "../../core/decimal";
 import { abbRegister, isAbbElectricity } from "../../protocol/mbus/abb";
-import type { DataRecord } from "../../protocol/mbus/record";
+import { type DataRecord, decimalIn, type RecordKind, timeText } from "../../protocol/mbus/record";
 import type { Telegram } from "../../protocol/mbus/telegram";
 import { QUANTITIES, type Quantity, type QuantityId } from "../catalogue/quantities";
 import type { Value } from "../meter";
 
 /** The catalogue's key and unit. A meter may change a record's exponent or position, but not these. */
-function keyOf({ quantity, direction, phase, tariff, subunit, qualifiers, unit }: DataRecord): string {
+function keyOf({ quantity, direction, phase, tariff, subunit, qualifiers, unit }: RecordKind): string {
   const assumed = direction ?? (quantity.endsWith("energy") ? "import" : "");
   const parts = [quantity, assumed, phase, tariff && `T${tariff}`, subunit && `subunit ${subunit}`, ...qualifiers];
   return `${parts.filter(Boolean).join(" ")} in ${unit}`;
@@ -15,16 +15,15 @@ function keyOf({ quantity, direction, phase, tariff, subunit, qualifiers, unit }
 const QUANTITY_BY_KEY = new Map(QUANTITIES.map(({ id, mbus, unit }) => [`${mbus} in ${unit}`, id]));
 
 /** With the meaning that ABB gives its subunit, and its stored input states told from the present ones. */
-function asAbbMeansIt(record: DataRecord): DataRecord {
-  if (record.quantity === "digital input" && record.storage === 1)
-    return { ...record, quantity: "stored input", storage: 0 };
-  const register = abbRegister(record);
-  return register ? { ...record, ...register, subunit: 0 } : record;
+function asAbbMeansIt(kind: RecordKind): RecordKind {
+  if (kind.quantity === "digital input" && kind.storage === 1) return { ...kind, quantity: "stored input", storage: 0 };
+  const register = abbRegister(kind);
+  return register ? { ...kind, ...register, subunit: 0 } : kind;
 }
 
 /** Which quantity an ABB meter's record is a value of, be it present, stored or a peak. */
-export function abbQuantityOf(record: DataRecord): QuantityId | undefined {
-  return QUANTITY_BY_KEY.get(keyOf(asAbbMeansIt(record)));
+export function abbQuantityOf(kind: RecordKind): QuantityId | undefined {
+  return QUANTITY_BY_KEY.get(keyOf(asAbbMeansIt(kind)));
 }
 
 /** The present values of a readout, by meaning. */
@@ -36,13 +35,13 @@ export class RecordIndex {
   constructor(telegrams: readonly Telegram[]) {
     for (const telegram of telegrams) {
       const earlierKeys = new Set(this.byKey.keys());
-      for (const sent of telegram.records) {
-        const record = isAbbElectricity(telegram.identity) ? asAbbMeansIt(sent) : sent;
-        if (record.storage !== 0 || record.function !== "instantaneous") continue;
-        const key = keyOf(record);
+      for (const record of telegram.records) {
+        const kind = isAbbElectricity(telegram.identity) ? asAbbMeansIt(record.kind) : record.kind;
+        if (kind.storage !== 0 || kind.function !== "instantaneous") continue;
+        const key = keyOf(kind);
         if (earlierKeys.has(key)) continue;
         this.byKey.set(key, this.byKey.has(key) ? null : record);
-        this.quantityCounts.set(record.quantity, (this.quantityCounts.get(record.quantity) ?? 0) + 1);
+        this.quantityCounts.set(kind.quantity, (this.quantityCounts.get(kind.quantity) ?? 0) + 1);
       }
     }
   }
@@ -62,9 +61,9 @@ export class RecordIndex {
 
   value(key: string, { kind }: Quantity): Value | undefined {
     const value = this.byKey.get(key)?.value;
-    if (value?.kind === "text" || value?.kind === "time") return kind === "text" ? value.text.trim() : undefined;
-    if (value?.kind !== "number") return undefined;
-    const number = value.shortest ?? value.number;
-    return kind === "text" ? formatDecimal(number) : number;
+    const text = value?.kind === "text" ? value.text.trim() : timeText(value);
+    if (text !== undefined) return kind === "text" ? text : undefined;
+    const number = decimalIn(value, "fewest");
+    return number && kind === "text" ? formatDecimal(number) : number;
   }
 }

@@ -3,7 +3,7 @@ import { type LocalTime, parseLocalTime } from "../../core/calendar";
 import type { Decimal } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import { Command } from "../../protocol/mbus/frame";
-import type { DataRecord } from "../../protocol/mbus/record";
+import { bytesOf, type DataRecord, decimalIn, timeText } from "../../protocol/mbus/record";
 import type { Telegram } from "../../protocol/mbus/telegram";
 import type { MbusDevice } from "./device";
 
@@ -19,17 +19,17 @@ export interface SpecialReadout {
 const MOST_TELEGRAMS = 2000;
 
 export function numberIn(record: DataRecord | undefined): Decimal | undefined {
-  return record?.value.kind === "number" ? record.value.number : undefined;
+  return decimalIn(record?.value);
 }
 
 export function timeIn(record: DataRecord | undefined): LocalTime | undefined {
-  return record?.value.kind === "time" ? parseLocalTime(record.value.text) : undefined;
+  return parseLocalTime(timeText(record?.value) ?? "");
 }
 
 /** A meter acknowledges a request that it does not know, and then sends its present values. */
 function isStandardReadout({ records }: Telegram): boolean {
   return records.some(
-    ({ quantity, storage, function: kind }) => quantity === "energy" && storage === 0 && kind === "instantaneous",
+    ({ kind }) => kind.quantity === "energy" && kind.storage === 0 && kind.function === "instantaneous",
   );
 }
 
@@ -51,7 +51,7 @@ export function readSpecial(
       if (isStandardReadout(telegram) && count === 1) throw new G13Error("unsupported", `the meter has no ${what}`);
       if (isStandardReadout(telegram)) throw new G13Error("meter-error", `the meter broke off the readout of ${what}`);
       // A meter that has nothing more may start over instead of saying so.
-      const content = telegram.records.map(({ bytes }) => toHex(bytes)).join();
+      const content = telegram.records.map((record) => toHex(bytesOf(record))).join();
       if (seen.has(content)) return records;
       seen.add(content);
       records.push(...telegram.records);

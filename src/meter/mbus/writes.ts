@@ -4,6 +4,7 @@ import { type Decimal, formatDecimal, inSteps, isEqual, subtract } from "../../c
 import { G13Error } from "../../core/errors";
 import { abbCommand, abbRequest, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
 import { Command } from "../../protocol/mbus/frame";
+import type { DataRecord } from "../../protocol/mbus/record";
 import { PORTS, portQuantities, type QuantityId, RESET_COUNTERS } from "../catalogue/quantities";
 import { LIMITS } from "../catalogue/settings";
 import type { Change, HistoryName, Write } from "../changes";
@@ -135,9 +136,9 @@ export class MbusWriter {
     }
     const isEnd = history === "demand" ? endsDemandPeriod : endsPreviousValues;
     const request = (history === "demand" ? abbRequest.demand : abbRequest.previousValues)(LAST_TIME);
-    const hasEnough = (records: readonly { storage: number }[]) => records.some(({ storage }) => storage > 0);
+    const hasEnough = (records: readonly DataRecord[]) => records.some(({ kind }) => kind.storage > 0);
     const records = await readSpecial(this.device, { what: history.replace("-", " "), request, hasEnough });
-    return records.filter((record) => record.storage > 0 && isEnd(record)).map((record) => String(timeIn(record)));
+    return records.filter((record) => record.kind.storage > 0 && isEnd(record)).map((record) => String(timeIn(record)));
   }
 
   private async numbers(ids: readonly QuantityId[]): Promise<(Decimal | undefined)[]> {

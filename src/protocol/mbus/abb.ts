@@ -2,7 +2,7 @@
 import { hexByte } from "../../core/bytes";
 import { ABB, ELECTRICITY, type Identity } from "./identity";
 import { MANUFACTURER_SPECIFIC, type VendorCodes, type VifeCodes } from "./meaning";
-import type { DataRecord, Meaning } from "./record";
+import type { Meaning, RecordKind } from "./record";
 import { PHASES } from "./vife";
 
 export function isAbbElectricity(identity: Identity | undefined): boolean {
@@ -87,7 +87,7 @@ export const abbCodes: VendorCodes = (meaning: Meaning, codes: VifeCodes) => {
   }
 };
 
-type Register = Pick<DataRecord, "quantity" | "unit" | "direction">;
+type Register = Pick<RecordKind, "quantity" | "unit" | "direction">;
 
 const ACTIVE = { quantity: "energy", unit: "Wh" };
 const REACTIVE = { quantity: "reactive energy", unit: "varh" };
@@ -111,7 +111,7 @@ const POWER_SUBUNITS: Record<number, Register> = {
 };
 
 /** ABB sends every energy as Wh and every power as W, and tells which it really is by the subunit. */
-export function abbRegister({ quantity, unit, direction, subunit }: DataRecord): Register | undefined {
+export function abbRegister({ quantity, unit, direction, subunit }: RecordKind): Register | undefined {
   const register = quantity.endsWith("energy") ? ENERGY_SUBUNITS[subunit] : POWER_SUBUNITS[subunit];
   if (!register || (direction && direction !== register.direction)) return undefined;
   const isAsSent = (quantity === "energy" && unit === "Wh") || (quantity === "power" && unit === "W");

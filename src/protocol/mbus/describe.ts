@@ -1,9 +1,9 @@
 import { toHex } from "../../core/bytes";
 import { formatDecimal } from "../../core/decimal";
-import type { DataRecord, RecordValue } from "./record";
+import { bytesOf, type DataRecord, decimalIn, type RecordKind, type RecordValue, timeText } from "./record";
 
 /** A record as JSON, the same on the command line and in the API. Absent fields do not apply. */
-export interface RecordDescription extends Omit<DataRecord, "value" | "bytes" | "qualifiers"> {
+export interface RecordDescription extends Omit<RecordKind, "qualifiers"> {
   value: string | null;
   qualifiers?: string[];
   /** Why `value` is null. */
@@ -13,26 +13,27 @@ export interface RecordDescription extends Omit<DataRecord, "value" | "bytes" | 
 }
 
 function valueText(value: RecordValue): string | null {
-  if (value.kind === "number") return formatDecimal(value.number);
   if (value.kind === "bytes") return value.hex;
-  return value.kind === "invalid" ? null : value.text;
+  if (value.kind === "text") return value.text;
+  const number = decimalIn(value);
+  return number ? formatDecimal(number) : (timeText(value) ?? null);
 }
 
 export function describeRecord(record: DataRecord): RecordDescription {
-  const { value } = record;
+  const { kind, value } = record;
   return {
-    function: record.function,
-    storage: record.storage,
-    tariff: record.tariff,
-    subunit: record.subunit,
-    quantity: record.quantity,
+    function: kind.function,
+    storage: kind.storage,
+    tariff: kind.tariff,
+    subunit: kind.subunit,
+    quantity: kind.quantity,
     value: valueText(value),
-    unit: record.unit,
-    direction: record.direction,
-    phase: record.phase,
-    qualifiers: record.qualifiers.length > 0 ? record.qualifiers : undefined,
+    unit: kind.unit,
+    direction: kind.direction,
+    phase: kind.phase,
+    qualifiers: kind.qualifiers.length > 0 ? [...kind.qualifiers] : undefined,
     invalid: value.kind === "invalid" ? value.reason : undefined,
-    summerTime: value.kind === "time" ? value.summerTime : undefined,
-    raw: toHex(record.bytes),
+    summerTime: (value.kind === "time" && value.summerTime) || undefined,
+    raw: toHex(bytesOf(record)),
   };
 }

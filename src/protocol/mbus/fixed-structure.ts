@@ -1,7 +1,7 @@
 import { byteAt, hexByte } from "../../core/bytes";
 import { type Identity, readId } from "./identity";
 import type { DataRecord, Meaning } from "./record";
-import { readValue } from "./values";
+import { readValue, valueForm } from "./values";
 
 export const FIXED_STRUCTURE_LENGTH = 16;
 
@@ -53,15 +53,25 @@ export function readFixedStructure(data: Uint8Array, highByteFirst: boolean): Fi
     const bytes = data.subarray(8 + 4 * index, 12 + 4 * index);
     const counter = highByteFirst || aliasedMedium ? bytes.toReversed() : bytes;
     return {
-      function: "instantaneous",
-      storage: historic || status & 2 ? 1 : 0,
-      tariff: 0,
-      subunit: 0,
-      quantity: meaning.quantity,
-      unit: meaning.unit,
-      qualifiers: [],
-      value: readValue(status & 1 ? "integer" : "bcd", counter, meaning),
-      bytes,
+      kind: {
+        function: "instantaneous",
+        storage: historic || status & 2 ? 1 : 0,
+        tariff: 0,
+        subunit: 0,
+        quantity: meaning.quantity,
+        unit: meaning.unit,
+        qualifiers: [],
+      },
+      value: readValue(
+        valueForm(status & 1 ? "integer" : "bcd", counter.length, meaning),
+        counter,
+        0,
+        counter.length,
+        meaning,
+      ),
+      source: bytes,
+      start: 0,
+      end: bytes.length,
     };
   });
   const identity = { id: readId(data, highByteFirst), medium: aliasedMedium ?? mediumCode };

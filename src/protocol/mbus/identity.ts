@@ -1,4 +1,4 @@
-import { byteAt, hexByte, parseHex, toHex } from "../../core/bytes";
+import { byteAt, hexByte, parseHex } from "../../core/bytes";
 
 /** What tells one meter from another: all four fields. Fixed-structure meters send no manufacturer or version. */
 export interface Identity {
@@ -38,15 +38,20 @@ export function secondaryAddressBytes(address: string): Uint8Array {
 }
 
 export function readId(bytes: Uint8Array, highByteFirst = false): string {
-  const id = bytes.subarray(0, 4);
-  return toHex(highByteFirst ? id : id.toReversed());
+  const pair = (place: number) => hexByte(byteAt(bytes, highByteFirst ? place : 3 - place));
+  return pair(0) + pair(1) + pair(2) + pair(3);
+}
+
+export function readWord(bytes: Uint8Array, at: number, highByteFirst: boolean): number {
+  return highByteFirst
+    ? (byteAt(bytes, at) << 8) | byteAt(bytes, at + 1)
+    : byteAt(bytes, at) | (byteAt(bytes, at + 1) << 8);
 }
 
 export function readIdentity(bytes: Uint8Array, highByteFirst = false): Identity {
-  const [low, high] = highByteFirst ? [5, 4] : [4, 5];
   return {
     id: readId(bytes, highByteFirst),
-    manufacturer: byteAt(bytes, low) | (byteAt(bytes, high) << 8),
+    manufacturer: readWord(bytes, 4, highByteFirst),
     version: byteAt(bytes, 6),
     medium: byteAt(bytes, 7),
   };

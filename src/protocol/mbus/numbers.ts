@@ -1,36 +1,40 @@
-import { byteAt } from "../../core/bytes";
+import { byteAt, toHex } from "../../core/bytes";
 import { type Integer, narrow } from "../../core/decimal";
 
-/** Up to this many bytes, binary or BCD, fit a `number` exactly. */
-const SAFE_BYTES = 6;
+// Low byte first, of any width. They count in doubles, which are exact for as long as the result is a safe integer.
 
-/** Low byte first, of any width. */
-export function readInteger(data: Uint8Array, signed: boolean): Integer {
-  const negative = signed && byteAt(data, data.length - 1) >= 0x80;
-  if (data.length <= SAFE_BYTES) {
-    const value = data.reduceRight((sum, byte) => sum * 256 + byte, 0);
-    return negative ? value - 256 ** data.length : value;
-  }
-  const value = data.reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
-  return narrow(negative ? BigInt.asIntN(8 * data.length, value) : value);
+export function readInteger(data: Uint8Array, start: number, end: number, signed: boolean): Integer {
+  const top = signed ? (byteAt(data, end - 1) << 24) >> 24 : byteAt(data, end - 1);
+  let value = top;
+  for (let at = end - 2; at >= start; at--) value = value * 256 + byteAt(data, at);
+  if (Math.abs(value) < 2 ** 52) return value;
+  return narrow(data.subarray(start, end - 1).reduceRight((sum, byte) => sum * 256n + BigInt(byte), BigInt(top)));
 }
 
-/** Low byte first. A top digit F is a minus sign; any other digit above 9 gives undefined. */
-export function readBcd(data: Uint8Array): Integer | undefined {
-  const negative = byteAt(data, data.length - 1) >> 4 === 0x0f;
-  let value: Integer = data.length <= SAFE_BYTES ? 0 : 0n;
-  for (let at = data.length - 1; at >= 0; at--) {
+/** A top digit F is a minus sign; any other digit above 9 gives undefined. */
+export function readBcd(data: Uint8Array, start = 0, end = data.length): Integer | undefined {
+  const negative = byteAt(data, end - 1) >> 4 === 0x0f;
+  let value = 0;
+  for (let at = end - 1; at >= start; at--) {
     const byte = byteAt(data, at);
-    const high = negative && at === data.length - 1 ? 0 : byte >> 4;
+    const high = negative && at === end - 1 ? 0 : byte >> 4;
     if (high > 9 || (byte & 0x0f) > 9) return undefined;
-    const pair = high * 10 + (byte & 0x0f);
-    value = typeof value === "number" ? value * 100 + pair : value * 100n + BigInt(pair);
+    value = value * 100 + high * 10 + (byte & 0x0f);
   }
-  if (typeof value === "bigint") return narrow(negative ? -value : value);
-  return negative ? 0 - value : value;
+  if (value <= Number.MAX_SAFE_INTEGER) return negative ? 0 - value : value;
+  return BigInt(toHex(data.slice(start, end).reverse()).replace("F", "-"));
+}
+
+const real = new DataView(new ArrayBuffer(4));
+
+export function readReal(data: Uint8Array, start: number): number {
+  for (let at = 0; at < 4; at++) real.setUint8(at, byteAt(data, start + at));
+  return real.getFloat32(0, true);
 }
 
 /** Newer editions of the standard reserve the most negative integer for "invalid". */
-export function isMostNegative(data: Uint8Array): boolean {
-  return data.every((byte, at) => byte === (at === data.length - 1 ? 0x80 : 0));
+export function isMostNegative(data: Uint8Array, start: number, end: number): boolean {
+  if (data[end - 1] !== 0x80) return false;
+  for (let at = start; at < end - 1; at++) if (data[at] !== 0) return false;
+  return true;
 }

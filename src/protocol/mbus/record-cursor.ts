@@ -23,10 +23,8 @@ function fixedCoding(dataField: number): Coding {
 export class RecordCursor {
   /** Where the record begins; after the last one, where the unread bytes begin. */
   start = 0;
-  functionCode = 0;
-  storage = 0;
-  tariff = 0;
-  subunit = 0;
+  /** The DIF and its DIFEs lie before it. */
+  vifAt = 0;
   vif = 0;
   vifeStart = 0;
   vifeEnd = 0;
@@ -38,16 +36,16 @@ export class RecordCursor {
   /** Why `next` returned false, if not for the end of the data. */
   stop: "manufacturer-data" | "more-follows" | "damaged" | undefined;
   problem = "";
-  private at = 0;
 
   constructor(
     readonly bytes: Uint8Array,
-    private readonly layout: PlainTextLayout = "text-first",
+    private at: number,
+    private readonly layout: PlainTextLayout,
   ) {}
 
   next(): boolean {
     const { bytes } = this;
-    while (bytes[this.at] === FILLER) this.at++;
+    while (this.at < bytes.length && bytes[this.at] === FILLER) this.at++;
     this.start = this.at;
     if (this.at >= bytes.length) return false;
     const dif = byteAt(bytes, this.at++);
@@ -59,24 +57,16 @@ export class RecordCursor {
   }
 
   private readDifes(dif: number): boolean {
-    this.functionCode = (dif >> 4) & 3;
-    this.storage = (dif >> 6) & 1;
-    this.tariff = 0;
-    this.subunit = 0;
-    for (let byte = dif, index = 0; byte & EXTENSION; index++) {
-      if (index === MAX_EXTENSIONS) return this.fail("more than ten DIFEs");
+    for (let byte = dif; byte & EXTENSION; byte = byteAt(this.bytes, this.at++)) {
+      if (this.at - this.start > MAX_EXTENSIONS) return this.fail("more than ten DIFEs");
       if (this.at >= this.bytes.length) return this.fail(ENDS_EARLY);
-      byte = byteAt(this.bytes, this.at++);
-      this.subunit |= ((byte >> 6) & 1) << index;
-      this.tariff |= ((byte >> 4) & 3) << (2 * index);
-      // Storage numbers reach 41 bits, which is past JavaScript's shifts.
-      this.storage += (byte & 0x0f) * 2 ** (4 * index + 1);
     }
     return true;
   }
 
   private readVib(): boolean {
     if (this.at >= this.bytes.length) return this.fail(ENDS_EARLY);
+    this.vifAt = this.at;
     this.vif = byteAt(this.bytes, this.at++);
     this.textStart = this.textEnd = this.at;
     if ((this.vif & 0x7f) !== PLAIN_TEXT) return this.readVifes();

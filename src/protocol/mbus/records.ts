@@ -1,8 +1,8 @@
-import { abbCodes, abbRegister, isAbbElectricity } from "./abb";
+import { byteAt } from "../../core/bytes";
 import type { Identity } from "./identity";
-import { opaqueVendorCodes, readMeaning } from "./meaning";
-import { type DataRecord, RECORD_FUNCTIONS } from "./record";
+import type { DataRecord } from "./record";
 import { type PlainTextLayout, RecordCursor } from "./record-cursor";
+import { Dialect, knownHeader, learnHeader, type RecordHeader, vendorDialect } from "./record-header";
 import { readValue } from "./values";
 
 export interface RecordBlock {
@@ -14,55 +14,62 @@ export interface RecordBlock {
   unread?: { reason: string; bytes: Uint8Array; damaged: boolean };
 }
 
-/** The header version of the Delta generation. ABB's subunit table is documented for its successors only. */
-const ABB_DELTA = 0x02;
+const TEXT_WITH_VIFES = 0xfc;
 
-function parsesCleanly(bytes: Uint8Array, layout: PlainTextLayout): boolean {
-  const cursor = new RecordCursor(bytes, layout);
+function parsesCleanly(bytes: Uint8Array, start: number, layout: PlainTextLayout): boolean {
+  const cursor = new RecordCursor(bytes, start, layout);
   while (cursor.next()) {
-    if (bytes.subarray(cursor.textStart, cursor.textEnd).some((byte) => (byte & 0x7f) < 0x20)) return false;
+    for (let at = cursor.textStart; at < cursor.textEnd; at++) if ((byteAt(bytes, at) & 0x7f) < 0x20) return false;
   }
   return cursor.stop !== "damaged";
 }
 
-function plainTextLayout(bytes: Uint8Array): PlainTextLayout {
-  const textWithVifes = 0xfc;
-  const isOther =
-    bytes.includes(textWithVifes) && !parsesCleanly(bytes, "text-first") && parsesCleanly(bytes, "vifes-first");
-  return isOther ? "vifes-first" : "text-first";
+function readRecord(header: RecordHeader, bytes: Uint8Array, start: number, dialect: number): DataRecord {
+  const { kind, meaning, form } = header;
+  const dataStart = start + header.ownLength;
+  const dataEnd = dataStart + header.dataLength;
+  const value =
+    dialect & Dialect.highByteFirst
+      ? readValue(form, bytes.slice(dataStart, dataEnd).reverse(), 0, dataEnd - dataStart, meaning)
+      : readValue(form, bytes, dataStart, dataEnd, meaning);
+  return { kind, value, source: bytes, start, end: dataEnd };
 }
 
-function readRecord(cursor: RecordCursor, isAbb: boolean, highByteFirst: boolean): DataRecord {
-  const meaning = readMeaning(cursor, isAbb ? abbCodes : opaqueVendorCodes, highByteFirst);
-  if (isAbb && meaning.type === "time" && cursor.coding === "bcd") meaning.type = "bcd-time";
-  const data = cursor.bytes.subarray(cursor.dataStart, cursor.dataEnd);
+function readBlock(bytes: Uint8Array, start: number, dialect: number): RecordBlock {
+  const layout = dialect & Dialect.vifesFirst ? "vifes-first" : "text-first";
+  const records: DataRecord[] = [];
+  let layoutMatters = false;
+  let stopped: RecordCursor | undefined;
+  for (let at = start; at < bytes.length; ) {
+    let header = knownHeader(bytes, at, dialect);
+    if (!header || at + header.ownLength + header.dataLength > bytes.length) {
+      const cursor = new RecordCursor(bytes, at, layout);
+      if (!cursor.next()) {
+        stopped = cursor;
+        break;
+      }
+      at = cursor.start;
+      header = knownHeader(bytes, at, dialect) ?? learnHeader(cursor, dialect);
+    }
+    records.push(readRecord(header, bytes, at, dialect));
+    layoutMatters ||= header.vif === TEXT_WITH_VIFES;
+    at += header.ownLength + header.dataLength;
+  }
+  const isInDoubt = (layoutMatters || stopped?.vif === TEXT_WITH_VIFES) && layout === "text-first";
+  if (isInDoubt && !parsesCleanly(bytes, start, "text-first") && parsesCleanly(bytes, start, "vifes-first"))
+    return readBlock(bytes, start, dialect | Dialect.vifesFirst);
+  const rest = stopped?.stop && bytes.slice(stopped.start);
+  const unread =
+    rest && stopped?.stop === "damaged" ? { reason: stopped.problem, bytes: rest, damaged: true } : undefined;
   return {
-    function: RECORD_FUNCTIONS[cursor.functionCode] ?? "instantaneous",
-    storage: cursor.storage,
-    tariff: cursor.tariff,
-    subunit: cursor.subunit,
-    quantity: meaning.quantity,
-    unit: meaning.unit,
-    direction: meaning.direction,
-    phase: meaning.phase,
-    qualifiers: meaning.qualifiers,
-    value: readValue(cursor.coding, highByteFirst ? data.toReversed() : data, meaning),
-    bytes: cursor.bytes.subarray(cursor.start, cursor.dataEnd),
+    records,
+    moreFollows: stopped?.stop === "more-follows",
+    manufacturerData: unread ? undefined : rest,
+    unread,
   };
 }
 
 /** Never throws: a record that cannot be delimited ends the list, and the earlier ones stand. */
-export function readRecords(bytes: Uint8Array, identity?: Identity, highByteFirst = false): RecordBlock {
-  const isAbb = isAbbElectricity(identity);
-  const resolvesSubunits = isAbb && identity?.version !== ABB_DELTA;
-  const cursor = new RecordCursor(bytes, plainTextLayout(bytes));
-  const records: DataRecord[] = [];
-  while (cursor.next()) {
-    const record = readRecord(cursor, isAbb, highByteFirst);
-    records.push(resolvesSubunits ? { ...record, ...abbRegister(record) } : record);
-  }
-  const rest = bytes.subarray(cursor.start);
-  if (cursor.stop === "damaged")
-    return { records, moreFollows: false, unread: { reason: cursor.problem, bytes: rest, damaged: true } };
-  return { records, moreFollows: cursor.stop === "more-follows", manufacturerData: cursor.stop && rest };
+export function readRecords(bytes: Uint8Array, identity?: Identity, highByteFirst = false, start = 0): RecordBlock {
+  return readBlock(bytes, start, vendorDialect(identity) | (highByteFirst ? Dialect.highByteFirst : 0));
 }

@@ -1,6 +1,6 @@
 import { byteAt, hexByte } from "../../core/bytes";
 import { FIXED_STRUCTURE_LENGTH, readFixedStructure } from "./fixed-structure";
-import { type Identity, readIdentity } from "./identity";
+import { type Identity, readIdentity, readWord } from "./identity";
 import { type RecordBlock, readRecords } from "./records";
 
 /** The application layer of one long frame. */
@@ -57,54 +57,57 @@ const APPLICATION_ERRORS = [
   "too many readouts",
 ];
 
-type Header = Pick<Telegram, "identity" | "accessNumber" | "status" | "signature">;
-
-function readHeader(data: Uint8Array, { header, highByteFirst }: Layout): Header {
-  if (header === 0) return {};
+/** With every key, so that all telegrams have one shape. */
+function withHeader(ci: number, data: Uint8Array, header: number, highByteFirst = false): Telegram {
   const at = header - SHORT_HEADER;
   return {
+    ci,
     identity: header === LONG_HEADER ? readIdentity(data, highByteFirst) : undefined,
-    accessNumber: byteAt(data, at),
-    status: byteAt(data, at + 1),
-    signature: new DataView(data.buffer, data.byteOffset).getUint16(at + 2, !highByteFirst),
+    accessNumber: header > 0 ? byteAt(data, at) : undefined,
+    status: header > 0 ? byteAt(data, at + 1) : undefined,
+    signature: header > 0 ? readWord(data, at + 2, highByteFirst) : undefined,
+    records: [],
+    moreFollows: false,
+    manufacturerData: undefined,
+    unread: undefined,
   };
 }
 
 /** Old meters put junk in the signature and send clear data, so only the two AES modes count. */
-function isEncrypted(signature: number, body: Uint8Array): boolean {
+function isEncrypted(signature: number, data: Uint8Array, start: number): boolean {
   const mode = (signature >> 8) & 0x1f;
   const blocks = (signature >> 4) & 0x0f;
-  const decryptedByConverter = body[0] === 0x2f && body[1] === 0x2f;
-  return (mode === 5 || mode === 7) && blocks > 0 && !decryptedByConverter;
+  if ((mode !== 5 && mode !== 7) || blocks === 0) return false;
+  const decryptedByConverter = data[start] === 0x2f && data[start + 1] === 0x2f;
+  return !decryptedByConverter;
+}
+
+function unreadable(telegram: Telegram, reason: string, damaged: boolean, bytes: Uint8Array): Telegram {
+  return { ...telegram, unread: { reason, bytes, damaged } };
 }
 
 /** Decodes the bytes after the CI field. It never throws: what it cannot read is in `unread`, with the reason. */
 export function decodeTelegram(ci: number, data: Uint8Array): Telegram {
-  const empty = { ci, records: [], moreFollows: false };
-  const unreadable = (reason: string, damaged: boolean, bytes = data) => ({
-    ...empty,
-    unread: { reason, bytes, damaged },
-  });
   const layout = layouts.get(ci);
-  if (!layout) return unreadable(`unknown CI field ${hexByte(ci)}`, false);
-  if (data.length < layout.header) return unreadable("the header ends early", true);
-  const header = readHeader(data, layout);
-  const body = data.subarray(layout.header);
-  const code = body[0] ?? 0;
-  switch (layout.body) {
-    case "error":
-      return { ...empty, ...header, applicationError: { code, reason: APPLICATION_ERRORS[code] ?? `error ${code}` } };
-    case "alarm":
-      return { ...empty, ...header, alarm: code };
-    case "fixed":
-      if (data.length === FIXED_STRUCTURE_LENGTH) {
-        return { ...empty, ...readFixedStructure(data, layout.highByteFirst ?? false) };
-      }
-      return unreadable("a fixed structure must have 16 bytes", true);
-    case "records":
-      if (isEncrypted(header.signature ?? 0, body)) {
-        return { ...header, ...unreadable("the records are encrypted", false, body) };
-      }
-      return { ci, ...header, ...readRecords(body, header.identity, layout.highByteFirst) };
+  if (!layout) return unreadable(withHeader(ci, data, 0), `unknown CI field ${hexByte(ci)}`, false, data);
+  const { header, body, highByteFirst = false } = layout;
+  if (data.length < header) return unreadable(withHeader(ci, data, 0), "the header ends early", true, data);
+  const telegram = withHeader(ci, data, header, highByteFirst);
+  if (body === "fixed") {
+    if (data.length === FIXED_STRUCTURE_LENGTH) return { ...telegram, ...readFixedStructure(data, highByteFirst) };
+    return unreadable(telegram, "a fixed structure must have 16 bytes", true, data);
   }
+  if (body !== "records") {
+    const code = data[header] ?? 0;
+    if (body === "alarm") return { ...telegram, alarm: code };
+    return { ...telegram, applicationError: { code, reason: APPLICATION_ERRORS[code] ?? `error ${code}` } };
+  }
+  if (isEncrypted(telegram.signature ?? 0, data, header))
+    return unreadable(telegram, "the records are encrypted", false, data.subarray(header));
+  const block = readRecords(data, telegram.identity, highByteFirst, header);
+  telegram.records = block.records;
+  telegram.moreFollows = block.moreFollows;
+  telegram.manufacturerData = block.manufacturerData;
+  telegram.unread = block.unread;
+  return telegram;
 }

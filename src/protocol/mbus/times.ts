@@ -1,5 +1,5 @@
 import { byteAt } from "../../core/bytes";
-import { type CalendarFields, formatDate, formatDateTime, formatTime, isRealMoment } from "../../core/calendar";
+import { type CalendarFields, isRealMoment } from "../../core/calendar";
 import { readBcd } from "./numbers";
 import { invalid, type RecordValue } from "./record";
 
@@ -19,32 +19,43 @@ function dateFields(data: Uint8Array, at: number, century = 0): CalendarFields |
     year: year === undefined ? undefined : 1900 + 100 * (century || (year <= 80 ? 1 : 0)) + year,
     month: unless(high & 0x0f, 15),
     day: unless(low & 0x1f, 0),
+    hour: undefined,
+    minute: undefined,
+    second: undefined,
   };
 }
 
-function clockFields(second: number, minute: number, hour: number): CalendarFields {
-  return { second: unless(second & 0x3f, 63), minute: unless(minute & 0x3f, 63), hour: unless(hour & 0x1f, 31) };
+function withClock(fields: CalendarFields, second: number, minute: number, hour: number): CalendarFields {
+  fields.second = unless(second & 0x3f, 63);
+  fields.minute = unless(minute & 0x3f, 63);
+  fields.hour = unless(hour & 0x1f, 31);
+  return fields;
 }
 
-function checked(fields: CalendarFields | undefined, format: typeof formatDate, summerTime = false): RecordValue {
+function checked(
+  fields: CalendarFields | undefined,
+  parts: "date" | "clock" | "both",
+  summerTime = false,
+): RecordValue {
   if (!fields || !isRealMoment(fields)) return NO_DATE;
-  return { kind: "time", text: format(fields), ...(summerTime && { summerTime }) };
+  return { kind: "time", fields, parts, summerTime };
 }
 
 /** The length picks the type: G (2 bytes), J (3), F (4) or I (6). */
-export function readTime(data: Uint8Array): RecordValue | undefined {
-  const [first = 0, second = 0, third = 0] = data;
-  if (data.length === 2) return checked(dateFields(data, 0), formatDate);
-  if (data.length === 3) return checked(clockFields(first, second, third), formatTime);
-  if (data.length === 4) {
-    const date = first & 0x80 ? undefined : dateFields(data, 2, (second >> 5) & 3);
-    return checked(date && { ...date, ...clockFields(0, first, second) }, formatDateTime, second >= 0x80);
+export function readTime(data: Uint8Array, start = 0, end = data.length): RecordValue | undefined {
+  const length = end - start;
+  if (length === 2) return checked(dateFields(data, start), "date");
+  if (length !== 3 && length !== 4 && length !== 6) return undefined;
+  const first = byteAt(data, start);
+  const second = byteAt(data, start + 1);
+  const third = byteAt(data, start + 2);
+  if (length === 3) return checked(withClock({}, first, second, third), "clock");
+  if (length === 4) {
+    const date = first & 0x80 ? undefined : dateFields(data, start + 2, (second >> 5) & 3);
+    return checked(date && withClock(date, 0, first, second), "both", second >= 0x80);
   }
-  if (data.length === 6) {
-    const date = second & 0x80 ? undefined : dateFields(data, 3);
-    return checked(date && { ...date, ...clockFields(first, second, third) }, formatDateTime, (first & 0x40) !== 0);
-  }
-  return undefined;
+  const date = second & 0x80 ? undefined : dateFields(data, start + 3);
+  return checked(date && withClock(date, first, second, third), "both", (first & 0x40) !== 0);
 }
 
 /** Splits ABB's six BCD bytes: second, minute, hour, and a six-digit rest. */
@@ -61,7 +72,7 @@ export function readBcdTime(data: Uint8Array): RecordValue {
   if (!clock) return NO_DATE;
   const { rest } = clock;
   const date = { year: 2000 + Math.floor(rest / 10_000), month: Math.floor(rest / 100) % 100, day: rest % 100 };
-  return checked({ ...clock, ...date }, formatDateTime);
+  return checked({ ...clock, ...date }, "both");
 }
 
 /** The rest is a number of days. The result is in seconds. */

@@ -1,57 +1,94 @@
-import { latin1, toHex } from "../../core/bytes";
-import { type Decimal, expandFloat, type Integer, multiply, shift, shortestFloat } from "../../core/decimal";
-import { isMostNegative, readBcd, readInteger } from "./numbers";
+import { byteAt, toHex } from "../../core/bytes";
+import { type Integer, multiply } from "../../core/decimal";
+import { isMostNegative, readBcd, readInteger, readReal } from "./numbers";
 import { invalid, type Meaning, type RecordValue } from "./record";
 import type { Coding } from "./record-cursor";
 import { readBcdDuration, readBcdTime, readTime } from "./times";
 
+/** How a record's data is to be read. Numbers, since a switch on them is a jump. */
+const Form = {
+  measurement: 0,
+  signed: 1,
+  unsigned: 2,
+  bcd: 3,
+  negativeBcd: 4,
+  real: 5,
+  time: 6,
+  bcdTime: 7,
+  bcdDuration: 8,
+  text: 9,
+  opaque: 10,
+  invalid: 11,
+} as const;
+export type ValueForm = (typeof Form)[keyof typeof Form];
+
 /** Longer binary data is a key or a container, not a count. */
 const WIDEST_INTEGER = 8;
 
-function scale(value: Decimal, meaning: Meaning): Decimal {
-  return shift(multiply(value, meaning.factor), meaning.exponent);
+export function valueForm(coding: Coding, length: number, { unusable, qualifiers, type, unit }: Meaning): ValueForm {
+  if (unusable) return Form.invalid;
+  if (qualifiers.some((qualifier) => qualifier.includes("compact profile"))) return Form.opaque;
+  if (coding === "text" && type !== "time") return Form.text;
+  if (length === 0) return Form.invalid;
+  if (type === "time") return coding === "integer" ? Form.time : Form.opaque;
+  if (type === "bcd-time") return Form.bcdTime;
+  if (type === "bcd-duration") return coding === "bcd" ? Form.bcdDuration : Form.opaque;
+  if (coding === "real") return Form.real;
+  if (coding === "bcd" || coding === "negative-bcd") return coding === "bcd" ? Form.bcd : Form.negativeBcd;
+  if (length > WIDEST_INTEGER && unit === "") return Form.opaque;
+  if (type === "unsigned") return Form.unsigned;
+  return unit === "" ? Form.signed : Form.measurement;
 }
 
-function scaledInteger(digits: Integer, meaning: Meaning): RecordValue {
-  return { kind: "number", number: scale({ digits, exponent: 0 }, meaning) };
+function scaled(digits: Integer, { exponent, factor }: Meaning): RecordValue {
+  return { kind: "number", number: multiply({ digits, exponent }, factor) };
 }
 
-function opaque(data: Uint8Array): RecordValue {
-  return { kind: "bytes", hex: toHex(data, " ") };
+function opaque(data: Uint8Array, start: number, end: number): RecordValue {
+  return { kind: "bytes", hex: toHex(data.slice(start, end), " ") };
 }
 
-function readReal(data: Uint8Array, meaning: Meaning): RecordValue {
-  const real = new DataView(data.buffer, data.byteOffset, 4).getFloat32(0, true);
-  if (!Number.isFinite(real)) return invalid("not a finite number");
-  return {
-    kind: "number",
-    number: scale(expandFloat(real), meaning),
-    shortest: scale(shortestFloat(real, 32), meaning),
-  };
+/** It is sent backwards, and ends at a zero. */
+function readText(data: Uint8Array, start: number, end: number): RecordValue {
+  const codes: number[] = [];
+  for (let at = end - 1; at >= start && data[at] !== 0; at--) codes.push(byteAt(data, at));
+  return { kind: "text", text: String.fromCharCode(...codes) };
 }
 
-function readDecimalDigits(data: Uint8Array, negated: boolean, meaning: Meaning): RecordValue {
-  const digits = readBcd(data);
-  if (digits === undefined) return invalid(`not decimal digits: ${toHex(data.toReversed())}`);
-  return scaledInteger(negated && digits !== 0 ? -digits : digits, meaning);
-}
-
-/** `data` is low byte first. */
-export function readValue(coding: Coding, data: Uint8Array, meaning: Meaning): RecordValue {
-  if (meaning.unusable) return invalid(meaning.unusable);
-  if (meaning.qualifiers.some((qualifier) => qualifier.includes("compact profile"))) return opaque(data);
-  if (coding === "text" && meaning.type !== "time") {
-    const [text = ""] = latin1(data.toReversed()).split("\0");
-    return { kind: "text", text };
+/** The data is low byte first. */
+export function readValue(
+  form: ValueForm,
+  data: Uint8Array,
+  start: number,
+  end: number,
+  meaning: Meaning,
+): RecordValue {
+  if (form <= Form.unsigned) {
+    if (form === Form.measurement && isMostNegative(data, start, end)) return invalid("marked invalid");
+    return scaled(readInteger(data, start, end, form !== Form.unsigned), meaning);
   }
-  if (data.length === 0) return invalid("no data");
-  if (meaning.type === "time") return (coding === "integer" ? readTime(data) : undefined) ?? opaque(data);
-  if (meaning.type === "bcd-time") return readBcdTime(data);
-  if (meaning.type === "bcd-duration") return coding === "bcd" ? readBcdDuration(data) : opaque(data);
-  if (coding === "real") return readReal(data, meaning);
-  if (coding === "bcd" || coding === "negative-bcd") return readDecimalDigits(data, coding !== "bcd", meaning);
-  const signed = meaning.type === "signed";
-  if (data.length > WIDEST_INTEGER && meaning.unit === "") return opaque(data);
-  if (signed && meaning.unit !== "" && isMostNegative(data)) return invalid("marked invalid");
-  return scaledInteger(readInteger(data, signed), meaning);
+  switch (form) {
+    case Form.bcd:
+    case Form.negativeBcd: {
+      const digits = readBcd(data, start, end);
+      if (digits === undefined) return invalid(`not decimal digits: ${toHex(data.slice(start, end).reverse())}`);
+      return scaled(form === Form.negativeBcd && digits !== 0 ? -digits : digits, meaning);
+    }
+    case Form.real: {
+      const real = readReal(data, start);
+      return Number.isFinite(real) ? { kind: "real", real, scale: meaning } : invalid("not a finite number");
+    }
+    case Form.time:
+      return readTime(data, start, end) ?? opaque(data, start, end);
+    case Form.bcdTime:
+      return readBcdTime(data.subarray(start, end));
+    case Form.bcdDuration:
+      return readBcdDuration(data.subarray(start, end));
+    case Form.text:
+      return readText(data, start, end);
+    case Form.opaque:
+      return opaque(data, start, end);
+    default:
+      return invalid(meaning.unusable ?? "no data");
+  }
 }

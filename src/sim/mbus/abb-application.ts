@@ -5,6 +5,7 @@ import { QUANTITIES, type Quantity, RESET_COUNTERS } from "../../meter/catalogue
 import { Command } from "../../protocol/mbus/frame";
 import { ABB, ELECTRICITY, type Identity } from "../../protocol/mbus/identity";
 import type { DataRecord } from "../../protocol/mbus/record";
+import { timeText } from "../../protocol/mbus/record";
 import { readRecords } from "../../protocol/mbus/records";
 import type { ElectricityMeter } from "../electricity/meter";
 import type { Faults } from "../faults";
@@ -23,7 +24,8 @@ const NOT_IN_READOUT = /^THD_|^HARDWARE|^TARIFF_SOURCE/;
 const CLEAR = 0x07;
 
 function kindOf(record: DataRecord | undefined): string {
-  return JSON.stringify([record?.quantity, record?.subunit, record?.storage, record?.tariff, record?.qualifiers]);
+  const { quantity, subunit, storage, tariff, qualifiers } = record?.kind ?? {};
+  return JSON.stringify([quantity, subunit, storage, tariff, qualifiers]);
 }
 
 /** An ABB EQ meter's readouts and commands. */
@@ -99,7 +101,7 @@ export class AbbApplication implements MbusApplication {
     const id = candidates.find((entry) => kindOf(decode(this.record(entry))) === kindOf(command))?.id;
     if (!id || !command) return;
     const { value } = command;
-    if (value.kind === "time") this.meter.setTime(parseLocalTime(value.text) ?? this.meter.localTime);
+    if (value.kind === "time") this.meter.setTime(parseLocalTime(timeText(value) ?? "") ?? this.meter.localTime);
     else if (value.kind === "number") this.meter.write(id, Number(formatDecimal(value.number)));
     else if (data.at(-1) === CLEAR && RESET_COUNTERS[id]) this.meter.resetEnergy(id);
     else if (data.at(-1) === CLEAR) this.meter.write(id, 0);

@@ -3,6 +3,7 @@ import { concat, parseHex, toHex } from "../../core/bytes";
 import { DAY_MS, type LocalTime, parseLocalTime } from "../../core/calendar";
 import { demandUnit, placedIn, quantity } from "../../meter/catalogue/quantities";
 import { DemandCode, LIMITS, LoadStatus, type LogName } from "../../meter/catalogue/settings";
+import { timeText } from "../../protocol/mbus/record";
 import { readBcdTime, readTime } from "../../protocol/mbus/times";
 import type { SimHistory } from "../electricity/history";
 import { harmonic } from "../electricity/instruments";
@@ -32,7 +33,7 @@ const INTERVAL_STATUS_BITS = [
 
 function timeOf(hex: string): LocalTime {
   const value = hex.length === 4 ? readTime(parseHex(hex)) : readBcdTime(parseHex(hex));
-  return (value?.kind === "time" ? parseLocalTime(value.text) : undefined) ?? 0;
+  return parseLocalTime(timeText(value) ?? "") ?? 0;
 }
 
 /** From the end of that day back. */

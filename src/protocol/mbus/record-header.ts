@@ -1,0 +1,82 @@
+import { byteAt } from "../../core/bytes";
+import { abbCodes, abbRegister, isAbbElectricity } from "./abb";
+import type { Identity } from "./identity";
+import { opaqueVendorCodes, readMeaning } from "./meaning";
+import { type Meaning, RECORD_FUNCTIONS, type RecordKind } from "./record";
+import type { RecordCursor } from "./record-cursor";
+import { type ValueForm, valueForm } from "./values";
+
+/** What the bytes before a record's data say. It is shared between records, and must not be changed. */
+export interface RecordHeader {
+  ownLength: number;
+  dataLength: number;
+  vif: number;
+  kind: RecordKind;
+  meaning: Meaning;
+  form: ValueForm;
+}
+
+/** Bits for all that changes what a header's bytes mean. */
+export const Dialect = { abbCodes: 1, abbSubunits: 2, highByteFirst: 4, vifesFirst: 8 } as const;
+/** The header version of the Delta generation. ABB's subunit table is documented for its successors only. */
+const ABB_DELTA = 0x02;
+
+export function vendorDialect(identity: Identity | undefined): number {
+  if (!isAbbElectricity(identity)) return 0;
+  return identity?.version === ABB_DELTA ? Dialect.abbCodes : Dialect.abbCodes | Dialect.abbSubunits;
+}
+
+function readDifs({ bytes, start, vifAt }: RecordCursor) {
+  const dif = byteAt(bytes, start);
+  const place = { storage: (dif >> 6) & 1, tariff: 0, subunit: 0 };
+  for (const [index, dife] of bytes.subarray(start + 1, vifAt).entries()) {
+    place.subunit |= ((dife >> 6) & 1) << index;
+    place.tariff |= ((dife >> 4) & 3) << (2 * index);
+    // Storage numbers reach 41 bits, which is past JavaScript's shifts.
+    place.storage += (dife & 0x0f) * 2 ** (4 * index + 1);
+  }
+  return { function: RECORD_FUNCTIONS[(dif >> 4) & 3] ?? "instantaneous", ...place };
+}
+
+function readHeader(cursor: RecordCursor, dialect: number): RecordHeader {
+  const isAbb = (dialect & Dialect.abbCodes) !== 0;
+  const meaning = readMeaning(cursor, isAbb ? abbCodes : opaqueVendorCodes, (dialect & Dialect.highByteFirst) !== 0);
+  if (isAbb && meaning.type === "time" && cursor.coding === "bcd") meaning.type = "bcd-time";
+  const { quantity, unit, direction, phase, qualifiers } = meaning;
+  const kind = { ...readDifs(cursor), quantity, unit, direction, phase, qualifiers };
+  if (dialect & Dialect.abbSubunits) Object.assign(kind, abbRegister(kind));
+  const [ownLength, dataLength] = [cursor.dataStart - cursor.start, cursor.dataEnd - cursor.dataStart];
+  return { ownLength, dataLength, vif: cursor.vif, kind, meaning, form: valueForm(cursor.coding, dataLength, meaning) };
+}
+
+// Meters send the same few headers for years, so each is worked out once and kept in a trie of its bytes. A node is
+// 256 steps: to another node, to a header (negative), or nowhere (0). The first nodes are the dialects' roots.
+const [ROOTS, MOST_NODES, MOST_HEADERS] = [16, 4096, 4096];
+const steps = new Int16Array(256 * MOST_NODES);
+let nodeCount = ROOTS;
+let headers: RecordHeader[] = [];
+
+/** The header that begins at `start`, if it has been seen before. */
+export function knownHeader(bytes: Uint8Array, start: number, dialect: number): RecordHeader | undefined {
+  for (let node = dialect, at = start; at < bytes.length; at++) {
+    node = steps[(node << 8) | byteAt(bytes, at)] as number;
+    if (node <= 0) return node < 0 ? headers[~node] : undefined;
+  }
+  return undefined;
+}
+
+export function learnHeader(cursor: RecordCursor, dialect: number): RecordHeader {
+  const { bytes, start, dataStart } = cursor;
+  const header = readHeader(cursor, dialect);
+  if (nodeCount + header.ownLength > MOST_NODES || headers.length === MOST_HEADERS) {
+    steps.fill(0);
+    [nodeCount, headers] = [ROOTS, []];
+  }
+  let node = dialect;
+  for (const byte of bytes.subarray(start, dataStart - 1)) {
+    steps[(node << 8) | byte] ||= nodeCount++;
+    node = steps[(node << 8) | byte] as number;
+  }
+  steps[(node << 8) | byteAt(bytes, dataStart - 1)] = ~(headers.push(header) - 1);
+  return header;
+}
