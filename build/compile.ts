@@ -47,6 +47,9 @@ export async function compile(outfile: string, options: Options = {}): Promise<s
     plugins: [portableHerdsman],
     metafile: true,
     bytecode: true,
+    format: "esm",
+    // What is imported on demand then costs no memory until it is used.
+    splitting: true,
     minify: { syntax: true, whitespace: true },
     // With these fixed, the other architecture's addon is left out.
     define: {

@@ -24,7 +24,7 @@ import { sleep, systemTimers as timers } from "./core/timers";
 import { Exports } from "./export/exports";
 import { ProgramSwap } from "./gateway/firmware/program-swap";
 import { TRIAL_VARIABLE } from "./gateway/firmware/trial";
-import { Gateway } from "./gateway/gateway";
+import { Gateway, type GatewayParts } from "./gateway/gateway";
 import type { Board, Host } from "./gateway/host";
 import { Lifecycle } from "./gateway/lifecycle";
 import { Nameplate } from "./gateway/nameplate";
@@ -37,7 +37,7 @@ import type { Buses, MeterBus } from "./meter/meter-bus";
 import { ModbusBus } from "./meter/modbus/bus";
 import { ZigbeeBus } from "./meter/zigbee/bus";
 import { claimDataFolder, type DataFiles, dataFiles, flagFile, orderFactoryReset } from "./store/data-folder";
-import { openDatabase } from "./store/database";
+import { DAMAGE_ADVICE, openDatabase } from "./store/database";
 import { HistoryStore } from "./store/history/history-store";
 import { HISTORY_MIGRATIONS } from "./store/history/migrations";
 import { Store } from "./store/store";
@@ -47,6 +47,7 @@ import { keptSecrets } from "./store/zigbee-folder";
 const REPLY_MS = 200;
 /** A silent coordinator must not keep the other buses down. */
 const LONGEST_OPENING_MS = 6000;
+const HISTORY_ADVICE = "restore a backup, or move the file away to begin a new history";
 const IS_TRIAL = process.env[TRIAL_VARIABLE] !== undefined;
 
 /** Set by the build. */
@@ -104,10 +105,17 @@ async function openPort({ name, connection }: MeterBus, waitForIt: boolean, log:
 }
 
 /** The certificate is made after the database is set up, so finding it alone means that the database was lost. */
-function refuseLostDatabase(store: Store, files: DataFiles): void {
-  if (Nameplate.existsIn(store) || !existsSync(files.tlsCertificate)) return;
-  const advice = 'restore it, or start again from admin/admin with "g13 factory-reset"';
-  throw new G13Error("storage", `${files.database} is missing or empty, but the folder has been used; ${advice}`);
+async function openGateway(parts: GatewayParts): Promise<Gateway> {
+  const { store, files } = parts;
+  const unusable = (why: string) => new G13Error("storage", `${files.database} ${why}; ${DAMAGE_ADVICE}`);
+  try {
+    if (Nameplate.existsIn(store) || !existsSync(files.tlsCertificate)) return await Gateway.open(parts);
+  } catch (error) {
+    // Damage within a row shows only as a row that makes no sense.
+    const isDamage = error instanceof SyntaxError || error instanceof TypeError || store.damage();
+    throw isDamage ? unusable(`is damaged (${messageOf(error)})`) : error;
+  }
+  throw unusable("is missing or empty, but the folder has been used");
 }
 
 function namesOf({ host }: GatewayConfig): string[] {
@@ -126,13 +134,13 @@ async function startServices(config: GatewayConfig, surroundings: Surroundings) 
   }
   const updateOutcome = IS_TRIAL ? undefined : swap?.settle();
   const store = parts.adopt(new Store(openDatabase(files.database)), (opened) => opened.close());
-  refuseLostDatabase(store, files);
 
   // A version on trial may yet be rolled back, so it leaves the history and the outside world alone.
-  const openHistory = () => new HistoryStore(openDatabase(IS_TRIAL ? ":memory:" : files.history, HISTORY_MIGRATIONS));
+  const openHistory = () =>
+    new HistoryStore(openDatabase(IS_TRIAL ? ":memory:" : files.history, HISTORY_MIGRATIONS, HISTORY_ADVICE));
   const { settings } = config;
   const names = () => namesOf(config);
-  const gateway = await Gateway.open({
+  const gateway = await openGateway({
     timers,
     systemClock: Date.now,
     openHistory,

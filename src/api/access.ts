@@ -13,8 +13,8 @@ export function passwordChangeRequired(): G13Error {
 
 /** A browser sends cached Basic credentials along with another site's form, too. */
 export function checkOrigin(request: Request): void {
-  const origin = request.headers.get("origin");
-  if (request.method === "GET" || origin === null) return;
+  const origin = request.method === "GET" ? null : request.headers.get("origin");
+  if (origin === null) return;
   if (URL.parse(origin)?.origin !== URL.parse(`https://${request.headers.get("host")}`)?.origin) {
     throw new G13Error("forbidden", "Forbidden. The request comes from another site");
   }

@@ -46,10 +46,16 @@ function basicCredentials(header: string): [name: string, password: string] {
   return [text.slice(0, colon), text.slice(colon + 1)];
 }
 
+async function verified(header: string, client: Client, { authenticator }: Gateway): Promise<User> {
+  const user = await authenticator.verify(...basicCredentials(header), client);
+  authenticator.noteAccepted(header, user);
+  return user;
+}
+
 /** By Basic authentication if the request has it, else by its session. Undefined where it has neither. */
-export async function identify(request: Request, client: Client, gateway: Gateway): Promise<User | undefined> {
+export function identify(request: Request, client: () => Client, gateway: Gateway): User | Promise<User> | undefined {
   const header = request.headers.get("authorization");
-  if (header !== null) return gateway.authenticator.verify(...basicCredentials(header), client);
+  if (header !== null) return gateway.authenticator.shortcut(header) ?? verified(header, client(), gateway);
   const token = sessionToken(request);
   return token === undefined ? undefined : gateway.sessions.userOf(token);
 }

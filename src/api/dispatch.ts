@@ -11,7 +11,7 @@ import { clientOf, identify } from "./credentials";
 import { EventStream, eventStream } from "./event-stream";
 import { jsonStream, Streamed } from "./json-stream";
 import { LastErrors } from "./last-errors";
-import { errorResponse, okResponse } from "./responses";
+import { errorResponse, jsonOf, okResponse } from "./responses";
 import { type Call, Raw, type Route } from "./route";
 
 /** Of logged-in users. Each holds a connection while it waits for a bus or a slow reader. */
@@ -34,7 +34,7 @@ export class Dispatcher {
     const { gateway, lastErrors } = this;
     let user: User | undefined;
     try {
-      const client = clientOf(server?.requestIP(request));
+      const client = () => clientOf(server?.requestIP(request));
       checkOrigin(request);
       user = await identify(request, client, gateway);
       if (!user) throw new G13Error("unauthenticated", "no credentials");
@@ -83,7 +83,7 @@ export class Dispatcher {
     const { request, user, client, body } = call;
     const entry = {
       user: user.name,
-      client: client.address,
+      client: client().address,
       action: `${route.method} ${new URL(request.url).pathname}`,
       body,
     };
@@ -120,7 +120,7 @@ export class Dispatcher {
     const id = notes.length > 0 ? lastErrors.record(user.name, notes.join("; ")) : 0;
     return reply instanceof Raw
       ? okResponse(reply.body, id, { ...headers, ...reply.headers })
-      : okResponse(JSON.stringify(reply), id, headers);
+      : okResponse(jsonOf(reply), id, headers);
   }
 
   private admit(call: Call): void {

@@ -2,6 +2,7 @@ import { type TSchema, type TUnsafe, Type } from "@sinclair/typebox";
 import { formatDecimal, shift } from "../core/decimal";
 import { QUANTITIES, type Quantity, type QuantityId } from "../meter/catalogue/quantities";
 import type { Reading, Value } from "../meter/meter";
+import { shared } from "./responses";
 
 /** How the manual writes one value, which differs between resources. */
 export interface Notation {
@@ -36,10 +37,14 @@ export const NUMBER_WITH_UNIT: Notation = {
   write: (value, { unit }) => [JSON.rawJSON(text(value)), unit],
 };
 
+type Groups = Record<string, Record<string, unknown>>;
+
 /** A reply made of groups of quantities, laid out as the catalogue's `place` column says. */
 export class QuantityResource {
   readonly items: readonly QuantityId[];
-  readonly schema: TUnsafe<Record<string, Record<string, unknown>>>;
+  readonly schema: TUnsafe<Groups>;
+  /** Many requests share one reading. */
+  private readonly shaped = new WeakMap<Reading, Groups | undefined>();
   private readonly members: readonly { entry: Quantity; group: string; key: string; notation: Notation }[];
 
   constructor(resource: string, notationOf: (group: string) => Notation = () => WITH_UNIT, onlyGroup?: string) {
@@ -62,8 +67,12 @@ export class QuantityResource {
   }
 
   /** What the meter lacks is left out, down to whole groups. Undefined where that is everything. */
-  shape({ values }: Reading): Record<string, Record<string, unknown>> | undefined {
-    let reply: Record<string, Record<string, unknown>> | undefined;
+  shape(reading: Reading): Readonly<Groups> | undefined {
+    return this.shaped.getOrInsertComputed(reading, () => this.groupsOf(reading));
+  }
+
+  private groupsOf({ values }: Reading): Groups | undefined {
+    let reply: Groups | undefined;
     for (const { entry, group, key, notation } of this.members) {
       const value = values.get(entry.id);
       if (value === undefined) continue;
@@ -71,6 +80,6 @@ export class QuantityResource {
       reply[group] ??= {};
       reply[group][key] = notation.write(value, entry);
     }
-    return reply;
+    return reply && shared(reply);
   }
 }

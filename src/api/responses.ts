@@ -45,6 +45,18 @@ function respond(
   return new Response(body, { status, headers });
 }
 
+const sharedTexts = new WeakMap<object, string>();
+
+/** For a reply that many requests will get, and that nobody changes: it is written as JSON once. */
+export function shared<Reply extends object>(reply: Reply): Reply {
+  sharedTexts.set(reply, JSON.stringify(reply));
+  return reply;
+}
+
+export function jsonOf(reply: unknown): string {
+  return sharedTexts.get(reply as object) ?? JSON.stringify(reply);
+}
+
 export function okResponse(body: string | ReadableStream, errorId: number, headers: Record<string, string>): Response {
   return respond(200, "application/json", body, errorId, headers);
 }

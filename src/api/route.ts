@@ -23,7 +23,8 @@ export interface Call<Body = unknown, Query = unknown> {
   exports: Exports;
   lastErrors: LastErrors;
   request: Request;
-  client: Client;
+  /** It takes a system call, so it is found only where it is needed. */
+  client(): Client;
   user: User;
   params: Record<string, string | undefined>;
   body: Body;

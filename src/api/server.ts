@@ -31,8 +31,8 @@ const NOT_FOUND = route({
 });
 
 /** Open, so that a supervisor needs no login. It tells only yes or no. */
-function health({ watchdog, recorder }: Gateway): Response {
-  const isWell = !watchdog.trouble && !recorder.trouble;
+function health(gateway: Gateway): Response {
+  const isWell = gateway.health.problems().length === 0;
   return Response.json(
     { status: isWell ? "ok" : "error" },
     { status: isWell ? 200 : 503, headers: { Server: "g13", "Cache-Control": "no-store" } },
@@ -75,6 +75,8 @@ export function serveApi(
       // Elysia's default shares the port, so a second gateway would silently take half the requests.
       const options = { ...limits, hostname: host, port, tls, reusePort: false, development: false };
       const server = makeApp(gateway, dispatcher, web).listen(options).server as Server<unknown>;
+      // Elysia adds one for each start, which would keep every earlier gateway in memory.
+      process.removeAllListeners("beforeExit");
       servers.add(server);
       return server;
     } catch (error) {

@@ -1,5 +1,4 @@
 import type { Readable } from "node:stream";
-import Busboy from "@fastify/busboy";
 import { concat, latin1 } from "../core/bytes";
 import { G13Error, messageOf } from "../core/errors";
 import { imageTooLarge, MOST_IMAGE_BYTES } from "../gateway/firmware/image-file";
@@ -28,6 +27,7 @@ async function* fileInForm(
   boundary: string,
   rest: AsyncIterable<Uint8Array>,
 ): AsyncGenerator<Uint8Array> {
+  const { Busboy } = await import("@fastify/busboy");
   const parser = new Busboy({
     headers: { "content-type": `multipart/form-data; boundary="${boundary}"` },
     limits: { parts: 20, fieldSize: 1024 },

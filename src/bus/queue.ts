@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { G13Error } from "../core/errors";
 
 /** Somebody is waiting for foreground work. Scans, status checks and retries of silent meters are background. */
@@ -6,6 +7,13 @@ export type Priority = "foreground" | "background";
 const MOST_WAITING = 1000;
 /** Under steady load, background work still gets every fifth turn. */
 const FOREGROUND_RUN = 4;
+
+const lowered = new AsyncLocalStorage<"background">();
+
+/** Every turn that `work` takes on a bus is a background one. */
+export function inBackground<Result>(work: () => Result): Result {
+  return lowered.run("background", work);
+}
 
 /** Gives out turns on one bus. */
 export class BusQueue {
@@ -21,7 +29,7 @@ export class BusQueue {
     if (this.waiting.foreground.length + this.waiting.background.length >= MOST_WAITING) {
       throw new G13Error("overloaded", `the bus already has ${MOST_WAITING} requests waiting`, { retryAfterMs: 5000 });
     }
-    if (this.busy) await new Promise<void>((takeTurn) => this.waiting[priority].push(takeTurn));
+    if (this.busy) await new Promise<void>((takeTurn) => this.waiting[lowered.getStore() ?? priority].push(takeTurn));
     this.busy = true;
     try {
       return await job();
@@ -37,7 +45,7 @@ export class BusQueue {
     const next = this.nextInLine();
     if (!next) return;
     await new Promise<void>((resume) => {
-      this.waiting.foreground.push(resume);
+      this.waiting[lowered.getStore() ?? "foreground"].push(resume);
       next();
     });
   }

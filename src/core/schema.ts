@@ -120,7 +120,7 @@ function explain({ type, path, schema, value, errors }: ValueError, whole: strin
 /** Throws an "invalid" error that names the first bad field. `whole` is what to call the value itself. */
 export function validate<Schema extends TSchema>(schema: Schema, input: unknown, whole: string): Static<Schema> {
   const value = coerce(schema, input);
-  const error = Value.Errors(schema, value).First();
+  const error = Value.Check(schema, value) ? undefined : Value.Errors(schema, value).First();
   if (error) throw new G13Error("invalid", explain(error, whole));
   return value as Static<Schema>;
 }

@@ -68,7 +68,7 @@ class Exposition {
 
 /** From the last poll, since a slow bus cannot be read at scrape time. An offline meter has no readings. */
 export function metrics(
-  { poller, analyser, buses, nameplate, recorder }: Gateway,
+  { poller, analyser, buses, nameplate, recorder, health }: Gateway,
   meters: readonly LiveMeter[],
 ): string {
   const out = new Exposition();
@@ -78,6 +78,7 @@ export function metrics(
     { serial: nameplate.serial, alias: nameplate.alias, version: VERSION },
     1,
   );
+  out.add("gateway_problems", "Problems of the gateway itself, such as a full disk", {}, health.problems().length);
   out.add("history_up", "Whether readings are being stored", {}, !recorder.trouble);
   for (const { name: bus, connection } of buses.values()) {
     const { load, isBehind } = poller.health(bus);

@@ -18,6 +18,7 @@ import { GatewayClock } from "./clock";
 import { EventLog } from "./events";
 import { ImageFile } from "./firmware/image-file";
 import { MeterUpdates } from "./firmware/meter-updates";
+import { Health } from "./health";
 import { type HistorySettings, Recorder } from "./history/recorder";
 import type { Host } from "./host";
 import type { LiveMeter } from "./live-meter";
@@ -83,6 +84,7 @@ export class Gateway {
   readonly image: ImageFile;
   readonly meterUpdates: MeterUpdates;
   readonly watchdog: Watchdog;
+  readonly health: Health;
   readonly certificates: Certificates;
   readonly poller: Poller;
   readonly recorder: Recorder;
@@ -141,6 +143,7 @@ export class Gateway {
     this.backups = new Backups(parts.files, this.recorder);
     this.saved = store.settings;
     this.watchdog = new Watchdog({ ...parts, events });
+    this.health = new Health({ ...parts, watchdog: this.watchdog, recorder: this.recorder });
     this.certificates = new Certificates({ ...parts, commonName: this.nameplate.serial });
   }
 

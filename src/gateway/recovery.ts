@@ -23,7 +23,7 @@ export function eraseDataFolder(folder: string): void {
   claimDataFolder(folder)[Symbol.dispose]();
 }
 
-/** Returns a password for one login, which must then change it. A running gateway sees it at once. */
+/** Returns a password for one login, which must then change it. A running gateway sees it within 0.1 s. */
 export async function assignRandomPassword(folder: string, name: string): Promise<string> {
   requireUsedFolder(folder);
   const password = randomBytes(8).toString("hex");

@@ -4,6 +4,9 @@ import { type Timers, waitAtMost } from "../core/timers";
 import { type LiveMeter, LONGEST_TURN_MS } from "./live-meter";
 import type { Registry } from "./registry";
 
+/** For the server, and for the first polls, which make a check needless. */
+const HEAD_START_MS = 250;
+
 /** Checks on the meters that nobody has read lately, so that their status stays true. Returns how to stop it. */
 export function watchStatus(registry: Registry, intervalMs: number, timers: Timers, log: Log): () => void {
   let stopped = false;
@@ -26,7 +29,7 @@ export function watchStatus(registry: Registry, intervalMs: number, timers: Time
     await Promise.all([...byBus.values()].map(checkBus));
     if (!stopped) cancel = timers.after(intervalMs / 4, round);
   };
-  if (intervalMs > 0) void round();
+  if (intervalMs > 0) cancel = timers.after(HEAD_START_MS, round);
   return () => {
     stopped = true;
     cancel();

@@ -105,6 +105,8 @@ export class Users {
       throw new G13Error("conflict", `the password of ${user.name} was changed by another request`);
     }
     this.store.users.save(changed);
+    // Or a damaged log could bring admin/admin back.
+    this.store.checkpoint();
     return changed;
   }
 

@@ -42,4 +42,6 @@ export interface MeterBus {
   attach(contact: Contact, options: MeterOptions): Meter;
 }
 
+export { inBackground } from "../bus/queue";
+
 export type Buses = ReadonlyMap<BusName, MeterBus>;

@@ -1,5 +1,5 @@
 import { Database } from "bun:sqlite";
-import { existsSync, mkdirSync, readdirSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { G13Error, systemCode, systemReason } from "../core/errors";
 import { removeDurably, replaceDurably, writeFileDurably } from "./durable";
@@ -66,7 +66,10 @@ function finishOrders(folder: string): void {
 function lock(folder: string): Database {
   const database = new Database(join(folder, "lock"));
   try {
-    database.run("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE");
+    database.run("PRAGMA journal_mode = OFF");
+    // An empty file could not be locked on a full disk.
+    if (statSync(database.filename).size === 0) database.run("PRAGMA user_version = 1");
+    database.run("BEGIN EXCLUSIVE");
     return database;
   } catch (error) {
     database.close();

@@ -1,4 +1,5 @@
 import type { Database } from "bun:sqlite";
+import { messageOf } from "../core/errors";
 import { AuditTable } from "./audit";
 import { EventsTable } from "./events";
 import { MetersTable, ScannedTable } from "./meters";
@@ -25,6 +26,21 @@ export class Store {
   /** All of `writes` or none. */
   atomically<Result>(writes: () => Result): Result {
     return this.database.transaction(writes)();
+  }
+
+  /** What is wrong with the file, if anything. */
+  damage(): string | undefined {
+    try {
+      const [first] = this.database.query("PRAGMA quick_check(1)").values().flat();
+      return first === "ok" ? undefined : String(first).split("\n").at(-1);
+    } catch (error) {
+      return messageOf(error);
+    }
+  }
+
+  /** Afterwards, losing the log cannot take back what has been written. */
+  checkpoint(): void {
+    this.database.run("PRAGMA wal_checkpoint(TRUNCATE)");
   }
 
   close(): void {

@@ -8,25 +8,29 @@ export interface User {
   mustChangePassword: boolean;
 }
 
+interface Account {
+  user: User;
+  rights: Map<string, Access>;
+  readAt: number;
+}
+
+/** How soon a change by another process, such as `g13 reset-password`, is noticed. */
+const REREAD_MS = 100;
+
 export class UsersTable {
+  /** Every request needs these. */
+  private readonly accounts = new Map<string, Account>();
+
   constructor(private readonly database: Database) {}
 
   get(name: string): User | undefined {
-    const row = this.database
-      .query<{ hash: string; mustChange: number }, [string]>(
-        "SELECT password_hash AS hash, must_change_password AS mustChange FROM users WHERE name = ?",
-      )
-      .get(name);
-    return row ? { name, passwordHash: row.hash, mustChangePassword: row.mustChange !== 0 } : undefined;
+    return this.account(name)?.user;
   }
 
   save({ name, passwordHash, mustChangePassword }: User): void {
-    this.database
-      .query(
-        `INSERT INTO users VALUES (?1, ?2, ?3)
-         ON CONFLICT DO UPDATE SET password_hash = ?2, must_change_password = ?3`,
-      )
-      .run(name, passwordHash, Number(mustChangePassword));
+    const sql =
+      "INSERT INTO users VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET password_hash = ?2, must_change_password = ?3";
+    this.write(sql, name, passwordHash, Number(mustChangePassword));
   }
 
   names(): string[] {
@@ -38,7 +42,7 @@ export class UsersTable {
 
   /** With the user's bindings. */
   remove(name: string): void {
-    this.database.query("DELETE FROM users WHERE name = ?").run(name);
+    this.write("DELETE FROM users WHERE name = ?", name);
   }
 
   bindings(user: string): { serial: string; access: Access }[] {
@@ -50,9 +54,7 @@ export class UsersTable {
   }
 
   access(user: string, serial: string): Access | undefined {
-    return this.database
-      .query<{ access: Access }, [string, string]>("SELECT access FROM bindings WHERE user = ? AND serial = ?")
-      .get(user, serial)?.access;
+    return this.account(user)?.rights.get(serial);
   }
 
   withAccess(serial: string, access: Access): string[] {
@@ -63,16 +65,46 @@ export class UsersTable {
   }
 
   bind(user: string, serial: string, access: Access): void {
-    this.database
-      .query("INSERT INTO bindings VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET access = ?3")
-      .run(user, serial, access);
+    this.write("INSERT INTO bindings VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET access = ?3", user, serial, access);
   }
 
   unbind(user: string, serial: string): void {
-    this.database.query("DELETE FROM bindings WHERE user = ? AND serial = ?").run(user, serial);
+    this.write("DELETE FROM bindings WHERE user = ? AND serial = ?", user, serial);
   }
 
   unbindEveryone(serial: string): void {
-    this.database.query("DELETE FROM bindings WHERE serial = ?").run(serial);
+    this.write("DELETE FROM bindings WHERE serial = ?", serial);
+  }
+
+  private write(sql: string, ...values: (string | number)[]): void {
+    this.database.query(sql).run(...values);
+    this.accounts.clear();
+  }
+
+  /** While the database cannot be read, nothing in it can change either, so those who are known stay logged in. */
+  private account(name: string): Account | undefined {
+    const known = this.accounts.get(name);
+    if (known && performance.now() - known.readAt < REREAD_MS) return known;
+    try {
+      const account = this.read(name);
+      // A transaction may yet be rolled back.
+      if (account && !this.database.inTransaction) this.accounts.set(name, account);
+      else this.accounts.delete(name);
+      return account;
+    } catch (error) {
+      if (known) return known;
+      throw error;
+    }
+  }
+
+  private read(name: string): Account | undefined {
+    const sql = "SELECT password_hash AS hash, must_change_password AS mustChange FROM users WHERE name = ?";
+    const row = this.database.query<{ hash: string; mustChange: number }, [string]>(sql).get(name);
+    if (!row) return undefined;
+    return {
+      user: { name, passwordHash: row.hash, mustChangePassword: row.mustChange !== 0 },
+      rights: new Map(this.bindings(name).map(({ serial, access }) => [serial, access])),
+      readAt: performance.now(),
+    };
   }
 }

@@ -17,8 +17,10 @@ import { useStore } from "./store";
 import { Action } from "./ui/action";
 import { Dialog } from "./ui/dialog";
 import { Missing } from "./ui/layout";
+import { useGet } from "./ui/load";
 import { Section } from "./ui/section";
 import { Toasts } from "./ui/toasts";
+import { sentence } from "./words";
 
 function Content({ parts: [section, ...rest], who }: { parts: string[]; who: User }) {
   if (!section) return <Home isAdmin={who.admin} />;
@@ -31,6 +33,15 @@ function Content({ parts: [section, ...rest], who }: { parts: string[]; who: Use
   if (section === "about") return <About />;
   if (section === "account") return <Account name={who.name} />;
   return <Missing what="page" />;
+}
+
+function Problems() {
+  const { problems = [] } = useGet("GET /ext/about", {}, () => 30_000).value ?? {};
+  return problems.map((problem) => (
+    <p key={problem} class="notice error" role="alert">
+      {sentence(problem)}.
+    </p>
+  ));
 }
 
 function Shell({ who }: { who: User }) {
@@ -81,6 +92,7 @@ function Shell({ who }: { who: User }) {
             The gateway does not answer, so nothing here is up to date. Trying again…
           </p>
         )}
+        <Problems />
         <Content parts={parts} who={who} />
       </main>
     </>

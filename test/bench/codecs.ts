@@ -1,53 +1,6 @@
-// What the frame codecs allocate, beside a codec that copies each frame, in the same run.
-import { heapStats } from "bun:jsc";
-import { hdlcAddress } from "../../src/protocol/hdlc/address";
-import { encodeFrame, HdlcDeframer } from "../../src/protocol/hdlc/frame";
-import { encodeLongFrame, MbusDeframer } from "../../src/protocol/mbus/frame";
+import { join } from "node:path";
 
-const FRAMES = 1_000_000;
-/** Few enough that no collection hides what a batch allocates. */
-const BATCH = 10_000;
-
-const out = new Uint8Array(2049);
-const payload = Uint8Array.from({ length: 200 }, (_, index) => index);
-const [meter, client] = [hdlcAddress(4, 1, 2836), hdlcAddress(1, 16)];
-const [hdlc, mbus] = [new HdlcDeframer(), new MbusDeframer()];
-const copies = [];
-
-/** In two pieces, as from a serial port. */
-function decode(deframer, length) {
-  deframer.push(out, 0, length >> 1);
-  deframer.next();
-  deframer.push(out, length >> 1, length);
-  if (deframer.next() !== "frame") throw new Error("the frame was not found");
-}
-
-const mbusRoundTrip = () => decode(mbus, encodeLongFrame(out, 0x08, 1, 0x72, payload));
-const CODECS = {
-  "M-Bus, copying each frame": () => {
-    mbusRoundTrip();
-    copies[0] = mbus.buffer.slice(mbus.dataStart, mbus.dataEnd);
-  },
-  "M-Bus": mbusRoundTrip,
-  HDLC: () => decode(hdlc, encodeFrame(out, meter, client, 0x10, payload)),
-};
-
-/** `objectCount` would not do: it stands still between collections. */
-const liveObjects = () => Object.values(heapStats().objectTypeCounts).reduce((sum, count) => sum + count);
-
-function objectsAfter(count, roundTrip) {
-  Bun.gc(true);
-  const before = liveObjects();
-  for (let frame = 0; frame < count; frame++) roundTrip();
-  return liveObjects() - before;
-}
-
-console.log(`Heap objects for each frame encoded and decoded, over ${FRAMES.toLocaleString("en")} frames:`);
-for (const [name, roundTrip] of Object.entries(CODECS)) {
-  objectsAfter(10 * BATCH, roundTrip);
-  let objects = 0;
-  // Counting allocates too, so an empty batch is taken off each.
-  for (let done = 0; done < FRAMES; done += BATCH)
-    objects += objectsAfter(BATCH, roundTrip) - objectsAfter(0, roundTrip);
-  console.log(`  ${name.padEnd(28)}${Math.max(0, objects / FRAMES).toFixed(3)}`);
-}
+const { frames, objects } =
+  await Bun.$`${process.execPath} ${join(import.meta.dir, "../support/allocations.ts")} 1000000`.json();
+console.log(`Heap objects made while ${frames.toLocaleString("en")} frames are encoded and decoded`);
+for (const [name, count] of Object.entries(objects)) console.log(`  ${name.padEnd(44)}${count.toLocaleString("en")}`);

@@ -1,8 +1,10 @@
 // The gateway's peak memory in a long transfer, beside that in one a tenth as long. Each gets a process of its own.
-import { readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { FROM_SOURCE, start } from "../support/cli";
 import { ADMIN, apiClient, firstLogin, scan, scratchFolder } from "../support/gateway";
+import { memoryMib, report } from "./report";
+import { binary } from "./site";
 
 const MIB = 1024 * 1024;
 const SIM = ["sim", "--bus", "eqbus", "--meter", "A44-552-110@17,profile=full"];
@@ -11,7 +13,7 @@ async function peakMib(transfer) {
   using folder = scratchFolder();
   await using meter = await start([...FROM_SOURCE, ...SIM], /eqbus on (\S+)/);
   const serve = ["serve", "--port", "0", "--data", folder.path, "--eqbus", meter.match[1]];
-  await using gateway = await start([...FROM_SOURCE, ...serve], /on (https:\S+)/);
+  await using gateway = await start([await binary(), ...serve], /on (https:\S+)/);
   const api = apiClient(gateway.match[1]);
   await firstLogin(api);
   const [{ serial }] = await scan(api, { eqbus: { devices: [17] } });
@@ -19,7 +21,7 @@ async function peakMib(transfer) {
   // Forgets the peak so far, which is that of password hashing.
   writeFileSync(`/proc/${gateway.child.pid}/clear_refs`, "5");
   await transfer({ api, serial, url: gateway.match[1], folder: folder.path });
-  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${gateway.child.pid}/status`, "utf8"))[1]) / 1024;
+  return memoryMib(gateway.child.pid, "VmHWM");
 }
 
 const TRANSFERS = {
@@ -36,8 +38,8 @@ const TRANSFERS = {
   },
 };
 
-console.log("Peak resident memory, against a tenth of the transfer:");
+console.log("Peak resident memory, against a tenth of the transfer");
 for (const [name, transfer] of Object.entries(TRANSFERS)) {
   const [short, long] = [await peakMib(transfer(0.1)), await peakMib(transfer(1))];
-  console.log(`  ${name.padEnd(28)}${(long / short).toFixed(2)}  (${long.toFixed(0)} and ${short.toFixed(0)} MiB)`);
+  report(name, long, short, "MiB");
 }

@@ -1,5 +1,6 @@
 import { expect, test } from "bun:test";
-import { A43, B21, ENERGY, many } from "../support/rigs";
+import { waitsDuringPoll } from "../support/crowded-bus";
+import { A43, B21, many } from "../support/rigs";
 import { virtualSite, YEAR } from "../support/virtual-site";
 
 test("every meter is polled at the start, and then on the clock's own marks, each at its interval", async () => {
@@ -39,19 +40,9 @@ test("a bus that cannot keep up says so, and still gives each meter its turn", a
   expect([new Set(polls.slice(0, 4)).size, polls.slice(4, 8)]).toEqual([4, polls.slice(0, 4)]);
 });
 
-test("a person's request goes before the polls that are due", async () => {
-  await using site = await virtualSite({ "mbus-wired": many(20, A43) });
-  const meter = site.gateway.registry.all().at(-1);
-  const alone = await site.timers.elapsed(meter.read([ENERGY], 0));
-  site.gateway.start();
-  const waits = [];
-  for (let round = 0; round < 10; round++) {
-    await site.timers.advance(3700);
-    waits.push((await site.timers.elapsed(meter.read([ENERGY], 0))) - alone);
-  }
-  const onePoll = site.gateway.poller.stateOf(site.gateway.registry.all()[0]).tookMs;
-  expect([Math.max(...waits) > 0, Math.max(...waits) < onePoll]).toEqual([true, true]);
-});
+test("a person's request waits for one transaction at most, while meters are polled and some are dead", async () => {
+  expect(Math.max(...(await waitsDuringPoll(30, 150)))).toBe(1);
+}, 60_000);
 
 test("a meter that is in a long readout does not hold up the polls of the others", async () => {
   await using site = await virtualSite({ "mbus-wired": many(2, A43) });

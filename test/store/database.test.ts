@@ -5,7 +5,7 @@ import { EVENT_CAPACITY, EventLog } from "../../src/gateway/events";
 import { openDatabase } from "../../src/store/database";
 import { MIGRATIONS } from "../../src/store/migrations";
 import { Store } from "../../src/store/store";
-import { scratchFolder, testGateway } from "../support/gateway";
+import { firstLogin, scratchFolder, testGateway } from "../support/gateway";
 
 setDefaultTimeout(60_000);
 
@@ -59,4 +59,17 @@ test("a damaged or lost database stops the start, and never brings back admin/ad
   await expect(site.restart()).rejects.toThrow(`cannot open the database ${path}: file is not a database`);
   rmSync(path);
   for (let count = 0; count < 2; count++) await expect(site.restart()).rejects.toThrow("is missing or empty");
+});
+
+test("a log that is lost with the first password change in it does not bring back admin/admin", async () => {
+  await using site = await testGateway({}, { fresh: true });
+  await site.restart();
+  await firstLogin(site.api);
+  const path = join(site.data, "g13.sqlite");
+  const withoutLog = readFileSync(path);
+  await site.stop();
+  rmSync(`${path}-wal`);
+  writeFileSync(path, withoutLog);
+  await site.restart();
+  expect((await site.api("POST /login", {}, { auth: "admin:admin" })).status).toBe(401);
 });

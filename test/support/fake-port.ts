@@ -5,6 +5,7 @@ import { G13Error } from "../../src/core/errors";
 export class FakePort {
   name = "fake";
   latencyMs = 10;
+  /** Undefined in a long run. */
   requests = [];
   opens = 0;
   isPluggedIn = true;
@@ -23,7 +24,7 @@ export class FakePort {
         this.settings = changed;
       },
       write: async (bytes) => {
-        this.requests.push(toHex(bytes));
+        this.requests?.push(toHex(bytes));
         this.farEnd(Uint8Array.from(bytes));
       },
       close: async () => {

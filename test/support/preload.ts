@@ -1,7 +1,9 @@
 import fc from "fast-check";
 import { CORPUS, hasCorpus } from "./corpus";
+import { IS_LONG, SEED, sized } from "./effort";
 
-fc.configureGlobal({ seed: 13, numRuns: 200 });
+fc.configureGlobal({ seed: SEED, numRuns: sized(200, 50_000) });
+if (IS_LONG) console.log(`The seed is ${SEED}; G13_FUZZ=${SEED} repeats this run.`);
 
 if (!hasCorpus) {
   const message = `No corpus at ${CORPUS} (set G13_CORPUS)`;

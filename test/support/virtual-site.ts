@@ -58,6 +58,7 @@ export async function virtualSite(
     segment.slaves.push(...list.filter(({ model }) => !model));
     site.segments[name] = segment;
     site.ports[name] = new FakePort().connect(segment);
+    site.ports[name].requests = undefined;
     buses.set(name, meterBus(name, site.ports[name], timers, log));
     await buses.get(name).connection.open();
   }

@@ -41,17 +41,19 @@ export const GATEWAY_ROUTES = [
   route({
     method: "GET",
     paths: ["/ext/about"],
-    summary: "Memory in bytes, the buses that have a port, and what the gateway controls of its machine",
+    summary: "Memory in bytes, the buses that have a port, what the gateway controls of its machine, and its problems",
     access: "user",
     reply: Type.Object({
       memory: Type.Object({ used: Type.Integer(), total: Type.Integer() }),
       buses: Type.Array(Type.Object({ bus: Type.String(), open: Type.Boolean() })),
       controls: Type.Object({ network: Type.Boolean(), firmware: Type.Boolean() }),
+      problems: Type.Array(Type.String()),
     }),
-    handle: ({ gateway: { buses, host } }) => ({
+    handle: ({ gateway: { buses, host, health } }) => ({
       memory: { used: process.memoryUsage.rss(), total: totalmem() },
       buses: [...buses.values()].map(({ name, connection }) => ({ bus: name, open: connection.isOpen })),
       controls: { network: Boolean(host.network), firmware: Boolean(host.installFirmware) },
+      problems: health.problems(),
     }),
   }),
   route({

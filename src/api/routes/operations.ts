@@ -193,7 +193,7 @@ export const OPERATION_ROUTES = [
       const entry = auditEntry({
         epochMs: clock.now(),
         user: user.name,
-        client: client.address,
+        client: client().address,
         action: "PUT /ext/backup",
       });
       const passphrase = passphraseIn(request);

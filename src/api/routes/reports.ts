@@ -61,10 +61,10 @@ export const REPORT_ROUTES = [
     paths: ["/ext/history"],
     summary: "The user's meters that have history, removed ones too, and how much is stored",
     access: "user",
-    reply: Type.Object({ meters: Type.Array(Known), days: Type.Integer(), bytes: Type.Integer(), problem: Optional }),
+    reply: Type.Object({ meters: Type.Array(Known), days: Type.Integer(), bytes: Type.Integer() }),
     handle(call) {
-      const [meters, { store, trouble }] = [visibleMeters(call), call.gateway.recorder];
-      return { meters, days: store.days().length, bytes: store.usedBytes(), problem: trouble };
+      const [meters, { store }] = [visibleMeters(call), call.gateway.recorder];
+      return { meters, days: store.days().length, bytes: store.usedBytes() };
     },
   }),
   route({

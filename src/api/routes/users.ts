@@ -11,7 +11,7 @@ const ACCESS = ["Configure", "View Only"] as const;
 export async function changeOwnPassword({ gateway, user, client }: Call, oldkey?: string, key?: string): Promise<User> {
   insist(key !== undefined, "key is missing");
   insist(oldkey !== undefined, "oldkey is missing");
-  const verified = await gateway.authenticator.verify(user.name, oldkey, client).catch((error) => {
+  const verified = await gateway.authenticator.verify(user.name, oldkey, client()).catch((error) => {
     throw hasCode(error, "unauthenticated") ? new G13Error("forbidden", "oldkey is not the current password") : error;
   });
   return gateway.users.changeOwnPassword(verified, oldkey, key);

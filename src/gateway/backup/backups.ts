@@ -36,10 +36,7 @@ function check(files: DataFiles, entry: AuditEntry): void {
   try {
     using database = openDatabase(files.database);
     const store = new Store(database);
-    insist(
-      database.query("PRAGMA quick_check").values().join() === "ok" && Nameplate.existsIn(store),
-      "its database is damaged",
-    );
+    insist(!store.damage() && Nameplate.existsIn(store), "its database is damaged");
     if (existsSync(files.history)) openDatabase(files.history, HISTORY_MIGRATIONS).close();
     for (const pair of [[files.tlsCertificate, files.tlsKey], [files.ownTls].filter(existsSync)].filter(
       ({ length }) => length > 0,

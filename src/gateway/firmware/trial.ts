@@ -1,4 +1,3 @@
-import { request } from "node:https";
 import { sleep, systemTimers } from "../../core/timers";
 
 /**
@@ -16,7 +15,8 @@ export interface TrialLimits {
   holdMs: number;
 }
 
-function requireAnswer(url: string): Promise<void> {
+async function requireAnswer(url: string): Promise<void> {
+  const { request } = await import("node:https");
   return new Promise((resolve, reject) => {
     const asked = request(`${url}/about`, { rejectUnauthorized: false, agent: false }, (response) => {
       response.resume();

@@ -1,6 +1,7 @@
 import { hasCode, messageOf } from "../../core/errors";
 import type { Log } from "../../core/log";
 import { Mutex } from "../../core/mutex";
+import { inBackground } from "../../meter/meter-bus";
 import type { Gap, HistoryStore } from "../../store/history/history-store";
 import type { LiveMeter } from "../live-meter";
 import { backfill } from "./backfill";
@@ -40,7 +41,7 @@ export class GapFiller {
   private async fill(meter: LiveMeter, gap: Gap, store: HistoryStore): Promise<void> {
     try {
       this.stopping.throwIfAborted();
-      await backfill(meter, gap, store, this.parts.now, this.stopping);
+      await inBackground(() => backfill(meter, gap, store, this.parts.now, this.stopping));
     } catch (error) {
       if (this.stopping.aborted) return;
       const failures = (this.failures.get(gap.serial) ?? 0) + 1;

@@ -22,6 +22,7 @@ export interface HistorySettings {
 
 /** While the disk refuses them. */
 const MOST_PENDING = 20_000;
+const RETRY_MS = 10_000;
 const MOST_DAYS_DROPPED = 10;
 
 interface Parts {
@@ -97,6 +98,7 @@ export class Recorder {
       this.setTrouble(undefined);
     } catch (error) {
       this.setTrouble(messageOf(error));
+      this.cancelFlush = this.parts.timers.after(RETRY_MS, () => this.flush());
     }
   }
 
@@ -125,6 +127,7 @@ export class Recorder {
 
   stop(): void {
     this.flush();
+    this.cancelFlush?.();
     this.stopping.abort();
     this.opened?.database.close();
   }

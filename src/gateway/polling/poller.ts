@@ -7,6 +7,8 @@ import { measuredIn, polledItems, type Sample } from "./sample";
 
 /** So that a new meter, setting or time is noticed. */
 const LONGEST_SLEEP_MS = 2000;
+/** The first polls are the heaviest, and the server answers first. */
+const HEAD_START_MS = 200;
 const BEHIND_SHOWN_MS = 15 * 60_000;
 /** A sample stands for this many intervals, and then is too old to export. */
 const FRESH_INTERVALS = 3;
@@ -93,6 +95,7 @@ export class Poller {
 
   /** One poll at a time, as background work: whoever has waited longest goes first. */
   private async run(bus: BusName): Promise<void> {
+    await sleep(this.parts.timers, HEAD_START_MS);
     while (!this.isStopped) {
       const meters = this.polledOn(bus).filter((meter) => !this.underWay.has(meter));
       const now = this.localMs();

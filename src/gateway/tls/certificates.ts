@@ -1,6 +1,5 @@
 import { X509Certificate } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
-import { isIP } from "node:net";
 import { DAY_MS } from "../../core/calendar";
 import { G13Error, messageOf, systemReason } from "../../core/errors";
 import type { Log } from "../../core/log";
@@ -9,7 +8,7 @@ import type { Timers } from "../../core/timers";
 import type { DataFiles } from "../../store/data-folder";
 import { removeDurably, writeFileDurably } from "../../store/durable";
 import { checkServable, identityIn, type TlsIdentity } from "./identity";
-import { newKey, selfSigned } from "./self-signed";
+import { isAddress, newKey, selfSigned } from "./self-signed";
 
 const RENEW_BEFORE_MS = 30 * DAY_MS;
 const CHECK_EVERY_MS = 5000;
@@ -118,7 +117,7 @@ export class Certificates {
     const { systemClock, log } = this.parts;
     if (!this.isSelfMade || existsSync(this.parts.files.ownTls)) return;
     const covers = (name: string) =>
-      isIP(name) ? certificate.checkIP(name) : certificate.subjectAltName?.split(", ").includes(`DNS:${name}`);
+      isAddress(name) ? certificate.checkIP(name) : certificate.subjectAltName?.split(", ").includes(`DNS:${name}`);
     try {
       if (+certificate.validToDate - systemClock() > RENEW_BEFORE_MS && this.names().every(covers)) return;
       this.serve(await this.certify(this.identity.key));

@@ -1,10 +1,15 @@
 import { createPrivateKey, createPublicKey, generateKeyPairSync } from "node:crypto";
-import { isIP } from "node:net";
+import { isIPv4 } from "node:net";
 import { DAY_MS } from "../../core/calendar";
 import { RELEASED_AT } from "../../core/version";
 
 const LIFETIME_MS = 3650 * DAY_MS;
 const P256 = { name: "ECDSA", namedCurve: "P-256", hash: "SHA-256" };
+
+/** Not by `isIP`, which takes 6 ms to compile its pattern for IPv6. */
+export function isAddress(name: string): boolean {
+  return name.includes(":") || isIPv4(name);
+}
 
 export function newKey(): string {
   const { privateKey } = generateKeyPairSync("ec", { namedCurve: P256.namedCurve });
@@ -25,7 +30,7 @@ export async function selfSigned(
     privateKey: await crypto.subtle.importKey("jwk", createPrivateKey(key).export(jwk), P256, false, ["sign"]),
     publicKey: await crypto.subtle.importKey("jwk", createPublicKey(key).export(jwk), P256, true, ["verify"]),
   };
-  const names = [...new Set(hosts)].map((value) => ({ type: isIP(value) ? "ip" : "dns", value }) as const);
+  const names = [...new Set(hosts)].map((value) => ({ type: isAddress(value) ? "ip" : "dns", value }) as const);
   const certificate = await x509.X509CertificateGenerator.createSelfSigned({
     name: `CN=${commonName}`,
     // A board without a battery may believe it is 1970.

@@ -1,4 +1,5 @@
 import { accessError, type DlmsClient, isAbsent, isDenied } from "../../bus/eqbus/client";
+import { BoundedMap } from "../../core/bounded-map";
 import { G13Error } from "../../core/errors";
 import { ClassId, type CosemObject, type ListedObject, OBJECT_LIST, parseObjectList } from "../../protocol/dlms/cosem";
 import type { Obis } from "../../protocol/dlms/obis";
@@ -30,9 +31,9 @@ export class Directory {
 
   static async read(client: DlmsClient, tables: CodeTables): Promise<Directory> {
     const list = await client.tryGet(OBJECT_LIST);
-    if ("value" in list) return new Directory(parseObjectList(list.value), tables);
+    if ("value" in list) return directoryOf(parseObjectList(list.value), tables);
     if (!isDenied(list.error) && !isAbsent(list.error)) throw accessError(list.error, OBJECT_LIST);
-    return new Directory(undefined, tables);
+    return directoryOf(undefined, tables);
   }
 
   get isListed(): boolean {
@@ -113,6 +114,16 @@ export class Directory {
       ? { classId: object.classId, obis: object.obis }
       : undefined;
   }
+}
+
+const directories = new BoundedMap<string, Directory>(16);
+
+/** Meters of one model share theirs, which takes over 100 kB. */
+function directoryOf(objects: readonly ListedObject[] | undefined, tables: CodeTables): Directory {
+  const key = Bun.SHA256.hash(JSON.stringify([objects, tables]), "base64");
+  const directory = directories.get(key) ?? new Directory(objects, tables);
+  directories.set(key, directory);
+  return directory;
 }
 
 export function required<Value>(value: Value | undefined, what: string): Value {

@@ -3,7 +3,6 @@ import type { MbusSession, MbusTarget } from "../../bus/mbus/session";
 import type { Priority } from "../../bus/queue";
 import { Reach } from "../../bus/reach";
 import { G13Error } from "../../core/errors";
-import { Mutex } from "../../core/mutex";
 import type { Timers } from "../../core/timers";
 import { isAbbElectricity } from "../../protocol/mbus/abb";
 
@@ -18,7 +17,7 @@ export class MbusDevice {
   isVerified = false;
   private readonly reach = new Reach();
   /** A long readout lets other meters onto the bus, but a second talk with this one would rewind it. */
-  private readonly mutex = new Mutex();
+  private talking: Promise<unknown> | undefined;
 
   constructor(
     private readonly master: MbusMaster,
@@ -32,7 +31,13 @@ export class MbusDevice {
     priority: Priority = "foreground",
   ): Promise<Result> {
     try {
-      return await this.mutex.run(() => this.master.transact(this.target, this.reach, priority, action));
+      for (;;) {
+        const turn = await this.master.transact(this.target, this.reach, priority, (session) =>
+          this.unlessTalking(action, session),
+        );
+        if (turn) return turn.result;
+        await this.talking?.catch(() => {});
+      }
     } catch (error) {
       this.isVerified = false;
       throw error;
@@ -43,5 +48,17 @@ export class MbusDevice {
   requireAbb(what: string): void {
     if (isAbbElectricity(this.target.identity)) return;
     throw new G13Error("unsupported", `on M-Bus, only ABB's electricity meters can ${what}`);
+  }
+
+  /** Decided only once the bus is ours, so that a poll which is still queued keeps no person waiting. */
+  private async unlessTalking<Result>(action: (session: MbusSession) => Promise<Result>, session: MbusSession) {
+    if (this.talking) return undefined;
+    const talking = action(session);
+    this.talking = talking;
+    try {
+      return { result: await talking };
+    } finally {
+      this.talking = undefined;
+    }
   }
 }

@@ -7,6 +7,8 @@ import { type Data, fitsType, INTEGER_TYPES, type IntegerType, OTHER_TAGS } from
 const COMPACT_ARRAY = 19;
 /** COSEM's own structures nest six deep. */
 const MAX_DEPTH = 24;
+/** One byte can stand for many values. A whole load profile has about 200,000. */
+const MOST_VALUES = 500_000;
 const FIXED_LENGTHS = { "date-time": 12, date: 5, time: 4 } as const;
 
 const typesByTag = new Map<number, Data["type"]>([
@@ -19,6 +21,10 @@ function typeOfTag(tag: number, depth: number): Data["type"] {
   if (depth > MAX_DEPTH) throw malformed(`the data is nested more than ${MAX_DEPTH} deep`);
   if (!type) throw malformed(`unknown data type ${tag}`);
   return type;
+}
+
+function countValue(reader: ByteReader): void {
+  if (++reader.tally.values > MOST_VALUES) throw malformed(`the data has more than ${MOST_VALUES} values`);
 }
 
 function view(bytes: Uint8Array): DataView {
@@ -44,6 +50,7 @@ function readBits(reader: ByteReader): string {
 }
 
 function readContent(reader: ByteReader, type: Data["type"], depth: number): Data {
+  countValue(reader);
   switch (type) {
     case "null-data":
       return { type };
@@ -76,6 +83,7 @@ function readContent(reader: ByteReader, type: Data["type"], depth: number): Dat
 /** Turns a compact-array's type description into a reader of one untagged item. */
 function readDescription(reader: ByteReader, depth: number): (contents: ByteReader) => Data {
   const type = typeOfTag(reader.byte(), depth);
+  countValue(reader);
   // An item that takes no bytes would let a short message expand without limit.
   const empty = () => malformed("a compact-array describes an empty item");
   if (type === "null-data") throw empty();
@@ -83,12 +91,18 @@ function readDescription(reader: ByteReader, depth: number): (contents: ByteRead
     const length = reader.unsigned(2);
     const readItem = readDescription(reader, depth + 1);
     if (length === 0) throw empty();
-    return (contents) => ({ type, items: Array.from({ length }, () => readItem(contents)) });
+    return (contents) => {
+      countValue(contents);
+      return { type, items: Array.from({ length }, () => readItem(contents)) };
+    };
   }
   if (type === "structure") {
     const fields = reader.list(() => readDescription(reader, depth + 1));
     if (fields.length === 0) throw empty();
-    return (contents) => ({ type, items: fields.map((readField) => readField(contents)) });
+    return (contents) => {
+      countValue(contents);
+      return { type, items: fields.map((readField) => readField(contents)) };
+    };
   }
   return (contents) => readContent(contents, type, depth);
 }
@@ -97,7 +111,8 @@ export function readData(reader: ByteReader, depth = 0): Data {
   const tag = reader.byte();
   if (tag !== COMPACT_ARRAY) return readContent(reader, typeOfTag(tag, depth), depth);
   const readItem = readDescription(reader, depth + 1);
-  const contents = new ByteReader(reader.counted());
+  countValue(reader);
+  const contents = new ByteReader(reader.counted(), reader.tally);
   const items: Data[] = [];
   while (contents.remaining > 0) items.push(readItem(contents));
   return { type: "array", items };

@@ -9,7 +9,11 @@ export function malformed(what: string): G13Error {
 export class ByteReader {
   at = 0;
 
-  constructor(readonly bytes: Uint8Array) {}
+  /** `tally` counts the values that have been read from the message that these bytes are a part of. */
+  constructor(
+    readonly bytes: Uint8Array,
+    readonly tally = { values: 0 },
+  ) {}
 
   get remaining(): number {
     return this.bytes.length - this.at;

@@ -52,17 +52,12 @@ function Report({ meters }: Stored) {
 
 export function Reports() {
   const stored = useGet("GET /ext/history", {}, ({ meters }) => meters.length === 0 && 5000);
-  const { days = 0, bytes = 0, problem } = stored.value ?? {};
+  const { days = 0, bytes = 0 } = stored.value ?? {};
   const aside = days > 0 && (
     <span class="muted">{`${counted(days, "day")} stored, in ${Math.ceil(bytes / 2 ** 20)} MiB`}</span>
   );
   return (
     <Page title="Reports" aside={aside}>
-      {problem && (
-        <p class="notice error" role="alert">
-          New readings are not being stored: {problem}
-        </p>
-      )}
       <Loaded of={stored}>
         {(value) =>
           value.meters.length > 0 ? (

@@ -1,0 +1,68 @@
+// The compiled gateway beside a bare compiled Elysia server: requests a second, start-up and memory.
+import { join } from "node:path";
+import { start } from "../support/cli";
+import { ADMIN, apiClient, eventually, freePort } from "../support/gateway";
+import { A44, B21, many } from "../support/rigs";
+import { median, memoryMib, report } from "./report";
+import { binary, compiledSite } from "./site";
+
+const bareProgram = await binary("bare", join(import.meta.dir, "bare-server.ts"));
+
+function bareServer({ folder }, reply) {
+  const port = freePort();
+  return { url: `https://127.0.0.1:${port}`, command: [bareProgram, String(port), join(folder, "data"), reply] };
+}
+
+async function wrk(url) {
+  const text = await Bun.$`wrk -t1 -c32 -d3s -H ${`Authorization: Basic ${btoa(ADMIN)}`} ${url}`.text();
+  if (/Non-2xx|errors/.test(text)) throw new Error(text);
+  return Number(/Requests\/sec:\s*([\d.]+)/.exec(text)[1]);
+}
+
+async function msToFirstAnswer({ command, url }, path) {
+  const began = performance.now();
+  await using running = await start(command, /listening/);
+  if ((await apiClient(url)(`GET ${path}`, undefined, { auth: null })).status !== 200) throw new Error(running.output);
+  return performance.now() - began;
+}
+
+console.log("Against a bare Elysia server on TLS");
+{
+  await using site = await compiledSite({ eqbus: [A44] });
+  const path = `/meters/${site.serials[0]}/power`;
+  const bare = bareServer(site, (await site.api(`GET ${path}`)).text);
+  await using _ = await start(bare.command, /listening/);
+  const [ours, theirs] = [[], []];
+  while (ours.length < 5) {
+    theirs.push(await wrk(bare.url));
+    ours.push(await wrk(site.url + path));
+  }
+  report("An authenticated read of a cached value", median(ours), median(theirs), "a second", { atLeast: 0.7 });
+}
+{
+  await using site = await compiledSite({ eqbus: many(250, B21) }, "[polling]\nelectricity = 15");
+  const bare = bareServer(site, "ok");
+  await site.running.stop();
+  const [ours, theirs] = [[], []];
+  while (ours.length < 9) {
+    theirs.push(await msToFirstAnswer(bare, "/"));
+    ours.push(await msToFirstAnswer(site, "/healthz"));
+  }
+  report("Start to first answer, with 250 meters", median(ours), median(theirs), "ms", { atMost: 3 });
+
+  await using idle = await start(bare.command, /listening/);
+  site.running = await start(site.command, /listening/);
+  const polled = async () =>
+    (await site.api("GET /ext/polling")).json.meters.filter(({ last_success }) => last_success).length;
+  await eventually(
+    async () => (await polled()) === 250 || Bun.sleep(1000).then(() => Promise.reject(new Error("not all are polled"))),
+    120_000,
+  );
+  const [mine, bares] = [[], []];
+  while (mine.length < 61) {
+    await Promise.all([apiClient(bare.url)("GET /"), site.api("GET /about"), Bun.sleep(1000)]);
+    mine.push(memoryMib(site.running.child.pid));
+    bares.push(memoryMib(idle.child.pid));
+  }
+  report("Resident memory, with 250 meters polled", median(mine), median(bares), "MiB", { atMost: 1.5 });
+}

@@ -1,0 +1,64 @@
+// The compiled gateway in a process of its own, with the simulated meters in this one.
+import { readFileSync, writeFileSync } from "node:fs";
+import { Agent } from "node:https";
+import { join } from "node:path";
+import { compile } from "../../build/compile";
+import { openPty } from "../../hw/uart/pty";
+import { serveOnPty } from "../../src/sim/serve";
+import { simulatedBus } from "../../src/sim/site";
+import { start } from "../support/cli";
+import { apiClient, firstLogin, freePort, scan, scratchFolder } from "../support/gateway";
+
+const binaries = scratchFolder();
+process.on("exit", () => binaries[Symbol.dispose]());
+const built = new Map();
+
+/** Both the gateway and the bare server that it is compared with are compiled alike. */
+export function binary(name = "g13", entry?) {
+  const path = join(binaries.path, name);
+  return built.getOrInsertComputed(name, () => compile(path, { entry }).then(() => path));
+}
+
+/** They spin for the last milliseconds, so that a simulated meter is not late by a timer's coarseness. */
+const exactTimers = {
+  now: () => performance.now(),
+  after(ms, action) {
+    const due = performance.now() + ms;
+    const spin = () => (performance.now() >= due ? action() : setImmediate(spin));
+    if (ms > 2) setTimeout(spin, ms - 2);
+    else setImmediate(spin);
+  },
+};
+
+/** `config` is TOML, to which the buses' ports are added. */
+export async function compiledSite(buses, config = "") {
+  const parts = new AsyncDisposableStack();
+  const folder = parts.use(scratchFolder()).path;
+  const port = freePort();
+  const site = {
+    folder,
+    url: `https://127.0.0.1:${port}`,
+    segments: {},
+    [Symbol.asyncDispose]: () => parts.disposeAsync(),
+  };
+  let text = `data = "data"\nport = ${port}\n${config}\n`;
+  for (const [name, specs] of Object.entries(buses)) {
+    site.segments[name] = simulatedBus(name, specs, { timers: exactTimers, wallClock: Date.now });
+    text += `[${name}]\nport = "${parts.adopt(serveOnPty(site.segments[name], openPty), (pty) => pty.close()).name}"\n`;
+  }
+  writeFileSync(join(folder, "g13.toml"), text);
+  site.command = [await binary(), "serve", "--config", join(folder, "g13.toml")];
+  site.running = await start(site.command, /listening/);
+  parts.defer(() => site.running.stop());
+  const [client, agent] = [
+    apiClient(site.url, readFileSync(join(folder, "data/tls-certificate.pem"))),
+    new Agent({ keepAlive: true }),
+  ];
+  parts.defer(() => agent.destroy());
+  site.api = (line, body?, options = {}) => client(line, body, { agent, ...options });
+  await firstLogin(site.api);
+  const plans = Object.entries(buses).map(([name, specs]) => [name, { devices: specs.map(({ address }) => address) }]);
+  site.serials = (await scan(site.api, Object.fromEntries(plans))).map(({ serial }) => serial);
+  for (const serial of site.serials) await site.api("PUT /meters", { serial });
+  return site;
+}

@@ -1,0 +1,124 @@
+import { Database } from "bun:sqlite";
+import { expect, setDefaultTimeout, test } from "bun:test";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { seededRandom } from "../../src/sim/faults";
+import { FROM_SOURCE, start } from "../support/cli";
+import { IS_LONG, LIMIT_MS, SEED, sized } from "../support/effort";
+import { apiClient, eventually, testGateway } from "../support/gateway";
+import { B21 } from "../support/rigs";
+
+setDefaultTimeout(LIMIT_MS);
+
+const SERIAL = `ABB01EM0${B21.id}`;
+const FRESH = { headers: { "Cache-Control": "no-cache" } };
+const serve = (data, ...more) =>
+  start([...FROM_SOURCE, "serve", "--port", "0", "--data", data, ...more], /on (https:\S+)/);
+
+test("SIGKILLs during writes lose nothing that was acknowledged", async () => {
+  await using site = await testGateway({ eqbus: [B21] });
+  await site.stop();
+  const config = join(site.data, "g13.toml");
+  writeFileSync(
+    config,
+    `[eqbus]\nport = "${site.endpoints.eqbus.name}"\n[polling]\nelectricity = 1\n[history]\nbatch = 0`,
+  );
+  const random = seededRandom(SEED);
+  const writers = [
+    { line: "POST /gateway", read: async (api) => (await api("GET /gateway")).json.alias },
+    { line: `POST /meters/${SERIAL}`, read: async (api) => (await api("GET /ext/registry")).json.meters[0].alias },
+  ].map((writer) => ({ ...writer, acknowledged: undefined }));
+  let writes = 0;
+  for (let kills = 0; kills <= sized(6, 200); kills++) {
+    await using gateway = await serve(site.data, "--config", config);
+    const api = apiClient(gateway.match[1]);
+    for (const writer of writers) {
+      const found = Number(await writer.read(api)) || 0;
+      // The one write that was under way may or may not be there.
+      expect([0, 1]).toContain(found - (writer.acknowledged ?? 0));
+      writer.acknowledged = found;
+    }
+    const writing = writers.map(async (writer) => {
+      while ((await api(writer.line, { alias: String(writer.acknowledged + 1) })).status === 200)
+        [writer.acknowledged, writes] = [writer.acknowledged + 1, writes + 1];
+    });
+    const ended = Promise.allSettled(writing);
+    await Bun.sleep(50 + 300 * random());
+    gateway.child.kill("SIGKILL");
+    expect((await ended).map(({ status }) => status)).toEqual(["rejected", "rejected"]);
+  }
+  if (IS_LONG) console.log(`${writes} acknowledged writes`);
+  expect(writes).toBeGreaterThan(20);
+  for (const name of ["g13.sqlite", "g13-history.sqlite"]) {
+    using database = new Database(join(site.data, name));
+    expect(database.query("PRAGMA integrity_check").values()).toEqual([["ok"]]);
+  }
+});
+
+test("a database that is damaged anywhere starts as it was or says why not, and never has admin/admin", async () => {
+  await using site = await testGateway({ eqbus: [B21] });
+  await site.stop();
+  const whole = readFileSync(join(site.data, "g13.sqlite"));
+  const random = seededRandom(SEED);
+  const outcomes = new Set();
+  for (let round = 0; round < sized(16, 400); round++) {
+    const page = 4096 * (round % (whole.length / 4096));
+    const bytes = Buffer.from(whole);
+    if (round < whole.length / 4096) bytes.fill(0, page, page + 4096);
+    else
+      for (let count = 0; count < 40; count++)
+        bytes[page + (random() < 0.3 ? Math.floor(30 * random()) : 4095 - Math.floor(300 * random()))] = 256 * random();
+    for (const side of ["-wal", "-shm"])
+      await Bun.file(join(site.data, `g13.sqlite${side}`))
+        .delete()
+        .catch(() => {});
+    writeFileSync(join(site.data, "g13.sqlite"), round % 50 === 15 ? bytes.subarray(0, page) : bytes);
+    const refusal = await site.restart().then(
+      () => undefined,
+      (error) => error,
+    );
+    outcomes.add(refusal ? "refused" : "started");
+    if (refusal)
+      expect([refusal.code, refusal.message]).toEqual(["storage", expect.stringMatching(/g13\.sqlite.*factory-reset/)]);
+    else expect((await site.api("POST /login", {}, { auth: "admin:admin" })).status).toBeOneOf([401, 500]);
+    await site.stop();
+  }
+  expect(outcomes).toContain("refused");
+});
+
+test("a database that is damaged while it runs says so, and meters are still read", async () => {
+  await using site = await testGateway({ eqbus: [B21] });
+  await site.restart();
+  expect((await site.api(`GET /meters/${SERIAL}/power`)).status).toBe(200);
+  const path = join(site.data, "g13.sqlite");
+  // A write by another connection makes the gateway drop the pages that it holds.
+  using other = new Database(path);
+  other.run("INSERT INTO settings VALUES ('other', '1'); PRAGMA wal_checkpoint(TRUNCATE)");
+  await Bun.$`dd if=/dev/zero of=${path} bs=4096 seek=1 count=20 conv=notrunc`.quiet();
+  await eventually(async () => expect((await site.api("GET /healthz")).status).toBe(503));
+  expect((await site.api(`GET /meters/${SERIAL}/power`, undefined, FRESH)).status).toBe(200);
+  expect((await site.api("POST /gateway", { alias: "new" })).json.des).toMatch(/^the database failed: .*malformed/);
+  expect((await site.api("GET /ext/about")).json.problems).toEqual([
+    expect.stringContaining("database cannot be read"),
+  ]);
+  expect((await site.api("GET /about", undefined, { auth: "admin:admin" })).status).toBe(401);
+});
+
+test("a damaged history says so and what to do, and costs nothing else", async () => {
+  await using site = await testGateway(
+    { eqbus: [B21] },
+    { file: { polling: { electricity: 1 }, history: { batch: 0 } } },
+  );
+  await site.stop();
+  writeFileSync(join(site.data, "g13-history.sqlite"), Buffer.alloc(20_000, "junk"));
+  await site.restart();
+  await eventually(async () => expect((await site.api("GET /healthz")).status).toBe(503));
+  expect((await site.api("GET /ext/history")).json.des).toMatch(
+    /g13-history\.sqlite: file is not a database; restore a backup, or move the file away/,
+  );
+  expect((await site.api("GET /metrics")).text).toMatch(/^g13_history_up 0$.*^g13_meter_active_power_watts/ms);
+  expect((await site.api("POST /ext/backup", { passphrase: "twelve letters", history: false })).status).toBe(200);
+  await Bun.file(join(site.data, "g13-history.sqlite")).delete();
+  await eventually(async () => expect((await site.api("GET /ext/history")).json.meters).toHaveLength(1));
+  expect((await site.api("GET /healthz")).status).toBe(200);
+});
