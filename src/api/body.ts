@@ -2,7 +2,7 @@ import { concat } from "../core/bytes";
 import { G13Error, messageOf } from "../core/errors";
 import { decodeText } from "../core/text";
 
-export const MOST_BODY_BYTES = 64 * 1024;
+const MOST_BODY_BYTES = 64 * 1024;
 
 async function readBytes(request: Request): Promise<Uint8Array> {
   const tooLarge = () => new G13Error("too-large", `the body is larger than ${MOST_BODY_BYTES / 1024} KiB`);

@@ -3,7 +3,7 @@ import type { BusQueue, Priority } from "./queue";
 
 export const TRIES = 3;
 /** The slowest meters reported in the field take 2 s. */
-export const SLOW_METER_MS = 2200;
+const SLOW_METER_MS = 2200;
 /** A meter that is down is waited for at length this rarely, in case it has only become slow. */
 const PATIENT_EVERY = 8;
 

@@ -14,7 +14,7 @@ export interface Traffic extends Noted {
   frames: TracedFrame[];
 }
 
-export class LinkStatistics {
+class LinkStatistics {
   /** Since the gateway started. */
   readonly counts = { requests: 0, silent: 0, garbled: 0 };
   private readonly recent: Noted[] = [];

@@ -12,7 +12,7 @@ const PROVEN_KEY = "ip-proven";
 /** Time for the reply to reach the client at the old address. */
 const REPLY_MS = 500;
 
-export const FACTORY_IP: IpSettings = {
+const FACTORY_IP: IpSettings = {
   dhcp: false,
   dns: false,
   ip: "192.168.1.12",

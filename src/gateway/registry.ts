@@ -9,7 +9,7 @@ import type { EventLog } from "./events";
 import { LiveMeter, type Registration, type Status } from "./live-meter";
 import type { Users } from "./users";
 
-export const MOST_METERS_PER_BUS = 250;
+const MOST_METERS_PER_BUS = 250;
 
 export type MeterChanges = OptionChanges & { alias?: string; location?: string };
 

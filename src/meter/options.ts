@@ -41,7 +41,7 @@ export const MBUS_OPTIONS = {
   ),
 };
 
-export const MODBUS_BAUD_RATE = oneOf(MODBUS_BAUD_RATES);
+const MODBUS_BAUD_RATE = oneOf(MODBUS_BAUD_RATES);
 
 export const MODBUS_OPTIONS = {
   baudrate: resettable(MODBUS_BAUD_RATE),

@@ -32,7 +32,7 @@ export const isLoggedOut = new Store(false);
 export const remarks: string[] = [];
 
 /** It keeps the browser's own login box away. */
-export const OWN_HEADERS = { "X-Requested-With": "g13" };
+const OWN_HEADERS = { "X-Requested-With": "g13" };
 const UNREACHABLE = "The gateway does not answer. Check the connection to it.";
 
 export function refusal(status: number, text: string): ApiError {

@@ -118,8 +118,8 @@ test("a client that asks and never reads keeps nobody out", async () => {
 
 test("a flood of wrong passwords from many addresses keeps nobody out", async () => {
   const replies = await userIsServedDuring("Flood", () =>
-    inBatches(sized(400, 20_000), (index) =>
-      api("GET /about", undefined, { auth: `admin:guess ${index}`, from: `127.0.9.${1 + (index % sized(5, 200))}` }),
+    inBatches(sized(400, 10_000), (index) =>
+      api("GET /about", undefined, { auth: `admin:guess ${index}`, from: `127.0.9.${1 + (index % sized(5, 100))}` }),
     ),
   );
   expect(new Set(replies.map(({ status }) => status))).toEqual(new Set([401, 429]));

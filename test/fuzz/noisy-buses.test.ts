@@ -68,7 +68,11 @@ test.each([
     counts[isUnrevealed ? "unrevealed" : "faults"]++;
     return isUnrevealed ? bytes : changed;
   };
-  for (const slave of segment.slaves) tamper(slave, (answer) => spoiled(answer, "answers"));
+  for (const slave of segment.slaves) {
+    tamper(slave, (answer) => spoiled(answer, "answers"));
+    // A late answer may come after other meters', but no meter overtakes itself.
+    slave.lastAnswerAt ??= 0;
+  }
   port.farEnd = (request) => {
     const isEchoed = random() < 0.1;
     const bytes = spoiled(request, "requests");
@@ -83,15 +87,18 @@ test.each([
   const ask = async (index) => {
     const items = REQUESTS[Math.floor(random() * REQUESTS.length)];
     try {
-      const text = textOf(await meters[index].reader.read(items, "foreground"), items);
-      if (text !== truths.get(`${index} ${items}`)) wrong.push(`meter ${index} gave ${text} for ${items}`);
-      counts.good++;
+      const reading = await meters[index].reader.read(items, "foreground");
+      const [text, truth] = [textOf(reading, items), truths.get(`${index} ${items}`)];
+      // A reading may lack a value only if it says that it is incomplete.
+      const isRight = (part, place) => part === truth.split(",")[place] || (part === "" && reading.problem);
+      if (!text.split(",").every(isRight)) wrong.push(`meter ${index} gave ${text} for ${items}`);
+      counts[reading.problem ? "failed" : "good"]++;
     } catch (error) {
       if (!EXPECTED_ERRORS.includes(error.code)) wrong.push(`meter ${index}: ${error.code} ${error.message}`);
       counts.failed++;
     }
   };
-  while (counts.good + counts.failed < sized(900, 25_000)) {
+  while (counts.good + counts.failed < sized(name === "mbus-wired" ? 1500 : 25_000, 25_000)) {
     await timers.run(Promise.all([0, 1, 2].map(() => ask(Math.floor(random() * 3)))));
     if (!bus.connection.isOpen) await timers.advance(3000);
   }

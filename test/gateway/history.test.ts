@@ -231,16 +231,17 @@ test("the bill has each tariff, keeps a formula as text, and comes in both diale
   // Each register is cut to 10 Wh by itself.
   expect(Math.abs(used("active_import_t1") + used("active_import_t2") - used("active_import"))).toBeLessThanOrEqual(2);
   expect(Math.min(used("active_import_t1"), used("active_import_t2"))).toBeGreaterThan(0);
-  const { start, end, consumption } = rows[0];
+  const { start, end, consumption, start_time, end_time } = rows[0];
+  expect([start_time, end_time].map((time) => time.slice(0, 16))).toEqual([`${DAY}T00:00`, `${YEAR}-01-12T00:00`]);
   const cells = [
     `"Küche, hinten"`,
     `"'=SUM(A1;""x"")"`,
     meter,
     "Energy import",
     "kWh",
-    `${DAY} 00:00:00`,
+    start_time.replace("T", " "),
     start,
-    `${YEAR}-01-12 00:00:00`,
+    end_time.replace("T", " "),
     end,
     consumption,
     "",

@@ -13,7 +13,7 @@ import { Nameplate } from "../nameplate";
 import { identityIn } from "../tls/identity";
 import { type Index, packed, unpack } from "./archive";
 
-export const MOST_BACKUP_BYTES = 256 * 1024 * 1024;
+const MOST_BACKUP_BYTES = 256 * 1024 * 1024;
 const ZIGBEE_FILES = ["network.json", "devices.db", "coordinator-backup.json"];
 const SPARE_BYTES = 10 * 1024 * 1024;
 

@@ -3,7 +3,7 @@ import { insist } from "../../core/errors";
 
 export const PERIOD_NAMES = ["hour", "day", "month"] as const;
 export type PeriodName = (typeof PERIOD_NAMES)[number];
-export const MOST_PERIODS = 1200;
+const MOST_PERIODS = 1200;
 
 /** The moment at which a date begins in the gateway's time zone. */
 export function localMidnight(date: LocalTime, daysLater = 0): number {

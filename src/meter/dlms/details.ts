@@ -30,7 +30,7 @@ type Read<Value> = (client: DlmsClient, directory: Directory) => Promise<Value>;
 const SUMMER_TIME_BIT = 0x80;
 
 /** A setting that names a quantity we cannot name must not be shown as some other. */
-export function knownQuantity(directory: Directory, obis: Obis): QuantityId {
+function knownQuantity(directory: Directory, obis: Obis): QuantityId {
   const id = directory.quantityIn(obis);
   if (!id)
     throw new G13Error("unsupported", `the meter is set to follow ${obis}, which is none of the API's quantities`);

@@ -43,6 +43,8 @@ function allRecords(telegrams: readonly Telegram[]): Records {
 export class MbusReader implements Reader {
   private readonly timers: Timers;
   private layout: Layout | undefined;
+  /** In the last whole readout and since. They outlive the layout. */
+  private readonly seenKeys = new Set<string>();
   private backOffUntil = Number.NEGATIVE_INFINITY;
 
   constructor(private readonly device: MbusDevice) {
@@ -54,6 +56,7 @@ export class MbusReader implements Reader {
     for (let count = 1; this.timers.now() >= this.backOffUntil; count++) {
       const readout = await this.readout(items, priority);
       const error = readout.telegrams.at(-1)?.applicationError;
+      if (!error && count < TRIES && this.mayHaveSkipped(readout)) continue;
       if (!error) return this.toReading(readout, items);
       if (error.code === ApplicationError.tooManyReadouts) this.backOffUntil = this.timers.now() + BACK_OFF_MS;
       else if (error.code === ApplicationError.busy && count < TRIES) await sleep(this.timers, BUSY_PAUSE_MS);
@@ -77,6 +80,13 @@ export class MbusReader implements Reader {
       this.device.isVerified = true;
       return readout;
     }, priority);
+  }
+
+  /** Lost and late answers together can skip a telegram, and what it holds would then count as something the meter lacks. */
+  private mayHaveSkipped({ telegrams, incomplete }: Readout): boolean {
+    if (incomplete || !telegrams.some(isPastPresentValues)) return false;
+    const index = new RecordIndex(telegrams);
+    return this.seenKeys.values().some((key) => !index.has(key));
   }
 
   private needsMore(telegrams: readonly Telegram[], items: readonly Item[]): boolean {
@@ -105,6 +115,8 @@ export class MbusReader implements Reader {
       if (value !== undefined) values.set(entry.id, value);
     }
     if (isFinal) this.layout = shortfall ? undefined : { keys, learnedAt: this.timers.now() };
+    if (isFinal && !shortfall) this.seenKeys.clear();
+    for (const key of keys.values()) this.seenKeys.add(key);
     const covers = new Set<Item>(QUANTITIES.map(({ id }) => id).filter((id) => isFinal || this.isSettled(id, index)));
     const mbus = this.headerOf(telegrams[0]);
     if (mbus) values.set("SERIAL_NR", mbus.id);

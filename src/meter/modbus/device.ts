@@ -8,14 +8,18 @@ import { type CursorList, SERIAL_NUMBER } from "../catalogue/modbus-layout";
 
 /**
  * An answer does not say which registers it holds, so a late one could pass for the next. But a meter answers in order,
- * and no other read has this length: once this one is answered, nothing older is still to come.
+ * and no other read has these lengths: once such a read is answered, nothing older is still to come. Each failure
+ * moves on to the next length, or the late answer to one such read would pass for that of a later one.
  */
-export const IDENTITY_WORDS = 19;
+export const IDENTITY_WORDS: readonly number[] = [
+  19, 21, 25, 27, 29, 31, 35, 37, 39, 41, 45, 47, 49, 51, 55, 57, 59, 61,
+];
 /** A swapped meter takes over the address without a word. */
 const TRUSTED_MS = 10_000;
 
-export async function readSerialNumber(client: ModbusClient): Promise<string | undefined> {
-  return readSmall(await client.read(SERIAL_NUMBER, IDENTITY_WORDS), 0, 2)
+export async function readSerialNumber(client: ModbusClient, failures = 0): Promise<string | undefined> {
+  const words = IDENTITY_WORDS[failures % IDENTITY_WORDS.length] as number;
+  return readSmall(await client.read(SERIAL_NUMBER, words), 0, 2)
     ?.toString()
     .padStart(8, "0");
 }
@@ -47,6 +51,7 @@ export class ModbusDevice {
   readonly searches = new Map<number, object>();
   private readonly reach = new Reach();
   private trustedUntil = 0;
+  private failures = 0;
 
   constructor(
     private readonly master: ModbusMaster,
@@ -65,6 +70,7 @@ export class ModbusDevice {
         return await action(client);
       } catch (error) {
         this.trustedUntil = 0;
+        if (master.line.connection.isOpen) this.failures++;
         this.searches.clear();
         throw error;
       }
@@ -79,7 +85,9 @@ export class ModbusDevice {
 
   private async verify(client: ModbusClient): Promise<void> {
     const { address, serialNumber } = this.target;
-    const found = await readSerialNumber(client);
+    // Trust that has merely run out leaves no answer on its way.
+    if (this.trustedUntil > 0) this.failures = 0;
+    const found = await readSerialNumber(client, this.failures);
     if (found !== serialNumber)
       throw new G13Error(
         "wrong-meter",

@@ -14,7 +14,7 @@ import { IDENTITY_WORDS, type ModbusDevice } from "./device";
 const WIDEST_GAP = 32;
 
 /** The fewest reads that hold these places. */
-export function plannedReads(places: readonly ModbusPlace[]): { start: number; count: number }[] {
+function plannedReads(places: readonly ModbusPlace[]): { start: number; count: number }[] {
   const reads: { start: number; count: number }[] = [];
   for (const { register, words } of places.toSorted((left, right) => left.register - right.register)) {
     const last = reads.at(-1);
@@ -22,7 +22,7 @@ export function plannedReads(places: readonly ModbusPlace[]): { start: number; c
     if (last && count <= MOST_READ && count - words - last.count <= WIDEST_GAP) last.count = count;
     else reads.push({ start: register, count: words });
   }
-  return reads.map(({ start, count }) => ({ start, count: count === IDENTITY_WORDS ? count + 1 : count }));
+  return reads.map(({ start, count }) => ({ start, count: IDENTITY_WORDS.includes(count) ? count + 1 : count }));
 }
 
 function decimal(digits: Integer | undefined, exponent: number): Decimal | undefined {

@@ -13,7 +13,7 @@ export const Conformance = {
 
 export const DLMS_VERSION = 6;
 export const LOGICAL_NAMES = 1;
-export const LOW_LEVEL_SECURITY = 1;
+const LOW_LEVEL_SECURITY = 1;
 export const Diagnostic = { none: 0, contextNotSupported: 2, wrongPassword: 13, passwordRequired: 14 } as const;
 
 /** What each side says it can do. */

@@ -20,7 +20,7 @@ function command(hex: string, data: Uint8Array = new Uint8Array(0)): Uint8Array 
   return concat([parseHex(hex), data]);
 }
 
-export const LOG_CODES = { system: 0x2e, quality: 0x30, event: 0x32 } as const;
+const LOG_CODES = { system: 0x2e, quality: 0x30, event: 0x32 } as const;
 
 export const abbRequest = {
   demand: (until: LocalTime) => command("02 EC FF F9 18", typeG(until)),

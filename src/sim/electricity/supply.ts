@@ -19,7 +19,7 @@ export interface Phasor {
   degrees: number;
 }
 
-export const RADIANS = Math.PI / 180;
+const RADIANS = Math.PI / 180;
 /** A lag is positive: a real A41 gives a negative current angle for a capacitive load. */
 const VOLTAGE_ANGLES = [0, 120, -120];
 

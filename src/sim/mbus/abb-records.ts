@@ -8,7 +8,7 @@ import { Field, type RecordPlace, writeRecord } from "./record-writer";
 
 export const VENDOR = 0x7f;
 export const EXTENDED = 0x79;
-export const NUMBERED = 0x78;
+const NUMBERED = 0x78;
 export const FD = 0x7d;
 export const GOOD = 0x00;
 const NO_DATA = 0x15;

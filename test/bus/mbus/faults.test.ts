@@ -251,3 +251,18 @@ describe("sharing an M-Bus", () => {
     expect([outcomes[0], ...outcomes.slice(-2)]).toEqual(["silent", "7", "7"]);
   });
 });
+
+test("a readout that skips to its last telegram is read again, and teaches nothing", async () => {
+  const { slaves, meter, read } = await mbusRig([A43]);
+  const [{ application }] = slaves;
+  const [driver, telegram] = [meter(), application.telegram.bind(application)];
+  const expected = shown(await read(driver, ["VOLTAGE_L1"]), "VOLTAGE_L1");
+  let last = 0;
+  while (telegram(last + 1, 0)) last++;
+  application.telegram = (_index, accessNumber) => {
+    application.telegram = telegram;
+    return telegram(last, accessNumber);
+  };
+  for (let count = 0; count < 2; count++)
+    expect(shown(await read(driver, ["VOLTAGE_L1"]), "VOLTAGE_L1")).toStartWith(expected.slice(0, 2));
+});
