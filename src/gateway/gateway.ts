@@ -93,7 +93,7 @@ export class Gateway {
   readonly backups: Backups;
   /** Where the exports keep their settings. */
   readonly saved: Store["settings"];
-  private stopWatching = () => {};
+  private readonly watches = new DisposableStack();
 
   private constructor(private readonly parts: GatewayParts) {
     const { store, buses, timers, host, log } = parts;
@@ -176,12 +176,13 @@ export class Gateway {
     this.certificates.watch();
     this.poller.start();
     this.events.raise("started");
-    this.stopWatching = watchStatus(this.registry, this.settings.statusIntervalMs, this.timers, this.parts.log);
+    this.watches.defer(this.health.checkSoon());
+    this.watches.defer(watchStatus(this.registry, this.settings.statusIntervalMs, this.timers, this.parts.log));
   }
 
   /** Closes the ports, which ends whatever is on the wire at once. */
   async stop(): Promise<void> {
-    this.stopWatching();
+    this.watches.dispose();
     this.network.stop();
     this.poller.stop();
     this.recorder.stop();

@@ -44,7 +44,7 @@ console.log("Against a bare Elysia server on TLS");
   const bare = bareServer(site, "ok");
   await site.running.stop();
   const [ours, theirs] = [[], []];
-  while (ours.length < 9) {
+  while (ours.length < 21) {
     theirs.push(await msToFirstAnswer(bare, "/"));
     ours.push(await msToFirstAnswer(site, "/healthz"));
   }

@@ -9,7 +9,7 @@ const FRESH = { headers: { "Cache-Control": "no-cache" } };
 const BUSES = [
   { name: "eqbus", spec: A44, baudRate: 500_000, bits: 10, restMs: 0, reads: 101, atMost: 1.25 },
   { name: "mbus-wired", spec: A43, baudRate: 2400, bits: 11, restMs: 20, reads: 3, atMost: 1.05 },
-  { name: "modbus", spec: { ...A44, address: 1 }, baudRate: 19_200, bits: 11, restMs: 2, reads: 21, atMost: 1.05 },
+  { name: "modbus", spec: { ...A44, address: 1 }, baudRate: 19_200, bits: 11, restMs: 2, reads: 101, atMost: 1.05 },
 ];
 
 console.log("A read over HTTPS, against its time on the wire");

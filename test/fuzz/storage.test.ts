@@ -86,6 +86,23 @@ test("a database that is damaged anywhere starts as it was or says why not, and 
   expect(outcomes).toContain("refused");
 });
 
+test("damage to the events alone is told, and stops nothing else", async () => {
+  await using site = await testGateway({ eqbus: [B21] });
+  await site.stop();
+  const path = join(site.data, "g13.sqlite");
+  const database = new Database(path);
+  const { rootpage } = database.query("SELECT rootpage FROM sqlite_schema WHERE name = 'events'").get();
+  database.close();
+  writeFileSync(path, readFileSync(path).fill(0, 4096 * (rootpage - 1), 4096 * rootpage));
+  await site.restart();
+  await eventually(async () =>
+    expect((await site.api("GET /ext/about")).json.problems).toEqual([
+      expect.stringMatching(/is damaged.*factory-reset/),
+    ]),
+  );
+  expect((await site.api(`GET /meters/${SERIAL}/power`)).status).toBe(200);
+});
+
 test("a database that is damaged while it runs says so, and meters are still read", async () => {
   await using site = await testGateway({ eqbus: [B21] });
   await site.restart();

@@ -256,7 +256,7 @@ test("a readout that skips to its last telegram is read again, and teaches nothi
   const { slaves, meter, read } = await mbusRig([A43]);
   const [{ application }] = slaves;
   const [driver, telegram] = [meter(), application.telegram.bind(application)];
-  const expected = shown(await read(driver, ["VOLTAGE_L1"]), "VOLTAGE_L1");
+  await read(driver, ["VOLTAGE_L1"]);
   let last = 0;
   while (telegram(last + 1, 0)) last++;
   application.telegram = (_index, accessNumber) => {
@@ -264,5 +264,5 @@ test("a readout that skips to its last telegram is read again, and teaches nothi
     return telegram(last, accessNumber);
   };
   for (let count = 0; count < 2; count++)
-    expect(shown(await read(driver, ["VOLTAGE_L1"]), "VOLTAGE_L1")).toStartWith(expected.slice(0, 2));
+    expect(Number(shown(await read(driver, ["VOLTAGE_L1"]), "VOLTAGE_L1"))).toBeWithin(220, 240);
 });
