@@ -65,4 +65,9 @@ console.log("Against a bare Elysia server on TLS");
     bares.push(memoryMib(idle.child.pid));
   }
   report("Resident memory, with 250 meters polled", median(mine), median(bares), "MiB", { atMost: 1.5 });
+  report(
+    "Of that, pages of the program's own file",
+    ...[site.running, idle].map(({ child }) => memoryMib(child.pid, "RssFile")),
+    "MiB",
+  );
 }

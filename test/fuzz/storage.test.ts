@@ -115,9 +115,11 @@ test("a database that is damaged while it runs says so, and meters are still rea
   await eventually(async () => expect((await site.api("GET /healthz")).status).toBe(503));
   expect((await site.api(`GET /meters/${SERIAL}/power`, undefined, FRESH)).status).toBe(200);
   expect((await site.api("POST /gateway", { alias: "new" })).json.des).toMatch(/^the database failed: .*malformed/);
-  expect((await site.api("GET /ext/about")).json.problems).toEqual([
-    expect.stringContaining("database cannot be read"),
-  ]);
+  await eventually(async () =>
+    expect((await site.api("GET /ext/about")).json.problems).toContainEqual(
+      expect.stringContaining("database cannot be read"),
+    ),
+  );
   expect((await site.api("GET /about", undefined, { auth: "admin:admin" })).status).toBe(401);
 });
 

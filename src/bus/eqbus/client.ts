@@ -16,7 +16,8 @@ export interface ApduTransport {
 const PROPOSED_CONFORMANCE = Object.values(Conformance).reduce<number>((bits, bit) => bits | bit, 0);
 /** Confirmed, high priority, number 1. The link's sequence numbers pair answers with requests. */
 const INVOKE = 0xc1;
-const LONGEST_LIST = 32;
+/** The longest resource, with its scalers, fits one request. */
+const LONGEST_LIST = 64;
 const LIST_HEADER_BYTES = 4;
 const LIST_ITEM_BYTES = 10;
 const LONGEST_VALUE_BYTES = 4 * 1024 * 1024;
