@@ -1,22 +1,28 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { join } from "node:path";
 import { type BuildFacts, VERSION } from "../src/core/version";
 import { portableHerdsman } from "./herdsman";
 import { bundleWeb } from "./web";
 
 export const ROOT = join(import.meta.dir, "..");
+/** Large downloads, shared by all checkouts. */
+export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "g13");
 const RUNTIMES = { arm64: "@oven/bun-linux-aarch64", x64: "@oven/bun-linux-x64" };
 export type Architecture = keyof typeof RUNTIMES;
 
 /** Bun itself for another machine, from the npm registry, at the version that is running. */
 async function runtimeFor(arch: Architecture): Promise<string> {
   if (process.platform === "linux" && process.arch === arch) return process.execPath;
-  const folder = join(ROOT, "node_modules/.cache/g13", `bun-${Bun.version}-${arch}`);
+  const folder = join(CACHE, `bun-${Bun.version}-${arch}`);
   const path = join(folder, "node_modules", RUNTIMES[arch], "bin/bun");
   if (existsSync(path)) return path;
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, "package.json"), "{}");
-  await Bun.$`${process.execPath} add --silent --os=linux --cpu=${arch} ${RUNTIMES[arch]}@${Bun.version}`.cwd(folder);
+  await Bun.$`${process.execPath} add --silent --os=linux --cpu=${arch} ${RUNTIMES[arch]}@${Bun.version}`
+    .cwd(folder)
+    // By default a stalled download is tried again only after five minutes.
+    .env({ BUN_CONFIG_HTTP_IDLE_TIMEOUT: "15", ...process.env });
   return path;
 }
 

@@ -11,7 +11,7 @@ import { VERSION } from "../../src/core/version";
 import { serveOnPty } from "../../src/sim/serve";
 import { simulatedBus } from "../../src/sim/site";
 import { ROOT } from "../support/corpus";
-import { apiClient, eventually, firstLogin, PASSWORD, scan, scratchFolder } from "../support/gateway";
+import { apiClient, eventually, firstLogin, PASSWORD, scan, scratchFolder, within } from "../support/gateway";
 import { A43, B21 } from "../support/rigs";
 import { makeDisk } from "./disk";
 import { GUEST, Pin, VirtualBoard } from "./virtual-board";
@@ -19,6 +19,7 @@ import { GUEST, Pin, VirtualBoard } from "./virtual-board";
 setDefaultTimeout(300_000);
 
 const SLOW_MS = 150_000;
+const DOWNLOAD_MS = 400_000;
 const NEXT_VERSION = "99.0.0";
 const { privateKey } = generateKeyPairSync("ed25519");
 const parts = new AsyncDisposableStack();
@@ -36,8 +37,7 @@ let address = GUEST.factory;
 
 /** QEMU accepts a connection even where the guest does not, so each request gets a limit. */
 function api(line, body?, options?, limitMs = 20_000) {
-  const late = Bun.sleep(limitMs).then(() => Promise.reject(new Error(`${line}: no answer at ${address}`)));
-  return Promise.race([apiClient(board.url(address))(line, body, options), late]);
+  return within(limitMs, `${line} at ${address}`, apiClient(board.url(address))(line, body, options));
 }
 
 const get = async (path) => (await api(`GET ${path}`, undefined, {}, 8000)).json;
@@ -80,19 +80,21 @@ async function untilUpdateEnded(id) {
 beforeAll(async () => {
   const key = join(folder, "key.pem");
   writeFileSync(key, privateKey.export({ type: "pkcs8", format: "pem" }));
-  await Bun.$`${process.execPath} build/build.ts ${folder}/dist`
+  const build = Bun.$`${process.execPath} build/build.ts ${folder}/dist`
     .cwd(ROOT)
     .env({ ...process.env, G13_SIGNING_KEY: key })
     .quiet();
+  await within(DOWNLOAD_MS, "the build", build);
   await Bun.$`sha256sum --check SHA256SUMS`.cwd(join(folder, "dist")).quiet();
-  const media = await makeDisk(folder, {
+  const files = {
     "g13-linux-arm64": readFileSync(join(folder, "dist/g13-linux-arm64")),
     "ntp-server.ts": readFileSync(join(ROOT, "test/support/ntp-server.ts")),
-  });
+  };
+  const media = await within(DOWNLOAD_MS, "making the disk", makeDisk(folder, files));
   const ptys = Object.values(buses).map((bus) => parts.adopt(serveOnPty(bus, openPty), (pty) => pty.close()).name);
   board = parts.adopt(new VirtualBoard(folder, media, ptys), (running) => running.cutPower());
   await (await board.powerOn()).booted;
-});
+}, 3 * DOWNLOAD_MS);
 afterAll(() => parts.disposeAsync());
 
 test("one file installs itself, and doctor tells a good profile from a bad one", async () => {

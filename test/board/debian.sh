@@ -4,7 +4,8 @@ set -euo pipefail
 mkdir -p "$1"/{lists/partial,cache/archives/partial,root,kernel}
 cd "$1"
 apt=(-qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o APT::Sandbox::User="$(id -un)" -o Debug::NoLocking=1
-  -o Dir::State::lists="$PWD/lists" -o Dir::Cache="$PWD/cache" -o Dir::State::status=/dev/null)
+  -o Dir::State::lists="$PWD/lists" -o Dir::Cache="$PWD/cache" -o Dir::State::status=/dev/null
+  -o Acquire::http::Timeout=15 -o Acquire::Retries=5)
 
 apt-get "${apt[@]}" update
 apt-get "${apt[@]}" install -y --download-only --no-install-recommends systemd busybox-static libstdc++6

@@ -1,9 +1,9 @@
 // The virtual board's kernel, initrd and disk: a bare Debian with systemd, on which the gateway is not yet installed.
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { ROOT } from "../support/corpus";
+import { CACHE } from "../../build/compile";
 
-const DEBIAN = join(ROOT, "node_modules/.cache/g13/debian-arm64");
+const DEBIAN = join(CACHE, "debian-arm64");
 const MODULES = ["virtio_pci", "virtio_blk", "virtio_net", "crc32c_generic", "ext4", "i6300esb"];
 
 const FILES = {

@@ -4,7 +4,7 @@ import { rmSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { eventually, freePort } from "../support/gateway";
+import { eventually, freePort, within } from "../support/gateway";
 
 const GPIO_DATA = "0x090303fc";
 export const Pin = { ledA: 0, ledB: 1, ledC: 2, reset: 4, suppress: 5 };
@@ -22,7 +22,8 @@ async function lineChannel(path, isAnswer) {
   createInterface({ input: socket })
     .on("line", (line) => isAnswer(line) && waiting.shift()(line))
     .on("error", () => {});
-  return (line) => new Promise((resolve) => waiting.push(resolve) && socket.write(`${line}\n`));
+  const ask = (line) => new Promise((resolve) => waiting.push(resolve) && socket.write(`${line}\n`));
+  return (line) => within(30_000, `QEMU's answer to ${line}`, ask(line));
 }
 
 export class VirtualBoard {

@@ -36,6 +36,15 @@ export async function eventually(check, limitMs = 20_000) {
   }
 }
 
+/** Gives a wait that has no limit of its own a limit and a name. */
+export async function within(limitMs, what, promise) {
+  let timer;
+  const late = new Promise((_, reject) => {
+    timer = setTimeout(() => reject(new Error(`${what} took more than ${limitMs / 1000} s`)), limitMs);
+  });
+  return Promise.race([promise, late]).finally(() => clearTimeout(timer));
+}
+
 /** Each call is a new connection, unless it is given an `agent`. `from` is a loopback address. */
 export function apiClient(url, ca?) {
   return (line, body?, { auth = ADMIN, headers = {}, from, agent = false } = {}) =>
