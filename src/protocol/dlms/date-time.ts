@@ -51,12 +51,6 @@ export function wallClockMs(time: CosemDateTime): number | undefined {
   return Date.UTC(year, month - 1, day, hour, minute, second);
 }
 
-/** `zoneDeviation` stands in where the meter gives none. */
-export function toEpochMs(time: CosemDateTime, zoneDeviation: number): number | undefined {
-  const wallClock = wallClockMs(time);
-  return wallClock === undefined ? undefined : wallClock + (time.deviation ?? zoneDeviation) * 60_000;
-}
-
 export function addSeconds(time: CosemDateTime, seconds: number): CosemDateTime | undefined {
   const wallClock = wallClockMs(time);
   if (wallClock === undefined) return undefined;

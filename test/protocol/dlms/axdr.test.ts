@@ -6,7 +6,7 @@ import { G13Error } from "../../../src/core/errors";
 import { decodeApdu } from "../../../src/protocol/dlms/apdu-decode";
 import { decodeData, encodeData } from "../../../src/protocol/dlms/axdr";
 import { array, INTEGER_TYPES, integer, octets, structure } from "../../../src/protocol/dlms/data";
-import { decodeDateTime, encodeDateTime, toEpochMs } from "../../../src/protocol/dlms/date-time";
+import { decodeDateTime, encodeDateTime, wallClockMs } from "../../../src/protocol/dlms/date-time";
 import { parseRows, selectByTime } from "../../../src/protocol/dlms/profile";
 
 const anyInteger = fc.constantFrom(...Object.entries(INTEGER_TYPES)).chain(([type, { width, signed }]) => {
@@ -67,10 +67,10 @@ describe("field faults in data", () => {
     expect(decodeApdu(parseHex(`61 82 0029 ${fields}`))).toMatchObject({ result: 0, maxReceivePdu: 2027 });
   });
 
-  test("the deviation is added to get UTC, and the configured zone stands in for none", () => {
-    expect(toEpochMs(decodeDateTime(parseHex(SUMMER)), 0)).toBe(Date.UTC(2024, 6, 15, 10));
-    expect(toEpochMs(decodeDateTime(parseHex("07E8070F010C000000800000")), -60)).toBe(Date.UTC(2024, 6, 15, 11));
-    expect(toEpochMs(decodeDateTime(parseHex("07E8021E010C000000000000")), 0)).toBeUndefined();
+  test("a time is the meter's own whatever its deviation, and a day that does not exist is none", () => {
+    expect(decodeDateTime(parseHex(SUMMER)).deviation).toBe(-120);
+    expect(wallClockMs(decodeDateTime(parseHex(SUMMER)))).toBe(Date.UTC(2024, 6, 15, 12));
+    expect(wallClockMs(decodeDateTime(parseHex("07E8021E010C000000000000")))).toBeUndefined();
   });
 
   test("clock status FF, like every unspecified field, stays unspecified", () => {
@@ -78,7 +78,7 @@ describe("field faults in data", () => {
     const time = decodeDateTime(parseHex(hex));
     expect(time).toEqual({ month: 3, day: 0xfe, weekday: 7, hour: 2, minute: 0, second: 0 });
     expect(toHex(encodeDateTime(time))).toBe(hex);
-    expect(toEpochMs(decodeDateTime(parseHex("07E8070F010C0000000000FF")), 0)).toBe(Date.UTC(2024, 6, 15, 12));
+    expect(wallClockMs(decodeDateTime(parseHex("07E8070F010C0000000000FF")))).toBe(Date.UTC(2024, 6, 15, 12));
   });
 
   test("a row without a time follows the last by the capture period", () => {
