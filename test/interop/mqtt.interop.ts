@@ -20,6 +20,8 @@ test("no logged reading is lost while the broker is away, also over a restart of
   const quarters = async (count) => {
     for (let done = 0; done < count; done++) {
       clock.now += 900_000;
+      // A poll that was on the wire during that jump must end before the gateway's clock follows.
+      await site.api(`GET /meters/${SMALL}/power`, undefined, { headers: { "Cache-Control": "no-cache" } });
       await nextQuarter(site);
     }
   };
