@@ -27,8 +27,14 @@ const UNAUTHORIZED_PAGE =
   "<html><head><title>401 Unauthorized</title></head>" +
   "<body><h1>401 Unauthorized</h1>Send a valid name and password by Basic authentication.</body></html>";
 
-function headersOf(type: string, errorId: number, extra: Record<string, string>) {
-  return {
+function respond(
+  status: number,
+  type: string,
+  body: string | ReadableStream,
+  errorId: number,
+  extra: Record<string, string>,
+) {
+  const headers = {
     "Content-Type": type,
     Server: "g13",
     Link: `/lasterror/${errorId}`,
@@ -36,14 +42,8 @@ function headersOf(type: string, errorId: number, extra: Record<string, string>)
     "X-Content-Type-Options": "nosniff",
     ...extra,
   };
+  return new Response(body, { status, headers });
 }
-
-function respond(status: number, type: string, body: string, errorId: number, extra: Record<string, string>) {
-  return new Response(body, { status, headers: headersOf(type, errorId, extra) });
-}
-
-/** Most replies have just these, and copying them takes a third of the time that parsing them does. */
-const FRESH_READING = new Headers(headersOf("application/json", 0, { Age: "0" }));
 
 const sharedTexts = new WeakMap<object, string>();
 
@@ -58,8 +58,7 @@ export function jsonOf(reply: unknown): string {
 }
 
 export function okResponse(body: string | ReadableStream, errorId: number, headers: Record<string, string>): Response {
-  const isUsual = errorId === 0 && headers.Age === "0" && Object.keys(headers).length === 1;
-  return new Response(body, { headers: isUsual ? FRESH_READING : headersOf("application/json", errorId, headers) });
+  return respond(200, "application/json", body, errorId, headers);
 }
 
 /** The one place where failures become HTTP. */
