@@ -1,11 +1,10 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { MOST_OPEN_REQUESTS } from "../../src/api/dispatch";
-import { eventually, testGateway } from "../support/gateway";
+import { eventually, NO_CACHE, testGateway } from "../support/gateway";
 import { B21 } from "../support/rigs";
 
 setDefaultTimeout(60_000);
 
-const NO_CACHE = { headers: { "Cache-Control": "no-cache" } };
 const eventIds = async ({ api }) => (await api("GET /gateway/events")).json.events.map(({ id }) => id);
 
 test("what GET /configuration gives can be posted back, and a change reaches the running bus", async () => {

@@ -1,12 +1,11 @@
 import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { serveOnTcp } from "../../src/sim/serve";
-import { eventually, scan, testGateway } from "../support/gateway";
+import { eventually, NO_CACHE, scan, testGateway } from "../support/gateway";
 import { A43, A44, B21, tamper } from "../support/rigs";
 
 setDefaultTimeout(60_000);
 
 const [MAIN, SMALL, WORKSHOP, HEAT] = ["ABB01EM010014522", "ABB01EM010020871", "ABB_20031764", "SIM_60058930"];
-const NO_CACHE = { headers: { "Cache-Control": "no-cache" } };
 const amount = (unit, places) => [
   expect.stringMatching(new RegExp(`^-?\\d+${places ? `\\.\\d{${places}}` : ""}$`)),
   unit,

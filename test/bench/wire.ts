@@ -1,10 +1,10 @@
 // A read from the HTTPS request to the reply, beside the time that its bytes and the meter's own delays take.
+import { NO_CACHE } from "../support/gateway";
 import { A43, A44 } from "../support/rigs";
 import { median, report } from "./report";
 import { compiledSite } from "./site";
 
 const NO_POLLS = "[polling]\nelectricity = 0\n[readings]\nstatus_interval = 0";
-const FRESH = { headers: { "Cache-Control": "no-cache" } };
 /** `restMs` is the silence that a meter needs after its answer. */
 const BUSES = [
   { name: "eqbus", spec: A44, baudRate: 500_000, bits: 10, restMs: 0, reads: 101, atMost: 1.25 },
@@ -29,7 +29,7 @@ for (const { name, spec, baudRate, bits, restMs, reads, atMost } of BUSES) {
     await Bun.sleep(2 * restMs + 2);
     [trips, bytes] = [0, 0];
     const start = performance.now();
-    const { status, text } = await site.api(`GET /meters/${site.serials[0]}/${resource}`, undefined, FRESH);
+    const { status, text } = await site.api(`GET /meters/${site.serials[0]}/${resource}`, undefined, NO_CACHE);
     if (status !== 200) throw new Error(text);
     return {
       ms: performance.now() - start,
@@ -48,7 +48,7 @@ for (const { name, spec, baudRate, bits, restMs, reads, atMost } of BUSES) {
   const single = (await read("power")).trips;
   trips = 0;
   await Promise.all(
-    Array.from({ length: 50 }, () => site.api(`GET /meters/${site.serials[0]}/power`, undefined, FRESH)),
+    Array.from({ length: 50 }, () => site.api(`GET /meters/${site.serials[0]}/power`, undefined, NO_CACHE)),
   );
   report(`${name}, 50 clients against one`, trips, single, "round trips", { atMost: 2 });
 }

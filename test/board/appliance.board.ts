@@ -11,7 +11,7 @@ import { VERSION } from "../../src/core/version";
 import { serveOnPty } from "../../src/sim/serve";
 import { simulatedBus } from "../../src/sim/site";
 import { ROOT } from "../support/corpus";
-import { apiClient, eventually, firstLogin, PASSWORD, scan, scratchFolder, within } from "../support/gateway";
+import { apiClient, eventually, firstLogin, NO_CACHE, PASSWORD, scan, scratchFolder, within } from "../support/gateway";
 import { A43, B21 } from "../support/rigs";
 import { makeDisk } from "./disk";
 import { GUEST, Pin, VirtualBoard } from "./virtual-board";
@@ -143,8 +143,7 @@ test("HTTPS answers at the factory address, and meters are read through the UART
 test("LED A is steady; B is steady when idle, flashes on traffic, and is off while a meter is lost", async () => {
   await showing(Pin.ledA, "steady");
   await showing(Pin.ledB, "steady");
-  const read = () =>
-    api(`GET /meters/${MBUS_METER}/instrument`, undefined, { headers: { "Cache-Control": "no-cache" } });
+  const read = () => api(`GET /meters/${MBUS_METER}/instrument`, undefined, NO_CACHE);
   let isReading = true;
   const traffic = (async () => {
     while (isReading) await read();
@@ -162,8 +161,7 @@ test("LED A is steady; B is steady when idle, flashes on traffic, and is off whi
 
 test("a Zigbee meter joins and is read, and LED C follows it", async () => {
   const serial = `ABB01EM0${RADIO.id}`;
-  const read = () =>
-    api(`GET /meters/${serial}/instrument`, undefined, { headers: { "Cache-Control": "no-cache" } }, SLOW_MS);
+  const read = () => api(`GET /meters/${serial}/instrument`, undefined, NO_CACHE, SLOW_MS);
   await api("PUT /permittedmeters", { meters: [serial] });
   expect(await scan(api, { zigbee: 1 })).toMatchObject([{ serial }]);
   await api("PUT /meters", { serial });

@@ -3,7 +3,7 @@ import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { readConfigFile, resolveConfig } from "../../src/cli/config";
 import { FROM_SOURCE, g13, start } from "../support/cli";
-import { apiClient, eventually, firstLogin, scan, scratchFolder } from "../support/gateway";
+import { apiClient, eventually, firstLogin, NO_CACHE, scan, scratchFolder } from "../support/gateway";
 
 setDefaultTimeout(60_000);
 
@@ -119,7 +119,7 @@ test("the gateway can wait for its port, and the simulator's faults are switched
   await eventually(() => expect(gateway.output).toContain(`${link} is open`));
   const [{ serial }] = await scan(api, { eqbus: { devices: [20] } });
   await api("PUT /meters", { serial });
-  const status = () => api(`GET /meters/${serial}/status`, undefined, { headers: { "Cache-Control": "no-cache" } });
+  const status = () => api(`GET /meters/${serial}/status`, undefined, NO_CACHE);
   expect((await status()).json).toEqual({ serial: 42, label: "A41 512-100" });
   await type("dead@20");
   expect((await status()).status).toBe(500);

@@ -5,13 +5,12 @@ import { join } from "node:path";
 import { seededRandom } from "../../src/sim/faults";
 import { FROM_SOURCE, start } from "../support/cli";
 import { IS_LONG, LIMIT_MS, SEED, sized } from "../support/effort";
-import { apiClient, eventually, testGateway } from "../support/gateway";
+import { apiClient, eventually, NO_CACHE, testGateway } from "../support/gateway";
 import { B21 } from "../support/rigs";
 
 setDefaultTimeout(LIMIT_MS);
 
 const SERIAL = `ABB01EM0${B21.id}`;
-const FRESH = { headers: { "Cache-Control": "no-cache" } };
 const serve = (data, ...more) =>
   start([...FROM_SOURCE, "serve", "--port", "0", "--data", data, ...more], /on (https:\S+)/);
 
@@ -113,7 +112,7 @@ test("a database that is damaged while it runs says so, and meters are still rea
   other.run("INSERT INTO settings VALUES ('other', '1'); PRAGMA wal_checkpoint(TRUNCATE)");
   await Bun.$`dd if=/dev/zero of=${path} bs=4096 seek=1 count=20 conv=notrunc`.quiet();
   await eventually(async () => expect((await site.api("GET /healthz")).status).toBe(503));
-  expect((await site.api(`GET /meters/${SERIAL}/power`, undefined, FRESH)).status).toBe(200);
+  expect((await site.api(`GET /meters/${SERIAL}/power`, undefined, NO_CACHE)).status).toBe(200);
   expect((await site.api("POST /gateway", { alias: "new" })).json.des).toMatch(/^the database failed: .*malformed/);
   await eventually(async () =>
     expect((await site.api("GET /ext/about")).json.problems).toContainEqual(

@@ -3,7 +3,15 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { mosquitto } from "../support/broker";
 import { FROM_SOURCE, start } from "../support/cli";
-import { apiClient, eventually, firstLogin, nextQuarter, scratchFolder, testGateway } from "../support/gateway";
+import {
+  apiClient,
+  eventually,
+  firstLogin,
+  NO_CACHE,
+  nextQuarter,
+  scratchFolder,
+  testGateway,
+} from "../support/gateway";
 import { A44, B21 } from "../support/rigs";
 
 setDefaultTimeout(90_000);
@@ -21,7 +29,7 @@ test("no logged reading is lost while the broker is away, also over a restart of
     for (let done = 0; done < count; done++) {
       clock.now += 900_000;
       // A poll that was on the wire during that jump must end before the gateway's clock follows.
-      await site.api(`GET /meters/${SMALL}/power`, undefined, { headers: { "Cache-Control": "no-cache" } });
+      await site.api(`GET /meters/${SMALL}/power`, undefined, NO_CACHE);
       await nextQuarter(site);
     }
   };

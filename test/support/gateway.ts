@@ -15,6 +15,7 @@ import { NOON } from "./rigs";
 
 export const PASSWORD = "correct horse";
 export const ADMIN = `admin:${PASSWORD}`;
+export const NO_CACHE = { headers: { "Cache-Control": "no-cache" } };
 
 export function scratchFolder() {
   const path = mkdtempSync(join(tmpdir(), "g13-test-"));

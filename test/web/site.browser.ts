@@ -13,7 +13,16 @@ import { serveOnTcp } from "../../src/sim/serve";
 import { simulatedBus } from "../../src/sim/site";
 import { mosquitto } from "../support/broker";
 import { start } from "../support/cli";
-import { apiClient, eventually, firstLogin, freePort, PASSWORD, scratchFolder, testGateway } from "../support/gateway";
+import {
+  apiClient,
+  eventually,
+  firstLogin,
+  freePort,
+  NO_CACHE,
+  PASSWORD,
+  scratchFolder,
+  testGateway,
+} from "../support/gateway";
 import { A43, A44, B21, scriptedSlave } from "../support/rigs";
 import { launch, visitor } from "./browser";
 
@@ -36,8 +45,7 @@ let browser;
 let url;
 let admin;
 
-const get = async (path) =>
-  (await apiClient(url)(`GET ${path}`, undefined, { headers: { "Cache-Control": "no-cache" } })).json;
+const get = async (path) => (await apiClient(url)(`GET ${path}`, undefined, NO_CACHE)).json;
 const inMeter = (resource, serial = MAIN) => get(`/meters/${serial}/${resource}`);
 const row = (name, { page } = admin) => page.getByRole("row").filter({ hasText: name });
 

@@ -6,7 +6,7 @@ import { formatDecimal } from "../../../src/core/decimal";
 import { scaledExactly } from "../../../src/meter/zigbee/clusters";
 import { serveOnTcp } from "../../../src/sim/serve";
 import { orderFactoryReset } from "../../../src/store/data-folder";
-import { eventually, firstLogin, scan, testGateway } from "../../support/gateway";
+import { eventually, firstLogin, NO_CACHE, scan, testGateway } from "../../support/gateway";
 import { A43, B21 } from "../../support/rigs";
 
 setDefaultTimeout(90_000);
@@ -18,8 +18,7 @@ let coordinator;
 
 const members = () =>
   site.segments.zigbee.slaves.slice(0, -1).map(({ networkKey }) => networkKey === coordinator.storage.networkKey);
-const read = (serial, resource) =>
-  site.api(`GET /meters/${serial}/${resource}`, undefined, { headers: { "Cache-Control": "no-cache" } });
+const read = (serial, resource) => site.api(`GET /meters/${serial}/${resource}`, undefined, NO_CACHE);
 
 beforeAll(async () => {
   site = await testGateway({ zigbee: SPECS }, { fresh: true });
