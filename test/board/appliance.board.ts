@@ -45,6 +45,8 @@ const eventIds = async () => (await get("/gateway/events")).events.map(({ id }) 
 const serials = async () =>
   (await get("/meters")).locations.flatMap(({ meters }) => meters.map(({ serial }) => serial));
 const untilUp = () => eventually(() => api("GET /about", undefined, { auth: null }, 3000), SLOW_MS);
+/** After a boot: the first login hashes the password, on emulated cores that are still busy starting. */
+const untilLoggedIn = () => eventually(async () => expect((await api("GET /about")).status).toBe(200), SLOW_MS);
 const isFactoryNew = async () => (await api("GET /about", undefined, { auth: "admin:admin" })).status === 403;
 const showing = (pin, pattern, ms?) => eventually(async () => expect(await board.look(pin, ms)).toBe(pattern), 30_000);
 
@@ -60,7 +62,7 @@ const untilLogged = (text) => eventually(async () => expect(await journal()).toC
 async function powerCycle() {
   await board.cutPower();
   await (await board.powerOn()).booted;
-  await untilUp();
+  await untilLoggedIn();
 }
 
 async function upload(entry, version) {
@@ -286,7 +288,7 @@ test("the watchdog reboots a gateway that hangs, and a button stuck at boot eras
   await untilLogged("the reset button is down already");
   await Bun.sleep(11_000);
   await board.setPin(Pin.reset, 0);
-  await untilUp();
+  await untilLoggedIn();
   await Bun.sleep(1000);
   expect(await serials()).toContain(MBUS_METER);
 });
