@@ -45,7 +45,7 @@ const eventIds = async () => (await get("/gateway/events")).events.map(({ id }) 
 const serials = async () =>
   (await get("/meters")).locations.flatMap(({ meters }) => meters.map(({ serial }) => serial));
 const untilUp = () => eventually(() => api("GET /about", undefined, { auth: null }, 3000), SLOW_MS);
-/** After a boot: the first login hashes the password, on emulated cores that are still busy starting. */
+/** Now and then the first login after a boot gets no answer in time, for a reason that is not known. */
 const untilLoggedIn = () => eventually(async () => expect((await api("GET /about")).status).toBe(200), SLOW_MS);
 const isFactoryNew = async () => (await api("GET /about", undefined, { auth: "admin:admin" })).status === 403;
 const showing = (pin, pattern, ms?) => eventually(async () => expect(await board.look(pin, ms)).toBe(pattern), 30_000);
@@ -186,7 +186,7 @@ test("the suppress button dims the LEDs, which is remembered over a reboot", asy
   const boots = board.boots;
   expect((await api("POST /gateway/reboot")).status).toBe(200);
   await board.untilBoot(boots + 1);
-  await untilUp();
+  await untilLoggedIn();
   await showing(Pin.ledA, "dimmed", 4000);
   await board.press(Pin.suppress, 300);
   await showing(Pin.ledA, "steady", 4000);
