@@ -12,7 +12,10 @@ const GATEWAY = [...METER, "src/gateway/"];
 /** What each folder may import. The first match counts, and a folder that is not here may import nothing. */
 const ALLOWED = {
   "src/core/": [...CORE, "package.json"],
-  "src/protocol/": ["src/protocol/", ...["bytes", "calendar", "decimal", "errors"].map((name) => `src/core/${name}`)],
+  "src/protocol/": [
+    "src/protocol/",
+    ...["bounded-map", "bytes", "calendar", "decimal", "errors"].map((name) => `src/core/${name}`),
+  ],
   "src/bus/": BUS,
   "src/meter/catalogue/": [...PROTOCOL, "src/meter/catalogue/"],
   "src/meter/": METER,

@@ -18,6 +18,13 @@ export function toHex(bytes: Uint8Array, separator = ""): string {
   return text;
 }
 
+/** Of a number that was sent low byte first. */
+export function reversedHex(bytes: Uint8Array, start: number, end: number): string {
+  let text = "";
+  for (let at = end - 1; at >= start; at--) text += HEX_BYTES[byteAt(bytes, at)];
+  return text;
+}
+
 const separators = /[\s,;:[\]{}()"'-]+/;
 
 /** Hex as people paste it: any case, with or without `0x`, `\x` or a trailing `h`, spaced, listed or run together. */

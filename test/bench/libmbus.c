@@ -1,4 +1,4 @@
-// Decodes the frames on standard input (each after a length byte pair) with libmbus, for a second.
+// Decodes the frames on standard input (each after a length byte pair) with libmbus, for so many ms.
 // Prints telegrams per second and the number of records in one pass.
 #include <stdio.h>
 #include <stdlib.h>
@@ -40,8 +40,8 @@ int main(int count, char **arguments) {
   // Its complaints about unknown units must not cost it a system call each.
   setvbuf(freopen("/dev/null", "w", stderr), NULL, _IOFBF, 1 << 16);
   long telegrams = 0, records = 0;
-  double start = seconds();
-  while (seconds() - start < 1) {
+  double start = seconds(), end = start + atof(arguments[2]) / 1000;
+  while (seconds() < end) {
     records = 0;
     for (size_t at = 0, length; at < total; at += 2 + length, telegrams++) {
       length = input[at] << 8 | input[at + 1];

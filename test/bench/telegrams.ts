@@ -7,6 +7,8 @@ import { scratchFolder } from "../support/gateway";
 import { median, report } from "./report";
 
 const LIBMBUS = join(import.meta.dir, "../interop/node_modules/node-mbus/libmbus/mbus");
+/** Short, so that both sides see the same load on a shared machine. */
+const TURN_MS = 150;
 const frames = corpusFiles("mbus", ".hex").map((name) => corpusBytes(`mbus/${name}`));
 const deframer = new MbusDeframer();
 /** So that no result can be optimised away. */
@@ -27,7 +29,7 @@ function pass() {
 function ourRate() {
   const start = performance.now();
   let passes = 0;
-  for (; performance.now() - start < 1000; passes++) pass();
+  for (; performance.now() - start < TURN_MS; passes++) pass();
   return (1000 * passes * frames.length) / (performance.now() - start);
 }
 
@@ -41,9 +43,9 @@ if (hasCorpus) {
   await Bun.$`cc -O2 -w -I ${LIBMBUS} -o ${program} ${join(import.meta.dir, "libmbus.c")} ${sources} -lm`;
   const input = Buffer.concat(frames.flatMap((frame) => [Buffer.of(frame.length >> 8, frame.length), frame]));
   const rates = { ours: [], scaled: [], bare: [] };
-  for (let round = 0; round < 5; round++) {
-    for (const mode of ["scaled", "bare"]) {
-      const [rate, records] = (await Bun.$`${program} ${mode} < ${input}`.text()).split(" ").map(Number);
+  for (let round = 0; round < 41; round++) {
+    for (const mode of ["bare", "scaled"]) {
+      const [rate, records] = (await Bun.$`${program} ${mode} ${TURN_MS} < ${input}`.text()).split(" ").map(Number);
       if (records !== pass()) throw new Error(`libmbus found ${records} records, and we ${pass()}`);
       rates[mode].push(rate);
     }

@@ -175,7 +175,7 @@ describe("M-Bus", () => {
         const [cursor, places] = [new RecordCursor(bytes, 0, "text-first"), []];
         while (cursor.next()) places.push([cursor.start, cursor.dataEnd]);
         const [first, again] = [readRecords(bytes), readRecords(bytes)];
-        expect(again.records.map(({ start, end }) => [start, end])).toEqual(places);
+        expect(again.records.map(({ start, bytes }) => [start, start + bytes.length])).toEqual(places);
         expect(again.records.map(describeRecord)).toEqual(first.records.map(describeRecord));
       }),
       { numRuns: sized(3000, 100_000) },

@@ -1,7 +1,7 @@
 // Previous values and demand. The meter sends them newest first, one storage number for each period.
 import { DAY_MS, type LocalTime } from "../../core/calendar";
 import { abbRequest, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
-import type { DataRecord, RecordKind } from "../../protocol/mbus/record";
+import { type DataRecord, ofKind, type RecordKind } from "../../protocol/mbus/record";
 import type { QuantityId } from "../catalogue/quantities";
 import { PERIODS } from "../catalogue/settings";
 import type { DemandRow, PreviousValuesRow, Span } from "../history";
@@ -43,7 +43,8 @@ async function readPeriods(
 }
 
 function storedNumber(record: DataRecord | undefined) {
-  return record?.value.kind === "invalid" && record.value.reason !== "no data available" ? "error" : numberIn(record);
+  const fault = ofKind(record?.value, "invalid");
+  return fault && fault.reason !== "no data available" ? "error" : numberIn(record);
 }
 
 /** The meter does not tell its period, but the distance between its two newest does. */

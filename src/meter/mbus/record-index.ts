@@ -60,10 +60,10 @@ export class RecordIndex {
   }
 
   value(key: string, { kind }: Quantity): Value | undefined {
-    const value = this.byKey.get(key)?.value;
-    const text = value?.kind === "text" ? value.text.trim() : timeText(value);
+    const record = this.byKey.get(key) ?? undefined;
+    const text = typeof record?.value === "string" ? record.value.trim() : timeText(record?.value);
     if (text !== undefined) return kind === "text" ? text : undefined;
-    const number = decimalIn(value, "fewest");
+    const number = decimalIn(record, "fewest");
     return number && kind === "text" ? formatDecimal(number) : number;
   }
 }

@@ -3,7 +3,7 @@ import { type LocalTime, parseLocalTime } from "../../core/calendar";
 import type { Decimal } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import { Command } from "../../protocol/mbus/frame";
-import { bytesOf, type DataRecord, decimalIn, timeText } from "../../protocol/mbus/record";
+import { type DataRecord, decimalIn, timeText } from "../../protocol/mbus/record";
 import type { Telegram } from "../../protocol/mbus/telegram";
 import type { MbusDevice } from "./device";
 
@@ -19,7 +19,7 @@ export interface SpecialReadout {
 const MOST_TELEGRAMS = 2000;
 
 export function numberIn(record: DataRecord | undefined): Decimal | undefined {
-  return decimalIn(record?.value);
+  return decimalIn(record);
 }
 
 export function timeIn(record: DataRecord | undefined): LocalTime | undefined {
@@ -51,7 +51,7 @@ export function readSpecial(
       if (isStandardReadout(telegram) && count === 1) throw new G13Error("unsupported", `the meter has no ${what}`);
       if (isStandardReadout(telegram)) throw new G13Error("meter-error", `the meter broke off the readout of ${what}`);
       // A meter that has nothing more may start over instead of saying so.
-      const content = telegram.records.map((record) => toHex(bytesOf(record))).join();
+      const content = telegram.records.map((record) => toHex(record.bytes)).join();
       if (seen.has(content)) return records;
       seen.add(content);
       records.push(...telegram.records);

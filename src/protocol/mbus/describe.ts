@@ -1,6 +1,6 @@
 import { toHex } from "../../core/bytes";
 import { formatDecimal } from "../../core/decimal";
-import { bytesOf, type DataRecord, decimalIn, type RecordKind, type RecordValue, timeText } from "./record";
+import { type DataRecord, decimalIn, ofKind, type RecordKind, timeText } from "./record";
 
 /** A record as JSON, the same on the command line and in the API. Absent fields do not apply. */
 export interface RecordDescription extends Omit<RecordKind, "qualifiers"> {
@@ -12,11 +12,11 @@ export interface RecordDescription extends Omit<RecordKind, "qualifiers"> {
   raw: string;
 }
 
-function valueText(value: RecordValue): string | null {
-  if (value.kind === "bytes") return value.hex;
-  if (value.kind === "text") return value.text;
-  const number = decimalIn(value);
-  return number ? formatDecimal(number) : (timeText(value) ?? null);
+function valueText(record: DataRecord): string | null {
+  const { value } = record;
+  if (typeof value === "string") return value;
+  const number = decimalIn(record);
+  return number ? formatDecimal(number) : (timeText(value) ?? ofKind(value, "bytes")?.hex ?? null);
 }
 
 export function describeRecord(record: DataRecord): RecordDescription {
@@ -27,13 +27,13 @@ export function describeRecord(record: DataRecord): RecordDescription {
     tariff: kind.tariff,
     subunit: kind.subunit,
     quantity: kind.quantity,
-    value: valueText(value),
+    value: valueText(record),
     unit: kind.unit,
     direction: kind.direction,
     phase: kind.phase,
     qualifiers: kind.qualifiers.length > 0 ? [...kind.qualifiers] : undefined,
-    invalid: value.kind === "invalid" ? value.reason : undefined,
-    summerTime: (value.kind === "time" && value.summerTime) || undefined,
-    raw: toHex(bytesOf(record)),
+    invalid: ofKind(value, "invalid")?.reason,
+    summerTime: ofKind(value, "time")?.summerTime || undefined,
+    raw: toHex(record.bytes),
   };
 }

@@ -1,9 +1,10 @@
 import { byteAt, hexByte } from "../../core/bytes";
 import { type Identity, readId } from "./identity";
-import type { DataRecord, Meaning } from "./record";
+import { DataRecord, type Meaning } from "./record";
 import { readValue, valueForm } from "./values";
 
 export const FIXED_STRUCTURE_LENGTH = 16;
+const COUNTER_LENGTH = 4;
 
 /** Runs of nine unit codes from 02 on, each step ten times the last. */
 const UNIT_RUNS = [
@@ -50,29 +51,15 @@ export function readFixedStructure(data: Uint8Array, highByteFirst: boolean): Fi
   const records = units.map((unitByte, index): DataRecord => {
     const historic = (unitByte & 0x3f) === SAME_BUT_STORED;
     const meaning = unitMeaning((historic ? units[0] : unitByte) & 0x3f);
-    const bytes = data.subarray(8 + 4 * index, 12 + 4 * index);
+    const start = 8 + COUNTER_LENGTH * index;
+    const bytes = data.slice(start, start + COUNTER_LENGTH);
     const counter = highByteFirst || aliasedMedium ? bytes.toReversed() : bytes;
-    return {
-      kind: {
-        function: "instantaneous",
-        storage: historic || status & 2 ? 1 : 0,
-        tariff: 0,
-        subunit: 0,
-        quantity: meaning.quantity,
-        unit: meaning.unit,
-        qualifiers: [],
-      },
-      value: readValue(
-        valueForm(status & 1 ? "integer" : "bcd", counter.length, meaning),
-        counter,
-        0,
-        counter.length,
-        meaning,
-      ),
-      source: bytes,
-      start: 0,
-      end: bytes.length,
-    };
+    const { quantity, unit } = meaning;
+    const storage = historic || status & 2 ? 1 : 0;
+    const kind = { function: "instantaneous", storage, tariff: 0, subunit: 0, quantity, unit, qualifiers: [] } as const;
+    const form = valueForm(status & 1 ? "integer" : "bcd", COUNTER_LENGTH, meaning);
+    const value = readValue(form, counter, 0, COUNTER_LENGTH, meaning);
+    return new DataRecord({ kind, meaning, length: COUNTER_LENGTH }, value, data, start);
   });
   const identity = { id: readId(data, highByteFirst), medium: aliasedMedium ?? mediumCode };
   return { identity, accessNumber: byteAt(data, 4), records };

@@ -1,3 +1,4 @@
+import { BoundedMap } from "../../core/bounded-map";
 import { byteAt, hexByte, parseHex } from "../../core/bytes";
 
 /** What tells one meter from another: all four fields. Fixed-structure meters send no manufacturer or version. */
@@ -37,9 +38,18 @@ export function secondaryAddressBytes(address: string): Uint8Array {
   return bytes;
 }
 
+/** A meter sends its id in every telegram, and spelling it takes as long as reading two records. */
+const spelt = new BoundedMap<number, string>(1000);
+
 export function readId(bytes: Uint8Array, highByteFirst = false): string {
-  const pair = (place: number) => hexByte(byteAt(bytes, highByteFirst ? place : 3 - place));
-  return pair(0) + pair(1) + pair(2) + pair(3);
+  const first = readWord(bytes, 0, highByteFirst);
+  const second = readWord(bytes, 2, highByteFirst);
+  const bits = highByteFirst ? (first << 16) | second : (second << 16) | first;
+  const known = spelt.get(bits);
+  if (known) return known;
+  const id = (bits >>> 0).toString(16).toUpperCase().padStart(8, "0");
+  spelt.set(bits, id);
+  return id;
 }
 
 export function readWord(bytes: Uint8Array, at: number, highByteFirst: boolean): number {

@@ -1,4 +1,4 @@
-import { byteAt, toHex } from "../../core/bytes";
+import { byteAt, reversedHex } from "../../core/bytes";
 import { type Integer, narrow } from "../../core/decimal";
 
 // Low byte first, of any width. They count in doubles, which are exact for as long as the result is a safe integer.
@@ -22,7 +22,7 @@ export function readBcd(data: Uint8Array, start = 0, end = data.length): Integer
     value = value * 100 + high * 10 + (byte & 0x0f);
   }
   if (value <= Number.MAX_SAFE_INTEGER) return negative ? 0 - value : value;
-  return BigInt(toHex(data.slice(start, end).reverse()).replace("F", "-"));
+  return BigInt(reversedHex(data, start, end).replace("F", "-"));
 }
 
 const real = new DataView(new ArrayBuffer(4));

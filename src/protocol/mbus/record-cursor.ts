@@ -7,7 +7,8 @@ export type PlainTextLayout = "text-first" | "vifes-first";
 
 const EXTENSION = 0x80;
 const MAX_EXTENSIONS = 10;
-const FILLER = 0x2f;
+/** The DIFs that begin no record. The manufacturer's own data follows the last two. */
+export const SpecialDif = { filler: 0x2f, last: 0x0f, moreFollows: 0x1f } as const;
 const PLAIN_TEXT = 0x7c;
 const VARIABLE_LENGTH = 0x0d;
 const DATA_LENGTHS = Uint8Array.of(0, 1, 2, 3, 4, 4, 6, 8, 0, 1, 2, 3, 4, 0, 6);
@@ -21,7 +22,6 @@ function fixedCoding(dataField: number): Coding {
 
 /** Walks the records of a telegram and reports where their parts lie. It allocates nothing. */
 export class RecordCursor {
-  /** Where the record begins; after the last one, where the unread bytes begin. */
   start = 0;
   /** The DIF and its DIFEs lie before it. */
   vifAt = 0;
@@ -33,8 +33,7 @@ export class RecordCursor {
   coding: Coding = "none";
   dataStart = 0;
   dataEnd = 0;
-  /** Why `next` returned false, if not for the end of the data. */
-  stop: "manufacturer-data" | "more-follows" | "damaged" | undefined;
+  /** Why `next` returned false, if not for the end of the records. */
   problem = "";
 
   constructor(
@@ -45,15 +44,12 @@ export class RecordCursor {
 
   next(): boolean {
     const { bytes } = this;
-    while (this.at < bytes.length && bytes[this.at] === FILLER) this.at++;
+    while (this.at < bytes.length && bytes[this.at] === SpecialDif.filler) this.at++;
     this.start = this.at;
     if (this.at >= bytes.length) return false;
     const dif = byteAt(bytes, this.at++);
     if ((dif & 0x0f) !== 0x0f) return this.readDifes(dif) && this.readVib() && this.readData(dif & 0x0f);
-    if (dif !== 0x0f && dif !== 0x1f) return this.fail("reserved DIF");
-    this.stop = dif === 0x1f ? "more-follows" : "manufacturer-data";
-    this.start = this.at;
-    return false;
+    return dif === SpecialDif.last || dif === SpecialDif.moreFollows ? false : this.fail("reserved DIF");
   }
 
   private readDifes(dif: number): boolean {
@@ -111,7 +107,6 @@ export class RecordCursor {
   }
 
   private fail(problem: string): false {
-    this.stop = "damaged";
     this.problem = problem;
     return false;
   }

@@ -2,17 +2,14 @@ import { byteAt } from "../../core/bytes";
 import { abbCodes, abbRegister, isAbbElectricity } from "./abb";
 import type { Identity } from "./identity";
 import { opaqueVendorCodes, readMeaning } from "./meaning";
-import { type Meaning, RECORD_FUNCTIONS, type RecordKind } from "./record";
+import { RECORD_FUNCTIONS, type RecordShape } from "./record";
 import type { RecordCursor } from "./record-cursor";
 import { type ValueForm, valueForm } from "./values";
 
 /** What the bytes before a record's data say. It is shared between records, and must not be changed. */
-export interface RecordHeader {
+export interface RecordHeader extends RecordShape {
   ownLength: number;
-  dataLength: number;
   vif: number;
-  kind: RecordKind;
-  meaning: Meaning;
   form: ValueForm;
 }
 
@@ -45,14 +42,21 @@ function readHeader(cursor: RecordCursor, dialect: number): RecordHeader {
   const { quantity, unit, direction, phase, qualifiers } = meaning;
   const kind = { ...readDifs(cursor), quantity, unit, direction, phase, qualifiers };
   if (dialect & Dialect.abbSubunits) Object.assign(kind, abbRegister(kind));
-  const [ownLength, dataLength] = [cursor.dataStart - cursor.start, cursor.dataEnd - cursor.dataStart];
-  return { ownLength, dataLength, vif: cursor.vif, kind, meaning, form: valueForm(cursor.coding, dataLength, meaning) };
+  const [ownLength, length] = [cursor.dataStart - cursor.start, cursor.dataEnd - cursor.start];
+  return {
+    ownLength,
+    length,
+    vif: cursor.vif,
+    kind,
+    meaning,
+    form: valueForm(cursor.coding, length - ownLength, meaning),
+  };
 }
 
 // Meters send the same few headers for years, so each is worked out once and kept in a trie of its bytes. A node is
 // 256 steps: to another node, to a header (negative), or nowhere (0). The first nodes are the dialects' roots.
 const [ROOTS, MOST_NODES, MOST_HEADERS] = [16, 4096, 4096];
-const steps = new Int16Array(256 * MOST_NODES);
+let steps = new Int16Array(256 * ROOTS);
 let nodeCount = ROOTS;
 let headers: RecordHeader[] = [];
 
@@ -71,6 +75,11 @@ export function learnHeader(cursor: RecordCursor, dialect: number): RecordHeader
   if (nodeCount + header.ownLength > MOST_NODES || headers.length === MOST_HEADERS) {
     steps.fill(0);
     [nodeCount, headers] = [ROOTS, []];
+  }
+  if (256 * (nodeCount + header.ownLength) > steps.length) {
+    const old = steps;
+    steps = new Int16Array(256 * Math.min(2 * (nodeCount + header.ownLength), MOST_NODES));
+    steps.set(old);
   }
   let node = dialect;
   for (const byte of bytes.subarray(start, dataStart - 1)) {

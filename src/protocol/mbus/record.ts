@@ -1,5 +1,5 @@
 import { type CalendarFields, formatDate, formatDateTime, formatTime } from "../../core/calendar";
-import { type Decimal, expandFloat, multiply, shift, shortestFloat } from "../../core/decimal";
+import { type Decimal, expandFloat, type Integer, multiply, shift, shortestFloat } from "../../core/decimal";
 
 export const RECORD_FUNCTIONS = ["instantaneous", "maximum", "minimum", "error"] as const;
 
@@ -7,12 +7,13 @@ export type Phase = "L1" | "L2" | "L3" | "N" | "L1-L2" | "L2-L3" | "L1-L3";
 export type Direction = "import" | "export" | "net";
 
 export type RecordValue =
-  | { kind: "number"; number: Decimal }
+  /** A number's digits. Its exponent is the same for all records of that header, and `decimalIn` joins the two. */
+  | Integer
+  | string
   /** A finite single-precision float. `decimalIn` gives its digits. */
-  | { kind: "real"; real: number; scale: Pick<Meaning, "exponent" | "factor"> }
+  | { kind: "real"; real: number }
   /** A real moment, in the meter's local time. `timeText` writes it. */
   | { kind: "time"; fields: CalendarFields; parts: "date" | "clock" | "both"; summerTime: boolean }
-  | { kind: "text"; text: string }
   /** Data with no known type. */
   | { kind: "bytes"; hex: string }
   | { kind: "invalid"; reason: string };
@@ -42,31 +43,58 @@ export interface RecordKind extends Pick<Meaning, "quantity" | "unit" | "directi
   qualifiers: readonly string[];
 }
 
-export interface DataRecord {
-  /** Shared between records. */
+/** What the records with one header share. */
+export interface RecordShape {
   kind: Readonly<RecordKind>;
-  value: RecordValue;
-  /** The record as sent lies in these bytes, from `start` up to `end`. */
-  source: Uint8Array;
-  start: number;
-  end: number;
+  meaning: Meaning;
+  /** In bytes, with the header. */
+  length: number;
 }
 
-export function bytesOf({ source, start, end }: DataRecord): Uint8Array {
-  return source.subarray(start, end);
+/** One small object, since making objects is most of the time that a telegram takes. */
+export class DataRecord {
+  declare readonly shape: RecordShape;
+  declare readonly value: RecordValue;
+  declare readonly source: Uint8Array;
+  declare readonly start: number;
+
+  constructor(shape: RecordShape, value: RecordValue, source: Uint8Array, start: number) {
+    this.shape = shape;
+    this.value = value;
+    this.source = source;
+    this.start = start;
+  }
+
+  get kind(): Readonly<RecordKind> {
+    return this.shape.kind;
+  }
+
+  /** As it was sent. */
+  get bytes(): Uint8Array {
+    return this.source.subarray(this.start, this.start + this.shape.length);
+  }
+}
+
+/** Undefined for a value of another kind. */
+export function ofKind<Kind extends Extract<RecordValue, object>["kind"]>(value: RecordValue | undefined, kind: Kind) {
+  return typeof value === "object" && value.kind === kind ? (value as Extract<RecordValue, { kind: Kind }>) : undefined;
 }
 
 /** Of a float, `digits` chooses its every digit or the fewest that mean the same float. */
-export function decimalIn(value: RecordValue | undefined, digits: "all" | "fewest" = "all"): Decimal | undefined {
-  if (value?.kind !== "real") return value?.kind === "number" ? value.number : undefined;
-  const { real, scale } = value;
-  return shift(multiply(digits === "all" ? expandFloat(real) : shortestFloat(real, 32), scale.factor), scale.exponent);
+export function decimalIn(record: DataRecord | undefined, digits: "all" | "fewest" = "all"): Decimal | undefined {
+  if (!record) return undefined;
+  const { value } = record;
+  const { exponent, factor } = record.shape.meaning;
+  if (typeof value === "number" || typeof value === "bigint") return { digits: value, exponent };
+  const real = ofKind(value, "real")?.real;
+  if (real === undefined) return undefined;
+  return shift(multiply(digits === "all" ? expandFloat(real) : shortestFloat(real, 32), factor), exponent);
 }
 
 /** ISO 8601; X stands for "every". */
 export function timeText(value: RecordValue | undefined): string | undefined {
-  if (value?.kind !== "time") return undefined;
-  return { date: formatDate, clock: formatTime, both: formatDateTime }[value.parts](value.fields);
+  const time = ofKind(value, "time");
+  return time && { date: formatDate, clock: formatTime, both: formatDateTime }[time.parts](time.fields);
 }
 
 export function invalid(reason: string): RecordValue {

@@ -1,7 +1,7 @@
 import { byteAt } from "../../core/bytes";
 import type { Identity } from "./identity";
-import type { DataRecord } from "./record";
-import { type PlainTextLayout, RecordCursor } from "./record-cursor";
+import { DataRecord } from "./record";
+import { type PlainTextLayout, RecordCursor, SpecialDif } from "./record-cursor";
 import { Dialect, knownHeader, learnHeader, type RecordHeader, vendorDialect } from "./record-header";
 import { readValue } from "./values";
 
@@ -15,61 +15,72 @@ export interface RecordBlock {
 }
 
 const TEXT_WITH_VIFES = 0xfc;
+const NOTHING = new Uint8Array(0);
 
 function parsesCleanly(bytes: Uint8Array, start: number, layout: PlainTextLayout): boolean {
   const cursor = new RecordCursor(bytes, start, layout);
   while (cursor.next()) {
     for (let at = cursor.textStart; at < cursor.textEnd; at++) if ((byteAt(bytes, at) & 0x7f) < 0x20) return false;
   }
-  return cursor.stop !== "damaged";
+  return !cursor.problem;
 }
 
 function readRecord(header: RecordHeader, bytes: Uint8Array, start: number, dialect: number): DataRecord {
-  const { kind, meaning, form } = header;
+  const { meaning, form } = header;
   const dataStart = start + header.ownLength;
-  const dataEnd = dataStart + header.dataLength;
+  const dataEnd = start + header.length;
   const value =
     dialect & Dialect.highByteFirst
       ? readValue(form, bytes.slice(dataStart, dataEnd).reverse(), 0, dataEnd - dataStart, meaning)
       : readValue(form, bytes, dataStart, dataEnd, meaning);
-  return { kind, value, source: bytes, start, end: dataEnd };
+  return new DataRecord(header, value, bytes, start);
 }
 
-function readBlock(bytes: Uint8Array, start: number, dialect: number): RecordBlock {
-  const layout = dialect & Dialect.vifesFirst ? "vifes-first" : "text-first";
-  const records: DataRecord[] = [];
+/** True if the result depends on where a plain-text unit is taken to lie. */
+function fillBlock(block: RecordBlock, bytes: Uint8Array, start: number, dialect: number): boolean {
   let layoutMatters = false;
-  let stopped: RecordCursor | undefined;
   for (let at = start; at < bytes.length; ) {
     let header = knownHeader(bytes, at, dialect);
-    if (!header || at + header.ownLength + header.dataLength > bytes.length) {
-      const cursor = new RecordCursor(bytes, at, layout);
-      if (!cursor.next()) {
-        stopped = cursor;
+    if (!header || at + header.length > bytes.length) {
+      const dif = byteAt(bytes, at);
+      if (dif === SpecialDif.filler) {
+        at++;
+        continue;
+      }
+      if (dif === SpecialDif.last || dif === SpecialDif.moreFollows) {
+        block.moreFollows = dif === SpecialDif.moreFollows;
+        block.manufacturerData = at + 1 < bytes.length ? bytes.slice(at + 1) : NOTHING;
         break;
       }
-      at = cursor.start;
-      header = knownHeader(bytes, at, dialect) ?? learnHeader(cursor, dialect);
+      const cursor = new RecordCursor(bytes, at, dialect & Dialect.vifesFirst ? "vifes-first" : "text-first");
+      if (!cursor.next()) {
+        block.unread = { reason: cursor.problem, bytes: bytes.slice(at), damaged: true };
+        return layoutMatters || cursor.vif === TEXT_WITH_VIFES;
+      }
+      header = learnHeader(cursor, dialect);
     }
-    records.push(readRecord(header, bytes, at, dialect));
+    block.records.push(readRecord(header, bytes, at, dialect));
     layoutMatters ||= header.vif === TEXT_WITH_VIFES;
-    at += header.ownLength + header.dataLength;
+    at += header.length;
   }
-  const isInDoubt = (layoutMatters || stopped?.vif === TEXT_WITH_VIFES) && layout === "text-first";
-  if (isInDoubt && !parsesCleanly(bytes, start, "text-first") && parsesCleanly(bytes, start, "vifes-first"))
-    return readBlock(bytes, start, dialect | Dialect.vifesFirst);
-  const rest = stopped?.stop && bytes.slice(stopped.start);
-  const unread =
-    rest && stopped?.stop === "damaged" ? { reason: stopped.problem, bytes: rest, damaged: true } : undefined;
-  return {
-    records,
-    moreFollows: stopped?.stop === "more-follows",
-    manufacturerData: unread ? undefined : rest,
-    unread,
-  };
+  return layoutMatters;
+}
+
+function emptyBlock(): RecordBlock {
+  return { records: [], moreFollows: false, manufacturerData: undefined, unread: undefined };
 }
 
 /** Never throws: a record that cannot be delimited ends the list, and the earlier ones stand. */
-export function readRecords(bytes: Uint8Array, identity?: Identity, highByteFirst = false, start = 0): RecordBlock {
-  return readBlock(bytes, start, vendorDialect(identity) | (highByteFirst ? Dialect.highByteFirst : 0));
+export function readRecords(
+  bytes: Uint8Array,
+  identity?: Identity,
+  highByteFirst = false,
+  start = 0,
+  block = emptyBlock(),
+): RecordBlock {
+  const dialect = vendorDialect(identity) | (highByteFirst ? Dialect.highByteFirst : 0);
+  const isInDoubt = fillBlock(block, bytes, start, dialect);
+  if (isInDoubt && !parsesCleanly(bytes, start, "text-first") && parsesCleanly(bytes, start, "vifes-first"))
+    fillBlock(Object.assign(block, emptyBlock()), bytes, start, dialect | Dialect.vifesFirst);
+  return block;
 }

@@ -94,7 +94,7 @@ export function decodeTelegram(ci: number, data: Uint8Array): Telegram {
   if (data.length < header) return unreadable(withHeader(ci, data, 0), "the header ends early", true, data);
   const telegram = withHeader(ci, data, header, highByteFirst);
   if (body === "fixed") {
-    if (data.length === FIXED_STRUCTURE_LENGTH) return { ...telegram, ...readFixedStructure(data, highByteFirst) };
+    if (data.length === FIXED_STRUCTURE_LENGTH) return Object.assign(telegram, readFixedStructure(data, highByteFirst));
     return unreadable(telegram, "a fixed structure must have 16 bytes", true, data);
   }
   if (body !== "records") {
@@ -104,10 +104,6 @@ export function decodeTelegram(ci: number, data: Uint8Array): Telegram {
   }
   if (isEncrypted(telegram.signature ?? 0, data, header))
     return unreadable(telegram, "the records are encrypted", false, data.subarray(header));
-  const block = readRecords(data, telegram.identity, highByteFirst, header);
-  telegram.records = block.records;
-  telegram.moreFollows = block.moreFollows;
-  telegram.manufacturerData = block.manufacturerData;
-  telegram.unread = block.unread;
+  readRecords(data, telegram.identity, highByteFirst, header, telegram);
   return telegram;
 }

@@ -76,9 +76,7 @@ export function readBcdTime(data: Uint8Array): RecordValue {
 }
 
 /** The rest is a number of days. The result is in seconds. */
-export function readBcdDuration(data: Uint8Array): RecordValue {
+export function readBcdDuration(data: Uint8Array): number | undefined {
   const clock = bcdClock(data);
-  if (!clock) return invalid("not a duration");
-  const seconds = ((clock.rest * 24 + clock.hour) * 60 + clock.minute) * 60 + clock.second;
-  return { kind: "number", number: { digits: seconds, exponent: 0 } };
+  return clock && ((clock.rest * 24 + clock.hour) * 60 + clock.minute) * 60 + clock.second;
 }

@@ -1,4 +1,4 @@
-import { byteAt, toHex } from "../../core/bytes";
+import { byteAt, reversedHex, toHex } from "../../core/bytes";
 import { type Integer, multiply } from "../../core/decimal";
 import { isMostNegative, readBcd, readInteger, readReal } from "./numbers";
 import { invalid, type Meaning, type RecordValue } from "./record";
@@ -40,8 +40,8 @@ export function valueForm(coding: Coding, length: number, { unusable, qualifiers
   return unit === "" ? Form.signed : Form.measurement;
 }
 
-function scaled(digits: Integer, { exponent, factor }: Meaning): RecordValue {
-  return { kind: "number", number: multiply({ digits, exponent }, factor) };
+function scaled(digits: Integer, { exponent, factor }: Meaning): Integer {
+  return factor === 1 ? digits : multiply({ digits, exponent }, factor).digits;
 }
 
 function opaque(data: Uint8Array, start: number, end: number): RecordValue {
@@ -52,7 +52,7 @@ function opaque(data: Uint8Array, start: number, end: number): RecordValue {
 function readText(data: Uint8Array, start: number, end: number): RecordValue {
   const codes: number[] = [];
   for (let at = end - 1; at >= start && data[at] !== 0; at--) codes.push(byteAt(data, at));
-  return { kind: "text", text: String.fromCharCode(...codes) };
+  return String.fromCharCode(...codes);
 }
 
 /** The data is low byte first. */
@@ -71,19 +71,21 @@ export function readValue(
     case Form.bcd:
     case Form.negativeBcd: {
       const digits = readBcd(data, start, end);
-      if (digits === undefined) return invalid(`not decimal digits: ${toHex(data.slice(start, end).reverse())}`);
+      if (digits === undefined) return invalid(`not decimal digits: ${reversedHex(data, start, end)}`);
       return scaled(form === Form.negativeBcd && digits !== 0 ? -digits : digits, meaning);
     }
     case Form.real: {
       const real = readReal(data, start);
-      return Number.isFinite(real) ? { kind: "real", real, scale: meaning } : invalid("not a finite number");
+      return Number.isFinite(real) ? { kind: "real", real } : invalid("not a finite number");
     }
     case Form.time:
       return readTime(data, start, end) ?? opaque(data, start, end);
     case Form.bcdTime:
       return readBcdTime(data.subarray(start, end));
-    case Form.bcdDuration:
-      return readBcdDuration(data.subarray(start, end));
+    case Form.bcdDuration: {
+      const seconds = readBcdDuration(data.subarray(start, end));
+      return seconds === undefined ? invalid("not a duration") : scaled(seconds, meaning);
+    }
     case Form.text:
       return readText(data, start, end);
     case Form.opaque:

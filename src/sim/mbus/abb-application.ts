@@ -5,7 +5,7 @@ import { QUANTITIES, type Quantity, RESET_COUNTERS } from "../../meter/catalogue
 import { Command } from "../../protocol/mbus/frame";
 import { ABB, ELECTRICITY, type Identity } from "../../protocol/mbus/identity";
 import type { DataRecord } from "../../protocol/mbus/record";
-import { timeText } from "../../protocol/mbus/record";
+import { decimalIn, timeText } from "../../protocol/mbus/record";
 import { readRecords } from "../../protocol/mbus/records";
 import type { ElectricityMeter } from "../electricity/meter";
 import type { Faults } from "../faults";
@@ -100,9 +100,9 @@ export class AbbApplication implements MbusApplication {
     const candidates = this.meter.quantities.filter(({ id, mbus }) => mbus && !id.startsWith("HARDWARE"));
     const id = candidates.find((entry) => kindOf(decode(this.record(entry))) === kindOf(command))?.id;
     if (!id || !command) return;
-    const { value } = command;
-    if (value.kind === "time") this.meter.setTime(parseLocalTime(timeText(value) ?? "") ?? this.meter.localTime);
-    else if (value.kind === "number") this.meter.write(id, Number(formatDecimal(value.number)));
+    const [time, number] = [timeText(command.value), decimalIn(command)];
+    if (time) this.meter.setTime(parseLocalTime(time) ?? this.meter.localTime);
+    else if (number) this.meter.write(id, Number(formatDecimal(number)));
     else if (data.at(-1) === CLEAR && RESET_COUNTERS[id]) this.meter.resetEnergy(id);
     else if (data.at(-1) === CLEAR) this.meter.write(id, 0);
   }
