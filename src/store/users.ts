@@ -11,7 +11,7 @@ export interface User {
 interface Account {
   user: User;
   rights: Map<string, Access>;
-  readAt: number;
+  dataVersion: number | undefined;
 }
 
 /** How soon a change by another process, such as `g13 reset-password`, is noticed. */
@@ -20,6 +20,9 @@ const REREAD_MS = 100;
 export class UsersTable {
   /** Every request needs these. */
   private readonly accounts = new Map<string, Account>();
+  private checkedAt = Number.NEGATIVE_INFINITY;
+  /** SQLite changes it when another connection has written. */
+  private dataVersion: number | undefined;
 
   constructor(private readonly database: Database) {}
 
@@ -84,8 +87,9 @@ export class UsersTable {
   /** While the database cannot be read, nothing in it can change either, so those who are known stay logged in. */
   private account(name: string): Account | undefined {
     const known = this.accounts.get(name);
-    if (known && performance.now() - known.readAt < REREAD_MS) return known;
     try {
+      this.noticeOtherWriters();
+      if (known && known.dataVersion === this.dataVersion) return known;
       const account = this.read(name);
       // A transaction may yet be rolled back.
       if (account && !this.database.inTransaction) this.accounts.set(name, account);
@@ -97,6 +101,12 @@ export class UsersTable {
     }
   }
 
+  private noticeOtherWriters(): void {
+    if (performance.now() - this.checkedAt < REREAD_MS) return;
+    this.dataVersion = this.database.query<{ data_version: number }, []>("PRAGMA data_version").get()?.data_version;
+    this.checkedAt = performance.now();
+  }
+
   private read(name: string): Account | undefined {
     const sql = "SELECT password_hash AS hash, must_change_password AS mustChange FROM users WHERE name = ?";
     const row = this.database.query<{ hash: string; mustChange: number }, [string]>(sql).get(name);
@@ -104,7 +114,7 @@ export class UsersTable {
     return {
       user: { name, passwordHash: row.hash, mustChangePassword: row.mustChange !== 0 },
       rights: new Map(this.bindings(name).map(({ serial, access }) => [serial, access])),
-      readAt: performance.now(),
+      dataVersion: this.dataVersion,
     };
   }
 }

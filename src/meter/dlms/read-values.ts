@@ -2,16 +2,16 @@ import { accessError, type DlmsClient, isAbsent } from "../../bus/eqbus/client";
 import { type Decimal, shift, subtract } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import type { GetResult } from "../../protocol/dlms/apdu";
-import { type Attribute, ClassId, type CosemObject } from "../../protocol/dlms/cosem";
+import { type Attribute, ClassId, type CosemObject, Register } from "../../protocol/dlms/cosem";
 import { type Data, decimalOf, textOf } from "../../protocol/dlms/data";
 import { type Quantity, type QuantityId, quantity } from "../catalogue/quantities";
 import type { Value } from "../meter";
-import { scalerOf } from "./device";
+import { at, scalerOf } from "./device";
 import type { Directory, Location } from "./directory";
 
 /** The scaler is read with each value, since a meter may change it when its transformer ratio is changed. */
 function attributesOf(object: CosemObject): Attribute[] {
-  return (object.classId === ClassId.data ? [2] : [2, 3]).map((attribute) => ({ ...object, attribute }));
+  return object.classId === ClassId.data ? [at(object)] : [at(object), at(object, Register.scalerUnit)];
 }
 
 function numberOf(object: CosemObject, [value, scalerUnit]: Data[], entry: Quantity): Decimal | G13Error | undefined {

@@ -12,6 +12,10 @@ import { IDENTITY_WORDS, type ModbusDevice } from "./device";
 
 /** A gap of this many registers takes about as long on the wire as another request and the meter's pause. */
 const WIDEST_GAP = 32;
+const BY_REGISTER = Map.groupBy(
+  Array.from(MODBUS_PLACES, ([id, place]) => ({ id, place })),
+  ({ place }) => place.register,
+);
 
 /** The fewest reads that hold these places. */
 function plannedReads(places: readonly ModbusPlace[]): { start: number; count: number }[] {
@@ -60,9 +64,9 @@ export async function readQuantities(client: ModbusClient, items: readonly Item[
   };
   for (const { start, count } of plannedReads(items.flatMap((item) => MODBUS_PLACES.get(item as QuantityId) ?? []))) {
     const bytes = await client.read(start, count);
-    for (const [id, place] of MODBUS_PLACES) {
-      const offset = place.register - start;
-      if (offset >= 0 && offset + place.words <= count) note(id, valueIn(part(bytes, offset, place.words), place));
+    for (let offset = 0; offset < count; offset++) {
+      for (const { id, place } of BY_REGISTER.get(start + offset) ?? [])
+        if (offset + place.words <= count) note(id, valueIn(part(bytes, offset, place.words), place));
     }
   }
   for (const [id, register] of HARMONIC_BLOCKS)

@@ -1,12 +1,18 @@
+import { BoundedMap } from "../../core/bounded-map";
 import { encodeAcse } from "./acse";
 import { EXCEPTION_TAG, type GetResult, type OutboundApdu, SERVICE_CODES, type ServiceApdu } from "./apdu";
 import { writeData } from "./axdr";
 import { ByteWriter } from "./byte-writer";
 import type { Attribute, CosemObject } from "./cosem";
-import { obisBytes } from "./obis";
+import { type Obis, obisBytes } from "./obis";
+
+/** Every read names the same few dozen codes, and parsing them is most of the work of encoding it. */
+const parsedCodes = new BoundedMap<Obis, Uint8Array>(1000);
 
 function writeObject(writer: ByteWriter, { classId, obis }: CosemObject): ByteWriter {
-  return writer.integer(classId, 2).bytes(obisBytes(obis));
+  const code = parsedCodes.get(obis) ?? obisBytes(obis);
+  if (!parsedCodes.has(obis)) parsedCodes.set(obis, code);
+  return writer.integer(classId, 2).bytes(code);
 }
 
 function writeAttribute(writer: ByteWriter, target: Attribute): ByteWriter {

@@ -55,7 +55,9 @@ export class ByteReader {
   list<Item>(readItem: () => Item): Item[] {
     const count = this.length();
     if (count > this.remaining) throw malformed("a list is longer than its message");
-    return Array.from({ length: count }, readItem);
+    const items: Item[] = [];
+    while (items.length < count) items.push(readItem());
+    return items;
   }
 
   expectEnd(): void {

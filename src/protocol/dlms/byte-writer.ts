@@ -1,3 +1,5 @@
+import { byteAt } from "../../core/bytes";
+
 /** Builds a big-endian message. */
 export class ByteWriter {
   private readonly written: number[] = [];
@@ -9,13 +11,14 @@ export class ByteWriter {
 
   /** Two's complement where negative. */
   integer(value: number | bigint, width: number): this {
-    const wide = BigInt(value);
-    for (let index = width - 1; index >= 0; index--) this.written.push(Number((wide >> BigInt(8 * index)) & 0xffn));
+    const isShort = typeof value === "number" && Number.isInteger(value) && width <= 4;
+    for (let bits = 8 * (width - 1); bits >= 0; bits -= 8)
+      this.written.push(isShort ? (value >> bits) & 0xff : Number((BigInt(value) >> BigInt(bits)) & 0xffn));
     return this;
   }
 
   bytes(bytes: Uint8Array): this {
-    for (const byte of bytes) this.written.push(byte);
+    for (let at = 0; at < bytes.length; at++) this.written.push(byteAt(bytes, at));
     return this;
   }
 
@@ -30,6 +33,6 @@ export class ByteWriter {
   }
 
   finish(): Uint8Array {
-    return Uint8Array.from(this.written);
+    return new Uint8Array(this.written);
   }
 }

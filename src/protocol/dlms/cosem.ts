@@ -137,7 +137,8 @@ export const UNITS: Readonly<Record<number, string>> = {
 };
 
 export function parseScalerUnit(data: Data | undefined): { scaler: number; unit: string } | undefined {
-  const [scaler, code] = (itemsOf(data) ?? []).map(smallIntegerOf);
+  const scaler = smallIntegerOf(itemsOf(data)?.[0]);
+  const code = smallIntegerOf(itemsOf(data)?.[1]);
   if (scaler === undefined || code === undefined || Math.abs(scaler) > 128) return undefined;
   return { scaler, unit: UNITS[code] ?? `unit ${code}` };
 }

@@ -7,6 +7,8 @@ import { formatObis, type Obis, obisBytes } from "../dlms/obis";
 
 export const FIRST_TIME = Date.UTC(2000, 0, 1);
 export const LAST_TIME = Date.UTC(2099, 11, 31, 23, 59, 59);
+/** Up to here a double holds any integer, and is much quicker than a bigint. */
+const EXACT_BITS = 48;
 
 export function blank(words: number): Uint8Array {
   return new Uint8Array(2 * words).fill(0xff);
@@ -24,6 +26,12 @@ export function part(bytes: Uint8Array, offset: number, words: number): Uint8Arr
 /** Undefined for the invalid marker, which is the type's largest value. */
 export function readInteger(bytes: Uint8Array, isSigned = false): Integer | undefined {
   const bits = 8 * bytes.length;
+  if (bits <= EXACT_BITS) {
+    let value = 0;
+    for (let at = 0; at < bytes.length; at++) value = value * 256 + byteAt(bytes, at);
+    const limit = 2 ** (isSigned ? bits - 1 : bits);
+    return value === limit - 1 ? undefined : value < limit ? value : value - 2 * limit;
+  }
   const raw = bytes.reduce((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
   if (raw === (1n << BigInt(bits - Number(isSigned))) - 1n) return undefined;
   return narrow(isSigned ? BigInt.asIntN(bits, raw) : raw);
