@@ -1,6 +1,7 @@
 // A read from the HTTPS request to the reply, beside the time that its bytes and the meter's own delays take.
 import { NO_CACHE } from "../support/gateway";
 import { A43, A44 } from "../support/rigs";
+import { plainClient } from "./plain-client";
 import { median, report } from "./report";
 import { compiledSite } from "./site";
 
@@ -25,11 +26,13 @@ for (const { name, spec, baudRate, bits, restMs, reads, atMost } of BUSES) {
     [trips, bytes] = [trips + 1, bytes + frame.frameEnd - frame.frameStart + answer.length + 1];
     return answer;
   };
-  const read = async (resource) => {
+  using plain = await plainClient(site.url);
+  const byLibrary = (path) => site.api(`GET ${path}`, undefined, NO_CACHE);
+  const read = async (resource, get = plain.get) => {
     await Bun.sleep(2 * restMs + 2);
     [trips, bytes] = [0, 0];
     const start = performance.now();
-    const { status, text } = await site.api(`GET /meters/${site.serials[0]}/${resource}`, undefined, NO_CACHE);
+    const { status, text } = await get(`/meters/${site.serials[0]}/${resource}`);
     if (status !== 200) throw new Error(text);
     return {
       ms: performance.now() - start,
@@ -37,18 +40,21 @@ for (const { name, spec, baudRate, bits, restMs, reads, atMost } of BUSES) {
       neededMs: (1000 * bytes * bits) / baudRate + trips * slave.delayMs + (trips - 1) * restMs,
     };
   };
+  const medians = async (resource, get?) => {
+    const results = [];
+    while (results.length < reads) results.push(await read(resource, get));
+    return ["ms", "neededMs", "trips"].map((key) => median(results.map((each) => each[key])));
+  };
   // The first reads find out what the meter has.
   for (const resource of ["info", "instrument", "energy/active"]) await read(resource);
   for (const resource of ["energy/active", "power", "instrument"]) {
-    const results = [];
-    while (results.length < reads) results.push(await read(resource));
-    const [ms, neededMs, count] = ["ms", "neededMs", "trips"].map((key) => median(results.map((each) => each[key])));
+    const [ms, neededMs, count] = await medians(resource);
     report(`${name}, ${resource}, ${count} round trip${count > 1 ? "s" : ""}`, ms, neededMs, "ms", { atMost });
   }
+  const [ms, neededMs] = await medians("power", byLibrary);
+  report(`${name}, power, through node:https`, ms, neededMs, "ms");
   const single = (await read("power")).trips;
   trips = 0;
-  await Promise.all(
-    Array.from({ length: 50 }, () => site.api(`GET /meters/${site.serials[0]}/power`, undefined, NO_CACHE)),
-  );
+  await Promise.all(Array.from({ length: 50 }, () => byLibrary(`/meters/${site.serials[0]}/power`)));
   report(`${name}, 50 clients against one`, trips, single, "round trips", { atMost: 2 });
 }
