@@ -1,6 +1,7 @@
 import type { Server } from "bun";
 import { G13Error, messageOf, systemCode } from "../core/errors";
 import type { Log } from "../core/log";
+import { andThen, type MaybeLater } from "../core/maybe-later";
 import { validate } from "../core/schema";
 import type { Exports } from "../export/exports";
 import type { Gateway } from "../gateway/gateway";
@@ -18,6 +19,15 @@ import { type Call, Raw, type Route } from "./route";
 export const MOST_OPEN_REQUESTS = 500;
 const LIMIT_EVENT_EVERY_MS = 60_000;
 
+function hasQuery(url: string): boolean {
+  const mark = url.indexOf("?");
+  return mark >= 0 && mark < url.length - 1;
+}
+
+function isLasting(reply: unknown): reply is Streamed | EventStream {
+  return reply instanceof Streamed || reply instanceof EventStream;
+}
+
 /** Takes every request through the same steps: who is it, may they, is the input good, and only then the handler. */
 export class Dispatcher {
   private readonly lastErrors = new LastErrors();
@@ -30,53 +40,61 @@ export class Dispatcher {
     private readonly log: Log,
   ) {}
 
-  async answer(route: Route, request: Request, params: Call["params"], server: Server<unknown> | null) {
-    const { gateway, lastErrors } = this;
-    let user: User | undefined;
+  answer(route: Route, request: Request, params: Call["params"], server: Server<unknown>): MaybeLater<Response> {
+    const { gateway, exports, lastErrors } = this;
+    const client = () => clientOf(server.requestIP(request));
+    const keepWaiting = () => server.timeout(request, 0);
+    let known: User | undefined;
+    const refuse = (thrown: unknown) => this.refusal(thrown, route, request, known);
     try {
-      const client = () => clientOf(server?.requestIP(request));
       checkOrigin(request);
-      user = await identify(request, client, gateway);
-      if (!user) throw new G13Error("unauthenticated", "no credentials");
-      const call: Call = {
-        gateway,
-        exports: this.exports,
-        query: undefined,
-        keepWaiting: () => server?.timeout(request, 0),
-        lastErrors,
-        request,
-        client,
-        user,
-        params,
-        body: undefined,
-        headers: {},
-        notes: [],
-      };
-      checkAccess(route.access, call);
-      if (/\?./.test(request.url) && !route.paths.some((path) => path.startsWith("/ext/") || path === "/*")) {
-        throw new G13Error("invalid", "query strings are not allowed on this route");
-      }
-      if (route.query)
-        call.query = validate(route.query, Object.fromEntries(new URL(request.url).searchParams), "the query");
-      const body = route.body && (await readJsonBody(request));
+      const response = andThen(identify(request, client, gateway), (user) => {
+        if (!user) throw new G13Error("unauthenticated", "no credentials");
+        known = user;
+        return this.serve(route, {
+          gateway,
+          exports,
+          lastErrors,
+          request,
+          client,
+          user,
+          params,
+          query: undefined,
+          body: undefined,
+          keepWaiting,
+          headers: {},
+          notes: [],
+        });
+      });
+      return response instanceof Promise ? response.catch(refuse) : response;
+    } catch (thrown) {
+      return refuse(thrown);
+    }
+  }
+
+  private serve(route: Route, call: Call): MaybeLater<Response> {
+    const { request } = call;
+    checkAccess(route.access, call);
+    if (hasQuery(request.url) && !route.paths.some((path) => path.startsWith("/ext/") || path === "/*")) {
+      throw new G13Error("invalid", "query strings are not allowed on this route");
+    }
+    if (route.query)
+      call.query = validate(route.query, Object.fromEntries(new URL(request.url).searchParams), "the query");
+    return andThen(route.body && readJsonBody(request), (body) => {
       if (route.access === "account") checkAccount(call, body);
       if (route.body) call.body = validate(route.body, body, "the body");
-      // From here the bus's own timeouts apply: a readout at 300 baud takes a minute. An upload must keep coming.
-      if (!route.takesFile) call.keepWaiting();
-      return await (route.method === "GET" || route.changesNothing?.(call.body)
-        ? this.run(route, call)
-        : this.runAudited(route, call));
-    } catch (thrown) {
-      const error = this.expected(thrown, route, request);
-      const response = errorResponse(
-        error,
-        user ? lastErrors.record(user.name, error.message) : 0,
-        route.meterFailureStatus,
-      );
-      // A challenge would have the browser put its own login box over the web UI's.
-      if (request.headers.get("x-requested-with") === "g13") response.headers.delete("WWW-Authenticate");
-      return response;
-    }
+      const isRead = route.method === "GET" || route.changesNothing?.(call.body);
+      return isRead ? this.run(route, call) : this.runAudited(route, call);
+    });
+  }
+
+  private refusal(thrown: unknown, route: Route, request: Request, user: User | undefined): Response {
+    const error = this.expected(thrown, route, request);
+    const id = user ? this.lastErrors.record(user.name, error.message) : 0;
+    const response = errorResponse(error, id, route.meterFailureStatus);
+    // A challenge would have the browser put its own login box over the web UI's.
+    if (request.headers.get("x-requested-with") === "g13") response.headers.delete("WWW-Authenticate");
+    return response;
   }
 
   private async runAudited(route: Route, call: Call): Promise<Response> {
@@ -97,34 +115,47 @@ export class Dispatcher {
     }
   }
 
-  private async run(route: Route, call: Call): Promise<Response> {
-    const { lastErrors, user, headers, notes } = call;
-    this.admit(call);
+  private run(route: Route, call: Call): MaybeLater<Response> {
+    this.requireRoom();
+    const reply = route.handle(call);
+    return reply instanceof Promise || isLasting(reply) ? this.holdOpen(route, call, reply) : this.whole(call, reply);
+  }
+
+  private async holdOpen(route: Route, call: Call, coming: unknown): Promise<Response> {
+    // From here the bus's own timeouts apply: a readout at 300 baud takes a minute. An upload must keep coming.
+    if (!route.takesFile) call.keepWaiting();
+    this.open.add(call);
     let reply: unknown;
     try {
-      reply = await route.handle(call);
+      reply = await coming;
     } finally {
-      if (!(reply instanceof Streamed || reply instanceof EventStream)) this.open.delete(call);
+      if (!isLasting(reply)) this.open.delete(call);
     }
-    if (reply instanceof Streamed || reply instanceof EventStream) {
-      const id = lastErrors.record(user.name, "No error.");
-      const ended = (error?: unknown) => {
-        this.open.delete(call);
-        if (error) lastErrors.record(user.name, this.expected(error, route, call.request).message, id);
-      };
-      if (call.request.signal.aborted) ended();
-      else call.request.signal.addEventListener("abort", () => ended());
-      if (reply instanceof Streamed) return okResponse(jsonStream(reply, ended), id, headers);
-      return okResponse(eventStream(reply, call.request.signal, ended), id, { "Content-Type": "text/event-stream" });
-    }
-    const id = notes.length > 0 ? lastErrors.record(user.name, notes.join("; ")) : 0;
+    return isLasting(reply) ? this.streamed(route, call, reply) : this.whole(call, reply);
+  }
+
+  private whole({ user, headers, notes }: Call, reply: unknown): Response {
+    const id = notes.length > 0 ? this.lastErrors.record(user.name, notes.join("; ")) : 0;
     return reply instanceof Raw
       ? okResponse(reply.body, id, { ...headers, ...reply.headers })
       : okResponse(jsonOf(reply), id, headers);
   }
 
-  private admit(call: Call): void {
-    if (this.open.size < MOST_OPEN_REQUESTS) return void this.open.add(call);
+  private streamed(route: Route, call: Call, reply: Streamed | EventStream): Response {
+    const { lastErrors, user, request } = call;
+    const id = lastErrors.record(user.name, "No error.");
+    const ended = (error?: unknown) => {
+      this.open.delete(call);
+      if (error) lastErrors.record(user.name, this.expected(error, route, request).message, id);
+    };
+    if (request.signal.aborted) ended();
+    else request.signal.addEventListener("abort", () => ended());
+    if (reply instanceof Streamed) return okResponse(jsonStream(reply, ended), id, call.headers);
+    return okResponse(eventStream(reply, request.signal, ended), id, { "Content-Type": "text/event-stream" });
+  }
+
+  private requireRoom(): void {
+    if (this.open.size < MOST_OPEN_REQUESTS) return;
     const now = this.gateway.timers.now();
     if (now - this.limitRaisedAt > LIMIT_EVENT_EVERY_MS) {
       this.limitRaisedAt = now;

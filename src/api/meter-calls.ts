@@ -1,4 +1,5 @@
 import { about, G13Error } from "../core/errors";
+import { andThen, type MaybeLater } from "../core/maybe-later";
 import type { LiveMeter } from "../gateway/live-meter";
 import type { NamedChange } from "../gateway/meter-writes";
 import type { Details } from "../meter/details";
@@ -10,7 +11,8 @@ export function meterOf({ gateway, params }: Call): LiveMeter {
 }
 
 export function maxAgeMs({ request, gateway }: Call): number {
-  const directives = request.headers.get("cache-control") ?? "";
+  const directives = request.headers.get("cache-control");
+  if (directives === null) return gateway.settings.maxAgeMs;
   if (/\bno-(cache|store)\b/i.test(directives)) return 0;
   const seconds = /\bmax-age\s*=\s*"?(\d+)/i.exec(directives)?.[1];
   return seconds === undefined ? gateway.settings.maxAgeMs : Number(seconds) * 1000;
@@ -25,20 +27,21 @@ export function noteAge({ headers, gateway }: Call, takenAt: number): void {
  * Reads the path's meter and shapes the reply. `shape` gives undefined where the reading holds nothing for it:
  * then the meter lacks `what`, unless the reading tells of a failure.
  */
-export async function replyFromMeter<Reply>(
+export function replyFromMeter<Reply>(
   call: Call,
   what: string,
   items: readonly Item[],
   shape: (reading: Reading) => Reply | undefined,
-): Promise<Reply> {
+): MaybeLater<Reply> {
   const meter = meterOf(call);
-  const reading = await meter.read(items, maxAgeMs(call));
-  const reply = shape(reading);
-  if (reply === undefined)
-    throw about(meter.serial, reading.problem ?? new G13Error("unsupported", `the meter has no ${what}`));
-  if (reading.problem) call.notes.push(reading.problem.message);
-  noteAge(call, reading.takenAt);
-  return reply;
+  return andThen(meter.read(items, maxAgeMs(call)), (reading) => {
+    const reply = shape(reading);
+    if (reply === undefined)
+      throw about(meter.serial, reading.problem ?? new G13Error("unsupported", `the meter has no ${what}`));
+    if (reading.problem) call.notes.push(reading.problem.message);
+    noteAge(call, reading.takenAt);
+    return reply;
+  });
 }
 
 export async function detailOf<Name extends keyof Details>(call: Call, name: Name): Promise<Details[Name]> {

@@ -27,14 +27,8 @@ const UNAUTHORIZED_PAGE =
   "<html><head><title>401 Unauthorized</title></head>" +
   "<body><h1>401 Unauthorized</h1>Send a valid name and password by Basic authentication.</body></html>";
 
-function respond(
-  status: number,
-  type: string,
-  body: string | ReadableStream,
-  errorId: number,
-  extra: Record<string, string>,
-) {
-  const headers = {
+function headersOf(type: string, errorId: number, extra: Record<string, string>): Record<string, string> {
+  return {
     "Content-Type": type,
     Server: "g13",
     Link: `/lasterror/${errorId}`,
@@ -42,8 +36,20 @@ function respond(
     "X-Content-Type-Options": "nosniff",
     ...extra,
   };
-  return new Response(body, { status, headers });
 }
+
+function respond(
+  status: number,
+  type: string,
+  body: string | ReadableStream,
+  errorId: number,
+  extra: Record<string, string>,
+) {
+  return new Response(body, { status, headers: headersOf(type, errorId, extra) });
+}
+
+/** The commonest reply's headers are checked once, and not for each request. */
+const FRESH_READING = { headers: new Headers(headersOf("application/json", 0, { Age: "0" })) };
 
 const sharedTexts = new WeakMap<object, string>();
 
@@ -58,6 +64,8 @@ export function jsonOf(reply: unknown): string {
 }
 
 export function okResponse(body: string | ReadableStream, errorId: number, headers: Record<string, string>): Response {
+  if (errorId === 0 && headers.Age === "0" && Object.keys(headers).length === 1)
+    return new Response(body, FRESH_READING);
   return respond(200, "application/json", body, errorId, headers);
 }
 

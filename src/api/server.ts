@@ -39,7 +39,12 @@ function health(gateway: Gateway): Response {
   );
 }
 
-function makeApp(gateway: Gateway, dispatcher: Dispatcher, web: () => Promise<WebFiles>) {
+function makeApp(
+  gateway: Gateway,
+  dispatcher: Dispatcher,
+  web: () => Promise<WebFiles>,
+  server: () => Server<unknown>,
+) {
   const app = new Elysia();
   // The body is read after the access check, with a limit, and whatever its Content-Type.
   const options = { parse: "none" } as const;
@@ -47,7 +52,7 @@ function makeApp(gateway: Gateway, dispatcher: Dispatcher, web: () => Promise<We
     app.route(
       method,
       path,
-      ({ request, params }) => dispatcher.answer(definition, request, params ?? {}, app.server),
+      ({ request, params }) => dispatcher.answer(definition, request, params ?? {}, server()),
       options,
     );
   for (const definition of ROUTES) for (const path of definition.paths) add(definition.method, path, definition);
@@ -74,7 +79,10 @@ export function serveApi(
     try {
       // Elysia's default shares the port, so a second gateway would silently take half the requests.
       const options = { ...limits, hostname: host, port, tls, reusePort: false, development: false };
-      const server = makeApp(gateway, dispatcher, web).listen(options).server as Server<unknown>;
+      const app = makeApp(gateway, dispatcher, web, () => server).listen(options);
+      const server = app.server as Server<unknown>;
+      // Or Elysia would load the same routes into it twice more, for the sake of plugins that we do not have.
+      app.server = null;
       // Elysia adds one for each start, which would keep every earlier gateway in memory.
       process.removeAllListeners("beforeExit");
       servers.add(server);

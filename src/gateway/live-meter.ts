@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { about, G13Error, hasCode } from "../core/errors";
+import type { MaybeLater } from "../core/maybe-later";
 import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
 import { type Contact, mediumOf } from "../meter/contact";
@@ -43,7 +44,7 @@ export class LiveMeter {
     private readonly statusChanged: (meter: LiveMeter, was: Status, reason?: string) => void,
   ) {
     this.driver = bus?.attach(registration.contact, registration.options);
-    this.reads = new SharedReads((items) => this.use(({ reader }) => reader.read(items, "foreground")), timers);
+    this.reads = new SharedReads((items) => this.readNow(items, "foreground"), timers);
   }
 
   get serial(): string {
@@ -54,13 +55,13 @@ export class LiveMeter {
     return mediumOf(this.registration.contact);
   }
 
-  async read(items: readonly Item[], maxAgeMs: number): Promise<Reading> {
-    return this.noteType(await this.reads.read(items, maxAgeMs));
+  read(items: readonly Item[], maxAgeMs: number): MaybeLater<Reading> {
+    return this.reads.read(items, maxAgeMs);
   }
 
   /** As background work, which people's requests go before. */
-  async poll(items: readonly Item[]): Promise<Reading> {
-    return this.noteType(await this.use(({ reader }) => reader.read(items, "background")));
+  poll(items: readonly Item[]): Promise<Reading> {
+    return this.readNow(items, "background");
   }
 
   detail<Name extends keyof Details>(name: Name, maxAgeMs: number): Promise<Dated<Details[Name]>> {
@@ -113,7 +114,8 @@ export class LiveMeter {
     }
   }
 
-  private noteType(reading: Reading): Reading {
+  private async readNow(items: readonly Item[], priority: "foreground" | "background"): Promise<Reading> {
+    const reading = await this.use(({ reader }) => reader.read(items, priority));
     if (reading.covers.has("TYPE_DESIGNATION"))
       this.type = reading.values.get("TYPE_DESIGNATION")?.toString() ?? this.type ?? null;
     return reading;

@@ -1,3 +1,4 @@
+import type { MaybeLater } from "../core/maybe-later";
 import type { Timers } from "../core/timers";
 import type { Item, Reading } from "./meter";
 
@@ -28,10 +29,10 @@ export class SharedReads {
   ) {}
 
   /** The values all come from one transaction. */
-  read(items: readonly Item[], maxAgeMs: number): Promise<Reading> {
+  read(items: readonly Item[], maxAgeMs: number): MaybeLater<Reading> {
     const oldest = this.timers.now() - maxAgeMs;
     const fresh = this.recent.find((reading) => reading.takenAt > oldest && settles(reading, items));
-    if (fresh) return Promise.resolve(fresh);
+    if (fresh) return fresh;
     return new Promise((resolve, reject) => {
       if (this.waiters.push({ items, resolve, reject }) === 1) void this.serveWaiters();
     });

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
-import { testGateway } from "../support/gateway";
+import { apiClient, testGateway } from "../support/gateway";
 
 setDefaultTimeout(60_000);
 
@@ -82,6 +82,12 @@ test("bad input names its cause and changes nothing", async () => {
   expect(await refusal("GET /gateways")).toBe("404 error: URI not found.");
   expect(await refusal("GET /meters/%ZZ/power")).toStartWith("404 error: no meter");
   expect((await site.api("GET /gateway")).json).toEqual(before);
+});
+
+test("a very short host name is served, and HEAD does not wait for the end of a stream", async () => {
+  expect((await apiClient(site.url)("GET /about", undefined, { headers: { Host: "gw" } })).status).toBe(200);
+  const { status, headers } = await site.api("HEAD /ext/live");
+  expect([status, headers["content-type"]]).toEqual([200, "text/event-stream"]);
 });
 
 test("a body may have 64 KiB and no more, announced or not", async () => {

@@ -21,7 +21,7 @@ export class VirtualTimers {
     const done = () => {
       settled = true;
     };
-    promise.then(done, done);
+    Promise.resolve(promise).then(done, done);
     const limit = this.time + 48 * 3_600_000;
     for (;;) {
       await new Promise(setImmediate);
