@@ -1,29 +1,24 @@
 import { dlopen, ptr, read } from "bun:ffi";
-
-function load() {
-  return dlopen("libc.so.6", {
-    __errno_location: { args: [], returns: "ptr" },
-    clock_settime: { args: ["i32", "ptr"], returns: "i32" },
-    fcntl: { args: ["i32", "i32", "i32"], returns: "i32" },
-    flock: { args: ["i32", "i32"], returns: "i32" },
-    ioctl: { args: ["i32", "u64", "ptr"], returns: "i32" },
-    kill: { args: ["i32", "i32"], returns: "i32" },
-    ptsname: { args: ["i32"], returns: "cstring" },
-    strerror: { args: ["i32"], returns: "cstring" },
-    unlockpt: { args: ["i32"], returns: "i32" },
-  }).symbols;
-}
-
-let symbols: ReturnType<typeof load> | undefined;
+import { lazy } from "../src/core/lazy";
 
 /** Loaded on first use, so that commands that touch no device run on any system. */
-export function libc(): ReturnType<typeof load> {
-  symbols ??= load();
-  return symbols;
-}
+export const libc = lazy(
+  () =>
+    dlopen("libc.so.6", {
+      __errno_location: { args: [], returns: "ptr" },
+      clock_settime: { args: ["i32", "ptr"], returns: "i32" },
+      fcntl: { args: ["i32", "i32", "i32"], returns: "i32" },
+      flock: { args: ["i32", "i32"], returns: "i32" },
+      ioctl: { args: ["i32", "u64", "ptr"], returns: "i32" },
+      kill: { args: ["i32", "i32"], returns: "i32" },
+      ptsname: { args: ["i32"], returns: "cstring" },
+      strerror: { args: ["i32"], returns: "cstring" },
+      unlockpt: { args: ["i32"], returns: "i32" },
+    }).symbols,
+);
 
 /** Runs a call that returns -1 on failure, and throws the kernel's reason. */
-export function systemCall(call: (symbols: ReturnType<typeof load>) => number): void {
+export function systemCall(call: (symbols: ReturnType<typeof libc>) => number): void {
   const errno = libc().__errno_location();
   if (call(libc()) === -1) throw new Error(String(libc().strerror(errno ? read.i32(errno) : 0)).toLowerCase());
 }

@@ -3,7 +3,7 @@
 import { existsSync } from "node:fs";
 import { hostname } from "node:os";
 import { openBoard } from "../hw/board";
-import { examineBoard } from "../hw/doctor/examine";
+import type { Subject } from "../hw/doctor/finding";
 import { firstMacAddress, ipv4Addresses } from "../hw/network/addresses";
 import { portSource } from "../hw/uart/port-source";
 import { openPty } from "../hw/uart/pty";
@@ -19,6 +19,7 @@ import type { BusPort, GatewayConfig } from "./cli/config";
 import type { RunningGateway } from "./cli/platform";
 import { runCli } from "./cli/run";
 import { about, G13Error, messageOf } from "./core/errors";
+import { lazy } from "./core/lazy";
 import type { Log } from "./core/log";
 import { sleep, systemTimers as timers } from "./core/timers";
 import { Exports } from "./export/exports";
@@ -32,10 +33,7 @@ import { applyFallbackAddress } from "./gateway/network";
 import { Panel } from "./gateway/panel/panel";
 import type { Medium } from "./meter/catalogue/buses";
 import { EqBus } from "./meter/dlms/bus";
-import { MbusBus } from "./meter/mbus/bus";
 import type { Buses, MeterBus } from "./meter/meter-bus";
-import { ModbusBus } from "./meter/modbus/bus";
-import { ZigbeeBus } from "./meter/zigbee/bus";
 import { claimDataFolder, type DataFiles, dataFiles, flagFile, orderFactoryReset } from "./store/data-folder";
 import { DAMAGE_ADVICE, openDatabase } from "./store/database";
 import { HistoryStore } from "./store/history/history-store";
@@ -52,14 +50,13 @@ const IS_TRIAL = process.env[TRIAL_VARIABLE] !== undefined;
 
 /** Set by the build. */
 declare const G13_WEB: WebFiles | undefined;
-let web: Promise<WebFiles> | undefined;
+const webFiles = lazy(async () =>
+  typeof G13_WEB === "undefined" ? (await import("../build/web")).bundleWeb() : G13_WEB,
+);
 
-function webFiles(): Promise<WebFiles> {
-  web ??=
-    typeof G13_WEB === "undefined"
-      ? import("../build/web").then(({ bundleWeb }) => bundleWeb())
-      : Promise.resolve(G13_WEB);
-  return web;
+/** The build holds the engine's compiler back, for a quick start. */
+function releaseCompiler(): void {
+  Bun.unsafe.setJITPolicy(1);
 }
 
 /** What outlives a restart of the services. */
@@ -70,7 +67,8 @@ interface Surroundings {
   log: Log;
 }
 
-function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic, log }: Surroundings): Buses {
+/** A driver is loaded only if its bus has a port. */
+async function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic, log }: Surroundings): Promise<Buses> {
   const source = ({ port, wiring }: BusPort, medium: Medium = "wired") =>
     observed(portSource(port, wiring), () => noteTraffic(medium));
   const buses: MeterBus[] = [];
@@ -78,13 +76,18 @@ function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic, log }
   if (eqbus) buses.push(new EqBus(new EqBusMaster(source(eqbus), eqbus.settings, timers, log), config.settings.obis));
   for (const name of ["mbus-wired", "mbus-ir"] as const) {
     const bus = config[name];
-    if (bus) buses.push(new MbusBus(name, new MbusMaster(source(bus), bus.settings, timers, log)));
+    if (!bus) continue;
+    const { MbusBus } = await import("./meter/mbus/bus");
+    buses.push(new MbusBus(name, new MbusMaster(source(bus), bus.settings, timers, log)));
   }
-  if (modbus)
+  if (modbus) {
+    const { ModbusBus } = await import("./meter/modbus/bus");
     buses.push(
       new ModbusBus(new ModbusMaster(source(modbus), modbus.settings, timers, log), config.settings.unverifiedWrites),
     );
+  }
   if (zigbee) {
+    const { ZigbeeBus } = await import("./meter/zigbee/bus");
     const network = () => ({
       ...keptSecrets(files.zigbee, newNetworkSecrets),
       channel: zigbee.channel,
@@ -127,7 +130,7 @@ async function startServices(config: GatewayConfig, surroundings: Surroundings) 
   const { host, swap, log } = surroundings;
   await using parts = new AsyncDisposableStack();
   const files = parts.use(claimDataFolder(config.data));
-  const buses = makeBuses(config, files, surroundings);
+  const buses = await makeBuses(config, files, surroundings);
   for (const bus of buses.values()) {
     parts.defer(() => bus.connection.close());
     await openPort(bus, config.waitForPorts, log);
@@ -239,6 +242,7 @@ export async function startGateway(
   });
   const stop = () => lifecycle.stop().finally(letGo);
   const first = await lifecycle.start().catch((error) => stop().then(() => Promise.reject(error)));
+  releaseCompiler();
   return {
     url: `https://${config.host.includes(":") ? `[${config.host}]` : config.host}:${first.port}`,
     get gateway() {
@@ -249,6 +253,11 @@ export async function startGateway(
   };
 }
 
+async function* examineBoard(subject: Subject) {
+  yield* (await import("../hw/doctor/examine")).examineBoard(subject);
+}
+
 if (import.meta.main) {
+  if (process.argv[2] !== "serve") releaseCompiler();
   void runCli(process.argv.slice(2), { startGateway, openPty, examineBoard }).then((status) => process.exit(status));
 }

@@ -5,7 +5,7 @@ import type { Log } from "../../src/core/log";
 import { Mutex } from "../../src/core/mutex";
 import { type HostNetwork, type IpSettings, NO_ADDRESS } from "../../src/gateway/host";
 import { busybox } from "./busybox";
-import { type Lease, startDhcp } from "./dhcp";
+import type { Lease } from "./dhcp";
 
 const FIRST_LEASE_MS = 30_000;
 
@@ -32,6 +32,7 @@ export class ManagedInterface implements HostNetwork {
   async apply(settings: IpSettings, mustProve: boolean): Promise<void> {
     await busybox("ip", "link", "set", this.name, "up");
     if (mustProve && !settings.dhcp && settings.ip !== this.address) await this.requireFree(settings.ip);
+    const { startDhcp } = await import("./dhcp");
     await this.close();
     const nameServers = [settings.pdns, settings.sdns].filter((server) => server !== NO_ADDRESS);
     const router = settings.gateway === NO_ADDRESS ? undefined : settings.gateway;

@@ -1,4 +1,3 @@
-import { connect } from "node:net";
 import type { Port, PortListener, PortSource } from "../../src/bus/port";
 import { G13Error, systemReason } from "../../src/core/errors";
 
@@ -8,7 +7,8 @@ const CONNECT_TIMEOUT_MS = 5000;
 /** A converter that loses power closes nothing. Keep-alive probes find that out. */
 const KEEP_ALIVE_MS = 10_000;
 
-function openSocket(host: string, port: number, listener: PortListener): Promise<Port> {
+async function openSocket(host: string, port: number, listener: PortListener): Promise<Port> {
+  const { connect } = await import("node:net");
   return new Promise((resolve, reject) => {
     const socket = connect({ host, port, noDelay: true });
     const timeout = setTimeout(() => socket.destroy(new Error("no answer")), CONNECT_TIMEOUT_MS);

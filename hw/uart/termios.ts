@@ -11,6 +11,10 @@ const PARODD = 0o1000;
 const WORDS = 11;
 const Word = { inputFlags: 0, outputFlags: 1, controlFlags: 2, localFlags: 3, outputSpeed: 10 } as const;
 
+export function isTerminal(fd: number): boolean {
+  return ioctl(fd, TCGETS, new Uint32Array(WORDS));
+}
+
 function change(fd: number, edit: (termios: Uint32Array) => void): void {
   const termios = new Uint32Array(WORDS);
   if (!ioctl(fd, TCGETS, termios)) throw new Error("its line settings cannot be read");

@@ -1,5 +1,4 @@
 import { constants } from "node:fs";
-import { isatty } from "node:tty";
 import type { LineSettings, Port, PortListener, PortSource } from "../../src/bus/port";
 import { G13Error, systemCode, systemReason } from "../../src/core/errors";
 import { withDevice } from "../device";
@@ -8,7 +7,7 @@ import type { Rs485Wiring } from "../profile";
 import { serialBinding } from "./binding";
 import { readContinuously, writeAll } from "./descriptor";
 import { setDirectionControl } from "./rs485";
-import { setParity } from "./termios";
+import { isTerminal, setParity } from "./termios";
 
 /** USB adapters hold bytes for 16 ms by default, and a loaded host for longer. */
 const LATENCY_MS = 60;
@@ -18,7 +17,7 @@ const BUSY = "it is busy: another program has it open";
 /** The binding changes a port's settings before it finds the port locked, which would disturb its owner. */
 function prepare(path: string, wiring: Rs485Wiring): void {
   withDevice(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK, (fd) => {
-    if (!isatty(fd)) throw new Error("it is not a serial port");
+    if (!isTerminal(fd)) throw new Error("it is not a serial port");
     if (libc().flock(fd, LOCK_EXCLUSIVE_NOW) !== 0) throw new Error(BUSY);
     setDirectionControl(fd, wiring);
   });

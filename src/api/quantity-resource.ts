@@ -1,6 +1,7 @@
 import { type TSchema, type TUnsafe, Type } from "@sinclair/typebox";
 import { formatDecimal, shift } from "../core/decimal";
-import { QUANTITIES, type Quantity, type QuantityId } from "../meter/catalogue/quantities";
+import { keyed } from "../core/schema";
+import { placedIn, type Quantity, type QuantityId } from "../meter/catalogue/quantities";
 import type { Reading, Value } from "../meter/meter";
 import { shared } from "./responses";
 
@@ -48,22 +49,17 @@ export class QuantityResource {
   private readonly members: readonly { entry: Quantity; group: string; key: string; notation: Notation }[];
 
   constructor(resource: string, notationOf: (group: string) => Notation = () => WITH_UNIT, onlyGroup?: string) {
-    this.members = QUANTITIES.flatMap((entry) =>
-      entry.place?.resource === resource && (onlyGroup ?? entry.place.group) === entry.place.group
-        ? { entry, ...entry.place, notation: notationOf(entry.place.group) }
+    this.members = placedIn(resource).flatMap((entry) =>
+      entry.place && (onlyGroup ?? entry.place.group) === entry.place.group
+        ? { entry, group: entry.place.group, key: entry.place.key, notation: notationOf(entry.place.group) }
         : [],
     );
     this.items = this.members.map(({ entry }) => entry.id);
-    const optionalKeys = (entries: [string, TSchema][]) => Type.Partial(Type.Object(Object.fromEntries(entries)));
-    const groups = [...Map.groupBy(this.members, ({ group }) => group)];
-    this.schema = Type.Unsafe(
-      optionalKeys(
-        groups.map(([group, members]) => [
-          group,
-          optionalKeys(members.map(({ key, notation }) => [key, notation.schema])),
-        ]),
-      ),
-    );
+    const groups = [...Map.groupBy(this.members, ({ group }) => group)].map(([group, members]) => {
+      const keys = members.map(({ key }) => key);
+      return [group, Type.Optional(keyed(keys, notationOf(group).schema))];
+    });
+    this.schema = Type.Unsafe(Type.Object(Object.fromEntries(groups)));
   }
 
   /** What the meter lacks is left out, down to whole groups. Undefined where that is everything. */

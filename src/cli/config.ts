@@ -7,7 +7,7 @@ import { MBUS_DEFAULTS, type MbusSettings } from "../bus/mbus/settings";
 import { MODBUS_DEFAULTS, type ModbusSettings } from "../bus/modbus/master";
 import { DEFAULT_CHANNEL } from "../bus/zigbee/network-settings";
 import { about, G13Error } from "../core/errors";
-import { QuotedText, section, validate, whole } from "../core/schema";
+import { keyed, QuotedText, SECTION, section, validate, whole } from "../core/schema";
 import type { GatewaySettings } from "../gateway/gateway";
 import { DEFAULT_TUNINGS, EqBusTuning, MbusTuning, type Tunings } from "../meter/bus-settings";
 import { BUSES, type BusName } from "../meter/catalogue/buses";
@@ -57,9 +57,7 @@ const ConfigFile = section({
     max_info_length: whole(32, 2030),
     ...EQBUS_OPTIONS,
     ...RS485_KEYS,
-    obis: section(
-      Object.fromEntries([...QUANTITIES.map(({ id }) => id), ...Object.keys(OBJECTS)].map((name) => [name, ObisCode])),
-    ),
+    obis: keyed([...QUANTITIES.map(({ id }) => id), ...Object.keys(OBJECTS)], ObisCode, SECTION),
   }),
   "mbus-wired": MbusSection,
   "mbus-ir": MbusSection,

@@ -1,5 +1,6 @@
 import { writeSync } from "node:fs";
 import { systemCode } from "../core/errors";
+import { lazy } from "../core/lazy";
 import { escapeControls } from "../core/text";
 
 /** Whole before it returns, so that nothing is lost at exit. A reader that has gone, like `head`, is no error. */
@@ -21,11 +22,11 @@ export function print(...lines: string[]): void {
 }
 
 // A log reader that goes away must not take the gateway with it.
-process.stderr.on("error", () => {});
+const standardError = lazy(() => process.stderr.on("error", () => {}));
 
 /** One line on standard error, whatever a meter or a user put into it. It never blocks a running gateway. */
 export function complain(line: string): void {
-  process.stderr.write(`g13: ${escapeControls(line)}\n`);
+  standardError().write(`g13: ${escapeControls(line)}\n`);
 }
 
 /** Aligned columns. Those in `alignRight` hold numbers. */

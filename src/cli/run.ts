@@ -1,46 +1,43 @@
 import { G13Error } from "../core/errors";
 import { VERSION } from "../core/version";
 import { UsageError } from "./arguments";
-import { decode } from "./decode";
-import { doctor } from "./doctor";
-import { factoryReset } from "./factory-reset";
-import { install } from "./install";
 import { complain, print, table } from "./output";
-import type { Platform } from "./platform";
-import { resetPassword } from "./reset-password";
+import type { Command, Platform } from "./platform";
 import { serve } from "./serve";
-import { sim } from "./sim";
 
-const COMMANDS = new Map(
-  Object.entries({
-    serve,
-    sim,
-    decode,
-    install,
-    doctor,
-    "factory-reset": factoryReset,
-    "reset-password": resetPassword,
-  }),
-);
+/** Loaded on demand, so that a gateway does not carry the simulators and the other tools. */
+const COMMANDS = new Map<string, () => Promise<Command>>([
+  ["serve", async () => serve],
+  ["sim", async () => (await import("./sim")).sim],
+  ["decode", async () => (await import("./decode")).decode],
+  ["install", async () => (await import("./install")).install],
+  ["doctor", async () => (await import("./doctor")).doctor],
+  ["factory-reset", async () => (await import("./factory-reset")).factoryReset],
+  ["reset-password", async () => (await import("./reset-password")).resetPassword],
+]);
 
-const HELP = `Usage: g13 COMMAND [options]
+async function overview(): Promise<string> {
+  const rows = await Promise.all([...COMMANDS].map(async ([name, load]) => [name, (await load()).summary]));
+  return `Usage: g13 COMMAND [options]
 
 An open energy-meter gateway with the ABB G13's JSON API.
 
 Commands:
-${table([...COMMANDS].map(([name, { summary }]) => [name, summary])).join("\n")}
+${table(rows).join("\n")}
 
 "g13 COMMAND --help" tells more, and "g13 --version" the version.
 To look around without any meters: g13 serve --demo-registered`;
+}
 
 const asksForHelp = (arg: string) => arg === "--help" || arg === "-h";
 
 /** Returns the exit status: 1 for a failure, 2 for a mistake in the command line. */
 export async function runCli([name = "help", ...args]: string[], platform: Platform): Promise<number> {
-  const command = COMMANDS.get(name);
+  const command = await COMMANDS.get(name)?.();
   try {
     if (name === "--version" || name === "-V") print(`g13 ${VERSION}`);
-    else if (name === "help" || asksForHelp(name)) print(COMMANDS.get(args[0] ?? "")?.help ?? HELP);
+    else if (name === "help" || asksForHelp(name))
+      print((await COMMANDS.get(args[0] ?? "")?.())?.help ?? (await overview()));
     else if (!command) throw new UsageError(`unknown command "${name}"`);
     else if (args.some(asksForHelp)) print(command.help);
     else return await command.run(args, platform);

@@ -6,7 +6,6 @@ import { VERSION } from "../core/version";
 import { BUS_FLAGS, BUSES } from "../meter/catalogue/buses";
 import { parseArguments, UsageError } from "./arguments";
 import { busesOf, type GatewayConfig, ListenPort, type Overrides, readConfigFile, resolveConfig } from "./config";
-import { demoInstructions, permitDemoMeters, registerDemoMeters, startDemoMeters } from "./demo";
 import { complain, print, table } from "./output";
 import { type Command, untilTerminated } from "./platform";
 
@@ -70,16 +69,16 @@ export const serve: Command = {
       waitForPorts: values["wait-for-ports"],
       ports: Object.fromEntries(BUSES.map((bus) => [bus, values[BUS_FLAGS[bus]]])),
     };
-    const isDemo = Boolean(values.demo || values["demo-registered"]);
-    if (isDemo && Object.values(overrides.ports).some(Boolean)) {
+    const demo = values.demo || values["demo-registered"] ? await import("./demo") : undefined;
+    if (demo && Object.values(overrides.ports).some(Boolean)) {
       throw new UsageError("a demo brings its own buses; leave out the ports");
     }
 
     const terminated = untilTerminated();
     await using parts = new AsyncDisposableStack();
-    if (isDemo) Object.assign(overrides, { ports: await startDemoMeters(openPty, parts), unverifiedWrites: true });
+    if (demo) Object.assign(overrides, { ports: await demo.startDemoMeters(openPty, parts), unverifiedWrites: true });
     // Not the config file's folder either: simulated meters do not belong among real ones.
-    if (isDemo && overrides.data === undefined) {
+    if (demo && overrides.data === undefined) {
       const scratch = mkdtempSync(join(tmpdir(), "g13-demo-"));
       parts.defer(() => rmSync(scratch, { recursive: true, force: true }));
       overrides.data = scratch;
@@ -90,12 +89,12 @@ export const serve: Command = {
     if (!running) return 0;
     const { url, gateway, stop, failed } = running;
     parts.defer(stop);
-    if (isDemo) permitDemoMeters(gateway);
-    if (values["demo-registered"]) await registerDemoMeters(gateway);
+    demo?.permitDemoMeters(gateway);
+    if (values["demo-registered"]) await demo?.registerDemoMeters(gateway);
 
     const firstLogin = ["The first login is admin/admin, in a browser or by POST /login, and must set a new password."];
-    const hints = isDemo ? demoInstructions(url, gateway) : gateway.users.awaitsFirstLogin ? firstLogin : [];
-    print(`g13 ${VERSION} is listening on ${url}`, ...summary(config, isDemo), ...hints);
+    const hints = demo?.demoInstructions(url, gateway) ?? (gateway.users.awaitsFirstLogin ? firstLogin : []);
+    print(`g13 ${VERSION} is listening on ${url}`, ...summary(config, demo !== undefined), ...hints);
     await Promise.race([terminated, failed]);
     return 0;
   },

@@ -1,6 +1,7 @@
 // Schemas for what people type, and one check that reads it generously and refuses it clearly.
 import {
   KindGuard,
+  type ObjectOptions,
   type Static,
   type TLiteralValue,
   type TObject,
@@ -37,9 +38,17 @@ export function label(maxLength: number) {
   return Type.String({ maxLength, pattern: "^[^\\x00-\\x1f\\x7f-\\x9f]*$", trim: true, expected });
 }
 
+/** An object with the same optional value under each of many keys. `Type.Partial` would copy it for every key. */
+export function keyed<Schema extends TSchema>(keys: readonly string[], value: Schema, options?: ObjectOptions) {
+  const optional = Type.Optional(value);
+  return Type.Object(Object.fromEntries(keys.map((key) => [key, optional])), options);
+}
+
+export const SECTION = { additionalProperties: false, expected: "a [section]" };
+
 /** Of a config file. An unknown key is an error here, since it is nearly always a misspelt one. */
 export function section<Properties extends TProperties>(properties: Properties) {
-  return Type.Partial(Type.Object(properties), { additionalProperties: false, expected: "a [section]" });
+  return Type.Partial(Type.Object(properties), SECTION);
 }
 
 export const QuotedText = Type.String({ minLength: 1, trim: true, expected: "text in quotes" });

@@ -14,7 +14,7 @@ function bareServer({ folder }, reply) {
 }
 
 async function wrk(url) {
-  const text = await Bun.$`wrk -t1 -c32 -d3s -H ${`Authorization: Basic ${btoa(ADMIN)}`} ${url}`.text();
+  const text = await Bun.$`wrk -t1 -c32 -d1s -H ${`Authorization: Basic ${btoa(ADMIN)}`} ${url}`.text();
   if (/Non-2xx|errors/.test(text)) throw new Error(text);
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(text)[1]);
 }
@@ -33,7 +33,7 @@ console.log("Against a bare Elysia server on TLS");
   const bare = bareServer(site, (await site.api(`GET ${path}`)).text);
   await using _ = await start(bare.command, /listening/);
   const [ours, theirs] = [[], []];
-  while (ours.length < 5) {
+  while (ours.length < 21) {
     theirs.push(await wrk(bare.url));
     ours.push(await wrk(site.url + path));
   }
@@ -44,7 +44,7 @@ console.log("Against a bare Elysia server on TLS");
   const bare = bareServer(site, "ok");
   await site.running.stop();
   const [ours, theirs] = [[], []];
-  while (ours.length < 21) {
+  while (ours.length < 41) {
     theirs.push(await msToFirstAnswer(bare, "/"));
     ours.push(await msToFirstAnswer(site, "/healthz"));
   }

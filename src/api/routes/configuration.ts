@@ -1,12 +1,12 @@
 import { Type } from "@sinclair/typebox";
+import { IPV4 } from "../../core/ipv4";
 import { MOST_PERMITTED } from "../../gateway/permitted-meters";
 import { EqBusTuning, MbusTuning } from "../../meter/bus-settings";
 import { listOf, nonEmpty, Serial } from "../fields";
 import { route, SUCCESS, Success } from "../route";
 
-const OCTET = "(25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)";
 const Address = Type.String({
-  pattern: `^${OCTET}(\\.${OCTET}){3}$`,
+  pattern: IPV4.source,
   trim: true,
   expected: "an IPv4 address such as 192.168.1.12",
 });

@@ -1,5 +1,4 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
-import { createSecureContext } from "node:tls";
 import { G13Error, insist, messageOf } from "../../core/errors";
 
 export interface TlsIdentity {
@@ -57,5 +56,5 @@ export function checkServable(identity: TlsIdentity, now: number): void {
     `the key must be RSA of at least ${LEAST_RSA_BITS} bits, P-256 or P-384`,
   );
   insist(!keyUsage || keyUsage.includes("1.3.6.1.5.5.7.3.1"), "the certificate is not issued for a server");
-  parsed("the pair", () => createSecureContext(identity));
+  parsed("the pair", () => process.getBuiltinModule("node:tls").createSecureContext(identity));
 }

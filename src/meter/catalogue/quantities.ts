@@ -56,8 +56,10 @@ export function quantityAt(index: number): Quantity | undefined {
   return index > 0 ? byIndex.get(index) : undefined;
 }
 
-export function placedIn(resource: string): Quantity[] {
-  return QUANTITIES.filter(({ place }) => place?.resource === resource);
+const byResource = Map.groupBy(QUANTITIES, ({ place }) => place?.resource);
+
+export function placedIn(resource: string): readonly Quantity[] {
+  return byResource.get(resource) ?? [];
 }
 
 export const PORTS = [1, 2, 3, 4] as const;
