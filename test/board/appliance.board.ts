@@ -35,8 +35,11 @@ const MBUS_METER = `ABB_${A43.id}`;
 let board;
 let address = GUEST.factory;
 
-/** QEMU accepts a connection even where the guest does not, so each request gets a limit. */
-function api(line, body?, options?, limitMs = 20_000) {
+/**
+ * QEMU accepts a connection even where the guest does not, so each request gets a limit. It is long, since a password
+ * hash can take 30 s here: QEMU now and then checks each of its stores for self-modifying code.
+ */
+function api(line, body?, options?, limitMs = SLOW_MS) {
   return within(limitMs, `${line} at ${address}`, apiClient(board.url(address))(line, body, options));
 }
 
@@ -45,8 +48,7 @@ const eventIds = async () => (await get("/gateway/events")).events.map(({ id }) 
 const serials = async () =>
   (await get("/meters")).locations.flatMap(({ meters }) => meters.map(({ serial }) => serial));
 const untilUp = () => eventually(() => api("GET /about", undefined, { auth: null }, 3000), SLOW_MS);
-/** Now and then the first login after a boot gets no answer in time, for a reason that is not known. */
-const untilLoggedIn = () => eventually(async () => expect((await api("GET /about")).status).toBe(200), SLOW_MS);
+const untilLoggedIn = () => untilUp().then(async () => expect((await api("GET /about")).status).toBe(200));
 const isFactoryNew = async () => (await api("GET /about", undefined, { auth: "admin:admin" })).status === 403;
 const showing = (pin, pattern, ms?) => eventually(async () => expect(await board.look(pin, ms)).toBe(pattern), 30_000);
 
@@ -69,11 +71,10 @@ async function upload(entry, version) {
   const path = join(folder, "update");
   await compile(path, { arch: "arm64", entry: join(ROOT, entry), version });
   const image = signedImage(readFileSync(path), { version, platform: "linux-arm64" }, privateKey);
-  expect((await api("POST /firmware", image, {}, SLOW_MS)).json).toEqual({ status: "success" });
+  expect((await api("POST /firmware", image)).json).toEqual({ status: "success" });
 }
 
-const install = async () =>
-  expect((await api("PUT /firmware", undefined, {}, SLOW_MS)).json).toEqual({ status: "success" });
+const install = async () => expect((await api("PUT /firmware")).json).toEqual({ status: "success" });
 
 async function untilUpdateEnded(id) {
   await eventually(async () => expect((await eventIds()).find((each) => each >= 17)).toBe(id), 2 * SLOW_MS);
@@ -163,7 +164,7 @@ test("LED A is steady; B is steady when idle, flashes on traffic, and is off whi
 
 test("a Zigbee meter joins and is read, and LED C follows it", async () => {
   const serial = `ABB01EM0${RADIO.id}`;
-  const read = () => api(`GET /meters/${serial}/instrument`, undefined, NO_CACHE, SLOW_MS);
+  const read = () => api(`GET /meters/${serial}/instrument`, undefined, NO_CACHE);
   await api("PUT /permittedmeters", { meters: [serial] });
   expect(await scan(api, { zigbee: 1 })).toMatchObject([{ serial }]);
   await api("PUT /meters", { serial });
