@@ -1,6 +1,6 @@
 import { byteAt, hexByte } from "../../core/bytes";
 import { type Identity, readId } from "./identity";
-import { DataRecord, type Meaning } from "./record";
+import { DataRecord, type Meaning, type RecordShape } from "./record";
 import { readValue, valueForm } from "./values";
 
 export const FIXED_STRUCTURE_LENGTH = 16;
@@ -37,6 +37,19 @@ function unitMeaning(code: number): Meaning {
   return { quantity, unit: "", exponent: 0, factor: 1, type: "unsigned", qualifiers: [], ...known };
 }
 
+const shapes: RecordShape[] = [];
+
+function shapeOf(unitCode: number, storage: number): RecordShape {
+  const known = shapes[2 * unitCode + storage];
+  if (known) return known;
+  const meaning = unitMeaning(unitCode);
+  const { quantity, unit, qualifiers } = meaning;
+  const kind = { function: "instantaneous", storage, tariff: 0, subunit: 0, quantity, unit, qualifiers } as const;
+  const shape = { kind, meaning, length: COUNTER_LENGTH, hasGarbledUnit: false };
+  shapes[2 * unitCode + storage] = shape;
+  return shape;
+}
+
 export interface FixedStructure {
   identity: Identity;
   accessNumber: number;
@@ -47,19 +60,15 @@ export function readFixedStructure(data: Uint8Array, highByteFirst: boolean): Fi
   const status = byteAt(data, 5);
   const units = [byteAt(data, 6), byteAt(data, 7)] as const;
   const mediumCode = (units[0] >> 6) + 4 * (units[1] >> 6);
-  const aliasedMedium = HIGH_BYTE_FIRST_MEDIA[mediumCode - 0x0a];
-  const records = units.map((unitByte, index): DataRecord => {
+  const aliasedMedium = mediumCode < 0x0a ? undefined : HIGH_BYTE_FIRST_MEDIA[mediumCode - 0x0a];
+  const records = units.map((unitByte, index) => {
     const historic = (unitByte & 0x3f) === SAME_BUT_STORED;
-    const meaning = unitMeaning((historic ? units[0] : unitByte) & 0x3f);
+    const shape = shapeOf((historic ? units[0] : unitByte) & 0x3f, historic || status & 2 ? 1 : 0);
     const start = 8 + COUNTER_LENGTH * index;
-    const bytes = data.slice(start, start + COUNTER_LENGTH);
-    const counter = highByteFirst || aliasedMedium ? bytes.toReversed() : bytes;
-    const { quantity, unit } = meaning;
-    const storage = historic || status & 2 ? 1 : 0;
-    const kind = { function: "instantaneous", storage, tariff: 0, subunit: 0, quantity, unit, qualifiers: [] } as const;
-    const form = valueForm(status & 1 ? "integer" : "bcd", COUNTER_LENGTH, meaning);
-    const value = readValue(form, counter, 0, COUNTER_LENGTH, meaning);
-    return new DataRecord({ kind, meaning, length: COUNTER_LENGTH }, value, data, start);
+    const sent = data.slice(start, start + COUNTER_LENGTH);
+    const counter = highByteFirst || aliasedMedium ? sent.toReversed() : sent;
+    const form = valueForm(status & 1 ? "integer" : "bcd", COUNTER_LENGTH, shape.meaning);
+    return new DataRecord(shape, readValue(form, counter, 0, COUNTER_LENGTH, shape.meaning), data, start);
   });
   const identity = { id: readId(data, highByteFirst), medium: aliasedMedium ?? mediumCode };
   return { identity, accessNumber: byteAt(data, 4), records };

@@ -3,7 +3,7 @@ import { byteAt } from "../../core/bytes";
 export type Coding = "none" | "integer" | "real" | "bcd" | "negative-bcd" | "text" | "binary";
 
 /** Meters disagree on whether a plain-text unit comes before or after the VIFEs. */
-export type PlainTextLayout = "text-first" | "vifes-first";
+type PlainTextLayout = "text-first" | "vifes-first";
 
 const EXTENSION = 0x80;
 const MAX_EXTENSIONS = 10;

@@ -43,14 +43,9 @@ function readHeader(cursor: RecordCursor, dialect: number): RecordHeader {
   const kind = { ...readDifs(cursor), quantity, unit, direction, phase, qualifiers };
   if (dialect & Dialect.abbSubunits) Object.assign(kind, abbRegister(kind));
   const [ownLength, length] = [cursor.dataStart - cursor.start, cursor.dataEnd - cursor.start];
-  return {
-    ownLength,
-    length,
-    vif: cursor.vif,
-    kind,
-    meaning,
-    form: valueForm(cursor.coding, length - ownLength, meaning),
-  };
+  const form = valueForm(cursor.coding, length - ownLength, meaning);
+  const hasGarbledUnit = cursor.bytes.subarray(cursor.textStart, cursor.textEnd).some((byte) => (byte & 0x7f) < 0x20);
+  return { ownLength, length, vif: cursor.vif, kind, meaning, form, hasGarbledUnit };
 }
 
 // Meters send the same few headers for years, so each is worked out once and kept in a trie of its bytes. A node is

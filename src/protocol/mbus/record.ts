@@ -49,6 +49,8 @@ export interface RecordShape {
   meaning: Meaning;
   /** In bytes, with the header. */
   length: number;
+  /** Its plain-text unit has control characters, so it may have been looked for in the wrong place. */
+  hasGarbledUnit: boolean;
 }
 
 /** One small object, since making objects is most of the time that a telegram takes. */

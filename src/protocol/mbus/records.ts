@@ -1,7 +1,7 @@
 import { byteAt } from "../../core/bytes";
 import type { Identity } from "./identity";
 import { DataRecord } from "./record";
-import { type PlainTextLayout, RecordCursor, SpecialDif } from "./record-cursor";
+import { RecordCursor, SpecialDif } from "./record-cursor";
 import { Dialect, knownHeader, learnHeader, type RecordHeader, vendorDialect } from "./record-header";
 import { readValue } from "./values";
 
@@ -17,12 +17,8 @@ export interface RecordBlock {
 const TEXT_WITH_VIFES = 0xfc;
 const NOTHING = new Uint8Array(0);
 
-function parsesCleanly(bytes: Uint8Array, start: number, layout: PlainTextLayout): boolean {
-  const cursor = new RecordCursor(bytes, start, layout);
-  while (cursor.next()) {
-    for (let at = cursor.textStart; at < cursor.textEnd; at++) if ((byteAt(bytes, at) & 0x7f) < 0x20) return false;
-  }
-  return !cursor.problem;
+function isClean({ records, unread }: RecordBlock): boolean {
+  return !unread && !records.some(({ shape }) => shape.hasGarbledUnit);
 }
 
 function readRecord(header: RecordHeader, bytes: Uint8Array, start: number, dialect: number): DataRecord {
@@ -79,8 +75,9 @@ export function readRecords(
   block = emptyBlock(),
 ): RecordBlock {
   const dialect = vendorDialect(identity) | (highByteFirst ? Dialect.highByteFirst : 0);
-  const isInDoubt = fillBlock(block, bytes, start, dialect);
-  if (isInDoubt && !parsesCleanly(bytes, start, "text-first") && parsesCleanly(bytes, start, "vifes-first"))
-    fillBlock(Object.assign(block, emptyBlock()), bytes, start, dialect | Dialect.vifesFirst);
-  return block;
+  const layoutMatters = fillBlock(block, bytes, start, dialect);
+  if (!layoutMatters || isClean(block)) return block;
+  const other = emptyBlock();
+  fillBlock(other, bytes, start, dialect | Dialect.vifesFirst);
+  return isClean(other) ? Object.assign(block, other) : block;
 }

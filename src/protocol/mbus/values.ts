@@ -50,9 +50,9 @@ function opaque(data: Uint8Array, start: number, end: number): RecordValue {
 
 /** It is sent backwards, and ends at a zero. */
 function readText(data: Uint8Array, start: number, end: number): RecordValue {
-  const codes: number[] = [];
-  for (let at = end - 1; at >= start && data[at] !== 0; at--) codes.push(byteAt(data, at));
-  return String.fromCharCode(...codes);
+  let text = "";
+  for (let at = end - 1; at >= start && data[at] !== 0; at--) text += String.fromCharCode(byteAt(data, at));
+  return text;
 }
 
 /** The data is low byte first. */
