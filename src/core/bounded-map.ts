@@ -9,4 +9,13 @@ export class BoundedMap<Key, Value> extends Map<Key, Value> {
     if (this.size >= this.capacity) this.delete(this.keys().next().value as Key);
     return super.set(key, value);
   }
+
+  /** The built-in one does not go through `set`, and so would pass the bound. */
+  override getOrInsertComputed(key: Key, make: (key: Key) => Value): Value {
+    const known = this.get(key);
+    if (known !== undefined) return known;
+    const value = make(key);
+    this.set(key, value);
+    return value;
+  }
 }

@@ -1,5 +1,4 @@
 // The registers of ABB's history and configuration on Modbus, and how they name quantities. Lengths are in registers.
-import { lazy } from "../../core/lazy";
 import type { Obis } from "../../protocol/dlms/obis";
 import { DEMAND_SOURCES } from "./parameters";
 import { QUANTITIES, type QuantityId, quantity, quantityAt } from "./quantities";
@@ -116,23 +115,18 @@ export function demandObis(id: QuantityId, code: number): Obis {
   return withGroupD(abbObis(id), DEMAND_GROUPS.get(code & ~DemandCode.level) ?? 0);
 }
 
-const byObis = lazy(
-  () => new Map(QUANTITIES.flatMap(({ id }) => [abbObis(id), loadObis(id)].map((obis) => [obis, id] as const))),
-);
-const byDemandObis = lazy(
-  () =>
-    new Map(
-      DEMAND_SOURCES.flatMap((index) => quantityAt(index)?.id ?? []).flatMap((id) =>
-        [...DEMAND_GROUPS.keys()].map((kind) => [demandObis(id, kind), { quantity: id, kind }] as const),
-      ),
-    ),
+const BY_OBIS = new Map(QUANTITIES.flatMap(({ id }) => [abbObis(id), loadObis(id)].map((obis) => [obis, id] as const)));
+const BY_DEMAND_OBIS = new Map(
+  DEMAND_SOURCES.flatMap((index) => quantityAt(index)?.id ?? []).flatMap((id) =>
+    [...DEMAND_GROUPS.keys()].map((kind) => [demandObis(id, kind), { quantity: id, kind }] as const),
+  ),
 );
 
 export function quantityOfObis(obis: Obis | undefined): QuantityId | undefined {
-  return obis ? byObis().get(obis) : undefined;
+  return obis ? BY_OBIS.get(obis) : undefined;
 }
 
 /** `kind` is the demand code without a level. */
 export function demandOfObis(obis: Obis | undefined) {
-  return obis ? byDemandObis().get(obis) : undefined;
+  return obis ? BY_DEMAND_OBIS.get(obis) : undefined;
 }

@@ -10,9 +10,7 @@ import { type Obis, obisBytes } from "./obis";
 const parsedCodes = new BoundedMap<Obis, Uint8Array>(1000);
 
 function writeObject(writer: ByteWriter, { classId, obis }: CosemObject): ByteWriter {
-  const code = parsedCodes.get(obis) ?? obisBytes(obis);
-  if (!parsedCodes.has(obis)) parsedCodes.set(obis, code);
-  return writer.integer(classId, 2).bytes(code);
+  return writer.integer(classId, 2).bytes(parsedCodes.getOrInsertComputed(obis, obisBytes));
 }
 
 function writeAttribute(writer: ByteWriter, target: Attribute): ByteWriter {

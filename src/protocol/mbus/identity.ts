@@ -40,16 +40,13 @@ export function secondaryAddressBytes(address: string): Uint8Array {
 
 /** A meter sends its id in every telegram, and spelling it takes as long as reading two records. */
 const spelt = new BoundedMap<number, string>(1000);
+const spell = (bits: number) => (bits >>> 0).toString(16).toUpperCase().padStart(8, "0");
 
 export function readId(bytes: Uint8Array, highByteFirst = false): string {
   const first = readWord(bytes, 0, highByteFirst);
   const second = readWord(bytes, 2, highByteFirst);
   const bits = highByteFirst ? (first << 16) | second : (second << 16) | first;
-  const known = spelt.get(bits);
-  if (known) return known;
-  const id = (bits >>> 0).toString(16).toUpperCase().padStart(8, "0");
-  spelt.set(bits, id);
-  return id;
+  return spelt.getOrInsertComputed(bits, spell);
 }
 
 export function readWord(bytes: Uint8Array, at: number, highByteFirst: boolean): number {
