@@ -172,8 +172,15 @@ describe("M-Bus", () => {
       .map((bytes) => bytes.filter((byte) => byte !== 0xfc));
     fc.assert(
       fc.property(withoutPlainText, (bytes) => {
-        const [cursor, places] = [new RecordCursor(bytes, 0, "text-first"), []];
-        while (cursor.next()) places.push([cursor.start, cursor.dataEnd]);
+        const places = [];
+        for (let at = 0; at < bytes.length; ) {
+          const cursor = new RecordCursor(bytes, at, "text-first");
+          if (bytes[at] === 0x2f) at++;
+          else if (cursor.read()) {
+            places.push([at, cursor.dataEnd]);
+            at = cursor.dataEnd;
+          } else break;
+        }
         const [first, again] = [readRecords(bytes), readRecords(bytes)];
         expect(again.records.map(({ start, bytes }) => [start, start + bytes.length])).toEqual(places);
         expect(again.records.map(describeRecord)).toEqual(first.records.map(describeRecord));

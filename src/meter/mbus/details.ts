@@ -2,6 +2,7 @@ import { parseLocalTime } from "../../core/calendar";
 import { G13Error } from "../../core/errors";
 import { isAbbElectricity } from "../../protocol/mbus/abb";
 import { abbRequest } from "../../protocol/mbus/abb-commands";
+import { decimalIn } from "../../protocol/mbus/record";
 import type { Capability } from "../catalogue/parameters";
 import { PORTS, placedIn, portQuantities, QUANTITIES, type QuantityId } from "../catalogue/quantities";
 import { LIMITS } from "../catalogue/settings";
@@ -10,7 +11,7 @@ import type { Reader, Reading } from "../meter";
 import { NUMBER_COMMANDS, RESET_COMMANDS } from "./commands";
 import { type MbusDevice, needsEqBus } from "./device";
 import { abbQuantityOf } from "./record-index";
-import { numberIn, readSpecial } from "./special-readout";
+import { readSpecial } from "./special-readout";
 
 async function readHarmonics(device: MbusDevice, kind: "voltage" | "current"): Promise<Harmonics> {
   const records = await readSpecial(device, { what: `${kind} harmonics`, request: abbRequest.harmonics(kind) });
@@ -18,7 +19,7 @@ async function readHarmonics(device: MbusDevice, kind: "voltage" | "current"): P
   const byLine = Map.groupBy(records, (record) => abbQuantityOf({ ...record.kind, qualifiers: ["number 0"] }));
   const lines = placedIn(`harmonics/${kind}`).flatMap(({ id }) => {
     const order = (number: number) =>
-      numberIn(byLine.get(id)?.find(({ kind }) => kind.qualifiers.includes(`number ${number}`)));
+      decimalIn(byLine.get(id)?.find(({ kind }) => kind.qualifiers.includes(`number ${number}`)));
     const orders = Array.from({ length: LIMITS.harmonics - 1 }, (_, index) => order(index + 2));
     return byLine.has(id) ? [[id, { thd: order(0), orders }] as const] : [];
   });

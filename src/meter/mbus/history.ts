@@ -1,19 +1,19 @@
 import type { LocalTime } from "../../core/calendar";
 import { abbRequest, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
-import type { DataRecord } from "../../protocol/mbus/record";
+import { type DataRecord, decimalIn } from "../../protocol/mbus/record";
 import type { LogName } from "../catalogue/settings";
 import type { History, LogEntry } from "../history";
 import type { MbusDevice } from "./device";
 import { readLoadProfile } from "./load-profile";
 import { readDemand, readPreviousValues } from "./periods";
-import { numberIn, readSpecial, timeIn } from "./special-readout";
+import { readSpecial, timeIn } from "./special-readout";
 
 /** An entry is three records: its id, its start and its duration. */
 function logEntries(records: readonly DataRecord[], name: LogName, until: LocalTime): LogEntry[] {
   return records.flatMap((record, index) => {
-    const [id, time, duration] = [numberIn(record), timeIn(records[index + 1]), records[index + 2]];
+    const [id, time, duration] = [decimalIn(record), timeIn(records[index + 1]), records[index + 2]];
     if (record.kind.quantity !== `${name} log event` || !id || time === undefined || time > until) return [];
-    const seconds = duration?.kind.unit === "s" ? numberIn(duration) : undefined;
+    const seconds = duration?.kind.unit === "s" ? decimalIn(duration) : undefined;
     return { time, id: Number(id.digits), seconds: seconds && Number(seconds.digits) };
   });
 }

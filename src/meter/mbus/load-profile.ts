@@ -2,13 +2,13 @@ import { DAY_MS, type LocalTime } from "../../core/calendar";
 import { formatDecimal } from "../../core/decimal";
 import { G13Error, hasCode } from "../../core/errors";
 import { abbRequest, FIRST_TIME } from "../../protocol/mbus/abb-commands";
-import type { DataRecord } from "../../protocol/mbus/record";
+import { type DataRecord, decimalIn } from "../../protocol/mbus/record";
 import type { QuantityId } from "../catalogue/quantities";
 import { LoadStatus } from "../catalogue/settings";
 import type { LoadEntry, Series, Span } from "../history";
 import type { MbusDevice } from "./device";
 import { abbQuantityOf } from "./record-index";
-import { numberIn, readSpecial, timeIn } from "./special-readout";
+import { readSpecial, timeIn } from "./special-readout";
 
 type Entry = LoadEntry & { id: QuantityId | undefined };
 
@@ -30,7 +30,7 @@ export function loadEntries(records: readonly DataRecord[]): Entry[] {
   const entries: Entry[] = [];
   let [time, intervalMs]: [LocalTime | undefined, number] = [undefined, Number.NaN];
   for (const record of records) {
-    const value = numberIn(record);
+    const value = decimalIn(record);
     if (record.kind.quantity === "storage interval")
       intervalMs = value && record.kind.unit === "s" ? 1000 * Number(formatDecimal(value)) : Number.NaN;
     else if (record.kind.quantity === "date and time") time = timeIn(record);

@@ -1,13 +1,13 @@
 // Previous values and demand. The meter sends them newest first, one storage number for each period.
 import { DAY_MS, type LocalTime } from "../../core/calendar";
 import { abbRequest, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
-import { type DataRecord, ofKind, type RecordKind } from "../../protocol/mbus/record";
+import { type DataRecord, decimalIn, ofKind, type RecordKind } from "../../protocol/mbus/record";
 import type { QuantityId } from "../catalogue/quantities";
 import { PERIODS } from "../catalogue/settings";
 import type { DemandRow, PreviousValuesRow, Span } from "../history";
 import type { MbusDevice } from "./device";
 import { abbQuantityOf } from "./record-index";
-import { numberIn, readSpecial, timeIn } from "./special-readout";
+import { readSpecial, timeIn } from "./special-readout";
 
 interface StoredPeriod {
   time: LocalTime;
@@ -44,7 +44,7 @@ async function readPeriods(
 
 function storedNumber(record: DataRecord | undefined) {
   const fault = ofKind(record?.value, "invalid");
-  return fault && fault.reason !== "no data available" ? "error" : numberIn(record);
+  return fault && fault.reason !== "no data available" ? "error" : decimalIn(record);
 }
 
 /** The meter does not tell its period, but the distance between its two newest does. */

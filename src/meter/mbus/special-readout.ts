@@ -1,9 +1,8 @@
 import { toHex } from "../../core/bytes";
 import { type LocalTime, parseLocalTime } from "../../core/calendar";
-import type { Decimal } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import { Command } from "../../protocol/mbus/frame";
-import { type DataRecord, decimalIn, timeText } from "../../protocol/mbus/record";
+import { type DataRecord, timeText } from "../../protocol/mbus/record";
 import type { Telegram } from "../../protocol/mbus/telegram";
 import type { MbusDevice } from "./device";
 
@@ -17,10 +16,6 @@ export interface SpecialReadout {
 
 /** 200 periods of 50 channels need about 1400. */
 const MOST_TELEGRAMS = 2000;
-
-export function numberIn(record: DataRecord | undefined): Decimal | undefined {
-  return decimalIn(record);
-}
 
 export function timeIn(record: DataRecord | undefined): LocalTime | undefined {
   return parseLocalTime(timeText(record?.value) ?? "");

@@ -7,8 +7,6 @@ type PlainTextLayout = "text-first" | "vifes-first";
 
 const EXTENSION = 0x80;
 const MAX_EXTENSIONS = 10;
-/** The DIFs that begin no record. The manufacturer's own data follows the last two. */
-export const SpecialDif = { filler: 0x2f, last: 0x0f, moreFollows: 0x1f } as const;
 const PLAIN_TEXT = 0x7c;
 const VARIABLE_LENGTH = 0x0d;
 const DATA_LENGTHS = Uint8Array.of(0, 1, 2, 3, 4, 4, 6, 8, 0, 1, 2, 3, 4, 0, 6);
@@ -20,9 +18,9 @@ function fixedCoding(dataField: number): Coding {
   return dataField < 8 ? "integer" : "bcd";
 }
 
-/** Walks the records of a telegram and reports where their parts lie. It allocates nothing. */
+/** Walks one record and reports where its parts lie. It allocates nothing. */
 export class RecordCursor {
-  start = 0;
+  readonly start: number;
   /** The DIF and its DIFEs lie before it. */
   vifAt = 0;
   vif = 0;
@@ -33,23 +31,22 @@ export class RecordCursor {
   coding: Coding = "none";
   dataStart = 0;
   dataEnd = 0;
-  /** Why `next` returned false, if not for the end of the records. */
+  /** Why `read` returned false. */
   problem = "";
 
   constructor(
     readonly bytes: Uint8Array,
     private at: number,
     private readonly layout: PlainTextLayout,
-  ) {}
+  ) {
+    this.start = at;
+  }
 
-  next(): boolean {
-    const { bytes } = this;
-    while (this.at < bytes.length && bytes[this.at] === SpecialDif.filler) this.at++;
-    this.start = this.at;
-    if (this.at >= bytes.length) return false;
-    const dif = byteAt(bytes, this.at++);
-    if ((dif & 0x0f) !== 0x0f) return this.readDifes(dif) && this.readVib() && this.readData(dif & 0x0f);
-    return dif === SpecialDif.last || dif === SpecialDif.moreFollows ? false : this.fail("reserved DIF");
+  /** The caller deals with the DIFs that begin no record; here they count as reserved. */
+  read(): boolean {
+    const dif = byteAt(this.bytes, this.at++);
+    if ((dif & 0x0f) === 0x0f) return this.fail("reserved DIF");
+    return this.readDifes(dif) && this.readVib() && this.readData(dif & 0x0f);
   }
 
   private readDifes(dif: number): boolean {

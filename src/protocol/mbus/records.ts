@@ -1,7 +1,7 @@
 import { byteAt } from "../../core/bytes";
 import type { Identity } from "./identity";
 import { DataRecord } from "./record";
-import { RecordCursor, SpecialDif } from "./record-cursor";
+import { RecordCursor } from "./record-cursor";
 import { Dialect, knownHeader, learnHeader, type RecordHeader, vendorDialect } from "./record-header";
 import { readValue } from "./values";
 
@@ -14,6 +14,8 @@ export interface RecordBlock {
   unread?: { reason: string; bytes: Uint8Array; damaged: boolean };
 }
 
+/** The DIFs that begin no record. The manufacturer's own data follows the last two. */
+const SpecialDif = { filler: 0x2f, last: 0x0f, moreFollows: 0x1f } as const;
 const TEXT_WITH_VIFES = 0xfc;
 const NOTHING = new Uint8Array(0);
 
@@ -49,7 +51,7 @@ function fillBlock(block: RecordBlock, bytes: Uint8Array, start: number, dialect
         break;
       }
       const cursor = new RecordCursor(bytes, at, dialect & Dialect.vifesFirst ? "vifes-first" : "text-first");
-      if (!cursor.next()) {
+      if (!cursor.read()) {
         block.unread = { reason: cursor.problem, bytes: bytes.slice(at), damaged: true };
         return layoutMatters || cursor.vif === TEXT_WITH_VIFES;
       }

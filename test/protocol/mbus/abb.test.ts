@@ -27,6 +27,7 @@ test("a zero with the status 'no data' is no reading, with or without a phase be
 
 test("outage time counts days, and harmonics carry their order", () => {
   expect(recordOf("0E FF EC 00 05 04 03 02 01 00", EQ_METER).value).toBe(String(102 * 86400 + 3 * 3600 + 4 * 60 + 5));
+  expect(recordOf("0E FF EC 75 05 04 03 02 01 00", EQ_METER).value).toBe("882384.5");
   expect(recordOf("02 FF ED FF 81 FF F8 83 00 2A 00", EQ_METER)).toMatchObject({
     quantity: "current harmonic",
     phase: "L1",
