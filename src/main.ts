@@ -67,7 +67,7 @@ interface Surroundings {
   log: Log;
 }
 
-/** A driver is loaded only if its bus has a port. */
+/** Drivers load only if their bus has a port, but for the EQ bus's, which the config file needs. */
 async function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic, log }: Surroundings): Promise<Buses> {
   const source = ({ port, wiring }: BusPort, medium: Medium = "wired") =>
     observed(portSource(port, wiring), () => noteTraffic(medium));

@@ -32,12 +32,12 @@ export class ManagedInterface implements HostNetwork {
   async apply(settings: IpSettings, mustProve: boolean): Promise<void> {
     await busybox("ip", "link", "set", this.name, "up");
     if (mustProve && !settings.dhcp && settings.ip !== this.address) await this.requireFree(settings.ip);
-    const { startDhcp } = await import("./dhcp");
     await this.close();
     const nameServers = [settings.pdns, settings.sdns].filter((server) => server !== NO_ADDRESS);
     const router = settings.gateway === NO_ADDRESS ? undefined : settings.gateway;
     if (!settings.dhcp) return this.configure({ ...settings, router, nameServers });
 
+    const { startDhcp } = await import("./dhcp");
     const { promise: leased, resolve, reject } = Promise.withResolvers<void>();
     this.stopDhcp = startDhcp(this.name, (lease) => {
       const wanted = lease && (settings.dns ? lease : { ...lease, nameServers });
