@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { VERSION } from "../src/core/version";
-import { publicKeyText } from "../src/gateway/firmware/signed-image";
+import { publicKeyText } from "../src/system/firmware/signed-image";
 import { compile, ROOT } from "./compile";
 import { licenceFile, thirdPartyLicences } from "./licences";
 import { loadSigningKey, signedImage } from "./sign";

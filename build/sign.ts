@@ -2,7 +2,7 @@ import { createPrivateKey, generateKeyPairSync, type KeyObject } from "node:cryp
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
-import { type Manifest, signedHeader } from "../src/gateway/firmware/signed-image";
+import { type Manifest, signedHeader } from "../src/system/firmware/signed-image";
 
 /** The owner's key. One that is named must exist, since a new key would sign images that no gateway takes. */
 export function loadSigningKey(named: string | undefined): KeyObject {

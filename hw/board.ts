@@ -1,7 +1,7 @@
 import { messageOf, systemReason } from "../src/core/errors";
 import type { Log } from "../src/core/log";
 import { systemTimers } from "../src/core/timers";
-import type { Board } from "../src/gateway/host";
+import type { Board } from "../src/system/host";
 import { openButton } from "./buttons";
 import { setSystemClock } from "./clock";
 import { openLed } from "./leds";

@@ -1,4 +1,4 @@
-import type { Button } from "../src/gateway/host";
+import type { Button } from "../src/system/host";
 import { EDGE_EVENT_BYTES, GpioLine } from "./gpio";
 import { libc } from "./libc";
 import type { ButtonWiring } from "./profile";

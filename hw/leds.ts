@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Led } from "../src/gateway/host";
+import type { Led } from "../src/system/host";
 import { GpioLine } from "./gpio";
 import type { LedWiring } from "./profile";
 

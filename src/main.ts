@@ -5,16 +5,11 @@ import { hostname } from "node:os";
 import { openBoard } from "../hw/board";
 import type { Subject } from "../hw/doctor/finding";
 import { firstMacAddress, ipv4Addresses } from "../hw/network/addresses";
-import { portSource } from "../hw/uart/port-source";
 import { openPty } from "../hw/uart/pty";
+import { portSource } from "../hw/uart/transport-source";
 import { serveApi } from "./api/server";
 import type { WebFiles } from "./api/web-files";
-import { EqBusMaster } from "./bus/eqbus/master";
-import { MbusMaster } from "./bus/mbus/master";
-import { ModbusMaster } from "./bus/modbus/master";
-import { observed } from "./bus/port";
-import { ZigbeeMaster } from "./bus/zigbee/master";
-import { newNetworkSecrets } from "./bus/zigbee/network-settings";
+import { observed } from "./bus/transport";
 import type { BusPort, GatewayConfig } from "./cli/config";
 import type { RunningGateway } from "./cli/platform";
 import { runCli } from "./cli/run";
@@ -22,24 +17,29 @@ import { about, G13Error, messageOf } from "./core/errors";
 import { lazy } from "./core/lazy";
 import type { Log } from "./core/log";
 import { sleep, systemTimers as timers } from "./core/timers";
+import { EqBus } from "./drivers/dlms/bus";
+import { EqBusMaster } from "./drivers/dlms/master";
+import { MbusMaster } from "./drivers/mbus/master";
+import { ModbusMaster } from "./drivers/modbus/master";
+import { ZigbeeMaster } from "./drivers/zigbee/master";
+import { newNetworkSecrets } from "./drivers/zigbee/network-settings";
 import { Exports } from "./export/exports";
-import { ProgramSwap } from "./gateway/firmware/program-swap";
-import { TRIAL_VARIABLE } from "./gateway/firmware/trial";
-import { Gateway, type GatewayParts } from "./gateway/gateway";
-import type { Board, Host } from "./gateway/host";
-import { Lifecycle } from "./gateway/lifecycle";
-import { Nameplate } from "./gateway/nameplate";
-import { applyFallbackAddress } from "./gateway/network";
-import { Panel } from "./gateway/panel/panel";
-import type { Medium } from "./meter/catalogue/buses";
-import { EqBus } from "./meter/dlms/bus";
-import type { Buses, MeterBus } from "./meter/meter-bus";
+import { Gateway, type GatewayParts } from "./gateway";
+import type { Medium } from "./model/buses";
+import type { Buses, MeterBus } from "./model/meter-bus";
 import { claimDataFolder, type DataFiles, dataFiles, flagFile, orderFactoryReset } from "./store/data-folder";
 import { DAMAGE_ADVICE, openDatabase } from "./store/database";
 import { HistoryStore } from "./store/history/history-store";
 import { HISTORY_MIGRATIONS } from "./store/history/migrations";
 import { Store } from "./store/store";
 import { keptSecrets } from "./store/zigbee-folder";
+import { ProgramSwap } from "./system/firmware/program-swap";
+import { TRIAL_VARIABLE } from "./system/firmware/trial";
+import type { Board, Host } from "./system/host";
+import { Lifecycle } from "./system/lifecycle";
+import { Nameplate } from "./system/nameplate";
+import { applyFallbackAddress } from "./system/network";
+import { Panel } from "./system/panel/panel";
 
 /** Time for a reply to leave before the server closes. */
 const REPLY_MS = 200;
@@ -77,17 +77,17 @@ async function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic,
   for (const name of ["mbus-wired", "mbus-ir"] as const) {
     const bus = config[name];
     if (!bus) continue;
-    const { MbusBus } = await import("./meter/mbus/bus");
+    const { MbusBus } = await import("./drivers/mbus/bus");
     buses.push(new MbusBus(name, new MbusMaster(source(bus), bus.settings, timers, log)));
   }
   if (modbus) {
-    const { ModbusBus } = await import("./meter/modbus/bus");
+    const { ModbusBus } = await import("./drivers/modbus/bus");
     buses.push(
       new ModbusBus(new ModbusMaster(source(modbus), modbus.settings, timers, log), config.settings.unverifiedWrites),
     );
   }
   if (zigbee) {
-    const { ZigbeeBus } = await import("./meter/zigbee/bus");
+    const { ZigbeeBus } = await import("./drivers/zigbee/bus");
     const network = () => ({
       ...keptSecrets(files.zigbee, newNetworkSecrets),
       channel: zigbee.channel,

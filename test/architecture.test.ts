@@ -6,8 +6,9 @@ import { ROOT } from "./support/corpus";
 const CORE = ["src/core/"];
 const PROTOCOL = [...CORE, "src/protocol/"];
 const BUS = [...PROTOCOL, "src/bus/"];
-const METER = [...BUS, "src/meter/"];
-const GATEWAY = [...METER, "src/gateway/"];
+const MODEL = [...BUS, "src/model/"];
+const SERVICES = ["access", "history", "meters", "ports", "system"].map((name) => `src/${name}/`);
+const GATEWAY = [...MODEL, ...SERVICES, "src/gateway", "src/devices/"];
 
 /** What each folder may import. The first match counts, and a folder that is not here may import nothing. */
 const ALLOWED = {
@@ -17,14 +18,18 @@ const ALLOWED = {
     ...["bounded-map", "bytes", "calendar", "decimal", "errors"].map((name) => `src/core/${name}`),
   ],
   "src/bus/": BUS,
-  "src/meter/catalogue/": [...PROTOCOL, "src/meter/catalogue/"],
-  "src/meter/": METER,
+  "src/model/catalogue/": [...PROTOCOL, "src/model/catalogue/"],
+  "src/model/": [...MODEL, "src/drivers/dlms/settings", "src/drivers/dlms/identity"],
+  "src/devices/": [...PROTOCOL, "src/model/catalogue/", "src/devices/"],
+  "src/drivers/": [...MODEL, "src/devices/", "src/drivers/"],
   "src/store/": [...CORE, "src/store/"],
-  "src/gateway/": [...CORE, "src/meter/", "src/store/", "src/gateway/"],
-  "src/api/": [...GATEWAY, "src/export/", "src/api/"],
-  "src/sim/": [...PROTOCOL, "src/meter/catalogue/", "src/sim/"],
+  ...Object.fromEntries(SERVICES.map((folder) => [folder, [...CORE, "src/model/", "src/store/", ...SERVICES]])),
+  "src/gateway.ts": [...GATEWAY, "src/store/"],
+  "src/api/": [...GATEWAY, "src/export/", "src/api/", "src/drivers/dlms/settings"],
+  "src/sim/": [...PROTOCOL, "src/model/catalogue/", "src/model/buses", "src/devices/", "src/sim/"],
   "src/cli/": [
     ...GATEWAY,
+    "src/drivers/",
     "src/sim/",
     "src/cli/",
     "src/store/durable",
@@ -33,23 +38,22 @@ const ALLOWED = {
     "build/boards/",
     "build/g13.service",
   ],
-  "src/main.ts": [...GATEWAY, "src/store/", "src/api/", "src/cli/", "hw/", "src/export/", "build/web"],
-  "src/export/": [...CORE, "src/gateway/", "src/meter/catalogue/", "src/protocol/modbus/", "src/export/"],
+  "src/main.ts": [...GATEWAY, "src/drivers/", "src/store/", "src/api/", "src/cli/", "hw/", "src/export/", "build/web"],
+  "src/export/": [...CORE, ...SERVICES, "src/gateway", "src/model/", "src/protocol/modbus/", "src/export/"],
   // Of the API, only its types. The rest is pure, and so can run in a browser.
   "src/web/": [
     "src/web/",
     "src/api/routes",
-    "src/meter/catalogue/",
+    "src/model/",
     "src/export/csv",
     "src/core/decimal",
     "src/core/calendar",
-    "src/bus/eqbus/settings",
+    "src/drivers/dlms/settings",
     "src/protocol/mbus/frame",
     "src/protocol/modbus/frame",
   ],
-  "hw/": [...CORE, "src/bus/port", "src/gateway/host", "hw/"],
+  "hw/": [...CORE, "src/bus/transport", "src/system/host", "hw/"],
 };
-const DRIVERS = /^src\/meter\/(dlms|mbus|modbus|zigbee)\//;
 
 const sources = [...new Bun.Glob("{src,hw}/**/*.{ts,tsx}").scanSync(ROOT)].map((path) => {
   const text = readFileSync(join(ROOT, path), "utf8");
@@ -59,7 +63,6 @@ const sources = [...new Bun.Glob("{src,hw}/**/*.{ts,tsx}").scanSync(ROOT)].map((
 });
 
 function isAllowed(path, target) {
-  if (/^src\/(api|gateway)\//.test(path) && DRIVERS.test(target)) return false;
   const allowed = Object.entries(ALLOWED).find(([folder]) => path.startsWith(folder))?.[1] ?? [];
   return allowed.some((prefix) => target.startsWith(prefix));
 }
@@ -72,11 +75,11 @@ test("imports point one way", () => {
 
 test("the rule refuses what it is there to refuse", () => {
   const wrong = [
-    ["src/bus/line.ts", "src/meter/meter"],
+    ["src/bus/line.ts", "src/model/meter"],
     ["src/api/route.ts", "src/store/store"],
-    ["src/api/route.ts", "src/meter/mbus/driver"],
-    ["src/gateway/gateway.ts", "hw/uart/uart"],
-    ["src/sim/site.ts", "src/meter/dlms/driver"],
+    ["src/api/route.ts", "src/drivers/mbus/reader"],
+    ["src/gateway.ts", "hw/uart/uart"],
+    ["src/sim/site.ts", "src/drivers/dlms/reader"],
     ["src/main.ts", "src/sim/site"],
     ["src/new/file.ts", "src/core/bytes"],
   ];
@@ -93,6 +96,6 @@ test("protocol code does no I/O and reads no clock", () => {
 
 test("the Zigbee stack is loaded only on demand", () => {
   const users = sources.filter(({ packages }) => packages.some((name) => name.startsWith("zigbee-herdsman")));
-  expect(users.map(({ path }) => path)).toEqual(["src/bus/zigbee/herdsman.ts"]);
+  expect(users.map(({ path }) => path)).toEqual(["src/drivers/zigbee/herdsman.ts"]);
   expect(sources.flatMap(({ text }) => text.match(/\S+ ?"[^"]*\/herdsman"/g) ?? [])).toEqual(['import("./herdsman"']);
 });

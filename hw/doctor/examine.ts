@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, statfsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { portSource } from "../uart/port-source";
+import { portSource } from "../uart/transport-source";
 import { check, Fault, type Finding, type Subject } from "./finding";
 import { examineHostControl } from "./host-control";
 import { examinePanel } from "./panel";

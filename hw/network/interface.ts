@@ -3,7 +3,7 @@ import { networkInterfaces } from "node:os";
 import { messageOf } from "../../src/core/errors";
 import type { Log } from "../../src/core/log";
 import { Mutex } from "../../src/core/mutex";
-import { type HostNetwork, type IpSettings, NO_ADDRESS } from "../../src/gateway/host";
+import { type HostNetwork, type IpSettings, NO_ADDRESS } from "../../src/system/host";
 import { busybox } from "./busybox";
 import type { Lease } from "./dhcp";
 

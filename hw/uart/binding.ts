@@ -1,5 +1,5 @@
 import { promisify } from "node:util";
-import type { Parity } from "../../src/bus/port";
+import type { Parity } from "../../src/bus/transport";
 
 type Callback<Result> = (error: Error | null, result: Result) => void;
 

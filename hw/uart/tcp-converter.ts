@@ -1,4 +1,4 @@
-import type { Port, PortListener, PortSource } from "../../src/bus/port";
+import type { Port, PortListener, PortSource } from "../../src/bus/transport";
 import { G13Error, systemReason } from "../../src/core/errors";
 
 /** A converter gathers bytes before it sends a packet, and a lost packet is sent again after 200 ms. */

@@ -1,4 +1,4 @@
-import type { Parity } from "../../src/bus/port";
+import type { Parity } from "../../src/bus/transport";
 import { ioctl } from "../libc";
 
 // The same on x64 and arm64.

@@ -1,5 +1,5 @@
 import { constants } from "node:fs";
-import type { LineSettings, Port, PortListener, PortSource } from "../../src/bus/port";
+import type { LineSettings, Port, PortListener, PortSource } from "../../src/bus/transport";
 import { G13Error, systemCode, systemReason } from "../../src/core/errors";
 import { withDevice } from "../device";
 import { libc } from "../libc";

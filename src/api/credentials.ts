@@ -1,8 +1,8 @@
 import type { SocketAddress } from "bun";
+import type { Client } from "../access/authenticator";
+import type { User } from "../access/users";
 import { G13Error } from "../core/errors";
-import type { Client } from "../gateway/auth/authenticator";
-import type { Gateway } from "../gateway/gateway";
-import type { User } from "../gateway/users";
+import type { Gateway } from "../gateway";
 import type { Call } from "./route";
 
 const COOKIE = "g13_session";

@@ -1,11 +1,11 @@
 import type { Server } from "bun";
+import type { User } from "../access/users";
 import { G13Error, messageOf, systemCode } from "../core/errors";
 import type { Log } from "../core/log";
 import { andThen, type MaybeLater } from "../core/maybe-later";
 import { validate } from "../core/schema";
 import type { Exports } from "../export/exports";
-import type { Gateway } from "../gateway/gateway";
-import type { User } from "../gateway/users";
+import type { Gateway } from "../gateway";
 import { checkAccess, checkAccount, checkOrigin } from "./access";
 import { readJsonBody } from "./body";
 import { clientOf, identify } from "./credentials";

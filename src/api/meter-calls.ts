@@ -1,9 +1,9 @@
 import { about, G13Error } from "../core/errors";
 import { andThen, type MaybeLater } from "../core/maybe-later";
-import type { LiveMeter } from "../gateway/live-meter";
-import type { NamedChange } from "../gateway/meter-writes";
-import type { Details } from "../meter/details";
-import type { Item, Reading } from "../meter/meter";
+import type { LiveMeter } from "../meters/live-meter";
+import type { NamedChange } from "../meters/meter-writes";
+import type { Details } from "../model/details";
+import type { Item, Reading } from "../model/meter";
 import { type Call, SUCCESS } from "./route";
 
 export function meterOf({ gateway, params }: Call): LiveMeter {

@@ -1,8 +1,8 @@
 import { type Static, type TSchema, type TUndefined, Type } from "@sinclair/typebox";
+import type { Client } from "../access/authenticator";
+import type { User } from "../access/users";
 import type { Exports } from "../export/exports";
-import type { Client } from "../gateway/auth/authenticator";
-import type { Gateway } from "../gateway/gateway";
-import type { User } from "../gateway/users";
+import type { Gateway } from "../gateway";
 import type { EventStream } from "./event-stream";
 import type { Streamed } from "./json-stream";
 import type { LastErrors } from "./last-errors";

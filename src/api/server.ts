@@ -3,7 +3,7 @@ import { Elysia } from "elysia";
 import { G13Error, systemReason } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Exports } from "../export/exports";
-import type { Gateway } from "../gateway/gateway";
+import type { Gateway } from "../gateway";
 import { Dispatcher } from "./dispatch";
 import { type Route, route, Success } from "./route";
 import { ROUTES } from "./routes";

@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
 import { concat, latin1 } from "../core/bytes";
 import { G13Error, messageOf } from "../core/errors";
-import { imageTooLarge, MOST_IMAGE_BYTES } from "../gateway/firmware/image-file";
+import { imageTooLarge, MOST_IMAGE_BYTES } from "../system/firmware/image-file";
 
 /** Room for the form around the largest image. */
 const MOST_UPLOAD_BYTES = MOST_IMAGE_BYTES + 64 * 1024;

@@ -1,7 +1,7 @@
 import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
-import type { LineSettings, Port, PortListener, PortSource } from "./port";
+import type { LineSettings, Port, PortListener, PortSource } from "./transport";
 
 const FIRST_REOPEN_MS = 250;
 const LAST_REOPEN_MS = 4000;

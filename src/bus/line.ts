@@ -3,8 +3,8 @@ import { sleep, type Timers } from "../core/timers";
 import { type Deframer, feed } from "../protocol/deframer";
 import { Connection } from "./connection";
 import { EchoFilter } from "./echo-filter";
-import { type LineSettings, type PortSource, wireMs } from "./port";
 import { type Dialect, type Tap, tracedFrames } from "./trace";
+import { type LineSettings, type PortSource, wireMs } from "./transport";
 
 export interface Exchange<Answer> {
   request: Uint8Array;

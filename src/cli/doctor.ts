@@ -1,5 +1,5 @@
 import { escapeControls } from "../core/text";
-import { isInUse } from "../gateway/recovery";
+import { isInUse } from "../system/recovery";
 import { parseArguments } from "./arguments";
 import { busesOf } from "./config";
 import { chosenGateway, WHICH_GATEWAY_HELP, WHICH_GATEWAY_OPTIONS } from "./installed";

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { G13Error } from "../core/errors";
-import { eraseDataFolder, isInUse, requireUsedFolder } from "../gateway/recovery";
+import { eraseDataFolder, isInUse, requireUsedFolder } from "../system/recovery";
 import { parseArguments, UsageError } from "./arguments";
 import { chosenGateway, WHICH_GATEWAY_HELP, WHICH_GATEWAY_OPTIONS } from "./installed";
 import { print } from "./output";

@@ -1,6 +1,6 @@
 import type { Finding, Subject } from "../../hw/doctor/finding";
 import type { Log } from "../core/log";
-import type { Gateway } from "../gateway/gateway";
+import type { Gateway } from "../gateway";
 import type { OpenPty } from "../sim/serve";
 import type { GatewayConfig } from "./config";
 

@@ -1,5 +1,5 @@
-import { assignRandomPassword } from "../gateway/recovery";
-import { FACTORY_LOGIN } from "../gateway/users";
+import { FACTORY_LOGIN } from "../access/users";
+import { assignRandomPassword } from "../system/recovery";
 import { parseArguments, UsageError } from "./arguments";
 import { chosenGateway, WHICH_GATEWAY_HELP, WHICH_GATEWAY_OPTIONS } from "./installed";
 import { print } from "./output";

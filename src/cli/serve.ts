@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { validate } from "../core/schema";
 import { VERSION } from "../core/version";
-import { BUS_FLAGS, BUSES } from "../meter/catalogue/buses";
+import { BUS_FLAGS, BUSES } from "../model/buses";
 import { parseArguments, UsageError } from "./arguments";
 import { busesOf, type GatewayConfig, ListenPort, type Overrides, readConfigFile, resolveConfig } from "./config";
 import { complain, print, table } from "./output";

@@ -1,8 +1,8 @@
 import { Type } from "@sinclair/typebox";
-import { LAST_EQBUS_ADDRESS } from "../bus/eqbus/settings";
 import { about, G13Error } from "../core/errors";
 import { oneOf, validate, whole } from "../core/schema";
-import type { BusName } from "../meter/catalogue/buses";
+import { LAST_EQBUS_ADDRESS } from "../drivers/dlms/settings";
+import type { BusName } from "../model/buses";
 import { Address } from "../protocol/mbus/frame";
 import { LAST_ADDRESS } from "../protocol/modbus/frame";
 import type { MeterSpec } from "../sim/site";

@@ -1,8 +1,8 @@
 import { formatDateTime, localFields } from "../core/calendar";
 import type { Decimal } from "../core/decimal";
-import { SLOT_MS } from "../gateway/history/recorder";
-import type { BillingRow } from "../gateway/history/reports";
-import { channelName } from "../meter/catalogue/channels";
+import { SLOT_MS } from "../history/recorder";
+import type { BillingRow } from "../history/reports";
+import { channelName } from "../model/channels";
 import { type Cell, csv, type Dialect } from "./csv";
 import { inUsualUnit } from "./units";
 

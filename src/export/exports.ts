@@ -1,7 +1,7 @@
 import { insist, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import { Mutex } from "../core/mutex";
-import type { Gateway } from "../gateway/gateway";
+import type { Gateway } from "../gateway";
 import { meterBlock } from "./modbus/register-map";
 import { Outbox } from "./mqtt/outbox";
 import { MqttPublisher } from "./mqtt/publisher";

@@ -1,8 +1,8 @@
 import { formatDecimal, multiply } from "../core/decimal";
 import { VERSION } from "../core/version";
-import type { Gateway } from "../gateway/gateway";
-import type { LiveMeter } from "../gateway/live-meter";
-import type { Measured } from "../gateway/polling/sample";
+import type { Gateway } from "../gateway";
+import type { LiveMeter } from "../meters/live-meter";
+import type { Measured } from "../meters/sample";
 
 export const METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 

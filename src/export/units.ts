@@ -1,5 +1,5 @@
 import { formatDecimal, shift } from "../core/decimal";
-import type { Measured } from "../gateway/polling/sample";
+import type { Measured } from "../meters/sample";
 
 /** Energies go out in thousands. Only the decimal point moves. */
 export function inUsualUnit({ value, unit }: Pick<Measured, "value" | "unit">): { text: string; unit: string } {

@@ -1,5 +1,5 @@
 import type { Timers } from "../core/timers";
-import type { BusName } from "../meter/catalogue/buses";
+import type { BusName } from "../model/buses";
 import { HdlcDeframer } from "../protocol/hdlc/frame";
 import { MbusDeframer } from "../protocol/mbus/frame";
 import { ModbusDeframer } from "../protocol/modbus/frame";

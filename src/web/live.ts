@@ -1,6 +1,6 @@
 // One stream of server-sent events carries the meter list, and the values that the open page is showing.
 import { useEffect } from "preact/hooks";
-import type { QuantityId } from "../meter/catalogue/quantities";
+import type { QuantityId } from "../model/catalogue/quantities";
 import { api, follow, isLoggedOut, type Reply } from "./api";
 import { Store, useStore } from "./store";
 

@@ -1,7 +1,7 @@
 // What the API's names and numbers are called on the screen.
-import { storedQuantity } from "../meter/catalogue/parameters";
-import type { QuantityId } from "../meter/catalogue/quantities";
-import { DemandCode } from "../meter/catalogue/settings";
+import { storedQuantity } from "../model/catalogue/parameters";
+import type { QuantityId } from "../model/catalogue/quantities";
+import { DemandCode } from "../model/catalogue/settings";
 
 export const BUS_NAMES: Record<string, string> = {
   eqbus: "EQ bus",

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
+import { MOST_USERS } from "../../src/access/users";
 import { ROUTES } from "../../src/api/routes";
-import { MOST_USERS } from "../../src/gateway/users";
 import { PASSWORD, scan, testGateway } from "../support/gateway";
 import { A44, B21 } from "../support/rigs";
 

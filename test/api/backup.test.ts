@@ -3,9 +3,9 @@ import { existsSync, mkdirSync, readdirSync, renameSync, writeFileSync } from "n
 import { join } from "node:path";
 import { ROUTES } from "../../src/api/routes";
 import { resolveConfig } from "../../src/cli/config";
-import { packed } from "../../src/gateway/backup/archive";
 import { startGateway } from "../../src/main";
 import { claimDataFolder } from "../../src/store/data-folder";
+import { packed } from "../../src/system/backup/archive";
 import { apiClient, eventually, nextQuarter, scratchFolder, testGateway } from "../support/gateway";
 import { A44, B21, NOON } from "../support/rigs";
 

@@ -2,8 +2,8 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DAY_MS } from "../../src/core/calendar";
-import { Certificates } from "../../src/gateway/tls/certificates";
 import { dataFiles } from "../../src/store/data-folder";
+import { Certificates } from "../../src/system/tls/certificates";
 import { apiClient, eventually, scratchFolder, testGateway } from "../support/gateway";
 import { VirtualTimers } from "../support/virtual-timers";
 

@@ -2,12 +2,12 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { closeSync, constants, openSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { portSource } from "../../hw/uart/port-source";
 import { openPty } from "../../hw/uart/pty";
-import { MbusMaster } from "../../src/bus/mbus/master";
-import { MBUS_DEFAULTS } from "../../src/bus/mbus/settings";
+import { portSource } from "../../hw/uart/transport-source";
 import { systemTimers } from "../../src/core/timers";
-import { MbusBus } from "../../src/meter/mbus/bus";
+import { MbusBus } from "../../src/drivers/mbus/bus";
+import { MbusMaster } from "../../src/drivers/mbus/master";
+import { MBUS_DEFAULTS } from "../../src/drivers/mbus/settings";
 import { serveOnPty } from "../../src/sim/serve";
 import { mbusSegment } from "../../src/sim/site";
 import { eventually, scratchFolder } from "../support/gateway";

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { formatDecimal } from "../../src/core/decimal";
-import { quantity } from "../../src/meter/catalogue/quantities";
+import { quantity } from "../../src/model/catalogue/quantities";
 import { ElectricityMeter } from "../../src/sim/electricity/meter";
 import { parseModel } from "../../src/sim/electricity/model";
 import { NOON } from "../support/rigs";

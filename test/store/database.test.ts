@@ -1,10 +1,10 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { EVENT_CAPACITY, EventLog } from "../../src/gateway/events";
 import { openDatabase } from "../../src/store/database";
 import { MIGRATIONS } from "../../src/store/migrations";
 import { Store } from "../../src/store/store";
+import { EVENT_CAPACITY, EventLog } from "../../src/system/events";
 import { firstLogin, scratchFolder, testGateway } from "../support/gateway";
 
 setDefaultTimeout(60_000);

@@ -1,12 +1,13 @@
 // A real master and driver on one end of a fake port, and simulated meters on the other.
-import { EqBusMaster } from "../../src/bus/eqbus/master";
-import { EQBUS_DEFAULTS } from "../../src/bus/eqbus/settings";
-import { MbusMaster } from "../../src/bus/mbus/master";
-import { MBUS_DEFAULTS } from "../../src/bus/mbus/settings";
+
 import { parseHex } from "../../src/core/bytes";
 import { formatDecimal } from "../../src/core/decimal";
-import { EqBus } from "../../src/meter/dlms/bus";
-import { MbusBus } from "../../src/meter/mbus/bus";
+import { EqBus } from "../../src/drivers/dlms/bus";
+import { EqBusMaster } from "../../src/drivers/dlms/master";
+import { EQBUS_DEFAULTS } from "../../src/drivers/dlms/settings";
+import { MbusBus } from "../../src/drivers/mbus/bus";
+import { MbusMaster } from "../../src/drivers/mbus/master";
+import { MBUS_DEFAULTS } from "../../src/drivers/mbus/settings";
 import { manufacturerCode, secondaryAddress } from "../../src/protocol/mbus/identity";
 import { MbusSlave, variableData } from "../../src/sim/mbus/slave";
 import { eqBusSegment, eqBusSlave, mbusSegment, mbusSlave } from "../../src/sim/site";

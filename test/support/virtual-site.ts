@@ -1,16 +1,16 @@
 // The gateway on virtual timers, with simulated meters at their real baud rates behind fake ports.
 import { serveApi } from "../../src/api/server";
-import { EqBusMaster } from "../../src/bus/eqbus/master";
-import { EQBUS_DEFAULTS } from "../../src/bus/eqbus/settings";
-import { MbusMaster } from "../../src/bus/mbus/master";
-import { MBUS_DEFAULTS } from "../../src/bus/mbus/settings";
-import { MODBUS_DEFAULTS, ModbusMaster } from "../../src/bus/modbus/master";
 import { resolveConfig } from "../../src/cli/config";
+import { EqBus } from "../../src/drivers/dlms/bus";
+import { EqBusMaster } from "../../src/drivers/dlms/master";
+import { EQBUS_DEFAULTS } from "../../src/drivers/dlms/settings";
+import { MbusBus } from "../../src/drivers/mbus/bus";
+import { MbusMaster } from "../../src/drivers/mbus/master";
+import { MBUS_DEFAULTS } from "../../src/drivers/mbus/settings";
+import { ModbusBus } from "../../src/drivers/modbus/bus";
+import { MODBUS_DEFAULTS, ModbusMaster } from "../../src/drivers/modbus/master";
 import { Exports } from "../../src/export/exports";
-import { Gateway } from "../../src/gateway/gateway";
-import { EqBus } from "../../src/meter/dlms/bus";
-import { MbusBus } from "../../src/meter/mbus/bus";
-import { ModbusBus } from "../../src/meter/modbus/bus";
+import { Gateway } from "../../src/gateway";
 import { simulatedBus } from "../../src/sim/site";
 import { dataFiles } from "../../src/store/data-folder";
 import { openDatabase } from "../../src/store/database";

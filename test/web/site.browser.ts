@@ -8,9 +8,9 @@ import { signedImage } from "../../build/sign";
 import { formatDate, formatDateTime, localFields } from "../../src/core/calendar";
 import { systemTimers } from "../../src/core/timers";
 import { PLATFORM } from "../../src/core/version";
-import { publicKeyText } from "../../src/gateway/firmware/signed-image";
 import { serveOnTcp } from "../../src/sim/serve";
 import { simulatedBus } from "../../src/sim/site";
+import { publicKeyText } from "../../src/system/firmware/signed-image";
 import { mosquitto } from "../support/broker";
 import { start } from "../support/cli";
 import {

@@ -1,7 +1,7 @@
 // What the Modbus TCP server serves. Building controllers are programmed against it: only ever add to its end.
 import { formatDecimal, shift } from "../../core/decimal";
-import type { Measured, Sample } from "../../gateway/polling/sample";
-import { channelName } from "../../meter/catalogue/channels";
+import type { Measured, Sample } from "../../meters/sample";
+import { channelName } from "../../model/channels";
 import type { Cell } from "../csv";
 
 const UNITS_PER_BLOCK = 247;

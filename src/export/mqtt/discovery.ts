@@ -1,6 +1,6 @@
 // Home Assistant's device discovery.
 import { VERSION } from "../../core/version";
-import { channelName } from "../../meter/catalogue/channels";
+import { channelName } from "../../model/channels";
 
 /** A sensor that has been seen: its key, its unit as it is published, and whether it counts up. */
 export type Sensor = readonly [key: string, unit: string, isCounter: boolean];

@@ -1,6 +1,6 @@
 import { messageOf } from "../../core/errors";
 import type { Log } from "../../core/log";
-import type { Recorder } from "../../gateway/history/recorder";
+import type { Recorder } from "../../history/recorder";
 
 /** About 50 MB: a week of 250 meters. */
 const CAPACITY = 170_000;

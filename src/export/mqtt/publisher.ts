@@ -1,9 +1,9 @@
 import type { MqttClient } from "mqtt";
 import { systemReason } from "../../core/errors";
 import type { Log } from "../../core/log";
-import type { Gateway } from "../../gateway/gateway";
-import type { LiveMeter } from "../../gateway/live-meter";
-import type { Measured, Sample } from "../../gateway/polling/sample";
+import type { Gateway } from "../../gateway";
+import type { LiveMeter } from "../../meters/live-meter";
+import type { Measured, Sample } from "../../meters/sample";
 import type { MqttSettings } from "../settings";
 import { inUsualUnit } from "../units";
 import { gatewayDocument, idOf, meterDocument, type Sensor, type Topics } from "./discovery";

@@ -1,8 +1,8 @@
 import type { LocalTime } from "../../core/calendar";
-import * as layouts from "../../meter/catalogue/cosem-layouts";
-import { LOG_OBJECTS } from "../../meter/catalogue/objects";
-import { demandUnit, type QuantityId, quantity } from "../../meter/catalogue/quantities";
-import { LIMITS, LOGS } from "../../meter/catalogue/settings";
+import * as layouts from "../../devices/abb/cosem-layouts";
+import { LOG_OBJECTS } from "../../devices/abb/cosem-objects";
+import { demandUnit, type QuantityId, quantity } from "../../model/catalogue/quantities";
+import { LIMITS, LOGS } from "../../model/catalogue/settings";
 import { type CosemObject, Profile, Register } from "../../protocol/dlms/cosem";
 import { array, type Data, integer, structure } from "../../protocol/dlms/data";
 import { fromWallClockMs } from "../../protocol/dlms/date-time";

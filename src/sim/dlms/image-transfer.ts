@@ -1,6 +1,6 @@
 import { latin1 } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
-import { IMAGE_BLOCK, IMAGE_START } from "../../meter/catalogue/cosem-layouts";
+import { IMAGE_BLOCK, IMAGE_START } from "../../devices/abb/cosem-layouts";
 import { Image, ImageStatus } from "../../protocol/dlms/cosem";
 import { BOOLEAN, ENUM, U32 } from "../../protocol/dlms/layout";
 import type { ElectricityMeter } from "../electricity/meter";

@@ -1,6 +1,6 @@
 import { G13Error } from "../../core/errors";
-import { type Quantity, RESET_COUNTERS } from "../../meter/catalogue/quantities";
-import { LIMITS } from "../../meter/catalogue/settings";
+import { type Quantity, RESET_COUNTERS } from "../../model/catalogue/quantities";
+import { LIMITS } from "../../model/catalogue/settings";
 import { ClassId, DEVICE_NAME } from "../../protocol/dlms/cosem";
 import { type Data, integer } from "../../protocol/dlms/data";
 import { NAME, U32 } from "../../protocol/dlms/layout";

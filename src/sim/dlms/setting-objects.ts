@@ -1,6 +1,6 @@
-import * as layouts from "../../meter/catalogue/cosem-layouts";
-import { quantity } from "../../meter/catalogue/quantities";
-import { LIMITS, PORT_FUNCTIONS, type TariffCalendar } from "../../meter/catalogue/settings";
+import * as layouts from "../../devices/abb/cosem-layouts";
+import { quantity } from "../../model/catalogue/quantities";
+import { LIMITS, PORT_FUNCTIONS, type TariffCalendar } from "../../model/catalogue/settings";
 import { Calendar, Clock, Monitor, SpecialDays } from "../../protocol/dlms/cosem";
 import { array, type Data, integer } from "../../protocol/dlms/data";
 import { fromWallClockMs, wallClockMs } from "../../protocol/dlms/date-time";

@@ -1,7 +1,7 @@
 import { G13Error } from "../../core/errors";
-import { type ObjectName, objectCode } from "../../meter/catalogue/objects";
-import { type Quantity, type QuantityId, quantity } from "../../meter/catalogue/quantities";
-import { ABB_OBIS } from "../../meter/catalogue/vendor-codes";
+import { type ObjectName, objectCode } from "../../devices/abb/cosem-objects";
+import { ABB_OBIS } from "../../devices/abb/obis-codes";
+import { type Quantity, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { type Attribute, ClassId, type CosemObject, UNITS } from "../../protocol/dlms/cosem";
 import { type Data, integer, structure } from "../../protocol/dlms/data";
 import type { Layout } from "../../protocol/dlms/layout";

@@ -1,7 +1,7 @@
 import { DAY_MS, type LocalTime } from "../../core/calendar";
 import type { Decimal } from "../../core/decimal";
-import type { QuantityId } from "../../meter/catalogue/quantities";
-import { type AlarmAction, LIMITS, type LogName, NO_PORT } from "../../meter/catalogue/settings";
+import type { QuantityId } from "../../model/catalogue/quantities";
+import { type AlarmAction, LIMITS, type LogName, NO_PORT } from "../../model/catalogue/settings";
 
 export interface Logged {
   time: LocalTime;

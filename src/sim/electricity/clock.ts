@@ -7,7 +7,7 @@ import {
   type Period,
   SECOND_LAST_DAY,
   type SummerTime,
-} from "../../meter/catalogue/settings";
+} from "../../model/catalogue/settings";
 import { HOUR_MS } from "../wave";
 
 /** The midnight that begins the day which a rule names in that year. */

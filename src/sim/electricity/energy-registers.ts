@@ -1,4 +1,4 @@
-import type { QuantityId } from "../../meter/catalogue/quantities";
+import type { QuantityId } from "../../model/catalogue/quantities";
 import { sumTriples, type Triple } from "./supply";
 
 const KINDS = ["active", "reactive", "apparent"] as const;

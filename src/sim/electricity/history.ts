@@ -1,6 +1,6 @@
 import type { LocalTime } from "../../core/calendar";
-import type { QuantityId } from "../../meter/catalogue/quantities";
-import { LIMITS, PERIODS } from "../../meter/catalogue/settings";
+import type { QuantityId } from "../../model/catalogue/quantities";
+import { LIMITS, PERIODS } from "../../model/catalogue/settings";
 import { DemandRecorder, LoadRecorder, PreviousValuesRecorder, type Source } from "./recorders";
 
 const DAILY = { period: PERIODS.indexOf("daily"), weekday: 1 };

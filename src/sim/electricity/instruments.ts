@@ -1,5 +1,5 @@
-import type { QuantityId } from "../../meter/catalogue/quantities";
-import { LIMITS } from "../../meter/catalogue/settings";
+import type { QuantityId } from "../../model/catalogue/quantities";
+import { LIMITS } from "../../model/catalogue/settings";
 import { mainsFrequency, type Phase, powerAngle, sumMagnitude, sumTriples } from "./supply";
 
 const NEGATIVE_POWER_BIT = 4;

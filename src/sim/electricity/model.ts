@@ -1,5 +1,5 @@
 import { G13Error } from "../../core/errors";
-import type { Quantity } from "../../meter/catalogue/quantities";
+import type { Quantity } from "../../model/catalogue/quantities";
 
 export const Level = { steel: 1, bronze: 2, silver: 3, gold: 4, platinum: 5 } as const;
 

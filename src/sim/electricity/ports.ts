@@ -1,4 +1,4 @@
-import { NO_PORT, type PORT_FUNCTIONS, type PulseOutput } from "../../meter/catalogue/settings";
+import { NO_PORT, type PORT_FUNCTIONS, type PulseOutput } from "../../model/catalogue/settings";
 import type { Model } from "./model";
 
 type PortFunction = (typeof PORT_FUNCTIONS)[number];

@@ -1,12 +1,12 @@
 // What a gold or platinum meter stores as its clock runs.
 import type { LocalTime } from "../../core/calendar";
-import { demandUnit, type QuantityId, quantity } from "../../meter/catalogue/quantities";
+import { demandUnit, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import {
   DemandCode,
   type DemandSettings,
   LoadStatus,
   type PreviousValuesSettings,
-} from "../../meter/catalogue/settings";
+} from "../../model/catalogue/settings";
 import { HOUR_MS } from "../wave";
 import { endsPeriod } from "./clock";
 

@@ -1,5 +1,5 @@
 import type { Decimal } from "../../core/decimal";
-import type { Quantity } from "../../meter/catalogue/quantities";
+import type { Quantity } from "../../model/catalogue/quantities";
 import { isCounter } from "./recorders";
 
 /** ABB's resolution for each unit, as a power of ten. */

@@ -6,7 +6,7 @@ import {
   type SpecialDay,
   type TariffCalendar,
   TariffSource,
-} from "../../meter/catalogue/settings";
+} from "../../model/catalogue/settings";
 import { dayOfRule } from "./clock";
 import type { Port } from "./ports";
 

@@ -1,7 +1,7 @@
 import { concat, toHex } from "../../core/bytes";
 import { parseLocalTime } from "../../core/calendar";
 import { formatDecimal } from "../../core/decimal";
-import { QUANTITIES, type Quantity, RESET_COUNTERS } from "../../meter/catalogue/quantities";
+import { QUANTITIES, type Quantity, RESET_COUNTERS } from "../../model/catalogue/quantities";
 import { Command } from "../../protocol/mbus/frame";
 import { ABB, ELECTRICITY, type Identity } from "../../protocol/mbus/identity";
 import type { DataRecord } from "../../protocol/mbus/record";

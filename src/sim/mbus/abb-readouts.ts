@@ -1,8 +1,8 @@
 // ABB's special readouts. Each gives the records of its telegrams, newest first.
 import { concat, parseHex, toHex } from "../../core/bytes";
 import { DAY_MS, type LocalTime, parseLocalTime } from "../../core/calendar";
-import { demandUnit, placedIn, quantity } from "../../meter/catalogue/quantities";
-import { DemandCode, LIMITS, LoadStatus, type LogName } from "../../meter/catalogue/settings";
+import { demandUnit, placedIn, quantity } from "../../model/catalogue/quantities";
+import { DemandCode, LIMITS, LoadStatus, type LogName } from "../../model/catalogue/settings";
 import { timeText } from "../../protocol/mbus/record";
 import { readBcdTime, readTime } from "../../protocol/mbus/times";
 import type { SimHistory } from "../electricity/history";

@@ -1,7 +1,7 @@
 // Records as ABB's meters write them in the captures and in their manual.
 import { type LocalTime, parseLocalTime } from "../../core/calendar";
 import type { Decimal } from "../../core/decimal";
-import type { Quantity } from "../../meter/catalogue/quantities";
+import type { Quantity } from "../../model/catalogue/quantities";
 import { bcdTime } from "../../protocol/mbus/abb-commands";
 import { readBcd } from "../../protocol/mbus/numbers";
 import { Field, type RecordPlace, writeRecord } from "./record-writer";

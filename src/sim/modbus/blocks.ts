@@ -1,5 +1,5 @@
-import type { Item } from "../../meter/catalogue/modbus-items";
-import type { CursorList } from "../../meter/catalogue/modbus-layout";
+import type { Item } from "../../devices/abb/modbus-items";
+import type { CursorList } from "../../devices/abb/modbus-layout";
 import { integerBytes, readSmall } from "../../protocol/modbus/registers";
 import type { Block } from "./slave";
 

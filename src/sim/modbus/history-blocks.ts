@@ -1,8 +1,8 @@
 import { concat } from "../../core/bytes";
 import type { LocalTime } from "../../core/calendar";
-import * as layout from "../../meter/catalogue/modbus-layout";
-import { demandUnit, type Quantity, type QuantityId, quantity } from "../../meter/catalogue/quantities";
-import { DemandCode, LOGS } from "../../meter/catalogue/settings";
+import * as layout from "../../devices/abb/modbus-layout";
+import { demandUnit, type Quantity, type QuantityId, quantity } from "../../model/catalogue/quantities";
+import { DemandCode, LOGS } from "../../model/catalogue/settings";
 import { integerBytes, obisRegisters, readSmall, readTime, timeBytes } from "../../protocol/modbus/registers";
 import type { SimHistory } from "../electricity/history";
 import type { ElectricityMeter } from "../electricity/meter";

@@ -1,6 +1,6 @@
-import { type Item, PERIOD } from "../../meter/catalogue/modbus-items";
-import * as layout from "../../meter/catalogue/modbus-layout";
-import type { DemandSettings } from "../../meter/catalogue/settings";
+import { type Item, PERIOD } from "../../devices/abb/modbus-items";
+import * as layout from "../../devices/abb/modbus-layout";
+import type { DemandSettings } from "../../model/catalogue/settings";
 import { obisRegisters, readObis } from "../../protocol/modbus/registers";
 import type { SimHistory } from "../electricity/history";
 import { itemBlock, listBlocks, numberBlock, selector } from "./blocks";

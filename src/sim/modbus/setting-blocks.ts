@@ -1,7 +1,8 @@
 import { concat } from "../../core/bytes";
-import * as items from "../../meter/catalogue/modbus-items";
-import * as layout from "../../meter/catalogue/modbus-layout";
-import { MODBUS_PLACES } from "../../meter/catalogue/modbus-map";
+import * as items from "../../devices/abb/modbus-items";
+import * as layout from "../../devices/abb/modbus-layout";
+import { MODBUS_PLACES } from "../../devices/abb/modbus-map";
+import { ABB_OBIS } from "../../devices/abb/obis-codes";
 import {
   type DayProfile,
   ENERGY_TYPES,
@@ -10,8 +11,7 @@ import {
   PORT_FUNCTIONS,
   type PulseOutput,
   type TariffCalendar,
-} from "../../meter/catalogue/settings";
-import { ABB_OBIS } from "../../meter/catalogue/vendor-codes";
+} from "../../model/catalogue/settings";
 import { integerBytes, obisRegisters, part, readInteger, readObis, readSmall } from "../../protocol/modbus/registers";
 import type { ElectricityMeter } from "../electricity/meter";
 import { Level } from "../electricity/model";

@@ -1,16 +1,16 @@
 import { concat } from "../../core/bytes";
 import { utcFields } from "../../core/calendar";
 import type { Decimal } from "../../core/decimal";
-import { SERIAL_NUMBER, SUMMER_TIME_ACTIVE } from "../../meter/catalogue/modbus-layout";
+import { SERIAL_NUMBER, SUMMER_TIME_ACTIVE } from "../../devices/abb/modbus-layout";
 import {
   HARMONIC_BLOCKS,
   MODBUS_PLACES,
   MODBUS_RESETS,
   MODBUS_WRITABLE,
   type ModbusPlace,
-} from "../../meter/catalogue/modbus-map";
-import { type Quantity, quantity, RESET_COUNTERS } from "../../meter/catalogue/quantities";
-import { LIMITS } from "../../meter/catalogue/settings";
+} from "../../devices/abb/modbus-map";
+import { type Quantity, quantity, RESET_COUNTERS } from "../../model/catalogue/quantities";
+import { LIMITS } from "../../model/catalogue/settings";
 import { integerBytes, readSmall, readTime, textBytes, timeBytes } from "../../protocol/modbus/registers";
 import { harmonic } from "../electricity/instruments";
 import type { ElectricityMeter } from "../electricity/meter";

@@ -1,6 +1,6 @@
 import { byteAt, concat } from "../../core/bytes";
-import { type QuantityId, quantity } from "../../meter/catalogue/quantities";
-import { asSinglePhase, ZIGBEE_PLACES } from "../../meter/catalogue/zigbee-map";
+import { asSinglePhase, ZIGBEE_PLACES } from "../../devices/generic/zigbee-map";
+import { type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { feed } from "../../protocol/deframer";
 import { HdlcDeframer } from "../../protocol/hdlc/frame";
 import { Cluster, DLMS_TUNNEL_PROTOCOL, Electrical, Metering, TUNNEL_PIECE_BYTES } from "../../protocol/zcl";

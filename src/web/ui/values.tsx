@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { type QuantityId, quantity } from "../../meter/catalogue/quantities";
+import { type QuantityId, quantity } from "../../model/catalogue/quantities";
 import type { Meter, Reading } from "../live";
 import { grouped, scaled, usualUnit } from "../numbers";
 import { Store, useStore } from "../store";

@@ -1,4 +1,4 @@
-import type { Capability } from "../../../meter/catalogue/parameters";
+import type { Capability } from "../../../model/catalogue/parameters";
 import type { Meter } from "../../live";
 
 export type Can = Record<"read" | "reset" | "write", (...anyOf: Capability[]) => boolean>;

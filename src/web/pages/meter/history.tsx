@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useMemo } from "preact/hooks";
-import { storedQuantity } from "../../../meter/catalogue/parameters";
-import { LIMITS } from "../../../meter/catalogue/settings";
+import { storedQuantity } from "../../../model/catalogue/parameters";
+import { LIMITS } from "../../../model/catalogue/settings";
 import { place, setQuery } from "../../router";
 import { useStore } from "../../store";
 import { DateSpan, daysAgo, lastDays } from "../../ui/date-span";

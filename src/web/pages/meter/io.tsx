@@ -1,4 +1,4 @@
-import { PORTS, type PortNumber, portQuantities } from "../../../meter/catalogue/quantities";
+import { PORTS, type PortNumber, portQuantities } from "../../../model/catalogue/quantities";
 import { api, type Body } from "../../api";
 import { useLive } from "../../live";
 import { Action } from "../../ui/action";

@@ -1,4 +1,4 @@
-import { METER_EVENTS } from "../../../meter/catalogue/event-ids";
+import { METER_EVENTS } from "../../../model/catalogue/event-ids";
 import type { Reply } from "../../api";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";

@@ -1,6 +1,6 @@
 import type { ComponentType } from "preact";
 import { useEffect } from "preact/hooks";
-import { placedIn } from "../../../meter/catalogue/quantities";
+import { placedIn } from "../../../model/catalogue/quantities";
 import { type Meter, meters, useLive } from "../../live";
 import { href } from "../../router";
 import { useStore } from "../../store";

@@ -1,6 +1,6 @@
 // The three kinds of history, brought to one shape for the chart, the table and the CSV file.
 import { formatDecimal, parseDecimal, subtract } from "../../../core/decimal";
-import { LoadStatus } from "../../../meter/catalogue/settings";
+import { LoadStatus } from "../../../model/catalogue/settings";
 import type { Reply } from "../../api";
 import { scaled, usualUnit } from "../../numbers";
 import { DEMAND_TYPES, quantityName, shownTime } from "../../words";

@@ -1,4 +1,4 @@
-import { placedIn, type Quantity, type QuantityId } from "../../../meter/catalogue/quantities";
+import { placedIn, type Quantity, type QuantityId } from "../../../model/catalogue/quantities";
 import { type Reading, useLive } from "../../live";
 import { Card, Facts, Table } from "../../ui/layout";
 import { Waiting } from "../../ui/load";

@@ -1,4 +1,4 @@
-import { EQBUS_BAUD_RATES } from "../../../bus/eqbus/settings";
+import { EQBUS_BAUD_RATES } from "../../../drivers/dlms/settings";
 import { api, type Reply } from "../../api";
 import { Check, NumberField, Select, TextField } from "../../ui/fields";
 import { changed, Form } from "../../ui/form";

@@ -1,5 +1,5 @@
 import { useEffect, useLayoutEffect, useState } from "preact/hooks";
-import { BUSES, type BusName, mediumOfBus, PROTOCOLS } from "../../../meter/catalogue/buses";
+import { BUSES, type BusName, mediumOfBus, PROTOCOLS } from "../../../model/buses";
 import { api, type Reply } from "../../api";
 import { refreshMeters } from "../../live";
 import { unsent } from "../../router";

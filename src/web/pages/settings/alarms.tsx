@@ -1,6 +1,6 @@
-import { STORABLE } from "../../../meter/catalogue/parameters";
-import { quantityAt } from "../../../meter/catalogue/quantities";
-import { NO_PORT } from "../../../meter/catalogue/settings";
+import { STORABLE } from "../../../model/catalogue/parameters";
+import { quantityAt } from "../../../model/catalogue/quantities";
+import { NO_PORT } from "../../../model/catalogue/settings";
 import { api, type Body, type Reply } from "../../api";
 import { href } from "../../router";
 import { Check, NumberField, Select } from "../../ui/fields";

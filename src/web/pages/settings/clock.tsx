@@ -1,4 +1,4 @@
-import { LAST_DAY } from "../../../meter/catalogue/settings";
+import { LAST_DAY } from "../../../model/catalogue/settings";
 import { api, type Reply } from "../../api";
 import { Check, Group, NumberField, Select } from "../../ui/fields";
 import { type Bound, Form, partsOf } from "../../ui/form";

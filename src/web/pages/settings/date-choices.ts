@@ -1,4 +1,4 @@
-import { ANY, LAST_DAY, SECOND_LAST_DAY } from "../../../meter/catalogue/settings";
+import { ANY, LAST_DAY, SECOND_LAST_DAY } from "../../../model/catalogue/settings";
 import type { Choices } from "../../ui/fields";
 import { MONTHS, numbered, WEEKDAYS } from "../../words";
 

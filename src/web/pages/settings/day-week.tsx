@@ -1,4 +1,4 @@
-import { LIMITS } from "../../../meter/catalogue/settings";
+import { LIMITS } from "../../../model/catalogue/settings";
 import { api } from "../../api";
 import { Action } from "../../ui/action";
 import { Rows, Select, TextField } from "../../ui/fields";

@@ -1,5 +1,5 @@
-import { placedIn, type QuantityId } from "../../../meter/catalogue/quantities";
-import { TariffSource } from "../../../meter/catalogue/settings";
+import { placedIn, type QuantityId } from "../../../model/catalogue/quantities";
+import { TariffSource } from "../../../model/catalogue/settings";
 import { api, type Body } from "../../api";
 import { Check, Group, NumberField, Select } from "../../ui/fields";
 import { changed, Form, partsOf } from "../../ui/form";

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
-import { DEMAND_SOURCES, STORABLE } from "../../../meter/catalogue/parameters";
-import { LIMITS, PERIODS } from "../../../meter/catalogue/settings";
+import { DEMAND_SOURCES, STORABLE } from "../../../model/catalogue/parameters";
+import { LIMITS, PERIODS } from "../../../model/catalogue/settings";
 import { api, type Body } from "../../api";
 import { grouped } from "../../numbers";
 import { Action } from "../../ui/action";

@@ -1,5 +1,5 @@
-import { PORTS } from "../../../meter/catalogue/quantities";
-import { ENERGY_TYPES, NO_PORT } from "../../../meter/catalogue/settings";
+import { PORTS } from "../../../model/catalogue/quantities";
+import { ENERGY_TYPES, NO_PORT } from "../../../model/catalogue/settings";
 import { api, type Body } from "../../api";
 import { type Choices, NumberField, Rows, Select } from "../../ui/fields";
 import { Form, partsOf } from "../../ui/form";

@@ -1,4 +1,4 @@
-import { ANY, ANY_YEAR, LIMITS } from "../../../meter/catalogue/settings";
+import { ANY, ANY_YEAR, LIMITS } from "../../../model/catalogue/settings";
 import { api, type Reply } from "../../api";
 import { type Choices, NumberField, Rows, Select, TextField } from "../../ui/fields";
 import { Form, partsOf } from "../../ui/form";

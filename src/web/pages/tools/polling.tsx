@@ -1,4 +1,4 @@
-import { POLL_INTERVALS } from "../../../meter/catalogue/channels";
+import { POLL_INTERVALS } from "../../../model/channels";
 import { api, type Body, type Reply } from "../../api";
 import { type Meter, meters } from "../../live";
 import { href } from "../../router";

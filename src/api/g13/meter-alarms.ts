@@ -1,0 +1,113 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { insist } from "../../core/errors";
+import { oneOf, whole } from "../../core/schema";
+import type { NamedChange } from "../../meters/meter-writes";
+import { STORABLE } from "../../model/catalogue/parameters";
+import { PORTS, quantity } from "../../model/catalogue/quantities";
+import { type Alarm, LIMITS, NO_PORT } from "../../model/catalogue/settings";
+import { checkDistinct } from "../../model/rules";
+import { ExactNumber, exactNumber, listOf, typedDecimal } from "../fields";
+import { detailOf, writeToMeter } from "../meter-calls";
+import { route, Success } from "../route";
+import { remarkOnPorts } from "./meter-io";
+import { storable, storableId } from "./quantity-fields";
+
+const Id = whole(1, LIMITS.alarms);
+const Threshold = Type.Number({ minimum: -1e12, maximum: 1e12, expected: "a number, in the quantity's unit" });
+const Delay = whole(0, 86_400);
+
+const AlarmChange = Type.Object({
+  id: Id,
+  ...Type.Partial(
+    Type.Object({
+      quantity: storable(STORABLE.ac, "ac"),
+      onthreshold: Threshold,
+      offthreshold: Threshold,
+      ondelay: Delay,
+      offdelay: Delay,
+      log: Type.Boolean(),
+      output: oneOf([0, ...PORTS, NO_PORT]),
+    }),
+  ).properties,
+});
+
+const ShownAlarm = Type.Object({
+  ...AlarmChange.properties,
+  quantity: Type.Optional(Type.Integer()),
+  onthreshold: Type.Optional(ExactNumber),
+  offthreshold: Type.Optional(ExactNumber),
+  output: Type.Optional(Type.Integer()),
+});
+
+/** Undefined for an id alone, which switches the alarm off. */
+function alarmOf({ id, ...given }: Static<typeof AlarmChange>): Alarm | undefined {
+  if (Object.keys(given).length === 0) return undefined;
+  const { quantity: index, onthreshold, offthreshold, ondelay = 0, offdelay = 0, log = false, output } = given;
+  insist(index !== undefined, `alarm ${id}: quantity is missing`);
+  insist(
+    onthreshold !== undefined && offthreshold !== undefined,
+    `alarm ${id}: onthreshold or offthreshold is missing`,
+  );
+  const thresholds = { onThreshold: typedDecimal(onthreshold), offThreshold: typedDecimal(offthreshold) };
+  return {
+    quantity: storableId(index),
+    ...thresholds,
+    onDelay: ondelay,
+    offDelay: offdelay,
+    log,
+    output: output || NO_PORT,
+  };
+}
+
+function shown(alarm: Alarm | undefined, index: number): Static<typeof ShownAlarm> {
+  if (!alarm) return { id: index + 1 };
+  return {
+    id: index + 1,
+    quantity: quantity(alarm.quantity).index,
+    onthreshold: exactNumber(alarm.onThreshold),
+    offthreshold: exactNumber(alarm.offThreshold),
+    ondelay: alarm.onDelay,
+    offdelay: alarm.offDelay,
+    log: alarm.log,
+    output: alarm.output,
+  };
+}
+
+export const METER_ALARM_ROUTES = [
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/alarms/configuration"],
+    summary: "The alarms. One that is off has only its id; output 255 is none",
+    access: "meter-view",
+    reply: Type.Object({ alarmconfig: Type.Array(ShownAlarm) }),
+    handle: async (call) => ({ alarmconfig: (await detailOf(call, "alarms")).map(shown) }),
+  }),
+  route({
+    method: "POST",
+    paths: ["/meters/:serial/alarms/configuration"],
+    summary: "Set one alarm, or a list of them. An id alone switches one off",
+    access: "meter-configure",
+    body: Type.Object({ alarmconfig: Type.Union([AlarmChange, listOf(AlarmChange, 1, LIMITS.alarms, "alarms")]) }),
+    reply: Success,
+    handle(call) {
+      const alarms = [call.body.alarmconfig].flat().map((given) => ({ number: given.id, alarm: alarmOf(given) }));
+      checkDistinct(
+        alarms.map(({ number }) => number),
+        "alarmconfig",
+        "id",
+      );
+      return writeToMeter(call, async (meter) => {
+        call.notes.push(
+          ...(await remarkOnPorts(
+            meter,
+            alarms.flatMap(({ alarm }) => alarm?.output ?? []),
+            "alarm_out",
+          )),
+        );
+        return alarms.map(
+          (each): NamedChange => ({ field: `alarm ${each.number}`, change: { kind: "alarm", ...each } }),
+        );
+      });
+    },
+  }),
+];

@@ -1,0 +1,145 @@
+import { Type } from "@sinclair/typebox";
+import { insist } from "../../core/errors";
+import { oneOf, whole } from "../../core/schema";
+import { DEMAND_SOURCES, loadProfileIndex, STORABLE } from "../../model/catalogue/parameters";
+import { quantity } from "../../model/catalogue/quantities";
+import { LIMITS, PERIODS, type Period } from "../../model/catalogue/settings";
+import { checkDistinct, checkLoadChannels } from "../../model/rules";
+import { listOf } from "../fields";
+import { detailOf, writeToMeter } from "../meter-calls";
+import { route, Success } from "../route";
+import { storable, storableId } from "./quantity-fields";
+
+const Integers = Type.Array(Type.Integer());
+const PeriodName = oneOf(PERIODS);
+const Weekday = Type.Optional(whole(1, 7));
+const DemandInterval = oneOf([60, 120, 180, 300, 600, 900, 1800, 3600]);
+const DemandCode = oneOf([1, 2, 3, 5, 6, 7, 9, 10, 11, 13, 14, 15]);
+const READING = { method: "GET", access: "meter-view", meterFailureStatus: 502 } as const;
+const WRITING = { method: "POST", access: "meter-configure", meterFailureStatus: 502, reply: Success } as const;
+
+function periodOf(name: (typeof PERIODS)[number], weekday = 1): Period {
+  return { period: PERIODS.indexOf(name), weekday };
+}
+
+function shownPeriod({ period, weekday }: Period) {
+  const name = PERIODS[period] ?? `period ${period}`;
+  return { name, weekday: name === "weekly" ? weekday : undefined };
+}
+
+export const METER_HISTORY_SETTING_ROUTES = [
+  route({
+    ...READING,
+    paths: ["/meters/:serial/previousvalues/configuration"],
+    summary: "What is stored as previous values, and how often",
+    reply: Type.Object({ interval: Type.String(), weekday: Weekday, pvconfig: Integers }),
+    async handle(call) {
+      const settings = await detailOf(call, "previousValuesSettings");
+      const { name, weekday } = shownPeriod(settings);
+      return { interval: name, weekday, pvconfig: settings.quantities.map((id) => quantity(id).index) };
+    },
+  }),
+  route({
+    ...WRITING,
+    paths: ["/meters/:serial/previousvalues/configuration"],
+    summary: "Configure previous values. This erases the stored ones",
+    body: Type.Object({
+      interval: PeriodName,
+      weekday: Weekday,
+      pvconfig: listOf(storable(STORABLE.pv, "pv"), 1, LIMITS.historyChannels, "indexes"),
+    }),
+    handle(call) {
+      const { interval, weekday, pvconfig } = call.body;
+      checkDistinct(pvconfig, "pvconfig", "index");
+      const settings = { ...periodOf(interval, weekday), quantities: pvconfig.map(storableId) };
+      return writeToMeter(call, [{ field: "pvconfig", change: { kind: "previousValuesSettings", settings } }]);
+    },
+  }),
+  route({
+    ...READING,
+    paths: ["/meters/:serial/loadprofiles/configuration"],
+    summary: "Interval in seconds, quantity and capacity of each load profile channel",
+    reply: Type.Object({ lpconfig: Type.Array(Integers) }),
+    async handle(call) {
+      const channels = await detailOf(call, "loadChannels");
+      const used = channels.slice(0, channels.findLastIndex(Boolean) + 1);
+      return {
+        lpconfig: used.map((channel) =>
+          channel ? [channel.interval, loadProfileIndex(quantity(channel.quantity)), channel.capacity] : [0, 0, 0],
+        ),
+      };
+    },
+  }),
+  route({
+    ...WRITING,
+    paths: ["/meters/:serial/loadprofiles/configuration"],
+    summary: "Configure all load profile channels. This erases the stored entries",
+    body: Type.Object({
+      lpconfig: listOf(
+        Type.Tuple([whole(1, 86_400), storable(STORABLE.lp, "lp"), whole(1, LIMITS.loadEntries)], {
+          expected: "[interval, quantity, count]",
+        }),
+        1,
+        LIMITS.loadChannels,
+        "channels",
+      ),
+    }),
+    handle(call) {
+      const channels = call.body.lpconfig.map(([interval, index, capacity]) => ({
+        interval,
+        quantity: storableId(index),
+        capacity,
+      }));
+      checkLoadChannels(channels);
+      return writeToMeter(call, [{ field: "lpconfig", change: { kind: "loadChannels", channels } }]);
+    },
+  }),
+  route({
+    ...READING,
+    paths: ["/meters/:serial/demand/configuration"],
+    summary: "Quantity and demand code of each channel, the interval and sub-interval in seconds, and the period",
+    reply: Type.Object({ dmc: Type.Array(Integers), interval: Integers, period: Type.String(), weekday: Weekday }),
+    async handle(call) {
+      const settings = await detailOf(call, "demandSettings");
+      const { name, weekday } = shownPeriod(settings);
+      const dmc = settings.channels.map((channel) => [quantity(channel.quantity).index, channel.code]);
+      return { dmc, interval: [settings.interval, settings.subinterval], period: name, weekday };
+    },
+  }),
+  route({
+    ...WRITING,
+    paths: ["/meters/:serial/demand/configuration"],
+    summary: "Configure demand. This erases the stored peaks",
+    body: Type.Object({
+      dmc: listOf(
+        Type.Tuple([storable(DEMAND_SOURCES, "dm"), DemandCode], { expected: "[quantity, demand code]" }),
+        1,
+        LIMITS.historyChannels,
+        "channels",
+      ),
+      interval: Type.Tuple([DemandInterval, DemandInterval], { expected: "[interval, sub-interval] in seconds" }),
+      period: PeriodName,
+      weekday: Weekday,
+    }),
+    handle(call) {
+      const {
+        dmc,
+        interval: [interval, subinterval],
+        period,
+        weekday,
+      } = call.body;
+      insist(
+        interval % subinterval === 0,
+        `interval: the sub-interval of ${subinterval} s does not divide ${interval} s`,
+      );
+      checkDistinct(
+        dmc.map((channel) => `[${channel}]`),
+        "dmc",
+        "the channel",
+      );
+      const channels = dmc.map(([index, code]) => ({ quantity: storableId(index), code }));
+      const settings = { ...periodOf(period, weekday), interval, subinterval, channels };
+      return writeToMeter(call, [{ field: "dmc", change: { kind: "demandSettings", settings } }]);
+    },
+  }),
+];

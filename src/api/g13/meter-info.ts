@@ -1,0 +1,93 @@
+import { Type } from "@sinclair/typebox";
+import { QUANTITIES } from "../../model/catalogue/quantities";
+import type { Value } from "../../model/meter";
+import { FLAG_WORDS, statusFlags } from "../../model/status-flags";
+import { replyFromMeter } from "../meter-calls";
+import { route } from "../route";
+import { NUMBER_WITH_UNIT, PLAIN, QuantityResource } from "./quantity-resource";
+
+const INFO = new QuantityResource("info", (group) => (group === "conversionfactor" ? NUMBER_WITH_UNIT : PLAIN));
+const HARDWARE = QUANTITIES.map(({ id }) => id).filter((id) => id.startsWith("HARDWARE_VERSION"));
+const Flags = Type.Optional(Type.Array(Type.String()));
+const NumberOrText = Type.Union([Type.Integer(), Type.String()]);
+
+function textOf(value: Value | undefined): string | undefined {
+  return typeof value === "string" ? value : undefined;
+}
+
+/** The manual has a number here. One with letters in it can only be text. */
+function asNumberIfPossible(digits: string): number | string {
+  return /^\d{1,15}$/.test(digits) ? Number(digits) : digits;
+}
+
+export const METER_INFO_ROUTES = [
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/status"],
+    summary: "Serial number and type of the meter, which shows that it answers",
+    access: "meter-view",
+    reply: Type.Partial(Type.Object({ serial: NumberOrText, label: Type.String() })),
+    handle: (call) =>
+      replyFromMeter(call, "status", ["SERIAL_NR", "TYPE_DESIGNATION"], ({ values }) => {
+        const serial = textOf(values.get("SERIAL_NR"));
+        return { serial: serial && asNumberIfPossible(serial), label: textOf(values.get("TYPE_DESIGNATION")) };
+      }),
+  }),
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/info"],
+    summary: "Identity, transformer ratios, conversion factors and power failures",
+    access: "meter-view",
+    reply: INFO.schema,
+    handle: (call) => replyFromMeter(call, "general information", INFO.items, (reading) => INFO.shape(reading)),
+  }),
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/mbusinfo"],
+    summary: "The meter's M-Bus header",
+    access: "meter-view",
+    reply: Type.Object({
+      manufacturer: Type.Optional(Type.String()),
+      devicetype: Type.Integer(),
+      addressingmode: Type.Integer(),
+      version: Type.Optional(Type.Integer()),
+      id: NumberOrText,
+    }),
+    handle: (call) =>
+      replyFromMeter(call, "M-Bus header; only meters on M-Bus do", ["SERIAL_NR"], ({ mbus }) => {
+        if (!mbus) return undefined;
+        const { manufacturer, medium, addressingMode, version, id } = mbus;
+        return {
+          manufacturer,
+          devicetype: medium,
+          addressingmode: addressingMode,
+          version,
+          id: asNumberIfPossible(id),
+        };
+      }),
+  }),
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/statusflags"],
+    summary: "The meter's errors, warnings and information flags",
+    access: "meter-view",
+    reply: Type.Object({ errors: Flags, warnings: Flags, informationflags: Flags }),
+    handle: (call) =>
+      replyFromMeter(call, "status flags", FLAG_WORDS, (reading) => {
+        const flags = statusFlags(reading);
+        return flags && { errors: flags.errors, warnings: flags.warnings, informationflags: flags.information };
+      }),
+  }),
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/hardwareversion"],
+    summary: "The versions of the meter's components",
+    access: "meter-view",
+    reply: Type.Object({ version: Type.Array(Type.String()) }),
+    handle: (call) =>
+      replyFromMeter(call, "hardware versions that its bus can read; the EQ bus can", HARDWARE, ({ values }) => {
+        const version = HARDWARE.flatMap((id) => textOf(values.get(id)) ?? []);
+        return version.length > 0 ? { version } : undefined;
+      }),
+  }),
+];

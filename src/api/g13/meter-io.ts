@@ -1,0 +1,214 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { wholeNumber } from "../../core/decimal";
+import { G13Error, insist } from "../../core/errors";
+import { oneOf, whole } from "../../core/schema";
+import type { LiveMeter } from "../../meters/live-meter";
+import type { NamedChange } from "../../meters/meter-writes";
+import { PORTS, portQuantities, type QuantityId } from "../../model/catalogue/quantities";
+import { ENERGY_TYPES, LIMITS, NO_PORT, PORT_FUNCTIONS } from "../../model/catalogue/settings";
+import { numberOf, type Reading } from "../../model/meter";
+import { checkDistinct } from "../../model/rules";
+import { codeOf, codeOrName, exactNumber, listOf } from "../fields";
+import { detailOf, replyFromMeter, writeToMeter } from "../meter-calls";
+import { route, Success } from "../route";
+
+const PORT_ITEMS = PORTS.flatMap((port) => Object.values(portQuantities(port)));
+const KEEP = [255, "dont_change"];
+/** The manual's own spelling, in its list of names. */
+const MISPRINT = "communiation_out";
+
+const PortState = Type.Partial(
+  Type.Object({ currentstate: Type.Integer(), storedstate: Type.Integer(), counter: Type.Integer() }),
+);
+const PortChange = Type.Object({
+  port: oneOf(PORTS),
+  currentstate: Type.Optional(oneOf([0, 1])),
+  reset: Type.Optional(listOf(oneOf(["storedstate", "counter"]), 0, 2, "names")),
+});
+const PULSE = { length: whole(1, 65_535), frequency: whole(1, 999_999_999) };
+
+/** A meter counts on its outputs too, so the counter is shown for inputs only. */
+function portStates(reading: Reading) {
+  const shown = (id: QuantityId) => {
+    const value = numberOf(reading, id);
+    return value && exactNumber(value);
+  };
+  const states = PORTS.map(portQuantities).map(({ input, output, stored, counter }): Static<typeof PortState> => {
+    return shown(input) === undefined
+      ? { currentstate: shown(output) }
+      : { currentstate: shown(input), storedstate: shown(stored), counter: shown(counter) };
+  });
+  const count = states.findLastIndex(({ currentstate }) => currentstate !== undefined) + 1;
+  return count > 0 ? { iostatus: states.slice(0, count) } : undefined;
+}
+
+/** Undefined where the bus cannot tell. */
+export function portFunctions(meter: LiveMeter): Promise<readonly number[] | undefined> {
+  return meter.detail("portFunctions", 0).then(
+    ({ value }) => value,
+    (error) => (error instanceof G13Error && error.code === "unsupported" ? undefined : Promise.reject(error)),
+  );
+}
+
+/** An alarm or pulse output may be set up before its port is, so this is a remark and no refusal. */
+export async function remarkOnPorts(
+  meter: LiveMeter,
+  ports: readonly number[],
+  needed: (typeof PORT_FUNCTIONS)[number],
+): Promise<string[]> {
+  const used = ports.filter((port) => port !== NO_PORT);
+  const functions = used.length > 0 ? await portFunctions(meter) : undefined;
+  if (!functions) return [];
+  for (const port of used) insist(port <= functions.length, `the meter has no port ${port}`);
+  return used
+    .filter((port) => PORT_FUNCTIONS[functions[port - 1] ?? 0] !== needed)
+    .map((port) => `port ${port} stays idle until it is configured as ${needed}`);
+}
+
+async function portChanges(meter: LiveMeter, wanted: readonly Static<typeof PortChange>[]): Promise<NamedChange[]> {
+  const reading = await meter.read(PORT_ITEMS, 0);
+  if (!portStates(reading)) throw new G13Error("unsupported", `${meter.serial}: the meter has no inputs or outputs`);
+  const functions = await portFunctions(meter);
+  return wanted.flatMap(({ port, currentstate, reset = [] }): NamedChange[] => {
+    const { input, output, stored, counter } = portQuantities(port);
+    const role = functions && PORT_FUNCTIONS[functions[port - 1] ?? 0];
+    insist(reset.length === 0 || reading.values.has(input), `port ${port} is not an input, so it has nothing to reset`);
+    const resets = reset.map(
+      (name): NamedChange => ({
+        field: `port ${port} ${name}`,
+        change: { kind: "reset", id: name === "counter" ? counter : stored },
+      }),
+    );
+    if (currentstate === undefined) return resets;
+    insist(reading.values.has(output), `port ${port} is not an output, so its state cannot be set`);
+    insist(!role || role === "communication_out", `port ${port} is ${role}; only a communication_out can be set`);
+    return [
+      { field: `port ${port} currentstate`, change: { kind: "number", id: output, value: wholeNumber(currentstate) } },
+      ...resets,
+    ];
+  });
+}
+
+export const METER_IO_ROUTES = [
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/io"],
+    summary: "The state of each port, and of each input its stored state and counter",
+    access: "meter-view",
+    reply: Type.Object({ iostatus: Type.Array(PortState) }),
+    handle: (call) => replyFromMeter(call, "inputs or outputs", PORT_ITEMS, portStates),
+  }),
+  route({
+    method: "POST",
+    paths: ["/meters/:serial/io"],
+    summary: "Switch outputs, and reset the stored states and counters of inputs",
+    access: "meter-configure",
+    body: Type.Object({ iostatus: listOf(PortChange, 1, PORTS.length, "ports") }),
+    reply: Success,
+    handle(call) {
+      const { iostatus } = call.body;
+      checkDistinct(
+        iostatus.map(({ port }) => port),
+        "iostatus",
+        "port",
+      );
+      for (const { port, currentstate, reset } of iostatus)
+        insist(currentstate !== undefined || reset?.length, `port ${port} needs currentstate or reset`);
+      return writeToMeter(call, (meter) => portChanges(meter, iostatus));
+    },
+  }),
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/io/configuration"],
+    summary: "What each port is used for",
+    access: "meter-view",
+    reply: Type.Object({ ioconfig: Type.Array(Type.String()) }),
+    handle: async (call) => ({
+      ioconfig: (await detailOf(call, "portFunctions")).map((code) => PORT_FUNCTIONS[code] ?? "dont_change"),
+    }),
+  }),
+  route({
+    method: "POST",
+    paths: ["/meters/:serial/io/configuration"],
+    summary: "Set what each port is used for",
+    access: "meter-configure",
+    body: Type.Object({
+      ioconfig: listOf(codeOrName(PORT_FUNCTIONS, [...KEEP, MISPRINT]), 1, PORTS.length, "functions"),
+    }),
+    reply: Success,
+    handle: (call) =>
+      writeToMeter(call, async (meter) => {
+        // Ports that stay as they are get no write, so that a meter with fixed ports takes its own configuration.
+        const present = await portFunctions(meter);
+        return call.body.ioconfig.flatMap((choice, index): NamedChange | [] => {
+          const code = codeOf(PORT_FUNCTIONS, choice === MISPRINT ? "communication_out" : choice);
+          if (present && (KEEP.includes(choice) || code === present[index])) return [];
+          return { field: `ioconfig[${index}]`, change: { kind: "portFunction", port: index + 1, function: code } };
+        });
+      }),
+  }),
+  route({
+    method: "GET",
+    paths: ["/meters/:serial/io/pulse"],
+    summary: "The pulse outputs. Port 255 is none",
+    access: "meter-view",
+    reply: Type.Object({
+      pulse: Type.Array(
+        Type.Object({
+          length: Type.Integer(),
+          frequency: Type.Integer(),
+          energytype: Type.String(),
+          port: Type.Integer(),
+        }),
+      ),
+    }),
+    async handle(call) {
+      const outputs = await detailOf(call, "pulseOutputs");
+      return {
+        pulse: outputs.map(({ length, frequency, energyType, port }) => ({
+          length,
+          frequency,
+          energytype: ENERGY_TYPES[energyType] ?? "invalid",
+          port,
+        })),
+      };
+    },
+  }),
+  route({
+    method: "POST",
+    paths: ["/meters/:serial/io/pulse"],
+    summary: "Set pulse outputs. Without an id, each is the one at its position",
+    access: "meter-configure",
+    body: Type.Object({
+      pulse: listOf(
+        Type.Object({
+          id: Type.Optional(whole(1, LIMITS.pulseOutputs)),
+          port: oneOf([...PORTS, NO_PORT]),
+          ...PULSE,
+          energytype: codeOrName(ENERGY_TYPES),
+        }),
+        1,
+        LIMITS.pulseOutputs,
+        "pulse outputs",
+      ),
+    }),
+    reply: Success,
+    handle(call) {
+      const outputs = call.body.pulse.map((output, index) => ({ ...output, id: output.id ?? index + 1 }));
+      checkDistinct(
+        outputs.map(({ id }) => id),
+        "pulse",
+        "id",
+      );
+      const ports = outputs.map(({ port }) => port).filter((port) => port !== NO_PORT);
+      checkDistinct(ports, "pulse", "port");
+      return writeToMeter(call, async (meter) => {
+        call.notes.push(...(await remarkOnPorts(meter, ports, "pulse_out")));
+        return outputs.map(({ id, port, length, frequency, energytype }): NamedChange => {
+          const output = { port, length, frequency, energyType: codeOf(ENERGY_TYPES, energytype) };
+          return { field: `pulse output ${id}`, change: { kind: "pulseOutput", number: id, output } };
+        });
+      });
+    },
+  }),
+];

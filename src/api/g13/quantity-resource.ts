@@ -1,0 +1,81 @@
+import { type TSchema, type TUnsafe, Type } from "@sinclair/typebox";
+import { formatDecimal, shift } from "../../core/decimal";
+import { keyed } from "../../core/schema";
+import { placedIn, type Quantity, type QuantityId } from "../../model/catalogue/quantities";
+import type { Reading, Value } from "../../model/meter";
+import { shared } from "../responses";
+
+/** How the manual writes one value, which differs between resources. */
+export interface Notation {
+  schema: TSchema;
+  write(value: Value, quantity: Quantity): unknown;
+}
+
+function text(value: Value): string {
+  return typeof value === "string" ? value : formatDecimal(value);
+}
+
+export const PLAIN: Notation = { schema: Type.String(), write: text };
+
+/** `["227.1", "V"]`. Energies are in thousands. */
+export const WITH_UNIT: Notation = {
+  schema: Type.Tuple([Type.String(), Type.String()]),
+  write(value, { unit }) {
+    const isEnergy = typeof value !== "string" && /^(W|var|VA)h$/.test(unit);
+    return isEnergy ? [formatDecimal(shift(value, -3)), `k${unit}`] : [text(value), unit];
+  },
+};
+
+/** `["1758397.363", "Wh"]`, and the manual's own spelling of what energy converts to. */
+export const WITH_BASE_UNIT: Notation = {
+  schema: WITH_UNIT.schema,
+  write: (value, { unit }) => [text(value), { kg: "KG", currency: "curr" }[unit] ?? unit],
+};
+
+/** `[1.123, "kg/kWh"]`: a JSON number, though still never a float on our side. */
+export const NUMBER_WITH_UNIT: Notation = {
+  schema: Type.Tuple([Type.Number(), Type.String()]),
+  write: (value, { unit }) => [JSON.rawJSON(text(value)), unit],
+};
+
+type Groups = Record<string, Record<string, unknown>>;
+
+/** A reply made of groups of quantities, laid out as the catalogue's `place` column says. */
+export class QuantityResource {
+  readonly items: readonly QuantityId[];
+  readonly schema: TUnsafe<Groups>;
+  /** Many requests share one reading. */
+  private readonly shaped = new WeakMap<Reading, Groups | undefined>();
+  private readonly members: readonly { entry: Quantity; group: string; key: string; notation: Notation }[];
+
+  constructor(resource: string, notationOf: (group: string) => Notation = () => WITH_UNIT, onlyGroup?: string) {
+    this.members = placedIn(resource).flatMap((entry) =>
+      entry.place && (onlyGroup ?? entry.place.group) === entry.place.group
+        ? { entry, group: entry.place.group, key: entry.place.key, notation: notationOf(entry.place.group) }
+        : [],
+    );
+    this.items = this.members.map(({ entry }) => entry.id);
+    const groups = [...Map.groupBy(this.members, ({ group }) => group)].map(([group, members]) => {
+      const keys = members.map(({ key }) => key);
+      return [group, Type.Optional(keyed(keys, notationOf(group).schema))];
+    });
+    this.schema = Type.Unsafe(Type.Object(Object.fromEntries(groups)));
+  }
+
+  /** What the meter lacks is left out, down to whole groups. Undefined where that is everything. */
+  shape(reading: Reading): Readonly<Groups> | undefined {
+    return this.shaped.getOrInsertComputed(reading, () => this.groupsOf(reading));
+  }
+
+  private groupsOf({ values }: Reading): Groups | undefined {
+    let reply: Groups | undefined;
+    for (const { entry, group, key, notation } of this.members) {
+      const value = values.get(entry.id);
+      if (value === undefined) continue;
+      reply ??= {};
+      reply[group] ??= {};
+      reply[group][key] = notation.write(value, entry);
+    }
+    return reply && shared(reply);
+  }
+}

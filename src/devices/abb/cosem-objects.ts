@@ -1,0 +1,56 @@
+import { ClassId } from "../../protocol/dlms/cosem";
+import { type Obis, withGroupE } from "../../protocol/dlms/obis";
+import type { ObisTable } from "./obis-codes";
+
+interface Definition {
+  classId: number;
+  /** For a series, the codes of as many members as the standard has codes for. */
+  standard?: readonly Obis[];
+}
+
+/** The COSEM objects that are not quantities. A vendor code names a series' first member; the rest follow in group E. */
+export const OBJECTS = {
+  METER_CLOCK: { classId: ClassId.clock, standard: ["0.0.1.0.0.255"] },
+  CALENDAR: { classId: ClassId.calendar, standard: ["0.0.13.0.0.255"] },
+  SPECIAL_DAYS: { classId: ClassId.specialDays, standard: ["0.0.11.0.0.255"] },
+  IMAGE_TRANSFER: { classId: ClassId.imageTransfer, standard: ["0.0.44.0.0.255"] },
+  PREVIOUS_VALUES: { classId: ClassId.profile, standard: ["0.0.98.1.0.255"] },
+  LOAD_PROFILE: { classId: ClassId.profile, standard: ["1.0.99.1.0.255", "1.0.99.2.0.255"] },
+  PREVIOUS_VALUES_PERIOD: { classId: ClassId.data },
+  LOAD_STATUS: { classId: ClassId.data },
+  DEMAND: { classId: ClassId.profile },
+  DEMAND_SETTINGS: { classId: ClassId.data },
+  DEMAND_REGISTER: { classId: ClassId.extendedRegister },
+  LOG_SYSTEM: { classId: ClassId.profile },
+  LOG_EVENT: { classId: ClassId.profile },
+  LOG_QUALITY: { classId: ClassId.profile },
+  EVENT_ID: { classId: ClassId.data },
+  EVENT_DURATION: { classId: ClassId.data },
+  ALARM_MONITOR: { classId: ClassId.registerMonitor },
+  ALARM_ACTION: { classId: ClassId.data },
+  /** What an alarm that is off monitors. */
+  NO_ALARM: { classId: ClassId.register },
+  PORT_FUNCTION: { classId: ClassId.data },
+  PULSE_OUTPUT: { classId: ClassId.data },
+  TARIFF_INPUTS: { classId: ClassId.data },
+  /** The script numbers are taken to be the manual's action ids. */
+  TARIFF_SCRIPTS: { classId: 9 },
+} as const satisfies Record<string, Definition>;
+
+export type ObjectName = keyof typeof OBJECTS;
+
+export const LOG_OBJECTS = { system: "LOG_SYSTEM", quality: "LOG_QUALITY", event: "LOG_EVENT" } as const;
+
+export interface CodeTables {
+  /** The operator's, which replace all others. */
+  overrides: ObisTable;
+  vendor: ObisTable;
+}
+
+/** `member` counts from 1. */
+export function objectCode(name: ObjectName, member: number, { overrides, vendor }: CodeTables) {
+  const { classId, standard = [] }: Definition = OBJECTS[name];
+  const nth = (first?: Obis) => first && withGroupE(first, (group) => group + member - 1);
+  const obis = nth(overrides[name]) ?? standard[member - 1] ?? nth(vendor[name]);
+  return obis === undefined ? undefined : { classId, obis, isStandard: obis === standard[member - 1] };
+}

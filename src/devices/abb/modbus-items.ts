@@ -1,0 +1,95 @@
+// The settings that take several registers, to and from their bytes.
+import { concat } from "../../core/bytes";
+import { insist } from "../../core/errors";
+import {
+  ANY,
+  ANY_YEAR,
+  type DayProfile,
+  type Period,
+  type Season,
+  type SpecialDay,
+  type SummerTime,
+  type WeekProfile,
+} from "../../model/catalogue/settings";
+import { integerBytes, part, readSmall, readText, textBytes } from "../../protocol/modbus/registers";
+import { NAME_WORDS } from "./modbus-layout";
+
+export interface Item<Value> {
+  read(bytes: Uint8Array): Value;
+  write(value: Value): Uint8Array;
+}
+
+const TARIFFS = 4;
+const FIRST_OUTPUT_ACTION = 100;
+const nameIn = (bytes: Uint8Array, offset: number) => readText(part(bytes, offset, NAME_WORDS)) ?? "";
+
+export const PERIOD: Item<Period> = {
+  read: ([period = 0, weekday = 1]) => ({ period, weekday }),
+  write: ({ period, weekday }) => Uint8Array.of(period, weekday),
+};
+
+export const SUMMER_RULE: Item<SummerTime["start"]> = {
+  read: ([month = 0, day = 0, week = 0, hour = 0]) => ({ month, day, week, hour }),
+  write: ({ month, day, week, hour }) => Uint8Array.of(month, day, week, hour),
+};
+
+/** The number of tariffs, and two bits for each state of the inputs. */
+export const INPUT_TARIFFS: Item<readonly number[]> = {
+  read: ([count = 0, bits = 0]) =>
+    Array.from({ length: Math.min(count, TARIFFS) }, (_, state) => 1 + ((bits >> (2 * state)) & 3)),
+  write: (tariffs) =>
+    Uint8Array.of(
+      tariffs.length,
+      tariffs.reduce((bits, tariff, state) => bits | ((tariff - 1) << (2 * state)), 0),
+    ),
+};
+
+export const SEASON: Item<Season> = {
+  read(bytes) {
+    const [, month = 0, day = 0] = part(bytes, NAME_WORDS, 3);
+    return { name: nameIn(bytes, 0), start: { month, day }, week: nameIn(bytes, NAME_WORDS + 3) };
+  },
+  write: ({ name, start, week }) =>
+    concat([
+      textBytes(name, NAME_WORDS),
+      Uint8Array.of(ANY, start.month, start.day, ANY, ANY, ANY),
+      textBytes(week, NAME_WORDS),
+    ]),
+};
+
+export const WEEK: Item<WeekProfile> = {
+  read: (bytes) => ({
+    name: nameIn(bytes, 0),
+    dayIds: Array.from({ length: 7 }, (_, day) => readSmall(bytes, NAME_WORDS + day) ?? 0),
+  }),
+  write: ({ name, dayIds }) => concat([textBytes(name, NAME_WORDS), ...dayIds.map((id) => integerBytes(id))]),
+};
+
+export const SWITCH_POINT: Item<DayProfile["switchPoints"][number]> = {
+  read(bytes) {
+    const [[hour = 0, minute = 0], id] = [bytes, readSmall(bytes, 1) ?? 0];
+    return { minute: 60 * hour + minute, action: 1 + (id < TARIFFS ? id : id - FIRST_OUTPUT_ACTION + TARIFFS) };
+  },
+  write: ({ minute, action }) =>
+    Uint8Array.of(
+      minute / 60,
+      minute % 60,
+      0,
+      action <= TARIFFS ? action - 1 : action - 1 - TARIFFS + FIRST_OUTPUT_ACTION,
+    ),
+};
+
+/** Its number is its place in the list. */
+export const SPECIAL_DAY: Item<Omit<SpecialDay, "index">> = {
+  read(bytes) {
+    const [years = ANY, month = 0, day = 0] = bytes;
+    return {
+      date: { year: years === ANY ? ANY_YEAR : 2000 + years, month, day, week: ANY },
+      dayId: readSmall(bytes, 2) ?? 0,
+    };
+  },
+  write({ date: { year, month, day, week }, dayId }) {
+    insist(week === ANY && year >= 2000, "on Modbus a special day has no weekday, and no year before 2000");
+    return Uint8Array.of(year === ANY_YEAR ? ANY : year - 2000, month, day, ANY, 0, dayId);
+  },
+};

@@ -1,0 +1,88 @@
+import type { Line, Outcome } from "../../bus/line";
+import { wireMs } from "../../bus/transport";
+import { G13Error } from "../../core/errors";
+import { formatAddress, type HdlcAddress, hdlcAddress, sameAddress } from "../../protocol/hdlc/address";
+import { type FrameType, frameType, POLL_FINAL } from "../../protocol/hdlc/control";
+import { encodeFrame, HdlcDeframer, MAX_FRAME_LENGTH } from "../../protocol/hdlc/frame";
+import { type EqBusSettings, meterAddress } from "./settings";
+
+export interface Command {
+  control: number;
+  information?: Uint8Array;
+  segmented?: boolean;
+}
+
+export interface Frame {
+  type: FrameType;
+  control: number;
+  segmented: boolean;
+  information: Uint8Array;
+}
+
+/** The buffers of one bus, shared by its meters since only one talks at a time. */
+export class HdlcWire {
+  readonly out = new Uint8Array(MAX_FRAME_LENGTH);
+  readonly deframer = new HdlcDeframer();
+
+  constructor(readonly line: Line) {}
+}
+
+/** Frames to and from one meter's address. */
+export class HdlcChannel {
+  private readonly meter: HdlcAddress;
+  private readonly client: HdlcAddress;
+  private lastStranger = "";
+
+  constructor(
+    readonly wire: HdlcWire,
+    address: number,
+    readonly settings: EqBusSettings,
+  ) {
+    this.meter = meterAddress(address, settings);
+    this.client = hdlcAddress(1, settings.clientAddress);
+  }
+
+  /** Sends one frame and collects the meter's turn: the frames that `expects`, up to one with the final bit. */
+  async turn(command: Command, answerMs: number, expects: (frame: Frame) => boolean): Promise<Outcome<Frame[]>> {
+    const { line, out, deframer } = this.wire;
+    const { control, information, segmented } = command;
+    const length = encodeFrame(out, this.meter, this.client, control, information, 0, information?.length, segmented);
+    const frames: Frame[] = [];
+    return line.exchange({
+      request: out.subarray(0, length),
+      settings: this.settings,
+      restMs: wireMs(1, this.settings) >= 1 ? wireMs(2, this.settings) : 0,
+      answerMs: this.settings.responseTimeoutMs || answerMs,
+      gapMs: this.settings.interOctetTimeoutMs,
+      deframer,
+      accept: () => {
+        const frame = this.takeFrame();
+        if (!frame || !expects(frame)) return undefined;
+        frames.push(frame);
+        return frame.control & POLL_FINAL ? frames : undefined;
+      },
+    });
+  }
+
+  /** Names both addresses, since swapping them is the commonest mistake in the settings. */
+  failure(kind: "silent" | "garbled"): G13Error {
+    const { baudRate, parity } = this.settings;
+    const what = kind === "silent" ? "no answer" : "only damaged answers";
+    const parties = `from meter address ${formatAddress(this.meter)} to client address ${formatAddress(this.client)}`;
+    return new G13Error(kind, `${what} ${parties} (${baudRate} baud, parity ${parity})${this.lastStranger}`);
+  }
+
+  private takeFrame(): Frame | undefined {
+    const { buffer, source, destination, control, segmented, informationStart, informationEnd } = this.wire.deframer;
+    if (sameAddress(source, this.meter) && sameAddress(destination, this.client)) {
+      return {
+        type: frameType(control),
+        control,
+        segmented,
+        information: buffer.slice(informationStart, informationEnd),
+      };
+    }
+    this.lastStranger = `; a frame from ${formatAddress(source)} to ${formatAddress(destination)} was passed over`;
+    return undefined;
+  }
+}

@@ -1,0 +1,118 @@
+import type { LocalTime } from "../../core/calendar";
+import { type Decimal, shift } from "../../core/decimal";
+import { PERIOD } from "../../devices/abb/cosem-layouts";
+import { LOG_OBJECTS } from "../../devices/abb/cosem-objects";
+import { demandUnit, quantity } from "../../model/catalogue/quantities";
+import { DemandCode, LoadStatus, type LogName } from "../../model/catalogue/settings";
+import type { History, LogEntry, Span } from "../../model/meter-logs";
+import { type CosemObject, Register } from "../../protocol/dlms/cosem";
+import { bytesOf, type Data, decimalOf, smallIntegerOf } from "../../protocol/dlms/data";
+import { decodeDateTime, wallClockMs } from "../../protocol/dlms/date-time";
+import { U32 } from "../../protocol/dlms/layout";
+import { readDemandSettings, valueColumns } from "./details";
+import { at, type DlmsDevice, readScalers } from "./device";
+import { required } from "./directory";
+import { ProfileReader } from "./profile-reader";
+
+function scaled(cell: Data | undefined, scaler = 0): Decimal | undefined {
+  const value = decimalOf(cell);
+  return value && shift(value, scaler);
+}
+
+function timeOf(cell: Data | undefined): LocalTime | undefined {
+  const bytes = bytesOf(cell);
+  return bytes && wallClockMs(decodeDateTime(bytes));
+}
+
+function columnOf(
+  { columns }: ProfileReader,
+  object: CosemObject | undefined,
+  attribute: number = Register.value,
+): number {
+  return columns.findIndex((column) => column.obis === object?.obis && column.attribute === attribute);
+}
+
+async function* mapRows<Row>(reader: ProfileReader, span: Span, shape: (cells: Data[]) => Row) {
+  for await (const { time, cells } of reader.within(span)) yield { time, ...shape(cells) };
+}
+
+/** History as COSEM profiles. Columns are found by their capture objects, never by position. */
+export class DlmsHistory implements History {
+  constructor(private readonly device: DlmsDevice) {}
+
+  loadProfile(channel: number, span: Span) {
+    return this.device.talk(async (client, directory) => {
+      const what = `load profile channel ${channel}`;
+      const reader = await ProfileReader.open(this.device, client, directory.require("LOAD_PROFILE", what, channel));
+      const column = required(valueColumns(directory, reader.columns)[0], `quantity in ${what}`);
+      const [scaler] = await readScalers(client, [column]);
+      const statusColumn = columnOf(reader, directory.code("LOAD_STATUS"));
+      const rows = mapRows(reader, span, (cells) => {
+        const value = scaled(cells[column.index], scaler);
+        const status = smallIntegerOf(cells[statusColumn]) ?? LoadStatus.present;
+        return value ? { status, value } : { status: status & ~LoadStatus.present };
+      });
+      return { quantities: [column.id], rows };
+    });
+  }
+
+  previousValues(span: Span) {
+    return this.device.talk(async (client, directory) => {
+      const reader = await ProfileReader.open(
+        this.device,
+        client,
+        directory.require("PREVIOUS_VALUES", "previous values"),
+      );
+      const columns = valueColumns(directory, reader.columns);
+      const scalers = await readScalers(client, columns);
+      const schedule = directory.find("PREVIOUS_VALUES_PERIOD");
+      return {
+        quantities: columns.map(({ id }) => id),
+        period: schedule && PERIOD.read(await client.get(at(schedule))).period,
+        rows: mapRows(reader, span, (cells) => ({
+          values: columns.map(({ index }, nth) => scaled(cells[index], scalers[nth])),
+        })),
+      };
+    });
+  }
+
+  demand(span: Span) {
+    return this.device.talk(async (client, directory) => {
+      const { channels } = await readDemandSettings(client, directory);
+      const reader = await ProfileReader.open(this.device, client, directory.require("DEMAND", "demand"));
+      const registers = channels.map((channel, index) => {
+        const object = directory.require("DEMAND_REGISTER", `demand channel ${index + 1}`, index + 1);
+        const unit = demandUnit(quantity(channel.quantity));
+        return { object, unit, value: columnOf(reader, object), time: columnOf(reader, object, Register.captureTime) };
+      });
+      const scalers = await readScalers(client, registers);
+      const peaks = (cells: Data[]) =>
+        registers.map((register, index) => {
+          const value = scaled(cells[register.value], scalers[index]);
+          return value && { value, time: timeOf(cells[register.time]) };
+        });
+      return {
+        quantities: channels.map((channel) => channel.quantity),
+        levels: channels.map(({ code }) => code & DemandCode.level),
+        rows: mapRows(reader, span, (cells) => ({ peaks: peaks(cells) })),
+      };
+    });
+  }
+
+  async log(name: LogName, until: LocalTime, count: number, signal: AbortSignal): Promise<LogEntry[]> {
+    const { reader, id, seconds } = await this.device.talk(async (client, directory) => {
+      const reader = await ProfileReader.open(this.device, client, directory.require(LOG_OBJECTS[name], `${name} log`));
+      return {
+        reader,
+        id: columnOf(reader, directory.code("EVENT_ID")),
+        seconds: columnOf(reader, directory.code("EVENT_DURATION")),
+      };
+    });
+    const entries: LogEntry[] = [];
+    for await (const { time, cells } of reader.newestFirst(signal)) {
+      if (time === undefined || time > until) continue;
+      if (entries.push({ time, id: U32.read(cells[id]), seconds: smallIntegerOf(cells[seconds]) }) === count) break;
+    }
+    return entries;
+  }
+}

@@ -1,0 +1,35 @@
+import { Line } from "../../bus/line";
+import { BusQueue } from "../../bus/queue";
+import type { Reach } from "../../bus/retry-policy";
+import type { PortSource } from "../../bus/transport";
+import type { Log } from "../../core/log";
+import type { Timers } from "../../core/timers";
+import { HdlcChannel, HdlcWire } from "./channel";
+import { HdlcLink } from "./link";
+import type { EqAccess, EqBusSettings } from "./settings";
+
+/** The master of the EQ bus: DLMS/COSEM over HDLC on RS-485. */
+export class EqBusMaster {
+  readonly line: Line;
+  readonly queue = new BusQueue();
+  private readonly wire: HdlcWire;
+
+  constructor(
+    source: PortSource,
+    public settings: EqBusSettings,
+    timers: Timers,
+    log: Log,
+  ) {
+    this.line = new Line(source, settings, timers, log);
+    this.wire = new HdlcWire(this.line);
+  }
+
+  /** The bus's settings, with a meter's own on top. */
+  settingsFor(access: Partial<EqAccess>): EqBusSettings {
+    return { ...this.settings, ...access };
+  }
+
+  newLink(address: number, settings: EqBusSettings, reach: Reach): HdlcLink {
+    return new HdlcLink(new HdlcChannel(this.wire, address, settings), reach);
+  }
+}

@@ -1,0 +1,54 @@
+import { Reach, TRIES } from "../../bus/retry-policy";
+import { type ScanObserver, scanAddresses } from "../../bus/scan";
+import { hasCode } from "../../core/errors";
+import { DlmsClient } from "./client";
+import { type EqIdentity, readIdentity } from "./identity";
+import type { EqBusMaster } from "./master";
+import type { EqAccess } from "./settings";
+
+export interface EqScanPlan {
+  addresses: readonly number[];
+  access: Partial<EqAccess>;
+}
+
+export interface EqFind {
+  address: number;
+  identity: EqIdentity;
+}
+
+/** Undefined where nobody answers SNRM. */
+async function identify(master: EqBusMaster, address: number, plan: EqScanPlan): Promise<EqIdentity | undefined> {
+  const settings = master.settingsFor(plan.access);
+  const link = master.newLink(address, settings, new Reach());
+  try {
+    await link.connect();
+  } catch (error) {
+    if (hasCode(error, "silent")) return undefined;
+    throw error;
+  }
+  try {
+    const client = new DlmsClient(link);
+    await client.associate(settings.password);
+    return await readIdentity(client);
+  } finally {
+    // A link that stays open times out by itself.
+    await link.disconnect().catch(() => {});
+  }
+}
+
+export function scanEqBus(master: EqBusMaster, plan: EqScanPlan, observer: ScanObserver<EqFind>): Promise<void> {
+  return scanAddresses(plan.addresses, observer, async (address) => {
+    for (let count = 1; ; count++) {
+      try {
+        const identity = await master.queue.run("background", () => identify(master, address, plan));
+        return identity && (await observer.found({ address, identity }));
+      } catch (error) {
+        if (hasCode(error, "silent", "garbled", "link-lost") && count < TRIES) continue;
+        if (!hasCode(error, "silent", "garbled", "link-lost", "refused", "unsupported", "malformed", "meter-error")) {
+          throw error;
+        }
+        return observer.problem(`address ${address}: ${error.message}`);
+      }
+    }
+  });
+}

@@ -1,0 +1,77 @@
+import type { Priority } from "../../bus/queue";
+import { Reach } from "../../bus/retry-policy";
+import { G13Error, hasCode } from "../../core/errors";
+import { DlmsClient } from "./client";
+import { type EqIdentity, readIdentity, sameEqMeter } from "./identity";
+import type { HdlcLink } from "./link";
+import type { EqBusMaster } from "./master";
+import type { EqAccess, EqBusSettings } from "./settings";
+
+export interface EqTarget {
+  address: number;
+  identity: EqIdentity;
+  access: Partial<EqAccess>;
+  /** The link leads to this meter alone, so who answers need not be checked. */
+  isAlone?: boolean;
+}
+
+/** Meters drop an idle link without a word, by default after 120 s. Starting anew is quicker than finding out. */
+const IDLE_LINK_MS = 100_000;
+
+interface Association {
+  link: HdlcLink;
+  client: DlmsClient;
+  busSettings: EqBusSettings;
+}
+
+/** One meter on the EQ bus. It keeps the association open between requests, and makes a new one when it is lost. */
+export class EqStation {
+  private readonly reach = new Reach();
+  private association: Association | undefined;
+
+  constructor(
+    private readonly master: EqBusMaster,
+    private readonly target: EqTarget,
+  ) {}
+
+  /** Runs `talk` with the bus to itself, and again from the start if the link is lost on the way. */
+  transact<Result>(priority: Priority, talk: (client: DlmsClient) => Promise<Result>): Promise<Result> {
+    return this.reach.persist(this.master.queue, priority, async (patient) => {
+      const association = this.takeUsableAssociation() ?? (await this.associate(patient));
+      try {
+        const result = await talk(association.client);
+        this.keep(association);
+        return result;
+      } catch (error) {
+        if (hasCode(error, "refused", "unsupported", "meter-error")) this.keep(association);
+        throw error;
+      }
+    });
+  }
+
+  private keep(association: Association): void {
+    association.link.unhurried = false;
+    this.association = association;
+  }
+
+  private takeUsableAssociation(): Association | undefined {
+    const { association, master } = this;
+    this.association = undefined;
+    if (association?.busSettings !== master.settings) return undefined;
+    return master.line.timers.now() - association.link.lastHeardAt < IDLE_LINK_MS ? association : undefined;
+  }
+
+  /** Checks who answers every time: a swapped meter takes over the address, and must not take over the name. */
+  private async associate(patient: boolean): Promise<Association> {
+    const { master, target } = this;
+    const busSettings = master.settings;
+    const settings = master.settingsFor(target.access);
+    const link = master.newLink(target.address, settings, this.reach);
+    await link.connect(patient);
+    const client = new DlmsClient(link);
+    await client.associate(settings.password);
+    const identity = target.isAlone ? target.identity : await readIdentity(client);
+    if (sameEqMeter(identity, target.identity)) return { link, client, busSettings };
+    throw new G13Error("wrong-meter", `another meter (${identity.name}) answers at EQ bus address ${target.address}`);
+  }
+}

@@ -1,0 +1,45 @@
+import type { ObjectName } from "../../devices/abb/cosem-objects";
+import type { Capability } from "../../model/catalogue/parameters";
+import { PORTS, portQuantities, QUANTITIES } from "../../model/catalogue/quantities";
+import type { Support } from "../../model/details";
+import type { CosemObject } from "../../protocol/dlms/cosem";
+import { type Directory, required } from "./directory";
+
+/** The object that shows each capability, and for history the one that configures it. */
+const FEATURE_OBJECTS: readonly (readonly [Capability, ObjectName, settings?: ObjectName])[] = [
+  ["CLOCK", "METER_CLOCK"],
+  ["summer-time", "METER_CLOCK"],
+  ["previous-values", "PREVIOUS_VALUES", "PREVIOUS_VALUES_PERIOD"],
+  ["demand", "DEMAND", "DEMAND_SETTINGS"],
+  ["load-profile", "LOAD_PROFILE"],
+  ["alarms", "ALARM_ACTION"],
+  ["calendar", "CALENDAR"],
+  ["special-days", "SPECIAL_DAYS"],
+  ["port-functions", "PORT_FUNCTION"],
+  ["pulse-outputs", "PULSE_OUTPUT"],
+  ["tariff-inputs", "TARIFF_INPUTS"],
+  ["system-log", "LOG_SYSTEM"],
+  ["event-log", "LOG_EVENT"],
+  ["quality-log", "LOG_QUALITY"],
+];
+
+/** By the access rights in the meter's object list. */
+export function supportOf(directory: Directory): Support {
+  required(directory.isListed || undefined, "object list that this client may read");
+  const support = { read: new Set<Capability>(["hdlc"]), reset: new Set<Capability>(), write: new Set<Capability>() };
+  const note = (capability: Capability, object?: CosemObject, settings = object) => {
+    const { readable = [], callable = [] } = directory.rights(object) ?? {};
+    const isWritable = Boolean(directory.rights(settings)?.writable.length);
+    // Special days are written by a method, and a plain counter is reset by writing 0.
+    const isCounter = capability.startsWith("IO_");
+    if (readable.includes(2)) support.read.add(capability);
+    if (callable.includes(1) || (isCounter && isWritable)) support.reset.add(capability);
+    if (isWritable || (capability === "special-days" && callable.includes(1))) support.write.add(capability);
+  };
+  for (const { id } of QUANTITIES) note(id, directory.candidates(id)[0]?.[0]);
+  for (const port of PORTS) note("outputs", directory.holder(portQuantities(port).output));
+  for (const [capability, name, settings = name] of FEATURE_OBJECTS) {
+    note(capability, directory.find(name), directory.code(settings));
+  }
+  return support;
+}

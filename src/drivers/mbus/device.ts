@@ -1,0 +1,64 @@
+import type { Priority } from "../../bus/queue";
+import { Reach } from "../../bus/retry-policy";
+import { G13Error } from "../../core/errors";
+import type { Timers } from "../../core/timers";
+import { isAbbElectricity } from "../../protocol/mbus/abb";
+import type { MbusMaster } from "./master";
+import type { MbusSession, MbusTarget } from "./session";
+
+export function needsEqBus(what: string): G13Error {
+  return new G13Error("unsupported", `M-Bus has no way to ${what}; the EQ bus and Modbus have`);
+}
+
+/** One meter on an M-Bus. */
+export class MbusDevice {
+  readonly timers: Timers;
+  /** False until a whole exchange has shown who is there, and again after any failure. */
+  isVerified = false;
+  private readonly reach = new Reach();
+  /** A long readout lets other meters onto the bus, but a second talk with this one would rewind it. */
+  private talking: Promise<unknown> | undefined;
+
+  constructor(
+    private readonly master: MbusMaster,
+    readonly target: MbusTarget,
+  ) {
+    this.timers = master.line.timers;
+  }
+
+  async talk<Result>(
+    action: (session: MbusSession) => Promise<Result>,
+    priority: Priority = "foreground",
+  ): Promise<Result> {
+    try {
+      for (;;) {
+        const turn = await this.master.transact(this.target, this.reach, priority, (session) =>
+          this.unlessTalking(action, session),
+        );
+        if (turn) return turn.result;
+        await this.talking?.catch(() => {});
+      }
+    } catch (error) {
+      this.isVerified = false;
+      throw error;
+    }
+  }
+
+  /** Commands and special readouts are each maker's own. */
+  requireAbb(what: string): void {
+    if (isAbbElectricity(this.target.identity)) return;
+    throw new G13Error("unsupported", `on M-Bus, only ABB's electricity meters can ${what}`);
+  }
+
+  /** Decided only once the bus is ours, so that a poll which is still queued keeps no person waiting. */
+  private async unlessTalking<Result>(action: (session: MbusSession) => Promise<Result>, session: MbusSession) {
+    if (this.talking) return undefined;
+    const talking = action(session);
+    this.talking = talking;
+    try {
+      return { result: await talking };
+    } finally {
+      this.talking = undefined;
+    }
+  }
+}

@@ -1,0 +1,47 @@
+import { Line } from "../../bus/line";
+import { BusQueue, type Priority } from "../../bus/queue";
+import type { Reach } from "../../bus/retry-policy";
+import type { PortSource } from "../../bus/transport";
+import { hasCode } from "../../core/errors";
+import type { Log } from "../../core/log";
+import type { Timers } from "../../core/timers";
+import { MbusLink } from "./link";
+import { MbusSession, type MbusTarget } from "./session";
+import type { MbusSettings } from "./settings";
+
+/** The master of one M-Bus, wired or infrared. */
+export class MbusMaster {
+  readonly line: Line;
+  readonly link: MbusLink;
+  readonly queue = new BusQueue();
+
+  constructor(
+    source: PortSource,
+    public settings: MbusSettings,
+    timers: Timers,
+    log: Log,
+  ) {
+    this.line = new Line(source, { baudRate: settings.baudRate, parity: "even" }, timers, log);
+    this.link = new MbusLink(this.line, () => this.settings);
+  }
+
+  /** Runs `talk` with the bus to itself, and again if the meter does not respond to the session's opening. */
+  async transact<Result>(
+    target: MbusTarget,
+    reach: Reach,
+    priority: Priority,
+    talk: (session: MbusSession) => Promise<Result>,
+  ): Promise<Result> {
+    const { timers } = this.line;
+    const persistUntil = timers.now() + (priority === "foreground" ? this.settings.leastPersistenceMs : 0);
+    for (;;) {
+      try {
+        return await reach.persist(this.queue, priority, (patient) =>
+          talk(new MbusSession(this.link, this.queue, target, reach, patient)),
+        );
+      } catch (error) {
+        if (!hasCode(error, "silent") || timers.now() >= persistUntil) throw error;
+      }
+    }
+  }
+}

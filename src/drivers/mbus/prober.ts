@@ -1,0 +1,62 @@
+import type { Outcome } from "../../bus/line";
+import { TRIES } from "../../bus/retry-policy";
+import { Address } from "../../protocol/mbus/frame";
+import { type Identity, matchesMask, secondaryAddress } from "../../protocol/mbus/identity";
+import { type Response, standardAnswerMs, type Timing } from "./link";
+import type { MbusMaster } from "./master";
+
+export interface MbusFind {
+  /** The address it was confirmed on: primary, or secondary in 16 hex digits. */
+  address: number | string;
+  /** The primary address that it says it has. */
+  primaryAddress: number;
+  identity?: Identity;
+}
+
+/** "mute": something acknowledged, but no telegram came, damaged or whole. */
+export type Probe = Response | "nobody" | "collision" | "mute";
+
+/** Asks who is at an address. Each probe is one background turn, so readings go on during a scan. */
+export class Prober {
+  private readonly timing: Timing;
+
+  constructor(
+    private readonly master: MbusMaster,
+    baudRate: number,
+    responseTimeoutMs = 0,
+  ) {
+    this.timing = { baudRate, automaticMs: standardAnswerMs(baudRate), ownMs: responseTimeoutMs };
+  }
+
+  primary(address: number): Promise<Probe> {
+    const isOurs = (response: Response) =>
+      address === Address.anyone || response.address === address || response.address > Address.lastPrimary;
+    return this.probe(() => this.master.link.reset(address, this.timing), address, isOurs, TRIES);
+  }
+
+  secondary(mask: string, reads = 1): Promise<Probe> {
+    const isOurs = ({ telegram: { identity } }: Response) => !identity || matchesMask(mask, secondaryAddress(identity));
+    return this.probe(() => this.master.link.select(mask, this.timing), Address.selected, isOurs, reads);
+  }
+
+  /** Overlapping acknowledgements can look like one, and noise like several, so only the read decides. */
+  private probe(
+    call: () => Promise<Outcome<true>>,
+    address: number,
+    isOurs: (response: Response) => boolean,
+    reads: number,
+  ): Promise<Probe> {
+    return this.master.queue.run("background", async () => {
+      let verdict: Probe = "nobody";
+      let damagedReads = 0;
+      for (let count = 1; count <= TRIES && damagedReads < reads; count++) {
+        if ((await call()).kind === "silent") return damagedReads > 0 ? "collision" : "nobody";
+        const outcome = await this.master.link.request(address, true, this.timing, isOurs);
+        if (outcome.kind === "answer") return outcome.answer;
+        if (outcome.kind === "garbled") damagedReads++;
+        verdict = damagedReads > 0 ? "collision" : "mute";
+      }
+      return verdict;
+    });
+  }
+}

@@ -1,0 +1,147 @@
+import type { Priority } from "../../bus/queue";
+import { TRIES } from "../../bus/retry-policy";
+import { toHex } from "../../core/bytes";
+import { G13Error } from "../../core/errors";
+import { sleep, type Timers } from "../../core/timers";
+import { QUANTITIES, type QuantityId, quantity } from "../../model/catalogue/quantities";
+import type { Item, MbusHeader, Reader, Reading, Records, Value } from "../../model/meter";
+import { isAbbElectricity } from "../../protocol/mbus/abb";
+import { describeRecord } from "../../protocol/mbus/describe";
+import { Address } from "../../protocol/mbus/frame";
+import { manufacturerName } from "../../protocol/mbus/identity";
+import { ApplicationError, type Telegram } from "../../protocol/mbus/telegram";
+import type { MbusDevice } from "./device";
+import { type Readout, readTelegrams } from "./readout";
+import { RecordIndex } from "./record-index";
+
+/** Which quantities the meter has, and under which key. Knowing what it lacks lets a readout stop early. */
+interface Layout {
+  keys: Map<QuantityId, string>;
+  learnedAt: number;
+}
+
+const LAYOUT_LIFETIME_MS = 3_600_000;
+const BUSY_PAUSE_MS = 1000;
+const BACK_OFF_MS = 300_000;
+
+/** ABB meters go on from their present values to all the months they have stored. */
+function isPastPresentValues({ identity, records, moreFollows }: Telegram): boolean {
+  if (!moreFollows) return true;
+  const storedEnergy = records.some((record) => record.kind.storage > 0 && record.kind.quantity.endsWith("energy"));
+  return isAbbElectricity(identity) && storedEnergy && records.every((record) => record.kind.storage > 0);
+}
+
+function allRecords(telegrams: readonly Telegram[]): Records {
+  const leftovers = telegrams.flatMap(({ manufacturerData, unread }) => manufacturerData ?? unread?.bytes ?? []);
+  return {
+    records: telegrams.flatMap(({ records }) => records.map(describeRecord)),
+    unread: leftovers.filter((bytes) => bytes.length > 0).map((bytes) => toHex(bytes)),
+  };
+}
+
+/** The present values of a meter of any vendor, from its standard readout. */
+export class MbusReader implements Reader {
+  private readonly timers: Timers;
+  private layout: Layout | undefined;
+  /** In the last whole readout and since. They outlive the layout. */
+  private readonly seenKeys = new Set<string>();
+  private backOffUntil = Number.NEGATIVE_INFINITY;
+
+  constructor(private readonly device: MbusDevice) {
+    this.timers = device.timers;
+  }
+
+  async read(items: readonly Item[], priority: Priority): Promise<Reading> {
+    if (this.layout && this.timers.now() - this.layout.learnedAt > LAYOUT_LIFETIME_MS) this.layout = undefined;
+    for (let count = 1; this.timers.now() >= this.backOffUntil; count++) {
+      const readout = await this.readout(items, priority);
+      const error = readout.telegrams.at(-1)?.applicationError;
+      if (!error && count < TRIES && this.mayHaveSkipped(readout)) continue;
+      if (!error) return this.toReading(readout, items);
+      if (error.code === ApplicationError.tooManyReadouts) this.backOffUntil = this.timers.now() + BACK_OFF_MS;
+      else if (error.code === ApplicationError.busy && count < TRIES) await sleep(this.timers, BUSY_PAUSE_MS);
+      else throw new G13Error("meter-error", `the meter reports an application error: ${error.reason}`);
+    }
+    const retryAfterMs = this.backOffUntil - this.timers.now();
+    throw new G13Error("meter-error", "the meter reports too many readouts; set its min_interval", { retryAfterMs });
+  }
+
+  /** An acknowledgement does not say who sent it, so it counts only while the meter has not been away. */
+  async ping(): Promise<void> {
+    if (!this.device.isVerified) await this.read(["SERIAL_NR"], "background");
+    else await this.device.talk((session) => session.call(), "background");
+  }
+
+  private readout(items: readonly Item[], priority: Priority): Promise<Readout> {
+    return this.device.talk(async (session) => {
+      await session.open();
+      await session.sendPreparations();
+      const readout = await readTelegrams(session, (telegrams) => this.needsMore(telegrams, items));
+      this.device.isVerified = true;
+      return readout;
+    }, priority);
+  }
+
+  /** Lost and late answers together can skip a telegram, and what it holds would then count as something the meter lacks. */
+  private mayHaveSkipped({ telegrams, incomplete }: Readout): boolean {
+    if (incomplete || !telegrams.some(isPastPresentValues)) return false;
+    const index = new RecordIndex(telegrams);
+    return this.seenKeys.values().some((key) => !index.has(key));
+  }
+
+  private needsMore(telegrams: readonly Telegram[], items: readonly Item[]): boolean {
+    if (telegrams.some(isPastPresentValues)) return false;
+    const index = new RecordIndex(telegrams);
+    return items.some((item) => item === "records" || !this.isSettled(item, index));
+  }
+
+  private isSettled(id: QuantityId, index: RecordIndex): boolean {
+    if (quantity(id).mbus === undefined) return true;
+    if (!this.layout) return index.locate(quantity(id), false) !== undefined;
+    const key = this.layout.keys.get(id);
+    return key === undefined || index.has(key);
+  }
+
+  private toReading({ telegrams, incomplete }: Readout, items: readonly Item[]): Reading {
+    const index = new RecordIndex(telegrams);
+    const shortfall = incomplete ?? telegrams.find(({ unread }) => unread)?.unread?.reason;
+    const isFinal = shortfall !== undefined || telegrams.some(isPastPresentValues);
+    const keys = new Map<QuantityId, string>();
+    const values = new Map<QuantityId, Value>();
+    for (const entry of QUANTITIES) {
+      const key = index.locate(entry, isFinal) ?? (isFinal ? undefined : this.layout?.keys.get(entry.id));
+      const value = key === undefined ? undefined : index.value(key, entry);
+      if (key !== undefined) keys.set(entry.id, key);
+      if (value !== undefined) values.set(entry.id, value);
+    }
+    if (isFinal) this.layout = shortfall ? undefined : { keys, learnedAt: this.timers.now() };
+    if (isFinal && !shortfall) this.seenKeys.clear();
+    for (const key of keys.values()) this.seenKeys.add(key);
+    const covers = new Set<Item>(QUANTITIES.map(({ id }) => id).filter((id) => isFinal || this.isSettled(id, index)));
+    const mbus = this.headerOf(telegrams[0]);
+    if (mbus) values.set("SERIAL_NR", mbus.id);
+    if (items.includes("records")) covers.add("records");
+    return {
+      takenAt: this.timers.now(),
+      covers,
+      values,
+      sent: new Set(keys.keys()),
+      mbus,
+      records: covers.has("records") ? allRecords(telegrams) : undefined,
+      problem: shortfall ? new G13Error("malformed", `the readout is incomplete: ${shortfall}`) : undefined,
+    };
+  }
+
+  private headerOf(telegram: Telegram | undefined): MbusHeader | undefined {
+    const identity = telegram?.identity ?? this.device.target.identity;
+    if (!identity) return undefined;
+    const { address } = this.device.target;
+    const primaryMode = address === Address.anyone ? 0xff : address;
+    return {
+      ...identity,
+      manufacturer: identity.manufacturer === undefined ? undefined : manufacturerName(identity.manufacturer),
+      addressingMode: typeof primaryMode === "number" ? primaryMode : Address.selected,
+      status: telegram?.status,
+    };
+  }
+}

@@ -1,0 +1,144 @@
+import type { Outcome } from "../../bus/line";
+import type { BusQueue } from "../../bus/queue";
+import { type Reach, TRIES } from "../../bus/retry-policy";
+import { wireMs } from "../../bus/transport";
+import { G13Error } from "../../core/errors";
+import { Address, Command, MAX_FRAME_LENGTH } from "../../protocol/mbus/frame";
+import { type Identity, manufacturerName, secondaryAddress } from "../../protocol/mbus/identity";
+import type { Telegram } from "../../protocol/mbus/telegram";
+import { type MbusLink, type Response, standardAnswerMs, type Timing } from "./link";
+
+/** How to reach one meter. */
+export interface MbusTarget {
+  baudRate: number;
+  /** A primary address, or a secondary one in 16 hex digits. */
+  address: number | string;
+  /** Absent for a meter whose telegrams have no header. */
+  identity?: Identity;
+  /** 0 is automatic. */
+  responseTimeoutMs: number;
+  /** The subcode of an application reset to send before each readout. */
+  applicationReset?: number;
+  /** A CI field and data to send before each readout. */
+  preRead?: Uint8Array;
+}
+
+function sameMeter(left: Identity, right: Identity): boolean {
+  return secondaryAddress(left) === secondaryAddress(right);
+}
+
+function nameOf({ id, manufacturer, version, medium }: Identity): string {
+  if (manufacturer === undefined) return id;
+  return `${manufacturerName(manufacturer)} ${id}, version ${version}, medium ${medium}`;
+}
+
+/** One turn on the bus with one meter. It keeps the frame count bits. */
+export class MbusSession {
+  private readonly address: number;
+  private requestBit = true;
+  private sendBit = true;
+
+  constructor(
+    private readonly link: MbusLink,
+    private readonly queue: BusQueue,
+    private readonly target: MbusTarget,
+    private readonly reach: Reach,
+    private readonly patient: boolean,
+  ) {
+    this.address = typeof target.address === "number" ? target.address : Address.selected;
+  }
+
+  /** Gets the meter's attention, with no retry. It costs a battery meter no readout. */
+  async call(): Promise<void> {
+    const { address } = this.target;
+    const timing = this.timing(this.patient);
+    const outcome = await (typeof address === "number"
+      ? this.link.reset(address, timing)
+      : this.link.select(address, timing));
+    if (outcome.kind !== "answer") throw this.failure(outcome.kind, false);
+    this.reach.noteDelay(outcome.delayMs);
+  }
+
+  /** Leaves the meter listening, at its first telegram. */
+  async open(): Promise<void> {
+    await this.call();
+    if (typeof this.target.address === "number") return;
+    // Only a link reset is sure to rewind, and it deselects. Not every meter acknowledges it on this address.
+    await this.link.reset(Address.selected, this.timing(this.patient));
+    await this.call();
+  }
+
+  async sendPreparations(): Promise<void> {
+    const { applicationReset, preRead } = this.target;
+    if (applicationReset !== undefined) await this.send(Command.applicationReset, Uint8Array.of(applicationReset));
+    if (preRead?.[0] !== undefined) await this.send(preRead[0], preRead.subarray(1));
+  }
+
+  /** The acknowledgement proves reception only, not that the meter obeyed. */
+  async send(ci: number, data: Uint8Array): Promise<void> {
+    await this.retry((timing) => this.link.send(this.address, this.sendBit, ci, data, timing));
+    this.sendBit = !this.sendBit;
+  }
+
+  /** A retry keeps the count bit, which makes the meter repeat the telegram instead of moving on. */
+  async nextTelegram(): Promise<Telegram> {
+    const isOurs = (response: Response) => this.isOurs(response);
+    const { telegram } = await this.retry((timing) => this.link.request(this.address, this.requestBit, timing, isOurs));
+    this.requestBit = !this.requestBit;
+    const expected = this.target.identity;
+    if (expected && telegram.identity && !sameMeter(expected, telegram.identity)) {
+      throw new G13Error("wrong-meter", `another meter (${nameOf(telegram.identity)}) answers ${this.where()}`);
+    }
+    return telegram;
+  }
+
+  /** Between telegrams. A selected meter would be deselected by the next selection, so it keeps the bus. */
+  async letOthersIn(): Promise<void> {
+    if (this.address <= Address.lastPrimary) await this.queue.pause();
+  }
+
+  private isOurs({ address, telegram: { identity } }: Response): boolean {
+    const expected = this.target.identity;
+    if (this.address <= Address.lastPrimary && address <= Address.lastPrimary) return address === this.address;
+    // With no address to go by, the header must match. An error report has none, and carries no values.
+    if (this.address === Address.anyone || !expected) return true;
+    return !identity || sameMeter(expected, identity);
+  }
+
+  private async retry<Answer>(request: (timing: Timing) => Promise<Outcome<Answer>>): Promise<Answer> {
+    const { line } = this.link;
+    const startedAt = line.timers.now();
+    let unanswered = false;
+    for (let count = 1; ; count++) {
+      const sinceFirstTryMs = line.timers.now() - startedAt;
+      const outcome = await request(this.timing(this.patient || count === TRIES));
+      if (outcome.kind === "answer") {
+        this.reach.noteDelay(outcome.delayMs + (unanswered ? sinceFirstTryMs : 0));
+        // This may be a late answer to the first try. Those to the retries would pass for the next telegram.
+        const framesMs = wireMs(TRIES * MAX_FRAME_LENGTH, { baudRate: this.target.baudRate, parity: "even" });
+        if (unanswered) await line.drain(sinceFirstTryMs * 1.25, 2 * sinceFirstTryMs + framesMs);
+        return outcome.answer;
+      }
+      if (count === TRIES) throw this.failure(outcome.kind, true);
+      unanswered ||= outcome.kind === "silent";
+    }
+  }
+
+  private timing(patient: boolean): Timing {
+    const { baudRate, responseTimeoutMs } = this.target;
+    return {
+      baudRate,
+      automaticMs: this.reach.answerMs(standardAnswerMs(baudRate), patient),
+      ownMs: responseTimeoutMs,
+    };
+  }
+
+  private where(): string {
+    return `at M-Bus address ${this.target.address}, ${this.target.baudRate} baud`;
+  }
+
+  private failure(kind: "silent" | "garbled", final: boolean): G13Error {
+    const damaged = `only damaged answers ${this.where()} (noise, or two meters on one address)`;
+    return new G13Error(kind, kind === "silent" ? `no answer ${this.where()}` : damaged, { final });
+  }
+}

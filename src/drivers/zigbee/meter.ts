@@ -1,0 +1,108 @@
+import { HDLC_DIALECT } from "../../bus/dialects";
+import type { Priority } from "../../bus/queue";
+import { G13Error, hasCode } from "../../core/errors";
+import type { ObisTable } from "../../devices/abb/obis-codes";
+import type { QuantityId } from "../../model/catalogue/quantities";
+import type { ZigbeeContact } from "../../model/contact";
+import type { DetailReaders, Support } from "../../model/details";
+import type { Item, Meter, Reading, Value } from "../../model/meter";
+import type { History } from "../../model/meter-logs";
+import type { MeterOptions } from "../../model/options";
+import { Cluster } from "../../protocol/zcl";
+import { accessOf, dlmsMeter } from "../dlms/bus";
+import { DlmsDevice } from "../dlms/device";
+import { EqBusMaster } from "../dlms/master";
+import { EQBUS_DEFAULTS } from "../dlms/settings";
+import { MeterClusters } from "./clusters";
+import type { ZigbeeMaster } from "./master";
+import { tunnelPort } from "./tunnel";
+
+/** HDLC inside the tunnel, to address 1, is our choice: what ABB's meters use there is not public. */
+const TUNNEL_SETTINGS = { ...EQBUS_DEFAULTS, baudRate: 19_200, maxInfoLength: 256, addressSize: 1 } as const;
+const TUNNEL_ADDRESS = 1;
+
+function tunnelledMeter(
+  master: ZigbeeMaster,
+  { address, identity }: ZigbeeContact,
+  options: MeterOptions,
+  obis: ObisTable,
+): Meter {
+  const hdlc = new EqBusMaster(tunnelPort(master, address), TUNNEL_SETTINGS, master.timers, () => {});
+  hdlc.line.watcher = { dialect: HDLC_DIALECT, tap: (trace) => master.tap(trace) };
+  void hdlc.line.connection.open();
+  const target = {
+    address: TUNNEL_ADDRESS,
+    identity: { name: identity.manufacturer ?? "" },
+    access: accessOf(options),
+    isAlone: true,
+  };
+  return dlmsMeter(new DlmsDevice(hdlc, target, obis));
+}
+
+/** Whatever is asked of it, it says what would be needed. */
+function withoutTunnel<Methods extends object>(): Methods {
+  const refuse = () =>
+    Promise.reject(new G13Error("unsupported", "on Zigbee this needs a DLMS tunnel, which the meter lacks"));
+  return new Proxy({} as Methods, { get: () => refuse });
+}
+
+/** Reads what it can from the standard clusters, and all else through the meter's DLMS tunnel, if it has one. */
+export function zigbeeMeter(
+  master: ZigbeeMaster,
+  contact: ZigbeeContact,
+  options: MeterOptions,
+  obis: ObisTable,
+): Meter {
+  const clusters = new MeterClusters(master, contact);
+  const tunnel = contact.clusters.includes(Cluster.tunneling)
+    ? tunnelledMeter(master, contact, options, obis)
+    : undefined;
+  const { name, model } = contact.identity;
+  const texts = new Map<QuantityId, Value>([
+    ["SERIAL_NR", name],
+    ...(model ? [["TYPE_DESIGNATION", model] as const] : []),
+  ]);
+
+  async function read(items: readonly Item[], priority: Priority): Promise<Reading> {
+    const places = new Map([...(await clusters.places(priority))].filter(([id]) => items.includes(id)));
+    if (places.size === 0) await clusters.ping(priority);
+    const values = await clusters.read(places, priority);
+    const rest = items.filter((item) => !places.has(item as QuantityId));
+    // A tunnel that fails must not cost the values that the clusters gave.
+    const tunnelled: Partial<Reading> | undefined =
+      rest.length > 0
+        ? await tunnel?.reader
+            .read(rest, priority)
+            .catch((error) =>
+              error instanceof G13Error && !hasCode(error, "cancelled") ? { problem: error } : Promise.reject(error),
+            )
+        : undefined;
+    const own = [...texts].filter(([id]) => items.includes(id));
+    return {
+      takenAt: master.timers.now(),
+      covers: new Set(items),
+      values: new Map([...own, ...(tunnelled?.values ?? []), ...values]),
+      problem: tunnelled?.problem,
+    };
+  }
+
+  async function support(): Promise<Support> {
+    await clusters.ping("foreground");
+    const {
+      read: tunnelled = [],
+      reset = new Set<never>(),
+      write = new Set<never>(),
+    } = (await tunnel?.details.support()) ?? {};
+    const more = [...tunnelled].filter((capability) => capability !== "hdlc");
+    return { read: new Set([...(await clusters.places("foreground")).keys(), ...texts.keys(), ...more]), reset, write };
+  }
+
+  const details = tunnel?.details ?? withoutTunnel<DetailReaders>();
+  return {
+    reader: { read, ping: () => clusters.ping("background") },
+    details: Object.create(details, { support: { value: support } }),
+    history: tunnel?.history ?? withoutTunnel<History>(),
+    prepare: (tunnel ?? withoutTunnel<Meter>()).prepare,
+    updateFirmware: tunnel?.updateFirmware,
+  };
+}

@@ -1,0 +1,194 @@
+import { AuditLog } from "./access/audit";
+import { Authenticator } from "./access/authenticator";
+import { PasswordHasher } from "./access/passwords";
+import { Sessions } from "./access/sessions";
+import { Users } from "./access/users";
+import type { Log } from "./core/log";
+import type { Timers } from "./core/timers";
+import type { ObisTable } from "./devices/abb/obis-codes";
+import { type HistorySettings, Recorder } from "./history/recorder";
+import type { LiveMeter } from "./meters/live-meter";
+import { Poller, type PollIntervals } from "./meters/poller";
+import { Registry } from "./meters/registry";
+import { watchStatus } from "./meters/status-watch";
+import type { Tunings } from "./model/bus-settings";
+import { type Medium, mediumOfBus } from "./model/buses";
+import type { Buses } from "./model/meter-bus";
+import { Analyser } from "./ports/analyser";
+import { BusTuning } from "./ports/bus-tuning";
+import { PermittedMeters } from "./ports/permitted-meters";
+import { ScanList } from "./ports/scan-list";
+import { Scanner } from "./ports/scanner";
+import type { DataFiles } from "./store/data-folder";
+import type { HistoryStore } from "./store/history/history-store";
+import type { Store } from "./store/store";
+import { Backups } from "./system/backup/backups";
+import { GatewayClock } from "./system/clock";
+import { EventLog } from "./system/events";
+import { ImageFile } from "./system/firmware/image-file";
+import { MeterUpdates } from "./system/firmware/meter-updates";
+import { Health } from "./system/health";
+import type { Host } from "./system/host";
+import { Nameplate } from "./system/nameplate";
+import { Network } from "./system/network";
+import { Certificates } from "./system/tls/certificates";
+import { Watchdog } from "./system/watchdog";
+
+export interface GatewaySettings {
+  /** How long a reading may be reused, unless the request says otherwise. */
+  maxAgeMs: number;
+  /** How often an unread meter is checked on; 0 for never. */
+  statusIntervalMs: number;
+  /** Allows writes through codes that are not confirmed for real meters. */
+  unverifiedWrites: boolean;
+  /** As the config file has them. */
+  tunings: Tunings;
+  obis: ObisTable;
+  polling: PollIntervals;
+  history: HistorySettings;
+}
+
+export interface GatewayParts {
+  store: Store;
+  openHistory(): HistoryStore;
+  buses: Buses;
+  host: Host;
+  files: DataFiles;
+  /** Host names and addresses that the gateway answers at just now. */
+  names(): string[];
+  settings: GatewaySettings;
+  timers: Timers;
+  /** Milliseconds since 1970. */
+  systemClock: () => number;
+  log: Log;
+}
+
+/** The gateway's services, for the API to call. It does no work of its own. */
+export class Gateway {
+  readonly settings: GatewaySettings;
+  readonly timers: Timers;
+  readonly host: Host;
+  readonly buses: Buses;
+  readonly clock: GatewayClock;
+  readonly events: EventLog;
+  readonly nameplate: Nameplate;
+  readonly users: Users;
+  readonly authenticator: Authenticator;
+  readonly sessions: Sessions;
+  readonly registry: Registry;
+  readonly scanList: ScanList;
+  readonly scanner: Scanner;
+  readonly tuning: BusTuning;
+  readonly network: Network;
+  readonly permitted: PermittedMeters;
+  readonly image: ImageFile;
+  readonly meterUpdates: MeterUpdates;
+  readonly watchdog: Watchdog;
+  readonly health: Health;
+  readonly certificates: Certificates;
+  readonly poller: Poller;
+  readonly recorder: Recorder;
+  readonly analyser: Analyser;
+  readonly audit: AuditLog;
+  readonly backups: Backups;
+  /** Where the exports keep their settings. */
+  readonly saved: Store["settings"];
+  private readonly watches = new DisposableStack();
+
+  private constructor(private readonly parts: GatewayParts) {
+    const { store, buses, timers, host, log } = parts;
+    const hasher = new PasswordHasher();
+    this.settings = parts.settings;
+    this.timers = timers;
+    this.host = host;
+    this.buses = buses;
+    this.clock = new GatewayClock(store, host, parts.systemClock);
+    this.events = new EventLog(store, () => this.clock.now(), log);
+    const { events } = this;
+    this.nameplate = new Nameplate(store, events);
+    this.users = new Users(store, hasher, this.nameplate, events);
+    this.authenticator = new Authenticator(store.users, hasher, timers);
+    this.sessions = new Sessions(store.users, timers);
+    this.registry = new Registry({ ...parts, users: this.users, events });
+    this.scanList = new ScanList(store, this.registry, this.nameplate.serial);
+    this.scanner = new Scanner(buses, this.scanList, log);
+    this.tuning = new BusTuning(store, buses, parts.settings.tunings);
+    this.network = new Network({ ...parts, events });
+    this.permitted = new PermittedMeters(store, buses);
+    this.image = new ImageFile(parts.files.image, events);
+    this.meterUpdates = new MeterUpdates(this.image, events, log);
+    const now = () => this.clock.now();
+    const { registry } = this;
+    this.poller = new Poller({
+      meters: () => registry.all(),
+      buses: buses.keys(),
+      intervals: parts.settings.polling,
+      now,
+      timers,
+      log,
+    });
+    this.recorder = new Recorder({
+      open: parts.openHistory,
+      find: (serial) => registry.find(serial),
+      settings: parts.settings.history,
+      now,
+      timers,
+      log,
+    });
+    this.poller.listeners.add(
+      (meter, sample) => sample && this.recorder.record(meter, sample, this.poller.intervalMs(meter)),
+    );
+    this.analyser = new Analyser(buses);
+    this.audit = new AuditLog(store.audit, now, log);
+    this.backups = new Backups(parts.files, this.recorder);
+    this.saved = store.settings;
+    this.watchdog = new Watchdog({ ...parts, events });
+    this.health = new Health({ ...parts, watchdog: this.watchdog, recorder: this.recorder });
+    this.certificates = new Certificates({ ...parts, commonName: this.nameplate.serial });
+  }
+
+  static async open(parts: GatewayParts): Promise<Gateway> {
+    const isNew = !Nameplate.existsIn(parts.store);
+    const gateway = new Gateway(parts);
+    if (isNew) await gateway.users.setUpFactoryAdmin();
+    await gateway.network.start();
+    await gateway.certificates.load();
+    return gateway;
+  }
+
+  /** The medium has a bus, every port of it is open, and no meter on it is offline. */
+  isConnected(medium: Medium): boolean {
+    const buses = [...this.buses.values()].filter(({ name }) => mediumOfBus(name) === medium);
+    const meters = this.registry.all().filter(({ registration }) => mediumOfBus(registration.contact.bus) === medium);
+    return (
+      buses.length > 0 &&
+      buses.every(({ connection }) => connection.isOpen) &&
+      meters.every(({ status }) => status !== "offline")
+    );
+  }
+
+  metersOf(user: string): LiveMeter[] {
+    return this.registry.all().filter(({ serial }) => this.users.mayRead(user, serial));
+  }
+
+  start(): void {
+    this.watchdog.start();
+    this.certificates.watch();
+    this.poller.start();
+    this.events.raise("started");
+    this.watches.defer(this.health.checkSoon());
+    this.watches.defer(watchStatus(this.registry, this.settings.statusIntervalMs, this.timers, this.parts.log));
+  }
+
+  /** Closes the ports, which ends whatever is on the wire at once. */
+  async stop(): Promise<void> {
+    this.watches.dispose();
+    this.network.stop();
+    this.poller.stop();
+    this.recorder.stop();
+    const jobsEnded = Promise.all([this.scanner.cancel(), this.meterUpdates.stop(), this.certificates.stop()]);
+    await Promise.all([...this.buses.values()].map((bus) => bus.connection.close()));
+    await jobsEnded;
+    this.watchdog.stop();
+  }
+}

@@ -1,0 +1,28 @@
+import { type LocalTime, utcFields } from "../core/calendar";
+import { insist } from "../core/errors";
+
+export const PERIOD_NAMES = ["hour", "day", "month"] as const;
+export type PeriodName = (typeof PERIOD_NAMES)[number];
+const MOST_PERIODS = 1200;
+
+/** The moment at which a date begins in the gateway's time zone. */
+export function localMidnight(date: LocalTime, daysLater = 0): number {
+  const { year, month, day } = utcFields(date);
+  return new Date(year, month - 1, day + daysLater).getTime();
+}
+
+/** The starts of the periods that cover both dates, and the end of the last. A day may have 23 or 25 hours. */
+export function boundaries(period: PeriodName, from: LocalTime, to: LocalTime): number[] {
+  const { year, month } = utcFields(from);
+  const nth = {
+    hour: (count: number) => localMidnight(from) + count * 3_600_000,
+    day: (count: number) => localMidnight(from, count),
+    month: (count: number) => new Date(year, month - 1 + count, 1).getTime(),
+  }[period];
+  const moments = [nth(0)];
+  while ((moments.at(-1) ?? 0) < localMidnight(to, 1)) {
+    insist(moments.length <= MOST_PERIODS, `from and to span more than ${MOST_PERIODS} ${period}s`);
+    moments.push(nth(moments.length));
+  }
+  return moments;
+}

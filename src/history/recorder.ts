@@ -1,0 +1,165 @@
+import { DAY_MS } from "../core/calendar";
+import { isEqual } from "../core/decimal";
+import { messageOf } from "../core/errors";
+import type { Log } from "../core/log";
+import type { Timers } from "../core/timers";
+import { RELEASED_AT } from "../core/version";
+import type { LiveMeter } from "../meters/live-meter";
+import type { Sample } from "../meters/sample";
+import type { HistoryStore, KnownMeter } from "../store/history/history-store";
+import { type SeriesTable, SLOT_MS, SLOTS_PER_DAY } from "../store/history/readings";
+import { append } from "./append";
+import { GapFiller } from "./gap-filler";
+
+export { SLOT_MS };
+
+export interface HistorySettings {
+  keepDays: number;
+  budgetBytes: number;
+  /** How long readings gather in memory before they are written. */
+  batchMs: number;
+}
+
+/** While the disk refuses them. */
+const MOST_PENDING = 20_000;
+const RETRY_MS = 10_000;
+const MOST_DAYS_DROPPED = 10;
+
+interface Parts {
+  /** Throws where the history cannot be used. */
+  open(): HistoryStore;
+  find(serial: string): LiveMeter | undefined;
+  settings: HistorySettings;
+  now(): number;
+  timers: Timers;
+  log: Log;
+}
+
+function known({ serial, medium, registration: { alias, location } }: LiveMeter): KnownMeter {
+  return { serial, alias, location, medium };
+}
+
+/** Keeps each register's first reading of every quarter hour. */
+export class Recorder {
+  /** Told of each sample that is kept, at once. */
+  readonly logged = new Set<(sample: Sample) => void>();
+  /** Run within each batch's transaction. What they return is called once that has been committed. */
+  readonly committing = new Set<() => () => void>();
+  /** Why readings are not being stored. */
+  trouble: string | undefined;
+  private opened: HistoryStore | undefined;
+  private pending: { meter: KnownMeter; sample: Sample; intervalMs: number }[] = [];
+  private readonly lastSlots = new Map<string, number>();
+  private readonly filler: GapFiller;
+  private readonly stopping = new AbortController();
+  private cancelFlush: (() => void) | undefined;
+
+  constructor(private readonly parts: Parts) {
+    this.filler = new GapFiller(parts, this.stopping.signal);
+  }
+
+  /** Opened on first use, so that a damaged history costs nothing else. */
+  get store(): HistoryStore {
+    this.stopping.signal.throwIfAborted();
+    this.opened ??= this.parts.open();
+    return this.opened;
+  }
+
+  record(meter: LiveMeter, { values, ...rest }: Sample, intervalMs: number): void {
+    const sample = {
+      ...rest,
+      values: values.filter(
+        ({ isCounter, value }) => isCounter && BigInt.asIntN(64, BigInt(value.digits)) === BigInt(value.digits),
+      ),
+    };
+    const [slot, lastSlot] = [Math.floor(sample.epochMs / SLOT_MS), this.lastSlots.get(meter.serial)];
+    // A clock from before this program was made has not been set.
+    if (slot === lastSlot || sample.values.length === 0 || sample.epochMs < RELEASED_AT - DAY_MS) return;
+    this.lastSlots.set(meter.serial, slot);
+    if (this.pending.push({ meter: known(meter), sample, intervalMs }) > MOST_PENDING) this.pending.shift();
+    for (const listener of this.logged) listener(sample);
+    this.cancelFlush ??= this.parts.timers.after(this.parts.settings.batchMs, () => this.flush());
+  }
+
+  /** Writes what has gathered. Whoever reads the history calls it first. */
+  flush(): void {
+    this.cancelFlush?.();
+    this.cancelFlush = undefined;
+    if (this.pending.length === 0) return;
+    try {
+      const committed = this.store.atomically(() => {
+        for (const entry of this.pending) this.write(entry);
+        return [...this.committing].map((part) => part());
+      });
+      this.pending = [];
+      for (const done of committed) done();
+      this.prune();
+      this.filler.start(this.store);
+      this.setTrouble(undefined);
+    } catch (error) {
+      this.setTrouble(messageOf(error));
+      this.cancelFlush = this.parts.timers.after(RETRY_MS, () => this.flush());
+    }
+  }
+
+  /** Every meter that has history, registered or not, as it is called now. */
+  meters(): KnownMeter[] {
+    this.flush();
+    return this.store.meters().map((stored) => {
+      const meter = this.parts.find(stored.serial);
+      return meter ? known(meter) : stored;
+    });
+  }
+
+  timeInService(serial: string, series: SeriesTable): { firstMs: number; lastMs: number } {
+    const msOf = (slot = Number.POSITIVE_INFINITY) => slot * SLOT_MS;
+    const lastSlot = this.parts.find(serial) ? undefined : series.upTo(Number.MAX_SAFE_INTEGER)[0]?.slot;
+    return { firstMs: msOf(series.from(0)[0]?.slot), lastMs: msOf(lastSlot) };
+  }
+
+  /** Takes over what the meter's load profile holds of the days before now. */
+  importDays(serial: string, days: number): void {
+    const before = Math.floor(this.parts.now() / SLOT_MS);
+    this.flush();
+    this.store.noteGap({ serial, after: before - days * SLOTS_PER_DAY, before });
+    this.filler.start(this.store);
+  }
+
+  stop(): void {
+    this.flush();
+    this.cancelFlush?.();
+    this.stopping.abort();
+    this.opened?.database.close();
+  }
+
+  private write({ meter, sample, intervalMs }: Recorder["pending"][number]): void {
+    const slot = Math.floor(sample.epochMs / SLOT_MS);
+    this.store.noteMeter(meter);
+    for (const { key, unit, value } of sample.values) {
+      const last = append(this.store.seriesFor(meter.serial, key, unit), {
+        slot,
+        lag: Math.floor((sample.epochMs % SLOT_MS) / 1000),
+        value,
+      });
+      const isGap = last && (slot - last.slot) * SLOT_MS > Math.max(intervalMs, SLOT_MS) && !isEqual(last.value, value);
+      if (isGap && meter.medium === "electricity")
+        this.store.noteGap({ serial: meter.serial, after: last.slot, before: slot });
+    }
+  }
+
+  /** Days are counted, not dated, so that a clock set to a wrong year erases nothing. */
+  private prune(): void {
+    const { keepDays, budgetBytes } = this.parts.settings;
+    const days = this.store.days();
+    for (const [index, day] of days.slice(0, -1).slice(0, MOST_DAYS_DROPPED).entries()) {
+      if (days.length - index <= keepDays && this.store.usedBytes() <= budgetBytes) return;
+      this.store.dropDaysUpTo(day);
+    }
+  }
+
+  private setTrouble(trouble: string | undefined): void {
+    if (trouble !== this.trouble)
+      this.parts.log(trouble ? `history is not being stored: ${trouble}` : "history is being stored again");
+    this.trouble = trouble;
+  }
+}

@@ -1,0 +1,47 @@
+import { G13Error } from "../core/errors";
+import { sleep, type Timers } from "../core/timers";
+import type { QuantityId } from "../model/catalogue/quantities";
+import type { Reading } from "../model/meter";
+import type { LiveMeter } from "./live-meter";
+
+const TICK_MS = 250;
+const Pace = { usualMs: 2000, failingMs: 10_000, batteryMs: 60_000 };
+
+export interface Feed {
+  /** Asked again before each read, so that a meter that is removed, or may no longer be seen, drops out. */
+  meter(serial: string): LiveMeter | undefined;
+  items: readonly QuantityId[];
+  report(serial: string, outcome: Reading | G13Error): void;
+  timers: Timers;
+  signal: AbortSignal;
+}
+
+/** Returns when to read it next. Watchers of one meter share readings, since each takes one that is fresh enough. */
+async function readOnce(meter: LiveMeter, { items, report, timers }: Feed): Promise<number> {
+  const paceMs = meter.medium === "electricity" ? Pace.usualMs : Pace.batteryMs;
+  try {
+    const reading = await meter.read(meter.type === undefined ? [...items, "TYPE_DESIGNATION"] : items, paceMs);
+    report(meter.serial, reading);
+    return Math.max(reading.takenAt + paceMs, timers.now() + Pace.usualMs / 2);
+  } catch (error) {
+    if (!(error instanceof G13Error)) throw error;
+    report(meter.serial, error);
+    return timers.now() + Math.max(paceMs, Pace.failingMs);
+  }
+}
+
+/** Reads meters until the signal ends it: one at a time on each bus, so that a request waits behind one at most. */
+export async function followMeters(serials: readonly string[], feed: Feed): Promise<void> {
+  const { timers, signal } = feed;
+  const followBus = async (onBus: readonly string[]) => {
+    const dueAt = new Map<string, number>();
+    for (; !signal.aborted; await sleep(timers, TICK_MS)) {
+      for (const serial of onBus) {
+        const meter = !signal.aborted && timers.now() >= (dueAt.get(serial) ?? 0) && feed.meter(serial);
+        if (meter) dueAt.set(serial, await readOnce(meter, feed));
+      }
+    }
+  };
+  const byBus = Map.groupBy(serials, (serial) => feed.meter(serial)?.registration.contact.bus);
+  await Promise.all([...byBus.values()].map(followBus));
+}

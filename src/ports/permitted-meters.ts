@@ -1,0 +1,40 @@
+import { G13Error } from "../core/errors";
+import type { Buses } from "../model/meter-bus";
+import type { Store } from "../store/store";
+
+const KEY = "permitted-meters";
+export const MOST_PERMITTED = 250;
+
+/** The serials of the wireless meters that may join. */
+export class PermittedMeters {
+  constructor(
+    private readonly store: Store,
+    private readonly buses: Buses,
+  ) {
+    this.enforce();
+  }
+
+  all(): string[] {
+    return this.store.settings.get<string[]>(KEY) ?? [];
+  }
+
+  add(serials: readonly string[]): void {
+    const permitted = [...new Set([...this.all(), ...serials])];
+    if (permitted.length > MOST_PERMITTED)
+      throw new G13Error("conflict", `at most ${MOST_PERMITTED} meters can be permitted`);
+    this.save(permitted);
+  }
+
+  remove(serials: readonly string[]): void {
+    this.save(this.all().filter((serial) => !serials.includes(serial)));
+  }
+
+  private save(permitted: readonly string[]): void {
+    this.store.settings.set(KEY, permitted);
+    this.enforce();
+  }
+
+  private enforce(): void {
+    for (const bus of this.buses.values()) bus.permit?.(this.all());
+  }
+}

@@ -1,0 +1,123 @@
+import { existsSync, mkdirSync, readFileSync, rmSync, statfsSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { dirname, join, relative } from "node:path";
+import { G13Error, insist, systemReason } from "../../core/errors";
+import type { Recorder } from "../../history/recorder";
+import type { AuditEntry } from "../../store/audit";
+import { type DataFiles, dataFiles, orderRestore } from "../../store/data-folder";
+import { openDatabase } from "../../store/database";
+import { HISTORY_MIGRATIONS } from "../../store/history/migrations";
+import { takeSnapshot } from "../../store/snapshot";
+import { Store } from "../../store/store";
+import { Nameplate } from "../nameplate";
+import { identityIn } from "../tls/identity";
+import { type Index, packed, unpack } from "./archive";
+
+const MOST_BACKUP_BYTES = 256 * 1024 * 1024;
+const ZIGBEE_FILES = ["network.json", "devices.db", "coordinator-backup.json"];
+const SPARE_BYTES = 10 * 1024 * 1024;
+
+function smallFiles({ tlsKey, tlsCertificate, ownTls, ledsDimmed, zigbee }: DataFiles): string[] {
+  return [tlsKey, tlsCertificate, ownTls, ledsDimmed, ...ZIGBEE_FILES.map((name) => join(zigbee, name))];
+}
+
+async function save(chunks: AsyncIterable<Uint8Array>, path: string, advice: string): Promise<void> {
+  await using file = await open(path, "w", 0o600);
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if (size > MOST_BACKUP_BYTES) throw new G13Error("too-large", `a backup may have 256 MiB at most${advice}`);
+    await file.appendFile(chunk);
+  }
+}
+
+/** All that a start would stumble over is found here, while the present data is still in place. */
+function check(files: DataFiles, entry: AuditEntry): void {
+  try {
+    using database = openDatabase(files.database);
+    const store = new Store(database);
+    insist(!store.damage() && Nameplate.existsIn(store), "its database is damaged");
+    if (existsSync(files.history)) openDatabase(files.history, HISTORY_MIGRATIONS).close();
+    for (const pair of [[files.tlsCertificate, files.tlsKey], [files.ownTls].filter(existsSync)].filter(
+      ({ length }) => length > 0,
+    ))
+      identityIn(pair.map((path) => readFileSync(path, "utf8")).join(""));
+    store.audit.append(entry);
+  } catch (error) {
+    throw new G13Error("invalid", `the backup cannot be used: ${systemReason(error)}`);
+  }
+}
+
+/** Makes and restores backups, one at a time, in a scratch folder inside the data folder. */
+export class Backups {
+  private isBusy = false;
+
+  constructor(
+    private readonly files: DataFiles,
+    private readonly recorder: Recorder,
+  ) {
+    this.clearScratch();
+  }
+
+  /** As of one moment, while the gateway runs on. The stream outlives its file's name. */
+  make(passphrase: string, withHistory: boolean): Promise<ReadableStream<Uint8Array>> {
+    const { files, recorder } = this;
+    return this.inScratch(async (scratch) => {
+      const [copy, path] = [join(scratch, "copy"), join(scratch, "backup")];
+      const named = (each: string) => relative(dirname(files.database), each);
+      recorder.flush();
+      takeSnapshot(files.database, copy);
+      const parts = new Map<string, Blob>([[named(files.database), Bun.file(copy)]]);
+      for (const each of smallFiles(files).filter(existsSync)) parts.set(named(each), new Blob([readFileSync(each)]));
+      const write = async () => save(await packed(parts, passphrase), path, '; make one with "history": false');
+      await (withHistory
+        ? recorder.store.frozen(() => parts.set(named(files.history), Bun.file(files.history)) && write())
+        : write());
+      return (await open(path)).readableWebStream({ autoClose: true }) as unknown as ReadableStream<Uint8Array>;
+    });
+  }
+
+  /** Once this resolves, the next start of the services replaces all data by the backup's. */
+  restore(upload: AsyncIterable<Uint8Array>, passphrase: string, entry: AuditEntry): Promise<void> {
+    const folder = dirname(this.files.database);
+    return this.inScratch(async (scratch) => {
+      const [path, unpacked] = [join(scratch, "backup"), join(scratch, "unpacked")];
+      const files = dataFiles(unpacked);
+      const accept = ({ files: listed }: Index) => {
+        const allowed = [files.database, files.history, ...smallFiles(files)].map((each) => relative(unpacked, each));
+        insist(
+          listed.every(({ name }) => allowed.includes(name)),
+          "the backup holds a file that this g13 does not know",
+        );
+        const { bavail, bsize } = statfsSync(folder);
+        const needed = listed.reduce((sum, { size }) => sum + size, SPARE_BYTES);
+        if (needed > bavail * bsize)
+          throw new G13Error("storage", `the disk lacks the ${Math.ceil(needed / 2 ** 20)} MiB that the backup needs`);
+      };
+      await save(upload, path, "");
+      await unpack(Bun.file(path), passphrase, unpacked, accept);
+      check(files, entry);
+      orderRestore(folder, unpacked);
+    });
+  }
+
+  private clearScratch(): void {
+    rmSync(this.files.scratch, { recursive: true, force: true });
+  }
+
+  private async inScratch<Result>(work: (scratch: string) => Promise<Result>): Promise<Result> {
+    if (this.isBusy) throw new G13Error("conflict", "another backup or restore is in progress");
+    this.isBusy = true;
+    try {
+      mkdirSync(this.files.scratch, { recursive: true, mode: 0o700 });
+      return await work(this.files.scratch);
+    } catch (error) {
+      throw error instanceof G13Error
+        ? error
+        : new G13Error("storage", `the backup could not be written: ${systemReason(error)}`);
+    } finally {
+      this.clearScratch();
+      this.isBusy = false;
+    }
+  }
+}

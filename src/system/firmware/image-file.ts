@@ -1,0 +1,83 @@
+import { existsSync, rmSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { G13Error, systemReason } from "../../core/errors";
+import type { FirmwareImage } from "../../model/meter";
+import { replaceDurably } from "../../store/durable";
+import type { EventLog } from "../events";
+
+export const MOST_IMAGE_BYTES = 256 * 1024 * 1024;
+
+export function imageTooLarge(): G13Error {
+  return new G13Error("too-large", `an image may have ${MOST_IMAGE_BYTES / 1024 / 1024} MiB at most`);
+}
+
+/** The one stored firmware image, for a meter or for the gateway. */
+export class ImageFile {
+  /** What is using it. */
+  private user: string | undefined;
+
+  constructor(
+    readonly path: string,
+    private readonly events: EventLog,
+  ) {
+    rmSync(this.draft, { force: true });
+  }
+
+  private get draft(): string {
+    return `${this.path}.new`;
+  }
+
+  /** One user at a time, so that an upload cannot change the image under an update. Returns how to let go. */
+  claim(user: string): () => void {
+    if (this.user) throw new G13Error("conflict", `${this.user} is in progress`);
+    this.user = user;
+    return () => {
+      this.user = undefined;
+    };
+  }
+
+  requireStored(): void {
+    if (!existsSync(this.path)) throw new G13Error("invalid", "no image is stored; upload one with POST /firmware");
+  }
+
+  /** The old image stays until the new one is whole on the disk. */
+  async store(chunks: AsyncIterable<Uint8Array>): Promise<void> {
+    const release = this.claim("an upload");
+    try {
+      await this.writeDraft(chunks);
+      replaceDurably(this.draft, this.path);
+      this.events.raise("uploadComplete");
+    } catch (error) {
+      rmSync(this.draft, { force: true });
+      this.events.raise("uploadFailed");
+      throw error instanceof G13Error
+        ? error
+        : new G13Error("storage", `the image could not be stored: ${systemReason(error)}`);
+    } finally {
+      release();
+    }
+  }
+
+  async forMeters(): Promise<FirmwareImage> {
+    const file = Bun.file(this.path);
+    const hasher = new Bun.CryptoHasher("sha256");
+    for await (const chunk of file.stream()) hasher.update(chunk);
+    return {
+      name: hasher.digest("hex").slice(0, 16),
+      size: file.size,
+      read: (offset, length) => file.slice(offset, offset + length).bytes(),
+    };
+  }
+
+  private async writeDraft(chunks: AsyncIterable<Uint8Array>): Promise<void> {
+    await using file = await open(this.draft, "w", 0o600);
+    let size = 0;
+    for await (const chunk of chunks) {
+      size += chunk.length;
+      if (size > MOST_IMAGE_BYTES) throw imageTooLarge();
+      await file.appendFile(chunk);
+    }
+    if (size === 0) throw new G13Error("invalid", "the upload holds no file, or an empty one");
+    await file.sync();
+  }
+}

@@ -1,0 +1,61 @@
+import { messageOf } from "../core/errors";
+import type { Log } from "../core/log";
+import type { Timers } from "../core/timers";
+import type { Buses } from "../model/meter-bus";
+import type { Store } from "../store/store";
+import type { EventLog } from "./events";
+import type { Host } from "./host";
+
+const CHECK_EVERY_MS = 2000;
+/** Far beyond the longest wait that the settings allow between two requests. */
+const STUCK_MS = 10 * 60_000;
+
+interface Parts {
+  store: Store;
+  buses: Buses;
+  host: Host;
+  events: EventLog;
+  timers: Timers;
+  log: Log;
+}
+
+/** Watches the gateway's own health, and feeds the board's watchdog only while it is good. */
+export class Watchdog {
+  /** Why the gateway is not healthy. */
+  trouble: string | undefined;
+  private cancel: (() => void) | undefined;
+
+  constructor(private readonly parts: Parts) {}
+
+  start(): void {
+    this.parts.events.raise("watchdogStarted");
+    this.check();
+  }
+
+  stop(): void {
+    if (this.cancel) this.parts.events.raise("watchdogStopped");
+    this.cancel?.();
+    this.cancel = undefined;
+  }
+
+  private check(): void {
+    const { host, timers, log } = this.parts;
+    const trouble = this.findTrouble();
+    if (trouble !== this.trouble)
+      log(trouble ? `the gateway is not healthy: ${trouble}` : "the gateway is healthy again");
+    this.trouble = trouble;
+    if (!trouble) host.feedWatchdog?.();
+    this.cancel = timers.after(CHECK_EVERY_MS, () => this.check());
+  }
+
+  /** Only what a restart could cure. A dead meter or an unplugged port is not among that. */
+  private findTrouble(): string | undefined {
+    try {
+      this.parts.store.settings.get("gateway");
+    } catch (error) {
+      return `the database cannot be read (${messageOf(error)})`;
+    }
+    const stuck = [...this.parts.buses.values()].find((bus) => (bus.stalledForMs?.() ?? 0) > STUCK_MS);
+    return stuck && `${stuck.name} has made no progress for ${STUCK_MS / 60_000} minutes`;
+  }
+}

@@ -1,0 +1,31 @@
+import { expect, test } from "bun:test";
+import { openDatabase } from "../../src/store/database";
+import { Store } from "../../src/store/store";
+import { Watchdog } from "../../src/system/watchdog";
+import { VirtualTimers } from "../support/virtual-timers";
+
+test("the watchdog is fed only while the buses move and the database can be read", async () => {
+  const [timers, store] = [new VirtualTimers(), new Store(openDatabase(":memory:"))];
+  let [feedings, stalledMs] = [0, 0];
+  const buses = new Map([["eqbus", { name: "eqbus", stalledForMs: () => stalledMs }]]);
+  new Watchdog({
+    store,
+    buses,
+    timers,
+    host: { feedWatchdog: () => feedings++ },
+    events: { raise() {} },
+    log() {},
+  }).start();
+  const isFed = async () => {
+    feedings = 0;
+    await timers.advance(5000);
+    return feedings > 0;
+  };
+  expect(await isFed()).toBe(true);
+  stalledMs = 3_600_000;
+  expect(await isFed()).toBe(false);
+  stalledMs = 0;
+  expect(await isFed()).toBe(true);
+  store.close();
+  expect(await isFed()).toBe(false);
+});
