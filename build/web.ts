@@ -13,7 +13,7 @@ const TYPES = {
   json: "application/json",
 };
 
-function packed(extension: keyof typeof TYPES, text: string): WebFile {
+function gzipped(extension: keyof typeof TYPES, text: string): WebFile {
   const gzip = Buffer.from(Bun.gzipSync(text, { level: 9 })).toString("base64");
   return { type: `${TYPES[extension]}; charset=utf-8`, gzip };
 }
@@ -23,7 +23,7 @@ export async function bundleWeb(): Promise<WebFiles> {
   const files: Record<string, WebFile> = {};
   const add = (name: string, extension: keyof typeof TYPES, text: string) => {
     const path = `/ext/web/${name}-${Bun.SHA256.hash(text, "hex").slice(0, 12)}.${extension}`;
-    files[path] = packed(extension, text);
+    files[path] = gzipped(extension, text);
     return path;
   };
   const licences = add("licences", "json", JSON.stringify(thirdPartyLicences(ROOT)));
@@ -40,5 +40,5 @@ export async function bundleWeb(): Promise<WebFiles> {
     paths[extension] = add("app", extension, await output.text());
   }
   const page = readFileSync(join(WEB, "page.html"), "utf8").replace(/%(\w+)%/g, (_, name) => paths[name] ?? "");
-  return { ...files, "/": packed("html", page) };
+  return { ...files, "/": gzipped("html", page) };
 }

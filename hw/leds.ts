@@ -6,13 +6,13 @@ import type { LedWiring } from "./profile";
 
 const DIMMED_SHARE = 0.1;
 
-export function mostBrightness(device: string): number {
+export function maxBrightness(device: string): number {
   return Number(readFileSync(join(device, "max_brightness"), "utf8"));
 }
 
 /** A folder of /sys/class/leds. */
 function kernelLed(device: string): Led {
-  const most = mostBrightness(device);
+  const most = maxBrightness(device);
   const levels = { off: 0, dim: Math.ceil(most * DIMMED_SHARE), on: most };
   return { canDim: most > 1, set: (level) => writeFileSync(join(device, "brightness"), String(levels[level])) };
 }

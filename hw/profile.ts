@@ -1,9 +1,9 @@
 // The board's sections of the config file. The gateway touches nothing of its machine that is not named here.
 import { type Static, Type } from "@sinclair/typebox";
-import { insist } from "../src/core/errors";
-import { oneOf, QuotedText, section, whole } from "../src/core/schema";
+import { requireValid } from "../src/core/errors";
+import { integerRange, oneOf, QuotedText, section } from "../src/core/schema";
 
-const Line = whole(0, 511);
+const Line = integerRange(0, 511);
 const Led = section({ line: Line, active_low: Type.Boolean(), device: QuotedText });
 const Button = section({ line: Line, active_low: Type.Boolean(), pull: oneOf(["up", "down", "none"]) });
 
@@ -14,8 +14,8 @@ function matching(pattern: string, expected: string) {
 /** In the sections of the RS-485 buses. */
 export const RS485_KEYS = {
   rs485: oneOf(["off", "rts-high", "rts-low"]),
-  rs485_delay_before: whole(0, 100),
-  rs485_delay_after: whole(0, 100),
+  rs485_delay_before: integerRange(0, 100),
+  rs485_delay_after: integerRange(0, 100),
 };
 
 export const BoardProfile = section({
@@ -32,7 +32,7 @@ export const BoardProfile = section({
     ntp: matching("^[\\w.-]+(:\\d{1,5})?$", "a host name or IPv4 address, with or without :port"),
   }),
   power: section({ reboot: Type.Boolean() }),
-  watchdog: section({ device: QuotedText, timeout: whole(10, 600) }),
+  watchdog: section({ device: QuotedText, timeout: integerRange(10, 600) }),
   firmware: section({
     public_key: matching("^[A-Za-z0-9+/]{43}=$", "the 44 characters of dist/signing-key.pub"),
     allow_downgrade: Type.Boolean(),
@@ -58,13 +58,13 @@ export function checkProfile(profile: BoardProfile): void {
   const users = new Map<number, string>();
   for (const [key, { line, device }] of panelItems(profile)) {
     const needs = key.startsWith("leds") ? "either a line or a device" : "a line";
-    insist((line === undefined) !== (device === undefined), `${key} needs ${needs}`);
+    requireValid((line === undefined) !== (device === undefined), `${key} needs ${needs}`);
     if (line === undefined) continue;
-    insist(!users.has(line), `${key} and ${users.get(line)} are both on line ${line}`);
+    requireValid(!users.has(line), `${key} and ${users.get(line)} are both on line ${line}`);
     users.set(line, key);
   }
   const { clock = {}, network = {}, watchdog = {} } = profile;
-  insist(clock.set || !(clock.rtc || clock.ntp), "clock.rtc and clock.ntp need clock.set = true");
-  insist(network.interface || !network.resolv_conf, "network.resolv_conf needs network.interface");
-  insist(watchdog.device || !watchdog.timeout, "watchdog.timeout needs watchdog.device");
+  requireValid(clock.set || !(clock.rtc || clock.ntp), "clock.rtc and clock.ntp need clock.set = true");
+  requireValid(network.interface || !network.resolv_conf, "network.resolv_conf needs network.interface");
+  requireValid(watchdog.device || !watchdog.timeout, "watchdog.timeout needs watchdog.device");
 }

@@ -12,7 +12,7 @@ import { Poller, type PollIntervals } from "./meters/poller";
 import { Registry } from "./meters/registry";
 import { watchStatus } from "./meters/status-watch";
 import type { Tunings } from "./model/bus-settings";
-import { type Medium, mediumOfBus } from "./model/buses";
+import { type LinkKind, linkKindOf } from "./model/buses";
 import type { Buses } from "./model/meter-bus";
 import { Analyser } from "./ports/analyser";
 import { BusTuning } from "./ports/bus-tuning";
@@ -48,7 +48,7 @@ export interface GatewaySettings {
   history: HistorySettings;
 }
 
-export interface GatewayParts {
+export interface GatewayDeps {
   store: Store;
   openHistory(): HistoryStore;
   buses: Buses;
@@ -95,42 +95,42 @@ export class Gateway {
   readonly saved: Store["settings"];
   private readonly watches = new DisposableStack();
 
-  private constructor(private readonly parts: GatewayParts) {
-    const { store, buses, timers, host, log } = parts;
+  private constructor(private readonly deps: GatewayDeps) {
+    const { store, buses, timers, host, log } = deps;
     const hasher = new PasswordHasher();
-    this.settings = parts.settings;
+    this.settings = deps.settings;
     this.timers = timers;
     this.host = host;
     this.buses = buses;
-    this.clock = new GatewayClock(store, host, parts.systemClock);
+    this.clock = new GatewayClock(store, host, deps.systemClock);
     this.events = new EventLog(store, () => this.clock.now(), log);
     const { events } = this;
     this.nameplate = new Nameplate(store, events);
     this.users = new Users(store, hasher, this.nameplate, events);
     this.authenticator = new Authenticator(store.users, hasher, timers);
     this.sessions = new Sessions(store.users, timers);
-    this.registry = new Registry({ ...parts, users: this.users, events });
+    this.registry = new Registry({ ...deps, users: this.users, events });
     this.scanList = new ScanList(store, this.registry, this.nameplate.serial);
     this.scanner = new Scanner(buses, this.scanList, log);
-    this.tuning = new BusTuning(store, buses, parts.settings.tunings);
-    this.network = new Network({ ...parts, events });
+    this.tuning = new BusTuning(store, buses, deps.settings.tunings);
+    this.network = new Network({ ...deps, events });
     this.permitted = new PermittedMeters(store, buses);
-    this.image = new ImageFile(parts.files.image, events);
+    this.image = new ImageFile(deps.files.image, events);
     this.meterUpdates = new MeterUpdates(this.image, events, log);
     const now = () => this.clock.now();
     const { registry } = this;
     this.poller = new Poller({
       meters: () => registry.all(),
       buses: buses.keys(),
-      intervals: parts.settings.polling,
+      intervals: deps.settings.polling,
       now,
       timers,
       log,
     });
     this.recorder = new Recorder({
-      open: parts.openHistory,
+      open: deps.openHistory,
       find: (serial) => registry.find(serial),
-      settings: parts.settings.history,
+      settings: deps.settings.history,
       now,
       timers,
       log,
@@ -140,26 +140,26 @@ export class Gateway {
     );
     this.analyser = new Analyser(buses);
     this.audit = new AuditLog(store.audit, now, log);
-    this.backups = new Backups(parts.files, this.recorder);
+    this.backups = new Backups(deps.files, this.recorder);
     this.saved = store.settings;
-    this.watchdog = new Watchdog({ ...parts, events });
-    this.health = new Health({ ...parts, watchdog: this.watchdog, recorder: this.recorder });
-    this.certificates = new Certificates({ ...parts, commonName: this.nameplate.serial });
+    this.watchdog = new Watchdog({ ...deps, events });
+    this.health = new Health({ ...deps, watchdog: this.watchdog, recorder: this.recorder });
+    this.certificates = new Certificates({ ...deps, commonName: this.nameplate.serial });
   }
 
-  static async open(parts: GatewayParts): Promise<Gateway> {
-    const isNew = !Nameplate.existsIn(parts.store);
-    const gateway = new Gateway(parts);
+  static async open(deps: GatewayDeps): Promise<Gateway> {
+    const isNew = !Nameplate.existsIn(deps.store);
+    const gateway = new Gateway(deps);
     if (isNew) await gateway.users.setUpFactoryAdmin();
     await gateway.network.start();
     await gateway.certificates.load();
     return gateway;
   }
 
-  /** The medium has a bus, every port of it is open, and no meter on it is offline. */
-  isConnected(medium: Medium): boolean {
-    const buses = [...this.buses.values()].filter(({ name }) => mediumOfBus(name) === medium);
-    const meters = this.registry.all().filter(({ registration }) => mediumOfBus(registration.contact.bus) === medium);
+  /** The linkKind has a bus, every port of it is open, and no meter on it is offline. */
+  isConnected(linkKind: LinkKind): boolean {
+    const buses = [...this.buses.values()].filter(({ name }) => linkKindOf(name) === linkKind);
+    const meters = this.registry.all().filter(({ registration }) => linkKindOf(registration.contact.bus) === linkKind);
     return (
       buses.length > 0 &&
       buses.every(({ connection }) => connection.isOpen) &&
@@ -177,7 +177,7 @@ export class Gateway {
     this.poller.start();
     this.events.raise("started");
     this.watches.defer(this.health.checkSoon());
-    this.watches.defer(watchStatus(this.registry, this.settings.statusIntervalMs, this.timers, this.parts.log));
+    this.watches.defer(watchStatus(this.registry, this.settings.statusIntervalMs, this.timers, this.deps.log));
   }
 
   /** Closes the ports, which ends whatever is on the wire at once. */

@@ -6,14 +6,14 @@ import { openBoard } from "../hw/board";
 import type { Subject } from "../hw/doctor/finding";
 import { firstMacAddress, ipv4Addresses } from "../hw/network/addresses";
 import { openPty } from "../hw/uart/pty";
-import { portSource } from "../hw/uart/transport-source";
+import { transportSource } from "../hw/uart/transport-source";
 import { serveApi } from "./api/server";
 import type { WebFiles } from "./api/web-files";
-import { observed } from "./bus/transport";
+import { withTrafficHook } from "./bus/transport";
 import type { BusPort, GatewayConfig } from "./cli/config";
 import type { RunningGateway } from "./cli/platform";
 import { runCli } from "./cli/run";
-import { about, G13Error, messageOf } from "./core/errors";
+import { G13Error, messageOf, withContext } from "./core/errors";
 import { lazy } from "./core/lazy";
 import type { Log } from "./core/log";
 import { sleep, systemTimers as timers } from "./core/timers";
@@ -24,8 +24,8 @@ import { ModbusMaster } from "./drivers/modbus/master";
 import { ZigbeeMaster } from "./drivers/zigbee/master";
 import { newNetworkSecrets } from "./drivers/zigbee/network-settings";
 import { Exports } from "./export/exports";
-import { Gateway, type GatewayParts } from "./gateway";
-import type { Medium } from "./model/buses";
+import { Gateway, type GatewayDeps } from "./gateway";
+import type { LinkKind } from "./model/buses";
 import type { Buses, MeterBus } from "./model/meter-bus";
 import { claimDataFolder, type DataFiles, dataFiles, flagFile, orderFactoryReset } from "./store/data-folder";
 import { DAMAGE_ADVICE, openDatabase } from "./store/database";
@@ -44,7 +44,7 @@ import { Panel } from "./system/panel/panel";
 /** Time for a reply to leave before the server closes. */
 const REPLY_MS = 200;
 /** A silent coordinator must not keep the other buses down. */
-const LONGEST_OPENING_MS = 6000;
+const MAX_OPENING_MS = 6000;
 const HISTORY_ADVICE = "restore a backup, or move the file away to begin a new history";
 const IS_TRIAL = process.env[TRIAL_VARIABLE] !== undefined;
 
@@ -63,14 +63,14 @@ function releaseCompiler(): void {
 interface Surroundings {
   host: Host;
   swap: ProgramSwap | undefined;
-  noteTraffic(medium: Medium): void;
+  noteTraffic(linkKind: LinkKind): void;
   log: Log;
 }
 
 /** Drivers load only if their bus has a port, but for the EQ bus's, which the config file needs. */
 async function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic, log }: Surroundings): Promise<Buses> {
-  const source = ({ port, wiring }: BusPort, medium: Medium = "wired") =>
-    observed(portSource(port, wiring), () => noteTraffic(medium));
+  const source = ({ port, wiring }: BusPort, linkKind: LinkKind = "wired") =>
+    withTrafficHook(transportSource(port, wiring), () => noteTraffic(linkKind));
   const buses: MeterBus[] = [];
   const { eqbus, modbus, zigbee } = config;
   if (eqbus) buses.push(new EqBus(new EqBusMaster(source(eqbus), eqbus.settings, timers, log), config.settings.obis));
@@ -100,15 +100,15 @@ async function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic,
 
 async function openPort({ name, connection }: MeterBus, waitForIt: boolean, log: Log): Promise<void> {
   const opening = connection.open().catch((error) => {
-    if (!waitForIt) throw about(name, error);
+    if (!waitForIt) throw withContext(name, error);
     log(`${name}: ${messageOf(error)}; waiting for it`);
     connection.keepTrying();
   });
-  await (waitForIt ? Promise.race([opening, sleep(timers, LONGEST_OPENING_MS)]) : opening);
+  await (waitForIt ? Promise.race([opening, sleep(timers, MAX_OPENING_MS)]) : opening);
 }
 
 /** The certificate is made after the database is set up, so finding it alone means that the database was lost. */
-async function openGateway(parts: GatewayParts): Promise<Gateway> {
+async function openGateway(parts: GatewayDeps): Promise<Gateway> {
   const { store, files } = parts;
   const unusable = (why: string) => new G13Error("storage", `${files.database} ${why}; ${DAMAGE_ADVICE}`);
   try {
@@ -213,7 +213,7 @@ export async function startGateway(
         host,
         swap,
         log,
-        noteTraffic: (medium) => panel.noteTraffic(medium),
+        noteTraffic: (linkKind) => panel.noteTraffic(linkKind),
       });
       services.failed.catch(() => lifecycle.restart());
       // At a restart, a port that is unplugged just then must not keep the others down.
@@ -229,7 +229,7 @@ export async function startGateway(
     timers,
     log,
     isRunning: () => lifecycle.services !== undefined,
-    isConnected: (medium) => Boolean(lifecycle.services?.gateway.isConnected(medium)),
+    isConnected: (linkKind) => Boolean(lifecycle.services?.gateway.isConnected(linkKind)),
     dimming: flagFile(files.ledsDimmed),
     softReset() {
       lifecycle.services?.gateway.events.raise("rebooting");

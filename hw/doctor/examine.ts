@@ -1,12 +1,12 @@
 import { accessSync, constants, existsSync, statfsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { portSource } from "../uart/transport-source";
+import { transportSource } from "../uart/transport-source";
 import { check, Fault, type Finding, type Subject } from "./finding";
 import { examineHostControl } from "./host-control";
 import { examinePanel } from "./panel";
 
 const MIB = 1024 * 1024;
-const LEAST_FREE_BYTES = 20 * MIB;
+const MIN_FREE_BYTES = 20 * MIB;
 
 /** One that does not exist yet will be made in the nearest that does. */
 function lookAtFolder(path: string, neededBytes: number): string {
@@ -23,7 +23,7 @@ function lookAtFolder(path: string, neededBytes: number): string {
 async function lookAtPort({ port, wiring }: Subject["buses"][number], isRunning: boolean): Promise<string> {
   if (isRunning && port.includes("://")) return `${port} is not tried while the gateway runs`;
   try {
-    const opened = await portSource(port, wiring).open(
+    const opened = await transportSource(port, wiring).open(
       { baudRate: 9600, parity: "none" },
       { received() {}, lost() {} },
     );
@@ -38,7 +38,7 @@ async function lookAtPort({ port, wiring }: Subject["buses"][number], isRunning:
 /** Looks at each item of a profile. It sends nothing to a meter, and sets no clock, address or LED. */
 export async function* examineBoard(subject: Subject): AsyncGenerator<Finding> {
   const { data, host, port, profile, isRunning } = subject;
-  yield await check("data", "choose a folder that this user may write", () => lookAtFolder(data, LEAST_FREE_BYTES));
+  yield await check("data", "choose a folder that this user may write", () => lookAtFolder(data, MIN_FREE_BYTES));
   yield await check("port", "stop the other program, or choose another host or port", () => {
     if (isRunning) return `${host} port ${port} is not tried while the gateway runs`;
     Bun.listen({ hostname: host, port, socket: { data() {} } }).stop(true);

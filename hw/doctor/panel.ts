@@ -1,7 +1,7 @@
 import { accessSync, constants, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { CONSUMER, describeChip, GpioLine, lineHolder } from "../gpio";
-import { mostBrightness } from "../leds";
+import { maxBrightness } from "../leds";
 import { type ButtonWiring, DEFAULT_GPIO_CHIP, panelItems } from "../profile";
 import { check, Fault, type Finding, type Subject } from "./finding";
 
@@ -38,7 +38,7 @@ export async function* examinePanel({ profile, isRunning }: Subject): AsyncGener
     if (device !== undefined) {
       yield await check(key, "name a folder of /sys/class/leds, and run as root", () => {
         accessSync(join(device, "brightness"), constants.W_OK);
-        return `${device}, with ${mostBrightness(device)} steps of brightness`;
+        return `${device}, with ${maxBrightness(device)} steps of brightness`;
       });
     } else if (hasChip) yield await check(key, "choose another line", () => lookAtLine(chip, key, wiring, isRunning));
   }

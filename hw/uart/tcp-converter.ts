@@ -1,4 +1,4 @@
-import type { Port, PortListener, PortSource } from "../../src/bus/transport";
+import type { Transport, TransportListener, TransportSource } from "../../src/bus/transport";
 import { G13Error, systemReason } from "../../src/core/errors";
 
 /** A converter gathers bytes before it sends a packet, and a lost packet is sent again after 200 ms. */
@@ -7,7 +7,7 @@ const CONNECT_TIMEOUT_MS = 5000;
 /** A converter that loses power closes nothing. Keep-alive probes find that out. */
 const KEEP_ALIVE_MS = 10_000;
 
-async function openSocket(host: string, port: number, listener: PortListener): Promise<Port> {
+async function openSocket(host: string, port: number, listener: TransportListener): Promise<Transport> {
   const { connect } = await import("node:net");
   return new Promise((resolve, reject) => {
     const socket = connect({ host, port, noDelay: true });
@@ -41,7 +41,7 @@ async function openSocket(host: string, port: number, listener: PortListener): P
 }
 
 /** A transparent serial-to-Ethernet converter, named `tcp://host:port`. */
-export function tcpConverter(name: string): PortSource {
+export function tcpConverter(name: string): TransportSource {
   const url = URL.parse(name);
   if (url?.protocol !== "tcp:" || !url.hostname || !Number(url.port) || url.pathname.length > 1) {
     throw new G13Error("invalid", `${name} is not of the form tcp://host:port`);

@@ -1,5 +1,5 @@
 import { constants } from "node:fs";
-import type { LineSettings, Port, PortListener, PortSource } from "../../src/bus/transport";
+import type { LineSettings, Transport, TransportListener, TransportSource } from "../../src/bus/transport";
 import { G13Error, systemCode, systemReason } from "../../src/core/errors";
 import { withDevice } from "../device";
 import { libc } from "../libc";
@@ -33,8 +33,8 @@ async function openUart(
   path: string,
   wiring: Rs485Wiring,
   settings: LineSettings,
-  listener: PortListener,
-): Promise<Port> {
+  listener: TransportListener,
+): Promise<Transport> {
   const binding = serialBinding();
   prepare(path, wiring);
   let current = { baudRate: settings.baudRate, parity: settings.parity };
@@ -67,7 +67,7 @@ async function openUart(
   };
 }
 
-export function uart(path: string, wiring: Rs485Wiring = {}): PortSource {
+export function uart(path: string, wiring: Rs485Wiring = {}): TransportSource {
   return {
     name: path,
     latencyMs: LATENCY_MS,

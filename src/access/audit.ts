@@ -2,11 +2,12 @@ import { messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import type { AuditEntry, AuditTable } from "../store/audit";
 
-const LONGEST_TEXT = 1000;
+const MAX_TEXT_LENGTH = 1000;
 /** A certificate may hold its key, and a vendor's command a password. */
 const SECRET = /key$|password|passphrase|^certificate$|^pre_read$/;
 
-const cut = (text: string) => (text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…`.toWellFormed() : text);
+const cut = (text: string) =>
+  text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH)}…`.toWellFormed() : text;
 
 export function auditEntry({
   body,

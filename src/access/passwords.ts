@@ -3,7 +3,7 @@ import { Mutex } from "../core/mutex";
 
 /** OWASP's least for argon2id: 19 MiB and two passes. */
 const ARGON2 = { algorithm: "argon2id", memoryCost: 19_456, timeCost: 2 } as const;
-const MOST_WAITING = 100;
+const MAX_WAITING = 100;
 
 /** Hashes one password at a time, so that a flood of logins costs a small board neither its memory nor its cores. */
 export class PasswordHasher {
@@ -21,7 +21,7 @@ export class PasswordHasher {
   }
 
   private async inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.mutex.jobs >= MOST_WAITING) {
+    if (this.mutex.jobs >= MAX_WAITING) {
       throw new G13Error("overloaded", "too many logins are waiting to be checked", { retryAfterMs: 5000 });
     }
     return this.mutex.run(work);

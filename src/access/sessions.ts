@@ -3,7 +3,7 @@ import type { Timers } from "../core/timers";
 import type { User, UsersTable } from "../store/users";
 
 const IDLE_LIMIT_MS = 12 * 3_600_000;
-const MOST_PER_USER = 50;
+const MAX_PER_USER = 50;
 
 /** Browser sessions. They end with a logout, a new password, twelve idle hours or a restart. */
 export class Sessions {
@@ -17,7 +17,7 @@ export class Sessions {
   begin(user: User): string {
     const own = [...this.byToken].filter(([, session]) => session.user.name === user.name);
     own.sort(([, left], [, right]) => right.usedAt - left.usedAt);
-    for (const [token] of own.slice(MOST_PER_USER - 1)) this.end(token);
+    for (const [token] of own.slice(MAX_PER_USER - 1)) this.end(token);
     const token = randomBytes(32).toString("base64url");
     this.byToken.set(token, { user, usedAt: this.timers.now() });
     return token;

@@ -7,7 +7,7 @@ import type { PasswordHasher } from "./passwords";
 
 export type { Access, User };
 
-export const MOST_USERS = 100;
+export const MAX_USERS = 100;
 export const FACTORY_LOGIN = { name: "admin", password: "admin" } as const;
 
 /** Who there is, and what each may do. */
@@ -62,12 +62,11 @@ export class Users {
   async add(name: string, password: string): Promise<void> {
     const passwordHash = await this.hasher.hash(password);
     if (this.store.users.get(name)) throw new G13Error("conflict", `the user ${name} already exists`);
-    if (this.names().length >= MOST_USERS)
-      throw new G13Error("conflict", `the gateway already has ${MOST_USERS} users`);
+    if (this.names().length >= MAX_USERS) throw new G13Error("conflict", `the gateway already has ${MAX_USERS} users`);
     this.store.atomically(() => {
       this.store.users.save({ name, passwordHash, mustChangePassword: true });
       this.events.raise("userAdded", name);
-      if (this.names().length === MOST_USERS) this.events.raise("userLimit");
+      if (this.names().length === MAX_USERS) this.events.raise("userLimit");
     });
   }
 
@@ -105,7 +104,7 @@ export class Users {
       throw new G13Error("conflict", `the password of ${user.name} was changed by another request`);
     }
     this.store.users.save(changed);
-    // Or a damaged log could bring admin/admin back.
+    // Checkpoint now: losing the WAL would restore the default password.
     this.store.checkpoint();
     return changed;
   }

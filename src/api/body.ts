@@ -2,23 +2,23 @@ import { concat } from "../core/bytes";
 import { G13Error, messageOf } from "../core/errors";
 import { decodeText } from "../core/text";
 
-const MOST_BODY_BYTES = 64 * 1024;
+const MAX_BODY_BYTES = 64 * 1024;
 
 async function readBytes(request: Request): Promise<Uint8Array> {
-  const tooLarge = () => new G13Error("too-large", `the body is larger than ${MOST_BODY_BYTES / 1024} KiB`);
-  if (Number(request.headers.get("content-length")) > MOST_BODY_BYTES) throw tooLarge();
+  const tooLarge = () => new G13Error("too-large", `the body is larger than ${MAX_BODY_BYTES / 1024} KiB`);
+  if (Number(request.headers.get("content-length")) > MAX_BODY_BYTES) throw tooLarge();
   const chunks: Uint8Array[] = [];
   let length = 0;
   try {
     for await (const chunk of request.body ?? []) {
       length += chunk.length;
-      if (length > MOST_BODY_BYTES) break;
+      if (length > MAX_BODY_BYTES) break;
       chunks.push(chunk);
     }
   } catch {
     throw new G13Error("invalid", "the body broke off");
   }
-  if (length > MOST_BODY_BYTES) throw tooLarge();
+  if (length > MAX_BODY_BYTES) throw tooLarge();
   return concat(chunks);
 }
 

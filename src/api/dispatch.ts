@@ -16,7 +16,7 @@ import { errorResponse, jsonOf, okResponse } from "./responses";
 import { type Call, Raw, type Route } from "./route";
 
 /** Of logged-in users. Each holds a connection while it waits for a bus or a slow reader. */
-export const MOST_OPEN_REQUESTS = 500;
+export const MAX_OPEN_REQUESTS = 500;
 const LIMIT_EVENT_EVERY_MS = 60_000;
 
 function hasQuery(url: string): boolean {
@@ -155,13 +155,13 @@ export class Dispatcher {
   }
 
   private requireRoom(): void {
-    if (this.open.size < MOST_OPEN_REQUESTS) return;
+    if (this.open.size < MAX_OPEN_REQUESTS) return;
     const now = this.gateway.timers.now();
     if (now - this.limitRaisedAt > LIMIT_EVENT_EVERY_MS) {
       this.limitRaisedAt = now;
       this.gateway.events.raise("connectionLimit");
     }
-    throw new G13Error("overloaded", `the gateway is already serving ${MOST_OPEN_REQUESTS} requests`, {
+    throw new G13Error("overloaded", `the gateway is already serving ${MAX_OPEN_REQUESTS} requests`, {
       retryAfterMs: 5000,
     });
   }

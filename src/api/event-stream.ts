@@ -6,7 +6,7 @@ export class EventStream {
 }
 
 /** A client that is this many events behind is not watching, and must not go on costing bus time. */
-const MOST_UNREAD = 500;
+const MAX_UNREAD = 500;
 
 export function eventStream({ run }: EventStream, gone: AbortSignal, ended: (error?: unknown) => void) {
   const over = new AbortController();
@@ -16,7 +16,7 @@ export function eventStream({ run }: EventStream, gone: AbortSignal, ended: (err
   return new ReadableStream<Uint8Array>({
     start(controller) {
       const send: Send = (event, data) => {
-        if ((controller.desiredSize ?? 0) < -MOST_UNREAD) over.abort();
+        if ((controller.desiredSize ?? 0) < -MAX_UNREAD) over.abort();
         if (!signal.aborted) controller.enqueue(encoder.encode(`event: ${event}\ndata: ${JSON.stringify(data)}\n\n`));
       };
       const finish = (error?: unknown) => {

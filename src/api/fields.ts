@@ -1,7 +1,7 @@
 import { type TSchema, Type } from "@sinclair/typebox";
 import { formatDateTime, type LocalTime, localFields, parseLocalTime } from "../core/calendar";
 import { type Decimal, formatDecimal, shortestFloat } from "../core/decimal";
-import { G13Error, insist } from "../core/errors";
+import { G13Error, requireValid } from "../core/errors";
 import { label, oneOf } from "../core/schema";
 
 export const Alias = label(21);
@@ -52,7 +52,10 @@ export function localTime(text: string, field: string): LocalTime {
 /** For a value to set a clock to, where a missing time of day must not pass for midnight. */
 export function clockTime(text: string, field: string): LocalTime {
   const time = localTime(/[T ]\d/i.test(text) ? text : "", field);
-  insist(time >= Date.UTC(2000, 0, 1) && time < Date.UTC(2100, 0, 1), `${field} must be in the years 2000 to 2099`);
+  requireValid(
+    time >= Date.UTC(2000, 0, 1) && time < Date.UTC(2100, 0, 1),
+    `${field} must be in the years 2000 to 2099`,
+  );
   return time;
 }
 
@@ -71,13 +74,13 @@ export function codeOf(names: readonly string[], choice: string | number): numbe
 }
 
 export function nonEmpty(body: object, what: string): void {
-  insist(Object.keys(body).length > 0, `${what} is missing`);
+  requireValid(Object.keys(body).length > 0, `${what} is missing`);
 }
 
 /** Path and body may both name a meter or user. Where they disagree, either guess could hit the wrong one. */
 export function agreedName(field: string, inPath: string | undefined, inBody: string | undefined): string {
   const name = inPath ?? inBody;
-  insist(name !== undefined, `${field} is missing`);
-  insist(inBody === undefined || inBody === name, `${field} is ${inBody} in the body but ${name} in the path`);
+  requireValid(name !== undefined, `${field} is missing`);
+  requireValid(inBody === undefined || inBody === name, `${field} is ${inBody} in the body but ${name} in the path`);
   return name;
 }

@@ -1,4 +1,4 @@
-import { about, G13Error } from "../core/errors";
+import { G13Error, withContext } from "../core/errors";
 import { andThen, type MaybeLater } from "../core/maybe-later";
 import type { LiveMeter } from "../meters/live-meter";
 import type { NamedChange } from "../meters/meter-writes";
@@ -37,7 +37,7 @@ export function replyFromMeter<Reply>(
   return andThen(meter.read(items, maxAgeMs(call)), (reading) => {
     const reply = shape(reading);
     if (reply === undefined)
-      throw about(meter.serial, reading.problem ?? new G13Error("unsupported", `the meter has no ${what}`));
+      throw withContext(meter.serial, reading.problem ?? new G13Error("unsupported", `the meter has no ${what}`));
     if (reading.problem) call.notes.push(reading.problem.message);
     noteAge(call, reading.takenAt);
     return reply;

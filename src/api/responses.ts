@@ -54,7 +54,7 @@ const FRESH_READING = { headers: new Headers(headersOf("application/json", 0, { 
 const sharedTexts = new WeakMap<object, string>();
 
 /** For a reply that many requests will get, and that nobody changes: it is written as JSON once. */
-export function shared<Reply extends object>(reply: Reply): Reply {
+export function cacheJson<Reply extends object>(reply: Reply): Reply {
   sharedTexts.set(reply, JSON.stringify(reply));
   return reply;
 }

@@ -1,24 +1,24 @@
 import type { Readable } from "node:stream";
 import { concat, latin1 } from "../core/bytes";
 import { G13Error, messageOf } from "../core/errors";
-import { imageTooLarge, MOST_IMAGE_BYTES } from "../system/firmware/image-file";
+import { imageTooLarge, MAX_IMAGE_BYTES } from "../system/firmware/image-file";
 
 /** Room for the form around the largest image. */
-const MOST_UPLOAD_BYTES = MOST_IMAGE_BYTES + 64 * 1024;
-const LONGEST_BOUNDARY_LINE = 74;
+const MAX_UPLOAD_BYTES = MAX_IMAGE_BYTES + 64 * 1024;
+const MAX_BOUNDARY_LINE_LENGTH = 74;
 
 async function* chunksOf(request: Request): AsyncGenerator<Uint8Array> {
   let length = 0;
   try {
     for await (const chunk of request.body ?? []) {
       length += chunk.length;
-      if (length > MOST_UPLOAD_BYTES) break;
+      if (length > MAX_UPLOAD_BYTES) break;
       yield chunk;
     }
   } catch {
     throw new G13Error("invalid", "the upload broke off");
   }
-  if (length > MOST_UPLOAD_BYTES) throw imageTooLarge();
+  if (length > MAX_UPLOAD_BYTES) throw imageTooLarge();
 }
 
 /** The first file of a form. The boundary is taken from the body, since the manual's example names none. */
@@ -64,7 +64,7 @@ async function* fileInForm(
 
 /** The bytes of an uploaded file, as they arrive: out of a multipart form, or else the body itself. */
 export async function* uploadedFile(request: Request): AsyncGenerator<Uint8Array> {
-  if (Number(request.headers.get("content-length")) > MOST_UPLOAD_BYTES) throw imageTooLarge();
+  if (Number(request.headers.get("content-length")) > MAX_UPLOAD_BYTES) throw imageTooLarge();
   const chunks = chunksOf(request);
   let first: Uint8Array = new Uint8Array(0);
   while (first.length < 4096) {
@@ -73,7 +73,7 @@ export async function* uploadedFile(request: Request): AsyncGenerator<Uint8Array
     first = concat([first, value]);
   }
   const type = request.headers.get("content-type") ?? "";
-  const opening = new RegExp(`^\\s*--([^\\r\\n"]{1,${LONGEST_BOUNDARY_LINE}})\\r\\ncontent-`, "i").exec(
+  const opening = new RegExp(`^\\s*--([^\\r\\n"]{1,${MAX_BOUNDARY_LINE_LENGTH}})\\r\\ncontent-`, "i").exec(
     latin1(first.subarray(0, 200)),
   )?.[1];
   const boundary = /boundary="?([^";]+)/i.exec(type)?.[1] ?? opening;

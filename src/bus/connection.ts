@@ -1,7 +1,7 @@
 import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
-import type { LineSettings, Port, PortListener, PortSource } from "./transport";
+import type { LineSettings, Transport, TransportListener, TransportSource } from "./transport";
 
 const FIRST_REOPEN_MS = 250;
 const LAST_REOPEN_MS = 4000;
@@ -22,32 +22,32 @@ export interface BusConnection {
 
 /** Keeps one port open: after an unplug it fails fast, and reopens with back-off. */
 export class Connection implements BusConnection {
-  private port: Port | undefined;
+  private transport: Transport | undefined;
   private downReason = "it is not open yet";
   private cancelReopen = () => {};
   private closed = false;
 
   constructor(
-    private readonly source: PortSource,
+    private readonly source: TransportSource,
     private settings: LineSettings,
-    private readonly listener: PortListener,
+    private readonly listener: TransportListener,
     private readonly timers: Timers,
     private readonly log: Log,
   ) {}
 
   get isOpen(): boolean {
-    return this.port !== undefined;
+    return this.transport !== undefined;
   }
 
   async open(): Promise<void> {
-    let port: Port | undefined;
-    const listener: PortListener = {
+    let transport: Transport | undefined;
+    const listener: TransportListener = {
       received: (bytes) => this.listener.received(bytes),
-      lost: (reason) => this.lose(port, reason),
+      lost: (reason) => this.lose(transport, reason),
     };
-    port = await this.source.open(this.settings, listener);
-    if (this.closed) await port.close();
-    else this.port = port;
+    transport = await this.source.open(this.settings, listener);
+    if (this.closed) await transport.close();
+    else this.transport = transport;
   }
 
   keepTrying(delayMs = nextReopenMs()): void {
@@ -61,15 +61,15 @@ export class Connection implements BusConnection {
   }
 
   configure(settings: LineSettings): Promise<void> {
-    return this.use(async (port) => {
+    return this.use(async (transport) => {
       if (settings.baudRate === this.settings.baudRate && settings.parity === this.settings.parity) return;
-      await port.configure(settings);
+      await transport.configure(settings);
       this.settings = { baudRate: settings.baudRate, parity: settings.parity };
     });
   }
 
   write(bytes: Uint8Array): Promise<void> {
-    return this.use((port) => port.write(bytes));
+    return this.use((transport) => transport.write(bytes));
   }
 
   downError(): G13Error {
@@ -78,32 +78,32 @@ export class Connection implements BusConnection {
   }
 
   async close(): Promise<void> {
-    const { port } = this;
+    const { transport } = this;
     this.closed = true;
-    this.port = undefined;
+    this.transport = undefined;
     this.cancelReopen();
     this.listener.lost("closed");
-    await port?.close();
+    await transport?.close();
   }
 
-  private async use(action: (port: Port) => Promise<void>): Promise<void> {
-    const { port } = this;
-    if (!port) throw this.downError();
+  private async use(action: (transport: Transport) => Promise<void>): Promise<void> {
+    const { transport } = this;
+    if (!transport) throw this.downError();
     try {
-      await action(port);
+      await action(transport);
     } catch (error) {
-      this.lose(port, messageOf(error));
+      this.lose(transport, messageOf(error));
       throw this.downError();
     }
   }
 
-  private lose(port: Port | undefined, reason: string): void {
-    if (!port || port !== this.port) return;
-    this.port = undefined;
+  private lose(transport: Transport | undefined, reason: string): void {
+    if (!transport || transport !== this.transport) return;
+    this.transport = undefined;
     this.downReason = reason;
     this.log(`${this.source.name} was lost (${reason}); trying to reopen it`);
     this.listener.lost(reason);
     const reopen = () => this.keepTrying();
-    port.close().then(reopen, reopen);
+    transport.close().then(reopen, reopen);
   }
 }

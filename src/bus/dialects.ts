@@ -8,7 +8,7 @@ import { withoutLlcHeader } from "../protocol/hdlc/llc";
 import { Command, Control, FRAME_COUNT_BIT, FROM_MASTER, MbusDeframer } from "../protocol/mbus/frame";
 import { readId } from "../protocol/mbus/identity";
 import { EXCEPTION_BIT, FunctionCode, ModbusDeframer } from "../protocol/modbus/frame";
-import type { Dialect } from "./trace";
+import type { FrameDescriber } from "./trace";
 
 const [AARQ, GET] = [0x60, 0xc0];
 const APDUS: Record<number, string> = {
@@ -23,7 +23,7 @@ const APDUS: Record<number, string> = {
   216: "Exception",
 };
 
-export const HDLC_DIALECT: Dialect<HdlcDeframer> = {
+export const HDLC_DESCRIBER: FrameDescriber<HdlcDeframer> = {
   deframer: () => new HdlcDeframer(),
   describe({ buffer, control, source, destination, frameStart, informationStart, informationEnd }, direction) {
     const type = frameType(control);
@@ -52,7 +52,7 @@ const MBUS_REQUESTS: Record<number, string> = {
 };
 const MBUS_DATA_AT = 7;
 
-export const MBUS_DIALECT: Dialect<MbusDeframer> = {
+export const MBUS_DESCRIBER: FrameDescriber<MbusDeframer> = {
   deframer: () => new MbusDeframer(),
   describe({ kind, control, address, ci, buffer, dataStart, dataEnd }) {
     const data = buffer.subarray(dataStart, dataEnd);
@@ -73,7 +73,7 @@ export const MBUS_DIALECT: Dialect<MbusDeframer> = {
   },
 };
 
-export const MODBUS_DIALECT: Dialect<ModbusDeframer> = {
+export const MODBUS_DESCRIBER: FrameDescriber<ModbusDeframer> = {
   deframer: (direction) => new ModbusDeframer(direction === "sent" ? "requests" : "answers"),
   describe(frame, direction) {
     const { address, code } = frame;

@@ -3,8 +3,8 @@ import { sleep, type Timers } from "../core/timers";
 import { type Deframer, feed } from "../protocol/deframer";
 import { Connection } from "./connection";
 import { EchoFilter } from "./echo-filter";
-import { type Dialect, type Tap, tracedFrames } from "./trace";
-import { type LineSettings, type PortSource, wireMs } from "./transport";
+import { type FrameDescriber, type Tap, tracedFrames } from "./trace";
+import { type LineSettings, type TransportSource, wireMs } from "./transport";
 
 export interface Exchange<Answer> {
   request: Uint8Array;
@@ -30,19 +30,19 @@ interface Heard {
 }
 
 /** A line that never falls silent must not hold the bus: no wait outlasts this many of the longest frames. */
-const MOST_FRAMES = 3;
+const MAX_FRAMES = 3;
 
 /** The wire of one bus: sends a request and waits for its answer. The queue lets one caller in at a time. */
 export class Line {
   readonly connection: Connection;
   /** Set by whoever analyses the bus. */
-  watcher: { dialect: Dialect; tap: Tap } | undefined;
+  watcher: { describer: FrameDescriber; tap: Tap } | undefined;
   private lastExchangeAt = 0;
   private lastByteAt = Number.NEGATIVE_INFINITY;
   private waiter: { received(bytes: Uint8Array): void; lost(): void } | undefined;
 
   constructor(
-    private readonly source: PortSource,
+    private readonly source: TransportSource,
     settings: LineSettings,
     readonly timers: Timers,
     log: Log,
@@ -86,14 +86,14 @@ export class Line {
 
   private report(request: Uint8Array, outcome: Outcome<unknown>, { echo, bytes, hadDamagedFrame }: Heard): void {
     if (!this.watcher) return;
-    const { dialect, tap } = this.watcher;
+    const { describer, tap } = this.watcher;
     const delayMs = outcome.kind === "answer" ? outcome.delayMs : undefined;
     tap({
       outcome: outcome.kind,
       delayMs,
       hadEcho: echo.wasSeen,
       hadDamagedFrame,
-      frames: () => tracedFrames(dialect, request, bytes),
+      frames: () => tracedFrames(describer, request, bytes),
     });
   }
 
@@ -103,7 +103,7 @@ export class Line {
     const sentAt = timers.now() + wireMs(request.length, settings);
     const answerDue = sentAt + exchange.answerMs + wireMs(1, settings) + this.source.latencyMs;
     const gapMs = exchange.gapMs + wireMs(2, settings) + this.source.latencyMs;
-    const lastMoment = answerDue + MOST_FRAMES * (wireMs(deframer.buffer.length, settings) + gapMs);
+    const lastMoment = answerDue + MAX_FRAMES * (wireMs(deframer.buffer.length, settings) + gapMs);
     const { echo } = heard;
     let garbled = false;
     let spoiled = false;

@@ -4,7 +4,7 @@ import { G13Error } from "../core/errors";
 /** Somebody is waiting for foreground work. Scans, status checks and retries of silent meters are background. */
 export type Priority = "foreground" | "background";
 
-const MOST_WAITING = 1000;
+const MAX_WAITING = 1000;
 /** Under steady load, background work still gets every fifth turn. */
 const FOREGROUND_RUN = 4;
 
@@ -26,8 +26,8 @@ export class BusQueue {
   }
 
   async run<Result>(priority: Priority, job: () => Promise<Result>): Promise<Result> {
-    if (this.waiting.foreground.length + this.waiting.background.length >= MOST_WAITING) {
-      throw new G13Error("overloaded", `the bus already has ${MOST_WAITING} requests waiting`, { retryAfterMs: 5000 });
+    if (this.waiting.foreground.length + this.waiting.background.length >= MAX_WAITING) {
+      throw new G13Error("overloaded", `the bus already has ${MAX_WAITING} requests waiting`, { retryAfterMs: 5000 });
     }
     if (this.busy) await new Promise<void>((takeTurn) => this.waiting[lowered.getStore() ?? priority].push(takeTurn));
     this.busy = true;

@@ -8,7 +8,7 @@ const SLOW_METER_MS = 2200;
 const PATIENT_EVERY = 8;
 
 /** What the bus has learned of one meter: how long it takes, and whether it is worth retrying. */
-export class Reach {
+export class RetryPolicy {
   private failures = 0;
   private heard = false;
   private slowestMs = 0;

@@ -23,7 +23,7 @@ export interface Trace {
 export type Tap = (trace: Trace) => void;
 
 /** How one protocol's frames are found and put into words. */
-export interface Dialect<Frames extends Deframer<string> = Deframer<string>> {
+export interface FrameDescriber<Frames extends Deframer<string> = Deframer<string>> {
   deframer(direction: TracedFrame["direction"]): Frames;
   /** `secretFrom` is the offset into the frame from which its bytes must not be shown. */
   describe(frame: Frames, direction: TracedFrame["direction"]): { text: string; secretFrom?: number };
@@ -33,17 +33,21 @@ function masked(bytes: Uint8Array, from = bytes.length): string {
   return `${toHex(bytes.subarray(0, from), " ")}${" **".repeat(Math.max(0, bytes.length - from))}`.trim();
 }
 
-export function tracedFrames(dialect: Dialect, request: Uint8Array, received: readonly Uint8Array[]): TracedFrame[] {
+export function tracedFrames(
+  describer: FrameDescriber,
+  request: Uint8Array,
+  received: readonly Uint8Array[],
+): TracedFrame[] {
   const frames: TracedFrame[] = [];
   let isSecret = false;
   for (const [direction, bytes] of [
     ["sent", request],
     ["received", concat(received)],
   ] as const) {
-    const [deframer, count] = [dialect.deframer(direction), frames.length];
+    const [deframer, count] = [describer.deframer(direction), frames.length];
     const found = (result: string) => {
       if (result !== "frame") return;
-      const { text, secretFrom } = dialect.describe(deframer, direction);
+      const { text, secretFrom } = describer.describe(deframer, direction);
       // What comes back may be an echo of the secret.
       const hex = masked(deframer.buffer.subarray(deframer.frameStart, deframer.frameEnd), isSecret ? 0 : secretFrom);
       frames.push({ direction, text, hex });

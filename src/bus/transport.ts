@@ -7,30 +7,30 @@ export interface LineSettings {
   parity: Parity;
 }
 
-export interface Port {
+export interface Transport {
   configure(settings: LineSettings): Promise<void>;
   /** Resolves once the bytes are handed over, which is before they have left. */
   write(bytes: Uint8Array): Promise<void>;
   close(): Promise<void>;
 }
 
-export interface PortListener {
+export interface TransportListener {
   received(bytes: Uint8Array): void;
   /** The device or connection is gone. Not called for `close`. */
   lost(reason: string): void;
 }
 
 /** A UART or a converter, which can be opened again after it was lost. */
-export interface PortSource {
+export interface TransportSource {
   readonly name: string;
   /** How long the adapter or network may hold bytes back. */
   readonly latencyMs: number;
   /** Rejects with a "port" error that names the cause. */
-  open(settings: LineSettings, listener: PortListener): Promise<Port>;
+  open(settings: LineSettings, listener: TransportListener): Promise<Transport>;
 }
 
 /** The same source, which also tells of each piece that is sent or received. */
-export function observed(source: PortSource, traffic: () => void): PortSource {
+export function withTrafficHook(source: TransportSource, traffic: () => void): TransportSource {
   const noting =
     <Result>(pass: (bytes: Uint8Array) => Result) =>
     (bytes: Uint8Array) => {

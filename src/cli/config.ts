@@ -2,8 +2,8 @@ import { dirname, resolve } from "node:path";
 import { type Static, Type } from "@sinclair/typebox";
 import { parse, TomlError } from "smol-toml";
 import { BoardProfile, checkProfile, RS485_KEYS, type Rs485Wiring } from "../../hw/profile";
-import { about, G13Error } from "../core/errors";
-import { keyed, QuotedText, SECTION, section, validate, whole } from "../core/schema";
+import { G13Error, withContext } from "../core/errors";
+import { integerRange, keyed, QuotedText, SECTION, section, validate } from "../core/schema";
 import { OBJECTS } from "../devices/abb/cosem-objects";
 import { accessOf } from "../drivers/dlms/bus";
 import { EQBUS_DEFAULTS, type EqBusSettings } from "../drivers/dlms/settings";
@@ -38,7 +38,7 @@ export interface GatewayConfig {
 }
 
 const ObisCode = Type.String({ pattern: OBIS_PATTERN, trim: true, expected: 'an OBIS code such as "1.0.1.8.0.255"' });
-export const ListenPort = whole(0, 65535);
+export const ListenPort = integerRange(0, 65535);
 
 const MbusSection = section({ port: QuotedText, baudrate: MBUS_BAUD_RATE, ...MbusTuning.properties });
 
@@ -48,13 +48,17 @@ const ConfigFile = section({
   port: ListenPort,
   wait_for_ports: Type.Boolean(),
   unverified_writes: Type.Boolean(),
-  readings: section({ max_age: whole(0, 3_600_000), status_interval: whole(0, 86_400) }),
+  readings: section({ max_age: integerRange(0, 3_600_000), status_interval: integerRange(0, 86_400) }),
   polling: section({ electricity: POLL_INTERVAL, other_media: POLL_INTERVAL }),
-  history: section({ days: whole(1, 36_500), budget: whole(1, 1_000_000), batch: whole(0, 86_400) }),
+  history: section({
+    days: integerRange(1, 36_500),
+    budget: integerRange(1, 1_000_000),
+    batch: integerRange(0, 86_400),
+  }),
   eqbus: section({
     port: QuotedText,
     ...EqBusTuning.properties,
-    max_info_length: whole(32, 2030),
+    max_info_length: integerRange(32, 2030),
     ...EQBUS_OPTIONS,
     ...RS485_KEYS,
     obis: keyed([...QUANTITIES.map(({ id }) => id), ...Object.keys(OBJECTS)], ObisCode, SECTION),
@@ -62,7 +66,7 @@ const ConfigFile = section({
   "mbus-wired": MbusSection,
   "mbus-ir": MbusSection,
   modbus: section({ port: QuotedText, ...MODBUS_OPTIONS, ...RS485_KEYS }),
-  zigbee: section({ port: QuotedText, channel: whole(11, 26) }),
+  zigbee: section({ port: QuotedText, channel: integerRange(11, 26) }),
   ...BoardProfile.properties,
 });
 
@@ -75,7 +79,7 @@ export async function readConfigFile(path: string): Promise<ConfigFile> {
     checkProfile(file);
     return { ...file, data: file.data && resolve(dirname(path), file.data) };
   } catch (error) {
-    if (!(error instanceof TomlError)) throw about(path, error);
+    if (!(error instanceof TomlError)) throw withContext(path, error);
     const [reason] = error.message.replace("Invalid TOML document: ", "").split("\n");
     throw new G13Error("invalid", `${path}, line ${error.line}: not valid TOML (${reason})`);
   }

@@ -1,5 +1,5 @@
 import { concat, parseHex } from "../core/bytes";
-import { about, G13Error } from "../core/errors";
+import { G13Error, withContext } from "../core/errors";
 import { readTextFile } from "./input";
 
 /** Lines are joined, since a frame may be wrapped. `#` and `//` begin comments. */
@@ -9,7 +9,7 @@ export async function readHexFile(path: string): Promise<Uint8Array> {
     try {
       return parseHex(line.replace(/(#|\/\/).*/, ""));
     } catch (error) {
-      throw about(`${name}, line ${index + 1}`, error);
+      throw withContext(`${name}, line ${index + 1}`, error);
     }
   });
   const bytes = concat(lines);

@@ -1,7 +1,7 @@
 import { G13Error, systemReason } from "../core/errors";
 import { decodeText } from "../core/text";
 
-const MOST_BYTES = 16 * 1024 * 1024;
+const MAX_BYTES = 16 * 1024 * 1024;
 
 /** `-` is standard input. */
 export async function readTextFile(path: string): Promise<string> {
@@ -10,7 +10,7 @@ export async function readTextFile(path: string): Promise<string> {
   try {
     for await (const chunk of (path === "-" ? Bun.stdin : Bun.file(path)).stream()) {
       length += chunk.length;
-      if (length > MOST_BYTES) throw new Error(`it is larger than ${MOST_BYTES / 1024 / 1024} MiB`);
+      if (length > MAX_BYTES) throw new Error(`it is larger than ${MAX_BYTES / 1024 / 1024} MiB`);
       chunks.push(chunk);
     }
     return decodeText(Buffer.concat(chunks));

@@ -1,6 +1,6 @@
 import { Type } from "@sinclair/typebox";
-import { about, G13Error } from "../core/errors";
-import { oneOf, validate, whole } from "../core/schema";
+import { G13Error, withContext } from "../core/errors";
+import { integerRange, oneOf, validate } from "../core/schema";
 import { LAST_EQBUS_ADDRESS } from "../drivers/dlms/settings";
 import type { BusName } from "../model/buses";
 import { Address } from "../protocol/mbus/frame";
@@ -10,8 +10,8 @@ import type { MeterSpec } from "../sim/site";
 const Details = Type.Partial(
   Type.Object({
     id: Type.String({ pattern: "^\\d{8}$", expected: "eight digits" }),
-    baud: whole(300, 500_000),
-    watts: whole(-1_000_000, 1_000_000),
+    baud: integerRange(300, 500_000),
+    watts: integerRange(-1_000_000, 1_000_000),
     password: Type.String(),
     profile: oneOf(["full"]),
     tunnel: oneOf(["dlms"]),
@@ -29,10 +29,10 @@ export function parseMeterSpec(text: string, bus: BusName, position: number): Me
     const { id, baud, watts, password, profile, tunnel } = validate(Details, given, "the details");
     const addresses =
       bus === "eqbus"
-        ? whole(1, LAST_EQBUS_ADDRESS)
+        ? integerRange(1, LAST_EQBUS_ADDRESS)
         : bus.startsWith("mbus")
-          ? whole(0, Address.lastPrimary)
-          : whole(1, LAST_ADDRESS);
+          ? integerRange(0, Address.lastPrimary)
+          : integerRange(1, LAST_ADDRESS);
     const number = validate(addresses, address, "the address");
     const usualId = String((bus === "eqbus" ? 10_000_000 : 20_000_000) + 100_000 * position + number);
     return {
@@ -46,6 +46,6 @@ export function parseMeterSpec(text: string, bus: BusName, position: number): Me
       hasTunnel: tunnel === "dlms",
     };
   } catch (error) {
-    throw about(`--meter ${text}`, error);
+    throw withContext(`--meter ${text}`, error);
   }
 }

@@ -37,7 +37,7 @@ export class G13Error extends Error {
 }
 
 /** Refuses input that breaks a rule. */
-export function insist(condition: unknown, message: string): asserts condition {
+export function requireValid(condition: unknown, message: string): asserts condition {
   if (!condition) throw new G13Error("invalid", message);
 }
 
@@ -46,7 +46,7 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is G13Erro
 }
 
 /** Puts the subject, such as a meter's serial, in front of an expected failure's message. */
-export function about(subject: string, error: unknown): unknown {
+export function withContext(subject: string, error: unknown): unknown {
   return error instanceof G13Error ? new G13Error(error.code, `${subject}: ${error.message}`, error.details) : error;
 }
 

@@ -14,7 +14,7 @@ import { G13Error } from "./errors";
 
 // `expected` completes the sentence "<field> must be ...".
 
-export function whole(minimum: number, maximum: number) {
+export function integerRange(minimum: number, maximum: number) {
   return Type.Integer({ minimum, maximum, expected: `a whole number from ${minimum} to ${maximum}` });
 }
 

@@ -1,4 +1,4 @@
-import { insist } from "./errors";
+import { requireValid } from "./errors";
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
@@ -23,7 +23,7 @@ export function decodeText(bytes: Uint8Array): string {
   } catch {
     // Whole UTF-8 letters beside broken ones: as Windows-1252, each would turn into two wrong ones.
     const letters = /[^\p{ASCII}\uFFFD]/u.test(new TextDecoder().decode(bytes));
-    insist(!letters, "the text mixes UTF-8 with another encoding; save it as UTF-8");
+    requireValid(!letters, "the text mixes UTF-8 with another encoding; save it as UTF-8");
     return new TextDecoder("windows-1252").decode(bytes);
   }
 }

@@ -3,7 +3,7 @@ import type { Decimal } from "../core/decimal";
 import { SLOT_MS } from "../history/recorder";
 import type { BillingRow } from "../history/reports";
 import { channelName } from "../model/channels";
-import { type Cell, csv, type Dialect } from "./csv";
+import { type Cell, type CsvFormat, csv } from "./csv";
 import { inUsualUnit } from "./units";
 
 export type Statement = ReturnType<typeof statement>;
@@ -33,7 +33,7 @@ export function statement({ meter, key, unit, start, end, value, resets }: Billi
   };
 }
 
-export function billingCsv(rows: readonly Statement[], dialect: Dialect): string {
+export function billingCsv(rows: readonly Statement[], dialect: CsvFormat): string {
   const head = [
     "Location",
     "Meter",

@@ -2,9 +2,9 @@
 export type Cell = string | { decimal: string } | undefined;
 
 /** Excel splits at semicolons where the decimal sign is a comma. */
-export type Dialect = "comma" | "semicolon";
+export type CsvFormat = "comma" | "semicolon";
 
-function written(cell: Cell, dialect: Dialect): string {
+function written(cell: Cell, dialect: CsvFormat): string {
   if (cell === undefined) return "";
   if (typeof cell === "object") return dialect === "semicolon" ? cell.decimal.replace(".", ",") : cell.decimal;
   // A leading apostrophe keeps a spreadsheet from running it as a formula.
@@ -13,7 +13,7 @@ function written(cell: Cell, dialect: Dialect): string {
 }
 
 /** With the byte-order mark by which Excel knows UTF-8. */
-export function csv(rows: readonly (readonly Cell[])[], dialect: Dialect): string {
+export function csv(rows: readonly (readonly Cell[])[], dialect: CsvFormat): string {
   const separator = dialect === "semicolon" ? ";" : ",";
   return `\uFEFF${rows.map((row) => `${row.map((cell) => written(cell, dialect)).join(separator)}\r\n`).join("")}`;
 }

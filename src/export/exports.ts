@@ -1,4 +1,4 @@
-import { insist, messageOf } from "../core/errors";
+import { messageOf, requireValid } from "../core/errors";
 import type { Log } from "../core/log";
 import { Mutex } from "../core/mutex";
 import type { Gateway } from "../gateway";
@@ -51,8 +51,11 @@ export class Exports {
   changeMqtt(changes: Partial<MqttSettings>, by: string): Promise<void> {
     return this.mutex.run(async () => {
       const settings = this.withUser({ ...this.mqtt, ...changes }, by);
-      insist(!settings.enabled || URL.canParse(settings.url), "url must be mqtt://host:port or mqtts://host:port");
-      insist(settings.username || !settings.password, "password needs a username");
+      requireValid(
+        !settings.enabled || URL.canParse(settings.url),
+        "url must be mqtt://host:port or mqtts://host:port",
+      );
+      requireValid(settings.username || !settings.password, "password needs a username");
       this.gateway.saved.set("mqtt", settings);
       await this.runMqtt(settings);
     });
@@ -62,7 +65,7 @@ export class Exports {
   changeModbus(changes: Partial<ModbusServerSettings>, by: string): Promise<void> {
     return this.mutex.run(async () => {
       const settings = this.withUser({ ...this.modbus, ...changes }, by);
-      insist(
+      requireValid(
         !settings.enabled || settings.allow.length > 0,
         "allow must name who may connect, since Modbus has no login",
       );
@@ -83,7 +86,7 @@ export class Exports {
 
   private withUser<Settings extends { user: string }>(settings: Settings, by: string): Settings {
     const user = settings.user || by;
-    insist(this.gateway.users.names().includes(user), `user ${user} does not exist`);
+    requireValid(this.gateway.users.names().includes(user), `user ${user} does not exist`);
     return { ...settings, user };
   }
 

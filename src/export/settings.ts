@@ -1,5 +1,5 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { label, whole } from "../core/schema";
+import { integerRange, label } from "../core/schema";
 
 const Topic = Type.String({
   pattern: "^[\\w-]+(/[\\w-]+)*$",
@@ -36,7 +36,7 @@ export type MqttSettings = Static<typeof MqttSettings>;
 
 export const ModbusServerSettings = Type.Object({
   ...common,
-  port: whole(1, 65_535),
+  port: integerRange(1, 65_535),
   allow: Type.Array(Type.String({ maxLength: 50, trim: true }), {
     maxItems: 100,
     expected: "a list of up to 100 addresses or subnets",

@@ -3,8 +3,8 @@ import { type SeriesTable, SLOTS_PER_DAY, type StoredReading } from "../store/hi
 
 const LATEST = Number.MAX_SAFE_INTEGER;
 /** A register that is back at its level within this many readings was not reset: they were wrong. */
-const LONGEST_DIP = 4;
-const LONGEST_MISDATED_RUN = 7 * SLOTS_PER_DAY;
+const MAX_DIP_READINGS = 4;
+const MAX_MISDATED_RUN_SLOTS = 7 * SLOTS_PER_DAY;
 
 /**
  * With the clock set back, nothing is stored until it has caught up, so nothing is overwritten. But a few readings that
@@ -12,13 +12,17 @@ const LONGEST_MISDATED_RUN = 7 * SLOTS_PER_DAY;
  */
 function dropMisdated(series: SeriesTable, slot: number): void {
   const [next] = series.from(slot);
-  if (next && next.slot > slot + SLOTS_PER_DAY && series.from(slot, LONGEST_MISDATED_RUN).length < LONGEST_MISDATED_RUN)
+  if (
+    next &&
+    next.slot > slot + SLOTS_PER_DAY &&
+    series.from(slot, MAX_MISDATED_RUN_SLOTS).length < MAX_MISDATED_RUN_SLOTS
+  )
     series.remove(slot);
 }
 
 /** One reading that jumped up and came back, or a few that dipped and came back, would be booked as consumption. */
 function dropGlitch(series: SeriesTable, { value }: StoredReading): void {
-  const recent = series.upTo(LATEST, LONGEST_DIP + 1);
+  const recent = series.upTo(LATEST, MAX_DIP_READINGS + 1);
   const [last, second] = recent;
   if (!last || !second) return;
   const level = recent.find((reading) => isBelow(last.value, reading.value));

@@ -12,7 +12,7 @@ const CLOCK_TOLERANCE_MS = 120_000;
 const UNTRUSTED = LoadStatus.bad | LoadStatus.clockChanged;
 const BATCH = 500;
 /** No load profile reaches further back. */
-const LONGEST_GAP = 420 * SLOTS_PER_DAY;
+const MAX_GAP_SLOTS = 420 * SLOTS_PER_DAY;
 
 const zoneMs = (epochMs: number) => -60_000 * new Date(epochMs).getTimezoneOffset();
 
@@ -28,7 +28,7 @@ async function slotsByMeterTime(
   if (!(Math.abs(aheadMs - offsetMs) <= CLOCK_TOLERANCE_MS))
     throw new G13Error("meter-error", `${meter.serial}: its clock is more than two minutes off`);
   const slots = new Map<LocalTime, number | undefined>();
-  for (let slot = Math.max(after, before - LONGEST_GAP) + 1; slot < before; slot++) {
+  for (let slot = Math.max(after, before - MAX_GAP_SLOTS) + 1; slot < before; slot++) {
     const shiftMs = zoneMs(slot * SLOT_MS) - zoneMs(now());
     // Across a change of summer time, it must be known whether the meter follows it.
     if (shiftMs !== 0 && !summerTime) continue;

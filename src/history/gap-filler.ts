@@ -6,9 +6,9 @@ import { inBackground } from "../model/meter-bus";
 import type { Gap, HistoryStore } from "../store/history/history-store";
 import { backfill } from "./backfill";
 
-const MOST_TRIES = 3;
+const MAX_TRIES = 3;
 
-interface Parts {
+interface GapFillerDeps {
   find(serial: string): LiveMeter | undefined;
   now(): number;
   log: Log;
@@ -21,19 +21,19 @@ export class GapFiller {
   private readonly failures = new Map<string, number>();
 
   constructor(
-    private readonly parts: Parts,
+    private readonly deps: GapFillerDeps,
     private readonly stopping: AbortSignal,
   ) {}
 
   start(store: HistoryStore): void {
     for (const gap of store.gaps()) {
-      const meter = this.parts.find(gap.serial);
+      const meter = this.deps.find(gap.serial);
       if (meter?.status !== "online" || this.underWay.has(gap.serial)) continue;
       this.underWay.add(gap.serial);
       this.buses
         .getOrInsertComputed(meter.registration.contact.bus, () => new Mutex())
         .run(() => this.fill(meter, gap, store))
-        .catch((error) => this.stopping.aborted || this.parts.log(`a gap could not be closed: ${messageOf(error)}`))
+        .catch((error) => this.stopping.aborted || this.deps.log(`a gap could not be closed: ${messageOf(error)}`))
         .finally(() => this.underWay.delete(gap.serial));
     }
   }
@@ -41,13 +41,13 @@ export class GapFiller {
   private async fill(meter: LiveMeter, gap: Gap, store: HistoryStore): Promise<void> {
     try {
       this.stopping.throwIfAborted();
-      await inBackground(() => backfill(meter, gap, store, this.parts.now, this.stopping));
+      await inBackground(() => backfill(meter, gap, store, this.deps.now, this.stopping));
     } catch (error) {
       if (this.stopping.aborted) return;
       const failures = (this.failures.get(gap.serial) ?? 0) + 1;
       this.failures.set(gap.serial, failures);
-      if (!hasCode(error, "unsupported") && failures < MOST_TRIES) return;
-      if (!hasCode(error, "unsupported")) this.parts.log(`a gap in the history stays: ${messageOf(error)}`);
+      if (!hasCode(error, "unsupported") && failures < MAX_TRIES) return;
+      if (!hasCode(error, "unsupported")) this.deps.log(`a gap in the history stays: ${messageOf(error)}`);
     }
     this.failures.delete(gap.serial);
     store.closeGap(gap);

@@ -1,9 +1,9 @@
 import { type LocalTime, utcFields } from "../core/calendar";
-import { insist } from "../core/errors";
+import { requireValid } from "../core/errors";
 
 export const PERIOD_NAMES = ["hour", "day", "month"] as const;
 export type PeriodName = (typeof PERIOD_NAMES)[number];
-const MOST_PERIODS = 1200;
+const MAX_PERIODS = 1200;
 
 /** The moment at which a date begins in the gateway's time zone. */
 export function localMidnight(date: LocalTime, daysLater = 0): number {
@@ -21,7 +21,7 @@ export function boundaries(period: PeriodName, from: LocalTime, to: LocalTime): 
   }[period];
   const moments = [nth(0)];
   while ((moments.at(-1) ?? 0) < localMidnight(to, 1)) {
-    insist(moments.length <= MOST_PERIODS, `from and to span more than ${MOST_PERIODS} ${period}s`);
+    requireValid(moments.length <= MAX_PERIODS, `from and to span more than ${MAX_PERIODS} ${period}s`);
     moments.push(nth(moments.length));
   }
   return moments;

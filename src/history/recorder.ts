@@ -20,12 +20,12 @@ export interface HistorySettings {
   batchMs: number;
 }
 
-/** While the disk refuses them. */
-const MOST_PENDING = 20_000;
+/** Maximum samples held in memory while database writes fail. */
+const MAX_PENDING = 20_000;
 const RETRY_MS = 10_000;
-const MOST_DAYS_DROPPED = 10;
+const MAX_DAYS_DROPPED = 10;
 
-interface Parts {
+interface RecorderDeps {
   /** Throws where the history cannot be used. */
   open(): HistoryStore;
   find(serial: string): LiveMeter | undefined;
@@ -54,14 +54,14 @@ export class Recorder {
   private readonly stopping = new AbortController();
   private cancelFlush: (() => void) | undefined;
 
-  constructor(private readonly parts: Parts) {
-    this.filler = new GapFiller(parts, this.stopping.signal);
+  constructor(private readonly deps: RecorderDeps) {
+    this.filler = new GapFiller(deps, this.stopping.signal);
   }
 
   /** Opened on first use, so that a damaged history costs nothing else. */
   get store(): HistoryStore {
     this.stopping.signal.throwIfAborted();
-    this.opened ??= this.parts.open();
+    this.opened ??= this.deps.open();
     return this.opened;
   }
 
@@ -76,9 +76,9 @@ export class Recorder {
     // A clock from before this program was made has not been set.
     if (slot === lastSlot || sample.values.length === 0 || sample.epochMs < RELEASED_AT - DAY_MS) return;
     this.lastSlots.set(meter.serial, slot);
-    if (this.pending.push({ meter: known(meter), sample, intervalMs }) > MOST_PENDING) this.pending.shift();
+    if (this.pending.push({ meter: known(meter), sample, intervalMs }) > MAX_PENDING) this.pending.shift();
     for (const listener of this.logged) listener(sample);
-    this.cancelFlush ??= this.parts.timers.after(this.parts.settings.batchMs, () => this.flush());
+    this.cancelFlush ??= this.deps.timers.after(this.deps.settings.batchMs, () => this.flush());
   }
 
   /** Writes what has gathered. Whoever reads the history calls it first. */
@@ -98,7 +98,7 @@ export class Recorder {
       this.setTrouble(undefined);
     } catch (error) {
       this.setTrouble(messageOf(error));
-      this.cancelFlush = this.parts.timers.after(RETRY_MS, () => this.flush());
+      this.cancelFlush = this.deps.timers.after(RETRY_MS, () => this.flush());
     }
   }
 
@@ -106,20 +106,20 @@ export class Recorder {
   meters(): KnownMeter[] {
     this.flush();
     return this.store.meters().map((stored) => {
-      const meter = this.parts.find(stored.serial);
+      const meter = this.deps.find(stored.serial);
       return meter ? known(meter) : stored;
     });
   }
 
   timeInService(serial: string, series: SeriesTable): { firstMs: number; lastMs: number } {
     const msOf = (slot = Number.POSITIVE_INFINITY) => slot * SLOT_MS;
-    const lastSlot = this.parts.find(serial) ? undefined : series.upTo(Number.MAX_SAFE_INTEGER)[0]?.slot;
+    const lastSlot = this.deps.find(serial) ? undefined : series.upTo(Number.MAX_SAFE_INTEGER)[0]?.slot;
     return { firstMs: msOf(series.from(0)[0]?.slot), lastMs: msOf(lastSlot) };
   }
 
   /** Takes over what the meter's load profile holds of the days before now. */
   importDays(serial: string, days: number): void {
-    const before = Math.floor(this.parts.now() / SLOT_MS);
+    const before = Math.floor(this.deps.now() / SLOT_MS);
     this.flush();
     this.store.noteGap({ serial, after: before - days * SLOTS_PER_DAY, before });
     this.filler.start(this.store);
@@ -149,9 +149,9 @@ export class Recorder {
 
   /** Days are counted, not dated, so that a clock set to a wrong year erases nothing. */
   private prune(): void {
-    const { keepDays, budgetBytes } = this.parts.settings;
+    const { keepDays, budgetBytes } = this.deps.settings;
     const days = this.store.days();
-    for (const [index, day] of days.slice(0, -1).slice(0, MOST_DAYS_DROPPED).entries()) {
+    for (const [index, day] of days.slice(0, -1).slice(0, MAX_DAYS_DROPPED).entries()) {
       if (days.length - index <= keepDays && this.store.usedBytes() <= budgetBytes) return;
       this.store.dropDaysUpTo(day);
     }
@@ -159,7 +159,7 @@ export class Recorder {
 
   private setTrouble(trouble: string | undefined): void {
     if (trouble !== this.trouble)
-      this.parts.log(trouble ? `history is not being stored: ${trouble}` : "history is being stored again");
+      this.deps.log(trouble ? `history is not being stored: ${trouble}` : "history is being stored again");
     this.trouble = trouble;
   }
 }

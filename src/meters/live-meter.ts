@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { about, G13Error, hasCode } from "../core/errors";
+import { G13Error, hasCode, withContext } from "../core/errors";
 import type { MaybeLater } from "../core/maybe-later";
 import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
@@ -20,7 +20,7 @@ export type Registration = MeterRow<Contact, MeterOptions>;
 export type Status = "online" | "offline" | "unknown";
 
 /** Background work waits this long for one meter, which may be in a long readout, before it turns to the others. */
-export const LONGEST_TURN_MS = 15_000;
+export const MAX_TURN_MS = 15_000;
 
 /** The serial of the meter on whose behalf the running code uses a bus. */
 export const talkingMeter = new AsyncLocalStorage<string>();
@@ -139,7 +139,7 @@ export class LiveMeter {
   private failed(error: unknown): unknown {
     if (hasCode(error, "port", "silent", "garbled", "wrong-meter")) this.setStatus("offline", error.message);
     else if (hasCode(error, "link-lost", "malformed", "meter-error", "refused")) this.setStatus("online");
-    return about(this.serial, error);
+    return withContext(this.serial, error);
   }
 
   private forget(): void {

@@ -1,4 +1,4 @@
-import { about, G13Error } from "../core/errors";
+import { G13Error, withContext } from "../core/errors";
 import type { Change } from "../model/changes";
 import type { Meter } from "../model/meter";
 
@@ -21,7 +21,7 @@ export async function writeAll(
 ): Promise<string[]> {
   const writes = [];
   for (const { field, change } of changes) {
-    const write = await meter.prepare(change).catch((error) => Promise.reject(about(field, error)));
+    const write = await meter.prepare(change).catch((error) => Promise.reject(withContext(field, error)));
     if (!write.isConfirmed && !allowsUnverified) throw unverified(field);
     writes.push({ field, write });
   }
@@ -30,7 +30,7 @@ export async function writeAll(
     const earlier = writes.slice(0, index).map((done) => done.field);
     const subject =
       index === 0 ? `writing ${field} failed` : `writing ${field} failed, after ${earlier.join(", ")} succeeded`;
-    const caveat = await write.perform().catch((error) => Promise.reject(about(subject, error)));
+    const caveat = await write.perform().catch((error) => Promise.reject(withContext(subject, error)));
     if (caveat) caveats.push(`${field}: ${caveat}`);
   }
   return caveats;

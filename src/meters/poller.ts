@@ -2,11 +2,11 @@ import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import { sleep, type Timers, waitAtMost } from "../core/timers";
 import type { BusName } from "../model/buses";
-import { type LiveMeter, LONGEST_TURN_MS } from "./live-meter";
+import { type LiveMeter, MAX_TURN_MS } from "./live-meter";
 import { measuredIn, polledItems, type Sample } from "./sample";
 
 /** So that a new meter, setting or time is noticed. */
-const LONGEST_SLEEP_MS = 2000;
+const MAX_SLEEP_MS = 2000;
 /** The first polls are the heaviest, and the server answers first. */
 const HEAD_START_MS = 200;
 const BEHIND_SHOWN_MS = 15 * 60_000;
@@ -30,7 +30,7 @@ export interface PollState {
   error?: string;
 }
 
-interface Parts {
+interface PollerDeps {
   meters(): LiveMeter[];
   buses: Iterable<BusName>;
   intervals: PollIntervals;
@@ -48,10 +48,10 @@ export class Poller {
   private readonly behindUntil = new Map<BusName, number>();
   private isStopped = false;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly deps: PollerDeps) {}
 
   start(): void {
-    for (const bus of this.parts.buses) void this.run(bus);
+    for (const bus of this.deps.buses) void this.run(bus);
   }
 
   stop(): void {
@@ -59,7 +59,7 @@ export class Poller {
   }
 
   intervalMs({ registration, medium }: LiveMeter): number {
-    const { electricity, otherMedia } = this.parts.intervals;
+    const { electricity, otherMedia } = this.deps.intervals;
     return 1000 * (registration.options.poll_interval ?? (medium === "electricity" ? electricity : otherMedia));
   }
 
@@ -71,7 +71,7 @@ export class Poller {
   latest(meter: LiveMeter): Sample | undefined {
     const { sample, polledAt = 0 } = this.states.get(meter) ?? {};
     const limitMs = Math.max(FRESH_INTERVALS * this.intervalMs(meter), BEHIND_SHOWN_MS);
-    return meter.status === "online" && this.parts.timers.now() - polledAt < limitMs ? sample : undefined;
+    return meter.status === "online" && this.deps.timers.now() - polledAt < limitMs ? sample : undefined;
   }
 
   /** `load` is the share of the bus's time that polling asks for. */
@@ -80,22 +80,22 @@ export class Poller {
       (sum, meter) => sum + (this.states.get(meter)?.tookMs ?? 0) / this.intervalMs(meter),
       0,
     );
-    return { load, isBehind: this.parts.timers.now() < (this.behindUntil.get(bus) ?? 0) };
+    return { load, isBehind: this.deps.timers.now() < (this.behindUntil.get(bus) ?? 0) };
   }
 
   private polledOn(bus: BusName): LiveMeter[] {
-    return this.parts.meters().filter((meter) => meter.registration.contact.bus === bus && this.intervalMs(meter) > 0);
+    return this.deps.meters().filter((meter) => meter.registration.contact.bus === bus && this.intervalMs(meter) > 0);
   }
 
   /** In local time, so that a daily poll is at midnight. */
   private localMs(): number {
-    const now = this.parts.now();
+    const now = this.deps.now();
     return now - 60_000 * new Date(now).getTimezoneOffset();
   }
 
   /** One poll at a time, as background work: whoever has waited longest goes first. */
   private async run(bus: BusName): Promise<void> {
-    await sleep(this.parts.timers, HEAD_START_MS);
+    await sleep(this.deps.timers, HEAD_START_MS);
     while (!this.isStopped) {
       const meters = this.polledOn(bus).filter((meter) => !this.underWay.has(meter));
       const now = this.localMs();
@@ -104,21 +104,17 @@ export class Poller {
       const next = due.reduce((first, meter) => (first && polledAt(first) <= polledAt(meter) ? first : meter), due[0]);
       const untilDueMs = meters.map((meter) => this.intervalMs(meter) - (now % this.intervalMs(meter)));
       if (next)
-        await waitAtMost(
-          this.parts.timers,
-          LONGEST_TURN_MS,
-          this.poll(next, bus, Math.floor(now / this.intervalMs(next))),
-        );
+        await waitAtMost(this.deps.timers, MAX_TURN_MS, this.poll(next, bus, Math.floor(now / this.intervalMs(next))));
       // Also after a poll that needed no bus, so that a port that is down cannot make this a busy loop.
-      await sleep(this.parts.timers, next ? 1 : Math.min(LONGEST_SLEEP_MS, ...untilDueMs));
+      await sleep(this.deps.timers, next ? 1 : Math.min(MAX_SLEEP_MS, ...untilDueMs));
     }
   }
 
   private async poll(meter: LiveMeter, bus: BusName, round: number): Promise<void> {
-    const { timers, now, log } = this.parts;
+    const { timers, now, log } = this.deps;
     const [before, polledAt] = [this.states.get(meter), timers.now()];
     // Setting the clock also skips rounds, but takes no time.
-    if (before && round > before.round + 1 && polledAt - before.polledAt > this.intervalMs(meter) + LONGEST_SLEEP_MS)
+    if (before && round > before.round + 1 && polledAt - before.polledAt > this.intervalMs(meter) + MAX_SLEEP_MS)
       this.fallBehind(bus);
     const state: PollState = { round, polledAt, tookMs: 0, lastSuccessEpochMs: before?.lastSuccessEpochMs };
     this.underWay.add(meter);
@@ -139,7 +135,7 @@ export class Poller {
     }
     this.underWay.delete(meter);
     this.states.set(meter, { ...state, tookMs: timers.now() - polledAt });
-    if (this.isStopped || !this.parts.meters().includes(meter)) return;
+    if (this.isStopped || !this.deps.meters().includes(meter)) return;
     for (const listener of this.listeners) {
       try {
         listener(meter, state.sample);
@@ -153,7 +149,7 @@ export class Poller {
     const { load, isBehind } = this.health(bus);
     const advice = "lengthen some meters' poll_interval, or raise the baud rate";
     if (!isBehind)
-      this.parts.log(`${bus} cannot keep up: polling needs ${Math.round(100 * load)} % of its time; ${advice}`);
-    this.behindUntil.set(bus, this.parts.timers.now() + BEHIND_SHOWN_MS);
+      this.deps.log(`${bus} cannot keep up: polling needs ${Math.round(100 * load)} % of its time; ${advice}`);
+    this.behindUntil.set(bus, this.deps.timers.now() + BEHIND_SHOWN_MS);
   }
 }

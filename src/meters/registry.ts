@@ -9,11 +9,11 @@ import type { Store } from "../store/store";
 import type { EventLog } from "../system/events";
 import { LiveMeter, type Registration, type Status } from "./live-meter";
 
-const MOST_METERS_PER_BUS = 250;
+const MAX_METERS_PER_BUS = 250;
 
 export type MeterChanges = OptionChanges & { alias?: string; location?: string };
 
-interface Parts {
+interface RegistryDeps {
   store: Store;
   buses: Buses;
   users: Users;
@@ -26,8 +26,8 @@ interface Parts {
 export class Registry {
   private readonly meters = new Map<string, LiveMeter>();
 
-  constructor(private readonly parts: Parts) {
-    for (const registration of parts.store.meters.all<Contact, MeterOptions>()) this.attach(registration);
+  constructor(private readonly deps: RegistryDeps) {
+    for (const registration of deps.store.meters.all<Contact, MeterOptions>()) this.attach(registration);
   }
 
   all(): LiveMeter[] {
@@ -46,13 +46,13 @@ export class Registry {
 
   /** Moves a meter from the scan list to the registry, and binds it to every admin. */
   register(serial: string, changes: MeterChanges): void {
-    const { store, users, events } = this.parts;
+    const { store, users, events } = this.deps;
     if (this.find(serial)) throw new G13Error("conflict", `the meter ${serial} is already registered`);
     const scanned = store.scanned.all<Contact, MeterOptions>().find((entry) => entry.serial === serial);
     if (!scanned) throw new G13Error("not-found", `no meter ${serial} is in the scan list; scan for it first`);
     const { contact, options } = scanned;
-    if (this.all().filter((meter) => meter.registration.contact.bus === contact.bus).length >= MOST_METERS_PER_BUS) {
-      throw new G13Error("conflict", `${contact.bus} already has ${MOST_METERS_PER_BUS} meters`);
+    if (this.all().filter((meter) => meter.registration.contact.bus === contact.bus).length >= MAX_METERS_PER_BUS) {
+      throw new G13Error("conflict", `${contact.bus} already has ${MAX_METERS_PER_BUS} meters`);
     }
     const registration = this.changed({ serial, alias: serial, location: "Unknown", contact, options }, changes);
     store.atomically(() => {
@@ -67,7 +67,7 @@ export class Registry {
   update(serial: string, changes: MeterChanges): void {
     const meter = this.get(serial);
     const registration = this.changed(meter.registration, changes);
-    this.parts.store.meters.save(registration);
+    this.deps.store.meters.save(registration);
     if (Bun.deepEquals(registration.options, meter.registration.options)) meter.registration = registration;
     else this.checkSoon(this.attach(registration, meter.status));
   }
@@ -76,13 +76,13 @@ export class Registry {
   move(serial: string, contact: Contact, options: MeterOptions): void {
     const meter = this.get(serial);
     const registration = this.changed({ ...meter.registration, contact }, { baudrate: null, ...options });
-    this.parts.store.meters.save(registration);
-    this.parts.log(`${serial} is now read at ${contact.bus} address ${contact.address}`);
+    this.deps.store.meters.save(registration);
+    this.deps.log(`${serial} is now read at ${contact.bus} address ${contact.address}`);
     this.checkSoon(this.attach(registration, meter.status));
   }
 
   remove(serial: string): void {
-    const { store, events } = this.parts;
+    const { store, events } = this.deps;
     this.get(serial);
     store.atomically(() => {
       store.meters.remove(serial);
@@ -96,12 +96,12 @@ export class Registry {
     const { contact } = registration;
     const { alias = registration.alias, location = registration.location } = changes;
     const options = mergeOptions(registration.options, changes);
-    this.parts.buses.get(contact.bus)?.check([contact.address], options);
+    this.deps.buses.get(contact.bus)?.check([contact.address], options);
     return { ...registration, alias, location, options };
   }
 
   private attach(registration: Registration, status: Status = "unknown"): LiveMeter {
-    const { buses, timers } = this.parts;
+    const { buses, timers } = this.deps;
     const meter = new LiveMeter(registration, buses.get(registration.contact.bus), timers, (...change) =>
       this.report(...change),
     );
@@ -111,15 +111,15 @@ export class Registry {
   }
 
   private checkSoon(meter: LiveMeter): void {
-    meter.check().catch((error) => this.parts.log(`checking ${meter.serial} failed: ${messageOf(error)}`));
+    meter.check().catch((error) => this.deps.log(`checking ${meter.serial} failed: ${messageOf(error)}`));
   }
 
   private report(meter: LiveMeter, was: Status, reason?: string): void {
     // A read may outlive its meter's registration.
     if (this.find(meter.serial) !== meter) return;
     if (meter.status === "offline") {
-      this.parts.events.raise("meterLost", meter.serial);
-      this.parts.log(`${meter.serial} is offline: ${reason}`);
-    } else if (was === "offline") this.parts.log(`${meter.serial} is online again`);
+      this.deps.events.raise("meterLost", meter.serial);
+      this.deps.log(`${meter.serial} is offline: ${reason}`);
+    } else if (was === "offline") this.deps.log(`${meter.serial} is online again`);
   }
 }

@@ -8,7 +8,7 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-const MOST_KEPT = 8;
+const MAX_KEPT = 8;
 
 function settles(reading: Reading, items: Iterable<Item>): boolean {
   for (const item of items) if (!reading.covers.has(item)) return false;
@@ -48,7 +48,7 @@ export class SharedReads {
       const asking = this.waiters.length;
       try {
         const reading = await this.readMeter([...new Set(this.waiters.flatMap((waiter) => waiter.items))]);
-        this.recent = [reading, ...this.recent.filter((older) => !settles(reading, older.covers))].slice(0, MOST_KEPT);
+        this.recent = [reading, ...this.recent.filter((older) => !settles(reading, older.covers))].slice(0, MAX_KEPT);
         this.waiters = this.waiters.filter((waiter, index) => {
           const isServed = index < asking || settles(reading, waiter.items);
           if (isServed) waiter.resolve(reading);

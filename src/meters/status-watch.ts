@@ -1,7 +1,7 @@
 import { messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import { type Timers, waitAtMost } from "../core/timers";
-import { type LiveMeter, LONGEST_TURN_MS } from "./live-meter";
+import { type LiveMeter, MAX_TURN_MS } from "./live-meter";
 import type { Registry } from "./registry";
 
 /** For the server, and for the first polls, which make a check needless. */
@@ -21,7 +21,7 @@ export function watchStatus(registry: Registry, intervalMs: number, timers: Time
   const checkBus = async (meters: LiveMeter[]) => {
     for (const meter of meters) {
       const isDue = timers.now() - meter.lastTriedAt >= intervalMs && registry.find(meter.serial) === meter;
-      if (isDue && !stopped && !underWay.has(meter)) await waitAtMost(timers, LONGEST_TURN_MS, check(meter));
+      if (isDue && !stopped && !underWay.has(meter)) await waitAtMost(timers, MAX_TURN_MS, check(meter));
     }
   };
   const round = async () => {

@@ -13,8 +13,8 @@ export const BUS_FLAGS = {
 
 export const BUSES = Object.keys(BUS_FLAGS) as BusName[];
 
-export type Medium = "wired" | "wireless";
+export type LinkKind = "wired" | "wireless";
 
-export function mediumOfBus(bus: BusName): Medium {
+export function linkKindOf(bus: BusName): LinkKind {
   return bus === "zigbee" ? "wireless" : "wired";
 }

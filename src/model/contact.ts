@@ -37,7 +37,7 @@ export interface ZigbeeContact {
 /** Who a scan found, and where. It is stored as JSON: a change to it needs a migration. */
 export type Contact = EqContact | MbusContact | ModbusContact | ZigbeeContact;
 
-export const LONGEST_SERIAL = 17;
+export const MAX_SERIAL_LENGTH = 17;
 
 function isMbus(contact: Contact): contact is MbusContact {
   return contact.bus === "mbus-wired" || contact.bus === "mbus-ir";
@@ -56,7 +56,7 @@ function ownName(contact: Contact): string {
 export function naturalSerial(contact: Contact): string {
   return ownName(contact)
     .replace(/[^\w.-]|^\./g, "_")
-    .slice(0, LONGEST_SERIAL);
+    .slice(0, MAX_SERIAL_LENGTH);
 }
 
 /** Such as "electricity" or "water". */

@@ -2,7 +2,7 @@
 import { type Static, type TProperties, Type } from "@sinclair/typebox";
 import { PARITIES } from "../bus/transport";
 import { G13Error } from "../core/errors";
-import { oneOf, resettable, timeout, validate, whole } from "../core/schema";
+import { integerRange, oneOf, resettable, timeout, validate } from "../core/schema";
 import { BAUD_RATES, MAX_DATA_LENGTH } from "../protocol/mbus/frame";
 import { MODBUS_BAUD_RATES } from "../protocol/modbus/frame";
 import { POLL_INTERVALS } from "./channels";
@@ -11,8 +11,8 @@ export const RESPONSE_TIMEOUT = timeout(300, 15_000);
 export const MBUS_BAUD_RATE = oneOf(BAUD_RATES);
 
 export const EQBUS_OPTIONS = {
-  client_address: resettable(whole(1, 126)),
-  logical_address: resettable(whole(1, 16381)),
+  client_address: resettable(integerRange(1, 126)),
+  logical_address: resettable(integerRange(1, 16381)),
   address_size: resettable(oneOf([0, 1, 2, 4])),
   parity: resettable(oneOf(PARITIES)),
   password: resettable(Type.String({ maxLength: 64, expected: "text with at most 64 characters" })),
@@ -23,8 +23,8 @@ export const MBUS_OPTIONS = {
   baudrate: resettable(MBUS_BAUD_RATE),
   response_timeout: resettable(RESPONSE_TIMEOUT),
   /** Seconds. */
-  min_interval: resettable(whole(0, 31 * 86_400)),
-  application_reset: resettable(whole(0, 255)),
+  min_interval: resettable(integerRange(0, 31 * 86_400)),
+  application_reset: resettable(integerRange(0, 255)),
   write_password: resettable(
     Type.String({
       pattern: "^([0-9a-fA-F]{2} ?){8}$",

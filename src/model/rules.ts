@@ -1,6 +1,6 @@
 // Rules between settings, which hold for every meter and protocol. Each throws an "invalid" error that names the field.
 import { isRealMoment } from "../core/calendar";
-import { insist } from "../core/errors";
+import { requireValid } from "../core/errors";
 import {
   ANY,
   ANY_YEAR,
@@ -19,7 +19,7 @@ const TARIFFS = 4;
 
 export function checkDistinct(values: readonly (string | number)[], field: string, what: string): void {
   const repeated = values.find((value, index) => values.indexOf(value) !== index);
-  insist(repeated === undefined, `${field} has ${what} ${repeated} twice`);
+  requireValid(repeated === undefined, `${field} has ${what} ${repeated} twice`);
 }
 
 export function checkDate(
@@ -31,18 +31,21 @@ export function checkDate(
     month: month === ANY ? undefined : month,
     day: [ANY, LAST_DAY, SECOND_LAST_DAY].includes(day) ? undefined : day,
   };
-  insist(isRealMoment(fields), `${field} names day ${day} of month ${month}, which does not exist`);
+  requireValid(isRealMoment(fields), `${field} names day ${day} of month ${month}, which does not exist`);
 }
 
 export function checkLoadChannels(channels: readonly LoadChannel[]): void {
   for (const [index, { interval }] of channels.entries()) {
-    insist(
+    requireValid(
       SECONDS_PER_DAY % interval === 0,
       `lpconfig[${index}] has an interval of ${interval} s, which does not divide a day`,
     );
   }
   const total = channels.reduce((sum, { capacity }) => sum + capacity, 0);
-  insist(total <= LIMITS.loadEntries, `lpconfig has ${total} snapshots in all; the most is ${LIMITS.loadEntries}`);
+  requireValid(
+    total <= LIMITS.loadEntries,
+    `lpconfig has ${total} snapshots in all; the most is ${LIMITS.loadEntries}`,
+  );
 }
 
 function checkReferences({ days, weeks, seasons }: TariffCalendar, specialDays: readonly SpecialDay[]): void {
@@ -51,12 +54,12 @@ function checkReferences({ days, weeks, seasons }: TariffCalendar, specialDays: 
     ...specialDays.map(({ index, dayId }) => ({ id: dayId, user: `special day ${index}` })),
   ];
   for (const { id, user } of dayUsers)
-    insist(
+    requireValid(
       days.some((day) => day.id === id),
       `${user} needs day profile ${id}, which would not exist`,
     );
   for (const { name, week } of seasons) {
-    insist(
+    requireValid(
       weeks.some((each) => each.name === week),
       `the season "${name}" needs the week profile "${week}", which would not exist`,
     );
@@ -70,7 +73,7 @@ export function changedCalendar(
   specialDays: readonly SpecialDay[] = [],
 ) {
   const changed = { ...calendar, ...tables };
-  insist(changed.days.length <= LIMITS.dayProfiles, `a meter has at most ${LIMITS.dayProfiles} day profiles`);
+  requireValid(changed.days.length <= LIMITS.dayProfiles, `a meter has at most ${LIMITS.dayProfiles} day profiles`);
   checkReferences(changed, specialDays);
   return changed;
 }
@@ -82,7 +85,7 @@ export function orderedDayProfile(id: number, switchPoints: DayProfile["switchPo
     ({ minute, action }) => `${minute} ${action <= TARIFFS ? "tariff" : (action + 1) >> 1}`,
   );
   const clash = subjects.findIndex((subject, index) => subjects.indexOf(subject) !== index);
-  insist(clash < 0, `actions[${clash}] switches the same thing at the same time as an earlier action`);
+  requireValid(clash < 0, `actions[${clash}] switches the same thing at the same time as an earlier action`);
   return { id, switchPoints: switchPoints.toSorted((left, right) => left.minute - right.minute) };
 }
 
@@ -92,14 +95,14 @@ export function placedSpecialDay(
   calendar: TariffCalendar,
   wanted: SpecialDay,
 ): SpecialDay {
-  insist(
+  requireValid(
     calendar.days.some(({ id }) => id === wanted.dayId),
     `dayprofile ${wanted.dayId} does not exist in the meter`,
   );
   const key = ({ date }: SpecialDay) => [date.year, date.month, date.day, date.week].join();
   const same = existing.find((day) => key(day) === key(wanted));
   if (same) return { ...wanted, index: same.index };
-  insist(existing.length < LIMITS.specialDays, `the meter already has ${LIMITS.specialDays} special days`);
+  requireValid(existing.length < LIMITS.specialDays, `the meter already has ${LIMITS.specialDays} special days`);
   const numbers = [wanted.index, ...Array.from({ length: LIMITS.specialDays }, (_, index) => index + 1)];
   return {
     ...wanted,

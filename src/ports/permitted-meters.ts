@@ -3,7 +3,7 @@ import type { Buses } from "../model/meter-bus";
 import type { Store } from "../store/store";
 
 const KEY = "permitted-meters";
-export const MOST_PERMITTED = 250;
+export const MAX_PERMITTED = 250;
 
 /** The serials of the wireless meters that may join. */
 export class PermittedMeters {
@@ -20,8 +20,8 @@ export class PermittedMeters {
 
   add(serials: readonly string[]): void {
     const permitted = [...new Set([...this.all(), ...serials])];
-    if (permitted.length > MOST_PERMITTED)
-      throw new G13Error("conflict", `at most ${MOST_PERMITTED} meters can be permitted`);
+    if (permitted.length > MAX_PERMITTED)
+      throw new G13Error("conflict", `at most ${MAX_PERMITTED} meters can be permitted`);
     this.save(permitted);
   }
 

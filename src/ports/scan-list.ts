@@ -1,6 +1,12 @@
 import type { LiveMeter } from "../meters/live-meter";
 import type { Registry } from "../meters/registry";
-import { areRivalAddresses, type Contact, claimsSameIdentity, LONGEST_SERIAL, naturalSerial } from "../model/contact";
+import {
+  areRivalAddresses,
+  type Contact,
+  claimsSameIdentity,
+  MAX_SERIAL_LENGTH,
+  naturalSerial,
+} from "../model/contact";
 import type { MeterOptions } from "../model/options";
 import type { ScannedRow } from "../store/meters";
 import type { Store } from "../store/store";
@@ -9,7 +15,7 @@ export type ScannedMeter = ScannedRow<Contact, MeterOptions>;
 
 /** Paths under /meters that are not meters. */
 const RESERVED = ["scanned", "firmware"];
-const MOST_LISTED = 2000;
+const MAX_LISTED = 2000;
 
 /** The meters that scans have found. They stay listed until they are registered or deleted. */
 export class ScanList {
@@ -34,7 +40,7 @@ export class ScanList {
       (await this.registeredAs(find))?.serial ?? this.listedAs(find.contact, foundNow) ?? this.freeSerial(find.contact);
     this.store.atomically(() => {
       this.store.scanned.save({ ...find, serial });
-      for (const oldest of this.all().slice(0, -MOST_LISTED)) this.store.scanned.remove(oldest.serial);
+      for (const oldest of this.all().slice(0, -MAX_LISTED)) this.store.scanned.remove(oldest.serial);
     });
     return serial;
   }
@@ -69,7 +75,7 @@ export class ScanList {
     const name = naturalSerial(contact);
     for (let count = 1; ; count++) {
       const suffix = count === 1 ? "" : `_${count}`;
-      const serial = name.slice(0, LONGEST_SERIAL - suffix.length) + suffix;
+      const serial = name.slice(0, MAX_SERIAL_LENGTH - suffix.length) + suffix;
       if (!taken.has(serial) && !this.registry.find(serial)) return serial;
     }
   }

@@ -18,7 +18,7 @@ export interface Scan {
   buses: BusProgress[];
 }
 
-const MOST_PROBLEMS = 100;
+const MAX_PROBLEMS = 100;
 
 /** Runs one scan at a time, on all its buses side by side. */
 export class Scanner {
@@ -64,7 +64,7 @@ export class Scanner {
 
   private async scanBus(bus: MeterBus, plan: ScanPlan, token: number, report: BusProgress, signal: AbortSignal) {
     const problem = (text: string) => {
-      if (report.problems.length >= MOST_PROBLEMS) return;
+      if (report.problems.length >= MAX_PROBLEMS) return;
       report.problems.push(text);
       this.log(`scan of ${bus.name}: ${text}`);
     };

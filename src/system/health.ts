@@ -9,9 +9,9 @@ import type { Store } from "../store/store";
 import type { Watchdog } from "./watchdog";
 
 const CHECK_AFTER_MS = 1000;
-const LEAST_FREE_BYTES = 256 * 1024;
+const MIN_FREE_BYTES = 256 * 1024;
 
-interface Parts {
+interface HealthDeps {
   store: Store;
   files: DataFiles;
   watchdog: Watchdog;
@@ -24,11 +24,11 @@ interface Parts {
 export class Health {
   private damage: string | undefined;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly deps: HealthDeps) {}
 
   /** It reads the whole database, so it comes a moment after the start. Returns how to call it off. */
   checkSoon(): () => void {
-    const { timers, store, log } = this.parts;
+    const { timers, store, log } = this.deps;
     return timers.after(CHECK_AFTER_MS, () => {
       const damage = store.damage();
       this.damage = damage && `the database is damaged (${damage}); ${DAMAGE_ADVICE}`;
@@ -37,15 +37,15 @@ export class Health {
   }
 
   problems(): string[] {
-    const { watchdog, recorder } = this.parts;
+    const { watchdog, recorder } = this.deps;
     const history = recorder.trouble && `history is not being stored: ${recorder.trouble}`;
     return [this.diskProblem(), this.damage, watchdog.trouble, history].filter((problem) => problem !== undefined);
   }
 
   private diskProblem(): string | undefined {
     try {
-      const { bavail, bsize } = statfsSync(dirname(this.parts.files.database));
-      return bavail * bsize < LEAST_FREE_BYTES ? "the disk is full, so changes cannot be stored" : undefined;
+      const { bavail, bsize } = statfsSync(dirname(this.deps.files.database));
+      return bavail * bsize < MIN_FREE_BYTES ? "the disk is full, so changes cannot be stored" : undefined;
     } catch {
       return "the data folder is gone";
     }

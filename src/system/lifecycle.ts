@@ -5,7 +5,7 @@ import type { Timers } from "../core/timers";
 
 const RETRY_MS = 10_000;
 
-interface Parts<Services> {
+interface LifecycleDeps<Services> {
   start(): Promise<Services>;
   /** Told of a failed start. Where it is given, the start is tried again, and the program stays up for its buttons. */
   cannotStart?(): void;
@@ -24,7 +24,7 @@ export class Lifecycle<Services extends { stop(): Promise<void> }> {
   private lastComplaint = "";
   private cancelRetry = () => {};
 
-  constructor(private readonly parts: Parts<Services>) {}
+  constructor(private readonly deps: LifecycleDeps<Services>) {}
 
   /** Rejects when the services are down for good. */
   get failed(): Promise<never> {
@@ -62,7 +62,7 @@ export class Lifecycle<Services extends { stop(): Promise<void> }> {
   }
 
   private async bringUp(): Promise<void> {
-    const { start, cannotStart, timers, log } = this.parts;
+    const { start, cannotStart, timers, log } = this.deps;
     try {
       this.services = await start();
       this.lastComplaint = "";

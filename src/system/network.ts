@@ -1,4 +1,4 @@
-import { insist, messageOf } from "../core/errors";
+import { messageOf, requireValid } from "../core/errors";
 import type { Log } from "../core/log";
 import { Mutex } from "../core/mutex";
 import { sleep, type Timers } from "../core/timers";
@@ -28,17 +28,20 @@ function toNumber(address: string): number {
 
 function checkStatic({ ip, subnet, gateway, dns }: IpSettings): void {
   const size = 2 ** 32 - toNumber(subnet);
-  insist(
+  requireValid(
     Number.isInteger(Math.log2(size)) && size >= 4 && size <= 2 ** 24,
     `subnet ${subnet} is not a netmask from /8 to /30`,
   );
   const network = (address: string) => Math.floor(toNumber(address) / size);
   const isHost = (address: string) => ![0, size - 1].includes(toNumber(address) % size);
   const first = toNumber(ip) >>> 24;
-  insist(first > 0 && first !== 127 && first < 224 && isHost(ip), `ip ${ip} is not an address that a host can have`);
+  requireValid(
+    first > 0 && first !== 127 && first < 224 && isHost(ip),
+    `ip ${ip} is not an address that a host can have`,
+  );
   const isReachable = network(gateway) === network(ip) && isHost(gateway) && gateway !== ip;
-  insist(gateway === NO_ADDRESS || isReachable, `gateway ${gateway} is not another host in the subnet of ${ip}`);
-  insist(!dns, "dns can be true only together with dhcp");
+  requireValid(gateway === NO_ADDRESS || isReachable, `gateway ${gateway} is not another host in the subnet of ${ip}`);
+  requireValid(!dns, "dns can be true only together with dhcp");
 }
 
 /** For a gateway that cannot read its settings, so that the board can at least be reached for repair. */
@@ -50,7 +53,7 @@ function complain(log: Log, error: unknown): void {
   log(`the network is not set up: ${messageOf(error)}`);
 }
 
-interface Parts {
+interface NetworkDeps {
   store: Store;
   host: Host;
   events: EventLog;
@@ -63,15 +66,15 @@ export class Network {
   private readonly mutex = new Mutex();
   private isStopped = false;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly deps: NetworkDeps) {}
 
   get settings(): IpSettings {
-    return this.parts.store.settings.get<IpSettings>(KEY) ?? FACTORY_IP;
+    return this.deps.store.settings.get<IpSettings>(KEY) ?? FACTORY_IP;
   }
 
   /** A change that was cut off by a restart must still prove itself. */
   async start(): Promise<void> {
-    const { host, log } = this.parts;
+    const { host, log } = this.deps;
     if (!host.network) return;
     await host.network.apply(this.proven ?? this.settings, false).catch((error) => complain(log, error));
     if (this.proven) this.prove(this.settings);
@@ -83,7 +86,7 @@ export class Network {
 
   /** Returns once the settings are stored. Putting them in force follows. */
   change(changes: Partial<IpSettings>): void {
-    const { store, host, events } = this.parts;
+    const { store, host, events } = this.deps;
     const before = this.settings;
     const after = { ...before, ...changes };
     if (!after.dhcp) checkStatic(after);
@@ -98,15 +101,15 @@ export class Network {
   }
 
   private get proven(): IpSettings | undefined {
-    return this.parts.store.settings.get<IpSettings | null>(PROVEN_KEY) ?? undefined;
+    return this.deps.store.settings.get<IpSettings | null>(PROVEN_KEY) ?? undefined;
   }
 
   private prove(settings: IpSettings): void {
-    this.mutex.run(() => this.applyOrGoBack(settings)).catch((error) => complain(this.parts.log, error));
+    this.mutex.run(() => this.applyOrGoBack(settings)).catch((error) => complain(this.deps.log, error));
   }
 
   private async applyOrGoBack(settings: IpSettings): Promise<void> {
-    const { store, host, events, timers, log } = this.parts;
+    const { store, host, events, timers, log } = this.deps;
     await sleep(timers, REPLY_MS);
     if (this.isStopped) return;
     const failure = await host.network?.apply(settings, true).catch(messageOf);

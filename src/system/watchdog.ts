@@ -10,7 +10,7 @@ const CHECK_EVERY_MS = 2000;
 /** Far beyond the longest wait that the settings allow between two requests. */
 const STUCK_MS = 10 * 60_000;
 
-interface Parts {
+interface WatchdogDeps {
   store: Store;
   buses: Buses;
   host: Host;
@@ -25,21 +25,21 @@ export class Watchdog {
   trouble: string | undefined;
   private cancel: (() => void) | undefined;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly deps: WatchdogDeps) {}
 
   start(): void {
-    this.parts.events.raise("watchdogStarted");
+    this.deps.events.raise("watchdogStarted");
     this.check();
   }
 
   stop(): void {
-    if (this.cancel) this.parts.events.raise("watchdogStopped");
+    if (this.cancel) this.deps.events.raise("watchdogStopped");
     this.cancel?.();
     this.cancel = undefined;
   }
 
   private check(): void {
-    const { host, timers, log } = this.parts;
+    const { host, timers, log } = this.deps;
     const trouble = this.findTrouble();
     if (trouble !== this.trouble)
       log(trouble ? `the gateway is not healthy: ${trouble}` : "the gateway is healthy again");
@@ -51,11 +51,11 @@ export class Watchdog {
   /** Only what a restart could cure. A dead meter or an unplugged port is not among that. */
   private findTrouble(): string | undefined {
     try {
-      this.parts.store.settings.get("gateway");
+      this.deps.store.settings.get("gateway");
     } catch (error) {
       return `the database cannot be read (${messageOf(error)})`;
     }
-    const stuck = [...this.parts.buses.values()].find((bus) => (bus.stalledForMs?.() ?? 0) > STUCK_MS);
+    const stuck = [...this.deps.buses.values()].find((bus) => (bus.stalledForMs?.() ?? 0) > STUCK_MS);
     return stuck && `${stuck.name} has made no progress for ${STUCK_MS / 60_000} minutes`;
   }
 }

@@ -1,8 +1,8 @@
 import { formatDecimal, parseDecimal, shift } from "../core/decimal";
-import type { Dialect } from "../export/csv";
+import type { CsvFormat } from "../export/csv";
 
 /** The form of CSV that this computer's spreadsheet most likely expects. */
-export const OWN_DIALECT: Dialect = (1.5).toLocaleString().includes(",") ? "semicolon" : "comma";
+export const OWN_CSV_FORMAT: CsvFormat = (1.5).toLocaleString().includes(",") ? "semicolon" : "comma";
 
 /** Energies are shown in thousands, as on a meter's display. */
 export function usualUnit(unit: string): string {

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
-import { MOST_USERS } from "../../src/access/users";
+import { MAX_USERS } from "../../src/access/users";
 import { ROUTES } from "../../src/api/routes";
 import { PASSWORD, scan, testGateway } from "../support/gateway";
 import { A44, B21 } from "../support/rigs";
@@ -10,7 +10,7 @@ const [SERIAL, OTHER] = ["ABB01EM010020871", "ABB01EM010014522"];
 const ROLES = ["anonymous", "unbound", "viewer", "configurer", "admin"];
 
 /** The least role for each route, written down apart from the routes. One that matches no line fails the test. */
-const LEAST_ROLES = [
+const MIN_ROLES = [
   [/^GET \/(metrics|ext\/(history(\/.+)?|polling|modbus\/map.csv))$/, "unbound"],
   [/^\w+ \/ext\/(mqtt|modbus|analyser(\/frames)?|audit|backup)$/, "admin"],
   [/^POST \/(login|logout|gateway\/execute)$/, "unbound"],
@@ -50,7 +50,7 @@ afterAll(() => site[Symbol.asyncDispose]());
 
 test("every route admits the roles it should, and no others", async () => {
   for (const pattern of ROUTES.flatMap(({ method, paths }) => paths.map((path) => `${method} ${path}`))) {
-    const least = LEAST_ROLES.find(([rule]) => rule.test(pattern))?.[1];
+    const least = MIN_ROLES.find(([rule]) => rule.test(pattern))?.[1];
     const line = pattern.replace(":serial", SERIAL).replace(":user", "somebody").replace(/:\w+/g, "1");
     // A query string is refused right after the access check, so that nothing is carried out.
     const probe = pattern.endsWith("/live")
@@ -128,7 +128,7 @@ test("a password that an admin gives must be changed, and users are limited in n
   expect((await site.api("GET /about", undefined, { auth: "forgetful:from the admin" })).text).toBe(
     "Please reset password and try again.",
   );
-  for (let count = site.gateway.users.names().length; count < MOST_USERS - 1; count++)
+  for (let count = site.gateway.users.names().length; count < MAX_USERS - 1; count++)
     await site.addUser(`filler${count}`);
   expect([
     await code("PUT /users", { name: "last", key: PASSWORD }),

@@ -5,7 +5,7 @@ import { ROUTES } from "../../src/api/routes";
 import { resolveConfig } from "../../src/cli/config";
 import { startGateway } from "../../src/main";
 import { claimDataFolder } from "../../src/store/data-folder";
-import { packed } from "../../src/system/backup/archive";
+import { encryptArchive } from "../../src/system/backup/archive";
 import { apiClient, eventually, nextQuarter, scratchFolder, testGateway } from "../support/gateway";
 import { A44, B21, NOON } from "../support/rigs";
 
@@ -52,7 +52,10 @@ test("a file that is wrong in any way is refused, and nothing is replaced", asyn
   const made = async (files) =>
     Buffer.concat(
       await Array.fromAsync(
-        await packed(new Map(Object.entries(files).map(([name, text]) => [name, new Blob([text])])), PASSPHRASE),
+        await encryptArchive(
+          new Map(Object.entries(files).map(([name, text]) => [name, new Blob([text])])),
+          PASSPHRASE,
+        ),
       ),
     );
   const flipped = (at) => Buffer.from(backup.map((byte, index) => (index === at ? byte ^ 1 : byte)));

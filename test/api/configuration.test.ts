@@ -1,5 +1,5 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { MOST_OPEN_REQUESTS } from "../../src/api/dispatch";
+import { MAX_OPEN_REQUESTS } from "../../src/api/dispatch";
 import { eventually, NO_CACHE, testGateway } from "../support/gateway";
 import { B21 } from "../support/rigs";
 
@@ -98,10 +98,10 @@ test("past the limit of open requests, more are refused and an event says so", a
     return promise;
   };
   await using site = await testGateway({}, { board: { setClock } });
-  const held = Array.from({ length: MOST_OPEN_REQUESTS }, () =>
+  const held = Array.from({ length: MAX_OPEN_REQUESTS }, () =>
     site.api("POST /gateway/datetime", { datetime: "2030-01-01T00:00" }),
   );
-  await eventually(() => expect(waiting).toBe(MOST_OPEN_REQUESTS));
+  await eventually(() => expect(waiting).toBe(MAX_OPEN_REQUESTS));
   expect([(await site.api("GET /about")).status, (await site.api("GET /about")).status]).toEqual([503, 503]);
   resolve();
   await Promise.all(held);

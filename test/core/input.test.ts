@@ -1,7 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { Type } from "@sinclair/typebox";
 import { parseHex, toHex } from "../../src/core/bytes";
-import { label, oneOf, resettable, validate, whole } from "../../src/core/schema";
+import { integerRange, label, oneOf, resettable, validate } from "../../src/core/schema";
 import { decodeText } from "../../src/core/text";
 
 describe("hex as people paste it", () => {
@@ -43,7 +43,7 @@ test("text is read in the encodings that editors and shells save", () => {
 
 describe("validate", () => {
   const schema = Type.Object({
-    count: whole(1, 9),
+    count: integerRange(1, 9),
     parity: Type.Optional(oneOf(["none", "even"])),
     rate: resettable(oneOf([300, 2400])),
     name: Type.Optional(label(5)),

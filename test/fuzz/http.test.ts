@@ -11,7 +11,7 @@ import { B21 } from "../support/rigs";
 setDefaultTimeout(LIMIT_MS);
 
 /** Beyond what it holds at rest. */
-const MOST_GROWTH_MIB = 120;
+const MAX_GROWTH_MIB = 120;
 const parts = new AsyncDisposableStack();
 const head = (line, headers = "", auth = ADMIN) =>
   `${line} HTTP/1.1\r\nHost: g13\r\nAuthorization: Basic ${btoa(auth)}\r\n${headers}\r\n`;
@@ -61,7 +61,7 @@ async function userIsServedDuring(name, pestering) {
   if (IS_LONG)
     console.log(`${name}: the peak so far is ${growth.toFixed(0)} MiB above the ${atRest.toFixed(0)} at rest`);
   expect([...statuses]).toEqual([200]);
-  expect(growth).toBeLessThan(MOST_GROWTH_MIB);
+  expect(growth).toBeLessThan(MAX_GROWTH_MIB);
   return result;
 }
 

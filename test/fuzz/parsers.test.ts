@@ -23,7 +23,7 @@ import { decodeTelegram } from "../../src/protocol/mbus/telegram";
 import { ModbusDeframer, seal } from "../../src/protocol/modbus/frame";
 import { readInteger, readObis, readText, readTime } from "../../src/protocol/modbus/registers";
 import { dataFiles } from "../../src/store/data-folder";
-import { packed, unpack } from "../../src/system/backup/archive";
+import { decryptArchive, encryptArchive } from "../../src/system/backup/archive";
 import { ProgramSwap } from "../../src/system/firmware/program-swap";
 import { publicKeyText } from "../../src/system/firmware/signed-image";
 import { corpusBytes, corpusFiles } from "../support/corpus";
@@ -233,12 +233,12 @@ describe("backups", () => {
     const accept = ({ files: listed }) => {
       if (!listed.every(({ name }) => files.has(name))) throw new G13Error("invalid", "an unknown file");
     };
-    await unpack(new Blob([bytes]), PASSPHRASE, folder.path, accept);
+    await decryptArchive(new Blob([bytes]), PASSPHRASE, folder.path, accept);
     return readFileSync(join(folder.path, "a"), "utf8");
   };
 
   test("no edited file is accepted", async () => {
-    const backup = Buffer.concat(await Array.fromAsync(await packed(files, PASSPHRASE)));
+    const backup = Buffer.concat(await Array.fromAsync(await encryptArchive(files, PASSPHRASE)));
     expect(await opened(backup)).toBe("first file");
     const others = edited([backup]).filter((bytes) => !backup.equals(bytes));
     await fc.assert(

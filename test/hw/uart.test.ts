@@ -3,7 +3,7 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { closeSync, constants, openSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { openPty } from "../../hw/uart/pty";
-import { portSource } from "../../hw/uart/transport-source";
+import { transportSource } from "../../hw/uart/transport-source";
 import { systemTimers } from "../../src/core/timers";
 import { MbusBus } from "../../src/drivers/mbus/bus";
 import { MbusMaster } from "../../src/drivers/mbus/master";
@@ -30,7 +30,7 @@ test("every byte value passes both ways, in more than the kernel buffers", async
   const bytes = Uint8Array.from({ length: 100_000 }, (_, index) => index % 256);
   const [atFarEnd, atPort] = [[], []];
   const pty = openPty((chunk) => atFarEnd.push(chunk));
-  const port = await portSource(pty.path).open(SETTINGS, { ...DEAF, received: (chunk) => atPort.push(chunk) });
+  const port = await transportSource(pty.path).open(SETTINGS, { ...DEAF, received: (chunk) => atPort.push(chunk) });
   await port.write(bytes);
   pty.write(bytes);
   await eventually(() =>
@@ -42,13 +42,13 @@ test("every byte value passes both ways, in more than the kernel buffers", async
 
 test("baud rate and parity change on an open port, and a second opener disturbs neither", async () => {
   const pty = openPty(() => {});
-  const port = await portSource(pty.path).open(SETTINGS, DEAF);
+  const port = await transportSource(pty.path).open(SETTINGS, DEAF);
   for (const baudRate of [300, 500000, 125000]) {
     await port.configure({ baudRate, parity: "even" });
     expect(pty.baudRate()).toBe(baudRate);
   }
   await port.configure({ baudRate: 125000, parity: "odd" });
-  await expect(portSource(pty.path).open(SETTINGS, DEAF)).rejects.toThrow(`cannot open ${pty.path}: it is busy`);
+  await expect(transportSource(pty.path).open(SETTINGS, DEAF)).rejects.toThrow(`cannot open ${pty.path}: it is busy`);
   expect([pty.baudRate(), stty(pty.path)]).toEqual([125000, expect.stringContaining(" parodd")]);
   await port.close();
   await pty.close();
@@ -66,7 +66,7 @@ test("meters of different baud rates are read on one port, before and after unpl
     return () => Promise.all([rmSync(link), endpoint.close()]);
   };
   const descriptors = () => readdirSync("/proc/self/fd").length;
-  const bus = new MbusBus("mbus-wired", new MbusMaster(portSource(link), MBUS_DEFAULTS, systemTimers, () => {}));
+  const bus = new MbusBus("mbus-wired", new MbusMaster(transportSource(link), MBUS_DEFAULTS, systemTimers, () => {}));
   const meters = slaves.map(({ address, baudRate, application: { identity } }) =>
     bus.attach({ bus: bus.name, address, baudRate, identity }, {}),
   );

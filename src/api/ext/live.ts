@@ -1,5 +1,5 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { G13Error, insist } from "../../core/errors";
+import { G13Error, requireValid } from "../../core/errors";
 import { oneOf } from "../../core/schema";
 import { sleep } from "../../core/timers";
 import { followMeters } from "../../meters/live-view";
@@ -11,7 +11,7 @@ import { WITH_UNIT } from "../g13/quantity-resource";
 import { detailOf } from "../meter-calls";
 import { type Call, route } from "../route";
 
-const MOST_WATCHED = 100;
+const MAX_WATCHED = 100;
 const LIST_EVERY_MS = 1000;
 /** Lets both ends, and proxies between, tell a quiet stream from a dead one. */
 const PING_EVERY = 10;
@@ -141,9 +141,10 @@ export const LIVE_ROUTES = [
     reply: Type.Object({ meters: MeterList, reading: LiveReading, ping: Type.Object({}) }),
     async handle(call) {
       const [serials, items] = [listed(call, "meters"), listed(call, "quantities")];
-      insist(serials.length <= MOST_WATCHED, `meters may name ${MOST_WATCHED} at most`);
-      insist(serials.length === 0 || items.length > 0, "quantities is missing");
-      for (const id of items) insist(QUANTITY_IDS.has(id), `quantities: ${id} is not a quantity of /parametermapping`);
+      requireValid(serials.length <= MAX_WATCHED, `meters may name ${MAX_WATCHED} at most`);
+      requireValid(serials.length === 0 || items.length > 0, "quantities is missing");
+      for (const id of items)
+        requireValid(QUANTITY_IDS.has(id), `quantities: ${id} is not a quantity of /parametermapping`);
       return new EventStream((send, signal) => {
         const list = followList(call, send, signal);
         return Promise.race([list, followValues(call, serials, items as QuantityId[], send, signal).then(() => list)]);

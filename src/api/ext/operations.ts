@@ -1,7 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import { auditEntry } from "../../access/audit";
-import { insist } from "../../core/errors";
-import { oneOf, whole } from "../../core/schema";
+import { requireValid } from "../../core/errors";
+import { integerRange, oneOf } from "../../core/schema";
 import { sleep } from "../../core/timers";
 import { BUSES } from "../../model/buses";
 import type { Traffic } from "../../ports/analyser";
@@ -23,7 +23,7 @@ const rounded = (value: number | undefined, decimals = 0) =>
 /** A header holds only ASCII for certain, so the passphrase may be percent-encoded. */
 function passphraseIn(request: Request): string {
   const text = request.headers.get("x-passphrase");
-  insist(text, "passphrase is missing: send it in the X-Passphrase header, percent-encoded");
+  requireValid(text, "passphrase is missing: send it in the X-Passphrase header, percent-encoded");
   try {
     return decodeURIComponent(text);
   } catch {
@@ -142,7 +142,7 @@ export const OPERATION_ROUTES = [
     paths: ["/ext/audit"],
     summary: `Who changed what: the ${AUDIT_PAGE} newest entries, or those before an id`,
     access: "admin",
-    query: Type.Object({ before: Type.Optional(whole(1, Number.MAX_SAFE_INTEGER)) }),
+    query: Type.Object({ before: Type.Optional(integerRange(1, Number.MAX_SAFE_INTEGER)) }),
     reply: Type.Object({
       entries: Type.Array(
         Type.Object({

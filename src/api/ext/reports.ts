@@ -1,7 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { DAY_MS, type LocalTime } from "../../core/calendar";
 import type { Decimal } from "../../core/decimal";
-import { G13Error, insist } from "../../core/errors";
+import { G13Error, requireValid } from "../../core/errors";
 import { oneOf } from "../../core/schema";
 import { billingCsv, statement } from "../../export/billing";
 import { inUsualUnit } from "../../export/units";
@@ -12,7 +12,7 @@ import { channelName } from "../../model/channels";
 import { localTime, zonedTimestamp } from "../fields";
 import { type Call, csvFile, route } from "../route";
 
-const MOST_READING_DAYS = 92;
+const MAX_READING_DAYS = 92;
 const Text = Type.String();
 const Optional = Type.Optional(Text);
 const Day = Type.String({ pattern: "^\\d{4}-\\d\\d-\\d\\d$", trim: true, expected: "a date such as 2027-01-31" });
@@ -38,7 +38,7 @@ function visibleMeters({ gateway: { recorder, registry, users }, user }: Call) {
 function selected(call: Call<unknown, Selection>) {
   const { meter, location, ...dates } = call.query;
   const [from, to] = (["from", "to"] as const).map((key) => localTime(dates[key], key)) as [LocalTime, LocalTime];
-  insist(from <= to, "to is before from");
+  requireValid(from <= to, "to is before from");
   const meters = visibleMeters(call).filter(
     (each) => (meter ?? each.serial) === each.serial && (location ?? each.location) === each.location,
   );
@@ -84,7 +84,7 @@ export const REPORT_ROUTES = [
     }),
     handle(call) {
       const { meters, from, to, fromMs, toMs } = selected(call);
-      insist(to - from < MOST_READING_DAYS * DAY_MS, `from and to span more than ${MOST_READING_DAYS} days`);
+      requireValid(to - from < MAX_READING_DAYS * DAY_MS, `from and to span more than ${MAX_READING_DAYS} days`);
       const [first, last] = [fromMs / SLOT_MS, toMs / SLOT_MS];
       const registers = meters
         .flatMap(({ serial }) => call.gateway.recorder.store.series(serial))

@@ -1,7 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import { IPV4 } from "../../core/ipv4";
 import { EqBusTuning, MbusTuning } from "../../model/bus-settings";
-import { MOST_PERMITTED } from "../../ports/permitted-meters";
+import { MAX_PERMITTED } from "../../ports/permitted-meters";
 import { listOf, nonEmpty, Serial } from "../fields";
 import { route, SUCCESS, Success } from "../route";
 
@@ -19,7 +19,7 @@ const Ip = Type.Object({
   sdns: Address,
   subnet: Address,
 });
-const Permitted = Type.Object({ meters: listOf(Serial, 0, MOST_PERMITTED, "serials") });
+const Permitted = Type.Object({ meters: listOf(Serial, 0, MAX_PERMITTED, "serials") });
 
 /** The G13 writes a MAC address in dotted decimal. */
 function dottedDecimal(mac = "0:0:0:0:0:0"): string {

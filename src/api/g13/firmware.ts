@@ -7,7 +7,7 @@ import { listOf, Serial } from "../fields";
 import { type Call, route, SUCCESS, Success } from "../route";
 import { uploadedFile } from "../upload";
 
-const MOST_METERS_PER_JOB = 10;
+const MAX_METERS_PER_JOB = 10;
 const Device = Type.Object({ serial: Serial, status: oneOf(["pending", "success", "failed"]) });
 
 function job({ gateway: { meterUpdates, users }, user }: Call) {
@@ -45,7 +45,7 @@ export const FIRMWARE_ROUTES = [
     paths: ["/meters/firmware", "/meterfirmware"],
     summary: "Send the stored image to meters, in the background",
     access: "admin",
-    body: Type.Object({ meters: listOf(Serial, 1, MOST_METERS_PER_JOB, "serials") }),
+    body: Type.Object({ meters: listOf(Serial, 1, MAX_METERS_PER_JOB, "serials") }),
     reply: Success,
     handle({ gateway: { registry, users, meterUpdates }, user, body }) {
       checkDistinct(body.meters, "meters", "the serial");

@@ -1,6 +1,6 @@
 import { DAY_MS, type LocalTime } from "../../core/calendar";
-import { insist } from "../../core/errors";
-import { validate, whole } from "../../core/schema";
+import { requireValid } from "../../core/errors";
+import { integerRange, validate } from "../../core/schema";
 import type { Span } from "../../model/meter-logs";
 import { localTime } from "../fields";
 import type { Call } from "../route";
@@ -19,15 +19,15 @@ export function endTime(text: string, field: string): LocalTime {
 }
 
 /** Reads `[<channel>/][<fromdate>[/<count or todate>]]`. `channels` is 0 where there are none to choose from. */
-export function historyRequest({ params, request }: Call, channels: number, mostCount: number): HistoryRequest {
+export function historyRequest({ params, request }: Call, channels: number, maxCount: number): HistoryRequest {
   const parts = [params.channel, params.fromdate, params.until].filter((part) => part !== undefined);
   const channel =
-    channels > 0 && isNumber(parts[0]) ? validate(whole(1, channels), parts.shift(), "channel") : undefined;
+    channels > 0 && isNumber(parts[0]) ? validate(integerRange(1, channels), parts.shift(), "channel") : undefined;
   const [fromText, limit, extra] = parts;
-  insist(extra === undefined, "channel must be a number");
+  requireValid(extra === undefined, "channel must be a number");
   const from = fromText === undefined ? Number.NEGATIVE_INFINITY : localTime(fromText, "fromdate");
   const to = limit === undefined || isNumber(limit) ? Number.POSITIVE_INFINITY : endTime(limit, "todate");
-  insist(from <= to, "todate is before fromdate");
-  const count = isNumber(limit) ? validate(whole(1, mostCount), limit, "count") : Number.POSITIVE_INFINITY;
+  requireValid(from <= to, "todate is before fromdate");
+  const count = isNumber(limit) ? validate(integerRange(1, maxCount), limit, "count") : Number.POSITIVE_INFINITY;
   return { channel, span: { from, to, signal: request.signal }, count };
 }

@@ -1,6 +1,6 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { insist } from "../../core/errors";
-import { oneOf, whole } from "../../core/schema";
+import { requireValid } from "../../core/errors";
+import { integerRange, oneOf } from "../../core/schema";
 import type { NamedChange } from "../../meters/meter-writes";
 import { STORABLE } from "../../model/catalogue/parameters";
 import { PORTS, quantity } from "../../model/catalogue/quantities";
@@ -12,9 +12,9 @@ import { route, Success } from "../route";
 import { remarkOnPorts } from "./meter-io";
 import { storable, storableId } from "./quantity-fields";
 
-const Id = whole(1, LIMITS.alarms);
+const Id = integerRange(1, LIMITS.alarms);
 const Threshold = Type.Number({ minimum: -1e12, maximum: 1e12, expected: "a number, in the quantity's unit" });
-const Delay = whole(0, 86_400);
+const Delay = integerRange(0, 86_400);
 
 const AlarmChange = Type.Object({
   id: Id,
@@ -43,8 +43,8 @@ const ShownAlarm = Type.Object({
 function alarmOf({ id, ...given }: Static<typeof AlarmChange>): Alarm | undefined {
   if (Object.keys(given).length === 0) return undefined;
   const { quantity: index, onthreshold, offthreshold, ondelay = 0, offdelay = 0, log = false, output } = given;
-  insist(index !== undefined, `alarm ${id}: quantity is missing`);
-  insist(
+  requireValid(index !== undefined, `alarm ${id}: quantity is missing`);
+  requireValid(
     onthreshold !== undefined && offthreshold !== undefined,
     `alarm ${id}: onthreshold or offthreshold is missing`,
   );

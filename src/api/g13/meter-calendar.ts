@@ -1,6 +1,6 @@
 import { Type } from "@sinclair/typebox";
-import { insist } from "../../core/errors";
-import { label, whole } from "../../core/schema";
+import { requireValid } from "../../core/errors";
+import { integerRange, label } from "../../core/schema";
 import type { LiveMeter } from "../../meters/live-meter";
 import type { NamedChange } from "../../meters/meter-writes";
 import { ANY, ANY_YEAR, LIMITS, type TariffCalendar } from "../../model/catalogue/settings";
@@ -10,7 +10,7 @@ import { detailOf, writeToMeter } from "../meter-calls";
 import { route, Success } from "../route";
 import { AnyMonth, AnyYear, DayOfMonth, Weekday } from "./date-fields";
 
-const DayId = whole(1, LIMITS.dayProfiles);
+const DayId = integerRange(1, LIMITS.dayProfiles);
 const Name = { ...label(30), minLength: 1, expected: "a name of 1 to 30 characters" };
 const TimeOfDay = Type.String({
   pattern: "^([01]?\\d|2[0-3]):[0-5]\\d(:00)?$",
@@ -65,7 +65,7 @@ export const METER_CALENDAR_ROUTES = [
     body: Type.Object({
       profile: DayId,
       actions: listOf(
-        Type.Tuple([whole(1, 12), TimeOfDay], { expected: '[action, "HH:MM"]' }),
+        Type.Tuple([integerRange(1, 12), TimeOfDay], { expected: '[action, "HH:MM"]' }),
         0,
         LIMITS.switchPoints,
         "switch points",
@@ -144,7 +144,7 @@ export const METER_CALENDAR_ROUTES = [
     summary: "Replace all seasons",
     body: Type.Object({
       seasonprofiles: listOf(
-        Type.Object({ day: DayOfMonth, month: whole(1, 12), profile: Name, weekprofile: Name }),
+        Type.Object({ day: DayOfMonth, month: integerRange(1, 12), profile: Name, weekprofile: Name }),
         0,
         LIMITS.seasons,
         "seasons",
@@ -157,7 +157,7 @@ export const METER_CALENDAR_ROUTES = [
         week: weekprofile,
       }));
       for (const [index, { start }] of seasons.entries()) {
-        insist(start.day !== ANY, `seasonprofiles[${index}].day must name one day`);
+        requireValid(start.day !== ANY, `seasonprofiles[${index}].day must name one day`);
         checkDate(start, `seasonprofiles[${index}]`);
       }
       checkDistinct(
@@ -202,7 +202,7 @@ export const METER_CALENDAR_ROUTES = [
     paths: ["/meters/:serial/tariff/specialdayprofiles"],
     summary: "Change the special day with this date, or add one",
     body: Type.Object({
-      profile: Type.Optional(whole(1, LIMITS.specialDays)),
+      profile: Type.Optional(integerRange(1, LIMITS.specialDays)),
       dayprofile: DayId,
       date: Type.Object({
         year: Type.Optional(AnyYear),

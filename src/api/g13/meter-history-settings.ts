@@ -1,6 +1,6 @@
 import { Type } from "@sinclair/typebox";
-import { insist } from "../../core/errors";
-import { oneOf, whole } from "../../core/schema";
+import { requireValid } from "../../core/errors";
+import { integerRange, oneOf } from "../../core/schema";
 import { DEMAND_SOURCES, loadProfileIndex, STORABLE } from "../../model/catalogue/parameters";
 import { quantity } from "../../model/catalogue/quantities";
 import { LIMITS, PERIODS, type Period } from "../../model/catalogue/settings";
@@ -12,7 +12,7 @@ import { storable, storableId } from "./quantity-fields";
 
 const Integers = Type.Array(Type.Integer());
 const PeriodName = oneOf(PERIODS);
-const Weekday = Type.Optional(whole(1, 7));
+const Weekday = Type.Optional(integerRange(1, 7));
 const DemandInterval = oneOf([60, 120, 180, 300, 600, 900, 1800, 3600]);
 const DemandCode = oneOf([1, 2, 3, 5, 6, 7, 9, 10, 11, 13, 14, 15]);
 const READING = { method: "GET", access: "meter-view", meterFailureStatus: 502 } as const;
@@ -76,7 +76,7 @@ export const METER_HISTORY_SETTING_ROUTES = [
     summary: "Configure all load profile channels. This erases the stored entries",
     body: Type.Object({
       lpconfig: listOf(
-        Type.Tuple([whole(1, 86_400), storable(STORABLE.lp, "lp"), whole(1, LIMITS.loadEntries)], {
+        Type.Tuple([integerRange(1, 86_400), storable(STORABLE.lp, "lp"), integerRange(1, LIMITS.loadEntries)], {
           expected: "[interval, quantity, count]",
         }),
         1,
@@ -128,7 +128,7 @@ export const METER_HISTORY_SETTING_ROUTES = [
         period,
         weekday,
       } = call.body;
-      insist(
+      requireValid(
         interval % subinterval === 0,
         `interval: the sub-interval of ${subinterval} s does not divide ${interval} s`,
       );

@@ -2,7 +2,7 @@ import { type TSchema, Type } from "@sinclair/typebox";
 import { formatLocalTime } from "../../core/calendar";
 import { formatDecimal } from "../../core/decimal";
 import { G13Error, hasCode } from "../../core/errors";
-import { validate, whole } from "../../core/schema";
+import { integerRange, validate } from "../../core/schema";
 import { demandUnit, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { LIMITS, LOGS, type LogName, PERIODS } from "../../model/catalogue/settings";
 import type { HistoryName } from "../../model/changes";
@@ -13,7 +13,7 @@ import { meterOf, writeToMeter } from "../meter-calls";
 import { type Call, route, Success } from "../route";
 import { endTime, historyRequest } from "./history-request";
 
-const MOST_EVENTS = 100;
+const MAX_EVENTS = 100;
 const Text = Type.String();
 const Mapping = Type.Tuple([Text, Text]);
 const snapshots = <Cell extends TSchema>(cell: Cell) =>
@@ -66,7 +66,7 @@ function shownEvent({ time, id, seconds }: LogEntry) {
 
 async function readLogs(call: Call) {
   const until = endTime(call.params.datetime ?? "", "datetime");
-  const count = validate(whole(1, MOST_EVENTS), call.params.count ?? MOST_EVENTS, "count");
+  const count = validate(integerRange(1, MAX_EVENTS), call.params.count ?? MAX_EVENTS, "count");
   const logs: Partial<Record<LogName, ReturnType<typeof shownEvent>[]>> = {};
   let lack: unknown;
   for (const name of LOGS) {
@@ -93,7 +93,8 @@ function clearRoute<Path extends string>(history: HistoryName, name: string, pat
     reply: Success,
     handle(call) {
       const { channel: given } = call.params;
-      const channel = given === undefined ? undefined : validate(whole(1, LIMITS.loadChannels), given, "channel");
+      const channel =
+        given === undefined ? undefined : validate(integerRange(1, LIMITS.loadChannels), given, "channel");
       return writeToMeter(call, [{ field: `clearing ${name}`, change: { kind: "clear", history, channel } }]);
     },
   });

@@ -1,7 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { wholeNumber } from "../../core/decimal";
-import { G13Error, insist } from "../../core/errors";
-import { oneOf, whole } from "../../core/schema";
+import { G13Error, requireValid } from "../../core/errors";
+import { integerRange, oneOf } from "../../core/schema";
 import type { LiveMeter } from "../../meters/live-meter";
 import type { NamedChange } from "../../meters/meter-writes";
 import { PORTS, portQuantities, type QuantityId } from "../../model/catalogue/quantities";
@@ -25,7 +25,7 @@ const PortChange = Type.Object({
   currentstate: Type.Optional(oneOf([0, 1])),
   reset: Type.Optional(listOf(oneOf(["storedstate", "counter"]), 0, 2, "names")),
 });
-const PULSE = { length: whole(1, 65_535), frequency: whole(1, 999_999_999) };
+const PULSE = { length: integerRange(1, 65_535), frequency: integerRange(1, 999_999_999) };
 
 /** A meter counts on its outputs too, so the counter is shown for inputs only. */
 function portStates(reading: Reading) {
@@ -59,7 +59,7 @@ export async function remarkOnPorts(
   const used = ports.filter((port) => port !== NO_PORT);
   const functions = used.length > 0 ? await portFunctions(meter) : undefined;
   if (!functions) return [];
-  for (const port of used) insist(port <= functions.length, `the meter has no port ${port}`);
+  for (const port of used) requireValid(port <= functions.length, `the meter has no port ${port}`);
   return used
     .filter((port) => PORT_FUNCTIONS[functions[port - 1] ?? 0] !== needed)
     .map((port) => `port ${port} stays idle until it is configured as ${needed}`);
@@ -72,7 +72,10 @@ async function portChanges(meter: LiveMeter, wanted: readonly Static<typeof Port
   return wanted.flatMap(({ port, currentstate, reset = [] }): NamedChange[] => {
     const { input, output, stored, counter } = portQuantities(port);
     const role = functions && PORT_FUNCTIONS[functions[port - 1] ?? 0];
-    insist(reset.length === 0 || reading.values.has(input), `port ${port} is not an input, so it has nothing to reset`);
+    requireValid(
+      reset.length === 0 || reading.values.has(input),
+      `port ${port} is not an input, so it has nothing to reset`,
+    );
     const resets = reset.map(
       (name): NamedChange => ({
         field: `port ${port} ${name}`,
@@ -80,8 +83,8 @@ async function portChanges(meter: LiveMeter, wanted: readonly Static<typeof Port
       }),
     );
     if (currentstate === undefined) return resets;
-    insist(reading.values.has(output), `port ${port} is not an output, so its state cannot be set`);
-    insist(!role || role === "communication_out", `port ${port} is ${role}; only a communication_out can be set`);
+    requireValid(reading.values.has(output), `port ${port} is not an output, so its state cannot be set`);
+    requireValid(!role || role === "communication_out", `port ${port} is ${role}; only a communication_out can be set`);
     return [
       { field: `port ${port} currentstate`, change: { kind: "number", id: output, value: wholeNumber(currentstate) } },
       ...resets,
@@ -113,7 +116,7 @@ export const METER_IO_ROUTES = [
         "port",
       );
       for (const { port, currentstate, reset } of iostatus)
-        insist(currentstate !== undefined || reset?.length, `port ${port} needs currentstate or reset`);
+        requireValid(currentstate !== undefined || reset?.length, `port ${port} needs currentstate or reset`);
       return writeToMeter(call, (meter) => portChanges(meter, iostatus));
     },
   }),
@@ -182,7 +185,7 @@ export const METER_IO_ROUTES = [
     body: Type.Object({
       pulse: listOf(
         Type.Object({
-          id: Type.Optional(whole(1, LIMITS.pulseOutputs)),
+          id: Type.Optional(integerRange(1, LIMITS.pulseOutputs)),
           port: oneOf([...PORTS, NO_PORT]),
           ...PULSE,
           energytype: codeOrName(ENERGY_TYPES),

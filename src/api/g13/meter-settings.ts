@@ -1,8 +1,8 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { formatLocalTime, weekdayOf } from "../../core/calendar";
 import { wholeNumber } from "../../core/decimal";
-import { insist } from "../../core/errors";
-import { validate, whole } from "../../core/schema";
+import { requireValid } from "../../core/errors";
+import { integerRange, validate } from "../../core/schema";
 import type { NamedChange } from "../../meters/meter-writes";
 import { placedIn, type Quantity } from "../../model/catalogue/quantities";
 import { checkDate } from "../../model/rules";
@@ -12,7 +12,12 @@ import { route, Success } from "../route";
 import { DayOfMonth, Weekday } from "./date-fields";
 import { NUMBER_WITH_UNIT, QuantityResource } from "./quantity-resource";
 
-const SummerRule = Type.Object({ month: whole(1, 12), day: DayOfMonth, week: Weekday, hour: whole(0, 23) });
+const SummerRule = Type.Object({
+  month: integerRange(1, 12),
+  day: DayOfMonth,
+  week: Weekday,
+  hour: integerRange(0, 23),
+});
 const ShownRule = Type.Object({
   month: Type.Integer(),
   day: Type.Integer(),
@@ -25,7 +30,7 @@ const ClockChange = Type.Partial(
 
 const FACTORS = new QuantityResource("info", () => NUMBER_WITH_UNIT, "conversionfactor");
 const FACTOR_PATHS = ["/meters/:serial/energy/conversionfactor", "/meters/:serial/conversionfactor"] as const;
-const Ratio = whole(1, 999_999);
+const Ratio = integerRange(1, 999_999);
 const Reset = Type.Boolean();
 
 /** Also in the form that GET gives it. */
@@ -48,14 +53,17 @@ function named<Value>(resource: string, group: string, body: Record<string, Valu
 /** Summer time comes first, since changing it afterwards would shift the time that was just set. */
 function clockChanges({ datetime, dstenable, dststart, dstend }: Static<typeof ClockChange>): NamedChange[] {
   const rule = (field: string, given: unknown) => {
-    insist(given, `${field} is missing, and dstenable needs it`);
+    requireValid(given, `${field} is missing, and dstenable needs it`);
     const checked = validate(Type.Object({ [field]: SummerRule }), { [field]: given }, field)[field] as Static<
       typeof SummerRule
     >;
     checkDate(checked, field);
     return checked;
   };
-  insist(dstenable !== undefined || !(dststart || dstend), "dstenable is missing, and dststart and dstend need it");
+  requireValid(
+    dstenable !== undefined || !(dststart || dstend),
+    "dstenable is missing, and dststart and dstend need it",
+  );
   const changes: NamedChange[] = [];
   if (dstenable !== undefined) {
     const rules = dstenable ? { start: rule("dststart", dststart), end: rule("dstend", dstend) } : undefined;

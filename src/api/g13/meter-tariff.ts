@@ -1,7 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { wholeNumber } from "../../core/decimal";
-import { insist } from "../../core/errors";
-import { oneOf, whole } from "../../core/schema";
+import { requireValid } from "../../core/errors";
+import { integerRange, oneOf } from "../../core/schema";
 import type { LiveMeter } from "../../meters/live-meter";
 import type { NamedChange } from "../../meters/meter-writes";
 import type { QuantityId } from "../../model/catalogue/quantities";
@@ -12,7 +12,7 @@ import { detailOf, replyFromMeter, writeToMeter } from "../meter-calls";
 import { route, Success } from "../route";
 
 const ITEMS = ["TARIFF_ACTIVE", "TARIFF_SOURCE", "TARIFF_ACTIVE_DAY_TYPE", "TARIFF_ACTIVE_SEASON"] as const;
-const Tariff = whole(1, 4);
+const Tariff = integerRange(1, 4);
 const Count = Type.Optional(Type.Integer());
 const TariffChange = Type.Partial(
   Type.Object({
@@ -41,11 +41,11 @@ async function tariffChanges(
   // On M-Bus the source cannot be read. There, reading the tariff back shows whether it was taken.
   const inForce = source ?? small(await meter.read(["TARIFF_SOURCE"], 0), "TARIFF_SOURCE");
   const allows = (needed: number) => inForce === undefined || inForce === needed;
-  insist(
+  requireValid(
     tariff === undefined || allows(TariffSource.communication),
     `tariff can be set only while source is 1 (communication), not ${inForce}`,
   );
-  insist(
+  requireValid(
     !inputconfig || allows(TariffSource.inputs),
     `inputconfig can be set only while source is 2 (inputs), not ${inForce}`,
   );

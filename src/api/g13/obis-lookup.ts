@@ -19,14 +19,14 @@ function half(sign: 1 | -1): Named["take"] {
 
 /** What an OBIS code names, on whichever protocol the meter is then read. */
 export function namedByObis(obis: Obis, overrides: ObisTable): Named | undefined {
-  const whole = (quantity: Quantity | undefined) => quantity && { quantity, take: (value: Decimal) => value };
+  const unchanged = (quantity: Quantity | undefined) => quantity && { quantity, take: (value: Decimal) => value };
   const overridden = QUANTITIES.find(({ id }) => overrides[id] === obis);
-  if (overridden) return whole(overridden);
+  if (overridden) return unchanged(overridden);
   for (const quantity of QUANTITIES) {
     for (const source of quantity.cosem) {
-      if (source.obis === obis) return source.minus ? { quantity, take: half(1) } : whole(quantity);
+      if (source.obis === obis) return source.minus ? { quantity, take: half(1) } : unchanged(quantity);
       if (source.minus === obis) return { quantity, take: half(-1) };
     }
   }
-  return whole(QUANTITIES.find(({ id }) => ABB_OBIS[id] === obis));
+  return unchanged(QUANTITIES.find(({ id }) => ABB_OBIS[id] === obis));
 }

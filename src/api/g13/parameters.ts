@@ -1,7 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import { formatDecimal } from "../../core/decimal";
-import { about, G13Error, insist } from "../../core/errors";
-import { oneOf, whole } from "../../core/schema";
+import { G13Error, requireValid, withContext } from "../../core/errors";
+import { integerRange, oneOf } from "../../core/schema";
 import type { LiveMeter } from "../../meters/live-meter";
 import { ASSOCIATION_POSITIONS, PARAMETER_NAMES, STORABLE } from "../../model/catalogue/parameters";
 import { listOf, Serial } from "../fields";
@@ -16,7 +16,10 @@ const Attribute = { name: 1, value: 2, unit: 3 } as const;
 const Execute = Type.Object({
   devices: listOf(Serial, 1, 250, "serials"),
   obis: Type.Union(
-    [listOf(whole(0, 255), 6, 6, "numbers"), Type.String({ pattern: "^\\d{1,3}(\\D{1,2}\\d{1,3}){5}$", trim: true })],
+    [
+      listOf(integerRange(0, 255), 6, 6, "numbers"),
+      Type.String({ pattern: "^\\d{1,3}(\\D{1,2}\\d{1,3}){5}$", trim: true }),
+    ],
     {
       expected: 'six numbers, as a list or as in "1.0.32.7.0.255"',
     },
@@ -29,7 +32,7 @@ async function readNamed(call: Call, meter: LiveMeter, { quantity, take }: Named
   const { values, problem, takenAt } = await meter.read([quantity.id], maxAgeMs(call));
   const value = values.get(quantity.id);
   if (value === undefined)
-    throw about(meter.serial, problem ?? new G13Error("unsupported", `the meter has no ${quantity.id}`));
+    throw withContext(meter.serial, problem ?? new G13Error("unsupported", `the meter has no ${quantity.id}`));
   noteAge(call, takenAt);
   return typeof value === "string" ? value : formatDecimal(take(value));
 }
@@ -84,7 +87,7 @@ export const PARAMETER_ROUTES = [
       const { gateway, user, body } = call;
       const obis = (typeof body.obis === "string" ? body.obis.split(/\D+/).map(Number) : body.obis).join(".");
       const named = namedByObis(obis, gateway.settings.obis);
-      insist(named, `obis ${obis} names none of the API's quantities`);
+      requireValid(named, `obis ${obis} names none of the API's quantities`);
       const { attributes = [Attribute.value, Attribute.unit] } = body;
       const meters = body.devices
         .map((serial) => gateway.registry.get(serial))

@@ -3,7 +3,7 @@ import { formatDecimal, shift } from "../../core/decimal";
 import { keyed } from "../../core/schema";
 import { placedIn, type Quantity, type QuantityId } from "../../model/catalogue/quantities";
 import type { Reading, Value } from "../../model/meter";
-import { shared } from "../responses";
+import { cacheJson } from "../responses";
 
 /** How the manual writes one value, which differs between resources. */
 export interface Notation {
@@ -76,6 +76,6 @@ export class QuantityResource {
       reply[group] ??= {};
       reply[group][key] = notation.write(value, entry);
     }
-    return reply && shared(reply);
+    return reply && cacheJson(reply);
   }
 }

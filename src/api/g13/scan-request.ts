@@ -1,7 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { addressRange } from "../../bus/scan";
 import { G13Error } from "../../core/errors";
-import { whole } from "../../core/schema";
+import { integerRange } from "../../core/schema";
 import { LAST_EQBUS_ADDRESS } from "../../drivers/dlms/settings";
 import type { ScanPlan, ScanScope } from "../../model/meter-bus";
 import { EQBUS_OPTIONS, MBUS_OPTIONS, MODBUS_OPTIONS, mergeOptions } from "../../model/options";
@@ -9,7 +9,7 @@ import { Address } from "../../protocol/mbus/frame";
 import { LAST_ADDRESS as LAST_MODBUS_ADDRESS } from "../../protocol/modbus/frame";
 
 function addressFields(first: number, last: number) {
-  const address = whole(first, last);
+  const address = integerRange(first, last);
   const devices = Type.Array(address, { minItems: 1, maxItems: 1000, expected: "a list of 1 to 1000 addresses" });
   return Type.Partial(Type.Object({ start: address, end: address, devices }));
 }
@@ -29,7 +29,7 @@ const MbusScan = Type.Object({
   response_timeout: MBUS_OPTIONS.response_timeout,
 });
 
-export const Token = whole(0, Number.MAX_SAFE_INTEGER);
+export const Token = integerRange(0, Number.MAX_SAFE_INTEGER);
 
 export const ScanRequest = Type.Partial(
   Type.Object({
@@ -37,7 +37,7 @@ export const ScanRequest = Type.Partial(
     eqbus: Type.Object({ ...addressFields(1, LAST_EQBUS_ADDRESS).properties, ...EQBUS_OPTIONS }),
     "mbus-wired": MbusScan,
     "mbus-ir": MbusScan,
-    zigbee: whole(0, 250),
+    zigbee: integerRange(0, 250),
     modbus: Type.Object({ ...addressFields(1, LAST_MODBUS_ADDRESS).properties, ...MODBUS_OPTIONS }),
   }),
 );

@@ -1,6 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import type { User } from "../../access/users";
-import { G13Error, hasCode, insist } from "../../core/errors";
+import { G13Error, hasCode, requireValid } from "../../core/errors";
 import { oneOf } from "../../core/schema";
 import { agreedName, NewPassword, Serial, UserName } from "../fields";
 import { type Call, route, SUCCESS, Success } from "../route";
@@ -9,8 +9,8 @@ const Name = Type.Optional(Type.String({ trim: true }));
 const ACCESS = ["Configure", "View Only"] as const;
 
 export async function changeOwnPassword({ gateway, user, client }: Call, oldkey?: string, key?: string): Promise<User> {
-  insist(key !== undefined, "key is missing");
-  insist(oldkey !== undefined, "oldkey is missing");
+  requireValid(key !== undefined, "key is missing");
+  requireValid(oldkey !== undefined, "oldkey is missing");
   const verified = await gateway.authenticator.verify(user.name, oldkey, client()).catch((error) => {
     throw hasCode(error, "unauthenticated") ? new G13Error("forbidden", "oldkey is not the current password") : error;
   });

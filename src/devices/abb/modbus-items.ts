@@ -1,6 +1,6 @@
 // The settings that take several registers, to and from their bytes.
 import { concat } from "../../core/bytes";
-import { insist } from "../../core/errors";
+import { requireValid } from "../../core/errors";
 import {
   ANY,
   ANY_YEAR,
@@ -89,7 +89,7 @@ export const SPECIAL_DAY: Item<Omit<SpecialDay, "index">> = {
     };
   },
   write({ date: { year, month, day, week }, dayId }) {
-    insist(week === ANY && year >= 2000, "on Modbus a special day has no weekday, and no year before 2000");
+    requireValid(week === ANY && year >= 2000, "on Modbus a special day has no weekday, and no year before 2000");
     return Uint8Array.of(year === ANY_YEAR ? ANY : year - 2000, month, day, ANY, 0, dayId);
   },
 };

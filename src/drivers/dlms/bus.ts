@@ -1,4 +1,4 @@
-import { HDLC_DIALECT } from "../../bus/dialects";
+import { HDLC_DESCRIBER } from "../../bus/dialects";
 import type { ScanObserver } from "../../bus/scan";
 import type { Tap } from "../../bus/trace";
 import type { ObisTable } from "../../devices/abb/obis-codes";
@@ -62,7 +62,7 @@ export class EqBus implements MeterBus {
   }
 
   watch(tap: Tap): void {
-    this.master.line.watcher = { dialect: HDLC_DIALECT, tap };
+    this.master.line.watcher = { describer: HDLC_DESCRIBER, tap };
   }
 
   stalledForMs(): number {

@@ -17,11 +17,11 @@ const PROPOSED_CONFORMANCE = Object.values(Conformance).reduce<number>((bits, bi
 /** Confirmed, high priority, number 1. The link's sequence numbers pair answers with requests. */
 const INVOKE = 0xc1;
 /** The longest resource, with its scalers, fits one request. */
-const LONGEST_LIST = 64;
+const MAX_LIST_LENGTH = 64;
 const LIST_HEADER_BYTES = 4;
 const LIST_ITEM_BYTES = 10;
-const LONGEST_VALUE_BYTES = 4 * 1024 * 1024;
-const MOST_BLOCKS = 65_536;
+const MAX_VALUE_BYTES = 4 * 1024 * 1024;
+const MAX_BLOCKS = 65_536;
 
 const refusals: Record<number, string> = {
   [Diagnostic.contextNotSupported]: "it needs a password or ciphering for this client address",
@@ -51,7 +51,7 @@ function unexpected(answer: Apdu): G13Error {
 export class DlmsClient {
   private conformance = 0;
   private maxPdu = 0;
-  private longestList = 1;
+  private maxListLength = 1;
 
   constructor(private readonly transport: ApduTransport) {}
 
@@ -72,9 +72,9 @@ export class DlmsClient {
     this.conformance = answer.conformance ?? 0;
     this.maxPdu = answer.maxReceivePdu || 0xffff;
     // Without blocks, the answer too must fit one APDU, and we cannot know its size.
-    const most = this.conformance & Conformance.getBlocks ? LONGEST_LIST : 8;
+    const most = this.conformance & Conformance.getBlocks ? MAX_LIST_LENGTH : 8;
     const fitting = Math.floor((this.maxPdu - LIST_HEADER_BYTES) / LIST_ITEM_BYTES);
-    this.longestList = this.conformance & Conformance.lists ? Math.max(1, Math.min(most, fitting)) : 1;
+    this.maxListLength = this.conformance & Conformance.lists ? Math.max(1, Math.min(most, fitting)) : 1;
   }
 
   async release(): Promise<void> {
@@ -100,11 +100,11 @@ export class DlmsClient {
   async getMany(targets: readonly Attribute[]): Promise<GetResult[]> {
     const results: GetResult[] = [];
     while (results.length < targets.length) {
-      const batch = targets.slice(results.length, results.length + this.longestList);
+      const batch = targets.slice(results.length, results.length + this.maxListLength);
       const answers = batch.length > 1 ? await this.tryList(batch) : [await this.tryGet(batch[0] as Attribute)];
       // Meters limit their lists without saying to what.
       if (answers) results.push(...answers);
-      else this.longestList = batch.length >> 1;
+      else this.maxListLength = batch.length >> 1;
     }
     return results;
   }
@@ -143,7 +143,7 @@ export class DlmsClient {
   private async joinBlocks(first: Apdu): Promise<Uint8Array | number> {
     const parts: Uint8Array[] = [];
     let total = 0;
-    for (let answer = first; parts.length < MOST_BLOCKS && total <= LONGEST_VALUE_BYTES; ) {
+    for (let answer = first; parts.length < MAX_BLOCKS && total <= MAX_VALUE_BYTES; ) {
       if (answer.service !== "get-response-with-datablock") throw unexpected(answer);
       if ("error" in answer.part) return answer.part.error;
       if (answer.block !== parts.length + 1) {

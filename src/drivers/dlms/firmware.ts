@@ -9,7 +9,7 @@ import type { DlmsClient } from "./client";
 import { at, type DlmsDevice } from "./device";
 
 /** Passes over the missing blocks that bring no progress, before giving up. */
-const MOST_IDLE_PASSES = 3;
+const MAX_IDLE_PASSES = 3;
 const PAUSE_MS = 1000;
 /** A meter may be away this long, as when it restarts into the new firmware. */
 const ABSENCE_LIMIT_MS = 60_000;
@@ -44,7 +44,7 @@ class ImageTransfer {
       const bits = received.type === "bit-string" ? received.bits : "";
       const missing = Array.from({ length: count }, (_, number) => number).filter((number) => bits[number] !== "1");
       if (missing.length === 0) return;
-      if (missing.length >= fewest && ++idlePasses >= MOST_IDLE_PASSES) {
+      if (missing.length >= fewest && ++idlePasses >= MAX_IDLE_PASSES) {
         throw new G13Error("meter-error", `the meter does not keep block ${missing[0]} of the image`);
       }
       fewest = Math.min(fewest, missing.length);

@@ -1,4 +1,4 @@
-import { type Reach, TRIES } from "../../bus/retry-policy";
+import { type RetryPolicy, TRIES } from "../../bus/retry-policy";
 import { concat } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
 import { sleep } from "../../core/timers";
@@ -23,7 +23,7 @@ const UNHURRIED_ANSWER_MS = 3000;
 const JUST_HEARD_MS = 1000;
 const BUSY_PAUSE_MS = 50;
 const BUSY_LIMIT_MS = 10_000;
-const LONGEST_MESSAGE = 0xffff + 3;
+const MAX_MESSAGE_LENGTH = 0xffff + 3;
 
 /** An HDLC link to one meter: negotiation, sequence numbers, segments, and recovery of lost frames. */
 export class HdlcLink {
@@ -36,7 +36,7 @@ export class HdlcLink {
 
   constructor(
     private readonly channel: HdlcChannel,
-    private readonly reach: Reach,
+    private readonly retries: RetryPolicy,
   ) {}
 
   async connect(patient = false): Promise<void> {
@@ -71,7 +71,7 @@ export class HdlcLink {
       const more = await this.deliver(this.poll());
       frames.push(...more);
       received += more.reduce((total, frame) => total + Math.max(1, frame.information.length), 0);
-      if (received > LONGEST_MESSAGE) throw new G13Error("malformed", "the meter's answer is longer than any APDU");
+      if (received > MAX_MESSAGE_LENGTH) throw new G13Error("malformed", "the meter's answer is longer than any APDU");
     }
     const answer = withoutLlcHeader(concat(frames.map((frame) => frame.information)));
     if (!answer) throw new G13Error("malformed", "the meter's answer has no LLC header");
@@ -84,7 +84,7 @@ export class HdlcLink {
 
   private async unnumbered(command: Command, patient: boolean): Promise<Frame> {
     const expects = ({ type }: Frame) => type === "UA" || type === "DM" || type === "FRMR";
-    const outcome = await this.channel.turn(command, this.reach.answerMs(LINK_ANSWER_MS, patient), expects);
+    const outcome = await this.channel.turn(command, this.retries.answerMs(LINK_ANSWER_MS, patient), expects);
     if (outcome.kind !== "answer") throw this.channel.failure(outcome.kind);
     this.heard(outcome.delayMs);
     return outcome.answer.at(-1) as Frame;
@@ -104,7 +104,7 @@ export class HdlcLink {
       const isPoll = sending !== command;
       const standardMs = isPoll ? LINK_ANSWER_MS : this.unhurried ? UNHURRIED_ANSWER_MS : SERVICE_ANSWER_MS;
       const expects = (frame: Frame) => this.takeIn(frame, isPoll, frames);
-      const outcome = await this.channel.turn(sending, this.reach.answerMs(standardMs, false), expects);
+      const outcome = await this.channel.turn(sending, this.retries.answerMs(standardMs, false), expects);
       sending = this.poll();
       if (outcome.kind !== "answer") {
         const gone = outcome.kind === "silent" && (!justHeard || ++silences > 1);
@@ -136,7 +136,7 @@ export class HdlcLink {
   }
 
   private heard(delayMs: number): void {
-    this.reach.noteDelay(delayMs);
+    this.retries.noteDelay(delayMs);
     this.lastHeardAt = this.channel.wire.line.timers.now();
   }
 }

@@ -1,7 +1,7 @@
 import { Line } from "../../bus/line";
 import { BusQueue } from "../../bus/queue";
-import type { Reach } from "../../bus/retry-policy";
-import type { PortSource } from "../../bus/transport";
+import type { RetryPolicy } from "../../bus/retry-policy";
+import type { TransportSource } from "../../bus/transport";
 import type { Log } from "../../core/log";
 import type { Timers } from "../../core/timers";
 import { HdlcChannel, HdlcWire } from "./channel";
@@ -15,7 +15,7 @@ export class EqBusMaster {
   private readonly wire: HdlcWire;
 
   constructor(
-    source: PortSource,
+    source: TransportSource,
     public settings: EqBusSettings,
     timers: Timers,
     log: Log,
@@ -29,7 +29,7 @@ export class EqBusMaster {
     return { ...this.settings, ...access };
   }
 
-  newLink(address: number, settings: EqBusSettings, reach: Reach): HdlcLink {
-    return new HdlcLink(new HdlcChannel(this.wire, address, settings), reach);
+  newLink(address: number, settings: EqBusSettings, retries: RetryPolicy): HdlcLink {
+    return new HdlcLink(new HdlcChannel(this.wire, address, settings), retries);
   }
 }

@@ -1,4 +1,4 @@
-import { Reach, TRIES } from "../../bus/retry-policy";
+import { RetryPolicy, TRIES } from "../../bus/retry-policy";
 import { type ScanObserver, scanAddresses } from "../../bus/scan";
 import { hasCode } from "../../core/errors";
 import { DlmsClient } from "./client";
@@ -19,7 +19,7 @@ export interface EqFind {
 /** Undefined where nobody answers SNRM. */
 async function identify(master: EqBusMaster, address: number, plan: EqScanPlan): Promise<EqIdentity | undefined> {
   const settings = master.settingsFor(plan.access);
-  const link = master.newLink(address, settings, new Reach());
+  const link = master.newLink(address, settings, new RetryPolicy());
   try {
     await link.connect();
   } catch (error) {

@@ -1,5 +1,5 @@
 import type { Priority } from "../../bus/queue";
-import { Reach } from "../../bus/retry-policy";
+import { RetryPolicy } from "../../bus/retry-policy";
 import { G13Error, hasCode } from "../../core/errors";
 import { DlmsClient } from "./client";
 import { type EqIdentity, readIdentity, sameEqMeter } from "./identity";
@@ -26,7 +26,7 @@ interface Association {
 
 /** One meter on the EQ bus. It keeps the association open between requests, and makes a new one when it is lost. */
 export class EqStation {
-  private readonly reach = new Reach();
+  private readonly retries = new RetryPolicy();
   private association: Association | undefined;
 
   constructor(
@@ -36,7 +36,7 @@ export class EqStation {
 
   /** Runs `talk` with the bus to itself, and again from the start if the link is lost on the way. */
   transact<Result>(priority: Priority, talk: (client: DlmsClient) => Promise<Result>): Promise<Result> {
-    return this.reach.persist(this.master.queue, priority, async (patient) => {
+    return this.retries.persist(this.master.queue, priority, async (patient) => {
       const association = this.takeUsableAssociation() ?? (await this.associate(patient));
       try {
         const result = await talk(association.client);
@@ -66,7 +66,7 @@ export class EqStation {
     const { master, target } = this;
     const busSettings = master.settings;
     const settings = master.settingsFor(target.access);
-    const link = master.newLink(target.address, settings, this.reach);
+    const link = master.newLink(target.address, settings, this.retries);
     await link.connect(patient);
     const client = new DlmsClient(link);
     await client.associate(settings.password);

@@ -1,4 +1,4 @@
-import { MBUS_DIALECT } from "../../bus/dialects";
+import { MBUS_DESCRIBER } from "../../bus/dialects";
 import { addressRange, type ScanObserver } from "../../bus/scan";
 import type { Tap } from "../../bus/trace";
 import { parseHex } from "../../core/bytes";
@@ -33,7 +33,7 @@ export class MbusBus implements MeterBus {
   }
 
   watch(tap: Tap): void {
-    this.master.line.watcher = { dialect: MBUS_DIALECT, tap };
+    this.master.line.watcher = { describer: MBUS_DESCRIBER, tap };
   }
 
   stalledForMs(): number {
@@ -46,9 +46,9 @@ export class MbusBus implements MeterBus {
       baudRate: this.master.settings.baudRate,
       ackTimeoutMs: tuning.ack,
       responseTimeoutMs: tuning.response_timeout,
-      leastTimeoutMs: tuning.response_timeout_base,
-      leastContactMs: tuning.meter_contact,
-      leastPersistenceMs: tuning.get_request,
+      minTimeoutMs: tuning.response_timeout_base,
+      minContactMs: tuning.meter_contact,
+      minPersistenceMs: tuning.get_request,
       restAfterTelegramMs: tuning.delay_after_telegram,
       restBeforeRequestMs: tuning.delay_before_requd2,
     };

@@ -1,5 +1,5 @@
 import type { Priority } from "../../bus/queue";
-import { Reach } from "../../bus/retry-policy";
+import { RetryPolicy } from "../../bus/retry-policy";
 import { G13Error } from "../../core/errors";
 import type { Timers } from "../../core/timers";
 import { isAbbElectricity } from "../../protocol/mbus/abb";
@@ -15,7 +15,7 @@ export class MbusDevice {
   readonly timers: Timers;
   /** False until a whole exchange has shown who is there, and again after any failure. */
   isVerified = false;
-  private readonly reach = new Reach();
+  private readonly retries = new RetryPolicy();
   /** A long readout lets other meters onto the bus, but a second talk with this one would rewind it. */
   private talking: Promise<unknown> | undefined;
 
@@ -32,7 +32,7 @@ export class MbusDevice {
   ): Promise<Result> {
     try {
       for (;;) {
-        const turn = await this.master.transact(this.target, this.reach, priority, (session) =>
+        const turn = await this.master.transact(this.target, this.retries, priority, (session) =>
           this.unlessTalking(action, session),
         );
         if (turn) return turn.result;

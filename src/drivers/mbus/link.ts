@@ -90,10 +90,10 @@ export class MbusLink {
   }
 
   private expectAck(length: number, timing: Timing, isFirstContact: boolean): Promise<Outcome<true>> {
-    const { ackTimeoutMs, responseTimeoutMs, leastContactMs } = this.settings();
+    const { ackTimeoutMs, responseTimeoutMs, minContactMs } = this.settings();
     const answerMs = Math.max(
       this.answerMs(timing, ackTimeoutMs || responseTimeoutMs),
-      isFirstContact ? leastContactMs : 0,
+      isFirstContact ? minContactMs : 0,
     );
     return this.exchange(
       length,
@@ -104,7 +104,7 @@ export class MbusLink {
   }
 
   private answerMs({ ownMs, automaticMs }: Timing, busMs: number): number {
-    return ownMs || busMs || Math.max(automaticMs, this.settings().leastTimeoutMs);
+    return ownMs || busMs || Math.max(automaticMs, this.settings().minTimeoutMs);
   }
 
   private exchange<Answer>(

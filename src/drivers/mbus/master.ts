@@ -1,7 +1,7 @@
 import { Line } from "../../bus/line";
 import { BusQueue, type Priority } from "../../bus/queue";
-import type { Reach } from "../../bus/retry-policy";
-import type { PortSource } from "../../bus/transport";
+import type { RetryPolicy } from "../../bus/retry-policy";
+import type { TransportSource } from "../../bus/transport";
 import { hasCode } from "../../core/errors";
 import type { Log } from "../../core/log";
 import type { Timers } from "../../core/timers";
@@ -16,7 +16,7 @@ export class MbusMaster {
   readonly queue = new BusQueue();
 
   constructor(
-    source: PortSource,
+    source: TransportSource,
     public settings: MbusSettings,
     timers: Timers,
     log: Log,
@@ -28,16 +28,16 @@ export class MbusMaster {
   /** Runs `talk` with the bus to itself, and again if the meter does not respond to the session's opening. */
   async transact<Result>(
     target: MbusTarget,
-    reach: Reach,
+    retries: RetryPolicy,
     priority: Priority,
     talk: (session: MbusSession) => Promise<Result>,
   ): Promise<Result> {
     const { timers } = this.line;
-    const persistUntil = timers.now() + (priority === "foreground" ? this.settings.leastPersistenceMs : 0);
+    const persistUntil = timers.now() + (priority === "foreground" ? this.settings.minPersistenceMs : 0);
     for (;;) {
       try {
-        return await reach.persist(this.queue, priority, (patient) =>
-          talk(new MbusSession(this.link, this.queue, target, reach, patient)),
+        return await retries.persist(this.queue, priority, (patient) =>
+          talk(new MbusSession(this.link, this.queue, target, retries, patient)),
         );
       } catch (error) {
         if (!hasCode(error, "silent") || timers.now() >= persistUntil) throw error;

@@ -10,7 +10,7 @@ export interface Readout {
 
 export type WantsMore = (telegrams: readonly Telegram[]) => boolean;
 
-const MOST_TELEGRAMS = 32;
+const MAX_TELEGRAMS = 32;
 
 /** What a telegram holds, leaving out what changes when it is merely sent again: access number and values. */
 function outline({ records, manufacturerData }: Telegram): string {
@@ -21,7 +21,7 @@ function outline({ records, manufacturerData }: Telegram): string {
 export async function readTelegrams(session: MbusSession, wantsMore: WantsMore): Promise<Readout> {
   const telegrams: Telegram[] = [];
   const outlines: string[] = [];
-  while (telegrams.length < MOST_TELEGRAMS) {
+  while (telegrams.length < MAX_TELEGRAMS) {
     const telegram = await session.nextTelegram();
     const earlier = outlines.indexOf(outline(telegram));
     if (earlier >= 0 && telegram.moreFollows) {
@@ -31,5 +31,5 @@ export async function readTelegrams(session: MbusSession, wantsMore: WantsMore):
     telegrams.push(telegram);
     if (!telegram.moreFollows || !wantsMore(telegrams)) return { telegrams };
   }
-  return { telegrams, incomplete: `the meter had more than ${MOST_TELEGRAMS} telegrams` };
+  return { telegrams, incomplete: `the meter had more than ${MAX_TELEGRAMS} telegrams` };
 }

@@ -7,7 +7,7 @@ import type { Response } from "./link";
 import type { MbusFind, Probe, Prober } from "./prober";
 
 /** Several times what 250 meters need. A noisy line makes everything collide, and the search endless. */
-const MOST_PROBES = 10_000;
+const MAX_PROBES = 10_000;
 const NO_METER = "EEEEEEEE0000FEFE";
 
 const DECIMAL_DIGITS = [..."0123456789"];
@@ -74,7 +74,7 @@ export class SecondarySearch {
 
   private probe(mask: string, reads: number): Promise<Probe> {
     this.observer.signal.throwIfAborted();
-    if (++this.probes > MOST_PROBES) throw new G13Error("garbled", `the search gave up after ${MOST_PROBES} probes`);
+    if (++this.probes > MAX_PROBES) throw new G13Error("garbled", `the search gave up after ${MAX_PROBES} probes`);
     return this.prober.secondary(mask, reads);
   }
 

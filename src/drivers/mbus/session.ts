@@ -1,6 +1,6 @@
 import type { Outcome } from "../../bus/line";
 import type { BusQueue } from "../../bus/queue";
-import { type Reach, TRIES } from "../../bus/retry-policy";
+import { type RetryPolicy, TRIES } from "../../bus/retry-policy";
 import { wireMs } from "../../bus/transport";
 import { G13Error } from "../../core/errors";
 import { Address, Command, MAX_FRAME_LENGTH } from "../../protocol/mbus/frame";
@@ -42,7 +42,7 @@ export class MbusSession {
     private readonly link: MbusLink,
     private readonly queue: BusQueue,
     private readonly target: MbusTarget,
-    private readonly reach: Reach,
+    private readonly retries: RetryPolicy,
     private readonly patient: boolean,
   ) {
     this.address = typeof target.address === "number" ? target.address : Address.selected;
@@ -56,7 +56,7 @@ export class MbusSession {
       ? this.link.reset(address, timing)
       : this.link.select(address, timing));
     if (outcome.kind !== "answer") throw this.failure(outcome.kind, false);
-    this.reach.noteDelay(outcome.delayMs);
+    this.retries.noteDelay(outcome.delayMs);
   }
 
   /** Leaves the meter listening, at its first telegram. */
@@ -113,7 +113,7 @@ export class MbusSession {
       const sinceFirstTryMs = line.timers.now() - startedAt;
       const outcome = await request(this.timing(this.patient || count === TRIES));
       if (outcome.kind === "answer") {
-        this.reach.noteDelay(outcome.delayMs + (unanswered ? sinceFirstTryMs : 0));
+        this.retries.noteDelay(outcome.delayMs + (unanswered ? sinceFirstTryMs : 0));
         // This may be a late answer to the first try. Those to the retries would pass for the next telegram.
         const framesMs = wireMs(TRIES * MAX_FRAME_LENGTH, { baudRate: this.target.baudRate, parity: "even" });
         if (unanswered) await line.drain(sinceFirstTryMs * 1.25, 2 * sinceFirstTryMs + framesMs);
@@ -128,7 +128,7 @@ export class MbusSession {
     const { baudRate, responseTimeoutMs } = this.target;
     return {
       baudRate,
-      automaticMs: this.reach.answerMs(standardAnswerMs(baudRate), patient),
+      automaticMs: this.retries.answerMs(standardAnswerMs(baudRate), patient),
       ownMs: responseTimeoutMs,
     };
   }

@@ -4,12 +4,12 @@ export interface MbusSettings {
   baudRate: number;
   ackTimeoutMs: number;
   responseTimeoutMs: number;
-  /** No automatic timeout is shorter. */
-  leastTimeoutMs: number;
-  /** Nor is the one for the first frame to a meter. */
-  leastContactMs: number;
+  /** Minimum for every automatic timeout. */
+  minTimeoutMs: number;
+  /** Minimum timeout for the first frame of a transaction. */
+  minContactMs: number;
   /** A request to a silent meter keeps trying for at least this long. */
-  leastPersistenceMs: number;
+  minPersistenceMs: number;
   restAfterTelegramMs: number;
   restBeforeRequestMs: number;
 }
@@ -18,9 +18,9 @@ export const MBUS_DEFAULTS: MbusSettings = {
   baudRate: 2400,
   ackTimeoutMs: 0,
   responseTimeoutMs: 0,
-  leastTimeoutMs: 0,
-  leastContactMs: 0,
-  leastPersistenceMs: 0,
+  minTimeoutMs: 0,
+  minContactMs: 0,
+  minPersistenceMs: 0,
   restAfterTelegramMs: 0,
   restBeforeRequestMs: 0,
 };

@@ -15,7 +15,7 @@ export interface SpecialReadout {
 }
 
 /** 200 periods of 50 channels need about 1400. */
-const MOST_TELEGRAMS = 2000;
+const MAX_TELEGRAMS = 2000;
 
 export function timeIn(record: DataRecord | undefined): LocalTime | undefined {
   return parseLocalTime(timeText(record?.value) ?? "");
@@ -39,7 +39,7 @@ export function readSpecial(
     await session.send(Command.records, request);
     const records: DataRecord[] = [];
     const seen = new Set<string>();
-    for (let count = 1; count <= MOST_TELEGRAMS; count++) {
+    for (let count = 1; count <= MAX_TELEGRAMS; count++) {
       const telegram = await session.nextTelegram();
       const fault = telegram.applicationError?.reason ?? telegram.unread?.reason;
       if (fault) throw new G13Error("meter-error", `reading ${what} failed: ${fault}`);
@@ -54,6 +54,6 @@ export function readSpecial(
       await session.letOthersIn();
       signal?.throwIfAborted();
     }
-    throw new G13Error("meter-error", `the readout of ${what} has more than ${MOST_TELEGRAMS} telegrams`);
+    throw new G13Error("meter-error", `the readout of ${what} has more than ${MAX_TELEGRAMS} telegrams`);
   });
 }

@@ -1,5 +1,5 @@
-import { MODBUS_DIALECT } from "../../bus/dialects";
-import { Reach, TRIES } from "../../bus/retry-policy";
+import { MODBUS_DESCRIBER } from "../../bus/dialects";
+import { RetryPolicy, TRIES } from "../../bus/retry-policy";
 import { type ScanObserver, scanAddresses } from "../../bus/scan";
 import type { Tap } from "../../bus/trace";
 import { G13Error, hasCode } from "../../core/errors";
@@ -39,7 +39,7 @@ export class ModbusBus implements MeterBus {
   }
 
   watch(tap: Tap): void {
-    this.master.line.watcher = { dialect: MODBUS_DIALECT, tap };
+    this.master.line.watcher = { describer: MODBUS_DESCRIBER, tap };
   }
 
   stalledForMs(): number {
@@ -50,7 +50,7 @@ export class ModbusBus implements MeterBus {
     const { master } = this;
     const settings = this.settingsFor(options, master.settings.baudRate);
     return scanAddresses(scope.mode === "addresses" ? scope.addresses : [], observer, async (address) => {
-      const client = new ModbusClient(master, address, settings, new Reach());
+      const client = new ModbusClient(master, address, settings, new RetryPolicy());
       for (let count = 1; ; count++) {
         try {
           const serialNumber = await master.queue.run("background", () => identify(client));

@@ -1,5 +1,5 @@
 import type { Priority } from "../../bus/queue";
-import { Reach } from "../../bus/retry-policy";
+import { RetryPolicy } from "../../bus/retry-policy";
 import { G13Error } from "../../core/errors";
 import type { Timers } from "../../core/timers";
 import { type CursorList, SERIAL_NUMBER } from "../../devices/abb/modbus-layout";
@@ -49,7 +49,7 @@ export class ModbusDevice {
   readonly timers: Timers;
   /** Whose search the meter's history registers hold, by their header. */
   readonly searches = new Map<number, object>();
-  private readonly reach = new Reach();
+  private readonly retries = new RetryPolicy();
   private trustedUntil = 0;
   private failures = 0;
 
@@ -62,9 +62,9 @@ export class ModbusDevice {
 
   /** One turn on the bus. After a lost answer `action` runs again from its start, so it must bear repeating. */
   talk<Result>(action: (client: ModbusClient) => Promise<Result>, priority: Priority = "foreground"): Promise<Result> {
-    const { master, target, reach } = this;
-    return reach.persist(master.queue, priority, async (isPatient) => {
-      const client = new ModbusClient(master, target.address, target.settings, reach, isPatient);
+    const { master, target, retries } = this;
+    return retries.persist(master.queue, priority, async (isPatient) => {
+      const client = new ModbusClient(master, target.address, target.settings, retries, isPatient);
       try {
         if (this.timers.now() >= this.trustedUntil) await this.verify(client);
         return await action(client);

@@ -1,7 +1,7 @@
 import { Line } from "../../bus/line";
 import { BusQueue } from "../../bus/queue";
-import type { Reach } from "../../bus/retry-policy";
-import { type LineSettings, type PortSource, wireMs } from "../../bus/transport";
+import type { RetryPolicy } from "../../bus/retry-policy";
+import { type LineSettings, type TransportSource, wireMs } from "../../bus/transport";
 import { byteAt } from "../../core/bytes";
 import { type ErrorCode, G13Error } from "../../core/errors";
 import type { Log } from "../../core/log";
@@ -28,7 +28,7 @@ const ANSWER_MS = 300;
 /** A meter stores a write before it answers. */
 const WRITE_MS = 2000;
 /** The standard's 3.5 characters between frames, and its floor at high rates. */
-const REST = { bytes: 3.5, leastMs: 1.75 };
+const REST = { bytes: 3.5, minMs: 1.75 };
 
 const REFUSALS: Record<number, [ErrorCode, string]> = {
   [Exception.function]: ["unsupported", "does not know the function for"],
@@ -47,7 +47,7 @@ export class ModbusMaster {
   readonly deframer = new ModbusDeframer("answers");
 
   constructor(
-    source: PortSource,
+    source: TransportSource,
     readonly settings: ModbusSettings,
     timers: Timers,
     log: Log,
@@ -62,7 +62,7 @@ export class ModbusClient {
     private readonly master: ModbusMaster,
     private readonly address: number,
     private readonly settings: ModbusSettings,
-    private readonly reach: Reach,
+    private readonly retries: RetryPolicy,
     private readonly isPatient = false,
   ) {}
 
@@ -75,33 +75,27 @@ export class ModbusClient {
     });
   }
 
-  async write(register: number, data: Uint8Array, leastMs = WRITE_MS): Promise<void> {
+  async write(register: number, data: Uint8Array, minMs = WRITE_MS): Promise<void> {
     const { out, deframer } = this.master;
     const isConfirmation = () => (deframer.word(2) === register && deframer.word(4) === data.length / 2) || undefined;
-    await this.ask(
-      encodeWrite(out, this.address, register, data),
-      FunctionCode.write,
-      register,
-      leastMs,
-      isConfirmation,
-    );
+    await this.ask(encodeWrite(out, this.address, register, data), FunctionCode.write, register, minMs, isConfirmation);
   }
 
   private async ask<Answer>(
     length: number,
     code: number,
     register: number,
-    leastMs: number,
+    minMs: number,
     take: () => Answer | undefined,
   ) {
-    const { master, address, settings, reach } = this;
+    const { master, address, settings, retries } = this;
     const { deframer } = master;
-    const restMs = Math.max(REST.leastMs, wireMs(REST.bytes, settings));
+    const restMs = Math.max(REST.minMs, wireMs(REST.bytes, settings));
     const outcome = await master.line.exchange({
       request: master.out.subarray(0, length),
       settings,
       restMs,
-      answerMs: Math.max(leastMs, settings.responseTimeoutMs || reach.answerMs(ANSWER_MS, this.isPatient)),
+      answerMs: Math.max(minMs, settings.responseTimeoutMs || retries.answerMs(ANSWER_MS, this.isPatient)),
       gapMs: restMs,
       deframer,
       accept: () => {
@@ -117,7 +111,7 @@ export class ModbusClient {
         `${what} from Modbus address ${address} (${settings.baudRate} baud, parity ${settings.parity})`,
       );
     }
-    if (leastMs === 0) reach.noteDelay(outcome.delayMs);
+    if (minMs === 0) retries.noteDelay(outcome.delayMs);
     if (outcome.answer instanceof G13Error) throw outcome.answer;
     return outcome.answer as Answer;
   }

@@ -5,7 +5,7 @@ import { HARMONIC_BLOCKS, MODBUS_PLACES, type ModbusPlace } from "../../devices/
 import type { QuantityId } from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
 import type { Item, Reader, Reading, Value } from "../../model/meter";
-import { MOST_READ } from "../../protocol/modbus/frame";
+import { MAX_READ_WORDS } from "../../protocol/modbus/frame";
 import { isBlank, part, readInteger, readText, readTime } from "../../protocol/modbus/registers";
 import { IDENTITY_WORDS, type ModbusDevice } from "./device";
 import type { ModbusClient } from "./master";
@@ -23,7 +23,7 @@ function plannedReads(places: readonly ModbusPlace[]): { start: number; count: n
   for (const { register, words } of places.toSorted((left, right) => left.register - right.register)) {
     const last = reads.at(-1);
     const count = register + words - (last?.start ?? 0);
-    if (last && count <= MOST_READ && count - words - last.count <= WIDEST_GAP) last.count = count;
+    if (last && count <= MAX_READ_WORDS && count - words - last.count <= WIDEST_GAP) last.count = count;
     else reads.push({ start: register, count: words });
   }
   return reads.map(({ start, count }) => ({ start, count: IDENTITY_WORDS.includes(count) ? count + 1 : count }));

@@ -1,6 +1,6 @@
 import { concat } from "../../core/bytes";
 import { type Decimal, formatDecimal, inSteps } from "../../core/decimal";
-import { insist } from "../../core/errors";
+import { requireValid } from "../../core/errors";
 import * as items from "../../devices/abb/modbus-items";
 import * as layout from "../../devices/abb/modbus-layout";
 import { MODBUS_PLACES, MODBUS_RESETS, MODBUS_WRITABLE } from "../../devices/abb/modbus-map";
@@ -44,7 +44,10 @@ function listSteps(list: layout.CursorList, entries: readonly Uint8Array[], step
 function stepsOf(value: Decimal, id: QuantityId, exponent: number) {
   const digits = inSteps(value, exponent);
   const size = formatDecimal({ digits: 1, exponent });
-  insist(digits !== undefined, `${formatDecimal(value)} does not fit the meter, which keeps ${id} in steps of ${size}`);
+  requireValid(
+    digits !== undefined,
+    `${formatDecimal(value)} does not fit the meter, which keeps ${id} in steps of ${size}`,
+  );
   return digits;
 }
 
@@ -92,7 +95,7 @@ function loadSteps(channels: readonly LoadChannel[]): Step[] {
     sure(LoadSetting.capacity, integerBytes(0, 2)),
   ]);
   const filling = channels.map(({ quantity, interval, capacity }, index) => {
-    insist(interval % 60 === 0, `on Modbus an interval is whole minutes, which ${interval} s is not`);
+    requireValid(interval % 60 === 0, `on Modbus an interval is whole minutes, which ${interval} s is not`);
     return [
       select(index),
       sure(LoadSetting.obis, obisRegisters(layout.loadObis(quantity))),
@@ -108,7 +111,7 @@ function demandSteps(settings: DemandSettings): Step[] {
   const groups = [...Map.groupBy(settings.channels, ({ quantity, code }) => layout.demandObis(quantity, code))];
   for (const [, channels] of groups) {
     const highest = Math.max(...channels.map(({ code }) => code & DemandCode.level));
-    insist(
+    requireValid(
       highest === channels.length,
       `on Modbus, level ${highest} of ${channels[0]?.quantity} needs the levels below it`,
     );

@@ -14,7 +14,7 @@ import type { ZigbeeNode } from "./radio";
 
 const JOIN_SECONDS = 120;
 /** Even with no permitted meter to wait for, joining opens for this long, so that one that is not yet is named. */
-const LEAST_JOIN_MS = 5000;
+const MIN_JOIN_MS = 5000;
 const TICK_MS = 100;
 /** By the low bits of the Metering cluster's device type. */
 const MEDIA = ["electricity", "gas", "water", "heat", "pressure", "heat", "cooling"];
@@ -59,7 +59,7 @@ export class ZigbeeBus implements MeterBus {
       const admitted = new Set(master.radio.nodes().map(({ admittedAs }) => admittedAs));
       const isNobodyAwaited = [...(this.permitted ?? [])].every((serial) => admitted.has(serial));
       observer.progress(Math.min(1, elapsedMs / (1000 * JOIN_SECONDS)));
-      return joined >= wanted || elapsedMs >= (isNobodyAwaited ? LEAST_JOIN_MS : 1000 * JOIN_SECONDS);
+      return joined >= wanted || elapsedMs >= (isNobodyAwaited ? MIN_JOIN_MS : 1000 * JOIN_SECONDS);
     };
     master.joining = {
       joined: (node) => arrivals.push(examine(node)),

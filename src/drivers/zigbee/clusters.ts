@@ -1,5 +1,5 @@
 import { BusQueue, type Priority } from "../../bus/queue";
-import { Reach } from "../../bus/retry-policy";
+import { RetryPolicy } from "../../bus/retry-policy";
 import { type Decimal, narrow } from "../../core/decimal";
 import { asSinglePhase, ZIGBEE_PLACES, type ZigbeePlace } from "../../devices/generic/zigbee-map";
 import type { QuantityId } from "../../model/catalogue/quantities";
@@ -10,7 +10,7 @@ import type { Attributes } from "./radio";
 
 /** New firmware may have other attributes. */
 const PROBE_LIFETIME_MS = 3_600_000;
-const MOST_DECIMALS = 12;
+const MAX_DECIMALS = 12;
 /** kWh and kW, shown as binary or as BCD. */
 const KILOWATT_UNITS: unknown[] = [0, 0x80];
 
@@ -18,8 +18,8 @@ const KILOWATT_UNITS: unknown[] = [0, 0x80];
 export function scaledExactly(raw: number, multiplier: number, divisor: number): Decimal {
   const [top, bottom] = [BigInt(multiplier), BigInt(divisor)];
   let decimals = 0;
-  while (decimals <= MOST_DECIMALS && (top * 10n ** BigInt(decimals)) % bottom !== 0n) decimals++;
-  if (decimals > MOST_DECIMALS) decimals = Math.max(0, Math.ceil(Math.log10(divisor / multiplier)) + 1);
+  while (decimals <= MAX_DECIMALS && (top * 10n ** BigInt(decimals)) % bottom !== 0n) decimals++;
+  if (decimals > MAX_DECIMALS) decimals = Math.max(0, Math.ceil(Math.log10(divisor / multiplier)) + 1);
   const exact = BigInt(raw) * top * 10n ** BigInt(decimals);
   return { digits: narrow((2n * exact + (exact < 0n ? -bottom : bottom)) / (2n * bottom)), exponent: 0 - decimals };
 }
@@ -36,7 +36,7 @@ function valueAt({ attribute, scale, exponent }: ZigbeePlace, attributes: Attrib
 
 /** One meter's Metering and Electrical Measurement clusters. */
 export class MeterClusters {
-  private readonly reach = new Reach();
+  private readonly retries = new RetryPolicy();
   private readonly queue = new BusQueue();
   private probed: { places: ReadonlyMap<QuantityId, ZigbeePlace>; at: number } | undefined;
 
@@ -87,7 +87,7 @@ export class MeterClusters {
   }
 
   private ask(cluster: number, ids: readonly number[], priority: Priority): Promise<Attributes> {
-    return this.reach.persist(this.queue, priority, (isPatient) =>
+    return this.retries.persist(this.queue, priority, (isPatient) =>
       this.master.read(this.contact.address, cluster, ids, isPatient),
     );
   }

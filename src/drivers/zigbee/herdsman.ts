@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { Controller, setLogger, Zcl } from "zigbee-herdsman";
 import { AdapterTransport } from "zigbee-herdsman/dist/adapter/transport";
 import type { Device } from "zigbee-herdsman/dist/controller/model";
-import type { Port, PortSource } from "../../bus/transport";
+import type { Transport, TransportSource } from "../../bus/transport";
 import { latin1 } from "../../core/bytes";
 import { G13Error, messageOf } from "../../core/errors";
 import { Cluster, DLMS_TUNNEL_PROTOCOL, invalidValueOf, TUNNEL_PIECE_BYTES } from "../../protocol/zcl";
@@ -14,7 +14,7 @@ const LINE = { baudRate: 115_200, parity: "none" } as const;
 const PLACEHOLDER_PATH = "tcp://127.0.0.1:1";
 const ANSWER_MS = 3000;
 /** Six of the widest values fit one radio frame. */
-const MOST_PER_READ = 6;
+const MAX_PER_READ = 6;
 const NO_MANUFACTURER = 0xffff;
 
 /** The library's own definition refuses protocol 0, which is DLMS. */
@@ -32,7 +32,7 @@ interface TransportInside {
 }
 
 /** The library's serial binding crashes Bun, so it gets our port in place of its socket. It has one controller at a time. */
-function useOurPort(source: PortSource, opened: (port: Port) => void, lost: (reason: string) => void): void {
+function useOurPort(source: TransportSource, opened: (port: Transport) => void, lost: (reason: string) => void): void {
   async function openSocket(this: TransportInside): Promise<void> {
     const socket = {
       closed: false,
@@ -102,8 +102,8 @@ class HerdsmanRadio implements Radio {
   async read(address: string, cluster: number, ids: readonly number[], isPatient: boolean): Promise<Attributes> {
     const attributes: Attributes = new Map();
     const endpoint = this.endpoint(address, cluster);
-    for (let first = 0; first < ids.length; first += MOST_PER_READ) {
-      const asked = ids.slice(first, first + MOST_PER_READ);
+    for (let first = 0; first < ids.length; first += MAX_PER_READ) {
+      const asked = ids.slice(first, first + MAX_PER_READ);
       const request = asked.map((attrId) => ({ attrId }));
       const frame = await heard(
         address,
@@ -132,15 +132,15 @@ class HerdsmanRadio implements Radio {
     const { status, tunnelId, maxIncomingTransferSize } =
       (await this.tunnelCommand(address, "requestTunnel", request)) ?? {};
     if (status !== 0) throw new G13Error("refused", `the meter refuses a DLMS tunnel (status ${status})`);
-    return { id: tunnelId, mostBytes: Math.min(maxIncomingTransferSize || TUNNEL_PIECE_BYTES, TUNNEL_PIECE_BYTES) };
+    return { id: tunnelId, maxBytes: Math.min(maxIncomingTransferSize || TUNNEL_PIECE_BYTES, TUNNEL_PIECE_BYTES) };
   }
 
   /** In pieces: the library cuts a long one off without a word. */
-  async sendInTunnel(address: string, { id, mostBytes }: Tunnel, bytes: Uint8Array): Promise<void> {
-    for (let at = 0; at < bytes.length; at += mostBytes)
+  async sendInTunnel(address: string, { id, maxBytes }: Tunnel, bytes: Uint8Array): Promise<void> {
+    for (let at = 0; at < bytes.length; at += maxBytes)
       await this.tunnelCommand(address, "transferData", {
         tunnelId: id,
-        data: Buffer.from(bytes.subarray(at, at + mostBytes)),
+        data: Buffer.from(bytes.subarray(at, at + maxBytes)),
       });
   }
 
@@ -197,7 +197,7 @@ function heard<Result>(address: string, request: Promise<Result>): Promise<Resul
 }
 
 export async function startRadio(
-  source: PortSource,
+  source: TransportSource,
   network: NetworkSettings,
   folder: string,
   listener: RadioListener,
@@ -216,7 +216,7 @@ export async function startRadio(
     backupPath: join(folder, "coordinator-backup.json"),
     acceptJoiningDeviceHandler: async (ieeeAddr) => listener.mayJoin(addressOf(ieeeAddr)),
   });
-  let port: Port | undefined;
+  let port: Transport | undefined;
   let lossReason = "the link was lost";
   useOurPort(
     source,

@@ -1,6 +1,6 @@
 import { type BusConnection, nextReopenMs } from "../../bus/connection";
 import type { Tap, TracedFrame } from "../../bus/trace";
-import type { PortSource } from "../../bus/transport";
+import type { TransportSource } from "../../bus/transport";
 import { G13Error } from "../../core/errors";
 import type { Log } from "../../core/log";
 import { Mutex } from "../../core/mutex";
@@ -32,7 +32,7 @@ export class ZigbeeMaster implements BusConnection {
 
   /** `network` gives the settings, and the folder for the stack's own files. */
   constructor(
-    private readonly source: PortSource,
+    private readonly source: TransportSource,
     private readonly network: () => NetworkSettings & { folder: string },
     readonly timers: Timers,
     readonly log: Log,

@@ -1,4 +1,4 @@
-import { HDLC_DIALECT } from "../../bus/dialects";
+import { HDLC_DESCRIBER } from "../../bus/dialects";
 import type { Priority } from "../../bus/queue";
 import { G13Error, hasCode } from "../../core/errors";
 import type { ObisTable } from "../../devices/abb/obis-codes";
@@ -28,7 +28,7 @@ function tunnelledMeter(
   obis: ObisTable,
 ): Meter {
   const hdlc = new EqBusMaster(tunnelPort(master, address), TUNNEL_SETTINGS, master.timers, () => {});
-  hdlc.line.watcher = { dialect: HDLC_DIALECT, tap: (trace) => master.tap(trace) };
+  hdlc.line.watcher = { describer: HDLC_DESCRIBER, tap: (trace) => master.tap(trace) };
   void hdlc.line.connection.open();
   const target = {
     address: TUNNEL_ADDRESS,

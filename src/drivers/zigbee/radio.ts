@@ -22,7 +22,7 @@ export type Attributes = Map<number, number | string | null>;
 export interface Tunnel {
   id: number;
   /** The most that the node takes in one piece. */
-  mostBytes: number;
+  maxBytes: number;
 }
 
 export interface RadioListener {

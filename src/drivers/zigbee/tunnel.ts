@@ -1,4 +1,4 @@
-import type { PortSource } from "../../bus/transport";
+import type { TransportSource } from "../../bus/transport";
 import type { ZigbeeMaster } from "./master";
 import type { Tunnel } from "./radio";
 
@@ -8,7 +8,7 @@ const LATENCY_MS = 1000;
 const IDLE_MS = 60_000;
 
 /** A meter's DLMS tunnel as a byte port. The tunnel is asked for when there is something to send. */
-export function tunnelPort(master: ZigbeeMaster, address: string): PortSource {
+export function tunnelPort(master: ZigbeeMaster, address: string): TransportSource {
   let tunnel: Tunnel | undefined;
   /** After a request that got nothing back, the tunnel is not trusted either. */
   let trustedUntil = 0;

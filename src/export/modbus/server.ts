@@ -1,14 +1,14 @@
 import { once } from "node:events";
 import { BlockList, createServer, isIP, type Socket } from "node:net";
-import { G13Error, insist, systemReason } from "../../core/errors";
-import { EXCEPTION_BIT, Exception, FunctionCode, MOST_READ } from "../../protocol/modbus/frame";
+import { G13Error, requireValid, systemReason } from "../../core/errors";
+import { EXCEPTION_BIT, Exception, FunctionCode, MAX_READ_WORDS } from "../../protocol/modbus/frame";
 import { BLOCK_STEP, BLOCK_WORDS, numberAt, STATUS_WORDS } from "./register-map";
 
 const READ_INPUT = 4;
 const GatewayException = { noSuchUnit: 0x0a, noAnswer: 0x0b };
 const HEADER_BYTES = 7;
-const LONGEST_PDU = 253;
-const MOST_CLIENTS = 32;
+const MAX_PDU_LENGTH = 253;
+const MAX_CLIENTS = 32;
 const IDLE_MS = 10 * 60_000;
 
 /** The registers of the meter with this number, if it is served. */
@@ -19,7 +19,7 @@ export function allowList(entries: readonly string[]): BlockList {
   for (const entry of entries) {
     const [, address = "", bits] = /^([^/]*)(?:\/(\d+))?$/.exec(entry) ?? [];
     const most = isIP(address) === 4 ? 32 : 128;
-    insist(
+    requireValid(
       isIP(address) && Number(bits ?? most) <= most,
       `allow has "${entry}", which is no address or subnet such as 192.168.1.0/24`,
     );
@@ -34,7 +34,7 @@ function answer(unit: number, pdu: Buffer, blocks: Blocks): Buffer {
   const refuse = (exception: number) => Buffer.of(code | EXCEPTION_BIT, exception);
   if (code !== FunctionCode.read && code !== READ_INPUT) return refuse(Exception.function);
   const [register, count] = pdu.length === 5 ? [pdu.readUInt16BE(1), pdu.readUInt16BE(3)] : [0, 0];
-  if (count < 1 || count > MOST_READ) return refuse(Exception.value);
+  if (count < 1 || count > MAX_READ_WORDS) return refuse(Exception.value);
   const [block, offset] = [blocks(numberAt(unit, register) ?? -1), register % BLOCK_STEP];
   if (!block) return refuse(GatewayException.noSuchUnit);
   if (offset + count > BLOCK_WORDS) return refuse(Exception.address);
@@ -49,7 +49,7 @@ function serve(socket: Socket, blocks: Blocks): void {
   socket.on("data", (bytes: Buffer) => {
     for (held = Buffer.concat([held, bytes]); held.length >= HEADER_BYTES; ) {
       const length = held.readUInt16BE(4) - 1;
-      if (held.readUInt16BE(2) !== 0 || length < 1 || length > LONGEST_PDU) return void socket.destroy();
+      if (held.readUInt16BE(2) !== 0 || length < 1 || length > MAX_PDU_LENGTH) return void socket.destroy();
       if (held.length < HEADER_BYTES + length) return;
       const reply = answer(held.readUInt8(6), held.subarray(HEADER_BYTES, HEADER_BYTES + length), blocks);
       const frame = Buffer.concat([held.subarray(0, HEADER_BYTES), reply]);
@@ -71,7 +71,7 @@ export async function serveModbus(
   const server = createServer({ noDelay: true }, (socket) => {
     const address = socket.remoteAddress?.replace(/^::ffff:(?=\d+\.)/, "") ?? "";
     socket.on("error", () => socket.destroy()).on("close", () => sockets.delete(socket));
-    if (sockets.size >= MOST_CLIENTS || !allowed.check(address, isIP(address) === 4 ? "ipv4" : "ipv6"))
+    if (sockets.size >= MAX_CLIENTS || !allowed.check(address, isIP(address) === 4 ? "ipv4" : "ipv6"))
       return void socket.destroy();
     sockets.add(socket);
     serve(socket, blocks);

@@ -5,7 +5,7 @@ import type { Recorder } from "../../history/recorder";
 /** About 50 MB: a week of 250 meters. */
 const CAPACITY = 170_000;
 const WINDOW = 200;
-const MOST_IN_MEMORY = 20_000;
+const MAX_IN_MEMORY = 20_000;
 
 interface Message {
   topic: string;
@@ -38,7 +38,7 @@ export class Outbox {
   }
 
   add(message: Message): void {
-    if (this.fresh.push(message) > MOST_IN_MEMORY) this.fresh.shift();
+    if (this.fresh.push(message) > MAX_IN_MEMORY) this.fresh.shift();
   }
 
   /** Until it is empty or `publish` fails. That resolves at the broker's acknowledgement. */

@@ -8,7 +8,7 @@ const COMPACT_ARRAY = 19;
 /** COSEM's own structures nest six deep. */
 const MAX_DEPTH = 24;
 /** One byte can stand for many values. A whole load profile has about 200,000. */
-const MOST_VALUES = 500_000;
+const MAX_VALUES = 500_000;
 const FIXED_LENGTHS = { "date-time": 12, date: 5, time: 4 } as const;
 
 const typesByTag = new Map<number, Data["type"]>([
@@ -24,7 +24,7 @@ function typeOfTag(tag: number, depth: number): Data["type"] {
 }
 
 function countValue(reader: ByteReader): void {
-  if (++reader.tally.values > MOST_VALUES) throw malformed(`the data has more than ${MOST_VALUES} values`);
+  if (++reader.tally.values > MAX_VALUES) throw malformed(`the data has more than ${MAX_VALUES} values`);
 }
 
 function view(bytes: Uint8Array): DataView {

@@ -2,7 +2,7 @@ import { byteAt } from "../../core/bytes";
 import type { Identity } from "./identity";
 import { DataRecord } from "./record";
 import { RecordCursor } from "./record-cursor";
-import { Dialect, knownHeader, learnHeader, type RecordHeader, vendorDialect } from "./record-header";
+import { knownHeader, learnHeader, RecordFlags, type RecordHeader, vendorFlags } from "./record-header";
 import { readValue } from "./values";
 
 export interface RecordBlock {
@@ -23,22 +23,22 @@ function isClean({ records, unread }: RecordBlock): boolean {
   return !unread && !records.some(({ shape }) => shape.hasGarbledUnit);
 }
 
-function readRecord(header: RecordHeader, bytes: Uint8Array, start: number, dialect: number): DataRecord {
+function readRecord(header: RecordHeader, bytes: Uint8Array, start: number, flags: number): DataRecord {
   const { meaning, form } = header;
   const dataStart = start + header.ownLength;
   const dataEnd = start + header.length;
   const value =
-    dialect & Dialect.highByteFirst
+    flags & RecordFlags.highByteFirst
       ? readValue(form, bytes.slice(dataStart, dataEnd).reverse(), 0, dataEnd - dataStart, meaning)
       : readValue(form, bytes, dataStart, dataEnd, meaning);
   return new DataRecord(header, value, bytes, start);
 }
 
 /** True if the result depends on where a plain-text unit is taken to lie. */
-function fillBlock(block: RecordBlock, bytes: Uint8Array, start: number, dialect: number): boolean {
+function fillBlock(block: RecordBlock, bytes: Uint8Array, start: number, flags: number): boolean {
   let layoutMatters = false;
   for (let at = start; at < bytes.length; ) {
-    let header = knownHeader(bytes, at, dialect);
+    let header = knownHeader(bytes, at, flags);
     if (!header || at + header.length > bytes.length) {
       const dif = byteAt(bytes, at);
       if (dif === SpecialDif.filler) {
@@ -50,14 +50,14 @@ function fillBlock(block: RecordBlock, bytes: Uint8Array, start: number, dialect
         block.manufacturerData = at + 1 < bytes.length ? bytes.slice(at + 1) : NOTHING;
         break;
       }
-      const cursor = new RecordCursor(bytes, at, dialect & Dialect.vifesFirst ? "vifes-first" : "text-first");
+      const cursor = new RecordCursor(bytes, at, flags & RecordFlags.vifesFirst ? "vifes-first" : "text-first");
       if (!cursor.read()) {
         block.unread = { reason: cursor.problem, bytes: bytes.slice(at), damaged: true };
         return layoutMatters || cursor.vif === TEXT_WITH_VIFES;
       }
-      header = learnHeader(cursor, dialect);
+      header = learnHeader(cursor, flags);
     }
-    block.records.push(readRecord(header, bytes, at, dialect));
+    block.records.push(readRecord(header, bytes, at, flags));
     layoutMatters ||= header.vif === TEXT_WITH_VIFES;
     at += header.length;
   }
@@ -76,10 +76,10 @@ export function readRecords(
   start = 0,
   block = emptyBlock(),
 ): RecordBlock {
-  const dialect = vendorDialect(identity) | (highByteFirst ? Dialect.highByteFirst : 0);
-  const layoutMatters = fillBlock(block, bytes, start, dialect);
+  const flags = vendorFlags(identity) | (highByteFirst ? RecordFlags.highByteFirst : 0);
+  const layoutMatters = fillBlock(block, bytes, start, flags);
   if (!layoutMatters || isClean(block)) return block;
   const other = emptyBlock();
-  fillBlock(other, bytes, start, dialect | Dialect.vifesFirst);
+  fillBlock(other, bytes, start, flags | RecordFlags.vifesFirst);
   return isClean(other) ? Object.assign(block, other) : block;
 }

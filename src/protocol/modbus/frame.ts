@@ -4,7 +4,7 @@ import { Deframer } from "../deframer";
 
 export const MAX_FRAME_LENGTH = 256;
 export const LAST_ADDRESS = 247;
-export const MOST_READ = 125;
+export const MAX_READ_WORDS = 125;
 export const MODBUS_BAUD_RATES = [1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200] as const;
 export const FunctionCode = { read: 3, writeOne: 6, write: 16 } as const;
 /** Set in the function code of a refusal. */

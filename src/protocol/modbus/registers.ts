@@ -2,7 +2,7 @@
 import { byteAt, latin1 } from "../../core/bytes";
 import { isRealMoment, type LocalTime, utcFields } from "../../core/calendar";
 import { type Integer, narrow } from "../../core/decimal";
-import { insist } from "../../core/errors";
+import { requireValid } from "../../core/errors";
 import { formatObis, type Obis, obisBytes } from "../dlms/obis";
 
 export const FIRST_TIME = Date.UTC(2000, 0, 1);
@@ -45,7 +45,7 @@ export function readSmall(bytes: Uint8Array, offset = 0, words = 1): number | un
 export function integerBytes(value: Integer | undefined, words = 1, isSigned = false): Uint8Array {
   const marker = (1n << BigInt(16 * words - Number(isSigned))) - 1n;
   const raw = value === undefined ? marker : BigInt(value);
-  insist(
+  requireValid(
     value === undefined || (raw < marker && raw >= (isSigned ? -marker - 1n : 0n)),
     `${value} does not fit its register`,
   );
@@ -73,7 +73,7 @@ export function readText(bytes: Uint8Array): string | undefined {
 }
 
 export function textBytes(text: string, words: number): Uint8Array {
-  insist(
+  requireValid(
     /^[\x20-\x7e]*$/.test(text) && text.length <= 2 * words,
     `on Modbus, "${text}" must be at most ${2 * words} ASCII characters`,
   );

@@ -31,7 +31,7 @@ export function parseModel(text: string): Model {
 }
 
 /** The least level that has a quantity, by the first pattern that matches its name. */
-const LEAST_LEVELS: readonly [RegExp, number][] = [
+const MIN_LEVELS: readonly [RegExp, number][] = [
   [/^THD_/, Level.platinum],
   [/^CLOCK|_DAY_TYPE|_SEASON/, Level.gold],
   [/^IO_OUTPUT_STATE_1/, Level.steel],
@@ -46,5 +46,5 @@ export function modelHas(model: Model, { id }: Quantity): boolean {
   // A single-phase meter gives its voltage, current and what goes with them as L1, and all else as totals.
   const isPerPhase = /_L\d$|NEUTRAL/.test(id) && !/^(PHASE_ANGLE_|THD_)?(VOLTAGE|CURRENT)_L1$/.test(id);
   if (model.phases === 1 && isPerPhase) return false;
-  return model.level >= (LEAST_LEVELS.find(([pattern]) => pattern.test(id))?.[1] ?? Level.steel);
+  return model.level >= (MIN_LEVELS.find(([pattern]) => pattern.test(id))?.[1] ?? Level.steel);
 }

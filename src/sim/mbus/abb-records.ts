@@ -104,7 +104,7 @@ export function quantityRecord(
   return writeRecord(direction === "net" ? Field.int64 : field, codes, digits, place);
 }
 
-const MOST_RECORD_BYTES = 234;
+const MAX_RECORD_BYTES = 234;
 
 /** Splits groups of records into telegrams. A group stays together, and `headLength` bytes of each are kept free. */
 export function pack<Group extends { length: number }>(groups: readonly Group[], headLength = 0): Group[][] {
@@ -113,7 +113,7 @@ export function pack<Group extends { length: number }>(groups: readonly Group[],
   for (const group of groups) {
     if (group.length > room) {
       telegrams.push([]);
-      room = MOST_RECORD_BYTES - headLength;
+      room = MAX_RECORD_BYTES - headLength;
     }
     telegrams.at(-1)?.push(group);
     room -= group.length;

@@ -3,7 +3,7 @@ import {
   EXCEPTION_BIT,
   Exception,
   FunctionCode,
-  MOST_READ,
+  MAX_READ_WORDS,
   type ModbusDeframer,
   seal,
 } from "../../protocol/modbus/frame";
@@ -52,7 +52,7 @@ export class ModbusSlave implements Slave<ModbusDeframer> {
     this.sample();
     if (code === FunctionCode.read) {
       const [register, count] = [frame.word(2), frame.word(4)];
-      if (count < 1 || count > MOST_READ) return refuse(Exception.value);
+      if (count < 1 || count > MAX_READ_WORDS) return refuse(Exception.value);
       if (register < READABLE.first || register + count - 1 > READABLE.last) return refuse(Exception.address);
       return sealed(Uint8Array.of(address, code, 2 * count), this.read(register, count));
     }

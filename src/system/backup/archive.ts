@@ -4,12 +4,12 @@ import { mkdir, open } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { type Static, Type } from "@sinclair/typebox";
 import { concat, latin1 } from "../../core/bytes";
-import { G13Error, insist, messageOf } from "../../core/errors";
+import { G13Error, messageOf, requireValid } from "../../core/errors";
 import { validate } from "../../core/schema";
 
 /** scrypt with 32 MiB, which a small board can spare. */
 const WORK_FACTOR = 15;
-const LONGEST_INDEX = 16 * 1024;
+const MAX_INDEX_LENGTH = 16 * 1024;
 
 const Index = Type.Object({
   format: Type.Literal(1, { expected: "1: this backup is from a newer g13" }),
@@ -34,7 +34,10 @@ function streamOf(chunks: AsyncIterator<Uint8Array>): ReadableStream<Uint8Array<
   });
 }
 
-export async function packed(files: ReadonlyMap<string, Blob>, passphrase: string): Promise<AsyncIterable<Uint8Array>> {
+export async function encryptArchive(
+  files: ReadonlyMap<string, Blob>,
+  passphrase: string,
+): Promise<AsyncIterable<Uint8Array>> {
   const encrypter = new (await import("age-encryption")).Encrypter();
   encrypter.setPassphrase(passphrase.normalize());
   encrypter.setScryptWorkFactor(WORK_FACTOR);
@@ -44,7 +47,7 @@ export async function packed(files: ReadonlyMap<string, Blob>, passphrase: strin
 async function* plainChunks(file: Blob, passphrase: string): AsyncGenerator<Uint8Array> {
   const [, workFactor] =
     /^age-encryption\.org\/v1\n-> scrypt \S+ (\d+)\n/.exec(latin1(await file.slice(0, 100).bytes())) ?? [];
-  insist(Number(workFactor) <= WORK_FACTOR, "the file is not a g13 backup");
+  requireValid(Number(workFactor) <= WORK_FACTOR, "the file is not a g13 backup");
   const decrypter = new (await import("age-encryption")).Decrypter();
   decrypter.addPassphrase(passphrase.normalize());
   const plain = await decrypter.decrypt(file.stream()).catch(() => {
@@ -58,7 +61,7 @@ async function* plainChunks(file: Blob, passphrase: string): AsyncGenerator<Uint
 }
 
 /** `accept` sees the list before anything is written, and throws to refuse it. */
-export async function unpack(
+export async function decryptArchive(
   file: Blob,
   passphrase: string,
   folder: string,
@@ -68,12 +71,12 @@ export async function unpack(
   let held: Uint8Array = new Uint8Array(0);
   const more = async () => {
     const { done, value } = await chunks.next();
-    insist(!done, "the backup is cut short");
+    requireValid(!done, "the backup is cut short");
     held = held.length > 0 ? concat([held, value]) : value;
   };
-  while (!held.includes(10) && held.length < LONGEST_INDEX) await more();
+  while (!held.includes(10) && held.length < MAX_INDEX_LENGTH) await more();
   const line = latin1(held.subarray(0, Math.max(0, held.indexOf(10))));
-  insist(line.startsWith('{"format":'), "the file is not a g13 backup");
+  requireValid(line.startsWith('{"format":'), "the file is not a g13 backup");
   const index = validate(Index, await new Response(line).json().catch(() => ({})), "the backup's list");
   accept(index);
   held = held.subarray(line.length + 1);
@@ -89,5 +92,5 @@ export async function unpack(
     await out.sync();
   }
   // Only its end shows that the whole is as it was made.
-  insist(held.length === 0 && (await chunks.next()).done, "the backup is longer than its list says");
+  requireValid(held.length === 0 && (await chunks.next()).done, "the backup is longer than its list says");
 }

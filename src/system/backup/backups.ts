@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, statfsSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname, join, relative } from "node:path";
-import { G13Error, insist, systemReason } from "../../core/errors";
+import { G13Error, requireValid, systemReason } from "../../core/errors";
 import type { Recorder } from "../../history/recorder";
 import type { AuditEntry } from "../../store/audit";
 import { type DataFiles, dataFiles, orderRestore } from "../../store/data-folder";
@@ -11,9 +11,9 @@ import { takeSnapshot } from "../../store/snapshot";
 import { Store } from "../../store/store";
 import { Nameplate } from "../nameplate";
 import { identityIn } from "../tls/identity";
-import { type Index, packed, unpack } from "./archive";
+import { decryptArchive, encryptArchive, type Index } from "./archive";
 
-const MOST_BACKUP_BYTES = 256 * 1024 * 1024;
+const MAX_BACKUP_BYTES = 256 * 1024 * 1024;
 const ZIGBEE_FILES = ["network.json", "devices.db", "coordinator-backup.json"];
 const SPARE_BYTES = 10 * 1024 * 1024;
 
@@ -26,7 +26,7 @@ async function save(chunks: AsyncIterable<Uint8Array>, path: string, advice: str
   let size = 0;
   for await (const chunk of chunks) {
     size += chunk.length;
-    if (size > MOST_BACKUP_BYTES) throw new G13Error("too-large", `a backup may have 256 MiB at most${advice}`);
+    if (size > MAX_BACKUP_BYTES) throw new G13Error("too-large", `a backup may have 256 MiB at most${advice}`);
     await file.appendFile(chunk);
   }
 }
@@ -36,7 +36,7 @@ function check(files: DataFiles, entry: AuditEntry): void {
   try {
     using database = openDatabase(files.database);
     const store = new Store(database);
-    insist(!store.damage() && Nameplate.existsIn(store), "its database is damaged");
+    requireValid(!store.damage() && Nameplate.existsIn(store), "its database is damaged");
     if (existsSync(files.history)) openDatabase(files.history, HISTORY_MIGRATIONS).close();
     for (const pair of [[files.tlsCertificate, files.tlsKey], [files.ownTls].filter(existsSync)].filter(
       ({ length }) => length > 0,
@@ -69,7 +69,7 @@ export class Backups {
       takeSnapshot(files.database, copy);
       const parts = new Map<string, Blob>([[named(files.database), Bun.file(copy)]]);
       for (const each of smallFiles(files).filter(existsSync)) parts.set(named(each), new Blob([readFileSync(each)]));
-      const write = async () => save(await packed(parts, passphrase), path, '; make one with "history": false');
+      const write = async () => save(await encryptArchive(parts, passphrase), path, '; make one with "history": false');
       await (withHistory
         ? recorder.store.frozen(() => parts.set(named(files.history), Bun.file(files.history)) && write())
         : write());
@@ -85,7 +85,7 @@ export class Backups {
       const files = dataFiles(unpacked);
       const accept = ({ files: listed }: Index) => {
         const allowed = [files.database, files.history, ...smallFiles(files)].map((each) => relative(unpacked, each));
-        insist(
+        requireValid(
           listed.every(({ name }) => allowed.includes(name)),
           "the backup holds a file that this g13 does not know",
         );
@@ -95,7 +95,7 @@ export class Backups {
           throw new G13Error("storage", `the disk lacks the ${Math.ceil(needed / 2 ** 20)} MiB that the backup needs`);
       };
       await save(upload, path, "");
-      await unpack(Bun.file(path), passphrase, unpacked, accept);
+      await decryptArchive(Bun.file(path), passphrase, unpacked, accept);
       check(files, entry);
       orderRestore(folder, unpacked);
     });

@@ -5,10 +5,10 @@ import type { FirmwareImage } from "../../model/meter";
 import { replaceDurably } from "../../store/durable";
 import type { EventLog } from "../events";
 
-export const MOST_IMAGE_BYTES = 256 * 1024 * 1024;
+export const MAX_IMAGE_BYTES = 256 * 1024 * 1024;
 
 export function imageTooLarge(): G13Error {
-  return new G13Error("too-large", `an image may have ${MOST_IMAGE_BYTES / 1024 / 1024} MiB at most`);
+  return new G13Error("too-large", `an image may have ${MAX_IMAGE_BYTES / 1024 / 1024} MiB at most`);
 }
 
 /** The one stored firmware image, for a meter or for the gateway. */
@@ -74,7 +74,7 @@ export class ImageFile {
     let size = 0;
     for await (const chunk of chunks) {
       size += chunk.length;
-      if (size > MOST_IMAGE_BYTES) throw imageTooLarge();
+      if (size > MAX_IMAGE_BYTES) throw imageTooLarge();
       await file.appendFile(chunk);
     }
     if (size === 0) throw new G13Error("invalid", "the upload holds no file, or an empty one");

@@ -1,12 +1,12 @@
 import { existsSync, rmSync } from "node:fs";
 import { open } from "node:fs/promises";
-import { G13Error, insist, messageOf, systemReason } from "../../core/errors";
+import { G13Error, messageOf, requireValid, systemReason } from "../../core/errors";
 import type { Log } from "../../core/log";
 import { PLATFORM, VERSION } from "../../core/version";
 import type { DataFiles } from "../../store/data-folder";
 import { removeDurably, replaceDurably } from "../../store/durable";
 import { restoreSnapshot, takeSnapshot } from "../../store/snapshot";
-import { LONGEST_HEADER, type Manifest, verifiedHeader } from "./signed-image";
+import { MAX_HEADER_LENGTH, type Manifest, verifiedHeader } from "./signed-image";
 import { type TrialLimits, tryProgram } from "./trial";
 
 export type UpdateOutcome = "gatewayUpdateComplete" | "gatewayUpdateFailed";
@@ -38,17 +38,17 @@ export class ProgramSwap {
   async stage(imagePath: string, { publicKey, allowsDowngrade }: UpdatePolicy): Promise<void> {
     const image = Bun.file(imagePath);
     const { manifest, programAt } = verifiedHeader(
-      Buffer.from(await image.slice(0, LONGEST_HEADER).bytes()),
+      Buffer.from(await image.slice(0, MAX_HEADER_LENGTH).bytes()),
       publicKey,
     );
     const { platform, version, size } = manifest;
-    insist(platform === PLATFORM, `the image is for ${platform}, and this gateway is ${PLATFORM}`);
-    insist(
+    requireValid(platform === PLATFORM, `the image is for ${platform}, and this gateway is ${PLATFORM}`);
+    requireValid(
       allowsDowngrade || Bun.semver.order(version, VERSION) >= 0,
       `the image has version ${version}, older than ${VERSION}; set firmware.allow_downgrade in the profile to allow it`,
     );
     const found = image.size - programAt;
-    insist(
+    requireValid(
       found === size,
       `the image is ${found < size ? "cut short" : "too long"}: its program has ${found} bytes of ${size}`,
     );
@@ -88,7 +88,10 @@ export class ProgramSwap {
       hasher.update(chunk);
       await file.appendFile(chunk);
     }
-    insist(hasher.digest("hex") === sha256, "the image was altered: its program does not match the signed checksum");
+    requireValid(
+      hasher.digest("hex") === sha256,
+      "the image was altered: its program does not match the signed checksum",
+    );
     await file.chmod(0o755);
     await file.sync();
   }

@@ -2,14 +2,14 @@
 // manifest in JSON, and the program.
 import { createPublicKey, type KeyObject, sign, verify } from "node:crypto";
 import { type Static, Type } from "@sinclair/typebox";
-import { insist } from "../../core/errors";
+import { requireValid } from "../../core/errors";
 import { validate } from "../../core/schema";
 
 const MAGIC = Buffer.from("G13IMG1\n");
 const LENGTH_AT = MAGIC.length + 64;
 const MANIFEST_AT = LENGTH_AT + 4;
-const LONGEST_MANIFEST = 4096;
-export const LONGEST_HEADER = MANIFEST_AT + LONGEST_MANIFEST;
+const MAX_MANIFEST_LENGTH = 4096;
+export const MAX_HEADER_LENGTH = MANIFEST_AT + MAX_MANIFEST_LENGTH;
 
 const Manifest = Type.Object({
   version: Type.String({ pattern: "^\\d+\\.\\d+\\.\\d+([-+][\\w.+-]+)?$", expected: "a version such as 1.2.3" }),
@@ -35,16 +35,16 @@ export function signedHeader(manifest: Manifest, privateKey: KeyObject): Buffer 
 
 /** Nothing of the manifest is read before its signature has been checked. `head` is the image's first bytes. */
 export function verifiedHeader(head: Buffer, publicKey: string): { manifest: Manifest; programAt: number } {
-  insist(
+  requireValid(
     MAGIC.equals(head.subarray(0, MAGIC.length)),
     "the image is not a signed gateway image (a .img from the build)",
   );
   const programAt = MANIFEST_AT + (head.length < MANIFEST_AT ? 0 : head.readUInt32BE(LENGTH_AT));
-  insist(programAt <= head.length, "the image is cut short or damaged in its header");
+  requireValid(programAt <= head.length, "the image is cut short or damaged in its header");
   const json = head.subarray(MANIFEST_AT, programAt);
   const x = Buffer.from(publicKey, "base64").toString("base64url");
   const key = createPublicKey({ format: "jwk", key: { kty: "OKP", crv: "Ed25519", x } });
-  insist(
+  requireValid(
     verify(null, Buffer.concat([MAGIC, json]), key, head.subarray(MAGIC.length, LENGTH_AT)),
     "the image's signature is not by this gateway's firmware key, or its manifest was altered",
   );

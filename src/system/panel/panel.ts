@@ -1,7 +1,7 @@
 import { systemReason } from "../../core/errors";
 import type { Log } from "../../core/log";
 import type { Timers } from "../../core/timers";
-import type { Medium } from "../../model/buses";
+import type { LinkKind } from "../../model/buses";
 import type { Board, Button } from "../host";
 import { Lamp, type Pattern } from "./lamp";
 import { watchPresses } from "./presses";
@@ -12,12 +12,12 @@ const RESET_SHOWN_MS = 3000;
 const TRAFFIC_SHOWN_MS = 400;
 const REFRESH_MS = 1000;
 
-export interface PanelParts {
+export interface PanelDeps {
   board: Board;
   timers: Timers;
   log: Log;
   isRunning(): boolean;
-  isConnected(medium: Medium): boolean;
+  isConnected(linkKind: LinkKind): boolean;
   dimming: { isOn(): boolean; set(isOn: boolean): void };
   softReset(): Promise<void>;
   factoryReset(): Promise<void>;
@@ -33,8 +33,8 @@ export class Panel {
   private isHeld = false;
   private cancelRefresh = () => {};
 
-  constructor(private readonly parts: PanelParts) {
-    const { board, timers, log } = parts;
+  constructor(private readonly deps: PanelDeps) {
+    const { board, timers, log } = deps;
     for (const [name, led] of Object.entries(board.leds ?? {})) {
       let hasFailed = false;
       const failed = (error: unknown) => {
@@ -43,17 +43,17 @@ export class Panel {
       };
       if (led) this.lamps.set(name, new Lamp(led, timers, failed));
     }
-    this.isDimmed = parts.dimming.isOn();
+    this.isDimmed = deps.dimming.isOn();
     const { reset, suppress } = board.buttons ?? {};
     if (reset) this.watchReset(reset);
     if (suppress) this.watches.defer(watchPresses(suppress, timers, { pressed: () => this.toggleDimming() }));
     this.refresh();
   }
 
-  noteTraffic(medium: Medium): void {
-    const now = this.parts.timers.now();
-    const wasQuiet = this.trafficUntil[medium] <= now;
-    this.trafficUntil[medium] = now + TRAFFIC_SHOWN_MS;
+  noteTraffic(linkKind: LinkKind): void {
+    const now = this.deps.timers.now();
+    const wasQuiet = this.trafficUntil[linkKind] <= now;
+    this.trafficUntil[linkKind] = now + TRAFFIC_SHOWN_MS;
     if (wasQuiet) this.refresh();
   }
 
@@ -67,9 +67,9 @@ export class Panel {
   private refresh(): void {
     this.cancelRefresh();
     if (this.lamps.size === 0) return;
-    const { timers, isRunning, isConnected } = this.parts;
-    const isBusy = (medium: Medium) => this.trafficUntil[medium] > timers.now();
-    const link = (medium: Medium) => (isBusy(medium) ? "fast" : isConnected(medium) ? "steady" : "off");
+    const { timers, isRunning, isConnected } = this.deps;
+    const isBusy = (linkKind: LinkKind) => this.trafficUntil[linkKind] > timers.now();
+    const link = (linkKind: LinkKind) => (isBusy(linkKind) ? "fast" : isConnected(linkKind) ? "steady" : "off");
     // A reset is shown at full brightness.
     const reset = [...this.resets].at(-1)?.pattern ?? (this.isHeld ? "slow" : undefined);
     this.lamps.get("a")?.show(reset ?? (isRunning() ? "steady" : "off"), this.isDimmed && !reset);
@@ -80,7 +80,7 @@ export class Panel {
   }
 
   private watchReset(button: Button): void {
-    const { timers, log } = this.parts;
+    const { timers, log } = this.deps;
     if (button.isPressed()) log("the reset button is down already; it is ignored until it has been released");
     let cancelHold = () => {};
     const end = (heldMs: number) => {
@@ -100,7 +100,7 @@ export class Panel {
   }
 
   private async reset(isFactory: boolean): Promise<void> {
-    const { timers, log, softReset, factoryReset } = this.parts;
+    const { timers, log, softReset, factoryReset } = this.deps;
     const shown = { pattern: isFactory ? "fast" : "slow" } as const;
     this.resets.add(shown);
     this.refresh();
@@ -117,9 +117,9 @@ export class Panel {
     this.isDimmed = !this.isDimmed;
     this.refresh();
     try {
-      this.parts.dimming.set(this.isDimmed);
+      this.deps.dimming.set(this.isDimmed);
     } catch (error) {
-      this.parts.log(`the LEDs' brightness cannot be remembered: ${systemReason(error)}`);
+      this.deps.log(`the LEDs' brightness cannot be remembered: ${systemReason(error)}`);
     }
   }
 }

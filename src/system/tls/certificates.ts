@@ -13,7 +13,7 @@ import { isAddress, newKey, selfSigned } from "./self-signed";
 const RENEW_BEFORE_MS = 30 * DAY_MS;
 const CHECK_EVERY_MS = 5000;
 
-interface Parts {
+interface CertificatesDeps {
   files: DataFiles;
   /** Host names and addresses that the gateway answers at just now. */
   names(): string[];
@@ -37,14 +37,14 @@ export class Certificates {
   private lastFailure = "";
   private cancelCheck: (() => void) | undefined;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly deps: CertificatesDeps) {}
 
   get isSelfMade(): boolean {
     return isSelfMade(this.certificate);
   }
 
   async load(): Promise<void> {
-    const { tlsKey, tlsCertificate, ownTls } = this.parts.files;
+    const { tlsKey, tlsCertificate, ownTls } = this.deps.files;
     const paths = existsSync(ownTls) ? [ownTls] : [tlsCertificate, tlsKey];
     try {
       if (!existsSync(tlsCertificate)) {
@@ -61,7 +61,7 @@ export class Certificates {
   }
 
   watch(): void {
-    this.cancelCheck = this.parts.timers.after(CHECK_EVERY_MS, () => {
+    this.cancelCheck = this.deps.timers.after(CHECK_EVERY_MS, () => {
       void this.mutex.run(() => this.renewIfDue());
       this.watch();
     });
@@ -78,13 +78,13 @@ export class Certificates {
     const identity = identityIn(pem);
     checkServable(identity, now);
     return this.mutex.run(async () => {
-      writeFileDurably(this.parts.files.ownTls, identity.cert + identity.key, 0o600);
+      writeFileDurably(this.deps.files.ownTls, identity.cert + identity.key, 0o600);
       this.serve(identity);
     });
   }
 
   removeOwn(): Promise<void> {
-    const { ownTls, tlsCertificate } = this.parts.files;
+    const { ownTls, tlsCertificate } = this.deps.files;
     return this.mutex.run(() => {
       // An operator may also have put a pair in the place of the self-made one.
       if (!this.isSelfMade) removeDurably(existsSync(ownTls) ? ownTls : tlsCertificate);
@@ -101,11 +101,11 @@ export class Certificates {
 
   /** Those that a certificate can hold. Any other would have it renewed for ever. */
   private names(): string[] {
-    return this.parts.names().filter((name) => /^[\w.:-]+$/.test(name));
+    return this.deps.names().filter((name) => /^[\w.:-]+$/.test(name));
   }
 
   private async certify(key: string): Promise<TlsIdentity> {
-    const { files, commonName, systemClock } = this.parts;
+    const { files, commonName, systemClock } = this.deps;
     const cert = await selfSigned(key, commonName, this.names(), systemClock());
     writeFileDurably(files.tlsCertificate, cert, 0o644);
     return { key, cert };
@@ -114,8 +114,8 @@ export class Certificates {
   /** The key stays, so only one file changes, and a client that pinned the key carries on. */
   private async renewIfDue(): Promise<void> {
     const { certificate } = this;
-    const { systemClock, log } = this.parts;
-    if (!this.isSelfMade || existsSync(this.parts.files.ownTls)) return;
+    const { systemClock, log } = this.deps;
+    if (!this.isSelfMade || existsSync(this.deps.files.ownTls)) return;
     const covers = (name: string) =>
       isAddress(name) ? certificate.checkIP(name) : certificate.subjectAltName?.split(", ").includes(`DNS:${name}`);
     try {

@@ -1,5 +1,5 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
-import { G13Error, insist, messageOf } from "../../core/errors";
+import { G13Error, messageOf, requireValid } from "../../core/errors";
 
 export interface TlsIdentity {
   key: string;
@@ -7,7 +7,7 @@ export interface TlsIdentity {
   cert: string;
 }
 
-const LEAST_RSA_BITS = 2048;
+const MIN_RSA_BITS = 2048;
 const CURVES = ["prime256v1", "secp384r1"];
 
 /** Also where pasting has lost or changed the line ends. */
@@ -29,15 +29,15 @@ function parsed<Result>(what: string, parse: () => Result): Result {
 
 /** Takes a key and its certificates out of PEM text, in any order. */
 export function identityIn(pem: string): TlsIdentity {
-  insist(!pem.includes("ENCRYPTED"), "the key has a passphrase; remove it with: openssl pkey -in KEY -out PLAIN");
+  requireValid(!pem.includes("ENCRYPTED"), "the key has a passphrase; remove it with: openssl pkey -in KEY -out PLAIN");
   const [key] = blocks(pem, "(?:RSA |EC )?PRIVATE KEY");
   const chain = blocks(pem, "CERTIFICATE");
-  insist(chain.length > 0, "no certificate in PEM form was given");
-  insist(key, "no private key in PEM form was given");
+  requireValid(chain.length > 0, "no certificate in PEM form was given");
+  requireValid(key, "no private key in PEM form was given");
   const privateKey = parsed("the key", () => createPrivateKey(key));
   const certificates = chain.map((each) => parsed("a certificate", () => new X509Certificate(each)));
   const own = certificates.findIndex((each) => each.checkPrivateKey(privateKey));
-  insist(own >= 0, "the key and the certificate do not belong together");
+  requireValid(own >= 0, "the key and the certificate do not belong together");
   return { key, cert: [chain[own], ...chain.toSpliced(own, 1)].join("") };
 }
 
@@ -45,16 +45,16 @@ export function identityIn(pem: string): TlsIdentity {
 export function checkServable(identity: TlsIdentity, now: number): void {
   const { validFromDate, validToDate, publicKey, keyUsage } = new X509Certificate(identity.cert);
   const day = (date: Date) => date.toISOString().slice(0, 10);
-  insist(+validToDate > now, `the certificate expired on ${day(validToDate)}`);
-  insist(
+  requireValid(+validToDate > now, `the certificate expired on ${day(validToDate)}`);
+  requireValid(
     +validFromDate <= now,
     `the certificate is not valid before ${day(validFromDate)}; is the gateway's clock right?`,
   );
   const { modulusLength = 0, namedCurve = "" } = publicKey.asymmetricKeyDetails ?? {};
-  insist(
-    (publicKey.asymmetricKeyType === "rsa" && modulusLength >= LEAST_RSA_BITS) || CURVES.includes(namedCurve),
-    `the key must be RSA of at least ${LEAST_RSA_BITS} bits, P-256 or P-384`,
+  requireValid(
+    (publicKey.asymmetricKeyType === "rsa" && modulusLength >= MIN_RSA_BITS) || CURVES.includes(namedCurve),
+    `the key must be RSA of at least ${MIN_RSA_BITS} bits, P-256 or P-384`,
   );
-  insist(!keyUsage || keyUsage.includes("1.3.6.1.5.5.7.3.1"), "the certificate is not issued for a server");
+  requireValid(!keyUsage || keyUsage.includes("1.3.6.1.5.5.7.3.1"), "the certificate is not issued for a server");
   parsed("the pair", () => process.getBuiltinModule("node:tls").createSecureContext(identity));
 }

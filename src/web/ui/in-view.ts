@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 
 const SETTLE_MS = 200;
-const MOST_WATCHED = 100;
+const MAX_WATCHED = 100;
 
 /** The serials of the `data-serial` elements that are on the screen, once scrolling has paused. */
 export function useInView(listed: readonly { serial: string }[]) {
@@ -14,7 +14,7 @@ export function useInView(listed: readonly { serial: string }[]) {
       for (const { target, isIntersecting } of entries)
         seen[isIntersecting ? "add" : "delete"](target.getAttribute("data-serial") ?? "");
       clearTimeout(timer);
-      timer = setTimeout(() => setSerials([...seen].slice(0, MOST_WATCHED)), SETTLE_MS);
+      timer = setTimeout(() => setSerials([...seen].slice(0, MAX_WATCHED)), SETTLE_MS);
     });
     for (const element of container.current?.querySelectorAll("[data-serial]") ?? []) observer.observe(element);
     return () => {

@@ -1,12 +1,12 @@
 import { useState } from "preact/hooks";
 import { type Line, upload as send } from "../api";
 
-const MOST_BYTES = 256 * 2 ** 20;
+const MAX_BYTES = 256 * 2 ** 20;
 
 export function useUpload(line: Line) {
   const [fraction, setFraction] = useState<number>();
   const upload = async (file: File | undefined, headers: Record<string, string> = {}) => {
-    if (!file || file.size > MOST_BYTES) throw new Error("The file is larger than 256 MiB.");
+    if (!file || file.size > MAX_BYTES) throw new Error("The file is larger than 256 MiB.");
     await send(line, file, headers, setFraction).finally(() => setFraction(undefined));
   };
   const progress = fraction !== undefined && (

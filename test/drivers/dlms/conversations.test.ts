@@ -1,6 +1,6 @@
 // Our client against the recorded side of other people's meters.
 import { describe, expect, test } from "bun:test";
-import { Reach } from "../../../src/bus/retry-policy";
+import { RetryPolicy } from "../../../src/bus/retry-policy";
 import { dataTree, resultTree } from "../../../src/cli/decode/apdu-tree";
 import { explainHdlc } from "../../../src/cli/decode/hdlc";
 import { concat, parseHex, toHex } from "../../../src/core/bytes";
@@ -60,7 +60,7 @@ async function overHdlc(lines) {
   const linkFor = ({ frame: { dst, src }, params }) => {
     const access = { clientAddress: src.upper, logicalAddress: dst.upper, addressSize: dst.size };
     const settings = { ...master.settingsFor(access), maxInfoLength: params?.maxInfoTx ?? 128 };
-    return master.newLink(dst.lower ?? dst.upper, settings, new Reach());
+    return master.newLink(dst.lower ?? dst.upper, settings, new RetryPolicy());
   };
   return { timers, linkFor, rest: meter.rest, mismatches };
 }

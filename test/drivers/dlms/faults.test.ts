@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { Reach } from "../../../src/bus/retry-policy";
+import { RetryPolicy } from "../../../src/bus/retry-policy";
 import { explainHdlc } from "../../../src/cli/decode/hdlc";
 import { concat, parseHex } from "../../../src/core/bytes";
 import { DlmsClient } from "../../../src/drivers/dlms/client";
@@ -129,7 +129,7 @@ describe("the HDLC link", () => {
       ]),
     ];
     port.farEnd = () => timers.after(1, () => port.deliver(script.shift()));
-    const link = master.newLink(17, master.settings, new Reach());
+    const link = master.newLink(17, master.settings, new RetryPolicy());
     await timers.run(link.connect());
     expect(await timers.run(link.request(Uint8Array.of(0x62, 0)))).toEqual(parseHex("AA BB"));
     expect(types(port)).toEqual(["SNRM", "I", "RR"]);

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { Reach } from "../../../src/bus/retry-policy";
+import { RetryPolicy } from "../../../src/bus/retry-policy";
 import { toHex } from "../../../src/core/bytes";
 import { ModbusBus } from "../../../src/drivers/modbus/bus";
 import { MODBUS_DEFAULTS, ModbusClient, ModbusMaster } from "../../../src/drivers/modbus/master";
@@ -95,7 +95,7 @@ test("a confirmation that is the very beginning of its request is not taken for 
   );
   port.farEnd = () => port.deliver(answer.slice(0, 8));
   await timers.run(
-    new ModbusClient(master, 1, MODBUS_DEFAULTS, new Reach()).write(register, Uint8Array.of(answer[7], 0)),
+    new ModbusClient(master, 1, MODBUS_DEFAULTS, new RetryPolicy()).write(register, Uint8Array.of(answer[7], 0)),
   );
   expect(port.requests[0]).toStartWith(toHex(answer.subarray(0, 8)));
 });

@@ -1,7 +1,7 @@
 import { useMemo, useState } from "preact/hooks";
 import { type Cell, csv } from "../../../export/csv";
 import { saveFile } from "../../api";
-import { OWN_DIALECT } from "../../numbers";
+import { OWN_CSV_FORMAT } from "../../numbers";
 import { Chart } from "../../ui/chart";
 import { Select } from "../../ui/fields";
 import { Table } from "../../ui/layout";
@@ -28,7 +28,7 @@ function grid({ times, columns, timeName = "Meter time" }: Series) {
 
 function download(name: string, series: Series): void {
   const { head, rows } = grid(series);
-  saveFile(`${name}.csv`, new Blob([csv([head, ...rows], OWN_DIALECT)], { type: "text/csv" }));
+  saveFile(`${name}.csv`, new Blob([csv([head, ...rows], OWN_CSV_FORMAT)], { type: "text/csv" }));
 }
 
 interface Props {

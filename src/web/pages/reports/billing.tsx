@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import { download, type Reply } from "../../api";
-import { OWN_DIALECT } from "../../numbers";
+import { OWN_CSV_FORMAT } from "../../numbers";
 import { Action } from "../../ui/action";
 import { Select } from "../../ui/fields";
 import { Card, Table } from "../../ui/layout";
@@ -25,7 +25,7 @@ function Reading({ text, time }: { text?: string; time?: string }) {
 
 export function Billing({ selection }: { selection: Selection }) {
   const bill = useGet("GET /ext/history/billing", { query: selection });
-  const [dialect, setDialect] = useState(OWN_DIALECT);
+  const [dialect, setDialect] = useState(OWN_CSV_FORMAT);
   const table = ({ rows }: Reply<"GET /ext/history/billing">) => {
     if (rows.length === 0) return <Empty>None of these meters has readings for these dates.</Empty>;
     const cells = rows.map((row, index) => [

@@ -13,7 +13,7 @@ import { useUpload } from "../../ui/upload";
 import { counted, sentence } from "../../words";
 import { inOrder } from "../locations";
 
-const MOST_METERS = 10;
+const MAX_METERS = 10;
 const RUNNING = 1;
 const NO_FILE = { file: undefined as File | undefined };
 
@@ -124,7 +124,7 @@ export function MeterFirmware() {
   if (!all) return <Waiting />;
   const able = inOrder(all.filter(({ takes_firmware, access }) => takes_firmware && access === "Configure"));
   const initial = { ...NO_FILE, chosen: [] as string[] };
-  const fits = ({ chosen }: typeof initial) => chosen.length > 0 && chosen.length <= MOST_METERS;
+  const fits = ({ chosen }: typeof initial) => chosen.length > 0 && chosen.length <= MAX_METERS;
   const confirm = (draft: typeof initial) =>
     fits(draft)
       ? {
@@ -134,7 +134,7 @@ export function MeterFirmware() {
         }
       : undefined;
   const send = async (draft: typeof initial) => {
-    if (!fits(draft)) throw new Error(`Tick 1 to ${MOST_METERS} meters.`);
+    if (!fits(draft)) throw new Error(`Tick 1 to ${MAX_METERS} meters.`);
     await upload(draft.file);
     await api("PUT /meters/firmware", { body: { meters: draft.chosen } });
     job.reload();
@@ -151,7 +151,7 @@ export function MeterFirmware() {
     >
       {(bind, { chosen }) => (
         <>
-          <Group title={`Meters, up to ${MOST_METERS}`}>
+          <Group title={`Meters, up to ${MAX_METERS}`}>
             {able.map(({ serial, alias }) => (
               <div key={serial} class="pick">
                 <Check

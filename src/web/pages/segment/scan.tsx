@@ -1,5 +1,5 @@
 import { useEffect, useLayoutEffect, useState } from "preact/hooks";
-import { BUSES, type BusName, mediumOfBus, PROTOCOLS } from "../../../model/buses";
+import { BUSES, type BusName, linkKindOf, PROTOCOLS } from "../../../model/buses";
 import { api, type Reply } from "../../api";
 import { refreshMeters } from "../../live";
 import { unsent } from "../../router";
@@ -142,7 +142,7 @@ export function Scan() {
           <NewMeters found={scanresult.filter(({ serial }) => !registered.has(serial))} changed={changed} />
         )}
       </Loaded>
-      {machine.value?.buses.some(({ bus }) => mediumOfBus(bus as BusName) === "wireless") && <PermittedMeters />}
+      {machine.value?.buses.some(({ bus }) => linkKindOf(bus as BusName) === "wireless") && <PermittedMeters />}
       <LocationSuggestions meters={registry.value?.meters ?? []} />
     </div>
   );

@@ -11,7 +11,7 @@ import { BUS_NAMES } from "../../words";
 type Exchange = Reply<"GET /ext/analyser/frames">["exchange"];
 type NameOf = (serial: string) => string;
 
-const MOST_SHOWN = 100;
+const MAX_SHOWN = 100;
 const REDRAW_MS = 300;
 const RECONNECT_MS = 2000;
 
@@ -25,10 +25,10 @@ function useExchanges(bus: string, isPaused: boolean): Exchange[] {
     const redraw = setInterval(() => {
       const fresh = arrived;
       arrived = [];
-      if (fresh.length > 0) setShown((earlier) => [...fresh, ...earlier].slice(0, MOST_SHOWN));
+      if (fresh.length > 0) setShown((earlier) => [...fresh, ...earlier].slice(0, MAX_SHOWN));
     }, REDRAW_MS);
     const take = (name: string, data: string) => {
-      if (name === "exchange") arrived = [JSON.parse(data), ...arrived.slice(0, MOST_SHOWN)];
+      if (name === "exchange") arrived = [JSON.parse(data), ...arrived.slice(0, MAX_SHOWN)];
     };
     const listen = () =>
       follow(`/ext/analyser/frames?bus=${bus}`, leaving.signal, take)

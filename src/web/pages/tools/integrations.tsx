@@ -1,5 +1,5 @@
 import { api, download, type Reply } from "../../api";
-import { OWN_DIALECT } from "../../numbers";
+import { OWN_CSV_FORMAT } from "../../numbers";
 import { user } from "../../session";
 import { Action } from "../../ui/action";
 import { Check, NumberField, Select, TextField } from "../../ui/fields";
@@ -93,7 +93,7 @@ function ModbusForm({
   const send = (draft: typeof initial) =>
     api("POST /ext/modbus", { body: { ...draft, allow: draft.allow.split(/[\s,;]+/).filter(Boolean) } }).then(reload);
   const map = (
-    <Action run={() => download("GET /ext/modbus/map.csv", { query: { dialect: OWN_DIALECT } })}>
+    <Action run={() => download("GET /ext/modbus/map.csv", { query: { dialect: OWN_CSV_FORMAT } })}>
       Download register map
     </Action>
   );
