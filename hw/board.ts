@@ -23,7 +23,7 @@ export function openBoard(profile: BoardProfile, log: Log): Board {
     try {
       return open();
     } catch (error) {
-      log(`${key} is out of use: ${systemReason(error)}; see "g13 doctor"`);
+      log.warn(`${key} is out of use: ${systemReason(error)}; see "g13 doctor"`);
       return undefined;
     }
   };
@@ -35,7 +35,8 @@ export function openBoard(profile: BoardProfile, log: Log): Board {
   const board: Board = {
     leds: each("leds", profile.leds ?? {}, (wiring) => openLed(chip, wiring, parts)),
     buttons: each("buttons", profile.buttons ?? {}, (wiring) => openButton(chip, wiring, parts)),
-    close: () => parts.disposeAsync().catch((error) => log(`letting go of the board failed: ${messageOf(error)}`)),
+    close: () =>
+      parts.disposeAsync().catch((error) => log.error(`letting go of the board failed: ${messageOf(error)}`)),
   };
   if (network?.interface) {
     const name = network.interface;

@@ -59,11 +59,11 @@ export function followNtp(server: string, setClock: (epochMs: number) => void, t
       const offsetMs = await ntpOffsetMs(server);
       if (!isStopped && Math.abs(offsetMs) > TOLERANCE_MS) {
         setClock(Date.now() + offsetMs);
-        log(`the clock was moved by ${(offsetMs / 1000).toFixed(1)} s, to the time of ${server}`);
+        log.info(`the clock was moved by ${(offsetMs / 1000).toFixed(1)} s, to the time of ${server}`);
       }
       isFailing = false;
     } catch (error) {
-      if (!isFailing) log(`no time from ${server}: ${systemReason(error)}`);
+      if (!isFailing) log.warn(`no time from ${server}: ${systemReason(error)}`);
       isFailing = true;
     }
     if (!isStopped) cancel = timers.after(isFailing ? RETRY_MS : POLL_MS, poll);

@@ -23,7 +23,7 @@ export class HardwareWatchdog {
       this.fd ??= this.arm();
       writeSync(this.fd, ".");
     } catch (error) {
-      if (!this.hasComplained) this.log(`cannot feed the watchdog ${this.device}: ${systemReason(error)}`);
+      if (!this.hasComplained) this.log.error(`cannot feed the watchdog ${this.device}: ${systemReason(error)}`);
       this.hasComplained = true;
     }
   }
@@ -38,7 +38,7 @@ export class HardwareWatchdog {
   private arm(): number {
     const fd = openSync(this.device, "r+");
     if (!ioctl(fd, WDIOC_SETTIMEOUT, Uint32Array.of(this.timeoutSeconds)))
-      this.log(`${this.device} does not take a timeout of ${this.timeoutSeconds} s, and keeps its own`);
+      this.log.warn(`${this.device} does not take a timeout of ${this.timeoutSeconds} s, and keeps its own`);
     return fd;
   }
 }

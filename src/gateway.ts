@@ -138,7 +138,7 @@ export class Gateway {
     this.poller.listeners.add(
       (meter, sample) => sample && this.recorder.record(meter, sample, this.poller.intervalMs(meter)),
     );
-    this.analyser = new Analyser(buses);
+    this.analyser = new Analyser(buses, log);
     this.audit = new AuditLog(store.audit, now, log);
     this.backups = new Backups(deps.files, this.recorder);
     this.saved = store.settings;

@@ -101,7 +101,7 @@ async function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic,
 async function openPort({ name, connection }: MeterBus, waitForIt: boolean, log: Log): Promise<void> {
   const opening = connection.open().catch((error) => {
     if (!waitForIt) throw withContext(name, error);
-    log(`${name}: ${messageOf(error)}; waiting for it`);
+    log.warn(`${name}: ${messageOf(error)}; waiting for it`);
     connection.keepTrying();
   });
   await (waitForIt ? Promise.race([opening, sleep(timers, MAX_OPENING_MS)]) : opening);
@@ -182,7 +182,7 @@ export async function startGateway(
   const afterReply = (action: () => unknown) => {
     sleep(timers, REPLY_MS)
       .then(action)
-      .catch((error) => log(`the restart failed: ${messageOf(error)}`));
+      .catch((error) => log.error(`the restart failed: ${messageOf(error)}`));
   };
   const letGo = async () => {
     panel.close();

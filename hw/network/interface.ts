@@ -41,7 +41,7 @@ export class ManagedInterface implements HostNetwork {
     const { promise: leased, resolve, reject } = Promise.withResolvers<void>();
     this.stopDhcp = startDhcp(this.name, (lease) => {
       const wanted = lease && (settings.dns ? lease : { ...lease, nameServers });
-      this.configure(wanted).then(resolve, (error) => this.log(`the DHCP lease is unusable: ${messageOf(error)}`));
+      this.configure(wanted).then(resolve, (error) => this.log.warn(`the DHCP lease is unusable: ${messageOf(error)}`));
     });
     if (!mustProve) return;
     const timeout = setTimeout(() => reject(new Error("no DHCP server answered")), FIRST_LEASE_MS);

@@ -36,7 +36,7 @@ export class AuditLog {
     try {
       this.table.append(auditEntry({ ...entry, epochMs: this.now() }));
     } catch (error) {
-      this.log(`${entry.action} by ${entry.user} could not be entered in the audit log: ${messageOf(error)}`);
+      this.log.error(`${entry.action} by ${entry.user} could not be entered in the audit log: ${messageOf(error)}`);
     }
   }
 }

@@ -169,7 +169,7 @@ export class Dispatcher {
   private expected(error: unknown, { method, paths }: Route, request: Request): G13Error {
     if (error instanceof G13Error) return error;
     if (error === request.signal.reason) return new G13Error("cancelled", "the client went away");
-    this.log(`${method} ${paths[0]} failed: ${error instanceof Error ? error.stack : error}`);
+    this.log.error(`${method} ${paths[0]} failed: ${error instanceof Error ? error.stack : error}`);
     const isStorage = systemCode(error)?.startsWith("SQLITE_");
     return new G13Error(
       "storage",

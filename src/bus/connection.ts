@@ -54,7 +54,7 @@ export class Connection implements BusConnection {
     if (this.closed) return;
     this.cancelReopen = this.timers.after(delayMs, () =>
       this.open().then(
-        () => this.log(`${this.source.name} is open`),
+        () => this.log.info(`${this.source.name} is open`),
         () => this.keepTrying(nextReopenMs(delayMs)),
       ),
     );
@@ -101,7 +101,7 @@ export class Connection implements BusConnection {
     if (!transport || transport !== this.transport) return;
     this.transport = undefined;
     this.downReason = reason;
-    this.log(`${this.source.name} was lost (${reason}); trying to reopen it`);
+    this.log.warn(`${this.source.name} was lost (${reason}); trying to reopen it`);
     this.listener.lost(reason);
     const reopen = () => this.keepTrying();
     transport.close().then(reopen, reopen);

@@ -3,7 +3,8 @@ import { type Static, Type } from "@sinclair/typebox";
 import { parse, TomlError } from "smol-toml";
 import { BoardProfile, checkProfile, RS485_KEYS, type Rs485Wiring } from "../../hw/profile";
 import { G13Error, withContext } from "../core/errors";
-import { integerRange, keyed, QuotedText, SECTION, section, validate } from "../core/schema";
+import { LOG_LEVELS, type LogLevel } from "../core/log";
+import { integerRange, keyed, oneOf, QuotedText, SECTION, section, validate } from "../core/schema";
 import { OBJECTS } from "../devices/abb/cosem-objects";
 import { accessOf } from "../drivers/dlms/bus";
 import { EQBUS_DEFAULTS, type EqBusSettings } from "../drivers/dlms/settings";
@@ -28,6 +29,7 @@ export interface GatewayConfig {
   host: string;
   port: number;
   waitForPorts: boolean;
+  logLevel: LogLevel;
   settings: GatewaySettings;
   board: BoardProfile;
   eqbus?: BusPort & { settings: EqBusSettings };
@@ -46,6 +48,7 @@ const ConfigFile = section({
   data: QuotedText,
   host: QuotedText,
   port: ListenPort,
+  log_level: oneOf(LOG_LEVELS),
   wait_for_ports: Type.Boolean(),
   unverified_writes: Type.Boolean(),
   readings: section({ max_age: integerRange(0, 3_600_000), status_interval: integerRange(0, 86_400) }),
@@ -91,6 +94,7 @@ export interface Overrides {
   host?: string;
   port?: number;
   waitForPorts?: boolean;
+  logLevel?: LogLevel;
   unverifiedWrites?: boolean;
   ports: Partial<Record<BusName, string>>;
 }
@@ -142,6 +146,7 @@ export function resolveConfig(file: ConfigFile, overrides: Overrides): GatewayCo
     host: overrides.host ?? file.host ?? "127.0.0.1",
     port: overrides.port ?? file.port ?? 8443,
     waitForPorts: overrides.waitForPorts ?? file.wait_for_ports ?? false,
+    logLevel: overrides.logLevel ?? file.log_level ?? "info",
     settings: {
       maxAgeMs: file.readings?.max_age ?? 1000,
       statusIntervalMs: 1000 * (file.readings?.status_interval ?? 60),

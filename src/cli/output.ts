@@ -1,6 +1,7 @@
 import { writeSync } from "node:fs";
 import { systemCode } from "../core/errors";
 import { lazy } from "../core/lazy";
+import { createLog, type Log, type LogLevel } from "../core/log";
 import { escapeControls } from "../core/text";
 
 /** Whole before it returns, so that nothing is lost at exit. A reader that has gone, like `head`, is no error. */
@@ -27,6 +28,13 @@ const standardError = lazy(() => process.stderr.on("error", () => {}));
 /** One line on standard error, whatever a meter or a user put into it. It never blocks a running gateway. */
 export function complain(line: string): void {
   standardError().write(`g13: ${escapeControls(line)}\n`);
+}
+
+const LEVEL_WORDS: Record<LogLevel, string> = { error: "error: ", warn: "warning: ", info: "", debug: "debug: " };
+
+/** A running gateway's log, on standard error. */
+export function standardErrorLog(threshold: LogLevel): Log {
+  return createLog((line, level) => complain(LEVEL_WORDS[level] + line), threshold);
 }
 
 /** Aligned columns. Those in `alignRight` hold numbers. */

@@ -6,7 +6,7 @@ import { VERSION } from "../core/version";
 import { BUS_FLAGS, BUSES } from "../model/buses";
 import { parseArguments, UsageError } from "./arguments";
 import { busesOf, type GatewayConfig, ListenPort, type Overrides, readConfigFile, resolveConfig } from "./config";
-import { complain, print, table } from "./output";
+import { print, standardErrorLog, table } from "./output";
 import { type Command, untilTerminated } from "./platform";
 
 const help = `Usage: g13 serve [options]
@@ -25,6 +25,7 @@ Options:
   --modbus PORT      Modbus RTU, for ABB meters on RS-485
   --zigbee PORT      A Z-Stack Zigbee coordinator
   --wait-for-ports   Start even if a port is missing, and open it when it appears
+  --debug            Log every request, poll and frame; passwords are masked
   --demo             Put simulated meters on every bus, to be found by scanning
   --demo-registered  The same, with the meters already registered
 
@@ -46,6 +47,7 @@ const OPTIONS = {
   modbus: { type: "string" },
   zigbee: { type: "string" },
   "wait-for-ports": { type: "boolean" },
+  debug: { type: "boolean" },
   demo: { type: "boolean" },
   "demo-registered": { type: "boolean" },
 } as const;
@@ -66,6 +68,7 @@ export const serve: Command = {
       data: values.data,
       host: values.host,
       port: values.port === undefined ? undefined : validate(ListenPort, values.port, "--port"),
+      logLevel: values.debug ? "debug" : undefined,
       waitForPorts: values["wait-for-ports"],
       ports: Object.fromEntries(BUSES.map((bus) => [bus, values[BUS_FLAGS[bus]]])),
     };
@@ -85,7 +88,7 @@ export const serve: Command = {
     }
     const config = resolveConfig(file, overrides);
     // On a board, a start that fails is tried again and again.
-    const running = await Promise.race([startGateway(config, complain), terminated]);
+    const running = await Promise.race([startGateway(config, standardErrorLog(config.logLevel)), terminated]);
     if (!running) return 0;
     const { url, gateway, stop, failed } = running;
     parts.defer(stop);

@@ -37,8 +37,8 @@ export class Exports {
 
   start(): Promise<void> {
     return this.mutex.run(async () => {
-      await this.runMqtt(this.mqtt).catch((error) => this.log(`MQTT: ${messageOf(error)}`));
-      await this.runModbus(this.modbus).catch(() => this.log(`Modbus TCP server: ${this.modbusProblem}`));
+      await this.runMqtt(this.mqtt).catch((error) => this.log.warn(`MQTT: ${messageOf(error)}`));
+      await this.runModbus(this.modbus).catch(() => this.log.error(`Modbus TCP server: ${this.modbusProblem}`));
     });
   }
 

@@ -33,7 +33,9 @@ export class GapFiller {
       this.buses
         .getOrInsertComputed(meter.registration.contact.bus, () => new Mutex())
         .run(() => this.fill(meter, gap, store))
-        .catch((error) => this.stopping.aborted || this.deps.log(`a gap could not be closed: ${messageOf(error)}`))
+        .catch(
+          (error) => this.stopping.aborted || this.deps.log.error(`a gap could not be closed: ${messageOf(error)}`),
+        )
         .finally(() => this.underWay.delete(gap.serial));
     }
   }
@@ -47,7 +49,7 @@ export class GapFiller {
       const failures = (this.failures.get(gap.serial) ?? 0) + 1;
       this.failures.set(gap.serial, failures);
       if (!hasCode(error, "unsupported") && failures < MAX_TRIES) return;
-      if (!hasCode(error, "unsupported")) this.deps.log(`a gap in the history stays: ${messageOf(error)}`);
+      if (!hasCode(error, "unsupported")) this.deps.log.warn(`a gap in the history stays: ${messageOf(error)}`);
     }
     this.failures.delete(gap.serial);
     store.closeGap(gap);

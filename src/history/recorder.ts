@@ -158,8 +158,9 @@ export class Recorder {
   }
 
   private setTrouble(trouble: string | undefined): void {
-    if (trouble !== this.trouble)
-      this.deps.log(trouble ? `history is not being stored: ${trouble}` : "history is being stored again");
+    if (trouble === this.trouble) return;
     this.trouble = trouble;
+    if (trouble) this.deps.log.error(`history is not being stored: ${trouble}`);
+    else this.deps.log.info("history is being stored again");
   }
 }

@@ -130,7 +130,7 @@ export class Poller {
       };
       Object.assign(state, { lastSuccessEpochMs: epochMs, error: reading.problem?.message });
     } catch (error) {
-      if (!(error instanceof G13Error)) log(`polling ${meter.serial} failed: ${messageOf(error)}`);
+      if (!(error instanceof G13Error)) log.error(`polling ${meter.serial} failed: ${messageOf(error)}`);
       state.error = messageOf(error);
     }
     this.underWay.delete(meter);
@@ -140,7 +140,7 @@ export class Poller {
       try {
         listener(meter, state.sample);
       } catch (error) {
-        log(`a reading of ${meter.serial} could not be passed on: ${messageOf(error)}`);
+        log.error(`a reading of ${meter.serial} could not be passed on: ${messageOf(error)}`);
       }
     }
   }
@@ -149,7 +149,7 @@ export class Poller {
     const { load, isBehind } = this.health(bus);
     const advice = "lengthen some meters' poll_interval, or raise the baud rate";
     if (!isBehind)
-      this.deps.log(`${bus} cannot keep up: polling needs ${Math.round(100 * load)} % of its time; ${advice}`);
+      this.deps.log.warn(`${bus} cannot keep up: polling needs ${Math.round(100 * load)} % of its time; ${advice}`);
     this.behindUntil.set(bus, this.deps.timers.now() + BEHIND_SHOWN_MS);
   }
 }

@@ -77,7 +77,7 @@ export class Registry {
     const meter = this.get(serial);
     const registration = this.changed({ ...meter.registration, contact }, { baudrate: null, ...options });
     this.deps.store.meters.save(registration);
-    this.deps.log(`${serial} is now read at ${contact.bus} address ${contact.address}`);
+    this.deps.log.info(`${serial} is now read at ${contact.bus} address ${contact.address}`);
     this.checkSoon(this.attach(registration, meter.status));
   }
 
@@ -111,7 +111,7 @@ export class Registry {
   }
 
   private checkSoon(meter: LiveMeter): void {
-    meter.check().catch((error) => this.deps.log(`checking ${meter.serial} failed: ${messageOf(error)}`));
+    meter.check().catch((error) => this.deps.log.error(`checking ${meter.serial} failed: ${messageOf(error)}`));
   }
 
   private report(meter: LiveMeter, was: Status, reason?: string): void {
@@ -119,7 +119,7 @@ export class Registry {
     if (this.find(meter.serial) !== meter) return;
     if (meter.status === "offline") {
       this.deps.events.raise("meterLost", meter.serial);
-      this.deps.log(`${meter.serial} is offline: ${reason}`);
-    } else if (was === "offline") this.deps.log(`${meter.serial} is online again`);
+      this.deps.log.warn(`${meter.serial} is offline: ${reason}`);
+    } else if (was === "offline") this.deps.log.info(`${meter.serial} is online again`);
   }
 }

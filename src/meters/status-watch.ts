@@ -14,7 +14,7 @@ export function watchStatus(registry: Registry, intervalMs: number, timers: Time
   const underWay = new Set<LiveMeter>();
   const check = async (meter: LiveMeter) => {
     underWay.add(meter);
-    await meter.check().catch((error) => log(`checking ${meter.serial} failed: ${messageOf(error)}`));
+    await meter.check().catch((error) => log.error(`checking ${meter.serial} failed: ${messageOf(error)}`));
     underWay.delete(meter);
   };
   // One at a time on each bus, so that a request waits behind a single check at most.

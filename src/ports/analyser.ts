@@ -1,3 +1,4 @@
+import type { Log } from "../core/log";
 import { talkingMeter } from "../meters/live-meter";
 import type { BusName } from "../model/buses";
 import type { Buses, Trace, TracedFrame } from "../model/meter-bus";
@@ -73,7 +74,10 @@ export class Analyser {
   private readonly byMeter = new Map<string, LinkStatistics>();
   private readonly ofScans = new Map<BusName, LinkStatistics>();
 
-  constructor(buses: Buses) {
+  constructor(
+    buses: Buses,
+    private readonly log: Log,
+  ) {
     for (const bus of buses.values()) bus.watch((trace) => this.note(bus.name, trace));
   }
 
@@ -90,8 +94,9 @@ export class Analyser {
     const serial = talkingMeter.getStore();
     if (serial !== undefined) this.ofMeter(serial).note(trace);
     else if (trace.outcome !== "silent") this.ofScan(bus).note(trace);
-    if (this.watchers.size === 0) return;
+    if (this.watchers.size === 0 && !this.log.isDebugging) return;
     const traffic = { ...trace, bus, serial, frames: frames() };
+    for (const { direction, text, hex } of traffic.frames) this.log.debug(`${bus} ${direction}: ${text} [${hex}]`);
     for (const watcher of this.watchers) watcher(traffic);
   }
 }

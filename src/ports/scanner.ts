@@ -66,7 +66,7 @@ export class Scanner {
     const problem = (text: string) => {
       if (report.problems.length >= MAX_PROBLEMS) return;
       report.problems.push(text);
-      this.log(`scan of ${bus.name}: ${text}`);
+      this.log.warn(`scan of ${bus.name}: ${text}`);
     };
     // The rate is part of where the meter was found, not a setting of its own.
     const { baudrate: _baudrate, ...options } = plan.options;

@@ -49,7 +49,7 @@ export class EventLog {
       const event = { id: EVENTS[name].id, epochMs: Math.floor(this.wallClock()), subject: subject ?? null };
       this.store.events.append(event, EVENT_CAPACITY);
     } catch (error) {
-      this.log(`the event ${name} could not be stored: ${messageOf(error)}`);
+      this.log.error(`the event ${name} could not be stored: ${messageOf(error)}`);
     }
   }
 

@@ -32,7 +32,7 @@ export class Health {
     return timers.after(CHECK_AFTER_MS, () => {
       const damage = store.damage();
       this.damage = damage && `the database is damaged (${damage}); ${DAMAGE_ADVICE}`;
-      if (this.damage) log(this.damage);
+      if (this.damage) log.error(this.damage);
     });
   }
 

@@ -69,7 +69,7 @@ export class Lifecycle<Services extends { stop(): Promise<void> }> {
       this.firstStart.resolve(this.services);
     } catch (error) {
       if (!cannotStart || !hasCode(error, "storage", "port")) return this.failure.reject(error);
-      if (error.message !== this.lastComplaint) log(`${error.message}; trying again every ${RETRY_MS / 1000} s`);
+      if (error.message !== this.lastComplaint) log.error(`${error.message}; trying again every ${RETRY_MS / 1000} s`);
       this.lastComplaint = error.message;
       cannotStart();
       this.cancelRetry = timers.after(RETRY_MS, () => void (this.services || this.restart()));

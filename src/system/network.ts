@@ -50,7 +50,7 @@ export function applyFallbackAddress({ network }: Host, log: Log): void {
 }
 
 function complain(log: Log, error: unknown): void {
-  log(`the network is not set up: ${messageOf(error)}`);
+  log.error(`the network is not set up: ${messageOf(error)}`);
 }
 
 interface NetworkDeps {
@@ -121,7 +121,7 @@ export class Network {
       if (isLatest) store.settings.set(KEY, working);
     });
     if (!failure) return;
-    log(`the new IP settings failed (${failure}); going back to the old ones`);
+    log.warn(`the new IP settings failed (${failure}); going back to the old ones`);
     events.raise("addressChanged", working.dhcp ? "DHCP" : working.ip);
     await host.network?.apply(working, false);
   }

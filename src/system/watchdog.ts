@@ -41,8 +41,8 @@ export class Watchdog {
   private check(): void {
     const { host, timers, log } = this.deps;
     const trouble = this.findTrouble();
-    if (trouble !== this.trouble)
-      log(trouble ? `the gateway is not healthy: ${trouble}` : "the gateway is healthy again");
+    if (trouble && trouble !== this.trouble) log.error(`the gateway is not healthy: ${trouble}`);
+    if (!trouble && this.trouble) log.info("the gateway is healthy again");
     this.trouble = trouble;
     if (!trouble) host.feedWatchdog?.();
     this.cancel = timers.after(CHECK_EVERY_MS, () => this.check());

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, renameSync, writeFileSync } from "n
 import { join } from "node:path";
 import { ROUTES } from "../../src/api/routes";
 import { resolveConfig } from "../../src/cli/config";
+import { SILENT_LOG } from "../../src/core/log";
 import { startGateway } from "../../src/main";
 import { claimDataFolder } from "../../src/store/data-folder";
 import { encryptArchive } from "../../src/system/backup/archive";
@@ -123,7 +124,7 @@ test("restored into an empty folder, a gateway answers every route as before, an
   const ports = Object.fromEntries(Object.entries(site.endpoints).map(([bus, { name }]) => [bus, name]));
   const fresh = await startGateway(
     resolveConfig({ polling: { electricity: 1 } }, { data: folder.path, port: 0, ports }),
-    () => {},
+    SILENT_LOG,
     {},
   );
   await using _ = { [Symbol.asyncDispose]: fresh.stop };

@@ -1,4 +1,5 @@
 // Valid input with a few edits, and plain noise. A parser may refuse it, but only with an error of our own.
+
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { generateKeyPairSync } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
@@ -7,6 +8,7 @@ import fc from "fast-check";
 import { signedImage } from "../../build/sign";
 import { concat, parseHex, toHex } from "../../src/core/bytes";
 import { G13Error } from "../../src/core/errors";
+import { SILENT_LOG } from "../../src/core/log";
 import { PLATFORM, VERSION } from "../../src/core/version";
 import { RecordIndex } from "../../src/drivers/mbus/record-index";
 import { decodeApdu } from "../../src/protocol/dlms/apdu-decode";
@@ -209,7 +211,7 @@ test("no edited firmware image is accepted", async () => {
   const files = dataFiles(folder.path);
   const stage = (bytes) => {
     writeFileSync(files.image, bytes);
-    return new ProgramSwap(join(folder.path, "g13"), files, () => {}).stage(files.image, {
+    return new ProgramSwap(join(folder.path, "g13"), files, SILENT_LOG).stage(files.image, {
       publicKey: publicKeyText(privateKey),
       allowsDowngrade: true,
     });

@@ -1,4 +1,5 @@
 // What can be tried without controlling this machine. The rest is tried on the virtual board.
+
 import { expect, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -7,6 +8,7 @@ import { ntpOffsetMs } from "../../hw/ntp";
 import { openPty } from "../../hw/uart/pty";
 import { uart } from "../../hw/uart/uart";
 import { readConfigFile } from "../../src/cli/config";
+import { createLog } from "../../src/core/log";
 import { ROOT } from "../support/corpus";
 import { scratchFolder } from "../support/gateway";
 import { ntpServer } from "../support/ntp-server";
@@ -42,7 +44,10 @@ test("a kernel LED is dimmed by its brightness, and a part that is missing costs
   writeFileSync(join(folder.path, "max_brightness"), "255\n");
   const log = [];
   const profile = { gpio: { chip: join(folder.path, "chip") }, leds: { a: { device: folder.path }, b: { line: 1 } } };
-  const board = openBoard(profile, (line) => log.push(line));
+  const board = openBoard(
+    profile,
+    createLog((line) => log.push(line)),
+  );
   const brightness = (level) => board.leds.a.set(level) ?? readFileSync(join(folder.path, "brightness"), "utf8");
   expect(["on", "dim", "off"].map(brightness)).toEqual(["255", "26", "0"]);
   expect(log).toEqual([expect.stringContaining("leds.b is out of use")]);

@@ -1,9 +1,11 @@
 // Real ptys, through serialport's native binding.
+
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { closeSync, constants, openSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { openPty } from "../../hw/uart/pty";
 import { transportSource } from "../../hw/uart/transport-source";
+import { SILENT_LOG } from "../../src/core/log";
 import { systemTimers } from "../../src/core/timers";
 import { MbusBus } from "../../src/drivers/mbus/bus";
 import { MbusMaster } from "../../src/drivers/mbus/master";
@@ -66,7 +68,7 @@ test("meters of different baud rates are read on one port, before and after unpl
     return () => Promise.all([rmSync(link), endpoint.close()]);
   };
   const descriptors = () => readdirSync("/proc/self/fd").length;
-  const bus = new MbusBus("mbus-wired", new MbusMaster(transportSource(link), MBUS_DEFAULTS, systemTimers, () => {}));
+  const bus = new MbusBus("mbus-wired", new MbusMaster(transportSource(link), MBUS_DEFAULTS, systemTimers, SILENT_LOG));
   const meters = slaves.map(({ address, baudRate, application: { identity } }) =>
     bus.attach({ bus: bus.name, address, baudRate, identity }, {}),
   );

@@ -1,10 +1,12 @@
 // The whole gateway in this process, on HTTPS, with simulated meters behind TCP converters or on ptys.
+
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { request } from "node:https";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { openPty } from "../../hw/uart/pty";
 import { resolveConfig } from "../../src/cli/config";
+import { createLog } from "../../src/core/log";
 import { systemTimers } from "../../src/core/timers";
 import { startGateway } from "../../src/main";
 import { serveOnPty, serveOnTcp } from "../../src/sim/serve";
@@ -117,7 +119,7 @@ export async function testGateway(
     await site.stop();
     running = await startGateway(
       resolveConfig({ polling: { electricity: 0, other_media: 0 }, ...file }, { data, port: 0, ports }),
-      (line) => site.log.push(line),
+      createLog((line) => site.log.push(line)),
       board,
     );
     site.url = running.url;

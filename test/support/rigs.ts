@@ -2,6 +2,7 @@
 
 import { parseHex } from "../../src/core/bytes";
 import { formatDecimal } from "../../src/core/decimal";
+import { SILENT_LOG } from "../../src/core/log";
 import { EqBus } from "../../src/drivers/dlms/bus";
 import { EqBusMaster } from "../../src/drivers/dlms/master";
 import { EQBUS_DEFAULTS } from "../../src/drivers/dlms/settings";
@@ -81,7 +82,7 @@ export async function mbusRig(
   const slaves = meters.map((meter) => (meter instanceof MbusSlave ? meter : mbusSlave(meter, simTime(timers))));
   const segment = mbusSegment(slaves, timers, seed);
   const port = new FakePort().connect(segment);
-  const bus = new MbusBus(name, new MbusMaster(port, { ...MBUS_DEFAULTS, ...settings }, timers, () => {}));
+  const bus = new MbusBus(name, new MbusMaster(port, { ...MBUS_DEFAULTS, ...settings }, timers, SILENT_LOG));
   const meter = (index = 0, { secondary, ...options } = {}) => {
     const { address, baudRate = 2400, application } = slaves[index];
     const { identity } = application;
@@ -100,7 +101,7 @@ export async function eqRig(specs, { settings = {}, obis = {}, seed = 1, timers 
     seed,
   );
   const port = new FakePort().connect(segment);
-  const bus = new EqBus(new EqBusMaster(port, { ...EQBUS_DEFAULTS, ...settings }, timers, () => {}), obis);
+  const bus = new EqBus(new EqBusMaster(port, { ...EQBUS_DEFAULTS, ...settings }, timers, SILENT_LOG), obis);
   const meter = (index = 0, options = {}) => {
     const { address, id } = specs[index];
     return bus.attach({ bus: "eqbus", address, identity: { name: `ABB01EM0${id}`, serialNumber: id } }, options);

@@ -1,6 +1,8 @@
 // The gateway on virtual timers, with simulated meters at their real baud rates behind fake ports.
+
 import { serveApi } from "../../src/api/server";
 import { resolveConfig } from "../../src/cli/config";
+import { createLog, SILENT_LOG } from "../../src/core/log";
 import { EqBus } from "../../src/drivers/dlms/bus";
 import { EqBusMaster } from "../../src/drivers/dlms/master";
 import { EQBUS_DEFAULTS } from "../../src/drivers/dlms/settings";
@@ -25,7 +27,7 @@ import { VirtualTimers } from "./virtual-timers";
 export const YEAR = new Date().getFullYear() + 1;
 export const QUARTER_MS = 900_000;
 
-export function meterBus(name, port, timers, log = () => {}) {
+export function meterBus(name, port, timers, log = SILENT_LOG) {
   if (name === "eqbus") return new EqBus(new EqBusMaster(port, EQBUS_DEFAULTS, timers, log), {});
   if (name === "modbus") return new ModbusBus(new ModbusMaster(port, MODBUS_DEFAULTS, timers, log), false);
   return new MbusBus(name, new MbusMaster(port, MBUS_DEFAULTS, timers, log));
@@ -46,7 +48,7 @@ export async function virtualSite(
     skippedMs: 0,
     [Symbol.asyncDispose]: () => parts.disposeAsync(),
   };
-  const log = (line) => void site.log.push(line);
+  const log = createLog((line) => site.log.push(line));
   site.now = () => Math.floor(startAt + site.skippedMs + timers.now());
   const buses = new Map();
   for (const [name, list] of Object.entries(meters)) {

@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { SILENT_LOG } from "../../src/core/log";
 import { Panel } from "../../src/system/panel/panel";
 import { VirtualTimers } from "../support/virtual-timers";
 
@@ -35,7 +36,7 @@ function rig({ stuck = false, canDim = false } = {}) {
   const panel = new Panel({
     board,
     timers,
-    log() {},
+    log: SILENT_LOG,
     isRunning: () => true,
     isConnected: (medium) => state.connected[medium],
     dimming: { isOn: () => state.isDimmed, set: (isOn) => Object.assign(state, { isDimmed: isOn }) },

@@ -5,6 +5,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { signedImage } from "../../build/sign";
+import { createLog } from "../../src/core/log";
 import { PLATFORM, VERSION } from "../../src/core/version";
 import { dataFiles } from "../../src/store/data-folder";
 import { openDatabase } from "../../src/store/database";
@@ -24,7 +25,11 @@ function rig() {
   const [program, files, log] = [join(folder.path, "g13"), dataFiles(folder.path), []];
   writeFileSync(program, "the old program");
   openDatabase(files.database).close();
-  const swap = new ProgramSwap(program, files, (line) => log.push(line));
+  const swap = new ProgramSwap(
+    program,
+    files,
+    createLog((line) => log.push(line)),
+  );
   const stage = (bytes, allowsDowngrade = false) => {
     writeFileSync(files.image, bytes);
     return swap.stage(files.image, { publicKey: publicKeyText(owner), allowsDowngrade });

@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { SILENT_LOG } from "../../src/core/log";
 import { openDatabase } from "../../src/store/database";
 import { Store } from "../../src/store/store";
 import { Watchdog } from "../../src/system/watchdog";
@@ -14,7 +15,7 @@ test("the watchdog is fed only while the buses move and the database can be read
     timers,
     host: { feedWatchdog: () => feedings++ },
     events: { raise() {} },
-    log() {},
+    log: SILENT_LOG,
   }).start();
   const isFed = async () => {
     feedings = 0;

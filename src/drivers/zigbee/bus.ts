@@ -133,7 +133,7 @@ export class ZigbeeBus implements MeterBus {
       if (admittedAs === undefined ? master.joining : permitted.has(admittedAs)) continue;
       master.radio
         .expel(address)
-        .catch((error) => master.log(`${address} could not be sent away: ${messageOf(error)}`));
+        .catch((error) => master.log.warn(`${address} could not be sent away: ${messageOf(error)}`));
     }
   }
 }

@@ -101,7 +101,7 @@ export class ZigbeeMaster implements BusConnection {
     if (this.isClosed) return;
     this.cancelReopen = this.timers.after(delayMs, () =>
       this.open().then(
-        () => this.isOpen && this.log(`${this.source.name} is open`),
+        () => this.isOpen && this.log.info(`${this.source.name} is open`),
         (error) => {
           this.downReason = error.message;
           this.keepTrying(nextReopenMs(delayMs));
@@ -126,7 +126,7 @@ export class ZigbeeMaster implements BusConnection {
 
   private lose(reason: string): void {
     this.downReason = reason;
-    this.log(`${this.source.name} was lost (${reason}); trying to reopen it`);
+    this.log.warn(`${this.source.name} was lost (${reason}); trying to reopen it`);
     void this.stopRadio().then(() => this.keepTrying());
   }
 }

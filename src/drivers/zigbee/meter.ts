@@ -1,6 +1,7 @@
 import { HDLC_DESCRIBER } from "../../bus/dialects";
 import type { Priority } from "../../bus/queue";
 import { G13Error, hasCode } from "../../core/errors";
+import { SILENT_LOG } from "../../core/log";
 import type { ObisTable } from "../../devices/abb/obis-codes";
 import type { QuantityId } from "../../model/catalogue/quantities";
 import type { ZigbeeContact } from "../../model/contact";
@@ -27,7 +28,7 @@ function tunnelledMeter(
   options: MeterOptions,
   obis: ObisTable,
 ): Meter {
-  const hdlc = new EqBusMaster(tunnelPort(master, address), TUNNEL_SETTINGS, master.timers, () => {});
+  const hdlc = new EqBusMaster(tunnelPort(master, address), TUNNEL_SETTINGS, master.timers, SILENT_LOG);
   hdlc.line.watcher = { describer: HDLC_DESCRIBER, tap: (trace) => master.tap(trace) };
   void hdlc.line.connection.open();
   const target = {

@@ -26,7 +26,7 @@ export class Outbox {
   ) {
     recorder.committing.add(() => {
       const dropped = this.fresh.length > 0 ? recorder.store.enqueue(this.fresh, CAPACITY) : 0;
-      if (dropped > 0) log(`the MQTT queue is full: its ${dropped} oldest readings were dropped`);
+      if (dropped > 0) log.error(`the MQTT queue is full: its ${dropped} oldest readings were dropped`);
       return () => {
         this.fresh = [];
       };
@@ -55,7 +55,7 @@ export class Outbox {
         if (stored.length > 0) this.recorder.store.dequeueUpTo(stored.at(-1)?.id ?? 0);
       }
     } catch (error) {
-      this.log(`the MQTT queue cannot be written: ${messageOf(error)}`);
+      this.log.error(`the MQTT queue cannot be written: ${messageOf(error)}`);
     } finally {
       this.isSending = false;
     }

@@ -201,7 +201,7 @@ export class MqttPublisher {
 
   private setProblem(problem: string | undefined): void {
     if (problem !== this.problem && !this.stopping.signal.aborted)
-      this.log(`MQTT: ${problem ?? `connected to ${this.settings.url}`}`);
+      this.log[problem ? "warn" : "info"](`MQTT: ${problem ?? `connected to ${this.settings.url}`}`);
     this.problem = problem;
   }
 }

@@ -64,7 +64,7 @@ export class MeterUpdates {
     } catch (error) {
       Object.assign(update, { status: "failed", error: messageOf(error) });
       this.events.raise("meterUpdateFailed", meter.serial);
-      this.log(`a firmware update failed: ${messageOf(error)}`);
+      this.log.warn(`a firmware update failed: ${messageOf(error)}`);
     }
   }
 }

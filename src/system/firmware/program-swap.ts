@@ -68,7 +68,7 @@ export class ProgramSwap {
       await tryProgram([this.candidate, ...args], limits, stopping);
       replaceDurably(this.candidate, this.program);
     } catch (error) {
-      this.log(`the new version failed (${messageOf(error)}); going back to ${VERSION}`);
+      this.log.error(`the new version failed (${messageOf(error)}); going back to ${VERSION}`);
     }
   }
 

@@ -38,7 +38,7 @@ export class Panel {
     for (const [name, led] of Object.entries(board.leds ?? {})) {
       let hasFailed = false;
       const failed = (error: unknown) => {
-        if (!hasFailed) log(`LED ${name.toUpperCase()} cannot be set: ${systemReason(error)}`);
+        if (!hasFailed) log.error(`LED ${name.toUpperCase()} cannot be set: ${systemReason(error)}`);
         hasFailed = true;
       };
       if (led) this.lamps.set(name, new Lamp(led, timers, failed));
@@ -81,7 +81,7 @@ export class Panel {
 
   private watchReset(button: Button): void {
     const { timers, log } = this.deps;
-    if (button.isPressed()) log("the reset button is down already; it is ignored until it has been released");
+    if (button.isPressed()) log.warn("the reset button is down already; it is ignored until it has been released");
     let cancelHold = () => {};
     const end = (heldMs: number) => {
       cancelHold();
@@ -104,8 +104,10 @@ export class Panel {
     const shown = { pattern: isFactory ? "fast" : "slow" } as const;
     this.resets.add(shown);
     this.refresh();
-    log(`the reset button asks for a ${isFactory ? "factory" : "soft"} reset`);
-    await (isFactory ? factoryReset : softReset)().catch((error) => log(`the reset failed: ${systemReason(error)}`));
+    log.info(`the reset button asks for a ${isFactory ? "factory" : "soft"} reset`);
+    await (isFactory ? factoryReset : softReset)().catch((error) =>
+      log.error(`the reset failed: ${systemReason(error)}`),
+    );
     if (isFactory) this.isDimmed = false;
     timers.after(RESET_SHOWN_MS, () => {
       this.resets.delete(shown);
@@ -119,7 +121,7 @@ export class Panel {
     try {
       this.deps.dimming.set(this.isDimmed);
     } catch (error) {
-      this.deps.log(`the LEDs' brightness cannot be remembered: ${systemReason(error)}`);
+      this.deps.log.error(`the LEDs' brightness cannot be remembered: ${systemReason(error)}`);
     }
   }
 }

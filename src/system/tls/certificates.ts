@@ -122,7 +122,8 @@ export class Certificates {
       if (+certificate.validToDate - systemClock() > RENEW_BEFORE_MS && this.names().every(covers)) return;
       this.serve(await this.certify(this.identity.key));
     } catch (error) {
-      if (messageOf(error) !== this.lastFailure) log(`the certificate could not be renewed: ${systemReason(error)}`);
+      if (messageOf(error) !== this.lastFailure)
+        log.error(`the certificate could not be renewed: ${systemReason(error)}`);
       this.lastFailure = messageOf(error);
     }
   }

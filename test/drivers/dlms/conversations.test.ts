@@ -1,10 +1,12 @@
 // Our client against the recorded side of other people's meters.
+
 import { describe, expect, test } from "bun:test";
 import { RetryPolicy } from "../../../src/bus/retry-policy";
 import { dataTree, resultTree } from "../../../src/cli/decode/apdu-tree";
 import { explainHdlc } from "../../../src/cli/decode/hdlc";
 import { concat, parseHex, toHex } from "../../../src/core/bytes";
 import { G13Error } from "../../../src/core/errors";
+import { SILENT_LOG } from "../../../src/core/log";
 import { DlmsClient } from "../../../src/drivers/dlms/client";
 import { EqBusMaster } from "../../../src/drivers/dlms/master";
 import { EQBUS_DEFAULTS } from "../../../src/drivers/dlms/settings";
@@ -55,7 +57,7 @@ async function overHdlc(lines) {
       mismatches.push(error);
     }
   };
-  const master = new EqBusMaster(port, EQBUS_DEFAULTS, timers, () => {});
+  const master = new EqBusMaster(port, EQBUS_DEFAULTS, timers, SILENT_LOG);
   await master.line.connection.open();
   const linkFor = ({ frame: { dst, src }, params }) => {
     const access = { clientAddress: src.upper, logicalAddress: dst.upper, addressSize: dst.size };

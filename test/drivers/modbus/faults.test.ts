@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { RetryPolicy } from "../../../src/bus/retry-policy";
 import { toHex } from "../../../src/core/bytes";
+import { SILENT_LOG } from "../../../src/core/log";
 import { ModbusBus } from "../../../src/drivers/modbus/bus";
 import { MODBUS_DEFAULTS, ModbusClient, ModbusMaster } from "../../../src/drivers/modbus/master";
 import { placedIn } from "../../../src/model/catalogue/quantities";
@@ -15,7 +16,7 @@ async function rig(specs = [A44], { allowsUnverified = false, isStill = false } 
   const timers = new VirtualTimers();
   const segment = simulatedBus("modbus", specs, isStill ? { timers, wallClock: () => NOON } : simTime(timers));
   const port = new FakePort().connect(segment);
-  const bus = new ModbusBus(new ModbusMaster(port, MODBUS_DEFAULTS, timers, () => {}), allowsUnverified);
+  const bus = new ModbusBus(new ModbusMaster(port, MODBUS_DEFAULTS, timers, SILENT_LOG), allowsUnverified);
   const contact = {
     bus: "modbus",
     address: specs[0].address,
