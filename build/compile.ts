@@ -49,8 +49,6 @@ export async function compile(outfile: string, options: Options = {}): Promise<s
       // A stray .env or bunfig.toml in the working directory must not change an appliance.
       autoloadDotenv: false,
       autoloadBunfig: false,
-      // Holds the compiler back: compiling what runs only once would take a quarter of the start. See src/main.ts.
-      jitPolicy: 100,
     },
     plugins: [portableHerdsman],
     metafile: true,

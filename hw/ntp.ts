@@ -1,5 +1,7 @@
 // SNTP (RFC 4330).
+
 import { randomBytes } from "node:crypto";
+import { createSocket } from "node:dgram";
 import { systemReason } from "../src/core/errors";
 import type { Log } from "../src/core/log";
 import type { Timers } from "../src/core/timers";
@@ -26,7 +28,7 @@ export async function ntpOffsetMs(server: string): Promise<number> {
   // Random in place of our time, so that nobody off the path can forge the answer.
   const nonce = randomBytes(8);
   const request = Buffer.concat([Buffer.of(VERSION_4_CLIENT), Buffer.alloc(Offset.sent - 1), nonce]);
-  const socket = (await import("node:dgram")).createSocket("udp4");
+  const socket = createSocket("udp4");
   const { promise, resolve, reject } = Promise.withResolvers<Buffer>();
   const timeout = setTimeout(() => reject(new Error("no answer")), ANSWER_MS);
   socket.on("error", reject).on("message", (packet) => {

@@ -1,9 +1,9 @@
 #!/usr/bin/env bun
-// The one place where the parts are wired together.
 import { existsSync } from "node:fs";
 import { hostname } from "node:os";
 import { openBoard } from "../hw/board";
-import type { Subject } from "../hw/doctor/finding";
+// The one place where the parts are wired together.
+import { examineBoard } from "../hw/doctor/examine";
 import { firstMacAddress, ipv4Addresses } from "../hw/network/addresses";
 import { openPty } from "../hw/uart/pty";
 import { transportSource } from "../hw/uart/transport-source";
@@ -19,8 +19,11 @@ import type { Log } from "./core/log";
 import { sleep, systemTimers as timers } from "./core/timers";
 import { EqBus } from "./drivers/dlms/bus";
 import { EqBusMaster } from "./drivers/dlms/master";
+import { MbusBus } from "./drivers/mbus/bus";
 import { MbusMaster } from "./drivers/mbus/master";
+import { ModbusBus } from "./drivers/modbus/bus";
 import { ModbusMaster } from "./drivers/modbus/master";
+import { ZigbeeBus } from "./drivers/zigbee/bus";
 import { ZigbeeMaster } from "./drivers/zigbee/master";
 import { newNetworkSecrets } from "./drivers/zigbee/network-settings";
 import { Exports } from "./export/exports";
@@ -54,11 +57,6 @@ const webFiles = lazy(async () =>
   typeof G13_WEB === "undefined" ? (await import("../build/web")).bundleWeb() : G13_WEB,
 );
 
-/** The build holds the engine's compiler back, for a quick start. */
-function releaseCompiler(): void {
-  Bun.unsafe.setJITPolicy(1);
-}
-
 /** What outlives a restart of the services. */
 interface Surroundings {
   host: Host;
@@ -67,7 +65,6 @@ interface Surroundings {
   log: Log;
 }
 
-/** Drivers load only if their bus has a port, but for the EQ bus's, which the config file needs. */
 async function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic, log }: Surroundings): Promise<Buses> {
   const source = ({ port, wiring }: BusPort, linkKind: LinkKind = "wired") =>
     withTrafficHook(transportSource(port, wiring), () => noteTraffic(linkKind));
@@ -77,17 +74,14 @@ async function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic,
   for (const name of ["mbus-wired", "mbus-ir"] as const) {
     const bus = config[name];
     if (!bus) continue;
-    const { MbusBus } = await import("./drivers/mbus/bus");
     buses.push(new MbusBus(name, new MbusMaster(source(bus), bus.settings, timers, log)));
   }
   if (modbus) {
-    const { ModbusBus } = await import("./drivers/modbus/bus");
     buses.push(
       new ModbusBus(new ModbusMaster(source(modbus), modbus.settings, timers, log), config.settings.unverifiedWrites),
     );
   }
   if (zigbee) {
-    const { ZigbeeBus } = await import("./drivers/zigbee/bus");
     const network = () => ({
       ...keptSecrets(files.zigbee, newNetworkSecrets),
       channel: zigbee.channel,
@@ -242,7 +236,6 @@ export async function startGateway(
   });
   const stop = () => lifecycle.stop().finally(letGo);
   const first = await lifecycle.start().catch((error) => stop().then(() => Promise.reject(error)));
-  releaseCompiler();
   return {
     url: `https://${config.host.includes(":") ? `[${config.host}]` : config.host}:${first.port}`,
     get gateway() {
@@ -253,11 +246,6 @@ export async function startGateway(
   };
 }
 
-async function* examineBoard(subject: Subject) {
-  yield* (await import("../hw/doctor/examine")).examineBoard(subject);
-}
-
 if (import.meta.main) {
-  if (process.argv[2] !== "serve") releaseCompiler();
   void runCli(process.argv.slice(2), { startGateway, openPty, examineBoard }).then((status) => process.exit(status));
 }

@@ -6,6 +6,7 @@ import { Mutex } from "../../src/core/mutex";
 import { type HostNetwork, type IpSettings, NO_ADDRESS } from "../../src/system/host";
 import { busybox } from "./busybox";
 import type { Lease } from "./dhcp";
+import { startDhcp } from "./dhcp";
 
 const FIRST_LEASE_MS = 30_000;
 
@@ -37,7 +38,6 @@ export class ManagedInterface implements HostNetwork {
     const router = settings.gateway === NO_ADDRESS ? undefined : settings.gateway;
     if (!settings.dhcp) return this.configure({ ...settings, router, nameServers });
 
-    const { startDhcp } = await import("./dhcp");
     const { promise: leased, resolve, reject } = Promise.withResolvers<void>();
     this.stopDhcp = startDhcp(this.name, (lease) => {
       const wanted = lease && (settings.dns ? lease : { ...lease, nameServers });

@@ -1,3 +1,4 @@
+import { connect } from "node:net";
 import type { Transport, TransportListener, TransportSource } from "../../src/bus/transport";
 import { G13Error, systemReason } from "../../src/core/errors";
 
@@ -7,8 +8,7 @@ const CONNECT_TIMEOUT_MS = 5000;
 /** A converter that loses power closes nothing. Keep-alive probes find that out. */
 const KEEP_ALIVE_MS = 10_000;
 
-async function openSocket(host: string, port: number, listener: TransportListener): Promise<Transport> {
-  const { connect } = await import("node:net");
+function openSocket(host: string, port: number, listener: TransportListener): Promise<Transport> {
   return new Promise((resolve, reject) => {
     const socket = connect({ host, port, noDelay: true });
     const timeout = setTimeout(() => socket.destroy(new Error("no answer")), CONNECT_TIMEOUT_MS);

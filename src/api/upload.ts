@@ -1,4 +1,5 @@
 import type { Readable } from "node:stream";
+import { Busboy } from "@fastify/busboy";
 import { concat, latin1 } from "../core/bytes";
 import { G13Error, messageOf } from "../core/errors";
 import { imageTooLarge, MAX_IMAGE_BYTES } from "../system/firmware/image-file";
@@ -27,7 +28,6 @@ async function* fileInForm(
   boundary: string,
   rest: AsyncIterable<Uint8Array>,
 ): AsyncGenerator<Uint8Array> {
-  const { Busboy } = await import("@fastify/busboy");
   const parser = new Busboy({
     headers: { "content-type": `multipart/form-data; boundary="${boundary}"` },
     limits: { parts: 20, fieldSize: 1024 },

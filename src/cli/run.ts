@@ -1,19 +1,24 @@
 import { G13Error } from "../core/errors";
 import { VERSION } from "../core/version";
 import { UsageError } from "./arguments";
+import { decode } from "./decode";
+import { doctor } from "./doctor";
+import { factoryReset } from "./factory-reset";
+import { install } from "./install";
 import { complain, print, table } from "./output";
 import type { Command, Platform } from "./platform";
+import { resetPassword } from "./reset-password";
 import { serve } from "./serve";
 
-/** Loaded on demand, so that a gateway does not carry the simulators and the other tools. */
-const COMMANDS = new Map<string, () => Promise<Command>>([
-  ["serve", async () => serve],
+const COMMANDS = new Map<string, () => Command | Promise<Command>>([
+  ["serve", () => serve],
+  // Loaded on demand, so that a gateway does not carry the simulators.
   ["sim", async () => (await import("./sim")).sim],
-  ["decode", async () => (await import("./decode")).decode],
-  ["install", async () => (await import("./install")).install],
-  ["doctor", async () => (await import("./doctor")).doctor],
-  ["factory-reset", async () => (await import("./factory-reset")).factoryReset],
-  ["reset-password", async () => (await import("./reset-password")).resetPassword],
+  ["decode", () => decode],
+  ["install", () => install],
+  ["doctor", () => doctor],
+  ["factory-reset", () => factoryReset],
+  ["reset-password", () => resetPassword],
 ]);
 
 async function overview(): Promise<string> {

@@ -3,11 +3,10 @@ import type { Log } from "../core/log";
 import { Mutex } from "../core/mutex";
 import type { Gateway } from "../gateway";
 import { meterBlock } from "./modbus/register-map";
+import { allowList, serveModbus } from "./modbus/server";
 import { Outbox } from "./mqtt/outbox";
 import { MqttPublisher } from "./mqtt/publisher";
 import { DEFAULT_MODBUS_SERVER, DEFAULT_MQTT, type ModbusServerSettings, type MqttSettings } from "./settings";
-
-const modbusServer = () => import("./modbus/server");
 
 /** The MQTT client and the Modbus TCP server: their settings, and whether they run. */
 export class Exports {
@@ -69,7 +68,7 @@ export class Exports {
         !settings.enabled || settings.allow.length > 0,
         "allow must name who may connect, since Modbus has no login",
       );
-      (await modbusServer()).allowList(settings.allow);
+      allowList(settings.allow);
       await this.runModbus(settings).catch((error) => this.runModbus(this.modbus).finally(() => Promise.reject(error)));
       this.gateway.saved.set("modbus-server", settings);
     });
@@ -113,7 +112,6 @@ export class Exports {
     this.stopModbus = this.modbusProblem = undefined;
     if (!enabled) return;
     try {
-      const { allowList, serveModbus } = await modbusServer();
       this.stopModbus = await serveModbus(this.host, port, allowList(allow), blocks);
     } catch (error) {
       this.modbusProblem = messageOf(error);

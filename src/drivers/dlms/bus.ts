@@ -33,10 +33,7 @@ export function accessOf(options: MeterOptions): Partial<EqAccess> {
 export function dlmsMeter(device: DlmsDevice): Meter {
   return {
     reader: new DlmsReader(device),
-    // Seldom needed, and a dozen closures for each of 250 meters slow the start.
-    get details() {
-      return dlmsDetails(device);
-    },
+    details: dlmsDetails(device),
     history: new DlmsHistory(device),
     prepare: (change) => prepareDlmsWrite(device, change),
     updateFirmware: dlmsFirmwareUpdate(device),

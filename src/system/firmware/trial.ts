@@ -1,3 +1,4 @@
+import { request } from "node:https";
 import { sleep, systemTimers } from "../../core/timers";
 
 /**
@@ -15,8 +16,7 @@ export interface TrialLimits {
   holdMs: number;
 }
 
-async function requireAnswer(url: string): Promise<void> {
-  const { request } = await import("node:https");
+function requireAnswer(url: string): Promise<void> {
   return new Promise((resolve, reject) => {
     const asked = request(`${url}/about`, { rejectUnauthorized: false, agent: false }, (response) => {
       response.resume();

@@ -1,4 +1,5 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
+import { createSecureContext } from "node:tls";
 import { G13Error, messageOf, requireValid } from "../../core/errors";
 
 export interface TlsIdentity {
@@ -56,5 +57,5 @@ export function checkServable(identity: TlsIdentity, now: number): void {
     `the key must be RSA of at least ${MIN_RSA_BITS} bits, P-256 or P-384`,
   );
   requireValid(!keyUsage || keyUsage.includes("1.3.6.1.5.5.7.3.1"), "the certificate is not issued for a server");
-  parsed("the pair", () => process.getBuiltinModule("node:tls").createSecureContext(identity));
+  parsed("the pair", () => createSecureContext(identity));
 }

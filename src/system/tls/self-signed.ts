@@ -1,14 +1,13 @@
 import { createPrivateKey, createPublicKey, generateKeyPairSync } from "node:crypto";
+import { isIP } from "node:net";
 import { DAY_MS } from "../../core/calendar";
-import { IPV4 } from "../../core/ipv4";
 import { RELEASED_AT } from "../../core/version";
 
 const LIFETIME_MS = 3650 * DAY_MS;
 const P256 = { name: "ECDSA", namedCurve: "P-256", hash: "SHA-256" };
 
-/** Not by `isIP`, which takes 6 ms to compile its pattern for IPv6. */
 export function isAddress(name: string): boolean {
-  return name.includes(":") || IPV4.test(name);
+  return isIP(name) !== 0;
 }
 
 export function newKey(): string {
