@@ -1,5 +1,4 @@
 import { G13Error, withContext } from "../core/errors";
-import { andThen, type MaybeLater } from "../core/maybe-later";
 import type { LiveMeter } from "../meters/live-meter";
 import type { NamedChange } from "../meters/meter-writes";
 import type { Details } from "../model/details";
@@ -27,21 +26,20 @@ export function noteAge({ headers, gateway }: Call, takenAt: number): void {
  * Reads the path's meter and shapes the reply. `shape` gives undefined where the reading holds nothing for it:
  * then the meter lacks `what`, unless the reading tells of a failure.
  */
-export function replyFromMeter<Reply>(
+export async function replyFromMeter<Reply>(
   call: Call,
   what: string,
   items: readonly Item[],
   shape: (reading: Reading) => Reply | undefined,
-): MaybeLater<Reply> {
+): Promise<Reply> {
   const meter = meterOf(call);
-  return andThen(meter.read(items, maxAgeMs(call)), (reading) => {
-    const reply = shape(reading);
-    if (reply === undefined)
-      throw withContext(meter.serial, reading.problem ?? new G13Error("unsupported", `the meter has no ${what}`));
-    if (reading.problem) call.notes.push(reading.problem.message);
-    noteAge(call, reading.takenAt);
-    return reply;
-  });
+  const reading = await meter.read(items, maxAgeMs(call));
+  const reply = shape(reading);
+  if (reply === undefined)
+    throw withContext(meter.serial, reading.problem ?? new G13Error("unsupported", `the meter has no ${what}`));
+  if (reading.problem) call.notes.push(reading.problem.message);
+  noteAge(call, reading.takenAt);
+  return reply;
 }
 
 export async function detailOf<Name extends keyof Details>(call: Call, name: Name): Promise<Details[Name]> {

@@ -1,6 +1,5 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { G13Error, hasCode, withContext } from "../core/errors";
-import type { MaybeLater } from "../core/maybe-later";
 import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
 import { type Contact, mediumOf } from "../model/contact";
@@ -55,7 +54,7 @@ export class LiveMeter {
     return mediumOf(this.registration.contact);
   }
 
-  read(items: readonly Item[], maxAgeMs: number): MaybeLater<Reading> {
+  read(items: readonly Item[], maxAgeMs: number): Promise<Reading> {
     return this.reads.read(items, maxAgeMs);
   }
 

@@ -1,4 +1,3 @@
-import type { MaybeLater } from "../core/maybe-later";
 import type { Timers } from "../core/timers";
 import type { Item, Reading } from "../model/meter";
 
@@ -29,7 +28,7 @@ export class SharedReads {
   ) {}
 
   /** The values all come from one transaction. */
-  read(items: readonly Item[], maxAgeMs: number): MaybeLater<Reading> {
+  async read(items: readonly Item[], maxAgeMs: number): Promise<Reading> {
     const oldest = this.timers.now() - maxAgeMs;
     const fresh = this.recent.find((reading) => reading.takenAt > oldest && settles(reading, items));
     if (fresh) return fresh;
