@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
+import { afterAll, beforeAll, expect, test } from "bun:test";
 import { existsSync, mkdirSync, readdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROUTES } from "../../src/api/routes";
@@ -9,8 +9,6 @@ import { claimDataFolder } from "../../src/store/data-folder";
 import { encryptArchive } from "../../src/system/backup/archive";
 import { apiClient, eventually, nextQuarter, scratchFolder, testGateway } from "../support/gateway";
 import { A44, B21, NOON } from "../support/rigs";
-
-setDefaultTimeout(120_000);
 
 const PASSPHRASE = "smörgås on the 100% side";
 const [WIRED, RADIO] = [A44, B21].map(({ id }) => `ABB01EM0${id}`);

@@ -1,4 +1,4 @@
-import { expect, setDefaultTimeout, test } from "bun:test";
+import { expect, test } from "bun:test";
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DAY_MS } from "../../src/core/calendar";
@@ -6,8 +6,6 @@ import { dataFiles } from "../../src/store/data-folder";
 import { Certificates } from "../../src/system/tls/certificates";
 import { apiClient, eventually, scratchFolder, testGateway } from "../support/gateway";
 import { VirtualTimers } from "../support/virtual-timers";
-
-setDefaultTimeout(60_000);
 
 async function opensslPair(...options) {
   const names = "subjectAltName=IP:127.0.0.1,DNS:meters.example";

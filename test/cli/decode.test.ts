@@ -1,4 +1,4 @@
-import { expect, setDefaultTimeout, test } from "bun:test";
+import { expect, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseHex, toHex } from "../../src/core/bytes";
@@ -6,8 +6,6 @@ import { hdlcAddress } from "../../src/protocol/hdlc/address";
 import { g13 } from "../support/cli";
 import { hdlcFrame, longFrame } from "../support/frames";
 import { scratchFolder } from "../support/gateway";
-
-setDefaultTimeout(60_000);
 
 const telegram = (records) =>
   toHex(longFrame(0x08, 9, 0x72, parseHex(`19 78 21 00 42 04 20 02 0B 10 00 00 ${records}`)), " ");

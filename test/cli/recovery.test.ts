@@ -1,11 +1,9 @@
-import { expect, setDefaultTimeout, test } from "bun:test";
+import { expect, test } from "bun:test";
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { orderFactoryReset } from "../../src/store/data-folder";
 import { g13 } from "../support/cli";
 import { scratchFolder, testGateway } from "../support/gateway";
-
-setDefaultTimeout(60_000);
 
 const status = async (site, auth) => (await site.api("GET /about", undefined, { auth })).status;
 

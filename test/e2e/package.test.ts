@@ -1,11 +1,9 @@
-import { expect, setDefaultTimeout, test } from "bun:test";
+import { expect, test } from "bun:test";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { start } from "../support/cli";
 import { ROOT } from "../support/corpus";
 import { apiClient, firstLogin, scan, scratchFolder } from "../support/gateway";
-
-setDefaultTimeout(120_000);
 
 const bun = process.execPath;
 

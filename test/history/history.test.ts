@@ -88,7 +88,7 @@ test("a year with summer time, an outage and a reset: the months add up to what 
     expect.stringContaining("was reset"),
     "",
   ]);
-}, 120_000);
+});
 
 test.each([
   ["a reading that jumps up and comes back", [1000, 1100, 9_000_000, 1300, 1400], "0.400"],
@@ -219,7 +219,7 @@ test("readings are written in batches, and the oldest days go by age and by budg
   };
   expect([await daysKept({}), await daysKept({ days: 2 })]).toEqual([6, 2]);
   expect(await daysKept({ budget: 1 })).toBeLessThan(5);
-}, 60_000);
+});
 
 test("the bill has each tariff, keeps a formula as text, and comes in both dialects", async () => {
   await using site = await started({ eqbus: [B21, A44] }, { startAt: Date.UTC(YEAR, 0, 10, 23, 50) });

@@ -5,4 +5,4 @@ test("the frame codecs allocate nothing, by a count that catches one which does"
   const { frames, objects } =
     await Bun.$`${process.execPath} ${join(import.meta.dir, "../support/allocations.ts")} 100000`.json();
   expect(Object.values(objects).map((count) => (count / frames).toFixed(2))).toEqual(["1.00", "0.00", "0.00"]);
-}, 60_000);
+});

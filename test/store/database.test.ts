@@ -1,4 +1,4 @@
-import { expect, setDefaultTimeout, test } from "bun:test";
+import { expect, test } from "bun:test";
 import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { openDatabase } from "../../src/store/database";
@@ -6,8 +6,6 @@ import { MIGRATIONS } from "../../src/store/migrations";
 import { Store } from "../../src/store/store";
 import { EVENT_CAPACITY, EventLog } from "../../src/system/events";
 import { firstLogin, scratchFolder, testGateway } from "../support/gateway";
-
-setDefaultTimeout(60_000);
 
 const pragma = (database, name) => Object.values(database.query(`PRAGMA ${name}`).get())[0];
 

@@ -1,5 +1,5 @@
 import { Database } from "bun:sqlite";
-import { expect, setDefaultTimeout, test } from "bun:test";
+import { expect, test } from "bun:test";
 import { generateKeyPairSync } from "node:crypto";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -13,8 +13,6 @@ import { ProgramSwap } from "../../src/system/firmware/program-swap";
 import { publicKeyText } from "../../src/system/firmware/signed-image";
 import { FROM_SOURCE } from "../support/cli";
 import { scratchFolder } from "../support/gateway";
-
-setDefaultTimeout(60_000);
 
 const [owner, stranger] = [0, 1].map(() => generateKeyPairSync("ed25519").privateKey);
 const image = (script = "exit 0", about = {}, key = owner) =>
