@@ -23,6 +23,8 @@ class SmallBroker {
   messages = [];
   /** The retained text of each topic. */
   retained = new Map();
+  /** The `{ clientId, username, password }` of each connection so far. Any login is accepted. */
+  logins = [];
   /** While this is set, QoS 1 messages are recorded but never acknowledged, so the client must send them again. */
   holdsAcks = false;
   port;
@@ -81,6 +83,11 @@ class SmallBroker {
     switch (packet.cmd) {
       case "connect":
         client.will = packet.will;
+        this.logins.push({
+          clientId: packet.clientId,
+          username: packet.username,
+          password: packet.password?.toString(),
+        });
         send(client, { cmd: "connack", returnCode: 0, sessionPresent: false });
         break;
       case "publish":
