@@ -1,12 +1,11 @@
 import { existsSync } from "node:fs";
-import { parseHex } from "../core/bytes";
 import { G13Error } from "../core/errors";
 import { escapeControls } from "../core/text";
 import { parseArguments, UsageError } from "./arguments";
 import type { Explanation } from "./decode/explanation";
 import { explainHdlc } from "./decode/hdlc";
 import { explainMbus } from "./decode/mbus";
-import { readHexFile } from "./hex-input";
+import { parseHexText, readHexFile } from "./hex-input";
 import { complain, print } from "./output";
 import type { Command } from "./platform";
 
@@ -16,6 +15,9 @@ const help = `Usage: g13 decode mbus [--json] FILE...
 Explains captured frames. A FILE holds any number of them as hex, spaced or not, in
 either case, with or without 0x and commas; # begins a comment. "-" is standard input,
 and hex may also stand in place of the files.
+
+It may also be a dump from xxd, hexdump -C, od -t x1 or Wireshark, or a serial terminal's
+log. Offsets and text columns are checked against the bytes; times and RX or TX are skipped.
 
   mbus     Wired M-Bus frames, with the records of any vendor
   hdlc     DLMS/COSEM over HDLC, as on the EQ bus. Segments and blocks are joined,
@@ -34,17 +36,20 @@ const EXPLAINERS = new Map([
   ["hdlc", explainHdlc],
 ]);
 
+/** The bytes of arguments that are hex, or undefined if they name files. */
 function pastedHex(args: readonly string[]): Uint8Array | undefined {
   if (args.some((arg) => arg === "-" || existsSync(arg))) return undefined;
+  const text = args.join(" ");
   try {
-    const bytes = parseHex(args.join(" "));
-    return bytes.length > 0 ? bytes : undefined;
-  } catch {
+    return parseHexText(text, "the arguments");
+  } catch (error) {
+    const isMeantAsHex = /^\s*[0-9a-f]{2,}:?\s|\n/i.test(text);
+    if (isMeantAsHex) throw error;
     return undefined;
   }
 }
 
-/** True if all of them are whole. */
+/** Prints the explanations. Returns true if no frame is damaged. */
 function report(source: string, explanations: readonly Explanation[], asJson: boolean, titled: boolean): boolean {
   if (titled && !asJson) print(`${escapeControls(source)}:`);
   for (const [index, { json, lines, damage }] of explanations.entries()) {
