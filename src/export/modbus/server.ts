@@ -42,7 +42,7 @@ function answer(unit: number, pdu: Buffer, blocks: Blocks): Buffer {
   return Buffer.concat([Buffer.of(code, 2 * count), block.subarray(2 * offset, 2 * (offset + count))]);
 }
 
-function serve(socket: Socket, blocks: Blocks): void {
+function serve(socket: Socket, blocks: Blocks, onRequest: () => void): void {
   let held = Buffer.alloc(0);
   socket.setTimeout(IDLE_MS, () => socket.destroy());
   socket.on("drain", () => socket.resume());
@@ -51,6 +51,7 @@ function serve(socket: Socket, blocks: Blocks): void {
       const length = held.readUInt16BE(4) - 1;
       if (held.readUInt16BE(2) !== 0 || length < 1 || length > MAX_PDU_LENGTH) return void socket.destroy();
       if (held.length < HEADER_BYTES + length) return;
+      onRequest();
       const reply = answer(held.readUInt8(6), held.subarray(HEADER_BYTES, HEADER_BYTES + length), blocks);
       const frame = Buffer.concat([held.subarray(0, HEADER_BYTES), reply]);
       frame.writeUInt16BE(reply.length + 1, 4);
@@ -60,21 +61,31 @@ function serve(socket: Socket, blocks: Blocks): void {
   });
 }
 
-/** Read-only. Returns how to stop. */
+/** Starts the read-only Modbus TCP server. Returns a function that stops it. */
 export async function serveModbus(
   host: string,
   port: number,
   allowed: BlockList,
   blocks: Blocks,
 ): Promise<() => Promise<void>> {
+  /** The open connections, from the one that has been idle longest. */
   const sockets = new Set<Socket>();
+  const markActive = (socket: Socket) => {
+    sockets.delete(socket);
+    sockets.add(socket);
+  };
   const server = createServer({ noDelay: true }, (socket) => {
     const address = socket.remoteAddress?.replace(/^::ffff:(?=\d+\.)/, "") ?? "";
     socket.on("error", () => socket.destroy()).on("close", () => sockets.delete(socket));
-    if (sockets.size >= MAX_CLIENTS || !allowed.check(address, isIP(address) === 4 ? "ipv4" : "ipv6"))
-      return void socket.destroy();
-    sockets.add(socket);
-    serve(socket, blocks);
+    if (!allowed.check(address, isIP(address) === 4 ? "ipv4" : "ipv6")) return void socket.destroy();
+    // A controller that loses power leaves its connection open, and must get in again when it is back.
+    const [longestIdle] = sockets;
+    if (longestIdle && sockets.size >= MAX_CLIENTS) {
+      sockets.delete(longestIdle);
+      longestIdle.destroy();
+    }
+    markActive(socket);
+    serve(socket, blocks, () => markActive(socket));
   });
   await once(server.listen(port, host), "listening").catch((error) => {
     throw new G13Error("conflict", `port ${port} cannot be used: ${systemReason(error)}`);
