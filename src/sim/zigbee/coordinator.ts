@@ -119,14 +119,29 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
     );
   }
 
+  private join(node: ZigbeeMeterNode): void {
+    node.networkKey = this.storage.networkKey;
+    node.hasEverJoined = true;
+  }
+
+  /**
+   * A real meter keeps its network over a power cut, but a new run of the simulator knows nothing. A host that
+   * addresses a meter before it has joined knows it from an earlier run, so the meter takes up that membership.
+   */
+  private resumeMembership(address: number): void {
+    const node = this.nodes.find((each) => each.address === address);
+    if (node && !node.hasEverJoined) this.join(node);
+  }
+
   private permitJoin(seconds: number): Uint8Array[] {
     this.joinableUntil = this.timers.now() + 1000 * seconds;
     const joining = this.nodes.filter((node) => seconds > 0 && !node.faults.dead && !this.member(node.address));
-    for (const node of joining) node.networkKey = this.storage.networkKey;
+    for (const node of joining) this.join(node);
     return joining.map(({ address, radioAddress }) => later(Zdo.joined, little(address), radioAddress, little(0)));
   }
 
   private leave(address: number): Uint8Array[] {
+    this.resumeMembership(address);
     const node = this.member(address);
     if (node) node.networkKey = undefined;
     return node ? [later(Zdo.leave + ANSWER, little(address), OK)] : [];
@@ -157,12 +172,11 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
   }
 
   private send(data: Uint8Array): Uint8Array[] {
-    const [address, endpoint, cluster, transaction] = [
-      wordAt(data, 0),
-      byteAt(data, 3),
-      wordAt(data, 4),
-      byteAt(data, 6),
-    ];
+    const address = wordAt(data, 0);
+    const endpoint = byteAt(data, 3);
+    const cluster = wordAt(data, 4);
+    const transaction = byteAt(data, 6);
+    this.resumeMembership(address);
     const node = this.member(address);
     const from = bytes(
       little(0),

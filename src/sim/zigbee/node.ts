@@ -53,6 +53,8 @@ export class ZigbeeMeterNode implements Slave {
   faults: Faults = {};
   /** The key of the network that it has joined, in hex. */
   networkKey: string | undefined;
+  /** False until it joins in this run of the simulator, which remembers nothing of earlier runs. */
+  hasEverJoined = false;
   /** By cluster and attribute. */
   readonly attributes = new Map<string, () => Uint8Array>();
   private tunnelId = 0;
