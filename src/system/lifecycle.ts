@@ -1,13 +1,15 @@
-import { hasCode } from "../core/errors";
+import { G13Error, hasCode, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
 
 const RETRY_MS = 10_000;
+/** Maximum time for the services to stop. Past it, they count as stuck. */
+const MAX_STOP_MS = 60_000;
 
 interface LifecycleDeps<Services> {
   start(): Promise<Services>;
-  /** Told of a failed start. Where it is given, the start is tried again, and the program stays up for its buttons. */
+  /** Called after a failed start. Where it is given, the start is retried, and the program stays up for its buttons. */
   cannotStart?(): void;
   timers: Timers;
   log: Log;
@@ -15,18 +17,18 @@ interface LifecycleDeps<Services> {
 
 /** Starts, restarts and stops the gateway's services, one step at a time. */
 export class Lifecycle<Services extends { stop(): Promise<void> }> {
-  /** Undefined while they are down. */
+  /** The running services, or undefined while they are down. */
   services: Services | undefined;
   private readonly mutex = new Mutex();
   private readonly firstStart = Promise.withResolvers<Services>();
   private readonly failure = Promise.withResolvers<never>();
   private readonly stopping = new AbortController();
-  private lastComplaint = "";
+  private lastStartError = "";
   private cancelRetry = () => {};
 
   constructor(private readonly deps: LifecycleDeps<Services>) {}
 
-  /** Rejects when the services are down for good. */
+  /** Rejects when the services are down for good. The program must then exit, for its service manager to start it. */
   get failed(): Promise<never> {
     return this.failure.promise;
   }
@@ -36,11 +38,19 @@ export class Lifecycle<Services extends { stop(): Promise<void> }> {
     return Promise.race([this.firstStart.promise, this.failed]);
   }
 
-  /** `whileDown` is told if the program is asked to end meanwhile. The services come up again even if it fails. */
+  /**
+   * Stops the services, runs `whileDown`, and starts them again even if that throws. Its signal aborts if the program
+   * is asked to end meanwhile.
+   */
   restart(whileDown?: (stopping: AbortSignal) => Promise<void> | void): Promise<void> {
     return this.mutex.run(async () => {
       if (this.stopping.signal.aborted) return;
-      await this.bringDown();
+      try {
+        await this.bringDown();
+      } catch (error) {
+        // Services that are half stopped may still poll and hold their ports, so only a new process is safe.
+        return this.giveUp(new G13Error("cancelled", `exiting, since the services did not stop: ${messageOf(error)}`));
+      }
       try {
         await whileDown?.(this.stopping.signal);
       } finally {
@@ -54,25 +64,41 @@ export class Lifecycle<Services extends { stop(): Promise<void> }> {
     return this.mutex.run(() => this.bringDown());
   }
 
+  private giveUp(error: unknown): void {
+    this.stopping.abort();
+    this.failure.reject(error);
+  }
+
   private async bringDown(): Promise<void> {
     const { services } = this;
     this.cancelRetry();
     this.services = undefined;
-    await services?.stop();
+    if (!services) return;
+    const timeout = Promise.withResolvers<never>();
+    const cancelTimeout = this.deps.timers.after(MAX_STOP_MS, () =>
+      timeout.reject(new G13Error("cancelled", `stopping took more than ${MAX_STOP_MS / 1000} s`)),
+    );
+    try {
+      await Promise.race([services.stop(), timeout.promise]);
+    } finally {
+      cancelTimeout();
+    }
   }
 
   private async bringUp(): Promise<void> {
     const { start, cannotStart, timers, log } = this.deps;
     try {
       this.services = await start();
-      this.lastComplaint = "";
+      this.lastStartError = "";
       this.firstStart.resolve(this.services);
     } catch (error) {
-      if (!cannotStart || !hasCode(error, "storage", "port")) return this.failure.reject(error);
-      if (error.message !== this.lastComplaint) log.error(`${error.message}; trying again every ${RETRY_MS / 1000} s`);
-      this.lastComplaint = error.message;
+      if (!cannotStart || !hasCode(error, "storage", "port")) return this.giveUp(error);
+      if (error.message !== this.lastStartError) log.error(`${error.message}; trying again every ${RETRY_MS / 1000} s`);
+      this.lastStartError = error.message;
+      this.cancelRetry = timers.after(RETRY_MS, () => {
+        if (!this.services) void this.restart();
+      });
       cannotStart();
-      this.cancelRetry = timers.after(RETRY_MS, () => void (this.services || this.restart()));
     }
   }
 }
