@@ -7,6 +7,7 @@ import { Mutex } from "../../core/mutex";
 import type { Timers } from "../../core/timers";
 import type { DataFiles } from "../../store/data-folder";
 import { removeDurably, writeFileDurably } from "../../store/durable";
+import { buildChain, hostNotes, requireWholeBlocks } from "./chain";
 import { checkServable, identityIn, type TlsIdentity } from "./identity";
 import { isAddress, newKey, selfSigned } from "./self-signed";
 
@@ -73,14 +74,22 @@ export class Certificates {
     return this.mutex.run(async () => {});
   }
 
-  /** Key and chain go into one file, so that a power cut cannot part them. */
-  install(pem: string, now: number): Promise<void> {
-    const identity = identityIn(pem);
+  /**
+   * Serves an admin's own key and certificate chain. Returns a note for each reason why clients may refuse it.
+   * `requestedHost` is the name or address by which the admin reached the gateway.
+   */
+  async install(pem: string, now: number, requestedHost?: string): Promise<string[]> {
+    requireWholeBlocks(pem);
+    const { key, cert } = identityIn(pem);
+    const chain = buildChain(cert, now);
+    const identity = { key, cert: chain.pem };
     checkServable(identity, now);
-    return this.mutex.run(async () => {
+    await this.mutex.run(async () => {
+      // Key and chain go into one file, so that a power cut cannot part them.
       writeFileDurably(this.deps.files.ownTls, identity.cert + identity.key, 0o600);
       this.serve(identity);
     });
+    return [...chain.notes, ...hostNotes(identity.cert, requestedHost ? [requestedHost] : this.names())];
   }
 
   removeOwn(): Promise<void> {
