@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "
 import { openDataFolder, pinnedReleases } from "./support/fixture";
 import { THIS_CHECKOUT } from "./support/gateway-process";
 import { routesIn } from "./support/pinned-parts";
-import { testModbus, testMqtt, testReplies, untilStatusIsOffline } from "./support/sample-tests";
+import { testModbus, testMqtt, testReplies, testRepliesSideBySide, untilStatusIsOffline } from "./support/sample-tests";
 
 setDefaultTimeout(90_000);
 
@@ -19,7 +19,7 @@ for (const release of pinnedReleases()) {
     testReplies(release.samples("stored"), () => running);
     testMqtt(release.samples("mqtt"), () => running);
     testModbus(release.samples("modbus"), () => running);
-    testReplies(release.samples("reads"), () => running);
+    testRepliesSideBySide(release.samples("reads"), () => running);
 
     test("the OpenAPI document lists every released route", async () => {
       const routes = routesIn(await running.gateway.call("GET /openapi/json"));

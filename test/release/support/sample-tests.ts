@@ -8,16 +8,36 @@ import { eventually } from "./time";
 const DELAY_LIMIT_MS = 15_000;
 const NOT_EXPORTED = "SIM_60000003_2";
 
+function nameOf({ request, login, reply }) {
+  const user = login === undefined ? "" : ` as ${login?.split(":")[0] ?? "nobody"}`;
+  return `${request}${user} gives ${reply.status}`;
+}
+
+function replyDifferences(sample, actual) {
+  const released = sample.reply;
+  if (actual.status !== released.status) return [`${sample.request} now gives ${JSON.stringify(actual).slice(0, 400)}`];
+  return differences(pinnedReply(sample, released), pinnedReply(sample, actual), `${sample.request}: `);
+}
+
 export function testReplies(samples, running) {
-  for (const { reply: released, isDelayed, ...request } of samples) {
-    const user = request.login === undefined ? "" : ` as ${request.login?.split(":")[0] ?? "nobody"}`;
-    const check = async () => {
-      const actual = await running().gateway.ask(request);
-      const changes = differences(pinnedReply(request, released), pinnedReply(request, actual));
-      expect(changes, actual.json?.des).toEqual([]);
-    };
-    test(`${request.request}${user} gives ${released.status}`, () =>
-      isDelayed ? eventually(check, DELAY_LIMIT_MS) : check());
+  for (const sample of samples) {
+    const check = async () => expect(replyDifferences(sample, await running().gateway.ask(sample))).toEqual([]);
+    test(nameOf(sample), () => (sample.isDelayed ? eventually(check, DELAY_LIMIT_MS) : check()));
+  }
+}
+
+/** For reads that change nothing. Each meter gets one request at a time, and the slow buses work side by side. */
+export function testRepliesSideBySide(samples, running) {
+  const byMeter = Map.groupBy(samples, ({ request }) => /^GET \/meters\/(\w+)\//.exec(request)?.[1] ?? "the gateway");
+  for (const [meter, reads] of byMeter) {
+    test.concurrent(`${reads.length} reads of ${meter}`, async () => {
+      const changes = [];
+      for (const sample of reads) {
+        const actual = await running().gateway.ask(sample);
+        changes.push(...replyDifferences(sample, actual));
+      }
+      expect(changes).toEqual([]);
+    });
   }
 }
 
