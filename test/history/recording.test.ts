@@ -1,0 +1,58 @@
+import { expect, test } from "bun:test";
+import { append } from "../../src/history/append";
+import { billed, consumption } from "../../src/history/consumption";
+import { openDatabase } from "../../src/store/database";
+import { HistoryStore } from "../../src/store/history/history-store";
+import { HISTORY_MIGRATIONS } from "../../src/store/history/migrations";
+import { eventually, testGateway } from "../support/gateway";
+import { B21, scriptedSlave } from "../support/rigs";
+import { inZone, QUARTER_MS, virtualSite, YEAR } from "../support/virtual-site";
+
+const SERIAL = `ABB01EM0${B21.id}`;
+const day = (epochMs) => new Date(epochMs).toISOString().slice(0, 10);
+
+/** The stored readings of the first register, from the day before `epochMs` to the day after. */
+async function readingsAround(site, serial, epochMs) {
+  const span = `from=${day(epochMs - 86_400_000)}&to=${day(epochMs + 86_400_000)}`;
+  const { json } = await site.api(`GET /ext/history/readings?meter=${serial}&${span}`);
+  return json.registers[0].readings;
+}
+
+test("a reset at the start of a period belongs to the period before it alone", () => {
+  using database = openDatabase(":memory:", HISTORY_MIGRATIONS);
+  const store = new HistoryStore(database);
+  store.noteMeter({ serial: SERIAL, alias: "", location: "", medium: "electricity" });
+  const series = store.seriesFor(SERIAL, "active_import", "kWh");
+  for (const [slot, digits] of [1000, 1100, 1200, 1300, 5, 15, 25, 35, 45].entries())
+    append(series, { slot, lag: 0, value: { digits, exponent: 0 } });
+  const [start, reset, end] = [0, 4, 8].map((slot) => slot * QUARTER_MS);
+  expect(consumption(series, [start, reset, end])).toMatchObject([
+    { value: { digits: 300 }, isComplete: false },
+    { value: { digits: 40 }, isComplete: true },
+  ]);
+  expect(billed(series, start, reset)).toMatchObject({ value: { digits: 300 }, resets: 1 });
+  expect(billed(series, reset, end)).toMatchObject({ value: { digits: 40 }, resets: 0 });
+});
+
+test("a reading that still waits in memory is written when the gateway stops", async () => {
+  await using site = await testGateway({ eqbus: [B21] }, { file: { polling: { electricity: 1 } } });
+  await eventually(async () => expect((await site.api("GET /ext/polling")).json.meters[0].last_success).toBeTruthy());
+  site.segments.eqbus.slaves[0].faults = { dead: 1 };
+  await site.restart();
+  expect(await readingsAround(site, SERIAL, Date.now())).not.toBeEmpty();
+});
+
+test.each([2000, 2020])("no reading is stored under the date of a clock that still shows %d", async (year) => {
+  using _ = inZone("UTC");
+  const unset = Date.UTC(year, 0, 11, 12);
+  const right = Date.UTC(YEAR, 0, 11, 12);
+  const slave = scriptedSlave(1, () => `04 03 ${(++slave.wh).toString(16)} 00 00 00`, { medium: 4 });
+  slave.wh = 16;
+  await using site = await virtualSite({ "mbus-wired": [slave] }, { startAt: unset });
+  site.gateway.start();
+  await site.quarters(3);
+  site.skippedMs += right - unset;
+  await site.quarters(2);
+  expect(await readingsAround(site, "XYZ_10000001", unset)).toEqual([]);
+  expect(await readingsAround(site, "XYZ_10000001", right)).not.toBeEmpty();
+});
