@@ -27,5 +27,6 @@ for (const arch of ["arm64", "x64"] as const) {
   publish(`${name}.img`, signedImage(program, { version: VERSION, platform: `linux-${arch}` }, key));
 }
 publish("signing-key.pub", `${publicKey}\n`);
+publish("LICENSE", readFileSync(join(ROOT, "LICENSE")));
 publish("THIRD-PARTY-LICENCES.txt", licenceFile(thirdPartyLicences(ROOT)));
 publish("SHA256SUMS", checksums.join(""));

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { start } from "../support/cli";
 import { ROOT } from "../support/corpus";
@@ -39,6 +39,7 @@ test.each([
   mkdirSync(cwd);
   writeFileSync(join(cwd, "package.json"), "{}");
   await Bun.$`${bun} add ${await source(folder.path)}`.cwd(cwd).quiet();
+  expect(readFileSync(join(cwd, "node_modules/g13/LICENSE"), "utf8")).toContain("the g13 authors");
   const command = [bun, "run", "--no-install", "node_modules/.bin/g13", "serve", "--demo", "--port", "0"];
   await using gateway = await start(command, /on (https:\S+)/, {
     cwd,
