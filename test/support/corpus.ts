@@ -3,7 +3,9 @@ import { join, resolve } from "node:path";
 import { parseHex } from "../../src/core/bytes";
 
 export const ROOT = resolve(import.meta.dir, "../..");
-export const CORPUS = resolve(ROOT, process.env.G13_CORPUS ?? "../shared/corpus");
+/** The maintainers' folder of files that are not ours to publish. A fork does not have it. */
+export const SHARED = resolve(ROOT, "../shared");
+export const CORPUS = resolve(ROOT, process.env.G13_CORPUS || join(SHARED, "corpus"));
 export const hasCorpus = existsSync(join(CORPUS, "mbus"));
 
 export const corpusText = (path) => readFileSync(join(CORPUS, path), "utf8");

@@ -3,9 +3,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { CORPUS } from "./corpus";
 
-const PATH = join(CORPUS, "../reference/g13-manual.txt");
-export const hasManual = existsSync(PATH);
-if (!hasManual) console.warn(`No manual at ${PATH}: the tests against its examples are skipped.`);
+export const MANUAL = join(CORPUS, "../reference/g13-manual.txt");
+export const hasManual = existsSync(MANUAL);
 
 const PAGE_FURNITURE = /^(.*2CMC489001M0201.*|JSON Communication)\n/gm;
 
@@ -31,7 +30,7 @@ function firstObject(text) {
 let sections;
 
 export function manualSection(number) {
-  sections ??= readFileSync(PATH, "utf8")
+  sections ??= readFileSync(MANUAL, "utf8")
     .replace(PAGE_FURNITURE, "")
     .split(/^6\.3\.\d+ (?!.*\.{5})/m);
   return sections[number];
