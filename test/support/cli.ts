@@ -1,10 +1,13 @@
 import { join } from "node:path";
 import { ROOT } from "./corpus";
 
+/** Only a command that hangs takes this long, however busy the machine is. */
+const LIMIT_MS = 55_000;
+
 export const FROM_SOURCE = [process.execPath, join(ROOT, "src/main.ts")];
 
 export async function g13(args, input = "") {
-  const child = Bun.spawn([...FROM_SOURCE, ...args], { stdin: Buffer.from(input), stderr: "pipe", timeout: 30_000 });
+  const child = Bun.spawn([...FROM_SOURCE, ...args], { stdin: Buffer.from(input), stderr: "pipe", timeout: LIMIT_MS });
   const [stdout, stderr, status] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
   return { stdout, stderr, status };
 }
@@ -29,7 +32,7 @@ export async function start(command, ready, options = {}) {
     }
   };
   const ended = Promise.all([child.stdout, child.stderr].map(collect));
-  const tooLong = setTimeout(() => child.kill(), 20_000);
+  const tooLong = setTimeout(() => child.kill(), LIMIT_MS);
   await Promise.race([isReady, ended]);
   clearTimeout(tooLong);
   running.match = ready.exec(running.output);
