@@ -18,8 +18,11 @@ function gzipped(extension: keyof typeof TYPES, text: string): WebFile {
   return { type: `${TYPES[extension]}; charset=utf-8`, gzip };
 }
 
-/** The browser UI: embedded by the build, and made on its first request when the gateway runs from source. */
-export async function bundleWeb(): Promise<WebFiles> {
+/**
+ * The browser UI: embedded by the build, and made on its first request when the gateway runs from source.
+ * `bun run dev` has its `devScript` run before the UI's own code.
+ */
+export async function bundleWeb(devScript = ""): Promise<WebFiles> {
   const files: Record<string, WebFile> = {};
   const add = (name: string, extension: keyof typeof TYPES, text: string) => {
     const path = `/ext/web/${name}-${Bun.SHA256.hash(text, "hex").slice(0, 12)}.${extension}`;
@@ -37,7 +40,8 @@ export async function bundleWeb(): Promise<WebFiles> {
   const paths: Record<string, string> = { svg: add("icon", "svg", readFileSync(join(WEB, "icon.svg"), "utf8")) };
   for (const output of outputs) {
     const extension = output.path.endsWith(".css") ? "css" : "js";
-    paths[extension] = add("app", extension, await output.text());
+    const text = await output.text();
+    paths[extension] = add("app", extension, extension === "js" ? devScript + text : text);
   }
   const page = readFileSync(join(WEB, "page.html"), "utf8").replace(/%(\w+)%/g, (_, name) => paths[name] ?? "");
   return { ...files, "/": gzipped("html", page) };
