@@ -1,15 +1,14 @@
 // Schemas for what people type, and one check that reads it generously and refuses it clearly.
 import {
-  KindGuard,
   type ObjectOptions,
   type Static,
   type TLiteralValue,
-  type TObject,
   type TProperties,
   type TSchema,
   Type,
 } from "@sinclair/typebox";
 import { Value, type ValueError, ValueErrorType } from "@sinclair/typebox/value";
+import { coerce, likeliestChoice, type UnknownKey } from "./coerce";
 import { G13Error } from "./errors";
 
 // `expected` completes the sentence "<field> must be ...".
@@ -58,49 +57,7 @@ export function resettable<Schema extends TSchema>(schema: Schema) {
   return Type.Optional(Type.Union([schema, Type.Null()], { expected: `${schema.expected}, or null for the default` }));
 }
 
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-/** Of a union of an object and a list, the one that the value was meant to be. */
-function likeliestChoice(union: TSchema, value: unknown): number {
-  const type = Array.isArray(value) ? "array" : isRecord(value) ? "object" : undefined;
-  return union.anyOf.findIndex((choice: TSchema) => type !== undefined && choice.type === type);
-}
-
-function coerceObject(schema: TObject, value: Record<string, unknown>): Record<string, unknown> {
-  const entries = Object.entries(value).flatMap(([given, item]): [string, unknown][] => {
-    const key = given.trim().toLowerCase();
-    const known = Object.keys(schema.properties).find((name) => name.toLowerCase() === key);
-    const property = known === undefined ? undefined : schema.properties[known];
-    if (known === undefined || !property) return schema.additionalProperties === undefined ? [] : [[given, item]];
-    if (known !== given && Object.hasOwn(value, known)) return [];
-    return item === null && !Value.Check(property, null) ? [] : [[known, coerce(property, item)]];
-  });
-  return Object.fromEntries(entries);
-}
-
-/** Numbers may come as strings, and words and keys in any case. Unknown keys go, unless the schema rules on them. */
-function coerce(schema: TSchema, value: unknown): unknown {
-  if (KindGuard.IsUnion(schema)) {
-    const readings = schema.anyOf.map((choice) => coerce(choice, value));
-    const fitting = readings.findIndex((reading) => Value.Check(schema, reading));
-    return readings[fitting >= 0 ? fitting : likeliestChoice(schema, value)] ?? value;
-  }
-  if (KindGuard.IsObject(schema)) return isRecord(value) ? coerceObject(schema, value) : value;
-  if (KindGuard.IsTuple(schema) && Array.isArray(value)) {
-    return value.map((item, index) => (schema.items?.[index] ? coerce(schema.items[index], item) : item));
-  }
-  if (KindGuard.IsArray(schema)) return Array.isArray(value) ? value.map((item) => coerce(schema.items, item)) : value;
-  if (schema.type === "string" && Number.isSafeInteger(value)) return String(value);
-  if (typeof value !== "string") return value;
-  const word = value.trim().toLowerCase();
-  if (schema.type === "integer" || schema.type === "number")
-    return /^[+-]?\d+(\.\d+)?$/.test(word) ? Number(word) : value;
-  if (schema.type === "boolean") return word === "true" || word === "false" ? word === "true" : value;
-  if (KindGuard.IsLiteral(schema)) return word === String(schema.const).toLowerCase() ? schema.const : value;
-  return (schema.trim ? value.trim() : value).toWellFormed();
-}
+const MAX_LISTED_KEYS = 30;
 
 const KINDS: Record<string, string> = {
   object: "an object",
@@ -119,17 +76,27 @@ function explain({ type, path, schema, value, errors }: ValueError, whole: strin
       .replaceAll("/", ".")
       .replace(/\.(\d+)(?=\.|$)/g, "[$1]") || whole;
   if (type === ValueErrorType.ObjectRequiredProperty) return `${field} is missing`;
-  if (type === ValueErrorType.ObjectAdditionalProperties) {
-    const known = Object.keys(schema.properties);
-    return `${field} is not a known key${known.length <= 30 ? `; there are ${known.join(", ")}` : ""}`;
-  }
   return `${field} must be ${schema.expected ?? KINDS[schema.type] ?? `a ${schema.type ?? "JSON object"}`}`;
 }
 
-/** Throws an "invalid" error that names the first bad field. `whole` is what to call the value itself. */
-export function validate<Schema extends TSchema>(schema: Schema, input: unknown, whole: string): Static<Schema> {
-  const value = coerce(schema, input);
+export function describeUnknownKey({ field, parent }: UnknownKey): string {
+  const known = Object.keys(parent.properties);
+  const isListable = known.length > 0 && known.length <= MAX_LISTED_KEYS;
+  return `${field} is not a known key${isListable ? `; there are ${known.join(", ")}` : ""}`;
+}
+
+/** Names the first field of `value` that does not fit, and what it must be. `whole` is what to call the value itself. */
+export function describeMismatch(schema: TSchema, value: unknown, whole: string): string | undefined {
   const error = Value.Check(schema, value) ? undefined : Value.Errors(schema, value).First();
-  if (error) throw new G13Error("invalid", explain(error, whole));
+  return error && explain(error, whole);
+}
+
+/** Reads `input` generously, and throws an "invalid" error that names the first bad field. */
+export function validate<Schema extends TSchema>(schema: Schema, input: unknown, whole: string): Static<Schema> {
+  const { value, unknownKeys } = coerce(schema, input);
+  const refusedKey = unknownKeys.find(({ parent }) => parent.additionalProperties === false);
+  if (refusedKey) throw new G13Error("invalid", describeUnknownKey(refusedKey));
+  const mismatch = describeMismatch(schema, value, whole);
+  if (mismatch) throw new G13Error("invalid", mismatch);
   return value as Static<Schema>;
 }
