@@ -43,7 +43,7 @@ const ALLOWED = {
   // Of the API, only its types. The rest is pure, and so can run in a browser.
   "src/web/": [
     "src/web/",
-    "src/api/routes",
+    "src/api/app",
     "src/model/",
     "src/export/csv",
     "src/core/decimal",
@@ -76,8 +76,8 @@ test("imports point one way", () => {
 test("the rule refuses what it is there to refuse", () => {
   const wrong = [
     ["src/bus/line.ts", "src/model/meter"],
-    ["src/api/route.ts", "src/store/store"],
-    ["src/api/route.ts", "src/drivers/mbus/reader"],
+    ["src/api/call.ts", "src/store/store"],
+    ["src/api/call.ts", "src/drivers/mbus/reader"],
     ["src/gateway.ts", "hw/uart/uart"],
     ["src/sim/site.ts", "src/drivers/dlms/reader"],
     ["src/main.ts", "src/sim/site"],

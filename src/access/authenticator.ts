@@ -14,8 +14,6 @@ export interface Client {
   connection: string;
 }
 
-const SHORTCUT_MS = 20;
-
 function throttled(retryAfterMs: number): G13Error {
   const seconds = Math.ceil(retryAfterMs / 1000);
   return new G13Error("throttled", `too many failed logins from this address; try again in ${seconds} s`, {
@@ -33,7 +31,6 @@ export class Authenticator {
   /** From a keyed digest of verified credentials to the hash they matched, so a new password voids them. */
   private readonly remembered = new BoundedMap<string, string>(1000);
   private readonly acceptedOn = new BoundedMap<string, string>(2000);
-  private readonly justAccepted = new Map<string, User>();
   private readonly beingChecked = new Map<string, Promise<User>>();
   private readonly perAccount: Throttle;
   private readonly perClient: Throttle;
@@ -41,25 +38,10 @@ export class Authenticator {
   constructor(
     private readonly users: UsersTable,
     private readonly hasher: PasswordHasher,
-    private readonly timers: Timers,
+    timers: Timers,
   ) {
     this.perAccount = new Throttle(10, 10_000, timers);
     this.perClient = new Throttle(30, 3000, timers);
-  }
-
-  /**
-   * Under load, finding the client's address and the digest would be half of a request's work. So credentials that
-   * passed a moment ago pass again, unless somebody is throttled, who could learn a password that way.
-   */
-  shortcut(credentials: string): User | undefined {
-    const accepted = this.justAccepted.get(credentials);
-    const user = accepted && !this.perAccount.holdsAnyone ? this.users.get(accepted.name) : undefined;
-    return user?.passwordHash === accepted?.passwordHash ? user : undefined;
-  }
-
-  noteAccepted(credentials: string, user: User): void {
-    if (this.justAccepted.size === 0) this.timers.after(SHORTCUT_MS, () => this.justAccepted.clear());
-    this.justAccepted.set(credentials, user);
   }
 
   async verify(name: string, password: string, client: Client): Promise<User> {

@@ -4,7 +4,6 @@ import type { Timers } from "../core/timers";
 /** Allows each key a burst of failures, and then one for each `refillMs`. */
 export class Throttle {
   private readonly paidOffAt = new BoundedMap<string, number>(10_000);
-  private lastWaitEndsAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly burst: number,
@@ -18,14 +17,9 @@ export class Throttle {
     return paidOffAt === undefined ? 0 : Math.max(0, paidOffAt - this.timers.now() - (this.burst - 1) * this.refillMs);
   }
 
-  get holdsAnyone(): boolean {
-    return this.timers.now() < this.lastWaitEndsAt;
-  }
-
   charge(key: string): void {
     const now = this.timers.now();
     this.paidOffAt.set(key, Math.max(now, this.paidOffAt.get(key) ?? now) + this.refillMs);
-    this.lastWaitEndsAt = Math.max(this.lastWaitEndsAt, now + this.waitMs(key));
   }
 
   refund(key: string): void {

@@ -1,19 +1,19 @@
-export type Send = (event: string, data: unknown) => void;
+import type { Call } from "./call";
+import { type EndStream, streamResponse } from "./streams";
 
-/** Server-sent events, for as long as `run` lasts. Its signal says when the client has gone. */
-export class EventStream {
-  constructor(readonly run: (send: Send, signal: AbortSignal) => Promise<unknown>) {}
-}
+export type Send = (event: string, data: unknown) => void;
+/** Sends events for as long as it runs. The signal says when the client has gone. */
+type Producer = (send: Send, signal: AbortSignal) => Promise<unknown>;
 
 /** A client that is this many events behind is not watching, and must not go on costing bus time. */
 const MAX_UNREAD = 500;
 
-export function eventStream({ run }: EventStream, gone: AbortSignal, ended: (error?: unknown) => void) {
+function eventBody(call: Call, produce: Producer, end: EndStream): ReadableStream<Uint8Array> {
   const over = new AbortController();
-  const signal = AbortSignal.any([gone, over.signal]);
+  const signal = AbortSignal.any([call.request.signal, over.signal]);
   const encoder = new TextEncoder();
   let isCancelled = false;
-  return new ReadableStream<Uint8Array>({
+  return new ReadableStream({
     start(controller) {
       const send: Send = (event, data) => {
         if ((controller.desiredSize ?? 0) < -MAX_UNREAD) over.abort();
@@ -21,14 +21,19 @@ export function eventStream({ run }: EventStream, gone: AbortSignal, ended: (err
       };
       const finish = (error?: unknown) => {
         over.abort();
-        ended(error);
+        end(error);
         if (!isCancelled) controller.close();
       };
-      run(send, signal).then(() => finish(), finish);
+      produce(send, signal).then(() => finish(), finish);
     },
     cancel() {
       isCancelled = true;
       over.abort();
     },
   });
+}
+
+/** A reply of server-sent events. */
+export function eventStream(call: Call, produce: Producer): Response {
+  return streamResponse(call, "text/event-stream", (end) => eventBody(call, produce, end));
 }

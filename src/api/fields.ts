@@ -25,6 +25,8 @@ export function zonedTimestamp(epochMs: number): string {
   return `${timestamp(epochMs)}${minutes < 0 ? "-" : "+"}${new Date(60_000 * Math.abs(minutes)).toISOString().slice(11, 16)}`;
 }
 
+export const CsvDialect = Type.Optional(oneOf(["comma", "semicolon"]));
+
 export const UserName = Type.String({
   pattern: "^[a-z0-9]{1,16}$",
   trim: true,
@@ -36,6 +38,11 @@ export const ExactNumber = Type.Number();
 
 export function exactNumber(value: Decimal): number {
   return JSON.rawJSON(formatDecimal(value));
+}
+
+/** For a measured figure such as a latency, never for a meter's value. */
+export function rounded(value: number | undefined, decimals = 0): number | undefined {
+  return value === undefined ? undefined : Number(value.toFixed(decimals));
 }
 
 /** JSON has already made it a double; its shortest form is what was typed, up to 15 digits. */

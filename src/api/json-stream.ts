@@ -1,43 +1,33 @@
-/** A reply whose last key holds a list that is sent while it is still being read. */
-export class Streamed {
-  constructor(
-    readonly head: object,
-    readonly key: string,
-    readonly items: AsyncIterable<unknown>,
-  ) {}
-}
+import type { Call } from "./call";
+import { type EndStream, streamResponse } from "./streams";
 
 const CHUNK_LENGTH = 16 * 1024;
 const CHUNK_MS = 50;
+const CLOSING = "]}";
 
-/** Items are read only as fast as the client takes them. After a failure the JSON stays unclosed, as on the G13. */
-export function jsonStream(
-  { head, key, items }: Streamed,
-  ended: (error?: unknown) => void,
-): ReadableStream<Uint8Array> {
+function jsonBody(head: object, items: AsyncIterable<unknown>, end: EndStream): ReadableStream<Uint8Array> {
+  const opening = JSON.stringify({ ...head, items: [] }).slice(0, -CLOSING.length);
   const iterator = items[Symbol.asyncIterator]();
   const encoder = new TextEncoder();
   let separator = "";
   let isCancelled = false;
   return new ReadableStream({
-    start: (controller) => controller.enqueue(encoder.encode(JSON.stringify({ ...head, [key]: [] }).slice(0, -2))),
+    start: (controller) => controller.enqueue(encoder.encode(opening)),
     async pull(controller) {
+      const deadline = performance.now() + CHUNK_MS;
       let text = "";
       let isOver = false;
       try {
-        for (
-          const until = performance.now() + CHUNK_MS;
-          !isOver && text.length < CHUNK_LENGTH && performance.now() < until;
-        ) {
+        while (!isOver && text.length < CHUNK_LENGTH && performance.now() < deadline) {
           const { done, value } = await iterator.next();
           isOver = done === true;
-          text += isOver ? "]}" : separator + JSON.stringify(value);
+          text += isOver ? CLOSING : separator + JSON.stringify(value);
           separator = ",";
         }
-        if (isOver) ended();
+        if (isOver) end();
       } catch (error) {
         isOver = true;
-        ended(error);
+        end(error);
       }
       if (isCancelled) return;
       if (text !== "") controller.enqueue(encoder.encode(text));
@@ -45,8 +35,16 @@ export function jsonStream(
     },
     async cancel() {
       isCancelled = true;
-      ended();
+      end();
       await iterator.return?.();
     },
   });
+}
+
+/**
+ * A reply of `head`'s keys and then `items`, which are read only as fast as the client takes them. After a failure the
+ * JSON stays unclosed, as on the G13.
+ */
+export function jsonStream(call: Call, head: object, items: AsyncIterable<unknown>): Response {
+  return streamResponse(call, "application/json", (end) => jsonBody(head, items, end));
 }

@@ -3,7 +3,8 @@ import type { LiveMeter } from "../meters/live-meter";
 import type { NamedChange } from "../meters/meter-writes";
 import type { Details } from "../model/details";
 import type { Item, Reading } from "../model/meter";
-import { type Call, SUCCESS } from "./route";
+import type { Call } from "./call";
+import { SUCCESS } from "./route-options";
 
 export function meterOf({ gateway, params }: Call): LiveMeter {
   return gateway.registry.get(params.serial ?? "");

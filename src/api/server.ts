@@ -1,13 +1,14 @@
 import type { Server } from "bun";
-import { Elysia } from "elysia";
+import type { AnyElysia } from "elysia";
 import { G13Error, systemReason } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Exports } from "../export/exports";
 import type { Gateway } from "../gateway";
-import { Dispatcher } from "./dispatch";
-import { type Route, route, Success } from "./route";
-import { ROUTES } from "./routes";
-import { WEB_PATHS, type WebFiles, webResponse } from "./web-files";
+import { app as apiApp } from "./app";
+import { attachCall, Call, IDLE_TIMEOUT_SECONDS, type Services } from "./call";
+import { LastErrors } from "./last-errors";
+import { OpenRequests } from "./open-requests";
+import type { WebFiles } from "./web-files";
 
 export interface ApiServer {
   port: number;
@@ -16,50 +17,38 @@ export interface ApiServer {
   stop(): Promise<void>;
 }
 
-const IDLE_TIMEOUT_SECONDS = 30;
+/** Elysia finds a URL's path only behind a host name of three characters or more. */
+const ROUTABLE_URL = /^https:\/\/[^/]{3}/;
 
-/** Strangers get 401 here too, and so learn nothing of which paths exist. */
-const NOT_FOUND = route({
-  method: "GET",
-  paths: ["/*"],
-  summary: "Any other path",
-  access: "user",
-  reply: Success,
-  handle() {
-    throw new G13Error("not-found", "URI not found.");
-  },
-});
-
-/** Open, so that a supervisor needs no login. It tells only yes or no. */
-function health(gateway: Gateway): Response {
-  const isWell = gateway.health.problems().length === 0;
-  return Response.json(
-    { status: isWell ? "ok" : "error" },
-    { status: isWell ? 200 : 503, headers: { Server: "g13", "Cache-Control": "no-store" } },
-  );
+/** A request whose Host is as short as "gw", or absent, gets a URL that Elysia can route. */
+function routable(request: Request): Request {
+  if (ROUTABLE_URL.test(request.url)) return request;
+  const { pathname = "/", search = "" } = URL.parse(request.url, "https://localhost") ?? {};
+  return new Request(`https://localhost${pathname}${search}`, request);
 }
 
-function makeApp(
-  gateway: Gateway,
-  dispatcher: Dispatcher,
-  web: () => Promise<WebFiles>,
-  server: () => Server<unknown>,
-) {
-  const app = new Elysia();
-  // The body is read after the access check, with a limit, and whatever its Content-Type.
-  const options = { parse: "none" } as const;
-  const add = (method: string, path: string, definition: Route) =>
-    app.route(
-      method,
-      path,
-      ({ request, params }) => dispatcher.answer(definition, request, params ?? {}, server()),
-      options,
-    );
-  for (const definition of ROUTES) for (const path of definition.paths) add(definition.method, path, definition);
-  for (const path of WEB_PATHS) app.get(path, async ({ request }) => webResponse(await web(), request));
-  app.get("/healthz", () => health(gateway));
-  add("ALL", "/*", NOT_FOUND);
-  return app;
+/** By `app.fetch`, since `app.listen` serves one port at a time and leaves a process listener behind at each start. */
+function listen(app: AnyElysia, services: Services, hostname: string, port: number): Server<undefined> {
+  try {
+    return Bun.serve({
+      hostname,
+      port,
+      tls: services.gateway.certificates.identity,
+      development: false,
+      // A second gateway on the port must fail, and not take half the requests.
+      reusePort: false,
+      idleTimeout: IDLE_TIMEOUT_SECONDS,
+      // Our own size limits come first, and say what they are.
+      maxRequestBodySize: Number.MAX_SAFE_INTEGER,
+      fetch(original, server) {
+        const request = routable(original);
+        attachCall(request, new Call(services, request, { server, original }));
+        return app.fetch(request);
+      },
+    });
+  } catch (error) {
+    throw new G13Error("port", `cannot listen on ${hostname} port ${port}: ${systemReason(error)}`);
+  }
 }
 
 export function serveApi(
@@ -67,42 +56,31 @@ export function serveApi(
   exports: Exports,
   host: string,
   wantedPort: number,
-  web: () => Promise<WebFiles>,
+  webFiles: () => Promise<WebFiles>,
   log: Log,
+  app: AnyElysia = apiApp,
 ): ApiServer {
-  const dispatcher = new Dispatcher(gateway, exports, log);
-  const servers = new Set<Server<unknown>>();
-  const listen = (port: number) => {
-    // Our own size limits come first, and say what they are.
-    const limits = { idleTimeout: IDLE_TIMEOUT_SECONDS, maxRequestBodySize: Number.MAX_SAFE_INTEGER };
-    const tls = gateway.certificates.identity;
-    try {
-      // Elysia's default shares the port, so a second gateway would silently take half the requests.
-      const options = { ...limits, hostname: host, port, tls, reusePort: false, development: false };
-      const app = makeApp(gateway, dispatcher, web, () => server).listen(options);
-      const server = app.server as Server<unknown>;
-      // Or Elysia would load the same routes into it twice more, for the sake of plugins that we do not have.
-      app.server = null;
-      // Elysia adds one for each start, which would keep every earlier gateway in memory.
-      process.removeAllListeners("beforeExit");
-      servers.add(server);
-      return server;
-    } catch (error) {
-      throw new G13Error("port", `cannot listen on ${host} port ${port}: ${systemReason(error)}`);
-    }
-  };
-  let current = listen(wantedPort);
+  const lastErrors = new LastErrors();
+  const openRequests = new OpenRequests(gateway);
+  const services = { gateway, exports, lastErrors, openRequests, webFiles, log };
+  let current = listen(app, services, host, wantedPort);
   const port = current.port ?? wantedPort;
+  const servers = new Set([current]);
   const { promise: failed, reject } = Promise.withResolvers<never>();
+
   // A listener cannot change its certificate, so a new one takes over while the old one finishes its requests.
   gateway.certificates.changed = () => {
     const retired = current;
     void retired.stop().then(() => servers.delete(retired));
     try {
-      current = listen(port);
+      current = listen(app, services, host, port);
+      servers.add(current);
     } catch (error) {
       reject(error);
     }
   };
-  return { port, failed, stop: async () => void (await Promise.all([...servers].map((server) => server.stop(true)))) };
+  const stop = async () => {
+    await Promise.all([...servers].map((server) => server.stop(true)));
+  };
+  return { port, failed, stop };
 }

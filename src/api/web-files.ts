@@ -7,8 +7,6 @@ export interface WebFile {
 /** By path. But for "/", each path holds a hash of the content. */
 export type WebFiles = Readonly<Record<string, WebFile>>;
 
-export const WEB_PATHS = ["/", "/ext/web/:name"];
-
 const HEADERS = {
   Server: "g13",
   "Content-Security-Policy":

@@ -1,11 +1,36 @@
-import type { RouteTypes } from "../api/routes";
+import type { Treaty } from "@elysiajs/eden";
+import type { App } from "../api/app";
 import { Store } from "./store";
 
-type Routes = { [Each in RouteTypes as Each["line"]]: Each };
-export type Line = keyof Routes;
-export type Reply<Wanted extends Line> = Routes[Wanted]["reply"];
-export type Body<Wanted extends Line> = Routes[Wanted]["body"];
-export type Query<Wanted extends Line> = Routes[Wanted]["query"];
+type Method = "get" | "post" | "put" | "delete";
+/** Leaves out Eden's own properties, and the route for any other path. */
+type PartOf<Node> = Exclude<keyof Node & string, `~${string}` | "*">;
+
+/** Walks Eden's client, whose properties are a path's fixed parts and whose calls are its parameters. */
+type Endpoints<Node, Path extends string> =
+  | {
+      [Key in PartOf<Node>]: Key extends Method
+        ? { line: `${Uppercase<Key>} ${Path}`; call: Node[Key] }
+        : Endpoints<Node[Key], `${Path}/${Key}`>;
+    }[PartOf<Node>]
+  | (Node extends (params: infer Params) => infer Next ? Endpoints<Next, `${Path}/:${keyof Params & string}`> : never);
+
+/** Eden's function for each route, by a line such as "GET /meters/:serial/power". Only its types are used. */
+type Declared = { [Each in Endpoints<Treaty.Create<App>, ""> as Each["line"]]: Each["call"] };
+/** The router cannot tell a date from a channel, so this path is served by the route that begins with a channel. */
+type Calls = Declared & {
+  "GET /meters/:serial/demand/:fromdate/:until": Declared["GET /meters/:serial/demand/:channel/:fromdate/:until"];
+};
+type FirstArgument<Wanted extends Line> = NonNullable<Parameters<Calls[Wanted]>[0]>;
+
+export type Line = keyof Calls;
+export type Reply<Wanted extends Line> = Treaty.Data<Calls[Wanted]>;
+export type Body<Wanted extends Line> = Wanted extends `GET ${string}` ? undefined : FirstArgument<Wanted>;
+export type Query<Wanted extends Line> = Wanted extends `GET ${string}`
+  ? FirstArgument<Wanted> extends { query?: infer Given }
+    ? Given
+    : undefined
+  : undefined;
 
 export interface Options<Wanted extends Line> {
   /** For the path's `:name` parts. */

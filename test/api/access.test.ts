@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
 import { MAX_USERS } from "../../src/access/users";
-import { ROUTES } from "../../src/api/routes";
 import { PASSWORD, scan, testGateway } from "../support/gateway";
 import { A44, B21 } from "../support/rigs";
+import { ROUTES } from "../support/routes";
 
 setDefaultTimeout(60_000);
 
@@ -49,7 +49,7 @@ beforeAll(async () => {
 afterAll(() => site[Symbol.asyncDispose]());
 
 test("every route admits the roles it should, and no others", async () => {
-  for (const pattern of ROUTES.flatMap(({ method, paths }) => paths.map((path) => `${method} ${path}`))) {
+  for (const pattern of ROUTES.map(({ method, path }) => `${method} ${path}`)) {
     const least = MIN_ROLES.find(([rule]) => rule.test(pattern))?.[1];
     const line = pattern.replace(":serial", SERIAL).replace(":user", "somebody").replace(/:\w+/g, "1");
     // A query string is refused right after the access check, so that nothing is carried out.

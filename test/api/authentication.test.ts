@@ -1,20 +1,17 @@
 import { describe, expect, setDefaultTimeout, spyOn, test } from "bun:test";
 import { Agent } from "node:https";
-import { clientOf } from "../../src/api/credentials";
-import { ROUTES } from "../../src/api/routes";
+import { clientOf } from "../../src/api/client";
 import { firstLogin, PASSWORD, testGateway } from "../support/gateway";
+import { ROUTES } from "../support/routes";
 
 setDefaultTimeout(60_000);
 
 const FACTORY = { auth: "admin:admin" };
 const SERIAL = "ABB01EM010020871";
 const statuses = async (calls) => (await Promise.all(calls)).map(({ status }) => status);
-const everyRoute = ROUTES.flatMap(({ method, paths, access }) =>
-  paths.map((path) => ({
-    line: `${method} ${path.replace(":serial", SERIAL).replace(":type", "active").replace(/:\w+/g, "0")}`,
-    access,
-  })),
-);
+const everyRoute = ROUTES.map(({ method, path }) => ({
+  line: `${method} ${path.replace(":serial", SERIAL).replace(":type", "active").replace(/:\w+/g, "0")}`,
+}));
 
 describe("a fresh gateway", () => {
   test("answers nothing but 401 to strangers, and 403 until the password is changed", async () => {
@@ -110,11 +107,11 @@ test("guessing is throttled on every route, and locks out nobody else", async ()
 });
 
 test("an IPv6 network counts as one client", () => {
-  const network = (address) => clientOf({ address, port: 1 }).network;
+  const network = (address) => clientOf({ address, port: 1, family: "IPv6" }).network;
   expect(["2001:db8::1", "2001:db8:0:0:5:6:7:8", "2001:db8:0:1::1", "::ffff:127.0.0.2"].map(network)).toEqual([
-    "2001:db8:0:0",
-    "2001:db8:0:0",
-    "2001:db8:0:1",
-    "::ffff:127.0.0.2",
+    "2001:db8::/64",
+    "2001:db8::/64",
+    "2001:db8:0:1::/64",
+    "127.0.0.2",
   ]);
 });

@@ -1,7 +1,6 @@
 import { afterAll, beforeAll, expect, test } from "bun:test";
 import { existsSync, mkdirSync, readdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { ROUTES } from "../../src/api/routes";
 import { resolveConfig } from "../../src/cli/config";
 import { SILENT_LOG } from "../../src/core/log";
 import { startGateway } from "../../src/main";
@@ -9,6 +8,7 @@ import { claimDataFolder } from "../../src/store/data-folder";
 import { encryptArchive } from "../../src/system/backup/archive";
 import { apiClient, eventually, nextQuarter, scratchFolder, testGateway } from "../support/gateway";
 import { A44, B21, NOON } from "../support/rigs";
+import { ROUTES } from "../support/routes";
 
 const PASSPHRASE = "smörgås on the 100% side";
 const [WIRED, RADIO] = [A44, B21].map(({ id }) => `ABB01EM0${id}`);
@@ -94,10 +94,8 @@ test("restored into an empty folder, a gateway answers every route as before, an
   // These tell of the running process, and the logs gain entries by the restore.
   const passing =
     /live|frames|analyser|polling|metrics|lasterror|ext\/(about|scan|audit|events)|gateway\/(datetime|events)|scanned|^\/about/;
-  const paths = ROUTES.flatMap(({ method, paths }) =>
-    method === "GET" ? paths.filter((path) => !passing.test(path)) : [],
-  ).map(
-    (path) =>
+  const paths = ROUTES.filter(({ method, path }) => method === "GET" && !passing.test(path)).map(
+    ({ path }) =>
       path.replace(/:(\w+)/g, (_, name) => parts[name] ?? "1") +
       (path.includes("history/") ? `?from=${day}&to=${day}&period=hour&meter=${WIRED}` : ""),
   );

@@ -1,5 +1,5 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { MAX_OPEN_REQUESTS } from "../../src/api/dispatch";
+import { MAX_OPEN_REQUESTS } from "../../src/api/open-requests";
 import { eventually, NO_CACHE, testGateway } from "../support/gateway";
 import { B21 } from "../support/rigs";
 

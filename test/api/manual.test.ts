@@ -1,10 +1,10 @@
 // All 91 resources, with the manual's own example requests, against the shape of its example replies.
 import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { Value } from "@sinclair/typebox/value";
-import { ROUTES } from "../../src/api/routes";
 import { eventually, testGateway } from "../support/gateway";
 import { hasManual, manualExample, manualSection } from "../support/manual";
 import { A43, A44, B21 } from "../support/rigs";
+import { ROUTES } from "../support/routes";
 
 setDefaultTimeout(60_000);
 
@@ -304,10 +304,10 @@ function withReactive(example) {
 
 function routeOf(line) {
   const [method, path] = line.replace(/\/$/, "").split(" ");
-  const matches = ROUTES.flatMap((route) => route.paths.map((pattern) => ({ route, pattern }))).filter(
-    ({ route, pattern }) => route.method === method && new RegExp(`^${pattern.replace(/:\w+/g, "[^/]+")}$`).test(path),
+  const matches = ROUTES.filter(
+    (route) => route.method === method && new RegExp(`^${route.path.replace(/:\w+/g, "[^/]+")}$`).test(path),
   );
-  return matches.sort((left, right) => left.pattern.split(":").length - right.pattern.split(":").length)[0].route;
+  return matches.sort((left, right) => left.path.split(":").length - right.path.split(":").length)[0];
 }
 
 describe.skipIf(!hasManual)("the manual's examples", () => {
@@ -341,7 +341,7 @@ describe.skipIf(!hasManual)("the manual's examples", () => {
     ]);
     expect(shapeOf(json)).toEqual(shapeOf(step.example?.(reply) ?? reply));
     if (step.isExact) expect(json).toEqual(reply);
-    expect(Value.Check(routeOf(line).reply, json)).toBe(true);
+    expect(Value.Check(routeOf(line).response, json)).toBe(true);
     await step.check?.(body);
   });
 

@@ -1,9 +1,10 @@
 import { Type } from "@sinclair/typebox";
+import { Elysia } from "elysia";
 import { IPV4 } from "../../core/ipv4";
-import { EqBusTuning, MbusTuning } from "../../model/bus-settings";
-import { MAX_PERMITTED } from "../../ports/permitted-meters";
-import { listOf, nonEmpty, Serial } from "../fields";
-import { route, SUCCESS, Success } from "../route";
+import type { Gateway } from "../../gateway";
+import { EqBusTuning, MbusTuning, type Tunings } from "../../model/bus-settings";
+import { nonEmpty } from "../fields";
+import { routeOptions, SUCCESS, Success } from "../route-options";
 
 const Address = Type.String({
   pattern: IPV4.source,
@@ -19,7 +20,6 @@ const Ip = Type.Object({
   sdns: Address,
   subnet: Address,
 });
-const Permitted = Type.Object({ meters: listOf(Serial, 0, MAX_PERMITTED, "serials") });
 
 /** The G13 writes a MAC address in dotted decimal. */
 function dottedDecimal(mac = "0:0:0:0:0:0"): string {
@@ -29,36 +29,18 @@ function dottedDecimal(mac = "0:0:0:0:0:0"): string {
     .join(".");
 }
 
-function tuningRoute(bus: "eqbus" | "mbus-wired" | "mbus-ir") {
+function changeTuning<Bus extends keyof Tunings>(gateway: Gateway, bus: Bus, changes: Partial<Tunings[Bus]>) {
   const schema = bus === "eqbus" ? EqBusTuning : MbusTuning;
-  return route({
-    method: "POST",
-    paths: [`/configuration/${bus}`],
-    summary: `Change some or all settings of ${bus}, from the next request on`,
-    access: "admin",
-    body: Type.Partial(schema),
-    reply: Success,
-    handle({ gateway, body }) {
-      nonEmpty(body, Object.keys(schema.properties).join(" or "));
-      gateway.tuning.change(bus, body);
-      return SUCCESS;
-    },
-  });
+  nonEmpty(changes, Object.keys(schema.properties).join(" or "));
+  gateway.tuning.change(bus, changes);
+  return SUCCESS;
 }
 
-export const CONFIGURATION_ROUTES = [
-  route({
-    method: "GET",
-    paths: ["/configuration"],
-    summary: "The IP settings, and those of each bus",
-    access: "user",
-    reply: Type.Object({
-      ip: Type.Object({ ...Ip.properties, mac: Type.String() }),
-      eqbus: EqBusTuning,
-      "mbus-wired": MbusTuning,
-      "mbus-ir": MbusTuning,
-    }),
-    handle: ({ gateway: { network, tuning, host } }) => ({
+export const configurationRoutes = new Elysia({ tags: ["Gateway"] })
+  .use(routeOptions)
+  .get(
+    "/configuration",
+    ({ gateway: { network, tuning, host } }) => ({
       ip: {
         ...network.settings,
         ...(network.settings.dhcp && { ip: host.network?.address ?? network.settings.ip }),
@@ -66,55 +48,48 @@ export const CONFIGURATION_ROUTES = [
       },
       ...tuning.all(),
     }),
-  }),
-  route({
-    method: "POST",
-    paths: ["/configuration/ip"],
-    summary: "Change some or all IP settings. They take effect only where a board profile allows",
-    access: "admin",
-    body: Type.Partial(Ip),
-    reply: Success,
-    handle({ gateway, body, notes }) {
+    {
+      access: "user",
+      response: Type.Object({
+        ip: Type.Object({ ...Ip.properties, mac: Type.String() }),
+        eqbus: EqBusTuning,
+        "mbus-wired": MbusTuning,
+        "mbus-ir": MbusTuning,
+      }),
+      detail: { summary: "The IP settings, and those of each bus" },
+    },
+  )
+  .post(
+    "/configuration/ip",
+    ({ gateway, body, call }) => {
       nonEmpty(body, "ip or another setting");
       gateway.network.change(body);
       if (!gateway.host.network)
-        notes.push("the settings are stored, but this gateway does not manage its machine's network");
+        call.notes.push("the settings are stored, but this gateway does not manage its machine's network");
       return SUCCESS;
     },
-  }),
-  tuningRoute("eqbus"),
-  tuningRoute("mbus-wired"),
-  tuningRoute("mbus-ir"),
-  route({
-    method: "GET",
-    paths: ["/permittedmeters"],
-    summary: "The wireless meters that may join",
-    access: "user",
-    reply: Permitted,
-    handle: ({ gateway }) => ({ meters: gateway.permitted.all() }),
-  }),
-  route({
-    method: "PUT",
-    paths: ["/permittedmeters"],
-    summary: "Permit wireless meters",
+    {
+      access: "admin",
+      body: Type.Partial(Ip),
+      response: Success,
+      detail: { summary: "Change some or all IP settings. They take effect only where a board profile allows" },
+    },
+  )
+  .post("/configuration/eqbus", ({ gateway, body }) => changeTuning(gateway, "eqbus", body), {
     access: "admin",
-    body: Permitted,
-    reply: Success,
-    handle({ gateway, body }) {
-      gateway.permitted.add(body.meters);
-      return SUCCESS;
-    },
-  }),
-  route({
-    method: "DELETE",
-    paths: ["/permittedmeters"],
-    summary: "Take wireless meters off the list",
+    body: Type.Partial(EqBusTuning),
+    response: Success,
+    detail: { summary: "Change some or all settings of the EQ bus, from the next request on" },
+  })
+  .post("/configuration/mbus-wired", ({ gateway, body }) => changeTuning(gateway, "mbus-wired", body), {
     access: "admin",
-    body: Permitted,
-    reply: Success,
-    handle({ gateway, body }) {
-      gateway.permitted.remove(body.meters);
-      return SUCCESS;
-    },
-  }),
-];
+    body: Type.Partial(MbusTuning),
+    response: Success,
+    detail: { summary: "Change some or all settings of the wired M-Bus, from the next request on" },
+  })
+  .post("/configuration/mbus-ir", ({ gateway, body }) => changeTuning(gateway, "mbus-ir", body), {
+    access: "admin",
+    body: Type.Partial(MbusTuning),
+    response: Success,
+    detail: { summary: "Change some or all settings of the infrared M-Bus, from the next request on" },
+  });

@@ -2,8 +2,8 @@ import { DAY_MS, type LocalTime } from "../../core/calendar";
 import { requireValid } from "../../core/errors";
 import { integerRange, validate } from "../../core/schema";
 import type { Span } from "../../model/meter-logs";
+import type { Call } from "../call";
 import { localTime } from "../fields";
-import type { Call } from "../route";
 
 export interface HistoryRequest {
   channel?: number;

@@ -1,4 +1,5 @@
 import { type Static, Type } from "@sinclair/typebox";
+import { Elysia } from "elysia";
 import { requireValid } from "../../core/errors";
 import { integerRange, oneOf } from "../../core/schema";
 import type { NamedChange } from "../../meters/meter-writes";
@@ -8,7 +9,7 @@ import { type Alarm, LIMITS, NO_PORT } from "../../model/catalogue/settings";
 import { checkDistinct } from "../../model/rules";
 import { ExactNumber, exactNumber, listOf, typedDecimal } from "../fields";
 import { detailOf, writeToMeter } from "../meter-calls";
-import { route, Success } from "../route";
+import { routeOptions, Success } from "../route-options";
 import { remarkOnPorts } from "./meter-io";
 import { storable, storableId } from "./quantity-fields";
 
@@ -73,24 +74,21 @@ function shown(alarm: Alarm | undefined, index: number): Static<typeof ShownAlar
   };
 }
 
-export const METER_ALARM_ROUTES = [
-  route({
-    method: "GET",
-    paths: ["/meters/:serial/alarms/configuration"],
-    summary: "The alarms. One that is off has only its id; output 255 is none",
-    access: "meter-view",
-    reply: Type.Object({ alarmconfig: Type.Array(ShownAlarm) }),
-    handle: async (call) => ({ alarmconfig: (await detailOf(call, "alarms")).map(shown) }),
-  }),
-  route({
-    method: "POST",
-    paths: ["/meters/:serial/alarms/configuration"],
-    summary: "Set one alarm, or a list of them. An id alone switches one off",
-    access: "meter-configure",
-    body: Type.Object({ alarmconfig: Type.Union([AlarmChange, listOf(AlarmChange, 1, LIMITS.alarms, "alarms")]) }),
-    reply: Success,
-    handle(call) {
-      const alarms = [call.body.alarmconfig].flat().map((given) => ({ number: given.id, alarm: alarmOf(given) }));
+export const meterAlarmRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"] })
+  .use(routeOptions)
+  .get(
+    "/meters/:serial/alarms/configuration",
+    async ({ call }) => ({ alarmconfig: (await detailOf(call, "alarms")).map(shown) }),
+    {
+      access: "meter-view",
+      response: Type.Object({ alarmconfig: Type.Array(ShownAlarm) }),
+      detail: { summary: "The alarms. One that is off has only its id; output 255 is none" },
+    },
+  )
+  .post(
+    "/meters/:serial/alarms/configuration",
+    ({ call, body }) => {
+      const alarms = [body.alarmconfig].flat().map((given) => ({ number: given.id, alarm: alarmOf(given) }));
       checkDistinct(
         alarms.map(({ number }) => number),
         "alarmconfig",
@@ -109,5 +107,10 @@ export const METER_ALARM_ROUTES = [
         );
       });
     },
-  }),
-];
+    {
+      access: "meter-configure",
+      body: Type.Object({ alarmconfig: Type.Union([AlarmChange, listOf(AlarmChange, 1, LIMITS.alarms, "alarms")]) }),
+      response: Success,
+      detail: { summary: "Set one alarm, or a list of them. An id alone switches one off" },
+    },
+  );

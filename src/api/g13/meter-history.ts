@@ -1,19 +1,21 @@
 import { type TSchema, Type } from "@sinclair/typebox";
+import { Elysia } from "elysia";
 import { formatLocalTime } from "../../core/calendar";
 import { formatDecimal } from "../../core/decimal";
 import { G13Error, hasCode } from "../../core/errors";
 import { integerRange, validate } from "../../core/schema";
 import { demandUnit, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { LIMITS, LOGS, type LogName, PERIODS } from "../../model/catalogue/settings";
-import type { HistoryName } from "../../model/changes";
 import type { LogEntry, Stored } from "../../model/meter-logs";
 import { ExactNumber, exactNumber } from "../fields";
-import { Streamed } from "../json-stream";
-import { meterOf, writeToMeter } from "../meter-calls";
-import { type Call, route, Success } from "../route";
+import { jsonStream } from "../json-stream";
+import { meterOf } from "../meter-calls";
+import type { RouteContext } from "../route-options";
+import { routeOptions } from "../route-options";
 import { endTime, historyRequest } from "./history-request";
 
 const MAX_EVENTS = 100;
+const Category = { error: 2, warning: 4, information: 8 };
 const Text = Type.String();
 const Mapping = Type.Tuple([Text, Text]);
 const snapshots = <Cell extends TSchema>(cell: Cell) =>
@@ -28,13 +30,6 @@ const Events = Type.Optional(
     }),
   ),
 );
-
-function historyPaths<Name extends string>(name: Name, hasChannels: boolean) {
-  const parts = [...(hasChannels ? [":channel"] : []), ":fromdate", ":until"];
-  return [parts, ...parts.map((_, count) => parts.slice(0, count))].map((some) =>
-    [`/meters/:serial/${name}`, ...some].join("/"),
-  ) as `/meters/:serial/${Name}${"" | "/:channel"}/:fromdate/:until`[];
-}
 
 /** "active_import_total", as in the manual. */
 function mapping(id: QuantityId, unit = quantity(id).unit): [string, string] {
@@ -54,17 +49,21 @@ async function* shaped<Row>(rows: AsyncIterable<Row>, count: number, shape: (row
   }
 }
 
+function categoryOf(logId: number): number {
+  if (logId < 1000) return Category.error;
+  return logId < 2000 ? Category.warning : Category.information;
+}
+
 function shownEvent({ time, id, seconds }: LogEntry) {
-  const [error, warning, information] = [2, 4, 8];
   return {
     datetime: formatLocalTime(time),
     duration: seconds,
-    category: id < 1000 ? error : id < 2000 ? warning : information,
+    category: categoryOf(id),
     logid: id,
   };
 }
 
-async function readLogs(call: Call) {
+async function readLogs({ call }: RouteContext) {
   const until = endTime(call.params.datetime ?? "", "datetime");
   const count = validate(integerRange(1, MAX_EVENTS), call.params.count ?? MAX_EVENTS, "count");
   const logs: Partial<Record<LogName, ReturnType<typeof shownEvent>[]>> = {};
@@ -83,106 +82,90 @@ async function readLogs(call: Call) {
   return logs;
 }
 
-function clearRoute<Path extends string>(history: HistoryName, name: string, paths: Path[]) {
-  return route({
-    method: "DELETE",
-    paths,
-    summary: `Erase the meter's ${name}`,
-    access: "meter-configure",
-    meterFailureStatus: 502,
-    reply: Success,
-    handle(call) {
-      const { channel: given } = call.params;
-      const channel =
-        given === undefined ? undefined : validate(integerRange(1, LIMITS.loadChannels), given, "channel");
-      return writeToMeter(call, [{ field: `clearing ${name}`, change: { kind: "clear", history, channel } }]);
-    },
-  });
+const READ_LOGS = {
+  access: "meter-view",
+  response: Type.Object({ system: Events, quality: Events, event: Events }),
+  detail: { summary: "The meter's three logs, newest first from the given time back" },
+} as const;
+
+async function readPreviousValues({ call }: RouteContext) {
+  const { span, count } = historyRequest(call, 0, 100);
+  const { quantities, period = -1, rows } = await meterOf(call).series((history) => history.previousValues(span));
+  const items = shaped(rows, count, ({ time, values }) => [
+    ...values.map((value) => [statusOf(value), typeof value === "object" ? formatDecimal(value) : ""]),
+    { time: formatLocalTime(time) },
+  ]);
+  return jsonStream(call, { mapping: quantities.map((id) => mapping(id)), interval: PERIODS[period] }, items);
 }
 
-export const METER_HISTORY_ROUTES = [
-  route({
-    method: "GET",
-    paths: ["/meters/:serial/events/:datetime/:count", "/meters/:serial/events/:datetime"],
-    summary: "The meter's three logs, newest first from the given time back",
-    access: "meter-view",
-    reply: Type.Object({ system: Events, quality: Events, event: Events }),
-    handle: readLogs,
+const READ_PREVIOUS_VALUES = {
+  access: "meter-view",
+  meterFailureStatus: 502,
+  response: Type.Object({
+    mapping: Type.Array(Mapping),
+    interval: Type.Optional(Text),
+    items: snapshots(Type.Tuple([Text, Text])),
   }),
-  route({
-    method: "GET",
-    paths: historyPaths("previousvalues", false),
-    summary: "Register values at the end of each day, week or month. `until` is a count or a time",
-    access: "meter-view",
-    meterFailureStatus: 502,
-    reply: Type.Object({
-      mapping: Type.Array(Mapping),
-      interval: Type.Optional(Text),
-      items: snapshots(Type.Tuple([Text, Text])),
-    }),
-    async handle(call) {
-      const { span, count } = historyRequest(call, 0, 100);
-      const { quantities, period = -1, rows } = await meterOf(call).series((history) => history.previousValues(span));
-      const items = shaped(rows, count, ({ time, values }) => [
-        ...values.map((value) => [statusOf(value), typeof value === "object" ? formatDecimal(value) : ""]),
-        { time: formatLocalTime(time) },
-      ]);
-      return new Streamed({ mapping: quantities.map((id) => mapping(id)), interval: PERIODS[period] }, "items", items);
-    },
+  detail: { summary: "Register values at the end of each day, week or month. `until` is a count or a time" },
+} as const;
+
+async function readLoadProfile({ call }: RouteContext) {
+  const { channel = 1, span, count } = historyRequest(call, LIMITS.loadChannels, LIMITS.loadEntries);
+  const { quantities, rows } = await meterOf(call).series((history) => history.loadProfile(channel, span));
+  const items = shaped(rows, count, ({ status, time, value }) => [
+    status,
+    formatLocalTime(time),
+    value ? exactNumber(value) : null,
+  ]);
+  return jsonStream(call, { mapping: quantities.flatMap((id) => mapping(id)) }, items);
+}
+
+const READ_LOAD_PROFILE = {
+  access: "meter-view",
+  meterFailureStatus: 502,
+  response: Type.Object({
+    mapping: Type.Array(Text),
+    items: Type.Array(Type.Tuple([Type.Integer(), Text, Type.Union([ExactNumber, Type.Null()])])),
   }),
-  route({
-    method: "GET",
-    paths: historyPaths("loadprofiles", true),
-    summary: "One channel's load profile; channel 1 if the path names none. `until` is a count or a time",
-    access: "meter-view",
-    meterFailureStatus: 502,
-    reply: Type.Object({
-      mapping: Type.Array(Text),
-      items: Type.Array(Type.Tuple([Type.Integer(), Text, Type.Union([ExactNumber, Type.Null()])])),
-    }),
-    async handle(call) {
-      const { channel = 1, span, count } = historyRequest(call, LIMITS.loadChannels, LIMITS.loadEntries);
-      const { quantities, rows } = await meterOf(call).series((history) => history.loadProfile(channel, span));
-      const items = shaped(rows, count, ({ status, time, value }) => [
-        status,
-        formatLocalTime(time),
-        value ? exactNumber(value) : null,
-      ]);
-      return new Streamed({ mapping: quantities.flatMap((id) => mapping(id)) }, "items", items);
-    },
-  }),
-  route({
-    method: "GET",
-    paths: historyPaths("demand", true),
-    summary: "The peaks of each period; of all channels if the path names none. `until` is a count or a time",
-    access: "meter-view",
-    meterFailureStatus: 502,
-    reply: Type.Object({ mapping: Type.Array(Mapping), items: snapshots(Type.Tuple([Text, Text, Text, Text])) }),
-    async handle(call) {
-      const { channel, span, count } = historyRequest(call, LIMITS.historyChannels, 500);
-      const { quantities, levels, rows } = await meterOf(call).series((history) => history.demand(span));
-      if (channel && channel > quantities.length)
-        throw new G13Error("not-found", `the meter has no demand channel ${channel}`);
-      const chosen = <Item>(all: readonly Item[]) => (channel ? all.slice(channel - 1, channel) : all);
-      const items = shaped(rows, count, ({ time, peaks }) => {
-        const cells = peaks.map((peak, index) => {
-          const found = typeof peak === "object" ? peak : undefined;
-          const at = found?.time === undefined ? "" : formatLocalTime(found.time);
-          return [statusOf(peak), found ? formatDecimal(found.value) : "", at, String(levels[index])];
-        });
-        return [...chosen(cells), { time: formatLocalTime(time) }];
-      });
-      return new Streamed(
-        { mapping: chosen(quantities).map((id) => mapping(id, demandUnit(quantity(id)))) },
-        "items",
-        items,
-      );
-    },
-  }),
-  clearRoute("previous-values", "previous values", ["/meters/:serial/previousvalues"]),
-  clearRoute("load-profile", "load profiles", [
-    "/meters/:serial/loadprofiles/:channel",
-    "/meters/:serial/loadprofiles",
-  ]),
-  clearRoute("demand", "demand", ["/meters/:serial/demand"]),
-];
+  detail: { summary: "One channel's load profile; channel 1 if the path names none. `until` is a count or a time" },
+} as const;
+
+async function readDemand({ call }: RouteContext) {
+  const { channel, span, count } = historyRequest(call, LIMITS.historyChannels, 500);
+  const { quantities, levels, rows } = await meterOf(call).series((history) => history.demand(span));
+  if (channel && channel > quantities.length)
+    throw new G13Error("not-found", `the meter has no demand channel ${channel}`);
+  const chosen = <Item>(all: readonly Item[]) => (channel ? all.slice(channel - 1, channel) : all);
+  const items = shaped(rows, count, ({ time, peaks }) => {
+    const cells = peaks.map((peak, index) => {
+      const found = typeof peak === "object" ? peak : undefined;
+      const at = found?.time === undefined ? "" : formatLocalTime(found.time);
+      return [statusOf(peak), found ? formatDecimal(found.value) : "", at, String(levels[index])];
+    });
+    return [...chosen(cells), { time: formatLocalTime(time) }];
+  });
+  return jsonStream(call, { mapping: chosen(quantities).map((id) => mapping(id, demandUnit(quantity(id)))) }, items);
+}
+
+const READ_DEMAND = {
+  access: "meter-view",
+  meterFailureStatus: 502,
+  response: Type.Object({ mapping: Type.Array(Mapping), items: snapshots(Type.Tuple([Text, Text, Text, Text])) }),
+  detail: { summary: "The peaks of each period; of all channels if the path names none. `until` is a count or a time" },
+} as const;
+
+export const meterHistoryRoutes = new Elysia({ tags: ["History"] })
+  .use(routeOptions)
+  .get("/meters/:serial/events/:datetime/:count", readLogs, READ_LOGS)
+  .get("/meters/:serial/events/:datetime", readLogs, READ_LOGS)
+  .get("/meters/:serial/previousvalues/:fromdate/:until", readPreviousValues, READ_PREVIOUS_VALUES)
+  .get("/meters/:serial/previousvalues/:fromdate", readPreviousValues, READ_PREVIOUS_VALUES)
+  .get("/meters/:serial/previousvalues", readPreviousValues, READ_PREVIOUS_VALUES)
+  .get("/meters/:serial/loadprofiles/:channel/:fromdate/:until", readLoadProfile, READ_LOAD_PROFILE)
+  .get("/meters/:serial/loadprofiles/:channel/:fromdate", readLoadProfile, READ_LOAD_PROFILE)
+  .get("/meters/:serial/loadprofiles/:channel", readLoadProfile, READ_LOAD_PROFILE)
+  .get("/meters/:serial/loadprofiles", readLoadProfile, READ_LOAD_PROFILE)
+  .get("/meters/:serial/demand/:channel/:fromdate/:until", readDemand, READ_DEMAND)
+  .get("/meters/:serial/demand/:channel/:fromdate", readDemand, READ_DEMAND)
+  .get("/meters/:serial/demand/:channel", readDemand, READ_DEMAND)
+  .get("/meters/:serial/demand", readDemand, READ_DEMAND);

@@ -1,4 +1,5 @@
 import { type Static, Type } from "@sinclair/typebox";
+import { Elysia } from "elysia";
 import { wholeNumber } from "../../core/decimal";
 import { G13Error, requireValid } from "../../core/errors";
 import { integerRange, oneOf } from "../../core/schema";
@@ -10,7 +11,7 @@ import { numberOf, type Reading } from "../../model/meter";
 import { checkDistinct } from "../../model/rules";
 import { codeOf, codeOrName, exactNumber, listOf } from "../fields";
 import { detailOf, replyFromMeter, writeToMeter } from "../meter-calls";
-import { route, Success } from "../route";
+import { routeOptions, Success } from "../route-options";
 
 const PORT_ITEMS = PORTS.flatMap((port) => Object.values(portQuantities(port)));
 const KEEP = [255, "dont_change"];
@@ -92,24 +93,17 @@ async function portChanges(meter: LiveMeter, wanted: readonly Static<typeof Port
   });
 }
 
-export const METER_IO_ROUTES = [
-  route({
-    method: "GET",
-    paths: ["/meters/:serial/io"],
-    summary: "The state of each port, and of each input its stored state and counter",
+export const meterIoRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"] })
+  .use(routeOptions)
+  .get("/meters/:serial/io", ({ call }) => replyFromMeter(call, "inputs or outputs", PORT_ITEMS, portStates), {
     access: "meter-view",
-    reply: Type.Object({ iostatus: Type.Array(PortState) }),
-    handle: (call) => replyFromMeter(call, "inputs or outputs", PORT_ITEMS, portStates),
-  }),
-  route({
-    method: "POST",
-    paths: ["/meters/:serial/io"],
-    summary: "Switch outputs, and reset the stored states and counters of inputs",
-    access: "meter-configure",
-    body: Type.Object({ iostatus: listOf(PortChange, 1, PORTS.length, "ports") }),
-    reply: Success,
-    handle(call) {
-      const { iostatus } = call.body;
+    response: Type.Object({ iostatus: Type.Array(PortState) }),
+    detail: { summary: "The state of each port, and of each input its stored state and counter" },
+  })
+  .post(
+    "/meters/:serial/io",
+    ({ call, body }) => {
+      const { iostatus } = body;
       checkDistinct(
         iostatus.map(({ port }) => port),
         "iostatus",
@@ -119,53 +113,48 @@ export const METER_IO_ROUTES = [
         requireValid(currentstate !== undefined || reset?.length, `port ${port} needs currentstate or reset`);
       return writeToMeter(call, (meter) => portChanges(meter, iostatus));
     },
-  }),
-  route({
-    method: "GET",
-    paths: ["/meters/:serial/io/configuration"],
-    summary: "What each port is used for",
-    access: "meter-view",
-    reply: Type.Object({ ioconfig: Type.Array(Type.String()) }),
-    handle: async (call) => ({
+    {
+      access: "meter-configure",
+      body: Type.Object({ iostatus: listOf(PortChange, 1, PORTS.length, "ports") }),
+      response: Success,
+      detail: { summary: "Switch outputs, and reset the stored states and counters of inputs" },
+    },
+  )
+  .get(
+    "/meters/:serial/io/configuration",
+    async ({ call }) => ({
       ioconfig: (await detailOf(call, "portFunctions")).map((code) => PORT_FUNCTIONS[code] ?? "dont_change"),
     }),
-  }),
-  route({
-    method: "POST",
-    paths: ["/meters/:serial/io/configuration"],
-    summary: "Set what each port is used for",
-    access: "meter-configure",
-    body: Type.Object({
-      ioconfig: listOf(codeOrName(PORT_FUNCTIONS, [...KEEP, MISPRINT]), 1, PORTS.length, "functions"),
-    }),
-    reply: Success,
-    handle: (call) =>
+    {
+      access: "meter-view",
+      response: Type.Object({ ioconfig: Type.Array(Type.String()) }),
+      detail: { summary: "What each port is used for" },
+    },
+  )
+  .post(
+    "/meters/:serial/io/configuration",
+    ({ call, body }) =>
       writeToMeter(call, async (meter) => {
         // Ports that stay as they are get no write, so that a meter with fixed ports takes its own configuration.
         const present = await portFunctions(meter);
-        return call.body.ioconfig.flatMap((choice, index): NamedChange | [] => {
+        return body.ioconfig.flatMap((choice, index): NamedChange | [] => {
           const code = codeOf(PORT_FUNCTIONS, choice === MISPRINT ? "communication_out" : choice);
           if (present && (KEEP.includes(choice) || code === present[index])) return [];
           return { field: `ioconfig[${index}]`, change: { kind: "portFunction", port: index + 1, function: code } };
         });
       }),
-  }),
-  route({
-    method: "GET",
-    paths: ["/meters/:serial/io/pulse"],
-    summary: "The pulse outputs. Port 255 is none",
-    access: "meter-view",
-    reply: Type.Object({
-      pulse: Type.Array(
-        Type.Object({
-          length: Type.Integer(),
-          frequency: Type.Integer(),
-          energytype: Type.String(),
-          port: Type.Integer(),
-        }),
-      ),
-    }),
-    async handle(call) {
+    {
+      access: "meter-configure",
+      body: Type.Object({
+        ioconfig: listOf(codeOrName(PORT_FUNCTIONS, [...KEEP, MISPRINT]), 1, PORTS.length, "functions"),
+      }),
+      response: Success,
+      detail: { summary: "Set what each port is used for" },
+    },
+  )
+  .get(
+    "/meters/:serial/io/pulse",
+    async ({ call }) => {
       const outputs = await detailOf(call, "pulseOutputs");
       return {
         pulse: outputs.map(({ length, frequency, energyType, port }) => ({
@@ -176,28 +165,25 @@ export const METER_IO_ROUTES = [
         })),
       };
     },
-  }),
-  route({
-    method: "POST",
-    paths: ["/meters/:serial/io/pulse"],
-    summary: "Set pulse outputs. Without an id, each is the one at its position",
-    access: "meter-configure",
-    body: Type.Object({
-      pulse: listOf(
-        Type.Object({
-          id: Type.Optional(integerRange(1, LIMITS.pulseOutputs)),
-          port: oneOf([...PORTS, NO_PORT]),
-          ...PULSE,
-          energytype: codeOrName(ENERGY_TYPES),
-        }),
-        1,
-        LIMITS.pulseOutputs,
-        "pulse outputs",
-      ),
-    }),
-    reply: Success,
-    handle(call) {
-      const outputs = call.body.pulse.map((output, index) => ({ ...output, id: output.id ?? index + 1 }));
+    {
+      access: "meter-view",
+      response: Type.Object({
+        pulse: Type.Array(
+          Type.Object({
+            length: Type.Integer(),
+            frequency: Type.Integer(),
+            energytype: Type.String(),
+            port: Type.Integer(),
+          }),
+        ),
+      }),
+      detail: { summary: "The pulse outputs. Port 255 is none" },
+    },
+  )
+  .post(
+    "/meters/:serial/io/pulse",
+    ({ call, body }) => {
+      const outputs = body.pulse.map((output, index) => ({ ...output, id: output.id ?? index + 1 }));
       checkDistinct(
         outputs.map(({ id }) => id),
         "pulse",
@@ -213,5 +199,22 @@ export const METER_IO_ROUTES = [
         });
       });
     },
-  }),
-];
+    {
+      access: "meter-configure",
+      body: Type.Object({
+        pulse: listOf(
+          Type.Object({
+            id: Type.Optional(integerRange(1, LIMITS.pulseOutputs)),
+            port: oneOf([...PORTS, NO_PORT]),
+            ...PULSE,
+            energytype: codeOrName(ENERGY_TYPES),
+          }),
+          1,
+          LIMITS.pulseOutputs,
+          "pulse outputs",
+        ),
+      }),
+      response: Success,
+      detail: { summary: "Set pulse outputs. Without an id, each is the one at its position" },
+    },
+  );

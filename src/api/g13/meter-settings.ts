@@ -1,4 +1,5 @@
 import { type Static, Type } from "@sinclair/typebox";
+import { Elysia } from "elysia";
 import { formatLocalTime, weekdayOf } from "../../core/calendar";
 import { wholeNumber } from "../../core/decimal";
 import { requireValid } from "../../core/errors";
@@ -8,7 +9,8 @@ import { placedIn, type Quantity } from "../../model/catalogue/quantities";
 import { checkDate } from "../../model/rules";
 import { clockTime, DateTime, typedDecimal } from "../fields";
 import { detailOf, replyFromMeter, writeToMeter } from "../meter-calls";
-import { route, Success } from "../route";
+import type { RouteContext } from "../route-options";
+import { routeOptions, Success } from "../route-options";
 import { DayOfMonth, Weekday } from "./date-fields";
 import { NUMBER_WITH_UNIT, QuantityResource } from "./quantity-resource";
 
@@ -29,7 +31,6 @@ const ClockChange = Type.Partial(
 );
 
 const FACTORS = new QuantityResource("info", () => NUMBER_WITH_UNIT, "conversionfactor");
-const FACTOR_PATHS = ["/meters/:serial/energy/conversionfactor", "/meters/:serial/conversionfactor"] as const;
 const Ratio = integerRange(1, 999_999);
 const Reset = Type.Boolean();
 
@@ -40,6 +41,8 @@ function factor(maximum: number) {
     Type.Union([number, Type.Tuple([number, Type.String()])], { expected: `a number from 0 to ${maximum}` }),
   );
 }
+
+const FactorChange = Type.Object({ conversionfactor: Type.Object({ co2: factor(9.999), currency: factor(999_999) }) });
 
 /** The quantities of one group of a resource that a body has values for, in the body's order. */
 function named<Value>(resource: string, group: string, body: Record<string, Value | undefined>) {
@@ -74,19 +77,36 @@ function clockChanges({ datetime, dstenable, dststart, dstend }: Static<typeof C
   return changes;
 }
 
-export const METER_SETTING_ROUTES = [
-  route({
-    method: "GET",
-    paths: ["/meters/:serial/datetime"],
-    summary: "The meter's clock and summer time rules",
-    access: "meter-view",
-    reply: Type.Object({
-      ...ClockChange.properties,
-      dayofweek: Type.Optional(Type.Integer()),
-      dst: Type.Optional(Type.Integer()),
-      status: Type.String(),
-    }),
-    async handle(call) {
+function readFactors({ call }: RouteContext) {
+  return replyFromMeter(call, "conversion factors", FACTORS.items, (reading) => FACTORS.shape(reading));
+}
+
+const READ_FACTORS = {
+  access: "meter-view",
+  response: FACTORS.schema,
+  detail: { summary: "The factors from energy to CO2 and currency" },
+} as const;
+
+function writeFactors({ call, body }: RouteContext<Static<typeof FactorChange>>) {
+  const { co2, currency } = body.conversionfactor;
+  const changes = named("info", "conversionfactor", { co2, currency }).map(({ field, id, value }): NamedChange => {
+    return { field, change: { kind: "number", id, value: typedDecimal(Array.isArray(value) ? value[0] : value) } };
+  });
+  return writeToMeter(call, changes);
+}
+
+const WRITE_FACTORS = {
+  access: "meter-configure",
+  body: FactorChange,
+  response: Success,
+  detail: { summary: "Set one or both conversion factors" },
+} as const;
+
+export const meterSettingRoutes = new Elysia({ tags: ["Meter settings"] })
+  .use(routeOptions)
+  .get(
+    "/meters/:serial/datetime",
+    async ({ call }) => {
       const { time, isSummer, summerTime } = await detailOf(call, "clock");
       return {
         ...(time !== undefined && { datetime: formatLocalTime(time), dayofweek: weekdayOf(time) }),
@@ -95,72 +115,59 @@ export const METER_SETTING_ROUTES = [
         status: time === undefined ? "not set" : "set",
       };
     },
-  }),
-  route({
-    method: "POST",
-    paths: ["/meters/:serial/datetime"],
-    summary: "Set the meter's clock, its summer time rules, or both",
+    {
+      access: "meter-view",
+      response: Type.Object({
+        ...ClockChange.properties,
+        dayofweek: Type.Optional(Type.Integer()),
+        dst: Type.Optional(Type.Integer()),
+        status: Type.String(),
+      }),
+      detail: { summary: "The meter's clock and summer time rules" },
+    },
+  )
+  .post("/meters/:serial/datetime", ({ call, body }) => writeToMeter(call, clockChanges(body)), {
     access: "meter-configure",
     body: ClockChange,
-    reply: Success,
-    handle: (call) => writeToMeter(call, clockChanges(call.body)),
-  }),
-  route({
-    method: "GET",
-    paths: FACTOR_PATHS,
-    summary: "The factors from energy to CO2 and currency",
-    access: "meter-view",
-    reply: FACTORS.schema,
-    handle: (call) => replyFromMeter(call, "conversion factors", FACTORS.items, (reading) => FACTORS.shape(reading)),
-  }),
-  route({
-    method: "POST",
-    paths: FACTOR_PATHS,
-    summary: "Set one or both conversion factors",
-    access: "meter-configure",
-    body: Type.Object({ conversionfactor: Type.Object({ co2: factor(9.999), currency: factor(999_999) }) }),
-    reply: Success,
-    handle(call) {
-      const { co2, currency } = call.body.conversionfactor;
-      const changes = named("info", "conversionfactor", { co2, currency }).map(({ field, id, value }): NamedChange => {
-        return { field, change: { kind: "number", id, value: typedDecimal(Array.isArray(value) ? value[0] : value) } };
-      });
-      return writeToMeter(call, changes);
-    },
-  }),
-  route({
-    method: "POST",
-    paths: ["/meters/:serial/transformersettings"],
-    summary: "Set the ratios of the current and voltage transformers",
-    access: "meter-configure",
-    body: Type.Partial(Type.Object({ ctnum: Ratio, ctdenum: Ratio, vtnum: Ratio, vtdenum: Ratio })),
-    reply: Success,
-    handle(call) {
-      const changes = named("info", "ratio", call.body).map(({ field, id, value }): NamedChange => {
+    response: Success,
+    detail: { summary: "Set the meter's clock, its summer time rules, or both" },
+  })
+  .get("/meters/:serial/energy/conversionfactor", readFactors, READ_FACTORS)
+  .get("/meters/:serial/conversionfactor", readFactors, READ_FACTORS)
+  .post("/meters/:serial/energy/conversionfactor", writeFactors, WRITE_FACTORS)
+  .post("/meters/:serial/conversionfactor", writeFactors, WRITE_FACTORS)
+  .post(
+    "/meters/:serial/transformersettings",
+    ({ call, body }) => {
+      const changes = named("info", "ratio", body).map(({ field, id, value }): NamedChange => {
         return { field, change: { kind: "number", id, value: wholeNumber(value) } };
       });
       return writeToMeter(call, changes);
     },
-  }),
-  route({
-    method: "POST",
-    paths: ["/meters/:serial/energy/resettable"],
-    summary: "Reset the resettable registers that are named with true",
-    access: "meter-configure",
-    body: Type.Object({
-      resettableenergy: Type.Partial(
-        Type.Object({ activeimport: Reset, activeexport: Reset, reactiveimport: Reset, reactiveexport: Reset }),
-      ),
-    }),
-    reply: Success,
-    handle(call) {
-      const wanted = named("energy/resettable", "resettableenergy", call.body.resettableenergy).filter(
-        ({ value }) => value,
-      );
+    {
+      access: "meter-configure",
+      body: Type.Partial(Type.Object({ ctnum: Ratio, ctdenum: Ratio, vtnum: Ratio, vtdenum: Ratio })),
+      response: Success,
+      detail: { summary: "Set the ratios of the current and voltage transformers" },
+    },
+  )
+  .post(
+    "/meters/:serial/energy/resettable",
+    ({ call, body }) => {
+      const wanted = named("energy/resettable", "resettableenergy", body.resettableenergy).filter(({ value }) => value);
       return writeToMeter(
         call,
         wanted.map(({ field, id }) => ({ field, change: { kind: "reset", id } })),
       );
     },
-  }),
-];
+    {
+      access: "meter-configure",
+      body: Type.Object({
+        resettableenergy: Type.Partial(
+          Type.Object({ activeimport: Reset, activeexport: Reset, reactiveimport: Reset, reactiveexport: Reset }),
+        ),
+      }),
+      response: Success,
+      detail: { summary: "Reset the resettable registers that are named with true" },
+    },
+  );

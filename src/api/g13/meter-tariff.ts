@@ -1,4 +1,5 @@
 import { type Static, Type } from "@sinclair/typebox";
+import { Elysia } from "elysia";
 import { wholeNumber } from "../../core/decimal";
 import { requireValid } from "../../core/errors";
 import { integerRange, oneOf } from "../../core/schema";
@@ -9,7 +10,7 @@ import { TariffSource } from "../../model/catalogue/settings";
 import { numberOf, type Reading } from "../../model/meter";
 import { listOf, nonEmpty } from "../fields";
 import { detailOf, replyFromMeter, writeToMeter } from "../meter-calls";
-import { route, Success } from "../route";
+import { routeOptions, Success } from "../route-options";
 
 const ITEMS = ["TARIFF_ACTIVE", "TARIFF_SOURCE", "TARIFF_ACTIVE_DAY_TYPE", "TARIFF_ACTIVE_SEASON"] as const;
 const Tariff = integerRange(1, 4);
@@ -57,36 +58,38 @@ async function tariffChanges(
   return [...number("source", "TARIFF_SOURCE", source), ...number("tariff", "TARIFF_ACTIVE", tariff), ...inputs];
 }
 
-export const METER_TARIFF_ROUTES = [
-  route({
-    method: "GET",
-    paths: ["/meters/:serial/tariff"],
-    summary: "The active tariff and its source: 0 the clock, 1 communication, 2 the inputs",
-    access: "meter-view",
-    reply: Type.Object({
-      daytype: Count,
-      season: Count,
-      tariff: Type.Integer(),
-      source: Count,
-      inputconfig: Type.Optional(Type.Array(Type.Integer())),
-    }),
-    async handle(call) {
+export const meterTariffRoutes = new Elysia({ tags: ["Tariffs"] })
+  .use(routeOptions)
+  .get(
+    "/meters/:serial/tariff",
+    async ({ call }) => {
       const state = await replyFromMeter(call, "tariffs", ITEMS, tariffState);
       return state.source === TariffSource.inputs
         ? { ...state, inputconfig: [...(await detailOf(call, "tariffInputs"))] }
         : state;
     },
-  }),
-  route({
-    method: "POST",
-    paths: ["/meters/:serial/tariff"],
-    summary: "Set the tariff source, the tariff, or the tariff for each state of the inputs",
-    access: "meter-configure",
-    body: TariffChange,
-    reply: Success,
-    handle(call) {
-      nonEmpty(call.body, "source, tariff or inputconfig");
-      return writeToMeter(call, (meter) => tariffChanges(meter, call.body));
+    {
+      access: "meter-view",
+      response: Type.Object({
+        daytype: Count,
+        season: Count,
+        tariff: Type.Integer(),
+        source: Count,
+        inputconfig: Type.Optional(Type.Array(Type.Integer())),
+      }),
+      detail: { summary: "The active tariff and its source: 0 the clock, 1 communication, 2 the inputs" },
     },
-  }),
-];
+  )
+  .post(
+    "/meters/:serial/tariff",
+    ({ call, body }) => {
+      nonEmpty(body, "source, tariff or inputconfig");
+      return writeToMeter(call, (meter) => tariffChanges(meter, body));
+    },
+    {
+      access: "meter-configure",
+      body: TariffChange,
+      response: Success,
+      detail: { summary: "Set the tariff source, the tariff, or the tariff for each state of the inputs" },
+    },
+  );

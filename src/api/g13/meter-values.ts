@@ -1,9 +1,9 @@
-import { Type } from "@sinclair/typebox";
-import { type Decimal, formatDecimal } from "../../core/decimal";
+import { Elysia } from "elysia";
 import { oneOf, validate } from "../../core/schema";
-import { placedIn } from "../../model/catalogue/quantities";
-import { detailOf, replyFromMeter } from "../meter-calls";
-import { type Call, route } from "../route";
+import type { Call } from "../call";
+import { replyFromMeter } from "../meter-calls";
+import type { RouteContext } from "../route-options";
+import { routeOptions } from "../route-options";
 import { PLAIN, QuantityResource, WITH_BASE_UNIT } from "./quantity-resource";
 
 const ENERGIES = {
@@ -26,116 +26,59 @@ const CONVERTED = {
   currency: new QuantityResource("energy/currency", () => WITH_BASE_UNIT),
 };
 
-function resourceRoute<Name extends string>(
-  name: Name,
-  summary: string,
-  what: string,
-  resource: QuantityResource,
-  ...otherNames: Name[]
-) {
-  const paths = [name, ...otherNames].map((each) => `/meters/:serial/${each}` as const);
-  return route({
-    method: "GET",
-    paths,
-    summary,
-    access: "meter-view",
-    reply: resource.schema,
-    handle: (call) => readResource(call, what, resource),
-  });
+function readPower({ call }: RouteContext) {
+  return readResource(call, "power values", POWER);
 }
 
-/** Every order is given as a share of the first. */
-const FUNDAMENTAL = "100.0";
+const READ_POWER = {
+  access: "meter-view",
+  response: POWER.schema,
+  detail: { summary: "Active, reactive and apparent power" },
+} as const;
 
-function harmonicsRoute(kind: "voltage" | "current") {
-  const lines = placedIn(`harmonics/${kind}`).map(({ id, place }) => ({ id, name: place?.group ?? id }));
-  const Line = Type.Optional(Type.Object({ harmonics: Type.Array(Type.String()), thd: Type.Optional(Type.String()) }));
-  const text = (value: Decimal | undefined) => value && formatDecimal(value);
-  return route({
-    method: "GET",
-    paths: [`/meters/:serial/harmonics/${kind}`],
-    summary: `Orders 1 to 16 of each line's ${kind} and their THD, in per cent of the fundamental`,
-    access: "meter-view",
-    reply: Type.Object(Object.fromEntries(lines.map(({ name }) => [name, Line]))),
-    async handle(call) {
-      const measured = await detailOf(call, `${kind}Harmonics`);
-      const shown = lines.flatMap(({ id, name }) => {
-        const { thd, orders = [] } = measured.get(id) ?? {};
-        const harmonics = [FUNDAMENTAL, ...orders.map((order) => text(order) ?? "")];
-        return thd || orders.some(Boolean) ? [[name, { harmonics, thd: text(thd) }]] : [];
-      });
-      return Object.fromEntries(shown);
-    },
-  });
-}
-
-const DataRecord = Type.Object({
-  function: Type.String(),
-  storage: Type.Integer(),
-  tariff: Type.Integer(),
-  subunit: Type.Integer(),
-  quantity: Type.String(),
-  value: Type.Union([Type.String(), Type.Null()]),
-  unit: Type.String(),
-  direction: Type.Optional(Type.String()),
-  phase: Type.Optional(Type.String()),
-  qualifiers: Type.Optional(Type.Array(Type.String())),
-  invalid: Type.Optional(Type.String()),
-  summerTime: Type.Optional(Type.Boolean()),
-  raw: Type.String(),
-});
-
-export const METER_VALUE_ROUTES = [
-  route({
-    method: "GET",
-    paths: ["/meters/:serial/energy/:type"],
-    summary: "Energy registers. The type is active, reactive or apparent",
-    access: "meter-view",
-    reply: ENERGIES.active.schema,
-    handle(call) {
-      const type = validate(EnergyType, call.params.type, "the energy type");
+export const meterValueRoutes = new Elysia({ tags: ["Present values"] })
+  .use(routeOptions)
+  .get(
+    "/meters/:serial/energy/:type",
+    ({ call, params }) => {
+      const type = validate(EnergyType, params.type, "the energy type");
       return readResource(call, `${type} energy`, ENERGIES[type]);
     },
-  }),
-  route({
-    method: "GET",
-    paths: ["/meters/:serial/energy/:type/:mode"],
-    summary: "Imported active energy as what it converts to. The type is active; the mode is co2 or currency",
-    access: "meter-view",
-    reply: CONVERTED.co2.schema,
-    handle(call) {
-      validate(oneOf(["active"]), call.params.type, "the energy type");
-      const mode = validate(oneOf(["co2", "currency"]), call.params.mode, "the mode");
+    {
+      access: "meter-view",
+      response: ENERGIES.active.schema,
+      detail: { summary: "Energy registers. The type is active, reactive or apparent" },
+    },
+  )
+  .get(
+    "/meters/:serial/energy/:type/:mode",
+    ({ call, params }) => {
+      validate(oneOf(["active"]), params.type, "the energy type");
+      const mode = validate(oneOf(["co2", "currency"]), params.mode, "the mode");
       return readResource(call, `energy as ${mode}`, CONVERTED[mode]);
     },
-  }),
-  resourceRoute("energy/resettable", "The resettable energy registers", "resettable registers", RESETTABLE),
-  resourceRoute("energy/resetcounter", "How often each of them was reset", "reset counters", RESET_COUNTS),
-  resourceRoute("power", "Active, reactive and apparent power", "power values", POWER, "powers"),
-  resourceRoute(
-    "instrument",
-    "Voltages, currents, angles, power factors and frequency",
-    "instrument values",
-    INSTRUMENT,
-  ),
-  harmonicsRoute("voltage"),
-  harmonicsRoute("current"),
-  route({
-    method: "GET",
-    paths: ["/ext/meters/:serial/records"],
-    summary: "All records of an M-Bus readout: the way to read water, gas and heat",
+    {
+      access: "meter-view",
+      response: CONVERTED.co2.schema,
+      detail: {
+        summary: "Imported active energy as what it converts to. The type is active; the mode is co2 or currency",
+      },
+    },
+  )
+  .get("/meters/:serial/energy/resettable", ({ call }) => readResource(call, "resettable registers", RESETTABLE), {
     access: "meter-view",
-    reply: Type.Object({
-      records: Type.Array(DataRecord),
-      unread: Type.Array(Type.String()),
-      incomplete: Type.Optional(Type.String()),
-    }),
-    handle: (call) =>
-      replyFromMeter(
-        call,
-        "M-Bus records",
-        ["records"],
-        ({ records, problem }) => records && { ...records, incomplete: problem?.message },
-      ),
-  }),
-];
+    response: RESETTABLE.schema,
+    detail: { summary: "The resettable energy registers" },
+  })
+  .get("/meters/:serial/energy/resetcounter", ({ call }) => readResource(call, "reset counters", RESET_COUNTS), {
+    access: "meter-view",
+    response: RESET_COUNTS.schema,
+    detail: { summary: "How often each resettable register was reset" },
+  })
+  .get("/meters/:serial/power", readPower, READ_POWER)
+  .get("/meters/:serial/powers", readPower, READ_POWER)
+  .get("/meters/:serial/instrument", ({ call }) => readResource(call, "instrument values", INSTRUMENT), {
+    access: "meter-view",
+    response: INSTRUMENT.schema,
+    detail: { summary: "Voltages, currents, angles, power factors and frequency" },
+  });

@@ -3,7 +3,6 @@ import { formatDecimal, shift } from "../../core/decimal";
 import { keyed } from "../../core/schema";
 import { placedIn, type Quantity, type QuantityId } from "../../model/catalogue/quantities";
 import type { Reading, Value } from "../../model/meter";
-import { cacheJson } from "../responses";
 
 /** How the manual writes one value, which differs between resources. */
 export interface Notation {
@@ -44,8 +43,6 @@ type Groups = Record<string, Record<string, unknown>>;
 export class QuantityResource {
   readonly items: readonly QuantityId[];
   readonly schema: TUnsafe<Groups>;
-  /** Many requests share one reading. */
-  private readonly shaped = new WeakMap<Reading, Groups | undefined>();
   private readonly members: readonly { entry: Quantity; group: string; key: string; notation: Notation }[];
 
   constructor(resource: string, notationOf: (group: string) => Notation = () => WITH_UNIT, onlyGroup?: string) {
@@ -63,11 +60,7 @@ export class QuantityResource {
   }
 
   /** What the meter lacks is left out, down to whole groups. Undefined where that is everything. */
-  shape(reading: Reading): Readonly<Groups> | undefined {
-    return this.shaped.getOrInsertComputed(reading, () => this.groupsOf(reading));
-  }
-
-  private groupsOf({ values }: Reading): Groups | undefined {
+  shape({ values }: Reading): Groups | undefined {
     let reply: Groups | undefined;
     for (const { entry, group, key, notation } of this.members) {
       const value = values.get(entry.id);
@@ -76,6 +69,6 @@ export class QuantityResource {
       reply[group] ??= {};
       reply[group][key] = notation.write(value, entry);
     }
-    return reply && cacheJson(reply);
+    return reply;
   }
 }

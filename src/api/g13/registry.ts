@@ -1,10 +1,12 @@
 import { Type } from "@sinclair/typebox";
+import { Elysia } from "elysia";
 import { G13Error } from "../../core/errors";
 import type { LiveMeter } from "../../meters/live-meter";
 import { PROTOCOLS } from "../../model/contact";
 import { MeterOptions } from "../../model/options";
 import { Alias, agreedName, Location, Serial } from "../fields";
-import { type Call, route, SUCCESS, Success } from "../route";
+import type { RouteContext } from "../route-options";
+import { routeOptions, SUCCESS, Success } from "../route-options";
 
 const STATUS_CODES = { offline: -1, unknown: 0, online: 1 } as const;
 
@@ -28,25 +30,23 @@ function listed({ registration: { alias, serial, contact }, status }: LiveMeter)
   };
 }
 
-function namedSerial({ params, body }: Call<{ serial?: string }>): string {
-  return agreedName("serial", params.serial, body.serial);
+function removeMeter({ call, gateway, body }: RouteContext<{ serial?: string }>) {
+  gateway.registry.remove(agreedName("serial", call.params.serial, body.serial));
+  return SUCCESS;
 }
 
-export const REGISTRY_ROUTES = [
-  route({
-    method: "GET",
-    paths: ["/meters"],
-    summary: "The user's meters by location. Status 1 is online, -1 offline, 0 not yet asked",
-    access: "user",
-    reply: Type.Object({
-      alias: Alias,
-      location: Location,
-      serial: Serial,
-      locations: Type.Array(
-        Type.Object({ location: Location, serial: Type.String(), meters: Type.Array(ListedMeter) }),
-      ),
-    }),
-    handle({ gateway: { registry, users, nameplate }, user }) {
+const REMOVE_METER = {
+  access: "admin",
+  body: Type.Object({ serial: Type.Optional(Serial) }),
+  response: Success,
+  detail: { summary: "Remove a meter from the gateway" },
+} as const;
+
+export const registryRoutes = new Elysia({ tags: ["Scans and registry"] })
+  .use(routeOptions)
+  .get(
+    "/meters",
+    ({ gateway: { registry, users, nameplate }, user }) => {
       const visible = registry.all().filter(({ serial }) => users.access(user, serial));
       const byLocation = Map.groupBy(visible, ({ registration }) => registration.location);
       // A location's serial names its main meter. The G13 sends one space for none.
@@ -57,77 +57,48 @@ export const REGISTRY_ROUTES = [
       }));
       return { alias: nameplate.alias, location: nameplate.location, serial: nameplate.serial, locations };
     },
-  }),
-  route({
-    method: "PUT",
-    paths: ["/meters"],
-    summary: "Register a meter from the scan list",
-    access: "admin",
-    body: Type.Object({ serial: Serial, ...CHANGES }),
-    reply: Success,
-    handle({ gateway, body }) {
+    {
+      access: "user",
+      response: Type.Object({
+        alias: Alias,
+        location: Location,
+        serial: Serial,
+        locations: Type.Array(
+          Type.Object({ location: Location, serial: Type.String(), meters: Type.Array(ListedMeter) }),
+        ),
+      }),
+      detail: { summary: "The user's meters by location. Status 1 is online, -1 offline, 0 not yet asked" },
+    },
+  )
+  .put(
+    "/meters",
+    ({ gateway, body }) => {
       gateway.registry.register(body.serial, body);
       return SUCCESS;
     },
-  }),
-  route({
-    method: "POST",
-    paths: ["/meters/:serial"],
-    summary: "Change a meter's alias, location or settings",
-    access: "admin",
-    body: Type.Object({ serial: Type.Optional(Serial), ...CHANGES }),
-    reply: Success,
-    handle(call) {
-      const { serial } = call.gateway.registry.get(namedSerial(call));
-      if (Object.keys(call.body).every((key) => key === "serial")) {
+    {
+      access: "admin",
+      body: Type.Object({ serial: Serial, ...CHANGES }),
+      response: Success,
+      detail: { summary: "Register a meter from the scan list" },
+    },
+  )
+  .post(
+    "/meters/:serial",
+    ({ gateway, params, body }) => {
+      const { serial } = gateway.registry.get(agreedName("serial", params.serial, body.serial));
+      if (Object.keys(body).every((key) => key === "serial")) {
         throw new G13Error("invalid", "alias, location or a setting is missing");
       }
-      call.gateway.registry.update(serial, call.body);
+      gateway.registry.update(serial, body);
       return SUCCESS;
     },
-  }),
-  route({
-    method: "DELETE",
-    paths: ["/meters/:serial", "/meters"],
-    summary: "Remove a meter from the gateway",
-    access: "admin",
-    body: Type.Object({ serial: Type.Optional(Serial) }),
-    reply: Success,
-    handle(call) {
-      call.gateway.registry.remove(namedSerial(call));
-      return SUCCESS;
+    {
+      access: "admin",
+      body: Type.Object({ serial: Type.Optional(Serial), ...CHANGES }),
+      response: Success,
+      detail: { summary: "Change a meter's alias, location or settings" },
     },
-  }),
-  route({
-    method: "GET",
-    paths: ["/ext/registry"],
-    summary: "Every registered meter, also those that this admin is not bound to",
-    access: "admin",
-    reply: Type.Object({
-      meters: Type.Array(
-        Type.Object({ serial: Serial, alias: Alias, location: Location, bus: Type.String(), address: Type.String() }),
-      ),
-    }),
-    handle: ({ gateway }) => ({
-      meters: gateway.registry.all().map(({ registration: { serial, alias, location, contact } }) => {
-        return { serial, alias, location, bus: contact.bus, address: String(contact.address) };
-      }),
-    }),
-  }),
-  route({
-    method: "GET",
-    paths: ["/ext/meters/:serial/settings"],
-    summary: "A meter's own settings, without its passwords",
-    access: "admin",
-    reply: Type.Composite([
-      Type.Omit(MeterOptions, ["password", "write_password"]),
-      Type.Object({ has_password: Type.Optional(Type.Boolean()) }),
-    ]),
-    handle({ gateway, params }) {
-      const { contact, options } = gateway.registry.get(params.serial ?? "").registration;
-      const { password: readPassword, write_password: password = readPassword, ...shown } = options;
-      const foundWith = "baudRate" in contact ? { baudrate: contact.baudRate as typeof shown.baudrate } : {};
-      return { ...foundWith, ...shown, has_password: password === undefined ? undefined : password !== "" };
-    },
-  }),
-];
+  )
+  .delete("/meters/:serial", removeMeter, REMOVE_METER)
+  .delete("/meters", removeMeter, REMOVE_METER);

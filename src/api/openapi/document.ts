@@ -1,17 +1,12 @@
 import { type TSchema, Type } from "@sinclair/typebox";
 import { VERSION } from "../../core/version";
-import type { AccessRule, Route } from "../route";
+import { ACCESS_RULES } from "../access-rules";
+import { SESSION_COOKIE } from "../credentials";
+import type { Route } from "../route-table";
 
-export type RouteGroups = Readonly<Record<string, readonly Route[]>>;
-
-export const WHO: Record<AccessRule, string> = {
-  login: "any user",
-  user: "any user",
-  account: "that user, or an admin",
-  admin: "admins",
-  "meter-view": "users bound to the meter",
-  "meter-configure": "users with Configure on the meter",
-};
+export function whoMayCall({ access }: Route): string {
+  return `For ${access ? ACCESS_RULES[access] : "anyone, without a login"}.`;
+}
 
 const Failure = Type.Object({ status: Type.Literal("error"), des: Type.String() });
 
@@ -20,7 +15,9 @@ function standard(schema: TSchema): object {
   const {
     expected,
     trim: _trim,
-    additionalItems: _additional,
+    additionalItems: _additionalItems,
+    // Elysia adds this to the schemas of the routes that it has compiled.
+    additionalProperties: _additionalProperties,
     items,
     properties,
     patternProperties,
@@ -40,13 +37,13 @@ function standard(schema: TSchema): object {
   };
 }
 
-function json(schema: TSchema, type = "application/json") {
-  return { [type]: { schema: standard(schema) } };
+function json(schema: TSchema | undefined, type = "application/json") {
+  return { [type]: { schema: schema ? standard(schema) : {} } };
 }
 
-function requestBody({ body, takesFile }: Route) {
+function requestBody({ body, upload }: Route) {
   const file = { type: "string", contentMediaType: "application/octet-stream" };
-  if (!takesFile) return body && { content: json(body) };
+  if (!upload) return body && { content: json(body) };
   return {
     content: {
       "multipart/form-data": { schema: { type: "object", properties: { image: file } } },
@@ -55,12 +52,13 @@ function requestBody({ body, takesFile }: Route) {
   };
 }
 
-function operation(route: Route, path: string, group: string) {
-  const names = [...path.matchAll(/:(\w+)/g)].map(([, name]) => name);
+function operation(route: Route) {
+  const names = [...route.path.matchAll(/:(\w+)/g)].map(([, name]) => name);
   return {
-    tags: [group],
-    summary: route.summary,
-    description: `For ${WHO[route.access]}.`,
+    tags: route.detail.tags,
+    summary: route.detail.summary,
+    description: whoMayCall(route),
+    security: route.detail.security,
     parameters: [
       ...names.map((name) => ({ name, in: "path", required: true, schema: { type: "string" } })),
       ...Object.entries<TSchema>(route.query?.properties ?? {}).map(([name, schema]) => ({
@@ -72,23 +70,20 @@ function operation(route: Route, path: string, group: string) {
     ],
     requestBody: requestBody(route),
     responses: {
-      200: { description: "Success", content: json(route.reply, route.replyType) },
+      200: { description: "Success", content: json(route.response, route.responseType) },
       401: { description: "No valid credentials", content: { "text/html": {} } },
       default: { $ref: "#/components/responses/Failure" },
     },
   };
 }
 
-export function openApiDocument(groups: RouteGroups): object {
+export function openApiDocument(routes: readonly Route[]): object {
   const paths: Record<string, Record<string, object>> = {};
-  for (const [group, routes] of Object.entries(groups)) {
-    for (const route of routes) {
-      for (const path of route.paths) {
-        const template = path.replace(/:(\w+)/g, "{$1}");
-        paths[template] = { ...paths[template], [route.method.toLowerCase()]: operation(route, path, group) };
-      }
-    }
+  for (const route of routes) {
+    const template = route.path.replace(/:(\w+)/g, "{$1}");
+    paths[template] = { ...paths[template], [route.method.toLowerCase()]: operation(route) };
   }
+  const tags = new Set(routes.flatMap(({ detail }) => detail.tags ?? []));
   return {
     openapi: "3.1.0",
     info: {
@@ -96,13 +91,13 @@ export function openApiDocument(groups: RouteGroups): object {
       version: VERSION,
       description: "The JSON API of the ABB G13 energy-meter gateway, with additions under /ext.",
     },
-    tags: Object.keys(groups).map((name) => ({ name })),
+    tags: [...tags].map((name) => ({ name })),
     security: [{ basic: [] }, { session: [] }],
     paths,
     components: {
       securitySchemes: {
         basic: { type: "http", scheme: "basic" },
-        session: { type: "apiKey", in: "cookie", name: "g13_session" },
+        session: { type: "apiKey", in: "cookie", name: SESSION_COOKIE },
       },
       responses: { Failure: { description: "`des` names the field or meter and the cause", content: json(Failure) } },
     },

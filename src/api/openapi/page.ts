@@ -1,7 +1,7 @@
 import type { TSchema } from "@sinclair/typebox";
 import { VERSION } from "../../core/version";
-import { Raw, type Route } from "../route";
-import { type RouteGroups, WHO } from "./document";
+import type { Route } from "../route-table";
+import { whoMayCall } from "./document";
 
 const STYLE = `
 :root { color-scheme: light dark; --line: light-dark(#d9dee3, #363d45); --soft: light-dark(#f4f6f8, #1c2127);
@@ -42,26 +42,45 @@ function outline(schema: TSchema, indent = ""): string {
   return `{\n${members.map(([name, member]) => `${inner}${key(name)}: ${outline(member, inner)}`).join("\n")}\n${indent}}`;
 }
 
-function routeHtml({ method, paths, summary, access, query, body, takesFile, reply }: Route): string {
-  const [path, ...others] = paths.map((each) => escaped(each.replace(/:(\w+)/g, "<$1>")));
-  const request = takesFile ? "<i>a file, in a multipart form or as the body itself</i>" : body && outline(body);
-  return `<details><summary><code><b class="${method}">${method}</b>${path}</code><span>${escaped(summary)}</span></summary>
-<p>For ${WHO[access]}.</p>${others.map((other) => `<p>Also <code>${other}</code></p>`).join("")}
-${query ? `<h3>Query string</h3><pre>${outline(query)}</pre>` : ""}${request ? `<h3>Request</h3><pre>${request}</pre>` : ""}<h3>Reply</h3><pre>${outline(reply)}</pre></details>`;
+function part(title: string, content: string | undefined): string {
+  return content ? `<h3>${title}</h3><pre>${content}</pre>` : "";
+}
+
+/** `spellings` are the routes that share the handler of `route`, itself among them. */
+function routeHtml(route: Route, spellings: readonly Route[]): string {
+  const { method, query, body, upload, response, responseType, detail } = route;
+  const pathOf = ({ path }: Route) => escaped(path.replace(/:(\w+)/g, "<$1>"));
+  const others = spellings.filter((other) => other !== route);
+  return [
+    `<details><summary><code><b class="${method}">${method}</b>${pathOf(route)}</code>`,
+    `<span>${escaped(detail.summary ?? "")}</span></summary><p>${whoMayCall(route)}</p>`,
+    ...others.map((other) => `<p>Also <code>${pathOf(other)}</code></p>`),
+    part("Query string", query && outline(query)),
+    part("Request", upload ? "<i>a file, in a multipart form or as the body itself</i>" : body && outline(body)),
+    part("Reply", response ? outline(response) : `<i>${responseType}</i>`),
+    "</details>",
+  ].join("");
+}
+
+function sectionHtml(routes: readonly Route[]): string {
+  const byHandler = Map.groupBy(routes, ({ handler }) => handler);
+  return [...byHandler.values()].map((spellings) => routeHtml(spellings[0] as Route, spellings)).join("\n");
 }
 
 /** One file with no script and no outside request, so it works in a switch room without internet. */
-export function referencePage(groups: RouteGroups): Raw {
-  const sections = Object.entries(groups).map(([name, routes], index) => ({ name, routes, id: `group-${index + 1}` }));
+export function referencePage(allRoutes: readonly Route[]): Response {
+  const byTag = Map.groupBy(allRoutes, ({ detail }) => detail.tags?.[0] ?? "Other");
+  const sections = [...byTag].map(([name, routes], index) => ({ name, routes, id: `group-${index + 1}` }));
   const html = `<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>g13 API reference</title><style>${STYLE}</style><main><h1>g13 API reference</h1>
 <p>Version ${VERSION}. Every route takes Basic authentication, and an error is <code>{"status":"error","des":"…"}</code>.
 A <code>?</code> marks a key that may be absent. For tools there is the <a href="/openapi/json">OpenAPI document</a>.</p>
 <nav>${sections.map(({ name, id }) => `<a href="#${id}">${name}</a>`).join("")}</nav>
-${sections.map(({ name, id, routes }) => `<h2 id="${id}">${name}</h2>${routes.map(routeHtml).join("\n")}`).join("\n")}</main></html>`;
+${sections.map(({ name, id, routes }) => `<h2 id="${id}">${name}</h2>${sectionHtml(routes)}`).join("\n")}</main></html>`;
   const styleHash = new Bun.CryptoHasher("sha256").update(STYLE).digest("base64");
-  return new Raw(html, {
+  const headers = {
     "Content-Type": "text/html; charset=utf-8",
     "Content-Security-Policy": `default-src 'none'; style-src 'sha256-${styleHash}'; frame-ancestors 'none'`,
-  });
+  };
+  return new Response(html, { headers });
 }

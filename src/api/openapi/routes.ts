@@ -1,17 +1,14 @@
-import { Type } from "@sinclair/typebox";
-import { type Route, route } from "../route";
-import { openApiDocument, type RouteGroups } from "./document";
+import { type AnyElysia, Elysia } from "elysia";
+import { routeOptions } from "../route-options";
+import { routesOf } from "../route-table";
+import { openApiDocument } from "./document";
 import { referencePage } from "./page";
 
-export function referenceRoutes(groups: RouteGroups): Route[] {
-  const common = { method: "GET", access: "user", reply: Type.Unknown() } as const;
-  return [
-    route({ ...common, paths: ["/openapi"], summary: "The API reference", handle: () => referencePage(groups) }),
-    route({
-      ...common,
-      paths: ["/openapi/json"],
-      summary: "The API as OpenAPI 3.1",
-      handle: () => openApiDocument(groups),
-    }),
-  ];
+/** The API reference of `app`, made from its routes' schemas. */
+export function referenceRoutes(app: Pick<AnyElysia, "routes">) {
+  const described = () => routesOf(app).filter(({ detail }) => !detail.hide);
+  return new Elysia({ detail: { hide: true } })
+    .use(routeOptions)
+    .get("/openapi", () => referencePage(described()), { access: "user" })
+    .get("/openapi/json", () => openApiDocument(described()), { access: "user" });
 }

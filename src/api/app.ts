@@ -1,0 +1,98 @@
+import { aboutRoutes } from "./ext/about";
+import { analyserRoutes } from "./ext/analyser";
+import { auditRoutes } from "./ext/audit";
+import { backupRoutes } from "./ext/backup";
+import { billingRoutes } from "./ext/billing";
+import { certificateRoutes } from "./ext/certificate";
+import { consumptionRoutes } from "./ext/consumption";
+import { eventSubjectRoutes } from "./ext/events";
+import { historyRoutes } from "./ext/history";
+import { liveRoutes } from "./ext/live";
+import { meterFirmwareRoutes } from "./ext/meter-firmware";
+import { meterListRoutes } from "./ext/meters";
+import { metricsRoutes } from "./ext/metrics";
+import { modbusServerRoutes } from "./ext/modbus-server";
+import { mqttRoutes } from "./ext/mqtt";
+import { pollingRoutes } from "./ext/polling";
+import { recordRoutes } from "./ext/records";
+import { registryDetailRoutes } from "./ext/registry";
+import { scanProgressRoutes } from "./ext/scans";
+import { currentUserRoutes } from "./ext/session";
+import { configurationRoutes } from "./g13/configuration";
+import { eventRoutes } from "./g13/events";
+import { executeRoutes } from "./g13/execute";
+import { firmwareRoutes } from "./g13/firmware";
+import { gatewayRoutes } from "./g13/gateway";
+import { lastErrorRoutes } from "./g13/last-error";
+import { meterAlarmRoutes } from "./g13/meter-alarms";
+import { meterCalendarRoutes } from "./g13/meter-calendar";
+import { meterHarmonicsRoutes } from "./g13/meter-harmonics";
+import { meterHistoryRoutes } from "./g13/meter-history";
+import { meterHistoryErasureRoutes } from "./g13/meter-history-erasure";
+import { meterHistorySettingRoutes } from "./g13/meter-history-settings";
+import { meterInfoRoutes } from "./g13/meter-info";
+import { meterIoRoutes } from "./g13/meter-io";
+import { meterSettingRoutes } from "./g13/meter-settings";
+import { meterTariffRoutes } from "./g13/meter-tariff";
+import { meterValueRoutes } from "./g13/meter-values";
+import { parameterRoutes } from "./g13/parameters";
+import { permittedMeterRoutes } from "./g13/permitted-meters";
+import { registryRoutes } from "./g13/registry";
+import { scanRoutes } from "./g13/scans";
+import { sessionRoutes } from "./g13/session";
+import { userRoutes } from "./g13/users";
+import { guardedApp } from "./guarded-app";
+import { referenceRoutes } from "./openapi/routes";
+
+const root = guardedApp();
+
+/** Every route. It holds nothing of a gateway: each request brings its own `Call`. */
+export const app = root
+  // The routes of the G13's manual
+  .use(sessionRoutes)
+  .use(userRoutes)
+  .use(gatewayRoutes)
+  .use(eventRoutes)
+  .use(lastErrorRoutes)
+  .use(configurationRoutes)
+  .use(scanRoutes)
+  .use(registryRoutes)
+  .use(permittedMeterRoutes)
+  .use(parameterRoutes)
+  .use(executeRoutes)
+  .use(meterInfoRoutes)
+  .use(meterValueRoutes)
+  .use(meterHarmonicsRoutes)
+  .use(meterSettingRoutes)
+  .use(meterIoRoutes)
+  .use(meterAlarmRoutes)
+  .use(meterHistoryRoutes)
+  .use(meterHistoryErasureRoutes)
+  .use(meterHistorySettingRoutes)
+  .use(meterTariffRoutes)
+  .use(meterCalendarRoutes)
+  .use(firmwareRoutes)
+  // Our own
+  .use(aboutRoutes)
+  .use(analyserRoutes)
+  .use(auditRoutes)
+  .use(backupRoutes)
+  .use(billingRoutes)
+  .use(certificateRoutes)
+  .use(consumptionRoutes)
+  .use(eventSubjectRoutes)
+  .use(historyRoutes)
+  .use(liveRoutes)
+  .use(meterFirmwareRoutes)
+  .use(meterListRoutes)
+  .use(metricsRoutes)
+  .use(modbusServerRoutes)
+  .use(mqttRoutes)
+  .use(pollingRoutes)
+  .use(recordRoutes)
+  .use(registryDetailRoutes)
+  .use(scanProgressRoutes)
+  .use(currentUserRoutes)
+  .use(referenceRoutes(root));
+
+export type App = typeof app;

@@ -1,0 +1,38 @@
+import { Type } from "@sinclair/typebox";
+import { Elysia } from "elysia";
+import { timestamp } from "../fields";
+import { routeOptions } from "../route-options";
+
+export const eventSubjectRoutes = new Elysia({ tags: ["Gateway"] }).use(routeOptions).get(
+  "/ext/events",
+  ({ gateway: { events, users }, user }) => {
+    const isAdmin = users.isAdmin(user);
+    return {
+      events: events.newestFirst().map(({ position, id, category, epochMs, subject }) => ({
+        index: position,
+        id,
+        category,
+        timestamp: timestamp(epochMs),
+        subject: subject && (isAdmin || users.access(user, subject)) ? subject : undefined,
+      })),
+    };
+  },
+  {
+    access: "user",
+    response: Type.Object({
+      events: Type.Array(
+        Type.Object({
+          index: Type.Integer(),
+          id: Type.Integer(),
+          category: Type.Integer(),
+          timestamp: Type.String(),
+          subject: Type.Optional(Type.String()),
+        }),
+      ),
+    }),
+    detail: {
+      summary:
+        "The gateway's events with their subject: a meter, user or address. To a user who is no admin, only their own meters are named",
+    },
+  },
+);

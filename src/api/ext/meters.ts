@@ -1,0 +1,68 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { Elysia } from "elysia";
+import { oneOf } from "../../core/schema";
+import type { Call } from "../call";
+import { Alias, Location, Serial } from "../fields";
+import { detailOf } from "../meter-calls";
+import { routeOptions } from "../route-options";
+
+const Text = Type.String();
+
+export const MeterList = Type.Object({
+  meters: Type.Array(
+    Type.Object({
+      serial: Serial,
+      alias: Alias,
+      location: Location,
+      bus: Text,
+      address: Text,
+      medium: Text,
+      type: Type.Optional(Text),
+      status: oneOf(["online", "offline", "unknown"]),
+      takes_firmware: Type.Boolean(),
+      access: oneOf(["Configure", "View Only"]),
+    }),
+  ),
+});
+
+export function meterList({ gateway: { registry, users }, user }: Call): Static<typeof MeterList> {
+  const meters: Static<typeof MeterList>["meters"] = [];
+  for (const { registration, medium, type, status, takesFirmware } of registry.all()) {
+    const { serial, alias, location, contact } = registration;
+    const access = users.access(user, serial);
+    if (!access) continue;
+    meters.push({
+      serial,
+      alias,
+      location,
+      bus: contact.bus,
+      address: String(contact.address),
+      medium,
+      type: type ?? undefined,
+      status,
+      access,
+      takes_firmware: takesFirmware,
+    });
+  }
+  return { meters };
+}
+
+export const meterListRoutes = new Elysia({ tags: ["Present values"] })
+  .use(routeOptions)
+  .get("/ext/meters", ({ call }) => meterList(call), {
+    access: "user",
+    response: MeterList,
+    detail: { summary: "The user's meters, with medium, status and access. The type is there once it has been read" },
+  })
+  .get(
+    "/ext/meters/:serial/features",
+    async ({ call }) => {
+      const { read, reset, write } = await detailOf(call, "support");
+      return { read: [...read], reset: [...reset], write: [...write] };
+    },
+    {
+      access: "meter-view",
+      response: Type.Object({ read: Type.Array(Text), reset: Type.Array(Text), write: Type.Array(Text) }),
+      detail: { summary: "By name, the quantities and features that the meter can read, reset and write" },
+    },
+  );

@@ -1,0 +1,45 @@
+import { Type } from "@sinclair/typebox";
+import { Elysia } from "elysia";
+import { rounded, timestamp } from "../fields";
+import { routeOptions } from "../route-options";
+
+export const pollingRoutes = new Elysia({ tags: ["Operation"] }).use(routeOptions).get(
+  "/ext/polling",
+  ({ gateway, user }) => {
+    const { poller, buses } = gateway;
+    return {
+      buses: [...buses.keys()].map((bus) => ({
+        bus,
+        load: rounded(poller.health(bus).load, 3) ?? 0,
+        behind: poller.health(bus).isBehind,
+      })),
+      meters: gateway.metersOf(user.name).map((meter) => {
+        const { tookMs, lastSuccessEpochMs, error } = poller.stateOf(meter) ?? {};
+        const last_success = lastSuccessEpochMs === undefined ? undefined : timestamp(lastSuccessEpochMs);
+        return {
+          serial: meter.serial,
+          interval: poller.intervalMs(meter) / 1000,
+          took_ms: rounded(tookMs),
+          last_success,
+          error,
+        };
+      }),
+    };
+  },
+  {
+    access: "user",
+    response: Type.Object({
+      buses: Type.Array(Type.Object({ bus: Type.String(), load: Type.Number(), behind: Type.Boolean() })),
+      meters: Type.Array(
+        Type.Object({
+          serial: Type.String(),
+          interval: Type.Integer(),
+          took_ms: Type.Optional(Type.Number()),
+          last_success: Type.Optional(Type.String()),
+          error: Type.Optional(Type.String()),
+        }),
+      ),
+    }),
+    detail: { summary: "Each bus's load, and the schedule of the user's meters. A meter's poll_interval sets it" },
+  },
+);

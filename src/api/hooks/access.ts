@@ -1,0 +1,28 @@
+import { Elysia } from "elysia";
+import { G13Error } from "../../core/errors";
+import { requireAccess } from "../access-rules";
+import { callOf } from "../call";
+import { authenticate } from "../credentials";
+import type { RouteFinder } from "../route-table";
+
+/** A browser sends cached Basic credentials along with another site's form, too. */
+function requireOwnOrigin({ method, headers }: Request): void {
+  const origin = method === "GET" ? null : headers.get("origin");
+  if (origin === null) return;
+  if (URL.parse(origin)?.origin !== URL.parse(`https://${headers.get("host")}`)?.origin) {
+    throw new G13Error("forbidden", "Forbidden. The request comes from another site");
+  }
+}
+
+/**
+ * Finds the user and applies the route's access rule. It is a transform hook because those run before validation, so
+ * that 401 and 403 come before 400.
+ */
+export const access = (findRoute: RouteFinder) =>
+  new Elysia().onTransform({ as: "scoped" }, async ({ request, route, params }) => {
+    const call = callOf(request);
+    requireOwnOrigin(request);
+    call.params = params ?? {};
+    call.authenticated = await authenticate(call);
+    requireAccess(findRoute(request, route)?.access, call);
+  });

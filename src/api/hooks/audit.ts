@@ -1,0 +1,32 @@
+import { Elysia } from "elysia";
+import { messageOf } from "../../core/errors";
+import { type Call, callOf } from "../call";
+import type { RouteFinder } from "../route-table";
+
+/** Has the request entered in the audit log when it ends. A route with `audit: false` may still ask for that. */
+export function auditCall(call: Call, body: unknown): void {
+  const { method, url } = call.request;
+  const action = `${method} ${new URL(url).pathname}`;
+  call.auditedChange = { client: call.client().address, action, body };
+}
+
+function recordOutcome(call: Call, error?: string): void {
+  const change = call.auditedChange;
+  call.auditedChange = undefined;
+  if (change) call.gateway.audit.record({ ...change, user: call.user.name, error });
+}
+
+/** Enters each admitted and valid request that is no GET in the audit log, with its outcome. */
+export const audit = (findRoute: RouteFinder) =>
+  new Elysia()
+    .onBeforeHandle(({ request, route, body }) => {
+      const declared = findRoute(request, route);
+      if (declared?.method !== "GET" && declared?.audit !== false) auditCall(callOf(request), body);
+    })
+    .onAfterHandle(({ request }) => {
+      recordOutcome(callOf(request));
+    })
+    .onError(({ request, error }) => {
+      recordOutcome(callOf(request), messageOf(error));
+    })
+    .as("scoped");
