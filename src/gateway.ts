@@ -7,13 +7,14 @@ import type { Log } from "./core/log";
 import type { Timers } from "./core/timers";
 import type { ObisTable } from "./devices/abb/obis-codes";
 import { type HistorySettings, Recorder } from "./history/recorder";
+import { Feed } from "./meters/feed";
 import type { LiveMeter } from "./meters/live-meter";
-import { Poller, type PollIntervals } from "./meters/poller";
+import { Poller } from "./meters/poller";
 import { Registry } from "./meters/registry";
-import { watchStatus } from "./meters/status-watch";
 import type { Tunings } from "./model/bus-settings";
 import { type LinkKind, linkKindOf } from "./model/buses";
 import type { Buses } from "./model/meter-bus";
+import type { PollIntervals } from "./model/poll-intervals";
 import { Analyser } from "./ports/analyser";
 import { BusTuning } from "./ports/bus-tuning";
 import { PermittedMeters } from "./ports/permitted-meters";
@@ -75,6 +76,7 @@ export class Gateway {
   readonly users: Users;
   readonly authenticator: Authenticator;
   readonly sessions: Sessions;
+  readonly feed: Feed;
   readonly registry: Registry;
   readonly scanList: ScanList;
   readonly scanner: Scanner;
@@ -95,7 +97,7 @@ export class Gateway {
   readonly saved: Store["settings"];
   private readonly watches = new DisposableStack();
 
-  private constructor(private readonly deps: GatewayDeps) {
+  private constructor(deps: GatewayDeps) {
     const { store, buses, timers, host, log } = deps;
     const hasher = new PasswordHasher();
     this.settings = deps.settings;
@@ -109,7 +111,10 @@ export class Gateway {
     this.users = new Users(store, hasher, this.nameplate, events);
     this.authenticator = new Authenticator(store.users, hasher, timers);
     this.sessions = new Sessions(store.users, timers);
-    this.registry = new Registry({ ...deps, users: this.users, events });
+    const now = () => this.clock.now();
+    this.feed = new Feed(timers, log);
+    const { feed } = this;
+    this.registry = new Registry({ ...deps, feed, now, intervals: deps.settings.polling, users: this.users, events });
     this.scanList = new ScanList(store, this.registry, this.nameplate.serial);
     this.scanner = new Scanner(buses, this.scanList, log);
     this.tuning = new BusTuning(store, buses, deps.settings.tunings);
@@ -117,27 +122,11 @@ export class Gateway {
     this.permitted = new PermittedMeters(store, buses);
     this.image = new ImageFile(deps.files.image, events);
     this.meterUpdates = new MeterUpdates(this.image, events, log);
-    const now = () => this.clock.now();
     const { registry } = this;
-    this.poller = new Poller({
-      meters: () => registry.all(),
-      buses: buses.keys(),
-      intervals: deps.settings.polling,
-      now,
-      timers,
-      log,
-    });
-    this.recorder = new Recorder({
-      open: deps.openHistory,
-      find: (serial) => registry.find(serial),
-      settings: deps.settings.history,
-      now,
-      timers,
-      log,
-    });
-    this.poller.listeners.add(
-      (meter, sample) => sample && this.recorder.record(meter, sample, this.poller.intervalMs(meter)),
-    );
+    const checkIntervalMs = deps.settings.statusIntervalMs;
+    this.poller = new Poller({ registry, feed, portIds: buses.keys(), checkIntervalMs, now, timers, log });
+    const settings = deps.settings.history;
+    this.recorder = new Recorder({ open: deps.openHistory, registry, feed, settings, now, timers, log });
     this.analyser = new Analyser(buses, log);
     this.audit = new AuditLog(store.audit, now, log);
     this.backups = new Backups(deps.files, this.recorder);
@@ -174,10 +163,10 @@ export class Gateway {
   start(): void {
     this.watchdog.start();
     this.certificates.watch();
+    this.registry.start();
     this.poller.start();
     this.events.raise("started");
     this.watches.defer(this.health.checkSoon());
-    this.watches.defer(watchStatus(this.registry, this.settings.statusIntervalMs, this.timers, this.deps.log));
   }
 
   /** Closes the ports, which ends whatever is on the wire at once. */

@@ -23,7 +23,9 @@ const ALLOWED = {
   "src/devices/": [...PROTOCOL, "src/model/catalogue/", "src/devices/"],
   "src/drivers/": [...MODEL, "src/devices/", "src/drivers/"],
   "src/store/": [...CORE, "src/store/"],
-  ...Object.fromEntries(SERVICES.map((folder) => [folder, [...CORE, "src/model/", "src/store/", ...SERVICES]])),
+  ...Object.fromEntries(
+    SERVICES.map((folder) => [folder, [...CORE, "src/bus/", "src/model/", "src/store/", ...SERVICES]]),
+  ),
   "src/gateway.ts": [...GATEWAY, "src/store/"],
   "src/api/": [...GATEWAY, "src/export/", "src/api/", "src/drivers/dlms/settings"],
   "src/sim/": [...PROTOCOL, "src/model/catalogue/", "src/model/buses", "src/devices/", "src/sim/"],

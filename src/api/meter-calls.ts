@@ -2,7 +2,7 @@ import { G13Error, withContext } from "../core/errors";
 import type { LiveMeter } from "../meters/live-meter";
 import type { NamedChange } from "../meters/meter-writes";
 import type { Details } from "../model/details";
-import type { Item, Reading } from "../model/meter";
+import type { Item, Reading } from "../model/quantity-reading";
 import type { Call } from "./call";
 import { SUCCESS } from "./route-options";
 

@@ -41,7 +41,7 @@ export async function registerDemoMeters({
   scanner,
   scanList,
   clock,
-  poller,
+  feed,
   recorder,
 }: Gateway): Promise<void> {
   if (registry.all().length > 0) return;
@@ -57,10 +57,12 @@ export async function registerDemoMeters({
     if (found) registry.register(found.serial, { alias, location });
   }
   // Their history comes over the wire too, from the load profiles of those that have one, after their first poll.
-  const waiting = new Set(registry.all());
-  poller.listeners.add(
-    (meter, sample) => sample && waiting.delete(meter) && recorder.importDays(meter.serial, DEMO_HISTORY_DAYS),
-  );
+  const waiting = new Map(registry.all().map(({ id, serial }) => [id, serial]));
+  feed.samples.listen(({ meterId }) => {
+    const serial = waiting.get(meterId);
+    waiting.delete(meterId);
+    if (serial) recorder.importDays(serial, DEMO_HISTORY_DAYS);
+  });
 }
 
 /** Commands that work as printed, in this order. */

@@ -2,15 +2,15 @@ import { formatDateTime, localFields } from "../core/calendar";
 import type { Decimal } from "../core/decimal";
 import { SLOT_MS } from "../history/recorder";
 import type { BillingRow } from "../history/reports";
-import { channelName } from "../model/channels";
+import { channelLabel } from "../model/channels";
+import { exportUnit, inExportUnit } from "../model/units";
 import { type Cell, type CsvFormat, csv } from "./csv";
-import { inUsualUnit } from "./units";
 
 export type Statement = ReturnType<typeof statement>;
 
 /** One row of a bill in words and exact decimals, with what a reader must know before relying on it. */
 export function statement({ meter, key, unit, start, end, value, resets }: BillingRow, fromMs: number, toMs: number) {
-  const text = (number?: Decimal) => number && inUsualUnit({ value: number, unit }).text;
+  const text = (number?: Decimal) => number && inExportUnit({ value: number, unit }).text;
   const time = (reading: typeof start) =>
     reading && formatDateTime(localFields(reading.slot * SLOT_MS + 1000 * (reading.lag ?? 0)));
   const remarks = [
@@ -22,8 +22,8 @@ export function statement({ meter, key, unit, start, end, value, resets }: Billi
   return {
     ...meter,
     register: key,
-    name: channelName(key),
-    unit: inUsualUnit({ value: { digits: 0, exponent: 0 }, unit }).unit,
+    name: channelLabel(key),
+    unit: exportUnit(unit),
     start_time: time(start),
     start: text(start?.value),
     end_time: time(end),

@@ -96,12 +96,12 @@ export class Exports {
   }
 
   private async runModbus({ enabled, port, allow, user }: ModbusServerSettings): Promise<void> {
-    const { registry, users, poller, timers } = this.gateway;
+    const { registry, users, feed, timers } = this.gateway;
     const blocks = (number: number) => {
       try {
         const meter = registry.find(this.modbusNumbers()[number] ?? "");
         if (!meter || !users.mayRead(user, meter.serial)) return undefined;
-        const sample = poller.latest(meter);
+        const sample = feed.latest(meter);
         return meterBlock(sample, timers.now() - (sample?.takenAt ?? 0));
       } catch {
         // With the database failing, nobody can be shown to have access.

@@ -2,38 +2,21 @@ import { formatDecimal, multiply } from "../core/decimal";
 import { VERSION } from "../core/version";
 import type { Gateway } from "../gateway";
 import type { LiveMeter } from "../meters/live-meter";
-import type { Measured } from "../meters/sample";
+import type { Channel } from "../model/channels";
+import { METRICS, type Metric } from "../model/metrics";
+import { exportedMeasurements, type Measurement } from "../model/sample";
 
 export const METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
 type Labels = Record<string, string | undefined>;
 
-/** By key and unit. A named group becomes a label. The base unit of energy is the joule. */
-const READINGS: readonly (readonly [pattern: RegExp, name: string, help: string, factor?: number])[] = [
-  [/^active_(?<direction>import|export) Wh/, "active_energy_joules_total", "Active energy", 3600],
-  [
-    /^active_(?<direction>import|export)_t(?<tariff>\d) Wh/,
-    "tariff_active_energy_joules_total",
-    "Active energy of one tariff",
-    3600,
-  ],
-  [/^reactive_(?<direction>import|export) /, "reactive_energy_var_seconds_total", "Reactive energy", 3600],
-  [/^apparent_(?<direction>import|export) /, "apparent_energy_voltampere_seconds_total", "Apparent energy", 3600],
-  [/^active_power /, "active_power_watts", "Active power"],
-  [/^reactive_power /, "reactive_power_vars", "Reactive power"],
-  [/^apparent_power /, "apparent_power_voltamperes", "Apparent power"],
-  [/^active_power_(?<phase>l\d) /, "phase_active_power_watts", "Active power of one phase"],
-  [/^voltage_(?<phase>l\d) /, "voltage_volts", "Voltage to neutral"],
-  [/^current_(?<phase>l\d) /, "current_amperes", "Current"],
-  [/^frequency /, "frequency_hertz", "Frequency"],
-  [/^power_factor /, "power_factor_ratio", "Power factor"],
-  [/^(?<register>energy\w*) Wh/, "energy_joules_total", "Energy of another medium", 3600],
-  [/^(?<register>energy\w*) J$/, "energy_joules_total", "Energy of another medium"],
-  [/^(?<register>volume\w*) m³$/, "volume_cubic_meters_total", "Volume"],
-  [/^(?<register>mass\w*) kg$/, "mass_grams_total", "Mass", 1000],
-  [/^(?<register>power\w*) W$/, "power_watts", "Power of another medium"],
-  [/^(?<register>\w+_temperature\w*) °C/, "temperature_celsius", "Temperature"],
-];
+/** What turns our base units into Prometheus's, whose energies are in joules and masses in grams. */
+const BASE_UNIT_FACTORS: Record<string, number> = { Wh: 3600, varh: 3600, VAh: 3600, kg: 1000 };
+
+function labelsOf({ key, unit, direction, tariff, phase }: Channel, metric: Metric): Labels {
+  const all = { register: key, channel: key, unit, direction, tariff: String(tariff), phase: `l${phase}` };
+  return Object.fromEntries(metric.labels.map((name) => [name, all[name]]));
+}
 
 class Exposition {
   private readonly families = new Map<string, string[]>();
@@ -52,13 +35,11 @@ class Exposition {
       .push(`g13_${name}${pairs.length > 0 ? `{${pairs}}` : ""} ${typeof value === "boolean" ? Number(value) : value}`);
   }
 
-  addReading(serial: string, { key, unit, value }: Measured): void {
-    for (const [pattern, name, help, factor = 1] of READINGS) {
-      const match = pattern.exec(`${key} ${unit}`);
-      if (!match) continue;
-      this.add(`meter_${name}`, help, { serial, ...match.groups }, formatDecimal(multiply(value, factor)));
-      return;
-    }
+  addMeasurement(serial: string, { channel, value }: Measurement): void {
+    const metric = channel.metric ?? (channel.kind === "counter" ? METRICS.otherCounter : METRICS.otherGauge);
+    const factor = (channel.metric && BASE_UNIT_FACTORS[channel.unit]) ?? 1;
+    const labels = { serial, ...labelsOf(channel, metric) };
+    this.add(`meter_${metric.name}`, metric.help, labels, formatDecimal(multiply(value, factor)));
   }
 
   toString(): string {
@@ -68,7 +49,7 @@ class Exposition {
 
 /** From the last poll, since a slow bus cannot be read at scrape time. An offline meter has no readings. */
 export function metrics(
-  { poller, analyser, buses, nameplate, recorder, health }: Gateway,
+  { poller, feed, analyser, buses, nameplate, recorder, health }: Gateway,
   meters: readonly LiveMeter[],
 ): string {
   const out = new Exposition();
@@ -88,11 +69,12 @@ export function metrics(
   }
   for (const meter of meters) {
     const { serial, alias, location, contact } = meter.registration;
-    const [{ counts }, succeededAt] = [analyser.ofMeter(serial), poller.stateOf(meter)?.lastSuccessEpochMs];
+    const { counts } = analyser.ofMeter(serial);
+    const succeededAt = feed.lastSampleEpochMs(meter.id);
     out.add(
       "meter_info",
       "Names of the meter",
-      { serial, alias, location, protocol: contact.bus, medium: meter.medium, model: meter.type ?? "" },
+      { serial, alias, location, protocol: contact.bus, medium: meter.medium, model: meter.model ?? "" },
       1,
     );
     out.add(
@@ -110,7 +92,8 @@ export function metrics(
     out.add("meter_requests_total", "Requests on the bus", { serial }, counts.requests);
     for (const reason of ["silent", "garbled"] as const)
       out.add("meter_errors_total", "Requests with no good answer", { serial, reason }, counts[reason]);
-    for (const measured of poller.latest(meter)?.values ?? []) out.addReading(serial, measured);
+    const sample = feed.latest(meter);
+    for (const measurement of sample ? exportedMeasurements(sample) : []) out.addMeasurement(serial, measurement);
   }
   return String(out);
 }

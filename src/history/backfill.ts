@@ -3,7 +3,7 @@ import { isBelow } from "../core/decimal";
 import { G13Error, hasCode } from "../core/errors";
 import type { LiveMeter } from "../meters/live-meter";
 import { LIMITS, LoadStatus } from "../model/catalogue/settings";
-import { ELECTRICITY_CHANNELS } from "../model/channels";
+import { CHANNELS } from "../model/channels";
 import type { Gap, HistoryStore } from "../store/history/history-store";
 import { type SeriesTable, SLOT_MS, SLOTS_PER_DAY, type StoredReading } from "../store/history/readings";
 
@@ -64,7 +64,8 @@ export async function backfill(
     const profile = await meter
       .series((history) => history.loadProfile(channel, span))
       .catch((error) => (hasCode(error, "unsupported") ? undefined : Promise.reject(error)));
-    const { key } = ELECTRICITY_CHANNELS.find(({ id, isCounter }) => isCounter && id === profile?.quantities[0]) ?? {};
+    const { key } =
+      CHANNELS.find(({ kind, quantity }) => kind === "counter" && quantity === profile?.quantities[0]) ?? {};
     const series = store.series(meter.serial).find((each) => each.key === key);
     const stoodStill = series?.from(gap.before)[0]?.value.digits === 0;
     if (!profile || !series || stoodStill) continue;

@@ -2,6 +2,7 @@ import { hasCode, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import { Mutex } from "../core/mutex";
 import type { LiveMeter } from "../meters/live-meter";
+import type { Registry } from "../meters/registry";
 import { inBackground } from "../model/meter-bus";
 import type { Gap, HistoryStore } from "../store/history/history-store";
 import { backfill } from "./backfill";
@@ -9,7 +10,7 @@ import { backfill } from "./backfill";
 const MAX_TRIES = 3;
 
 interface GapFillerDeps {
-  find(serial: string): LiveMeter | undefined;
+  registry: Registry;
   now(): number;
   log: Log;
 }
@@ -27,7 +28,7 @@ export class GapFiller {
 
   start(store: HistoryStore): void {
     for (const gap of store.gaps()) {
-      const meter = this.deps.find(gap.serial);
+      const meter = this.deps.registry.find(gap.serial);
       if (meter?.status !== "online" || this.underWay.has(gap.serial)) continue;
       this.underWay.add(gap.serial);
       this.buses

@@ -1,11 +1,15 @@
 import { DAY_MS } from "../core/calendar";
 import { isEqual } from "../core/decimal";
+import { Emitter } from "../core/emitter";
 import { messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
 import { RELEASED_AT } from "../core/version";
+import type { Feed } from "../meters/feed";
 import type { LiveMeter } from "../meters/live-meter";
-import type { Sample } from "../meters/sample";
+import type { Registry } from "../meters/registry";
+import { ELECTRICITY } from "../model/media";
+import type { Measurement, Sample } from "../model/sample";
 import type { HistoryStore, KnownMeter } from "../store/history/history-store";
 import { type SeriesTable, SLOT_MS, SLOTS_PER_DAY } from "../store/history/readings";
 import { append } from "./append";
@@ -28,7 +32,8 @@ const MAX_DAYS_DROPPED = 10;
 interface RecorderDeps {
   /** Throws where the history cannot be used. */
   open(): HistoryStore;
-  find(serial: string): LiveMeter | undefined;
+  registry: Registry;
+  feed: Feed;
   settings: HistorySettings;
   now(): number;
   timers: Timers;
@@ -39,23 +44,31 @@ function known({ serial, medium, registration: { alias, location } }: LiveMeter)
   return { serial, alias, location, medium };
 }
 
+/** The history keeps counters, and SQLite's integers have 64 bits. */
+function isStorable({ channel, value }: Measurement): boolean {
+  const digits = BigInt(value.digits);
+  return channel.kind === "counter" && BigInt.asIntN(64, digits) === digits;
+}
+
 /** Keeps each register's first reading of every quarter hour. */
 export class Recorder {
-  /** Told of each sample that is kept, at once. */
-  readonly logged = new Set<(sample: Sample) => void>();
+  /** Each sample that is kept, with only its counters. It is told at once, before the batch is written. */
+  readonly logged: Emitter<Sample>;
   /** Run within each batch's transaction. What they return is called once that has been committed. */
   readonly committing = new Set<() => () => void>();
   /** Why readings are not being stored. */
   trouble: string | undefined;
   private opened: HistoryStore | undefined;
   private pending: { meter: KnownMeter; sample: Sample; intervalMs: number }[] = [];
-  private readonly lastSlots = new Map<string, number>();
+  private readonly lastSlots = new Map<number, number>();
   private readonly filler: GapFiller;
   private readonly stopping = new AbortController();
   private cancelFlush: (() => void) | undefined;
 
   constructor(private readonly deps: RecorderDeps) {
+    this.logged = new Emitter("a logged reading", deps.log);
     this.filler = new GapFiller(deps, this.stopping.signal);
+    deps.feed.samples.listen((sample) => this.record(sample));
   }
 
   /** Opened on first use, so that a damaged history costs nothing else. */
@@ -63,22 +76,6 @@ export class Recorder {
     this.stopping.signal.throwIfAborted();
     this.opened ??= this.deps.open();
     return this.opened;
-  }
-
-  record(meter: LiveMeter, { values, ...rest }: Sample, intervalMs: number): void {
-    const sample = {
-      ...rest,
-      values: values.filter(
-        ({ isCounter, value }) => isCounter && BigInt.asIntN(64, BigInt(value.digits)) === BigInt(value.digits),
-      ),
-    };
-    const [slot, lastSlot] = [Math.floor(sample.epochMs / SLOT_MS), this.lastSlots.get(meter.serial)];
-    // A clock from before this program was made has not been set.
-    if (slot === lastSlot || sample.values.length === 0 || sample.epochMs < RELEASED_AT - DAY_MS) return;
-    this.lastSlots.set(meter.serial, slot);
-    if (this.pending.push({ meter: known(meter), sample, intervalMs }) > MAX_PENDING) this.pending.shift();
-    for (const listener of this.logged) listener(sample);
-    this.cancelFlush ??= this.deps.timers.after(this.deps.settings.batchMs, () => this.flush());
   }
 
   /** Writes what has gathered. Whoever reads the history calls it first. */
@@ -106,14 +103,14 @@ export class Recorder {
   meters(): KnownMeter[] {
     this.flush();
     return this.store.meters().map((stored) => {
-      const meter = this.deps.find(stored.serial);
+      const meter = this.deps.registry.find(stored.serial);
       return meter ? known(meter) : stored;
     });
   }
 
   timeInService(serial: string, series: SeriesTable): { firstMs: number; lastMs: number } {
     const msOf = (slot = Number.POSITIVE_INFINITY) => slot * SLOT_MS;
-    const lastSlot = this.deps.find(serial) ? undefined : series.upTo(Number.MAX_SAFE_INTEGER)[0]?.slot;
+    const lastSlot = this.deps.registry.find(serial) ? undefined : series.upTo(Number.MAX_SAFE_INTEGER)[0]?.slot;
     return { firstMs: msOf(series.from(0)[0]?.slot), lastMs: msOf(lastSlot) };
   }
 
@@ -132,17 +129,33 @@ export class Recorder {
     this.opened?.database.close();
   }
 
+  private record(whole: Sample): void {
+    const meter = this.deps.registry.withId(whole.meterId);
+    const sample = { ...whole, measurements: whole.measurements.filter(isStorable) };
+    const slot = Math.floor(sample.epochMs / SLOT_MS);
+    // A clock from before this program was made has not been set.
+    const isClockSet = sample.epochMs >= RELEASED_AT - DAY_MS;
+    if (!meter || !isClockSet || this.stopping.signal.aborted) return;
+    if (slot === this.lastSlots.get(meter.id) || sample.measurements.length === 0) return;
+    this.lastSlots.set(meter.id, slot);
+    this.pending.push({ meter: known(meter), sample, intervalMs: meter.pollIntervalMs });
+    if (this.pending.length > MAX_PENDING) this.pending.shift();
+    this.logged.emit(sample);
+    this.cancelFlush ??= this.deps.timers.after(this.deps.settings.batchMs, () => this.flush());
+  }
+
   private write({ meter, sample, intervalMs }: Recorder["pending"][number]): void {
     const slot = Math.floor(sample.epochMs / SLOT_MS);
     this.store.noteMeter(meter);
-    for (const { key, unit, value } of sample.values) {
+    for (const { channel, formerChannel, value } of sample.measurements) {
+      const { key, unit } = formerChannel ?? channel;
       const last = append(this.store.seriesFor(meter.serial, key, unit), {
         slot,
         lag: Math.floor((sample.epochMs % SLOT_MS) / 1000),
         value,
       });
       const isGap = last && (slot - last.slot) * SLOT_MS > Math.max(intervalMs, SLOT_MS) && !isEqual(last.value, value);
-      if (isGap && meter.medium === "electricity")
+      if (isGap && meter.medium === ELECTRICITY)
         this.store.noteGap({ serial: meter.serial, after: last.slot, before: slot });
     }
   }

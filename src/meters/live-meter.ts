@@ -1,76 +1,144 @@
-import { AsyncLocalStorage } from "node:async_hooks";
-import { G13Error, hasCode, withContext } from "../core/errors";
+import type { Priority } from "../bus/queue";
+import { G13Error, withContext } from "../core/errors";
 import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
 import { type Contact, mediumOf } from "../model/contact";
-import type { Details } from "../model/details";
-import type { FirmwareUpdate, Item, Meter, Reading } from "../model/meter";
-import type { MeterBus } from "../model/meter-bus";
-import type { History, Series } from "../model/meter-logs";
+import type { Details, Support } from "../model/details";
+import { ELECTRICITY, type Medium } from "../model/media";
+import type { FirmwareUpdate, Meter } from "../model/meter";
+import type { MeterLogs, Series } from "../model/meter-logs";
 import type { MeterOptions } from "../model/options";
+import type { PollIntervals } from "../model/poll-intervals";
+import { type Item, modelIn, type Reading, readingOf } from "../model/quantity-reading";
+import type { Readout, Sample } from "../model/sample";
 import type { MeterRow } from "../store/meters";
+import { type Attachment, requirePart, talkingMeter } from "./attachment";
+import type { Feed, FeedSource, Status } from "./feed";
 import { type NamedChange, writeAll } from "./meter-writes";
 import { SharedReads } from "./shared-reads";
 import { type Dated, SharedValue } from "./shared-value";
 
 export type Registration = MeterRow<Contact, MeterOptions>;
 
-/** "unknown" until the meter has been asked since start-up. */
-export type Status = "online" | "offline" | "unknown";
+/** A polled sample stands for this many intervals, but at least for `MIN_SAMPLE_LIFETIME_MS`. */
+const SAMPLE_LIFETIME_INTERVALS = 3;
+const MIN_SAMPLE_LIFETIME_MS = 15 * 60_000;
 
-/** Background work waits this long for one meter, which may be in a long readout, before it turns to the others. */
-export const MAX_TURN_MS = 15_000;
+export interface LiveMeterDeps {
+  feed: Feed;
+  intervals: PollIntervals;
+  timers: Timers;
+  /** The gateway's clock, in milliseconds since 1970. */
+  now(): number;
+}
 
-/** The serial of the meter on whose behalf the running code uses a bus. */
-export const talkingMeter = new AsyncLocalStorage<string>();
-
-/** A registered meter: its driver, its shared reads, and a status that follows what happens on the wire. */
-export class LiveMeter {
-  status: Status = "unknown";
-  /** When it last answered or failed to. */
-  lastTriedAt = Number.NEGATIVE_INFINITY;
+/** A registered meter. Callers share its reads, and the outcome of each goes to the feed. */
+export class LiveMeter implements FeedSource {
   /** Its type designation: undefined until it has been read, and null if it has none. */
-  type: string | null | undefined;
-  private readonly driver: Meter | undefined;
-  private readonly reads: SharedReads;
+  model: string | null | undefined;
+  private attachment: Attachment = { problem: "it is not attached to a port yet" };
+  private attachedAt = 0;
+  private listening: Disposable | undefined;
+  private readonly quantities: SharedReads;
+  private readonly channels: SharedValue<Sample>;
   private readonly details = new Map<keyof Details, SharedValue<unknown>>();
   private readonly writing = new Mutex();
 
   constructor(
     public registration: Registration,
-    bus: MeterBus | undefined,
-    private readonly timers: Timers,
-    private readonly statusChanged: (meter: LiveMeter, was: Status, reason?: string) => void,
+    private readonly deps: LiveMeterDeps,
   ) {
-    this.driver = bus?.attach(registration.contact, registration.options);
-    this.reads = new SharedReads((items) => this.readNow(items, "foreground"), timers);
+    this.quantities = new SharedReads((items) => this.readQuantitiesNow(items), deps.timers);
+    this.channels = new SharedValue(() => this.readChannelsNow("foreground"), deps.timers);
+  }
+
+  get id(): number {
+    return this.registration.id;
   }
 
   get serial(): string {
     return this.registration.serial;
   }
 
-  get medium(): string {
+  get medium(): Medium {
     return mediumOf(this.registration.contact);
   }
 
-  read(items: readonly Item[], maxAgeMs: number): Promise<Reading> {
-    return this.reads.read(items, maxAgeMs);
+  get status(): Status {
+    return this.deps.feed.status(this.id);
   }
 
-  /** As background work, which people's requests go before. */
-  poll(items: readonly Item[]): Promise<Reading> {
-    return this.readNow(items, "background");
+  /** 0 for a meter that is not polled. */
+  get pollIntervalMs(): number {
+    if (this.onlySends) return 0;
+    const { electricity, otherMedia } = this.deps.intervals;
+    const usualSeconds = this.medium === ELECTRICITY ? electricity : otherMedia;
+    return 1000 * (this.registration.options.poll_interval ?? usualSeconds);
+  }
+
+  /** From when a poll gets a new readout. A ration that is longer than the poll interval is not waited for. */
+  get earliestPollAt(): number {
+    const ration = this.driver?.ration;
+    return ration && ration.intervalMs <= this.pollIntervalMs ? ration.nextReadoutAt() : Number.NEGATIVE_INFINITY;
+  }
+
+  get sampleLifetimeMs(): number {
+    const polledMs = Math.max(SAMPLE_LIFETIME_INTERVALS * this.pollIntervalMs, MIN_SAMPLE_LIFETIME_MS);
+    return this.driver?.maxSilenceMs ?? polledMs;
+  }
+
+  /** A meter with no port is given the benefit of the doubt, and then fails for that reason. */
+  get takesFirmware(): boolean {
+    return !this.driver || this.driver.firmware !== undefined;
+  }
+
+  /** Takes the place of the earlier attachment. What is under way there runs to its end. */
+  attach(attachment: Attachment): void {
+    this.listening?.[Symbol.dispose]();
+    this.attachment = attachment;
+    this.attachedAt = this.deps.timers.now();
+    this.dropCaches();
+    this.listening = this.driver?.listen?.((readout) => this.deps.feed.publish(this.sampleOf(readout)));
+  }
+
+  /** The meter's channels. One that only sends gives its latest sample, however old `maxAgeMs` allows. */
+  async readChannels(maxAgeMs: number): Promise<Sample> {
+    if (this.onlySends) return this.lastHeard();
+    return (await this.channels.read(maxAgeMs)).value;
+  }
+
+  /** Reads the channels as background work, which people's requests go before. */
+  async poll(): Promise<void> {
+    try {
+      this.channels.remember(await this.readChannelsNow("background"));
+    } catch (error) {
+      this.deps.feed.withdraw(this.id);
+      throw error;
+    }
+  }
+
+  async read(items: readonly Item[], maxAgeMs: number): Promise<Reading> {
+    const hasOnlyChannels = this.driver && !this.driver.quantities;
+    if (hasOnlyChannels) return readingOf(await this.readChannels(maxAgeMs), items);
+    return this.quantities.read(items, maxAgeMs);
   }
 
   detail<Name extends keyof Details>(name: Name, maxAgeMs: number): Promise<Dated<Details[Name]>> {
-    const make = () => new SharedValue<unknown>(() => this.use(({ details }) => details[name]()), this.timers);
-    return this.details.getOrInsertComputed(name, make).read(maxAgeMs) as Promise<Dated<Details[Name]>>;
+    const fetch = () =>
+      name === "support" && this.driver && !this.driver.settings
+        ? this.supportByChannels()
+        : this.use((meter) => requirePart(meter, "settings").details[name]());
+    const shared = this.details.getOrInsertComputed(name, () => new SharedValue<unknown>(fetch, this.deps.timers));
+    return shared.read(maxAgeMs) as Promise<Dated<Details[Name]>>;
   }
 
-  /** Its rows are fetched later, and a failure then counts for the status too. */
-  async series<Opened extends Series<unknown>>(open: (history: History) => Promise<Opened>) {
-    const { rows, ...rest } = await this.use(({ history }) => open(history));
+  useLogs<Result>(read: (logs: MeterLogs) => Promise<Result>): Promise<Result> {
+    return this.use((meter) => read(requirePart(meter, "logs")));
+  }
+
+  /** The rows are fetched later, and a failure then counts for the status too. */
+  async series<Opened extends Series<unknown>>(open: (logs: MeterLogs) => Promise<Opened>) {
+    const { rows, ...rest } = await this.useLogs(open);
     return { ...rest, rows: this.watched(rows) as AsyncIterable<Opened extends Series<infer Row> ? Row : never> };
   }
 
@@ -78,46 +146,85 @@ export class LiveMeter {
   write(plan: () => Promise<readonly NamedChange[]>, allowsUnverified: boolean): Promise<string[]> {
     return this.writing.run(async () => {
       const changes = await plan();
-      return this.use((driver) => writeAll(driver, changes, allowsUnverified)).finally(() => this.forget());
+      const writeChanges = (meter: Meter) => writeAll(requirePart(meter, "settings"), changes, allowsUnverified);
+      return this.use(writeChanges).finally(() => this.dropCaches());
     });
   }
 
-  /** A meter whose bus has no port is given the benefit of the doubt, and then fails for that reason. */
-  get takesFirmware(): boolean {
-    return !this.driver || this.driver.updateFirmware !== undefined;
-  }
-
   updateFirmware(...args: Parameters<FirmwareUpdate>): Promise<void> {
-    return this.use(async (driver) => driver.updateFirmware?.(...args)).finally(() => this.forget());
+    return this.use((meter) => requirePart(meter, "firmware")(...args)).finally(() => this.dropCaches());
   }
 
-  /** Asks the meter whether it is there. */
+  /** Finds out whether the meter is there. */
   async check(): Promise<Status> {
     try {
-      await this.use(({ reader }) => reader.ping());
+      if (this.onlySends) this.lastHeard();
+      else await this.use<unknown>(async (meter) => (meter.ping ? meter.ping() : meter.read?.("background")));
     } catch (error) {
       if (!(error instanceof G13Error)) throw error;
     }
     return this.status;
   }
 
-  /** Runs something on the driver, and sets the status by how it went. */
-  async use<Result>(action: (driver: Meter) => Promise<Result>): Promise<Result> {
+  private get driver(): Meter | undefined {
+    return "meter" in this.attachment ? this.attachment.meter : undefined;
+  }
+
+  private get onlySends(): boolean {
+    return this.driver !== undefined && this.driver.read === undefined;
+  }
+
+  /** Runs something on the driver, and tells the feed how it went. */
+  private async use<Result>(action: (meter: Meter) => Promise<Result>): Promise<Result> {
+    const { attachment } = this;
     try {
-      if (!this.driver) throw new G13Error("port", `no port is set for its bus, ${this.registration.contact.bus}`);
-      const result = await talkingMeter.run(this.serial, action, this.driver);
-      this.setStatus("online");
+      if ("problem" in attachment) throw new G13Error("port", attachment.problem);
+      const result = await talkingMeter.run(this.serial, action, attachment.meter);
+      this.deps.feed.noteAnswer(this.id);
       return result;
     } catch (error) {
-      throw this.failed(error);
+      // A failure at the meter's old place says nothing of the new one.
+      throw attachment === this.attachment ? this.failed(error) : withContext(this.serial, error);
     }
   }
 
-  private async readNow(items: readonly Item[], priority: "foreground" | "background"): Promise<Reading> {
-    const reading = await this.use(({ reader }) => reader.read(items, priority));
-    if (reading.covers.has("TYPE_DESIGNATION"))
-      this.type = reading.values.get("TYPE_DESIGNATION")?.toString() ?? this.type ?? null;
+  /** The samples of a meter that is not polled stay out of the feed: its history would be a few stray readings. */
+  private async readChannelsNow(priority: Priority): Promise<Sample> {
+    const readout = await this.use((meter) => (meter as Required<Meter>).read(priority));
+    const sample = this.sampleOf(readout);
+    if (this.pollIntervalMs > 0) this.deps.feed.publish(sample);
+    return sample;
+  }
+
+  private async readQuantitiesNow(items: readonly Item[]): Promise<Reading> {
+    const reading = await this.use((meter) => (meter as Required<Meter>).quantities.read(items, "foreground"));
+    if (reading.covers.has("TYPE_DESIGNATION")) this.noteModel(modelIn(reading));
     return reading;
+  }
+
+  /** The latest sample of a meter that only sends. It is offline only once it has had its time to send one. */
+  private lastHeard(): Sample {
+    const sample = this.deps.feed.latest(this);
+    if (sample) return sample;
+    const isOverdue = this.status !== "unknown" || this.deps.timers.now() - this.attachedAt >= this.sampleLifetimeMs;
+    if (!isOverdue) throw withContext(this.serial, new G13Error("silent", "it has sent nothing yet"));
+    throw this.failed(new G13Error("silent", `it has sent nothing for ${this.sampleLifetimeMs / 1000} s`));
+  }
+
+  private sampleOf(readout: Readout): Sample {
+    const { timers, now } = this.deps;
+    this.noteModel(readout.model);
+    // A meter that rations its readouts gives an earlier one.
+    return { ...readout, meterId: this.id, epochMs: now() - (timers.now() - readout.takenAt) };
+  }
+
+  private noteModel(model: string | undefined): void {
+    this.model = model ?? this.model ?? null;
+  }
+
+  private async supportByChannels(): Promise<Support> {
+    const { values } = await this.read([], this.sampleLifetimeMs);
+    return { read: new Set(values.keys()), reset: new Set(), write: new Set() };
   }
 
   private async *watched<Row>(rows: AsyncIterable<Row> | Iterable<Row>): AsyncGenerator<Row> {
@@ -134,23 +241,15 @@ export class LiveMeter {
     }
   }
 
-  /** "Unsupported" says nothing either way: it is often known without asking the meter. */
   private failed(error: unknown): unknown {
-    if (hasCode(error, "port", "silent", "garbled", "wrong-meter")) this.setStatus("offline", error.message);
-    else if (hasCode(error, "link-lost", "malformed", "meter-error", "refused")) this.setStatus("online");
+    this.deps.feed.noteFailure(this.id, error);
+    if (this.status === "offline") this.dropCaches();
     return withContext(this.serial, error);
   }
 
-  private forget(): void {
-    this.reads.forget();
+  private dropCaches(): void {
+    this.quantities.forget();
+    this.channels.forget();
     this.details.clear();
-  }
-
-  private setStatus(status: Status, reason?: string): void {
-    const was = this.status;
-    this.status = status;
-    this.lastTriedAt = this.timers.now();
-    if (status === "offline") this.forget();
-    if (status !== was) this.statusChanged(this, was, reason);
   }
 }

@@ -1,6 +1,6 @@
 import { G13Error, withContext } from "../core/errors";
 import type { Change } from "../model/changes";
-import type { Meter } from "../model/meter";
+import type { MeterSettings } from "../model/meter";
 
 /** `field` is what the request calls it, for messages. */
 export interface NamedChange {
@@ -15,13 +15,13 @@ function unverified(field: string): G13Error {
 
 /** Checks every change, then writes them in order and stops at the first failure. Returns any caveats. */
 export async function writeAll(
-  meter: Meter,
+  settings: MeterSettings,
   changes: readonly NamedChange[],
   allowsUnverified: boolean,
 ): Promise<string[]> {
   const writes = [];
   for (const { field, change } of changes) {
-    const write = await meter.prepare(change).catch((error) => Promise.reject(withContext(field, error)));
+    const write = await settings.prepare(change).catch((error) => Promise.reject(withContext(field, error)));
     if (!write.isConfirmed && !allowsUnverified) throw unverified(field);
     writes.push({ field, write });
   }

@@ -1,41 +1,61 @@
 import type { Users } from "../access/users";
+import { Emitter } from "../core/emitter";
 import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
-import type { Timers } from "../core/timers";
 import type { Contact } from "../model/contact";
 import type { Buses } from "../model/meter-bus";
 import { type MeterOptions, mergeOptions, type OptionChanges } from "../model/options";
 import type { Store } from "../store/store";
 import type { EventLog } from "../system/events";
-import { LiveMeter, type Registration, type Status } from "./live-meter";
+import type { Attachment } from "./attachment";
+import type { StatusChange } from "./feed";
+import { LiveMeter, type LiveMeterDeps, type Registration } from "./live-meter";
 
 const MAX_METERS_PER_BUS = 250;
 
 export type MeterChanges = OptionChanges & { alias?: string; location?: string };
 
-interface RegistryDeps {
+interface RegistryDeps extends LiveMeterDeps {
   store: Store;
   buses: Buses;
   users: Users;
   events: EventLog;
-  timers: Timers;
   log: Log;
 }
 
 /** The meters that the gateway serves. */
 export class Registry {
-  private readonly meters = new Map<string, LiveMeter>();
+  /** Each meter whose place or settings have changed. */
+  readonly changes: Emitter<LiveMeter>;
+  private readonly bySerial = new Map<string, LiveMeter>();
+  private readonly byId = new Map<number, LiveMeter>();
 
   constructor(private readonly deps: RegistryDeps) {
-    for (const registration of deps.store.meters.all<Contact, MeterOptions>()) this.attach(registration);
+    this.changes = new Emitter("a meter's change", deps.log);
+    deps.feed.statusChanges.listen((change) => this.report(change));
+    for (const registration of deps.store.meters.all<Contact, MeterOptions>()) this.add(registration);
+  }
+
+  /** Marks the meters that have no port as offline. The others are their ports' schedulers' to check. */
+  start(): void {
+    const portless = this.all().filter(({ registration }) => !this.deps.buses.has(registration.contact.bus));
+    for (const meter of portless) this.checkSoon(meter);
   }
 
   all(): LiveMeter[] {
-    return [...this.meters.values()];
+    return [...this.bySerial.values()];
+  }
+
+  onPort(portId: string): LiveMeter[] {
+    return this.all().filter(({ registration }) => registration.contact.bus === portId);
+  }
+
+  withId(id: number): LiveMeter | undefined {
+    return this.byId.get(id);
   }
 
   find(serial: string): LiveMeter | undefined {
-    return this.meters.get(serial);
+    return this.bySerial.get(serial);
   }
 
   get(serial: string): LiveMeter {
@@ -54,22 +74,26 @@ export class Registry {
     if (this.all().filter((meter) => meter.registration.contact.bus === contact.bus).length >= MAX_METERS_PER_BUS) {
       throw new G13Error("conflict", `${contact.bus} already has ${MAX_METERS_PER_BUS} meters`);
     }
-    const registration = this.changed({ serial, alias: serial, location: "Unknown", contact, options }, changes);
-    store.atomically(() => {
-      store.meters.save(registration);
+    const row = this.changed({ serial, alias: serial, location: "Unknown", contact, options }, changes);
+    const id = store.atomically(() => {
       store.scanned.remove(serial);
       for (const admin of users.admins()) store.users.bind(admin, serial, "Configure");
       events.raise("meterAdded", serial);
+      return store.meters.save(row);
     });
-    this.checkSoon(this.attach(registration));
+    this.checkSoon(this.add({ ...row, id }));
   }
 
+  /** The driver is left alone unless its own settings change, so a readout that is under way goes on. */
   update(serial: string, changes: MeterChanges): void {
     const meter = this.get(serial);
+    const { poll_interval: oldInterval, ...oldOptions } = meter.registration.options;
     const registration = this.changed(meter.registration, changes);
+    const { poll_interval: newInterval, ...newOptions } = registration.options;
     this.deps.store.meters.save(registration);
-    if (Bun.deepEquals(registration.options, meter.registration.options)) meter.registration = registration;
-    else this.checkSoon(this.attach(registration, meter.status));
+    meter.registration = registration;
+    if (!Bun.deepEquals(oldOptions, newOptions)) this.reattach(meter);
+    else if (oldInterval !== newInterval) this.changes.emit(meter);
   }
 
   /** Follows a meter to where a scan found it. */
@@ -78,21 +102,25 @@ export class Registry {
     const registration = this.changed({ ...meter.registration, contact }, { baudrate: null, ...options });
     this.deps.store.meters.save(registration);
     this.deps.log.info(`${serial} is now read at ${contact.bus} address ${contact.address}`);
-    this.checkSoon(this.attach(registration, meter.status));
+    meter.registration = registration;
+    this.reattach(meter);
   }
 
   remove(serial: string): void {
-    const { store, events } = this.deps;
-    this.get(serial);
+    const { store, events, feed } = this.deps;
+    const meter = this.get(serial);
     store.atomically(() => {
       store.meters.remove(serial);
       store.users.unbindEveryone(serial);
       events.raise("meterRemoved", serial);
     });
-    this.meters.delete(serial);
+    this.bySerial.delete(serial);
+    this.byId.delete(meter.id);
+    meter.attach({ problem: "it has been removed" });
+    feed.forget(meter.id);
   }
 
-  private changed(registration: Registration, changes: MeterChanges): Registration {
+  private changed<Row extends Omit<Registration, "id">>(registration: Row, changes: MeterChanges): Row {
     const { contact } = registration;
     const { alias = registration.alias, location = registration.location } = changes;
     const options = mergeOptions(registration.options, changes);
@@ -100,26 +128,37 @@ export class Registry {
     return { ...registration, alias, location, options };
   }
 
-  private attach(registration: Registration, status: Status = "unknown"): LiveMeter {
-    const { buses, timers } = this.deps;
-    const meter = new LiveMeter(registration, buses.get(registration.contact.bus), timers, (...change) =>
-      this.report(...change),
-    );
-    meter.status = status;
-    this.meters.set(registration.serial, meter);
+  private add(registration: Registration): LiveMeter {
+    const meter = new LiveMeter(registration, this.deps);
+    this.bySerial.set(meter.serial, meter);
+    this.byId.set(meter.id, meter);
+    meter.attach(this.attachmentOf(registration));
     return meter;
+  }
+
+  private attachmentOf({ contact, options }: Registration): Attachment {
+    const bus = this.deps.buses.get(contact.bus);
+    return bus ? { meter: bus.attach(contact, options) } : { problem: `no port is set for its bus, ${contact.bus}` };
+  }
+
+  private reattach(meter: LiveMeter): void {
+    meter.attach(this.attachmentOf(meter.registration));
+    this.changes.emit(meter);
+    this.checkSoon(meter);
   }
 
   private checkSoon(meter: LiveMeter): void {
     meter.check().catch((error) => this.deps.log.error(`checking ${meter.serial} failed: ${messageOf(error)}`));
   }
 
-  private report(meter: LiveMeter, was: Status, reason?: string): void {
+  private report({ meterId, status, was, reason }: StatusChange): void {
+    const { events, log } = this.deps;
+    const serial = this.withId(meterId)?.serial;
     // A read may outlive its meter's registration.
-    if (this.find(meter.serial) !== meter) return;
-    if (meter.status === "offline") {
-      this.deps.events.raise("meterLost", meter.serial);
-      this.deps.log.warn(`${meter.serial} is offline: ${reason}`);
-    } else if (was === "offline") this.deps.log.info(`${meter.serial} is online again`);
+    if (serial === undefined) return;
+    if (status === "offline") {
+      events.raise("meterLost", serial);
+      log.warn(`${serial} is offline: ${reason}`);
+    } else if (was === "offline") log.info(`${serial} is online again`);
   }
 }

@@ -1,5 +1,5 @@
 import type { Timers } from "../core/timers";
-import type { Item, Reading } from "../model/meter";
+import type { Item, Reading } from "../model/quantity-reading";
 
 interface Waiter {
   items: readonly Item[];

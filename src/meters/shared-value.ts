@@ -19,13 +19,20 @@ export class SharedValue<Value> {
   async read(maxAgeMs: number): Promise<Dated<Value>> {
     if (this.last && this.last.takenAt > this.timers.now() - maxAgeMs) return this.last;
     this.running ??= this.fetch()
-      .then((value) => {
-        this.last = { value, takenAt: this.timers.now() };
-        return this.last;
-      })
+      .then((value) => this.remember(value))
       .finally(() => {
         this.running = undefined;
       });
     return this.running;
+  }
+
+  /** Keeps a value as just read, also one that was read by another way. */
+  remember(value: Value): Dated<Value> {
+    this.last = { value, takenAt: this.timers.now() };
+    return this.last;
+  }
+
+  forget(): void {
+    this.last = undefined;
   }
 }

@@ -44,7 +44,7 @@ export interface LogEntry {
   seconds?: number;
 }
 
-export interface History {
+export interface MeterLogs {
   loadProfile(channel: number, span: Span): Promise<Series<LoadEntry>>;
   /** `period` is absent where the meter does not tell it. */
   previousValues(span: Span): Promise<Series<PreviousValuesRow> & { period?: number }>;

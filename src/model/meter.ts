@@ -1,58 +1,40 @@
 import type { Priority } from "../bus/queue";
-import type { Decimal } from "../core/decimal";
-import type { G13Error } from "../core/errors";
-import type { RecordDescription } from "../protocol/mbus/describe";
-import type { QuantityId } from "./catalogue/quantities";
 import type { Change, Write } from "./changes";
 import type { DetailReaders } from "./details";
-import type { History } from "./meter-logs";
+import type { MeterLogs } from "./meter-logs";
+import type { QuantityReader } from "./quantity-reading";
+import type { Readout } from "./sample";
 
-/** What can be asked of a meter: a quantity, or everything it sends, mapped to a quantity or not. */
-export type Item = QuantityId | "records";
-
-/** A number is in its quantity's unit. */
-export type Value = Decimal | string;
-
-export interface MbusHeader {
-  id: string;
-  manufacturer?: string;
-  version?: number;
-  medium: number;
-  /** The address it is read on: 0-250, 253 for secondary, 255 for point-to-point. */
-  addressingMode: number;
-  status?: number;
+/** What a driver can do with one meter, whatever its protocol. A part that is absent is unsupported. */
+export interface Meter {
+  /** Asks the meter for all its channels. */
+  read?(priority: Priority): Promise<Readout>;
+  /** For a meter that sends by itself: reports each readout, until the result is disposed of. */
+  listen?(emit: (readout: Readout) => void): Disposable;
+  /** How long a meter that sends by itself may be silent before it counts as offline. */
+  maxSilenceMs?: number;
+  /** Resolves if the meter is there, at less cost to bus and battery than `read`. */
+  ping?(): Promise<void>;
+  /** For a battery meter that allows only so many readouts. */
+  ration?: Ration;
+  /** Without it, the G13's routes are answered from the channels. */
+  quantities?: QuantityReader;
+  /** The meter's own load profiles, previous values, demand and event logs. */
+  logs?: MeterLogs;
+  settings?: MeterSettings;
+  firmware?: FirmwareUpdate;
 }
 
-export interface Records {
-  records: RecordDescription[];
-  /** Hex that the meter sent and that is no record. */
-  unread: string[];
+export interface Ration {
+  intervalMs: number;
+  /** From when a poll gets a new readout, by the monotonic timers. Before that it gets the last one again. */
+  nextReadoutAt(): number;
 }
 
-/** The result of one bus transaction. */
-export interface Reading {
-  /** When it ended, by the monotonic timers. */
-  takenAt: number;
-  /** What it settles, often more than was asked. A covered quantity with no value is lacking or invalid. */
-  covers: ReadonlySet<Item>;
-  values: ReadonlyMap<QuantityId, Value>;
-  /** On M-Bus: the quantities that it has a record for, valid or not. */
-  sent?: ReadonlySet<QuantityId>;
-  mbus?: MbusHeader;
-  records?: Records;
-  /** Why values may be missing that the meter does have. */
-  problem?: G13Error;
-}
-
-export function numberOf({ values }: Reading, id: QuantityId): Decimal | undefined {
-  const value = values.get(id);
-  return typeof value === "object" ? value : undefined;
-}
-
-export interface Reader {
-  read(items: readonly Item[], priority: Priority): Promise<Reading>;
-  /** Resolves if the meter is there, at the least cost to bus and battery. */
-  ping(): Promise<void>;
+export interface MeterSettings {
+  details: DetailReaders;
+  /** Finds the way to make a change, and writes nothing yet. */
+  prepare(change: Change): Promise<Write>;
 }
 
 export interface FirmwareImage {
@@ -67,13 +49,3 @@ export type FirmwareUpdate = (
   progress: (fraction: number) => void,
   signal: AbortSignal,
 ) => Promise<void>;
-
-/** What the gateway knows of a meter, whatever its protocol. What it cannot do is an "unsupported" error. */
-export interface Meter {
-  reader: Reader;
-  details: DetailReaders;
-  history: History;
-  prepare(change: Change): Promise<Write>;
-  /** Absent where the bus has no way to. */
-  updateFirmware?: FirmwareUpdate;
-}

@@ -5,7 +5,7 @@ import { G13Error } from "../core/errors";
 import { integerRange, oneOf, resettable, timeout, validate } from "../core/schema";
 import { BAUD_RATES, MAX_DATA_LENGTH } from "../protocol/mbus/frame";
 import { MODBUS_BAUD_RATES } from "../protocol/modbus/frame";
-import { POLL_INTERVALS } from "./channels";
+import { POLL_INTERVALS } from "./poll-intervals";
 
 export const RESPONSE_TIMEOUT = timeout(300, 15_000);
 export const MBUS_BAUD_RATE = oneOf(BAUD_RATES);

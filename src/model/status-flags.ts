@@ -1,6 +1,6 @@
 import { METER_EVENTS } from "./catalogue/event-ids";
 import type { QuantityId } from "./catalogue/quantities";
-import type { Reading } from "./meter";
+import type { Reading } from "./quantity-reading";
 
 export interface StatusFlags {
   errors: string[];

@@ -1,5 +1,5 @@
 import type { Log } from "../core/log";
-import { talkingMeter } from "../meters/live-meter";
+import { talkingMeter } from "../meters/attachment";
 import type { BusName } from "../model/buses";
 import type { Buses, Trace, TracedFrame } from "../model/meter-bus";
 

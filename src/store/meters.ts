@@ -7,7 +7,7 @@ interface Hookup<Contact, Options> {
   options: Options;
 }
 
-export type MeterRow<Contact, Options> = Hookup<Contact, Options> & { alias: string; location: string };
+export type MeterRow<Contact, Options> = Hookup<Contact, Options> & { id: number; alias: string; location: string };
 export type ScannedRow<Contact, Options> = Hookup<Contact, Options> & { token: number };
 
 function parsed<Row>({ contact, options, ...rest }: Hookup<string, string>): Row {
@@ -22,18 +22,20 @@ export class MetersTable {
   /** In the order they were registered. */
   all<Contact, Options>(): MeterRow<Contact, Options>[] {
     return this.database
-      .query<Hookup<string, string>, []>(`SELECT serial, alias, location, ${JSON_COLUMNS} FROM meters ORDER BY rowid`)
+      .query<Hookup<string, string>, []>(`SELECT id, serial, alias, location, ${JSON_COLUMNS} FROM meters ORDER BY id`)
       .all()
       .map(parsed<MeterRow<Contact, Options>>);
   }
 
-  save({ serial, alias, location, contact, options }: MeterRow<unknown, unknown>): void {
-    this.database
-      .query(
-        `INSERT INTO meters VALUES (?1, ?2, ?3, ?4, ?5)
-         ON CONFLICT DO UPDATE SET alias = ?2, location = ?3, contact_json = ?4, options_json = ?5`,
+  /** Returns the meter's id. */
+  save({ serial, alias, location, contact, options }: Omit<MeterRow<unknown, unknown>, "id">): number {
+    const saved = this.database
+      .query<{ id: number }, string[]>(
+        `INSERT INTO meters (serial, alias, location, contact_json, options_json) VALUES (?1, ?2, ?3, ?4, ?5)
+         ON CONFLICT DO UPDATE SET alias = ?2, location = ?3, contact_json = ?4, options_json = ?5 RETURNING id`,
       )
-      .run(serial, alias, location, JSON.stringify(contact), JSON.stringify(options));
+      .get(serial, alias, location, JSON.stringify(contact), JSON.stringify(options));
+    return (saved as { id: number }).id;
   }
 
   remove(serial: string): void {

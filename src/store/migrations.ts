@@ -51,4 +51,19 @@ export const MIGRATIONS: readonly string[] = [
     error TEXT
   ) STRICT;
   `,
+  `
+  ALTER TABLE meters RENAME TO old_meters;
+
+  -- AUTOINCREMENT, so that no id is given out twice.
+  CREATE TABLE meters (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    serial TEXT NOT NULL UNIQUE,
+    alias TEXT NOT NULL,
+    location TEXT NOT NULL,
+    contact_json TEXT NOT NULL,
+    options_json TEXT NOT NULL
+  ) STRICT;
+  INSERT INTO meters (serial, alias, location, contact_json, options_json) SELECT * FROM old_meters ORDER BY rowid;
+  DROP TABLE old_meters;
+  `,
 ];

@@ -52,7 +52,7 @@ test("history, polling, metrics and the register map show a user only their own 
   await using site = await testGateway({ eqbus: [B21, other] }, { file: { polling: { electricity: 1 } } });
   const viewer = await site.addUser("viewer", { [SERIAL]: "View Only" });
   const [mine, foreign] = site.gateway.registry.all();
-  while (!site.gateway.poller.latest(mine) || !site.gateway.poller.latest(foreign)) await Bun.sleep(50);
+  while (!site.gateway.feed.latest(mine) || !site.gateway.feed.latest(foreign)) await Bun.sleep(50);
   const span = "from=2020-01-01&to=2099-01-01";
   const sees = async (auth) => {
     const replies = [

@@ -58,7 +58,7 @@ describe("the M-Bus driver", () => {
     expect(readouts(port)).toBe(1);
     await read(abb, ["TRAFO_CT_RATIO_NUMERATOR", "ACTIVE_POWER_TOTAL"]);
     expect(readouts(port)).toBe(2);
-    await timers.run(abb.reader.ping());
+    await timers.run(abb.ping());
     expect(readouts(port)).toBe(0);
   });
 

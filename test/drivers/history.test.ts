@@ -23,7 +23,7 @@ const steps = (rows) => new Set(rows.slice(1).map(({ time }, index) => time - ro
 async function loadRows({ timers }, meter, span = EVERYTHING, onRow = (_row) => {}) {
   const read = async () => {
     const rows = [];
-    for await (const row of (await meter.history.loadProfile(1, span)).rows) {
+    for await (const row of (await meter.logs.loadProfile(1, span)).rows) {
       rows.push(row);
       await onRow(rows.length);
     }
@@ -32,13 +32,14 @@ async function loadRows({ timers }, meter, span = EVERYTHING, onRow = (_row) => 
   return timers.run(read());
 }
 
-const change = async ({ timers }, meter, wanted) => timers.run((await timers.run(meter.prepare(wanted))).perform());
+const change = async ({ timers }, meter, wanted) =>
+  timers.run((await timers.run(meter.settings.prepare(wanted))).perform());
 
 describe("load profiles on the EQ bus", () => {
   test("no entry is lost or doubled while a full buffer rolls on", async () => {
     const rig = await eqRig([{ ...A44, hasFullProfile: true }], { settings: { baudRate: 19200 } });
     const meter = rig.meter();
-    const newest = (await rig.timers.run(meter.details.clock())).time;
+    const newest = (await rig.timers.run(meter.settings.details.clock())).time;
     const rows = await loadRows(rig, meter, { ...EVERYTHING, from: newest - DAY_MS }, (count) => {
       if (count % 100 === 0) rig.timers.time += 30 * 60_000;
     });
@@ -113,9 +114,9 @@ describe("history on M-Bus", () => {
     const rig = await mbusRig([A43, scriptedSlave(2, ["01 03 07"])]);
     const [long, other] = [rig.meter(0), rig.meter(1)];
     const order = [];
-    rig.timers.after(2000, () => other.reader.read([ENERGY], "foreground").then(() => order.push("other")));
-    rig.timers.after(2000, () => long.reader.read([ENERGY], "foreground").then(() => order.push("same")));
-    const { rows } = await rig.timers.run(long.history.previousValues(EVERYTHING));
+    rig.timers.after(2000, () => other.quantities.read([ENERGY], "foreground").then(() => order.push("other")));
+    rig.timers.after(2000, () => long.quantities.read([ENERGY], "foreground").then(() => order.push("same")));
+    const { rows } = await rig.timers.run(long.logs.previousValues(EVERYTHING));
     expect([order, rows.length, steps(rows)]).toEqual([["other"], 35, new Set([DAY_MS])]);
   });
 
@@ -134,7 +135,7 @@ describe("history on M-Bus", () => {
     const msWith = async (tuning) => {
       rig.bus.tune({ "mbus-wired": { ...zero, ...tuning } });
       await rig.timers.advance(120_000);
-      return rig.timers.elapsed(meter.reader.read(["records"], "foreground"));
+      return rig.timers.elapsed(meter.quantities.read(["records"], "foreground"));
     };
     const plain = await msWith({});
     expect((await msWith({ delay_after_telegram: 1020 })) - plain).toBeCloseTo(1000);
@@ -169,8 +170,7 @@ test("a firmware transfer outlasts a meter that is away, and sends no block twic
     reads.push(offset);
     return bytes.subarray(offset, offset + length);
   };
-  const update = (progress, stop = signal) =>
-    meter.updateFirmware({ name: "one", size: bytes.length, read }, progress, stop);
+  const update = (progress, stop = signal) => meter.firmware({ name: "one", size: bytes.length, read }, progress, stop);
   const controller = new AbortController();
   await rig.timers.failure(update((fraction) => fraction >= 0.5 && controller.abort(), controller.signal));
   const awayUntil = rig.timers.now() + 20_000;

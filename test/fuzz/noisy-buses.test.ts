@@ -87,7 +87,7 @@ test.each([
   const ask = async (index) => {
     const items = REQUESTS[Math.floor(random() * REQUESTS.length)];
     try {
-      const reading = await meters[index].reader.read(items, "foreground");
+      const reading = await meters[index].quantities.read(items, "foreground");
       const [text, truth] = [textOf(reading, items), truths.get(`${index} ${items}`)];
       // A reading may lack a value only if it says that it is incomplete.
       const isRight = (part, place) => part === truth.split(",")[place] || (part === "" && reading.problem);

@@ -73,7 +73,7 @@ test("meters of different baud rates are read on one port, before and after unpl
     bus.attach({ bus: bus.name, address, baudRate, identity }, {}),
   );
   const readBoth = () =>
-    Promise.all(meters.map((meter) => meter.reader.read([ENERGY], "foreground").then(shown, ({ code }) => code)));
+    Promise.all(meters.map((meter) => meter.quantities.read([ENERGY], "foreground").then(shown, ({ code }) => code)));
   const counts = [];
   bus.connection.keepTrying(0);
   for (let round = 0; round < 3; round++) {

@@ -19,7 +19,7 @@ async function polledSite(buses) {
     wallClock: () => NOON,
   });
   await eventually(() =>
-    expect(site.gateway.registry.all().every((meter) => site.gateway.poller.latest(meter))).toBe(true),
+    expect(site.gateway.registry.all().every((meter) => site.gateway.feed.latest(meter))).toBe(true),
   );
   return site;
 }

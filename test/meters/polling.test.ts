@@ -6,11 +6,12 @@ import { virtualSite, YEAR } from "../support/virtual-site";
 test("every meter is polled at the start, and then on the clock's own marks, each at its interval", async () => {
   const meters = { eqbus: many(3, B21), "mbus-wired": [{ model: "heat", address: 3, id: "60058930" }] };
   await using site = await virtualSite(meters, { startAt: Date.UTC(YEAR, 0, 11, 12, 11, 20) });
-  const { registry, poller } = site.gateway;
+  const { registry, feed } = site.gateway;
   registry.update("ABB01EM020000002", { poll_interval: 300 });
   registry.update("ABB01EM020000003", { poll_interval: 0 });
   const times = {};
-  poller.listeners.add(({ serial }, { epochMs }) => {
+  feed.samples.listen(({ meterId, epochMs }) => {
+    const { serial } = registry.withId(meterId);
     times[serial] = [...(times[serial] ?? []), new Date(epochMs).toISOString().slice(14, 18)];
   });
   site.gateway.start();
@@ -28,7 +29,7 @@ test("a bus that cannot keep up says so, and still gives each meter its turn", a
     { file: { polling: { electricity: 10 } } },
   );
   const polls = [];
-  site.gateway.poller.listeners.add(({ serial }) => serial.startsWith("ABB_") && polls.push(serial));
+  site.gateway.poller.polls.listen(({ serial }) => serial.startsWith("ABB_") && polls.push(serial));
   site.gateway.start();
   await site.timers.advance(120_000);
   const { buses } = (await site.api("GET /ext/polling")).json;
@@ -49,7 +50,7 @@ test("a meter that is in a long readout does not hold up the polls of the others
   site.gateway.registry.update("ABB_20000001", { baudrate: 600 });
   const [busy, other] = site.gateway.registry.all();
   const polled = [];
-  site.gateway.poller.listeners.add(({ serial }) => polled.push(serial));
+  site.gateway.poller.polls.listen(({ serial }) => polled.push(serial));
   const readout = busy
     .series((history) => history.demand({ from: 0, to: site.now(), signal: new AbortController().signal }))
     .then(({ rows }) => Array.fromAsync(rows));

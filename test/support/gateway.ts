@@ -148,13 +148,16 @@ export async function testGateway(
 
 /** Sets the gateway's clock a quarter of an hour on, and waits until each meter that answers has a reading logged. */
 export async function nextQuarter({ gateway: { clock, recorder, registry } }) {
-  const waiting = new Set(registry.all().flatMap(({ serial, status }) => (status === "offline" ? [] : serial)));
+  const waiting = new Set(
+    registry
+      .all()
+      .filter(({ status }) => status !== "offline")
+      .map(({ id }) => id),
+  );
   const start = (Math.floor(clock.now() / 900_000) + 1) * 900_000;
-  const logged = ({ serial, epochMs }) => epochMs >= start && waiting.delete(serial);
-  recorder.logged.add(logged);
+  using _ = recorder.logged.listen(({ meterId, epochMs }) => epochMs >= start && waiting.delete(meterId));
   await clock.set(start - 60_000 * new Date(start).getTimezoneOffset());
   await eventually(() => waiting.size === 0 || Promise.reject(new Error(`nothing is logged of ${[...waiting]}`)));
-  recorder.logged.delete(logged);
 }
 
 /** Calls `take` with each server-sent event, until it is disposed of. */

@@ -69,8 +69,8 @@ export async function finish(timers, port, segment, bus) {
     );
     return result;
   };
-  const read = (meter, items = [ENERGY]) => timers.run(meter.reader.read(items, "foreground"));
-  const fail = (meter, items = [ENERGY]) => timers.failure(meter.reader.read(items, "foreground"));
+  const read = (meter, items = [ENERGY]) => timers.run(meter.quantities.read(items, "foreground"));
+  const fail = (meter, items = [ENERGY]) => timers.failure(meter.quantities.read(items, "foreground"));
   return { timers, port, segment, bus, master: bus.master, slaves: segment.slaves, scan, read, fail };
 }
 

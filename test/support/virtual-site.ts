@@ -96,9 +96,9 @@ export async function virtualSite(
       for (const meter of gateway.registry.all()) waiting.add(meter);
     };
     const polled = (meter) => waiting.delete(meter) && waiting.size === 0 && next();
-    gateway.poller.listeners.add(polled);
+    const listening = gateway.poller.polls.listen(polled);
     next();
-    return timers.run(promise).finally(() => gateway.poller.listeners.delete(polled));
+    return timers.run(promise).finally(() => listening[Symbol.dispose]());
   };
   return site;
 }

@@ -531,7 +531,7 @@ test("of 250 meters, only those on the screen are read", async () => {
   }));
   await using site = await testGateway({ eqbus: specs });
   await using person = await visitor(browser, site.url);
-  const wereRead = () => site.gateway.registry.all().filter(({ type }) => type !== undefined).length;
+  const wereRead = () => site.gateway.registry.all().filter(({ model }) => model !== undefined).length;
   await person.open("");
   await person.logIn("admin", PASSWORD);
   await person.see(/kWh/, row("10000005", person));

@@ -2,13 +2,13 @@ import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import type { Decimal } from "../../core/decimal";
 import { oneOf } from "../../core/schema";
-import { inUsualUnit } from "../../export/units";
 import { boundaries, PERIOD_NAMES } from "../../history/periods";
 import { consumptionOf } from "../../history/reports";
-import { channelName } from "../../model/channels";
+import { channelLabel } from "../../model/channels";
+import { exportUnit, inExportUnit } from "../../model/units";
 import { zonedTimestamp } from "../fields";
 import { routeOptions } from "../route-options";
-import { reportedUnit, Selection, select } from "./report-selection";
+import { Selection, select } from "./report-selection";
 
 const Text = Type.String();
 const OptionalText = Type.Optional(Text);
@@ -20,13 +20,13 @@ export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOpti
     const moments = boundaries(query.period, from, to);
     const sums = await consumptionOf(gateway.recorder, meters, moments, query.registers?.split(","));
     const series = sums.map(({ key, unit, medium, periods }) => {
-      const text = (value?: Decimal) => value && inUsualUnit({ value, unit }).text;
+      const text = (value?: Decimal) => value && inExportUnit({ value, unit }).text;
       const shown = periods.map(({ value, inGap, isComplete }) => ({
         value: text(value),
         in_gap: text(inGap),
         complete: isComplete,
       }));
-      return { register: key, name: channelName(key), medium, unit: reportedUnit(unit), periods: shown };
+      return { register: key, name: channelLabel(key), medium, unit: exportUnit(unit), periods: shown };
     });
     return { starts: moments.slice(0, -1).map(zonedTimestamp), series };
   },

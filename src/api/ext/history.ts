@@ -3,10 +3,10 @@ import { Elysia } from "elysia";
 import { DAY_MS } from "../../core/calendar";
 import { requireValid } from "../../core/errors";
 import { oneOf } from "../../core/schema";
-import { inUsualUnit } from "../../export/units";
 import { SLOT_MS } from "../../history/recorder";
+import { exportUnit, inExportUnit } from "../../model/units";
 import { routeOptions } from "../route-options";
-import { KnownMeter, reportedUnit, Selection, select, visibleMeters } from "./report-selection";
+import { KnownMeter, Selection, select, visibleMeters } from "./report-selection";
 
 const Text = Type.String();
 const MAX_READING_DAYS = 92;
@@ -36,13 +36,13 @@ export const historyRoutes = new Elysia({ tags: ["Reports"] })
         .flatMap(({ serial }) => gateway.recorder.store.series(serial))
         .map((series) => ({
           register: series.key,
-          unit: reportedUnit(series.unit),
+          unit: exportUnit(series.unit),
           readings: series
             .from(first, last - first + 1)
             .filter(({ slot }) => slot <= last)
             .map(({ slot, lag, value }): [string, string, "polled" | "load profile"] => [
               new Date(slot * SLOT_MS + 1000 * (lag ?? 0)).toISOString().replace(".000", ""),
-              inUsualUnit({ value, unit: series.unit }).text,
+              inExportUnit({ value, unit: series.unit }).text,
               lag === null ? "load profile" : "polled",
             ]),
         }));

@@ -27,7 +27,7 @@ export const MeterList = Type.Object({
 
 export function meterList({ gateway: { registry, users }, user }: Call): Static<typeof MeterList> {
   const meters: Static<typeof MeterList>["meters"] = [];
-  for (const { registration, medium, type, status, takesFirmware } of registry.all()) {
+  for (const { registration, medium, model, status, takesFirmware } of registry.all()) {
     const { serial, alias, location, contact } = registration;
     const access = users.access(user, serial);
     if (!access) continue;
@@ -38,7 +38,7 @@ export function meterList({ gateway: { registry, users }, user }: Call): Static<
       bus: contact.bus,
       address: String(contact.address),
       medium,
-      type: type ?? undefined,
+      type: model ?? undefined,
       status,
       access,
       takes_firmware: takesFirmware,

@@ -14,11 +14,12 @@ export const pollingRoutes = new Elysia({ tags: ["Operation"] }).use(routeOption
         behind: poller.health(bus).isBehind,
       })),
       meters: gateway.metersOf(user.name).map((meter) => {
-        const { tookMs, lastSuccessEpochMs, error } = poller.stateOf(meter) ?? {};
+        const { tookMs, error } = poller.lastPoll(meter) ?? {};
+        const lastSuccessEpochMs = gateway.feed.lastSampleEpochMs(meter.id);
         const last_success = lastSuccessEpochMs === undefined ? undefined : timestamp(lastSuccessEpochMs);
         return {
           serial: meter.serial,
-          interval: poller.intervalMs(meter) / 1000,
+          interval: meter.pollIntervalMs / 1000,
           took_ms: rounded(tookMs),
           last_success,
           error,

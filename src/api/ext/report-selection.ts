@@ -1,6 +1,5 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { G13Error, requireValid } from "../../core/errors";
-import { inUsualUnit } from "../../export/units";
 import { localMidnight } from "../../history/periods";
 import type { Call } from "../call";
 import { localTime } from "../fields";
@@ -32,9 +31,4 @@ export function select(call: Call, selection: Selection) {
     throw new G13Error("not-found", `this user has no meter ${meter}`);
   meters.sort((left, right) => left.location.localeCompare(right.location) || left.alias.localeCompare(right.alias));
   return { meters, from, to, fromMs: localMidnight(from), toMs: localMidnight(to, 1) };
-}
-
-/** The unit that reports give a stored unit's values in. */
-export function reportedUnit(unit: string): string {
-  return inUsualUnit({ unit, value: { digits: 0, exponent: 0 } }).unit;
 }

@@ -70,9 +70,9 @@ async function readLogs({ call }: RouteContext) {
   let lack: unknown;
   for (const name of LOGS) {
     try {
-      logs[name] = (await meterOf(call).use(({ history }) => history.log(name, until, count, call.request.signal))).map(
-        shownEvent,
-      );
+      logs[name] = (
+        await meterOf(call).useLogs((meterLogs) => meterLogs.log(name, until, count, call.request.signal))
+      ).map(shownEvent);
     } catch (error) {
       if (!hasCode(error, "unsupported")) throw error;
       lack ??= error;

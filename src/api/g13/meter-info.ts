@@ -1,7 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { QUANTITIES } from "../../model/catalogue/quantities";
-import type { Value } from "../../model/meter";
+import type { Value } from "../../model/quantity-reading";
 import { FLAG_WORDS, statusFlags } from "../../model/status-flags";
 import { replyFromMeter } from "../meter-calls";
 import { routeOptions } from "../route-options";

@@ -7,7 +7,7 @@ import type { LiveMeter } from "../../meters/live-meter";
 import type { NamedChange } from "../../meters/meter-writes";
 import { PORTS, portQuantities, type QuantityId } from "../../model/catalogue/quantities";
 import { ENERGY_TYPES, LIMITS, NO_PORT, PORT_FUNCTIONS } from "../../model/catalogue/settings";
-import { numberOf, type Reading } from "../../model/meter";
+import { numberOf, type Reading } from "../../model/quantity-reading";
 import { checkDistinct } from "../../model/rules";
 import { codeOf, codeOrName, exactNumber, listOf } from "../fields";
 import { detailOf, replyFromMeter, writeToMeter } from "../meter-calls";

@@ -7,7 +7,7 @@ import type { LiveMeter } from "../../meters/live-meter";
 import type { NamedChange } from "../../meters/meter-writes";
 import type { QuantityId } from "../../model/catalogue/quantities";
 import { TariffSource } from "../../model/catalogue/settings";
-import { numberOf, type Reading } from "../../model/meter";
+import { numberOf, type Reading } from "../../model/quantity-reading";
 import { listOf, nonEmpty } from "../fields";
 import { detailOf, replyFromMeter, writeToMeter } from "../meter-calls";
 import { routeOptions, Success } from "../route-options";

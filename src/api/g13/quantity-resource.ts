@@ -2,7 +2,7 @@ import { type TSchema, type TUnsafe, Type } from "@sinclair/typebox";
 import { formatDecimal, shift } from "../../core/decimal";
 import { keyed } from "../../core/schema";
 import { placedIn, type Quantity, type QuantityId } from "../../model/catalogue/quantities";
-import type { Reading, Value } from "../../model/meter";
+import type { Reading, Value } from "../../model/quantity-reading";
 
 /** How the manual writes one value, which differs between resources. */
 export interface Notation {

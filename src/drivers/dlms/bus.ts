@@ -7,6 +7,7 @@ import type { Contact, EqContact } from "../../model/contact";
 import type { Meter } from "../../model/meter";
 import type { MeterBus, ScanPlan } from "../../model/meter-bus";
 import { checkOptionsFit, EQBUS_OPTIONS, type MeterOptions } from "../../model/options";
+import { CHANNEL_QUANTITIES, readoutOf } from "../../model/quantity-reading";
 import { dlmsDetails } from "./details";
 import { DlmsDevice } from "./device";
 import { dlmsFirmwareUpdate } from "./firmware";
@@ -30,13 +31,17 @@ export function accessOf(options: MeterOptions): Partial<EqAccess> {
   return Object.fromEntries(Object.entries(access).filter(([, value]) => value !== undefined));
 }
 
-export function dlmsMeter(device: DlmsDevice): Meter {
+export type DlmsMeter = Meter & Required<Pick<Meter, "quantities" | "logs" | "settings">>;
+
+export function dlmsMeter(device: DlmsDevice): DlmsMeter {
+  const reader = new DlmsReader(device);
   return {
-    reader: new DlmsReader(device),
-    details: dlmsDetails(device),
-    history: new DlmsHistory(device),
-    prepare: (change) => prepareDlmsWrite(device, change),
-    updateFirmware: dlmsFirmwareUpdate(device),
+    read: async (priority) => readoutOf(await reader.read(CHANNEL_QUANTITIES, priority)),
+    ping: () => reader.ping(),
+    quantities: reader,
+    logs: new DlmsHistory(device),
+    settings: { details: dlmsDetails(device), prepare: (change) => prepareDlmsWrite(device, change) },
+    firmware: dlmsFirmwareUpdate(device),
   };
 }
 

@@ -4,7 +4,7 @@ import { PERIOD } from "../../devices/abb/cosem-layouts";
 import { LOG_OBJECTS } from "../../devices/abb/cosem-objects";
 import { demandUnit, quantity } from "../../model/catalogue/quantities";
 import { DemandCode, LoadStatus, type LogName } from "../../model/catalogue/settings";
-import type { History, LogEntry, Span } from "../../model/meter-logs";
+import type { LogEntry, MeterLogs, Span } from "../../model/meter-logs";
 import { type CosemObject, Register } from "../../protocol/dlms/cosem";
 import { bytesOf, type Data, decimalOf, smallIntegerOf } from "../../protocol/dlms/data";
 import { decodeDateTime, wallClockMs } from "../../protocol/dlms/date-time";
@@ -37,7 +37,7 @@ async function* mapRows<Row>(reader: ProfileReader, span: Span, shape: (cells: D
 }
 
 /** History as COSEM profiles. Columns are found by their capture objects, never by position. */
-export class DlmsHistory implements History {
+export class DlmsHistory implements MeterLogs {
   constructor(private readonly device: DlmsDevice) {}
 
   loadProfile(channel: number, span: Span) {

@@ -1,7 +1,7 @@
 import { type Decimal, shift, subtract } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import { type Quantity, type QuantityId, quantity } from "../../model/catalogue/quantities";
-import type { Value } from "../../model/meter";
+import type { Value } from "../../model/quantity-reading";
 import type { GetResult } from "../../protocol/dlms/apdu";
 import { type Attribute, ClassId, type CosemObject, Register } from "../../protocol/dlms/cosem";
 import { type Data, decimalOf, textOf } from "../../protocol/dlms/data";

@@ -1,14 +1,14 @@
 import type { Priority } from "../../bus/queue";
 import { G13Error } from "../../core/errors";
 import { QUANTITIES } from "../../model/catalogue/quantities";
-import type { Item, Reader, Reading } from "../../model/meter";
+import type { Item, QuantityReader, Reading } from "../../model/quantity-reading";
 import { DEVICE_NAME } from "../../protocol/dlms/cosem";
 import type { DlmsDevice } from "./device";
 import type { Directory } from "./directory";
 import { readValues } from "./read-values";
 
 /** The present values of a DLMS/COSEM meter. */
-export class DlmsReader implements Reader {
+export class DlmsReader implements QuantityReader {
   constructor(private readonly device: DlmsDevice) {}
 
   read(items: readonly Item[], priority: Priority): Promise<Reading> {

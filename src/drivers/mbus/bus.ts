@@ -4,11 +4,13 @@ import type { Tap } from "../../bus/trace";
 import { parseHex } from "../../core/bytes";
 import type { Tunings } from "../../model/bus-settings";
 import type { Contact, MbusContact } from "../../model/contact";
+import { mediumOf } from "../../model/contact";
 import type { Meter } from "../../model/meter";
 import type { MeterBus, ScanPlan } from "../../model/meter-bus";
 import { checkOptionsFit, MBUS_OPTIONS, type MeterOptions } from "../../model/options";
 import { Address } from "../../protocol/mbus/frame";
 import { ANY_METER } from "../../protocol/mbus/identity";
+import { readChannels } from "./channels";
 import { mbusDetails } from "./details";
 import { MbusDevice } from "./device";
 import { mbusHistory } from "./history";
@@ -75,13 +77,16 @@ export class MbusBus implements MeterBus {
     });
     const { min_interval: seconds, write_password: password } = options;
     const direct = new MbusReader(device);
-    const reader = seconds ? new RationedReader(direct, seconds * 1000, device.timers) : direct;
+    const rationed = seconds ? new RationedReader(direct, seconds * 1000, device.timers) : undefined;
+    const reader = rationed ?? direct;
     const writer = new MbusWriter(device, direct, password === undefined ? undefined : parseHex(password));
     return {
-      reader,
-      details: mbusDetails(device, reader),
-      history: mbusHistory(device),
-      prepare: (change) => writer.prepare(change),
+      read: (priority) => readChannels(reader, mediumOf(contact), priority),
+      ping: () => reader.ping(),
+      ration: rationed,
+      quantities: reader,
+      logs: mbusHistory(device),
+      settings: { details: mbusDetails(device, reader), prepare: (change) => writer.prepare(change) },
     };
   }
 

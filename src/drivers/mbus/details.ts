@@ -4,7 +4,7 @@ import type { Capability } from "../../model/catalogue/parameters";
 import { PORTS, placedIn, portQuantities, QUANTITIES, type QuantityId } from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
 import type { DetailReaders, Harmonics, Support } from "../../model/details";
-import type { Reader, Reading } from "../../model/meter";
+import type { QuantityReader, Reading } from "../../model/quantity-reading";
 import { isAbbElectricity } from "../../protocol/mbus/abb";
 import { abbRequest } from "../../protocol/mbus/abb-commands";
 import { decimalIn } from "../../protocol/mbus/record";
@@ -46,7 +46,7 @@ function supportOf({ values, sent }: Reading, isAbb: boolean): Support {
   return { read, reset: new Set([...among(RESET_COMMANDS), ...histories]), write };
 }
 
-export function mbusDetails(device: MbusDevice, reader: Reader): DetailReaders {
+export function mbusDetails(device: MbusDevice, reader: QuantityReader): DetailReaders {
   const beyondMbus = (what: string) => () => Promise.reject(needsEqBus(`read ${what}`));
   return {
     async support() {

@@ -1,6 +1,6 @@
 import type { LocalTime } from "../../core/calendar";
 import type { LogName } from "../../model/catalogue/settings";
-import type { History, LogEntry } from "../../model/meter-logs";
+import type { LogEntry, MeterLogs } from "../../model/meter-logs";
 import { abbRequest, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
 import { type DataRecord, decimalIn } from "../../protocol/mbus/record";
 import type { MbusDevice } from "./device";
@@ -19,7 +19,7 @@ function logEntries(records: readonly DataRecord[], name: LogName, until: LocalT
 }
 
 /** History as ABB's special readouts. */
-export function mbusHistory(device: MbusDevice): History {
+export function mbusHistory(device: MbusDevice): MeterLogs {
   return {
     loadProfile: (channel, span) => readLoadProfile(device, channel, span),
     previousValues: (span) => readPreviousValues(device, span),

@@ -4,14 +4,14 @@ import { toHex } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
 import { sleep, type Timers } from "../../core/timers";
 import { QUANTITIES, type QuantityId, quantity } from "../../model/catalogue/quantities";
-import type { Item, MbusHeader, Reader, Reading, Records, Value } from "../../model/meter";
+import type { Item, MbusHeader, QuantityReader, Reading, Records, Value } from "../../model/quantity-reading";
 import { isAbbElectricity } from "../../protocol/mbus/abb";
 import { describeRecord } from "../../protocol/mbus/describe";
 import { Address } from "../../protocol/mbus/frame";
 import { manufacturerName } from "../../protocol/mbus/identity";
 import { ApplicationError, type Telegram } from "../../protocol/mbus/telegram";
 import type { MbusDevice } from "./device";
-import { type Readout, readTelegrams } from "./readout";
+import { readTelegrams, type TelegramSeries } from "./readout";
 import { RecordIndex } from "./record-index";
 
 /** Which quantities the meter has, and under which key. Knowing what it lacks lets a readout stop early. */
@@ -40,7 +40,7 @@ function allRecords(telegrams: readonly Telegram[]): Records {
 }
 
 /** The present values of a meter of any vendor, from its standard readout. */
-export class MbusReader implements Reader {
+export class MbusReader implements QuantityReader {
   private readonly timers: Timers;
   private layout: Layout | undefined;
   /** In the last whole readout and since. They outlive the layout. */
@@ -72,7 +72,7 @@ export class MbusReader implements Reader {
     else await this.device.talk((session) => session.call(), "background");
   }
 
-  private readout(items: readonly Item[], priority: Priority): Promise<Readout> {
+  private readout(items: readonly Item[], priority: Priority): Promise<TelegramSeries> {
     return this.device.talk(async (session) => {
       await session.open();
       await session.sendPreparations();
@@ -83,7 +83,7 @@ export class MbusReader implements Reader {
   }
 
   /** Lost and late answers together can skip a telegram, and what it holds would then count as something the meter lacks. */
-  private mayHaveSkipped({ telegrams, incomplete }: Readout): boolean {
+  private mayHaveSkipped({ telegrams, incomplete }: TelegramSeries): boolean {
     if (incomplete || !telegrams.some(isPastPresentValues)) return false;
     const index = new RecordIndex(telegrams);
     return this.seenKeys.values().some((key) => !index.has(key));
@@ -102,7 +102,7 @@ export class MbusReader implements Reader {
     return key === undefined || index.has(key);
   }
 
-  private toReading({ telegrams, incomplete }: Readout, items: readonly Item[]): Reading {
+  private toReading({ telegrams, incomplete }: TelegramSeries, items: readonly Item[]): Reading {
     const index = new RecordIndex(telegrams);
     const shortfall = incomplete ?? telegrams.find(({ unread }) => unread)?.unread?.reason;
     const isFinal = shortfall !== undefined || telegrams.some(isPastPresentValues);

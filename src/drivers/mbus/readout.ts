@@ -2,7 +2,7 @@ import { toHex } from "../../core/bytes";
 import type { Telegram } from "../../protocol/mbus/telegram";
 import type { MbusSession } from "./session";
 
-export interface Readout {
+export interface TelegramSeries {
   telegrams: Telegram[];
   /** Why the meter's last telegram was not reached. */
   incomplete?: string;
@@ -18,7 +18,7 @@ function outline({ records, manufacturerData }: Telegram): string {
   return JSON.stringify(records.map(({ kind }) => kind));
 }
 
-export async function readTelegrams(session: MbusSession, wantsMore: WantsMore): Promise<Readout> {
+export async function readTelegrams(session: MbusSession, wantsMore: WantsMore): Promise<TelegramSeries> {
   const telegrams: Telegram[] = [];
   const outlines: string[] = [];
   while (telegrams.length < MAX_TELEGRAMS) {

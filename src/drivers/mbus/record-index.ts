@@ -1,6 +1,6 @@
 import { formatDecimal } from "../../core/decimal";
 import { QUANTITIES, type Quantity, type QuantityId } from "../../model/catalogue/quantities";
-import type { Value } from "../../model/meter";
+import type { Value } from "../../model/quantity-reading";
 import { abbRegister, isAbbElectricity } from "../../protocol/mbus/abb";
 import { type DataRecord, decimalIn, type RecordKind, timeText } from "../../protocol/mbus/record";
 import type { Telegram } from "../../protocol/mbus/telegram";

@@ -5,7 +5,7 @@ import { G13Error } from "../../core/errors";
 import { PORTS, portQuantities, type QuantityId, RESET_COUNTERS } from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
 import type { Change, HistoryName, Write } from "../../model/changes";
-import { numberOf, type Reader } from "../../model/meter";
+import { numberOf, type QuantityReader } from "../../model/quantity-reading";
 import { abbCommand, abbRequest, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
 import { Command } from "../../protocol/mbus/frame";
 import type { DataRecord } from "../../protocol/mbus/record";
@@ -43,7 +43,7 @@ function lacks(what: string): G13Error {
 export class MbusWriter {
   constructor(
     private readonly device: MbusDevice,
-    private readonly reader: Reader,
+    private readonly reader: QuantityReader,
     private readonly password: Uint8Array | undefined,
   ) {}
 

@@ -7,6 +7,7 @@ import type { Contact, ModbusContact } from "../../model/contact";
 import type { Meter } from "../../model/meter";
 import type { MeterBus, ScanPlan } from "../../model/meter-bus";
 import { checkOptionsFit, type MeterOptions, MODBUS_OPTIONS } from "../../model/options";
+import { CHANNEL_QUANTITIES, readoutOf } from "../../model/quantity-reading";
 import { modbusDetails } from "./details";
 import { ModbusDevice, readSerialNumber } from "./device";
 import { ModbusHistory } from "./history";
@@ -83,11 +84,13 @@ export class ModbusBus implements MeterBus {
       allowsUnverified: this.allowsUnverified,
     };
     const device = new ModbusDevice(this.master, target);
+    const reader = new ModbusReader(device);
     return {
-      reader: new ModbusReader(device),
-      details: modbusDetails(device),
-      history: new ModbusHistory(device),
-      prepare: (change) => prepareModbusWrite(device, change),
+      read: async (priority) => readoutOf(await reader.read(CHANNEL_QUANTITIES, priority)),
+      ping: () => reader.ping(),
+      quantities: reader,
+      logs: new ModbusHistory(device),
+      settings: { details: modbusDetails(device), prepare: (change) => prepareModbusWrite(device, change) },
     };
   }
 

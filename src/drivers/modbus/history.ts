@@ -3,7 +3,7 @@ import type { Decimal } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import * as layout from "../../devices/abb/modbus-layout";
 import { DemandCode, LoadStatus, type LogName } from "../../model/catalogue/settings";
-import type { History, LogEntry, Span, Stored } from "../../model/meter-logs";
+import type { LogEntry, MeterLogs, Span, Stored } from "../../model/meter-logs";
 import {
   integerBytes,
   part,
@@ -109,7 +109,7 @@ function storedIn(channel: Uint8Array | undefined, typeAt: number): Stored<Decim
 }
 
 /** Columns are found by their OBIS codes, never by position. */
-export class ModbusHistory implements History {
+export class ModbusHistory implements MeterLogs {
   constructor(private readonly device: ModbusDevice) {}
 
   async loadProfile(channel: number, span: Span) {

@@ -4,7 +4,7 @@ import { type Decimal, type Integer, wholeNumber } from "../../core/decimal";
 import { HARMONIC_BLOCKS, MODBUS_PLACES, type ModbusPlace } from "../../devices/abb/modbus-map";
 import type { QuantityId } from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
-import type { Item, Reader, Reading, Value } from "../../model/meter";
+import type { Item, QuantityReader, Reading, Value } from "../../model/quantity-reading";
 import { MAX_READ_WORDS } from "../../protocol/modbus/frame";
 import { isBlank, part, readInteger, readText, readTime } from "../../protocol/modbus/registers";
 import { IDENTITY_WORDS, type ModbusDevice } from "./device";
@@ -74,7 +74,7 @@ export async function readQuantities(client: ModbusClient, items: readonly Item[
   return { covers, values };
 }
 
-export class ModbusReader implements Reader {
+export class ModbusReader implements QuantityReader {
   constructor(private readonly device: ModbusDevice) {}
 
   read(items: readonly Item[], priority: Priority): Promise<Reading> {

@@ -6,11 +6,14 @@ import type { ObisTable } from "../../devices/abb/obis-codes";
 import type { QuantityId } from "../../model/catalogue/quantities";
 import type { ZigbeeContact } from "../../model/contact";
 import type { DetailReaders, Support } from "../../model/details";
-import type { Item, Meter, Reading, Value } from "../../model/meter";
-import type { History } from "../../model/meter-logs";
+import { ELECTRICITY } from "../../model/media";
+import type { Meter, MeterSettings } from "../../model/meter";
+import type { MeterLogs } from "../../model/meter-logs";
 import type { MeterOptions } from "../../model/options";
+import type { Item, Reading, Value } from "../../model/quantity-reading";
+import { CHANNEL_QUANTITIES, readoutOf } from "../../model/quantity-reading";
 import { Cluster } from "../../protocol/zcl";
-import { accessOf, dlmsMeter } from "../dlms/bus";
+import { accessOf, type DlmsMeter, dlmsMeter } from "../dlms/bus";
 import { DlmsDevice } from "../dlms/device";
 import { EqBusMaster } from "../dlms/master";
 import { EQBUS_DEFAULTS } from "../dlms/settings";
@@ -27,7 +30,7 @@ function tunnelledMeter(
   { address, identity }: ZigbeeContact,
   options: MeterOptions,
   obis: ObisTable,
-): Meter {
+): DlmsMeter {
   const hdlc = new EqBusMaster(tunnelPort(master, address), TUNNEL_SETTINGS, master.timers, SILENT_LOG);
   hdlc.line.watcher = { describer: HDLC_DESCRIBER, tap: (trace) => master.tap(trace) };
   void hdlc.line.connection.open();
@@ -72,7 +75,7 @@ export function zigbeeMeter(
     // A tunnel that fails must not cost the values that the clusters gave.
     const tunnelled: Partial<Reading> | undefined =
       rest.length > 0
-        ? await tunnel?.reader
+        ? await tunnel?.quantities
             .read(rest, priority)
             .catch((error) =>
               error instanceof G13Error && !hasCode(error, "cancelled") ? { problem: error } : Promise.reject(error),
@@ -93,17 +96,23 @@ export function zigbeeMeter(
       read: tunnelled = [],
       reset = new Set<never>(),
       write = new Set<never>(),
-    } = (await tunnel?.details.support()) ?? {};
+    } = (await tunnel?.settings.details.support()) ?? {};
     const more = [...tunnelled].filter((capability) => capability !== "hdlc");
     return { read: new Set([...(await clusters.places("foreground")).keys(), ...texts.keys(), ...more]), reset, write };
   }
 
-  const details = tunnel?.details ?? withoutTunnel<DetailReaders>();
+  const details = tunnel?.settings.details ?? withoutTunnel<DetailReaders>();
+  // Of a meter for another medium, only an energy in kWh can be scaled.
+  const polled: readonly Item[] = contact.medium === ELECTRICITY ? CHANNEL_QUANTITIES : ["ACTIVE_ENERGY_IMPORT_TOTAL"];
   return {
-    reader: { read, ping: () => clusters.ping("background") },
-    details: Object.create(details, { support: { value: support } }),
-    history: tunnel?.history ?? withoutTunnel<History>(),
-    prepare: (tunnel ?? withoutTunnel<Meter>()).prepare,
-    updateFirmware: tunnel?.updateFirmware,
+    read: async (priority) => readoutOf(await read(polled, priority)),
+    ping: () => clusters.ping("background"),
+    quantities: { read },
+    logs: tunnel?.logs ?? withoutTunnel<MeterLogs>(),
+    settings: {
+      details: Object.create(details, { support: { value: support } }),
+      prepare: (tunnel?.settings ?? withoutTunnel<MeterSettings>()).prepare,
+    },
+    firmware: tunnel?.firmware,
   };
 }

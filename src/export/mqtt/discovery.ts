@@ -1,9 +1,8 @@
 // Home Assistant's device discovery.
 import { VERSION } from "../../core/version";
-import { channelName } from "../../model/channels";
-
-/** A sensor that has been seen: its key, its unit as it is published, and whether it counts up. */
-export type Sensor = readonly [key: string, unit: string, isCounter: boolean];
+import type { Channel } from "../../model/channels";
+import { familyOf, type Medium } from "../../model/media";
+import { exportUnit } from "../../model/units";
 
 export interface Topics {
   status: string;
@@ -11,29 +10,16 @@ export interface Topics {
 }
 
 const ORIGIN = { name: "g13", sw_version: VERSION };
-const CLASSES: Record<string, string> = {
-  kWh: "energy",
-  J: "energy",
-  kvarh: "reactive_energy",
-  W: "power",
-  var: "reactive_power",
-  VA: "apparent_power",
-  V: "voltage",
-  A: "current",
-  Hz: "frequency",
-  "°C": "temperature",
-  "m³/h": "volume_flow_rate",
-  kg: "weight",
-};
 
 /** Ids allow no dot. "-2E" cannot be mistaken for a serial's underscore. */
 export function idOf(serial: string): string {
   return serial.replaceAll(".", "-2E");
 }
 
-function classOf(key: string, unit: string, medium: string): string | undefined {
-  if (unit === "m³") return /gas/.test(medium) ? "gas" : /water/.test(medium) ? "water" : "volume";
-  return key === "power_factor" ? key : CLASSES[unit];
+/** Home Assistant's energy dashboard takes a volume only if its class says gas or water. */
+function classOf({ deviceClass }: Channel, medium: Medium): string | undefined {
+  const family = familyOf(medium);
+  return deviceClass === "volume" && (family === "gas" || family === "water") ? family : deviceClass;
 }
 
 export function gatewayDocument(serial: string, alias: string, topics: Topics) {
@@ -63,19 +49,19 @@ interface Announced {
 
 export function meterDocument(
   { serial, alias, location, medium, model }: Announced,
-  sensors: readonly Sensor[],
+  channels: readonly Channel[],
   gateway: string,
   topics: Topics,
 ) {
-  const component = ([key, unit, isCounter]: Sensor) => ({
+  const component = (channel: Channel) => ({
     platform: "sensor",
-    name: channelName(key),
-    unique_id: `g13_${idOf(serial)}_${key}`,
-    device_class: classOf(key, unit, medium),
-    state_class: isCounter ? "total" : "measurement",
-    unit_of_measurement: unit || undefined,
-    value_template: `{{ value_json.${key} }}`,
-    enabled_by_default: !/_l\d$/.test(key),
+    name: channel.label,
+    unique_id: `g13_${idOf(serial)}_${channel.key}`,
+    device_class: classOf(channel, medium),
+    state_class: channel.kind === "counter" ? "total" : "measurement",
+    unit_of_measurement: exportUnit(channel.unit) || undefined,
+    value_template: `{{ value_json.${channel.key} }}`,
+    enabled_by_default: channel.phase === undefined,
   });
   return {
     device: {
@@ -90,6 +76,6 @@ export function meterDocument(
     state_topic: topics.meter(serial, "state"),
     availability: [{ topic: topics.status }, { topic: topics.meter(serial, "availability") }],
     availability_mode: "all",
-    components: Object.fromEntries(sensors.map((sensor) => [sensor[0], component(sensor)])),
+    components: Object.fromEntries(channels.map((channel) => [channel.key, component(channel)])),
   };
 }

@@ -3,25 +3,27 @@ import { systemReason } from "../../core/errors";
 import type { Log } from "../../core/log";
 import type { Gateway } from "../../gateway";
 import type { LiveMeter } from "../../meters/live-meter";
-import type { Measured, Sample } from "../../meters/sample";
+import type { Channel } from "../../model/channels";
+import { exportedMeasurements, type Sample } from "../../model/sample";
+import { inExportUnit } from "../../model/units";
 import type { MqttSettings } from "../settings";
-import { inUsualUnit } from "../units";
-import { gatewayDocument, idOf, meterDocument, type Sensor, type Topics } from "./discovery";
+import { gatewayDocument, idOf, meterDocument, type Topics } from "./discovery";
 import type { Outbox } from "./outbox";
+import { SeenChannels } from "./seen-channels";
 
-const SENSORS_KEY = "mqtt-sensors";
 const REVIEW_MS = 1000;
 const RECONNECT_MS = 2000;
 const GOODBYE_MS = 1000;
 
 /** The numbers are written digit for digit. A sensor with no value just now is null, never 0. */
-function payloadOf({ epochMs, values }: Sample, sensors: readonly Sensor[] = []): string {
-  const exact = (measured: Measured) => [measured.key, JSON.rawJSON(inUsualUnit(measured).text)];
-  const time = new Date(epochMs).toISOString().replace(/\.\d+/, "");
-  return JSON.stringify({
-    time,
-    ...Object.fromEntries([...sensors.map(([key]) => [key, null]), ...values.map(exact)]),
-  });
+function payloadOf(sample: Sample, channels: readonly Channel[] = []): string {
+  const time = new Date(sample.epochMs).toISOString().replace(/\.\d+/, "");
+  const payload: Record<string, string | number | null> = { time };
+  for (const { key } of channels) payload[key] = null;
+  for (const { channel, value } of exportedMeasurements(sample)) {
+    payload[channel.key] = JSON.rawJSON(inExportUnit({ value, unit: channel.unit }).text);
+  }
+  return JSON.stringify(payload);
 }
 
 /** One connection to a broker, for as long as its settings stand. */
@@ -29,8 +31,8 @@ export class MqttPublisher {
   /** Why it is not connected. */
   problem: string | undefined = "connecting";
   private readonly topics: Topics;
-  /** What each meter has been seen to have. It is stored, so that one removed meanwhile can still be withdrawn. */
-  private readonly sensors: Map<string, Sensor[]>;
+  private readonly seen: SeenChannels;
+  private readonly subscriptions = new DisposableStack();
   /** What this connection has published as retained. */
   private readonly retained = new Map<string, string>();
   private readonly stopping = new AbortController();
@@ -45,12 +47,12 @@ export class MqttPublisher {
   ) {
     const base = `${settings.prefix}/${gateway.nameplate.serial}`;
     this.topics = { status: `${base}/status`, meter: (serial, leaf) => `${base}/${serial}/${leaf}` };
-    this.sensors = new Map(gateway.saved.get<[string, Sensor[]][]>(SENSORS_KEY));
+    this.seen = new SeenChannels(gateway.saved);
   }
 
   async start(): Promise<void> {
     const { url, username, password, ca, discovery_prefix } = this.settings;
-    const { poller, recorder, nameplate, timers } = this.gateway;
+    const { feed, recorder, nameplate, timers } = this.gateway;
     const { connect } = await import("mqtt");
     const client = connect(url, {
       clientId: nameplate.serial,
@@ -77,17 +79,16 @@ export class MqttPublisher {
     );
     client.on("error", (error) => this.setProblem(systemReason(error)));
     client.on("close", () => this.setProblem(this.problem ?? "the broker closed the connection"));
-    poller.listeners.add(this.polled);
-    recorder.logged.add(this.logged);
+    this.subscriptions.use(feed.samples.listen((sample) => this.publishSample(sample)));
+    this.subscriptions.use(recorder.logged.listen((sample) => this.queueReading(sample)));
     this.keepReviewing();
   }
 
   async stop(): Promise<void> {
-    const { client, gateway } = this;
+    const { client } = this;
     this.stopping.abort();
     this.cancelReview();
-    gateway.poller.listeners.delete(this.polled);
-    gateway.recorder.logged.delete(this.logged);
+    this.subscriptions.dispose();
     // A clean goodbye cancels the last will, so the broker must be told.
     const goodbye =
       client?.connected && client.publishAsync(this.topics.status, "offline", { retain: true, qos: 1 }).catch(() => {});
@@ -99,26 +100,28 @@ export class MqttPublisher {
     return Boolean(this.client?.connected) && !this.stopping.signal.aborted;
   }
 
-  private readonly polled = (meter: LiveMeter, sample: Sample | undefined): void => {
-    if (!this.gateway.users.mayRead(this.settings.user, meter.serial)) return;
-    const known = this.sensors.get(meter.serial) ?? [];
-    const added = sample?.values.filter(({ key }) => known.every(([each]) => each !== key)) ?? [];
-    if (added.length > 0) {
-      this.sensors.set(meter.serial, [
-        ...known,
-        ...added.map((each): Sensor => [each.key, inUsualUnit(each).unit, each.isCounter]),
-      ]);
-      this.gateway.saved.set(SENSORS_KEY, [...this.sensors]);
-    }
+  /** The sample's meter, if it is one of those that go out. */
+  private meterOf({ meterId }: Sample): LiveMeter | undefined {
+    const { registry, users } = this.gateway;
+    const meter = registry.withId(meterId);
+    return meter && users.mayRead(this.settings.user, meter.serial) ? meter : undefined;
+  }
+
+  private publishSample(sample: Sample): void {
+    const meter = this.meterOf(sample);
+    if (!meter) return;
+    const channels = exportedMeasurements(sample).map(({ channel }) => channel);
+    this.seen.note(meter.serial, channels);
     this.announce(meter);
     this.publishState(meter);
-  };
+  }
 
-  private readonly logged = (sample: Sample): void => {
-    if (!this.gateway.users.mayRead(this.settings.user, sample.serial)) return;
-    this.outbox.add({ topic: this.topics.meter(sample.serial, "reading"), payload: payloadOf(sample) });
+  private queueReading(sample: Sample): void {
+    const meter = this.meterOf(sample);
+    if (!meter) return;
+    this.outbox.add({ topic: this.topics.meter(meter.serial, "reading"), payload: payloadOf(sample) });
     this.drain();
-  };
+  }
 
   private drain(): void {
     const { client, stopping } = this;
@@ -141,24 +144,25 @@ export class MqttPublisher {
   }
 
   private announce(meter: LiveMeter): void {
-    const { serial, registration, medium, type } = meter;
-    const [sensors, { poller, nameplate }] = [this.sensors.get(serial), this.gateway];
+    const { serial, registration, medium, model } = meter;
+    const { feed, nameplate } = this.gateway;
+    const sensors = this.seen.of(serial);
     // Until its first poll nothing is known, not even its type.
     if (!sensors) return;
-    const about = { ...registration, medium, model: type ?? undefined };
+    const about = { ...registration, medium, model: model ?? undefined };
     const document = this.settings.discovery
       ? JSON.stringify(meterDocument(about, sensors, nameplate.serial, this.topics))
       : "";
-    if (poller.stateOf(meter)) this.retain(this.configTopic(serial), document);
-    this.retain(this.topics.meter(serial, "availability"), poller.latest(meter) ? "online" : "offline");
+    if (model !== undefined) this.retain(this.configTopic(serial), document);
+    this.retain(this.topics.meter(serial, "availability"), feed.latest(meter) ? "online" : "offline");
   }
 
   private publishState(meter: LiveMeter): void {
-    const sample = this.gateway.poller.latest(meter);
+    const sample = this.gateway.feed.latest(meter);
     if (sample && this.isConnected)
       this.client?.publish(
         this.topics.meter(meter.serial, "state"),
-        payloadOf(sample, this.sensors.get(meter.serial)),
+        payloadOf(sample, this.seen.of(meter.serial)),
         () => {},
       );
   }
@@ -171,7 +175,7 @@ export class MqttPublisher {
 
   /** Follows names, statuses and bindings, which change between polls too. Returns the meters that go out. */
   private review(): LiveMeter[] {
-    const { nameplate, saved } = this.gateway;
+    const { nameplate } = this.gateway;
     const meters = this.gateway.metersOf(this.settings.user);
     const document = this.settings.discovery
       ? JSON.stringify(gatewayDocument(nameplate.serial, nameplate.alias, this.topics))
@@ -179,17 +183,16 @@ export class MqttPublisher {
     this.retain(this.configTopic(nameplate.serial), document);
     for (const meter of meters) this.announce(meter);
     this.retain(this.topics.status, "online");
-    for (const gone of new Set(this.sensors.keys()).difference(new Set(meters.map(({ serial }) => serial)))) {
+    for (const gone of new Set(this.seen.serials()).difference(new Set(meters.map(({ serial }) => serial)))) {
       for (const topic of [this.configTopic(gone), this.topics.meter(gone, "availability")]) this.retain(topic, "");
-      this.sensors.delete(gone);
-      saved.set(SENSORS_KEY, [...this.sensors]);
+      this.seen.forget(gone);
     }
     this.drain();
     return meters;
   }
 
   private keepReviewing(): void {
-    this.cancelReview = this.gateway.timers.after(REVIEW_MS * (1 + this.sensors.size / 50), () => {
+    this.cancelReview = this.gateway.timers.after(REVIEW_MS * (1 + this.seen.serials().length / 50), () => {
       this.keepReviewing();
       try {
         if (this.isConnected) this.review();

@@ -82,7 +82,7 @@ describe("field faults on the EQ bus", () => {
   test("a link dropped for inactivity is reopened, and the keep-alive is a GET", async () => {
     const { port, timers, slaves, first, label } = await associated();
     slaves[0].options.inactivityMs = 2000;
-    await timers.run(first.reader.ping());
+    await timers.run(first.ping());
     expect(sent(port).map(({ apdu }) => apdu.service)).toEqual(["get-request-normal"]);
     await timers.advance(3000);
     expect([await label(), types(port)]).toEqual(["A44 552-110", ["I", "SNRM", "I", "I", "I"]]);
@@ -150,7 +150,7 @@ describe("the HDLC link", () => {
     await timers.advance(5000);
     slaves[0].faults = { dead: 1 };
     port.requests.length = 0;
-    await timers.run(Promise.allSettled([first, second].map((each) => each.reader.read([ENERGY], "foreground"))));
+    await timers.run(Promise.allSettled([first, second].map((each) => each.quantities.read([ENERGY], "foreground"))));
     expect(sent(port).map(({ destination }) => destination.lower)).toEqual([17, 18, 17, 17]);
     slaves[0] = eqBusSlave({ ...A44, id: "55555555" }, simTime(timers));
     expect(await fail(first)).toMatchObject({

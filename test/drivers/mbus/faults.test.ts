@@ -134,7 +134,7 @@ describe("field faults on M-Bus", () => {
     const meters = [meter(0), meter(1)];
     timers.after(300, () => port.unplug());
     const errors = await timers.run(
-      Promise.all(meters.map((each) => each.reader.read([ENERGY], "foreground").catch((error) => error))),
+      Promise.all(meters.map((each) => each.quantities.read([ENERGY], "foreground").catch((error) => error))),
     );
     expect(errors.map(({ message }) => message)).toEqual(
       Array(2).fill("the port fake is down: the device was unplugged"),
@@ -155,7 +155,7 @@ describe("field faults on M-Bus", () => {
     const rationed = meter(0, { min_interval: 69 * 60 });
     await read(rationed);
     await timers.advance(68 * 60_000);
-    await timers.run(rationed.reader.ping());
+    await timers.run(rationed.ping());
     expect([shown(await read(rationed)), shown(await read(rationed, [POWER]), POWER), port.requests.length]).toEqual([
       "1",
       "9",
@@ -217,8 +217,8 @@ describe("sharing an M-Bus", () => {
     const waits = [];
     for (const [index, each] of meters.entries()) {
       slaves[index].faults = { dead: 1 };
-      await timers.failure(each.reader.ping());
-      waits.push(await timers.elapsed(each.reader.ping()));
+      await timers.failure(each.ping());
+      waits.push(await timers.elapsed(each.ping()));
     }
     // The request, the standard's latest start, one byte, and the port's latency.
     expect(waits.map(Math.round)).toEqual([183 + 1150 + 37 + 10, 70]);
@@ -231,10 +231,12 @@ describe("sharing an M-Bus", () => {
     const [living, ...dying] = [3, 0, 1, 2].map((index) => meter(index));
     for (const each of dying) await read(each);
     for (const slave of slaves.slice(0, 3)) slave.faults = { dead: 1 };
-    await timers.failure(dying[1].reader.ping());
-    await timers.failure(dying[2].reader.ping());
+    await timers.failure(dying[1].ping());
+    await timers.failure(dying[2].ping());
     port.requests.length = 0;
-    await timers.run(Promise.allSettled([...dying, living].map((each) => each.reader.read([ENERGY], "foreground"))));
+    await timers.run(
+      Promise.allSettled([...dying, living].map((each) => each.quantities.read([ENERGY], "foreground"))),
+    );
     expect(port.requests.map((hex) => hex.slice(4, 6))).toEqual(["01", "04", "04", "02", "03", "01", "01"]);
   });
 

@@ -98,7 +98,7 @@ describe("field faults in M-Bus scans", () => {
     const controller = new AbortController();
     let reading;
     timers.after(1000, async () => {
-      reading = await meter().reader.read(["ACTIVE_ENERGY_IMPORT_TOTAL"], "foreground");
+      reading = await meter().quantities.read(["ACTIVE_ENERGY_IMPORT_TOTAL"], "foreground");
       controller.abort();
     });
     await expect(scan({ mode: "primary" }, {}, { signal: controller.signal })).rejects.toThrow("aborted");

@@ -63,7 +63,7 @@ test("a late answer never passes for the next one, although both are as long", a
   const truth = await read(meter, ["VOLTAGE_L1", "CURRENT_L1"]);
   for (const slow of [320, 400, 650, 900, 1500]) {
     slaves[0].faults = { slow };
-    const voltage = meter.reader.read(["VOLTAGE_L1"], "foreground").catch(() => undefined);
+    const voltage = meter.quantities.read(["VOLTAGE_L1"], "foreground").catch(() => undefined);
     await timers.advance(30);
     slaves[0].faults = {};
     await timers.run(voltage);
@@ -82,7 +82,7 @@ test("echo, noise and damage cost retries, never a wrong value", async () => {
   const results = [];
   for (let count = 0; count < 300; count++)
     results.push(
-      await timers.run(meter.reader.read(["ACTIVE_ENERGY_IMPORT_TOTAL"], "foreground").then(shown, () => "failed")),
+      await timers.run(meter.quantities.read(["ACTIVE_ENERGY_IMPORT_TOTAL"], "foreground").then(shown, () => "failed")),
     );
   expect(results.filter((value) => value !== truth && value !== "failed")).toEqual([]);
   expect(results.filter((value) => value === truth).length).toBeGreaterThan(240);
@@ -131,10 +131,7 @@ test("a search may take a minute, and two readers and a lost answer leave no gap
   const { meter, slaves, timers } = await rig([A44], { isStill: true });
   const span = { ...ALL_TIME, from: NOON - 86_400_000 };
   const times = async (channel) =>
-    (await Array.fromAsync((await meter.history.loadProfile(channel, span)).rows)).map(({ time, value }) => [
-      time,
-      value,
-    ]);
+    (await Array.fromAsync((await meter.logs.loadProfile(channel, span)).rows)).map(({ time, value }) => [time, value]);
   const truth = [await timers.run(times(1)), await timers.run(times(5))];
   expect(truth[0]).toHaveLength(97);
   expect(await timers.run(Promise.all([times(1), times(5)]))).toEqual(truth);
@@ -154,20 +151,20 @@ test("only writes through confirmed registers count as confirmed, and a read tha
     number("TRAFO_VT_RATIO_NUMERATOR"),
     { kind: "clear", history: "demand" },
   ];
-  const writes = await timers.run(Promise.all(changes.map(meter.prepare)));
+  const writes = await timers.run(Promise.all(changes.map(meter.settings.prepare)));
   expect(writes.map(({ isConfirmed }) => isConfirmed)).toEqual([true, true, false, false]);
-  expect((await timers.failure(meter.details.pulseOutputs())).message).toContain("unverified_writes");
+  expect((await timers.failure(meter.settings.details.pulseOutputs())).message).toContain("unverified_writes");
 });
 
 test("a model without a clock lacks history and the calendar", async () => {
   const { meter, timers } = await rig([B21]);
-  const { history, details } = meter;
+  const { details } = meter.settings;
   for (const ask of [
     details.clock,
     details.calendar,
     details.voltageHarmonics,
-    () => history.demand(ALL_TIME),
-    () => history.loadProfile(1, ALL_TIME),
+    () => meter.logs.demand(ALL_TIME),
+    () => meter.logs.loadProfile(1, ALL_TIME),
   ])
     expect((await timers.failure(ask())).code).toBe("unsupported");
 });

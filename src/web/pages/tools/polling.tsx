@@ -1,4 +1,4 @@
-import { POLL_INTERVALS } from "../../../model/channels";
+import { POLL_INTERVALS } from "../../../model/poll-intervals";
 import { api, type Body, type Reply } from "../../api";
 import { type Meter, meters } from "../../live";
 import { href } from "../../router";

@@ -1,0 +1,108 @@
+import { Emitter } from "../core/emitter";
+import { hasCode } from "../core/errors";
+import type { Log } from "../core/log";
+import type { Timers } from "../core/timers";
+import type { Sample } from "../model/sample";
+
+/** "unknown" until the meter has been asked or heard since start-up. */
+export type Status = "online" | "offline" | "unknown";
+
+export interface StatusChange {
+  meterId: number;
+  status: Status;
+  was: Status;
+  /** Why it is offline. */
+  reason?: string;
+}
+
+/** What the feed needs to know of a meter. */
+export interface FeedSource {
+  readonly id: number;
+  /** How long one of its samples stands for its present values. */
+  readonly sampleLifetimeMs: number;
+}
+
+interface MeterState {
+  status: Status;
+  /** When it last answered or failed to, by the monotonic timers. */
+  lastContactAt: number;
+  latest?: { sample: Sample; publishedAt: number };
+  lastSampleEpochMs?: number;
+}
+
+/**
+ * The one way that readings take, whether polled or sent unasked. The history, the exports and the live views get
+ * them only here. It keeps each meter's latest sample, and derives its status from how the talks with it went.
+ */
+export class Feed {
+  readonly samples: Emitter<Sample>;
+  readonly statusChanges: Emitter<StatusChange>;
+  private readonly states = new Map<number, MeterState>();
+
+  constructor(
+    private readonly timers: Timers,
+    log: Log,
+  ) {
+    this.samples = new Emitter("a sample", log);
+    this.statusChanges = new Emitter("a meter's status", log);
+  }
+
+  publish(sample: Sample): void {
+    const state = this.stateOf(sample.meterId);
+    state.latest = { sample, publishedAt: this.timers.now() };
+    state.lastSampleEpochMs = sample.epochMs;
+    this.noteAnswer(sample.meterId);
+    this.samples.emit(sample);
+  }
+
+  /** After a failed poll, the sample before it no longer stands for the present. */
+  withdraw(meterId: number): void {
+    this.stateOf(meterId).latest = undefined;
+  }
+
+  noteAnswer(meterId: number): void {
+    this.setStatus(meterId, "online");
+  }
+
+  /** A meter that refuses or errs has still answered. "Unsupported" says nothing: it is often known without asking. */
+  noteFailure(meterId: number, error: unknown): void {
+    if (hasCode(error, "port", "silent", "garbled", "wrong-meter")) this.setStatus(meterId, "offline", error.message);
+    else if (hasCode(error, "link-lost", "malformed", "meter-error", "refused")) this.noteAnswer(meterId);
+  }
+
+  forget(meterId: number): void {
+    this.states.delete(meterId);
+  }
+
+  /** Undefined for a meter that is offline, or whose last poll failed or is long past. */
+  latest({ id, sampleLifetimeMs }: FeedSource): Sample | undefined {
+    const latest = this.states.get(id)?.latest;
+    return latest && this.timers.now() - latest.publishedAt < sampleLifetimeMs ? latest.sample : undefined;
+  }
+
+  status(meterId: number): Status {
+    return this.states.get(meterId)?.status ?? "unknown";
+  }
+
+  lastContactAt(meterId: number): number {
+    return this.states.get(meterId)?.lastContactAt ?? Number.NEGATIVE_INFINITY;
+  }
+
+  /** The time of the meter's last sample, even if that no longer stands. */
+  lastSampleEpochMs(meterId: number): number | undefined {
+    return this.states.get(meterId)?.lastSampleEpochMs;
+  }
+
+  private stateOf(meterId: number): MeterState {
+    return this.states.getOrInsert(meterId, { status: "unknown", lastContactAt: Number.NEGATIVE_INFINITY });
+  }
+
+  private setStatus(meterId: number, status: Status, reason?: string): void {
+    const state = this.stateOf(meterId);
+    const was = state.status;
+    state.status = status;
+    state.lastContactAt = this.timers.now();
+    if (status === "offline") state.latest = undefined;
+    if (status !== was) this.statusChanges.emit({ meterId, status, was, reason });
+  }
+}

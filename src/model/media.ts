@@ -1,0 +1,20 @@
+/** What a meter measures, in the words of the M-Bus standard: "electricity", "cold water", "heat (outlet)". */
+export type Medium = string;
+
+export const ELECTRICITY: Medium = "electricity";
+
+export type MediumFamily = "electricity" | "gas" | "water" | "heat" | "cooling";
+
+const FAMILIES: Record<MediumFamily, readonly Medium[]> = {
+  electricity: [ELECTRICITY],
+  gas: ["gas", "gas detector"],
+  water: ["water", "warm water", "hot water", "cold water", "dual water", "waste water"],
+  heat: ["heat", "heat (outlet)", "heat (inlet)", "heat and cooling"],
+  cooling: ["cooling", "cooling (outlet)", "cooling (inlet)"],
+};
+
+/** Undefined for the rarer media, such as steam or oil. */
+export function familyOf(medium: Medium): MediumFamily | undefined {
+  const families = Object.keys(FAMILIES) as MediumFamily[];
+  return families.find((family) => FAMILIES[family].includes(medium));
+}

@@ -1,0 +1,37 @@
+import type { Decimal } from "../core/decimal";
+import type { G13Error } from "../core/errors";
+import type { Channel } from "./channels";
+
+export interface Measurement {
+  channel: Channel;
+  /** In the channel's unit. */
+  value: Decimal;
+  /** The channel that this value went out as before it had its own. Exports give both, and history keeps to this one. */
+  formerChannel?: Channel;
+}
+
+/** What a driver got from a meter in one go. What the meter lacks or marks invalid is not in it. */
+export interface Readout {
+  /** When it was taken, by the monotonic timers. */
+  takenAt: number;
+  measurements: readonly Measurement[];
+  /** The meter's type designation, if the readout tells it. */
+  model?: string;
+  /** Why values may be missing that the meter does have. */
+  problem?: G13Error;
+}
+
+/** A readout of a registered meter, as it travels on the feed. */
+export interface Sample extends Readout {
+  meterId: number;
+  /** When it was taken, by the gateway's clock. */
+  epochMs: number;
+}
+
+/** The measurements as exports give them: one that has a former channel goes out on both. */
+export function exportedMeasurements({ measurements }: Readout): Measurement[] {
+  return measurements.flatMap(({ channel, value, formerChannel }) => {
+    const channels = formerChannel ? [formerChannel, channel] : [channel];
+    return channels.map((each) => ({ channel: each, value }));
+  });
+}
