@@ -15,9 +15,19 @@ export function inBackground<Result>(work: () => Result): Result {
   return lowered.run("background", work);
 }
 
-/** Gives out turns on one bus. */
+/** Whom a job talks to: a bus address, or "everyone" for a broadcast or a search. */
+export type Addressee = number | "everyone";
+
+interface Waiter {
+  addressee?: Addressee;
+  takeTurn(): void;
+}
+
+/** Gives out turns on one bus, and keeps a meter that is in the middle of a readout from being disturbed. */
 export class BusQueue {
-  private readonly waiting: Record<Priority, (() => void)[]> = { foreground: [], background: [] };
+  private readonly waiting: Record<Priority, Waiter[]> = { foreground: [], background: [] };
+  /** The addresses of the jobs that have paused. */
+  private readonly lockedAddresses = new Set<number>();
   private busy = false;
   private backgroundPassedOver = 0;
 
@@ -25,38 +35,53 @@ export class BusQueue {
     return this.busy;
   }
 
-  async run<Result>(priority: Priority, job: () => Promise<Result>): Promise<Result> {
+  /** A job with an `addressee` waits until no paused job is talking to that address. */
+  async run<Result>(priority: Priority, job: () => Promise<Result>, addressee?: Addressee): Promise<Result> {
     if (this.waiting.foreground.length + this.waiting.background.length >= MAX_WAITING) {
       throw new G13Error("overloaded", `the bus already has ${MAX_WAITING} requests waiting`, { retryAfterMs: 5000 });
     }
-    if (this.busy) await new Promise<void>((takeTurn) => this.waiting[lowered.getStore() ?? priority].push(takeTurn));
+    if (this.busy) await this.waitInLine(priority, addressee);
     this.busy = true;
     try {
       return await job();
     } finally {
       const next = this.nextInLine();
-      if (next) next();
+      if (next) next.takeTurn();
       else this.busy = false;
     }
   }
 
-  /** For a running job: gives whoever waits a turn, and then carries on. */
-  async pause(): Promise<void> {
+  /** For a running job: gives a turn to whoever waits for another address, and then carries on. */
+  async pause(address: number): Promise<void> {
+    this.lockedAddresses.add(address);
     const next = this.nextInLine();
-    if (!next) return;
-    await new Promise<void>((resume) => {
-      this.waiting[lowered.getStore() ?? "foreground"].push(resume);
-      next();
-    });
+    if (next) {
+      const resumed = this.waitInLine("foreground");
+      next.takeTurn();
+      await resumed;
+    }
+    this.lockedAddresses.delete(address);
   }
 
-  private nextInLine(): (() => void) | undefined {
+  private waitInLine(priority: Priority, addressee?: Addressee): Promise<void> {
+    const line = this.waiting[lowered.getStore() ?? priority];
+    return new Promise((takeTurn) => line.push({ addressee, takeTurn }));
+  }
+
+  private isLockedOut({ addressee }: Waiter): boolean {
+    if (addressee === "everyone") return this.lockedAddresses.size > 0;
+    return addressee !== undefined && this.lockedAddresses.has(addressee);
+  }
+
+  private nextInLine(): Waiter | undefined {
     const { foreground, background } = this.waiting;
-    if (background.length > 0 && (foreground.length === 0 || this.backgroundPassedOver >= FOREGROUND_RUN)) {
+    const foregroundAt = foreground.findIndex((waiter) => !this.isLockedOut(waiter));
+    const backgroundAt = background.findIndex((waiter) => !this.isLockedOut(waiter));
+    if (backgroundAt >= 0 && (foregroundAt < 0 || this.backgroundPassedOver >= FOREGROUND_RUN)) {
       this.backgroundPassedOver = 0;
-      return background.shift();
+      return background.splice(backgroundAt, 1)[0];
     }
-    if (background.length > 0) this.backgroundPassedOver++;
-    return foreground.shift();
+    if (backgroundAt >= 0) this.backgroundPassedOver++;
+    return foregroundAt < 0 ? undefined : foreground.splice(foregroundAt, 1)[0];
   }
 }

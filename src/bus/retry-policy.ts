@@ -1,5 +1,5 @@
 import { hasCode } from "../core/errors";
-import type { BusQueue, Priority } from "./queue";
+import type { Addressee, BusQueue, Priority } from "./queue";
 
 export const TRIES = 3;
 /** The slowest meters reported in the field take 2 s. */
@@ -31,14 +31,18 @@ export class RetryPolicy {
     queue: BusQueue,
     priority: Priority,
     attempt: (patient: boolean) => Promise<Result>,
-    tries = TRIES,
+    addressee?: Addressee,
   ): Promise<Result> {
     const isDown = this.failures > 0;
-    const lastTry = isDown ? 1 : tries;
+    const lastTry = isDown ? 1 : TRIES;
     for (let count = 1; ; count++) {
       const patient = isDown ? this.failures % PATIENT_EVERY === 0 : count === lastTry && !this.heard;
       try {
-        const result = await queue.run(isDown || count > 1 ? "background" : priority, () => attempt(patient));
+        const result = await queue.run(
+          isDown || count > 1 ? "background" : priority,
+          () => attempt(patient),
+          addressee,
+        );
         this.failures = 0;
         return result;
       } catch (error) {

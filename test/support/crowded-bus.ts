@@ -13,11 +13,15 @@ export async function waitsDuringPoll(count, requests) {
   const [waits, person] = [[], new AsyncLocalStorage()];
   let finished = 0;
   let finishedWhenAsked = 0;
-  queue.run = (priority, job) =>
-    run(priority, () => {
-      if (person.getStore()) waits.push(finished - finishedWhenAsked);
-      return job().finally(() => finished++);
-    });
+  queue.run = (priority, job, addressee) =>
+    run(
+      priority,
+      () => {
+        if (person.getStore()) waits.push(finished - finishedWhenAsked);
+        return job().finally(() => finished++);
+      },
+      addressee,
+    );
   site.gateway.start();
   for (let round = 0; round < requests; round++) {
     await site.timers.advance(1000 + ((round * 977) % 9000));

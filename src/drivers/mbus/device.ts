@@ -16,8 +16,6 @@ export class MbusDevice {
   /** False until a whole exchange has shown who is there, and again after any failure. */
   isVerified = false;
   private readonly retries = new RetryPolicy();
-  /** A long readout lets other meters onto the bus, but a second talk with this one would rewind it. */
-  private talking: Promise<unknown> | undefined;
 
   constructor(
     private readonly master: MbusMaster,
@@ -31,13 +29,7 @@ export class MbusDevice {
     priority: Priority = "foreground",
   ): Promise<Result> {
     try {
-      for (;;) {
-        const turn = await this.master.transact(this.target, this.retries, priority, (session) =>
-          this.unlessTalking(action, session),
-        );
-        if (turn) return turn.result;
-        await this.talking?.catch(() => {});
-      }
+      return await this.master.transact(this.target, this.retries, priority, action);
     } catch (error) {
       this.isVerified = false;
       throw error;
@@ -48,17 +40,5 @@ export class MbusDevice {
   requireAbb(what: string): void {
     if (isAbbElectricity(this.target.identity)) return;
     throw new G13Error("unsupported", `on M-Bus, only ABB's electricity meters can ${what}`);
-  }
-
-  /** Decided only once the bus is ours, so that a poll which is still queued keeps no person waiting. */
-  private async unlessTalking<Result>(action: (session: MbusSession) => Promise<Result>, session: MbusSession) {
-    if (this.talking) return undefined;
-    const talking = action(session);
-    this.talking = talking;
-    try {
-      return { result: await talking };
-    } finally {
-      this.talking = undefined;
-    }
   }
 }

@@ -34,11 +34,12 @@ export class MbusMaster {
   ): Promise<Result> {
     const { timers } = this.line;
     const persistUntil = timers.now() + (priority === "foreground" ? this.settings.minPersistenceMs : 0);
+    const attempt = (patient: boolean) => talk(new MbusSession(this.link, this.queue, target, retries, patient));
+    // A meter that is selected by its secondary address keeps the bus to the end of its readout, so it needs no lock.
+    const addressee = typeof target.address === "number" ? target.address : undefined;
     for (;;) {
       try {
-        return await retries.persist(this.queue, priority, (patient) =>
-          talk(new MbusSession(this.link, this.queue, target, retries, patient)),
-        );
+        return await retries.persist(this.queue, priority, attempt, addressee);
       } catch (error) {
         if (!hasCode(error, "silent") || timers.now() >= persistUntil) throw error;
       }

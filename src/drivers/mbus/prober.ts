@@ -46,7 +46,7 @@ export class Prober {
     isOurs: (response: Response) => boolean,
     reads: number,
   ): Promise<Probe> {
-    return this.master.queue.run("background", async () => {
+    const ask = async (): Promise<Probe> => {
       let verdict: Probe = "nobody";
       let damagedReads = 0;
       for (let count = 1; count <= TRIES && damagedReads < reads; count++) {
@@ -57,6 +57,8 @@ export class Prober {
         verdict = damagedReads > 0 ? "collision" : "mute";
       }
       return verdict;
-    });
+    };
+    // A probe rewinds whichever meter answers it, and that would break off a long readout.
+    return this.master.queue.run("background", ask, address <= Address.lastPrimary ? address : "everyone");
   }
 }

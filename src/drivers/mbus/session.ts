@@ -94,7 +94,7 @@ export class MbusSession {
 
   /** Between telegrams. A selected meter would be deselected by the next selection, so it keeps the bus. */
   async letOthersIn(): Promise<void> {
-    if (this.address <= Address.lastPrimary) await this.queue.pause();
+    if (this.address <= Address.lastPrimary) await this.queue.pause(this.address);
   }
 
   private isOurs({ address, telegram: { identity } }: Response): boolean {
