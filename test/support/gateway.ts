@@ -97,7 +97,7 @@ export async function scan(api, body) {
   }
 }
 
-/** `buses` maps a bus name to meter specs. Unless `fresh`, the password is changed and the meters are registered. */
+/** `buses` maps a bus name to meter specs or ready slaves. Unless `fresh`, the password is changed and the meters are registered. */
 export async function testGateway(
   buses = {},
   { fresh = false, file = {}, board = {}, onPty = false, wallClock = Date.now } = {},
@@ -107,7 +107,9 @@ export async function testGateway(
   const site = { data, segments: {}, endpoints: {}, log: [], [Symbol.asyncDispose]: () => parts.disposeAsync() };
   const ports = {};
   for (const [bus, specs] of Object.entries(buses)) {
-    site.segments[bus] = simulatedBus(bus, specs, { timers: systemTimers, wallClock });
+    const models = specs.filter(({ model }) => model);
+    site.segments[bus] = simulatedBus(bus, models, { timers: systemTimers, wallClock });
+    site.segments[bus].slaves.push(...specs.filter(({ model }) => !model));
     site.endpoints[bus] = onPty ? serveOnPty(site.segments[bus], openPty) : await serveOnTcp(site.segments[bus], 0);
     ports[bus] = site.endpoints[bus].name;
     parts.defer(() => site.endpoints[bus].close());

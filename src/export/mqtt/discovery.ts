@@ -1,20 +1,12 @@
 // Home Assistant's device discovery.
+
 import { VERSION } from "../../core/version";
 import type { Channel } from "../../model/channels";
 import { familyOf, type Medium } from "../../model/media";
 import { exportUnit } from "../../model/units";
-
-export interface Topics {
-  status: string;
-  meter(serial: string, leaf: "state" | "availability" | "reading"): string;
-}
+import { idOf, type Topics } from "./topics";
 
 const ORIGIN = { name: "g13", sw_version: VERSION };
-
-/** Ids allow no dot. "-2E" cannot be mistaken for a serial's underscore. */
-export function idOf(serial: string): string {
-  return serial.replaceAll(".", "-2E");
-}
 
 /** Home Assistant's energy dashboard takes a volume only if its class says gas or water. */
 function classOf({ deviceClass }: Channel, medium: Medium): string | undefined {

@@ -2,12 +2,13 @@ import { messageOf } from "../../core/errors";
 import type { Log } from "../../core/log";
 import type { Recorder } from "../../history/recorder";
 
-/** About 50 MB: a week of 250 meters. */
+/** The most messages on the disk: about 50 MB, or a week of 250 meters. */
 const CAPACITY = 170_000;
+/** How many messages are sent before their acknowledgements are waited for. */
 const WINDOW = 200;
 const MAX_IN_MEMORY = 20_000;
 
-interface Message {
+export interface Message {
   topic: string;
   payload: string;
 }
@@ -38,10 +39,11 @@ export class Outbox {
   }
 
   add(message: Message): void {
-    if (this.fresh.push(message) > MAX_IN_MEMORY) this.fresh.shift();
+    this.fresh.push(message);
+    if (this.fresh.length > MAX_IN_MEMORY) this.fresh.shift();
   }
 
-  /** Until it is empty or `publish` fails. That resolves at the broker's acknowledgement. */
+  /** Sends until the outbox is empty or `publish` fails. `publish` resolves at the broker's acknowledgement. */
   async drain(publish: (message: Message) => Promise<unknown>): Promise<void> {
     if (this.isSending) return;
     this.isSending = true;
@@ -50,7 +52,8 @@ export class Outbox {
         const stored = this.onDisk((store) => store.queued(WINDOW), []);
         const batch: Message[] = stored.length > 0 ? stored : this.fresh.slice(0, WINDOW);
         if (batch.length === 0) return;
-        if (!(await Promise.all(batch.map(publish)).catch(() => false))) return;
+        const outcomes = await Promise.allSettled(batch.map(publish));
+        if (outcomes.some(({ status }) => status === "rejected")) return;
         this.fresh = this.fresh.filter((message) => !batch.includes(message));
         if (stored.length > 0) this.recorder.store.dequeueUpTo(stored.at(-1)?.id ?? 0);
       }

@@ -1,30 +1,27 @@
 import type { MqttClient } from "mqtt";
 import { systemReason } from "../../core/errors";
 import type { Log } from "../../core/log";
+import { waitAtMost } from "../../core/timers";
 import type { Gateway } from "../../gateway";
 import type { LiveMeter } from "../../meters/live-meter";
-import type { Channel } from "../../model/channels";
 import { exportedMeasurements, type Sample } from "../../model/sample";
-import { inExportUnit } from "../../model/units";
 import type { MqttSettings } from "../settings";
-import { gatewayDocument, idOf, meterDocument, type Topics } from "./discovery";
-import type { Outbox } from "./outbox";
+import { Announcer } from "./announcer";
+import type { Message, Outbox } from "./outbox";
+import { payloadOf } from "./payload";
+import { RetainedMessages } from "./retained-messages";
 import { SeenChannels } from "./seen-channels";
+import { Topics } from "./topics";
 
+/** How often names, statuses and bindings are looked over. It is a second longer for every `METERS_PER_REVIEW`. */
 const REVIEW_MS = 1000;
+const METERS_PER_REVIEW = 50;
 const RECONNECT_MS = 2000;
 const GOODBYE_MS = 1000;
-
-/** The numbers are written digit for digit. A sensor with no value just now is null, never 0. */
-function payloadOf(sample: Sample, channels: readonly Channel[] = []): string {
-  const time = new Date(sample.epochMs).toISOString().replace(/\.\d+/, "");
-  const payload: Record<string, string | number | null> = { time };
-  for (const { key } of channels) payload[key] = null;
-  for (const { channel, value } of exportedMeasurements(sample)) {
-    payload[channel.key] = JSON.rawJSON(inExportUnit({ value, unit: channel.unit }).text);
-  }
-  return JSON.stringify(payload);
-}
+/** Devices answer a starting Home Assistant at a random moment within this time, so that not all do at once. */
+const ANSWER_SPREAD_MS = 2000;
+/** A broker that answers pings but acknowledges no reading for this long gets a new connection. */
+const ACK_TIMEOUT_MS = 30_000;
 
 /** One connection to a broker, for as long as its settings stand. */
 export class MqttPublisher {
@@ -32,10 +29,12 @@ export class MqttPublisher {
   problem: string | undefined = "connecting";
   private readonly topics: Topics;
   private readonly seen: SeenChannels;
+  private readonly retained: RetainedMessages;
+  private readonly announcer: Announcer;
   private readonly subscriptions = new DisposableStack();
-  /** What this connection has published as retained. */
-  private readonly retained = new Map<string, string>();
-  private readonly stopping = new AbortController();
+  /** How to give up on each reading that waits for its acknowledgement. */
+  private readonly unacknowledged = new Set<() => void>();
+  private isStopped = false;
   private client: MqttClient | undefined;
   private cancelReview = () => {};
 
@@ -45,13 +44,14 @@ export class MqttPublisher {
     private readonly outbox: Outbox,
     private readonly log: Log,
   ) {
-    const base = `${settings.prefix}/${gateway.nameplate.serial}`;
-    this.topics = { status: `${base}/status`, meter: (serial, leaf) => `${base}/${serial}/${leaf}` };
+    this.topics = new Topics(settings, gateway.nameplate.serial);
     this.seen = new SeenChannels(gateway.saved);
+    this.retained = new RetainedMessages(gateway.saved, (...message) => this.publishRetained(...message));
+    this.announcer = new Announcer(gateway, settings, this.topics, this.seen, this.retained);
   }
 
   async start(): Promise<void> {
-    const { url, username, password, ca, discovery_prefix } = this.settings;
+    const { url, username, password, ca } = this.settings;
     const { feed, recorder, nameplate, timers } = this.gateway;
     const { connect } = await import("mqtt");
     const client = connect(url, {
@@ -69,14 +69,12 @@ export class MqttPublisher {
     this.client = client;
     client.on("connect", () => {
       this.setProblem(undefined);
-      client.subscribe(`${discovery_prefix}/status`, () => {});
+      client.subscribe(this.topics.homeAssistantStatus, () => {});
       this.announceAll();
     });
-    // At a random moment, so that not all devices answer a starting Home Assistant at once.
-    client.on(
-      "message",
-      (_topic, payload) => String(payload) === "online" && timers.after(2000 * Math.random(), () => this.announceAll()),
-    );
+    client.on("message", (_topic, payload) => {
+      if (String(payload) === "online") timers.after(ANSWER_SPREAD_MS * Math.random(), () => this.announceAll());
+    });
     client.on("error", (error) => this.setProblem(systemReason(error)));
     client.on("close", () => this.setProblem(this.problem ?? "the broker closed the connection"));
     this.subscriptions.use(feed.samples.listen((sample) => this.publishSample(sample)));
@@ -86,18 +84,21 @@ export class MqttPublisher {
 
   async stop(): Promise<void> {
     const { client } = this;
-    this.stopping.abort();
+    this.isStopped = true;
     this.cancelReview();
     this.subscriptions.dispose();
+    // The outbox sends through one publisher at a time, and the next must not wait for this one's broker.
+    for (const giveUp of this.unacknowledged) giveUp();
     // A clean goodbye cancels the last will, so the broker must be told.
-    const goodbye =
-      client?.connected && client.publishAsync(this.topics.status, "offline", { retain: true, qos: 1 }).catch(() => {});
-    await Promise.race([goodbye, Bun.sleep(GOODBYE_MS)]);
+    if (client?.connected) {
+      const goodbye = client.publishAsync(this.topics.status, "offline", { retain: true, qos: 1 });
+      await waitAtMost(this.gateway.timers, GOODBYE_MS, goodbye);
+    }
     client?.end(true);
   }
 
   private get isConnected(): boolean {
-    return Boolean(this.client?.connected) && !this.stopping.signal.aborted;
+    return Boolean(this.client?.connected) && !this.isStopped;
   }
 
   /** The sample's meter, if it is one of those that go out. */
@@ -112,8 +113,23 @@ export class MqttPublisher {
     if (!meter) return;
     const channels = exportedMeasurements(sample).map(({ channel }) => channel);
     this.seen.note(meter.serial, channels);
-    this.announce(meter);
+    this.announcer.announce(meter);
     this.publishState(meter);
+  }
+
+  private publishState(meter: LiveMeter): void {
+    const sample = this.gateway.feed.latest(meter);
+    if (!sample || !this.isConnected) return;
+    const payload = payloadOf(sample, this.seen.of(meter.serial));
+    this.client?.publish(this.topics.meter(meter.serial, "state"), payload, () => {});
+  }
+
+  private publishRetained(topic: string, payload: string, acknowledged: () => void): boolean {
+    if (!this.isConnected) return false;
+    this.client?.publish(topic, payload, { retain: true, qos: 1 }, (error) => {
+      if (!error) acknowledged();
+    });
+    return true;
   }
 
   private queueReading(sample: Sample): void {
@@ -124,87 +140,70 @@ export class MqttPublisher {
   }
 
   private drain(): void {
-    const { client, stopping } = this;
-    if (!client || !this.isConnected) return;
-    const stopped = new Promise((_, reject) => Object.assign(stopping.signal, { onabort: reject }));
-    stopped.catch(() => {});
-    void this.outbox.drain(({ topic, payload }) =>
-      Promise.race([client.publishAsync(topic, payload, { qos: 1 }), stopped]),
-    );
+    if (this.isConnected) void this.outbox.drain((message) => this.publishReading(message));
   }
 
-  private retain(topic: string, payload: string): void {
-    if (!this.isConnected || this.retained.get(topic) === payload) return;
-    this.retained.set(topic, payload);
-    this.client?.publish(topic, payload, { retain: true, qos: 1 }, () => {});
+  /** Resolves at the broker's acknowledgement. The client itself sends the message again on each new connection. */
+  private async publishReading({ topic, payload }: Message): Promise<void> {
+    if (!this.client || this.isStopped) throw new Error("the publisher has stopped");
+    const { promise: outcome, resolve, reject } = Promise.withResolvers<unknown>();
+    const giveUp = () => reject(new Error("the publisher has stopped"));
+    let cancelTimeout = () => {};
+    const watch = () => {
+      cancelTimeout = this.gateway.timers.after(ACK_TIMEOUT_MS, () => {
+        this.dropDeafConnection();
+        watch();
+      });
+    };
+    watch();
+    this.unacknowledged.add(giveUp);
+    this.client.publishAsync(this.topics.readingNow(topic), payload, { qos: 1 }).then(resolve, reject);
+    try {
+      await outcome;
+    } finally {
+      cancelTimeout();
+      this.unacknowledged.delete(giveUp);
+    }
   }
 
-  private configTopic(serial: string): string {
-    return `${this.settings.discovery_prefix}/device/g13_${idOf(serial)}/config`;
-  }
-
-  private announce(meter: LiveMeter): void {
-    const { serial, registration, medium, model } = meter;
-    const { feed, nameplate } = this.gateway;
-    const sensors = this.seen.of(serial);
-    // Until its first poll nothing is known, not even its type.
-    if (!sensors) return;
-    const about = { ...registration, medium, model: model ?? undefined };
-    const document = this.settings.discovery
-      ? JSON.stringify(meterDocument(about, sensors, nameplate.serial, this.topics))
-      : "";
-    if (model !== undefined) this.retain(this.configTopic(serial), document);
-    this.retain(this.topics.meter(serial, "availability"), feed.latest(meter) ? "online" : "offline");
-  }
-
-  private publishState(meter: LiveMeter): void {
-    const sample = this.gateway.feed.latest(meter);
-    if (sample && this.isConnected)
-      this.client?.publish(
-        this.topics.meter(meter.serial, "state"),
-        payloadOf(sample, this.seen.of(meter.serial)),
-        () => {},
-      );
+  private dropDeafConnection(): void {
+    if (!this.isConnected) return;
+    this.setProblem(`the broker has acknowledged no reading for ${ACK_TIMEOUT_MS / 1000} s`);
+    this.client?.stream.destroy();
   }
 
   private announceAll(): void {
     if (!this.isConnected) return;
-    this.retained.clear();
+    this.retained.startOver();
     for (const meter of this.review()) this.publishState(meter);
   }
 
   /** Follows names, statuses and bindings, which change between polls too. Returns the meters that go out. */
   private review(): LiveMeter[] {
-    const { nameplate } = this.gateway;
-    const meters = this.gateway.metersOf(this.settings.user);
-    const document = this.settings.discovery
-      ? JSON.stringify(gatewayDocument(nameplate.serial, nameplate.alias, this.topics))
-      : "";
-    this.retain(this.configTopic(nameplate.serial), document);
-    for (const meter of meters) this.announce(meter);
-    this.retain(this.topics.status, "online");
-    for (const gone of new Set(this.seen.serials()).difference(new Set(meters.map(({ serial }) => serial)))) {
-      for (const topic of [this.configTopic(gone), this.topics.meter(gone, "availability")]) this.retain(topic, "");
-      this.seen.forget(gone);
+    try {
+      const meters = this.gateway.metersOf(this.settings.user);
+      this.announcer.announceOnly(meters);
+      this.drain();
+      return meters;
+    } catch (error) {
+      this.setProblem(systemReason(error));
+      return [];
     }
-    this.drain();
-    return meters;
   }
 
   private keepReviewing(): void {
-    this.cancelReview = this.gateway.timers.after(REVIEW_MS * (1 + this.seen.serials().length / 50), () => {
+    const waitMs = REVIEW_MS * (1 + this.seen.serials().length / METERS_PER_REVIEW);
+    this.cancelReview = this.gateway.timers.after(waitMs, () => {
       this.keepReviewing();
-      try {
-        if (this.isConnected) this.review();
-      } catch (error) {
-        this.setProblem(systemReason(error));
-      }
+      if (this.isConnected) this.review();
     });
   }
 
   private setProblem(problem: string | undefined): void {
-    if (problem !== this.problem && !this.stopping.signal.aborted)
-      this.log[problem ? "warn" : "info"](`MQTT: ${problem ?? `connected to ${this.settings.url}`}`);
+    if (problem === this.problem) return;
     this.problem = problem;
+    if (this.isStopped) return;
+    if (problem) this.log.warn(`MQTT: ${problem}`);
+    else this.log.info(`MQTT: connected to ${this.settings.url}`);
   }
 }
