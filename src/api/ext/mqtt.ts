@@ -8,14 +8,14 @@ export const mqttRoutes = new Elysia({ tags: ["Integrations"] })
   .use(routeOptions)
   .get(
     "/ext/mqtt",
-    ({ exports: { mqtt, publisher, outbox } }) => {
+    ({ exports: { mqtt, isMqttConnected, mqttProblem, outbox } }) => {
       const { password, ...shown } = mqtt;
       return {
         ...shown,
         has_password: password !== "",
-        connected: Boolean(publisher && !publisher.problem),
+        connected: isMqttConnected,
         queued: outbox.length,
-        problem: publisher?.problem,
+        problem: mqttProblem,
       };
     },
     {

@@ -21,8 +21,8 @@ export async function changeOwnPassword(call: Call, oldkey?: string, key?: strin
   return gateway.users.changeOwnPassword(verified, oldkey, key);
 }
 
-function removeUser({ call, gateway, body }: RouteContext<{ name?: string }>) {
-  gateway.users.remove(agreedName("name", call.params.user, body.name));
+function removeUser({ call, exports, body }: RouteContext<{ name?: string }>) {
+  exports.removeUser(agreedName("name", call.params.user, body.name));
   return SUCCESS;
 }
 
