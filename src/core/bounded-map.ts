@@ -10,7 +10,7 @@ export class BoundedMap<Key, Value> extends Map<Key, Value> {
     return super.set(key, value);
   }
 
-  /** The built-in one does not go through `set`, and so would pass the bound. */
+  /** Map's own `getOrInsertComputed` does not go through `set`, and so would exceed the capacity. */
   override getOrInsertComputed(key: Key, make: (key: Key) => Value): Value {
     const known = this.get(key);
     if (known !== undefined) return known;

@@ -5,11 +5,11 @@ export function byteAt(bytes: Uint8Array, index: number): number {
   return bytes[index] as number;
 }
 
-const spelt = (byte: number) => byte.toString(16).toUpperCase().padStart(2, "0");
-const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => spelt(byte));
+const formatByte = (byte: number) => byte.toString(16).toUpperCase().padStart(2, "0");
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => formatByte(byte));
 
 export function hexByte(byte: number): string {
-  return HEX_BYTES[byte] ?? spelt(byte);
+  return HEX_BYTES[byte] ?? formatByte(byte);
 }
 
 export function toHex(bytes: Uint8Array, separator = ""): string {
@@ -18,26 +18,26 @@ export function toHex(bytes: Uint8Array, separator = ""): string {
   return text;
 }
 
-/** Of a number that was sent low byte first. */
+/** The hex digits of a number that was sent low byte first. */
 export function reversedHex(bytes: Uint8Array, start: number, end: number): string {
   let text = "";
   for (let at = end - 1; at >= start; at--) text += HEX_BYTES[byteAt(bytes, at)];
   return text;
 }
 
-const separators = /[\s,;:[\]{}()"'-]+/;
+const SEPARATORS = /[\s,;:[\]{}()"'-]+/;
 
 /** Hex as people paste it: any case, with or without `0x`, `\x` or a trailing `h`, spaced, listed or run together. */
 export function parseHex(text: string): Uint8Array {
   let digits = "";
-  for (const word of text.replace(/\\x|0x/gi, " 0x").split(separators)) {
+  for (const word of text.replace(/\\x|0x/gi, " 0x").split(SEPARATORS)) {
     if (word === "") continue;
-    const found = /^(?:0x)?([0-9a-f]+)h?$/i.exec(word)?.[1];
+    const wordDigits = /^(?:0x)?([0-9a-f]+)h?$/i.exec(word)?.[1];
     const shown = word.length > 24 ? `${word.slice(0, 24)}...` : word;
-    if (found === undefined) throw new G13Error("invalid", `${JSON.stringify(shown)} is not hexadecimal`);
-    if (found.length === 1 && word !== found) digits += "0";
-    else if (found.length % 2 === 1) throw new G13Error("invalid", `"${shown}" has an odd number of hex digits`);
-    digits += found;
+    if (wordDigits === undefined) throw new G13Error("invalid", `${JSON.stringify(shown)} is not hexadecimal`);
+    if (wordDigits.length === 1 && word !== wordDigits) digits += "0";
+    else if (wordDigits.length % 2 === 1) throw new G13Error("invalid", `"${shown}" has an odd number of hex digits`);
+    digits += wordDigits;
   }
   return Uint8Array.from(Buffer.from(digits, "hex"));
 }

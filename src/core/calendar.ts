@@ -8,36 +8,41 @@ export interface CalendarFields {
   second?: number;
 }
 
-function within(value: number | undefined, low: number, high: number): boolean {
+function isInRange(value: number | undefined, low: number, high: number): boolean {
   return value === undefined || (value >= low && value <= high);
 }
 
+function isLeapYear(year: number): boolean {
+  return year % 100 === 0 ? year % 400 === 0 : year % 4 === 0;
+}
+
+/** The most days that each month can have, indexed from 1. */
 const MONTH_DAYS = [0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
 /** False for a moment that no calendar has, such as 30 February: such fields must never roll over. */
 export function isRealMoment({ year, month, day, hour, minute, second }: CalendarFields): boolean {
-  const isShort = month === 2 && year !== undefined && (year % 100 === 0 ? year % 400 : year % 4) !== 0;
-  const lastDay = isShort ? 28 : (MONTH_DAYS[month ?? 1] ?? 31);
+  const isShortFebruary = month === 2 && year !== undefined && !isLeapYear(year);
+  const lastDay = isShortFebruary ? 28 : (MONTH_DAYS[month ?? 1] ?? 31);
   return (
-    within(month, 1, 12) &&
-    within(day, 1, lastDay) &&
-    within(hour, 0, 23) &&
-    within(minute, 0, 59) &&
-    within(second, 0, 59)
+    isInRange(month, 1, 12) &&
+    isInRange(day, 1, lastDay) &&
+    isInRange(hour, 0, 23) &&
+    isInRange(minute, 0, 59) &&
+    isInRange(second, 0, 59)
   );
 }
 
-/** ISO 8601-2 writes unspecified digits as X. */
-function digits(value: number | undefined, width: number): string {
+/** Pads a field with zeros. An absent field is all X, as in ISO 8601-2. */
+function padField(value: number | undefined, width: number): string {
   return value === undefined ? "X".repeat(width) : String(value).padStart(width, "0");
 }
 
 export function formatDate({ year, month, day }: CalendarFields): string {
-  return `${digits(year, 4)}-${digits(month, 2)}-${digits(day, 2)}`;
+  return `${padField(year, 4)}-${padField(month, 2)}-${padField(day, 2)}`;
 }
 
 export function formatTime({ hour, minute, second }: CalendarFields): string {
-  return `${digits(hour, 2)}:${digits(minute, 2)}:${digits(second, 2)}`;
+  return `${padField(hour, 2)}:${padField(minute, 2)}:${padField(second, 2)}`;
 }
 
 export function formatDateTime(fields: CalendarFields): string {
@@ -56,7 +61,7 @@ export function utcFields(epochMs: number): Required<CalendarFields> {
   };
 }
 
-/** In this machine's time zone. */
+/** The calendar fields of a moment in this machine's time zone. */
 export function localFields(epochMs: number): Required<CalendarFields> {
   return utcFields(epochMs - new Date(epochMs).getTimezoneOffset() * 60_000);
 }
@@ -70,7 +75,9 @@ export function formatLocalTime(time: LocalTime): string {
   return formatDateTime(utcFields(time));
 }
 
-/** `YYYY-MM-DDTHH:MM:SS`; also with colons in the date, a space for the T, or without seconds or the time. */
+/**
+ * Parses `YYYY-MM-DDTHH:MM:SS`, also with colons in the date, a space for the T, or without the seconds or the time.
+ */
 export function parseLocalTime(text: string): LocalTime | undefined {
   const parts = /^(\d{4})[-:](\d\d?)[-:](\d\d?)(?:[T ](\d\d?):(\d\d)(?::(\d\d))?)?$/i.exec(text.trim());
   const [year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0] =
@@ -79,7 +86,7 @@ export function parseLocalTime(text: string): LocalTime | undefined {
   return Date.UTC(year, month - 1, day, hour, minute, second);
 }
 
-/** 1 is Monday. */
+/** The day of the week, from 1 for Monday to 7 for Sunday. */
 export function weekdayOf(time: LocalTime): number {
   return new Date(time).getUTCDay() || 7;
 }

@@ -14,18 +14,19 @@ export interface Decimal {
   readonly exponent: number;
 }
 
+/** Turns a `bigint` into a `number` if that is exact. */
 export function narrow(value: bigint): Integer {
   return value >= Number.MIN_SAFE_INTEGER && value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
 }
 
-/** Multiplies by 10^`places`. */
+/** Multiplies a value by 10^`places`. */
 export function shift(value: Decimal, places: number): Decimal {
   return places === 0 ? value : { digits: value.digits, exponent: value.exponent + places };
 }
 
 export function multiply(value: Decimal, factor: number): Decimal {
   if (factor === 1) return value;
-  // Adding 0 makes a negative zero plain.
+  // Adding 0 turns -0 into 0.
   const product = Number(value.digits) * factor + 0;
   const digits = Number.isSafeInteger(product) ? product : narrow(BigInt(value.digits) * BigInt(factor));
   return { digits, exponent: value.exponent };
@@ -45,7 +46,7 @@ export function isBelow(left: Decimal, right: Decimal): boolean {
   return subtract(left, right).digits < 0;
 }
 
-/** Plain notation, with trailing zeros kept: 3910 x 10^-2 is "39.10". */
+/** Formats a value in plain notation, with trailing zeros kept: 3910 x 10^-2 is "39.10". */
 export function formatDecimal({ digits, exponent }: Decimal): string {
   const sign = digits < 0 ? "-" : "";
   const magnitude = (digits < 0 ? -digits : digits).toString();
@@ -56,10 +57,13 @@ export function formatDecimal({ digits, exponent }: Decimal): string {
 
 /** Every digit of a finite binary float: the single-precision 0.1 is 0.100000001490116119384765625. */
 export function expandFloat(value: number): Decimal {
-  let halvings = 0;
+  let doublings = 0;
   let whole = value;
-  for (; !Number.isInteger(whole); halvings++) whole *= 2;
-  return { digits: narrow(BigInt(whole) * 5n ** BigInt(halvings)), exponent: 0 - halvings };
+  while (!Number.isInteger(whole)) {
+    whole *= 2;
+    doublings++;
+  }
+  return { digits: narrow(BigInt(whole) * 5n ** BigInt(doublings)), exponent: 0 - doublings };
 }
 
 /** The shortest decimal that is the same finite float, which is what the meter meant: 230.4, not 230.39999389... */
@@ -80,9 +84,9 @@ export function isEqual(left: Decimal, right: Decimal): boolean {
 }
 
 /** The same value in steps of 10^`exponent`, or undefined where that would lose a digit. */
-export function inSteps({ digits, exponent: own }: Decimal, exponent: number): Integer | undefined {
-  const scale = 10n ** BigInt(Math.abs(own - exponent));
-  if (own >= exponent) return narrow(BigInt(digits) * scale);
+export function inSteps({ digits, exponent: ownExponent }: Decimal, exponent: number): Integer | undefined {
+  const scale = 10n ** BigInt(Math.abs(ownExponent - exponent));
+  if (ownExponent >= exponent) return narrow(BigInt(digits) * scale);
   return BigInt(digits) % scale === 0n ? narrow(BigInt(digits) / scale) : undefined;
 }
 

@@ -29,7 +29,7 @@ export class G13Error extends Error {
   constructor(
     readonly code: ErrorCode,
     message: string,
-    /** `final`: its retries are spent. */
+    /** `final` is true if the request has used up its retries, and must not be tried again. */
     readonly details: { retryAfterMs?: number; final?: boolean } = {},
   ) {
     super(message);
@@ -54,7 +54,7 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-const systemReasons: Record<string, string> = {
+const SYSTEM_REASONS: Record<string, string> = {
   EACCES: "permission denied",
   EADDRINUSE: "it is in use by another program",
   EADDRNOTAVAIL: "this machine has no such address",
@@ -68,11 +68,12 @@ const systemReasons: Record<string, string> = {
   EROFS: "the file system is read-only",
 };
 
+/** The `code` of an error from the operating system or SQLite, such as `ENOENT`. */
 export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && "code" in error ? String(error.code) : undefined;
 }
 
 /** An operating-system error in plain words. */
 export function systemReason(error: unknown): string {
-  return systemReasons[systemCode(error) ?? ""] ?? messageOf(error);
+  return SYSTEM_REASONS[systemCode(error) ?? ""] ?? messageOf(error);
 }

@@ -1,4 +1,4 @@
-/** Made when it is first asked for, and so not at every start. */
+/** Returns a getter that calls `make` at its first use and keeps the result. */
 export function lazy<Value extends object>(make: () => Value): () => Value {
   let value: Value | undefined;
   return () => {

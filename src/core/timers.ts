@@ -2,7 +2,7 @@
 export interface Timers {
   /** Milliseconds since an arbitrary start. */
   now(): number;
-  /** Returns a function that cancels the call. */
+  /** Calls `action` after `ms`. Returns a function that cancels the call. */
   after(ms: number, action: () => void): () => void;
 }
 
@@ -25,11 +25,14 @@ export function sleep(timers: Timers, ms: number): Promise<void> {
   return ms > 0 ? new Promise((resolve) => timers.after(ms, resolve)) : Promise.resolve();
 }
 
-/** Stops waiting after `ms`. The work goes on, and must handle its own failure. */
+/** Waits for `work`, but no longer than `ms`. The work goes on, and must handle its own failure. */
 export function waitAtMost(timers: Timers, ms: number, work: Promise<unknown>): Promise<void> {
   return new Promise((resolve) => {
     const cancel = timers.after(ms, resolve);
-    const done = () => resolve(cancel());
+    const done = () => {
+      cancel();
+      resolve();
+    };
     work.then(done, done);
   });
 }

@@ -5,7 +5,7 @@ import manifest from "../../package.json";
 export interface BuildFacts {
   version: string;
   builtAt: number;
-  /** Of the key that signed this build. */
+  /** The public half of the key that signed this build. */
   publicKey?: string;
 }
 
@@ -16,5 +16,5 @@ export const VERSION: string = build?.version ?? manifest.version;
 export const PLATFORM = `${process.platform}-${process.arch}`;
 export const BUILD_PUBLIC_KEY = build?.publicKey;
 
-/** When the binary was built; from source, when this file was written. */
+/** When the binary was built, in milliseconds since 1970. From source, it is when this file was written. */
 export const RELEASED_AT = build?.builtAt ?? statSync(import.meta.path).mtimeMs;

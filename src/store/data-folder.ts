@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { G13Error, systemCode, systemReason } from "../core/errors";
 import { removeDurably, replaceDurably, writeFileDurably } from "./durable";
 
-/** All that a factory reset erases. It goes by this list, since the folder may be one that holds other files too. */
+/** The gateway's files. A factory reset erases only these, since the data folder may hold other files too. */
 const FILES = {
   database: "g13.sqlite",
   databaseBeforeUpdate: "g13-before-update.sqlite",
@@ -17,10 +17,12 @@ const FILES = {
   zigbee: "g13-zigbee",
   ledsDimmed: "leds-dimmed",
 };
-const SIDE_FILES = ["-wal", "-shm", "-journal", ".new"];
-const RESET_MARK = "factory-reset-pending";
-/** A checked backup, before and after the data that it replaces has been erased. */
-const [RESTORE_ORDERED, RESTORE_BEGUN] = ["g13-restore-ordered", "g13-restore-begun"];
+const SIDE_FILE_SUFFIXES = ["-wal", "-shm", "-journal", ".new"];
+const RESET_MARKER = "factory-reset-pending";
+/** The folder of a verified backup, until the data that it replaces has been erased. */
+const RESTORE_ORDERED = "g13-restore-ordered";
+/** The same folder after the erasing, while its files are moved into place. */
+const RESTORE_BEGUN = "g13-restore-begun";
 
 export type DataFiles = Record<keyof typeof FILES, string>;
 
@@ -28,42 +30,42 @@ export function dataFiles(folder: string): DataFiles {
   return Object.fromEntries(Object.entries(FILES).map(([key, name]) => [key, join(folder, name)])) as DataFiles;
 }
 
+/** The files that may lie beside a data file: SQLite's WAL, its index and journal, and an unfinished draft. */
 export function sideFiles(path: string): string[] {
-  return SIDE_FILES.map((suffix) => path + suffix);
+  return SIDE_FILE_SUFFIXES.map((suffix) => path + suffix);
 }
 
-/** From here on the reset is certain: whoever claims the folder next carries it out. */
+/** Commits to a factory reset: whoever claims the data folder next carries it out. */
 export function orderFactoryReset(folder: string): void {
-  writeFileDurably(join(folder, RESET_MARK), "", 0o600);
+  writeFileDurably(join(folder, RESET_MARKER), "", 0o600);
 }
 
-/** The same for a restore. `unpacked` is a folder within this one. */
+/** Commits to a restore: whoever claims the data folder next carries it out. `unpacked` is a folder inside it. */
 export function orderRestore(folder: string, unpacked: string): void {
   removeDurably(join(folder, RESTORE_ORDERED));
   replaceDurably(unpacked, join(folder, RESTORE_ORDERED));
 }
 
-function erase(folder: string): void {
+function eraseDataFiles(folder: string): void {
   removeDurably(...Object.values(dataFiles(folder)).flatMap((path) => [path, ...sideFiles(path)]));
 }
 
-/** Each step can be done again after a power cut. */
-function finishOrders(folder: string): void {
-  const [reset, ordered, begun] = [RESET_MARK, RESTORE_ORDERED, RESTORE_BEGUN].map((name) => join(folder, name)) as [
-    string,
-    string,
-    string,
-  ];
-  if (existsSync(reset) || existsSync(ordered)) erase(folder);
+/** Carries out a pending factory reset or restore. Each step can be repeated after a power cut. */
+function finishResetOrRestore(folder: string): void {
+  const reset = join(folder, RESET_MARKER);
+  const ordered = join(folder, RESTORE_ORDERED);
+  const begun = join(folder, RESTORE_BEGUN);
+  if (existsSync(reset) || existsSync(ordered)) eraseDataFiles(folder);
   if (existsSync(reset)) removeDurably(ordered, begun);
   removeDurably(reset);
   if (existsSync(ordered)) replaceDurably(ordered, begun);
-  for (const name of existsSync(begun) ? readdirSync(begun) : []) replaceDurably(join(begun, name), join(folder, name));
+  if (!existsSync(begun)) return;
+  for (const name of readdirSync(begun)) replaceDurably(join(begun, name), join(folder, name));
   removeDurably(begun);
 }
 
-/** The lock is the kernel's, so a crash leaves none behind. */
-function lock(folder: string): Database {
+/** Locks the data folder until the result is closed. The lock is the kernel's, so a crash leaves none behind. */
+function lockFolder(folder: string): Database {
   const database = new Database(join(folder, "lock"));
   try {
     database.run("PRAGMA journal_mode = OFF");
@@ -77,9 +79,10 @@ function lock(folder: string): Database {
   }
 }
 
+/** True if a running gateway holds the data folder. */
 export function isInUse(folder: string): boolean {
   try {
-    if (existsSync(join(folder, "lock"))) lock(folder).close();
+    if (existsSync(join(folder, "lock"))) lockFolder(folder).close();
     return false;
   } catch (error) {
     return systemCode(error) === "SQLITE_BUSY";
@@ -88,20 +91,20 @@ export function isInUse(folder: string): boolean {
 
 /** Creates the folder, keeps other gateways out of it, and finishes a factory reset or restore that was ordered. */
 export function claimDataFolder(folder: string): DataFiles & Disposable {
-  let held: Database | undefined;
+  let lock: Database | undefined;
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    held = lock(folder);
-    finishOrders(folder);
+    lock = lockFolder(folder);
+    finishResetOrRestore(folder);
   } catch (error) {
-    held?.close();
+    lock?.close();
     const reason = systemCode(error) === "SQLITE_BUSY" ? "another g13 is using it" : systemReason(error);
     throw new G13Error("storage", `cannot use the data folder ${folder}: ${reason}`);
   }
-  return { ...dataFiles(folder), [Symbol.dispose]: () => held.close() };
+  return { ...dataFiles(folder), [Symbol.dispose]: () => lock.close() };
 }
 
-/** A yes or no that is kept as a file's presence, so that it works without the database. */
+/** A boolean that is stored as a file's presence, so that it works without the database. */
 export function flagFile(path: string) {
   return {
     isOn: () => existsSync(path),

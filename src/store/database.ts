@@ -5,6 +5,9 @@ import { MIGRATIONS } from "./migrations";
 
 export const DAMAGE_ADVICE = 'start again with "g13 factory-reset", and then restore a backup';
 
+/** SQLite's result codes for a damaged file. Its extended codes begin with them. */
+const DAMAGE_CODES = ["SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR"];
+
 function migrate(database: Database, migrations: readonly string[]): void {
   const format = database.query<{ user_version: number }, []>("PRAGMA user_version").get()?.user_version ?? 0;
   if (format > migrations.length) {
@@ -16,22 +19,25 @@ function migrate(database: Database, migrations: readonly string[]): void {
   })();
 }
 
-/** A write that has returned survives a power cut. `advice` is for a file that is damaged. */
+/**
+ * Opens and migrates a database, in which a write that has returned survives a power cut. `advice` ends the error
+ * message if the file is damaged.
+ */
 export function openDatabase(path: string, migrations = MIGRATIONS, advice = DAMAGE_ADVICE): Database {
   let database: Database | undefined;
   try {
-    // It holds password hashes and meter passwords. SQLite gives its side files the same mode.
+    // The database holds password hashes and meter passwords. SQLite gives its side files the same mode.
     if (path !== ":memory:") closeSync(openSync(path, "a", 0o600));
     database = new Database(path, { strict: true });
     database.run("PRAGMA busy_timeout = 2000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL");
     database.run("PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = 4194304");
-    // The log's index file stays, since on a full disk it could not be made again, and nothing could be read.
+    // Keep the WAL's index file: on a full disk it could not be created again, and nothing could be read.
     if (path !== ":memory:") database.fileControl(constants.SQLITE_FCNTL_PERSIST_WAL, 1);
     migrate(database, migrations);
     return database;
   } catch (error) {
     database?.close();
-    const isDamaged = /^SQLITE_(CORRUPT|NOTADB|ERROR)/.test(systemCode(error) ?? "");
+    const isDamaged = DAMAGE_CODES.some((code) => systemCode(error)?.startsWith(code));
     throw new G13Error(
       "storage",
       `cannot open the database ${path}: ${systemReason(error)}${isDamaged ? `; ${advice}` : ""}`,

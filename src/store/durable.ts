@@ -2,7 +2,7 @@
 import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 
-export function sync(path: string): void {
+function fsyncPath(path: string): void {
   const fd = openSync(path, "r");
   try {
     fsyncSync(fd);
@@ -11,11 +11,11 @@ export function sync(path: string): void {
   }
 }
 
-/** After a power cut `path` is whole: either the old file or the new. */
+/** Renames `draft` to `path`. After a power cut, `path` is either the whole old file or the whole new one. */
 export function replaceDurably(draft: string, path: string): void {
-  sync(draft);
+  fsyncPath(draft);
   renameSync(draft, path);
-  sync(dirname(path));
+  fsyncPath(dirname(path));
 }
 
 export function writeFileDurably(path: string, content: string, mode: number): void {
@@ -26,5 +26,5 @@ export function writeFileDurably(path: string, content: string, mode: number): v
 export function removeDurably(...paths: string[]): void {
   const present = paths.filter((path) => existsSync(path));
   for (const path of present) rmSync(path, { recursive: true });
-  for (const folder of new Set(present.map((path) => dirname(path)))) sync(folder);
+  for (const folder of new Set(present.map((path) => dirname(path)))) fsyncPath(folder);
 }

@@ -3,11 +3,11 @@ import { rmSync, writeFileSync } from "node:fs";
 import { sideFiles } from "./data-folder";
 import { removeDurably, replaceDurably } from "./durable";
 
-/** The copy is whole or absent. */
+/** Copies a database that may be in use. After a power cut, the copy is either complete or absent. */
 export function takeSnapshot(database: string, copy: string): void {
   const draft = `${copy}.new`;
   try {
-    // Made here for its mode. SQLite fills an empty file.
+    // Create the draft here, so that only the owner can read it. SQLite fills an empty file.
     writeFileSync(draft, "", { mode: 0o600 });
     using source = new Database(database);
     source.run("VACUUM INTO ?", [draft]);
@@ -17,7 +17,9 @@ export function takeSnapshot(database: string, copy: string): void {
   }
 }
 
-/** The log goes first, or SQLite would replay the newer database's pages into the older. */
+/**
+ * Replaces a database by its snapshot. The WAL is removed first, or SQLite would replay newer pages into the snapshot.
+ */
 export function restoreSnapshot(copy: string, database: string): void {
   removeDurably(...sideFiles(database));
   replaceDurably(copy, database);
