@@ -5,7 +5,7 @@ import type { Store } from "../store/store";
 
 const Category = { error: 2, warning: 4, information: 8 } as const;
 
-/** The manual's ids (6.3.13). */
+/** The gateway's events, with their ids from the G13 manual (6.3.13). */
 const EVENTS = {
   watchdogStarted: { id: 0, category: Category.information },
   watchdogStopped: { id: 1, category: Category.information },
@@ -32,7 +32,7 @@ const EVENTS = {
   meterUpdateFailed: { id: 22, category: Category.error },
 } as const;
 
-const categories = new Map<number, number>(Object.values(EVENTS).map(({ id, category }) => [id, category]));
+const CATEGORY_BY_ID = new Map<number, number>(Object.values(EVENTS).map(({ id, category }) => [id, category]));
 
 export const EVENT_CAPACITY = 1000;
 
@@ -43,7 +43,7 @@ export class EventLog {
     private readonly log: Log,
   ) {}
 
-  /** Never throws: a full disk must not stop what the event is about. */
+  /** Stores an event. It never throws: a full disk must not stop what the event is about. */
   raise(name: keyof typeof EVENTS, subject?: string): void {
     try {
       const event = { id: EVENTS[name].id, epochMs: Math.floor(this.wallClock()), subject: subject ?? null };
@@ -56,7 +56,7 @@ export class EventLog {
   newestFirst(): (EventRow & { category: number })[] {
     return this.store.events
       .newestFirst()
-      .map((row) => ({ ...row, category: categories.get(row.id) ?? Category.information }));
+      .map((row) => ({ ...row, category: CATEGORY_BY_ID.get(row.id) ?? Category.information }));
   }
 
   clear(): void {

@@ -20,13 +20,16 @@ interface HealthDeps {
   log: Log;
 }
 
-/** What keeps the gateway itself from doing all its work. Meters and ports are not among that. */
+/** Reports what keeps the gateway itself from doing all its work. Faults of meters and ports do not count. */
 export class Health {
   private damage: string | undefined;
 
   constructor(private readonly deps: HealthDeps) {}
 
-  /** It reads the whole database, so it comes a moment after the start. Returns how to call it off. */
+  /**
+   * Schedules an integrity check, which reads the whole database and so must not delay the start. Returns a function
+   * that cancels it.
+   */
   checkSoon(): () => void {
     const { timers, store, log } = this.deps;
     return timers.after(CHECK_AFTER_MS, () => {

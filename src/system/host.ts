@@ -2,7 +2,7 @@ export const NO_ADDRESS = "0.0.0.0";
 
 export interface IpSettings {
   dhcp: boolean;
-  /** True: the name servers come from DHCP too. */
+  /** True if the name servers come from DHCP too. */
   dns: boolean;
   ip: string;
   subnet: string;
@@ -12,25 +12,27 @@ export interface IpSettings {
 }
 
 export interface HostNetwork {
-  /** The one in force, which under DHCP is not that of the settings. */
+  /** The interface's present address, which under DHCP differs from the one in the settings. */
   readonly address: string | undefined;
-  /** Rejects if the settings could not be put in force. With `mustProve`, also for a taken address or no lease. */
-  apply(settings: IpSettings, mustProve: boolean): Promise<void>;
+  /**
+   * Applies the settings, or rejects. With `mustVerify` it also rejects if the address is taken or DHCP gives no lease.
+   */
+  apply(settings: IpSettings, mustVerify: boolean): Promise<void>;
 }
 
-/** The machine under the gateway. What is absent here, the gateway does not touch. */
+/** The machine that the gateway runs on. The gateway does not touch a part that is absent here. */
 export interface Host {
-  /** Of the board, or else of the gateway's own services. It begins after the reply has gone out. */
+  /** Reboots the board, or else restarts the gateway's services, after the reply has gone out. */
   reboot(): void;
-  /** Of the services alone, also after the reply. */
+  /** Restarts only the services, after the reply has gone out. */
   restartServices(): void;
-  /** Six bytes in hex with colons. */
+  /** The MAC address, as six bytes in hex with colons. */
   macAddress(): string | undefined;
   network?: HostNetwork;
   setClock?(epochMs: number): Promise<void>;
   /** The NTP server that the clock follows. */
   timeServer?: string;
-  /** Resolves once the image is found good. Its trial and the restart follow the reply. */
+  /** Resolves once the image is verified. Its trial run and the restart follow the reply. */
   installFirmware?(imagePath: string): Promise<void>;
   feedWatchdog?(): void;
 }
@@ -44,7 +46,7 @@ export interface Led {
 
 export interface Button {
   isPressed(): boolean;
-  /** Reports every edge, bounces too, with its time by a monotonic clock of the button's own. */
+  /** Calls `edge` at every edge, bounces too, with its time on the button's own monotonic clock. */
   watch(edge: (atMs: number) => void): void;
 }
 

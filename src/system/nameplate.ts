@@ -2,35 +2,35 @@ import { randomInt } from "node:crypto";
 import type { Store } from "../store/store";
 import type { EventLog } from "./events";
 
-interface Stored {
+interface StoredNameplate {
   number: number;
   alias: string;
   location: string;
 }
 
-const KEY = "gateway";
+const NAMEPLATE_KEY = "gateway";
 
-/** Who this gateway is. */
+/** The gateway's serial number, alias and location. */
 export class Nameplate {
-  private stored: Stored;
+  private stored: StoredNameplate;
 
   constructor(
     private readonly store: Store,
     private readonly events: EventLog,
   ) {
     const fresh = { number: randomInt(10_000_000, 100_000_000), alias: "Gateway", location: "All Location" };
-    this.stored = store.settings.get<Stored>(KEY) ?? fresh;
+    this.stored = store.settings.get<StoredNameplate>(NAMEPLATE_KEY) ?? fresh;
   }
 
   static existsIn(store: Store): boolean {
-    return store.settings.get(KEY) !== undefined;
+    return store.settings.get(NAMEPLATE_KEY) !== undefined;
   }
 
   get number(): number {
     return this.stored.number;
   }
 
-  /** Sixteen characters, like a COSEM logical device name. */
+  /** The gateway's serial. It has sixteen characters, like a COSEM logical device name. */
   get serial(): string {
     return `G13GW000${this.stored.number}`;
   }
@@ -45,7 +45,7 @@ export class Nameplate {
 
   save({ alias = this.alias, location = this.location }: { alias?: string; location?: string } = {}): void {
     const changed = { number: this.number, alias, location };
-    this.store.settings.set(KEY, changed);
+    this.store.settings.set(NAMEPLATE_KEY, changed);
     if (alias !== this.alias) this.events.raise("aliasChanged");
     this.stored = changed;
   }

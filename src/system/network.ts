@@ -6,9 +6,9 @@ import type { Store } from "../store/store";
 import type { EventLog } from "./events";
 import { type Host, type IpSettings, NO_ADDRESS } from "./host";
 
-const KEY = "ip";
-/** The last settings that worked, while newer ones have yet to. */
-const PROVEN_KEY = "ip-proven";
+const SETTINGS_KEY = "ip";
+/** The key of the last settings that worked, which are kept until newer ones have been verified. */
+const ROLLBACK_KEY = "ip-proven";
 /** Time for the reply to reach the client at the old address. */
 const REPLY_MS = 500;
 
@@ -22,21 +22,21 @@ const FACTORY_IP: IpSettings = {
   sdns: NO_ADDRESS,
 };
 
-function toNumber(address: string): number {
+function ipv4ToNumber(address: string): number {
   return address.split(".").reduce((sum, part) => sum * 256 + Number(part), 0);
 }
 
-function checkStatic({ ip, subnet, gateway, dns }: IpSettings): void {
-  const size = 2 ** 32 - toNumber(subnet);
+function checkStaticSettings({ ip, subnet, gateway, dns }: IpSettings): void {
+  const subnetSize = 2 ** 32 - ipv4ToNumber(subnet);
   requireValid(
-    Number.isInteger(Math.log2(size)) && size >= 4 && size <= 2 ** 24,
+    Number.isInteger(Math.log2(subnetSize)) && subnetSize >= 4 && subnetSize <= 2 ** 24,
     `subnet ${subnet} is not a netmask from /8 to /30`,
   );
-  const network = (address: string) => Math.floor(toNumber(address) / size);
-  const isHost = (address: string) => ![0, size - 1].includes(toNumber(address) % size);
-  const first = toNumber(ip) >>> 24;
+  const network = (address: string) => Math.floor(ipv4ToNumber(address) / subnetSize);
+  const isHost = (address: string) => ![0, subnetSize - 1].includes(ipv4ToNumber(address) % subnetSize);
+  const firstOctet = ipv4ToNumber(ip) >>> 24;
   requireValid(
-    first > 0 && first !== 127 && first < 224 && isHost(ip),
+    firstOctet > 0 && firstOctet !== 127 && firstOctet < 224 && isHost(ip),
     `ip ${ip} is not an address that a host can have`,
   );
   const isReachable = network(gateway) === network(ip) && isHost(gateway) && gateway !== ip;
@@ -44,12 +44,16 @@ function checkStatic({ ip, subnet, gateway, dns }: IpSettings): void {
   requireValid(!dns, "dns can be true only together with dhcp");
 }
 
-/** For a gateway that cannot read its settings, so that the board can at least be reached for repair. */
+/**
+ * Gives the factory address to a board that has none and cannot read its settings, so that it can be reached for
+ * repair.
+ */
 export function applyFallbackAddress({ network }: Host, log: Log): void {
-  if (network && network.address === undefined) network.apply(FACTORY_IP, false).catch((error) => complain(log, error));
+  if (network && network.address === undefined)
+    network.apply(FACTORY_IP, false).catch((error) => logFailure(log, error));
 }
 
-function complain(log: Log, error: unknown): void {
+function logFailure(log: Log, error: unknown): void {
   log.error(`the network is not set up: ${messageOf(error)}`);
 }
 
@@ -61,7 +65,7 @@ interface NetworkDeps {
   log: Log;
 }
 
-/** The IP settings. They are always stored, and put in force where the host allows. */
+/** The IP settings. They are always stored, and applied where the host allows it. */
 export class Network {
   private readonly mutex = new Mutex();
   private isStopped = false;
@@ -69,56 +73,56 @@ export class Network {
   constructor(private readonly deps: NetworkDeps) {}
 
   get settings(): IpSettings {
-    return this.deps.store.settings.get<IpSettings>(KEY) ?? FACTORY_IP;
+    return this.deps.store.settings.get<IpSettings>(SETTINGS_KEY) ?? FACTORY_IP;
   }
 
-  /** A change that was cut off by a restart must still prove itself. */
+  /** Applies the stored settings. A change that a restart interrupted is verified again, and may be rolled back. */
   async start(): Promise<void> {
     const { host, log } = this.deps;
     if (!host.network) return;
-    await host.network.apply(this.proven ?? this.settings, false).catch((error) => complain(log, error));
-    if (this.proven) this.prove(this.settings);
+    await host.network.apply(this.rollbackSettings ?? this.settings, false).catch((error) => logFailure(log, error));
+    if (this.rollbackSettings) this.applyInBackground(this.settings);
   }
 
   stop(): void {
     this.isStopped = true;
   }
 
-  /** Returns once the settings are stored. Putting them in force follows. */
+  /** Stores the settings, and then applies them in the background. */
   change(changes: Partial<IpSettings>): void {
     const { store, host, events } = this.deps;
     const before = this.settings;
     const after = { ...before, ...changes };
-    if (!after.dhcp) checkStatic(after);
+    if (!after.dhcp) checkStaticSettings(after);
     const mustApply = host.network !== undefined && !Bun.deepEquals(before, after);
     store.atomically(() => {
-      if (mustApply) store.settings.set(PROVEN_KEY, this.proven ?? before);
-      store.settings.set(KEY, after);
+      if (mustApply) store.settings.set(ROLLBACK_KEY, this.rollbackSettings ?? before);
+      store.settings.set(SETTINGS_KEY, after);
     });
-    if (after.dhcp !== before.dhcp || (!after.dhcp && after.ip !== before.ip))
-      events.raise("addressChanged", after.dhcp ? "DHCP" : after.ip);
-    if (mustApply) this.prove(after);
+    const hasAddressChanged = after.dhcp !== before.dhcp || (!after.dhcp && after.ip !== before.ip);
+    if (hasAddressChanged) events.raise("addressChanged", after.dhcp ? "DHCP" : after.ip);
+    if (mustApply) this.applyInBackground(after);
   }
 
-  private get proven(): IpSettings | undefined {
-    return this.deps.store.settings.get<IpSettings | null>(PROVEN_KEY) ?? undefined;
+  private get rollbackSettings(): IpSettings | undefined {
+    return this.deps.store.settings.get<IpSettings | null>(ROLLBACK_KEY) ?? undefined;
   }
 
-  private prove(settings: IpSettings): void {
-    this.mutex.run(() => this.applyOrGoBack(settings)).catch((error) => complain(this.deps.log, error));
+  private applyInBackground(settings: IpSettings): void {
+    this.mutex.run(() => this.applyOrRollBack(settings)).catch((error) => logFailure(this.deps.log, error));
   }
 
-  private async applyOrGoBack(settings: IpSettings): Promise<void> {
+  private async applyOrRollBack(settings: IpSettings): Promise<void> {
     const { store, host, events, timers, log } = this.deps;
     await sleep(timers, REPLY_MS);
     if (this.isStopped) return;
     const failure = await host.network?.apply(settings, true).catch(messageOf);
     if (this.isStopped) return;
-    const working = failure ? (this.proven ?? settings) : settings;
+    const working = failure ? (this.rollbackSettings ?? settings) : settings;
     const isLatest = this.mutex.jobs === 1;
     store.atomically(() => {
-      store.settings.set(PROVEN_KEY, isLatest ? null : working);
-      if (isLatest) store.settings.set(KEY, working);
+      store.settings.set(ROLLBACK_KEY, isLatest ? null : working);
+      if (isLatest) store.settings.set(SETTINGS_KEY, working);
     });
     if (!failure) return;
     log.warn(`the new IP settings failed (${failure}); going back to the old ones`);

@@ -14,12 +14,13 @@ export function requireUsedFolder(folder: string): void {
     throw new G13Error("not-found", `${folder} holds no gateway's data; name the folder with --data or --config`);
 }
 
-/** It never opens the database, so it works on a corrupt one. */
+/** Carries out a factory reset. It never opens the database, so it works on a corrupt one. */
 export function eraseDataFolder(folder: string): void {
   {
     using _claim = claimDataFolder(folder);
     orderFactoryReset(folder);
   }
+  // Claiming the folder again carries out the reset.
   claimDataFolder(folder)[Symbol.dispose]();
 }
 

@@ -7,7 +7,7 @@ import type { EventLog } from "./events";
 import type { Host } from "./host";
 
 const CHECK_EVERY_MS = 2000;
-/** Far beyond the longest wait that the settings allow between two requests. */
+/** A bus that makes no progress for this long is stuck. No setting allows nearly so long a wait between requests. */
 const STUCK_MS = 10 * 60_000;
 
 interface WatchdogDeps {
@@ -48,7 +48,7 @@ export class Watchdog {
     this.cancel = timers.after(CHECK_EVERY_MS, () => this.check());
   }
 
-  /** Only what a restart could cure. A dead meter or an unplugged port is not among that. */
+  /** Looks only for faults that a restart could cure, which a dead meter or an unplugged port is not. */
   private findTrouble(): string | undefined {
     try {
       this.deps.store.settings.get("gateway");

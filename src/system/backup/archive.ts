@@ -7,9 +7,10 @@ import { concat, latin1 } from "../../core/bytes";
 import { G13Error, messageOf, requireValid } from "../../core/errors";
 import { validate } from "../../core/schema";
 
-/** scrypt with 32 MiB, which a small board can spare. */
-const WORK_FACTOR = 15;
+/** The base-2 logarithm of scrypt's cost. It takes 32 MiB, which a small board can spare. */
+const SCRYPT_WORK_FACTOR = 15;
 const MAX_INDEX_LENGTH = 16 * 1024;
+const NEWLINE = 0x0a;
 
 const Index = Type.Object({
   format: Type.Literal(1, { expected: "1: this backup is from a newer g13" }),
@@ -17,13 +18,13 @@ const Index = Type.Object({
 });
 export type Index = Static<typeof Index>;
 
-async function* joined(files: ReadonlyMap<string, Blob>): AsyncGenerator<Uint8Array> {
+async function* archiveChunks(files: ReadonlyMap<string, Blob>): AsyncGenerator<Uint8Array> {
   const index: Index = { format: 1, files: [...files].map(([name, { size }]) => ({ name, size })) };
   yield Buffer.from(`${JSON.stringify(index)}\n`);
   for (const file of files.values()) yield* file.stream();
 }
 
-/** It pulls only as fast as it is read. */
+/** A stream that pulls chunks only as fast as it is read. */
 function streamOf(chunks: AsyncIterator<Uint8Array>): ReadableStream<Uint8Array<ArrayBuffer>> {
   return new ReadableStream({
     async pull(controller) {
@@ -38,17 +39,19 @@ export async function encryptArchive(
   files: ReadonlyMap<string, Blob>,
   passphrase: string,
 ): Promise<AsyncIterable<Uint8Array>> {
-  const encrypter = new (await import("age-encryption")).Encrypter();
+  const { Encrypter } = await import("age-encryption");
+  const encrypter = new Encrypter();
   encrypter.setPassphrase(passphrase.normalize());
-  encrypter.setScryptWorkFactor(WORK_FACTOR);
-  return encrypter.encrypt(streamOf(joined(files)).pipeThrough(new CompressionStream("gzip")));
+  encrypter.setScryptWorkFactor(SCRYPT_WORK_FACTOR);
+  return encrypter.encrypt(streamOf(archiveChunks(files)).pipeThrough(new CompressionStream("gzip")));
 }
 
-async function* plainChunks(file: Blob, passphrase: string): AsyncGenerator<Uint8Array> {
-  const [, workFactor] =
-    /^age-encryption\.org\/v1\n-> scrypt \S+ (\d+)\n/.exec(latin1(await file.slice(0, 100).bytes())) ?? [];
-  requireValid(Number(workFactor) <= WORK_FACTOR, "the file is not a g13 backup");
-  const decrypter = new (await import("age-encryption")).Decrypter();
+async function* decryptedChunks(file: Blob, passphrase: string): AsyncGenerator<Uint8Array> {
+  const header = latin1(await file.slice(0, 100).bytes());
+  const workFactor = /^age-encryption\.org\/v1\n-> scrypt \S+ (\d+)\n/.exec(header)?.[1];
+  requireValid(Number(workFactor) <= SCRYPT_WORK_FACTOR, "the file is not a g13 backup");
+  const { Decrypter } = await import("age-encryption");
+  const decrypter = new Decrypter();
   decrypter.addPassphrase(passphrase.normalize());
   const plain = await decrypter.decrypt(file.stream()).catch(() => {
     throw new G13Error("invalid", "passphrase is wrong, or the backup is damaged at its beginning");
@@ -60,37 +63,44 @@ async function* plainChunks(file: Blob, passphrase: string): AsyncGenerator<Uint
   }
 }
 
-/** `accept` sees the list before anything is written, and throws to refuse it. */
+/**
+ * Unpacks a backup into `folder`. `checkIndex` sees the list of files before any is written, and throws to refuse it.
+ */
 export async function decryptArchive(
   file: Blob,
   passphrase: string,
   folder: string,
-  accept: (index: Index) => void,
+  checkIndex: (index: Index) => void,
 ): Promise<void> {
-  const chunks = plainChunks(file, passphrase);
-  let held: Uint8Array = new Uint8Array(0);
-  const more = async () => {
+  const chunks = decryptedChunks(file, passphrase);
+  let buffered: Uint8Array = new Uint8Array(0);
+  const readMore = async () => {
     const { done, value } = await chunks.next();
     requireValid(!done, "the backup is cut short");
-    held = held.length > 0 ? concat([held, value]) : value;
+    buffered = buffered.length > 0 ? concat([buffered, value]) : value;
   };
-  while (!held.includes(10) && held.length < MAX_INDEX_LENGTH) await more();
-  const line = latin1(held.subarray(0, Math.max(0, held.indexOf(10))));
+  while (!buffered.includes(NEWLINE) && buffered.length < MAX_INDEX_LENGTH) await readMore();
+  const line = latin1(buffered.subarray(0, Math.max(0, buffered.indexOf(NEWLINE))));
   requireValid(line.startsWith('{"format":'), "the file is not a g13 backup");
-  const index = validate(Index, await new Response(line).json().catch(() => ({})), "the backup's list");
-  accept(index);
-  held = held.subarray(line.length + 1);
+  const json = await new Response(line).json().catch(() => ({}));
+  const index = validate(Index, json, "the backup's list");
+  checkIndex(index);
+  buffered = buffered.subarray(line.length + 1);
   for (const { name, size } of index.files) {
     await mkdir(dirname(join(folder, name)), { recursive: true, mode: 0o700 });
-    await using out = await open(join(folder, name), "w", 0o600);
+    await using output = await open(join(folder, name), "w", 0o600);
     for (let left = size; left > 0; ) {
-      if (held.length === 0) await more();
-      const piece = held.subarray(0, left);
-      await out.appendFile(piece);
-      [held, left] = [held.subarray(piece.length), left - piece.length];
+      if (buffered.length === 0) await readMore();
+      const piece = buffered.subarray(0, left);
+      await output.appendFile(piece);
+      buffered = buffered.subarray(piece.length);
+      left -= piece.length;
     }
-    await out.sync();
+    await output.sync();
   }
-  // Only its end shows that the whole is as it was made.
-  requireValid(held.length === 0 && (await chunks.next()).done, "the backup is longer than its list says");
+  const tooLong = "the backup is longer than its list says";
+  requireValid(buffered.length === 0, tooLong);
+  // Read to the end of the stream: only there does age verify that nothing was cut off or added.
+  const { done } = await chunks.next();
+  requireValid(done, tooLong);
 }

@@ -21,7 +21,7 @@ function smallFiles({ tlsKey, tlsCertificate, ownTls, ledsDimmed, zigbee }: Data
   return [tlsKey, tlsCertificate, ownTls, ledsDimmed, ...ZIGBEE_FILES.map((name) => join(zigbee, name))];
 }
 
-async function save(chunks: AsyncIterable<Uint8Array>, path: string, advice: string): Promise<void> {
+async function writeBackupFile(chunks: AsyncIterable<Uint8Array>, path: string, advice: string): Promise<void> {
   await using file = await open(path, "w", 0o600);
   let size = 0;
   for await (const chunk of chunks) {
@@ -31,17 +31,22 @@ async function save(chunks: AsyncIterable<Uint8Array>, path: string, advice: str
   }
 }
 
-/** All that a start would stumble over is found here, while the present data is still in place. */
-function check(files: DataFiles, entry: AuditEntry): void {
+function requireKeyAndCertificate(...paths: string[]): void {
+  identityIn(paths.map((path) => readFileSync(path, "utf8")).join(""));
+}
+
+/**
+ * Checks all that a start needs of an unpacked backup, while the present data is still in place, and adds `entry` to
+ * its audit log.
+ */
+function verifyUnpacked(files: DataFiles, entry: AuditEntry): void {
   try {
     using database = openDatabase(files.database);
     const store = new Store(database);
     requireValid(!store.damage() && Nameplate.existsIn(store), "its database is damaged");
     if (existsSync(files.history)) openDatabase(files.history, HISTORY_MIGRATIONS).close();
-    for (const pair of [[files.tlsCertificate, files.tlsKey], [files.ownTls].filter(existsSync)].filter(
-      ({ length }) => length > 0,
-    ))
-      identityIn(pair.map((path) => readFileSync(path, "utf8")).join(""));
+    requireKeyAndCertificate(files.tlsCertificate, files.tlsKey);
+    if (existsSync(files.ownTls)) requireKeyAndCertificate(files.ownTls);
     store.audit.append(entry);
   } catch (error) {
     throw new G13Error("invalid", `the backup cannot be used: ${systemReason(error)}`);
@@ -59,31 +64,42 @@ export class Backups {
     this.clearScratch();
   }
 
-  /** As of one moment, while the gateway runs on. The stream outlives its file's name. */
+  /**
+   * Makes a consistent backup while the gateway runs on. The stream stays readable after its scratch file is deleted.
+   */
   make(passphrase: string, withHistory: boolean): Promise<ReadableStream<Uint8Array>> {
     const { files, recorder } = this;
     return this.inScratch(async (scratch) => {
-      const [copy, path] = [join(scratch, "copy"), join(scratch, "backup")];
-      const named = (each: string) => relative(dirname(files.database), each);
+      const copy = join(scratch, "copy");
+      const path = join(scratch, "backup");
+      const archiveName = (each: string) => relative(dirname(files.database), each);
       recorder.flush();
       takeSnapshot(files.database, copy);
-      const parts = new Map<string, Blob>([[named(files.database), Bun.file(copy)]]);
-      for (const each of smallFiles(files).filter(existsSync)) parts.set(named(each), new Blob([readFileSync(each)]));
-      const write = async () => save(await encryptArchive(parts, passphrase), path, '; make one with "history": false');
-      await (withHistory
-        ? recorder.store.frozen(() => parts.set(named(files.history), Bun.file(files.history)) && write())
-        : write());
-      return (await open(path)).readableWebStream({ autoClose: true }) as unknown as ReadableStream<Uint8Array>;
+      const parts = new Map<string, Blob>([[archiveName(files.database), Bun.file(copy)]]);
+      for (const each of smallFiles(files).filter(existsSync))
+        parts.set(archiveName(each), new Blob([readFileSync(each)]));
+      const write = async () => {
+        if (withHistory) parts.set(archiveName(files.history), Bun.file(files.history));
+        const encrypted = await encryptArchive(parts, passphrase);
+        await writeBackupFile(encrypted, path, '; make one with "history": false');
+      };
+      if (withHistory) await recorder.store.frozen(write);
+      else await write();
+      const backup = await open(path);
+      return backup.readableWebStream({ autoClose: true }) as unknown as ReadableStream<Uint8Array>;
     });
   }
 
-  /** Once this resolves, the next start of the services replaces all data by the backup's. */
+  /**
+   * Verifies an uploaded backup. Once this resolves, the next start of the services replaces all data by the backup's.
+   */
   restore(upload: AsyncIterable<Uint8Array>, passphrase: string, entry: AuditEntry): Promise<void> {
     const folder = dirname(this.files.database);
     return this.inScratch(async (scratch) => {
-      const [path, unpacked] = [join(scratch, "backup"), join(scratch, "unpacked")];
+      const path = join(scratch, "backup");
+      const unpacked = join(scratch, "unpacked");
       const files = dataFiles(unpacked);
-      const accept = ({ files: listed }: Index) => {
+      const checkIndex = ({ files: listed }: Index) => {
         const allowed = [files.database, files.history, ...smallFiles(files)].map((each) => relative(unpacked, each));
         requireValid(
           listed.every(({ name }) => allowed.includes(name)),
@@ -94,9 +110,9 @@ export class Backups {
         if (needed > bavail * bsize)
           throw new G13Error("storage", `the disk lacks the ${Math.ceil(needed / 2 ** 20)} MiB that the backup needs`);
       };
-      await save(upload, path, "");
-      await decryptArchive(Bun.file(path), passphrase, unpacked, accept);
-      check(files, entry);
+      await writeBackupFile(upload, path, "");
+      await decryptArchive(Bun.file(path), passphrase, unpacked, checkIndex);
+      verifyUnpacked(files, entry);
       orderRestore(folder, unpacked);
     });
   }

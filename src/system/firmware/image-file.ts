@@ -13,8 +13,8 @@ export function imageTooLarge(): G13Error {
 
 /** The one stored firmware image, for a meter or for the gateway. */
 export class ImageFile {
-  /** What is using it. */
-  private user: string | undefined;
+  /** The job that holds the image, in words for an error message. */
+  private claimedFor: string | undefined;
 
   constructor(
     readonly path: string,
@@ -27,12 +27,12 @@ export class ImageFile {
     return `${this.path}.new`;
   }
 
-  /** One user at a time, so that an upload cannot change the image under an update. Returns how to let go. */
-  claim(user: string): () => void {
-    if (this.user) throw new G13Error("conflict", `${this.user} is in progress`);
-    this.user = user;
+  /** Reserves the image, so that an upload cannot change it during an update. Returns a function that releases it. */
+  claim(purpose: string): () => void {
+    if (this.claimedFor) throw new G13Error("conflict", `${this.claimedFor} is in progress`);
+    this.claimedFor = purpose;
     return () => {
-      this.user = undefined;
+      this.claimedFor = undefined;
     };
   }
 
@@ -40,7 +40,7 @@ export class ImageFile {
     if (!existsSync(this.path)) throw new G13Error("invalid", "no image is stored; upload one with POST /firmware");
   }
 
-  /** The old image stays until the new one is whole on the disk. */
+  /** Stores an uploaded image. The old one stays until the new one is complete on the disk. */
   async store(chunks: AsyncIterable<Uint8Array>): Promise<void> {
     const release = this.claim("an upload");
     try {

@@ -7,7 +7,7 @@ import type { ImageFile } from "./image-file";
 export interface MeterUpdate {
   serial: string;
   status: "pending" | "success" | "failed";
-  /** From 0 to 1. */
+  /** The share of the image that has been sent, from 0 to 1. */
   progress: number;
   error?: string;
 }
@@ -62,7 +62,8 @@ export class MeterUpdates {
       update.status = "success";
       this.events.raise("meterUpdateComplete", meter.serial);
     } catch (error) {
-      Object.assign(update, { status: "failed", error: messageOf(error) });
+      update.status = "failed";
+      update.error = messageOf(error);
       this.events.raise("meterUpdateFailed", meter.serial);
       this.log.warn(`a firmware update failed: ${messageOf(error)}`);
     }

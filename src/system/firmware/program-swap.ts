@@ -20,8 +20,8 @@ const TRIAL_LIMITS: TrialLimits = { limitMs: 180_000, holdMs: 10_000 };
 
 /**
  * Replaces the running program. The new one waits beside it as a candidate, and takes its name only after passing a
- * trial. That rename is the one step that counts: a power cut before it leaves the old program, which at its next
- * start finds the candidate and takes the database back to the snapshot.
+ * trial. That rename commits the update: a power cut before it leaves the old program, which at its next
+ * start finds the candidate and rolls the database back to the snapshot.
  */
 export class ProgramSwap {
   private readonly candidate: string;
@@ -37,23 +37,21 @@ export class ProgramSwap {
   /** Checks the image, and unpacks its program as the candidate. */
   async stage(imagePath: string, { publicKey, allowsDowngrade }: UpdatePolicy): Promise<void> {
     const image = Bun.file(imagePath);
-    const { manifest, programAt } = verifiedHeader(
-      Buffer.from(await image.slice(0, MAX_HEADER_LENGTH).bytes()),
-      publicKey,
-    );
+    const head = Buffer.from(await image.slice(0, MAX_HEADER_LENGTH).bytes());
+    const { manifest, programOffset } = verifiedHeader(head, publicKey);
     const { platform, version, size } = manifest;
     requireValid(platform === PLATFORM, `the image is for ${platform}, and this gateway is ${PLATFORM}`);
     requireValid(
       allowsDowngrade || Bun.semver.order(version, VERSION) >= 0,
       `the image has version ${version}, older than ${VERSION}; set firmware.allow_downgrade in the profile to allow it`,
     );
-    const found = image.size - programAt;
+    const actualSize = image.size - programOffset;
     requireValid(
-      found === size,
-      `the image is ${found < size ? "cut short" : "too long"}: its program has ${found} bytes of ${size}`,
+      actualSize === size,
+      `the image is ${actualSize < size ? "cut short" : "too long"}: its program has ${actualSize} bytes of ${size}`,
     );
     try {
-      await this.unpack(image.slice(programAt), manifest);
+      await this.unpack(image.slice(programOffset), manifest);
     } catch (error) {
       rmSync(this.candidate, { force: true });
       if (error instanceof G13Error) throw error;
@@ -61,7 +59,10 @@ export class ProgramSwap {
     }
   }
 
-  /** For while the services are down. Whatever comes of it, `settle` does the rest at the next start. */
+  /**
+   * Test-runs the candidate while the services are down, and installs it if it passes. `settle` cleans up at the next
+   * start.
+   */
   async tryCandidate(args: readonly string[], stopping: AbortSignal, limits = TRIAL_LIMITS): Promise<void> {
     try {
       takeSnapshot(this.files.database, this.files.databaseBeforeUpdate);
@@ -72,13 +73,15 @@ export class ProgramSwap {
     }
   }
 
-  /** Comes before the database is opened. Says how the last update ended, if it has not been told yet. */
+  /** Finishes or rolls back the last update, and returns its outcome once. Call it before the database is opened. */
   settle(): UpdateOutcome | undefined {
     const { database, databaseBeforeUpdate: snapshot } = this.files;
-    const [hasSnapshot, hasFailed] = [existsSync(snapshot), existsSync(this.candidate)];
+    const hasSnapshot = existsSync(snapshot);
+    const hasFailed = existsSync(this.candidate);
     if (hasSnapshot && hasFailed) restoreSnapshot(snapshot, database);
     removeDurably(snapshot, this.candidate);
-    return hasFailed ? "gatewayUpdateFailed" : hasSnapshot ? "gatewayUpdateComplete" : undefined;
+    if (hasFailed) return "gatewayUpdateFailed";
+    return hasSnapshot ? "gatewayUpdateComplete" : undefined;
   }
 
   private async unpack(program: Blob, { sha256 }: Manifest): Promise<void> {

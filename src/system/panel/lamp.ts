@@ -1,10 +1,10 @@
 import type { Timers } from "../../core/timers";
 import type { Led, LedLevel } from "../host";
 
-/** Milliseconds lit, and then dark. */
+/** For each pattern, the milliseconds that the LED is lit and then dark. */
 const RHYTHMS = { steady: [3000, 0], slow: [500, 500], fast: [100, 100] } as const;
 /** An LED that is only on or off is dimmed by cutting its lit time to this. Software PWM would cost a board too much. */
-const GLIMPSE_MS = 20;
+const DIMMED_FLASH_MS = 20;
 
 export type Pattern = "off" | keyof typeof RHYTHMS;
 
@@ -16,7 +16,7 @@ export class Lamp {
   constructor(
     private readonly led: Led,
     private readonly timers: Timers,
-    private readonly failed: (error: unknown) => void,
+    private readonly onError: (error: unknown) => void,
   ) {}
 
   show(pattern: Pattern, isDimmed = false): void {
@@ -25,9 +25,9 @@ export class Lamp {
     this.cancel();
     if (pattern === "off") this.set("off");
     else {
-      const [lit, dark] = RHYTHMS[pattern];
-      if (isDimmed && !this.led.canDim) this.cycle("on", GLIMPSE_MS, lit + dark - GLIMPSE_MS);
-      else this.cycle(isDimmed ? "dim" : "on", lit, dark);
+      const [litMs, darkMs] = RHYTHMS[pattern];
+      if (isDimmed && !this.led.canDim) this.cycle("on", DIMMED_FLASH_MS, litMs + darkMs - DIMMED_FLASH_MS);
+      else this.cycle(isDimmed ? "dim" : "on", litMs, darkMs);
     }
   }
 
@@ -44,7 +44,7 @@ export class Lamp {
     try {
       this.led.set(level);
     } catch (error) {
-      this.failed(error);
+      this.onError(error);
     }
   }
 }

@@ -7,7 +7,7 @@ import { Lamp, type Pattern } from "./lamp";
 import { watchPresses } from "./presses";
 
 const FACTORY_HOLD_MS = 10_000;
-/** A reset is over in a moment, and must still be seen. */
+/** How long the LED shows a reset, which is itself over too soon to be seen. */
 const RESET_SHOWN_MS = 3000;
 const TRAFFIC_SHOWN_MS = 400;
 const REFRESH_MS = 1000;
@@ -28,20 +28,20 @@ export class Panel {
   private readonly lamps = new Map<string, Lamp>();
   private readonly watches = new DisposableStack();
   private readonly trafficUntil = { wired: 0, wireless: 0 };
-  private readonly resets = new Set<{ pattern: Pattern }>();
+  private readonly shownResets = new Set<{ pattern: Pattern }>();
   private isDimmed: boolean;
-  private isHeld = false;
+  private isResetHeld = false;
   private cancelRefresh = () => {};
 
   constructor(private readonly deps: PanelDeps) {
     const { board, timers, log } = deps;
     for (const [name, led] of Object.entries(board.leds ?? {})) {
       let hasFailed = false;
-      const failed = (error: unknown) => {
+      const onError = (error: unknown) => {
         if (!hasFailed) log.error(`LED ${name.toUpperCase()} cannot be set: ${systemReason(error)}`);
         hasFailed = true;
       };
-      if (led) this.lamps.set(name, new Lamp(led, timers, failed));
+      if (led) this.lamps.set(name, new Lamp(led, timers, onError));
     }
     this.isDimmed = deps.dimming.isOn();
     const { reset, suppress } = board.buttons ?? {};
@@ -69,12 +69,15 @@ export class Panel {
     if (this.lamps.size === 0) return;
     const { timers, isRunning, isConnected } = this.deps;
     const isBusy = (linkKind: LinkKind) => this.trafficUntil[linkKind] > timers.now();
-    const link = (linkKind: LinkKind) => (isBusy(linkKind) ? "fast" : isConnected(linkKind) ? "steady" : "off");
+    const linkPattern = (linkKind: LinkKind): Pattern => {
+      if (isBusy(linkKind)) return "fast";
+      return isConnected(linkKind) ? "steady" : "off";
+    };
     // A reset is shown at full brightness.
-    const reset = [...this.resets].at(-1)?.pattern ?? (this.isHeld ? "slow" : undefined);
+    const reset = [...this.shownResets].at(-1)?.pattern ?? (this.isResetHeld ? "slow" : undefined);
     this.lamps.get("a")?.show(reset ?? (isRunning() ? "steady" : "off"), this.isDimmed && !reset);
-    this.lamps.get("b")?.show(link("wired"), this.isDimmed);
-    this.lamps.get("c")?.show(link("wireless"), this.isDimmed);
+    this.lamps.get("b")?.show(linkPattern("wired"), this.isDimmed);
+    this.lamps.get("c")?.show(linkPattern("wireless"), this.isDimmed);
     const waitMs = isBusy("wired") || isBusy("wireless") ? TRAFFIC_SHOWN_MS / 2 : REFRESH_MS;
     this.cancelRefresh = timers.after(waitMs, () => this.refresh());
   }
@@ -83,34 +86,35 @@ export class Panel {
     const { timers, log } = this.deps;
     if (button.isPressed()) log.warn("the reset button is down already; it is ignored until it has been released");
     let cancelHold = () => {};
-    const end = (heldMs: number) => {
+    const endHold = (heldMs: number) => {
       cancelHold();
-      if (!this.isHeld) return;
-      this.isHeld = false;
+      if (!this.isResetHeld) return;
+      this.isResetHeld = false;
       void this.reset(heldMs >= FACTORY_HOLD_MS);
     };
     const pressed = () => {
-      this.isHeld = true;
-      // The level is read again, since a release may be waiting behind a busy moment.
-      cancelHold = timers.after(FACTORY_HOLD_MS, () => button.isPressed() && end(FACTORY_HOLD_MS));
+      this.isResetHeld = true;
+      // Read the button again: on a busy gateway, its release may not have been reported yet.
+      cancelHold = timers.after(FACTORY_HOLD_MS, () => {
+        if (button.isPressed()) endHold(FACTORY_HOLD_MS);
+      });
       this.refresh();
     };
-    this.watches.defer(watchPresses(button, timers, { pressed, released: end }));
+    this.watches.defer(watchPresses(button, timers, { pressed, released: endHold }));
     this.watches.defer(() => cancelHold());
   }
 
   private async reset(isFactory: boolean): Promise<void> {
     const { timers, log, softReset, factoryReset } = this.deps;
     const shown = { pattern: isFactory ? "fast" : "slow" } as const;
-    this.resets.add(shown);
+    this.shownResets.add(shown);
     this.refresh();
     log.info(`the reset button asks for a ${isFactory ? "factory" : "soft"} reset`);
-    await (isFactory ? factoryReset : softReset)().catch((error) =>
-      log.error(`the reset failed: ${systemReason(error)}`),
-    );
+    const carryOut = isFactory ? factoryReset : softReset;
+    await carryOut().catch((error) => log.error(`the reset failed: ${systemReason(error)}`));
     if (isFactory) this.isDimmed = false;
     timers.after(RESET_SHOWN_MS, () => {
-      this.resets.delete(shown);
+      this.shownResets.delete(shown);
       this.refresh();
     });
   }

@@ -6,17 +6,20 @@ const DEBOUNCE_MS = 30;
 
 export interface PressListener {
   pressed(): void;
-  /** `heldMs` is by the button's own clock, so a busy gateway cannot lengthen a press. */
+  /** Called at the release. `heldMs` is by the button's own clock, so a busy gateway cannot lengthen a press. */
   released?(heldMs: number): void;
 }
 
-/** A button that is down from the start is stuck, or wired the wrong way round, and counts only after its release. */
+/**
+ * Reports debounced presses, and returns a function that stops. A button that is down from the start is stuck or wired
+ * the wrong way round, and counts only after its release.
+ */
 export function watchPresses(button: Button, timers: Timers, listener: PressListener): () => void {
   let isDown = button.isPressed();
   let pressedAt: number | undefined;
   let isStopped = false;
-  let cancelSettling = () => {};
-  const settle = (atMs: number) => {
+  let cancelDebounce = () => {};
+  const readLevel = (atMs: number) => {
     if (button.isPressed() === isDown) return;
     isDown = !isDown;
     if (isDown) listener.pressed();
@@ -24,11 +27,11 @@ export function watchPresses(button: Button, timers: Timers, listener: PressList
     pressedAt = atMs;
   };
   button.watch((atMs) => {
-    cancelSettling();
-    if (!isStopped) cancelSettling = timers.after(DEBOUNCE_MS, () => settle(atMs));
+    cancelDebounce();
+    if (!isStopped) cancelDebounce = timers.after(DEBOUNCE_MS, () => readLevel(atMs));
   });
   return () => {
     isStopped = true;
-    cancelSettling();
+    cancelDebounce();
   };
 }

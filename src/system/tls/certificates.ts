@@ -51,7 +51,7 @@ export class Certificates {
       if (!existsSync(tlsCertificate)) {
         const key = newKey();
         writeFileDurably(tlsKey, key, 0o600);
-        await this.certify(key);
+        await this.writeSelfSigned(key);
       }
       this.serve(identityIn(paths.map((path) => readFileSync(path, "utf8")).join("")));
     } catch (error) {
@@ -108,19 +108,22 @@ export class Certificates {
     this.changed();
   }
 
-  /** Those that a certificate can hold. Any other would have it renewed for ever. */
+  /** The host names that a certificate can hold. Any other would have it renewed for ever. */
   private names(): string[] {
     return this.deps.names().filter((name) => /^[\w.:-]+$/.test(name));
   }
 
-  private async certify(key: string): Promise<TlsIdentity> {
+  private async writeSelfSigned(key: string): Promise<TlsIdentity> {
     const { files, commonName, systemClock } = this.deps;
     const cert = await selfSigned(key, commonName, this.names(), systemClock());
     writeFileDurably(files.tlsCertificate, cert, 0o644);
     return { key, cert };
   }
 
-  /** The key stays, so only one file changes, and a client that pinned the key carries on. */
+  /**
+   * Renews the self-made certificate when it is about to expire or lacks a name. The key stays, so only one file
+   * changes, and a client that pinned the key carries on.
+   */
   private async renewIfDue(): Promise<void> {
     const { certificate } = this;
     const { systemClock, log } = this.deps;
@@ -128,8 +131,9 @@ export class Certificates {
     const covers = (name: string) =>
       isAddress(name) ? certificate.checkIP(name) : certificate.subjectAltName?.split(", ").includes(`DNS:${name}`);
     try {
-      if (+certificate.validToDate - systemClock() > RENEW_BEFORE_MS && this.names().every(covers)) return;
-      this.serve(await this.certify(this.identity.key));
+      const isExpiring = +certificate.validToDate - systemClock() <= RENEW_BEFORE_MS;
+      if (!isExpiring && this.names().every(covers)) return;
+      this.serve(await this.writeSelfSigned(this.identity.key));
     } catch (error) {
       if (messageOf(error) !== this.lastFailure)
         log.error(`the certificate could not be renewed: ${systemReason(error)}`);

@@ -21,7 +21,7 @@ export async function selfSigned(
   hosts: readonly string[],
   now: number,
 ): Promise<string> {
-  // Loaded only now: the library is seldom needed, and needs the polyfill first.
+  // @peculiar/x509 is large and seldom needed, so it loads on demand, after the polyfill that it requires.
   await import("reflect-metadata");
   const x509 = await import("@peculiar/x509");
   const jwk = { format: "jwk" } as const;
