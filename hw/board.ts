@@ -19,7 +19,7 @@ export function openBoard(profile: BoardProfile, log: Log): Board {
   const { gpio, network, clock, watchdog } = profile;
   const chip = gpio?.chip ?? DEFAULT_GPIO_CHIP;
   const parts = new AsyncDisposableStack();
-  const optional = <Part>(key: string, open: () => Part) => {
+  const openOrWarn = <Part>(key: string, open: () => Part) => {
     try {
       return open();
     } catch (error) {
@@ -27,21 +27,21 @@ export function openBoard(profile: BoardProfile, log: Log): Board {
       return undefined;
     }
   };
-  const each = <Wiring, Part>(group: string, items: Record<string, Wiring>, open: (wiring: Wiring) => Part) =>
+  const openGroup = <Wiring, Part>(group: string, items: Record<string, Wiring>, open: (wiring: Wiring) => Part) =>
     Object.fromEntries(
-      Object.entries(items).map(([name, wiring]) => [name, optional(`${group}.${name}`, () => open(wiring))]),
+      Object.entries(items).map(([name, wiring]) => [name, openOrWarn(`${group}.${name}`, () => open(wiring))]),
     );
 
   const board: Board = {
-    leds: each("leds", profile.leds ?? {}, (wiring) => openLed(chip, wiring, parts)),
-    buttons: each("buttons", profile.buttons ?? {}, (wiring) => openButton(chip, wiring, parts)),
+    leds: openGroup("leds", profile.leds ?? {}, (wiring) => openLed(chip, wiring, parts)),
+    buttons: openGroup("buttons", profile.buttons ?? {}, (wiring) => openButton(chip, wiring, parts)),
     close: () =>
       parts.disposeAsync().catch((error) => log.error(`letting go of the board failed: ${messageOf(error)}`)),
   };
   if (network?.interface) {
     const name = network.interface;
-    board.network = parts.adopt(new ManagedInterface(name, network.resolv_conf, log), (held) => held.close());
-    board.macAddress = () => optional("network.interface", () => macAddressOf(name));
+    board.network = parts.adopt(new ManagedInterface(name, network.resolv_conf, log), (managed) => managed.close());
+    board.macAddress = () => openOrWarn("network.interface", () => macAddressOf(name));
   }
   if (clock?.set) {
     const set = (epochMs: number) => setSystemClock(epochMs, clock.rtc);

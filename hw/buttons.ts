@@ -8,7 +8,7 @@ const F_SETFL = 4;
 const O_NONBLOCK = 0o4000;
 
 export function openButton(chip: string, wiring: ButtonWiring, parts: AsyncDisposableStack): Button {
-  const line = parts.adopt(new GpioLine(chip, wiring, "input"), (held) => held.close());
+  const line = parts.adopt(new GpioLine(chip, wiring, "input"), (opened) => opened.close());
   libc().fcntl(line.fd, F_SETFL, O_NONBLOCK);
   return {
     isPressed: () => line.get(),

@@ -7,13 +7,15 @@ const CLOCK_REALTIME = 0;
 const RTC_SET_TIME = 0x4024700a;
 
 function setRtc(device: string, epochMs: number): void {
+  // An RTC holds whole seconds, so round to the nearest.
   const at = new Date(epochMs + 500);
   const date = [at.getUTCDate(), at.getUTCMonth(), at.getUTCFullYear() - 1900];
+  // struct rtc_time; the kernel ignores its last three fields.
   const time = Uint32Array.of(at.getUTCSeconds(), at.getUTCMinutes(), at.getUTCHours(), ...date, 0, 0, 0);
   withDevice(device, "r", (fd) => requireIoctl(fd, RTC_SET_TIME, time));
 }
 
-/** The RTC, where there is one, keeps UTC. */
+/** Sets the system clock, and the RTC if one is named. The RTC keeps UTC. */
 export function setSystemClock(epochMs: number, rtc: string | undefined): void {
   const time = BigInt64Array.of(BigInt(Math.floor(epochMs / 1000)), BigInt(Math.floor((epochMs % 1000) * 1e6)));
   let failure = "the system clock cannot be set";

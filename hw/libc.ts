@@ -1,7 +1,7 @@
 import { dlopen, ptr, read } from "bun:ffi";
 import { lazy } from "../src/core/lazy";
 
-/** Loaded on first use, so that commands that touch no device run on any system. */
+/** The C library's functions. They load on first use, so that commands that touch no device run on any system. */
 export const libc = lazy(
   () =>
     dlopen("libc.so.6", {
@@ -19,11 +19,14 @@ export const libc = lazy(
 
 /** Runs a call that returns -1 on failure, and throws the kernel's reason. */
 export function systemCall(call: (symbols: ReturnType<typeof libc>) => number): void {
-  const errno = libc().__errno_location();
-  if (call(libc()) === -1) throw new Error(String(libc().strerror(errno ? read.i32(errno) : 0)).toLowerCase());
+  const errnoPointer = libc().__errno_location();
+  const result = call(libc());
+  if (result !== -1) return;
+  const errno = errnoPointer ? read.i32(errnoPointer) : 0;
+  throw new Error(String(libc().strerror(errno)).toLowerCase());
 }
 
-/** False where the kernel refuses. */
+/** Makes an ioctl call. Returns false if the kernel refuses it. */
 export function ioctl(fd: number, request: number, argument: Uint32Array): boolean {
   return libc().ioctl(fd, request, ptr(argument)) === 0;
 }

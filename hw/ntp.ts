@@ -11,13 +11,13 @@ const SERVER_MODE = 4;
 const NOT_SYNCHRONISED = 3;
 const Offset = { origin: 24, received: 32, sent: 40, end: 48 };
 const SECONDS_FROM_1900_TO_1970 = 2_208_988_800;
-const ANSWER_MS = 3000;
+const TIMEOUT_MS = 3000;
 const RETRY_MS = 30_000;
 const POLL_MS = 3_600_000;
 const TOLERANCE_MS = 250;
 
 function epochMsAt(packet: Buffer, at: number): number {
-  // Unsigned, so that it runs on past the counter's end in 2036.
+  // The difference is made unsigned, so that it stays right when NTP's seconds roll over in 2036.
   const seconds = (packet.readUInt32BE(at) - SECONDS_FROM_1900_TO_1970) >>> 0;
   return 1000 * (seconds + packet.readUInt32BE(at + 4) / 2 ** 32);
 }
@@ -25,34 +25,36 @@ function epochMsAt(packet: Buffer, at: number): number {
 /** How far the server's clock is ahead of ours. `server` is `host` or `host:port`. */
 export async function ntpOffsetMs(server: string): Promise<number> {
   const [host, port = "123"] = server.split(":");
-  // Random in place of our time, so that nobody off the path can forge the answer.
+  // A random nonce stands in place of our transmit time, so that nobody off the path can forge the answer.
   const nonce = randomBytes(8);
   const request = Buffer.concat([Buffer.of(VERSION_4_CLIENT), Buffer.alloc(Offset.sent - 1), nonce]);
   const socket = createSocket("udp4");
   const { promise, resolve, reject } = Promise.withResolvers<Buffer>();
-  const timeout = setTimeout(() => reject(new Error("no answer")), ANSWER_MS);
+  const timeout = setTimeout(() => reject(new Error("no answer")), TIMEOUT_MS);
   socket.on("error", reject).on("message", (packet) => {
     if (packet.length >= Offset.end && nonce.equals(packet.subarray(Offset.origin, Offset.received))) resolve(packet);
   });
   try {
-    let askedAt = Date.now();
+    let sentAt = Date.now();
     socket.on("connect", () => {
-      askedAt = Date.now();
+      sentAt = Date.now();
       socket.send(request);
     });
     socket.connect(Number(port), host);
     const answer = await promise;
     const [flags = 0, stratum = 0] = answer;
-    if ((flags & 7) !== SERVER_MODE || flags >> 6 === NOT_SYNCHRONISED || stratum === 0 || stratum > 15)
+    const mode = flags & 7;
+    const leapIndicator = flags >> 6;
+    if (mode !== SERVER_MODE || leapIndicator === NOT_SYNCHRONISED || stratum === 0 || stratum > 15)
       throw new Error("it has no good time itself");
-    return (epochMsAt(answer, Offset.received) - askedAt + epochMsAt(answer, Offset.sent) - Date.now()) / 2;
+    return (epochMsAt(answer, Offset.received) - sentAt + epochMsAt(answer, Offset.sent) - Date.now()) / 2;
   } finally {
     clearTimeout(timeout);
     socket.close();
   }
 }
 
-/** Steps the clock whenever it is off. Returns how to stop. */
+/** Polls an NTP server, and steps the clock whenever it is off. Returns a function that stops. */
 export function followNtp(server: string, setClock: (epochMs: number) => void, timers: Timers, log: Log): () => void {
   let isStopped = false;
   let isFailing = false;

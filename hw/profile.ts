@@ -7,11 +7,11 @@ const Line = integerRange(0, 511);
 const Led = section({ line: Line, active_low: Type.Boolean(), device: QuotedText });
 const Button = section({ line: Line, active_low: Type.Boolean(), pull: oneOf(["up", "down", "none"]) });
 
-function matching(pattern: string, expected: string) {
+function textMatching(pattern: string, expected: string) {
   return Type.String({ pattern, trim: true, expected });
 }
 
-/** In the sections of the RS-485 buses. */
+/** The wiring keys that the section of an RS-485 bus may have. */
 export const RS485_KEYS = {
   rs485: oneOf(["off", "rts-high", "rts-low"]),
   rs485_delay_before: integerRange(0, 100),
@@ -23,18 +23,18 @@ export const BoardProfile = section({
   leds: section({ a: Led, b: Led, c: Led }),
   buttons: section({ reset: Button, suppress: Button }),
   network: section({
-    interface: matching("^\\w[\\w.-]{0,14}$", 'an interface name such as "eth0"'),
+    interface: textMatching("^\\w[\\w.-]{0,14}$", 'an interface name such as "eth0"'),
     resolv_conf: QuotedText,
   }),
   clock: section({
     set: Type.Boolean(),
     rtc: QuotedText,
-    ntp: matching("^[\\w.-]+(:\\d{1,5})?$", "a host name or IPv4 address, with or without :port"),
+    ntp: textMatching("^[\\w.-]+(:\\d{1,5})?$", "a host name or IPv4 address, with or without :port"),
   }),
   power: section({ reboot: Type.Boolean() }),
   watchdog: section({ device: QuotedText, timeout: integerRange(10, 600) }),
   firmware: section({
-    public_key: matching("^[A-Za-z0-9+/]{43}=$", "the 44 characters of dist/signing-key.pub"),
+    public_key: textMatching("^[A-Za-z0-9+/]{43}=$", "the 44 characters of dist/signing-key.pub"),
     allow_downgrade: Type.Boolean(),
   }),
 });
@@ -46,22 +46,31 @@ export type Rs485Wiring = Partial<{ [Key in keyof typeof RS485_KEYS]: Static<(ty
 
 export const DEFAULT_GPIO_CHIP = "/dev/gpiochip0";
 
-/** Each LED and button under its key in the file. */
-export function panelItems({ leds = {}, buttons = {} }: BoardProfile): [string, LedWiring & ButtonWiring][] {
-  return Object.entries({ leds, buttons }).flatMap(([group, items]) =>
-    Object.entries(items).map(([name, wiring]): [string, LedWiring] => [`${group}.${name}`, wiring]),
-  );
+export interface PanelItem {
+  kind: "led" | "button";
+  /** The item's key in the config file, such as `leds.a`. */
+  key: string;
+  wiring: LedWiring & ButtonWiring;
 }
 
-/** The rules between keys, which the schema cannot state. */
+/** The LEDs and buttons that a profile names. */
+export function panelItems({ leds = {}, buttons = {} }: BoardProfile): PanelItem[] {
+  return [
+    ...Object.entries(leds).map(([name, wiring]): PanelItem => ({ kind: "led", key: `leds.${name}`, wiring })),
+    ...Object.entries(buttons).map(([name, wiring]): PanelItem => ({ kind: "button", key: `buttons.${name}`, wiring })),
+  ];
+}
+
+/** Checks the rules between a profile's keys, which the schema cannot state. */
 export function checkProfile(profile: BoardProfile): void {
-  const users = new Map<number, string>();
-  for (const [key, { line, device }] of panelItems(profile)) {
-    const needs = key.startsWith("leds") ? "either a line or a device" : "a line";
+  const keyByLine = new Map<number, string>();
+  for (const { kind, key, wiring } of panelItems(profile)) {
+    const { line, device } = wiring;
+    const needs = kind === "led" ? "either a line or a device" : "a line";
     requireValid((line === undefined) !== (device === undefined), `${key} needs ${needs}`);
     if (line === undefined) continue;
-    requireValid(!users.has(line), `${key} and ${users.get(line)} are both on line ${line}`);
-    users.set(line, key);
+    requireValid(!keyByLine.has(line), `${key} and ${keyByLine.get(line)} are both on line ${line}`);
+    keyByLine.set(line, key);
   }
   const { clock = {}, network = {}, watchdog = {} } = profile;
   requireValid(clock.set || !(clock.rtc || clock.ntp), "clock.rtc and clock.ntp need clock.set = true");

@@ -1,11 +1,14 @@
 import { existsSync } from "node:fs";
 import { systemCall } from "./libc";
 
-const INIT = 1;
-const SYSTEMD_REBOOT = 39;
-const CTRL_ALT_DEL = 2;
+const INIT_PID = 1;
+/** SIGRTMIN+5, which asks systemd to reboot. */
+const SYSTEMD_REBOOT_SIGNAL = 39;
+/** SIGINT, which any other init takes for Ctrl-Alt-Del. */
+const CTRL_ALT_DEL_SIGNAL = 2;
 
-/** Init does it, so that services stop and disks are unmounted first. */
+/** Asks init to reboot, so that services stop and disks are unmounted first. */
 export function rebootMachine(): void {
-  systemCall(({ kill }) => kill(INIT, existsSync("/run/systemd/system") ? SYSTEMD_REBOOT : CTRL_ALT_DEL));
+  const signal = existsSync("/run/systemd/system") ? SYSTEMD_REBOOT_SIGNAL : CTRL_ALT_DEL_SIGNAL;
+  systemCall(({ kill }) => kill(INIT_PID, signal));
 }

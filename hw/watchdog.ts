@@ -4,13 +4,13 @@ import type { Log } from "../src/core/log";
 import { ioctl } from "./libc";
 
 const WDIOC_SETTIMEOUT = 0xc0045706;
-/** Written before closing, it stops the watchdog. After a crash the watchdog runs on. */
+/** The character that stops the watchdog when it is written before closing. After a crash the watchdog runs on. */
 const MAGIC_CLOSE = "V";
 
-/** It is armed by its first feeding, so a gateway that cannot start at all does not reboot for ever. */
+/** The board's watchdog. Its first feeding arms it, so a gateway that cannot start at all does not reboot for ever. */
 export class HardwareWatchdog {
   private fd: number | undefined;
-  private hasComplained = false;
+  private hasLoggedFailure = false;
 
   constructor(
     private readonly device: string,
@@ -23,8 +23,8 @@ export class HardwareWatchdog {
       this.fd ??= this.arm();
       writeSync(this.fd, ".");
     } catch (error) {
-      if (!this.hasComplained) this.log.error(`cannot feed the watchdog ${this.device}: ${systemReason(error)}`);
-      this.hasComplained = true;
+      if (!this.hasLoggedFailure) this.log.error(`cannot feed the watchdog ${this.device}: ${systemReason(error)}`);
+      this.hasLoggedFailure = true;
     }
   }
 
@@ -37,7 +37,8 @@ export class HardwareWatchdog {
 
   private arm(): number {
     const fd = openSync(this.device, "r+");
-    if (!ioctl(fd, WDIOC_SETTIMEOUT, Uint32Array.of(this.timeoutSeconds)))
+    const tookTimeout = ioctl(fd, WDIOC_SETTIMEOUT, Uint32Array.of(this.timeoutSeconds));
+    if (!tookTimeout)
       this.log.warn(`${this.device} does not take a timeout of ${this.timeoutSeconds} s, and keeps its own`);
     return fd;
   }

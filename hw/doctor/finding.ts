@@ -1,22 +1,22 @@
 import { systemReason } from "../../src/core/errors";
 import type { BoardProfile, Rs485Wiring } from "../profile";
 
-/** What there is to examine. */
+/** The installation that `g13 doctor` examines. */
 export interface Subject {
   data: string;
   host: string;
   port: number;
   buses: { name: string; port: string; wiring: Rs485Wiring }[];
   profile: BoardProfile;
-  /** A gateway is running on this profile, and so holds its ports and lines. */
+  /** True if a gateway is running on this profile, and so holds its ports and lines. */
   isRunning: boolean;
 }
 
 export interface Finding {
-  /** The key in the profile. */
+  /** The examined item's key in the profile. */
   item: string;
   found: string;
-  /** Only where something is wrong. */
+  /** Advice for the operator. It is present only if something is wrong. */
   fix?: string;
 }
 
@@ -30,10 +30,10 @@ export class Fault extends Error {
   }
 }
 
-/** `look` returns what it found, or throws. */
-export async function check(item: string, fix: string, look: () => string | Promise<string>): Promise<Finding> {
+/** Examines one item. `examine` returns what it found, or throws, and then `fix` is the advice. */
+export async function check(item: string, fix: string, examine: () => string | Promise<string>): Promise<Finding> {
   try {
-    return { item, found: await look() };
+    return { item, found: await examine() };
   } catch (error) {
     const path = error instanceof Error && "path" in error ? `${error.path}: ` : "";
     return { item, found: path + systemReason(error), fix: error instanceof Fault ? error.fix : fix };

@@ -4,43 +4,48 @@ import { busybox, NETWORK_APPLETS } from "../network/busybox";
 import { ntpOffsetMs } from "../ntp";
 import { check, Fault, type Finding, type Subject } from "./finding";
 
+/** Bit numbers, from linux/capability.h. */
 const CAPABILITIES = { CAP_NET_ADMIN: 12, CAP_SYS_TIME: 25 };
 const AS_ROOT = "run it as root, as the service does";
 
 function requireCapability(name: keyof typeof CAPABILITIES): void {
-  const mask = BigInt(`0x${/CapEff:\s*(\w+)/.exec(readFileSync("/proc/self/status", "utf8"))?.[1] ?? 0}`);
-  if (!((mask >> BigInt(CAPABILITIES[name])) & 1n)) throw new Fault(`this user lacks ${name}`, AS_ROOT);
+  const status = readFileSync("/proc/self/status", "utf8");
+  const effective = BigInt(`0x${/CapEff:\s*(\w+)/.exec(status)?.[1] ?? 0}`);
+  const bit = 1n << BigInt(CAPABILITIES[name]);
+  if ((effective & bit) === 0n) throw new Fault(`this user lacks ${name}`, AS_ROOT);
 }
 
-/** Without opening it, which would arm a watchdog. */
-function lookAtDevice(path: string): string {
+/** Checks that a device can be used, without opening it, which would arm a watchdog. */
+function examineDevice(path: string): string {
   if (!statSync(path).isCharacterDevice()) throw new Error(`${path} is not a device`);
   accessSync(path, constants.R_OK | constants.W_OK);
   return path;
 }
 
-/** By the state files that each keeps for an interface. */
-function rivalManager(name: string): Fault | undefined {
+/** Finds another network manager on the interface, by the state files that each keeps. */
+function otherManagerFault(name: string): Fault | undefined {
   const index = readFileSync(`/sys/class/net/${name}/ifindex`, "utf8").trim();
-  const says = (path: string, pattern: RegExp) => existsSync(path) && pattern.test(readFileSync(path, "utf8"));
-  if (says(`/run/NetworkManager/devices/${index}`, /^managed=true/m))
+  const fileMatches = (path: string, pattern: RegExp) => existsSync(path) && pattern.test(readFileSync(path, "utf8"));
+  if (fileMatches(`/run/NetworkManager/devices/${index}`, /^managed=true/m))
     return new Fault(
       `NetworkManager also manages ${name}`,
       `add unmanaged-devices=interface-name:${name} under [keyfile] in NetworkManager.conf`,
     );
-  if (says(`/run/systemd/netif/links/${index}`, /^ADMIN_STATE=configur/m))
+  if (fileMatches(`/run/systemd/netif/links/${index}`, /^ADMIN_STATE=configur/m))
     return new Fault(`systemd-networkd also manages ${name}`, "set Unmanaged=yes under [Link] in its .network file");
   return undefined;
 }
 
 export async function* examineHostControl({ profile }: Subject): AsyncGenerator<Finding> {
-  const { network: { interface: name, resolv_conf } = {}, clock: { set, rtc, ntp } = {}, power, watchdog } = profile;
+  const { interface: name, resolv_conf } = profile.network ?? {};
+  const { set, rtc, ntp } = profile.clock ?? {};
+  const { power, watchdog } = profile;
   if (name) {
     yield await check("network.interface", 'name one that "ip link" lists', () => {
       const mac = macAddressOf(name);
       requireCapability("CAP_NET_ADMIN");
-      const rival = rivalManager(name);
-      if (rival) throw rival;
+      const otherManager = otherManagerFault(name);
+      if (otherManager) throw otherManager;
       return `${name}, ${mac}`;
     });
     yield await check("network", "install BusyBox: apt install busybox", async () => {
@@ -62,10 +67,11 @@ export async function* examineHostControl({ profile }: Subject): AsyncGenerator<
       return `allowed; the time zone is ${Intl.DateTimeFormat().resolvedOptions().timeZone}`;
     });
   }
-  if (rtc) yield await check("clock.rtc", "enable the board's RTC, or remove the key", () => lookAtDevice(rtc));
+  if (rtc) yield await check("clock.rtc", "enable the board's RTC, or remove the key", () => examineDevice(rtc));
   if (ntp) {
     yield await check("clock.ntp", "check the name, the name servers and the route to it", async () => {
-      return `${ntp} is ${((await ntpOffsetMs(ntp)) / 1000).toFixed(1)} s ahead of this board`;
+      const offsetMs = await ntpOffsetMs(ntp);
+      return `${ntp} is ${(offsetMs / 1000).toFixed(1)} s ahead of this board`;
     });
   }
   if (power?.reboot) {
@@ -77,6 +83,6 @@ export async function* examineHostControl({ profile }: Subject): AsyncGenerator<
   const device = watchdog?.device;
   if (device)
     yield await check("watchdog.device", "load the watchdog's driver, or remove the section", () =>
-      lookAtDevice(device),
+      examineDevice(device),
     );
 }

@@ -1,19 +1,22 @@
 import { readFileSync } from "node:fs";
 import { networkInterfaces } from "node:os";
 
-function outward() {
+function externalAddresses() {
   return Object.values(networkInterfaces())
     .flat()
-    .flatMap((each) => (each && !each.internal ? each : []));
+    .filter((entry) => entry !== undefined)
+    .filter(({ internal }) => !internal);
 }
 
-/** Of the first interface that has an address and is not loopback. */
+/** The MAC address of the first interface that has an IP address and is not loopback. */
 export function firstMacAddress(): string | undefined {
-  return outward()[0]?.mac;
+  return externalAddresses()[0]?.mac;
 }
 
 export function ipv4Addresses(): string[] {
-  return outward().flatMap(({ family, address }) => (family === "IPv4" ? address : []));
+  return externalAddresses()
+    .filter(({ family }) => family === "IPv4")
+    .map(({ address }) => address);
 }
 
 export function macAddressOf(name: string): string {

@@ -12,21 +12,24 @@ export interface Lease {
   nameServers: string[];
 }
 
-/** udhcpc insists on a script. This one only reports, so a lease is put in force by the code of a static address. */
-const REPORTER = '#!/bin/sh\nprintf "%s|%s|%s|%s|%s\\n" "$1" "$ip" "$subnet" "$router" "$dns"\n';
+/** The script that udhcpc requires. It only prints the lease, which the same code then applies as a static address. */
+const REPORT_SCRIPT = '#!/bin/sh\nprintf "%s|%s|%s|%s|%s\\n" "$1" "$ip" "$subnet" "$router" "$dns"\n';
 
-function leaseIn(fields: readonly string[]): Lease | undefined {
+function parseLease(fields: readonly string[]): Lease | undefined {
   const [ips = [], subnets = [], routers = [], nameServers = []] = fields.map((field) =>
     field.split(" ").filter(isIPv4),
   );
   return ips[0] ? { ip: ips[0], subnet: subnets[0] ?? "255.255.255.0", router: routers[0], nameServers } : undefined;
 }
 
-/** Keeps a lease on the interface, and reports each one, or undefined when it has run out. Returns how to stop. */
+/**
+ * Keeps a DHCP lease on the interface, and reports each one, or undefined when it has run out. Returns a function that
+ * stops.
+ */
 export function startDhcp(name: string, changed: (lease: Lease | undefined) => void): () => Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), "g13-dhcp-"));
   const script = join(folder, "report");
-  writeFileSync(script, REPORTER, { mode: 0o700 });
+  writeFileSync(script, REPORT_SCRIPT, { mode: 0o700 });
   const child = Bun.spawn(["busybox", "udhcpc", "-f", "-i", name, "-s", script, "-T", "2", "-A", "5"], {
     stderr: "ignore",
   });
@@ -34,7 +37,7 @@ export function startDhcp(name: string, changed: (lease: Lease | undefined) => v
   let hasLease = false;
   lines.on("line", (line) => {
     const [event, ...fields] = line.split("|");
-    if (event === "bound" || event === "renew") changed(leaseIn(fields));
+    if (event === "bound" || event === "renew") changed(parseLease(fields));
     else if (event === "deconfig" && hasLease) changed(undefined);
     hasLease ||= event === "bound";
   });
