@@ -6,12 +6,12 @@ import { portableHerdsman } from "./herdsman";
 import { bundleWeb } from "./web";
 
 export const ROOT = join(import.meta.dir, "..");
-/** Large downloads, shared by all checkouts. */
+/** The folder for large downloads, which all checkouts share. */
 export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "g13");
 const RUNTIMES = { arm64: "@oven/bun-linux-aarch64", x64: "@oven/bun-linux-x64" };
 export type Architecture = keyof typeof RUNTIMES;
 
-/** Bun itself for another machine, from the npm registry, at the version that is running. */
+/** The path of Bun for an architecture, at the running version. It is fetched from the npm registry if need be. */
 async function runtimeFor(arch: Architecture): Promise<string> {
   if (process.platform === "linux" && process.arch === arch) return process.execPath;
   const folder = join(CACHE, `bun-${Bun.version}-${arch}`);
@@ -31,7 +31,10 @@ interface Options extends Partial<BuildFacts> {
   entry?: string;
 }
 
-/** Compiles the program, with the serial addon and the web UI inside, into one Linux executable. Returns what went in. */
+/**
+ * Compiles the program, with the serial addon and the web UI inside, into one Linux executable. Returns the paths of
+ * its source files.
+ */
 export async function compile(outfile: string, options: Options = {}): Promise<string[]> {
   const {
     arch = process.arch as Architecture,
@@ -54,10 +57,10 @@ export async function compile(outfile: string, options: Options = {}): Promise<s
     metafile: true,
     bytecode: true,
     format: "esm",
-    // What is imported on demand then costs no memory until it is used.
+    // With splitting, a module that is imported on demand costs no memory until it is used.
     splitting: true,
     minify: { syntax: true, whitespace: true },
-    // With these fixed, the other architecture's addon is left out.
+    // With the platform and architecture fixed, the other architecture's addon is left out.
     define: {
       "process.platform": '"linux"',
       "process.arch": JSON.stringify(arch),

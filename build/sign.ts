@@ -4,10 +4,13 @@ import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { type Manifest, signedHeader } from "../src/system/firmware/signed-image";
 
-/** The owner's key. One that is named must exist, since a new key would sign images that no gateway takes. */
-export function loadSigningKey(named: string | undefined): KeyObject {
-  const path = named || join(process.env.XDG_CONFIG_HOME || join(homedir(), ".config"), "g13/signing-key.pem");
-  if (!named && !existsSync(path)) {
+/**
+ * Loads the owner's signing key, and makes the default one at first use. A key at `givenPath` must exist, since a new
+ * key would sign images that no gateway takes.
+ */
+export function loadSigningKey(givenPath: string | undefined): KeyObject {
+  const path = givenPath || join(process.env.XDG_CONFIG_HOME || join(homedir(), ".config"), "g13/signing-key.pem");
+  if (!givenPath && !existsSync(path)) {
     const { privateKey } = generateKeyPairSync("ed25519");
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, privateKey.export({ type: "pkcs8", format: "pem" }), { mode: 0o600, flag: "wx" });
@@ -18,7 +21,7 @@ export function loadSigningKey(named: string | undefined): KeyObject {
   return key;
 }
 
-export function signedImage(program: Buffer, about: Pick<Manifest, "version" | "platform">, key: KeyObject): Buffer {
-  const manifest = { ...about, size: program.length, sha256: Bun.SHA256.hash(program, "hex") };
+export function signedImage(program: Buffer, target: Pick<Manifest, "version" | "platform">, key: KeyObject): Buffer {
+  const manifest = { ...target, size: program.length, sha256: Bun.SHA256.hash(program, "hex") };
   return Buffer.concat([signedHeader(manifest, key), program]);
 }

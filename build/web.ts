@@ -5,7 +5,7 @@ import { thirdPartyLicences } from "./licences";
 
 const ROOT = join(import.meta.dir, "..");
 const WEB = join(ROOT, "src/web");
-const TYPES = {
+const CONTENT_TYPES = {
   html: "text/html",
   js: "text/javascript",
   css: "text/css",
@@ -13,9 +13,9 @@ const TYPES = {
   json: "application/json",
 };
 
-function gzipped(extension: keyof typeof TYPES, text: string): WebFile {
+function gzipped(extension: keyof typeof CONTENT_TYPES, text: string): WebFile {
   const gzip = Buffer.from(Bun.gzipSync(text, { level: 9 })).toString("base64");
-  return { type: `${TYPES[extension]}; charset=utf-8`, gzip };
+  return { type: `${CONTENT_TYPES[extension]}; charset=utf-8`, gzip };
 }
 
 /**
@@ -24,12 +24,12 @@ function gzipped(extension: keyof typeof TYPES, text: string): WebFile {
  */
 export async function bundleWeb(devScript = ""): Promise<WebFiles> {
   const files: Record<string, WebFile> = {};
-  const add = (name: string, extension: keyof typeof TYPES, text: string) => {
+  const addHashed = (name: string, extension: keyof typeof CONTENT_TYPES, text: string) => {
     const path = `/ext/web/${name}-${Bun.SHA256.hash(text, "hex").slice(0, 12)}.${extension}`;
     files[path] = gzipped(extension, text);
     return path;
   };
-  const licences = add("licences", "json", JSON.stringify(thirdPartyLicences(ROOT)));
+  const licences = addHashed("licences", "json", JSON.stringify(thirdPartyLicences(ROOT)));
   const { outputs } = await Bun.build({
     entrypoints: [join(WEB, "main.tsx"), join(WEB, "styles/index.css")],
     target: "browser",
@@ -37,11 +37,11 @@ export async function bundleWeb(devScript = ""): Promise<WebFiles> {
     jsx: { runtime: "automatic", importSource: "preact", development: false },
     define: { G13_LICENCES_PATH: JSON.stringify(licences) },
   });
-  const paths: Record<string, string> = { svg: add("icon", "svg", readFileSync(join(WEB, "icon.svg"), "utf8")) };
+  const paths: Record<string, string> = { svg: addHashed("icon", "svg", readFileSync(join(WEB, "icon.svg"), "utf8")) };
   for (const output of outputs) {
     const extension = output.path.endsWith(".css") ? "css" : "js";
     const text = await output.text();
-    paths[extension] = add("app", extension, extension === "js" ? devScript + text : text);
+    paths[extension] = addHashed("app", extension, extension === "js" ? devScript + text : text);
   }
   const page = readFileSync(join(WEB, "page.html"), "utf8").replace(/%(\w+)%/g, (_, name) => paths[name] ?? "");
   return { ...files, "/": gzipped("html", page) };
