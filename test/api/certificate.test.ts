@@ -35,6 +35,17 @@ test("an admin's certificate is served at once and after a restart, until it is 
   expect((await site.api("GET /ext/certificate")).json.selfmade).toBe(true);
 });
 
+test("a certificate for another name than the one in the request is installed with a note", async () => {
+  await using site = await testGateway();
+  const pair = await opensslPair("-nodes", ...EC);
+  const api = apiClient(site.url);
+  const install = (host) => api("PUT /ext/certificate", pair, { headers: { Host: host } });
+  expect((await install("meters.example:8443")).headers.link).toBe("/lasterror/0");
+  const { status, headers } = await install("other.example");
+  expect(status).toBe(200);
+  expect((await api(`GET ${headers.link}`)).json.des).toEndWith("clients will refuse it at other.example");
+});
+
 test("a pair that would lock clients out is refused", async () => {
   await using site = await testGateway();
   const [good, other] = [await opensslPair("-nodes", ...EC), await opensslPair("-nodes", ...EC)];

@@ -37,8 +37,10 @@ export const certificateRoutes = new Elysia({ tags: ["Gateway"] })
   )
   .put(
     "/ext/certificate",
-    async ({ gateway, body }) => {
-      await gateway.certificates.install(`${body.key ?? ""}\n${body.certificate}`, gateway.clock.now());
+    async ({ gateway, body, call, request }) => {
+      const pem = `${body.key ?? ""}\n${body.certificate}`;
+      const notes = await gateway.certificates.install(pem, gateway.clock.now(), new URL(request.url).hostname);
+      call.notes.push(...notes);
       return SUCCESS;
     },
     {
