@@ -1,6 +1,7 @@
 import { concat } from "../core/bytes";
 import { G13Error, messageOf } from "../core/errors";
 import { decodeText } from "../core/text";
+import type { Call } from "./call";
 
 const MAX_BODY_BYTES = 64 * 1024;
 
@@ -23,7 +24,7 @@ async function readBytes(request: Request): Promise<Uint8Array> {
 }
 
 /** Reads JSON whatever the Content-Type says, since curl's default claims a form. */
-export async function readJsonBody(request: Request): Promise<unknown> {
+export async function readJsonBody({ request }: Call): Promise<unknown> {
   const text = decodeText(await readBytes(request)).trim();
   if (text === "") return {};
   try {

@@ -7,7 +7,7 @@ import { limits } from "./hooks/limits";
 import { replies } from "./hooks/replies";
 import { notFound } from "./not-found";
 import { publicRoutes } from "./public-routes";
-import { routeFinder } from "./route-table";
+import { RouteTable } from "./route-table";
 
 /**
  * An app in which every route that is added needs a login and an access rule.
@@ -18,14 +18,14 @@ import { routeFinder } from "./route-table";
 export function guardedApp() {
   // The `input` hook decides about unknown keys, which Elysia's normalizing would drop without a word.
   const app = new Elysia({ normalize: false });
-  const findRoute = routeFinder(app);
+  const routes = new RouteTable(app);
   return app
     .use(publicRoutes)
     .use(replies)
-    .use(audit(findRoute))
-    .use(limits(findRoute))
-    .use(errors(findRoute))
-    .use(access(findRoute))
+    .use(audit(routes))
+    .use(limits(routes))
+    .use(errors(routes))
+    .use(access(routes))
     .use(notFound)
-    .use(input(findRoute));
+    .use(input(routes));
 }

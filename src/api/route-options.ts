@@ -10,6 +10,7 @@ import { type Call, callOf } from "./call";
 export interface RouteFacts {
   access?: AccessRule;
   audit?: boolean;
+  erases?: boolean;
   upload?: boolean;
   meterFailureStatus?: 502;
   responseType?: string;
@@ -37,6 +38,8 @@ export const routeOptions = new Elysia({ name: "route-options" }).macro({
   }),
   /** False for a route that changes nothing although it is no GET. */
   audit: (audit: boolean) => ({ detail: detailWith({ audit }) }),
+  /** The request erases or replaces what it does not name, so any unknown key is refused. A DELETE without a `body` always does. */
+  erases: (erases: boolean) => ({ detail: detailWith({ erases }) }),
   /** The body is a file, which the handler reads with `uploadedFile`. */
   upload: (upload: boolean) => ({ detail: detailWith({ upload }) }),
   /** For the routes where the manual answers a meter's failure with 502 and not 500. */

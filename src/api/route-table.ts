@@ -1,4 +1,4 @@
-import type { TSchema } from "@sinclair/typebox";
+import type { TObject, TSchema } from "@sinclair/typebox";
 import type { AnyElysia } from "elysia";
 import { lazy } from "../core/lazy";
 import type { RouteFacts } from "./route-options";
@@ -10,7 +10,7 @@ export interface Route extends RouteFacts {
   /** Other spellings of a path have the same handler. */
   handler: unknown;
   params?: TSchema;
-  query?: TSchema;
+  query?: TObject;
   body?: TSchema;
   response?: TSchema;
   detail: { summary?: string; tags?: string[]; hide?: boolean; security?: object[]; parameters?: object[] };
@@ -24,16 +24,22 @@ export function routesOf(app: Pick<AnyElysia, "routes">): Route[] {
   });
 }
 
-/** Finds the route that Elysia has matched, by the request's method and the context's `route`. */
-export type RouteFinder = (request: Request, path: string) => Route | undefined;
+/** Lets the hooks see how a route was declared. */
+export class RouteTable {
+  /** Made at the first request, when all routes have been added. */
+  private readonly byPath = lazy(() => Map.groupBy(this.all(), ({ path }) => path));
 
-/** The routes are listed at the first request, when all have been added. */
-export function routeFinder(app: Pick<AnyElysia, "routes">): RouteFinder {
-  const byPath = lazy(() => Map.groupBy(routesOf(app), ({ path }) => path));
-  return (request, path) => {
+  constructor(private readonly app: Pick<AnyElysia, "routes">) {}
+
+  all(): Route[] {
+    return routesOf(this.app);
+  }
+
+  /** `path` is a route's own, such as "/users/:user". Elysia's context has it as `route`. */
+  find(method: string, path: string): Route | undefined {
     // Elysia answers HEAD by the GET route.
-    const wanted = request.method === "HEAD" ? "GET" : request.method;
-    const candidates = byPath().get(path);
-    return candidates?.find(({ method }) => method === wanted || method === "ALL");
-  };
+    const wanted = method === "HEAD" ? "GET" : method;
+    const candidates = this.byPath().get(path);
+    return candidates?.find((route) => route.method === wanted || route.method === "ALL");
+  }
 }

@@ -7,6 +7,7 @@ export interface UnknownKey {
   key: string;
   /** The way to the key, such as `alarmconfig[0].on_threshold`. */
   field: string;
+  value: unknown;
   parent: TObject;
 }
 
@@ -14,6 +15,12 @@ export interface Coerced {
   /** Without the unknown keys. It is not yet checked. */
   value: unknown;
   unknownKeys: UnknownKey[];
+  /** Fields that were given in two letter cases, with different values. */
+  repeatedFields: string[];
+}
+
+function alone(value: unknown): Coerced {
+  return { value, unknownKeys: [], repeatedFields: [] };
 }
 
 function isRecord(value: unknown): value is Record<string, unknown> {
@@ -40,16 +47,20 @@ function coerceScalar(schema: TSchema, value: unknown): unknown {
 
 function coerceUnion(schema: TUnion, value: unknown, field: string): Coerced {
   const readings = schema.anyOf.map((choice) => coerce(choice, value, field));
-  const fitting = readings.find((reading) => Value.Check(schema, reading.value));
-  return fitting ?? readings[likeliestChoice(schema, value)] ?? { value, unknownKeys: [] };
+  const fitting = readings.find((reading, index) => Value.Check(schema.anyOf[index] as TSchema, reading.value));
+  return fitting ?? readings[likeliestChoice(schema, value)] ?? alone(value);
 }
 
 function coerceList(schema: TSchema, list: readonly unknown[], field: string): Coerced {
   const items = list.map((item, index) => {
     const itemSchema = Array.isArray(schema.items) ? schema.items[index] : schema.items;
-    return itemSchema ? coerce(itemSchema, item, `${field}[${index}]`) : { value: item, unknownKeys: [] };
+    return itemSchema ? coerce(itemSchema, item, `${field}[${index}]`) : alone(item);
   });
-  return { value: items.map(({ value }) => value), unknownKeys: items.flatMap(({ unknownKeys }) => unknownKeys) };
+  return {
+    value: items.map(({ value }) => value),
+    unknownKeys: items.flatMap(({ unknownKeys }) => unknownKeys),
+    repeatedFields: items.flatMap(({ repeatedFields }) => repeatedFields),
+  };
 }
 
 /** The schema's own spelling of a key. */
@@ -58,26 +69,41 @@ export function knownKey(schema: TObject, given: string): string | undefined {
   return Object.keys(schema.properties).find((name) => name.toLowerCase() === wanted);
 }
 
+function hasOptionalValue(schema: TObject, object: Record<string, unknown>): boolean {
+  const isRequired = (given: string) => schema.required?.includes(knownKey(schema, given) ?? "");
+  return Object.entries(object).some(([given, item]) => item !== null && !isRequired(given));
+}
+
+/**
+ * An object's schema may have these options of ours:
+ * - `ignoredKeys` lists keys that clients are known to send, and that mean nothing.
+ * - `erasesWhenBare` says that the object erases something if it has no optional key. Nulls do not then pass for that.
+ */
 function coerceObject(schema: TObject, object: Record<string, unknown>, field: string): Coerced {
   const fieldOf = (key: string) => (field === "" ? key : `${field}.${key}`);
-  const entries: [string, unknown][] = [];
+  const dropsNull = !schema.erasesWhenBare || hasOptionalValue(schema, object);
+  const entries = new Map<string, unknown>();
   const unknownKeys: UnknownKey[] = [];
+  const repeatedFields: string[] = [];
   for (const [given, item] of Object.entries(object)) {
     const key = knownKey(schema, given);
     if (key === undefined) {
-      if (schema.additionalProperties) entries.push([given, item]);
-      else unknownKeys.push({ key: given, field: fieldOf(given), parent: schema });
+      if (schema.ignoredKeys?.includes(given.trim().toLowerCase())) continue;
+      if (schema.additionalProperties) entries.set(given, item);
+      else unknownKeys.push({ key: given, field: fieldOf(given), value: item, parent: schema });
       continue;
     }
-    if (key !== given && Object.hasOwn(object, key)) continue;
     const property = schema.properties[key] as TSchema;
     // Null stands for an absent key, unless the schema gives it a meaning.
-    if (item === null && !Value.Check(property, null)) continue;
+    if (item === null && dropsNull && !Value.Check(property, null)) continue;
     const coerced = coerce(property, item, fieldOf(key));
-    entries.push([key, coerced.value]);
+    const isRepeated = entries.has(key);
+    if (isRepeated && !Value.Equal(entries.get(key), coerced.value)) repeatedFields.push(fieldOf(key));
+    if (!isRepeated || given === key) entries.set(key, coerced.value);
     unknownKeys.push(...coerced.unknownKeys);
+    repeatedFields.push(...coerced.repeatedFields);
   }
-  return { value: Object.fromEntries(entries), unknownKeys };
+  return { value: Object.fromEntries(entries), unknownKeys, repeatedFields };
 }
 
 /** `field` is the way to `value` within the whole input. */
@@ -85,5 +111,5 @@ export function coerce(schema: TSchema, value: unknown, field = ""): Coerced {
   if (KindGuard.IsUnion(schema)) return coerceUnion(schema, value, field);
   if (KindGuard.IsObject(schema) && isRecord(value)) return coerceObject(schema, value, field);
   if (schema.type === "array" && Array.isArray(value)) return coerceList(schema, value, field);
-  return { value: coerceScalar(schema, value), unknownKeys: [] };
+  return alone(coerceScalar(schema, value));
 }

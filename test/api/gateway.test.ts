@@ -73,7 +73,7 @@ test("bad input names its cause and changes nothing", async () => {
   expect(await refusal("POST /gateway", tooLong)).toBe(
     "400 error: alias must be one line of text with at most 21 characters",
   );
-  expect(await refusal("POST /gateway", { alais: "x" })).toBe("400 error: alias or location is missing");
+  expect(await refusal("POST /gateway", { colour: "x" })).toBe("400 error: alias or location is missing");
   expect(await refusal("POST /gateway", "alias=x&location=y")).toBe("400 error: the body is form-encoded; send JSON");
   expect(await refusal("POST /gateway", '{"alias": secret}')).toMatch(/^400 error: JSON parse error: [^"]+$/);
   expect(await refusal("POST /gateway", "[".repeat(60_000))).toStartWith("400 error: JSON parse error");

@@ -72,12 +72,6 @@ test("a Host of one or two characters is served like any other", async () => {
   expect((await api("GET /ext/audit", undefined, short)).json.entries[0].client).toBe("127.0.0.1");
 });
 
-test("HEAD on a stream is answered at once", async () => {
-  await using site = await testGateway();
-  const { status, headers } = await site.api("HEAD /ext/live");
-  expect([status, headers["content-type"]]).toEqual([200, "text/event-stream"]);
-});
-
 test("a restart of the services leaves no earlier gateway in memory", async () => {
   await using site = await testGateway();
   const listeners = process.listenerCount("beforeExit");

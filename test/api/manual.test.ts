@@ -339,6 +339,7 @@ describe.skipIf(!hasManual)("the manual's examples", () => {
       "",
       expect.stringMatching(/^\/lasterror\/\d+$/),
     ]);
+    expect((await get(headers.link)).des).not.toContain("ignored");
     expect(shapeOf(json)).toEqual(shapeOf(step.example?.(reply) ?? reply));
     if (step.isExact) expect(json).toEqual(reply);
     expect(Value.Check(routeOf(line).response, json)).toBe(true);

@@ -84,6 +84,11 @@ export function apiClient(url, ca?) {
     });
 }
 
+/** What a reply's Link leads to. `caller` must be the one who got the reply. */
+export async function noteOf({ api }, reply, caller = {}) {
+  return (await api(`GET ${reply.headers.link}`, undefined, caller)).json.des;
+}
+
 export const firstLogin = (api) =>
   api("POST /login", { name: "admin", oldkey: "admin", key: PASSWORD }, { auth: "admin:admin" });
 

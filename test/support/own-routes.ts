@@ -1,3 +1,4 @@
+import { lastErrorRoutes } from "../../src/api/g13/last-error";
 import { guardedApp } from "../../src/api/guarded-app";
 import { routeOptions } from "../../src/api/route-options";
 import { serveApi } from "../../src/api/server";
@@ -8,7 +9,7 @@ import { apiClient, testGateway } from "./gateway";
 export async function siteWithRoutes(addRoutes) {
   const site = await testGateway();
   const log = [];
-  const app = addRoutes(guardedApp().use(routeOptions));
+  const app = addRoutes(guardedApp().use(routeOptions).use(lastErrorRoutes));
   const server = serveApi(
     site.gateway,
     undefined,

@@ -56,6 +56,7 @@ export const backupRoutes = new Elysia({ tags: ["Operation"] })
     },
     {
       access: "admin",
+      erases: true,
       upload: true,
       response: Success,
       detail: {

@@ -7,7 +7,7 @@ import { QUANTITIES, type QuantityId, quantity } from "../../model/catalogue/qua
 import type { Call } from "../call";
 import { isStillLoggedIn } from "../credentials";
 import { eventStream, type Send } from "../event-stream";
-import { Serial } from "../fields";
+import { listOf, Serial } from "../fields";
 import { WITH_UNIT } from "../g13/quantity-resource";
 import { routeOptions } from "../route-options";
 import { MeterList, meterList } from "./meters";
@@ -22,18 +22,17 @@ const Text = Type.String();
 /** Elysia's types lose what a plain Record holds. */
 const Values = Type.Unsafe<Record<string, [value: string, unit: string]>>(Type.Record(Text, Type.Tuple([Text, Text])));
 
+const LiveQuery = Type.Object({
+  meters: Type.Optional(listOf(Text, 0, MAX_WATCHED, "serials")),
+  quantities: Type.Optional(Type.Array(Text, { expected: "names from /parametermapping" })),
+});
+
 const LiveReading = Type.Object({
   serial: Serial,
   age_ms: Type.Optional(Type.Integer()),
   values: Type.Optional(Values),
   error: Type.Optional(Text),
 });
-
-function listed({ request }: Call, key: string): string[] {
-  return [...new Set(new URL(request.url).searchParams.getAll(key).flatMap((value) => value.split(",")))].filter(
-    Boolean,
-  );
-}
 
 /** Ends when the user's login does. */
 async function followList(call: Call, send: Send, signal: AbortSignal): Promise<void> {
@@ -77,10 +76,8 @@ function followValues(
 
 export const liveRoutes = new Elysia({ tags: ["Present values"] }).use(routeOptions).get(
   "/ext/live",
-  ({ call }) => {
-    const serials = listed(call, "meters");
-    const items = listed(call, "quantities");
-    requireValid(serials.length <= MAX_WATCHED, `meters may name ${MAX_WATCHED} at most`);
+  ({ call, query }) => {
+    const { meters: serials = [], quantities: items = [] } = query;
     requireValid(serials.length === 0 || items.length > 0, "quantities is missing");
     for (const id of items)
       requireValid(QUANTITY_IDS.has(id), `quantities: ${id} is not a quantity of /parametermapping`);
@@ -91,8 +88,9 @@ export const liveRoutes = new Elysia({ tags: ["Present values"] }).use(routeOpti
   },
   {
     access: "user",
+    query: LiveQuery,
     responseType: "text/event-stream",
     response: Type.Object({ meters: MeterList, reading: LiveReading, ping: Type.Object({}) }),
-    detail: { summary: "Server-sent events, named by the keys below. ?meters=A,B&quantities=X,Y chooses the readings" },
+    detail: { summary: "Server-sent events, named by the keys below. The query chooses the readings" },
   },
 );

@@ -59,8 +59,8 @@ export const gatewayRoutes = new Elysia({ tags: ["Gateway"] })
     },
     {
       access: "admin",
-      // The manual's body also has the serial, which cannot be changed and is not looked at.
-      body: Type.Partial(Type.Object({ alias: Alias, location: Location })),
+      // The manual's body also has the serial, which cannot be changed.
+      body: Type.Partial(Type.Object({ alias: Alias, location: Location }), { ignoredKeys: ["serial"] }),
       response: Success,
       detail: { summary: "Change the gateway's alias or location" },
     },

@@ -17,20 +17,23 @@ const Id = integerRange(1, LIMITS.alarms);
 const Threshold = Type.Number({ minimum: -1e12, maximum: 1e12, expected: "a number, in the quantity's unit" });
 const Delay = integerRange(0, 86_400);
 
-const AlarmChange = Type.Object({
-  id: Id,
-  ...Type.Partial(
-    Type.Object({
-      quantity: storable(STORABLE.ac, "ac"),
-      onthreshold: Threshold,
-      offthreshold: Threshold,
-      ondelay: Delay,
-      offdelay: Delay,
-      log: Type.Boolean(),
-      output: oneOf([0, ...PORTS, NO_PORT]),
-    }),
-  ).properties,
-});
+const AlarmChange = Type.Object(
+  {
+    id: Id,
+    ...Type.Partial(
+      Type.Object({
+        quantity: storable(STORABLE.ac, "ac"),
+        onthreshold: Threshold,
+        offthreshold: Threshold,
+        ondelay: Delay,
+        offdelay: Delay,
+        log: Type.Boolean(),
+        output: oneOf([0, ...PORTS, NO_PORT]),
+      }),
+    ).properties,
+  },
+  { erasesWhenBare: true },
+);
 
 const ShownAlarm = Type.Object({
   ...AlarmChange.properties,
@@ -109,6 +112,7 @@ export const meterAlarmRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"
     },
     {
       access: "meter-configure",
+      erases: true,
       body: Type.Object({ alarmconfig: Type.Union([AlarmChange, listOf(AlarmChange, 1, LIMITS.alarms, "alarms")]) }),
       response: Success,
       detail: { summary: "Set one alarm, or a list of them. An id alone switches one off" },

@@ -99,6 +99,7 @@ function writeSeasons({ call, body }: RouteContext<Static<typeof SeasonChange>>)
 
 const WRITE_SEASONS = {
   access: "meter-configure",
+  erases: true,
   body: SeasonChange,
   response: Success,
   detail: { summary: "Replace all seasons" },
@@ -139,6 +140,7 @@ export const meterCalendarRoutes = new Elysia({ tags: ["Tariffs"] })
     },
     {
       access: "meter-configure",
+      erases: true,
       body: Type.Object({
         profile: DayId,
         actions: listOf(
@@ -182,6 +184,7 @@ export const meterCalendarRoutes = new Elysia({ tags: ["Tariffs"] })
     },
     {
       access: "meter-configure",
+      erases: true,
       body: Type.Object({
         weekprofiles: listOf(
           Type.Object({ profile: Name, dayid: listOf(DayId, 7, 7, "day profiles") }),

@@ -52,6 +52,7 @@ export const meterHistorySettingRoutes = new Elysia({ tags: ["History"] })
     },
     {
       access: "meter-configure",
+      erases: true,
       meterFailureStatus: 502,
       body: Type.Object({
         interval: PeriodName,
@@ -93,6 +94,7 @@ export const meterHistorySettingRoutes = new Elysia({ tags: ["History"] })
     },
     {
       access: "meter-configure",
+      erases: true,
       meterFailureStatus: 502,
       body: Type.Object({
         lpconfig: listOf(
@@ -149,6 +151,7 @@ export const meterHistorySettingRoutes = new Elysia({ tags: ["History"] })
     },
     {
       access: "meter-configure",
+      erases: true,
       meterFailureStatus: 502,
       body: Type.Object({
         dmc: listOf(

@@ -145,6 +145,7 @@ export const meterIoRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"] }
       }),
     {
       access: "meter-configure",
+      erases: true,
       body: Type.Object({
         ioconfig: listOf(codeOrName(PORT_FUNCTIONS, [...KEEP, MISPRINT]), 1, PORTS.length, "functions"),
       }),
@@ -201,6 +202,7 @@ export const meterIoRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"] }
     },
     {
       access: "meter-configure",
+      erases: true,
       body: Type.Object({
         pulse: listOf(
           Type.Object({

@@ -37,7 +37,7 @@ function removeMeter({ call, gateway, body }: RouteContext<{ serial?: string }>)
 
 const REMOVE_METER = {
   access: "admin",
-  body: Type.Object({ serial: Type.Optional(Serial) }),
+  body: Type.Object({ serial: Type.Optional(Serial) }, { ignoredKeys: ["alias", "location"] }),
   response: Success,
   detail: { summary: "Remove a meter from the gateway" },
 } as const;

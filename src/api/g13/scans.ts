@@ -1,7 +1,6 @@
 import type { Static } from "@sinclair/typebox";
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
-import { G13Error } from "../../core/errors";
 import { validate } from "../../core/schema";
 import { PROTOCOLS } from "../../model/contact";
 import { Serial } from "../fields";
@@ -60,18 +59,20 @@ export const scanRoutes = new Elysia({ tags: ["Scans and registry"] })
   .delete(
     "/meters/scanned",
     ({ gateway: { scanList }, body }) => {
-      if (!body.deletescanned && Object.keys(body).length > 0)
-        throw new G13Error("invalid", "deletescanned is missing");
       const serials = (body.deletescanned ?? scanList.all()).map(({ serial }) => serial);
       const wereListed = scanList.remove(serials);
       return { deletescanned: serials.map((serial, index) => ({ serial, status: wereListed[index] ? 1 : -1 })) };
     },
     {
       access: "admin",
-      // No list means all, so a misspelt key must not pass for none.
+      erases: true,
       body: Type.Object(
-        { deletescanned: Type.Optional(Type.Array(Type.Object({ serial: Serial }))) },
-        { additionalProperties: true },
+        {
+          deletescanned: Type.Optional(
+            Type.Array(Type.Object({ serial: Serial }, { ignoredKeys: ["token", "protocol", "address"] })),
+          ),
+        },
+        { erasesWhenBare: true },
       ),
       response: Type.Object({ deletescanned: Type.Array(Type.Object({ serial: Serial, status: Type.Integer() })) }),
       detail: { summary: "Forget the named meters, or with no body all" },

@@ -101,7 +101,7 @@ export const userRoutes = new Elysia({ tags: ["Logins and users"] })
     },
     {
       access: "admin",
-      body: Type.Object({ name: Name, serial: Serial }),
+      body: Type.Object({ name: Name, serial: Serial }, { ignoredKeys: ["access"] }),
       response: Success,
       detail: { summary: "Take a user's access to a meter away" },
     },

@@ -3,7 +3,7 @@ import { G13Error } from "../../core/errors";
 import { requireAccess } from "../access-rules";
 import { callOf } from "../call";
 import { authenticate } from "../credentials";
-import type { RouteFinder } from "../route-table";
+import type { RouteTable } from "../route-table";
 
 /** A browser sends cached Basic credentials along with another site's form, too. */
 function requireOwnOrigin({ method, headers }: Request): void {
@@ -18,11 +18,11 @@ function requireOwnOrigin({ method, headers }: Request): void {
  * Finds the user and applies the route's access rule. It is a transform hook because those run before validation, so
  * that 401 and 403 come before 400.
  */
-export const access = (findRoute: RouteFinder) =>
+export const access = (routes: RouteTable) =>
   new Elysia().onTransform({ as: "scoped" }, async ({ request, route, params }) => {
     const call = callOf(request);
     requireOwnOrigin(request);
     call.params = params ?? {};
     call.authenticated = await authenticate(call);
-    requireAccess(findRoute(request, route)?.access, call);
+    requireAccess(routes.find(request.method, route)?.access, call);
   });

@@ -3,7 +3,7 @@ import { type ErrorCode, G13Error } from "../../core/errors";
 import { describeMismatch } from "../../core/schema";
 import { type Call, callOf } from "../call";
 import { apiHeaders, errorForClient } from "../responses";
-import type { Route, RouteFinder } from "../route-table";
+import type { Route, RouteTable } from "../route-table";
 
 /** "meter" is a failure of a meter or its bus: 500, unless the route has a `meterFailureStatus`. */
 const STATUSES: Record<ErrorCode, number | "meter"> = {
@@ -58,12 +58,13 @@ function headersFor({ code, details }: G13Error, { request }: Call): Record<stri
 }
 
 /** The one place where failures become HTTP. */
-export const errors = (findRoute: RouteFinder) =>
+export const errors = (routes: RouteTable) =>
   new Elysia().onError({ as: "scoped" }, ({ request, route: path, error: thrown, set }) => {
     const call = callOf(request);
-    const route = findRoute(request, path);
+    const route = routes.find(request.method, path);
     const error = thrown instanceof ValidationError ? invalidInput(thrown, route) : errorForClient(thrown, call);
-    const errorId = call.authenticated ? call.services.lastErrors.record(call.user.name, error.message) : 0;
+    const description = [error.message, ...call.notes].join("; ");
+    const errorId = call.authenticated ? call.services.lastErrors.record(call.user.name, description) : 0;
     const status = STATUSES[error.code];
     const { type, text } = contentOf(error);
     set.status = status === "meter" ? (route?.meterFailureStatus ?? 500) : status;

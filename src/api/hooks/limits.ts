@@ -1,6 +1,6 @@
 import { Elysia } from "elysia";
 import { type Call, callOf } from "../call";
-import type { RouteFinder } from "../route-table";
+import type { RouteTable } from "../route-table";
 
 function release(call: Call): void {
   call.services.openRequests.remove(call);
@@ -8,13 +8,13 @@ function release(call: Call): void {
 }
 
 /** Counts a request as open while its handler works. A stream releases its request itself. */
-export const limits = (findRoute: RouteFinder) =>
+export const limits = (routes: RouteTable) =>
   new Elysia()
     .onBeforeHandle(({ request, route }) => {
       const call = callOf(request);
       call.services.openRequests.add(call);
       // From here the bus's own timeouts apply: a readout at 300 baud takes a minute. An upload must keep coming.
-      if (!findRoute(request, route)?.upload) call.suspendIdleTimeout();
+      if (!routes.find(request.method, route)?.upload) call.suspendIdleTimeout();
     })
     .onAfterHandle(({ request }) => {
       const call = callOf(request);

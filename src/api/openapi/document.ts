@@ -15,6 +15,8 @@ function standard(schema: TSchema): object {
   const {
     expected,
     trim: _trim,
+    erasesWhenBare: _erasesWhenBare,
+    ignoredKeys: _ignoredKeys,
     additionalItems: _additionalItems,
     // Elysia adds this to the schemas of the routes that it has compiled.
     additionalProperties: _additionalProperties,
