@@ -8,7 +8,7 @@ import { channelLabel } from "../../model/channels";
 import { exportUnit, inExportUnit } from "../../model/units";
 import { zonedTimestamp } from "../fields";
 import { routeOptions } from "../route-options";
-import { Selection, select } from "./report-selection";
+import { checkRegisters, nameList, Selection, select } from "./report-selection";
 
 const Text = Type.String();
 const OptionalText = Type.Optional(Text);
@@ -17,8 +17,9 @@ export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOpti
   "/ext/history/consumption",
   async ({ call, gateway, query }) => {
     const { meters, from, to } = select(call, query);
+    checkRegisters(call, meters, query.registers ?? []);
     const moments = boundaries(query.period, from, to);
-    const sums = await consumptionOf(gateway.recorder, meters, moments, query.registers?.split(","));
+    const sums = await consumptionOf(gateway.recorder, meters, moments, query.registers);
     const series = sums.map(({ key, unit, medium, periods }) => {
       const text = (value?: Decimal) => value && inExportUnit({ value, unit }).text;
       const shown = periods.map(({ value, inGap, isComplete }) => ({
@@ -32,7 +33,11 @@ export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOpti
   },
   {
     access: "user",
-    query: Type.Object({ ...Selection.properties, period: oneOf(PERIOD_NAMES), registers: OptionalText }),
+    query: Type.Object({
+      ...Selection.properties,
+      period: oneOf(PERIOD_NAMES),
+      registers: Type.Optional(nameList("registers")),
+    }),
     response: Type.Object({
       starts: Type.Array(Text),
       series: Type.Array(

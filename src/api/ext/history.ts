@@ -5,11 +5,13 @@ import { requireValid } from "../../core/errors";
 import { oneOf } from "../../core/schema";
 import { SLOT_MS } from "../../history/recorder";
 import { exportUnit, inExportUnit } from "../../model/units";
+import { listOf } from "../fields";
 import { routeOptions } from "../route-options";
 import { KnownMeter, Selection, select, visibleMeters } from "./report-selection";
 
 const Text = Type.String();
 const MAX_READING_DAYS = 92;
+const MAX_READING_METERS = 10;
 
 export const historyRoutes = new Elysia({ tags: ["Reports"] })
   .use(routeOptions)
@@ -33,8 +35,9 @@ export const historyRoutes = new Elysia({ tags: ["Reports"] })
       const first = fromMs / SLOT_MS;
       const last = toMs / SLOT_MS;
       const registers = meters
-        .flatMap(({ serial }) => gateway.recorder.store.series(serial))
-        .map((series) => ({
+        .flatMap(({ serial }) => gateway.recorder.store.series(serial).map((series) => ({ serial, series })))
+        .map(({ serial, series }) => ({
+          serial,
           register: series.key,
           unit: exportUnit(series.unit),
           readings: series
@@ -50,10 +53,11 @@ export const historyRoutes = new Elysia({ tags: ["Reports"] })
     },
     {
       access: "user",
-      query: Type.Object({ ...Selection.properties, meter: Text }),
+      query: Type.Object({ ...Selection.properties, meter: listOf(Text, 1, MAX_READING_METERS, "serials") }),
       response: Type.Object({
         registers: Type.Array(
           Type.Object({
+            serial: Text,
             register: Text,
             unit: Text,
             readings: Type.Array(Type.Tuple([Text, Text, oneOf(["polled", "load profile"])])),
@@ -61,7 +65,8 @@ export const historyRoutes = new Elysia({ tags: ["Reports"] })
         ),
       }),
       detail: {
-        summary: "One meter's quarter-hour readings, with UTC times. Of a run of equal values, the first and the last",
+        summary:
+          "The chosen meters' quarter-hour readings, with UTC times. Of a run of equal values, the first and the last",
       },
     },
   );

@@ -37,7 +37,8 @@ function Report({ meters }: Stored) {
   const choice = query.get("of") ?? choices[0]?.[0] ?? "all";
   const named = (letter: string) => (choice.startsWith(letter) ? choice.slice(1) : undefined);
   const span = { from: query.get("from") ?? daysAgo(27), to: query.get("to") ?? daysAgo(0) };
-  const selection = { ...span, meter: named("m"), location: named("l") };
+  const serial = named("m");
+  const selection = { ...span, meter: serial ? [serial] : undefined, location: named("l") };
   return (
     <>
       <div class="card span">
