@@ -11,13 +11,6 @@ function textMatching(pattern: string, expected: string) {
   return Type.String({ pattern, trim: true, expected });
 }
 
-/** The wiring keys that the section of an RS-485 bus may have. */
-export const RS485_KEYS = {
-  rs485: oneOf(["off", "rts-high", "rts-low"]),
-  rs485_delay_before: integerRange(0, 100),
-  rs485_delay_after: integerRange(0, 100),
-};
-
 export const BoardProfile = section({
   gpio: section({ chip: QuotedText }),
   leds: section({ a: Led, b: Led, c: Led }),
@@ -42,7 +35,6 @@ export const BoardProfile = section({
 export type BoardProfile = Static<typeof BoardProfile>;
 export type LedWiring = Static<typeof Led>;
 export type ButtonWiring = Static<typeof Button>;
-export type Rs485Wiring = Partial<{ [Key in keyof typeof RS485_KEYS]: Static<(typeof RS485_KEYS)[Key]> }>;
 
 export const DEFAULT_GPIO_CHIP = "/dev/gpiochip0";
 

@@ -5,21 +5,21 @@ import { Sessions } from "./access/sessions";
 import { Users } from "./access/users";
 import type { Log } from "./core/log";
 import type { Timers } from "./core/timers";
-import type { ObisTable } from "./devices/abb/obis-codes";
 import { type HistorySettings, Recorder } from "./history/recorder";
 import { Feed } from "./meters/feed";
 import type { LiveMeter } from "./meters/live-meter";
 import { Poller } from "./meters/poller";
 import { Registry } from "./meters/registry";
-import type { Tunings } from "./model/bus-settings";
-import { type LinkKind, linkKindOf } from "./model/buses";
-import type { Buses } from "./model/meter-bus";
+import type { DriverContext, LinkKind } from "./model/driver";
 import type { PollIntervals } from "./model/poll-intervals";
+import type { Port, Settings } from "./model/port";
 import { Analyser } from "./ports/analyser";
-import { BusTuning } from "./ports/bus-tuning";
 import { PermittedMeters } from "./ports/permitted-meters";
+import { Ports, type PortsDeps } from "./ports/ports";
 import { ScanList } from "./ports/scan-list";
 import { Scanner } from "./ports/scanner";
+import { Serials } from "./ports/serials";
+import { Tuning } from "./ports/tuning";
 import type { DataFiles } from "./store/data-folder";
 import type { HistoryStore } from "./store/history/history-store";
 import type { Store } from "./store/store";
@@ -42,17 +42,18 @@ export interface GatewaySettings {
   statusIntervalMs: number;
   /** Allows writes through codes that are not confirmed for real meters. */
   unverifiedWrites: boolean;
-  /** As the config file has them. */
-  tunings: Tunings;
-  obis: ObisTable;
+  /** The ports that the config file and the flags give. */
+  ports: readonly Port[];
+  /** The config file's settings of each driver, by its id, also where it names no port. */
+  sections: Record<string, Settings>;
+  obis: DriverContext["obis"];
   polling: PollIntervals;
   history: HistorySettings;
 }
 
-export interface GatewayDeps {
+export interface GatewayDeps extends PortsDeps {
   store: Store;
   openHistory(): HistoryStore;
-  buses: Buses;
   host: Host;
   files: DataFiles;
   /** Host names and addresses that the gateway answers at just now. */
@@ -69,7 +70,7 @@ export class Gateway {
   readonly settings: GatewaySettings;
   readonly timers: Timers;
   readonly host: Host;
-  readonly buses: Buses;
+  readonly ports: Ports;
   readonly clock: GatewayClock;
   readonly events: EventLog;
   readonly nameplate: Nameplate;
@@ -80,7 +81,7 @@ export class Gateway {
   readonly registry: Registry;
   readonly scanList: ScanList;
   readonly scanner: Scanner;
-  readonly tuning: BusTuning;
+  readonly tuning: Tuning;
   readonly network: Network;
   readonly permitted: PermittedMeters;
   readonly image: ImageFile;
@@ -98,12 +99,11 @@ export class Gateway {
   private readonly watches = new DisposableStack();
 
   private constructor(deps: GatewayDeps) {
-    const { store, buses, timers, host, log } = deps;
+    const { store, timers, host, log } = deps;
     const hasher = new PasswordHasher();
     this.settings = deps.settings;
     this.timers = timers;
     this.host = host;
-    this.buses = buses;
     this.clock = new GatewayClock(store, host, deps.systemClock);
     this.events = new EventLog(store, () => this.clock.now(), log);
     const { events } = this;
@@ -111,27 +111,39 @@ export class Gateway {
     this.users = new Users(store, hasher, this.nameplate, events);
     this.authenticator = new Authenticator(store.users, hasher, timers);
     this.sessions = new Sessions(store.users, timers);
+    this.ports = new Ports(deps.settings.ports, deps);
+    const { ports } = this;
+    this.tuning = new Tuning(store, ports, deps.settings.sections);
     const now = () => this.clock.now();
     this.feed = new Feed(timers, log);
     const { feed } = this;
-    this.registry = new Registry({ ...deps, feed, now, intervals: deps.settings.polling, users: this.users, events });
-    this.scanList = new ScanList(store, this.registry, this.nameplate.serial);
-    this.scanner = new Scanner(buses, this.scanList, log);
-    this.tuning = new BusTuning(store, buses, deps.settings.tunings);
+    this.registry = new Registry({
+      ...deps,
+      ports,
+      feed,
+      now,
+      intervals: deps.settings.polling,
+      users: this.users,
+      events,
+    });
+    const metersWithHistory = () => this.recorder.metersIfReadable();
+    const serials = new Serials({ store, ports, gatewaySerial: this.nameplate.serial, metersWithHistory });
+    this.scanList = new ScanList(store, this.registry, serials);
+    this.scanner = new Scanner(ports, this.scanList, log);
     this.network = new Network({ ...deps, events });
-    this.permitted = new PermittedMeters(store, buses);
+    this.permitted = new PermittedMeters(store, ports);
     this.image = new ImageFile(deps.files.image, events);
     this.meterUpdates = new MeterUpdates(this.image, events, log);
     const { registry } = this;
     const checkIntervalMs = deps.settings.statusIntervalMs;
-    this.poller = new Poller({ registry, feed, portIds: buses.keys(), checkIntervalMs, now, timers, log });
+    this.poller = new Poller({ registry, feed, ports, checkIntervalMs, now, timers, log });
     const settings = deps.settings.history;
     this.recorder = new Recorder({ open: deps.openHistory, registry, feed, settings, now, timers, log });
-    this.analyser = new Analyser(buses, log);
+    this.analyser = new Analyser(ports, timers, log);
     this.audit = new AuditLog(store.audit, now, log);
     this.backups = new Backups(deps.files, this.recorder);
     this.saved = store.settings;
-    this.watchdog = new Watchdog({ ...deps, events });
+    this.watchdog = new Watchdog({ ...deps, ports, events });
     this.health = new Health({ ...deps, watchdog: this.watchdog, recorder: this.recorder });
     this.certificates = new Certificates({ ...deps, commonName: this.nameplate.serial });
   }
@@ -145,13 +157,15 @@ export class Gateway {
     return gateway;
   }
 
-  /** The linkKind has a bus, every port of it is open, and no meter on it is offline. */
-  isConnected(linkKind: LinkKind): boolean {
-    const buses = [...this.buses.values()].filter(({ name }) => linkKindOf(name) === linkKind);
-    const meters = this.registry.all().filter(({ registration }) => linkKindOf(registration.contact.bus) === linkKind);
+  /** There is a port of this kind, all such are open, and no meter of this kind is offline. */
+  isConnected(link: LinkKind): boolean {
+    const ports = this.ports.all().filter(({ driver }) => driver.link === link);
+    const meters = this.registry
+      .all()
+      .filter(({ registration }) => this.ports.driver(registration.driverId).link === link);
     return (
-      buses.length > 0 &&
-      buses.every(({ connection }) => connection.isOpen) &&
+      ports.length > 0 &&
+      ports.every(({ bus }) => bus.connection.isOpen) &&
       meters.every(({ status }) => status !== "offline")
     );
   }
@@ -176,7 +190,7 @@ export class Gateway {
     this.poller.stop();
     this.recorder.stop();
     const jobsEnded = Promise.all([this.scanner.cancel(), this.meterUpdates.stop(), this.certificates.stop()]);
-    await Promise.all([...this.buses.values()].map((bus) => bus.connection.close()));
+    await this.ports.closeAll();
     await jobsEnded;
     this.watchdog.stop();
   }

@@ -5,37 +5,26 @@ import { openBoard } from "../hw/board";
 // The one place where the parts are wired together.
 import { examineBoard } from "../hw/doctor/examine";
 import { firstMacAddress, ipv4Addresses } from "../hw/network/addresses";
+import { portHardware } from "../hw/uart/port-hardware";
 import { openPty } from "../hw/uart/pty";
-import { transportSource } from "../hw/uart/transport-source";
 import { serveApi } from "./api/server";
 import type { WebFiles } from "./api/web-files";
-import { withTrafficHook } from "./bus/transport";
-import type { BusPort, GatewayConfig } from "./cli/config";
+import type { GatewayConfig } from "./cli/config";
 import type { RunningGateway } from "./cli/platform";
 import { runCli } from "./cli/run";
-import { G13Error, messageOf, withContext } from "./core/errors";
+import { G13Error, messageOf } from "./core/errors";
 import { lazy } from "./core/lazy";
 import type { Log } from "./core/log";
 import { sleep, systemTimers as timers } from "./core/timers";
-import { EqBus } from "./drivers/dlms/bus";
-import { EqBusMaster } from "./drivers/dlms/master";
-import { MbusBus } from "./drivers/mbus/bus";
-import { MbusMaster } from "./drivers/mbus/master";
-import { ModbusBus } from "./drivers/modbus/bus";
-import { ModbusMaster } from "./drivers/modbus/master";
-import { ZigbeeBus } from "./drivers/zigbee/bus";
-import { ZigbeeMaster } from "./drivers/zigbee/master";
-import { newNetworkSecrets } from "./drivers/zigbee/network-settings";
+import { DRIVERS } from "./drivers/all";
 import { Exports } from "./export/exports";
 import { Gateway, type GatewayDeps } from "./gateway";
-import type { LinkKind } from "./model/buses";
-import type { Buses, MeterBus } from "./model/meter-bus";
-import { claimDataFolder, type DataFiles, dataFiles, flagFile, orderFactoryReset } from "./store/data-folder";
+import type { LinkKind } from "./model/driver";
+import { claimDataFolder, dataFiles, flagFile, orderFactoryReset } from "./store/data-folder";
 import { DAMAGE_ADVICE, openDatabase } from "./store/database";
 import { HistoryStore } from "./store/history/history-store";
 import { HISTORY_MIGRATIONS } from "./store/history/migrations";
 import { Store } from "./store/store";
-import { keptSecrets } from "./store/zigbee-folder";
 import { ProgramSwap } from "./system/firmware/program-swap";
 import { TRIAL_VARIABLE } from "./system/firmware/trial";
 import type { Board, Host } from "./system/host";
@@ -46,8 +35,6 @@ import { Panel } from "./system/panel/panel";
 
 /** Time for a reply to leave before the server closes. */
 const REPLY_MS = 200;
-/** A silent coordinator must not keep the other buses down. */
-const MAX_OPENING_MS = 6000;
 const HISTORY_ADVICE = "restore a backup, or move the file away to begin a new history";
 const IS_TRIAL = process.env[TRIAL_VARIABLE] !== undefined;
 
@@ -63,42 +50,6 @@ interface Surroundings {
   swap: ProgramSwap | undefined;
   noteTraffic(linkKind: LinkKind): void;
   log: Log;
-}
-
-async function makeBuses(config: GatewayConfig, files: DataFiles, { noteTraffic, log }: Surroundings): Promise<Buses> {
-  const source = ({ port, wiring }: BusPort, linkKind: LinkKind = "wired") =>
-    withTrafficHook(transportSource(port, wiring), () => noteTraffic(linkKind));
-  const buses: MeterBus[] = [];
-  const { eqbus, modbus, zigbee } = config;
-  if (eqbus) buses.push(new EqBus(new EqBusMaster(source(eqbus), eqbus.settings, timers, log), config.settings.obis));
-  for (const name of ["mbus-wired", "mbus-ir"] as const) {
-    const bus = config[name];
-    if (!bus) continue;
-    buses.push(new MbusBus(name, new MbusMaster(source(bus), bus.settings, timers, log)));
-  }
-  if (modbus) {
-    buses.push(
-      new ModbusBus(new ModbusMaster(source(modbus), modbus.settings, timers, log), config.settings.unverifiedWrites),
-    );
-  }
-  if (zigbee) {
-    const network = () => ({
-      ...keptSecrets(files.zigbee, newNetworkSecrets),
-      channel: zigbee.channel,
-      folder: files.zigbee,
-    });
-    buses.push(new ZigbeeBus(new ZigbeeMaster(source(zigbee, "wireless"), network, timers, log), config.settings.obis));
-  }
-  return new Map(buses.map((bus) => [bus.name, bus]));
-}
-
-async function openPort({ name, connection }: MeterBus, waitForIt: boolean, log: Log): Promise<void> {
-  const opening = connection.open().catch((error) => {
-    if (!waitForIt) throw withContext(name, error);
-    log.warn(`${name}: ${messageOf(error)}; waiting for it`);
-    connection.keepTrying();
-  });
-  await (waitForIt ? Promise.race([opening, sleep(timers, MAX_OPENING_MS)]) : opening);
 }
 
 /** The certificate is made after the database is set up, so finding it alone means that the database was lost. */
@@ -121,14 +72,9 @@ function namesOf({ host }: GatewayConfig): string[] {
 }
 
 async function startServices(config: GatewayConfig, surroundings: Surroundings) {
-  const { host, swap, log } = surroundings;
+  const { host, swap, noteTraffic, log } = surroundings;
   await using parts = new AsyncDisposableStack();
   const files = parts.use(claimDataFolder(config.data));
-  const buses = await makeBuses(config, files, surroundings);
-  for (const bus of buses.values()) {
-    parts.defer(() => bus.connection.close());
-    await openPort(bus, config.waitForPorts, log);
-  }
   const updateOutcome = IS_TRIAL ? undefined : swap?.settle();
   const store = parts.adopt(new Store(openDatabase(files.database)), (opened) => opened.close());
 
@@ -143,12 +89,16 @@ async function startServices(config: GatewayConfig, surroundings: Surroundings) 
     openHistory,
     store,
     files,
-    buses,
+    drivers: DRIVERS,
+    hardware: portHardware,
+    noteTraffic,
     settings,
     log,
     host,
     names,
   });
+  parts.defer(() => gateway.ports.closeAll());
+  await gateway.ports.openAll(config.waitForPorts);
   const exports = new Exports(gateway, config.host, log);
   const server = serveApi(gateway, exports, config.host, config.port, webFiles, log);
   parts.defer(server.stop);

@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { DRIVERS } from "../src/drivers/all";
 import { ROOT } from "./support/corpus";
 
 const CORE = ["src/core/"];
@@ -19,20 +20,21 @@ const ALLOWED = {
   ],
   "src/bus/": BUS,
   "src/model/catalogue/": [...PROTOCOL, "src/model/catalogue/"],
-  "src/model/": [...MODEL, "src/drivers/dlms/settings", "src/drivers/dlms/identity"],
+  "src/model/": MODEL,
   "src/devices/": [...PROTOCOL, "src/model/catalogue/", "src/devices/"],
-  "src/drivers/": [...MODEL, "src/devices/", "src/drivers/"],
-  "src/store/": [...CORE, "src/store/"],
+  "src/drivers/": [...MODEL, "src/devices/", "src/drivers/", "src/store/durable"],
+  "src/store/": [...CORE, "src/model/", "src/store/"],
   ...Object.fromEntries(
     SERVICES.map((folder) => [folder, [...CORE, "src/bus/", "src/model/", "src/store/", ...SERVICES]]),
   ),
   "src/gateway.ts": [...GATEWAY, "src/store/"],
-  "src/api/": [...GATEWAY, "src/export/", "src/api/", "src/drivers/dlms/settings"],
-  "src/sim/": [...PROTOCOL, "src/model/catalogue/", "src/model/buses", "src/devices/", "src/sim/"],
+  "src/api/": [...GATEWAY, "src/export/", "src/api/", "src/drivers/all"],
+  "src/sim/": [...PROTOCOL, "src/model/catalogue/", "src/devices/", "src/sim/"],
   "src/cli/": [
     ...GATEWAY,
-    "src/drivers/",
+    "src/drivers/all",
     "src/sim/",
+    "src/drivers/dlms/settings",
     "src/cli/",
     "src/store/durable",
     "hw/profile",
@@ -40,21 +42,20 @@ const ALLOWED = {
     "build/boards/",
     "build/g13.service",
   ],
-  "src/main.ts": [...GATEWAY, "src/drivers/", "src/store/", "src/api/", "src/cli/", "hw/", "src/export/", "build/web"],
+  "src/main.ts": [
+    ...GATEWAY,
+    "src/drivers/all",
+    "src/store/",
+    "src/api/",
+    "src/cli/",
+    "hw/",
+    "src/export/",
+    "build/web",
+  ],
   "src/export/": [...CORE, ...SERVICES, "src/gateway", "src/model/", "src/protocol/modbus/", "src/export/"],
   // Of the API, only its types. The rest is pure, and so can run in a browser.
-  "src/web/": [
-    "src/web/",
-    "src/api/app",
-    "src/model/",
-    "src/export/csv",
-    "src/core/decimal",
-    "src/core/calendar",
-    "src/drivers/dlms/settings",
-    "src/protocol/mbus/frame",
-    "src/protocol/modbus/frame",
-  ],
-  "hw/": [...CORE, "src/bus/transport", "src/system/host", "hw/"],
+  "src/web/": ["src/web/", "src/api/app", "src/model/", "src/export/csv", "src/core/decimal", "src/core/calendar"],
+  "hw/": [...CORE, "src/bus/transport", "src/model/port", "src/system/host", "hw/"],
 };
 
 const sources = [...new Bun.Glob("{src,hw}/**/*.{ts,tsx}").scanSync(ROOT)].map((path) => {
@@ -100,4 +101,21 @@ test("the Zigbee stack is loaded only on demand", () => {
   const users = sources.filter(({ packages }) => packages.some((name) => name.startsWith("zigbee-herdsman")));
   expect(users.map(({ path }) => path)).toEqual(["src/drivers/zigbee/herdsman.ts"]);
   expect(sources.flatMap(({ text }) => text.match(/\S+ ?"[^"]*\/herdsman"/g) ?? [])).toEqual(['import("./herdsman"']);
+});
+
+test("only the codecs, the drivers, the simulators and the G13's routes know a protocol by its name", () => {
+  const mayKnow = /^src\/(protocol|drivers|sim|api\/g13)\/|^src\/cli\/(decode|sim|demo)/;
+  // Neither is a branch: one is the manual's list of parameters, and the other converts stored rows.
+  const data = ["src/model/catalogue/parameters.ts", "src/store/migrations.ts"];
+  const names = DRIVERS.flatMap(({ id, busName = id }) => [id, busName]);
+  const quoted = new RegExp(`["'\`](${names.join("|")})["'\`]`);
+  const naming = sources.filter(({ text }) => quoted.test(text)).map(({ path }) => path);
+  expect(naming).toContain("src/drivers/mbus/driver.ts");
+  expect(naming.filter((path) => !mayKnow.test(path) && !data.includes(path))).toEqual([]);
+});
+
+test("each driver has its own id and protocol number, and the G13's are the manual's", () => {
+  const numbers = Object.fromEntries(DRIVERS.map(({ id, protocolNumber }) => [id, protocolNumber]));
+  expect(numbers).toMatchObject({ mbus: 1, "mbus-ir": 2, eqbus: 3, zigbee: 4, modbus: 5 });
+  expect(new Set(Object.values(numbers)).size).toBe(DRIVERS.length);
 });

@@ -1,5 +1,6 @@
 import { accessSync, constants, existsSync, statfsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import type { Port } from "../../src/model/port";
 import { transportSource } from "../uart/transport-source";
 import { check, Fault, type Finding, type Subject } from "./finding";
 import { examineHostControl } from "./host-control";
@@ -20,17 +21,17 @@ function lookAtFolder(path: string, neededBytes: number): string {
   return found;
 }
 
-async function lookAtPort({ port, wiring }: Subject["buses"][number], isRunning: boolean): Promise<string> {
-  if (isRunning && port.includes("://")) return `${port} is not tried while the gateway runs`;
+async function lookAtPort({ address, settings }: Port, isRunning: boolean): Promise<string> {
+  if (isRunning && address.includes("://")) return `${address} is not tried while the gateway runs`;
   try {
-    const opened = await transportSource(port, wiring).open(
+    const opened = await transportSource(address, settings).open(
       { baudRate: 9600, parity: "none" },
       { received() {}, lost() {} },
     );
     await opened.close();
-    return `${port} opens`;
+    return `${address} opens`;
   } catch (error) {
-    if (isRunning && /is busy/.test(String(error))) return `${port}, held by the running gateway`;
+    if (isRunning && /is busy/.test(String(error))) return `${address}, held by the running gateway`;
     throw error;
   }
 }
@@ -45,7 +46,7 @@ export async function* examineBoard(subject: Subject): AsyncGenerator<Finding> {
     return `${host} port ${port} is free`;
   });
   const portAdvice = "check the name (ls /dev/serial/by-id /dev/tty*), and that no console or getty is on it";
-  for (const bus of subject.buses) yield await check(`${bus.name}.port`, portAdvice, () => lookAtPort(bus, isRunning));
+  for (const each of subject.ports) yield await check(`${each.id}.port`, portAdvice, () => lookAtPort(each, isRunning));
   yield* examinePanel(subject);
   yield* examineHostControl(subject);
   if (!profile.firmware?.public_key) return;

@@ -1,12 +1,13 @@
 import { systemReason } from "../../src/core/errors";
-import type { BoardProfile, Rs485Wiring } from "../profile";
+import type { Port } from "../../src/model/port";
+import type { BoardProfile } from "../profile";
 
 /** The installation that `g13 doctor` examines. */
 export interface Subject {
   data: string;
   host: string;
   port: number;
-  buses: { name: string; port: string; wiring: Rs485Wiring }[];
+  ports: readonly Port[];
   profile: BoardProfile;
   /** True if a gateway is running on this profile, and so holds its ports and lines. */
   isRunning: boolean;

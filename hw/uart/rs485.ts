@@ -1,6 +1,12 @@
 import { messageOf } from "../../src/core/errors";
 import { requireIoctl } from "../libc";
-import type { Rs485Wiring } from "../profile";
+
+/** The settings of a port that say how its transceiver is turned. Delays are in milliseconds. */
+export interface Rs485Wiring {
+  rs485?: "off" | "rts-high" | "rts-low";
+  rs485_delay_before?: number;
+  rs485_delay_after?: number;
+}
 
 const TIOCSRS485 = 0x542f;
 const ENABLED = 1;

@@ -40,18 +40,24 @@ function openSocket(host: string, port: number, listener: TransportListener): Pr
   });
 }
 
-/** A transparent serial-to-Ethernet converter, named `tcp://host:port`. */
-export function tcpConverter(name: string): TransportSource {
+/** The host and port in `tcp://host:port`. */
+export function converterAt(name: string): { host: string; port: number } {
   const url = URL.parse(name);
-  if (url?.protocol !== "tcp:" || !url.hostname || !Number(url.port) || url.pathname.length > 1) {
+  const hasMore = url && (url.pathname.length > 1 || url.username || url.password || url.search || url.hash);
+  if (url?.protocol !== "tcp:" || !url.hostname || !Number(url.port) || hasMore) {
     throw new G13Error("invalid", `${name} is not of the form tcp://host:port`);
   }
-  const host = url.hostname.replace(/^\[|\]$/g, "");
+  return { host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port) };
+}
+
+/** A transparent serial-to-Ethernet converter, named `tcp://host:port`. */
+export function tcpConverter(name: string): TransportSource {
+  const { host, port } = converterAt(name);
   return {
     name,
     latencyMs: LATENCY_MS,
     open: (_settings, listener) =>
-      openSocket(host, Number(url.port), listener).catch((error) => {
+      openSocket(host, port, listener).catch((error) => {
         throw new G13Error("port", `cannot connect to ${name}: ${systemReason(error)}`);
       }),
   };

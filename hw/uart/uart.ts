@@ -3,9 +3,9 @@ import type { LineSettings, Transport, TransportListener, TransportSource } from
 import { G13Error, systemCode, systemReason } from "../../src/core/errors";
 import { withDevice } from "../device";
 import { libc } from "../libc";
-import type { Rs485Wiring } from "../profile";
 import { serialBinding } from "./binding";
 import { readContinuously, writeAll } from "./descriptor";
+import type { Rs485Wiring } from "./rs485";
 import { setDirectionControl } from "./rs485";
 import { isTerminal, setParity } from "./termios";
 

@@ -5,6 +5,7 @@ import { backupRoutes } from "./ext/backup";
 import { billingRoutes } from "./ext/billing";
 import { certificateRoutes } from "./ext/certificate";
 import { consumptionRoutes } from "./ext/consumption";
+import { driverRoutes } from "./ext/drivers";
 import { eventSubjectRoutes } from "./ext/events";
 import { historyRoutes } from "./ext/history";
 import { liveRoutes } from "./ext/live";
@@ -14,6 +15,7 @@ import { metricsRoutes } from "./ext/metrics";
 import { modbusServerRoutes } from "./ext/modbus-server";
 import { mqttRoutes } from "./ext/mqtt";
 import { pollingRoutes } from "./ext/polling";
+import { portRoutes } from "./ext/ports";
 import { recordRoutes } from "./ext/records";
 import { registryDetailRoutes } from "./ext/registry";
 import { scanProgressRoutes } from "./ext/scans";
@@ -80,6 +82,7 @@ export const app = root
   .use(billingRoutes)
   .use(certificateRoutes)
   .use(consumptionRoutes)
+  .use(driverRoutes)
   .use(eventSubjectRoutes)
   .use(historyRoutes)
   .use(liveRoutes)
@@ -89,6 +92,7 @@ export const app = root
   .use(modbusServerRoutes)
   .use(mqttRoutes)
   .use(pollingRoutes)
+  .use(portRoutes)
   .use(recordRoutes)
   .use(registryDetailRoutes)
   .use(scanProgressRoutes)

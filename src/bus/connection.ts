@@ -14,6 +14,8 @@ export function nextReopenMs(lastMs?: number): number {
 /** What the gateway knows of a bus's link to its hardware. */
 export interface BusConnection {
   readonly isOpen: boolean;
+  /** Why it is not open, or was not when it last went down. */
+  readonly downReason: string;
   open(): Promise<void>;
   /** Tries to open it until it is there. */
   keepTrying(): void;
@@ -23,7 +25,7 @@ export interface BusConnection {
 /** Keeps one port open: after an unplug it fails fast, and reopens with back-off. */
 export class Connection implements BusConnection {
   private transport: Transport | undefined;
-  private downReason = "it is not open yet";
+  downReason = "it is not open yet";
   private cancelReopen = () => {};
   private closed = false;
 
@@ -45,7 +47,12 @@ export class Connection implements BusConnection {
       received: (bytes) => this.listener.received(bytes),
       lost: (reason) => this.lose(transport, reason),
     };
-    transport = await this.source.open(this.settings, listener);
+    try {
+      transport = await this.source.open(this.settings, listener);
+    } catch (error) {
+      this.downReason = messageOf(error);
+      throw error;
+    }
     if (this.closed) await transport.close();
     else this.transport = transport;
   }
@@ -54,7 +61,7 @@ export class Connection implements BusConnection {
     if (this.closed) return;
     this.cancelReopen = this.timers.after(delayMs, () =>
       this.open().then(
-        () => this.log.info(`${this.source.name} is open`),
+        () => this.isOpen && this.log.info(`${this.source.name} is open`),
         () => this.keepTrying(nextReopenMs(delayMs)),
       ),
     );
@@ -73,7 +80,7 @@ export class Connection implements BusConnection {
   }
 
   downError(): G13Error {
-    if (this.closed) return new G13Error("cancelled", "the gateway is stopping");
+    if (this.closed) return new G13Error("cancelled", `the port ${this.source.name} has been closed`);
     return new G13Error("port", `the port ${this.source.name} is down: ${this.downReason}`);
   }
 

@@ -91,6 +91,7 @@ export class Line {
     tap({
       outcome: outcome.kind,
       delayMs,
+      durationMs: this.idleForMs,
       hadEcho: echo.wasSeen,
       hadDamagedFrame,
       frames: () => tracedFrames(describer, request, bytes),

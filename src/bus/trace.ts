@@ -13,6 +13,8 @@ export interface Trace {
   outcome: "answer" | "silent" | "garbled";
   /** Until the answer began. */
   delayMs?: number;
+  /** How long it kept the bus from other work. */
+  durationMs: number;
   hadEcho: boolean;
   /** Something came that began like a frame, and failed its checks. */
   hadDamagedFrame: boolean;

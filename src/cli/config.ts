@@ -1,28 +1,16 @@
 import { dirname, resolve } from "node:path";
 import { type Static, Type } from "@sinclair/typebox";
 import { parse, TomlError } from "smol-toml";
-import { BoardProfile, checkProfile, RS485_KEYS, type Rs485Wiring } from "../../hw/profile";
-import { G13Error, withContext } from "../core/errors";
+import { BoardProfile, checkProfile } from "../../hw/profile";
+import { G13Error, requireValid, withContext } from "../core/errors";
 import { LOG_LEVELS, type LogLevel } from "../core/log";
-import { integerRange, keyed, oneOf, QuotedText, SECTION, section, validate } from "../core/schema";
-import { OBJECTS } from "../devices/abb/cosem-objects";
-import { accessOf } from "../drivers/dlms/bus";
-import { EQBUS_DEFAULTS, type EqBusSettings } from "../drivers/dlms/settings";
-import { MBUS_DEFAULTS, type MbusSettings } from "../drivers/mbus/settings";
-import { MODBUS_DEFAULTS, type ModbusSettings } from "../drivers/modbus/master";
-import { DEFAULT_CHANNEL } from "../drivers/zigbee/network-settings";
+import { integerRange, oneOf, QuotedText, section, validate } from "../core/schema";
+import { DRIVERS } from "../drivers/all";
 import type { GatewaySettings } from "../gateway";
-import { DEFAULT_TUNINGS, EqBusTuning, MbusTuning, type Tunings } from "../model/bus-settings";
-import { BUSES, type BusName } from "../model/buses";
-import { QUANTITIES } from "../model/catalogue/quantities";
-import { EQBUS_OPTIONS, MBUS_BAUD_RATE, MODBUS_OPTIONS, mergeOptions, POLL_INTERVAL } from "../model/options";
-import { OBIS_PATTERN } from "../protocol/dlms/obis";
+import { busNameOf, type Driver } from "../model/driver";
+import { POLL_INTERVALS } from "../model/poll-intervals";
+import type { Port, Settings } from "../model/port";
 import { readTextFile } from "./input";
-
-export interface BusPort {
-  port: string;
-  wiring: Rs485Wiring;
-}
 
 export interface GatewayConfig {
   data: string;
@@ -32,19 +20,12 @@ export interface GatewayConfig {
   logLevel: LogLevel;
   settings: GatewaySettings;
   board: BoardProfile;
-  eqbus?: BusPort & { settings: EqBusSettings };
-  "mbus-wired"?: BusPort & { settings: MbusSettings };
-  "mbus-ir"?: BusPort & { settings: MbusSettings };
-  modbus?: BusPort & { settings: ModbusSettings };
-  zigbee?: BusPort & { channel: number };
 }
 
-const ObisCode = Type.String({ pattern: OBIS_PATTERN, trim: true, expected: 'an OBIS code such as "1.0.1.8.0.255"' });
 export const ListenPort = integerRange(0, 65535);
+const PollInterval = oneOf(POLL_INTERVALS);
 
-const MbusSection = section({ port: QuotedText, baudrate: MBUS_BAUD_RATE, ...MbusTuning.properties });
-
-const ConfigFile = section({
+const GENERAL_KEYS = {
   data: QuotedText,
   host: QuotedText,
   port: ListenPort,
@@ -52,28 +33,26 @@ const ConfigFile = section({
   log_level: oneOf(LOG_LEVELS),
   unverified_writes: Type.Boolean(),
   readings: section({ max_age: integerRange(0, 3_600_000), status_interval: integerRange(0, 86_400) }),
-  polling: section({ electricity: POLL_INTERVAL, other_media: POLL_INTERVAL }),
+  polling: section({ electricity: PollInterval, other_media: PollInterval }),
   history: section({
     days: integerRange(1, 36_500),
     budget: integerRange(1, 1_000_000),
     batch: integerRange(0, 86_400),
   }),
-  eqbus: section({
-    port: QuotedText,
-    ...EqBusTuning.properties,
-    max_info_length: integerRange(32, 2030),
-    ...EQBUS_OPTIONS,
-    ...RS485_KEYS,
-    obis: keyed([...QUANTITIES.map(({ id }) => id), ...Object.keys(OBJECTS)], ObisCode, SECTION),
-  }),
-  "mbus-wired": MbusSection,
-  "mbus-ir": MbusSection,
-  modbus: section({ port: QuotedText, ...MODBUS_OPTIONS, ...RS485_KEYS }),
-  zigbee: section({ port: QuotedText, channel: integerRange(11, 26) }),
-  ...BoardProfile.properties,
-});
+};
 
+/** Each driver has a section under its bus name, which gives one port. */
+const DRIVER_SECTIONS: object = Object.fromEntries(
+  DRIVERS.map((driver) => [
+    busNameOf(driver),
+    section({ port: QuotedText, ...driver.portSchema.properties, ...driver.configKeys }),
+  ]),
+);
+
+const ConfigFile = section({ ...GENERAL_KEYS, ...DRIVER_SECTIONS, ...BoardProfile.properties });
 export type ConfigFile = Static<typeof ConfigFile>;
+
+type DriverSection = Settings & { port?: string } & Partial<Pick<GatewaySettings, "obis">>;
 
 export async function readConfigFile(path: string): Promise<ConfigFile> {
   const text = await readTextFile(path);
@@ -96,52 +75,34 @@ export interface Overrides {
   waitForPorts?: boolean;
   logLevel?: LogLevel;
   unverifiedWrites?: boolean;
-  ports: Partial<Record<BusName, string>>;
+  /** The address of each port, by its driver's bus name. */
+  ports: Partial<Record<string, string>>;
 }
 
-function eqBusConfig(file: ConfigFile["eqbus"] = {}, port = file.port): GatewayConfig["eqbus"] {
-  const settings = {
-    ...EQBUS_DEFAULTS,
-    ...accessOf(mergeOptions({}, { ...file, baudrate: null })),
-    baudRate: file.baudrate ?? EQBUS_DEFAULTS.baudRate,
-    maxInfoLength: file.max_info_length ?? EQBUS_DEFAULTS.maxInfoLength,
-  };
-  return port === undefined ? undefined : { port, settings, wiring: file };
+function sectionOf(file: ConfigFile, driver: Driver): DriverSection {
+  return (file as Record<string, DriverSection | undefined>)[busNameOf(driver)] ?? {};
 }
 
-function mbusConfig(file: ConfigFile["mbus-wired"] = {}, port = file.port): GatewayConfig["mbus-wired"] {
-  const settings = { ...MBUS_DEFAULTS, baudRate: file.baudrate ?? MBUS_DEFAULTS.baudRate };
-  return port === undefined ? undefined : { port, settings, wiring: {} };
+function portSettingsOf(file: ConfigFile, driver: Driver): Settings {
+  const entries = Object.entries(sectionOf(file, driver));
+  return Object.fromEntries(entries.filter(([key]) => key in driver.portSchema.properties)) as Settings;
 }
 
-function modbusConfig(file: ConfigFile["modbus"] = {}, port = file.port): GatewayConfig["modbus"] {
-  const { baudRate, parity, responseTimeoutMs } = MODBUS_DEFAULTS;
-  const settings = {
-    baudRate: file.baudrate ?? baudRate,
-    parity: file.parity ?? parity,
-    responseTimeoutMs: file.response_timeout ?? responseTimeoutMs,
-  };
-  return port === undefined ? undefined : { port, settings, wiring: file };
-}
-
-function zigbeeConfig(file: ConfigFile["zigbee"] = {}, port = file.port): GatewayConfig["zigbee"] {
-  return port === undefined ? undefined : { port, channel: file.channel ?? DEFAULT_CHANNEL, wiring: {} };
-}
-
-function tunings(file: ConfigFile): Tunings {
-  const tuning = <Bus extends keyof Tunings>(bus: Bus) => {
-    const given = Object.entries(file[bus] ?? {}).filter(([key]) => key in DEFAULT_TUNINGS[bus]);
-    return { ...DEFAULT_TUNINGS[bus], ...Object.fromEntries(given) } as Tunings[Bus];
-  };
-  return { eqbus: tuning("eqbus"), "mbus-wired": tuning("mbus-wired"), "mbus-ir": tuning("mbus-ir") };
-}
-
-export function busesOf(config: GatewayConfig): (BusPort & { name: string })[] {
-  return BUSES.flatMap((name) => (config[name] ? { ...config[name], name } : []));
+function portsOf(file: ConfigFile, overrides: Overrides): Port[] {
+  const ports: Port[] = [];
+  for (const driver of DRIVERS) {
+    const id = busNameOf(driver);
+    const address = overrides.ports[id] ?? sectionOf(file, driver).port;
+    if (address === undefined) continue;
+    const isShared = ports.some((port) => port.address === address);
+    requireValid(!isShared, `${address} is given to two buses; each needs a port of its own`);
+    ports.push({ id, driver: driver.id, address, settings: portSettingsOf(file, driver), origin: "config" });
+  }
+  return ports;
 }
 
 export function resolveConfig(file: ConfigFile, overrides: Overrides): GatewayConfig {
-  const config = {
+  return {
     data: overrides.data ?? file.data ?? "g13-data",
     host: overrides.host ?? file.host ?? "127.0.0.1",
     port: overrides.port ?? file.port ?? 8443,
@@ -151,24 +112,16 @@ export function resolveConfig(file: ConfigFile, overrides: Overrides): GatewayCo
       maxAgeMs: file.readings?.max_age ?? 1000,
       statusIntervalMs: 1000 * (file.readings?.status_interval ?? 60),
       unverifiedWrites: overrides.unverifiedWrites ?? file.unverified_writes ?? false,
-      tunings: tunings(file),
+      ports: portsOf(file, overrides),
+      sections: Object.fromEntries(DRIVERS.map((driver) => [driver.id, portSettingsOf(file, driver)])),
       polling: { electricity: file.polling?.electricity ?? 60, otherMedia: file.polling?.other_media ?? 900 },
       history: {
         keepDays: file.history?.days ?? 1096,
         budgetBytes: 2 ** 20 * (file.history?.budget ?? 500),
         batchMs: 1000 * (file.history?.batch ?? 900),
       },
-      obis: file.eqbus?.obis ?? {},
+      obis: Object.assign({}, ...DRIVERS.map((driver) => sectionOf(file, driver).obis)),
     },
     board: file,
-    eqbus: eqBusConfig(file.eqbus, overrides.ports.eqbus),
-    "mbus-wired": mbusConfig(file["mbus-wired"], overrides.ports["mbus-wired"]),
-    "mbus-ir": mbusConfig(file["mbus-ir"], overrides.ports["mbus-ir"]),
-    modbus: modbusConfig(file.modbus, overrides.ports.modbus),
-    zigbee: zigbeeConfig(file.zigbee, overrides.ports.zigbee),
   };
-  const ports = busesOf(config).map(({ port }) => port);
-  const shared = ports.find((port, index) => ports.indexOf(port) !== index);
-  if (shared) throw new G13Error("invalid", `${shared} is given to two buses; each needs a port of its own`);
-  return config;
 }

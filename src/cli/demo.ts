@@ -1,8 +1,8 @@
 import { FACTORY_LOGIN } from "../access/users";
 import { systemTimers } from "../core/timers";
 import type { Gateway } from "../gateway";
-import type { BusName } from "../model/contact";
-import type { ScanPlan } from "../model/meter-bus";
+import type { ScanPlan } from "../model/scan";
+import type { BusName } from "../sim/bus-names";
 import { DEMO_METERS } from "../sim/demo";
 import { deviceNameOf } from "../sim/dlms/objects";
 import { type Endpoint, type OpenPty, serveOnPty, serveOnTcp } from "../sim/serve";

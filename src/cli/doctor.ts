@@ -1,7 +1,6 @@
 import { escapeControls } from "../core/text";
 import { isInUse } from "../system/recovery";
 import { parseArguments } from "./arguments";
-import { busesOf } from "./config";
 import { chosenGateway, WHICH_GATEWAY_HELP, WHICH_GATEWAY_OPTIONS } from "./installed";
 import { print } from "./output";
 import type { Command } from "./platform";
@@ -22,7 +21,7 @@ export const doctor: Command = {
   help,
   async run(args, { examineBoard }) {
     const config = await chosenGateway(parseArguments(args, WHICH_GATEWAY_OPTIONS).values);
-    const subject = { ...config, buses: busesOf(config), profile: config.board, isRunning: isInUse(config.data) };
+    const subject = { ...config, ports: config.settings.ports, profile: config.board, isRunning: isInUse(config.data) };
     let faults = 0;
     for await (const { item, found, fix } of examineBoard(subject)) {
       print(`${fix ? "FIX " : "ok  "} ${item.padEnd(ITEM_WIDTH)}${escapeControls(found)}`);

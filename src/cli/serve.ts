@@ -3,11 +3,15 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { validate } from "../core/schema";
 import { VERSION } from "../core/version";
-import { BUS_FLAGS, BUSES } from "../model/buses";
+import { DRIVERS } from "../drivers/all";
+import type { Gateway } from "../gateway";
+import { busNameOf } from "../model/driver";
 import { parseArguments, UsageError } from "./arguments";
-import { busesOf, type GatewayConfig, ListenPort, type Overrides, readConfigFile, resolveConfig } from "./config";
+import { type GatewayConfig, ListenPort, type Overrides, readConfigFile, resolveConfig } from "./config";
 import { print, standardErrorLog, table } from "./output";
 import { type Command, untilTerminated } from "./platform";
+
+const PORT_HELP = DRIVERS.map(({ id, label, hardware }) => `  ${`--${id} PORT`.padEnd(19)}${label}. ${hardware}`);
 
 const help = `Usage: g13 serve [options]
 
@@ -19,50 +23,48 @@ Options:
   --port NUMBER      HTTPS port (default 8443; 0 for any free one)
   --config FILE      TOML file with these, the buses' settings and the board profile;
                      options win over it
-  --eqbus PORT       EQ bus (DLMS/COSEM on RS-485)
-  --mbus PORT        Wired M-Bus
-  --mbus-ir PORT     Infrared M-Bus
-  --modbus PORT      Modbus RTU, for ABB meters on RS-485
-  --zigbee PORT      A Z-Stack Zigbee coordinator
+${PORT_HELP.join("\n")}
   --wait-for-ports   Start even if a port is missing, and open it when it appears
   --debug            Log every request, poll and frame; passwords are masked
   --demo             Put simulated meters on every bus, to be found by scanning
   --demo-registered  The same, with the meters already registered
 
 A PORT is a serial device, or tcp://host:port for a serial-to-Ethernet converter.
+Any number of further ports can be added in the browser, under Segment, Ports.
 A demo allows unverified writes, and without --data keeps nothing when it ends.
 
 Examples:
   g13 serve --demo-registered
   g13 serve --data /var/lib/g13 --mbus /dev/ttyUSB0 --eqbus tcp://converter:4001`;
 
+const PORT_OPTIONS: object = Object.fromEntries(DRIVERS.map(({ id }) => [id, { type: "string" }]));
+
 const OPTIONS = {
   data: { type: "string" },
   host: { type: "string" },
   port: { type: "string" },
   config: { type: "string" },
-  eqbus: { type: "string" },
-  mbus: { type: "string" },
-  "mbus-ir": { type: "string" },
-  modbus: { type: "string" },
-  zigbee: { type: "string" },
   "wait-for-ports": { type: "boolean" },
   debug: { type: "boolean" },
   demo: { type: "boolean" },
   "demo-registered": { type: "boolean" },
 } as const;
 
-function summary(config: GatewayConfig, isDemo: boolean): string[] {
-  const buses = busesOf(config).map(({ name, port }) => [name, isDemo ? `${port} (simulated meters)` : port]);
-  const none = [["buses", "none; give a port such as --mbus /dev/ttyUSB0, or try --demo"]];
-  return table([["data", config.data], ...(buses.length > 0 ? buses : none)]);
+function summary({ data }: GatewayConfig, { ports }: Gateway, isDemo: boolean): string[] {
+  const rows = ports.all().map(({ port: { id, address, origin } }) => {
+    const isSimulated = isDemo && origin === "config";
+    return [id, isSimulated ? `${address} (simulated meters)` : address];
+  });
+  const none = [["ports", "none yet; add one in the browser, give one such as --mbus /dev/ttyUSB0, or try --demo"]];
+  return table([["data", data], ...(rows.length > 0 ? rows : none)]);
 }
 
 export const serve: Command = {
   summary: "Run the gateway",
   help,
   async run(args, { startGateway, openPty }) {
-    const { values } = parseArguments(args, OPTIONS);
+    const { values } = parseArguments(args, { ...PORT_OPTIONS, ...OPTIONS });
+    const portFlags = values as Record<string, string | undefined>;
     const file = values.config === undefined ? {} : await readConfigFile(values.config);
     const overrides: Overrides = {
       data: values.data,
@@ -70,7 +72,7 @@ export const serve: Command = {
       port: values.port === undefined ? undefined : validate(ListenPort, values.port, "--port"),
       logLevel: values.debug ? "debug" : undefined,
       waitForPorts: values["wait-for-ports"],
-      ports: Object.fromEntries(BUSES.map((bus) => [bus, values[BUS_FLAGS[bus]]])),
+      ports: Object.fromEntries(DRIVERS.map((driver) => [busNameOf(driver), portFlags[driver.id]])),
     };
     const demo = values.demo || values["demo-registered"] ? await import("./demo") : undefined;
     if (demo && Object.values(overrides.ports).some(Boolean)) {
@@ -97,7 +99,7 @@ export const serve: Command = {
 
     const firstLogin = ["The first login is admin/admin, in a browser or by POST /login, and must set a new password."];
     const hints = demo?.demoInstructions(url, gateway) ?? (gateway.users.awaitsFirstLogin ? firstLogin : []);
-    print(`g13 ${VERSION} is listening on ${url}`, ...summary(config, demo !== undefined), ...hints);
+    print(`g13 ${VERSION} is listening on ${url}`, ...summary(config, gateway, demo !== undefined), ...hints);
     await Promise.race([terminated, failed]);
     return 0;
   },

@@ -2,9 +2,9 @@ import { Type } from "@sinclair/typebox";
 import { G13Error, withContext } from "../core/errors";
 import { integerRange, oneOf, validate } from "../core/schema";
 import { LAST_EQBUS_ADDRESS } from "../drivers/dlms/settings";
-import type { BusName } from "../model/buses";
 import { Address } from "../protocol/mbus/frame";
 import { LAST_ADDRESS } from "../protocol/modbus/frame";
+import type { BusName } from "../sim/bus-names";
 import type { MeterSpec } from "../sim/site";
 
 const Details = Type.Partial(

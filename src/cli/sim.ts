@@ -3,7 +3,7 @@ import { concat } from "../core/bytes";
 import { G13Error, systemReason } from "../core/errors";
 import { oneOf, validate } from "../core/schema";
 import { systemTimers } from "../core/timers";
-import { BUS_FLAGS, BUSES, type BusName } from "../model/buses";
+import { BUS_FLAGS, BUSES, type BusName } from "../sim/bus-names";
 import { DEMO_METERS } from "../sim/demo";
 import { FAULTS } from "../sim/faults";
 import { replayingSlave } from "../sim/mbus/replay";

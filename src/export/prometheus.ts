@@ -3,6 +3,7 @@ import { VERSION } from "../core/version";
 import type { Gateway } from "../gateway";
 import type { LiveMeter } from "../meters/live-meter";
 import type { Channel } from "../model/channels";
+import { busNameOf } from "../model/driver";
 import { METRICS, type Metric } from "../model/metrics";
 import { exportedMeasurements, type Measurement } from "../model/sample";
 
@@ -49,7 +50,7 @@ class Exposition {
 
 /** From the last poll, since a slow bus cannot be read at scrape time. An offline meter has no readings. */
 export function metrics(
-  { poller, feed, analyser, buses, nameplate, recorder, health }: Gateway,
+  { poller, feed, analyser, ports, nameplate, recorder, health }: Gateway,
   meters: readonly LiveMeter[],
 ): string {
   const out = new Exposition();
@@ -61,22 +62,33 @@ export function metrics(
   );
   out.add("gateway_problems", "Problems of the gateway itself, such as a full disk", {}, health.problems().length);
   out.add("history_up", "Whether readings are being stored", {}, !recorder.trouble);
-  for (const { name: bus, connection } of buses.values()) {
+  for (const active of ports.all()) {
+    const bus = active.port.id;
+    const { connection } = active.bus;
     const { load, isBehind } = poller.health(bus);
     out.add("bus_up", "Whether the port is open", { bus }, connection.isOpen);
     out.add("bus_poll_load_ratio", "Share of the bus's time that polling needs", { bus }, load.toFixed(3));
+    out.add("bus_busy_ratio", "Share of the last minute with traffic", { bus }, analyser.busyShare(bus).toFixed(3));
     out.add("bus_poll_behind", "Whether polls were missed in the last 15 minutes", { bus }, isBehind);
   }
   for (const meter of meters) {
-    const { serial, alias, location, contact } = meter.registration;
+    const { serial, alias, location, portId, driverId } = meter.registration;
     const { counts } = analyser.ofMeter(serial);
     const succeededAt = feed.lastSampleEpochMs(meter.id);
     out.add(
       "meter_info",
       "Names of the meter",
-      { serial, alias, location, protocol: contact.bus, medium: meter.medium, model: meter.model ?? "" },
+      {
+        serial,
+        alias,
+        location,
+        protocol: busNameOf(ports.driver(driverId)),
+        medium: meter.medium,
+        model: meter.model ?? "",
+      },
       1,
     );
+    out.add("meter_port_info", "The port that the meter is read on", { serial, bus: portId }, 1);
     out.add(
       "meter_up",
       "Whether the meter answers",

@@ -1,9 +1,9 @@
+import { inBackground } from "../bus/queue";
 import { hasCode, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import { Mutex } from "../core/mutex";
 import type { LiveMeter } from "../meters/live-meter";
 import type { Registry } from "../meters/registry";
-import { inBackground } from "../model/meter-bus";
 import type { Gap, HistoryStore } from "../store/history/history-store";
 import { backfill } from "./backfill";
 
@@ -15,9 +15,9 @@ interface GapFillerDeps {
   log: Log;
 }
 
-/** Works through the stored gaps, one meter at a time on each bus. */
+/** Works through the stored gaps, one meter at a time on each port. */
 export class GapFiller {
-  private readonly buses = new Map<string, Mutex>();
+  private readonly turnsByPort = new Map<string, Mutex>();
   private readonly underWay = new Set<string>();
   private readonly failures = new Map<string, number>();
 
@@ -31,8 +31,8 @@ export class GapFiller {
       const meter = this.deps.registry.find(gap.serial);
       if (meter?.status !== "online" || this.underWay.has(gap.serial)) continue;
       this.underWay.add(gap.serial);
-      this.buses
-        .getOrInsertComputed(meter.registration.contact.bus, () => new Mutex())
+      this.turnsByPort
+        .getOrInsertComputed(meter.registration.portId, () => new Mutex())
         .run(() => this.fill(meter, gap, store))
         .catch(
           (error) => this.stopping.aborted || this.deps.log.error(`a gap could not be closed: ${messageOf(error)}`),

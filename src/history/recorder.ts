@@ -108,6 +108,15 @@ export class Recorder {
     });
   }
 
+  /** The same, or none while the history is damaged, which must not keep meters from being scanned. */
+  metersIfReadable(): KnownMeter[] {
+    try {
+      return this.meters();
+    } catch {
+      return [];
+    }
+  }
+
   timeInService(serial: string, series: SeriesTable): { firstMs: number; lastMs: number } {
     const msOf = (slot = Number.POSITIVE_INFINITY) => slot * SLOT_MS;
     const lastSlot = this.deps.registry.find(serial) ? undefined : series.upTo(Number.MAX_SAFE_INTEGER)[0]?.slot;

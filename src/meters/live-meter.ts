@@ -2,23 +2,19 @@ import type { Priority } from "../bus/queue";
 import { G13Error, withContext } from "../core/errors";
 import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
-import { type Contact, mediumOf } from "../model/contact";
 import type { Details, Support } from "../model/details";
 import { ELECTRICITY, type Medium } from "../model/media";
 import type { FirmwareUpdate, Meter } from "../model/meter";
 import type { MeterLogs, Series } from "../model/meter-logs";
-import type { MeterOptions } from "../model/options";
 import type { PollIntervals } from "../model/poll-intervals";
 import { type Item, modelIn, type Reading, readingOf } from "../model/quantity-reading";
+import type { Registration } from "../model/registration";
 import type { Readout, Sample } from "../model/sample";
-import type { MeterRow } from "../store/meters";
 import { type Attachment, requirePart, talkingMeter } from "./attachment";
 import type { Feed, FeedSource, Status } from "./feed";
 import { type NamedChange, writeAll } from "./meter-writes";
 import { SharedReads } from "./shared-reads";
 import { type Dated, SharedValue } from "./shared-value";
-
-export type Registration = MeterRow<Contact, MeterOptions>;
 
 /** A polled sample stands for this many intervals, but at least for `MIN_SAMPLE_LIFETIME_MS`. */
 const SAMPLE_LIFETIME_INTERVALS = 3;
@@ -46,6 +42,7 @@ export class LiveMeter implements FeedSource {
 
   constructor(
     public registration: Registration,
+    readonly medium: Medium,
     private readonly deps: LiveMeterDeps,
   ) {
     this.quantities = new SharedReads((items) => this.readQuantitiesNow(items), deps.timers);
@@ -58,10 +55,6 @@ export class LiveMeter implements FeedSource {
 
   get serial(): string {
     return this.registration.serial;
-  }
-
-  get medium(): Medium {
-    return mediumOf(this.registration.contact);
   }
 
   get status(): Status {

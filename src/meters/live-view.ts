@@ -31,18 +31,18 @@ async function readOnce(meter: LiveMeter, { items, report, timers }: LiveView): 
   }
 }
 
-/** Reads meters until the signal ends it: one at a time on each bus, so that a request waits behind one at most. */
+/** Reads meters until the signal ends it: one at a time on each port, so that a request waits behind one at most. */
 export async function followMeters(serials: readonly string[], view: LiveView): Promise<void> {
   const { timers, signal } = view;
-  const followBus = async (onBus: readonly string[]) => {
+  const followPort = async (onPort: readonly string[]) => {
     const dueAt = new Map<string, number>();
     for (; !signal.aborted; await sleep(timers, TICK_MS)) {
-      for (const serial of onBus) {
+      for (const serial of onPort) {
         const meter = !signal.aborted && timers.now() >= (dueAt.get(serial) ?? 0) && view.meter(serial);
         if (meter) dueAt.set(serial, await readOnce(meter, view));
       }
     }
   };
-  const byBus = Map.groupBy(serials, (serial) => view.meter(serial)?.registration.contact.bus);
-  await Promise.all([...byBus.values()].map(followBus));
+  const byPort = Map.groupBy(serials, (serial) => view.meter(serial)?.registration.portId);
+  await Promise.all([...byPort.values()].map(followPort));
 }

@@ -1,11 +1,12 @@
 import { Emitter } from "../core/emitter";
+import type { Ports } from "../ports/ports";
 import type { LiveMeter } from "./live-meter";
 import { type PollResult, PortScheduler, type SchedulerDeps } from "./port-scheduler";
 import type { Registry } from "./registry";
 
 interface PollerDeps extends Omit<SchedulerDeps, "meters" | "polled"> {
   registry: Registry;
-  portIds: Iterable<string>;
+  ports: Ports;
 }
 
 /** Keeps one scheduler running for each port. */
@@ -13,6 +14,7 @@ export class Poller {
   /** Each meter whose poll has ended, well or not. The samples themselves are on the feed. */
   readonly polls: Emitter<LiveMeter>;
   private readonly schedulers = new Map<string, PortScheduler>();
+  private following: Disposable | undefined;
 
   constructor(private readonly deps: PollerDeps) {
     this.polls = new Emitter("a poll", deps.log);
@@ -20,10 +22,13 @@ export class Poller {
   }
 
   start(): void {
-    for (const portId of this.deps.portIds) this.startPort(portId);
+    const { ports } = this.deps;
+    for (const { port } of ports.all()) this.follow(port.id);
+    this.following = ports.changes.listen((portId) => this.follow(portId));
   }
 
   stop(): void {
+    this.following?.[Symbol.dispose]();
     for (const scheduler of this.schedulers.values()) scheduler.stop();
   }
 
@@ -38,10 +43,18 @@ export class Poller {
   }
 
   private schedulerOf(meter: LiveMeter): PortScheduler | undefined {
-    return this.schedulers.get(meter.registration.contact.bus);
+    return this.schedulers.get(meter.registration.portId);
   }
 
-  private startPort(portId: string): void {
+  /** A port that is only changed keeps its scheduler. */
+  private follow(portId: string): void {
+    if (!this.deps.ports.find(portId)) {
+      this.schedulers.get(portId)?.stop();
+      this.schedulers.delete(portId);
+    } else if (!this.schedulers.has(portId)) this.startScheduler(portId);
+  }
+
+  private startScheduler(portId: string): void {
     const scheduler = new PortScheduler(portId, {
       ...this.deps,
       meters: () => this.deps.registry.onPort(portId),

@@ -2,22 +2,24 @@ import type { Users } from "../access/users";
 import { Emitter } from "../core/emitter";
 import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
-import type { Contact } from "../model/contact";
-import type { Buses } from "../model/meter-bus";
-import { type MeterOptions, mergeOptions, type OptionChanges } from "../model/options";
+import type { Bus } from "../model/driver";
+import { mergeSettings, type SettingChanges } from "../model/port";
+import type { Hookup, Registration } from "../model/registration";
+import type { Ports } from "../ports/ports";
 import type { Store } from "../store/store";
 import type { EventLog } from "../system/events";
 import type { Attachment } from "./attachment";
 import type { StatusChange } from "./feed";
-import { LiveMeter, type LiveMeterDeps, type Registration } from "./live-meter";
+import { LiveMeter, type LiveMeterDeps } from "./live-meter";
+import { driverOptions, requireFittingOptions } from "./options";
 
-const MAX_METERS_PER_BUS = 250;
+const MAX_METERS_PER_PORT = 250;
 
-export type MeterChanges = OptionChanges & { alias?: string; location?: string };
+export type MeterChanges = SettingChanges & { alias?: string; location?: string };
 
 interface RegistryDeps extends LiveMeterDeps {
   store: Store;
-  buses: Buses;
+  ports: Ports;
   users: Users;
   events: EventLog;
   log: Log;
@@ -33,12 +35,15 @@ export class Registry {
   constructor(private readonly deps: RegistryDeps) {
     this.changes = new Emitter("a meter's change", deps.log);
     deps.feed.statusChanges.listen((change) => this.report(change));
-    for (const registration of deps.store.meters.all<Contact, MeterOptions>()) this.add(registration);
+    deps.ports.changes.listen((portId) => {
+      for (const meter of this.onPort(portId)) this.reattach(meter);
+    });
+    for (const registration of deps.store.meters.registered()) this.add(registration);
   }
 
   /** Marks the meters that have no port as offline. The others are their ports' schedulers' to check. */
   start(): void {
-    const portless = this.all().filter(({ registration }) => !this.deps.buses.has(registration.contact.bus));
+    const portless = this.all().filter(({ registration }) => !this.busOf(registration));
     for (const meter of portless) this.checkSoon(meter);
   }
 
@@ -47,7 +52,7 @@ export class Registry {
   }
 
   onPort(portId: string): LiveMeter[] {
-    return this.all().filter(({ registration }) => registration.contact.bus === portId);
+    return this.all().filter(({ registration }) => registration.portId === portId);
   }
 
   withId(id: number): LiveMeter | undefined {
@@ -68,13 +73,11 @@ export class Registry {
   register(serial: string, changes: MeterChanges): void {
     const { store, users, events } = this.deps;
     if (this.find(serial)) throw new G13Error("conflict", `the meter ${serial} is already registered`);
-    const scanned = store.scanned.all<Contact, MeterOptions>().find((entry) => entry.serial === serial);
+    const scanned = store.scanned.all().find((entry) => entry.serial === serial);
     if (!scanned) throw new G13Error("not-found", `no meter ${serial} is in the scan list; scan for it first`);
-    const { contact, options } = scanned;
-    if (this.all().filter((meter) => meter.registration.contact.bus === contact.bus).length >= MAX_METERS_PER_BUS) {
-      throw new G13Error("conflict", `${contact.bus} already has ${MAX_METERS_PER_BUS} meters`);
-    }
-    const row = this.changed({ serial, alias: serial, location: "Unknown", contact, options }, changes);
+    const { token: _, ...hookup } = scanned;
+    this.requireRoomOn(hookup.portId);
+    const row = this.changed({ ...hookup, alias: serial, location: "Unknown" }, changes);
     const id = store.atomically(() => {
       store.scanned.remove(serial);
       for (const admin of users.admins()) store.users.bind(admin, serial, "Configure");
@@ -87,21 +90,23 @@ export class Registry {
   /** The driver is left alone unless its own settings change, so a readout that is under way goes on. */
   update(serial: string, changes: MeterChanges): void {
     const meter = this.get(serial);
-    const { poll_interval: oldInterval, ...oldOptions } = meter.registration.options;
+    const before = meter.registration.options;
     const registration = this.changed(meter.registration, changes);
-    const { poll_interval: newInterval, ...newOptions } = registration.options;
+    const after = registration.options;
     this.deps.store.meters.save(registration);
     meter.registration = registration;
-    if (!Bun.deepEquals(oldOptions, newOptions)) this.reattach(meter);
-    else if (oldInterval !== newInterval) this.changes.emit(meter);
+    if (!Bun.deepEquals(driverOptions(before), driverOptions(after))) this.reattach(meter);
+    else if (before.poll_interval !== after.poll_interval) this.changes.emit(meter);
   }
 
-  /** Follows a meter to where a scan found it. */
-  move(serial: string, contact: Contact, options: MeterOptions): void {
+  /** Follows a meter to where a scan found it, which may be on another port. It keeps its id, and so its history. */
+  move(serial: string, { options, ...place }: Hookup): void {
     const meter = this.get(serial);
-    const registration = this.changed({ ...meter.registration, contact }, { baudrate: null, ...options });
+    if (place.portId !== meter.registration.portId) this.requireRoomOn(place.portId);
+    // The rate that it was found at takes the place of one that was set for it.
+    const registration = this.changed({ ...meter.registration, ...place }, { baudrate: null, ...options });
     this.deps.store.meters.save(registration);
-    this.deps.log.info(`${serial} is now read at ${contact.bus} address ${contact.address}`);
+    this.deps.log.info(`${serial} is now read at ${place.portId} address ${place.meterAddress.address}`);
     meter.registration = registration;
     this.reattach(meter);
   }
@@ -120,25 +125,39 @@ export class Registry {
     feed.forget(meter.id);
   }
 
-  private changed<Row extends Omit<Registration, "id">>(registration: Row, changes: MeterChanges): Row {
-    const { contact } = registration;
-    const { alias = registration.alias, location = registration.location } = changes;
-    const options = mergeOptions(registration.options, changes);
-    this.deps.buses.get(contact.bus)?.check([contact.address], options);
-    return { ...registration, alias, location, options };
+  private requireRoomOn(portId: string): void {
+    if (this.onPort(portId).length < MAX_METERS_PER_PORT) return;
+    throw new G13Error("conflict", `${portId} already has ${MAX_METERS_PER_PORT} meters`);
+  }
+
+  private changed<Row extends Omit<Registration, "id">>(row: Row, changes: MeterChanges): Row {
+    const { alias = row.alias, location = row.location, ...optionChanges } = changes;
+    const options = mergeSettings(row.options, optionChanges);
+    requireFittingOptions(options, this.deps.ports.driver(row.driverId));
+    this.busOf(row)?.check?.([row.meterAddress.address], options);
+    return { ...row, alias, location, options };
   }
 
   private add(registration: Registration): LiveMeter {
-    const meter = new LiveMeter(registration, this.deps);
+    const { driverId, meterAddress, portId } = registration;
+    const { medium } = this.deps.ports.driver(driverId).identify(meterAddress, portId);
+    const meter = new LiveMeter(registration, medium, this.deps);
     this.bySerial.set(meter.serial, meter);
     this.byId.set(meter.id, meter);
     meter.attach(this.attachmentOf(registration));
     return meter;
   }
 
-  private attachmentOf({ contact, options }: Registration): Attachment {
-    const bus = this.deps.buses.get(contact.bus);
-    return bus ? { meter: bus.attach(contact, options) } : { problem: `no port is set for its bus, ${contact.bus}` };
+  /** A removed port's id may since have been given to a port with another driver. */
+  private busOf({ portId, driverId }: Hookup): Bus | undefined {
+    const active = this.deps.ports.find(portId);
+    return active?.driver.id === driverId ? active.bus : undefined;
+  }
+
+  private attachmentOf(hookup: Hookup): Attachment {
+    const bus = this.busOf(hookup);
+    if (bus) return { meter: bus.attach(hookup.meterAddress, hookup.options) };
+    return { problem: `no port is set for its bus, ${hookup.portId}; add that port, or scan for the meter on another` };
   }
 
   private reattach(meter: LiveMeter): void {

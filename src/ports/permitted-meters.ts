@@ -1,6 +1,6 @@
 import { G13Error } from "../core/errors";
-import type { Buses } from "../model/meter-bus";
 import type { Store } from "../store/store";
+import type { Ports } from "./ports";
 
 const KEY = "permitted-meters";
 export const MAX_PERMITTED = 250;
@@ -9,8 +9,9 @@ export const MAX_PERMITTED = 250;
 export class PermittedMeters {
   constructor(
     private readonly store: Store,
-    private readonly buses: Buses,
+    private readonly ports: Ports,
   ) {
+    ports.changes.listen(() => this.enforce());
     this.enforce();
   }
 
@@ -35,6 +36,6 @@ export class PermittedMeters {
   }
 
   private enforce(): void {
-    for (const bus of this.buses.values()) bus.permit?.(this.all());
+    for (const { bus } of this.ports.all()) bus.permit?.(this.all());
   }
 }

@@ -1,11 +1,12 @@
 import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
-import type { BusName } from "../model/contact";
-import type { Buses, MeterBus, ScanPlan } from "../model/meter-bus";
+import { requireFittingOptions } from "../meters/options";
+import type { ScanPlan } from "../model/scan";
+import type { ActivePort, Ports } from "./ports";
 import type { ScanList } from "./scan-list";
 
-export interface BusProgress {
-  bus: string;
+export interface PortProgress {
+  portId: string;
   /** From 0 to 1. */
   progress: number;
   found: string[];
@@ -15,12 +16,20 @@ export interface BusProgress {
 export interface Scan {
   token: number;
   state: "running" | "done" | "cancelled";
-  buses: BusProgress[];
+  ports: PortProgress[];
+}
+
+/** What the ports of one scan share. */
+interface ScanRun {
+  token: number;
+  signal: AbortSignal;
+  /** The serials that it has found so far, on any port. */
+  serials: Set<string>;
 }
 
 const MAX_PROBLEMS = 100;
 
-/** Runs one scan at a time, on all its buses side by side. */
+/** Runs one scan at a time, on all its ports side by side. */
 export class Scanner {
   /** The running scan, or the last one since start-up. */
   latest: Scan | undefined;
@@ -29,30 +38,32 @@ export class Scanner {
   private controller = new AbortController();
 
   constructor(
-    private readonly buses: Buses,
+    private readonly ports: Ports,
     private readonly list: ScanList,
     private readonly log: Log,
   ) {}
 
-  /** A bus that this gateway lacks is noted and passed over, since G13 clients ask for all of them at once. */
+  /** `plans` are by port id. One for no port is noted and passed over, since G13 clients ask for every bus at once. */
   start(token: number, plans: ReadonlyMap<string, ScanPlan>): void {
     if (this.latest?.state === "running") throw new G13Error("conflict", `scan ${this.latest.token} is still running`);
-    const jobs = [...plans].map(([name, plan]) => {
-      const bus = this.buses.get(name as BusName);
-      bus?.check(plan.scope.mode === "addresses" ? plan.scope.addresses : [], plan.options);
-      const problems = bus ? [] : ["this gateway has no port for the bus"];
-      return { bus, plan, report: { bus: name, progress: bus ? 0 : 1, found: [], problems } };
-    });
-    if (!jobs.some(({ bus }) => bus)) {
-      throw new G13Error("unsupported", `this gateway has no port for ${[...plans.keys()].join(" or ")}`);
+    for (const [portId, plan] of plans) this.requireFitting(portId, plan);
+    const portIds = [...plans.keys()];
+    if (!portIds.some((portId) => this.ports.find(portId))) {
+      throw new G13Error("unsupported", `this gateway has no port for ${portIds.join(" or ")}`);
     }
-    const scan: Scan = { token, state: "running", buses: jobs.map(({ report }) => report) };
-    this.latest = scan;
     this.controller = new AbortController();
-    const { signal } = this.controller;
-    const running = jobs.map(({ bus, plan, report }) => bus && this.scanBus(bus, plan, token, report, signal));
+    const run: ScanRun = { token, signal: this.controller.signal, serials: new Set() };
+    const scan: Scan = { token, state: "running", ports: [] };
+    this.latest = scan;
+    const running = [...plans].map(([portId, plan]) => {
+      const active = this.ports.find(portId);
+      const report: PortProgress = { portId, progress: active ? 0 : 1, found: [], problems: [] };
+      scan.ports.push(report);
+      if (!active) report.problems.push("this gateway has no port for the bus");
+      return active && this.scanPort(active, plan, report, run);
+    });
     this.finished = Promise.all(running).then(() => {
-      scan.state = signal.aborted ? "cancelled" : "done";
+      scan.state = run.signal.aborted ? "cancelled" : "done";
     });
   }
 
@@ -62,14 +73,22 @@ export class Scanner {
     return this.finished;
   }
 
-  private async scanBus(bus: MeterBus, plan: ScanPlan, token: number, report: BusProgress, signal: AbortSignal) {
+  private requireFitting(portId: string, { scope, options }: ScanPlan): void {
+    const active = this.ports.find(portId);
+    if (!active) return;
+    requireFittingOptions(options, active.driver);
+    active.bus.check?.(scope.mode === "addresses" ? scope.addresses : [], options);
+  }
+
+  private async scanPort({ port, bus }: ActivePort, plan: ScanPlan, report: PortProgress, run: ScanRun) {
+    const { token, signal, serials } = run;
     const problem = (text: string) => {
       if (report.problems.length >= MAX_PROBLEMS) return;
       report.problems.push(text);
-      this.log.warn(`scan of ${bus.name}: ${text}`);
+      this.log.warn(`scan of ${port.id}: ${text}`);
     };
     // The rate is part of where the meter was found, not a setting of its own.
-    const { baudrate: _baudrate, ...options } = plan.options;
+    const { baudrate: _, ...options } = plan.options;
     try {
       await bus.scan(plan, {
         signal,
@@ -77,8 +96,9 @@ export class Scanner {
         progress: (fraction) => {
           report.progress = fraction;
         },
-        found: async (contact) => {
-          report.found.push(await this.list.add({ token, contact, options }, new Set(report.found)));
+        found: async (meterAddress) => {
+          const find = { portId: port.id, driverId: port.driver, meterAddress, options };
+          report.found.push(await this.list.add(find, token, serials));
         },
       });
       report.progress = 1;

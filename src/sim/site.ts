@@ -1,8 +1,8 @@
 import type { Timers } from "../core/timers";
-import type { BusName } from "../model/buses";
 import { HdlcDeframer } from "../protocol/hdlc/frame";
 import { MbusDeframer } from "../protocol/mbus/frame";
 import { ModbusDeframer } from "../protocol/modbus/frame";
+import type { BusName } from "./bus-names";
 import { cosemObjects, deviceName } from "./dlms/objects";
 import { DlmsServer } from "./dlms/server";
 import { HdlcSlave } from "./dlms/slave";

@@ -15,6 +15,7 @@ const FILES = {
   ownTls: "tls-own.pem",
   image: "firmware.img",
   zigbee: "g13-zigbee",
+  ports: "g13-ports",
   ledsDimmed: "leds-dimmed",
 };
 const SIDE_FILE_SUFFIXES = ["-wal", "-shm", "-journal", ".new"];

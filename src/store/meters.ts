@@ -1,45 +1,56 @@
 import type { Database } from "bun:sqlite";
+import type { Hookup, Registration, ScannedMeter } from "../model/registration";
 
-/** The store keeps `contact` and `options` as JSON, and leaves their meaning to the gateway. */
-interface Hookup<Contact, Options> {
-  serial: string;
-  contact: Contact;
-  options: Options;
+type Row<Entry extends Hookup> = Omit<Entry, "meterAddress" | "options"> & { addressJson: string; optionsJson: string };
+
+const HOOKUP_COLUMNS = "port AS portId, driver AS driverId, address_json AS addressJson, options_json AS optionsJson";
+
+function parsed<Entry extends Hookup>({ addressJson, optionsJson, ...rest }: Row<Entry>): Entry {
+  return { ...rest, meterAddress: JSON.parse(addressJson), options: JSON.parse(optionsJson) } as unknown as Entry;
 }
 
-export type MeterRow<Contact, Options> = Hookup<Contact, Options> & { id: number; alias: string; location: string };
-export type ScannedRow<Contact, Options> = Hookup<Contact, Options> & { token: number };
-
-function parsed<Row>({ contact, options, ...rest }: Hookup<string, string>): Row {
-  return { ...rest, contact: JSON.parse(contact), options: JSON.parse(options) } as Row;
+function hookupValues({ portId, driverId, meterAddress, options }: Hookup): string[] {
+  return [portId, driverId, JSON.stringify(meterAddress), JSON.stringify(options)];
 }
-
-const JSON_COLUMNS = "contact_json AS contact, options_json AS options";
 
 export class MetersTable {
   constructor(private readonly database: Database) {}
 
-  /** In the order they were registered. */
-  all<Contact, Options>(): MeterRow<Contact, Options>[] {
-    return this.database
-      .query<Hookup<string, string>, []>(`SELECT id, serial, alias, location, ${JSON_COLUMNS} FROM meters ORDER BY id`)
-      .all()
-      .map(parsed<MeterRow<Contact, Options>>);
+  /** In the order they were first registered. */
+  registered(): Registration[] {
+    return this.select(0);
   }
 
-  /** Returns the meter's id. */
-  save({ serial, alias, location, contact, options }: Omit<MeterRow<unknown, unknown>, "id">): number {
+  /** The meters that once were registered, with where they were last. */
+  removed(): Registration[] {
+    return this.select(1);
+  }
+
+  /** Returns the meter's id. A serial that was registered before gets its old one back. */
+  save(meter: Omit<Registration, "id">): number {
     const saved = this.database
       .query<{ id: number }, string[]>(
-        `INSERT INTO meters (serial, alias, location, contact_json, options_json) VALUES (?1, ?2, ?3, ?4, ?5)
-         ON CONFLICT DO UPDATE SET alias = ?2, location = ?3, contact_json = ?4, options_json = ?5 RETURNING id`,
+        `INSERT INTO meters (serial, alias, location, port, driver, address_json, options_json)
+         VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
+         ON CONFLICT DO UPDATE SET
+           alias = ?2, location = ?3, port = ?4, driver = ?5, address_json = ?6, options_json = ?7, removed = 0
+         RETURNING id`,
       )
-      .get(serial, alias, location, JSON.stringify(contact), JSON.stringify(options));
+      .get(meter.serial, meter.alias, meter.location, ...hookupValues(meter));
     return (saved as { id: number }).id;
   }
 
+  /** The meter's options go, since they may hold a password. */
   remove(serial: string): void {
-    this.database.query("DELETE FROM meters WHERE serial = ?").run(serial);
+    this.database.query("UPDATE meters SET removed = 1, options_json = '{}' WHERE serial = ?").run(serial);
+  }
+
+  private select(removed: 0 | 1): Registration[] {
+    const sql = `SELECT id, serial, alias, location, ${HOOKUP_COLUMNS} FROM meters WHERE removed = ? ORDER BY id`;
+    return this.database
+      .query<Row<Registration>, [number]>(sql)
+      .all(removed)
+      .map(parsed<Registration>);
   }
 }
 
@@ -47,17 +58,18 @@ export class ScannedTable {
   constructor(private readonly database: Database) {}
 
   /** In the order they were last found. */
-  all<Contact, Options>(): ScannedRow<Contact, Options>[] {
+  all(): ScannedMeter[] {
+    const sql = `SELECT serial, token, ${HOOKUP_COLUMNS} FROM scanned_meters ORDER BY rowid`;
     return this.database
-      .query<Hookup<string, string>, []>(`SELECT serial, token, ${JSON_COLUMNS} FROM scanned_meters ORDER BY rowid`)
+      .query<Row<ScannedMeter>, []>(sql)
       .all()
-      .map(parsed<ScannedRow<Contact, Options>>);
+      .map(parsed<ScannedMeter>);
   }
 
-  save({ serial, token, contact, options }: ScannedRow<unknown, unknown>): void {
+  save(meter: ScannedMeter): void {
     this.database
-      .query("INSERT OR REPLACE INTO scanned_meters VALUES (?, ?, ?, ?)")
-      .run(serial, token, JSON.stringify(contact), JSON.stringify(options));
+      .query("INSERT OR REPLACE INTO scanned_meters VALUES (?, ?, ?, ?, ?, ?)")
+      .run(meter.serial, meter.token, ...hookupValues(meter));
   }
 
   /** False where it was not listed. */

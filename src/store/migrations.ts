@@ -52,18 +52,49 @@ export const MIGRATIONS: readonly string[] = [
   ) STRICT;
   `,
   `
-  ALTER TABLE meters RENAME TO old_meters;
+  CREATE TABLE ports (
+    id TEXT PRIMARY KEY,
+    driver TEXT NOT NULL,
+    address TEXT NOT NULL,
+    settings_json TEXT NOT NULL
+  ) STRICT;
 
-  -- AUTOINCREMENT, so that no id is given out twice.
+  ALTER TABLE meters RENAME TO old_meters;
+  ALTER TABLE scanned_meters RENAME TO old_scanned_meters;
+
+  -- A removed meter keeps its row, so that no other meter gets its id or its serial.
+  -- port is the id of a port in the table above or in the config file, and may name one that is gone.
   CREATE TABLE meters (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     serial TEXT NOT NULL UNIQUE,
     alias TEXT NOT NULL,
     location TEXT NOT NULL,
-    contact_json TEXT NOT NULL,
+    port TEXT NOT NULL,
+    driver TEXT NOT NULL,
+    address_json TEXT NOT NULL,
+    options_json TEXT NOT NULL,
+    removed INTEGER NOT NULL DEFAULT 0
+  ) STRICT;
+
+  CREATE TABLE scanned_meters (
+    serial TEXT PRIMARY KEY,
+    token INTEGER NOT NULL,
+    port TEXT NOT NULL,
+    driver TEXT NOT NULL,
+    address_json TEXT NOT NULL,
     options_json TEXT NOT NULL
   ) STRICT;
-  INSERT INTO meters (serial, alias, location, contact_json, options_json) SELECT * FROM old_meters ORDER BY rowid;
+
+  -- The five bus names become the ids of ports. Each is also its driver's id, but for mbus-wired.
+  INSERT INTO meters (serial, alias, location, port, driver, address_json, options_json)
+    SELECT serial, alias, location, contact_json ->> 'bus', replace(contact_json ->> 'bus', 'mbus-wired', 'mbus'),
+      json_remove(contact_json, '$.bus'), options_json
+    FROM old_meters ORDER BY rowid;
+  INSERT INTO scanned_meters
+    SELECT serial, token, contact_json ->> 'bus', replace(contact_json ->> 'bus', 'mbus-wired', 'mbus'),
+      json_remove(contact_json, '$.bus'), options_json
+    FROM old_scanned_meters ORDER BY rowid;
   DROP TABLE old_meters;
+  DROP TABLE old_scanned_meters;
   `,
 ];

@@ -3,12 +3,14 @@ import { messageOf } from "../core/errors";
 import { AuditTable } from "./audit";
 import { EventsTable } from "./events";
 import { MetersTable, ScannedTable } from "./meters";
+import { PortsTable } from "./ports";
 import { SettingsTable } from "./settings";
 import { UsersTable } from "./users";
 
 export class Store {
   readonly settings: SettingsTable;
   readonly users: UsersTable;
+  readonly ports: PortsTable;
   readonly meters: MetersTable;
   readonly scanned: ScannedTable;
   readonly events: EventsTable;
@@ -17,6 +19,7 @@ export class Store {
   constructor(private readonly database: Database) {
     this.settings = new SettingsTable(database);
     this.users = new UsersTable(database);
+    this.ports = new PortsTable(database);
     this.meters = new MetersTable(database);
     this.scanned = new ScannedTable(database);
     this.audit = new AuditTable(database);

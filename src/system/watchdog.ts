@@ -1,7 +1,7 @@
 import { messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
-import type { Buses } from "../model/meter-bus";
+import type { Ports } from "../ports/ports";
 import type { Store } from "../store/store";
 import type { EventLog } from "./events";
 import type { Host } from "./host";
@@ -12,7 +12,7 @@ const STUCK_MS = 10 * 60_000;
 
 interface WatchdogDeps {
   store: Store;
-  buses: Buses;
+  ports: Ports;
   host: Host;
   events: EventLog;
   timers: Timers;
@@ -55,7 +55,7 @@ export class Watchdog {
     } catch (error) {
       return `the database cannot be read (${messageOf(error)})`;
     }
-    const stuck = [...this.deps.buses.values()].find((bus) => (bus.stalledForMs?.() ?? 0) > STUCK_MS);
-    return stuck && `${stuck.name} has made no progress for ${STUCK_MS / 60_000} minutes`;
+    const stuck = this.deps.ports.all().find(({ bus }) => (bus.stalledForMs?.() ?? 0) > STUCK_MS);
+    return stuck && `${stuck.port.id} has made no progress for ${STUCK_MS / 60_000} minutes`;
   }
 }

@@ -1,5 +1,6 @@
 import { useEffect, useRef } from "preact/hooks";
 import { isLoggedOut } from "./api";
+import { drivers } from "./drivers";
 import { isUnreachable, startLive } from "./live";
 import { About } from "./pages/about";
 import { Account } from "./pages/account";
@@ -17,7 +18,7 @@ import { useStore } from "./store";
 import { Action } from "./ui/action";
 import { Dialog } from "./ui/dialog";
 import { Missing } from "./ui/layout";
-import { useGet } from "./ui/load";
+import { Loaded, useGet } from "./ui/load";
 import { Section } from "./ui/section";
 import { Toasts } from "./ui/toasts";
 import { sentence } from "./words";
@@ -50,6 +51,9 @@ function Shell({ who }: { who: User }) {
   const main = useRef<HTMLElement>(null);
   const section = parts[0] === "meters" ? "" : parts[0];
   const page = parts.slice(0, parts[0] === "meters" ? 2 : 1).join("/");
+  const known = useGet("GET /ext/drivers");
+  const hasDrivers = useStore(drivers).length > 0;
+  useEffect(() => known.value && drivers.set(known.value.drivers), [known.value]);
   useEffect(startLive, []);
   // A new page is read from its top, by eye and by screen reader.
   useEffect(() => {
@@ -93,7 +97,7 @@ function Shell({ who }: { who: User }) {
           </p>
         )}
         <Problems />
-        <Content parts={parts} who={who} />
+        <Loaded of={known}>{() => hasDrivers && <Content parts={parts} who={who} />}</Loaded>
       </main>
     </>
   );

@@ -3,13 +3,6 @@ import { storedQuantity } from "../model/catalogue/parameters";
 import type { QuantityId } from "../model/catalogue/quantities";
 import { DemandCode } from "../model/catalogue/settings";
 
-export const BUS_NAMES: Record<string, string> = {
-  eqbus: "EQ bus",
-  "mbus-wired": "M-Bus",
-  "mbus-ir": "M-Bus IR",
-  modbus: "Modbus",
-  zigbee: "Zigbee",
-};
 export const WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 export const MONTHS = Array.from({ length: 12 }, (_, month) =>
   new Date(2000, month).toLocaleString("en", { month: "long" }),

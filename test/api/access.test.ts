@@ -13,6 +13,8 @@ const ROLES = ["anonymous", "unbound", "viewer", "configurer", "admin"];
 const MIN_ROLES = [
   [/^GET \/(metrics|ext\/(history(\/.+)?|polling|modbus\/map.csv))$/, "unbound"],
   [/^\w+ \/ext\/(mqtt|modbus|analyser(\/frames)?|audit|backup)$/, "admin"],
+  [/^GET \/ext\/drivers$/, "unbound"],
+  [/^\w+ \/ext\/(ports\b.*|port-test|scanned)$/, "admin"],
   [/^POST \/(login|logout|gateway\/execute)$/, "unbound"],
   [
     /^GET \/(about|configuration|users|meters|permittedmeters|parametermapping|storablequantities|lasterror\/:id)$/,
@@ -22,7 +24,7 @@ const MIN_ROLES = [
     /^GET \/(gateway(\/datetime|\/events)?|meters\/(scanned|firmwareupdatestatus)|ext\/(meterfirmware|certificate|session|about|events|meters|live)|openapi(\/json)?)$/,
     "unbound",
   ],
-  [/^GET \/(meters\/:serial\/.+|ext\/meters\/:serial\/(records|features))$/, "viewer"],
+  [/^GET \/(meters\/:serial\/.+|ext\/meters\/:serial\/(records|features|values))$/, "viewer"],
   [/^(POST|DELETE) \/meters\/:serial\/.+$/, "configurer"],
   [
     /^(POST|PUT|DELETE) \/(gateway|configuration|users|permittedmeters|firmware|meterfirmware|ext\/certificate)\b/,

@@ -94,7 +94,7 @@ test("a long scan shows its progress, and can be cancelled or ended by a shutdow
   });
   await site.api("POST /meters/scanned", { "mbus-wired": { baudrate: 300, start: 2, end: 250 } });
   await site.stop();
-  expect(site.gateway.scanner.latest).toMatchObject({ state: "cancelled", buses: [{ progress: 0, problems: [] }] });
+  expect(site.gateway.scanner.latest).toMatchObject({ state: "cancelled", ports: [{ progress: 0, problems: [] }] });
 });
 
 test("two meters that would get one name are told apart, also by later scans", async () => {
@@ -104,7 +104,8 @@ test("two meters that would get one name are told apart, also by later scans", a
     version: 2,
   };
   await site.api("DELETE /meters/ABB_20031764_3");
-  const names = ["ABB_20031764 1 1", "ABB_20031764_2 1 2", "ABB_20031764_3 1 3"];
+  // The third is now another meter than the one that was removed, and so does not get its serial.
+  const names = ["ABB_20031764 1 1", "ABB_20031764_2 1 2", "ABB_20031764_4 1 3"];
   expect(listed(await scan(site.api, { "mbus-wired": { devices: [3, 2, 1] } }))).toEqual(names);
   expect(listed(await meters(site))).toEqual(names.slice(0, 2));
 });

@@ -74,14 +74,15 @@ test("the config file sets the buses, and options win over it", async () => {
     data: join(folder.path, "state"),
     host: "127.0.0.1",
     port: 8000,
-    eqbus: {
-      port: "/dev/a",
-      settings: { baudRate: 9600, parity: "even", clientAddress: 1, addressSize: 4, password: "pw", logicalAddress: 1 },
-    },
-    "mbus-wired": undefined,
-    "mbus-ir": { port: "/dev/b", settings: { baudRate: 2400 } },
     settings: {
-      tunings: { eqbus: { baudrate: 9600 }, "mbus-ir": { response_timeout: 2000, ack: 0 } },
+      ports: [
+        {
+          id: "eqbus",
+          address: "/dev/a",
+          settings: { baudrate: 9600, parity: "even", client_address: 1, address_size: 4, password: "pw" },
+        },
+        { id: "mbus-ir", address: "/dev/b", settings: { response_timeout: 2000 } },
+      ],
       unverifiedWrites: false,
     },
   });

@@ -188,7 +188,7 @@ describe("the DLMS driver", () => {
     const rig = await eqRig([A44], { obis: { [ENERGY]: "1.0.2.8.0.255" } });
     expect(shown(await rig.read(rig.meter()))).toBe("0");
     objectAt(rig, "0.0.42.0.0.255").attributes[2] = () => ({ type: "visible-string", text: "XYZ1" });
-    const other = rig.bus.attach({ bus: "eqbus", address: 17, identity: { name: "XYZ1" } }, {});
+    const other = rig.bus.attach({ address: 17, identity: { name: "XYZ1" } }, {});
     expect([...(await rig.read(other, ["TYPE_DESIGNATION", "FREQUENCY"])).values.keys()]).toEqual(["FREQUENCY"]);
   });
 

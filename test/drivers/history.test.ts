@@ -133,7 +133,7 @@ describe("history on M-Bus", () => {
       response_timeout_base: 0,
     };
     const msWith = async (tuning) => {
-      rig.bus.tune({ "mbus-wired": { ...zero, ...tuning } });
+      rig.bus.tune({ ...zero, ...tuning });
       await rig.timers.advance(120_000);
       return rig.timers.elapsed(meter.quantities.read(["records"], "foreground"));
     };

@@ -68,9 +68,9 @@ test("meters of different baud rates are read on one port, before and after unpl
     return () => Promise.all([rmSync(link), endpoint.close()]);
   };
   const descriptors = () => readdirSync("/proc/self/fd").length;
-  const bus = new MbusBus("mbus-wired", new MbusMaster(transportSource(link), MBUS_DEFAULTS, systemTimers, SILENT_LOG));
+  const bus = new MbusBus(new MbusMaster(transportSource(link), MBUS_DEFAULTS, systemTimers, SILENT_LOG), false);
   const meters = slaves.map(({ address, baudRate, application: { identity } }) =>
-    bus.attach({ bus: bus.name, address, baudRate, identity }, {}),
+    bus.attach({ address, baudRate, identity }, {}),
   );
   const readBoth = () =>
     Promise.all(meters.map((meter) => meter.quantities.read([ENERGY], "foreground").then(shown, ({ code }) => code)));

@@ -34,8 +34,8 @@ test("a bus that cannot keep up says so, and still gives each meter its turn", a
   await site.timers.advance(120_000);
   const { buses } = (await site.api("GET /ext/polling")).json;
   expect(buses.map(({ bus, behind, load }) => [bus, behind, load > 1])).toEqual([
-    ["mbus-wired", true, true],
     ["eqbus", false, false],
+    ["mbus-wired", true, true],
   ]);
   expect(site.log).toEqual([expect.stringMatching(/^mbus-wired cannot keep up: polling needs \d{3} %/)]);
   expect([new Set(polls.slice(0, 4)).size, polls.slice(4, 8)]).toEqual([4, polls.slice(0, 4)]);
@@ -84,7 +84,7 @@ test.each([
   expect(await site.timers.run(readRows())).toEqual(undisturbed);
   expect(site.timers.now() - startedAt).toBeGreaterThan(10_000);
   await site.timers.run(site.gateway.scanner.finished);
-  expect(site.gateway.scanner.latest.buses[0].found).toEqual([meter.serial]);
+  expect(site.gateway.scanner.latest.ports[0].found).toEqual([meter.serial]);
 });
 
 /** The seconds at which the rationed meter was read out in `runMs`, beside a neighbour whose delay varies. */

@@ -7,8 +7,8 @@ export async function waitsDuringPoll(count, requests) {
   await using site = await virtualSite({ "mbus-wired": many(count, { ...B21, address: 1 }) });
   const { slaves } = site.segments["mbus-wired"];
   for (const slave of slaves) slave.faults = { dead: Number(slave.address % 10 === 0) };
-  const living = site.gateway.registry.all().filter(({ registration }) => registration.contact.address % 10 !== 0);
-  const { queue } = site.gateway.buses.get("mbus-wired").master;
+  const living = site.gateway.registry.all().filter(({ registration }) => registration.meterAddress.address % 10 !== 0);
+  const { queue } = site.gateway.ports.get("mbus-wired").bus.master;
   const run = queue.run.bind(queue);
   const [waits, person] = [[], new AsyncLocalStorage()];
   let finished = 0;

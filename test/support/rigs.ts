@@ -82,14 +82,14 @@ export async function mbusRig(
   const slaves = meters.map((meter) => (meter instanceof MbusSlave ? meter : mbusSlave(meter, simTime(timers))));
   const segment = mbusSegment(slaves, timers, seed);
   const port = new FakePort().connect(segment);
-  const bus = new MbusBus(name, new MbusMaster(port, { ...MBUS_DEFAULTS, ...settings }, timers, SILENT_LOG));
+  const bus = new MbusBus(
+    new MbusMaster(port, { ...MBUS_DEFAULTS, ...settings }, timers, SILENT_LOG),
+    name === "mbus-ir",
+  );
   const meter = (index = 0, { secondary, ...options } = {}) => {
     const { address, baudRate = 2400, application } = slaves[index];
     const { identity } = application;
-    return bus.attach(
-      { bus: name, address: secondary ? secondaryAddress(identity) : address, baudRate, identity },
-      options,
-    );
+    return bus.attach({ address: secondary ? secondaryAddress(identity) : address, baudRate, identity }, options);
   };
   return { ...(await finish(timers, port, segment, bus)), meter };
 }
@@ -104,7 +104,7 @@ export async function eqRig(specs, { settings = {}, obis = {}, seed = 1, timers 
   const bus = new EqBus(new EqBusMaster(port, { ...EQBUS_DEFAULTS, ...settings }, timers, SILENT_LOG), obis);
   const meter = (index = 0, options = {}) => {
     const { address, id } = specs[index];
-    return bus.attach({ bus: "eqbus", address, identity: { name: `ABB01EM0${id}`, serialNumber: id } }, options);
+    return bus.attach({ address, identity: { name: `ABB01EM0${id}`, serialNumber: id } }, options);
   };
   return { ...(await finish(timers, port, segment, bus)), meter };
 }

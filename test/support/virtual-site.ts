@@ -3,16 +3,10 @@
 import { serveApi } from "../../src/api/server";
 import { resolveConfig } from "../../src/cli/config";
 import { createLog, SILENT_LOG } from "../../src/core/log";
-import { EqBus } from "../../src/drivers/dlms/bus";
-import { EqBusMaster } from "../../src/drivers/dlms/master";
-import { EQBUS_DEFAULTS } from "../../src/drivers/dlms/settings";
-import { MbusBus } from "../../src/drivers/mbus/bus";
-import { MbusMaster } from "../../src/drivers/mbus/master";
-import { MBUS_DEFAULTS } from "../../src/drivers/mbus/settings";
-import { ModbusBus } from "../../src/drivers/modbus/bus";
-import { MODBUS_DEFAULTS, ModbusMaster } from "../../src/drivers/modbus/master";
+import { DRIVERS } from "../../src/drivers/all";
 import { Exports } from "../../src/export/exports";
 import { Gateway } from "../../src/gateway";
+import { busNameOf } from "../../src/model/driver";
 import { simulatedBus } from "../../src/sim/site";
 import { dataFiles } from "../../src/store/data-folder";
 import { openDatabase } from "../../src/store/database";
@@ -27,10 +21,10 @@ import { VirtualTimers } from "./virtual-timers";
 export const YEAR = new Date().getFullYear() + 1;
 export const QUARTER_MS = 900_000;
 
-export function meterBus(name, port, timers, log = SILENT_LOG) {
-  if (name === "eqbus") return new EqBus(new EqBusMaster(port, EQBUS_DEFAULTS, timers, log), {});
-  if (name === "modbus") return new ModbusBus(new ModbusMaster(port, MODBUS_DEFAULTS, timers, log), false);
-  return new MbusBus(name, new MbusMaster(port, MBUS_DEFAULTS, timers, log));
+/** A driver's bus with its default settings, on a fake port. `name` is the bus name. */
+export function meterBus(name, transport, timers, log = SILENT_LOG) {
+  const driver = DRIVERS.find((each) => busNameOf(each) === name);
+  return driver.createBus({ id: name, settings: driver.portDefaults }, { transport, timers, log, obis: {} });
 }
 
 /** `meters` maps a bus to specs or ready slaves. Polling begins with `site.gateway.start()`. */
@@ -50,7 +44,6 @@ export async function virtualSite(
   };
   const log = createLog((line) => site.log.push(line));
   site.now = () => Math.floor(startAt + site.skippedMs + timers.now());
-  const buses = new Map();
   for (const [name, list] of Object.entries(meters)) {
     const segment = simulatedBus(
       name,
@@ -61,16 +54,18 @@ export async function virtualSite(
     site.segments[name] = segment;
     site.ports[name] = new FakePort().connect(segment);
     site.ports[name].requests = undefined;
-    buses.set(name, meterBus(name, site.ports[name], timers, log));
-    await buses.get(name).connection.open();
   }
+  const addresses = Object.fromEntries(Object.keys(meters).map((name) => [name, name]));
   const gateway = await Gateway.open({
-    ...{ buses, timers, log, systemClock: site.now, files: dataFiles(data), names: () => ["127.0.0.1"] },
+    drivers: DRIVERS,
+    hardware: { transport: ({ address }) => site.ports[address] },
+    ...{ timers, log, systemClock: site.now, files: dataFiles(data), names: () => ["127.0.0.1"] },
     store: new Store(openDatabase(":memory:")),
     openHistory: () => new HistoryStore(openDatabase(":memory:", HISTORY_MIGRATIONS)),
-    settings: resolveConfig(file, { data, ports: {} }).settings,
+    settings: resolveConfig(file, { data, ports: addresses }).settings,
     host: { macAddress: () => "00:00:00:00:00:00" },
   });
+  await gateway.ports.openAll(false);
   const server = serveApi(gateway, new Exports(gateway, "127.0.0.1", log), "127.0.0.1", 0, undefined, log);
   parts.defer(server.stop);
   parts.defer(() => timers.run(gateway.stop()));

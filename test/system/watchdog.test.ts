@@ -8,10 +8,10 @@ import { VirtualTimers } from "../support/virtual-timers";
 test("the watchdog is fed only while the buses move and the database can be read", async () => {
   const [timers, store] = [new VirtualTimers(), new Store(openDatabase(":memory:"))];
   let [feedings, stalledMs] = [0, 0];
-  const buses = new Map([["eqbus", { name: "eqbus", stalledForMs: () => stalledMs }]]);
+  const ports = { all: () => [{ port: { id: "eqbus" }, bus: { stalledForMs: () => stalledMs } }] };
   new Watchdog({
     store,
-    buses,
+    ports,
     timers,
     host: { feedWatchdog: () => feedings++ },
     events: { raise() {} },

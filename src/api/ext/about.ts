@@ -5,9 +5,9 @@ import { routeOptions } from "../route-options";
 
 export const aboutRoutes = new Elysia({ tags: ["Gateway"] }).use(routeOptions).get(
   "/ext/about",
-  ({ gateway: { buses, host, health } }) => ({
+  ({ gateway: { ports, host, health } }) => ({
     memory: { used: process.memoryUsage.rss(), total: totalmem() },
-    buses: [...buses.values()].map(({ name, connection }) => ({ bus: name, open: connection.isOpen })),
+    buses: ports.all().map(({ port, bus }) => ({ bus: port.id, open: bus.connection.isOpen })),
     controls: { network: Boolean(host.network), firmware: Boolean(host.installFirmware) },
     problems: health.problems(),
   }),
@@ -20,8 +20,7 @@ export const aboutRoutes = new Elysia({ tags: ["Gateway"] }).use(routeOptions).g
       problems: Type.Array(Type.String()),
     }),
     detail: {
-      summary:
-        "Memory in bytes, the buses that have a port, what the gateway controls of its machine, and its problems",
+      summary: "Memory in bytes, the ports by their ids, what the gateway controls of its machine, and its problems",
     },
   },
 );

@@ -1,8 +1,8 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
-import { oneOf } from "../../core/schema";
+import { oneOf, validate } from "../../core/schema";
 import { sleep } from "../../core/timers";
-import { BUSES } from "../../model/buses";
+import { busNameOf } from "../../model/driver";
 import type { Traffic } from "../../ports/analyser";
 import type { Call } from "../call";
 import { isStillLoggedIn } from "../credentials";
@@ -13,21 +13,17 @@ import { routeOptions } from "../route-options";
 const PING_EVERY_MS = 2000;
 
 /** Ends when the user is no longer a logged-in admin. */
-async function followFrames(call: Call, watchedBus: string, send: Send, signal: AbortSignal): Promise<void> {
+async function followFrames(call: Call, watchedPort: string, send: Send, signal: AbortSignal): Promise<void> {
   const { analyser, users, clock, timers } = call.gateway;
-  const watcher = ({ bus, serial, outcome, delayMs, frames }: Traffic) => {
-    if (bus !== watchedBus) return;
+  const watcher = ({ portId, serial, outcome, delayMs, frames }: Traffic) => {
+    if (portId !== watchedPort) return;
     if (serial !== undefined && !users.access(call.user, serial)) return;
     send("exchange", { time: timestamp(clock.now()), serial, outcome, latency_ms: rounded(delayMs), frames });
   };
-  analyser.watchers.add(watcher);
-  try {
-    while (!signal.aborted && isStillLoggedIn(call) && users.isAdmin(call.user)) {
-      send("ping", {});
-      await sleep(timers, PING_EVERY_MS);
-    }
-  } finally {
-    analyser.watchers.delete(watcher);
+  using _watching = analyser.traffic.listen(watcher);
+  while (!signal.aborted && isStillLoggedIn(call) && users.isAdmin(call.user)) {
+    send("ping", {});
+    await sleep(timers, PING_EVERY_MS);
   }
 }
 
@@ -35,11 +31,11 @@ export const analyserRoutes = new Elysia({ tags: ["Operation"] })
   .use(routeOptions)
   .get(
     "/ext/analyser",
-    ({ gateway, gateway: { analyser, buses }, user }) => ({
-      buses: [...buses.values()].map(({ name, connection }) => ({
-        bus: name,
-        open: connection.isOpen,
-        scan_hints: analyser.ofScan(name).hints(),
+    ({ gateway, gateway: { analyser, ports }, user }) => ({
+      buses: ports.all().map(({ port, bus }) => ({
+        bus: port.id,
+        open: bus.connection.isOpen,
+        scan_hints: analyser.scanHints(port.id),
       })),
       meters: gateway.metersOf(user.name).map(({ serial, registration }) => {
         const link = analyser.ofMeter(serial);
@@ -48,7 +44,7 @@ export const analyserRoutes = new Elysia({ tags: ["Operation"] })
           success_rate: rounded(link.successRate, 2),
           latency_ms: rounded(link.latencyMs),
         };
-        return { serial, bus: registration.contact.bus, ...figures, hints: link.hints() };
+        return { serial, bus: registration.portId, ...figures, hints: link.hints() };
       }),
     }),
     {
@@ -73,10 +69,15 @@ export const analyserRoutes = new Elysia({ tags: ["Operation"] })
   )
   .get(
     "/ext/analyser/frames",
-    ({ call, query }) => eventStream(call, (send, signal) => followFrames(call, query.bus, send, signal)),
+    ({ call, gateway: { ports }, query }) => {
+      // A driver's bus name is taken even with no such port, and then gives no frames.
+      const known = new Set([...ports.all().map(({ port }) => port.id), ...ports.drivers.map(busNameOf)]);
+      const portId = validate(oneOf([...known]), query.bus, "bus");
+      return eventStream(call, (send, signal) => followFrames(call, portId, send, signal));
+    },
     {
       access: "admin",
-      query: Type.Object({ bus: oneOf(BUSES) }),
+      query: Type.Object({ bus: Type.String({ trim: true }) }),
       responseType: "text/event-stream",
       response: Type.Object({
         exchange: Type.Object({
@@ -90,6 +91,8 @@ export const analyserRoutes = new Elysia({ tags: ["Operation"] })
         }),
         ping: Type.Object({}),
       }),
-      detail: { summary: "Server-sent events: each request on one bus with its answer, decoded. Passwords are masked" },
+      detail: {
+        summary: "Server-sent events: each request on one port with its answer, decoded. Passwords are masked",
+      },
     },
   );

@@ -5,6 +5,7 @@ import type { Call } from "../call";
 import { Alias, Location, Serial } from "../fields";
 import { detailOf } from "../meter-calls";
 import { routeOptions } from "../route-options";
+import { MeterPlace, placeOf } from "./meter-place";
 
 const Text = Type.String();
 
@@ -14,8 +15,7 @@ export const MeterList = Type.Object({
       serial: Serial,
       alias: Alias,
       location: Location,
-      bus: Text,
-      address: Text,
+      ...MeterPlace.properties,
       medium: Text,
       type: Type.Optional(Text),
       status: oneOf(["online", "offline", "unknown"]),
@@ -28,15 +28,14 @@ export const MeterList = Type.Object({
 export function meterList({ gateway: { registry, users }, user }: Call): Static<typeof MeterList> {
   const meters: Static<typeof MeterList>["meters"] = [];
   for (const { registration, medium, model, status, takesFirmware } of registry.all()) {
-    const { serial, alias, location, contact } = registration;
+    const { serial, alias, location } = registration;
     const access = users.access(user, serial);
     if (!access) continue;
     meters.push({
       serial,
       alias,
       location,
-      bus: contact.bus,
-      address: String(contact.address),
+      ...placeOf(registration),
       medium,
       type: model ?? undefined,
       status,

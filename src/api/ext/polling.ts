@@ -6,13 +6,12 @@ import { routeOptions } from "../route-options";
 export const pollingRoutes = new Elysia({ tags: ["Operation"] }).use(routeOptions).get(
   "/ext/polling",
   ({ gateway, user }) => {
-    const { poller, buses } = gateway;
+    const { poller, ports } = gateway;
     return {
-      buses: [...buses.keys()].map((bus) => ({
-        bus,
-        load: rounded(poller.health(bus).load, 3) ?? 0,
-        behind: poller.health(bus).isBehind,
-      })),
+      buses: ports.all().map(({ port }) => {
+        const { load, isBehind } = poller.health(port.id);
+        return { bus: port.id, load: rounded(load, 3) ?? 0, behind: isBehind };
+      }),
       meters: gateway.metersOf(user.name).map((meter) => {
         const { tookMs, error } = poller.lastPoll(meter) ?? {};
         const lastSuccessEpochMs = gateway.feed.lastSampleEpochMs(meter.id);

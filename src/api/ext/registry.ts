@@ -1,23 +1,32 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
-import { MeterOptions } from "../../model/options";
+import { withoutSecrets } from "../../model/setting-schemas";
 import { Alias, Location, Serial } from "../fields";
 import { routeOptions } from "../route-options";
+import { hasPassword, METER_SETTINGS, shownKeys, withSettings } from "../setting-fields";
+import { MeterPlace, placeOf } from "./meter-place";
 
 export const registryDetailRoutes = new Elysia({ tags: ["Scans and registry"] })
   .use(routeOptions)
   .get(
     "/ext/registry",
     ({ gateway }) => ({
-      meters: gateway.registry.all().map(({ registration: { serial, alias, location, contact } }) => {
-        return { serial, alias, location, bus: contact.bus, address: String(contact.address) };
+      meters: gateway.registry.all().map(({ registration }) => {
+        const { id, serial, alias, location } = registration;
+        return { id, serial, alias, location, ...placeOf(registration) };
       }),
     }),
     {
       access: "admin",
       response: Type.Object({
         meters: Type.Array(
-          Type.Object({ serial: Serial, alias: Alias, location: Location, bus: Type.String(), address: Type.String() }),
+          Type.Object({
+            id: Type.Integer(),
+            serial: Serial,
+            alias: Alias,
+            location: Location,
+            ...MeterPlace.properties,
+          }),
         ),
       }),
       detail: { summary: "Every registered meter, also those that this admin is not bound to" },
@@ -26,17 +35,13 @@ export const registryDetailRoutes = new Elysia({ tags: ["Scans and registry"] })
   .get(
     "/ext/meters/:serial/settings",
     ({ gateway, params }) => {
-      const { contact, options } = gateway.registry.get(params.serial).registration;
-      const { password: readPassword, write_password: password = readPassword, ...shown } = options;
-      const foundWith = "baudRate" in contact ? { baudrate: contact.baudRate as typeof shown.baudrate } : {};
-      return { ...foundWith, ...shown, has_password: password === undefined ? undefined : password !== "" };
+      const { driverId, meterAddress, options } = gateway.registry.get(params.serial).registration;
+      const { shown, secrets } = withoutSecrets(options, gateway.ports.driver(driverId).meterSchema);
+      return { baudrate: meterAddress.baudRate, ...shown, has_password: hasPassword(secrets) };
     },
     {
       access: "admin",
-      response: Type.Composite([
-        Type.Omit(MeterOptions, ["password", "write_password"]),
-        Type.Object({ has_password: Type.Optional(Type.Boolean()) }),
-      ]),
+      response: withSettings({ has_password: Type.Optional(Type.Boolean()) }, shownKeys(METER_SETTINGS)),
       detail: { summary: "A meter's own settings, without its passwords" },
     },
   );

@@ -5,6 +5,9 @@ import { oneOf } from "../../core/schema";
 import { Serial } from "../fields";
 import { Token } from "../g13/scan-request";
 import { routeOptions, SUCCESS, Success } from "../route-options";
+import { MeterPlace, placeOf } from "./meter-place";
+
+const ScanState = oneOf(["running", "done", "cancelled"]);
 
 export const scanProgressRoutes = new Elysia({ tags: ["Scans and registry"] })
   .use(routeOptions)
@@ -12,14 +15,17 @@ export const scanProgressRoutes = new Elysia({ tags: ["Scans and registry"] })
     "/ext/scan",
     ({ gateway: { scanner } }) => {
       if (!scanner.latest) throw new G13Error("not-found", "no scan has run since the gateway started");
-      const buses = scanner.latest.buses.map((bus) => ({ ...bus, progress: Math.floor(bus.progress * 100) / 100 }));
-      return { ...scanner.latest, buses };
+      const { token, state, ports } = scanner.latest;
+      const buses = ports.map(({ portId, progress, found, problems }) => {
+        return { bus: portId, progress: Math.floor(progress * 100) / 100, found, problems };
+      });
+      return { token, state, buses };
     },
     {
       access: "admin",
       response: Type.Object({
         token: Token,
-        state: oneOf(["running", "done", "cancelled"]),
+        state: ScanState,
         buses: Type.Array(
           Type.Object({
             bus: Type.String(),
@@ -30,6 +36,28 @@ export const scanProgressRoutes = new Elysia({ tags: ["Scans and registry"] })
         ),
       }),
       detail: { summary: "Progress and problems of the latest scan" },
+    },
+  )
+  .get(
+    "/ext/scanned",
+    ({ gateway: { scanList, scanner, registry, ports } }) => ({
+      state: scanner.latest?.state,
+      meters: scanList.all().map((entry) => ({
+        serial: entry.serial,
+        ...placeOf(entry),
+        medium: ports.driver(entry.driverId).identify(entry.meterAddress, entry.portId).medium,
+        registered: registry.find(entry.serial) !== undefined,
+      })),
+    }),
+    {
+      access: "admin",
+      response: Type.Object({
+        state: Type.Optional(ScanState),
+        meters: Type.Array(
+          Type.Object({ serial: Serial, ...MeterPlace.properties, medium: Type.String(), registered: Type.Boolean() }),
+        ),
+      }),
+      detail: { summary: "What scans have found, with the port of each meter, and the state of the latest scan" },
     },
   )
   .delete(

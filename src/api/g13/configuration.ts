@@ -1,8 +1,10 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { IPV4 } from "../../core/ipv4";
-import type { Gateway } from "../../gateway";
-import { EqBusTuning, MbusTuning, type Tunings } from "../../model/bus-settings";
+import { DRIVERS } from "../../drivers/all";
+import { busNameOf, type Driver } from "../../model/driver";
+import type { Settings } from "../../model/port";
+import type { Call } from "../call";
 import { nonEmpty } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 
@@ -29,10 +31,27 @@ function dottedDecimal(mac = "0:0:0:0:0:0"): string {
     .join(".");
 }
 
-function changeTuning<Bus extends keyof Tunings>(gateway: Gateway, bus: Bus, changes: Partial<Tunings[Bus]>) {
-  const schema = bus === "eqbus" ? EqBusTuning : MbusTuning;
-  nonEmpty(changes, Object.keys(schema.properties).join(" or "));
-  gateway.tuning.change(bus, changes);
+/** The drivers of the three buses that the manual's `/configuration` has. */
+const TUNED = {
+  eqbus: driverOfBus("eqbus"),
+  "mbus-wired": driverOfBus("mbus-wired"),
+  "mbus-ir": driverOfBus("mbus-ir"),
+};
+
+function driverOfBus(name: string): Driver {
+  return DRIVERS.find((driver) => busNameOf(driver) === name) as Driver;
+}
+
+function tuningSchema({ portSchema, tuningKeys = [] }: Driver) {
+  return Type.Unsafe<Settings>(Type.Object(Type.Pick(portSchema, [...tuningKeys]).properties));
+}
+
+function changeTuning({ gateway: { tuning }, notes }: Call, driver: Driver, changes: Settings) {
+  nonEmpty(changes, (driver.tuningKeys ?? []).join(" or "));
+  tuning.change(driver, changes);
+  if (!tuning.defaultPort(driver)) {
+    notes.push("there is no such port, so the settings are kept for one that the config file or a flag may give");
+  }
   return SUCCESS;
 }
 
@@ -46,15 +65,17 @@ export const configurationRoutes = new Elysia({ tags: ["Gateway"] })
         ...(network.settings.dhcp && { ip: host.network?.address ?? network.settings.ip }),
         mac: dottedDecimal(host.macAddress()),
       },
-      ...tuning.all(),
+      eqbus: tuning.of(TUNED.eqbus),
+      "mbus-wired": tuning.of(TUNED["mbus-wired"]),
+      "mbus-ir": tuning.of(TUNED["mbus-ir"]),
     }),
     {
       access: "user",
       response: Type.Object({
         ip: Type.Object({ ...Ip.properties, mac: Type.String() }),
-        eqbus: EqBusTuning,
-        "mbus-wired": MbusTuning,
-        "mbus-ir": MbusTuning,
+        eqbus: tuningSchema(TUNED.eqbus),
+        "mbus-wired": tuningSchema(TUNED["mbus-wired"]),
+        "mbus-ir": tuningSchema(TUNED["mbus-ir"]),
       }),
       detail: { summary: "The IP settings, and those of each bus" },
     },
@@ -75,21 +96,21 @@ export const configurationRoutes = new Elysia({ tags: ["Gateway"] })
       detail: { summary: "Change some or all IP settings. They take effect only where a board profile allows" },
     },
   )
-  .post("/configuration/eqbus", ({ gateway, body }) => changeTuning(gateway, "eqbus", body), {
+  .post("/configuration/eqbus", ({ call, body }) => changeTuning(call, TUNED.eqbus, body), {
     access: "admin",
-    body: Type.Partial(EqBusTuning),
+    body: tuningSchema(TUNED.eqbus),
     response: Success,
     detail: { summary: "Change some or all settings of the EQ bus, from the next request on" },
   })
-  .post("/configuration/mbus-wired", ({ gateway, body }) => changeTuning(gateway, "mbus-wired", body), {
+  .post("/configuration/mbus-wired", ({ call, body }) => changeTuning(call, TUNED["mbus-wired"], body), {
     access: "admin",
-    body: Type.Partial(MbusTuning),
+    body: tuningSchema(TUNED["mbus-wired"]),
     response: Success,
     detail: { summary: "Change some or all settings of the wired M-Bus, from the next request on" },
   })
-  .post("/configuration/mbus-ir", ({ gateway, body }) => changeTuning(gateway, "mbus-ir", body), {
+  .post("/configuration/mbus-ir", ({ call, body }) => changeTuning(call, TUNED["mbus-ir"], body), {
     access: "admin",
-    body: Type.Partial(MbusTuning),
+    body: tuningSchema(TUNED["mbus-ir"]),
     response: Success,
     detail: { summary: "Change some or all settings of the infrared M-Bus, from the next request on" },
   });

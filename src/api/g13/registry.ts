@@ -2,15 +2,17 @@ import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { G13Error } from "../../core/errors";
 import type { LiveMeter } from "../../meters/live-meter";
-import { PROTOCOLS } from "../../model/contact";
-import { MeterOptions } from "../../model/options";
+import type { MeterChanges } from "../../meters/registry";
+import type { Ports } from "../../ports/ports";
 import { Alias, agreedName, Location, Serial } from "../fields";
 import type { RouteContext } from "../route-options";
 import { routeOptions, SUCCESS, Success } from "../route-options";
+import { changeKeys, METER_SETTINGS, settingsIn, withSettings } from "../setting-fields";
 
 const STATUS_CODES = { offline: -1, unknown: 0, online: 1 } as const;
 
-const CHANGES = { alias: Type.Optional(Alias), location: Type.Optional(Location), ...MeterOptions.properties };
+const NAMES = { alias: Type.Optional(Alias), location: Type.Optional(Location) };
+const OPTIONS = changeKeys(METER_SETTINGS);
 
 const ListedMeter = Type.Object({
   alias: Alias,
@@ -20,12 +22,16 @@ const ListedMeter = Type.Object({
   status: Type.Integer(),
 });
 
-function listed({ registration: { alias, serial, contact }, status }: LiveMeter) {
+function changesIn(body: { alias?: string; location?: string }): MeterChanges {
+  return { ...settingsIn(body, METER_SETTINGS), alias: body.alias, location: body.location };
+}
+
+function listed({ registration: { alias, serial, driverId, meterAddress }, status }: LiveMeter, ports: Ports) {
   return {
     alias,
     serial,
-    protocol: String(PROTOCOLS[contact.bus]),
-    address: String(contact.address),
+    protocol: String(ports.driver(driverId).protocolNumber),
+    address: String(meterAddress.address),
     status: STATUS_CODES[status],
   };
 }
@@ -46,14 +52,14 @@ export const registryRoutes = new Elysia({ tags: ["Scans and registry"] })
   .use(routeOptions)
   .get(
     "/meters",
-    ({ gateway: { registry, users, nameplate }, user }) => {
+    ({ gateway: { registry, users, nameplate, ports }, user }) => {
       const visible = registry.all().filter(({ serial }) => users.access(user, serial));
       const byLocation = Map.groupBy(visible, ({ registration }) => registration.location);
       // A location's serial names its main meter. The G13 sends one space for none.
       const locations = [...byLocation].map(([location, meters]) => ({
         location,
         serial: " ",
-        meters: meters.map(listed),
+        meters: meters.map((meter) => listed(meter, ports)),
       }));
       return { alias: nameplate.alias, location: nameplate.location, serial: nameplate.serial, locations };
     },
@@ -73,12 +79,12 @@ export const registryRoutes = new Elysia({ tags: ["Scans and registry"] })
   .put(
     "/meters",
     ({ gateway, body }) => {
-      gateway.registry.register(body.serial, body);
+      gateway.registry.register(body.serial, changesIn(body));
       return SUCCESS;
     },
     {
       access: "admin",
-      body: Type.Object({ serial: Serial, ...CHANGES }),
+      body: withSettings({ serial: Serial, ...NAMES }, OPTIONS),
       response: Success,
       detail: { summary: "Register a meter from the scan list" },
     },
@@ -90,12 +96,12 @@ export const registryRoutes = new Elysia({ tags: ["Scans and registry"] })
       if (Object.keys(body).every((key) => key === "serial")) {
         throw new G13Error("invalid", "alias, location or a setting is missing");
       }
-      gateway.registry.update(serial, body);
+      gateway.registry.update(serial, changesIn(body));
       return SUCCESS;
     },
     {
       access: "admin",
-      body: Type.Object({ serial: Type.Optional(Serial), ...CHANGES }),
+      body: withSettings({ serial: Type.Optional(Serial), ...NAMES }, OPTIONS),
       response: Success,
       detail: { summary: "Change a meter's alias, location or settings" },
     },

@@ -2,7 +2,6 @@ import type { Static } from "@sinclair/typebox";
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { validate } from "../../core/schema";
-import { PROTOCOLS } from "../../model/contact";
 import { Serial } from "../fields";
 import type { RouteContext } from "../route-options";
 import { routeOptions, SUCCESS, Success } from "../route-options";
@@ -12,7 +11,7 @@ const ScanComplete = { never: 0, done: 1, cancelled: 1, running: 2 } as const;
 
 function startScan({ call, gateway, body }: RouteContext<Static<typeof ScanRequest>>) {
   const token = body.token ?? validate(Token, call.params.token ?? Math.floor(gateway.clock.now() / 1000), "token");
-  gateway.scanner.start(token, scanPlans(body));
+  gateway.scanner.start(token, scanPlans(body, gateway.ports));
   return SUCCESS;
 }
 
@@ -28,17 +27,17 @@ export const scanRoutes = new Elysia({ tags: ["Scans and registry"] })
   .get(
     "/meters/scanned",
     ({ gateway, user }) => {
-      const { scanList, scanner, registry, users } = gateway;
+      const { scanList, scanner, registry, users, ports } = gateway;
       const isAdmin = users.isAdmin(user);
       const visible = scanList
         .all()
         .filter(({ serial }) => isAdmin || !registry.find(serial) || users.access(user, serial));
       return {
-        scanresult: visible.map(({ token, serial, contact }) => ({
+        scanresult: visible.map(({ token, serial, driverId, meterAddress }) => ({
           token,
           serial,
-          protocol: String(PROTOCOLS[contact.bus]),
-          address: String(contact.address),
+          protocol: String(ports.driver(driverId).protocolNumber),
+          address: String(meterAddress.address),
         })),
         scancomplete: ScanComplete[scanner.latest?.state ?? "never"],
       };

@@ -11,7 +11,7 @@ export interface EqScanPlan {
   access: Partial<EqAccess>;
 }
 
-export interface EqFind {
+export interface EqAddress {
   address: number;
   identity: EqIdentity;
 }
@@ -36,7 +36,7 @@ async function identify(master: EqBusMaster, address: number, plan: EqScanPlan):
   }
 }
 
-export function scanEqBus(master: EqBusMaster, plan: EqScanPlan, observer: ScanObserver<EqFind>): Promise<void> {
+export function scanEqBus(master: EqBusMaster, plan: EqScanPlan, observer: ScanObserver<EqAddress>): Promise<void> {
   return scanAddresses(plan.addresses, observer, async (address) => {
     for (let count = 1; ; count++) {
       try {

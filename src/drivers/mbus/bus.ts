@@ -1,72 +1,63 @@
-import { MBUS_DESCRIBER } from "../../bus/dialects";
+import { LineBus } from "../../bus/line-bus";
 import { addressRange, type ScanObserver } from "../../bus/scan";
-import type { Tap } from "../../bus/trace";
 import { parseHex } from "../../core/bytes";
-import type { Tunings } from "../../model/bus-settings";
-import type { Contact, MbusContact } from "../../model/contact";
-import { mediumOf } from "../../model/contact";
+import type { Bus, Probe } from "../../model/driver";
 import type { Meter } from "../../model/meter";
-import type { MeterBus, ScanPlan } from "../../model/meter-bus";
-import { checkOptionsFit, MBUS_OPTIONS, type MeterOptions } from "../../model/options";
+import type { ScanPlan } from "../../model/scan";
 import { Address } from "../../protocol/mbus/frame";
 import { ANY_METER } from "../../protocol/mbus/identity";
+import { type MbusAddress, mediumOf } from "./address";
 import { readChannels } from "./channels";
+import { MBUS_DESCRIBER } from "./describer";
 import { mbusDetails } from "./details";
 import { MbusDevice } from "./device";
 import { mbusHistory } from "./history";
+import { standardAnswerMs } from "./link";
 import type { MbusMaster } from "./master";
 import { RationedReader } from "./rationed-reader";
 import { MbusReader } from "./reader";
 import { type MbusScanPlan, scanMbus } from "./scan";
+import { type MbusOptions, type MbusPortSettings, masterSettingsOf } from "./schemas";
 import { MbusWriter } from "./writes";
 
-export class MbusBus implements MeterBus {
+export class MbusBus extends LineBus<MbusMaster> implements Bus<MbusAddress, MbusPortSettings, MbusOptions> {
+  /** `isPointToPoint`: the port is an infrared head, with one meter in front of it. */
   constructor(
-    readonly name: MbusContact["bus"],
-    readonly master: MbusMaster,
-  ) {}
-
-  get connection() {
-    return this.master.line.connection;
+    master: MbusMaster,
+    private readonly isPointToPoint: boolean,
+  ) {
+    super(master, MBUS_DESCRIBER);
   }
 
-  check(_addresses: readonly (number | string)[], options: MeterOptions): void {
-    checkOptionsFit(options, MBUS_OPTIONS, this.name);
+  tune(settings: MbusPortSettings): void {
+    this.master.settings = masterSettingsOf(settings);
   }
 
-  watch(tap: Tap): void {
-    this.master.line.watcher = { describer: MBUS_DESCRIBER, tap };
-  }
-
-  stalledForMs(): number {
-    return this.master.queue.isBusy ? this.master.line.idleForMs : 0;
-  }
-
-  tune(tunings: Tunings): void {
-    const tuning = tunings[this.name];
-    this.master.settings = {
-      baudRate: this.master.settings.baudRate,
-      ackTimeoutMs: tuning.ack,
-      responseTimeoutMs: tuning.response_timeout,
-      minTimeoutMs: tuning.response_timeout_base,
-      minContactMs: tuning.meter_contact,
-      minPersistenceMs: tuning.get_request,
-      restAfterTelegramMs: tuning.delay_after_telegram,
-      restBeforeRequestMs: tuning.delay_before_requd2,
+  /** Every meter acknowledges the test address. Several at once may garble each other. */
+  async probe(): Promise<Probe> {
+    const { link, queue, settings } = this.master;
+    const { baudRate } = settings;
+    const timing = { baudRate, automaticMs: standardAnswerMs(baudRate), ownMs: 0 };
+    const { kind } = await queue.run("foreground", () => link.reset(Address.anyone, timing), "everyone");
+    const messages = {
+      answer: `A meter answers at ${baudRate} baud.`,
+      garbled: `Something answers at ${baudRate} baud: several meters at once, or noise.`,
+      silent: `No meter answers at ${baudRate} baud. Check the wires and the converter's power, or try another baud rate.`,
     };
+    return { hasAnswered: kind !== "silent", message: messages[kind] };
   }
 
-  scan(plan: ScanPlan, observer: ScanObserver<Contact>): Promise<void> {
+  scan(plan: ScanPlan<MbusOptions>, observer: ScanObserver<MbusAddress>): Promise<void> {
     const masterPlan = this.masterPlan(plan);
     const { baudRate } = masterPlan;
     return scanMbus(this.master, masterPlan, {
       ...observer,
-      found: ({ address, identity }) => observer.found({ bus: this.name, address, baudRate, identity }),
+      found: ({ address, identity }) => observer.found({ address, baudRate, identity }),
     });
   }
 
-  attach(contact: Contact, options: MeterOptions): Meter {
-    const { address, baudRate, identity } = contact as MbusContact;
+  attach(found: MbusAddress, options: MbusOptions): Meter {
+    const { address, baudRate, identity } = found;
     const device = new MbusDevice(this.master, {
       address,
       identity,
@@ -81,7 +72,7 @@ export class MbusBus implements MeterBus {
     const reader = rationed ?? direct;
     const writer = new MbusWriter(device, direct, password === undefined ? undefined : parseHex(password));
     return {
-      read: (priority) => readChannels(reader, mediumOf(contact), priority),
+      read: (priority) => readChannels(reader, mediumOf(found), priority),
       ping: () => reader.ping(),
       ration: rationed,
       quantities: reader,
@@ -90,7 +81,7 @@ export class MbusBus implements MeterBus {
     };
   }
 
-  private masterPlan({ scope, options }: ScanPlan): MbusScanPlan {
+  private masterPlan({ scope, options }: ScanPlan<MbusOptions>): MbusScanPlan {
     const line = {
       baudRate: options.baudrate ?? this.master.settings.baudRate,
       responseTimeoutMs: options.response_timeout,
@@ -100,7 +91,7 @@ export class MbusBus implements MeterBus {
       const id = scope.id?.toUpperCase() ?? "";
       return { ...line, mode: "secondary", mask: id + ANY_METER.slice(id.length) };
     }
-    if (this.name === "mbus-ir") return { ...line, mode: "point-to-point" };
+    if (this.isPointToPoint) return { ...line, mode: "point-to-point" };
     return { ...line, mode: "primary", addresses: addressRange(0, Address.lastPrimary) };
   }
 }

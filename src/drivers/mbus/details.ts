@@ -29,7 +29,7 @@ async function readHarmonics(device: MbusDevice, kind: "voltage" | "current"): P
 
 /** What a readout does not show follows from it: ABB meters with a clock keep history, and platinum ones harmonics. */
 function supportOf({ values, sent }: Reading, isAbb: boolean): Support {
-  const read = new Set<Capability>([...values.keys(), "mbus"]);
+  const read = new Set<Capability>([...values.keys(), "mbus", "records"]);
   if (sent?.has("CLOCK")) read.add("CLOCK");
   if (PORTS.some((port) => values.has(portQuantities(port).output))) read.add("outputs");
   if (!isAbb) return { read, reset: new Set(), write: new Set() };

@@ -1,89 +1,40 @@
-import { MODBUS_DESCRIBER } from "../../bus/dialects";
-import { RetryPolicy, TRIES } from "../../bus/retry-policy";
-import { type ScanObserver, scanAddresses } from "../../bus/scan";
-import type { Tap } from "../../bus/trace";
-import { G13Error, hasCode } from "../../core/errors";
-import type { Contact, ModbusContact } from "../../model/contact";
+import { LineBus } from "../../bus/line-bus";
+import type { ScanObserver } from "../../bus/scan";
+import type { Bus, Probe } from "../../model/driver";
 import type { Meter } from "../../model/meter";
-import type { MeterBus, ScanPlan } from "../../model/meter-bus";
-import { checkOptionsFit, type MeterOptions, MODBUS_OPTIONS } from "../../model/options";
 import { CHANNEL_QUANTITIES, readoutOf } from "../../model/quantity-reading";
+import type { ScanPlan } from "../../model/scan";
+import { MODBUS_DESCRIBER } from "./describer";
 import { modbusDetails } from "./details";
-import { ModbusDevice, readSerialNumber } from "./device";
+import { ModbusDevice } from "./device";
 import { ModbusHistory } from "./history";
-import { ModbusClient, type ModbusMaster, type ModbusSettings } from "./master";
-import { ModbusReader, readQuantities } from "./reader";
+import type { ModbusMaster } from "./master";
+import { ModbusReader } from "./reader";
+import { type ModbusAddress, probeModbus, scanModbus } from "./scan";
+import { type ModbusOptions, type ModbusPortSettings, settingsWith } from "./schemas";
 import { prepareModbusWrite } from "./writes";
 
-/** Another maker's device may answer at the same registers with anything, so the type must look like ABB's. */
-async function identify(client: ModbusClient): Promise<string> {
-  const serialNumber = await readSerialNumber(client);
-  const type = (await readQuantities(client, ["TYPE_DESIGNATION"])).values.get("TYPE_DESIGNATION");
-  if (serialNumber && /^[A-Z]\d\d/.test(String(type))) return serialNumber;
-  throw new G13Error("unsupported", "its registers hold no ABB serial number and type");
-}
-
-export class ModbusBus implements MeterBus {
-  readonly name = "modbus";
-
+export class ModbusBus extends LineBus<ModbusMaster> implements Bus<ModbusAddress, ModbusPortSettings, ModbusOptions> {
   constructor(
-    readonly master: ModbusMaster,
+    master: ModbusMaster,
     private readonly allowsUnverified: boolean,
-  ) {}
-
-  get connection() {
-    return this.master.line.connection;
+  ) {
+    super(master, MODBUS_DESCRIBER);
   }
 
-  check(_addresses: unknown, options: MeterOptions): void {
-    checkOptionsFit(options, MODBUS_OPTIONS, this.name);
+  probe(): Promise<Probe> {
+    return probeModbus(this.master);
   }
 
-  watch(tap: Tap): void {
-    this.master.line.watcher = { describer: MODBUS_DESCRIBER, tap };
+  scan({ scope, options }: ScanPlan<ModbusOptions>, observer: ScanObserver<ModbusAddress>): Promise<void> {
+    const addresses = scope.mode === "addresses" ? scope.addresses : [];
+    return scanModbus(this.master, addresses, settingsWith(this.master.settings, options), observer);
   }
 
-  stalledForMs(): number {
-    return this.master.queue.isBusy ? this.master.line.idleForMs : 0;
-  }
-
-  scan({ scope, options }: ScanPlan, observer: ScanObserver<Contact>): Promise<void> {
-    const { master } = this;
-    const settings = this.settingsFor(options, master.settings.baudRate);
-    return scanAddresses(scope.mode === "addresses" ? scope.addresses : [], observer, async (address) => {
-      const client = new ModbusClient(master, address, settings, new RetryPolicy());
-      for (let count = 1; ; count++) {
-        try {
-          const serialNumber = await master.queue.run("background", () => identify(client));
-          return await observer.found({
-            bus: this.name,
-            address,
-            baudRate: settings.baudRate,
-            identity: { serialNumber },
-          });
-        } catch (error) {
-          if (hasCode(error, "silent")) return;
-          if (hasCode(error, "garbled") && count < TRIES) continue;
-          if (!hasCode(error, "garbled", "unsupported", "refused", "meter-error")) throw error;
-          const hint =
-            error.code === "garbled"
-              ? "two meters share it, or the line's settings are wrong"
-              : "it may not be an ABB meter";
-          return observer.problem(`address ${address}: ${error.message}; ${hint}`);
-        }
-      }
-    });
-  }
-
-  attach(contact: Contact, options: MeterOptions): Meter {
-    const { address, baudRate, identity } = contact as ModbusContact;
-    const target = {
-      address,
-      ...identity,
-      settings: this.settingsFor(options, baudRate),
-      allowsUnverified: this.allowsUnverified,
-    };
-    const device = new ModbusDevice(this.master, target);
+  attach({ address, baudRate, identity }: ModbusAddress, options: ModbusOptions): Meter {
+    const { master, allowsUnverified } = this;
+    const settings = settingsWith({ ...master.settings, baudRate }, options);
+    const device = new ModbusDevice(master, { address, ...identity, settings, allowsUnverified });
     const reader = new ModbusReader(device);
     return {
       read: async (priority) => readoutOf(await reader.read(CHANNEL_QUANTITIES, priority)),
@@ -91,15 +42,6 @@ export class ModbusBus implements MeterBus {
       quantities: reader,
       logs: new ModbusHistory(device),
       settings: { details: modbusDetails(device), prepare: (change) => prepareModbusWrite(device, change) },
-    };
-  }
-
-  private settingsFor(options: MeterOptions, baudRate: number): ModbusSettings {
-    const { parity, responseTimeoutMs } = this.master.settings;
-    return {
-      baudRate: options.baudrate ?? baudRate,
-      parity: options.parity ?? parity,
-      responseTimeoutMs: options.response_timeout ?? responseTimeoutMs,
     };
   }
 }

@@ -3,14 +3,16 @@ import type { Tap } from "../../bus/trace";
 import { messageOf } from "../../core/errors";
 import { sleep } from "../../core/timers";
 import type { ObisTable } from "../../devices/abb/obis-codes";
-import { type Contact, naturalSerial, type ZigbeeContact } from "../../model/contact";
+import type { Bus } from "../../model/driver";
 import type { Meter } from "../../model/meter";
-import type { MeterBus, ScanPlan } from "../../model/meter-bus";
-import { checkOptionsFit, type MeterOptions, ZIGBEE_OPTIONS } from "../../model/options";
+import { naturalSerial } from "../../model/registration";
+import type { ScanPlan } from "../../model/scan";
 import { Cluster, Metering } from "../../protocol/zcl";
+import type { ZigbeeAddress } from "./address";
 import type { ZigbeeMaster } from "./master";
 import { zigbeeMeter } from "./meter";
 import type { ZigbeeNode } from "./radio";
+import type { ZigbeeOptions, ZigbeePortSettings } from "./schemas";
 
 const JOIN_SECONDS = 120;
 /** Even with no permitted meter to wait for, joining opens for this long, so that one that is not yet is named. */
@@ -19,8 +21,7 @@ const TICK_MS = 100;
 /** By the low bits of the Metering cluster's device type. */
 const MEDIA = ["electricity", "gas", "water", "heat", "pressure", "heat", "cooling"];
 
-export class ZigbeeBus implements MeterBus {
-  readonly name = "zigbee";
+export class ZigbeeBus implements Bus<ZigbeeAddress, ZigbeePortSettings, ZigbeeOptions> {
   /** Undefined until the gateway has told, so that nobody is expelled before. */
   private permitted: ReadonlySet<string> | undefined;
 
@@ -29,10 +30,6 @@ export class ZigbeeBus implements MeterBus {
     private readonly obisOverrides: ObisTable,
   ) {
     connection.opened = () => this.expelStrangers();
-  }
-
-  check(_addresses: unknown, options: MeterOptions): void {
-    checkOptionsFit(options, ZIGBEE_OPTIONS, this.name);
   }
 
   watch(tap: Tap): void {
@@ -45,7 +42,7 @@ export class ZigbeeBus implements MeterBus {
   }
 
   /** Lists the meters that are in the network, and lets permitted ones join until `count` have, or time is up. */
-  async scan({ scope }: ScanPlan, observer: ScanObserver<Contact>): Promise<void> {
+  async scan({ scope }: ScanPlan<ZigbeeOptions>, observer: ScanObserver<ZigbeeAddress>): Promise<void> {
     const { connection: master } = this;
     const members = master.radio.nodes().filter(({ admittedAs }) => admittedAs !== undefined);
     await Promise.all(members.map((node) => this.examine(node, observer)));
@@ -77,12 +74,12 @@ export class ZigbeeBus implements MeterBus {
     }
   }
 
-  attach(contact: Contact, options: MeterOptions): Meter {
-    return zigbeeMeter(this.connection, contact as ZigbeeContact, options, this.obisOverrides);
+  attach(found: ZigbeeAddress, options: ZigbeeOptions): Meter {
+    return zigbeeMeter(this.connection, found, options, this.obisOverrides);
   }
 
   /** A serial can be read only after joining, so a stranger is let in and then told to leave. */
-  private async examine(node: ZigbeeNode, observer: ScanObserver<Contact>): Promise<boolean> {
+  private async examine(node: ZigbeeNode, observer: ScanObserver<ZigbeeAddress>): Promise<boolean> {
     const { address, manufacturer, model, clusters } = node;
     try {
       const { radio } = this.connection;
@@ -95,14 +92,13 @@ export class ZigbeeBus implements MeterBus {
           .replace(/\0/g, "")
           .trim() || address;
       const medium = MEDIA[Number(attributes?.get(Metering.deviceType) ?? 0) & 0x7f] ?? "unknown";
-      const contact: ZigbeeContact = {
-        bus: this.name,
+      const found: ZigbeeAddress = {
         address,
         clusters,
         medium,
         identity: { name, manufacturer, model },
       };
-      const serial = naturalSerial(contact);
+      const serial = naturalSerial(name);
       const refusal =
         !isMetering && !clusters.includes(Cluster.electrical)
           ? "is no meter"
@@ -117,7 +113,7 @@ export class ZigbeeBus implements MeterBus {
         return false;
       }
       radio.admit(address, serial);
-      await observer.found(contact);
+      await observer.found(found);
       return true;
     } catch (error) {
       observer.problem(`${node.admittedAs ?? address}: ${messageOf(error)}`);

@@ -3,8 +3,8 @@ import { RetryPolicy } from "../../bus/retry-policy";
 import { type Decimal, narrow } from "../../core/decimal";
 import { asSinglePhase, ZIGBEE_PLACES, type ZigbeePlace } from "../../devices/generic/zigbee-map";
 import type { QuantityId } from "../../model/catalogue/quantities";
-import type { ZigbeeContact } from "../../model/contact";
 import { Cluster, Metering } from "../../protocol/zcl";
+import type { ZigbeeAddress } from "./address";
 import type { ZigbeeMaster } from "./master";
 import type { Attributes } from "./radio";
 
@@ -42,7 +42,7 @@ export class MeterClusters {
 
   constructor(
     private readonly master: ZigbeeMaster,
-    private readonly contact: ZigbeeContact,
+    private readonly found: ZigbeeAddress,
   ) {}
 
   /** The quantities that the meter has there. */
@@ -50,9 +50,7 @@ export class MeterClusters {
     const at = this.master.timers.now();
     if (this.probed && at - this.probed.at < PROBE_LIFETIME_MS) return this.probed.places;
     const found: [QuantityId, ZigbeePlace][] = [];
-    for (const cluster of [Cluster.electrical, Cluster.metering].filter((each) =>
-      this.contact.clusters.includes(each),
-    )) {
+    for (const cluster of [Cluster.electrical, Cluster.metering].filter((each) => this.found.clusters.includes(each))) {
       const candidates = [...ZIGBEE_PLACES].filter(([, place]) => place.cluster === cluster);
       const isMetering = cluster === Cluster.metering;
       const ids = [...candidates.map(([, { attribute }]) => attribute), ...(isMetering ? [Metering.unit] : [])];
@@ -82,13 +80,13 @@ export class MeterClusters {
   }
 
   async ping(priority: Priority): Promise<void> {
-    const isMetering = this.contact.clusters.includes(Cluster.metering);
+    const isMetering = this.found.clusters.includes(Cluster.metering);
     await this.ask(isMetering ? Cluster.metering : Cluster.electrical, [0], priority);
   }
 
   private ask(cluster: number, ids: readonly number[], priority: Priority): Promise<Attributes> {
     return this.retries.persist(this.queue, priority, (isPatient) =>
-      this.master.read(this.contact.address, cluster, ids, isPatient),
+      this.master.read(this.found.address, cluster, ids, isPatient),
     );
   }
 }

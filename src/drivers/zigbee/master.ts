@@ -1,7 +1,7 @@
 import { type BusConnection, nextReopenMs } from "../../bus/connection";
 import type { Tap, TracedFrame } from "../../bus/trace";
 import type { TransportSource } from "../../bus/transport";
-import { G13Error } from "../../core/errors";
+import { G13Error, messageOf } from "../../core/errors";
 import type { Log } from "../../core/log";
 import { Mutex } from "../../core/mutex";
 import type { Timers } from "../../core/timers";
@@ -24,7 +24,7 @@ export class ZigbeeMaster implements BusConnection {
   opened = () => {};
   tap: Tap = () => {};
   private running: Radio | undefined;
-  private downReason = "it is not open yet";
+  downReason = "it is not open yet";
   private isClosed = false;
   private cancelReopen = () => {};
   /** The stack is global to the process, so one must have stopped before the next starts. */
@@ -44,7 +44,7 @@ export class ZigbeeMaster implements BusConnection {
 
   get radio(): Radio {
     if (this.running) return this.running;
-    if (this.isClosed) throw new G13Error("cancelled", "the gateway is stopping");
+    if (this.isClosed) throw new G13Error("cancelled", `the coordinator on ${this.source.name} has been closed`);
     throw new G13Error("port", `the coordinator on ${this.source.name} is down: ${this.downReason}`);
   }
 
@@ -69,8 +69,16 @@ export class ZigbeeMaster implements BusConnection {
             ]
           : []),
       ];
-      const delayMs = answer && this.timers.now() - startedAt;
-      this.tap({ outcome: answer ? "answer" : "silent", delayMs, hadEcho: false, hadDamagedFrame: false, frames });
+      const durationMs = this.timers.now() - startedAt;
+      const delayMs = answer && durationMs;
+      this.tap({
+        outcome: answer ? "answer" : "silent",
+        delayMs,
+        durationMs,
+        hadEcho: false,
+        hadDamagedFrame: false,
+        frames,
+      });
     };
     const answer = await radio.read(address, cluster, ids, isPatient).catch((error) => {
       report();
@@ -80,7 +88,16 @@ export class ZigbeeMaster implements BusConnection {
     return answer;
   }
 
-  open(): Promise<void> {
+  async open(): Promise<void> {
+    try {
+      await this.startRadio();
+    } catch (error) {
+      this.downReason = messageOf(error);
+      throw error;
+    }
+  }
+
+  private startRadio(): Promise<void> {
     return this.lifecycle.run(async () => {
       if (this.isClosed) return;
       const { startRadio } = await import("./herdsman");
@@ -102,10 +119,7 @@ export class ZigbeeMaster implements BusConnection {
     this.cancelReopen = this.timers.after(delayMs, () =>
       this.open().then(
         () => this.isOpen && this.log.info(`${this.source.name} is open`),
-        (error) => {
-          this.downReason = error.message;
-          this.keepTrying(nextReopenMs(delayMs));
-        },
+        () => this.keepTrying(nextReopenMs(delayMs)),
       ),
     );
   }

@@ -1,24 +1,25 @@
-import { HDLC_DESCRIBER } from "../../bus/dialects";
 import type { Priority } from "../../bus/queue";
 import { G13Error, hasCode } from "../../core/errors";
 import { SILENT_LOG } from "../../core/log";
 import type { ObisTable } from "../../devices/abb/obis-codes";
 import type { QuantityId } from "../../model/catalogue/quantities";
-import type { ZigbeeContact } from "../../model/contact";
 import type { DetailReaders, Support } from "../../model/details";
 import { ELECTRICITY } from "../../model/media";
 import type { Meter, MeterSettings } from "../../model/meter";
 import type { MeterLogs } from "../../model/meter-logs";
-import type { MeterOptions } from "../../model/options";
 import type { Item, Reading, Value } from "../../model/quantity-reading";
 import { CHANNEL_QUANTITIES, readoutOf } from "../../model/quantity-reading";
 import { Cluster } from "../../protocol/zcl";
-import { accessOf, type DlmsMeter, dlmsMeter } from "../dlms/bus";
+import { HDLC_DESCRIBER } from "../dlms/describer";
 import { DlmsDevice } from "../dlms/device";
 import { EqBusMaster } from "../dlms/master";
+import { type DlmsMeter, dlmsMeter } from "../dlms/meter";
+import { accessOf } from "../dlms/schemas";
 import { EQBUS_DEFAULTS } from "../dlms/settings";
+import type { ZigbeeAddress } from "./address";
 import { MeterClusters } from "./clusters";
 import type { ZigbeeMaster } from "./master";
+import type { ZigbeeOptions } from "./schemas";
 import { tunnelPort } from "./tunnel";
 
 /** HDLC inside the tunnel, to address 1, is our choice: what ABB's meters use there is not public. */
@@ -27,8 +28,8 @@ const TUNNEL_ADDRESS = 1;
 
 function tunnelledMeter(
   master: ZigbeeMaster,
-  { address, identity }: ZigbeeContact,
-  options: MeterOptions,
+  { address, identity }: ZigbeeAddress,
+  options: ZigbeeOptions,
   obis: ObisTable,
 ): DlmsMeter {
   const hdlc = new EqBusMaster(tunnelPort(master, address), TUNNEL_SETTINGS, master.timers, SILENT_LOG);
@@ -53,15 +54,13 @@ function withoutTunnel<Methods extends object>(): Methods {
 /** Reads what it can from the standard clusters, and all else through the meter's DLMS tunnel, if it has one. */
 export function zigbeeMeter(
   master: ZigbeeMaster,
-  contact: ZigbeeContact,
-  options: MeterOptions,
+  found: ZigbeeAddress,
+  options: ZigbeeOptions,
   obis: ObisTable,
 ): Meter {
-  const clusters = new MeterClusters(master, contact);
-  const tunnel = contact.clusters.includes(Cluster.tunneling)
-    ? tunnelledMeter(master, contact, options, obis)
-    : undefined;
-  const { name, model } = contact.identity;
+  const clusters = new MeterClusters(master, found);
+  const tunnel = found.clusters.includes(Cluster.tunneling) ? tunnelledMeter(master, found, options, obis) : undefined;
+  const { name, model } = found.identity;
   const texts = new Map<QuantityId, Value>([
     ["SERIAL_NR", name],
     ...(model ? [["TYPE_DESIGNATION", model] as const] : []),
@@ -103,7 +102,7 @@ export function zigbeeMeter(
 
   const details = tunnel?.settings.details ?? withoutTunnel<DetailReaders>();
   // Of a meter for another medium, only an energy in kWh can be scaled.
-  const polled: readonly Item[] = contact.medium === ELECTRICITY ? CHANNEL_QUANTITIES : ["ACTIVE_ENERGY_IMPORT_TOTAL"];
+  const polled: readonly Item[] = found.medium === ELECTRICITY ? CHANNEL_QUANTITIES : ["ACTIVE_ENERGY_IMPORT_TOTAL"];
   return {
     read: async (priority) => readoutOf(await read(polled, priority)),
     ping: () => clusters.ping("background"),

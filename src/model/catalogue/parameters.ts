@@ -15,6 +15,7 @@ export type Feature =
   | "summer-time"
   | "tariff-inputs"
   | `${"system" | "event" | "quality"}-log`
+  | "records"
   | "hdlc"
   | "mbus";
 

@@ -1,7 +1,7 @@
 import { systemReason } from "../../core/errors";
 import type { Log } from "../../core/log";
 import type { Timers } from "../../core/timers";
-import type { LinkKind } from "../../model/buses";
+import type { LinkKind } from "../../model/driver";
 import type { Board, Button } from "../host";
 import { Lamp, type Pattern } from "./lamp";
 import { watchPresses } from "./presses";

@@ -1,9 +1,10 @@
 import { useEffect, useState } from "preact/hooks";
 import { type ApiError, send } from "../api";
+import { portName } from "../drivers";
 import { Card, Facts, Page } from "../ui/layout";
 import { Loaded, useGet } from "../ui/load";
 import { Badge } from "../ui/values";
-import { BUS_NAMES, shownTime } from "../words";
+import { shownTime } from "../words";
 
 /** Set by the bundler. */
 declare const G13_LICENCES_PATH: string;
@@ -62,7 +63,7 @@ export function About() {
               <Facts
                 of={[
                   ["RAM usage", `${mebibytes(memory.used)} of ${mebibytes(memory.total)}`],
-                  ...buses.map(({ bus, open }) => [BUS_NAMES[bus] ?? bus, port(open)] as const),
+                  ...buses.map(({ bus, open }) => [portName(bus), port(open)] as const),
                 ]}
               />
             )}

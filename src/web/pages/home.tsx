@@ -1,4 +1,5 @@
 import { useEffect } from "preact/hooks";
+import { portName } from "../drivers";
 import { type Meter, meters, useLive } from "../live";
 import { href, place, redirect, setQuery } from "../router";
 import { useStore } from "../store";
@@ -6,14 +7,14 @@ import { useInView } from "../ui/in-view";
 import { Page, Tabs } from "../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../ui/load";
 import { Age, meterType, Status, Value } from "../ui/values";
-import { BUS_NAMES, counted } from "../words";
+import { counted } from "../words";
 import { byLocation, inOrder } from "./locations";
 
 const SHOWN = ["ACTIVE_POWER_TOTAL", "ACTIVE_ENERGY_IMPORT_TOTAL"] as const;
 
 function matches(meter: Meter, search: string): boolean {
   const { alias, serial, location, address, bus, status } = meter;
-  const text = [alias, serial, location, address, BUS_NAMES[bus], meterType(meter), status].join(" ").toLowerCase();
+  const text = [alias, serial, location, address, portName(bus), meterType(meter), status].join(" ").toLowerCase();
   return search
     .toLowerCase()
     .split(/\s+/)
@@ -35,7 +36,7 @@ function MeterTable({ listed }: { listed: readonly Meter[] }) {
         </td>
         <td class="detail">{meter.location}</td>
         <td class="detail">{meterType(meter)}</td>
-        <td class="detail">{BUS_NAMES[meter.bus]}</td>
+        <td class="detail">{portName(meter.bus)}</td>
         <td class="detail address">{meter.address}</td>
         <td class="number power">
           <Value id={SHOWN[0]} of={reading} />
@@ -47,7 +48,7 @@ function MeterTable({ listed }: { listed: readonly Meter[] }) {
       </tr>
     );
   };
-  const heads = ["Name", "Status", "Location", "Type", "Protocol", "Address", "Power", "Energy imported", "Read"];
+  const heads = ["Name", "Status", "Location", "Type", "Port", "Address", "Power", "Energy imported", "Read"];
   return (
     <div class="card meter-list" ref={container}>
       <table aria-label="Meters">

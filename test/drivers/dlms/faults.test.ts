@@ -3,7 +3,7 @@ import { RetryPolicy } from "../../../src/bus/retry-policy";
 import { explainHdlc } from "../../../src/cli/decode/hdlc";
 import { concat, parseHex } from "../../../src/core/bytes";
 import { DlmsClient } from "../../../src/drivers/dlms/client";
-import { naturalSerial } from "../../../src/model/contact";
+import { eqbus } from "../../../src/drivers/dlms/driver";
 import { integer } from "../../../src/protocol/dlms/data";
 import { hdlcAddress } from "../../../src/protocol/hdlc/address";
 import { eqBusSlave } from "../../../src/sim/site";
@@ -200,7 +200,7 @@ describe("access settings", () => {
   test("a scan lists who answers, at any address, and says who refuses", async () => {
     const { scan } = await eqRig([A44, { ...B21, password: "other" }, { ...B21, id: "10002836", address: 2836 }]);
     const { found, problems } = await scan({ mode: "addresses", addresses: [16, 17, 18, 2836] }, { client_address: 1 });
-    expect(found.map(naturalSerial)).toEqual(["ABB01EM010014522", "ABB01EM010002836"]);
+    expect(found.map((each) => eqbus.identify(each).name)).toEqual(["ABB01EM010014522", "ABB01EM010002836"]);
     expect(problems).toEqual(["address 18: the meter refused the association: it needs a password"]);
   });
 });

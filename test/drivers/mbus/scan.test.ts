@@ -1,11 +1,12 @@
 import { describe, expect, test } from "bun:test";
 import fc from "fast-check";
 import { parseHex } from "../../../src/core/bytes";
-import { naturalSerial } from "../../../src/model/contact";
+import { mbus } from "../../../src/drivers/mbus/driver";
 import { secondaryAddress } from "../../../src/protocol/mbus/identity";
 import { MbusSlave } from "../../../src/sim/mbus/slave";
 import { A43, mbusRig, scriptedSlave, shown, tamper } from "../../support/rigs";
 
+const nameOf = (found) => mbus.identify(found, "port").name;
 const SECONDARY = { mode: "secondary" };
 const addresses = (...list) => ({ mode: "addresses", addresses: list });
 const slave = (address, identity = {}) => scriptedSlave(address, [`04 03 ${identity.id ?? "01000000"}`], identity);
@@ -16,7 +17,7 @@ test("finds meters by list, by range and at the scan's baud rate only", async ()
   const { scan } = await mbusRig([slave(0), { ...A43, baudRate: 9600 }, slave(250)]);
   expect(addressesOf(await scan({ mode: "primary" }))).toEqual([0, 250]);
   const { found, progress } = await scan(addresses(7, 1), { baudrate: 9600 });
-  expect([found.map(naturalSerial), found[0].baudRate, progress]).toEqual([["ABB_20031764"], 9600, [0.5, 1]]);
+  expect([found.map(nameOf), found[0].baudRate, progress]).toEqual([["ABB_20031764"], 9600, [0.5, 1]]);
 });
 
 test("an infrared port finds the meter in front of it in one probe", async () => {
@@ -47,7 +48,7 @@ describe("field faults in M-Bus scans", () => {
       if (port.requests.length % 3 === 1) timers.after(120, () => port.deliver(parseHex("FD FE A5")));
     };
     expect(addressesOf(await scan(addresses(1, 2, 3, 4)))).toEqual([2]);
-    expect((await scan(SECONDARY)).found.map(naturalSerial)).toEqual(["XYZ_12345678"]);
+    expect((await scan(SECONDARY)).found.map(nameOf)).toEqual(["XYZ_12345678"]);
   });
 
   test("a slow meter is found with a longer timeout, and is never listed at another address", async () => {
@@ -63,7 +64,7 @@ describe("field faults in M-Bus scans", () => {
     ghost.application.identity = { ...ghost.application.identity, version: 1 };
     const { scan } = await mbusRig([ghost, slave(2, { id: "20000002" })]);
     const { found, problems } = await scan(SECONDARY);
-    expect(found.map(naturalSerial)).toEqual(["XYZ_20000002"]);
+    expect(found.map(nameOf)).toEqual(["XYZ_20000002"]);
     expect(problems).toEqual([expect.stringContaining("10000001FFFFFFFF")]);
   });
 
@@ -122,7 +123,7 @@ describe("field faults in M-Bus scans", () => {
     const { scan, bus, read } = await mbusRig([fixed]);
     for (const scope of [addresses(5), SECONDARY]) {
       const [contact] = (await scan(scope)).found;
-      expect([naturalSerial(contact), shown(await read(bus.attach(contact, {})))]).toEqual(["MBUS_12345678", "135000"]);
+      expect([nameOf(contact), shown(await read(bus.attach(contact, {})))]).toEqual(["MBUS_12345678", "135000"]);
     }
   });
 

@@ -18,7 +18,6 @@ async function rig(specs = [A44], { allowsUnverified = false, isStill = false } 
   const port = new FakePort().connect(segment);
   const bus = new ModbusBus(new ModbusMaster(port, MODBUS_DEFAULTS, timers, SILENT_LOG), allowsUnverified);
   const contact = {
-    bus: "modbus",
     address: specs[0].address,
     baudRate: 19200,
     identity: { serialNumber: specs[0].id },
@@ -120,7 +119,7 @@ test("a scan lists ABB meters, and names another maker's device and a shared add
   ]);
   slaves[1].blocks.length = 0;
   const { found, problems } = await scan({ mode: "addresses", addresses: [16, 17, 18, 19] }, { baudrate: 9600 });
-  expect(found).toEqual([{ bus: "modbus", address: 17, baudRate: 9600, identity: { serialNumber: A44.id } }]);
+  expect(found).toEqual([{ address: 17, baudRate: 9600, identity: { serialNumber: A44.id } }]);
   expect(problems).toEqual([
     expect.stringMatching(/^address 18: .*not be an ABB/),
     expect.stringMatching(/^address 19: .*two meters/),

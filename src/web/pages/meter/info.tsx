@@ -1,9 +1,10 @@
+import { driverOf } from "../../drivers";
 import { href } from "../../router";
 import { user } from "../../session";
 import { Card, Facts } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
 import { Age } from "../../ui/values";
-import { BUS_NAMES, duration, sentence } from "../../words";
+import { duration, sentence } from "../../words";
 import type { MeterProps } from "./context";
 
 const text = (value: unknown) => (value === undefined ? undefined : String(value));
@@ -45,7 +46,8 @@ export function Info({ meter, params, can }: MeterProps) {
           of={[
             ["Serial", meter.serial],
             ["Medium", sentence(meter.medium)],
-            ["Protocol", BUS_NAMES[meter.bus]],
+            ["Protocol", driverOf(meter.driver)?.label],
+            ["Port", meter.port],
             ["Address", meter.address],
             ["Your access", meter.access],
           ]}

@@ -1,13 +1,13 @@
 import type { ComponentType } from "preact";
 import { useEffect } from "preact/hooks";
 import { placedIn } from "../../../model/catalogue/quantities";
+import { portName } from "../../drivers";
 import { type Meter, meters, useLive } from "../../live";
 import { href } from "../../router";
 import { useStore } from "../../store";
 import { Missing, Page, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
 import { meterType, Status } from "../../ui/values";
-import { BUS_NAMES } from "../../words";
 import { MeterSettings, settingsPages } from "../settings/settings";
 import type { MeterProps } from "./context";
 import { Harmonics } from "./harmonics";
@@ -28,7 +28,7 @@ const PAGES: readonly (readonly [string, string, ComponentType<MeterProps>, (pro
   ["demand", "Demand", Demand, ({ can }) => can.read("demand")],
   ["previous-values", "Previous values", PreviousValues, ({ can }) => can.read("previous-values")],
   ["io", "I/O", InputsOutputs, ({ can }) => can.read("outputs", "IO_INPUT_STATE_1", "IO_INPUT_STATE_3")],
-  ["records", "Records", Records, (props) => !isElectric(props) || props.can.read("mbus")],
+  ["records", "Records", Records, ({ can }) => can.read("records")],
   ["events", "Events", Logs, () => true],
   ["info", "Info", Info, () => true],
   ["settings", "Settings", MeterSettings, (props) => settingsPages(props).length > 0],
@@ -68,7 +68,7 @@ function Known({ meter, parts: [name, ...rest] }: { meter: Meter; parts: string[
       <Status of={meter} />
       <p class="subtitle">
         <a href={href("locations", meter.location)}>{meter.location || "No location"}</a>
-        {` · ${meterType(meter)} · ${BUS_NAMES[meter.bus]}, address ${meter.address} · `}
+        {` · ${meterType(meter)} · ${portName(meter.bus)}, address ${meter.address} · `}
         <a href={`${href("reports")}?of=m${meter.serial}`}>Consumption</a>
       </p>
     </>

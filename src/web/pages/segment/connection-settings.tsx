@@ -1,21 +1,11 @@
-import { EQBUS_BAUD_RATES } from "../../../drivers/dlms/settings";
 import { api, type Reply } from "../../api";
-import { Check, NumberField, Select, TextField } from "../../ui/fields";
+import { type Driver, drivers } from "../../drivers";
+import { Check, TextField } from "../../ui/fields";
 import { changed, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
-import { BUS_NAMES } from "../../words";
+import { SettingFields, type SettingsDraft } from "../../ui/setting-fields";
 
 type Configuration = Reply<"GET /configuration">;
-
-const MBUS_TIMES = [
-  ["response_timeout", "Response timeout", 15_000],
-  ["response_timeout_base", "Least automatic timeout", 10_000],
-  ["ack", "Acknowledgement", 2000],
-  ["meter_contact", "First contact", 25_000],
-  ["get_request", "Keep retrying for", 75_000],
-  ["delay_after_telegram", "Pause after a telegram", 60_000],
-  ["delay_before_requd2", "Pause before a request", 1000],
-] as const;
 
 export function IpSettings({
   settings: { mac: _mac, ...initial },
@@ -61,51 +51,25 @@ export function IpSettings({
   );
 }
 
-export function BusSettings({ configuration, buses }: { configuration: Configuration; buses: readonly string[] }) {
-  const mbus = (bus: "mbus-wired" | "mbus-ir") => (
-    <Card key={bus} title={BUS_NAMES[bus] ?? bus}>
-      <p class="muted">Times in milliseconds. 0 is automatic, which suits most meters.</p>
-      <Form
-        initial={configuration[bus]}
-        send={(draft, before) => api(`POST /configuration/${bus}`, { body: changed(draft, before) })}
-      >
-        {(bind) =>
-          MBUS_TIMES.map(([key, label, max]) => (
-            <NumberField key={key} {...bind(key)} label={label} min={0} max={max} />
-          ))
-        }
-      </Form>
-    </Card>
-  );
-  return (
-    <>
-      {(["mbus-wired", "mbus-ir"] as const).filter((bus) => buses.includes(bus)).map(mbus)}
-      {buses.includes("eqbus") && (
-        <Card title="EQ bus (RS-485)">
-          <Form
-            initial={configuration.eqbus}
-            send={(draft, before) => api("POST /configuration/eqbus", { body: changed(draft, before) })}
-          >
-            {(bind) => (
-              <>
-                <Select
-                  {...bind("baudrate")}
-                  label="Baud rate"
-                  hint="The same as in the meters"
-                  choices={EQBUS_BAUD_RATES.map((rate) => [rate, String(rate)])}
-                />
-                <NumberField
-                  {...bind("interoctettimeout")}
-                  label="Inter-octet timeout (ms)"
-                  hint="0 is automatic"
-                  min={0}
-                  max={6000}
-                />
-              </>
-            )}
-          </Form>
-        </Card>
-      )}
-    </>
-  );
+type TunedBus = Exclude<keyof Configuration, "ip">;
+
+/** The timing of the config file's ports. Ports that were added in the browser have theirs on the Ports page. */
+export function BusSettings({ configuration, portIds }: { configuration: Configuration; portIds: readonly string[] }) {
+  const card = ({ bus, label, port_settings, tuning }: Driver) => {
+    const fields = port_settings.filter(({ key }) => tuning.includes(key));
+    const usual = Object.fromEntries(fields.map((field) => [field.key, field.default]));
+    const send = ({ settings }: { settings: SettingsDraft }, before: { settings: SettingsDraft }) => {
+      const changes = Object.entries(changed(settings, before.settings));
+      const body = Object.fromEntries(changes.map(([key, value]) => [key, value ?? usual[key]]));
+      return api(`POST /configuration/${bus as TunedBus}`, { body });
+    };
+    return (
+      <Card key={bus} title={label}>
+        <Form initial={{ settings: configuration[bus as TunedBus] }} send={send}>
+          {(bind) => <SettingFields {...bind("settings")} name="" fields={fields} />}
+        </Form>
+      </Card>
+    );
+  };
+  return <>{drivers.value.filter(({ bus }) => bus in configuration && portIds.includes(bus)).map(card)}</>;
 }

@@ -116,7 +116,9 @@ function Certificate() {
 }
 
 export function GatewaySettings() {
-  const [configuration, machine] = [useGet("GET /configuration"), useGet("GET /ext/about")];
+  const configuration = useGet("GET /configuration");
+  const machine = useGet("GET /ext/about");
+  const configPorts = useGet("GET /ext/ports").value?.ports.filter(({ origin }) => origin === "config") ?? [];
   return (
     <div class="cards">
       <Clock />
@@ -128,7 +130,7 @@ export function GatewaySettings() {
       </Card>
       <Certificate />
       {configuration.value && (
-        <BusSettings configuration={configuration.value} buses={machine.value?.buses.map(({ bus }) => bus) ?? []} />
+        <BusSettings configuration={configuration.value} portIds={configPorts.map(({ id }) => id)} />
       )}
       <Card title="Reboot">
         <p class="muted">Settings, users and meters are kept.</p>

@@ -1,14 +1,14 @@
 import { api, type Body, type Reply } from "../../api";
+import { driverOf, portName } from "../../drivers";
 import { refreshMeters } from "../../live";
 import { href, redirect } from "../../router";
 import { Action } from "../../ui/action";
 import { TextField } from "../../ui/fields";
-import { type Bound, changed, Form, partsOf } from "../../ui/form";
+import { type Bound, Form, partsOf } from "../../ui/form";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
-import { BUS_NAMES } from "../../words";
+import { SettingFields, type SettingsDraft, settingChanges } from "../../ui/setting-fields";
 import { inOrder } from "../locations";
-import { OptionFields, type OptionsDraft } from "./meter-options";
 
 export type Registered = Reply<"GET /ext/registry">["meters"][number];
 export type Names = Pick<Registered, "alias" | "location">;
@@ -33,16 +33,15 @@ export function NameFields(bound: Bound<Names>) {
   );
 }
 
-function Editor({ meter: { serial, alias, location, bus }, reload }: { meter: Registered; reload(): void }) {
+function Editor({ meter: { serial, alias, location, driver }, reload }: { meter: Registered; reload(): void }) {
   const params = { serial };
   const settings = useGet("GET /ext/meters/:serial/settings", { params });
   const update = (body: Body<"POST /meters/:serial">) =>
     api("POST /meters/:serial", { params, body }).then(refreshMeters).then(reload);
-  // Null takes a setting back to the bus's.
-  const sendOptions = ({ options }: { options: OptionsDraft }, before: { options: OptionsDraft }) =>
-    update(
-      Object.fromEntries(Object.entries(changed(options, before.options)).map(([key, value]) => [key, value ?? null])),
-    ).then(settings.reload);
+  const fields = driverOf(driver)?.meter_settings ?? [];
+  const withoutSecrets = Object.fromEntries(fields.filter(({ secret }) => secret).map(({ key }) => [key, null]));
+  const sendOptions = ({ options }: { options: SettingsDraft }, before: { options: SettingsDraft }) =>
+    update(settingChanges(options, before.options)).then(settings.reload);
   const remove = async () => {
     await api("DELETE /meters/:serial", { params, body: {} });
     await refreshMeters();
@@ -60,10 +59,7 @@ function Editor({ meter: { serial, alias, location, bus }, reload }: { meter: Re
     </Action>
   );
   const forgetPassword = (
-    <Action
-      done="The password is forgotten."
-      run={() => update({ password: null, write_password: null }).then(settings.reload)}
-    >
+    <Action done="The password is forgotten." run={() => update(withoutSecrets).then(settings.reload)}>
       Forget password
     </Action>
   );
@@ -79,11 +75,11 @@ function Editor({ meter: { serial, alias, location, bus }, reload }: { meter: Re
           {({ has_password, ...options }) => (
             <Form
               clears
-              initial={{ options: options as OptionsDraft }}
+              initial={{ options: options as SettingsDraft }}
               send={sendOptions}
               more={has_password && forgetPassword}
             >
-              {(bind) => <OptionFields {...bind("options")} name="" bus={bus} />}
+              {(bind) => <SettingFields {...bind("options")} name="" fields={fields} />}
             </Form>
           )}
         </Loaded>
@@ -103,7 +99,7 @@ export function Registration({ chosen }: { chosen?: string }) {
       </a>,
       location,
       serial,
-      BUS_NAMES[bus],
+      portName(bus),
       address,
     ]);
     const none = (
@@ -114,7 +110,7 @@ export function Registration({ chosen }: { chosen?: string }) {
     return (
       <Card wide title="Registered meters">
         {rows.length > 0 ? (
-          <Table label="Registered meters" head={["Name", "Location", "Serial", "Protocol", "Address"]} rows={rows} />
+          <Table label="Registered meters" head={["Name", "Location", "Serial", "Port", "Address"]} rows={rows} />
         ) : (
           none
         )}

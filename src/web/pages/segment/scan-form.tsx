@@ -1,18 +1,19 @@
-import { api, type Body } from "../../api";
-import type { Range } from "../../numbers";
+import { api } from "../../api";
+import { type Driver, driverOf, portName } from "../../drivers";
 import { Check, NumberField, Select, TextField } from "../../ui/fields";
 import { type Bound, Form, partsOf } from "../../ui/form";
-import { BUS_NAMES } from "../../words";
-import { BUS_OPTIONS, BUS_RATES, type Key, OptionFields, type OptionsDraft } from "./meter-options";
+import { SettingFields, type SettingsDraft } from "../../ui/setting-fields";
+import type { Port } from "./ports/port";
 
-const MODE_NAMES = {
+type Mode = Driver["scan"]["modes"][number];
+
+const MODE_NAMES: Record<Mode, string> = {
   range: "A range",
   list: "Specific addresses",
   primary: "All primary",
   secondary: "Secondary (search)",
   join: "Let meters join",
 };
-type Mode = keyof typeof MODE_NAMES;
 
 interface Plan {
   isOn: boolean;
@@ -22,39 +23,16 @@ interface Plan {
   devices: string;
   id: string;
   count: number;
-  baudrate?: number;
-  options: OptionsDraft;
+  settings: SettingsDraft;
 }
 
-/** How a bus can be scanned. Its first mode is the usual one. */
-interface Scanning {
-  modes: readonly [Mode, ...Mode[]];
-  addresses: Range;
-  options: readonly Key[];
-  usual: Partial<Plan>;
+interface Scannable {
+  port: Port;
+  driver: Driver;
 }
 
-const MBUS = { addresses: { min: 0, max: 250 }, options: ["response_timeout"], usual: { baudrate: 2400 } } as const;
-const SCANNING: Record<string, Scanning> = {
-  eqbus: {
-    modes: ["range", "list"],
-    addresses: { min: 1, max: 16_381 },
-    options: BUS_OPTIONS.eqbus ?? [],
-    usual: { start: 16, end: 47 },
-  },
-  "mbus-wired": { ...MBUS, modes: ["secondary", "primary", "range", "list"] },
-  "mbus-ir": { ...MBUS, modes: ["primary", "secondary"] },
-  modbus: {
-    modes: ["range", "list"],
-    addresses: { min: 1, max: 247 },
-    options: ["parity", "response_timeout"],
-    usual: { baudrate: 19_200 },
-  },
-  zigbee: { modes: ["join"], addresses: { min: 1, max: 250 }, options: [], usual: {} },
-};
-
-function firstPlan({ modes: [mode], usual }: Scanning): Plan {
-  return { isOn: true, mode, start: 1, end: 32, devices: "", id: "", count: 32, options: {}, ...usual };
+function firstPlan({ scan: { modes, usual } }: Driver, isOn: boolean): Plan {
+  return { isOn, mode: modes[0] as Mode, ...usual, devices: "", id: "", count: usual.end, settings: {} };
 }
 
 const addressesIn = (text: string) =>
@@ -63,49 +41,60 @@ const addressesIn = (text: string) =>
     .filter(Boolean)
     .map(Number);
 
-function request({ mode, start, end, devices, id, count, baudrate, options }: Plan) {
+function partOf(port: string, { mode, start, end, devices, id, count, settings }: Plan) {
   const scopes = {
     range: { start, end },
     list: { devices: addressesIn(devices) },
     primary: { primary: {} },
     secondary: { secondary: id.trim() ? { id } : {} },
+    join: { count },
   };
-  return mode === "join" ? count : { ...scopes[mode], ...options, baudrate };
+  return { port, ...scopes[mode], ...settings };
 }
 
-function BusPlan({ bus, scanning, ...bound }: Bound<Plan> & { bus: string; scanning: Scanning }) {
+/** A scan's settings, whose defaults are the port's. */
+function scanFields({ port, driver }: Scannable) {
+  const usual = Object.fromEntries(driver.port_settings.map((field) => [field.key, field.default]));
+  const ofPort: SettingsDraft = { ...usual, ...port.settings };
+  const fields = driver.meter_settings.filter(({ key }) => driver.scan.settings.includes(key));
+  return fields.map((field) => ({ ...field, default: ofPort[field.key] }));
+}
+
+function PortPlan({ of, ...bound }: Bound<Plan> & { of: Scannable }) {
   const bind = partsOf(bound);
   const { isOn, mode, devices, start } = bound.value;
-  const { modes, addresses: range, options } = scanning;
-  const rates = BUS_RATES[bus];
-  const isListed = addressesIn(devices).every(
-    (each) => Number.isInteger(each) && each >= range.min && each <= range.max,
-  );
+  const { modes, limits } = of.driver.scan;
+  const fields = scanFields(of);
+  const rate = fields.filter(({ key }) => key === "baudrate");
+  const rare = fields.filter(({ key }) => key !== "baudrate");
+  const isInRange = (address: number) => Number.isInteger(address) && address >= limits.min && address <= limits.max;
+  const isListed = addressesIn(devices).every(isInRange);
+  const name = portName(of.port.id);
   return (
     <fieldset>
       <legend>
-        <Check {...bind("isOn")} label={BUS_NAMES[bus] ?? bus} />
+        <Check {...bind("isOn")} label={name === of.driver.label ? name : `${name} (${of.driver.label})`} />
       </legend>
       {isOn && (
         <div class="fields">
           {modes.length > 1 && (
             <Select {...bind("mode")} label="Addresses" wide choices={modes.map((each) => [each, MODE_NAMES[each]])} />
           )}
-          {mode === "range" && <NumberField {...bind("start")} {...range} label="From" />}
-          {mode === "range" && <NumberField {...bind("end")} {...range} min={start || range.min} label="To" />}
+          {mode === "range" && <NumberField {...bind("start")} {...limits} label="From" />}
+          {mode === "range" && <NumberField {...bind("end")} {...limits} min={start || limits.min} label="To" />}
           {mode === "list" && (
             <TextField
               {...bind("devices")}
               label="Address list"
               hint="Such as 17, 18, 22"
               required
-              problem={isListed ? undefined : `List numbers from ${range.min} to ${range.max}.`}
+              problem={isListed ? undefined : `List numbers from ${limits.min} to ${limits.max}.`}
             />
           )}
           {mode === "secondary" && (
             <TextField
               {...bind("id")}
-              name={`${bus}.secondary.id`}
+              name={`${bound.name}.secondary.id`}
               label="Meter number"
               placeholder="Any"
               hint="8 digits, F for any"
@@ -114,18 +103,18 @@ function BusPlan({ bus, scanning, ...bound }: Bound<Plan> & { bus: string; scann
           {mode === "join" && (
             <NumberField
               {...bind("count")}
-              {...range}
+              {...limits}
               wide
               label="Most meters to let in"
               hint="Joining is open for up to two minutes. Only the permitted meters, listed below, may stay."
             />
           )}
-          {rates && <Select {...bind("baudrate")} label="Baud rate" choices={rates} />}
-          {options.length > 0 && (
+          <SettingFields {...bind("settings")} name={bound.name} fields={rate} />
+          {rare.length > 0 && (
             <details>
               <summary>If meters are not found</summary>
               <div class="fields">
-                <OptionFields {...bind("options")} bus={bus} name={bus} keys={options} />
+                <SettingFields {...bind("settings")} name={bound.name} fields={rare} />
               </div>
             </details>
           )}
@@ -135,21 +124,36 @@ function BusPlan({ bus, scanning, ...bound }: Bound<Plan> & { bus: string; scann
   );
 }
 
-export function ScanForm({ buses, started }: { buses: readonly string[]; started(): void }) {
-  const known = Object.entries(SCANNING).filter(([bus]) => buses.includes(bus));
-  const initial = Object.fromEntries(known.map(([bus, scanning]) => [bus, firstPlan(scanning)]));
+/** `chosen` is the id of the one port to begin with. Without it, all are ticked. */
+export function ScanForm({ ports, chosen, started }: { ports: readonly Port[]; chosen?: string; started(): void }) {
+  const all = ports.map((port) => ({ port, driver: driverOf(port.driver) as Driver }));
+  const isKnown = ports.some(({ id }) => id === chosen);
+  const initial = Object.fromEntries(
+    all.map(({ port, driver }) => [port.id, firstPlan(driver, !isKnown || port.id === chosen)]),
+  );
+  /** The ticked ports, by the part of the request that they go in. */
+  const tickedByBus = (plans: Record<string, Plan>) => {
+    const ticked = all.filter(({ port }) => plans[port.id]?.isOn);
+    return Map.groupBy(ticked, ({ driver }) => driver.bus);
+  };
   const send = async (plans: Record<string, Plan>) => {
-    const chosen = Object.entries(plans).flatMap(([bus, plan]) => (plan.isOn ? [[bus, request(plan)]] : []));
-    if (chosen.length === 0) throw new Error("Tick at least one bus.");
-    await api("POST /meters/scanned", { body: Object.fromEntries(chosen) as Body<"POST /meters/scanned"> });
+    const body: Record<string, unknown> = {};
+    for (const [bus, group] of tickedByBus(plans)) {
+      body[bus] = group.map(({ port }) => partOf(port.id, plans[port.id] as Plan));
+    }
+    if (Object.keys(body).length === 0) throw new Error("Tick at least one port.");
+    await api("POST /meters/scanned", { body });
     started();
   };
+  /** A port's place in the request, which is how the gateway's errors name its fields. */
+  const pathOf = (each: Scannable, plans: Record<string, Plan>) =>
+    `${each.driver.bus}[${tickedByBus(plans).get(each.driver.bus)?.indexOf(each)}]`;
   return (
     <Form isCommand initial={initial} action="Scan" done="" send={send}>
-      {(bind) => (
+      {(bind, plans) => (
         <div class="plans">
-          {known.map(([bus, scanning]) => (
-            <BusPlan key={bus} {...bind(bus)} bus={bus} scanning={scanning} />
+          {all.map((each) => (
+            <PortPlan key={each.port.id} {...bind(each.port.id)} name={pathOf(each, plans)} of={each} />
           ))}
         </div>
       )}

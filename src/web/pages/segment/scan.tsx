@@ -1,21 +1,19 @@
 import { useEffect, useLayoutEffect, useState } from "preact/hooks";
-import { BUSES, type BusName, linkKindOf, PROTOCOLS } from "../../../model/buses";
 import { api, type Reply } from "../../api";
+import { driverOf, portName } from "../../drivers";
 import { refreshMeters } from "../../live";
-import { unsent } from "../../router";
+import { href, unsent } from "../../router";
 import { Action } from "../../ui/action";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
-import { BUS_NAMES, counted, sentence } from "../../words";
+import { counted, sentence } from "../../words";
 import { PermittedMeters } from "./permitted";
 import { LocationSuggestions, NameFields, type Names } from "./registration";
 import { ScanForm } from "./scan-form";
 
-type Found = Reply<"GET /meters/scanned">["scanresult"][number];
+type Found = Reply<"GET /ext/scanned">["meters"][number];
 
 const POLL_MS = 400;
-const RUNNING = 2;
-const PROTOCOL_NAMES = new Map(BUSES.map((bus) => [String(PROTOCOLS[bus]), BUS_NAMES[bus]]));
 
 function Progress({ round }: { round: number }) {
   const scan = useGet("GET /ext/scan", {}, ({ state }) => state === "running" && POLL_MS);
@@ -32,8 +30,8 @@ function Progress({ round }: { round: number }) {
         {({ buses }) =>
           buses.map(({ bus, progress, found, problems }) => (
             <div key={bus} class="progress">
-              <span>{BUS_NAMES[bus] ?? bus}</span>
-              <progress value={progress} aria-label={`Scan of ${BUS_NAMES[bus] ?? bus}`} />
+              <span>{portName(bus)}</span>
+              <progress value={progress} aria-label={`Scan of ${portName(bus)}`} />
               <span class="muted">{found.length} found</span>
               {problems.map((problem) => (
                 <small key={problem} class="problem">
@@ -67,13 +65,13 @@ function NewMeters({ found, changed }: { found: readonly Found[]; changed(): voi
     }
   };
   const entry = (meter: Found) => {
-    const { serial, protocol, address } = meter;
+    const { serial, port, address } = meter;
     const forget = () => api("DELETE /meters/scanned", { body: { deletescanned: [{ serial }] } }).then(changed);
     return (
       <fieldset key={serial} class="found" aria-label={serial}>
         <p>
           <strong>{serial}</strong>
-          <span class="muted">{`${PROTOCOL_NAMES.get(protocol)}, address ${address}`}</span>
+          <span class="muted">{`${portName(port)}, address ${address}`}</span>
         </p>
         <div class="fields">
           <NameFields
@@ -109,12 +107,11 @@ function NewMeters({ found, changed }: { found: readonly Found[]; changed(): voi
   );
 }
 
-export function Scan() {
-  const machine = useGet("GET /ext/about");
+export function Scan({ chosen }: { chosen?: string }) {
+  const known = useGet("GET /ext/ports");
   const registry = useGet("GET /ext/registry");
-  const list = useGet("GET /meters/scanned", {}, ({ scancomplete }) => scancomplete === RUNNING && POLL_MS);
+  const list = useGet("GET /ext/scanned", {}, ({ state }) => state === "running" && POLL_MS);
   const [round, setRound] = useState(0);
-  const registered = new Set(registry.value?.meters.map(({ serial }) => serial));
   const started = () => {
     list.reload();
     setRound(round + 1);
@@ -126,23 +123,23 @@ export function Scan() {
   return (
     <div class="cards">
       <Card wide title="Where to look">
-        <Loaded of={machine}>
-          {({ buses }) =>
-            buses.length > 0 ? (
-              <ScanForm buses={buses.map(({ bus }) => bus)} started={started} />
+        <Loaded of={known}>
+          {({ ports }) =>
+            ports.length > 0 ? (
+              <ScanForm key={chosen} ports={ports} chosen={chosen} started={started} />
             ) : (
-              <Empty>This gateway has no bus. Name a port in its config file, and restart it.</Empty>
+              <Empty>
+                This gateway has no port yet. <a href={href("segment", "ports")}>Add a port</a>
+              </Empty>
             )
           }
         </Loaded>
       </Card>
-      {Boolean(list.value?.scancomplete) && <Progress round={round} />}
+      {list.value?.state && <Progress round={round} />}
       <Loaded of={list}>
-        {({ scanresult }) => (
-          <NewMeters found={scanresult.filter(({ serial }) => !registered.has(serial))} changed={changed} />
-        )}
+        {({ meters }) => <NewMeters found={meters.filter(({ registered }) => !registered)} changed={changed} />}
       </Loaded>
-      {machine.value?.buses.some(({ bus }) => linkKindOf(bus as BusName) === "wireless") && <PermittedMeters />}
+      {known.value?.ports.some(({ driver }) => driverOf(driver)?.link === "wireless") && <PermittedMeters />}
       <LocationSuggestions meters={registry.value?.meters ?? []} />
     </div>
   );

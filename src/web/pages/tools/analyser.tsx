@@ -1,12 +1,12 @@
 import { useEffect, useState } from "preact/hooks";
 import { follow, type Reply } from "../../api";
+import { portName } from "../../drivers";
 import { meters } from "../../live";
 import { href } from "../../router";
 import { useStore } from "../../store";
 import { Card, Table, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Badge } from "../../ui/values";
-import { BUS_NAMES } from "../../words";
 
 type Exchange = Reply<"GET /ext/analyser/frames">["exchange"];
 type NameOf = (serial: string) => string;
@@ -86,7 +86,7 @@ export function Analyser({ chosen }: { chosen?: string }) {
   const nameOf: NameOf = (serial) => aliases.get(serial) || serial;
   const content = ({ buses, meters: links }: Reply<"GET /ext/analyser">) => {
     const current = buses.find(({ bus }) => bus === (chosen ?? bus));
-    if (!current) return <Empty>The gateway has no such bus.</Empty>;
+    if (!current) return <Empty>The gateway has no such port.</Empty>;
     const linkTo = (bus: string) => href("tools", "analyser", bus);
     const rows = links
       .filter(({ bus }) => bus === current.bus)
@@ -107,13 +107,11 @@ export function Analyser({ chosen }: { chosen?: string }) {
       <>
         <Tabs
           pills
-          label="Buses"
+          label="Ports"
           current={linkTo(current.bus)}
-          tabs={buses.map(({ bus }) => ({ href: linkTo(bus), label: BUS_NAMES[bus] ?? bus }))}
+          tabs={buses.map(({ bus }) => ({ href: linkTo(bus), label: portName(bus) }))}
         />
-        {!current.open && (
-          <p class="notice error">The port of this bus is not open. Check that its adapter is plugged in.</p>
-        )}
+        {!current.open && <p class="notice error">This port is not open. Check that its adapter is plugged in.</p>}
         {current.scan_hints.map((hint) => (
           <p key={hint} class="notice warning">
             Seen in a scan. {hint}
@@ -123,7 +121,7 @@ export function Analyser({ chosen }: { chosen?: string }) {
           {rows.length > 0 ? (
             <Table label="Meters" head={["Meter", "Requests", "Answered", "Latency"]} rows={rows} numbersFrom={1} />
           ) : (
-            <Empty>No meter is registered on this bus.</Empty>
+            <Empty>No meter is registered on this port.</Empty>
           )}
         </Card>
         <Frames key={current.bus} bus={current.bus} nameOf={nameOf} />

@@ -1,5 +1,6 @@
 import { POLL_INTERVALS } from "../../../model/poll-intervals";
-import { api, type Body, type Reply } from "../../api";
+import { api, type Reply } from "../../api";
+import { portName } from "../../drivers";
 import { type Meter, meters } from "../../live";
 import { href } from "../../router";
 import { useStore } from "../../store";
@@ -8,11 +9,12 @@ import { Form } from "../../ui/form";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
 import { Time } from "../../ui/values";
-import { BUS_NAMES, duration, sentence } from "../../words";
+import { duration, sentence } from "../../words";
 import { inOrder } from "../locations";
 
 type Schedule = Reply<"GET /ext/polling">;
-type Interval = Body<"POST /meters/:serial">["poll_interval"];
+/** In seconds, or null for the default. */
+type Interval = number | null;
 
 const every = (seconds: number) => (seconds > 0 ? `Every ${duration(seconds)}` : "Never");
 const INTERVALS: Choices<Interval> = [[null, "Default"], ...POLL_INTERVALS.map((each) => [each, every(each)] as const)];
@@ -20,8 +22,8 @@ const INTERVALS: Choices<Interval> = [[null, "Default"], ...POLL_INTERVALS.map((
 function BusLoad({ bus, load, behind }: Schedule["buses"][number]) {
   return (
     <div class="progress">
-      <span>{BUS_NAMES[bus]}</span>
-      <progress value={Math.min(1, load)} aria-label={`Load of ${BUS_NAMES[bus]}`} />
+      <span>{portName(bus)}</span>
+      <progress value={Math.min(1, load)} aria-label={`Load of ${portName(bus)}`} />
       <span class="muted">{Math.ceil(100 * load)} %</span>
       {behind && (
         <small class="problem">This bus cannot keep up. Poll its meters less often, or raise its baud rate.</small>
@@ -33,7 +35,7 @@ function BusLoad({ bus, load, behind }: Schedule["buses"][number]) {
 function IntervalForm({ all, reload }: { all: readonly Meter[]; reload(): void }) {
   const choices: Choices<string> = [
     ...all.map(({ serial, alias }) => [serial, alias ? `${alias} (${serial})` : serial] as const),
-    ...[...new Set(all.map(({ bus }) => bus))].map((bus) => [bus, `All on ${BUS_NAMES[bus]}`] as const),
+    ...[...new Set(all.map(({ bus }) => bus))].map((bus) => [bus, `All on ${portName(bus)}`] as const),
   ];
   const initial = { which: all[0]?.serial ?? "", poll_interval: null as Interval };
   const send = async ({ which, poll_interval }: typeof initial) => {
@@ -73,7 +75,7 @@ export function Polling() {
         <a key={serial} href={href("meters", serial)}>
           {alias || serial}
         </a>,
-        BUS_NAMES[bus],
+        portName(bus),
         every(interval),
         <>
           {last_success ? <Time text={last_success} /> : "–"}
@@ -95,7 +97,7 @@ export function Polling() {
         <Card wide title="Schedule">
           <Table
             label="Schedule"
-            head={["Meter", "Bus", "Polled", "Last success", "Takes"]}
+            head={["Meter", "Port", "Polled", "Last success", "Takes"]}
             rows={rows}
             numbersFrom={4}
           />

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { G13Error, systemReason } from "../core/errors";
-import { writeFileDurably } from "./durable";
+import { G13Error, systemReason } from "../../core/errors";
+import { writeFileDurably } from "../../store/durable";
 
 /** Makes the folder, which only the owner may enter, and the network's secrets the first time. */
 export function keptSecrets<Secrets>(folder: string, make: () => Secrets): Secrets {

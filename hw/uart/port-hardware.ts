@@ -1,0 +1,27 @@
+import { realpathSync } from "node:fs";
+import type { PortHardware } from "../../src/model/port";
+import { listAdapters } from "./adapters";
+import { converterAt } from "./tcp-converter";
+import { isUrl, transportSource } from "./transport-source";
+import { requireTty } from "./tty-check";
+
+/** Links, such as those in /dev/serial/by-id, are followed while they exist. */
+function deviceOf(address: string): string {
+  try {
+    if (!isUrl(address)) return realpathSync(address);
+    const { host, port } = converterAt(address);
+    return `${host.toLowerCase()} ${port}`;
+  } catch {
+    return address;
+  }
+}
+
+export const portHardware: PortHardware = {
+  transport: ({ address, settings }) => transportSource(address, settings),
+  requirePortAddress(address) {
+    if (isUrl(address)) converterAt(address);
+    else requireTty(address);
+  },
+  deviceOf,
+  adapters: () => listAdapters(),
+};

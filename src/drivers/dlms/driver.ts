@@ -1,0 +1,34 @@
+import type { Driver } from "../../model/driver";
+import { ELECTRICITY } from "../../model/media";
+import { EqBus } from "./bus";
+import { EqBusMaster } from "./master";
+import type { EqAddress } from "./scan";
+import { ACCESS_SETTINGS, DlmsOptions, EqPortSettings, masterSettingsOf, ObisOverrides } from "./schemas";
+import { EQBUS_DEFAULTS, LAST_EQBUS_ADDRESS } from "./settings";
+
+export const eqbus: Driver<EqAddress, EqPortSettings, DlmsOptions> = {
+  id: "eqbus",
+  label: "EQ bus",
+  hardware: "An RS-485 adapter, for DLMS/COSEM meters",
+  protocolNumber: 3,
+  link: "wired",
+  portSchema: EqPortSettings,
+  portDefaults: { baudrate: 500_000, interoctettimeout: 0, parity: EQBUS_DEFAULTS.parity },
+  tuningKeys: ["baudrate", "interoctettimeout"],
+  configKeys: { obis: ObisOverrides },
+  meterSchema: DlmsOptions,
+  scan: {
+    modes: ["range", "list"],
+    limits: { min: 1, max: LAST_EQBUS_ADDRESS },
+    usual: { start: 16, end: 47 },
+    settings: Object.keys(ACCESS_SETTINGS),
+  },
+  identify: ({ address, identity: { name, serialNumber } }) => ({
+    key: `dlms ${name}`,
+    serialNumber,
+    name: name || `EQ_ADDRESS_${address}`,
+    medium: ELECTRICITY,
+  }),
+  createBus: ({ settings }, { transport, timers, log, obis }) =>
+    new EqBus(new EqBusMaster(transport, masterSettingsOf(settings), timers, log), obis),
+};

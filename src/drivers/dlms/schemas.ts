@@ -1,0 +1,65 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { integerRange, keyed, oneOf, SECTION, timeout } from "../../core/schema";
+import { OBJECTS } from "../../devices/abb/cosem-objects";
+import { QUANTITIES } from "../../model/catalogue/quantities";
+import {
+  PARITY,
+  RESPONSE_TIMEOUT,
+  RS485_SETTINGS,
+  secretSetting,
+  setting,
+  settingsSchema,
+} from "../../model/setting-schemas";
+import { OBIS_PATTERN } from "../../protocol/dlms/obis";
+import { EQBUS_BAUD_RATES, EQBUS_DEFAULTS, type EqAccess, type EqBusSettings, LAST_EQBUS_ADDRESS } from "./settings";
+
+const Password = Type.String({ maxLength: 64, expected: "text with at most 64 characters" });
+
+export const ACCESS_SETTINGS = {
+  client_address: setting(integerRange(1, 126), "Client address", "Usually 1 with a password"),
+  logical_address: setting(integerRange(1, LAST_EQBUS_ADDRESS), "Logical address"),
+  address_size: setting(oneOf([0, 1, 2, 4]), "Address size (bytes)", "0 is automatic"),
+  parity: PARITY,
+  password: secretSetting(Password, "Meter password", "Never shown; empty keeps it"),
+  response_timeout: RESPONSE_TIMEOUT,
+};
+
+export const DlmsOptions = settingsSchema(ACCESS_SETTINGS);
+export type DlmsOptions = Static<typeof DlmsOptions>;
+
+export const EqPortSettings = settingsSchema({
+  baudrate: setting(oneOf(EQBUS_BAUD_RATES), "Baud rate", "The same as in the meters"),
+  interoctettimeout: setting(timeout(20, 6000), "Inter-octet timeout (ms)", "0 is automatic"),
+  max_info_length: setting(integerRange(32, 2030), "Largest HDLC information field"),
+  ...ACCESS_SETTINGS,
+  ...RS485_SETTINGS,
+});
+export type EqPortSettings = Static<typeof EqPortSettings>;
+
+const ObisCode = Type.String({ pattern: OBIS_PATTERN, trim: true, expected: 'an OBIS code such as "1.0.1.8.0.255"' });
+
+/** The config file's table of codes that take the place of ours. */
+export const ObisOverrides = keyed([...QUANTITIES.map(({ id }) => id), ...Object.keys(OBJECTS)], ObisCode, SECTION);
+
+/** Only what the options name, so that the rest can come from the port. */
+export function accessOf(options: DlmsOptions): Partial<EqAccess> {
+  const access: Partial<EqAccess> = {
+    clientAddress: options.client_address,
+    logicalAddress: options.logical_address,
+    addressSize: options.address_size,
+    parity: options.parity,
+    password: options.password,
+    responseTimeoutMs: options.response_timeout,
+  };
+  return Object.fromEntries(Object.entries(access).filter(([, value]) => value !== undefined));
+}
+
+export function masterSettingsOf(settings: EqPortSettings): EqBusSettings {
+  return {
+    ...EQBUS_DEFAULTS,
+    ...accessOf(settings),
+    baudRate: settings.baudrate ?? EQBUS_DEFAULTS.baudRate,
+    interOctetTimeoutMs: settings.interoctettimeout || EQBUS_DEFAULTS.interOctetTimeoutMs,
+    maxInfoLength: settings.max_info_length ?? EQBUS_DEFAULTS.maxInfoLength,
+  };
+}

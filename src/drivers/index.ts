@@ -1,0 +1,5 @@
+// The only list of drivers. A new protocol is a folder here, and one line in this file.
+export { eqbus } from "./dlms/driver";
+export { mbus, mbusIr } from "./mbus/driver";
+export { modbus } from "./modbus/driver";
+export { zigbee } from "./zigbee/driver";

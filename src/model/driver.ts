@@ -1,0 +1,87 @@
+import type { TObject, TProperties } from "@sinclair/typebox";
+import type { BusConnection } from "../bus/connection";
+import type { ScanObserver } from "../bus/scan";
+import type { Tap } from "../bus/trace";
+import type { TransportSource } from "../bus/transport";
+import type { Log } from "../core/log";
+import type { Timers } from "../core/timers";
+import type { Meter } from "./meter";
+import type { Port, Settings } from "./port";
+import type { MeterAddress, MeterIdentity } from "./registration";
+import type { ScanAbilities, ScanPlan } from "./scan";
+
+export type LinkKind = "wired" | "wireless";
+
+/** What the gateway lends a driver for one port. */
+export interface DriverContext {
+  /** The bytes to and from the port's address. */
+  transport: TransportSource;
+  timers: Timers;
+  log: Log;
+  /** The gateway's data folder. */
+  dataFolder: string;
+  /** A folder within that for this port's own files. The driver makes it if it needs it. */
+  portFolder: string;
+  /** The config file's OBIS codes, which take the place of ours, by the name of a quantity or object. */
+  obis: Partial<Record<string, string>>;
+  /** Allows writes through codes that are not confirmed for real meters. */
+  unverifiedWrites: boolean;
+}
+
+/** One way to talk to meters. Its flag, config section, API schemas and web forms are all made from this. */
+export interface Driver<Address extends MeterAddress = MeterAddress, PortSettings = Settings, Options = Settings> {
+  /** Its name in `/ext/ports`, and its flag. */
+  id: string;
+  /** Its name in the G13's API and in the config file, where that is not the id. */
+  busName?: string;
+  /** Its name for people. */
+  label: string;
+  /** What to connect to a port of this kind. */
+  hardware: string;
+  /** Its `protocol` in the G13's API. The manual has 1 to 4. */
+  protocolNumber: number;
+  link: LinkKind;
+  /** The settings of a port, all optional. */
+  portSchema: TObject;
+  portDefaults: PortSettings;
+  /** The keys of `portSchema` that the G13's `/configuration` has. */
+  tuningKeys?: readonly string[];
+  /** Further keys of its config section, which hold for the whole gateway. */
+  configKeys?: TProperties;
+  /** The settings of one meter, all optional. */
+  meterSchema: TObject;
+  scan: ScanAbilities;
+  identify(address: Address, portId: string): MeterIdentity;
+  /** Opens nothing yet. The port's settings have the defaults filled in. */
+  createBus(port: Port<PortSettings>, context: DriverContext): Bus<Address, PortSettings, Options>;
+}
+
+/** What a port's test found on the wire. */
+export interface Probe {
+  hasAnswered: boolean;
+  /** A sentence or two for the person who is testing. */
+  message: string;
+}
+
+/** A driver at work on one port. */
+export interface Bus<Address extends MeterAddress = MeterAddress, PortSettings = Settings, Options = Settings> {
+  readonly connection: BusConnection;
+  scan(plan: ScanPlan<Options>, observer: ScanObserver<Address>): Promise<void>;
+  attach(address: Address, options: Options): Meter;
+  /** Throws an "invalid" error for options that cannot work at these addresses. */
+  check?(addresses: readonly MeterAddress["address"][], options: Options): void;
+  /** Asks, in a moment and without changing anything, whether any meter is there. */
+  probe?(): Promise<Probe>;
+  /** Takes new values of the driver's `tuningKeys`, from the next request on. */
+  tune?(settings: PortSettings): void;
+  /** Where meters join by themselves: only those with these serials may stay. */
+  permit?(serials: readonly string[]): void;
+  /** Has every request and its answer reported. */
+  watch?(tap: Tap): void;
+  /** How long work has been waiting without any request going out. */
+  stalledForMs?(): number;
+}
+
+export function busNameOf({ id, busName }: Driver): string {
+  return busName ?? id;
+}

@@ -1,0 +1,17 @@
+// The pages know no protocol. What each can do comes from the gateway, before any page is shown.
+import type { Reply } from "./api";
+import { Store } from "./store";
+
+export type Driver = Reply<"GET /ext/drivers">["drivers"][number];
+export type SettingField = Driver["port_settings"][number];
+
+export const drivers = new Store<readonly Driver[]>([]);
+
+export function driverOf(id: string): Driver | undefined {
+  return drivers.value.find((driver) => driver.id === id);
+}
+
+/** A port that has its driver's bus name as its id, as those of the config file do, goes by the driver's label. */
+export function portName(id: string): string {
+  return drivers.value.find(({ bus }) => bus === id)?.label ?? id;
+}
