@@ -20,6 +20,7 @@ import { recordRoutes } from "./ext/records";
 import { registryDetailRoutes } from "./ext/registry";
 import { scanProgressRoutes } from "./ext/scans";
 import { currentUserRoutes } from "./ext/session";
+import { valueRoutes } from "./ext/values";
 import { configurationRoutes } from "./g13/configuration";
 import { eventRoutes } from "./g13/events";
 import { executeRoutes } from "./g13/execute";
@@ -97,6 +98,7 @@ export const app = root
   .use(registryDetailRoutes)
   .use(scanProgressRoutes)
   .use(currentUserRoutes)
+  .use(valueRoutes)
   .use(referenceRoutes(root));
 
 export type App = typeof app;

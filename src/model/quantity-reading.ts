@@ -40,6 +40,8 @@ export interface Reading {
   sent?: ReadonlySet<QuantityId>;
   mbus?: MbusHeader;
   records?: Records;
+  /** For each of `records.records`, the power of ten that it counts in, if it is a number. */
+  recordResolutions?: readonly (number | undefined)[];
   /** Why values may be missing that the meter does have. */
   problem?: G13Error;
 }

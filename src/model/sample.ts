@@ -6,6 +6,8 @@ export interface Measurement {
   channel: Channel;
   /** In the channel's unit. */
   value: Decimal;
+  /** The power of ten that the meter counts in, where `value` is written with more digits than that. */
+  resolution?: number;
   /** The channel that this value went out as before it had its own. Exports give both, and history keeps to this one. */
   formerChannel?: Channel;
 }

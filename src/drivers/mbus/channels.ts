@@ -3,7 +3,13 @@ import { parseDecimal } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import { type ChannelKey, channelIn, qualified } from "../../model/channels";
 import { ELECTRICITY, familyOf, type Medium } from "../../model/media";
-import { CHANNEL_QUANTITIES, modelIn, type QuantityReader, readoutOf } from "../../model/quantity-reading";
+import {
+  CHANNEL_QUANTITIES,
+  modelIn,
+  type QuantityReader,
+  type Reading,
+  readoutOf,
+} from "../../model/quantity-reading";
 import type { Measurement, Readout } from "../../model/sample";
 import type { RecordDescription } from "../../protocol/mbus/describe";
 
@@ -29,20 +35,25 @@ function isPresentValue({ function: kind, storage, qualifiers = [] }: RecordDesc
 /** The value is absent where the meter marks it invalid. */
 type Candidate = Omit<Measurement, "value"> & Partial<Measurement>;
 
-function candidateOf(record: RecordDescription, medium: Medium): Candidate | undefined {
+function candidateOf(record: RecordDescription, resolution: number | undefined, medium: Medium): Candidate | undefined {
   const key = Object.hasOwn(RECORD_CHANNELS, record.quantity) ? RECORD_CHANNELS[record.quantity] : undefined;
-  if (key === undefined) return undefined;
+  if (key === undefined || !isPresentValue(record)) return undefined;
+  // The text has every digit down to the base unit, which is how MQTT and the history give these values.
   const value = parseDecimal(record.value ?? "");
   const channel = qualified(channelIn(key, record.unit), record);
-  if (key !== "energy" || familyOf(medium) !== "cooling") return { channel, value };
-  return { channel: qualified(channelIn("cooling_energy", record.unit), record), value, formerChannel: channel };
+  if (key !== "energy" || familyOf(medium) !== "cooling") return { channel, value, resolution };
+  return {
+    channel: qualified(channelIn("cooling_energy", record.unit), record),
+    value,
+    resolution,
+    formerChannel: channel,
+  };
 }
 
 /** Two records that nothing tells apart are both left out, and `problems` says so. */
-function measurementsIn(records: readonly RecordDescription[], medium: Medium) {
-  const candidates = records
-    .filter(isPresentValue)
-    .map((record) => candidateOf(record, medium))
+function measurementsIn({ records, recordResolutions }: Reading, medium: Medium) {
+  const candidates = (records?.records ?? [])
+    .map((record, index) => candidateOf(record, recordResolutions?.[index], medium))
     .filter((candidate) => candidate !== undefined);
   const measurements: Measurement[] = [];
   const problems: string[] = [];
@@ -57,7 +68,7 @@ function measurementsIn(records: readonly RecordDescription[], medium: Medium) {
 export async function readChannels(reader: QuantityReader, medium: Medium, priority: Priority): Promise<Readout> {
   if (medium === ELECTRICITY) return readoutOf(await reader.read(CHANNEL_QUANTITIES, priority));
   const reading = await reader.read(["records"], priority);
-  const { measurements, problems } = measurementsIn(reading.records?.records ?? [], medium);
+  const { measurements, problems } = measurementsIn(reading, medium);
   const ambiguity = problems.length > 0 ? new G13Error("malformed", problems.join("; ")) : undefined;
   return { takenAt: reading.takenAt, measurements, model: modelIn(reading), problem: reading.problem ?? ambiguity };
 }

@@ -9,6 +9,7 @@ import { isAbbElectricity } from "../../protocol/mbus/abb";
 import { describeRecord } from "../../protocol/mbus/describe";
 import { Address } from "../../protocol/mbus/frame";
 import { manufacturerName } from "../../protocol/mbus/identity";
+import { decimalIn } from "../../protocol/mbus/record";
 import { ApplicationError, type Telegram } from "../../protocol/mbus/telegram";
 import type { MbusDevice } from "./device";
 import { readTelegrams, type TelegramSeries } from "./readout";
@@ -37,6 +38,10 @@ function allRecords(telegrams: readonly Telegram[]): Records {
     records: telegrams.flatMap(({ records }) => records.map(describeRecord)),
     unread: leftovers.filter((bytes) => bytes.length > 0).map((bytes) => toHex(bytes)),
   };
+}
+
+function resolutions(telegrams: readonly Telegram[]): (number | undefined)[] {
+  return telegrams.flatMap(({ records }) => records.map((record) => decimalIn(record)?.exponent));
 }
 
 /** The present values of a meter of any vendor, from its standard readout. */
@@ -128,6 +133,7 @@ export class MbusReader implements QuantityReader {
       sent: new Set(keys.keys()),
       mbus,
       records: covers.has("records") ? allRecords(telegrams) : undefined,
+      recordResolutions: covers.has("records") ? resolutions(telegrams) : undefined,
       problem: shortfall ? new G13Error("malformed", `the readout is incomplete: ${shortfall}`) : undefined,
     };
   }

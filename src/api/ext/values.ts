@@ -1,0 +1,56 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { Elysia } from "elysia";
+import { inSteps } from "../../core/decimal";
+import { withContext } from "../../core/errors";
+import type { Measurement, Sample } from "../../model/sample";
+import { inDisplayUnit } from "../../model/units";
+import { zonedTimestamp } from "../fields";
+import { maxAgeMs, meterOf, noteAge } from "../meter-calls";
+import { routeOptions } from "../route-options";
+
+const Text = Type.String();
+const Amount = Type.Object({ value: Text, unit: Text });
+
+/** A sample by its channels' keys. Elysia's types lose what a plain Record holds, so these state theirs. */
+export const Values = Type.Object({
+  time: Text,
+  values: Type.Unsafe<Record<string, Static<typeof Amount>>>(Type.Record(Text, Amount)),
+  labels: Type.Unsafe<Record<string, string>>(Type.Record(Text, Text)),
+  incomplete: Type.Optional(Text),
+});
+
+/** With no more digits than the meter has. */
+function amountOf({ channel, value, resolution = value.exponent }: Measurement): Static<typeof Amount> {
+  const digits = inSteps(value, resolution);
+  const shown = digits === undefined ? value : { digits, exponent: resolution };
+  const { text, unit } = inDisplayUnit({ value: shown, unit: channel.unit });
+  return { value: text, unit };
+}
+
+export function valuesOf({ epochMs, measurements, problem }: Sample): Static<typeof Values> {
+  return {
+    time: zonedTimestamp(epochMs),
+    values: Object.fromEntries(measurements.map((each) => [each.channel.key, amountOf(each)])),
+    labels: Object.fromEntries(measurements.map(({ channel }) => [channel.key, channel.label])),
+    incomplete: problem?.message,
+  };
+}
+
+export const valueRoutes = new Elysia({ tags: ["Present values"] }).use(routeOptions).get(
+  "/ext/meters/:serial/values",
+  async ({ call }) => {
+    const meter = meterOf(call);
+    const sample = await meter.readChannels(maxAgeMs(call));
+    const { problem, measurements } = sample;
+    if (problem && measurements.length === 0) throw withContext(meter.serial, problem);
+    if (problem) call.notes.push(problem.message);
+    if (measurements.length === 0) call.notes.push("the meter answers, but with no value that is one of our channels");
+    noteAge(call, sample.takenAt);
+    return valuesOf(sample);
+  },
+  {
+    access: "meter-view",
+    response: Values,
+    detail: { summary: "The channels of any meter: electricity, water, gas, heat or cooling" },
+  },
+);
