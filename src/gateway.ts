@@ -15,6 +15,7 @@ import type { PollIntervals } from "./model/poll-intervals";
 import type { Port, Settings } from "./model/port";
 import { Analyser } from "./ports/analyser";
 import { PermittedMeters } from "./ports/permitted-meters";
+import { initialPorts, PortSetup } from "./ports/port-setup";
 import { Ports, type PortsDeps } from "./ports/ports";
 import { ScanList } from "./ports/scan-list";
 import { Scanner } from "./ports/scanner";
@@ -71,6 +72,7 @@ export class Gateway {
   readonly timers: Timers;
   readonly host: Host;
   readonly ports: Ports;
+  readonly portSetup: PortSetup;
   readonly clock: GatewayClock;
   readonly events: EventLog;
   readonly nameplate: Nameplate;
@@ -111,8 +113,9 @@ export class Gateway {
     this.users = new Users(store, hasher, this.nameplate, events);
     this.authenticator = new Authenticator(store.users, hasher, timers);
     this.sessions = new Sessions(store.users, timers);
-    this.ports = new Ports(deps.settings.ports, deps);
+    this.ports = new Ports(initialPorts(deps.settings.ports, store, log), deps);
     const { ports } = this;
+    this.portSetup = new PortSetup(ports, deps.hardware, store);
     this.tuning = new Tuning(store, ports, deps.settings.sections);
     const now = () => this.clock.now();
     this.feed = new Feed(timers, log);

@@ -15,6 +15,7 @@ import { metricsRoutes } from "./ext/metrics";
 import { modbusServerRoutes } from "./ext/modbus-server";
 import { mqttRoutes } from "./ext/mqtt";
 import { pollingRoutes } from "./ext/polling";
+import { portSetupRoutes } from "./ext/port-setup";
 import { portRoutes } from "./ext/ports";
 import { recordRoutes } from "./ext/records";
 import { registryDetailRoutes } from "./ext/registry";
@@ -94,6 +95,7 @@ export const app = root
   .use(mqttRoutes)
   .use(pollingRoutes)
   .use(portRoutes)
+  .use(portSetupRoutes)
   .use(recordRoutes)
   .use(registryDetailRoutes)
   .use(scanProgressRoutes)

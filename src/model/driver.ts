@@ -41,7 +41,7 @@ export interface Driver<Address extends MeterAddress = MeterAddress, PortSetting
   /** Its `protocol` in the G13's API. The manual has 1 to 4. */
   protocolNumber: number;
   link: LinkKind;
-  /** The settings of a port, all optional. */
+  /** The settings of a port, all optional. The form shows the first, and folds the others away. */
   portSchema: TObject;
   portDefaults: PortSettings;
   /** The keys of `portSchema` that the G13's `/configuration` has. */

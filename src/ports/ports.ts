@@ -150,8 +150,31 @@ export class Ports {
 
   private transportOf(port: Port, { link }: Driver): TransportSource {
     const { hardware, noteTraffic } = this.deps;
-    const source = hardware.transport(port);
+    const source = port.origin === "api" ? this.guarded(port) : hardware.transport(port);
     return noteTraffic ? withTrafficHook(source, () => noteTraffic(link)) : source;
+  }
+
+  /** What a stored address leads to can change, and the config can come to name it too. So each opening checks it. */
+  private guarded(port: Port): TransportSource {
+    const { hardware } = this.deps;
+    const source = hardware.transport(port);
+    const requireUsable = () => {
+      const holder = this.at(port.address)?.port;
+      if (holder?.origin === "config") throw new Error(`${port.address} is in use by the port ${holder.id}`);
+      hardware.requirePortAddress(port.address);
+    };
+    return {
+      name: source.name,
+      latencyMs: source.latencyMs,
+      async open(settings, listener) {
+        try {
+          requireUsable();
+        } catch (error) {
+          throw new G13Error("port", messageOf(error));
+        }
+        return source.open(settings, listener);
+      },
+    };
   }
 
   private openOrKeepTrying({ port, bus: { connection } }: ActivePort): Promise<void> {

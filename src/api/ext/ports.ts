@@ -12,7 +12,7 @@ import { hasPassword, PORT_SETTINGS, shownKeys } from "../setting-fields";
 const Text = Type.String();
 const OptionalText = Type.Optional(Text);
 
-export const PortState = Type.Object({
+const PortState = Type.Object({
   id: Text,
   driver: Text,
   address: Text,
