@@ -1,14 +1,17 @@
 import { FACTORY_LOGIN } from "../access/users";
+import { G13Error } from "../core/errors";
 import { systemTimers } from "../core/timers";
 import type { Gateway } from "../gateway";
 import type { ScanPlan } from "../model/scan";
 import type { BusName } from "../sim/bus-names";
-import { DEMO_METERS } from "../sim/demo";
+import { DEMO_METERS, type DemoMeter } from "../sim/demo";
 import { deviceNameOf } from "../sim/dlms/objects";
 import { type Endpoint, type OpenPty, serveOnPty, serveOnTcp } from "../sim/serve";
 import { simulatedBus } from "../sim/site";
 
 const DEMO_BUSES = Object.keys(DEMO_METERS) as (keyof typeof DEMO_METERS)[];
+const ALL_DEMO_METERS: readonly DemoMeter[] = Object.values(DEMO_METERS).flat();
+const MAX_DEMO_SCANS = 10;
 const DEMO_HISTORY_DAYS = 14;
 const DEMO_PASSWORD = "demo-password";
 /** The demo's meters take any rate. At the usual 2400, a whole readout takes six seconds. */
@@ -35,24 +38,37 @@ export function permitDemoMeters({ permitted, registry }: Gateway): void {
   if (registry.all().length === 0) permitted.add(DEMO_METERS.zigbee.map(({ id }) => deviceNameOf(id)));
 }
 
-/** By a scan, as an electrician would. A demo that already has meters is left as it is. */
-export async function registerDemoMeters({
-  registry,
-  scanner,
-  scanList,
-  clock,
-  feed,
-  recorder,
-}: Gateway): Promise<void> {
-  if (registry.all().length > 0) return;
-  const plans = DEMO_BUSES.map((bus): [string, ScanPlan] => {
-    if (bus === "zigbee") return [bus, { scope: { mode: "join", count: DEMO_METERS[bus].length }, options: {} }];
-    const scope = { mode: "addresses", addresses: DEMO_METERS[bus].map(({ address }) => address) } as const;
-    return [bus, { scope, options: bus === "eqbus" ? {} : { baudrate: DEMO_BAUD_RATE } }];
-  });
-  scanner.start(Math.floor(clock.now() / 1000), new Map(plans));
+function planFor(bus: BusName, meters: readonly DemoMeter[]): ScanPlan {
+  if (bus === "zigbee") return { scope: { mode: "join", count: meters.length }, options: {} };
+  const addresses = meters.map(({ address }) => address);
+  return { scope: { mode: "addresses", addresses }, options: bus === "eqbus" ? {} : { baudrate: DEMO_BAUD_RATE } };
+}
+
+/** Scans for the demo's meters that are not listed yet. Returns the aliases of those that are still missing. */
+async function scanForMissing(gateway: Gateway): Promise<string[]> {
+  const { scanner, scanList, clock } = gateway;
+  const isMissing = ({ id }: DemoMeter) => scanList.all().every(({ serial }) => !serial.endsWith(id));
+  const plans = new Map<string, ScanPlan>();
+  for (const bus of DEMO_BUSES) {
+    const missing = DEMO_METERS[bus].filter(isMissing);
+    if (missing.length > 0) plans.set(bus, planFor(bus, missing));
+  }
+  scanner.start(Math.floor(clock.now() / 1000), plans);
   await scanner.finished;
-  for (const { id, alias, location } of Object.values(DEMO_METERS).flat()) {
+  return ALL_DEMO_METERS.filter(isMissing).map(({ alias }) => alias);
+}
+
+/** By a scan, as an electrician would. A demo that already has meters is left as it is. */
+export async function registerDemoMeters(gateway: Gateway): Promise<void> {
+  const { registry, scanList, feed, recorder } = gateway;
+  if (registry.all().length > 0) return;
+  // A busy machine delays the simulated meters' answers past the timeouts, so one scan may miss some.
+  let missing = await scanForMissing(gateway);
+  for (let scans = 1; scans < MAX_DEMO_SCANS && missing.length > 0; scans++) missing = await scanForMissing(gateway);
+  if (missing.length > 0) {
+    throw new G13Error("silent", `the demo's meters ${missing.join(", ")} did not answer in ${MAX_DEMO_SCANS} scans`);
+  }
+  for (const { id, alias, location } of ALL_DEMO_METERS) {
     const found = scanList.all().find(({ serial }) => serial.endsWith(id));
     if (found) registry.register(found.serial, { alias, location });
   }
