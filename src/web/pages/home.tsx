@@ -1,12 +1,13 @@
 import { useEffect } from "preact/hooks";
+import { CHANNELS, type Channel } from "../../model/channels";
 import { portName } from "../drivers";
-import { type Meter, meters, useLive } from "../live";
+import { type Meter, meters, type Sample, useLive, useSamples } from "../live";
 import { href, place, redirect, setQuery } from "../router";
 import { useStore } from "../store";
 import { useInView } from "../ui/in-view";
 import { Page, Tabs } from "../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../ui/load";
-import { Age, meterType, Status, Value } from "../ui/values";
+import { Age, Amount, isElectric, meterType, POLL_STALE_SECONDS, Status, Value } from "../ui/values";
 import { counted } from "../words";
 import { byLocation, inOrder } from "./locations";
 
@@ -21,11 +22,25 @@ function matches(meter: Meter, search: string): boolean {
     .every((word) => text.includes(word));
 }
 
+/** The first of a sample's counters or gauges, in the order of the channel table. */
+function MainChannel({ kind, of: { values } }: { kind: Channel["kind"]; of: Sample }) {
+  const key = CHANNELS.find((channel) => channel.kind === kind && channel.key in values)?.key;
+  const amount = key === undefined ? undefined : values[key];
+  return <Amount text={amount?.value} unit={amount?.unit} />;
+}
+
 function MeterTable({ listed }: { listed: readonly Meter[] }) {
   const { container, serials } = useInView(listed);
-  const readingOf = useLive(serials, SHOWN);
+  const inView = listed.filter(({ serial }) => serials.includes(serial));
+  const serialsOf = (wanted: boolean) =>
+    inView.filter((meter) => isElectric(meter) === wanted).map(({ serial }) => serial);
+  // Other meters often run on a battery, so they show their last poll.
+  const readingOf = useLive(serialsOf(true), SHOWN);
+  const sampleOf = useSamples(serialsOf(false));
   const row = (meter: Meter) => {
-    const reading = readingOf(meter);
+    const reading = isElectric(meter) ? readingOf(meter) : undefined;
+    const sample = sampleOf(meter);
+    const takenAt = reading?.values ? reading.takenAt : sample?.takenAt;
     return (
       <tr key={meter.serial} data-serial={meter.serial}>
         <th scope="row">
@@ -39,16 +54,18 @@ function MeterTable({ listed }: { listed: readonly Meter[] }) {
         <td class="detail">{portName(meter.bus)}</td>
         <td class="detail address">{meter.address}</td>
         <td class="number power">
-          <Value id={SHOWN[0]} of={reading} />
+          {sample ? <MainChannel kind="gauge" of={sample} /> : <Value id={SHOWN[0]} of={reading} />}
         </td>
         <td class="number energy">
-          <Value id={SHOWN[1]} of={reading} />
+          {sample ? <MainChannel kind="counter" of={sample} /> : <Value id={SHOWN[1]} of={reading} />}
         </td>
-        <td class="number read">{reading?.values && <Age takenAt={reading.takenAt} />}</td>
+        <td class="number read">
+          {takenAt !== undefined && <Age takenAt={takenAt} staleSeconds={sample && POLL_STALE_SECONDS} />}
+        </td>
       </tr>
     );
   };
-  const heads = ["Name", "Status", "Location", "Type", "Port", "Address", "Power", "Energy imported", "Read"];
+  const heads = ["Name", "Status", "Location", "Type", "Port", "Address", "Now", "Reading", "Read"];
   return (
     <div class="card meter-list" ref={container}>
       <table aria-label="Meters">
@@ -67,13 +84,14 @@ function MeterTable({ listed }: { listed: readonly Meter[] }) {
   );
 }
 
-/** An empty gateway leads straight to scanning. */
+/** An empty gateway leads straight to its ports, or once it has one to scanning. */
 function NoMetersForAdmin() {
   const registry = useGet("GET /ext/registry");
   const isEmpty = registry.value?.meters.length === 0;
+  const portCount = useGet("GET /ext/ports").value?.ports.length;
   useEffect(() => {
-    if (isEmpty) redirect(href("segment", "scan"));
-  }, [isEmpty]);
+    if (isEmpty && portCount !== undefined) redirect(href("segment", portCount > 0 ? "scan" : "ports"));
+  }, [isEmpty, portCount]);
   return (
     <Loaded of={registry}>
       {() =>

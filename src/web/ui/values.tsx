@@ -1,16 +1,19 @@
 import type { ComponentChildren } from "preact";
 import { type QuantityId, quantity } from "../../model/catalogue/quantities";
+import { ELECTRICITY } from "../../model/media";
 import type { Meter, Reading } from "../live";
 import { grouped, scaled, usualUnit } from "../numbers";
 import { Store, useStore } from "../store";
 import { sentence } from "../words";
 
+/** The age from which a value is shown in amber: one that is read live, and one from a poll. */
 const STALE_SECONDS = 15;
+export const POLL_STALE_SECONDS = 3600;
 const second = new Store(0);
 setInterval(() => document.hidden || second.set(second.value + 1), 1000);
 
 /** `takenAt` is by `performance.now()`, so no wrong clock can make a value look fresh. */
-export function Age({ takenAt }: { takenAt: number }) {
+export function Age({ takenAt, staleSeconds = STALE_SECONDS }: { takenAt: number; staleSeconds?: number }) {
   useStore(second);
   const seconds = Math.max(0, Math.floor((performance.now() - takenAt) / 1000));
   const text =
@@ -19,7 +22,7 @@ export function Age({ takenAt }: { takenAt: number }) {
       : seconds < 7200
         ? `${Math.floor(seconds / 60)} min`
         : `${Math.floor(seconds / 3600)} h`;
-  return <span class={seconds >= STALE_SECONDS ? "age stale" : "age"}>{text} ago</span>;
+  return <span class={seconds >= staleSeconds ? "age stale" : "age"}>{text} ago</span>;
 }
 
 /** What is missing shows as a dash, never as 0. */
@@ -54,6 +57,10 @@ export function Badge({ kind, children }: { kind: string | undefined; children: 
 export function Status({ of: { status } }: { of: Meter }) {
   const kind = { online: "success", offline: "error", unknown: "information" }[status];
   return <Badge kind={kind}>{status === "unknown" ? "Registered" : sentence(status)}</Badge>;
+}
+
+export function isElectric({ medium }: Meter): boolean {
+  return medium === ELECTRICITY;
 }
 
 export function meterType({ type, medium }: Meter): string {

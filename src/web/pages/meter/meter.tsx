@@ -7,8 +7,9 @@ import { href } from "../../router";
 import { useStore } from "../../store";
 import { Missing, Page, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
-import { meterType, Status } from "../../ui/values";
+import { isElectric, meterType, Status } from "../../ui/values";
 import { MeterSettings, settingsPages } from "../settings/settings";
+import { Channels } from "./channels";
 import type { MeterProps } from "./context";
 import { Harmonics } from "./harmonics";
 import { Demand, LoadProfile, PreviousValues } from "./history";
@@ -19,10 +20,10 @@ import { Records } from "./records";
 import { Values } from "./values";
 
 const THDS = [...placedIn("harmonics/voltage"), ...placedIn("harmonics/current")].map(({ id }) => id);
-const isElectric = ({ meter }: MeterProps) => meter.medium === "electricity";
 
 const PAGES: readonly (readonly [string, string, ComponentType<MeterProps>, (props: MeterProps) => boolean])[] = [
-  ["values", "Values", Values, isElectric],
+  ["values", "Values", Values, ({ meter }) => isElectric(meter)],
+  ["values", "Values", Channels, ({ meter }) => !isElectric(meter)],
   ["harmonics", "Harmonics", Harmonics, ({ can }) => can.read(...THDS)],
   ["load-profile", "Load profile", LoadProfile, ({ can }) => can.read("load-profile")],
   ["demand", "Demand", Demand, ({ can }) => can.read("demand")],
