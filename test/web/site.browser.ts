@@ -123,12 +123,31 @@ test("from the first login through a scan to a reading", async () => {
 });
 
 test("every page is accessible, on a phone and a desktop, dark and light", async () => {
-  const segment = ["scan", "meters", `meters/${WIRED}`, "users", "users/%2B", "settings", "firmware", "meter-firmware"];
+  const segment = [
+    "ports",
+    "scan",
+    "meters",
+    `meters/${WIRED}`,
+    "users",
+    "users/%2B",
+    "settings",
+    "firmware",
+    "meter-firmware",
+  ];
   const views = ["values", "harmonics", "load-profile", "demand", "previous-values", "io", "events", "info"];
   const calendar = ["day", "week", "season", "special"].map((name) => `tariff/${name}`);
   const settings = ["general", "previous-values", "load-profile", "demand", ...calendar, "io", "pulse", "alarms"];
   const paths = [
-    ...["", "locations/Basement", "events", "about", "account", "nowhere", "meters/SIM_60058930"],
+    ...[
+      "",
+      "locations/Basement",
+      "events",
+      "about",
+      "account",
+      "nowhere",
+      "meters/SIM_60058930",
+      "meters/SIM_60058930/records",
+    ],
     ...segment.map((name) => `segment/${name}`),
     ...["polling", "integrations", "backup"].map((name) => `tools/${name}`),
     ...[...views, ...settings.map((name) => `settings/${name}`)].map((name) => `meters/${MAIN}/${name}`),
@@ -329,12 +348,12 @@ test("unsent edits outlast a link, the back button and a reboot, until they are 
 test("gateway settings, a meter's registration and the events are changed", async () => {
   await admin.open("segment/settings");
   await send("Alias and location", { Alias: "Block B" });
-  await send("EQ bus (RS-485)", { "Baud rate": "115200" });
-  await admin.fill({ Acknowledgement: "20" }, admin.card("M-Bus"));
+  await send("EQ bus", { "Baud rate": "115200" });
+  await admin.fill({ "Acknowledgement (ms)": "20" }, admin.card("M-Bus"));
   await admin.button("Send", admin.card("M-Bus")).click();
   await admin.see("Acknowledgement must be 0 (automatic) or from 200");
   admin.expectRefusals(/status of 400/);
-  await send("M-Bus", { Acknowledgement: "400" });
+  await send("M-Bus", { "Acknowledgement (ms)": "400" });
   expect(await send("IP configuration", { "IP address": "192.168.1.77" })).toContain("does not manage");
   await send("Date and time", { "Use this computer's time": true });
   expect((await get("/gateway")).alias).toBe("Block B");
@@ -346,7 +365,7 @@ test("gateway settings, a meter's registration and the events are changed", asyn
 
   await admin.open("segment/meters/SIM_60058930");
   await send("SIM_60058930", { Name: "Heating" });
-  await send("Communication", { "Least interval (s)": "900" });
+  await send("Communication", { "Minimum interval (s)": "900" });
   expect((await get("/ext/meters/SIM_60058930/settings")).min_interval).toBe(900);
   await admin.button("Remove").click();
   await admin.confirm("Remove meter");

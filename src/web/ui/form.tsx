@@ -65,7 +65,7 @@ interface Props<Draft> {
   clears?: boolean;
   /** Further buttons. */
   more?: ComponentChildren;
-  children(bind: Bind<Draft>, draft: Draft): ComponentChildren;
+  children(bind: Bind<Draft>, draft: Draft, setDraft: (draft: Draft) => void): ComponentChildren;
 }
 
 export function Form<Draft>(props: Props<Draft>) {
@@ -127,7 +127,7 @@ export function Form<Draft>(props: Props<Draft>) {
     <form ref={element} noValidate onSubmit={onSubmit}>
       <FormState.Provider value={state}>
         <div class="fields" key={generation}>
-          {children(partsOf({ name: "", value: draft, onChange }), draft)}
+          {children(partsOf({ name: "", value: draft, onChange }), draft, onChange)}
         </div>
       </FormState.Provider>
       {state.failure && !state.failure.field && (

@@ -1,0 +1,78 @@
+import { useEffect, useRef } from "preact/hooks";
+import { api } from "../../../api";
+import { driverOf } from "../../../drivers";
+import { href } from "../../../router";
+import { Action } from "../../../ui/action";
+import type { Question } from "../../../ui/dialog";
+import { Card } from "../../../ui/layout";
+import { Badge } from "../../../ui/values";
+import { counted, sentence } from "../../../words";
+import type { Port, TestResult } from "./port";
+import { TestNotice } from "./test-notice";
+
+interface Props {
+  port: Port;
+  /** The outcome of its latest test. */
+  result?: TestResult;
+  test(): Promise<void>;
+  removed(): void;
+}
+
+function removalQuestion({ id, meters }: Port): Question {
+  const withMeters = `The gateway stops reading ${counted(meters, "meter")}. Names and history are kept, and a scan on another port takes each meter up again.`;
+  return { title: `Remove ${id}?`, text: meters > 0 ? withMeters : "No meter is on it.", action: "Remove port" };
+}
+
+function meterCount({ meters, meters_offline }: Port): string {
+  if (meters === 0) return "No meters yet";
+  return counted(meters, "meter") + (meters_offline > 0 ? `, ${meters_offline} offline` : "");
+}
+
+export function PortCard({ port, result, test, removed }: Props) {
+  const { id, driver, address, origin, open, problem, busy, behind } = port;
+  const remove = () => api("DELETE /ext/ports/:id", { params: { id } }).then(removed);
+  const buttons = useRef<HTMLDivElement>(null);
+  // A port is tested once it is added. On a phone its card is then above the screen.
+  useEffect(() => {
+    if (result) buttons.current?.closest("section")?.scrollIntoView({ block: "nearest" });
+  }, [result]);
+  return (
+    <Card title={id} aside={<Badge kind={open ? "success" : "error"}>{open ? "Open" : "Down"}</Badge>}>
+      <p class="muted port-address">
+        {`${driverOf(driver)?.label} · ${meterCount(port)}`}
+        <code class="below">{address}</code>
+      </p>
+      {problem && <p class="notice error">{sentence(problem)}. The gateway keeps trying.</p>}
+      {open && result?.open && <TestNotice result={result} />}
+      {open && (
+        <div class="progress">
+          <span>Busy</span>
+          <progress value={busy} aria-label={`Share of the last minute in which ${id} was busy`} />
+          <span class="muted">{Math.ceil(100 * busy)} %</span>
+          {behind && (
+            <small class="problem">Polling cannot keep up. Poll its meters less often, or raise its baud rate.</small>
+          )}
+        </div>
+      )}
+      {origin === "config" && <p class="muted">It is set in the config file or by a flag, and is changed there.</p>}
+      <div class="buttons port-buttons" ref={buttons}>
+        {open && (
+          <a class={port.meters === 0 ? "button primary" : "button"} href={href("segment", "scan", id)}>
+            Scan
+          </a>
+        )}
+        {open && <Action run={test}>Test</Action>}
+        {origin === "api" && (
+          <>
+            <a class="button" href={href("segment", "ports", id)}>
+              Edit
+            </a>
+            <Action kind="danger" confirm={removalQuestion(port)} done={`${id} is removed.`} run={remove}>
+              Remove
+            </Action>
+          </>
+        )}
+      </div>
+    </Card>
+  );
+}
