@@ -5,27 +5,14 @@ import type { Call } from "./call";
 
 const MAX_BODY_BYTES = 64 * 1024;
 
-async function readBytes(request: Request): Promise<Uint8Array> {
+async function readBytes({ body }: Call): Promise<Uint8Array> {
   const tooLarge = () => new G13Error("too-large", `the body is larger than ${MAX_BODY_BYTES / 1024} KiB`);
-  if (Number(request.headers.get("content-length")) > MAX_BODY_BYTES) throw tooLarge();
-  const chunks: Uint8Array[] = [];
-  let length = 0;
-  try {
-    for await (const chunk of request.body ?? []) {
-      length += chunk.length;
-      if (length > MAX_BODY_BYTES) break;
-      chunks.push(chunk);
-    }
-  } catch {
-    throw new G13Error("invalid", "the body broke off");
-  }
-  if (length > MAX_BODY_BYTES) throw tooLarge();
-  return concat(chunks);
+  return concat(await Array.fromAsync(body.chunks(MAX_BODY_BYTES, tooLarge)));
 }
 
 /** Reads JSON whatever the Content-Type says, since curl's default claims a form. */
-export async function readJsonBody({ request }: Call): Promise<unknown> {
-  const text = decodeText(await readBytes(request)).trim();
+export async function readJsonBody(call: Call): Promise<unknown> {
+  const text = decodeText(await readBytes(call)).trim();
   if (text === "") return {};
   try {
     return JSON.parse(text);

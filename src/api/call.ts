@@ -8,6 +8,7 @@ import type { Gateway } from "../gateway";
 import { clientOf } from "./client";
 import type { LastErrors } from "./last-errors";
 import type { OpenRequests } from "./open-requests";
+import { RequestBody } from "./request-body";
 import type { WebFiles } from "./web-files";
 
 /** How long a connection may be silent, except while the gateway works on its request. */
@@ -31,6 +32,7 @@ export interface Connection {
 
 /** One request to one gateway: who made it, and what its response will carry beside the body. */
 export class Call {
+  readonly body: RequestBody;
   /** Undefined until the credentials are accepted. */
   authenticated: User | undefined;
   /** The path's parameters. */
@@ -48,7 +50,9 @@ export class Call {
     readonly services: Services,
     readonly request: Request,
     private readonly connection: Connection,
-  ) {}
+  ) {
+    this.body = new RequestBody(request);
+  }
 
   get gateway(): Gateway {
     return this.services.gateway;

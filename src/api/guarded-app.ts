@@ -5,6 +5,7 @@ import { errors } from "./hooks/errors";
 import { input } from "./hooks/input";
 import { limits } from "./hooks/limits";
 import { replies } from "./hooks/replies";
+import { unreadBody } from "./hooks/unread-body";
 import { notFound } from "./not-found";
 import { publicRoutes } from "./public-routes";
 import { RouteTable } from "./route-table";
@@ -24,6 +25,7 @@ export function guardedApp() {
     .use(replies)
     .use(audit(routes))
     .use(limits(routes))
+    .use(unreadBody)
     .use(errors(routes))
     .use(access(routes))
     .use(notFound)

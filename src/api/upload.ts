@@ -3,24 +3,11 @@ import { Busboy } from "@fastify/busboy";
 import { concat, latin1 } from "../core/bytes";
 import { G13Error, messageOf } from "../core/errors";
 import { imageTooLarge, MAX_IMAGE_BYTES } from "../system/firmware/image-file";
+import type { Call } from "./call";
 
 /** Room for the form around the largest image. */
-const MAX_UPLOAD_BYTES = MAX_IMAGE_BYTES + 64 * 1024;
+export const MAX_UPLOAD_BYTES = MAX_IMAGE_BYTES + 64 * 1024;
 const MAX_BOUNDARY_LINE_LENGTH = 74;
-
-async function* chunksOf(request: Request): AsyncGenerator<Uint8Array> {
-  let length = 0;
-  try {
-    for await (const chunk of request.body ?? []) {
-      length += chunk.length;
-      if (length > MAX_UPLOAD_BYTES) break;
-      yield chunk;
-    }
-  } catch {
-    throw new G13Error("invalid", "the upload broke off");
-  }
-  if (length > MAX_UPLOAD_BYTES) throw imageTooLarge();
-}
 
 /** The first file of a form. The boundary is taken from the body, since the manual's example names none. */
 async function* fileInForm(
@@ -63,9 +50,8 @@ async function* fileInForm(
 }
 
 /** The bytes of an uploaded file, as they arrive: out of a multipart form, or else the body itself. */
-export async function* uploadedFile(request: Request): AsyncGenerator<Uint8Array> {
-  if (Number(request.headers.get("content-length")) > MAX_UPLOAD_BYTES) throw imageTooLarge();
-  const chunks = chunksOf(request);
+export async function* uploadedFile({ request, body }: Call): AsyncGenerator<Uint8Array> {
+  const chunks = body.chunks(MAX_UPLOAD_BYTES, imageTooLarge);
   let first: Uint8Array = new Uint8Array(0);
   while (first.length < 4096) {
     const { done, value } = await chunks.next();

@@ -47,7 +47,7 @@ export const backupRoutes = new Elysia({ tags: ["Operation"] })
       });
       const passphrase = passphraseIn(request);
       async function* upload() {
-        yield* uploadedFile(request);
+        yield* uploadedFile(call);
         call.suspendIdleTimeout();
       }
       await backups.restore(upload(), passphrase, entry);

@@ -29,8 +29,8 @@ export const firmwareRoutes = new Elysia({ tags: ["Firmware"] })
   .use(routeOptions)
   .post(
     "/firmware",
-    async ({ gateway, request }) => {
-      await gateway.image.store(uploadedFile(request));
+    async ({ call, gateway }) => {
+      await gateway.image.store(uploadedFile(call));
       return SUCCESS;
     },
     {

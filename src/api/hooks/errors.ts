@@ -53,7 +53,6 @@ function headersFor({ code, details }: G13Error, { request }: Call): Record<stri
   const isWebUi = request.headers.get("x-requested-with") === "g13";
   if (code === "unauthenticated" && !isWebUi) headers["WWW-Authenticate"] = 'Basic realm="g13", charset="UTF-8"';
   if (details.retryAfterMs !== undefined) headers["Retry-After"] = String(Math.ceil(details.retryAfterMs / 1000));
-  if (code === "too-large") headers.Connection = "close";
   return headers;
 }
 
