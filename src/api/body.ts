@@ -1,6 +1,7 @@
 import { concat } from "../core/bytes";
-import { G13Error, messageOf } from "../core/errors";
-import { decodeText } from "../core/text";
+import { G13Error, requireValid } from "../core/errors";
+import { parseJson } from "../core/json";
+import { decodeDeclared, decodeText } from "../core/text";
 import type { Call } from "./call";
 
 const MAX_BODY_BYTES = 64 * 1024;
@@ -10,16 +11,37 @@ async function readBytes({ body }: Call): Promise<Uint8Array> {
   return concat(await Array.fromAsync(body.chunks(MAX_BODY_BYTES, tooLarge)));
 }
 
-/** Reads JSON whatever the Content-Type says, since curl's default claims a form. */
+/** Other values of the header are passed over, since some clients put a charset there. */
+export function refuseCompressed({ headers }: Request): void {
+  const coding = /\b(gzip|deflate|br|zstd|compress)\b/i.exec(headers.get("content-encoding") ?? "")?.[1];
+  requireValid(!coding, `the body is compressed with ${coding}; send it uncompressed`);
+}
+
+function decode(bytes: Uint8Array, { headers }: Request): string {
+  const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
+  requireValid(!isGzip, "the body is compressed with gzip; send it uncompressed");
+  const charset = /;\s*charset\s*=\s*["']?([\w.:-]{1,40})/i.exec(headers.get("content-type") ?? "")?.[1];
+  return charset === undefined ? decodeText(bytes) : decodeDeclared(bytes, charset);
+}
+
+function refuseOtherFormats(text: string): void {
+  const isPem = /^-----BEGIN [A-Z ]+-----/m.test(text) && !text.startsWith("{");
+  requireValid(!isPem, 'the body is bare PEM; send JSON with the PEM as text, such as {"certificate":"…"}');
+  requireValid(!/^([\w.%+[\]-]+=|--)/.test(text), "the body is form-encoded; send JSON");
+  requireValid(!text.startsWith("'"), "the body begins with a single quote, which the shell should have removed");
+}
+
+/** Reads JSON whatever media type the Content-Type names, since curl's default claims a form. No body is `{}`. */
 export async function readJsonBody(call: Call): Promise<unknown> {
-  const text = decodeText(await readBytes(call)).trim();
-  if (text === "") return {};
+  const bytes = await readBytes(call);
   try {
-    return JSON.parse(text);
+    const text = decode(bytes, call.request);
+    if (text.trim() === "") return {};
+    refuseOtherFormats(text.trim());
+    // JSON knows fewer kinds of white space than `trim`. Positions count from the body's real beginning.
+    return parseJson(text.trimEnd().replace(/^\s+/, (space) => space.replace(/[^\n]/g, " ")));
   } catch (error) {
-    if (/^([\w.%+[\]-]+=|--)/.test(text)) throw new G13Error("invalid", "the body is form-encoded; send JSON");
-    // The parser quotes the text it stumbled on, which may be a password.
-    const reason = messageOf(error).replace(/^JSON Parse error: | ".*"/gs, "");
-    throw new G13Error("invalid", `JSON parse error: ${reason}`);
+    refuseCompressed(call.request);
+    throw error;
   }
 }

@@ -3,6 +3,7 @@ import { Busboy } from "@fastify/busboy";
 import { concat, latin1 } from "../core/bytes";
 import { G13Error, messageOf } from "../core/errors";
 import { imageTooLarge, MAX_IMAGE_BYTES } from "../system/firmware/image-file";
+import { refuseCompressed } from "./body";
 import type { Call } from "./call";
 
 /** Room for the form around the largest image. */
@@ -51,6 +52,7 @@ async function* fileInForm(
 
 /** The bytes of an uploaded file, as they arrive: out of a multipart form, or else the body itself. */
 export async function* uploadedFile({ request, body }: Call): AsyncGenerator<Uint8Array> {
+  refuseCompressed(request);
   const chunks = body.chunks(MAX_UPLOAD_BYTES, imageTooLarge);
   let first: Uint8Array = new Uint8Array(0);
   while (first.length < 4096) {

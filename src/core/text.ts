@@ -1,4 +1,5 @@
-import { requireValid } from "./errors";
+import { isAscii, isUtf8 } from "node:buffer";
+import { G13Error, requireValid } from "./errors";
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
@@ -25,6 +26,28 @@ export function decodeText(bytes: Uint8Array): string {
     const letters = /[^\p{ASCII}\uFFFD]/u.test(new TextDecoder().decode(bytes));
     requireValid(!letters, "the text mixes UTF-8 with another encoding; save it as UTF-8");
     return new TextDecoder("windows-1252").decode(bytes);
+  }
+}
+
+function decoderFor(charset: string): TextDecoder {
+  try {
+    return new TextDecoder(charset, { fatal: true });
+  } catch {
+    throw new G13Error("invalid", `the charset ${charset} is not supported; use UTF-8`);
+  }
+}
+
+/** Text that is declared to be in `charset`. A byte-order mark, or plain ASCII, leaves no doubt and counts for more. */
+export function decodeDeclared(bytes: Uint8Array, charset: string): string {
+  const hasUtf8Mark = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  if (hasUtf8Mark || utf16Order(bytes) || isAscii(bytes)) return decodeText(bytes);
+  const decoder = decoderFor(charset);
+  const isMislabelled = decoder.encoding !== "utf-8" && isUtf8(bytes);
+  requireValid(!isMislabelled, `the text is declared as ${charset}, but it is UTF-8; declare charset=utf-8`);
+  try {
+    return decoder.decode(bytes);
+  } catch {
+    throw new G13Error("invalid", `the text is declared as ${charset}, but it is not; declare its real charset`);
   }
 }
 

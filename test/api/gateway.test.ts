@@ -75,7 +75,9 @@ test("bad input names its cause and changes nothing", async () => {
   );
   expect(await refusal("POST /gateway", { colour: "x" })).toBe("400 error: alias or location is missing");
   expect(await refusal("POST /gateway", "alias=x&location=y")).toBe("400 error: the body is form-encoded; send JSON");
-  expect(await refusal("POST /gateway", '{"alias": secret}')).toMatch(/^400 error: JSON parse error: [^"]+$/);
+  expect(await refusal("POST /gateway", '{"alias": secret}')).toMatch(
+    /^400 error: JSON parse error at line 1, column 11: invalid symbol$/,
+  );
   expect(await refusal("POST /gateway", "[".repeat(60_000))).toStartWith("400 error: JSON parse error");
   expect(await refusal("POST /gateway", "null")).toBe("400 error: the body must be an object");
   expect(await refusal("GET /gateway?x=1")).toBe("400 error: query strings are not allowed on this route");
