@@ -28,6 +28,6 @@ export function guardedApp() {
     .use(unreadBody)
     .use(errors(routes))
     .use(access(routes))
-    .use(notFound)
+    .use(notFound(routes))
     .use(input(routes));
 }

@@ -6,6 +6,7 @@ export type ErrorCode =
   | "password-change-required"
   | "forbidden"
   | "not-found"
+  | "wrong-method"
   | "conflict"
   | "throttled"
   | "overloaded"
@@ -30,7 +31,7 @@ export class G13Error extends Error {
     readonly code: ErrorCode,
     message: string,
     /** `final` is true if the request has used up its retries, and must not be tried again. */
-    readonly details: { retryAfterMs?: number; final?: boolean } = {},
+    readonly details: { retryAfterMs?: number; final?: boolean; allowedMethods?: string[] } = {},
   ) {
     super(message);
   }

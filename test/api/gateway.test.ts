@@ -86,6 +86,22 @@ test("bad input names its cause and changes nothing", async () => {
   expect((await site.api("GET /gateway")).json).toEqual(before);
 });
 
+test.each([
+  ["PUT /gateway", "GET, POST"],
+  ["PATCH /gateway/", "GET, POST"],
+  ["GET /gateway/reboot", "POST"],
+  ["GET /meters/firmware", "PUT"],
+  ["POST /meters/ABB_1/power", "GET"],
+])("%s is told the methods that its path takes", async (line, allowed) => {
+  const [method, path] = line.split(" ");
+  const { status, headers, json } = await site.api(line);
+  expect([status, headers.allow, json.des]).toEqual([
+    405,
+    allowed,
+    `${path} does not take ${method}; it takes ${allowed}`,
+  ]);
+});
+
 test("a very short host name is served, and HEAD does not wait for the end of a stream", async () => {
   expect((await apiClient(site.url)("GET /about", undefined, { headers: { Host: "gw" } })).status).toBe(200);
   const { status, headers } = await site.api("HEAD /ext/live");

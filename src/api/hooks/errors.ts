@@ -13,6 +13,7 @@ const STATUSES: Record<ErrorCode, number | "meter"> = {
   forbidden: 403,
   refused: 403,
   "not-found": 404,
+  "wrong-method": 405,
   conflict: 409,
   "too-large": 413,
   throttled: 429,
@@ -53,6 +54,7 @@ function headersFor({ code, details }: G13Error, { request }: Call): Record<stri
   const isWebUi = request.headers.get("x-requested-with") === "g13";
   if (code === "unauthenticated" && !isWebUi) headers["WWW-Authenticate"] = 'Basic realm="g13", charset="UTF-8"';
   if (details.retryAfterMs !== undefined) headers["Retry-After"] = String(Math.ceil(details.retryAfterMs / 1000));
+  if (details.allowedMethods) headers.Allow = details.allowedMethods.join(", ");
   return headers;
 }
 
