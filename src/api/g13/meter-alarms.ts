@@ -1,5 +1,6 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { type Decimal, inSteps, wholeNumber } from "../../core/decimal";
 import { requireValid } from "../../core/errors";
 import { integerRange, oneOf } from "../../core/schema";
 import type { NamedChange } from "../../meters/meter-writes";
@@ -63,13 +64,19 @@ function alarmOf({ id, ...given }: Static<typeof AlarmChange>): Alarm | undefine
   };
 }
 
+/** The manual has whole numbers here, and a typed client cannot read 310.0 as one. A real fraction is kept. */
+function shownThreshold(value: Decimal): number {
+  const whole = inSteps(value, 0);
+  return exactNumber(whole === undefined ? value : wholeNumber(whole));
+}
+
 function shown(alarm: Alarm | undefined, index: number): Static<typeof ShownAlarm> {
   if (!alarm) return { id: index + 1 };
   return {
     id: index + 1,
     quantity: quantity(alarm.quantity).index,
-    onthreshold: exactNumber(alarm.onThreshold),
-    offthreshold: exactNumber(alarm.offThreshold),
+    onthreshold: shownThreshold(alarm.onThreshold),
+    offthreshold: shownThreshold(alarm.offThreshold),
     ondelay: alarm.onDelay,
     offdelay: alarm.offDelay,
     log: alarm.log,
