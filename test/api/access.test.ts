@@ -102,6 +102,14 @@ test("users see only themselves and their own meters", async () => {
     expect([SERIAL, OTHER].map((serial) => JSON.stringify(reply).includes(serial))).toEqual([true, false]);
 });
 
+test("the permitted meters are the admins' to see, and a user sees only their own", async () => {
+  await site.api("PUT /permittedmeters", { meters: [SERIAL, OTHER, "ABB01EM019999999"] });
+  const seenBy = async (caller) => (await site.api("GET /permittedmeters", undefined, caller)).json.meters;
+  expect(await seenBy(await site.addUser("stranger"))).toEqual([]);
+  expect(await seenBy(as.viewer)).toEqual([SERIAL]);
+  expect(await seenBy(as.admin)).toEqual([SERIAL, OTHER, "ABB01EM019999999"]);
+});
+
 test("an admin needs a binding like anyone, and the last admin stays one", async () => {
   const { serial } = site.gateway.nameplate;
   expect([

@@ -8,11 +8,18 @@ const Permitted = Type.Object({ meters: listOf(Serial, 0, MAX_PERMITTED, "serial
 
 export const permittedMeterRoutes = new Elysia({ tags: ["Scans and registry"] })
   .use(routeOptions)
-  .get("/permittedmeters", ({ gateway }) => ({ meters: gateway.permitted.all() }), {
-    access: "user",
-    response: Permitted,
-    detail: { summary: "The wireless meters that may join" },
-  })
+  .get(
+    "/permittedmeters",
+    ({ gateway, user }) => {
+      const isAdmin = gateway.users.isAdmin(user);
+      return { meters: gateway.permitted.all().filter((serial) => isAdmin || gateway.users.access(user, serial)) };
+    },
+    {
+      access: "user",
+      response: Permitted,
+      detail: { summary: "The wireless meters that may join; for anyone but an admin, only their own" },
+    },
+  )
   .put(
     "/permittedmeters",
     ({ gateway, body }) => {
