@@ -10,8 +10,15 @@ export type { Access, User };
 export const MAX_USERS = 100;
 export const FACTORY_LOGIN = { name: "admin", password: "admin" } as const;
 
+/** Stands for one user from being added until being removed. A later user of the same name has another. */
+export interface Account {
+  isRemoved: boolean;
+}
+
 /** Who there is, and what each may do. */
 export class Users {
+  private readonly accounts = new Map<string, Account>();
+
   constructor(
     private readonly store: Store,
     private readonly hasher: PasswordHasher,
@@ -32,6 +39,10 @@ export class Users {
 
   get awaitsFirstLogin(): boolean {
     return this.store.users.get(FACTORY_LOGIN.name)?.mustChangePassword ?? false;
+  }
+
+  accountOf({ name }: User): Account {
+    return this.accounts.getOrInsertComputed(name, () => ({ isRemoved: false }));
   }
 
   access(user: User, serial: string): Access | undefined {
@@ -76,6 +87,9 @@ export class Users {
       this.store.users.remove(name);
       this.events.raise("userRemoved", name);
     });
+    const account = this.accounts.get(name);
+    if (account) account.isRemoved = true;
+    this.accounts.delete(name);
   }
 
   bindings(name: string) {

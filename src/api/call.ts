@@ -1,6 +1,6 @@
 import type { Server } from "bun";
 import type { Client } from "../access/authenticator";
-import type { User } from "../access/users";
+import type { Account, User } from "../access/users";
 import { G13Error } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Exports } from "../export/exports";
@@ -30,11 +30,16 @@ export interface Connection {
   original: Request;
 }
 
+interface Login {
+  user: User;
+  account: Account;
+}
+
 /** One request to one gateway: who made it, and what its response will carry beside the body. */
 export class Call {
   readonly body: RequestBody;
   /** Undefined until the credentials are accepted. */
-  authenticated: User | undefined;
+  login: Login | undefined;
   /** The path's parameters. */
   params: Record<string, string | undefined> = {};
   /** Headers for a successful response. */
@@ -59,8 +64,16 @@ export class Call {
   }
 
   get user(): User {
-    if (!this.authenticated) throw new G13Error("unauthenticated", "no credentials");
-    return this.authenticated;
+    return this.requireLogin().user;
+  }
+
+  get account(): Account {
+    return this.requireLogin().account;
+  }
+
+  /** For a request that lasts. Rights go by name, and a removed user's name may have been given to someone else. */
+  requireUserStillExists(): void {
+    if (this.account.isRemoved) throw new G13Error("unauthenticated", "the user has been removed");
   }
 
   client(): Client {
@@ -73,6 +86,11 @@ export class Call {
 
   resumeIdleTimeout(): void {
     this.connection.server.timeout(this.connection.original, IDLE_TIMEOUT_SECONDS);
+  }
+
+  private requireLogin(): Login {
+    if (!this.login) throw new G13Error("unauthenticated", "no credentials");
+    return this.login;
   }
 }
 

@@ -16,7 +16,8 @@ function eventBody(call: Call, produce: Producer, end: EndStream): ReadableStrea
   return new ReadableStream({
     start(controller) {
       const send: Send = (event, data) => {
-        if ((controller.desiredSize ?? 0) < -MAX_UNREAD) over.abort();
+        const isFarBehind = (controller.desiredSize ?? 0) < -MAX_UNREAD;
+        if (isFarBehind || call.account.isRemoved) over.abort();
         if (!signal.aborted) controller.enqueue(encoder.encode(`event: ${event}\ndata: ${JSON.stringify(data)}\n\n`));
       };
       const finish = (error?: unknown) => {

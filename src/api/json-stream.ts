@@ -5,7 +5,7 @@ const CHUNK_LENGTH = 16 * 1024;
 const CHUNK_MS = 50;
 const CLOSING = "]}";
 
-function jsonBody(head: object, items: AsyncIterable<unknown>, end: EndStream): ReadableStream<Uint8Array> {
+function jsonBody(call: Call, head: object, items: AsyncIterable<unknown>, end: EndStream): ReadableStream<Uint8Array> {
   const opening = JSON.stringify({ ...head, items: [] }).slice(0, -CLOSING.length);
   const iterator = items[Symbol.asyncIterator]();
   const encoder = new TextEncoder();
@@ -20,6 +20,7 @@ function jsonBody(head: object, items: AsyncIterable<unknown>, end: EndStream): 
       try {
         while (!isOver && text.length < CHUNK_LENGTH && performance.now() < deadline) {
           const { done, value } = await iterator.next();
+          call.requireUserStillExists();
           isOver = done === true;
           text += isOver ? CLOSING : separator + JSON.stringify(value);
           separator = ",";
@@ -28,6 +29,7 @@ function jsonBody(head: object, items: AsyncIterable<unknown>, end: EndStream): 
       } catch (error) {
         isOver = true;
         end(error);
+        await iterator.return?.();
       }
       if (isCancelled) return;
       if (text !== "") controller.enqueue(encoder.encode(text));
@@ -46,5 +48,5 @@ function jsonBody(head: object, items: AsyncIterable<unknown>, end: EndStream): 
  * JSON stays unclosed, as on the G13.
  */
 export function jsonStream(call: Call, head: object, items: AsyncIterable<unknown>): Response {
-  return streamResponse(call, "application/json", (end) => jsonBody(head, items, end));
+  return streamResponse(call, "application/json", (end) => jsonBody(call, head, items, end));
 }

@@ -1,21 +1,28 @@
+import type { Account } from "../access/users";
 import { BoundedMap } from "../core/bounded-map";
 
-const KEPT = 500;
+const KEPT_PER_USER = 500;
+const MAX_DESCRIPTION_LENGTH = 32_000;
 
-/** What went wrong with recent requests, for the `Link` header. Id 0 stands for nothing to tell. */
+/** What went wrong with each user's recent requests, for the `Link` header. Id 0 stands for nothing to tell. */
 export class LastErrors {
-  private readonly entries = new BoundedMap<number, { user: string; description: string }>(KEPT);
+  private readonly byAccount = new WeakMap<Account, BoundedMap<number, string>>();
   private lastId = 0;
 
-  /** With an `id`, it replaces what was recorded when a streamed reply began. */
-  record(user: string, description: string, id = ++this.lastId): number {
-    this.entries.set(id, { user, description });
-    return id;
+  /** Gives the new entry's id. */
+  add(account: Account, description: string): number {
+    this.lastId++;
+    this.replace(account, this.lastId, description);
+    return this.lastId;
   }
 
-  /** Only for the user whose request it was. */
-  describe(user: string, id: number): string | undefined {
-    const entry = this.entries.get(id);
-    return entry?.user === user ? entry.description : undefined;
+  replace(account: Account, id: number, description: string): void {
+    const entries = this.byAccount.getOrInsertComputed(account, () => new BoundedMap(KEPT_PER_USER));
+    const isLong = description.length > MAX_DESCRIPTION_LENGTH;
+    entries.set(id, isLong ? `${description.slice(0, MAX_DESCRIPTION_LENGTH)}…`.toWellFormed() : description);
+  }
+
+  describe(account: Account, id: number): string | undefined {
+    return this.byAccount.get(account)?.get(id);
   }
 }

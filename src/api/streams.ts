@@ -13,17 +13,17 @@ export function streamResponse(
   contentType: string,
   makeBody: (end: EndStream) => ReadableStream,
 ): Response {
-  const { request, user, notes } = call;
+  const { request, account, notes } = call;
   const { lastErrors, openRequests } = call.services;
   const headers = { "Content-Type": contentType };
   // Elysia would read the whole stream to find its length.
   if (request.method === "HEAD") return new Response(null, { headers });
 
-  const id = lastErrors.record(user.name, notes.join("; ") || "No error.");
+  const id = lastErrors.add(account, notes.join("; ") || "No error.");
   call.streamId = id;
   const end: EndStream = (error) => {
     openRequests.remove(call);
-    if (error) lastErrors.record(user.name, errorForClient(error, call).message, id);
+    if (error) lastErrors.replace(account, id, errorForClient(error, call).message);
   };
   if (request.signal.aborted) end();
   else request.signal.addEventListener("abort", () => end());

@@ -5,9 +5,9 @@ import { routeOptions } from "../route-options";
 
 export const lastErrorRoutes = new Elysia({ tags: ["Gateway"] }).use(routeOptions).get(
   "/lasterror/:id",
-  ({ call, user, params }) => {
+  ({ call, params }) => {
     const { lastErrors } = call.services;
-    const des = params.id === "0" ? "No error." : lastErrors.describe(user.name, Number(params.id));
+    const des = params.id === "0" ? "No error." : lastErrors.describe(call.account, Number(params.id));
     if (des === undefined) throw new G13Error("not-found", `no error ${params.id} is kept for this user`);
     return { des };
   },

@@ -23,6 +23,7 @@ export const access = (routes: RouteTable) =>
     const call = callOf(request);
     requireOwnOrigin(request);
     call.params = params ?? {};
-    call.authenticated = await authenticate(call);
+    const user = await authenticate(call);
+    call.login = { user, account: call.gateway.users.accountOf(user) };
     requireAccess(routes.find(request.method, route)?.access, call);
   });

@@ -65,7 +65,7 @@ export const errors = (routes: RouteTable) =>
     const route = routes.find(request.method, path);
     const error = thrown instanceof ValidationError ? invalidInput(thrown, route) : errorForClient(thrown, call);
     const description = [error.message, ...call.notes].join("; ");
-    const errorId = call.authenticated ? call.services.lastErrors.record(call.user.name, description) : 0;
+    const errorId = call.login ? call.services.lastErrors.add(call.account, description) : 0;
     const status = STATUSES[error.code];
     const { type, text } = contentOf(error);
     set.status = status === "meter" ? (route?.meterFailureStatus ?? 500) : status;

@@ -80,4 +80,5 @@ export const input = (routes: RouteTable) =>
       if (route.body) context.body = await readBody(route.body, route, call, routes);
       else if (route.method === "GET") noteBodyOfGet(call);
       else if (!route.upload) await judgeStrayBody(route, call);
+      call.requireUserStillExists();
     });

@@ -2,9 +2,9 @@ import { Elysia } from "elysia";
 import { type Call, callOf } from "../call";
 import { apiHeaders } from "../responses";
 
-function linkId({ streamId, notes, services, user }: Call): number {
+function linkId({ streamId, notes, services, account }: Call): number {
   if (streamId !== undefined) return streamId;
-  return notes.length > 0 ? services.lastErrors.record(user.name, notes.join("; ")) : 0;
+  return notes.length > 0 ? services.lastErrors.add(account, notes.join("; ")) : 0;
 }
 
 function toResponse(reply: unknown, call: Call): Response {
