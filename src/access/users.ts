@@ -18,6 +18,7 @@ export interface Account {
 /** Who there is, and what each may do. */
 export class Users {
   private readonly accounts = new Map<string, Account>();
+  private readonly changingPassword = new Set<string>();
 
   constructor(
     private readonly store: Store,
@@ -113,7 +114,11 @@ export class Users {
   /** The caller has verified `oldPassword`. */
   async changeOwnPassword(user: User, oldPassword: string, password: string): Promise<User> {
     if (password.normalize() === oldPassword.normalize()) throw new G13Error("invalid", "key must differ from oldkey");
-    const changed = { name: user.name, passwordHash: await this.hasher.hash(password), mustChangePassword: false };
+    const changed = {
+      name: user.name,
+      passwordHash: await this.hashOwnPassword(user, password),
+      mustChangePassword: false,
+    };
     if (!this.isUnchanged(user)) {
       throw new G13Error("conflict", `the password of ${user.name} was changed by another request`);
     }
@@ -121,6 +126,19 @@ export class Users {
     // Checkpoint now: losing the WAL would restore the default password.
     this.store.checkpoint();
     return changed;
+  }
+
+  /** One at a time for each user, or one of them could fill the queue that every login waits in. */
+  private async hashOwnPassword({ name }: User, password: string): Promise<string> {
+    if (this.changingPassword.has(name)) {
+      throw new G13Error("conflict", `the password of ${name} is being changed by another request`);
+    }
+    this.changingPassword.add(name);
+    try {
+      return await this.hasher.hash(password);
+    } finally {
+      this.changingPassword.delete(name);
+    }
   }
 
   private require(name: string): User {

@@ -1,30 +1,47 @@
+import type { Account } from "../access/users";
 import { G13Error } from "../core/errors";
 import type { Gateway } from "../gateway";
 import type { Call } from "./call";
 
 /** Maximum requests of logged-in users at one time. Each holds a connection while it waits for a bus or a slow reader. */
 export const MAX_OPEN_REQUESTS = 500;
+/** The part of that maximum that only admins may use. */
+const KEPT_FOR_ADMINS = 50;
+/** Maximum requests of one user who is no admin. It lets a poller ask all 250 meters of a bus at once. */
+const MAX_PER_USER = 300;
 const LIMIT_EVENT_EVERY_MS = 60_000;
 
 /** The requests that a handler or a stream is working on. */
 export class OpenRequests {
-  private readonly calls = new Set<Call>();
+  private readonly byAccount = new WeakMap<Account, Set<Call>>();
+  private count = 0;
   private limitRaisedAt = Number.NEGATIVE_INFINITY;
 
   constructor(private readonly gateway: Gateway) {}
 
   /** Throws where there is no room. */
   add(call: Call): void {
-    if (this.calls.size >= MAX_OPEN_REQUESTS) {
+    const own = this.byAccount.getOrInsertComputed(call.account, () => new Set());
+    const refusal = this.refusalFor(call, own.size);
+    if (refusal) {
       this.raiseLimitEvent();
-      const message = `the gateway is already serving ${MAX_OPEN_REQUESTS} requests`;
-      throw new G13Error("overloaded", message, { retryAfterMs: 5000 });
+      throw new G13Error("overloaded", refusal, { retryAfterMs: 5000 });
     }
-    this.calls.add(call);
+    own.add(call);
+    this.count++;
   }
 
+  /** Does nothing for a call that is not open. */
   remove(call: Call): void {
-    this.calls.delete(call);
+    const wasOpen = call.login && this.byAccount.get(call.account)?.delete(call);
+    if (wasOpen) this.count--;
+  }
+
+  private refusalFor({ user }: Call, ownCount: number): string | undefined {
+    const isAdmin = this.gateway.users.isAdmin(user);
+    if (!isAdmin && ownCount >= MAX_PER_USER) return `the user ${user.name} already has ${MAX_PER_USER} open requests`;
+    const limit = isAdmin ? MAX_OPEN_REQUESTS : MAX_OPEN_REQUESTS - KEPT_FOR_ADMINS;
+    return this.count >= limit ? `the gateway is already serving ${this.count} requests` : undefined;
   }
 
   private raiseLimitEvent(): void {
