@@ -3,6 +3,7 @@ import { BoundedMap } from "../core/bounded-map";
 import { G13Error } from "../core/errors";
 import type { Timers } from "../core/timers";
 import type { User, UsersTable } from "../store/users";
+import { AcceptedConnections } from "./accepted-connections";
 import type { PasswordHasher } from "./passwords";
 import { Throttle } from "./throttle";
 
@@ -10,8 +11,7 @@ export interface Client {
   /** What counts as one client: an IPv4 address or an IPv6 /64. */
   network: string;
   address: string;
-  /** Address and port. */
-  connection: string;
+  port: number;
 }
 
 function throttled(retryAfterMs: number): G13Error {
@@ -27,10 +27,10 @@ function throttled(retryAfterMs: number): G13Error {
  * that password was already accepted carries on.
  */
 export class Authenticator {
-  private readonly salt = randomBytes(32);
-  /** From a keyed digest of verified credentials to the hash they matched, so a new password voids them. */
+  private readonly salt = randomBytes(32).toString("base64");
+  /** From a salted digest of verified credentials to the hash they matched, so a new password voids them. */
   private readonly remembered = new BoundedMap<string, string>(1000);
-  private readonly acceptedOn = new BoundedMap<string, string>(2000);
+  private readonly accepted = new AcceptedConnections();
   private readonly beingChecked = new Map<string, Promise<User>>();
   private readonly perAccount: Throttle;
   private readonly perClient: Throttle;
@@ -45,22 +45,21 @@ export class Authenticator {
   }
 
   async verify(name: string, password: string, client: Client): Promise<User> {
-    const digest = new Bun.CryptoHasher("sha256", this.salt)
-      .update(`${name.length}:${name}${password}`)
-      .digest("base64");
+    const digest = Bun.SHA256.hash(`${this.salt}${name.length}:${name}${password}`, "base64");
     const user = this.users.get(name);
     const isRemembered = user !== undefined && this.remembered.get(digest) === user.passwordHash;
-    if (isRemembered && this.acceptedOn.get(client.connection) === digest) return user;
-    this.acceptedOn.delete(client.connection);
-
     const account = `${client.network} ${user?.name ?? ""}`;
     const waitMs = this.perAccount.waitMs(account);
-    if (waitMs > 0) throw throttled(waitMs);
+    if (waitMs > 0) {
+      const mayCarryOn = this.accepted.mayCarryOn(client, digest);
+      if (mayCarryOn && isRemembered) return user;
+      throw throttled(waitMs);
+    }
     const verified = isRemembered
       ? user
       : await this.checkOnce(digest, () => this.check(user, password, client, account));
-    this.remembered.set(digest, verified.passwordHash);
-    this.acceptedOn.set(client.connection, digest);
+    if (!isRemembered) this.remembered.set(digest, verified.passwordHash);
+    this.accepted.add(client, digest);
     return verified;
   }
 
@@ -73,6 +72,7 @@ export class Authenticator {
 
   /** Charged first and refunded on success, so that guesses sent all at once count too. */
   private async check(user: User | undefined, password: string, { network }: Client, account: string): Promise<User> {
+    this.accepted.identifySockets(network);
     this.perAccount.charge(account);
     const waitMs = this.perClient.waitMs(network);
     if (waitMs > 0) throw throttled(waitMs);

@@ -14,5 +14,5 @@ function ipv6Network(address: string): string {
 export function clientOf(peer: SocketAddress | null): Client {
   const { address = "unknown", port = 0, family } = peer ?? {};
   const network = family === "IPv6" ? ipv6Network(address) : address;
-  return { address, network, connection: `${address} ${port}` };
+  return { address, network, port };
 }

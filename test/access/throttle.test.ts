@@ -12,7 +12,7 @@ function rig() {
   const authenticator = new Authenticator(users, { matches: async (password, hash) => password === hash }, timers);
   let port = 0;
   const attempt = (name, password) =>
-    authenticator.verify(name, password, { network: "a", connection: `a ${port++}` }).then(
+    authenticator.verify(name, password, { network: "a", address: "a", port: port++ }).then(
       () => "ok",
       ({ code }) => code,
     );

@@ -1,7 +1,10 @@
 import { describe, expect, setDefaultTimeout, spyOn, test } from "bun:test";
+import { once } from "node:events";
 import { Agent } from "node:https";
+import { createConnection } from "node:net";
+import { connect } from "node:tls";
 import { clientOf } from "../../src/api/client";
-import { firstLogin, PASSWORD, testGateway } from "../support/gateway";
+import { ADMIN, eventually, firstLogin, freePort, PASSWORD, testGateway } from "../support/gateway";
 import { ROUTES } from "../support/routes";
 
 setDefaultTimeout(60_000);
@@ -104,6 +107,64 @@ test("guessing is throttled on every route, and locks out nobody else", async ()
     200, 200, 200,
   ]);
   agent.destroy();
+});
+
+describe("a throttled address", () => {
+  async function guessUntilThrottled(site) {
+    await Promise.all(
+      Array.from({ length: 11 }, (_, index) => site.api("GET /about", undefined, { auth: `admin:guess${index}` })),
+    );
+  }
+
+  /** A kept connection from 127.0.0.1, on `localPort` if that is given. */
+  async function openConnection(site, localPort?) {
+    const plain = createConnection({
+      host: "127.0.0.1",
+      port: Number(new URL(site.url).port),
+      localAddress: "127.0.0.1",
+      localPort,
+    });
+    await once(plain, "connect");
+    const port = plain.localPort;
+    const socket = connect({ socket: plain, rejectUnauthorized: false }).on("error", () => {});
+    return {
+      port,
+      async status(auth = ADMIN) {
+        socket.write(`GET /about HTTP/1.1\r\nHost: g13\r\nAuthorization: Basic ${btoa(auth)}\r\n\r\n`);
+        const [reply] = await once(socket, "data");
+        return Number(String(reply).split(" ")[1]);
+      },
+      // A reset leaves the port free at once.
+      reset: () => plain.resetAndDestroy(),
+    };
+  }
+
+  test.each(["before", "after"])(
+    "gains nothing by the port of a connection that closed %s the guesses",
+    async (when) => {
+      await using site = await testGateway();
+      const accepted = await openConnection(site, freePort());
+      expect(await accepted.status()).toBe(200);
+      if (when === "before") accepted.reset();
+      await guessUntilThrottled(site);
+      if (when === "after") accepted.reset();
+      const reused = await eventually(() => openConnection(site, accepted.port), 5000);
+      expect(reused.port).toBe(accepted.port);
+      expect(await reused.status()).toBe(429);
+      reused.reset();
+    },
+  );
+
+  test("loses all its accepted connections by one guess on any of them", async () => {
+    await using site = await testGateway();
+    const first = await openConnection(site);
+    const second = await openConnection(site);
+    expect([await first.status(), await second.status()]).toEqual([200, 200]);
+    await guessUntilThrottled(site);
+    expect(await second.status()).toBe(200);
+    expect(await first.status("admin:one more guess")).toBe(429);
+    expect(await second.status()).toBe(429);
+  });
 });
 
 test("an IPv6 network counts as one client", () => {
