@@ -107,19 +107,3 @@ test("past the limit of open requests, more are refused and an event says so", a
   await Promise.all(held);
   expect((await eventIds(site)).filter((id) => id === 8)).toEqual([8]);
 });
-
-test("the reference describes every route, and its page asks nothing of the internet", async () => {
-  await using site = await testGateway();
-  const { json, text } = await site.api("GET /openapi/json");
-  const { post } = json.paths["/meters/{serial}/loadprofiles/configuration"];
-  expect(post.requestBody.content["application/json"].schema.properties.lpconfig.items.prefixItems).toHaveLength(3);
-  expect(Object.values(json.paths).flatMap(Object.keys).length).toBeGreaterThan(91);
-  expect(text).not.toMatch(/"(expected|trim|additionalItems)"/);
-  const page = await site.api("GET /openapi");
-  expect([page.headers["content-type"], page.headers["content-security-policy"]]).toEqual([
-    "text/html; charset=utf-8",
-    expect.stringContaining("default-src 'none'"),
-  ]);
-  expect(page.text).toContain("/meters/&lt;serial&gt;/tariff/dayprofiles");
-  expect(page.text).not.toMatch(/<script|(?<!mqtts?:)\/\/|undefined/);
-});

@@ -61,6 +61,15 @@ export const backupRoutes = new Elysia({ tags: ["Operation"] })
       response: Success,
       detail: {
         summary: "Check a backup, replace all data by it, and restart. Its passphrase goes in the X-Passphrase header",
+        parameters: [
+          {
+            name: "X-Passphrase",
+            in: "header",
+            required: true,
+            description: "The backup's passphrase, percent-encoded",
+            schema: { type: "string" },
+          },
+        ],
       },
     },
   );

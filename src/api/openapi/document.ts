@@ -10,28 +10,25 @@ export function whoMayCall({ access }: Route): string {
 
 const Failure = Type.Object({ status: Type.Literal("error"), des: Type.String() });
 
+/** Our own options, TypeBox's older dialect, and what Elysia adds to a schema when it compiles the route. */
+const PRIVATE_KEYWORDS = [
+  "expected",
+  "trim",
+  "ignoredKeys",
+  "erasesWhenBare",
+  "additionalItems",
+  "additionalProperties",
+];
+
 /** From TypeBox's dialect to JSON Schema 2020-12, which OpenAPI 3.1 uses. */
 function standard(schema: TSchema): object {
-  const {
-    expected,
-    trim: _trim,
-    erasesWhenBare: _erasesWhenBare,
-    ignoredKeys: _ignoredKeys,
-    additionalItems: _additionalItems,
-    // Elysia adds this to the schemas of the routes that it has compiled.
-    additionalProperties: _additionalProperties,
-    items,
-    properties,
-    patternProperties,
-    anyOf,
-    ...rest
-  } = schema;
+  const { items, properties, patternProperties, anyOf, ...rest } = schema;
   const each = (schemas?: Record<string, TSchema>) =>
     schemas && Object.fromEntries(Object.entries(schemas).map(([key, one]) => [key, standard(one)]));
   const isEnum = anyOf?.every((choice: TSchema) => "const" in choice);
   return {
-    ...rest,
-    description: expected,
+    description: schema.expected,
+    ...Object.fromEntries(Object.entries(rest).filter(([keyword]) => !PRIVATE_KEYWORDS.includes(keyword))),
     properties: each(properties),
     patternProperties: each(patternProperties),
     ...(isEnum ? { enum: anyOf.map((choice: TSchema) => choice.const) } : { anyOf: anyOf?.map(standard) }),
@@ -54,32 +51,54 @@ function requestBody({ body, upload }: Route) {
   };
 }
 
-function operation(route: Route) {
-  const names = [...route.path.matchAll(/:(\w+)/g)].map(([, name]) => name);
+/** "GET /meters/:serial/power" is `getMetersBySerialPower`. */
+function operationId({ method, path }: Route): string {
+  const words = path.replaceAll(":", "by/").split(/[^a-z0-9]+/i);
+  return method.toLowerCase() + words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join("");
+}
+
+function parameters({ path, params, query, detail }: Route): object[] {
+  const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name = ""]) => ({
+    name,
+    in: "path",
+    required: true,
+    schema: standard(params?.properties[name] ?? Type.String()),
+  }));
+  const inQuery = Object.entries(query?.properties ?? {}).map(([name, schema]) => ({
+    name,
+    in: "query",
+    required: query?.required?.includes(name) ?? false,
+    schema: standard(schema),
+  }));
+  return [...inPath, ...inQuery, ...(detail.parameters ?? [])];
+}
+
+function responses({ access, response, responseType }: Route) {
+  const content = json(response, responseType);
+  if (!access) return { 200: { description: "Success", content }, default: { description: "Failure", content } };
   return {
-    tags: route.detail.tags,
-    summary: route.detail.summary,
-    description: whoMayCall(route),
-    security: route.detail.security,
-    parameters: [
-      ...names.map((name) => ({ name, in: "path", required: true, schema: { type: "string" } })),
-      ...Object.entries<TSchema>(route.query?.properties ?? {}).map(([name, schema]) => ({
-        name,
-        in: "query",
-        required: route.query?.required?.includes(name),
-        schema: standard(schema),
-      })),
-    ],
-    requestBody: requestBody(route),
-    responses: {
-      200: { description: "Success", content: json(route.response, route.responseType) },
-      401: { description: "No valid credentials", content: { "text/html": {} } },
-      default: { $ref: "#/components/responses/Failure" },
-    },
+    200: { description: "Success", content },
+    401: { description: "No valid credentials", content: { "text/html": {} } },
+    default: { $ref: "#/components/responses/Failure" },
   };
 }
 
-export function openApiDocument(routes: readonly Route[]): object {
+function operation(route: Route) {
+  const { tags, summary, security } = route.detail;
+  return {
+    operationId: operationId(route),
+    tags,
+    summary,
+    description: whoMayCall(route),
+    security,
+    parameters: parameters(route),
+    requestBody: requestBody(route),
+    responses: responses(route),
+  };
+}
+
+/** `origin` is where the client reached this gateway. */
+export function openApiDocument(routes: readonly Route[], origin: string): object {
   const paths: Record<string, Record<string, object>> = {};
   for (const route of routes) {
     const template = route.path.replace(/:(\w+)/g, "{$1}");
@@ -93,6 +112,7 @@ export function openApiDocument(routes: readonly Route[]): object {
       version: VERSION,
       description: "The JSON API of the ABB G13 energy-meter gateway, with additions under /ext.",
     },
+    servers: [{ url: origin }],
     tags: [...tags].map((name) => ({ name })),
     security: [{ basic: [] }, { session: [] }],
     paths,

@@ -73,7 +73,7 @@ export function referencePage(allRoutes: readonly Route[]): Response {
   const sections = [...byTag].map(([name, routes], index) => ({ name, routes, id: `group-${index + 1}` }));
   const html = `<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>g13 API reference</title><style>${STYLE}</style><main><h1>g13 API reference</h1>
-<p>Version ${VERSION}. Every route takes Basic authentication, and an error is <code>{"status":"error","des":"…"}</code>.
+<p>Version ${VERSION}. Every route but /healthz takes Basic authentication, and an error is <code>{"status":"error","des":"…"}</code>.
 A <code>?</code> marks a key that may be absent. For tools there is the <a href="/openapi/json">OpenAPI document</a>.</p>
 <nav>${sections.map(({ name, id }) => `<a href="#${id}">${name}</a>`).join("")}</nav>
 ${sections.map(({ name, id, routes }) => `<h2 id="${id}">${name}</h2>${sectionHtml(routes)}`).join("\n")}</main></html>`;
