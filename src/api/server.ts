@@ -27,6 +27,18 @@ function routable(request: Request): Request {
   return new Request(`https://localhost${pathname}${search}`, request);
 }
 
+/** The line has no query, header or body, and names only a user who has logged in: any of those may hold a password. */
+async function answerAndLog(app: AnyElysia, call: Call): Promise<Response> {
+  const { request, services } = call;
+  const startedAt = performance.now();
+  const response = await app.fetch(request);
+  const tookMs = (performance.now() - startedAt).toFixed(1);
+  const { pathname } = new URL(request.url);
+  const caller = call.login?.user.name ?? "-";
+  services.log.debug(`${request.method} ${pathname} by ${caller}: ${response.status} in ${tookMs} ms`);
+  return response;
+}
+
 /** By `app.fetch`, since `app.listen` serves one port at a time and leaves a process listener behind at each start. */
 function listen(app: AnyElysia, services: Services, hostname: string, port: number): Server<undefined> {
   try {
@@ -42,8 +54,9 @@ function listen(app: AnyElysia, services: Services, hostname: string, port: numb
       maxRequestBodySize: Number.MAX_SAFE_INTEGER,
       fetch(original, server) {
         const request = routable(original);
-        attachCall(request, new Call(services, request, { server, original }));
-        return app.fetch(request);
+        const call = new Call(services, request, { server, original });
+        attachCall(request, call);
+        return services.log.isDebugging ? answerAndLog(app, call) : app.fetch(request);
       },
     });
   } catch (error) {

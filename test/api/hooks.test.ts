@@ -63,6 +63,18 @@ test("the audit log has the outcome of a handler that does not look asynchronous
   ]);
 });
 
+test("the debug log has a line for each request, and no secret", async () => {
+  await using site = await siteWithRoutes((app) => app.post("/ext/things", () => ({}), { access: "user" }));
+  await site.api("POST /ext/things?token=secret", { key: "secret" });
+  await site.api("GET /nowhere", undefined, { auth: "secret:secret" });
+  await site.api("GET /healthz", undefined, { auth: null });
+  expect(site.log.map((line) => line.replace(/ in \d+\.\d ms$/, " in N ms"))).toEqual([
+    "POST /ext/things by admin: 200 in N ms",
+    "GET /nowhere by -: 401 in N ms",
+    "GET /healthz by -: 200 in N ms",
+  ]);
+});
+
 test("a Host of one or two characters is served like any other", async () => {
   await using site = await testGateway();
   const short = { headers: { Host: "gw" } };
