@@ -9,7 +9,8 @@ import { openPty } from "../../hw/uart/pty";
 import { systemTimers } from "../../src/core/timers";
 import { VERSION } from "../../src/core/version";
 import { serveOnPty } from "../../src/sim/serve";
-import { simulatedBus } from "../../src/sim/site";
+import { mbusSegment, simulatedBus } from "../../src/sim/site";
+import { waterMeter } from "../ports/site";
 import { ROOT } from "../support/corpus";
 import { apiClient, eventually, firstLogin, NO_CACHE, PASSWORD, scan, scratchFolder, within } from "../support/gateway";
 import { A43, B21 } from "../support/rigs";
@@ -179,6 +180,33 @@ test("a Zigbee meter joins and is read, and LED C follows it", async () => {
   await showing(Pin.ledB, "steady");
   isReading = false;
   await traffic;
+});
+
+test("a USB adapter that is plugged in is listed, becomes a port, is read, and is down once unplugged", async () => {
+  const slave = waterMeter(1, "11111111", 12_345);
+  const pty = parts.adopt(serveOnPty(mbusSegment([slave], systemTimers), openPty), ({ close }) => close());
+  const unplug = await board.plugInAdapter(pty.name);
+  // The guest has no udev to make this link.
+  const address = "/dev/serial/by-id/usb-QEMU_QEMU_USB_SERIAL_A50285BI-if00-port0";
+  await sh(`until [ -e /dev/ttyUSB0 ]; do sleep 0.2; done; mkdir -p /dev/serial/by-id; ln -s ../../ttyUSB0 ${address}`);
+  expect((await get("/ext/ports")).adapters).toEqual([
+    { address, device: "/dev/ttyUSB0", kind: "usb", maker: "QEMU", product: "QEMU USB SERIAL", serial: "A50285BI" },
+    { address: "/dev/ttyS0", device: "/dev/ttyS0", kind: "built-in", port: "mbus-wired" },
+    { address: "/dev/ttyS1", device: "/dev/ttyS1", kind: "built-in", port: "eqbus" },
+    { address: "/dev/ttyS2", device: "/dev/ttyS2", kind: "built-in", port: "zigbee" },
+  ]);
+  const port = { id: "cellar", driver: "mbus", response_timeout: 2000 };
+  expect((await api("PUT /ext/ports", { ...port, address: "/dev/rtc0" })).json.des).toContain("is not a serial port");
+  expect((await api("PUT /ext/ports", { ...port, address })).status).toBe(200);
+  await scan(api, { "mbus-wired": { port: "cellar", devices: [1] } });
+  await api("PUT /meters", { serial: "XYZ_11111111" });
+  expect((await api("GET /ext/meters/XYZ_11111111/values")).json.values.volume.value).toBe("12.345");
+
+  await unplug();
+  const state = async () => (await get("/ext/ports")).ports.at(-1);
+  await eventually(async () => expect((await state()).problem).toContain("it does not exist"), SLOW_MS);
+  await api("DELETE /meters/XYZ_11111111");
+  expect((await api("DELETE /ext/ports/cellar")).status).toBe(200);
 });
 
 test("the suppress button dims the LEDs, which is remembered over a reboot", async () => {

@@ -4,7 +4,16 @@ import { basename, dirname, join } from "node:path";
 import { CACHE } from "../../build/compile";
 
 const DEBIAN = join(CACHE, "debian-arm64");
-const MODULES = ["virtio_pci", "virtio_blk", "virtio_net", "crc32c_generic", "ext4", "i6300esb"];
+const MODULES = [
+  "virtio_pci",
+  "virtio_blk",
+  "virtio_net",
+  "crc32c_generic",
+  "ext4",
+  "i6300esb",
+  "xhci_pci",
+  "ftdi_sio",
+];
 
 const FILES = {
   "etc/passwd": "root:x:0:0::/root:/bin/sh\n",

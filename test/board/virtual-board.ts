@@ -61,6 +61,7 @@ export class VirtualBoard {
       ["-kernel", kernel, "-initrd", initrd, "-append", "console=ttyAMA0 quiet systemd.unit=multi-user.target"],
       ["-drive", `file=${disk},format=raw,if=virtio`, "-device", "i6300esb", "-serial", "stdio", "-monitor", "none"],
       ["-netdev", `user,id=lan,restrict=on,ipv6=off,net=192.168.1.0/24,dhcpstart=${GUEST.leased},${forwards}`],
+      ["-device", "qemu-xhci"],
       ["-device", "virtio-net-pci,netdev=lan,romfile="],
       ["-qtest", `unix:${qtest},server=on,wait=off`, "-qtest-log", "none", "-qmp", `unix:${qmp},server=on,wait=off`],
       this.uarts.flatMap((path, n) => [
@@ -81,10 +82,22 @@ export class VirtualBoard {
     })();
     this.qtest = await lineChannel(qtest, (line) => /^(OK|FAIL)/.test(line));
     const ask = await lineChannel(qmp, (line) => /^\{"(return|error)"/.test(line));
+    this.qmp = ask;
     await ask('{"execute":"qmp_capabilities"}');
     const devices = JSON.parse(await ask('{"execute":"qom-list","arguments":{"path":"/machine/unattached"}}')).return;
     this.gpio = `/machine/unattached/${devices.find(({ type }) => type === "child<pl061>").name}`;
     return { booted: this.untilBoot(boots + 1) };
+  }
+
+  /** Plugs in QEMU's FTDI adapter, with this pty behind it. Returns how to unplug it. */
+  async plugInAdapter(path) {
+    const execute = async (command, options) => {
+      const reply = JSON.parse(await this.qmp(JSON.stringify({ execute: command, arguments: options })));
+      if (reply.error) throw new Error(reply.error.desc);
+    };
+    await execute("chardev-add", { id: "usb", backend: { type: "serial", data: { device: path } } });
+    await execute("device_add", { driver: "usb-serial", id: "adapter", chardev: "usb", serial: "A50285BI" });
+    return () => execute("device_del", { id: "adapter" });
   }
 
   /** The guest's page cache goes with it. */
