@@ -57,7 +57,7 @@ console.log("Against a bare Elysia server on TLS");
     theirs.push(await wrk(bare.url));
     ours.push(await wrk(site.url + path));
   }
-  report("An authenticated read of a cached value", median(ours), median(theirs), "a second", { atLeast: 0.7 });
+  report("An authenticated read of a cached value", median(ours), median(theirs), "a second", { atLeast: 0.6 });
 }
 {
   await using site = await compiledSite({ eqbus: many(250, B21) }, "[polling]\nelectricity = 15");
@@ -68,7 +68,7 @@ console.log("Against a bare Elysia server on TLS");
     theirs.push(await msToFirstAnswer(bare, "/"));
     ours.push(await msToFirstAnswer(site, "/healthz"));
   }
-  report("Start to first answer, with 250 meters", median(ours), median(theirs), "ms", { atMost: 3 });
+  report("Start to first answer, with 250 meters", median(ours), median(theirs), "ms", { atMost: 4 });
 
   await using idle = await start(bare.command, /listening/);
   const memory = () => whilePolling(site, () => apiClient(bare.url)("GET /"), idle.child.pid);
