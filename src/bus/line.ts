@@ -1,6 +1,6 @@
 import type { Log } from "../core/log";
 import { sleep, type Timers } from "../core/timers";
-import { type Deframer, feed } from "../protocol/deframer";
+import { type Deframer, feedDeframer } from "../protocol/deframer";
 import { Connection } from "./connection";
 import { EchoFilter } from "./echo-filter";
 import { type FrameDescriber, type Tap, tracedFrames } from "./trace";
@@ -130,7 +130,7 @@ export class Line {
         if (answer !== undefined) finish(() => resolve({ kind: "answer", answer, delayMs }));
       };
       const expire = () => {
-        feed(deframer, echo.release(), found, true);
+        feedDeframer(deframer, echo.release(), found, true);
         if (!done) finish(() => resolve({ kind: garbled ? "garbled" : "silent" }));
       };
       cancelTimer = timers.after(answerDue - timers.now(), expire);
@@ -141,7 +141,7 @@ export class Line {
           if (deframer.pending <= 1) frameBeganAt = now - wireMs(bytes.length, settings);
           const own = echo.filter(bytes);
           heard.bytes.push(own);
-          feed(deframer, own, found);
+          feedDeframer(deframer, own, found);
           if (done) return;
           // Noise leaves the meter its full time. A whole frame with a bad checksum was its answer.
           const deadline = Math.min(Math.max(spoiled ? 0 : answerDue, now + gapMs), lastMoment);

@@ -1,7 +1,7 @@
 import { hasCode } from "../core/errors";
 import type { Addressee, BusQueue, Priority } from "./queue";
 
-export const TRIES = 3;
+export const MAX_TRIES = 3;
 /** The slowest meters reported in the field take 2 s. */
 const SLOW_METER_MS = 2200;
 /** A meter that is down is waited for at length this rarely, in case it has only become slow. */
@@ -19,7 +19,7 @@ export class RetryPolicy {
   }
 
   /** The protocol's own limit, lengthened for a meter that needs it. */
-  answerMs(standardMs: number, patient: boolean): number {
+  responseTimeoutMs(standardMs: number, patient: boolean): number {
     return Math.max(standardMs, this.slowestMs * 1.25, patient ? SLOW_METER_MS : 0);
   }
 
@@ -27,14 +27,14 @@ export class RetryPolicy {
    * Runs `attempt` on the bus until the meter answers. Each try queues anew, behind other meters' requests, and a
    * meter that is already down gets a single one: so a dead meter costs the others one timeout at most.
    */
-  async persist<Result>(
+  async runWithRetries<Result>(
     queue: BusQueue,
     priority: Priority,
     attempt: (patient: boolean) => Promise<Result>,
     addressee?: Addressee,
   ): Promise<Result> {
     const isDown = this.failures > 0;
-    const lastTry = isDown ? 1 : TRIES;
+    const lastTry = isDown ? 1 : MAX_TRIES;
     for (let count = 1; ; count++) {
       const patient = isDown ? this.failures % PATIENT_EVERY === 0 : count === lastTry && !this.heard;
       try {

@@ -1,5 +1,5 @@
 import { concat, toHex } from "../core/bytes";
-import { type Deframer, feed } from "../protocol/deframer";
+import { type Deframer, feedDeframer } from "../protocol/deframer";
 
 export interface TracedFrame {
   direction: "sent" | "received";
@@ -55,7 +55,7 @@ export function tracedFrames(
       frames.push({ direction, text, hex });
       isSecret ||= secretFrom !== undefined;
     };
-    feed(deframer, bytes, found, true);
+    feedDeframer(deframer, bytes, found, true);
     if (frames.length === count && bytes.length > 0)
       frames.push({
         direction,

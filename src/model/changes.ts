@@ -12,7 +12,7 @@ import type {
   TariffCalendar,
 } from "./catalogue/settings";
 
-export type HistoryName = "previous-values" | "demand" | "load-profile";
+export type ValueLogName = "previous-values" | "demand" | "load-profile";
 
 /** One thing to write to a meter. */
 export type Change =
@@ -20,10 +20,10 @@ export type Change =
   | { kind: "reset"; id: QuantityId }
   | { kind: "time"; time: LocalTime }
   /** Without a channel, all of them. */
-  | { kind: "clear"; history: HistoryName; channel?: number }
+  | { kind: "clear"; log: ValueLogName; channel?: number }
   /** Undefined switches it off. */
   | { kind: "summerTime"; rules: Omit<SummerTime, "enabled"> | undefined }
-  | { kind: "portFunction"; port: number; function: number }
+  | { kind: "ioPortFunction"; port: number; function: number }
   | { kind: "pulseOutput"; number: number; output: PulseOutput }
   | { kind: "alarm"; number: number; alarm: Alarm | undefined }
   | { kind: "previousValuesSettings"; settings: PreviousValuesSettings }

@@ -31,7 +31,7 @@ export interface Details {
   clock: MeterClock;
   voltageHarmonics: Harmonics;
   currentHarmonics: Harmonics;
-  portFunctions: readonly number[];
+  ioPortFunctions: readonly number[];
   pulseOutputs: readonly PulseOutput[];
   alarms: readonly (Alarm | undefined)[];
   previousValuesSettings: PreviousValuesSettings;

@@ -1,7 +1,7 @@
 import type { LocalTime } from "../core/calendar";
 import type { Decimal } from "../core/decimal";
 import type { QuantityId } from "./catalogue/quantities";
-import type { LogName } from "./catalogue/settings";
+import type { EventLogName } from "./catalogue/settings";
 
 /** Both ends count. Reading stops when `signal` is aborted. */
 export interface Span {
@@ -37,7 +37,7 @@ export interface DemandRow {
   peaks: readonly Stored<{ value: Decimal; time?: LocalTime }>[];
 }
 
-export interface LogEntry {
+export interface EventLogEntry {
   time: LocalTime;
   /** ABB's event id. */
   id: number;
@@ -50,5 +50,5 @@ export interface MeterLogs {
   previousValues(span: Span): Promise<Series<PreviousValuesRow> & { period?: number }>;
   demand(span: Span): Promise<Series<DemandRow> & { levels: readonly number[] }>;
   /** Newest first, from `until` back. */
-  log(name: LogName, until: LocalTime, count: number, signal: AbortSignal): Promise<LogEntry[]>;
+  eventLog(name: EventLogName, until: LocalTime, count: number, signal: AbortSignal): Promise<EventLogEntry[]>;
 }

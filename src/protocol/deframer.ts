@@ -84,7 +84,7 @@ export abstract class Deframer<Damage extends string> {
 }
 
 /** Runs a chunk through a deframer, calling `found` for each frame and each skipped byte. */
-export function feed(
+export function feedDeframer(
   deframer: Deframer<string>,
   bytes: Uint8Array,
   found: (result: "frame" | "corrupt") => void,

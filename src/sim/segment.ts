@@ -1,5 +1,5 @@
 import type { Timers } from "../core/timers";
-import { type Deframer, feed } from "../protocol/deframer";
+import { type Deframer, feedDeframer } from "../protocol/deframer";
 import { distort, type Faults, seededRandom } from "./faults";
 
 /** A simulated meter's side of the wire. */
@@ -60,7 +60,7 @@ export class Segment<Frames extends Deframer<string> = Deframer<string>> {
     if (now - this.lastByteAt > REQUEST_GAP_MS) this.deframer.reset();
     this.lastByteAt = now;
     if (this.faults.echo || this.slaves.some(({ faults }) => faults.echo)) this.send(Uint8Array.from(bytes), now);
-    feed(this.deframer, bytes, (result) => {
+    feedDeframer(this.deframer, bytes, (result) => {
       if (result === "frame") this.answer(now + (this.deframer.frameEnd - this.deframer.frameStart) * this.byteMs());
     });
   }

@@ -1,7 +1,7 @@
 // The selections that a secondary scan of 32 meters puts on the wire, beside those of libmbus on the same bus.
 import { join } from "node:path";
 import { systemTimers } from "../../src/core/timers";
-import { Command } from "../../src/protocol/mbus/frame";
+import { CiCode } from "../../src/protocol/mbus/frame";
 import { seededRandom } from "../../src/sim/faults";
 import { serveOnTcp } from "../../src/sim/serve";
 import { mbusSegment } from "../../src/sim/site";
@@ -20,7 +20,7 @@ function countedMeters(ids) {
   const meters = { probes: 0, slaves: ids.map((id) => scriptedSlave(0, () => "04 03 01 00 00 00", { id })) };
   const respond = meters.slaves[0].respond.bind(meters.slaves[0]);
   meters.slaves[0].respond = (frame, faults) => {
-    if (frame.ci === Command.select) meters.probes++;
+    if (frame.ci === CiCode.select) meters.probes++;
     return respond(frame, faults);
   };
   return meters;

@@ -22,7 +22,7 @@ import { MbusDeframer } from "../../src/protocol/mbus/frame";
 import { RecordCursor } from "../../src/protocol/mbus/record-cursor";
 import { readRecords } from "../../src/protocol/mbus/records";
 import { decodeTelegram } from "../../src/protocol/mbus/telegram";
-import { ModbusDeframer, seal } from "../../src/protocol/modbus/frame";
+import { appendCrc, ModbusDeframer } from "../../src/protocol/modbus/frame";
 import { readInteger, readObis, readText, readTime } from "../../src/protocol/modbus/registers";
 import { dataFiles } from "../../src/store/data-folder";
 import { decryptArchive, encryptArchive } from "../../src/system/backup/archive";
@@ -62,7 +62,7 @@ function orRefused(parse) {
 function modbusFrame(hex) {
   const out = new Uint8Array(256);
   out.set(parseHex(hex));
-  return out.slice(0, seal(out, hex.length / 2));
+  return out.slice(0, appendCrc(out, hex.length / 2));
 }
 
 test.each([

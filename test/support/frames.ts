@@ -1,5 +1,5 @@
 import { parseHex } from "../../src/core/bytes";
-import { feed } from "../../src/protocol/deframer";
+import { feedDeframer } from "../../src/protocol/deframer";
 import { encodeFrame } from "../../src/protocol/hdlc/frame";
 import { describeRecord } from "../../src/protocol/mbus/describe";
 import { encodeLongFrame } from "../../src/protocol/mbus/frame";
@@ -23,8 +23,8 @@ export function framesIn(deframer, chunks) {
   const frames = [];
   const found = (result) =>
     result === "frame" && frames.push(deframer.buffer.slice(deframer.frameStart, deframer.frameEnd));
-  for (const chunk of chunks) feed(deframer, chunk, found);
-  feed(deframer, new Uint8Array(0), found, true);
+  for (const chunk of chunks) feedDeframer(deframer, chunk, found);
+  feedDeframer(deframer, new Uint8Array(0), found, true);
   return frames;
 }
 

@@ -5,8 +5,8 @@ import { requireValid } from "../../core/errors";
 import { integerRange, oneOf } from "../../core/schema";
 import type { NamedChange } from "../../meters/meter-writes";
 import { STORABLE } from "../../model/catalogue/parameters";
-import { PORTS, quantity } from "../../model/catalogue/quantities";
-import { type Alarm, LIMITS, NO_PORT } from "../../model/catalogue/settings";
+import { IO_PORTS, quantity } from "../../model/catalogue/quantities";
+import { type Alarm, LIMITS, NO_IO_PORT } from "../../model/catalogue/settings";
 import { checkDistinct } from "../../model/rules";
 import { ExactNumber, exactNumber, listOf, typedDecimal } from "../fields";
 import { detailOf, writeToMeter } from "../meter-calls";
@@ -29,7 +29,7 @@ const AlarmChange = Type.Object(
         ondelay: Delay,
         offdelay: Delay,
         log: Type.Boolean(),
-        output: oneOf([0, ...PORTS, NO_PORT]),
+        output: oneOf([0, ...IO_PORTS, NO_IO_PORT]),
       }),
     ).properties,
   },
@@ -60,7 +60,7 @@ function alarmOf({ id, ...given }: Static<typeof AlarmChange>): Alarm | undefine
     onDelay: ondelay,
     offDelay: offdelay,
     log,
-    output: output || NO_PORT,
+    output: output || NO_IO_PORT,
   };
 }
 

@@ -2,7 +2,7 @@ import { type Static, Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { type Decimal, formatDecimal } from "../../core/decimal";
 import { keyed } from "../../core/schema";
-import { placedIn } from "../../model/catalogue/quantities";
+import { quantitiesInResource } from "../../model/catalogue/quantities";
 import type { Call } from "../call";
 import { detailOf } from "../meter-calls";
 import { routeOptions } from "../route-options";
@@ -14,7 +14,7 @@ const FUNDAMENTAL = "100.0";
 const Line = Type.Object({ harmonics: Type.Array(Type.String()), thd: Type.Optional(Type.String()) });
 
 function linesOf(kind: Kind) {
-  return placedIn(`harmonics/${kind}`).map(({ id, place }) => ({ id, name: place?.group ?? id }));
+  return quantitiesInResource(`harmonics/${kind}`).map(({ id, place }) => ({ id, name: place?.group ?? id }));
 }
 
 function schemaOf(kind: Kind) {

@@ -1,15 +1,15 @@
 import { Elysia } from "elysia";
 import { integerRange, validate } from "../../core/schema";
 import { LIMITS } from "../../model/catalogue/settings";
-import type { HistoryName } from "../../model/changes";
+import type { ValueLogName } from "../../model/changes";
 import type { Call } from "../call";
 import { writeToMeter } from "../meter-calls";
 import { routeOptions, Success } from "../route-options";
 
 const Channel = integerRange(1, LIMITS.loadChannels);
 
-function erase(call: Call, history: HistoryName, name: string, channel?: number) {
-  return writeToMeter(call, [{ field: `clearing ${name}`, change: { kind: "clear", history, channel } }]);
+function erase(call: Call, history: ValueLogName, name: string, channel?: number) {
+  return writeToMeter(call, [{ field: `clearing ${name}`, change: { kind: "clear", log: history, channel } }]);
 }
 
 const ERASING = { access: "meter-configure", meterFailureStatus: 502, response: Success } as const;

@@ -57,7 +57,7 @@ export const meterHistorySettingRoutes = new Elysia({ tags: ["History"] })
       body: Type.Object({
         interval: PeriodName,
         weekday: Weekday,
-        pvconfig: listOf(storable(STORABLE.pv, "pv"), 1, LIMITS.historyChannels, "indexes"),
+        pvconfig: listOf(storable(STORABLE.pv, "pv"), 1, LIMITS.logChannels, "indexes"),
       }),
       response: Success,
       detail: { summary: "Configure previous values. This erases the stored ones" },
@@ -157,7 +157,7 @@ export const meterHistorySettingRoutes = new Elysia({ tags: ["History"] })
         dmc: listOf(
           Type.Tuple([storable(DEMAND_SOURCES, "dm"), DemandCode], { expected: "[quantity, demand code]" }),
           1,
-          LIMITS.historyChannels,
+          LIMITS.logChannels,
           "channels",
         ),
         interval: Type.Tuple([DemandInterval, DemandInterval], { expected: "[interval, sub-interval] in seconds" }),

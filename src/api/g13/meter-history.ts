@@ -5,8 +5,8 @@ import { formatDecimal } from "../../core/decimal";
 import { G13Error, hasCode } from "../../core/errors";
 import { integerRange, validate } from "../../core/schema";
 import { demandUnit, type QuantityId, quantity } from "../../model/catalogue/quantities";
-import { LIMITS, LOGS, type LogName, PERIODS } from "../../model/catalogue/settings";
-import type { LogEntry, Stored } from "../../model/meter-logs";
+import { EVENT_LOGS, type EventLogName, LIMITS, PERIODS } from "../../model/catalogue/settings";
+import type { EventLogEntry, Stored } from "../../model/meter-logs";
 import { ExactNumber, exactNumber } from "../fields";
 import { jsonStream } from "../json-stream";
 import { meterOf } from "../meter-calls";
@@ -54,7 +54,7 @@ function categoryOf(logId: number): number {
   return logId < 2000 ? Category.warning : Category.information;
 }
 
-function shownEvent({ time, id, seconds }: LogEntry) {
+function shownEvent({ time, id, seconds }: EventLogEntry) {
   return {
     datetime: formatLocalTime(time),
     duration: seconds,
@@ -66,12 +66,12 @@ function shownEvent({ time, id, seconds }: LogEntry) {
 async function readLogs({ call }: RouteContext) {
   const until = endTime(call.params.datetime ?? "", "datetime");
   const count = validate(integerRange(1, MAX_EVENTS), call.params.count ?? MAX_EVENTS, "count");
-  const logs: Partial<Record<LogName, ReturnType<typeof shownEvent>[]>> = {};
+  const logs: Partial<Record<EventLogName, ReturnType<typeof shownEvent>[]>> = {};
   let lack: unknown;
-  for (const name of LOGS) {
+  for (const name of EVENT_LOGS) {
     try {
       logs[name] = (
-        await meterOf(call).useLogs((meterLogs) => meterLogs.log(name, until, count, call.request.signal))
+        await meterOf(call).useLogs((meterLogs) => meterLogs.eventLog(name, until, count, call.request.signal))
       ).map(shownEvent);
     } catch (error) {
       if (!hasCode(error, "unsupported")) throw error;
@@ -131,7 +131,7 @@ const READ_LOAD_PROFILE = {
 } as const;
 
 async function readDemand({ call }: RouteContext) {
-  const { channel, span, count } = historyRequest(call, LIMITS.historyChannels, 500);
+  const { channel, span, count } = historyRequest(call, LIMITS.logChannels, 500);
   const { quantities, levels, rows } = await meterOf(call).series((history) => history.demand(span));
   if (channel && channel > quantities.length)
     throw new G13Error("not-found", `the meter has no demand channel ${channel}`);

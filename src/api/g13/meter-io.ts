@@ -5,15 +5,15 @@ import { G13Error, requireValid } from "../../core/errors";
 import { integerRange, oneOf } from "../../core/schema";
 import type { LiveMeter } from "../../meters/live-meter";
 import type { NamedChange } from "../../meters/meter-writes";
-import { PORTS, portQuantities, type QuantityId } from "../../model/catalogue/quantities";
-import { ENERGY_TYPES, LIMITS, NO_PORT, PORT_FUNCTIONS } from "../../model/catalogue/settings";
+import { IO_PORTS, ioPortQuantities, type QuantityId } from "../../model/catalogue/quantities";
+import { ENERGY_TYPES, IO_PORT_FUNCTIONS, LIMITS, NO_IO_PORT } from "../../model/catalogue/settings";
 import { numberOf, type Reading } from "../../model/quantity-reading";
 import { checkDistinct } from "../../model/rules";
 import { codeOf, codeOrName, exactNumber, listOf } from "../fields";
 import { detailOf, replyFromMeter, writeToMeter } from "../meter-calls";
 import { routeOptions, Success } from "../route-options";
 
-const PORT_ITEMS = PORTS.flatMap((port) => Object.values(portQuantities(port)));
+const PORT_ITEMS = IO_PORTS.flatMap((port) => Object.values(ioPortQuantities(port)));
 const KEEP = [255, "dont_change"];
 /** The manual's own spelling, in its list of names. */
 const MISPRINT = "communiation_out";
@@ -22,7 +22,7 @@ const PortState = Type.Partial(
   Type.Object({ currentstate: Type.Integer(), storedstate: Type.Integer(), counter: Type.Integer() }),
 );
 const PortChange = Type.Object({
-  port: oneOf(PORTS),
+  port: oneOf(IO_PORTS),
   currentstate: Type.Optional(oneOf([0, 1])),
   reset: Type.Optional(listOf(oneOf(["storedstate", "counter"]), 0, 2, "names")),
 });
@@ -34,7 +34,7 @@ function portStates(reading: Reading) {
     const value = numberOf(reading, id);
     return value && exactNumber(value);
   };
-  const states = PORTS.map(portQuantities).map(({ input, output, stored, counter }): Static<typeof PortState> => {
+  const states = IO_PORTS.map(ioPortQuantities).map(({ input, output, stored, counter }): Static<typeof PortState> => {
     return shown(input) === undefined
       ? { currentstate: shown(output) }
       : { currentstate: shown(input), storedstate: shown(stored), counter: shown(counter) };
@@ -44,8 +44,8 @@ function portStates(reading: Reading) {
 }
 
 /** Undefined where the bus cannot tell. */
-export function portFunctions(meter: LiveMeter): Promise<readonly number[] | undefined> {
-  return meter.detail("portFunctions", 0).then(
+export function ioPortFunctions(meter: LiveMeter): Promise<readonly number[] | undefined> {
+  return meter.detail("ioPortFunctions", 0).then(
     ({ value }) => value,
     (error) => (error instanceof G13Error && error.code === "unsupported" ? undefined : Promise.reject(error)),
   );
@@ -55,24 +55,24 @@ export function portFunctions(meter: LiveMeter): Promise<readonly number[] | und
 export async function remarkOnPorts(
   meter: LiveMeter,
   ports: readonly number[],
-  needed: (typeof PORT_FUNCTIONS)[number],
+  needed: (typeof IO_PORT_FUNCTIONS)[number],
 ): Promise<string[]> {
-  const used = ports.filter((port) => port !== NO_PORT);
-  const functions = used.length > 0 ? await portFunctions(meter) : undefined;
+  const used = ports.filter((port) => port !== NO_IO_PORT);
+  const functions = used.length > 0 ? await ioPortFunctions(meter) : undefined;
   if (!functions) return [];
   for (const port of used) requireValid(port <= functions.length, `the meter has no port ${port}`);
   return used
-    .filter((port) => PORT_FUNCTIONS[functions[port - 1] ?? 0] !== needed)
+    .filter((port) => IO_PORT_FUNCTIONS[functions[port - 1] ?? 0] !== needed)
     .map((port) => `port ${port} stays idle until it is configured as ${needed}`);
 }
 
 async function portChanges(meter: LiveMeter, wanted: readonly Static<typeof PortChange>[]): Promise<NamedChange[]> {
   const reading = await meter.read(PORT_ITEMS, 0);
   if (!portStates(reading)) throw new G13Error("unsupported", `${meter.serial}: the meter has no inputs or outputs`);
-  const functions = await portFunctions(meter);
+  const functions = await ioPortFunctions(meter);
   return wanted.flatMap(({ port, currentstate, reset = [] }): NamedChange[] => {
-    const { input, output, stored, counter } = portQuantities(port);
-    const role = functions && PORT_FUNCTIONS[functions[port - 1] ?? 0];
+    const { input, output, stored, counter } = ioPortQuantities(port);
+    const role = functions && IO_PORT_FUNCTIONS[functions[port - 1] ?? 0];
     requireValid(
       reset.length === 0 || reading.values.has(input),
       `port ${port} is not an input, so it has nothing to reset`,
@@ -115,7 +115,7 @@ export const meterIoRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"] }
     },
     {
       access: "meter-configure",
-      body: Type.Object({ iostatus: listOf(PortChange, 1, PORTS.length, "ports") }),
+      body: Type.Object({ iostatus: listOf(PortChange, 1, IO_PORTS.length, "ports") }),
       response: Success,
       detail: { summary: "Switch outputs, and reset the stored states and counters of inputs" },
     },
@@ -123,7 +123,7 @@ export const meterIoRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"] }
   .get(
     "/meters/:serial/io/configuration",
     async ({ call }) => ({
-      ioconfig: (await detailOf(call, "portFunctions")).map((code) => PORT_FUNCTIONS[code] ?? "dont_change"),
+      ioconfig: (await detailOf(call, "ioPortFunctions")).map((code) => IO_PORT_FUNCTIONS[code] ?? "dont_change"),
     }),
     {
       access: "meter-view",
@@ -136,18 +136,18 @@ export const meterIoRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"] }
     ({ call, body }) =>
       writeToMeter(call, async (meter) => {
         // Ports that stay as they are get no write, so that a meter with fixed ports takes its own configuration.
-        const present = await portFunctions(meter);
+        const present = await ioPortFunctions(meter);
         return body.ioconfig.flatMap((choice, index): NamedChange | [] => {
-          const code = codeOf(PORT_FUNCTIONS, choice === MISPRINT ? "communication_out" : choice);
+          const code = codeOf(IO_PORT_FUNCTIONS, choice === MISPRINT ? "communication_out" : choice);
           if (present && (KEEP.includes(choice) || code === present[index])) return [];
-          return { field: `ioconfig[${index}]`, change: { kind: "portFunction", port: index + 1, function: code } };
+          return { field: `ioconfig[${index}]`, change: { kind: "ioPortFunction", port: index + 1, function: code } };
         });
       }),
     {
       access: "meter-configure",
       erases: true,
       body: Type.Object({
-        ioconfig: listOf(codeOrName(PORT_FUNCTIONS, [...KEEP, MISPRINT]), 1, PORTS.length, "functions"),
+        ioconfig: listOf(codeOrName(IO_PORT_FUNCTIONS, [...KEEP, MISPRINT]), 1, IO_PORTS.length, "functions"),
       }),
       response: Success,
       detail: { summary: "Set what each port is used for" },
@@ -190,7 +190,7 @@ export const meterIoRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"] }
         "pulse",
         "id",
       );
-      const ports = outputs.map(({ port }) => port).filter((port) => port !== NO_PORT);
+      const ports = outputs.map(({ port }) => port).filter((port) => port !== NO_IO_PORT);
       checkDistinct(ports, "pulse", "port");
       return writeToMeter(call, async (meter) => {
         call.notes.push(...(await remarkOnPorts(meter, ports, "pulse_out")));
@@ -207,7 +207,7 @@ export const meterIoRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"] }
         pulse: listOf(
           Type.Object({
             id: Type.Optional(integerRange(1, LIMITS.pulseOutputs)),
-            port: oneOf([...PORTS, NO_PORT]),
+            port: oneOf([...IO_PORTS, NO_IO_PORT]),
             ...PULSE,
             energytype: codeOrName(ENERGY_TYPES),
           }),

@@ -5,7 +5,7 @@ import { wholeNumber } from "../../core/decimal";
 import { requireValid } from "../../core/errors";
 import { integerRange, validate } from "../../core/schema";
 import type { NamedChange } from "../../meters/meter-writes";
-import { placedIn, type Quantity } from "../../model/catalogue/quantities";
+import { type Quantity, quantitiesInResource } from "../../model/catalogue/quantities";
 import { checkDate } from "../../model/rules";
 import { clockTime, DateTime, typedDecimal } from "../fields";
 import { detailOf, replyFromMeter, writeToMeter } from "../meter-calls";
@@ -48,7 +48,7 @@ const FactorChange = Type.Object({ conversionfactor: Type.Object({ co2: factor(9
 function named<Value>(resource: string, group: string, body: Record<string, Value | undefined>) {
   const inGroup = (key: string) => (entry: Quantity) => entry.place?.group === group && entry.place.key === key;
   return Object.entries(body).flatMap(([field, value]) => {
-    const id = placedIn(resource).find(inGroup(field))?.id;
+    const id = quantitiesInResource(resource).find(inGroup(field))?.id;
     return id && value !== undefined ? { field, id, value } : [];
   });
 }

@@ -1,7 +1,7 @@
 import { type TSchema, type TUnsafe, Type } from "@sinclair/typebox";
 import { formatDecimal, shift } from "../../core/decimal";
 import { keyed } from "../../core/schema";
-import { placedIn, type Quantity, type QuantityId } from "../../model/catalogue/quantities";
+import { type Quantity, type QuantityId, quantitiesInResource } from "../../model/catalogue/quantities";
 import type { Reading, Value } from "../../model/quantity-reading";
 
 /** How the manual writes one value, which differs between resources. */
@@ -46,7 +46,7 @@ export class QuantityResource {
   private readonly members: readonly { entry: Quantity; group: string; key: string; notation: Notation }[];
 
   constructor(resource: string, notationOf: (group: string) => Notation = () => WITH_UNIT, onlyGroup?: string) {
-    this.members = placedIn(resource).flatMap((entry) =>
+    this.members = quantitiesInResource(resource).flatMap((entry) =>
       entry.place && (onlyGroup ?? entry.place.group) === entry.place.group
         ? { entry, group: entry.place.group, key: entry.place.key, notation: notationOf(entry.place.group) }
         : [],

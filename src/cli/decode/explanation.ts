@@ -1,4 +1,4 @@
-import { type Deframer, feed } from "../../protocol/deframer";
+import { type Deframer, feedDeframer } from "../../protocol/deframer";
 
 /** One frame, or one stretch of bytes that is none. */
 export interface Explanation {
@@ -47,6 +47,6 @@ export function explainStream(
     explanations.push(explanation);
     damage = undefined;
   };
-  feed(deframer, bytes, found, true);
+  feedDeframer(deframer, bytes, found, true);
   return explanations;
 }

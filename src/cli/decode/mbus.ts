@@ -1,6 +1,6 @@
 import { hexByte, toHex } from "../../core/bytes";
 import { describeRecord, type RecordDescription } from "../../protocol/mbus/describe";
-import { Command, Control, FRAME_COUNT_BIT, isUserDataResponse, MbusDeframer } from "../../protocol/mbus/frame";
+import { CiCode, Control, FRAME_COUNT_BIT, isUserDataResponse, MbusDeframer } from "../../protocol/mbus/frame";
 import { manufacturerName, mediumName, readId } from "../../protocol/mbus/identity";
 import { decodeTelegram, type Telegram } from "../../protocol/mbus/telegram";
 import { table } from "../output";
@@ -15,8 +15,8 @@ const MASTER_FRAMES: Record<number, string> = {
 
 /** The master's commands that carry no records. */
 function commandName(ci: number, data: Uint8Array): string | undefined {
-  if (ci === Command.select && data.length >= 8) return `select ${readId(data)}${toHex(data.subarray(4, 8))}`;
-  if (ci === Command.applicationReset) return `application reset ${toHex(data)}`.trim();
+  if (ci === CiCode.select && data.length >= 8) return `select ${readId(data)}${toHex(data.subarray(4, 8))}`;
+  if (ci === CiCode.applicationReset) return `application reset ${toHex(data)}`.trim();
   return ci >= 0xb8 && ci <= 0xbf ? `change to ${300 * 2 ** (ci - 0xb8)} baud` : undefined;
 }
 

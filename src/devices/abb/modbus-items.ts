@@ -11,30 +11,30 @@ import {
   type SummerTime,
   type WeekProfile,
 } from "../../model/catalogue/settings";
-import { integerBytes, part, readSmall, readText, textBytes } from "../../protocol/modbus/registers";
+import { integerBytes, readText, readUnsigned, sliceRegisters, textBytes } from "../../protocol/modbus/registers";
 import { NAME_WORDS } from "./modbus-layout";
 
-export interface Item<Value> {
+export interface ItemCodec<Value> {
   read(bytes: Uint8Array): Value;
   write(value: Value): Uint8Array;
 }
 
 const TARIFFS = 4;
 const FIRST_OUTPUT_ACTION = 100;
-const nameIn = (bytes: Uint8Array, offset: number) => readText(part(bytes, offset, NAME_WORDS)) ?? "";
+const nameIn = (bytes: Uint8Array, offset: number) => readText(sliceRegisters(bytes, offset, NAME_WORDS)) ?? "";
 
-export const PERIOD: Item<Period> = {
+export const PERIOD: ItemCodec<Period> = {
   read: ([period = 0, weekday = 1]) => ({ period, weekday }),
   write: ({ period, weekday }) => Uint8Array.of(period, weekday),
 };
 
-export const SUMMER_RULE: Item<SummerTime["start"]> = {
+export const SUMMER_RULE: ItemCodec<SummerTime["start"]> = {
   read: ([month = 0, day = 0, week = 0, hour = 0]) => ({ month, day, week, hour }),
   write: ({ month, day, week, hour }) => Uint8Array.of(month, day, week, hour),
 };
 
 /** The number of tariffs, and two bits for each state of the inputs. */
-export const INPUT_TARIFFS: Item<readonly number[]> = {
+export const INPUT_TARIFFS: ItemCodec<readonly number[]> = {
   read: ([count = 0, bits = 0]) =>
     Array.from({ length: Math.min(count, TARIFFS) }, (_, state) => 1 + ((bits >> (2 * state)) & 3)),
   write: (tariffs) =>
@@ -44,9 +44,9 @@ export const INPUT_TARIFFS: Item<readonly number[]> = {
     ),
 };
 
-export const SEASON: Item<Season> = {
+export const SEASON: ItemCodec<Season> = {
   read(bytes) {
-    const [, month = 0, day = 0] = part(bytes, NAME_WORDS, 3);
+    const [, month = 0, day = 0] = sliceRegisters(bytes, NAME_WORDS, 3);
     return { name: nameIn(bytes, 0), start: { month, day }, week: nameIn(bytes, NAME_WORDS + 3) };
   },
   write: ({ name, start, week }) =>
@@ -57,17 +57,17 @@ export const SEASON: Item<Season> = {
     ]),
 };
 
-export const WEEK: Item<WeekProfile> = {
+export const WEEK: ItemCodec<WeekProfile> = {
   read: (bytes) => ({
     name: nameIn(bytes, 0),
-    dayIds: Array.from({ length: 7 }, (_, day) => readSmall(bytes, NAME_WORDS + day) ?? 0),
+    dayIds: Array.from({ length: 7 }, (_, day) => readUnsigned(bytes, NAME_WORDS + day) ?? 0),
   }),
   write: ({ name, dayIds }) => concat([textBytes(name, NAME_WORDS), ...dayIds.map((id) => integerBytes(id))]),
 };
 
-export const SWITCH_POINT: Item<DayProfile["switchPoints"][number]> = {
+export const SWITCH_POINT: ItemCodec<DayProfile["switchPoints"][number]> = {
   read(bytes) {
-    const [[hour = 0, minute = 0], id] = [bytes, readSmall(bytes, 1) ?? 0];
+    const [[hour = 0, minute = 0], id] = [bytes, readUnsigned(bytes, 1) ?? 0];
     return { minute: 60 * hour + minute, action: 1 + (id < TARIFFS ? id : id - FIRST_OUTPUT_ACTION + TARIFFS) };
   },
   write: ({ minute, action }) =>
@@ -80,12 +80,12 @@ export const SWITCH_POINT: Item<DayProfile["switchPoints"][number]> = {
 };
 
 /** Its number is its place in the list. */
-export const SPECIAL_DAY: Item<Omit<SpecialDay, "index">> = {
+export const SPECIAL_DAY: ItemCodec<Omit<SpecialDay, "index">> = {
   read(bytes) {
     const [years = ANY, month = 0, day = 0] = bytes;
     return {
       date: { year: years === ANY ? ANY_YEAR : 2000 + years, month, day, week: ANY },
-      dayId: readSmall(bytes, 2) ?? 0,
+      dayId: readUnsigned(bytes, 2) ?? 0,
     };
   },
   write({ date: { year, month, day, week }, dayId }) {

@@ -35,17 +35,17 @@ export interface CursorList {
   count: number;
   item: number;
   words: number;
-  most: number;
+  maxCount: number;
 }
 
 export const LISTS = {
-  demand: { count: 0x8c30, item: 0x8c32, words: 3, most: 50 },
-  previousValues: { count: 0x8c50, item: 0x8c52, words: 3, most: 50 },
-  seasons: { count: 0x8c92, item: 0x8c94, words: 33, most: 4 },
-  weeks: { count: 0x8cb5, item: 0x8cb7, words: 22, most: 4 },
+  demand: { count: 0x8c30, item: 0x8c32, words: 3, maxCount: 50 },
+  previousValues: { count: 0x8c50, item: 0x8c52, words: 3, maxCount: 50 },
+  seasons: { count: 0x8c92, item: 0x8c94, words: 33, maxCount: 4 },
+  weeks: { count: 0x8cb5, item: 0x8cb7, words: 22, maxCount: 4 },
   /** Of the day profile that `DAY_COUNT`'s cursor is at. Touching its count also moves that cursor on. */
-  actions: { count: 0x8ccf, item: 0x8cd1, words: 2, most: 30 },
-  specialDays: { count: 0x8cd3, item: 0x8cd5, words: 3, most: 50 },
+  actions: { count: 0x8ccf, item: 0x8cd1, words: 2, maxCount: 30 },
+  specialDays: { count: 0x8cd3, item: 0x8cd5, words: 3, maxCount: 50 },
 } as const satisfies Record<string, CursorList>;
 export const DAY_COUNT = 0x8ccd;
 export const NAME_WORDS = 15;

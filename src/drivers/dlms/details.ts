@@ -2,7 +2,7 @@ import { type Decimal, shift } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import * as layouts from "../../devices/abb/cosem-layouts";
 import type { ObjectName } from "../../devices/abb/cosem-objects";
-import { PORTS, placedIn, type QuantityId, quantity } from "../../model/catalogue/quantities";
+import { IO_PORTS, type QuantityId, quantitiesInResource, quantity } from "../../model/catalogue/quantities";
 import { type Alarm, LIMITS } from "../../model/catalogue/settings";
 import type { DetailReaders, Details, Harmonics, MeterClock } from "../../model/details";
 import {
@@ -64,7 +64,7 @@ const readClock: Read<MeterClock> = async (client, directory) => {
 function readHarmonics(kind: "voltage" | "current"): Read<Harmonics> {
   return async (client, directory) => {
     const harmonics = new Map();
-    for (const { id } of placedIn(`harmonics/${kind}`)) {
+    for (const { id } of quantitiesInResource(`harmonics/${kind}`)) {
       const thd = directory.holder(id);
       if (!thd) continue;
       const orders = Array.from({ length: LIMITS.harmonics - 1 }, (_, index) => withGroupE(thd.obis, () => index + 2));
@@ -150,7 +150,7 @@ const READS: { [Name in keyof Details]: Read<Details[Name]> } = {
   clock: readClock,
   voltageHarmonics: readHarmonics("voltage"),
   currentHarmonics: readHarmonics("current"),
-  portFunctions: readSeries("PORT_FUNCTION", "I/O configuration", PORTS.length, ENUM),
+  ioPortFunctions: readSeries("PORT_FUNCTION", "I/O configuration", IO_PORTS.length, ENUM),
   pulseOutputs: readSeries("PULSE_OUTPUT", "pulse outputs", LIMITS.pulseOutputs, layouts.PULSE_OUTPUT),
   alarms: readAlarms,
   loadChannels: readLoadChannels,

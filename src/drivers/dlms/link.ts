@@ -1,4 +1,4 @@
-import { type RetryPolicy, TRIES } from "../../bus/retry-policy";
+import { MAX_TRIES, type RetryPolicy } from "../../bus/retry-policy";
 import { concat } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
 import { sleep } from "../../core/timers";
@@ -12,7 +12,7 @@ import {
 } from "../../protocol/hdlc/control";
 import { withLlcHeader, withoutLlcHeader } from "../../protocol/hdlc/llc";
 import { DEFAULT_PARAMETERS, decodeParameters, encodeParameters } from "../../protocol/hdlc/parameters";
-import type { Command, Frame, HdlcChannel } from "./channel";
+import type { Command, Frame, HdlcPeer } from "./peer";
 
 /** A meter answers SNRM, DISC and polls from its link layer, with nothing to look up. */
 const LINK_ANSWER_MS = 200;
@@ -35,12 +35,12 @@ export class HdlcLink {
   private segmentLength = DEFAULT_PARAMETERS.maxInfoTx;
 
   constructor(
-    private readonly channel: HdlcChannel,
+    private readonly peer: HdlcPeer,
     private readonly retries: RetryPolicy,
   ) {}
 
   async connect(patient = false): Promise<void> {
-    const { maxInfoLength } = this.channel.settings;
+    const { maxInfoLength } = this.peer.settings;
     const proposal = { ...DEFAULT_PARAMETERS, maxInfoTx: maxInfoLength, maxInfoRx: maxInfoLength };
     const information = maxInfoLength === DEFAULT_PARAMETERS.maxInfoTx ? undefined : encodeParameters(proposal);
     const answer = await this.unnumbered({ control: Unnumbered.SNRM, information }, patient);
@@ -84,8 +84,8 @@ export class HdlcLink {
 
   private async unnumbered(command: Command, patient: boolean): Promise<Frame> {
     const expects = ({ type }: Frame) => type === "UA" || type === "DM" || type === "FRMR";
-    const outcome = await this.channel.turn(command, this.retries.answerMs(LINK_ANSWER_MS, patient), expects);
-    if (outcome.kind !== "answer") throw this.channel.failure(outcome.kind);
+    const outcome = await this.peer.turn(command, this.retries.responseTimeoutMs(LINK_ANSWER_MS, patient), expects);
+    if (outcome.kind !== "answer") throw this.peer.failure(outcome.kind);
     this.heard(outcome.delayMs);
     return outcome.answer.at(-1) as Frame;
   }
@@ -95,7 +95,7 @@ export class HdlcLink {
    * After a loss it polls instead of repeating, so that the meter never carries out a request twice.
    */
   private async deliver(command: Command): Promise<Frame[]> {
-    const { timers } = this.channel.wire.line;
+    const { timers } = this.peer.wire.line;
     const justHeard = timers.now() - this.lastHeardAt < JUST_HEARD_MS;
     const busyUntil = timers.now() + BUSY_LIMIT_MS;
     const frames: Frame[] = [];
@@ -104,11 +104,11 @@ export class HdlcLink {
       const isPoll = sending !== command;
       const standardMs = isPoll ? LINK_ANSWER_MS : this.unhurried ? UNHURRIED_ANSWER_MS : SERVICE_ANSWER_MS;
       const expects = (frame: Frame) => this.takeIn(frame, isPoll, frames);
-      const outcome = await this.channel.turn(sending, this.retries.answerMs(standardMs, false), expects);
+      const outcome = await this.peer.turn(sending, this.retries.responseTimeoutMs(standardMs, false), expects);
       sending = this.poll();
       if (outcome.kind !== "answer") {
         const gone = outcome.kind === "silent" && (!justHeard || ++silences > 1);
-        if (gone || ++losses > TRIES) throw this.channel.failure(outcome.kind);
+        if (gone || ++losses > MAX_TRIES) throw this.peer.failure(outcome.kind);
         continue;
       }
       this.heard(outcome.delayMs);
@@ -116,7 +116,7 @@ export class HdlcLink {
       if (type === "DM" || type === "FRMR") throw new G13Error("link-lost", `the meter dropped the link with ${type}`);
       if (frames.length > 0) return frames;
       if (receiveSequence(control) !== this.sendCount) {
-        if (++losses > TRIES) throw new G13Error("link-lost", "the meter's sequence numbers are out of step");
+        if (++losses > MAX_TRIES) throw new G13Error("link-lost", "the meter's sequence numbers are out of step");
         sending = command;
       } else if (command.segmented && type === "RR") return frames;
       else if (timers.now() < busyUntil) await sleep(timers, BUSY_PAUSE_MS);
@@ -137,6 +137,6 @@ export class HdlcLink {
 
   private heard(delayMs: number): void {
     this.retries.noteDelay(delayMs);
-    this.lastHeardAt = this.channel.wire.line.timers.now();
+    this.lastHeardAt = this.peer.wire.line.timers.now();
   }
 }

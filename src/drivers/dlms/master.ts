@@ -4,8 +4,8 @@ import type { RetryPolicy } from "../../bus/retry-policy";
 import type { TransportSource } from "../../bus/transport";
 import type { Log } from "../../core/log";
 import type { Timers } from "../../core/timers";
-import { HdlcChannel, HdlcWire } from "./channel";
 import { HdlcLink } from "./link";
+import { HdlcPeer, HdlcWire } from "./peer";
 import type { EqAccess, EqBusSettings } from "./settings";
 
 /** The master of the EQ bus: DLMS/COSEM over HDLC on RS-485. */
@@ -30,6 +30,6 @@ export class EqBusMaster {
   }
 
   newLink(address: number, settings: EqBusSettings, retries: RetryPolicy): HdlcLink {
-    return new HdlcLink(new HdlcChannel(this.wire, address, settings), retries);
+    return new HdlcLink(new HdlcPeer(this.wire, address, settings), retries);
   }
 }

@@ -3,7 +3,7 @@ import { CHANNEL_QUANTITIES, readoutOf } from "../../model/quantity-reading";
 import { dlmsDetails } from "./details";
 import type { DlmsDevice } from "./device";
 import { dlmsFirmwareUpdate } from "./firmware";
-import { DlmsHistory } from "./history";
+import { DlmsLogs } from "./logs";
 import { DlmsReader } from "./reader";
 import { prepareDlmsWrite } from "./writes";
 
@@ -15,7 +15,7 @@ export function dlmsMeter(device: DlmsDevice): DlmsMeter {
     read: async (priority) => readoutOf(await reader.read(CHANNEL_QUANTITIES, priority)),
     ping: () => reader.ping(),
     quantities: reader,
-    logs: new DlmsHistory(device),
+    logs: new DlmsLogs(device),
     settings: { details: dlmsDetails(device), prepare: (change) => prepareDlmsWrite(device, change) },
     firmware: dlmsFirmwareUpdate(device),
   };

@@ -1,4 +1,4 @@
-import { RetryPolicy, TRIES } from "../../bus/retry-policy";
+import { MAX_TRIES, RetryPolicy } from "../../bus/retry-policy";
 import { type ScanObserver, scanAddresses } from "../../bus/scan";
 import { hasCode } from "../../core/errors";
 import { DlmsClient } from "./client";
@@ -43,7 +43,7 @@ export function scanEqBus(master: EqBusMaster, plan: EqScanPlan, observer: ScanO
         const identity = await master.queue.run("background", () => identify(master, address, plan));
         return identity && (await observer.found({ address, identity }));
       } catch (error) {
-        if (hasCode(error, "silent", "garbled", "link-lost") && count < TRIES) continue;
+        if (hasCode(error, "silent", "garbled", "link-lost") && count < MAX_TRIES) continue;
         if (!hasCode(error, "silent", "garbled", "link-lost", "refused", "unsupported", "malformed", "meter-error")) {
           throw error;
         }

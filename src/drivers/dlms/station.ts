@@ -36,7 +36,7 @@ export class EqStation {
 
   /** Runs `talk` with the bus to itself, and again from the start if the link is lost on the way. */
   transact<Result>(priority: Priority, talk: (client: DlmsClient) => Promise<Result>): Promise<Result> {
-    return this.retries.persist(this.master.queue, priority, async (patient) => {
+    return this.retries.runWithRetries(this.master.queue, priority, async (patient) => {
       const association = this.takeUsableAssociation() ?? (await this.associate(patient));
       try {
         const result = await talk(association.client);

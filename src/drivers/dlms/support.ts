@@ -1,6 +1,6 @@
 import type { ObjectName } from "../../devices/abb/cosem-objects";
 import type { Capability } from "../../model/catalogue/parameters";
-import { PORTS, portQuantities, QUANTITIES } from "../../model/catalogue/quantities";
+import { IO_PORTS, ioPortQuantities, QUANTITIES } from "../../model/catalogue/quantities";
 import type { Support } from "../../model/details";
 import type { CosemObject } from "../../protocol/dlms/cosem";
 import { type Directory, required } from "./directory";
@@ -37,7 +37,7 @@ export function supportOf(directory: Directory): Support {
     if (isWritable || (capability === "special-days" && callable.includes(1))) support.write.add(capability);
   };
   for (const { id } of QUANTITIES) note(id, directory.candidates(id)[0]?.[0]);
-  for (const port of PORTS) note("outputs", directory.holder(portQuantities(port).output));
+  for (const port of IO_PORTS) note("outputs", directory.holder(ioPortQuantities(port).output));
   for (const [capability, name, settings = name] of FEATURE_OBJECTS) {
     note(capability, directory.find(name), directory.code(settings));
   }

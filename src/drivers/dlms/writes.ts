@@ -86,7 +86,7 @@ class Planner {
       }
       case "clear":
         return this.profilesOf(change).map((profile) => invoke(profile, Profile.reset));
-      case "portFunction":
+      case "ioPortFunction":
         return [
           set(
             directory.require("PORT_FUNCTION", `port ${change.port}`, change.port),
@@ -166,7 +166,7 @@ class Planner {
     });
   }
 
-  private profilesOf({ history, channel }: Change & { kind: "clear" }): Found[] {
+  private profilesOf({ log: history, channel }: Change & { kind: "clear" }): Found[] {
     const { directory } = this;
     if (history === "demand") return [directory.require("DEMAND", "demand")];
     if (history === "previous-values") return [directory.require("PREVIOUS_VALUES", "previous values")];

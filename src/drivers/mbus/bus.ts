@@ -11,8 +11,8 @@ import { readChannels } from "./channels";
 import { MBUS_DESCRIBER } from "./describer";
 import { mbusDetails } from "./details";
 import { MbusDevice } from "./device";
-import { mbusHistory } from "./history";
-import { standardAnswerMs } from "./link";
+import { standardTimeoutMs } from "./link";
+import { mbusLogs } from "./logs";
 import type { MbusMaster } from "./master";
 import { RationedReader } from "./rationed-reader";
 import { MbusReader } from "./reader";
@@ -37,7 +37,7 @@ export class MbusBus extends LineBus<MbusMaster> implements Bus<MbusAddress, Mbu
   async probe(): Promise<Probe> {
     const { link, queue, settings } = this.master;
     const { baudRate } = settings;
-    const timing = { baudRate, automaticMs: standardAnswerMs(baudRate), ownMs: 0 };
+    const timing = { baudRate, automaticMs: standardTimeoutMs(baudRate), ownMs: 0 };
     const { kind } = await queue.run("foreground", () => link.reset(Address.anyone, timing), "everyone");
     const messages = {
       answer: `A meter answers at ${baudRate} baud.`,
@@ -76,7 +76,7 @@ export class MbusBus extends LineBus<MbusMaster> implements Bus<MbusAddress, Mbu
       ping: () => reader.ping(),
       ration: rationed,
       quantities: reader,
-      logs: mbusHistory(device),
+      logs: mbusLogs(device),
       settings: { details: mbusDetails(device, reader), prepare: (change) => writer.prepare(change) },
     };
   }

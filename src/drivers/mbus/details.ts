@@ -1,7 +1,13 @@
 import { parseLocalTime } from "../../core/calendar";
 import { G13Error } from "../../core/errors";
 import type { Capability } from "../../model/catalogue/parameters";
-import { PORTS, placedIn, portQuantities, QUANTITIES, type QuantityId } from "../../model/catalogue/quantities";
+import {
+  IO_PORTS,
+  ioPortQuantities,
+  QUANTITIES,
+  type QuantityId,
+  quantitiesInResource,
+} from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
 import type { DetailReaders, Harmonics, Support } from "../../model/details";
 import type { QuantityReader, Reading } from "../../model/quantity-reading";
@@ -17,7 +23,7 @@ async function readHarmonics(device: MbusDevice, kind: "voltage" | "current"): P
   const records = await readSpecial(device, { what: `${kind} harmonics`, request: abbRequest.harmonics(kind) });
   // Number 0 is the THD.
   const byLine = Map.groupBy(records, (record) => abbQuantityOf({ ...record.kind, qualifiers: ["number 0"] }));
-  const lines = placedIn(`harmonics/${kind}`).flatMap(({ id }) => {
+  const lines = quantitiesInResource(`harmonics/${kind}`).flatMap(({ id }) => {
     const order = (number: number) =>
       decimalIn(byLine.get(id)?.find(({ kind }) => kind.qualifiers.includes(`number ${number}`)));
     const orders = Array.from({ length: LIMITS.harmonics - 1 }, (_, index) => order(index + 2));
@@ -31,7 +37,7 @@ async function readHarmonics(device: MbusDevice, kind: "voltage" | "current"): P
 function supportOf({ values, sent }: Reading, isAbb: boolean): Support {
   const read = new Set<Capability>([...values.keys(), "mbus", "records"]);
   if (sent?.has("CLOCK")) read.add("CLOCK");
-  if (PORTS.some((port) => values.has(portQuantities(port).output))) read.add("outputs");
+  if (IO_PORTS.some((port) => values.has(ioPortQuantities(port).output))) read.add("outputs");
   if (!isAbb) return { read, reset: new Set(), write: new Set() };
   const histories = read.has("CLOCK") ? (["previous-values", "demand", "load-profile"] as const) : [];
   const isPlatinum = /^\w+ 5/.test(String(values.get("TYPE_DESIGNATION")));
@@ -63,7 +69,7 @@ export function mbusDetails(device: MbusDevice, reader: QuantityReader): DetailR
     },
     voltageHarmonics: () => readHarmonics(device, "voltage"),
     currentHarmonics: () => readHarmonics(device, "current"),
-    portFunctions: beyondMbus("the I/O configuration"),
+    ioPortFunctions: beyondMbus("the I/O configuration"),
     pulseOutputs: beyondMbus("the pulse configuration"),
     alarms: beyondMbus("the alarm configuration"),
     previousValuesSettings: beyondMbus("the configuration of previous values"),

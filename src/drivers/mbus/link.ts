@@ -1,7 +1,7 @@
 import type { Line, Outcome } from "../../bus/line";
 import {
   Address,
-  Command,
+  CiCode,
   Control,
   encodeLongFrame,
   encodeShortFrame,
@@ -29,7 +29,7 @@ export interface Response {
 }
 
 /** The standard lets a meter start its answer this late. */
-export function standardAnswerMs(baudRate: number): number {
+export function standardTimeoutMs(baudRate: number): number {
   return (330 * 1000) / baudRate + 50;
 }
 
@@ -58,7 +58,7 @@ export class MbusLink {
       this.out,
       Control.sndUd,
       Address.selected,
-      Command.select,
+      CiCode.select,
       secondaryAddressBytes(mask),
     );
     return this.expectAck(length, timing, true);

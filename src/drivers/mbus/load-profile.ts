@@ -54,7 +54,7 @@ export function loadEntries(records: readonly DataRecord[]): Entry[] {
 const dayOf = (time: LocalTime) => Math.floor(time / DAY_MS);
 
 /** Turns a meter that reads backwards from a date into a stream that runs forwards, a day in each turn on the bus. */
-class Channel {
+class LoadProfileReader {
   private asPrinted = true;
 
   constructor(
@@ -128,5 +128,5 @@ export async function readLoadProfile(device: MbusDevice, channel: number, span:
   if (!newest) return { quantities: [], rows: [] };
   if (!newest.id)
     throw new G13Error("unsupported", `load profile channel ${channel} holds none of the API's quantities`);
-  return { quantities: [newest.id], rows: new Channel(device, channel, newest, span).entries() };
+  return { quantities: [newest.id], rows: new LoadProfileReader(device, channel, newest, span).entries() };
 }

@@ -39,7 +39,7 @@ export class MbusMaster {
     const addressee = typeof target.address === "number" ? target.address : undefined;
     for (;;) {
       try {
-        return await retries.persist(this.queue, priority, attempt, addressee);
+        return await retries.runWithRetries(this.queue, priority, attempt, addressee);
       } catch (error) {
         if (!hasCode(error, "silent") || timers.now() >= persistUntil) throw error;
       }

@@ -4,7 +4,7 @@ import type { QuantityId } from "../../model/catalogue/quantities";
 import { PERIODS } from "../../model/catalogue/settings";
 import type { DemandRow, PreviousValuesRow, Span } from "../../model/meter-logs";
 import { abbRequest, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
-import { type DataRecord, decimalIn, ofKind, type RecordKind } from "../../protocol/mbus/record";
+import { type DataRecord, decimalIn, type RecordKind, valueOfKind } from "../../protocol/mbus/record";
 import type { MbusDevice } from "./device";
 import { abbQuantityOf } from "./record-index";
 import { readSpecial, timeIn } from "./special-readout";
@@ -43,7 +43,7 @@ async function readPeriods(
 }
 
 function storedNumber(record: DataRecord | undefined) {
-  const fault = ofKind(record?.value, "invalid");
+  const fault = valueOfKind(record?.value, "invalid");
   return fault && fault.reason !== "no data available" ? "error" : decimalIn(record);
 }
 

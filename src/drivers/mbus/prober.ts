@@ -1,8 +1,8 @@
 import type { Outcome } from "../../bus/line";
-import { TRIES } from "../../bus/retry-policy";
+import { MAX_TRIES } from "../../bus/retry-policy";
 import { Address } from "../../protocol/mbus/frame";
 import { type Identity, matchesMask, secondaryAddress } from "../../protocol/mbus/identity";
-import { type Response, standardAnswerMs, type Timing } from "./link";
+import { type Response, standardTimeoutMs, type Timing } from "./link";
 import type { MbusMaster } from "./master";
 
 export interface MbusFind {
@@ -25,13 +25,13 @@ export class Prober {
     baudRate: number,
     responseTimeoutMs = 0,
   ) {
-    this.timing = { baudRate, automaticMs: standardAnswerMs(baudRate), ownMs: responseTimeoutMs };
+    this.timing = { baudRate, automaticMs: standardTimeoutMs(baudRate), ownMs: responseTimeoutMs };
   }
 
   primary(address: number): Promise<Probe> {
     const isOurs = (response: Response) =>
       address === Address.anyone || response.address === address || response.address > Address.lastPrimary;
-    return this.probe(() => this.master.link.reset(address, this.timing), address, isOurs, TRIES);
+    return this.probe(() => this.master.link.reset(address, this.timing), address, isOurs, MAX_TRIES);
   }
 
   secondary(mask: string, reads = 1): Promise<Probe> {
@@ -49,7 +49,7 @@ export class Prober {
     const ask = async (): Promise<Probe> => {
       let verdict: Probe = "nobody";
       let damagedReads = 0;
-      for (let count = 1; count <= TRIES && damagedReads < reads; count++) {
+      for (let count = 1; count <= MAX_TRIES && damagedReads < reads; count++) {
         if ((await call()).kind === "silent") return damagedReads > 0 ? "collision" : "nobody";
         const outcome = await this.master.link.request(address, true, this.timing, isOurs);
         if (outcome.kind === "answer") return outcome.answer;

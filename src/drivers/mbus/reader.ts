@@ -1,5 +1,5 @@
 import type { Priority } from "../../bus/queue";
-import { TRIES } from "../../bus/retry-policy";
+import { MAX_TRIES } from "../../bus/retry-policy";
 import { toHex } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
 import { sleep, type Timers } from "../../core/timers";
@@ -12,8 +12,8 @@ import { manufacturerName } from "../../protocol/mbus/identity";
 import { decimalIn } from "../../protocol/mbus/record";
 import { ApplicationError, type Telegram } from "../../protocol/mbus/telegram";
 import type { MbusDevice } from "./device";
-import { readTelegrams, type TelegramSeries } from "./readout";
 import { RecordIndex } from "./record-index";
+import { readTelegrams, type TelegramSeries } from "./telegram-series";
 
 /** Which quantities the meter has, and under which key. Knowing what it lacks lets a readout stop early. */
 interface Layout {
@@ -61,10 +61,10 @@ export class MbusReader implements QuantityReader {
     for (let count = 1; this.timers.now() >= this.backOffUntil; count++) {
       const readout = await this.readout(items, priority);
       const error = readout.telegrams.at(-1)?.applicationError;
-      if (!error && count < TRIES && this.mayHaveSkipped(readout)) continue;
+      if (!error && count < MAX_TRIES && this.mayHaveSkipped(readout)) continue;
       if (!error) return this.toReading(readout, items);
       if (error.code === ApplicationError.tooManyReadouts) this.backOffUntil = this.timers.now() + BACK_OFF_MS;
-      else if (error.code === ApplicationError.busy && count < TRIES) await sleep(this.timers, BUSY_PAUSE_MS);
+      else if (error.code === ApplicationError.busy && count < MAX_TRIES) await sleep(this.timers, BUSY_PAUSE_MS);
       else throw new G13Error("meter-error", `the meter reports an application error: ${error.reason}`);
     }
     const retryAfterMs = this.backOffUntil - this.timers.now();

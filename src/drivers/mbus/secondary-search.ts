@@ -1,4 +1,4 @@
-import { TRIES } from "../../bus/retry-policy";
+import { MAX_TRIES } from "../../bus/retry-policy";
 import type { ScanObserver } from "../../bus/scan";
 import { hexByte } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
@@ -60,7 +60,7 @@ export class SecondarySearch {
     if (!identity) return false;
     const address = secondaryAddress(identity);
     if (this.seen.has(address)) return true;
-    const again = await this.probe(address, TRIES);
+    const again = await this.probe(address, MAX_TRIES);
     if (typeof again !== "object") return false;
     this.seen.add(address);
     await this.observer.found({ address, primaryAddress: again.address, identity });

@@ -1,12 +1,12 @@
 import type { Outcome } from "../../bus/line";
 import type { BusQueue } from "../../bus/queue";
-import { type RetryPolicy, TRIES } from "../../bus/retry-policy";
+import { MAX_TRIES, type RetryPolicy } from "../../bus/retry-policy";
 import { wireMs } from "../../bus/transport";
 import { G13Error } from "../../core/errors";
-import { Address, Command, MAX_FRAME_LENGTH } from "../../protocol/mbus/frame";
+import { Address, CiCode, MAX_FRAME_LENGTH } from "../../protocol/mbus/frame";
 import { type Identity, manufacturerName, secondaryAddress } from "../../protocol/mbus/identity";
 import type { Telegram } from "../../protocol/mbus/telegram";
-import { type MbusLink, type Response, standardAnswerMs, type Timing } from "./link";
+import { type MbusLink, type Response, standardTimeoutMs, type Timing } from "./link";
 
 /** How to reach one meter. */
 export interface MbusTarget {
@@ -70,7 +70,7 @@ export class MbusSession {
 
   async sendPreparations(): Promise<void> {
     const { applicationReset, preRead } = this.target;
-    if (applicationReset !== undefined) await this.send(Command.applicationReset, Uint8Array.of(applicationReset));
+    if (applicationReset !== undefined) await this.send(CiCode.applicationReset, Uint8Array.of(applicationReset));
     if (preRead?.[0] !== undefined) await this.send(preRead[0], preRead.subarray(1));
   }
 
@@ -111,15 +111,15 @@ export class MbusSession {
     let unanswered = false;
     for (let count = 1; ; count++) {
       const sinceFirstTryMs = line.timers.now() - startedAt;
-      const outcome = await request(this.timing(this.patient || count === TRIES));
+      const outcome = await request(this.timing(this.patient || count === MAX_TRIES));
       if (outcome.kind === "answer") {
         this.retries.noteDelay(outcome.delayMs + (unanswered ? sinceFirstTryMs : 0));
         // This may be a late answer to the first try. Those to the retries would pass for the next telegram.
-        const framesMs = wireMs(TRIES * MAX_FRAME_LENGTH, { baudRate: this.target.baudRate, parity: "even" });
+        const framesMs = wireMs(MAX_TRIES * MAX_FRAME_LENGTH, { baudRate: this.target.baudRate, parity: "even" });
         if (unanswered) await line.drain(sinceFirstTryMs * 1.25, 2 * sinceFirstTryMs + framesMs);
         return outcome.answer;
       }
-      if (count === TRIES) throw this.failure(outcome.kind, true);
+      if (count === MAX_TRIES) throw this.failure(outcome.kind, true);
       unanswered ||= outcome.kind === "silent";
     }
   }
@@ -128,7 +128,7 @@ export class MbusSession {
     const { baudRate, responseTimeoutMs } = this.target;
     return {
       baudRate,
-      automaticMs: this.retries.answerMs(standardAnswerMs(baudRate), patient),
+      automaticMs: this.retries.responseTimeoutMs(standardTimeoutMs(baudRate), patient),
       ownMs: responseTimeoutMs,
     };
   }

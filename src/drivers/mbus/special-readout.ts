@@ -1,7 +1,7 @@
 import { toHex } from "../../core/bytes";
 import { type LocalTime, parseLocalTime } from "../../core/calendar";
 import { G13Error } from "../../core/errors";
-import { Command } from "../../protocol/mbus/frame";
+import { CiCode } from "../../protocol/mbus/frame";
 import { type DataRecord, timeText } from "../../protocol/mbus/record";
 import type { Telegram } from "../../protocol/mbus/telegram";
 import type { MbusDevice } from "./device";
@@ -36,7 +36,7 @@ export function readSpecial(
   device.requireAbb(`be asked for ${what}`);
   return device.talk(async (session) => {
     await session.open();
-    await session.send(Command.records, request);
+    await session.send(CiCode.records, request);
     const records: DataRecord[] = [];
     const seen = new Set<string>();
     for (let count = 1; count <= MAX_TELEGRAMS; count++) {

@@ -2,12 +2,12 @@ import { byteAt, concat, parseHex } from "../../core/bytes";
 import { type LocalTime, parseLocalTime } from "../../core/calendar";
 import { type Decimal, formatDecimal, inSteps, isEqual, subtract } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
-import { PORTS, portQuantities, type QuantityId, RESET_COUNTERS } from "../../model/catalogue/quantities";
+import { IO_PORTS, ioPortQuantities, type QuantityId, RESET_COUNTERS } from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
-import type { Change, HistoryName, Write } from "../../model/changes";
+import type { Change, ValueLogName, Write } from "../../model/changes";
 import { numberOf, type QuantityReader } from "../../model/quantity-reading";
 import { abbCommand, abbRequest, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
-import { Command } from "../../protocol/mbus/frame";
+import { CiCode } from "../../protocol/mbus/frame";
 import type { DataRecord } from "../../protocol/mbus/record";
 import { NUMBER_COMMANDS, RESET_COMMANDS } from "./commands";
 import { type MbusDevice, needsEqBus } from "./device";
@@ -19,7 +19,7 @@ const CLOCK_TOLERANCE_MS = 2000;
 
 const BEYOND_MBUS = {
   summerTime: "set summer time",
-  portFunction: "configure ports",
+  ioPortFunction: "configure ports",
   pulseOutput: "configure pulse outputs",
   alarm: "configure alarms",
   previousValuesSettings: "configure previous values",
@@ -53,7 +53,7 @@ export class MbusWriter {
     if (change.kind === "number") return this.number(change.id, change.value);
     if (change.kind === "reset") return this.reset(change.id);
     if (change.kind === "time") return this.time(change.time);
-    if (change.kind === "clear" && change.channel === undefined) return this.clear(change.history);
+    if (change.kind === "clear" && change.channel === undefined) return this.clear(change.log);
     throw needsEqBus("clear a single channel");
   }
 
@@ -82,7 +82,7 @@ export class MbusWriter {
   private async reset(id: QuantityId): Promise<Write> {
     const [hex, isConfirmed = false] = RESET_COMMANDS[id] ?? [];
     // The count of resets shows one that the register itself cannot. A high input sets its stored state again at once.
-    const input = PORTS.map(portQuantities).find(({ stored }) => stored === id)?.input;
+    const input = IO_PORTS.map(ioPortQuantities).find(({ stored }) => stored === id)?.input;
     const watched = [id, RESET_COUNTERS[id] ?? input ?? id];
     const [before, countBefore] = await this.numbers(watched);
     if (!hex || !before) throw lacks(id);
@@ -115,7 +115,7 @@ export class MbusWriter {
   }
 
   /** A new entry may be stored at any moment, so it is the old ones that must be gone. */
-  private async clear(history: HistoryName): Promise<Write> {
+  private async clear(history: ValueLogName): Promise<Write> {
     const before = await this.newestStored(history);
     const perform = async () => {
       await this.send(abbCommand.clear(history));
@@ -126,7 +126,7 @@ export class MbusWriter {
     return { isConfirmed: true, perform };
   }
 
-  private async newestStored(history: HistoryName): Promise<string[]> {
+  private async newestStored(history: ValueLogName): Promise<string[]> {
     if (history === "load-profile") {
       for (let channel = 1; channel <= LIMITS.loadChannels; channel++) {
         const entries = await newestLoadEntries(this.device, channel);
@@ -149,8 +149,8 @@ export class MbusWriter {
   private send(command: Uint8Array): Promise<void> {
     return this.device.talk(async (session) => {
       await session.open();
-      if (this.password) await session.send(Command.records, abbCommand.password(this.password));
-      await session.send(Command.records, command);
+      if (this.password) await session.send(CiCode.records, abbCommand.password(this.password));
+      await session.send(CiCode.records, command);
     });
   }
 }

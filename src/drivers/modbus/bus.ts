@@ -7,7 +7,7 @@ import type { ScanPlan } from "../../model/scan";
 import { MODBUS_DESCRIBER } from "./describer";
 import { modbusDetails } from "./details";
 import { ModbusDevice } from "./device";
-import { ModbusHistory } from "./history";
+import { ModbusLogs } from "./logs";
 import type { ModbusMaster } from "./master";
 import { ModbusReader } from "./reader";
 import { type ModbusAddress, probeModbus, scanModbus } from "./scan";
@@ -40,7 +40,7 @@ export class ModbusBus extends LineBus<ModbusMaster> implements Bus<ModbusAddres
       read: async (priority) => readoutOf(await reader.read(CHANNEL_QUANTITIES, priority)),
       ping: () => reader.ping(),
       quantities: reader,
-      logs: new ModbusHistory(device),
+      logs: new ModbusLogs(device),
       settings: { details: modbusDetails(device), prepare: (change) => prepareModbusWrite(device, change) },
     };
   }

@@ -4,18 +4,18 @@ import * as layout from "../../devices/abb/modbus-layout";
 import { HARMONIC_BLOCKS, MODBUS_PLACES, MODBUS_RESETS, MODBUS_WRITABLE } from "../../devices/abb/modbus-map";
 import { ABB_OBIS } from "../../devices/abb/obis-codes";
 import type { Capability } from "../../model/catalogue/parameters";
-import { PORTS, placedIn, portQuantities, type QuantityId } from "../../model/catalogue/quantities";
-import { type DayProfile, ENERGY_TYPES, LIMITS, NO_PORT } from "../../model/catalogue/settings";
+import { IO_PORTS, ioPortQuantities, type QuantityId, quantitiesInResource } from "../../model/catalogue/quantities";
+import { type DayProfile, ENERGY_TYPES, LIMITS, NO_IO_PORT } from "../../model/catalogue/settings";
 import type { DetailReaders, Details, Harmonics } from "../../model/details";
 import type { Obis } from "../../protocol/dlms/obis";
 import {
   integerBytes,
   isBlank,
-  part,
   readInteger,
   readObis,
-  readSmall,
   readTime,
+  readUnsigned,
+  sliceRegisters,
 } from "../../protocol/modbus/registers";
 import { lacking, type ModbusDevice, readList } from "./device";
 import type { ModbusClient } from "./master";
@@ -54,20 +54,20 @@ export async function present(
 const readClock: Read<"clock"> = async (client) => {
   const now = await client.read(CLOCK, 5);
   const rules = await client.read(SummerSetting.start, 5);
-  if (isBlank(part(now, 0, 3)) && isBlank(rules)) throw lacking("clock");
-  const isSummer = readSmall(now, layout.SUMMER_TIME_ACTIVE - CLOCK);
-  const rule = (offset: number) => items.SUMMER_RULE.read(part(rules, offset, 2));
+  if (isBlank(sliceRegisters(now, 0, 3)) && isBlank(rules)) throw lacking("clock");
+  const isSummer = readUnsigned(now, layout.SUMMER_TIME_ACTIVE - CLOCK);
+  const rule = (offset: number) => items.SUMMER_RULE.read(sliceRegisters(rules, offset, 2));
   return {
     time: readTime(now),
     isSummer: isSummer === undefined ? undefined : isSummer === 1,
-    summerTime: isBlank(rules) ? undefined : { enabled: readSmall(rules, 4) === 1, start: rule(0), end: rule(2) },
+    summerTime: isBlank(rules) ? undefined : { enabled: readUnsigned(rules, 4) === 1, start: rule(0), end: rule(2) },
   };
 };
 
 function readHarmonics(kind: "voltage" | "current") {
   return async (client: ModbusClient): Promise<Harmonics> => {
     const harmonics = new Map();
-    for (const { id } of placedIn(`harmonics/${kind}`)) {
+    for (const { id } of quantitiesInResource(`harmonics/${kind}`)) {
       const [thd, ...orders] = await readHarmonicBlock(client, HARMONIC_BLOCKS.get(id) ?? 0);
       if (thd || orders.some(Boolean)) harmonics.set(id, { thd, orders });
     }
@@ -76,10 +76,10 @@ function readHarmonics(kind: "voltage" | "current") {
   };
 }
 
-const readPortFunctions: Read<"portFunctions"> = async (client) => {
-  const bytes = await present(client, layout.PORT_FUNCTION, PORTS.length, "I/O configuration");
-  const codes = PORTS.map((port) => readSmall(bytes, port - 1));
-  return codes.slice(0, codes.findLastIndex((code) => code !== undefined) + 1).map((code) => code ?? NO_PORT);
+const readPortFunctions: Read<"ioPortFunctions"> = async (client) => {
+  const bytes = await present(client, layout.PORT_FUNCTION, IO_PORTS.length, "I/O configuration");
+  const codes = IO_PORTS.map((port) => readUnsigned(bytes, port - 1));
+  return codes.slice(0, codes.findLastIndex((code) => code !== undefined) + 1).map((code) => code ?? NO_IO_PORT);
 };
 
 const readPulseOutputs: Read<"pulseOutputs"> = async (client) => {
@@ -87,14 +87,14 @@ const readPulseOutputs: Read<"pulseOutputs"> = async (client) => {
   for (const [index] of (await readPortFunctions(client)).entries()) {
     await client.write(Pulse.select, integerBytes(index + 1));
     const bytes = await client.read(Pulse.port, Pulse.off - Pulse.port);
-    const at = (register: number, words: number) => part(bytes, register - Pulse.port, words);
+    const at = (register: number, words: number) => sliceRegisters(bytes, register - Pulse.port, words);
     const source = readObis(at(Pulse.obis, 3)) && quantityIn(at(Pulse.obis, 3));
-    const thousandths = readSmall(at(source?.startsWith("REACTIVE") ? Pulse.reactive : Pulse.active, 2), 0, 2) ?? 0;
+    const thousandths = readUnsigned(at(source?.startsWith("REACTIVE") ? Pulse.reactive : Pulse.active, 2), 0, 2) ?? 0;
     outputs.push({
-      port: readSmall(bytes) || NO_PORT,
+      port: readUnsigned(bytes) || NO_IO_PORT,
       energyType: source ? layout.PULSE_SOURCES.indexOf(source) : ENERGY_TYPES.indexOf("turned_off"),
       frequency: thousandths / 1000,
-      length: readSmall(at(Pulse.length, 2), 0, 2) ?? 0,
+      length: readUnsigned(at(Pulse.length, 2), 0, 2) ?? 0,
     });
   }
   return outputs;
@@ -105,14 +105,14 @@ async function readAlarm(client: ModbusClient, number: number): Promise<Details[
   const bytes = await client.read(AlarmSetting.obis, AlarmSetting.actions + 2 - AlarmSetting.obis);
   if ([undefined, ABB_OBIS.NO_ALARM].includes(readObis(bytes))) return undefined;
   const quantity = quantityIn(bytes);
-  const at = (register: number, words: number) => part(bytes, register - AlarmSetting.obis, words);
+  const at = (register: number, words: number) => sliceRegisters(bytes, register - AlarmSetting.obis, words);
   const threshold = (offset: number) => {
     const digits = readInteger(at(AlarmSetting.thresholds + offset, 4), true);
     if (digits === undefined) throw new G13Error("malformed", `alarm ${number} has no thresholds`);
     return { digits, exponent: thresholdExponent(quantity) };
   };
-  const seconds = (offset: number) => (readSmall(at(AlarmSetting.delays, 4), offset, 2) ?? 0) / 1000;
-  const [bits = 0, output] = [0, 1].map((offset) => readSmall(at(AlarmSetting.actions, 2), offset));
+  const seconds = (offset: number) => (readUnsigned(at(AlarmSetting.delays, 4), offset, 2) ?? 0) / 1000;
+  const [bits = 0, output] = [0, 1].map((offset) => readUnsigned(at(AlarmSetting.actions, 2), offset));
   return {
     quantity,
     onThreshold: threshold(0),
@@ -120,7 +120,7 @@ async function readAlarm(client: ModbusClient, number: number): Promise<Details[
     onDelay: seconds(0),
     offDelay: seconds(2),
     log: Boolean(bits & AlarmBit.log),
-    output: (bits & AlarmBit.output && output) || NO_PORT,
+    output: (bits & AlarmBit.output && output) || NO_IO_PORT,
   };
 }
 
@@ -130,7 +130,7 @@ const readLoadChannels: Read<"loadChannels"> = async (client) => {
   for (let channel = 1; channel <= LIMITS.loadChannels; channel++) {
     await client.write(LoadSetting.select, integerBytes(channel));
     const bytes = await client.read(LoadSetting.obis, 7);
-    const [minutes, capacity] = [readSmall(bytes, 3, 2), readSmall(bytes, 5, 2)];
+    const [minutes, capacity] = [readUnsigned(bytes, 3, 2), readUnsigned(bytes, 5, 2)];
     channels.push(
       readObis(bytes) && minutes && capacity
         ? { quantity: quantityIn(bytes), interval: 60 * minutes, capacity }
@@ -145,19 +145,24 @@ const readDemandSettings: Read<"demandSettings"> = async (client) => {
   for (const obis of await readList(client, LISTS.demand, "demand")) {
     const { quantity, kind } = known(layout.demandOfObis(readObis(obis)), readObis(obis));
     await client.write(DemandSetting.select, obis);
-    const levels = Math.min(3, readSmall(await client.read(DemandSetting.levels, 1)) ?? 1);
+    const levels = Math.min(3, readUnsigned(await client.read(DemandSetting.levels, 1)) ?? 1);
     for (let level = 1; level <= levels; level++) channels.push({ quantity, code: kind | level });
   }
   const bytes = await client.read(DemandSetting.minutes, 3);
-  const [interval = 0, subinterval = interval] = [0, 1].map((offset) => readSmall(bytes, offset));
-  return { ...items.PERIOD.read(part(bytes, 2, 1)), interval: 60 * interval, subinterval: 60 * subinterval, channels };
+  const [interval = 0, subinterval = interval] = [0, 1].map((offset) => readUnsigned(bytes, offset));
+  return {
+    ...items.PERIOD.read(sliceRegisters(bytes, 2, 1)),
+    interval: 60 * interval,
+    subinterval: 60 * subinterval,
+    channels,
+  };
 };
 
 /** A day profile's number is its place, so one with no switch points stands for a gap. */
 const readCalendar: Read<"calendar"> = async (client) => {
   const count = Math.min(
     LIMITS.dayProfiles,
-    readSmall(await present(client, layout.DAY_COUNT, 1, "tariff calendar")) ?? 0,
+    readUnsigned(await present(client, layout.DAY_COUNT, 1, "tariff calendar")) ?? 0,
   );
   const days: DayProfile[] = [];
   for (let id = 1; id <= count; id++) {
@@ -180,7 +185,7 @@ const readSupport: Read<"support"> = async (client) => {
     ...(await has(layout.PORT_FUNCTION, "port-functions", "pulse-outputs")),
     ...(await has(layout.TARIFF_INPUTS, "tariff-inputs")),
     ...(await has(AlarmSetting.select, "alarms")),
-    ...(PORTS.some((port) => values.has(portQuantities(port).output)) ? ["outputs" as const] : []),
+    ...(IO_PORTS.some((port) => values.has(ioPortQuantities(port).output)) ? ["outputs" as const] : []),
   ];
   const among = (table: ReadonlyMap<QuantityId, unknown>) => [...values.keys()].filter((id) => table.has(id));
   return {
@@ -195,7 +200,7 @@ export const READS: { [Name in Exclude<keyof Details, "alarms">]: Read<Name> } =
   clock: readClock,
   voltageHarmonics: readHarmonics("voltage"),
   currentHarmonics: readHarmonics("current"),
-  portFunctions: readPortFunctions,
+  ioPortFunctions: readPortFunctions,
   pulseOutputs: readPulseOutputs,
   loadChannels: readLoadChannels,
   demandSettings: readDemandSettings,

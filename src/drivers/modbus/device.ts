@@ -3,7 +3,7 @@ import { RetryPolicy } from "../../bus/retry-policy";
 import { G13Error } from "../../core/errors";
 import type { Timers } from "../../core/timers";
 import { type CursorList, SERIAL_NUMBER } from "../../devices/abb/modbus-layout";
-import { readSmall } from "../../protocol/modbus/registers";
+import { readUnsigned } from "../../protocol/modbus/registers";
 import { ModbusClient, type ModbusMaster, type ModbusSettings } from "./master";
 
 /**
@@ -19,7 +19,7 @@ const TRUSTED_MS = 10_000;
 
 export async function readSerialNumber(client: ModbusClient, failures = 0): Promise<string | undefined> {
   const words = IDENTITY_WORDS[failures % IDENTITY_WORDS.length] as number;
-  return readSmall(await client.read(SERIAL_NUMBER, words), 0, 2)
+  return readUnsigned(await client.read(SERIAL_NUMBER, words), 0, 2)
     ?.toString()
     .padStart(8, "0");
 }
@@ -29,9 +29,9 @@ export function lacking(what: string): G13Error {
 }
 
 export async function readList(client: ModbusClient, list: CursorList, what: string): Promise<Uint8Array[]> {
-  const count = readSmall(await client.read(list.count, 1));
+  const count = readUnsigned(await client.read(list.count, 1));
   if (count === undefined) throw lacking(what);
-  if (count > list.most) throw new G13Error("malformed", `the meter claims ${count} entries for its ${what}`);
+  if (count > list.maxCount) throw new G13Error("malformed", `the meter claims ${count} entries for its ${what}`);
   const items: Uint8Array[] = [];
   while (items.length < count) items.push(await client.read(list.item, list.words));
   return items;
@@ -63,7 +63,7 @@ export class ModbusDevice {
   /** One turn on the bus. After a lost answer `action` runs again from its start, so it must bear repeating. */
   talk<Result>(action: (client: ModbusClient) => Promise<Result>, priority: Priority = "foreground"): Promise<Result> {
     const { master, target, retries } = this;
-    return retries.persist(master.queue, priority, async (isPatient) => {
+    return retries.runWithRetries(master.queue, priority, async (isPatient) => {
       const client = new ModbusClient(master, target.address, target.settings, retries, isPatient);
       try {
         if (this.timers.now() >= this.trustedUntil) await this.verify(client);

@@ -95,7 +95,7 @@ export class ModbusClient {
       request: master.out.subarray(0, length),
       settings,
       restMs,
-      answerMs: Math.max(minMs, settings.responseTimeoutMs || retries.answerMs(ANSWER_MS, this.isPatient)),
+      answerMs: Math.max(minMs, settings.responseTimeoutMs || retries.responseTimeoutMs(ANSWER_MS, this.isPatient)),
       gapMs: restMs,
       deframer,
       accept: () => {

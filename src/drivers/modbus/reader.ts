@@ -6,7 +6,7 @@ import type { QuantityId } from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
 import type { Item, QuantityReader, Reading, Value } from "../../model/quantity-reading";
 import { MAX_READ_WORDS } from "../../protocol/modbus/frame";
-import { isBlank, part, readInteger, readText, readTime } from "../../protocol/modbus/registers";
+import { isBlank, readInteger, readText, readTime, sliceRegisters } from "../../protocol/modbus/registers";
 import { IDENTITY_WORDS, type ModbusDevice } from "./device";
 import type { ModbusClient } from "./master";
 
@@ -51,8 +51,10 @@ function valueIn(bytes: Uint8Array, { kind, exponent }: ModbusPlace): Value | un
 export async function readHarmonicBlock(client: ModbusClient, register: number): Promise<(Decimal | undefined)[]> {
   const count = LIMITS.harmonics;
   const block = await client.read(register, 2 * count);
-  const words = isBlank(part(block, count, count)) ? 1 : 2;
-  return Array.from({ length: count }, (_, index) => decimal(readInteger(part(block, words * index, words)), -1));
+  const words = isBlank(sliceRegisters(block, count, count)) ? 1 : 2;
+  return Array.from({ length: count }, (_, index) =>
+    decimal(readInteger(sliceRegisters(block, words * index, words)), -1),
+  );
 }
 
 /** Gives the neighbours that came along, too. */
@@ -66,7 +68,7 @@ export async function readQuantities(client: ModbusClient, items: readonly Item[
     const bytes = await client.read(start, count);
     for (let offset = 0; offset < count; offset++) {
       for (const { id, place } of BY_REGISTER.get(start + offset) ?? [])
-        if (offset + place.words <= count) note(id, valueIn(part(bytes, offset, place.words), place));
+        if (offset + place.words <= count) note(id, valueIn(sliceRegisters(bytes, offset, place.words), place));
     }
   }
   for (const [id, register] of HARMONIC_BLOCKS)

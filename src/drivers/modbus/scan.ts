@@ -1,4 +1,4 @@
-import { RetryPolicy, TRIES } from "../../bus/retry-policy";
+import { MAX_TRIES, RetryPolicy } from "../../bus/retry-policy";
 import { type ScanObserver, scanAddresses } from "../../bus/scan";
 import { G13Error, hasCode } from "../../core/errors";
 import type { Probe } from "../../model/driver";
@@ -38,7 +38,7 @@ export function scanModbus(
         return await observer.found({ address, baudRate: settings.baudRate, identity: { serialNumber } });
       } catch (error) {
         if (hasCode(error, "silent")) return;
-        if (hasCode(error, "garbled") && count < TRIES) continue;
+        if (hasCode(error, "garbled") && count < MAX_TRIES) continue;
         if (!hasCode(error, "garbled", "unsupported", "refused", "meter-error")) throw error;
         const isGarbled = error.code === "garbled";
         const hint = isGarbled ? "two meters share it, or the line's settings are wrong" : "it may not be an ABB meter";

@@ -12,7 +12,7 @@ import {
   type DemandSettings,
   LIMITS,
   type LoadChannel,
-  NO_PORT,
+  NO_IO_PORT,
   type PulseOutput,
   type TariffCalendar,
 } from "../../model/catalogue/settings";
@@ -63,7 +63,7 @@ function pulseSteps(number: number, { port, length, frequency, energyType }: Pul
   if (!source) return [select, guessed(Pulse.off, word(1))];
   return [
     select,
-    guessed(Pulse.port, word(port === NO_PORT ? 0 : port)),
+    guessed(Pulse.port, word(port === NO_IO_PORT ? 0 : port)),
     guessed(Pulse.obis, obisRegisters(layout.abbObis(source))),
     guessed(source.startsWith("REACTIVE") ? Pulse.reactive : Pulse.active, integerBytes(1000 * frequency, 2)),
     guessed(Pulse.length, integerBytes(length, 2)),
@@ -75,7 +75,7 @@ function alarmSteps(number: number, alarm: Alarm | undefined): Step[] {
   if (!alarm) return [select, sure(AlarmSetting.obis, obisRegisters(ABB_OBIS.NO_ALARM))];
   const { quantity, onThreshold, offThreshold, onDelay, offDelay, log, output } = alarm;
   const threshold = (value: Decimal) => integerBytes(stepsOf(value, quantity, thresholdExponent(quantity)), 4, true);
-  const bits = AlarmBit.flag | (log ? AlarmBit.log : 0) | (output === NO_PORT ? 0 : AlarmBit.output);
+  const bits = AlarmBit.flag | (log ? AlarmBit.log : 0) | (output === NO_IO_PORT ? 0 : AlarmBit.output);
   return [
     select,
     // With no actions until the last step, half-written settings switch and log nothing.
@@ -83,7 +83,7 @@ function alarmSteps(number: number, alarm: Alarm | undefined): Step[] {
     sure(AlarmSetting.obis, obisRegisters(layout.abbObis(quantity))),
     sure(AlarmSetting.thresholds, concat([onThreshold, offThreshold].map(threshold))),
     guessed(AlarmSetting.delays, concat([onDelay, offDelay].map((seconds) => integerBytes(1000 * seconds, 2)))),
-    guessed(AlarmSetting.actions, concat([word(bits), word(output === NO_PORT ? 0 : output)])),
+    guessed(AlarmSetting.actions, concat([word(bits), word(output === NO_IO_PORT ? 0 : output)])),
   ];
 }
 
@@ -184,12 +184,12 @@ async function plan(client: ModbusClient, change: Change): Promise<Step[]> {
       return [...ends, sure(SummerSetting.enabled, word(Number(Boolean(rules))))];
     }
     case "clear": {
-      const { history, channel } = change;
+      const { log: history, channel } = change;
       await requireHistory(history.replace("-", " "));
       const offsets = channel ? [channel - 1] : [...Array(history === "load-profile" ? LIMITS.loadChannels : 1).keys()];
       return offsets.map((offset) => guessed(layout.CLEAR[history] + offset, word(1)));
     }
-    case "portFunction":
+    case "ioPortFunction":
       await present(client, layout.PORT_FUNCTION + change.port - 1, 1, `port ${change.port}`);
       return [guessed(layout.PORT_FUNCTION + change.port - 1, word(change.function))];
     case "pulseOutput":

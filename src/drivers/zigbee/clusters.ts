@@ -85,7 +85,7 @@ export class MeterClusters {
   }
 
   private ask(cluster: number, ids: readonly number[], priority: Priority): Promise<Attributes> {
-    return this.retries.persist(this.queue, priority, (isPatient) =>
+    return this.retries.runWithRetries(this.queue, priority, (isPatient) =>
       this.master.read(this.found.address, cluster, ids, isPatient),
     );
   }

@@ -58,14 +58,14 @@ export function quantityAt(index: number): Quantity | undefined {
 
 const byResource = Map.groupBy(QUANTITIES, ({ place }) => place?.resource);
 
-export function placedIn(resource: string): readonly Quantity[] {
+export function quantitiesInResource(resource: string): readonly Quantity[] {
   return byResource.get(resource) ?? [];
 }
 
-export const PORTS = [1, 2, 3, 4] as const;
-export type PortNumber = (typeof PORTS)[number];
+export const IO_PORTS = [1, 2, 3, 4] as const;
+export type IoPortNumber = (typeof IO_PORTS)[number];
 
-export function portQuantities(port: PortNumber) {
+export function ioPortQuantities(port: IoPortNumber) {
   return {
     output: `IO_OUTPUT_STATE_${port}`,
     input: `IO_INPUT_STATE_${port}`,

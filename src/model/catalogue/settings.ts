@@ -7,7 +7,7 @@ export const LIMITS = {
   pulseOutputs: 4,
   loadChannels: 8,
   loadEntries: 40_000,
-  historyChannels: 50,
+  logChannels: 50,
   dayProfiles: 16,
   switchPoints: 30,
   weekProfiles: 4,
@@ -35,7 +35,7 @@ export interface SummerTime {
   end: DayRule & { hour: number };
 }
 
-export const PORT_FUNCTIONS = [
+export const IO_PORT_FUNCTIONS = [
   "input",
   "communication_out",
   "alarm_out",
@@ -54,7 +54,7 @@ export const ENERGY_TYPES = [
 export const PERIODS = ["daily", "weekly", "monthly"] as const;
 export const TariffSource = { clock: 0, communication: 1, inputs: 2 } as const;
 /** For a pulse output or an alarm. */
-export const NO_PORT = 255;
+export const NO_IO_PORT = 255;
 
 export interface PulseOutput {
   port: number;
@@ -136,7 +136,7 @@ export interface SpecialDay {
   dayId: number;
 }
 
-export const LOGS = ["system", "quality", "event"] as const;
-export type LogName = (typeof LOGS)[number];
+export const EVENT_LOGS = ["system", "quality", "event"] as const;
+export type EventLogName = (typeof EVENT_LOGS)[number];
 
 export const LoadStatus = { present: 1, restart: 2, long: 4, short: 8, clockChanged: 16, bad: 32 } as const;

@@ -1,6 +1,6 @@
 import { toHex } from "../../core/bytes";
 import { formatDecimal } from "../../core/decimal";
-import { type DataRecord, decimalIn, ofKind, type RecordKind, timeText } from "./record";
+import { type DataRecord, decimalIn, type RecordKind, timeText, valueOfKind } from "./record";
 
 /** A record as JSON, the same on the command line and in the API. Absent fields do not apply. */
 export interface RecordDescription extends Omit<RecordKind, "qualifiers"> {
@@ -16,7 +16,7 @@ function valueText(record: DataRecord): string | null {
   const { value } = record;
   if (typeof value === "string") return value;
   const number = decimalIn(record);
-  return number ? formatDecimal(number) : (timeText(value) ?? ofKind(value, "bytes")?.hex ?? null);
+  return number ? formatDecimal(number) : (timeText(value) ?? valueOfKind(value, "bytes")?.hex ?? null);
 }
 
 export function describeRecord(record: DataRecord): RecordDescription {
@@ -32,8 +32,8 @@ export function describeRecord(record: DataRecord): RecordDescription {
     direction: kind.direction,
     phase: kind.phase,
     qualifiers: kind.qualifiers.length > 0 ? [...kind.qualifiers] : undefined,
-    invalid: ofKind(value, "invalid")?.reason,
-    summerTime: ofKind(value, "time")?.summerTime || undefined,
+    invalid: valueOfKind(value, "invalid")?.reason,
+    summerTime: valueOfKind(value, "time")?.summerTime || undefined,
     raw: toHex(record.bytes),
   };
 }

@@ -78,7 +78,10 @@ export class DataRecord {
 }
 
 /** Undefined for a value of another kind. */
-export function ofKind<Kind extends Extract<RecordValue, object>["kind"]>(value: RecordValue | undefined, kind: Kind) {
+export function valueOfKind<Kind extends Extract<RecordValue, object>["kind"]>(
+  value: RecordValue | undefined,
+  kind: Kind,
+) {
   return typeof value === "object" && value.kind === kind ? (value as Extract<RecordValue, { kind: Kind }>) : undefined;
 }
 
@@ -88,14 +91,14 @@ export function decimalIn(record: DataRecord | undefined, digits: "all" | "fewes
   const { value } = record;
   const { exponent, factor } = record.shape.meaning;
   if (typeof value === "number" || typeof value === "bigint") return { digits: value, exponent };
-  const real = ofKind(value, "real")?.real;
+  const real = valueOfKind(value, "real")?.real;
   if (real === undefined) return undefined;
   return shift(multiply(digits === "all" ? expandFloat(real) : shortestFloat(real, 32), factor), exponent);
 }
 
 /** ISO 8601; X stands for "every". */
 export function timeText(value: RecordValue | undefined): string | undefined {
-  const time = ofKind(value, "time");
+  const time = valueOfKind(value, "time");
   return time && { date: formatDate, clock: formatTime, both: formatDateTime }[time.parts](time.fields);
 }
 

@@ -14,7 +14,7 @@ export const Exception = { function: 1, address: 2, value: 3, failure: 4, acknow
 const crc16 = reflectedCrc16(0xa001, 0);
 
 /** Appends the CRC to `out[0..length)`, and returns the frame's length. */
-export function seal(out: Uint8Array, length: number): number {
+export function appendCrc(out: Uint8Array, length: number): number {
   const crc = crc16(out, 0, length);
   out[length] = crc;
   out[length + 1] = crc >> 8;
@@ -33,7 +33,7 @@ function putHead(out: Uint8Array, address: number, code: number, register: numbe
 /** Writes the frame at the start of `out` and returns its length. */
 export function encodeRead(out: Uint8Array, address: number, register: number, count: number): number {
   putHead(out, address, FunctionCode.read, register, count);
-  return seal(out, 6);
+  return appendCrc(out, 6);
 }
 
 /** Always function 16: the answer to function 6 is a copy of the request, and cannot be told from an echo. */
@@ -41,7 +41,7 @@ export function encodeWrite(out: Uint8Array, address: number, register: number, 
   putHead(out, address, FunctionCode.write, register, data.length / 2);
   out[6] = data.length;
   out.set(data, 7);
-  return seal(out, 7 + data.length);
+  return appendCrc(out, 7 + data.length);
 }
 
 /** RTU has no delimiters that survive a USB adapter or a converter, so a frame's length is taken from its function. */

@@ -10,7 +10,7 @@ export const LAST_TIME = Date.UTC(2099, 11, 31, 23, 59, 59);
 /** Up to here a double holds any integer, and is much quicker than a bigint. */
 const EXACT_BITS = 48;
 
-export function blank(words: number): Uint8Array {
+export function blankRegisters(words: number): Uint8Array {
   return new Uint8Array(2 * words).fill(0xff);
 }
 
@@ -19,7 +19,7 @@ export function isBlank(bytes: Uint8Array): boolean {
 }
 
 /** Counted in registers. */
-export function part(bytes: Uint8Array, offset: number, words: number): Uint8Array {
+export function sliceRegisters(bytes: Uint8Array, offset: number, words: number): Uint8Array {
   return bytes.subarray(2 * offset, 2 * (offset + words));
 }
 
@@ -38,8 +38,8 @@ export function readInteger(bytes: Uint8Array, isSigned = false): Integer | unde
 }
 
 /** Of one or two registers, unsigned. */
-export function readSmall(bytes: Uint8Array, offset = 0, words = 1): number | undefined {
-  return readInteger(part(bytes, offset, words)) as number | undefined;
+export function readUnsigned(bytes: Uint8Array, offset = 0, words = 1): number | undefined {
+  return readInteger(sliceRegisters(bytes, offset, words)) as number | undefined;
 }
 
 export function integerBytes(value: Integer | undefined, words = 1, isSigned = false): Uint8Array {
@@ -63,7 +63,7 @@ export function readTime(bytes: Uint8Array): LocalTime | undefined {
 
 /** A time beyond what the registers hold becomes the nearest that they do. */
 export function timeBytes(time: LocalTime | undefined): Uint8Array {
-  if (time === undefined) return blank(3);
+  if (time === undefined) return blankRegisters(3);
   const { year, month, day, hour, minute, second } = utcFields(Math.max(FIRST_TIME, Math.min(time, LAST_TIME)));
   return Uint8Array.of(year - 2000, month, day, hour, minute, second);
 }
@@ -85,5 +85,5 @@ export function readObis(bytes: Uint8Array): Obis | undefined {
 }
 
 export function obisRegisters(obis: Obis | undefined): Uint8Array {
-  return obis === undefined ? blank(3) : obisBytes(obis);
+  return obis === undefined ? blankRegisters(3) : obisBytes(obis);
 }

@@ -2,7 +2,7 @@ import type { LocalTime } from "../../core/calendar";
 import * as layouts from "../../devices/abb/cosem-layouts";
 import { LOG_OBJECTS } from "../../devices/abb/cosem-objects";
 import { demandUnit, type QuantityId, quantity } from "../../model/catalogue/quantities";
-import { LIMITS, LOGS } from "../../model/catalogue/settings";
+import { EVENT_LOGS, LIMITS } from "../../model/catalogue/settings";
 import { type CosemObject, Profile, Register } from "../../protocol/dlms/cosem";
 import { array, type Data, integer, structure } from "../../protocol/dlms/data";
 import { fromWallClockMs } from "../../protocol/dlms/date-time";
@@ -118,7 +118,7 @@ function demand(meter: ElectricityMeter, { demand: recorder }: SimHistory): SimO
       const peak = peaks[index];
       return peak ? [valueData(id, peak.value, demandUnit(quantity(id))), timeData(peak.time)] : [NONE, NONE];
     });
-  const registers = Array.from({ length: LIMITS.historyChannels }, (_, index): SimObject => {
+  const registers = Array.from({ length: LIMITS.logChannels }, (_, index): SimObject => {
     const running = (offset: number) => rows().slice(-1).flatMap(cells)[2 * index + offset] ?? NONE;
     const scale = () => {
       const id = recorder.settings.channels[index]?.quantity;
@@ -146,7 +146,7 @@ function demand(meter: ElectricityMeter, { demand: recorder }: SimHistory): SimO
       channels: recorder.settings.channels.map(({ quantity: id, code }) => ({ quantity: holderOf(id).obis, code })),
     }),
     (given) => {
-      acceptIf(given.interval % given.subinterval === 0 && given.channels.length <= LIMITS.historyChannels);
+      acceptIf(given.interval % given.subinterval === 0 && given.channels.length <= LIMITS.logChannels);
       recorder.configure({
         ...given,
         channels: given.channels.map(({ quantity: obis, code }) => ({ quantity: quantityHeldBy(meter, obis), code })),
@@ -161,7 +161,7 @@ function demand(meter: ElectricityMeter, { demand: recorder }: SimHistory): SimO
 }
 
 export function historyObjects(meter: ElectricityMeter): SimObject[] {
-  const logs = LOGS.map((name) =>
+  const logs = EVENT_LOGS.map((name) =>
     profile(named(LOG_OBJECTS[name]), {
       columns: () => [named("EVENT_ID"), named("EVENT_DURATION")],
       rows: () => meter.logs[name],

@@ -1,6 +1,6 @@
 import * as layouts from "../../devices/abb/cosem-layouts";
 import { quantity } from "../../model/catalogue/quantities";
-import { LIMITS, PORT_FUNCTIONS, type TariffCalendar } from "../../model/catalogue/settings";
+import { IO_PORT_FUNCTIONS, LIMITS, type TariffCalendar } from "../../model/catalogue/settings";
 import { Calendar, Clock, Monitor, SpecialDays } from "../../protocol/dlms/cosem";
 import { array, type Data, integer } from "../../protocol/dlms/data";
 import { fromWallClockMs, wallClockMs } from "../../protocol/dlms/date-time";
@@ -128,7 +128,7 @@ export function settingObjects(meter: ElectricityMeter): SimObject[] {
   const { level, hasConfigurablePorts } = meter.spec.model;
   const portObjects = meter.ports.flatMap((port, index) => {
     const setRole = (code: number) => {
-      const role = PORT_FUNCTIONS[code];
+      const role = IO_PORT_FUNCTIONS[code];
       acceptIf(role);
       port.role = role;
     };
@@ -136,7 +136,7 @@ export function settingObjects(meter: ElectricityMeter): SimObject[] {
       setting(
         named("PORT_FUNCTION", port.number),
         ENUM,
-        () => PORT_FUNCTIONS.indexOf(port.role),
+        () => IO_PORT_FUNCTIONS.indexOf(port.role),
         hasConfigurablePorts ? setRole : undefined,
       ),
       {

@@ -1,7 +1,7 @@
 import { DAY_MS, type LocalTime } from "../../core/calendar";
 import type { Decimal } from "../../core/decimal";
 import type { QuantityId } from "../../model/catalogue/quantities";
-import { type AlarmAction, LIMITS, type LogName, NO_PORT } from "../../model/catalogue/settings";
+import { type AlarmAction, type EventLogName, LIMITS, NO_IO_PORT } from "../../model/catalogue/settings";
 
 export interface Logged {
   time: LocalTime;
@@ -13,7 +13,7 @@ const FIRST_ALARM_EVENT = 2013;
 const LOG_CAPACITY = 500;
 
 /** Oldest first. They begin with a few mishaps of the last weeks. */
-export function startingLogs(now: LocalTime): Record<LogName, Logged[]> {
+export function startingLogs(now: LocalTime): Record<EventLogName, Logged[]> {
   const logged = (daysAgo: number, id: number, seconds: number) => ({
     time: (Math.floor(now / DAY_MS) - daysAgo + 0.375) * DAY_MS,
     id,
@@ -33,7 +33,7 @@ function approximately({ digits, exponent }: Decimal): number {
 export class SimAlarm {
   quantity: QuantityId | undefined;
   thresholds: readonly Decimal[] = [];
-  action: AlarmAction = { onDelay: 0, offDelay: 0, log: false, output: NO_PORT };
+  action: AlarmAction = { onDelay: 0, offDelay: 0, log: false, output: NO_IO_PORT };
   isActive = false;
   /** Since when the value has been past the threshold that would change the state. */
   private pastSince: number | undefined;

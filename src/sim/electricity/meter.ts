@@ -1,7 +1,7 @@
 import { DAY_MS, formatLocalTime, type LocalTime } from "../../core/calendar";
 import type { Decimal } from "../../core/decimal";
 import { QUANTITIES, type Quantity, type QuantityId, RESET_COUNTERS } from "../../model/catalogue/quantities";
-import { type LogName, type PulseOutput, TariffSource } from "../../model/catalogue/settings";
+import { type EventLogName, type PulseOutput, TariffSource } from "../../model/catalogue/settings";
 import { HOUR_MS, INSTALLED_AT } from "../wave";
 import { alarmSlots, type Logged, startingLogs } from "./alarms";
 import { MeterClock } from "./clock";
@@ -41,7 +41,7 @@ export class ElectricityMeter {
   readonly pulseOutputs: PulseOutput[];
   readonly tariffs: Tariffs;
   readonly alarms = alarmSlots();
-  readonly logs: Record<LogName, Logged[]>;
+  readonly logs: Record<EventLogName, Logged[]>;
   /** From gold up. */
   readonly history: SimHistory | undefined;
   readonly texts: Partial<Record<QuantityId, string>>;

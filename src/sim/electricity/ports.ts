@@ -1,7 +1,7 @@
-import { NO_PORT, type PORT_FUNCTIONS, type PulseOutput } from "../../model/catalogue/settings";
+import { type IO_PORT_FUNCTIONS, NO_IO_PORT, type PulseOutput } from "../../model/catalogue/settings";
 import type { Model } from "./model";
 
-type PortFunction = (typeof PORT_FUNCTIONS)[number];
+type PortFunction = (typeof IO_PORT_FUNCTIONS)[number];
 
 /** What is wired to an input: a pulse this often, and this long. */
 const PULSE_EVERY_MS = 600_000;
@@ -42,7 +42,12 @@ export function portsOf({ ports, hasConfigurablePorts }: Model): Port[] {
 }
 
 export function pulseOutputsOf({ ports }: Model): PulseOutput[] {
-  return Array.from({ length: ports }, (_, energyType) => ({ port: NO_PORT, length: 100, frequency: 100, energyType }));
+  return Array.from({ length: ports }, (_, energyType) => ({
+    port: NO_IO_PORT,
+    length: 100,
+    frequency: 100,
+    energyType,
+  }));
 }
 
 /** A pulse output's frequency is taken as pulses per kWh. */

@@ -2,7 +2,7 @@ import { concat, toHex } from "../../core/bytes";
 import { parseLocalTime } from "../../core/calendar";
 import { formatDecimal } from "../../core/decimal";
 import { QUANTITIES, type Quantity, RESET_COUNTERS } from "../../model/catalogue/quantities";
-import { Command } from "../../protocol/mbus/frame";
+import { CiCode } from "../../protocol/mbus/frame";
 import { ABB, ELECTRICITY, type Identity } from "../../protocol/mbus/identity";
 import type { DataRecord } from "../../protocol/mbus/record";
 import { decimalIn, timeText } from "../../protocol/mbus/record";
@@ -77,7 +77,7 @@ export class AbbApplication implements MbusApplication {
   }
 
   command(ci: number, data: Uint8Array, faults: Faults): void {
-    if (ci !== Command.records) return;
+    if (ci !== CiCode.records) return;
     this.meter.sample();
     const telegrams = specialReadout(this.meter, data);
     if (telegrams) this.special = { telegrams, next: telegrams.next().value };

@@ -1,8 +1,8 @@
 // ABB's special readouts. Each gives the records of its telegrams, newest first.
 import { concat, parseHex, toHex } from "../../core/bytes";
 import { DAY_MS, type LocalTime, parseLocalTime } from "../../core/calendar";
-import { demandUnit, placedIn, quantity } from "../../model/catalogue/quantities";
-import { DemandCode, LIMITS, LoadStatus, type LogName } from "../../model/catalogue/settings";
+import { demandUnit, quantitiesInResource, quantity } from "../../model/catalogue/quantities";
+import { DemandCode, type EventLogName, LIMITS, LoadStatus } from "../../model/catalogue/settings";
 import { timeText } from "../../protocol/mbus/record";
 import { readBcdTime, readTime } from "../../protocol/mbus/times";
 import type { SimHistory } from "../electricity/history";
@@ -18,7 +18,7 @@ export type Telegrams = Iterator<Uint8Array>;
 const END_OF_INTERVAL = [0x6b];
 const END_OF_PERIOD = [0x6b, VENDOR, 0x70];
 const LOAD_ENTRIES_PER_TELEGRAM = 14;
-const LOGS: Record<string, readonly [LogName, number]> = {
+const LOGS: Record<string, readonly [EventLogName, number]> = {
   "2E": ["system", 0x33],
   "30": ["quality", 0x35],
   "32": ["event", 0x37],
@@ -110,7 +110,7 @@ function* demand(meter: ElectricityMeter, { demand: recorder }: SimHistory, date
   }
 }
 
-function log(meter: ElectricityMeter, [name, code]: readonly [LogName, number], until: LocalTime): Uint8Array[] {
+function log(meter: ElectricityMeter, [name, code]: readonly [EventLogName, number], until: LocalTime): Uint8Array[] {
   const entries = meter.logs[name].filter(({ time }) => time <= until).reverse();
   const groups = entries.map(({ id, time, seconds }) =>
     concat([
@@ -123,7 +123,7 @@ function log(meter: ElectricityMeter, [name, code]: readonly [LogName, number], 
 }
 
 function harmonics(meter: ElectricityMeter, kind: string): Uint8Array[] | undefined {
-  const lines = placedIn(`harmonics/${kind}`).filter((entry) => meter.quantities.includes(entry));
+  const lines = quantitiesInResource(`harmonics/${kind}`).filter((entry) => meter.quantities.includes(entry));
   const orders = Array.from({ length: LIMITS.harmonics - 1 }, (_, index) => index + 2);
   const telegrams = lines.map((entry) =>
     concat([

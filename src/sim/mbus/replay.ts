@@ -1,5 +1,5 @@
 import { G13Error } from "../../core/errors";
-import { feed } from "../../protocol/deframer";
+import { feedDeframer } from "../../protocol/deframer";
 import { isUserDataResponse, MbusDeframer } from "../../protocol/mbus/frame";
 import { decodeTelegram } from "../../protocol/mbus/telegram";
 import { type Answer, MbusSlave } from "./slave";
@@ -15,7 +15,7 @@ export function replayingSlave(capture: Uint8Array): MbusSlave {
     address = deframer.address;
     answers.push({ ci: deframer.ci, data: deframer.buffer.slice(deframer.dataStart, deframer.dataEnd) });
   };
-  feed(deframer, capture, found, true);
+  feedDeframer(deframer, capture, found, true);
   const identity = answers[0] && decodeTelegram(answers[0].ci, answers[0].data).identity;
   if (!identity) throw new G13Error("invalid", "the capture does not begin with a telegram that has a header");
   const description = `${identity.id} (replay of ${answers.length} telegrams)`;

@@ -2,7 +2,7 @@ import { concat, hexByte } from "../../core/bytes";
 import {
   ACK,
   Address,
-  Command,
+  CiCode,
   Control,
   encodeLongFrame,
   FRAME_COUNT_BIT,
@@ -71,7 +71,7 @@ export class MbusSlave implements Slave<MbusDeframer> {
     if (frame.kind === "ack") return undefined;
     const control = frame.control & ~FRAME_COUNT_BIT;
     const data = frame.buffer.slice(frame.dataStart, frame.dataEnd);
-    if (control === Control.sndUd && frame.address === Address.selected && frame.ci === Command.select) {
+    if (control === Control.sndUd && frame.address === Address.selected && frame.ci === CiCode.select) {
       return this.select(data, faults);
     }
     const isMine = frame.address === this.address || (frame.address === Address.selected && this.isSelected);

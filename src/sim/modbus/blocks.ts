@@ -1,6 +1,6 @@
-import type { Item } from "../../devices/abb/modbus-items";
+import type { ItemCodec } from "../../devices/abb/modbus-items";
 import type { CursorList } from "../../devices/abb/modbus-layout";
-import { integerBytes, readSmall } from "../../protocol/modbus/registers";
+import { integerBytes, readUnsigned } from "../../protocol/modbus/registers";
 import type { Block } from "./slave";
 
 export function numberBlock(
@@ -13,13 +13,13 @@ export function numberBlock(
     register,
     words,
     read: () => integerBytes(get(), words),
-    write: set && ((bytes) => set(readSmall(bytes, 0, words) ?? -1)),
+    write: set && ((bytes) => set(readUnsigned(bytes, 0, words) ?? -1)),
   };
 }
 
 export function itemBlock<Value>(
   register: number,
-  item: Item<Value>,
+  item: ItemCodec<Value>,
   get: () => Value,
   set: (value: Value) => unknown,
 ): Block {
@@ -33,7 +33,7 @@ export function itemBlock<Value>(
 
 /** Writing 1 carries it out. */
 export function commandBlock(register: number, action: () => unknown): Block {
-  return { register, words: 1, write: (bytes) => readSmall(bytes) === 1 && action() };
+  return { register, words: 1, write: (bytes) => readUnsigned(bytes) === 1 && action() };
 }
 
 /** Chooses which of several things the registers after it stand for. */
@@ -51,7 +51,7 @@ export function selector<Thing>(register: number, things: readonly Thing[]) {
 /** A list takes effect when its last item is written. */
 export function listBlocks<Value>(
   list: CursorList,
-  item: Item<Value>,
+  item: ItemCodec<Value>,
   get: () => readonly Value[],
   set: (values: Value[]) => unknown,
 ): Block[] {
@@ -63,7 +63,7 @@ export function listBlocks<Value>(
   };
   const writeCount = (count: number) => {
     [expected, written] = [count, []];
-    return count >= 0 && count <= list.most && (count > 0 || set([]));
+    return count >= 0 && count <= list.maxCount && (count > 0 || set([]));
   };
   const readItem = () => {
     const value = get()[cursor++];

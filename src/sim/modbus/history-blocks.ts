@@ -2,8 +2,8 @@ import { concat } from "../../core/bytes";
 import type { LocalTime } from "../../core/calendar";
 import * as layout from "../../devices/abb/modbus-layout";
 import { demandUnit, type Quantity, type QuantityId, quantity } from "../../model/catalogue/quantities";
-import { DemandCode, LOGS } from "../../model/catalogue/settings";
-import { integerBytes, obisRegisters, readSmall, readTime, timeBytes } from "../../protocol/modbus/registers";
+import { DemandCode, EVENT_LOGS } from "../../model/catalogue/settings";
+import { integerBytes, obisRegisters, readTime, readUnsigned, timeBytes } from "../../protocol/modbus/registers";
 import type { SimHistory } from "../electricity/history";
 import type { ElectricityMeter } from "../electricity/meter";
 import { exponentOf, rounded } from "../electricity/resolution";
@@ -54,7 +54,7 @@ function searchable<Row extends { time: LocalTime }>(
       isRunning = false;
     }),
     field(Header.entry, 1, (bytes) => {
-      position = rows().length - (readSmall(bytes) ?? 0);
+      position = rows().length - (readUnsigned(bytes) ?? 0);
       isRunning = position === rows().length;
     }),
     field(Header.time, 3, (bytes) => {
@@ -62,7 +62,7 @@ function searchable<Row extends { time: LocalTime }>(
       find();
     }),
     field(Header.direction, 1, (bytes) => {
-      step = readSmall(bytes) === Direction.forwards ? 1 : -1;
+      step = readUnsigned(bytes) === Direction.forwards ? 1 : -1;
       find();
     }),
   ];
@@ -76,7 +76,7 @@ function searchable<Row extends { time: LocalTime }>(
 }
 
 export function logBlocks({ logs }: ElectricityMeter): Block[] {
-  return LOGS.flatMap((name) => {
+  return EVENT_LOGS.flatMap((name) => {
     const { blocks, page } = searchable(layout.LOG_HEADERS[name], ENTRIES_IN_BLOCK, () => logs[name]);
     const category = (id: number) => (id < 1000 ? 2 : id < 2000 ? 4 : 8);
     const read = () =>

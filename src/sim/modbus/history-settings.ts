@@ -1,4 +1,4 @@
-import { type Item, PERIOD } from "../../devices/abb/modbus-items";
+import { type ItemCodec, PERIOD } from "../../devices/abb/modbus-items";
 import * as layout from "../../devices/abb/modbus-layout";
 import type { DemandSettings } from "../../model/catalogue/settings";
 import { obisRegisters, readObis } from "../../protocol/modbus/registers";
@@ -7,7 +7,7 @@ import { itemBlock, listBlocks, numberBlock, selector } from "./blocks";
 import type { Block } from "./slave";
 
 const { DemandSetting, LISTS, LoadSetting } = layout;
-const OBIS: Item<string> = {
+const OBIS: ItemCodec<string> = {
   read: (bytes) => readObis(bytes) ?? "",
   write: (obis) => obisRegisters(obis || undefined),
 };

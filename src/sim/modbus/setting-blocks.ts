@@ -6,13 +6,20 @@ import { ABB_OBIS } from "../../devices/abb/obis-codes";
 import {
   type DayProfile,
   ENERGY_TYPES,
+  IO_PORT_FUNCTIONS,
   LIMITS,
-  NO_PORT,
-  PORT_FUNCTIONS,
+  NO_IO_PORT,
   type PulseOutput,
   type TariffCalendar,
 } from "../../model/catalogue/settings";
-import { integerBytes, obisRegisters, part, readInteger, readObis, readSmall } from "../../protocol/modbus/registers";
+import {
+  integerBytes,
+  obisRegisters,
+  readInteger,
+  readObis,
+  readUnsigned,
+  sliceRegisters,
+} from "../../protocol/modbus/registers";
 import type { ElectricityMeter } from "../electricity/meter";
 import { Level } from "../electricity/model";
 import { commandBlock, itemBlock, listBlocks, numberBlock, selector } from "./blocks";
@@ -24,8 +31,10 @@ const { AlarmBit, AlarmSetting, LISTS, Pulse, SummerSetting } = layout;
 function portBlocks({ ports, spec }: ElectricityMeter): Block[] {
   return ports.map((port, index) => {
     const set = (code: number) =>
-      spec.model.hasConfigurablePorts && code in PORT_FUNCTIONS && Object.assign(port, { role: PORT_FUNCTIONS[code] });
-    return numberBlock(layout.PORT_FUNCTION + index, 1, () => PORT_FUNCTIONS.indexOf(port.role), set);
+      spec.model.hasConfigurablePorts &&
+      code in IO_PORT_FUNCTIONS &&
+      Object.assign(port, { role: IO_PORT_FUNCTIONS[code] });
+    return numberBlock(layout.PORT_FUNCTION + index, 1, () => IO_PORT_FUNCTIONS.indexOf(port.role), set);
   });
 }
 
@@ -54,8 +63,8 @@ function pulseBlocks({ pulseOutputs }: ElectricityMeter): Block[] {
     numberBlock(
       Pulse.port,
       1,
-      () => output().port % NO_PORT,
-      (port) => change({ port: port || NO_PORT }),
+      () => output().port % NO_IO_PORT,
+      (port) => change({ port: port || NO_IO_PORT }),
     ),
     source,
     frequency(Pulse.active),
@@ -66,7 +75,7 @@ function pulseBlocks({ pulseOutputs }: ElectricityMeter): Block[] {
       () => output().length,
       (length) => change({ length }),
     ),
-    commandBlock(Pulse.off, () => change({ energyType: ENERGY_TYPES.indexOf("turned_off"), port: NO_PORT })),
+    commandBlock(Pulse.off, () => change({ energyType: ENERGY_TYPES.indexOf("turned_off"), port: NO_IO_PORT })),
   ];
 }
 
@@ -84,7 +93,7 @@ function alarmBlocks({ alarms }: ElectricityMeter): Block[] {
     read: () => concat(chosen().thresholds.map((value) => integerBytes(inRegisterSteps(value, exponent()), 4, true))),
     write(bytes: Uint8Array) {
       chosen().thresholds = [0, 4].map((at) => ({
-        digits: readInteger(part(bytes, at, 4), true) ?? 0,
+        digits: readInteger(sliceRegisters(bytes, at, 4), true) ?? 0,
         exponent: exponent(),
       }));
       chosen().follow(chosen().quantity);
@@ -104,16 +113,16 @@ function alarmBlocks({ alarms }: ElectricityMeter): Block[] {
       const { log, output } = chosen().action;
       return Uint8Array.of(
         0,
-        AlarmBit.flag | (log ? AlarmBit.log : 0) | (output === NO_PORT ? 0 : AlarmBit.output),
+        AlarmBit.flag | (log ? AlarmBit.log : 0) | (output === NO_IO_PORT ? 0 : AlarmBit.output),
         0,
-        output % NO_PORT,
+        output % NO_IO_PORT,
       );
     },
     write(bytes: Uint8Array) {
-      const bits = readSmall(bytes) ?? 0;
+      const bits = readUnsigned(bytes) ?? 0;
       Object.assign(chosen().action, {
         log: Boolean(bits & AlarmBit.log),
-        output: bits & AlarmBit.output ? readSmall(bytes, 1) : NO_PORT,
+        output: bits & AlarmBit.output ? readUnsigned(bytes, 1) : NO_IO_PORT,
       });
     },
   };

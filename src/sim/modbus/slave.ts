@@ -1,13 +1,13 @@
 import { concat } from "../../core/bytes";
 import {
+  appendCrc,
   EXCEPTION_BIT,
   Exception,
   FunctionCode,
   MAX_READ_WORDS,
   type ModbusDeframer,
-  seal,
 } from "../../protocol/modbus/frame";
-import { blank, part } from "../../protocol/modbus/registers";
+import { blankRegisters, sliceRegisters } from "../../protocol/modbus/registers";
 import type { Faults } from "../faults";
 import type { Slave } from "../segment";
 
@@ -25,7 +25,7 @@ const READABLE = { first: 0x1000, last: 0x8eff };
 
 function sealed(...parts: Uint8Array[]): Uint8Array {
   const frame = concat([...parts, new Uint8Array(2)]);
-  seal(frame, frame.length - 2);
+  appendCrc(frame, frame.length - 2);
   return frame;
 }
 
@@ -66,11 +66,11 @@ export class ModbusSlave implements Slave<ModbusDeframer> {
   }
 
   private read(register: number, count: number): Uint8Array {
-    const bytes = blank(count);
+    const bytes = blankRegisters(count);
     for (const block of this.blocks) {
       const [from, to] = [Math.max(register, block.register), Math.min(register + count, block.register + block.words)];
       const held = from < to ? block.read?.() : undefined;
-      if (held) bytes.set(part(held, from - block.register, to - from), 2 * (from - register));
+      if (held) bytes.set(sliceRegisters(held, from - block.register, to - from), 2 * (from - register));
     }
     return bytes;
   }
@@ -80,7 +80,7 @@ export class ModbusSlave implements Slave<ModbusDeframer> {
       const block = this.blocks.find((each) => each.register === register + offset && each.write);
       if (!block?.write || 2 * (offset + block.words) > data.length) return Exception.address;
       if (isClosed && !block.onlySelects) return Exception.failure;
-      if (block.write(part(data, offset, block.words)) === false) return Exception.value;
+      if (block.write(sliceRegisters(data, offset, block.words)) === false) return Exception.value;
       offset += block.words;
     }
     return undefined;

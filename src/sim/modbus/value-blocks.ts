@@ -11,7 +11,7 @@ import {
 } from "../../devices/abb/modbus-map";
 import { type Quantity, quantity, RESET_COUNTERS } from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
-import { integerBytes, readSmall, readTime, textBytes, timeBytes } from "../../protocol/modbus/registers";
+import { integerBytes, readTime, readUnsigned, textBytes, timeBytes } from "../../protocol/modbus/registers";
 import { harmonic } from "../electricity/instruments";
 import type { ElectricityMeter } from "../electricity/meter";
 import { rounded } from "../electricity/resolution";
@@ -42,7 +42,7 @@ function heldBytes(
 }
 
 function writer(meter: ElectricityMeter, { id }: Quantity, { kind, words, exponent }: ModbusPlace): Block["write"] {
-  if (kind !== "time") return (bytes) => meter.write(id, (readSmall(bytes, 0, words) ?? -1) * 10 ** exponent);
+  if (kind !== "time") return (bytes) => meter.write(id, (readUnsigned(bytes, 0, words) ?? -1) * 10 ** exponent);
   return (bytes) => {
     const time = readTime(bytes);
     return time !== undefined && meter.setTime(time);

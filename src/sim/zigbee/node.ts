@@ -1,7 +1,7 @@
 import { byteAt, concat } from "../../core/bytes";
 import { asSinglePhase, ZIGBEE_PLACES } from "../../devices/generic/zigbee-map";
 import { type QuantityId, quantity } from "../../model/catalogue/quantities";
-import { feed } from "../../protocol/deframer";
+import { feedDeframer } from "../../protocol/deframer";
 import { HdlcDeframer } from "../../protocol/hdlc/frame";
 import { Cluster, DLMS_TUNNEL_PROTOCOL, Electrical, Metering, TUNNEL_PIECE_BYTES } from "../../protocol/zcl";
 import { deviceName } from "../dlms/objects";
@@ -153,7 +153,7 @@ export class ZigbeeMeterNode implements Slave {
     if (command !== Tunneling.transfer) return [];
     if (!isKnown || payload.length - 2 > TUNNEL_PIECE_BYTES) return [bytes(Tunneling.error, payload.subarray(0, 2), 0)];
     const answers: Uint8Array[] = [];
-    feed(this.deframer, payload.subarray(2), (result) => {
+    feedDeframer(this.deframer, payload.subarray(2), (result) => {
       const answer = result === "frame" && hdlc?.respond(this.deframer, this.faults);
       if (answer) answers.push(answer);
     });

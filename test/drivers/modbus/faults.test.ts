@@ -4,8 +4,8 @@ import { toHex } from "../../../src/core/bytes";
 import { SILENT_LOG } from "../../../src/core/log";
 import { ModbusBus } from "../../../src/drivers/modbus/bus";
 import { MODBUS_DEFAULTS, ModbusClient, ModbusMaster } from "../../../src/drivers/modbus/master";
-import { placedIn } from "../../../src/model/catalogue/quantities";
-import { encodeWrite, seal } from "../../../src/protocol/modbus/frame";
+import { quantitiesInResource } from "../../../src/model/catalogue/quantities";
+import { appendCrc, encodeWrite } from "../../../src/protocol/modbus/frame";
 import { simulatedBus } from "../../../src/sim/site";
 import { corpusBytes, hasCorpus } from "../../support/corpus";
 import { FakePort } from "../../support/fake-port";
@@ -25,7 +25,7 @@ async function rig(specs = [A44], { allowsUnverified = false, isStill = false } 
   return { ...(await finish(timers, port, segment, bus)), meter: bus.attach(contact, {}) };
 }
 
-const idsOf = (resource) => placedIn(resource).map(({ id }) => id);
+const idsOf = (resource) => quantitiesInResource(resource).map(({ id }) => id);
 const ALL_TIME = { from: Number.NEGATIVE_INFINITY, to: Number.POSITIVE_INFINITY, signal: new AbortController().signal };
 
 test("neighbours come in one request, and what the meter lacks is absent", async () => {
@@ -91,7 +91,7 @@ test("a confirmation that is the very beginning of its request is not taken for 
   const { master, timers, port } = await rig();
   const answer = new Uint8Array(16);
   const register = [...Array(65536).keys()].find(
-    (each) => encodeWrite(answer, 1, each, Uint8Array.of(0, 0)) && seal(answer, 6) && answer[6] === 2,
+    (each) => encodeWrite(answer, 1, each, Uint8Array.of(0, 0)) && appendCrc(answer, 6) && answer[6] === 2,
   );
   port.farEnd = () => port.deliver(answer.slice(0, 8));
   await timers.run(
@@ -148,7 +148,7 @@ test("only writes through confirmed registers count as confirmed, and a read tha
     number("TRAFO_CT_RATIO_NUMERATOR"),
     { kind: "time", time: NOON },
     number("TRAFO_VT_RATIO_NUMERATOR"),
-    { kind: "clear", history: "demand" },
+    { kind: "clear", log: "demand" },
   ];
   const writes = await timers.run(Promise.all(changes.map(meter.settings.prepare)));
   expect(writes.map(({ isConfirmed }) => isConfirmed)).toEqual([true, true, false, false]);

@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { concat, parseHex, toHex } from "../../../src/core/bytes";
-import { feed } from "../../../src/protocol/deframer";
-import { encodeRead, encodeWrite, ModbusDeframer, seal } from "../../../src/protocol/modbus/frame";
+import { feedDeframer } from "../../../src/protocol/deframer";
+import { appendCrc, encodeRead, encodeWrite, ModbusDeframer } from "../../../src/protocol/modbus/frame";
 import { integerBytes, readInteger, timeBytes } from "../../../src/protocol/modbus/registers";
 
 const out = new Uint8Array(256);
@@ -12,8 +12,8 @@ function framesIn(pieces, takes = "answers") {
   const [deframer, frames] = [new ModbusDeframer(takes), []];
   const found = (result) =>
     result === "frame" && frames.push(toHex(deframer.buffer.subarray(deframer.frameStart, deframer.frameEnd), " "));
-  for (const piece of pieces) feed(deframer, piece, found);
-  feed(deframer, new Uint8Array(0), found, true);
+  for (const piece of pieces) feedDeframer(deframer, piece, found);
+  feedDeframer(deframer, new Uint8Array(0), found, true);
   return frames;
 }
 
@@ -33,7 +33,7 @@ test("an answer is found in any split and after noise, and never with a flipped 
   fc.assert(
     fc.property(...cases, (data, noise, place) => {
       out.set([7, 3, data.length, ...data]);
-      const frame = out.slice(0, seal(out, 3 + data.length));
+      const frame = out.slice(0, appendCrc(out, 3 + data.length));
       const cut = place % frame.length;
       expect(framesIn([concat([noise, frame.subarray(0, cut)]), frame.subarray(cut)])).toContain(toHex(frame, " "));
       frame[cut] ^= 1 << (place % 8);

@@ -1,4 +1,4 @@
-import { PORTS, type PortNumber, portQuantities } from "../../../model/catalogue/quantities";
+import { IO_PORTS, type IoPortNumber, ioPortQuantities } from "../../../model/catalogue/quantities";
 import { api, type Body } from "../../api";
 import { useLive } from "../../live";
 import { Action } from "../../ui/action";
@@ -9,7 +9,7 @@ import { sentence } from "../../words";
 import { PORT_FUNCTION_NAMES } from "../settings/ports";
 import type { MeterProps } from "./context";
 
-const IDS = PORTS.flatMap((port) => Object.values(portQuantities(port)));
+const IDS = IO_PORTS.flatMap((port) => Object.values(ioPortQuantities(port)));
 
 function state(value: string | undefined) {
   return value && <Badge kind={value === "0" ? "information" : "success"}>{value === "0" ? "Off" : "On"}</Badge>;
@@ -21,8 +21,8 @@ function Ports({ meter, params, can, functions }: MeterProps & { functions?: rea
   if (!reading?.values)
     return reading?.error ? <Empty>{sentence(reading.error)}</Empty> : <Waiting>Reading the meter…</Waiting>;
   const { values } = reading;
-  const card = (port: PortNumber) => {
-    const { input, output, stored, counter } = portQuantities(port);
+  const card = (port: IoPortNumber) => {
+    const { input, output, stored, counter } = ioPortQuantities(port);
     const send = (change: Omit<Body<"POST /meters/:serial/io">["iostatus"][number], "port">) => () =>
       api("POST /meters/:serial/io", { params, body: { iostatus: [{ port, ...change }] } });
     const role = functions?.[port - 1];
@@ -64,7 +64,7 @@ function Ports({ meter, params, can, functions }: MeterProps & { functions?: rea
       </Card>
     );
   };
-  return <div class="cards narrow">{PORTS.map(card)}</div>;
+  return <div class="cards narrow">{IO_PORTS.map(card)}</div>;
 }
 
 function PortsWithFunctions(props: MeterProps) {

@@ -1,6 +1,6 @@
 import type { ComponentType } from "preact";
 import { useEffect } from "preact/hooks";
-import { placedIn } from "../../../model/catalogue/quantities";
+import { quantitiesInResource } from "../../../model/catalogue/quantities";
 import { portName } from "../../drivers";
 import { type Meter, meters, useLive } from "../../live";
 import { href } from "../../router";
@@ -19,7 +19,9 @@ import { Logs } from "./logs";
 import { Records } from "./records";
 import { Values } from "./values";
 
-const THDS = [...placedIn("harmonics/voltage"), ...placedIn("harmonics/current")].map(({ id }) => id);
+const THDS = [...quantitiesInResource("harmonics/voltage"), ...quantitiesInResource("harmonics/current")].map(
+  ({ id }) => id,
+);
 
 const PAGES: readonly (readonly [string, string, ComponentType<MeterProps>, (props: MeterProps) => boolean])[] = [
   ["values", "Values", Values, ({ meter }) => isElectric(meter)],

@@ -1,4 +1,4 @@
-import { placedIn, type Quantity, type QuantityId } from "../../../model/catalogue/quantities";
+import { type Quantity, type QuantityId, quantitiesInResource } from "../../../model/catalogue/quantities";
 import { type Reading, useLive } from "../../live";
 import { Card, Facts, Table } from "../../ui/layout";
 import { Waiting } from "../../ui/load";
@@ -8,8 +8,11 @@ import type { MeterProps } from "./context";
 import { hasPhasors, Phasors } from "./phasors";
 
 const ENERGIES = ["active", "reactive", "apparent"];
-const OTHERS = ["energy/resettable", "energy/co2", "energy/currency"].flatMap(placedIn);
-const ALL = [...["power", "instrument", ...ENERGIES.map((type) => `energy/${type}`)].flatMap(placedIn), ...OTHERS];
+const OTHERS = ["energy/resettable", "energy/co2", "energy/currency"].flatMap(quantitiesInResource);
+const ALL = [
+  ...["power", "instrument", ...ENERGIES.map((type) => `energy/${type}`)].flatMap(quantitiesInResource),
+  ...OTHERS,
+];
 const IDS: QuantityId[] = [...ALL.map(({ id }) => id), "TARIFF_ACTIVE"];
 const HEADLINES = [
   ["Power", "ACTIVE_POWER_TOTAL"],
@@ -75,10 +78,10 @@ export function Values({ meter }: MeterProps) {
         </p>
       </div>
       <div class="cards flow">
-        <Grid title="Power" among={placedIn("power")} rows={PHASES} columns={POWERS} reading={reading} />
+        <Grid title="Power" among={quantitiesInResource("power")} rows={PHASES} columns={POWERS} reading={reading} />
         <Grid
           title="Instrument values"
-          among={placedIn("instrument")}
+          among={quantitiesInResource("instrument")}
           rows={LINES}
           columns={INSTRUMENTS}
           reading={reading}
@@ -88,12 +91,18 @@ export function Values({ meter }: MeterProps) {
             <Phasors values={values} />
           </Card>
         )}
-        <Grid title="Phase angles" among={placedIn("instrument")} rows={PHASES} columns={ANGLES} reading={reading} />
+        <Grid
+          title="Phase angles"
+          among={quantitiesInResource("instrument")}
+          rows={PHASES}
+          columns={ANGLES}
+          reading={reading}
+        />
         {ENERGIES.map((type) => (
           <Grid
             key={type}
             title={`${sentence(type)} energy`}
-            among={placedIn(`energy/${type}`)}
+            among={quantitiesInResource(`energy/${type}`)}
             rows={{ ...PHASES, ...TARIFFS }}
             columns={DIRECTIONS}
             reading={reading}

@@ -1,6 +1,6 @@
 import { STORABLE } from "../../../model/catalogue/parameters";
 import { quantityAt } from "../../../model/catalogue/quantities";
-import { NO_PORT } from "../../../model/catalogue/settings";
+import { NO_IO_PORT } from "../../../model/catalogue/settings";
 import { api, type Body, type Reply } from "../../api";
 import { href } from "../../router";
 import { Check, NumberField, Select } from "../../ui/fields";
@@ -23,7 +23,7 @@ function meaning({ quantity = 0, onthreshold = Number.NaN, offthreshold = Number
 }
 
 function Editor({ alarm, params, can, sent }: MeterProps & { alarm: Alarm; sent(): void }) {
-  const initial: Alarm = { ondelay: 0, offdelay: 0, log: true, output: NO_PORT, ...alarm };
+  const initial: Alarm = { ondelay: 0, offdelay: 0, log: true, output: NO_IO_PORT, ...alarm };
   const send = (draft: Alarm) => {
     const alarmconfig = draft.quantity === undefined ? { id: alarm.id } : draft;
     return api("POST /meters/:serial/alarms/configuration", {

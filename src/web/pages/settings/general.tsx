@@ -1,4 +1,4 @@
-import { placedIn, type QuantityId } from "../../../model/catalogue/quantities";
+import { type QuantityId, quantitiesInResource } from "../../../model/catalogue/quantities";
 import { TariffSource } from "../../../model/catalogue/settings";
 import { api, type Body } from "../../api";
 import { Check, Group, NumberField, Select } from "../../ui/fields";
@@ -20,7 +20,7 @@ const FACTORS = [
   ["co2", "CO₂ (kg per kWh)", "NRG_CONVERSION_FACTOR_CO2", 9.999],
   ["currency", "Currency per kWh", "NRG_CONVERSION_FACTOR_CURR", 999_999],
 ] as const;
-const RESETTABLE = placedIn("energy/resettable");
+const RESETTABLE = quantitiesInResource("energy/resettable");
 const TARIFFS = numbered(["Tariff 1", "Tariff 2", "Tariff 3", "Tariff 4"]);
 const INPUT_STATES = ["Both inputs off", "Input 3 on", "Input 4 on", "Both inputs on"];
 

@@ -91,7 +91,7 @@ function PreviousValuesForm({ params, can }: MeterProps) {
               <Rows
                 {...bind("pvconfig")}
                 noun="Channel"
-                most={LIMITS.historyChannels}
+                most={LIMITS.logChannels}
                 blank={choices.find(([index]) => !pvconfig.includes(index))?.[0]}
               >
                 {(row) => <Select {...row} label="Quantity" wide choices={choices} />}
@@ -170,7 +170,7 @@ function DemandForm({ params, can }: MeterProps) {
                 choices={DEMAND_INTERVALS.filter(([each]) => interval % each === 0 || each === subinterval)}
                 problem={interval % subinterval ? "It must divide the interval." : undefined}
               />
-              <Rows {...bind("dmc")} noun="Channel" most={LIMITS.historyChannels} blank={[1, 5]}>
+              <Rows {...bind("dmc")} noun="Channel" most={LIMITS.logChannels} blank={[1, 5]}>
                 {(row) => (
                   <>
                     <Select {...partsOf(row)(0)} label="Quantity" wide choices={choices} />

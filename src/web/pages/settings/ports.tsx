@@ -1,5 +1,5 @@
-import { PORTS } from "../../../model/catalogue/quantities";
-import { ENERGY_TYPES, NO_PORT } from "../../../model/catalogue/settings";
+import { IO_PORTS } from "../../../model/catalogue/quantities";
+import { ENERGY_TYPES, NO_IO_PORT } from "../../../model/catalogue/settings";
 import { api, type Body } from "../../api";
 import { type Choices, NumberField, Rows, Select } from "../../ui/fields";
 import { Form, partsOf } from "../../ui/form";
@@ -20,9 +20,9 @@ export const PORT_FUNCTION_NAMES: Record<string, string> = {
   always_off: "Always off",
 };
 
-export const PORT_CHOICES: Choices<(typeof PORTS)[number] | typeof NO_PORT> = [
-  [NO_PORT, "None"],
-  ...PORTS.map((port) => [port, `Port ${port}`] as const),
+export const PORT_CHOICES: Choices<(typeof IO_PORTS)[number] | typeof NO_IO_PORT> = [
+  [NO_IO_PORT, "None"],
+  ...IO_PORTS.map((port) => [port, `Port ${port}`] as const),
 ];
 
 export function PortFunctions({ params }: MeterProps) {
@@ -65,7 +65,7 @@ export function PulseOutputs({ params }: MeterProps) {
                 {(row) => {
                   const part = partsOf(row);
                   const isShared =
-                    row.value.port !== NO_PORT && pulse.filter(({ port }) => port === row.value.port).length > 1;
+                    row.value.port !== NO_IO_PORT && pulse.filter(({ port }) => port === row.value.port).length > 1;
                   return (
                     <>
                       <Select

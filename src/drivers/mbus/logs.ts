@@ -1,6 +1,6 @@
 import type { LocalTime } from "../../core/calendar";
-import type { LogName } from "../../model/catalogue/settings";
-import type { LogEntry, MeterLogs } from "../../model/meter-logs";
+import type { EventLogName } from "../../model/catalogue/settings";
+import type { EventLogEntry, MeterLogs } from "../../model/meter-logs";
 import { abbRequest, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
 import { type DataRecord, decimalIn } from "../../protocol/mbus/record";
 import type { MbusDevice } from "./device";
@@ -9,7 +9,7 @@ import { readDemand, readPreviousValues } from "./periods";
 import { readSpecial, timeIn } from "./special-readout";
 
 /** An entry is three records: its id, its start and its duration. */
-function logEntries(records: readonly DataRecord[], name: LogName, until: LocalTime): LogEntry[] {
+function logEntries(records: readonly DataRecord[], name: EventLogName, until: LocalTime): EventLogEntry[] {
   return records.flatMap((record, index) => {
     const [id, time, duration] = [decimalIn(record), timeIn(records[index + 1]), records[index + 2]];
     if (record.kind.quantity !== `${name} log event` || !id || time === undefined || time > until) return [];
@@ -19,12 +19,12 @@ function logEntries(records: readonly DataRecord[], name: LogName, until: LocalT
 }
 
 /** History as ABB's special readouts. */
-export function mbusHistory(device: MbusDevice): MeterLogs {
+export function mbusLogs(device: MbusDevice): MeterLogs {
   return {
     loadProfile: (channel, span) => readLoadProfile(device, channel, span),
     previousValues: (span) => readPreviousValues(device, span),
     demand: (span) => readDemand(device, span),
-    async log(name, until, count, signal) {
+    async eventLog(name, until, count, signal) {
       const request = abbRequest.log(name, Math.max(FIRST_TIME, Math.min(until, LAST_TIME)));
       const hasEnough = (records: readonly DataRecord[]) => logEntries(records, name, until).length >= count;
       return logEntries(

@@ -2,15 +2,15 @@ import type { LocalTime } from "../../core/calendar";
 import type { Decimal } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import * as layout from "../../devices/abb/modbus-layout";
-import { DemandCode, LoadStatus, type LogName } from "../../model/catalogue/settings";
-import type { LogEntry, MeterLogs, Span, Stored } from "../../model/meter-logs";
+import { DemandCode, type EventLogName, LoadStatus } from "../../model/catalogue/settings";
+import type { EventLogEntry, MeterLogs, Span, Stored } from "../../model/meter-logs";
 import {
   integerBytes,
-  part,
   readInteger,
   readObis,
-  readSmall,
   readTime,
+  readUnsigned,
+  sliceRegisters,
   timeBytes,
 } from "../../protocol/modbus/registers";
 import { present, READS } from "./details";
@@ -73,12 +73,12 @@ async function* within<Row extends { time: LocalTime }>(
 
 async function readEntries(client: ModbusClient, register: number, words: number) {
   const block = await client.read(register, layout.ENTRIES_IN_BLOCK * words);
-  return Array.from({ length: layout.ENTRIES_IN_BLOCK }, (_, index) => part(block, index * words, words)).flatMap(
-    (bytes) => {
-      const time = readTime(bytes);
-      return time === undefined ? [] : { time, bytes };
-    },
-  );
+  return Array.from({ length: layout.ENTRIES_IN_BLOCK }, (_, index) =>
+    sliceRegisters(block, index * words, words),
+  ).flatMap((bytes) => {
+    const time = readTime(bytes);
+    return time === undefined ? [] : { time, bytes };
+  });
 }
 
 /** One stored period, with as many blocks as its channels take. */
@@ -90,7 +90,7 @@ async function readPeriod(client: ModbusClient, kind: typeof Demand | typeof Pre
     const block = await client.read(kind.block + index * kind.step, 3 + inBlock * kind.channel);
     time ??= readTime(block);
     if (time === undefined) return [];
-    for (let nth = 0; nth < inBlock; nth++) channels.push(part(block, 3 + nth * kind.channel, kind.channel));
+    for (let nth = 0; nth < inBlock; nth++) channels.push(sliceRegisters(block, 3 + nth * kind.channel, kind.channel));
   }
   return time === undefined ? [] : [{ time, channels }];
 }
@@ -103,13 +103,13 @@ function scaled(value: Uint8Array, type: number | undefined, scaler: Uint8Array)
 
 /** A channel ends in its status and value. Its type and scaler stand at `typeAt`. */
 function storedIn(channel: Uint8Array | undefined, typeAt: number): Stored<Decimal> {
-  const status = channel && readSmall(channel.subarray(-10));
+  const status = channel && readUnsigned(channel.subarray(-10));
   if (!channel || status !== ValueStatus.good) return status === ValueStatus.error ? "error" : undefined;
-  return scaled(channel.subarray(-8), readSmall(channel, typeAt), part(channel, typeAt + 1, 1));
+  return scaled(channel.subarray(-8), readUnsigned(channel, typeAt), sliceRegisters(channel, typeAt + 1, 1));
 }
 
 /** Columns are found by their OBIS codes, never by position. */
-export class ModbusHistory implements MeterLogs {
+export class ModbusLogs implements MeterLogs {
   constructor(private readonly device: ModbusDevice) {}
 
   async loadProfile(channel: number, span: Span) {
@@ -125,8 +125,8 @@ export class ModbusHistory implements MeterLogs {
     const page = async (client: ModbusClient) =>
       (await readEntries(client, Load.block, Load.entry)).map(({ time, bytes }) => {
         const [status, value] = [
-          (readSmall(bytes, 3) ?? 0) & 0xff,
-          scaled(part(bytes, 4, 4), readSmall(about, 6), part(about, 3, 1)),
+          (readUnsigned(bytes, 3) ?? 0) & 0xff,
+          scaled(sliceRegisters(bytes, 4, 4), readUnsigned(about, 6), sliceRegisters(about, 3, 1)),
         ];
         return value ? { time, status, value } : { time, status: status & ~LoadStatus.present };
       });
@@ -167,11 +167,11 @@ export class ModbusHistory implements MeterLogs {
     const peakIn = (channels: readonly Uint8Array[], { quantity, code }: (typeof settings.channels)[number]) => {
       const obis = layout.demandObis(quantity, code);
       const channel = channels.find(
-        (each) => readObis(each) === obis && readSmall(each, 3) === (code & DemandCode.level),
+        (each) => readObis(each) === obis && readUnsigned(each, 3) === (code & DemandCode.level),
       );
       const value = storedIn(channel, 4);
       return channel && typeof value === "object"
-        ? { value, time: readTime(part(channel, 6, 3)) }
+        ? { value, time: readTime(sliceRegisters(channel, 6, 3)) }
         : (value as "error" | undefined);
     };
     const page = async (client: ModbusClient) =>
@@ -199,15 +199,15 @@ export class ModbusHistory implements MeterLogs {
     };
   }
 
-  async log(name: LogName, until: LocalTime, count: number, signal: AbortSignal): Promise<LogEntry[]> {
+  async eventLog(name: EventLogName, until: LocalTime, count: number, signal: AbortSignal): Promise<EventLogEntry[]> {
     const header = layout.LOG_HEADERS[name];
     const page = async (client: ModbusClient) =>
       (await readEntries(client, header + Log.block, Log.entry)).map(({ time, bytes }) => ({
         time,
-        id: readSmall(bytes, 4) ?? 0,
-        seconds: readSmall(bytes, 5, 2),
+        id: readUnsigned(bytes, 4) ?? 0,
+        seconds: readUnsigned(bytes, 5, 2),
       }));
-    const entries: LogEntry[] = [];
+    const entries: EventLogEntry[] = [];
     await this.device.talkVerified(async () => {});
     for await (const entry of search(this.device, {
       header,

@@ -28,7 +28,7 @@ export class HdlcWire {
 }
 
 /** Frames to and from one meter's address. */
-export class HdlcChannel {
+export class HdlcPeer {
   private readonly meter: HdlcAddress;
   private readonly client: HdlcAddress;
   private lastStranger = "";

@@ -3,8 +3,8 @@ import { type Decimal, shift } from "../../core/decimal";
 import { PERIOD } from "../../devices/abb/cosem-layouts";
 import { LOG_OBJECTS } from "../../devices/abb/cosem-objects";
 import { demandUnit, quantity } from "../../model/catalogue/quantities";
-import { DemandCode, LoadStatus, type LogName } from "../../model/catalogue/settings";
-import type { LogEntry, MeterLogs, Span } from "../../model/meter-logs";
+import { DemandCode, type EventLogName, LoadStatus } from "../../model/catalogue/settings";
+import type { EventLogEntry, MeterLogs, Span } from "../../model/meter-logs";
 import { type CosemObject, Register } from "../../protocol/dlms/cosem";
 import { bytesOf, type Data, decimalOf, smallIntegerOf } from "../../protocol/dlms/data";
 import { decodeDateTime, wallClockMs } from "../../protocol/dlms/date-time";
@@ -37,7 +37,7 @@ async function* mapRows<Row>(reader: ProfileReader, span: Span, shape: (cells: D
 }
 
 /** History as COSEM profiles. Columns are found by their capture objects, never by position. */
-export class DlmsHistory implements MeterLogs {
+export class DlmsLogs implements MeterLogs {
   constructor(private readonly device: DlmsDevice) {}
 
   loadProfile(channel: number, span: Span) {
@@ -99,7 +99,7 @@ export class DlmsHistory implements MeterLogs {
     });
   }
 
-  async log(name: LogName, until: LocalTime, count: number, signal: AbortSignal): Promise<LogEntry[]> {
+  async eventLog(name: EventLogName, until: LocalTime, count: number, signal: AbortSignal): Promise<EventLogEntry[]> {
     const { reader, id, seconds } = await this.device.talk(async (client, directory) => {
       const reader = await ProfileReader.open(this.device, client, directory.require(LOG_OBJECTS[name], `${name} log`));
       return {
@@ -108,7 +108,7 @@ export class DlmsHistory implements MeterLogs {
         seconds: columnOf(reader, directory.code("EVENT_DURATION")),
       };
     });
-    const entries: LogEntry[] = [];
+    const entries: EventLogEntry[] = [];
     for await (const { time, cells } of reader.newestFirst(signal)) {
       if (time === undefined || time > until) continue;
       if (entries.push({ time, id: U32.read(cells[id]), seconds: smallIntegerOf(cells[seconds]) }) === count) break;
