@@ -1,7 +1,7 @@
 import { concat } from "../core/bytes";
 import { G13Error, requireValid } from "../core/errors";
 import { parseJson } from "../core/json";
-import { decodeDeclared, decodeText } from "../core/text";
+import { decodeDeclared, decodeText, isCodePage } from "../core/text";
 import type { Call } from "./call";
 
 const MAX_BODY_BYTES = 64 * 1024;
@@ -17,11 +17,14 @@ export function refuseCompressed({ headers }: Request): void {
   requireValid(!coding, `the body is compressed with ${coding}; send it uncompressed`);
 }
 
-function decode(bytes: Uint8Array, { headers }: Request): string {
+function decode(bytes: Uint8Array, { request: { headers }, notes }: Call): string {
   const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
   requireValid(!isGzip, "the body is compressed with gzip; send it uncompressed");
   const charset = /;\s*charset\s*=\s*["']?([\w.:-]{1,40})/i.exec(headers.get("content-type") ?? "")?.[1];
-  return charset === undefined ? decodeText(bytes) : decodeDeclared(bytes, charset);
+  if (charset !== undefined) return decodeDeclared(bytes, charset);
+  const text = decodeText(bytes);
+  if (isCodePage(bytes)) notes.push("the body is not UTF-8 and declares no charset, so it was read as Windows-1252");
+  return text;
 }
 
 function refuseOtherFormats(text: string): void {
@@ -35,7 +38,7 @@ function refuseOtherFormats(text: string): void {
 export async function readJsonBody(call: Call): Promise<unknown> {
   const bytes = await readBytes(call);
   try {
-    const text = decode(bytes, call.request);
+    const text = decode(bytes, call);
     if (text.trim() === "") return {};
     refuseOtherFormats(text.trim());
     // JSON knows fewer kinds of white space than `trim`. Positions count from the body's real beginning.

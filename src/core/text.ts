@@ -29,6 +29,11 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
+/** Whether `decodeText` can only guess that the bytes are Windows-1252. */
+export function isCodePage(bytes: Uint8Array): boolean {
+  return !utf16Order(bytes) && !isUtf8(bytes);
+}
+
 function decoderFor(charset: string): TextDecoder {
   try {
     return new TextDecoder(charset, { fatal: true });

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from "bun:test";
 import { deflateSync } from "node:zlib";
-import { testGateway } from "../support/gateway";
+import { noteOf, testGateway } from "../support/gateway";
 
 let site;
 
@@ -38,6 +38,13 @@ test.each(["utf8", "utf16le"])(
     expect(await outcome(body, { "Content-Type": "text/plain;charset=iso-8859-2" })).toBe(`Kök ${encoding}`);
   },
 );
+
+test("a code page that had to be guessed is named in the note", async () => {
+  const reply = await site.api("POST /gateway", aliasIn("d6e5f5"));
+  expect(await noteOf(site, reply)).toBe(
+    "the body is not UTF-8 and declares no charset, so it was read as Windows-1252",
+  );
+});
 
 test("a compressed body is refused as such", async () => {
   const json = '{"alias":"Zipped"}';
