@@ -44,24 +44,28 @@ function refuseIfRisky(unknown: UnknownKey, { erases }: KeyRules): void {
   throw new G13Error("invalid", `${refusal}. Nothing was done, since this request erases what it does not name`);
 }
 
-function noteIgnored(call: Call, what: string, keys: readonly UnknownKey[]): void {
-  if (keys.length === 0) return;
-  const named = keys.slice(0, MAX_NAMED_KEYS).map(({ field }) => shortened(field));
-  const more = keys.length > named.length ? ` and ${keys.length - named.length} more` : "";
+export function noteIgnored(call: Call, what: string, fields: readonly string[]): void {
+  if (fields.length === 0) return;
+  const named = fields.slice(0, MAX_NAMED_KEYS).map(shortened);
+  const more = fields.length > named.length ? ` and ${fields.length - named.length} more` : "";
   call.notes.push(`${what} keys were ignored: ${named.join(", ")}${more}`);
 }
 
 /** Throws for a near miss of a known key, and for any unknown key of a request that erases. The rest become notes. */
 export function judgeUnknownKeys(call: Call, keys: readonly UnknownKey[], rules: KeyRules): void {
-  const readOnly: UnknownKey[] = [];
+  const readOnly: string[] = [];
   const unknown: UnknownKey[] = [];
   for (const key of keys) {
     if (repeatsPath(key, call)) continue;
     const isPostedBack = !rules.erases && rules.postedBack.some((reply) => holdsKey(reply, key));
-    if (isPostedBack) readOnly.push(key);
+    if (isPostedBack) readOnly.push(key.field);
     else unknown.push(key);
   }
   for (const key of unknown) refuseIfRisky(key, rules);
-  noteIgnored(call, "unknown", unknown);
+  noteIgnored(
+    call,
+    "unknown",
+    unknown.map(({ field }) => field),
+  );
   noteIgnored(call, "read-only", readOnly);
 }

@@ -146,6 +146,7 @@ describe("any other unknown key is named in the note", () => {
       { conversionfactor: { co2: 1, unit: "kg" } },
       "unknown keys were ignored: conversionfactor.unit",
     ],
+    [`POST ${M}/transformersettings`, { ctnum: null, ctdenum: 5 }, "null keys were ignored: ctnum"],
     ["GET /ext/audit?page=2", undefined, "unknown keys were ignored: page"],
     ["GET /ext/meters?_=1&_=2", undefined, "unknown keys were ignored: _"],
     ["POST /logout", { everywhere: true }, "unknown keys were ignored: everywhere"],
@@ -227,4 +228,18 @@ test("a new route gets all of this from its schemas", async () => {
     "200 read-only keys were ignored: labels",
   );
   expect(await outcome("DELETE /ext/things/1?keep=history", undefined, own)).toStartWith("400 keep is not a known key");
+});
+
+test("keys are judged within a union of objects and within a record", async () => {
+  const Tcp = Type.Object({ host: Type.Optional(Type.String()) });
+  const Serial = Type.Object({ baudrate: Type.Integer(), parity: Type.Optional(Type.String()) });
+  const body = Type.Object({ ports: Type.Record(Type.String(), Type.Union([Tcp, Serial])) });
+  await using own = await siteWithRoutes((app) =>
+    app.post("/ext/things", ({ body }) => body, { access: "user", body }),
+  );
+  const sent = (port) => ({ ports: { cellar: port } });
+  expect((await own.api("POST /ext/things", sent({ baudrate: "300" }))).json).toEqual(sent({ baudrate: 300 }));
+  expect(await outcome("POST /ext/things", sent({ baudrate: 300, party: "odd" }), own)).toBe(
+    "400 ports.cellar.party is not a known key; did you mean parity?",
+  );
 });

@@ -7,7 +7,7 @@ import { readJsonBody } from "../body";
 import { type Call, callOf } from "../call";
 import { parseQuery } from "../query";
 import type { Route, RouteTable } from "../route-table";
-import { judgeUnknownKeys } from "../unknown-keys";
+import { judgeUnknownKeys, noteIgnored } from "../unknown-keys";
 
 const NO_KEYS = Type.Object({});
 
@@ -39,10 +39,11 @@ function readQuery(route: Route, call: Call): unknown {
 }
 
 async function readBody(schema: TSchema, route: Route, call: Call, routes: RouteTable): Promise<unknown> {
-  const { value, unknownKeys, repeatedFields } = coerce(schema, await readJsonBody(call));
+  const { value, unknownKeys, repeatedFields, nullFields } = coerce(schema, await readJsonBody(call));
   if (route.access === "account") requireOwnAccount(call, value);
   requireValid(repeatedFields.length === 0, `${repeatedFields[0]} is given more than once, with different values`);
   judgeUnknownKeys(call, unknownKeys, { erases: erases(route), postedBack: postedBack(route, routes) });
+  noteIgnored(call, "null", nullFields);
   return value;
 }
 
