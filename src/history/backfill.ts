@@ -4,32 +4,38 @@ import { G13Error, hasCode } from "../core/errors";
 import type { LiveMeter } from "../meters/live-meter";
 import { LIMITS, LoadStatus } from "../model/catalogue/settings";
 import { CHANNELS } from "../model/channels";
+import type { Span } from "../model/meter-logs";
 import type { Gap, HistoryStore } from "../store/history/history-store";
 import { type SeriesTable, SLOT_MS, SLOTS_PER_DAY, type StoredReading } from "../store/history/readings";
 
-/** A meter's clock may be off by whole quarter hours, as in another zone, and by this much besides. */
+/** How far a meter's clock may be off, apart from whole quarter hours such as those of another time zone. */
 const CLOCK_TOLERANCE_MS = 120_000;
-const UNTRUSTED = LoadStatus.bad | LoadStatus.clockChanged;
-const BATCH = 500;
-/** No load profile reaches further back. */
+/** The status bits that make a load profile entry unfit for the history. */
+const UNTRUSTED_STATUS = LoadStatus.bad | LoadStatus.clockChanged;
+const READINGS_PER_TRANSACTION = 500;
+/** Maximum length of a gap that is filled. No load profile reaches further back. */
 const MAX_GAP_SLOTS = 420 * SLOTS_PER_DAY;
 
-const zoneMs = (epochMs: number) => -60_000 * new Date(epochMs).getTimezoneOffset();
+/** How far the gateway's time zone is ahead of UTC at a moment. */
+const zoneOffsetMs = (epochMs: number) => -60_000 * new Date(epochMs).getTimezoneOffset();
 
-/** The meter's local time at each slot of the gap. A time that occurs twice, when summer time ends, is no use. */
+/**
+ * The slots of a gap, by the meter's local time. A time that occurs twice, when summer time ends, maps to undefined.
+ */
 async function slotsByMeterTime(
   meter: LiveMeter,
   { after, before }: Gap,
   now: () => number,
 ): Promise<Map<LocalTime, number | undefined>> {
-  const { time, summerTime } = (await meter.detail("clock", 0)).value;
+  const clock = await meter.detail("clock", 0);
+  const { time, summerTime } = clock.value;
   const aheadMs = (time ?? Number.NaN) - now();
   const offsetMs = Math.round(aheadMs / SLOT_MS) * SLOT_MS;
-  if (!(Math.abs(aheadMs - offsetMs) <= CLOCK_TOLERANCE_MS))
-    throw new G13Error("meter-error", `${meter.serial}: its clock is more than two minutes off`);
+  const isClockUsable = Math.abs(aheadMs - offsetMs) <= CLOCK_TOLERANCE_MS;
+  if (!isClockUsable) throw new G13Error("meter-error", `${meter.serial}: its clock is more than two minutes off`);
   const slots = new Map<LocalTime, number | undefined>();
   for (let slot = Math.max(after, before - MAX_GAP_SLOTS) + 1; slot < before; slot++) {
-    const shiftMs = zoneMs(slot * SLOT_MS) - zoneMs(now());
+    const shiftMs = zoneOffsetMs(slot * SLOT_MS) - zoneOffsetMs(now());
     // Across a change of summer time, it must be known whether the meter follows it.
     if (shiftMs !== 0 && !summerTime) continue;
     const local = slot * SLOT_MS + offsetMs + (summerTime?.enabled ? shiftMs : 0);
@@ -38,14 +44,32 @@ async function slotsByMeterTime(
   return slots;
 }
 
-/** Only what fits between its neighbours: anything else has the wrong time, or is from before a reset. */
-function addFitting(series: SeriesTable, readings: readonly StoredReading[]): void {
-  for (const reading of readings) {
-    const [[earlier], [later]] = [series.upTo(reading.slot), series.from(reading.slot)];
-    if (!later || later.slot === reading.slot || isBelow(later.value, reading.value)) continue;
-    // Between two equal readings there is nothing to add.
-    if (!earlier || (!isBelow(reading.value, earlier.value) && isBelow(earlier.value, later.value)))
-      series.add(reading);
+/** True if a reading lies between its neighbours. Otherwise it has the wrong time, or is from before a reset. */
+function fitsInto(series: SeriesTable, reading: StoredReading): boolean {
+  const [earlier] = series.upTo(reading.slot);
+  const [later] = series.from(reading.slot);
+  if (!later || later.slot === reading.slot || isBelow(later.value, reading.value)) return false;
+  if (!earlier) return true;
+  // Between two equal readings there is nothing to add.
+  const hasRisen = isBelow(earlier.value, later.value);
+  return hasRisen && !isBelow(reading.value, earlier.value);
+}
+
+function addFitting(store: HistoryStore, series: SeriesTable, readings: readonly StoredReading[]): void {
+  store.atomically(() => {
+    for (const reading of readings) {
+      if (fitsInto(series, reading)) series.add(reading);
+    }
+  });
+}
+
+/** One channel of a meter's load profile, or undefined if the meter does not have it. */
+async function readLoadProfile(meter: LiveMeter, channel: number, span: Span) {
+  try {
+    return await meter.series((logs) => logs.loadProfile(channel, span));
+  } catch (error) {
+    if (hasCode(error, "unsupported")) return undefined;
+    throw error;
   }
 }
 
@@ -59,24 +83,28 @@ export async function backfill(
 ): Promise<void> {
   const slots = await slotsByMeterTime(meter, gap, now);
   const times = [...slots.keys()].sort((left, right) => left - right);
+  if (times.length === 0) return;
   const span = { from: times[0] ?? 0, to: times.at(-1) ?? 0, signal };
-  for (let channel = 1; channel <= LIMITS.loadChannels && times.length > 0; channel++) {
-    const profile = await meter
-      .series((history) => history.loadProfile(channel, span))
-      .catch((error) => (hasCode(error, "unsupported") ? undefined : Promise.reject(error)));
-    const { key } =
-      CHANNELS.find(({ kind, quantity }) => kind === "counter" && quantity === profile?.quantities[0]) ?? {};
-    const series = store.series(meter.serial).find((each) => each.key === key);
-    const stoodStill = series?.from(gap.before)[0]?.value.digits === 0;
-    if (!profile || !series || stoodStill) continue;
-    const batch: StoredReading[] = [];
-    const write = () => store.atomically(() => addFitting(series, batch.splice(0)));
+  for (let profileChannel = 1; profileChannel <= LIMITS.loadChannels; profileChannel++) {
+    const profile = await readLoadProfile(meter, profileChannel, span);
+    if (!profile) continue;
+    const counter = CHANNELS.find(({ kind, quantity }) => kind === "counter" && quantity === profile.quantities[0]);
+    const series = store.series(meter.serial).find(({ key }) => key === counter?.key);
+    if (!series) continue;
+    const [firstAfterGap] = series.from(gap.before);
+    const hasNeverCounted = firstAfterGap?.value.digits === 0;
+    if (hasNeverCounted) continue;
+
+    let batch: StoredReading[] = [];
     for await (const { time, status, value } of profile.rows) {
       const slot = slots.get(time);
-      if (slot !== undefined && value && !(status & UNTRUSTED) && batch.push({ slot, lag: null, value }) >= BATCH)
-        write();
+      if (slot === undefined || !value || status & UNTRUSTED_STATUS) continue;
+      batch.push({ slot, lag: null, value });
+      if (batch.length < READINGS_PER_TRANSACTION) continue;
+      addFitting(store, series, batch);
+      batch = [];
     }
     signal.throwIfAborted();
-    write();
+    addFitting(store, series, batch);
   }
 }

@@ -7,7 +7,7 @@ import type { Registry } from "../meters/registry";
 import type { Gap, HistoryStore } from "../store/history/history-store";
 import { backfill } from "./backfill";
 
-const MAX_TRIES = 3;
+const MAX_ATTEMPTS = 3;
 
 interface GapFillerDeps {
   registry: Registry;
@@ -17,42 +17,46 @@ interface GapFillerDeps {
 
 /** Works through the stored gaps, one meter at a time on each port. */
 export class GapFiller {
-  private readonly turnsByPort = new Map<string, Mutex>();
-  private readonly underWay = new Set<string>();
-  private readonly failures = new Map<string, number>();
+  private readonly mutexByPort = new Map<string, Mutex>();
+  private readonly serialsInProgress = new Set<string>();
+  private readonly failuresBySerial = new Map<string, number>();
 
   constructor(
     private readonly deps: GapFillerDeps,
     private readonly stopping: AbortSignal,
   ) {}
 
+  /** Begins to fill the gap of each meter that is online, unless that is already in progress. */
   start(store: HistoryStore): void {
     for (const gap of store.gaps()) {
       const meter = this.deps.registry.find(gap.serial);
-      if (meter?.status !== "online" || this.underWay.has(gap.serial)) continue;
-      this.underWay.add(gap.serial);
-      this.turnsByPort
+      if (meter?.status !== "online" || this.serialsInProgress.has(gap.serial)) continue;
+      this.serialsInProgress.add(gap.serial);
+      this.mutexByPort
         .getOrInsertComputed(meter.registration.portId, () => new Mutex())
         .run(() => this.fill(meter, gap, store))
-        .catch(
-          (error) => this.stopping.aborted || this.deps.log.error(`a gap could not be closed: ${messageOf(error)}`),
-        )
-        .finally(() => this.underWay.delete(gap.serial));
+        .catch((error) => {
+          if (!this.stopping.aborted) this.deps.log.error(`a gap could not be closed: ${messageOf(error)}`);
+        })
+        .finally(() => this.serialsInProgress.delete(gap.serial));
     }
   }
 
+  /** Fills a gap and closes it. A failure leaves it open for the next start, until the attempts are used up. */
   private async fill(meter: LiveMeter, gap: Gap, store: HistoryStore): Promise<void> {
     try {
       this.stopping.throwIfAborted();
       await inBackground(() => backfill(meter, gap, store, this.deps.now, this.stopping));
     } catch (error) {
       if (this.stopping.aborted) return;
-      const failures = (this.failures.get(gap.serial) ?? 0) + 1;
-      this.failures.set(gap.serial, failures);
-      if (!hasCode(error, "unsupported") && failures < MAX_TRIES) return;
-      if (!hasCode(error, "unsupported")) this.deps.log.warn(`a gap in the history stays: ${messageOf(error)}`);
+      if (!hasCode(error, "unsupported")) {
+        const failures = (this.failuresBySerial.get(gap.serial) ?? 0) + 1;
+        this.failuresBySerial.set(gap.serial, failures);
+        if (failures < MAX_ATTEMPTS) return;
+        this.deps.log.warn(`a gap in the history stays: ${messageOf(error)}`);
+      }
     }
-    this.failures.delete(gap.serial);
+    this.failuresBySerial.delete(gap.serial);
     store.closeGap(gap);
   }
 }

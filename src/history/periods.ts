@@ -14,15 +14,16 @@ export function localMidnight(date: LocalTime, daysLater = 0): number {
 /** The starts of the periods that cover both dates, and the end of the last. A day may have 23 or 25 hours. */
 export function boundaries(period: PeriodName, from: LocalTime, to: LocalTime): number[] {
   const { year, month } = utcFields(from);
-  const nth = {
-    hour: (count: number) => localMidnight(from) + count * 3_600_000,
-    day: (count: number) => localMidnight(from, count),
-    month: (count: number) => new Date(year, month - 1 + count, 1).getTime(),
+  const startOfPeriod = {
+    hour: (index: number) => localMidnight(from) + index * 3_600_000,
+    day: (index: number) => localMidnight(from, index),
+    month: (index: number) => new Date(year, month - 1 + index, 1).getTime(),
   }[period];
-  const moments = [nth(0)];
-  while ((moments.at(-1) ?? 0) < localMidnight(to, 1)) {
+  const endMs = localMidnight(to, 1);
+  const moments = [startOfPeriod(0)];
+  while ((moments.at(-1) ?? 0) < endMs) {
     requireValid(moments.length <= MAX_PERIODS, `from and to span more than ${MAX_PERIODS} ${period}s`);
-    moments.push(nth(moments.length));
+    moments.push(startOfPeriod(moments.length));
   }
   return moments;
 }

@@ -11,14 +11,16 @@ import type { Registry } from "../meters/registry";
 import { ELECTRICITY } from "../model/media";
 import type { Measurement, Sample } from "../model/sample";
 import type { HistoryStore, KnownMeter } from "../store/history/history-store";
-import { type SeriesTable, SLOT_MS, SLOTS_PER_DAY } from "../store/history/readings";
+import { type SeriesTable, SLOT_MS, SLOTS_PER_DAY, type StoredReading } from "../store/history/readings";
 import { append } from "./append";
 import { GapFiller } from "./gap-filler";
 
 export { SLOT_MS };
 
 export interface HistorySettings {
+  /** How many days of readings are kept. */
   keepDays: number;
+  /** The size of the history database above which its oldest days are deleted. */
   budgetBytes: number;
   /** How long readings gather in memory before they are written. */
   batchMs: number;
@@ -26,11 +28,22 @@ export interface HistorySettings {
 
 /** Maximum samples held in memory while database writes fail. */
 const MAX_PENDING = 20_000;
-const RETRY_MS = 10_000;
+const WRITE_RETRY_MS = 10_000;
+/** Maximum days of readings that retention deletes after one batch. */
 const MAX_DAYS_DROPPED = 10;
 
+/** A sample that waits in memory for the next batch. */
+interface PendingSample {
+  meter: KnownMeter;
+  sample: Sample;
+  pollIntervalMs: number;
+}
+
+/** Writes something more within a batch's transaction. The function it returns is called after the commit. */
+type BatchWriter = () => () => void;
+
 interface RecorderDeps {
-  /** Throws where the history cannot be used. */
+  /** Opens the history database. Throws if it cannot be used. */
   open(): HistoryStore;
   registry: Registry;
   feed: Feed;
@@ -40,11 +53,11 @@ interface RecorderDeps {
   log: Log;
 }
 
-function known({ serial, medium, registration: { alias, location } }: LiveMeter): KnownMeter {
+function toKnownMeter({ serial, medium, registration: { alias, location } }: LiveMeter): KnownMeter {
   return { serial, alias, location, medium };
 }
 
-/** The history keeps counters, and SQLite's integers have 64 bits. */
+/** True if the history can keep a measurement: it is a counter, and fits SQLite's 64-bit integers. */
 function isStorable({ channel, value }: Measurement): boolean {
   const digits = BigInt(value.digits);
   return channel.kind === "counter" && BigInt.asIntN(64, digits) === digits;
@@ -52,63 +65,63 @@ function isStorable({ channel, value }: Measurement): boolean {
 
 /** Keeps each register's first reading of every quarter hour. */
 export class Recorder {
-  /** Each sample that is kept, with only its counters. It is told at once, before the batch is written. */
+  /** Emits each sample that is kept, with only its counters. It does so at once, before the batch is written. */
   readonly logged: Emitter<Sample>;
-  /** Run within each batch's transaction. What they return is called once that has been committed. */
-  readonly committing = new Set<() => () => void>();
+  /** Others' writes that are committed together with each batch, such as those of the MQTT outbox. */
+  readonly batchWriters = new Set<BatchWriter>();
   /** Why readings are not being stored. */
   trouble: string | undefined;
-  private opened: HistoryStore | undefined;
-  private pending: { meter: KnownMeter; sample: Sample; intervalMs: number }[] = [];
-  private readonly lastSlots = new Map<number, number>();
-  private readonly filler: GapFiller;
+  private openedStore: HistoryStore | undefined;
+  private pending: PendingSample[] = [];
+  private readonly lastSlotByMeterId = new Map<number, number>();
+  private readonly gapFiller: GapFiller;
   private readonly stopping = new AbortController();
   private cancelFlush: (() => void) | undefined;
 
   constructor(private readonly deps: RecorderDeps) {
     this.logged = new Emitter("a logged reading", deps.log);
-    this.filler = new GapFiller(deps, this.stopping.signal);
+    this.gapFiller = new GapFiller(deps, this.stopping.signal);
     deps.feed.samples.listen((sample) => this.record(sample));
   }
 
-  /** Opened on first use, so that a damaged history costs nothing else. */
+  /** The history database. It is opened on first use, so that the gateway runs even if it is damaged. */
   get store(): HistoryStore {
     this.stopping.signal.throwIfAborted();
-    this.opened ??= this.deps.open();
-    return this.opened;
+    this.openedStore ??= this.deps.open();
+    return this.openedStore;
   }
 
-  /** Writes what has gathered. Whoever reads the history calls it first. */
+  /** Writes the pending samples as one batch. Call it before reading the history. */
   flush(): void {
     this.cancelFlush?.();
     this.cancelFlush = undefined;
     if (this.pending.length === 0) return;
     try {
-      const committed = this.store.atomically(() => {
+      const afterCommit = this.store.atomically(() => {
         for (const entry of this.pending) this.write(entry);
-        return [...this.committing].map((part) => part());
+        return [...this.batchWriters].map((write) => write());
       });
       this.pending = [];
-      for (const done of committed) done();
-      this.prune();
-      this.filler.start(this.store);
+      for (const callback of afterCommit) callback();
+      this.applyRetention();
+      this.gapFiller.start(this.store);
       this.setTrouble(undefined);
     } catch (error) {
       this.setTrouble(messageOf(error));
-      this.cancelFlush = this.deps.timers.after(RETRY_MS, () => this.flush());
+      this.cancelFlush = this.deps.timers.after(WRITE_RETRY_MS, () => this.flush());
     }
   }
 
-  /** Every meter that has history, registered or not, as it is called now. */
+  /** Every meter that has history, registered or not. A registered one has its present alias and location. */
   meters(): KnownMeter[] {
     this.flush();
     return this.store.meters().map((stored) => {
       const meter = this.deps.registry.find(stored.serial);
-      return meter ? known(meter) : stored;
+      return meter ? toKnownMeter(meter) : stored;
     });
   }
 
-  /** The same, or none while the history is damaged, which must not keep meters from being scanned. */
+  /** Every meter that has history, or none while the history is damaged, which must not prevent a scan. */
   metersIfReadable(): KnownMeter[] {
     try {
       return this.meters();
@@ -117,64 +130,73 @@ export class Recorder {
     }
   }
 
+  /** The times of a series' first and last reading. The last is infinity while the meter is registered. */
   timeInService(serial: string, series: SeriesTable): { firstMs: number; lastMs: number } {
-    const msOf = (slot = Number.POSITIVE_INFINITY) => slot * SLOT_MS;
-    const lastSlot = this.deps.registry.find(serial) ? undefined : series.upTo(Number.MAX_SAFE_INTEGER)[0]?.slot;
-    return { firstMs: msOf(series.from(0)[0]?.slot), lastMs: msOf(lastSlot) };
+    const slotStartMs = (reading?: StoredReading) => (reading ? reading.slot * SLOT_MS : Number.POSITIVE_INFINITY);
+    const isRegistered = this.deps.registry.find(serial) !== undefined;
+    const [first] = series.from(0);
+    const last = isRegistered ? undefined : series.latest()[0];
+    return { firstMs: slotStartMs(first), lastMs: slotStartMs(last) };
   }
 
-  /** Takes over what the meter's load profile holds of the days before now. */
+  /** Begins to copy the last `days` days of a meter's load profile into the history. */
   importDays(serial: string, days: number): void {
     const before = Math.floor(this.deps.now() / SLOT_MS);
     this.flush();
     this.store.noteGap({ serial, after: before - days * SLOTS_PER_DAY, before });
-    this.filler.start(this.store);
+    this.gapFiller.start(this.store);
   }
 
   stop(): void {
     this.flush();
     this.cancelFlush?.();
     this.stopping.abort();
-    this.opened?.database.close();
+    this.openedStore?.database.close();
   }
 
-  private record(whole: Sample): void {
-    const meter = this.deps.registry.withId(whole.meterId);
-    const sample = { ...whole, measurements: whole.measurements.filter(isStorable) };
+  private record(fullSample: Sample): void {
+    const meter = this.deps.registry.withId(fullSample.meterId);
+    const sample = { ...fullSample, measurements: fullSample.measurements.filter(isStorable) };
     const slot = Math.floor(sample.epochMs / SLOT_MS);
     // A clock from before this program was made has not been set.
     const isClockSet = sample.epochMs >= RELEASED_AT - DAY_MS;
     if (!meter || !isClockSet || this.stopping.signal.aborted) return;
-    if (slot === this.lastSlots.get(meter.id) || sample.measurements.length === 0) return;
-    this.lastSlots.set(meter.id, slot);
-    this.pending.push({ meter: known(meter), sample, intervalMs: meter.pollIntervalMs });
+    if (slot === this.lastSlotByMeterId.get(meter.id) || sample.measurements.length === 0) return;
+    this.lastSlotByMeterId.set(meter.id, slot);
+    this.pending.push({ meter: toKnownMeter(meter), sample, pollIntervalMs: meter.pollIntervalMs });
     if (this.pending.length > MAX_PENDING) this.pending.shift();
     this.logged.emit(sample);
     this.cancelFlush ??= this.deps.timers.after(this.deps.settings.batchMs, () => this.flush());
   }
 
-  private write({ meter, sample, intervalMs }: Recorder["pending"][number]): void {
+  private write({ meter, sample, pollIntervalMs }: PendingSample): void {
     const slot = Math.floor(sample.epochMs / SLOT_MS);
+    const lag = Math.floor((sample.epochMs % SLOT_MS) / 1000);
     this.store.noteMeter(meter);
     for (const { channel, formerChannel, value } of sample.measurements) {
       const { key, unit } = formerChannel ?? channel;
-      const last = append(this.store.seriesFor(meter.serial, key, unit), {
-        slot,
-        lag: Math.floor((sample.epochMs % SLOT_MS) / 1000),
-        value,
-      });
-      const isGap = last && (slot - last.slot) * SLOT_MS > Math.max(intervalMs, SLOT_MS) && !isEqual(last.value, value);
-      if (isGap && meter.medium === ELECTRICITY)
-        this.store.noteGap({ serial: meter.serial, after: last.slot, before: slot });
+      const series = this.store.seriesFor(meter.serial, key, unit);
+      const previous = append(series, { slot, lag, value });
+      // Only an electricity meter has a load profile from which a gap can be filled.
+      if (!previous || meter.medium !== ELECTRICITY) continue;
+      const hasMissedSlots = (slot - previous.slot) * SLOT_MS > Math.max(pollIntervalMs, SLOT_MS);
+      if (hasMissedSlots && !isEqual(previous.value, value)) {
+        this.store.noteGap({ serial: meter.serial, after: previous.slot, before: slot });
+      }
     }
   }
 
-  /** Days are counted, not dated, so that a clock set to a wrong year erases nothing. */
-  private prune(): void {
+  /**
+   * Deletes the oldest days beyond the limits, but never the newest day. Days are counted, not dated, so that a clock
+   * set to a wrong year erases nothing.
+   */
+  private applyRetention(): void {
     const { keepDays, budgetBytes } = this.deps.settings;
     const days = this.store.days();
-    for (const [index, day] of days.slice(0, -1).slice(0, MAX_DAYS_DROPPED).entries()) {
-      if (days.length - index <= keepDays && this.store.usedBytes() <= budgetBytes) return;
+    const candidates = days.slice(0, -1).slice(0, MAX_DAYS_DROPPED);
+    for (const [droppedCount, day] of candidates.entries()) {
+      const isWithinLimits = days.length - droppedCount <= keepDays && this.store.usedBytes() <= budgetBytes;
+      if (isWithinLimits) return;
       this.store.dropDaysUpTo(day);
     }
   }

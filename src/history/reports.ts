@@ -1,59 +1,62 @@
 import { add, type Decimal } from "../core/decimal";
 import type { KnownMeter } from "../store/history/history-store";
-import { type Billed, billed, type Consumed, consumption } from "./consumption";
+import { type BilledConsumption, billed, consumption, type PeriodConsumption } from "./consumption";
 import type { Recorder } from "./recorder";
 
 export interface ConsumptionSeries {
   key: string;
   unit: string;
   medium: string;
-  periods: Consumed[];
+  periods: PeriodConsumption[];
 }
 
-export interface BillingRow extends Billed {
+export interface BillingRow extends BilledConsumption {
   meter: KnownMeter;
   key: string;
   unit: string;
 }
 
 /** Lets other requests in between two meters of a long report. */
-const breathe = () => new Promise(setImmediate);
+const yieldToEventLoop = () => new Promise(setImmediate);
 
-const plus = (left?: Decimal, right?: Decimal) => (left && right ? add(left, right) : (left ?? right));
+function addOptional(left: Decimal | undefined, right: Decimal | undefined): Decimal | undefined {
+  return left && right ? add(left, right) : (left ?? right);
+}
 
-/** Summed over the meters, for each register and medium. `keys` chooses registers; without it, all. */
+/** Consumption summed over `meters`, for each register and medium. `keys` chooses the registers; the default is all. */
 export async function consumptionOf(
   recorder: Recorder,
   meters: readonly KnownMeter[],
   boundaries: readonly number[],
   keys?: readonly string[],
-) {
+): Promise<ConsumptionSeries[]> {
   const sums = new Map<string, ConsumptionSeries>();
   for (const { serial, medium } of meters) {
-    for (const series of recorder.store.series(serial).filter(({ key }) => keys?.includes(key) ?? true)) {
+    const chosenSeries = recorder.store.series(serial).filter(({ key }) => !keys || keys.includes(key));
+    for (const series of chosenSeries) {
       const { key, unit } = series;
       const sum = sums.getOrInsert([key, unit, medium].join(), { key, unit, medium, periods: [] });
       const { firstMs, lastMs } = recorder.timeInService(serial, series);
-      sum.periods = consumption(series, boundaries).map((own, index) => {
+      sum.periods = consumption(series, boundaries).map((period, index) => {
         // A meter that was not yet there, or had been removed, leaves no gap.
-        const isAway = (boundaries[index + 1] ?? 0) <= firstMs || (boundaries[index] ?? 0) >= lastMs;
+        const isOutOfService = (boundaries[index + 1] ?? 0) <= firstMs || (boundaries[index] ?? 0) >= lastMs;
         const { value, inGap, isComplete = true } = sum.periods[index] ?? {};
         return {
-          value: plus(value, own.value),
-          inGap: plus(inGap, own.inGap),
-          isComplete: isComplete && (own.isComplete || isAway),
+          value: addOptional(value, period.value),
+          inGap: addOptional(inGap, period.inGap),
+          isComplete: isComplete && (period.isComplete || isOutOfService),
         };
       });
-      await breathe();
+      await yieldToEventLoop();
     }
   }
   return [...sums.values()].map((sum) => ({
     ...sum,
-    periods: sum.periods.map((each) => ({ ...each, isComplete: each.isComplete && each.value !== undefined })),
+    periods: sum.periods.map((period) => ({ ...period, isComplete: period.isComplete && period.value !== undefined })),
   }));
 }
 
-/** A register that has never counted, such as an unused tariff, gets no row. */
+/** One row for each register of each meter. An unused register, such as a tariff that never counted, gets no row. */
 export async function billingRows(
   recorder: Recorder,
   meters: readonly KnownMeter[],
@@ -65,11 +68,14 @@ export async function billingRows(
     for (const [index, series] of recorder.store.series(meter.serial).entries()) {
       const { firstMs, lastMs } = recorder.timeInService(meter.serial, series);
       const row = { meter, key: series.key, unit: series.unit, ...billed(series, fromMs, toMs) };
-      const isUnused =
-        index > 0 && row.resets === 0 && (row.end ?? series.upTo(Number.MAX_SAFE_INTEGER)[0])?.value.digits === 0;
-      if (!isUnused && firstMs < toMs && lastMs > fromMs) rows.push(row);
+      const lastReading = row.end ?? series.latest()[0];
+      const hasNeverCounted = row.resets === 0 && lastReading?.value.digits === 0;
+      // A meter's first register always has a row, so that a meter at zero is still on the bill.
+      const isUnused = hasNeverCounted && index > 0;
+      const wasInService = firstMs < toMs && lastMs > fromMs;
+      if (wasInService && !isUnused) rows.push(row);
     }
-    await breathe();
+    await yieldToEventLoop();
   }
   return rows;
 }

@@ -4,14 +4,15 @@ export interface AuditEntry {
   epochMs: number;
   user: string;
   client: string;
-  /** Method and path. */
+  /** The request's method and path. */
   action: string;
   /** The request's body, without its secrets. */
   detail: string;
-  /** Null if it succeeded. */
+  /** Why the request failed, or null if it succeeded. */
   error: string | null;
 }
 
+/** Maximum entries kept in the audit log. Beyond it, the oldest are deleted. */
 export const AUDIT_CAPACITY = 10_000;
 
 export class AuditTable {
@@ -22,8 +23,8 @@ export class AuditTable {
       const insert = this.database.query(
         "INSERT INTO audit (epoch_ms, user, client, action, detail, error) VALUES (?, ?, ?, ?, ?, ?)",
       );
-      const id = Number(insert.run(Math.floor(epochMs), user, client, action, detail, error).lastInsertRowid);
-      this.database.query("DELETE FROM audit WHERE id <= ?").run(id - AUDIT_CAPACITY);
+      const { lastInsertRowid } = insert.run(Math.floor(epochMs), user, client, action, detail, error);
+      this.database.query("DELETE FROM audit WHERE id <= ?").run(Number(lastInsertRowid) - AUDIT_CAPACITY);
     })();
   }
 

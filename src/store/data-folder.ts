@@ -22,7 +22,7 @@ const SIDE_FILE_SUFFIXES = ["-wal", "-shm", "-journal", ".new"];
 const RESET_MARKER = "factory-reset-pending";
 /** The folder of a verified backup, until the data that it replaces has been erased. */
 const RESTORE_ORDERED = "g13-restore-ordered";
-/** The same folder after the erasing, while its files are moved into place. */
+/** The folder of a verified backup after the old data has been erased, while its files are moved into place. */
 const RESTORE_BEGUN = "g13-restore-begun";
 
 export type DataFiles = Record<keyof typeof FILES, string>;

@@ -38,9 +38,7 @@ export function openDatabase(path: string, migrations = MIGRATIONS, advice = DAM
   } catch (error) {
     database?.close();
     const isDamaged = DAMAGE_CODES.some((code) => systemCode(error)?.startsWith(code));
-    throw new G13Error(
-      "storage",
-      `cannot open the database ${path}: ${systemReason(error)}${isDamaged ? `; ${advice}` : ""}`,
-    );
+    const reason = isDamaged ? `${systemReason(error)}; ${advice}` : systemReason(error);
+    throw new G13Error("storage", `cannot open the database ${path}: ${reason}`);
   }
 }

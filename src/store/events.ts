@@ -1,22 +1,24 @@
 import type { Database } from "bun:sqlite";
 
 export interface EventRow {
+  /** The event's place in the log. It starts again at 1 when the log is cleared. */
   position: number;
+  /** The number of the kind of event. */
   id: number;
   epochMs: number;
-  /** The meter or user it concerns. */
+  /** The meter or user that the event concerns. */
   subject: string | null;
 }
 
 export class EventsTable {
   constructor(private readonly database: Database) {}
 
-  /** Drops the oldest beyond `capacity`. */
+  /** Adds an event, and deletes the oldest events beyond `capacity`. */
   append({ id, epochMs, subject }: Omit<EventRow, "position">, capacity: number): void {
     this.database.transaction(() => {
       const insert = this.database.query("INSERT INTO events (id, epoch_ms, subject) VALUES (?, ?, ?)");
-      const position = Number(insert.run(id, epochMs, subject).lastInsertRowid);
-      this.database.query("DELETE FROM events WHERE position <= ?").run(position - capacity);
+      const { lastInsertRowid } = insert.run(id, epochMs, subject);
+      this.database.query("DELETE FROM events WHERE position <= ?").run(Number(lastInsertRowid) - capacity);
     })();
   }
 

@@ -5,7 +5,7 @@ type Row<Entry extends Hookup> = Omit<Entry, "meterAddress" | "options"> & { add
 
 const HOOKUP_COLUMNS = "port AS portId, driver AS driverId, address_json AS addressJson, options_json AS optionsJson";
 
-function parsed<Entry extends Hookup>({ addressJson, optionsJson, ...rest }: Row<Entry>): Entry {
+function parseRow<Entry extends Hookup>({ addressJson, optionsJson, ...rest }: Row<Entry>): Entry {
   return { ...rest, meterAddress: JSON.parse(addressJson), options: JSON.parse(optionsJson) } as unknown as Entry;
 }
 
@@ -16,17 +16,17 @@ function hookupValues({ portId, driverId, meterAddress, options }: Hookup): stri
 export class MetersTable {
   constructor(private readonly database: Database) {}
 
-  /** In the order they were first registered. */
+  /** The registered meters, in the order they were first registered. */
   registered(): Registration[] {
-    return this.select(0);
+    return this.select({ isRemoved: false });
   }
 
-  /** The meters that once were registered, with where they were last. */
+  /** The meters that were once registered, each with its last port and address. */
   removed(): Registration[] {
-    return this.select(1);
+    return this.select({ isRemoved: true });
   }
 
-  /** Returns the meter's id. A serial that was registered before gets its old one back. */
+  /** Adds or updates a meter and returns its id. A serial that was registered before gets its old id back. */
   save(meter: Omit<Registration, "id">): number {
     const saved = this.database
       .query<{ id: number }, string[]>(
@@ -40,30 +40,30 @@ export class MetersTable {
     return (saved as { id: number }).id;
   }
 
-  /** The meter's options go, since they may hold a password. */
+  /** Marks a meter as removed. Its options are erased, since they may hold a password. */
   remove(serial: string): void {
     this.database.query("UPDATE meters SET removed = 1, options_json = '{}' WHERE serial = ?").run(serial);
   }
 
-  private select(removed: 0 | 1): Registration[] {
+  private select({ isRemoved }: { isRemoved: boolean }): Registration[] {
     const sql = `SELECT id, serial, alias, location, ${HOOKUP_COLUMNS} FROM meters WHERE removed = ? ORDER BY id`;
     return this.database
       .query<Row<Registration>, [number]>(sql)
-      .all(removed)
-      .map(parsed<Registration>);
+      .all(Number(isRemoved))
+      .map(parseRow<Registration>);
   }
 }
 
 export class ScannedTable {
   constructor(private readonly database: Database) {}
 
-  /** In the order they were last found. */
+  /** The meters that scans have found, in the order they were last found. */
   all(): ScannedMeter[] {
     const sql = `SELECT serial, token, ${HOOKUP_COLUMNS} FROM scanned_meters ORDER BY rowid`;
     return this.database
       .query<Row<ScannedMeter>, []>(sql)
       .all()
-      .map(parsed<ScannedMeter>);
+      .map(parseRow<ScannedMeter>);
   }
 
   save(meter: ScannedMeter): void {
@@ -72,7 +72,7 @@ export class ScannedTable {
       .run(meter.serial, meter.token, ...hookupValues(meter));
   }
 
-  /** False where it was not listed. */
+  /** Takes a meter off the scan list. Returns false if it was not on the list. */
   remove(serial: string): boolean {
     return this.database.query("DELETE FROM scanned_meters WHERE serial = ?").run(serial).changes > 0;
   }

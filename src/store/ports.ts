@@ -5,7 +5,7 @@ import type { Port } from "../model/port";
 export class PortsTable {
   constructor(private readonly database: Database) {}
 
-  /** In the order they were added. */
+  /** Every stored port, in the order they were added. */
   all(): Port[] {
     return this.database
       .query<Omit<Port<string>, "origin">, []>(

@@ -26,12 +26,12 @@ export class Store {
     this.events = new EventsTable(database);
   }
 
-  /** All of `writes` or none. */
+  /** Runs `writes` in one transaction, which is rolled back if it throws. */
   atomically<Result>(writes: () => Result): Result {
     return this.database.transaction(writes)();
   }
 
-  /** What is wrong with the file, if anything. */
+  /** What SQLite's quick check finds wrong with the database file, or undefined if it is sound. */
   damage(): string | undefined {
     try {
       const [first] = this.database.query("PRAGMA quick_check(1)").values().flat();
@@ -41,7 +41,7 @@ export class Store {
     }
   }
 
-  /** Afterwards, losing the log cannot take back what has been written. */
+  /** Moves the WAL into the database file, so that losing the WAL cannot undo what has been written. */
   checkpoint(): void {
     this.database.run("PRAGMA wal_checkpoint(TRUNCATE)");
   }

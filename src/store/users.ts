@@ -10,7 +10,7 @@ export interface User {
 
 interface Account {
   user: User;
-  rights: Map<string, Access>;
+  accessBySerial: Map<string, Access>;
   dataVersion: number | undefined;
 }
 
@@ -18,10 +18,10 @@ interface Account {
 const REREAD_MS = 100;
 
 export class UsersTable {
-  /** Every request needs these. */
+  /** A cache of accounts by user name, since every request looks one up. */
   private readonly accounts = new Map<string, Account>();
   private checkedAt = Number.NEGATIVE_INFINITY;
-  /** SQLite changes it when another connection has written. */
+  /** SQLite's `data_version` when last checked. It changes when another connection has written. */
   private dataVersion: number | undefined;
 
   constructor(private readonly database: Database) {}
@@ -43,7 +43,7 @@ export class UsersTable {
       .map(({ name }) => name);
   }
 
-  /** With the user's bindings. */
+  /** Deletes a user and the user's bindings. */
   remove(name: string): void {
     this.write("DELETE FROM users WHERE name = ?", name);
   }
@@ -57,9 +57,10 @@ export class UsersTable {
   }
 
   access(user: string, serial: string): Access | undefined {
-    return this.account(user)?.rights.get(serial);
+    return this.account(user)?.accessBySerial.get(serial);
   }
 
+  /** The names of the users who are bound to `serial` with exactly this access. */
   withAccess(serial: string, access: Access): string[] {
     return this.database
       .query<{ user: string }, [string, string]>("SELECT user FROM bindings WHERE serial = ? AND access = ?")
@@ -84,19 +85,22 @@ export class UsersTable {
     this.accounts.clear();
   }
 
-  /** While the database cannot be read, nothing in it can change either, so those who are known stay logged in. */
+  /**
+   * A user's account, from the cache if that is current. While the database cannot be read, nothing in it can change
+   * either, so cached users stay logged in.
+   */
   private account(name: string): Account | undefined {
-    const known = this.accounts.get(name);
+    const cached = this.accounts.get(name);
     try {
       this.noticeOtherWriters();
-      if (known && known.dataVersion === this.dataVersion) return known;
+      if (cached && cached.dataVersion === this.dataVersion) return cached;
       const account = this.read(name);
-      // A transaction may yet be rolled back.
+      // Cache nothing that was read in a transaction, which may yet be rolled back.
       if (account && !this.database.inTransaction) this.accounts.set(name, account);
       else this.accounts.delete(name);
       return account;
     } catch (error) {
-      if (known) return known;
+      if (cached) return cached;
       throw error;
     }
   }
@@ -113,7 +117,7 @@ export class UsersTable {
     if (!row) return undefined;
     return {
       user: { name, passwordHash: row.hash, mustChangePassword: row.mustChange !== 0 },
-      rights: new Map(this.bindings(name).map(({ serial, access }) => [serial, access])),
+      accessBySerial: new Map(this.bindings(name).map(({ serial, access }) => [serial, access])),
       dataVersion: this.dataVersion,
     };
   }

@@ -25,8 +25,8 @@ export class Outbox {
     private readonly recorder: Recorder,
     private readonly log: Log,
   ) {
-    recorder.committing.add(() => {
-      const dropped = this.fresh.length > 0 ? recorder.store.enqueue(this.fresh, CAPACITY) : 0;
+    recorder.batchWriters.add(() => {
+      const dropped = this.fresh.length > 0 ? recorder.store.outbox.add(this.fresh, CAPACITY) : 0;
       if (dropped > 0) log.error(`the MQTT queue is full: its ${dropped} oldest readings were dropped`);
       return () => {
         this.fresh = [];
@@ -35,7 +35,7 @@ export class Outbox {
   }
 
   get length(): number {
-    return this.fresh.length + this.onDisk((store) => store.queuedCount(), 0);
+    return this.fresh.length + this.onDisk((store) => store.outbox.count(), 0);
   }
 
   add(message: Message): void {
@@ -49,13 +49,13 @@ export class Outbox {
     this.isSending = true;
     try {
       for (;;) {
-        const stored = this.onDisk((store) => store.queued(WINDOW), []);
+        const stored = this.onDisk((store) => store.outbox.oldest(WINDOW), []);
         const batch: Message[] = stored.length > 0 ? stored : this.fresh.slice(0, WINDOW);
         if (batch.length === 0) return;
         const outcomes = await Promise.allSettled(batch.map(publish));
         if (outcomes.some(({ status }) => status === "rejected")) return;
         this.fresh = this.fresh.filter((message) => !batch.includes(message));
-        if (stored.length > 0) this.recorder.store.dequeueUpTo(stored.at(-1)?.id ?? 0);
+        if (stored.length > 0) this.recorder.store.outbox.removeUpTo(stored.at(-1)?.id ?? 0);
       }
     } catch (error) {
       this.log.error(`the MQTT queue cannot be written: ${messageOf(error)}`);

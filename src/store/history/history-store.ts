@@ -1,6 +1,8 @@
 import type { Database } from "bun:sqlite";
+import { OutboxTable } from "./outbox";
 import { SeriesTable, SLOTS_PER_DAY } from "./readings";
 
+/** A meter as the history describes it. The description outlives the meter's registration. */
 export interface KnownMeter {
   serial: string;
   alias: string;
@@ -8,20 +10,22 @@ export interface KnownMeter {
   medium: string;
 }
 
-export interface Message {
-  topic: string;
-  payload: string;
-}
-
-/** The slots between these two have no readings. */
+/** A run of slots in which a meter has no readings. */
 export interface Gap {
   serial: string;
+  /** The last slot before the gap. */
   after: number;
+  /** The first slot after the gap. */
   before: number;
 }
 
+/** The history database: meters, their series of readings, and the gaps that are still to be filled. */
 export class HistoryStore {
-  constructor(readonly database: Database) {}
+  readonly outbox: OutboxTable;
+
+  constructor(readonly database: Database) {
+    this.outbox = new OutboxTable(database);
+  }
 
   meters(): KnownMeter[] {
     return this.database.query<KnownMeter, []>("SELECT * FROM meters").all();
@@ -36,33 +40,25 @@ export class HistoryStore {
       .run(serial, alias, location, medium);
   }
 
-  /** Of one meter, or of all. */
-  series(serial?: string): SeriesTable[] {
-    const [where, values] = serial === undefined ? ["", []] : ["WHERE serial = ?", [serial]];
-    return this.database
-      .query<{ id: number; key: string; unit: string }, string[]>(
-        `SELECT id, key, unit FROM series ${where} ORDER BY id`,
-      )
-      .all(...values)
-      .map(({ id, key, unit }) => new SeriesTable(this.database, id, key, unit));
+  /** The series of one meter, in the order they were created. */
+  series(serial: string): SeriesTable[] {
+    return this.selectSeries("WHERE serial = ?", serial);
   }
 
-  /** Made if it is new. */
+  /** The series of one register of a meter. It is created if it does not exist. */
   seriesFor(serial: string, key: string, unit: string): SeriesTable {
-    const find = this.database.query<{ id: number }, string[]>(
-      "SELECT id FROM series WHERE serial = ? AND key = ? AND unit = ?",
-    );
-    const add = () =>
-      this.database.query("INSERT INTO series (serial, key, unit) VALUES (?, ?, ?)").run(serial, key, unit)
-        .lastInsertRowid;
-    return new SeriesTable(this.database, find.get(serial, key, unit)?.id ?? Number(add()), key, unit);
+    const [existing] = this.selectSeries("WHERE serial = ? AND key = ? AND unit = ?", serial, key, unit);
+    if (existing) return existing;
+    const insert = this.database.query("INSERT INTO series (serial, key, unit) VALUES (?, ?, ?)");
+    const { lastInsertRowid } = insert.run(serial, key, unit);
+    return new SeriesTable(this.database, Number(lastInsertRowid), key, unit);
   }
 
   gaps(): Gap[] {
     return this.database.query<Gap, []>("SELECT * FROM gaps").all();
   }
 
-  /** It joins the meter's earlier gap. */
+  /** Records a gap. A meter has at most one, so an earlier gap is widened to cover both. */
   noteGap({ serial, after, before }: Gap): void {
     this.database
       .query(
@@ -71,56 +67,36 @@ export class HistoryStore {
       .run(serial, after, before);
   }
 
-  /** Unless it has grown meanwhile. */
+  /** Forgets a gap, unless it has been widened since it was read. */
   closeGap({ serial, after, before }: Gap): void {
     this.database.query("DELETE FROM gaps WHERE (serial, after, before) = (?, ?, ?)").run(serial, after, before);
   }
 
-  /** Oldest first. */
+  /** The UTC days that have readings, counted from 1970, oldest first. */
   days(): number[] {
     return this.database.query("SELECT day FROM days ORDER BY day").values().flat() as number[];
   }
 
   dropDaysUpTo(day: number): void {
     this.atomically(() => {
-      for (const series of this.series()) series.remove(0, (day + 1) * SLOTS_PER_DAY - 1);
+      for (const series of this.selectSeries()) series.remove(0, (day + 1) * SLOTS_PER_DAY - 1);
       this.database.query("DELETE FROM days WHERE day <= ?").run(day);
     });
   }
 
-  /** The file does not shrink, but its free pages are used again. */
+  /** The size of the database's pages in use. The file never shrinks, but SQLite reuses its free pages. */
   usedBytes(): number {
     const sql =
       "SELECT (page_count - freelist_count) * page_size AS bytes FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
     return this.database.query<{ bytes: number }, []>(sql).get()?.bytes ?? 0;
   }
 
-  /** Returns how many of the oldest had to go to keep within `capacity`. */
-  enqueue(messages: readonly Message[], capacity: number): number {
-    const insert = this.database.query("INSERT INTO outbox (topic, payload) VALUES (?, ?)");
-    const lastId = messages.reduce((_, { topic, payload }) => Number(insert.run(topic, payload).lastInsertRowid), 0);
-    return this.dequeueUpTo(lastId - capacity);
-  }
-
-  queued(count: number): (Message & { id: number })[] {
-    return this.database
-      .query<Message & { id: number }, [number]>("SELECT * FROM outbox ORDER BY id LIMIT ?")
-      .all(count);
-  }
-
-  queuedCount(): number {
-    return this.database.query<{ count: number }, []>("SELECT count(*) AS count FROM outbox").get()?.count ?? 0;
-  }
-
-  dequeueUpTo(id: number): number {
-    return this.database.query("DELETE FROM outbox WHERE id <= ?").run(id).changes;
-  }
-
+  /** Runs `writes` in one transaction, which is rolled back if it throws. */
   atomically<Result>(writes: () => Result): Result {
     return this.database.transaction(writes)();
   }
 
-  /** While `read` runs, the database's file is whole and does not change: new writes stay in its log. */
+  /** Runs `read` while the database file is complete and unchanging. New writes stay in the WAL meanwhile. */
   async frozen<Result>(read: () => Promise<Result>): Promise<Result> {
     this.database.run("PRAGMA wal_checkpoint(TRUNCATE); PRAGMA wal_autocheckpoint = 0");
     try {
@@ -128,5 +104,11 @@ export class HistoryStore {
     } finally {
       this.database.run("PRAGMA wal_autocheckpoint = 1000");
     }
+  }
+
+  private selectSeries(where = "", ...values: string[]): SeriesTable[] {
+    const sql = `SELECT id, key, unit FROM series ${where} ORDER BY id`;
+    const rows = this.database.query<{ id: number; key: string; unit: string }, string[]>(sql).all(...values);
+    return rows.map(({ id, key, unit }) => new SeriesTable(this.database, id, key, unit));
   }
 }

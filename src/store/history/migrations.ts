@@ -1,4 +1,4 @@
-/** Of the history's own database. A released entry is never edited: add another. */
+/** The migrations of the history database. A released entry is never edited: add another. */
 export const HISTORY_MIGRATIONS: readonly string[] = [
   `
   -- What each meter was last called. It outlives the registration.
