@@ -8,11 +8,16 @@ import { type Cell, type CsvFormat, csv } from "./csv";
 
 export type Statement = ReturnType<typeof statement>;
 
+/** When a reading was taken, in the gateway's time zone. */
+function formatReadingTime(reading: BillingRow["start"]): string | undefined {
+  if (!reading) return undefined;
+  const epochMs = reading.slot * SLOT_MS + 1000 * (reading.lag ?? 0);
+  return formatDateTime(localFields(epochMs));
+}
+
 /** One row of a bill in words and exact decimals, with what a reader must know before relying on it. */
 export function statement({ meter, key, unit, start, end, value, resets }: BillingRow, fromMs: number, toMs: number) {
-  const text = (number?: Decimal) => number && inExportUnit({ value: number, unit }).text;
-  const time = (reading: typeof start) =>
-    reading && formatDateTime(localFields(reading.slot * SLOT_MS + 1000 * (reading.lag ?? 0)));
+  const formatValue = (amount?: Decimal) => amount && inExportUnit({ value: amount, unit }).text;
   const remarks = [
     !start && "fewer than two readings in the period",
     start && start.slot * SLOT_MS !== fromMs && "no reading at the start of the period",
@@ -24,17 +29,17 @@ export function statement({ meter, key, unit, start, end, value, resets }: Billi
     register: key,
     name: channelLabel(key),
     unit: exportUnit(unit),
-    start_time: time(start),
-    start: text(start?.value),
-    end_time: time(end),
-    end: text(end?.value),
-    consumption: text(value),
+    start_time: formatReadingTime(start),
+    start: formatValue(start?.value),
+    end_time: formatReadingTime(end),
+    end: formatValue(end?.value),
+    consumption: formatValue(value),
     remark: remarks.filter(Boolean).join("; "),
   };
 }
 
-export function billingCsv(rows: readonly Statement[], dialect: CsvFormat): string {
-  const head = [
+export function billingCsv(rows: readonly Statement[], format: CsvFormat): string {
+  const headings = [
     "Location",
     "Meter",
     "Serial",
@@ -47,20 +52,20 @@ export function billingCsv(rows: readonly Statement[], dialect: CsvFormat): stri
     "Consumption",
     "Remark",
   ];
-  const number = (decimal?: string): Cell => (decimal === undefined ? undefined : { decimal });
-  const time = (text?: string) => text?.replace("T", " ");
+  const numberCell = (decimal?: string): Cell => (decimal === undefined ? undefined : { decimal });
+  const timeCell = (text?: string) => text?.replace("T", " ");
   const cells = rows.map((row) => [
     row.location,
     row.alias,
     row.serial,
     row.name,
     row.unit,
-    time(row.start_time),
-    number(row.start),
-    time(row.end_time),
-    number(row.end),
-    number(row.consumption),
+    timeCell(row.start_time),
+    numberCell(row.start),
+    timeCell(row.end_time),
+    numberCell(row.end),
+    numberCell(row.consumption),
     row.remark,
   ]);
-  return csv([head, ...cells], dialect);
+  return csv([headings, ...cells], format);
 }

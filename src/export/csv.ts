@@ -1,19 +1,22 @@
-/** A number stays a number in the spreadsheet, with all its digits. */
+/** One cell of a CSV file: text, a decimal that a spreadsheet reads as a number with all its digits, or empty. */
 export type Cell = string | { decimal: string } | undefined;
 
-/** Excel splits at semicolons where the decimal sign is a comma. */
+/** The separator of a CSV file. Excel expects semicolons in regions where the decimal sign is a comma. */
 export type CsvFormat = "comma" | "semicolon";
 
-function written(cell: Cell, dialect: CsvFormat): string {
+const BYTE_ORDER_MARK = "\uFEFF";
+
+function formatCell(cell: Cell, format: CsvFormat): string {
   if (cell === undefined) return "";
-  if (typeof cell === "object") return dialect === "semicolon" ? cell.decimal.replace(".", ",") : cell.decimal;
-  // A leading apostrophe keeps a spreadsheet from running it as a formula.
+  if (typeof cell === "object") return format === "semicolon" ? cell.decimal.replace(".", ",") : cell.decimal;
+  // A leading apostrophe keeps a spreadsheet from running the text as a formula.
   const text = /^\s*[=+\-@]|^[\t\r]/.test(cell) ? `'${cell}` : cell;
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-/** With the byte-order mark by which Excel knows UTF-8. */
-export function csv(rows: readonly (readonly Cell[])[], dialect: CsvFormat): string {
-  const separator = dialect === "semicolon" ? ";" : ",";
-  return `\uFEFF${rows.map((row) => `${row.map((cell) => written(cell, dialect)).join(separator)}\r\n`).join("")}`;
+/** The text of a CSV file. It begins with the byte-order mark by which Excel recognises UTF-8. */
+export function csv(rows: readonly (readonly Cell[])[], format: CsvFormat): string {
+  const separator = format === "semicolon" ? ";" : ",";
+  const lines = rows.map((row) => row.map((cell) => formatCell(cell, format)).join(separator));
+  return BYTE_ORDER_MARK + lines.map((line) => `${line}\r\n`).join("");
 }

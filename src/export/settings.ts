@@ -7,14 +7,14 @@ const Topic = Type.String({
   trim: true,
   expected: "letters, digits, _ and -, with / between levels",
 });
-const common = {
+const COMMON_FIELDS = {
   enabled: Type.Boolean(),
-  /** Only the meters that this user is bound to go out. */
+  /** The user whose bindings decide which meters are exported. */
   user: Type.String({ maxLength: 16, trim: true }),
 };
 
 export const MqttSettings = Type.Object({
-  ...common,
+  ...COMMON_FIELDS,
   url: Type.String({
     pattern: "^(mqtts?://([\\w.-]+|\\[[\\da-fA-F:]+\\])(:\\d{1,5})?/?)?$",
     trim: true,
@@ -35,7 +35,7 @@ export const MqttSettings = Type.Object({
 export type MqttSettings = Static<typeof MqttSettings>;
 
 export const ModbusServerSettings = Type.Object({
-  ...common,
+  ...COMMON_FIELDS,
   port: integerRange(1, 65_535),
   allow: Type.Array(Type.String({ maxLength: 50, trim: true }), {
     maxItems: 100,
