@@ -8,14 +8,16 @@ export class UsageError extends G13Error {
   }
 }
 
+/** Parses a command's arguments, and throws a `UsageError` at the first mistake. */
 export function parseArguments<const Options extends ParseArgsOptionsConfig>(
   args: string[],
   options: Options,
-  takesFiles = false,
+  { allowPositionals = false } = {},
 ) {
-  // A loose pass first, for messages in our own words.
-  for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
-    if (token.kind === "positional" && !takesFiles) throw new UsageError(`unexpected argument "${token.value}"`);
+  // Check the tokens here first, since the errors of parseArgs are worded for programmers.
+  const { tokens } = parseArgs({ args, options, strict: false, tokens: true });
+  for (const token of tokens) {
+    if (token.kind === "positional" && !allowPositionals) throw new UsageError(`unexpected argument "${token.value}"`);
     if (token.kind !== "option") continue;
     const type = Object.hasOwn(options, token.name) ? options[token.name]?.type : undefined;
     if (!type) throw new UsageError(`unknown option ${token.rawName}`);

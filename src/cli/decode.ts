@@ -6,7 +6,7 @@ import type { Explanation } from "./decode/explanation";
 import { explainHdlc } from "./decode/hdlc";
 import { explainMbus } from "./decode/mbus";
 import { parseHexText, readHexFile } from "./hex-input";
-import { complain, print } from "./output";
+import { print, printError } from "./output";
 import type { Command } from "./platform";
 
 const help = `Usage: g13 decode mbus [--json] FILE...
@@ -49,37 +49,46 @@ function pastedHex(args: readonly string[]): Uint8Array | undefined {
   }
 }
 
-/** Prints the explanations. Returns true if no frame is damaged. */
-function report(source: string, explanations: readonly Explanation[], asJson: boolean, titled: boolean): boolean {
-  if (titled && !asJson) print(`${escapeControls(source)}:`);
+interface OutputOptions {
+  asJson: boolean;
+  /** Whether the text begins with the name of its source. */
+  hasTitle: boolean;
+}
+
+/** Prints the explanations, and returns the exit status: 1 if a frame is damaged. */
+function report(source: string, explanations: readonly Explanation[], { asJson, hasTitle }: OutputOptions): number {
+  if (hasTitle && !asJson) print(`${escapeControls(source)}:`);
   for (const [index, { json, lines, damage }] of explanations.entries()) {
     if (asJson) print(JSON.stringify(json));
-    else if (lines.length > 0) print([...lines, ...(lines.length > 1 ? [""] : [])].join("\n"));
-    if (damage) complain(`${source}, frame ${index + 1}: ${damage}`);
+    else if (lines.length === 1) print(...lines);
+    else if (lines.length > 1) print(lines.join("\n"), "");
+    if (damage) printError(`${source}, frame ${index + 1}: ${damage}`);
   }
-  return explanations.every(({ damage }) => !damage);
+  return explanations.some(({ damage }) => damage) ? 1 : 0;
 }
 
 export const decode: Command = {
   summary: "Explain M-Bus or HDLC frames given as hex",
   help,
   async run(args) {
-    const { values, positionals } = parseArguments(args, { json: { type: "boolean" } }, true);
+    const { values, positionals } = parseArguments(args, { json: { type: "boolean" } }, { allowPositionals: true });
     const [protocol = "", ...files] = positionals;
     const explain = EXPLAINERS.get(protocol.toLowerCase());
     if (!explain) throw new UsageError("say which protocol to decode: mbus or hdlc");
     if (files.length === 0) throw new UsageError('give a file of hex, or "-" for standard input');
     const asJson = values.json ?? false;
     const pasted = pastedHex(files);
-    if (pasted) return report("the arguments", explain(pasted), asJson, false) ? 0 : 1;
+    if (pasted) return report("the arguments", explain(pasted), { asJson, hasTitle: false });
     let status = 0;
     for (const file of files) {
       try {
         const source = file === "-" ? "standard input" : file;
-        if (!report(source, explain(await readHexFile(file)), asJson, files.length > 1)) status = 1;
+        const bytes = await readHexFile(file);
+        const fileStatus = report(source, explain(bytes), { asJson, hasTitle: files.length > 1 });
+        status = Math.max(status, fileStatus);
       } catch (error) {
         if (!(error instanceof G13Error)) throw error;
-        complain(error.message);
+        printError(error.message);
         status = 1;
       }
     }

@@ -20,13 +20,15 @@ export const doctor: Command = {
   summary: "Check a board profile against this machine",
   help,
   async run(args, { examineBoard }) {
-    const config = await chosenGateway(parseArguments(args, WHICH_GATEWAY_OPTIONS).values);
+    const { values } = parseArguments(args, WHICH_GATEWAY_OPTIONS);
+    const config = await chosenGateway(values);
     const subject = { ...config, ports: config.settings.ports, profile: config.board, isRunning: isInUse(config.data) };
     let faults = 0;
     for await (const { item, found, fix } of examineBoard(subject)) {
       print(`${fix ? "FIX " : "ok  "} ${item.padEnd(ITEM_WIDTH)}${escapeControls(found)}`);
-      if (fix) print(`${" ".repeat(5 + ITEM_WIDTH)}-> ${fix}`);
-      if (fix) faults++;
+      if (!fix) continue;
+      print(`${" ".repeat(5 + ITEM_WIDTH)}-> ${fix}`);
+      faults++;
     }
     print("", faults === 0 ? "Nothing to fix." : `${faults} to fix.`);
     return faults === 0 ? 0 : 1;

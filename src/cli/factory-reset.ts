@@ -31,9 +31,8 @@ export const factoryReset: Command = {
       if (answer?.trim().toLowerCase() !== "erase") throw new G13Error("cancelled", "nothing was erased");
     }
     eraseDataFolder(folder);
-    print(
-      `Erased. At its next start the gateway has admin/admin${config.board.network?.interface ? " at 192.168.1.12" : ""}.`,
-    );
+    const where = config.board.network?.interface ? " at 192.168.1.12" : "";
+    print(`Erased. At its next start the gateway has admin/admin${where}.`);
     return 0;
   },
 };

@@ -4,7 +4,7 @@ import { G13Error } from "../core/errors";
 
 /** One line of the input that is neither blank nor a comment. */
 export interface HexLine {
-  /** Counted from 1. */
+  /** The line's number in the input, counted from 1. */
   number: number;
   text: string;
 }
@@ -22,12 +22,13 @@ interface Row extends Cells {
   /** The offset's digits. The dump as a whole tells their radix. */
   offset: string;
   offsetHasColon: boolean;
-  /** True if a line with only `*` stands before it, for repeats of the row before that. */
+  /** True if the row follows a line with only `*`, which stands for repeats of the row before that. */
   followsRepeats: boolean;
 }
 
-/** Room for xxd's widest row, of 256 bytes. */
+/** Maximum length of a dump's line. It leaves room for xxd's widest row, of 256 bytes. */
 const MAX_ROW_CHARACTERS = 1200;
+/** Maximum bytes that the `*` lines of one dump may stand for. */
 const MAX_REPEATED_BYTES = 1024 * 1024;
 const OD_OFFSET_DIGITS = 7;
 const OFFSET = /^\s*(?:0x)?(?<digits>[0-9a-f]{1,16})h?(?<colon>:?)(?:\s+|$)(?<rest>.*)/is;
@@ -54,14 +55,17 @@ function spellsExactly(column: string, bytes: Uint8Array): boolean {
   return column.replaceAll(" ", "") === spelling.replaceAll(" ", "");
 }
 
-/** Programs differ in how they show other bytes, so only letters and digits are compared. */
+/** True if `column` shows `bytes` as text. Only letters and digits are compared, since programs differ in the rest. */
 function isTextColumnOf(column: string, bytes: Uint8Array): boolean {
   if (isOnlyHex(column)) return spellsExactly(column, bytes);
   const lettersAndDigits = (text: string) => text.replace(/[^0-9a-z]/gi, "");
   return lettersAndDigits(column) === lettersAndDigits(latin1(bytes));
 }
 
-/** A text column may itself look like hex or a comment, so it is known by spelling the bytes before it. */
+/**
+ * Splits a line into its hex and its text column, or returns undefined if it has no such column. A text column may
+ * itself look like hex or a comment, so it is recognised by spelling the bytes before it.
+ */
 export function splitOffTextColumn(text: string): Cells | undefined {
   if (text.length > MAX_ROW_CHARACTERS) return undefined;
   const hex = HEX_GROUPS.exec(text)?.[0] ?? "";
@@ -102,7 +106,10 @@ export function hasOffsets(lines: readonly HexLine[]): boolean {
   return false;
 }
 
-/** hexdump, od -x and xxd -e swap the bytes of a word. Plain xxd, whose offsets end in a colon, does not. */
+/**
+ * True if a row's bytes are certainly in order. hexdump, od -x and xxd -e swap the bytes of a word. Plain xxd, whose
+ * offsets end in a colon, does not.
+ */
 function hasKnownByteOrder({ hasWords, textColumn, bytes, offsetHasColon }: Row): boolean {
   if (!hasWords) return true;
   return textColumn === undefined ? offsetHasColon : spellsExactly(textColumn, bytes);
@@ -139,12 +146,16 @@ function joinRows(rows: readonly Row[], radix: number): { bytes: Uint8Array } | 
     const offset = Number.parseInt(row.offset, radix);
     if ([...row.offset].some((digit) => Number.parseInt(digit, 16) >= radix)) return { misfit: row };
     if (row.followsRepeats) {
-      const length = offset - (openEnds.pop() ?? 0);
+      const repeatsStart = openEnds.pop() ?? 0;
+      const length = offset - repeatsStart;
       repeatedBytes += length;
       if (length <= 0 || length % previous.length !== 0 || repeatedBytes > MAX_REPEATED_BYTES) return { misfit: row };
       parts.push(Buffer.alloc(length, previous));
-    } else if (openEnds.includes(offset)) openEnds.splice(openEnds.indexOf(offset), 1);
-    else if (offset !== 0 && offset !== firstOffset) return { misfit: row };
+    } else if (openEnds.includes(offset)) {
+      openEnds.splice(openEnds.indexOf(offset), 1);
+    } else if (offset !== 0 && offset !== firstOffset) {
+      return { misfit: row };
+    }
     parts.push(row.bytes);
     openEnds = [...openEnds.slice(-1), offset + row.bytes.length];
     previous = row.bytes;
@@ -157,14 +168,14 @@ export function parseDump(lines: readonly HexLine[]): Uint8Array {
   const rows = parseRows(lines);
   const radixes = rows[0]?.offset.length === OD_OFFSET_DIGITS ? [8, 10, 16] : [16, 10];
   const attempts = radixes.map((radix) => joinRows(rows, radix));
-  const [reading, ...otherReadings] = attempts.filter((attempt) => "bytes" in attempt).map(({ bytes }) => bytes);
-  if (!reading) {
+  const [joined, ...otherwiseJoined] = attempts.filter((attempt) => "bytes" in attempt).map(({ bytes }) => bytes);
+  if (!joined) {
     const misfits = attempts.filter((attempt) => "misfit" in attempt).map(({ misfit }) => misfit);
     const last = misfits.reduce((left, right) => (right.line.number > left.line.number ? right : left));
     throw lineError(last.line, `the offset ${last.offset} does not follow from the lines before it; is one missing?`);
   }
   const repeats = rows.find(({ followsRepeats }) => followsRepeats);
-  if (repeats && otherReadings.some(({ length }) => length !== reading.length))
+  if (repeats && otherwiseJoined.some(({ length }) => length !== joined.length))
     throw lineError(repeats.line, "the offsets do not tell how many lines the * stands for; make the dump with -v");
-  return reading;
+  return joined;
 }

@@ -62,7 +62,7 @@ export function parseHexText(text: string, source: string): Uint8Array {
   return bytes;
 }
 
-/** `-` is standard input. */
+/** The bytes in a file of hex, in any form that `parseHexText` reads. The path `-` is standard input. */
 export async function readHexFile(path: string): Promise<Uint8Array> {
   return parseHexText(await readTextFile(path), path === "-" ? "standard input" : path);
 }

@@ -3,12 +3,13 @@ import { decodeText } from "../core/text";
 
 const MAX_BYTES = 16 * 1024 * 1024;
 
-/** `-` is standard input. */
+/** Reads a text file of at most 16 MiB. The path `-` is standard input. */
 export async function readTextFile(path: string): Promise<string> {
   const chunks: Uint8Array[] = [];
   let length = 0;
   try {
-    for await (const chunk of (path === "-" ? Bun.stdin : Bun.file(path)).stream()) {
+    const file = path === "-" ? Bun.stdin : Bun.file(path);
+    for await (const chunk of file.stream()) {
       length += chunk.length;
       if (length > MAX_BYTES) throw new Error(`it is larger than ${MAX_BYTES / 1024 / 1024} MiB`);
       chunks.push(chunk);

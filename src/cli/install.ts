@@ -26,36 +26,43 @@ Options:
                 nothing of the machine), raspberry-pi or virtual
   --root DIR    Install below DIR, as into a mounted disk image`;
 
-/** The key that signed this build is the one that will sign its updates. */
+/** Puts this build's public key into a profile, since the key that signed the build will sign its updates. */
 function withFirmwareKey(profile: string): string {
   return BUILD_PUBLIC_KEY ? profile.replace('# public_key = ""', `public_key = "${BUILD_PUBLIC_KEY}"`) : profile;
 }
 
+/** Installs the program, the profile and the unit below `root`. Returns the rows of a table that lists them. */
 function writeFiles(root: string, profile: string): string[][] {
-  const place = (path: string) => {
-    mkdirSync(dirname(join(root, path)), { recursive: true });
-    return join(root, path);
+  const preparePath = (path: string) => {
+    const fullPath = join(root, path);
+    mkdirSync(dirname(fullPath), { recursive: true });
+    return fullPath;
   };
   const link = (path: string, target: string) => {
-    rmSync(place(path), { force: true });
-    symlinkSync(target, place(path));
+    const linkPath = preparePath(path);
+    rmSync(linkPath, { force: true });
+    symlinkSync(target, linkPath);
   };
-  const program = place(INSTALLED.program);
-  if (!existsSync(program) || realpathSync(program) !== process.execPath) {
-    copyFileSync(process.execPath, `${program}.new`);
-    chmodSync(`${program}.new`, 0o755);
-    replaceDurably(`${program}.new`, program);
+  const programPath = preparePath(INSTALLED.program);
+  const isRunningFromThere = existsSync(programPath) && realpathSync(programPath) === process.execPath;
+  if (!isRunningFromThere) {
+    const draft = `${programPath}.new`;
+    copyFileSync(process.execPath, draft);
+    chmodSync(draft, 0o755);
+    replaceDurably(draft, programPath);
   }
   link(INSTALLED.link, INSTALLED.program);
-  const hasProfile = existsSync(place(INSTALLED.profile));
-  // It may come to hold meter passwords.
-  if (!hasProfile) writeFileDurably(place(INSTALLED.profile), withFirmwareKey(profile), 0o600);
-  writeFileDurably(place(INSTALLED.unit), unit, 0o644);
+  const profilePath = preparePath(INSTALLED.profile);
+  const hasProfile = existsSync(profilePath);
+  // Only the owner may read the profile, since it may come to hold meter passwords.
+  if (!hasProfile) writeFileDurably(profilePath, withFirmwareKey(profile), 0o600);
+  const unitPath = preparePath(INSTALLED.unit);
+  writeFileDurably(unitPath, unit, 0o644);
   link("/etc/systemd/system/multi-user.target.wants/g13.service", INSTALLED.unit);
   return [
-    ["program", program],
-    ["profile", place(INSTALLED.profile) + (hasProfile ? " (kept as it was)" : "")],
-    ["service", `${place(INSTALLED.unit)} (starts at boot)`],
+    ["program", programPath],
+    ["profile", hasProfile ? `${profilePath} (kept as it was)` : profilePath],
+    ["service", `${unitPath} (starts at boot)`],
   ];
 }
 

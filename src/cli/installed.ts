@@ -14,8 +14,10 @@ export const WHICH_GATEWAY_OPTIONS = { config: { type: "string" }, data: { type:
 export const WHICH_GATEWAY_HELP = `  --config FILE  The gateway's profile (default ${INSTALLED.profile}, if it exists)
   --data DIR     Its data folder (default: the profile's, or else ./g13-data)`;
 
-/** For the console commands, which act on the installed gateway unless told otherwise. */
+/** The config of the gateway that a command acts on: the installed one, unless an option names another. */
 export async function chosenGateway({ config, data }: { config?: string; data?: string }): Promise<GatewayConfig> {
-  const path = config ?? (data === undefined && existsSync(INSTALLED.profile) ? INSTALLED.profile : undefined);
-  return resolveConfig(path === undefined ? {} : await readConfigFile(path), { data, ports: {} });
+  const usesInstalled = config === undefined && data === undefined && existsSync(INSTALLED.profile);
+  const path = usesInstalled ? INSTALLED.profile : config;
+  const file = path === undefined ? {} : await readConfigFile(path);
+  return resolveConfig(file, { data, ports: {} });
 }

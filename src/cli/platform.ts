@@ -6,9 +6,9 @@ import type { GatewayConfig } from "./config";
 
 export interface RunningGateway {
   url: string;
-  /** A new one after each restart. */
+  /** The gateway's services. Each restart replaces them with a new object. */
   readonly gateway: Gateway;
-  /** Rejects if a restart fails. */
+  /** A promise that rejects if a restart fails, and never resolves. */
   failed: Promise<never>;
   stop(): Promise<void>;
 }
@@ -23,7 +23,7 @@ export interface Platform {
 export interface Command {
   summary: string;
   help: string;
-  /** Returns the exit status. */
+  /** Carries the command out, and returns the exit status. */
   run(args: string[], platform: Platform): Promise<number>;
 }
 

@@ -17,10 +17,11 @@ export const resetPassword: Command = {
   summary: "Give a user a new password",
   help,
   async run(args) {
-    const { values, positionals } = parseArguments(args, WHICH_GATEWAY_OPTIONS, true);
+    const { values, positionals } = parseArguments(args, WHICH_GATEWAY_OPTIONS, { allowPositionals: true });
     const [name = FACTORY_LOGIN.name, extra] = positionals;
     if (extra !== undefined) throw new UsageError(`unexpected argument "${extra}"`);
-    const password = await assignRandomPassword((await chosenGateway(values)).data, name);
+    const config = await chosenGateway(values);
+    const password = await assignRandomPassword(config.data, name);
     print(`The password of ${name} is now ${password}`, "It must be changed at the next login.");
     return 0;
   },

@@ -12,13 +12,14 @@ export function applyFault(segments: readonly Segment[], text: string): void {
   for (const slave of chosen) slave.faults = faults ? { ...slave.faults, ...faults } : {};
 }
 
-/** A background job that reads its terminal is stopped, so only a foreground job or a pipe is listened to. */
+/** True if standard input can be read. A background job that reads its terminal would be stopped. */
 async function ownsStandardInput(): Promise<boolean> {
   if (!process.stdin.isTTY) return true;
   const stat = await Bun.file("/proc/self/stat")
     .text()
     .catch(() => "");
-  const [, , group, , , foregroundGroup] = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+  const fieldsAfterName = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+  const [_state, _parent, group, _session, _terminal, foregroundGroup] = fieldsAfterName;
   return group === foregroundGroup;
 }
 

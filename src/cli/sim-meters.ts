@@ -4,7 +4,7 @@ import { integerRange, oneOf, validate } from "../core/schema";
 import { LAST_EQBUS_ADDRESS } from "../drivers/dlms/settings";
 import { Address } from "../protocol/mbus/frame";
 import { LAST_ADDRESS } from "../protocol/modbus/frame";
-import type { BusName } from "../sim/bus-names";
+import { type BusName, isMbus } from "../sim/bus-names";
 import type { MeterSpec } from "../sim/site";
 
 const Details = Type.Partial(
@@ -19,6 +19,12 @@ const Details = Type.Partial(
   { additionalProperties: false },
 );
 
+function addressSchema(bus: BusName) {
+  if (bus === "eqbus") return integerRange(1, LAST_EQBUS_ADDRESS);
+  if (isMbus(bus)) return integerRange(0, Address.lastPrimary);
+  return integerRange(1, LAST_ADDRESS);
+}
+
 /** Reads "MODEL@ADDRESS,key=value,...". `position` makes default ids differ where addresses do not. */
 export function parseMeterSpec(text: string, bus: BusName, position: number): MeterSpec {
   try {
@@ -27,18 +33,13 @@ export function parseMeterSpec(text: string, bus: BusName, position: number): Me
     if (!model || address === undefined) throw new G13Error("invalid", "write MODEL@ADDRESS, such as A44-552-110@17");
     const given = Object.fromEntries(pairs.map((pair) => [pair.split("=")[0], pair.slice(pair.indexOf("=") + 1)]));
     const { id, baud, watts, password, profile, tunnel } = validate(Details, given, "the details");
-    const addresses =
-      bus === "eqbus"
-        ? integerRange(1, LAST_EQBUS_ADDRESS)
-        : bus.startsWith("mbus")
-          ? integerRange(0, Address.lastPrimary)
-          : integerRange(1, LAST_ADDRESS);
-    const number = validate(addresses, address, "the address");
-    const usualId = String((bus === "eqbus" ? 10_000_000 : 20_000_000) + 100_000 * position + number);
+    const number = validate(addressSchema(bus), address, "the address");
+    const firstId = bus === "eqbus" ? 10_000_000 : 20_000_000;
+    const defaultId = String(firstId + 100_000 * position + number);
     return {
       model: model.trim(),
       address: number,
-      id: id ?? usualId,
+      id: id ?? defaultId,
       baudRate: baud,
       watts,
       password,

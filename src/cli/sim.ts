@@ -3,7 +3,7 @@ import { concat } from "../core/bytes";
 import { G13Error, systemReason } from "../core/errors";
 import { oneOf, validate } from "../core/schema";
 import { systemTimers } from "../core/timers";
-import { BUS_FLAGS, BUSES, type BusName } from "../sim/bus-names";
+import { BUS_FLAGS, BUSES, type BusName, isMbus } from "../sim/bus-names";
 import { DEMO_METERS } from "../sim/demo";
 import { FAULTS } from "../sim/faults";
 import { replayingSlave } from "../sim/mbus/replay";
@@ -17,6 +17,11 @@ import { print, table } from "./output";
 import { type Command, untilTerminated } from "./platform";
 import { applyFault, takeFaultsFromInput } from "./sim-console";
 import { parseMeterSpec } from "./sim-meters";
+
+const FAULT_ROWS = Object.entries(FAULTS).map(([name, { defaultValue, effect }]) => [
+  defaultValue === 1 ? name : `${name}=${defaultValue}`,
+  effect,
+]);
 
 const help = `Usage: g13 sim [options] [CAPTURE...]
 
@@ -39,7 +44,7 @@ profile=full fills load profile channel 1 with 40,000 entries. On Zigbee, tunnel
 gives the meter a DLMS tunnel, and faults of the line belong to the coordinator, @0.
 
 A FAULT is NAME[=VALUE][@ADDRESS], for every meter unless it names an address:
-${table(Object.entries(FAULTS).map(([name, { usual, effect }]) => [usual === 1 ? name : `${name}=${usual}`, effect])).join("\n")}
+${table(FAULT_ROWS).join("\n")}
 While the simulator runs, type a FAULT to switch it on, or clear[@ADDRESS] to end them.
 
 Examples:
@@ -56,59 +61,72 @@ const OPTIONS = {
   fault: { type: "string", multiple: true },
 } as const;
 
+/** The bus that the value of --bus names. Wired M-Bus goes by its flag and by its port id. */
+function parseBus(text: string): BusName | undefined {
+  if (text === "mbus-wired") return text;
+  const flag = validate(oneOf(Object.values(BUS_FLAGS)), text, "--bus");
+  return BUSES.find((bus) => BUS_FLAGS[bus] === flag);
+}
+
 async function makeSegment(bus: BusName, meters: string[] | undefined, captures: string[]): Promise<Segment> {
-  const specs = meters?.map((text, position) => parseMeterSpec(text, bus, position));
-  const usual = captures.length > 0 ? [] : DEMO_METERS[bus];
-  const segment = simulatedBus(bus, specs ?? usual, { timers: systemTimers, wallClock: Date.now });
-  if (captures.length > 0) segment.slaves.push(replayingSlave(concat(await Promise.all(captures.map(readHexFile)))));
+  const isReplay = captures.length > 0;
+  const givenSpecs = meters?.map((text, position) => parseMeterSpec(text, bus, position));
+  const defaultSpecs = isReplay ? [] : DEMO_METERS[bus];
+  const segment = simulatedBus(bus, givenSpecs ?? defaultSpecs, { timers: systemTimers, wallClock: Date.now });
+  if (isReplay) {
+    const captured = await Promise.all(captures.map(readHexFile));
+    segment.slaves.push(replayingSlave(concat(captured)));
+  }
   return segment;
 }
 
-/** Replaces a link that an earlier run left behind, but nothing else. */
-function makeLink(path: string, target: string, parts: AsyncDisposableStack): string {
+/** Makes a symbolic link until `cleanup` runs. It replaces a link that an earlier run left, but nothing else. */
+function makeLink(path: string, target: string, cleanup: AsyncDisposableStack): void {
   try {
     if (lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) rmSync(path);
     symlinkSync(target, path);
   } catch (error) {
     throw new G13Error("invalid", `cannot make the link ${path}: ${systemReason(error)}`);
   }
-  parts.defer(() => rmSync(path, { force: true }));
-  return path;
+  cleanup.defer(() => rmSync(path, { force: true }));
 }
 
 export const sim: Command = {
   summary: "Run simulated meters on a pty or a TCP port",
   help,
   async run(args, { openPty }) {
-    const { values, positionals: captures } = parseArguments(args, OPTIONS, true);
-    const named = values.bus === "mbus-wired" ? "mbus" : (values.bus ?? (values.replay ? "mbus" : undefined));
-    const flag = named === undefined ? undefined : validate(oneOf(Object.values(BUS_FLAGS)), named, "--bus");
-    const buses = BUSES.filter((bus) => BUS_FLAGS[bus] === (flag ?? BUS_FLAGS[bus]));
-    const chosen = buses.map((bus) => BUS_FLAGS[bus]);
-    if (Boolean(values.replay) !== captures.length > 0) throw new UsageError("--replay and capture files go together");
-    if (values.replay && !flag?.startsWith("mbus")) throw new UsageError("--replay works on M-Bus only");
-    if (named === undefined && (values.meter || values.link)) throw new UsageError("--meter and --link need --bus");
+    const { values, positionals: captures } = parseArguments(args, OPTIONS, { allowPositionals: true });
+    const busOption = values.bus ?? (values.replay ? "mbus" : undefined);
+    const onlyBus = busOption === undefined ? undefined : parseBus(busOption);
+    const buses = onlyBus ? [onlyBus] : BUSES;
+    const flags = buses.map((bus) => BUS_FLAGS[bus]);
+    const hasCaptures = captures.length > 0;
+    if (Boolean(values.replay) !== hasCaptures) throw new UsageError("--replay and capture files go together");
+    if (values.replay && !buses.every(isMbus)) throw new UsageError("--replay works on M-Bus only");
+    if (!onlyBus && (values.meter || values.link)) throw new UsageError("--meter and --link need --bus");
     if (values.link && values.tcp) throw new UsageError("--link names a pty, so it does not go with --tcp");
     const tcpPort = values.tcp === undefined ? undefined : validate(ListenPort, values.tcp, "--tcp");
     const segments = await Promise.all(buses.map((bus) => makeSegment(bus, values.meter, captures)));
     for (const fault of values.fault ?? []) applyFault(segments, fault);
 
     const terminated = untilTerminated();
-    await using parts = new AsyncDisposableStack();
+    await using cleanup = new AsyncDisposableStack();
     const lines: string[] = [];
     let command = "g13 serve";
     for (const [index, segment] of segments.entries()) {
-      const endpoint =
-        tcpPort === undefined ? serveOnPty(segment, openPty) : await serveOnTcp(segment, tcpPort && tcpPort + index);
-      parts.defer(endpoint.close);
-      const port = values.link ? makeLink(values.link, endpoint.name, parts) : endpoint.name;
+      // TCP port 0 means any free port, for each bus.
+      const listenPort = tcpPort ? tcpPort + index : tcpPort;
+      const endpoint = listenPort === undefined ? serveOnPty(segment, openPty) : await serveOnTcp(segment, listenPort);
+      cleanup.defer(endpoint.close);
+      if (values.link) makeLink(values.link, endpoint.name, cleanup);
+      const portAddress = values.link ?? endpoint.name;
       const meters = segment.slaves.map(({ address, description, baudRate }) => [
         `address ${address}`,
         description,
         baudRate ? `${baudRate} baud` : "",
       ]);
-      lines.push(`${chosen[index]} on ${port}`, ...table(meters));
-      command += ` --${chosen[index]} ${port}`;
+      lines.push(`${flags[index]} on ${portAddress}`, ...table(meters));
+      command += ` --${flags[index]} ${portAddress}`;
     }
     print(...lines, "", "Read them with:", `  ${command}`, "");
     void takeFaultsFromInput(segments, print);

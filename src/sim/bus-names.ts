@@ -9,3 +9,7 @@ export const BUS_FLAGS = {
 
 export type BusName = keyof typeof BUS_FLAGS;
 export const BUSES = Object.keys(BUS_FLAGS) as BusName[];
+
+export function isMbus(bus: BusName): boolean {
+  return bus === "mbus-wired" || bus === "mbus-ir";
+}

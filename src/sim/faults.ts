@@ -3,18 +3,18 @@ import { G13Error } from "../core/errors";
 
 /** Each fault's value when none is given, and what it does. */
 export const FAULTS = {
-  dead: { usual: 1, effect: "never answers" },
-  slow: { usual: 1500, effect: "answers after this many milliseconds" },
-  drop: { usual: 0.2, effect: "loses this share of its answers" },
-  corrupt: { usual: 0.2, effect: "flips a bit in this share of its answers" },
-  gaps: { usual: 0.2, effect: "loses a byte from this share of its answers" },
-  stray: { usual: 0.5, effect: "puts stray bytes before this share of its answers" },
-  echo: { usual: 1, effect: "the whole bus sends each request back" },
-  busy: { usual: 1, effect: "reports that it is busy instead of giving values" },
-  stuck: { usual: 1, effect: "repeats its first telegram (M-Bus)" },
-  resume: { usual: 1, effect: "goes on with its last readout when selected (M-Bus)" },
-  closed: { usual: 1, effect: "takes no writes; on M-Bus it still acknowledges them" },
-  forget: { usual: 0.2, effect: "loses this share of firmware blocks (EQ bus)" },
+  dead: { defaultValue: 1, effect: "never answers" },
+  slow: { defaultValue: 1500, effect: "answers after this many milliseconds" },
+  drop: { defaultValue: 0.2, effect: "loses this share of its answers" },
+  corrupt: { defaultValue: 0.2, effect: "flips a bit in this share of its answers" },
+  gaps: { defaultValue: 0.2, effect: "loses a byte from this share of its answers" },
+  stray: { defaultValue: 0.5, effect: "puts stray bytes before this share of its answers" },
+  echo: { defaultValue: 1, effect: "the whole bus sends each request back" },
+  busy: { defaultValue: 1, effect: "reports that it is busy instead of giving values" },
+  stuck: { defaultValue: 1, effect: "repeats its first telegram (M-Bus)" },
+  resume: { defaultValue: 1, effect: "goes on with its last readout when selected (M-Bus)" },
+  closed: { defaultValue: 1, effect: "takes no writes; on M-Bus it still acknowledges them" },
+  forget: { defaultValue: 0.2, effect: "loses this share of firmware blocks (EQ bus)" },
 } as const;
 
 export type FaultName = keyof typeof FAULTS;
@@ -26,7 +26,8 @@ export function parseFault(text: string): Faults {
   if (!Object.hasOwn(FAULTS, name)) {
     throw new G13Error("invalid", `unknown fault "${name}"; there are ${Object.keys(FAULTS).join(", ")}`);
   }
-  const value = given === undefined ? FAULTS[name as FaultName].usual : Number(given.replace(",", ".") || Number.NaN);
+  const value =
+    given === undefined ? FAULTS[name as FaultName].defaultValue : Number(given.replace(",", ".") || Number.NaN);
   const most = name === "slow" ? 60_000 : 1;
   if (!(value >= 0 && value <= most)) throw new G13Error("invalid", `${name} takes a number from 0 to ${most}`);
   return { [name]: value };

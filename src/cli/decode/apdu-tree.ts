@@ -8,32 +8,35 @@ import { type Data, decimalOf } from "../../protocol/dlms/data";
 import { decodeDateTime } from "../../protocol/dlms/date-time";
 import { formatObis } from "../../protocol/dlms/obis";
 
+/** A decoded message as nested fields, which is printed as JSON or as indented lines. */
 export type Tree = { [key: string]: Branch };
 type Branch = string | number | boolean | null | undefined | Tree | Tree[];
 
+/** The date and time in an octet string, or undefined if it does not hold a plausible one. */
 function dateTimeText(bytes: Uint8Array): string | undefined {
   const time = bytes.length === 12 ? decodeDateTime(bytes) : undefined;
   if (!time || !isRealMoment(time) || Math.abs((time.year ?? 2000) - 2000) > 200) return undefined;
   return formatDateTime(time) + (time.deviation === undefined ? "" : ` deviation ${time.deviation}`);
 }
 
-/** A guess at what an octet string holds, as a reading aid. */
-function readingOf(bytes: Uint8Array): string | undefined {
+/** A guess at what an octet string holds, as an aid to the reader. */
+function guessMeaning(bytes: Uint8Array): string | undefined {
   if (bytes.length > 0 && isPrintable(bytes)) return latin1(bytes);
   return bytes.length === 6 ? formatObis(bytes) : dateTimeText(bytes);
 }
 
-/** The key is the A-XDR type. Numbers are decimal strings, since they can pass 2^53. */
+/** A DLMS value as a tree whose key is its A-XDR type. Numbers are decimal strings, since they can pass 2^53. */
 export function dataTree(data: Data): Tree {
   const { type } = data;
   if ("items" in data) return { [type]: data.items.map(dataTree) };
-  if ("bytes" in data) return { [type]: toHex(data.bytes), as: readingOf(data.bytes) };
+  if ("bytes" in data) return { [type]: toHex(data.bytes), as: guessMeaning(data.bytes) };
   if ("integer" in data) return { [type]: data.integer.toString() };
   if ("text" in data) return { [type]: data.text };
   if ("bits" in data) return { [type]: data.bits };
   if ("truth" in data) return { [type]: data.truth };
-  const real = decimalOf(data);
-  return { [type]: real ? formatDecimal(real) : "real" in data ? String(data.real) : null };
+  const decimal = decimalOf(data);
+  if (decimal) return { [type]: formatDecimal(decimal) };
+  return { [type]: "real" in data ? String(data.real) : null };
 }
 
 function accessResult(code: number): Tree {
@@ -110,13 +113,13 @@ export function apduTree(apdu: Apdu): Tree {
   };
 }
 
-/** One line for each leaf, indented by depth. */
-export function treeLines({ as: reading, ...tree }: Tree, indent = "  "): string[] {
+/** A tree as text: one line for each leaf, indented by its depth. */
+export function treeLines({ as: meaning, ...tree }: Tree, indent = "  "): string[] {
   return Object.entries(tree).flatMap(([key, branch]) => {
     const deeper = (child: Tree) => treeLines(child, `${indent}  `);
     if (branch === undefined) return [];
     if (Array.isArray(branch)) return [`${indent}${key} of ${branch.length}`, ...branch.flatMap(deeper)];
     if (typeof branch === "object" && branch !== null) return [indent + key, ...deeper(branch)];
-    return escapeControls(`${indent}${key}: ${branch}${reading ? `  (${reading})` : ""}`);
+    return escapeControls(`${indent}${key}: ${branch}${meaning ? `  (${meaning})` : ""}`);
   });
 }

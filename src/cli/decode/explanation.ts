@@ -1,14 +1,14 @@
 import { type Deframer, feedDeframer } from "../../protocol/deframer";
 
-/** One frame, or one stretch of bytes that is none. */
+/** What `g13 decode` prints about one frame, or about one stretch of bytes that is not a frame. */
 export interface Explanation {
   json: object;
   lines: string[];
-  /** Why it counts as damaged. */
+  /** Why the bytes count as damaged. Absent for a good frame. */
   damage?: string;
 }
 
-const REASONS: Record<string, string> = {
+const DAMAGE_REASONS: Record<string, string> = {
   noise: "no frame begins here",
   truncated: "the frame ends early",
   length: "the length field is wrong",
@@ -25,28 +25,30 @@ export function damaged(reason: string): Explanation {
 }
 
 /**
- * Explains each frame in `bytes`, and each damaged stretch once. `explain` is told whether the frame lies in the
- * wreck of another, and may then pass it over.
+ * Explains each frame in `bytes`, and each damaged stretch once. `explain` is told whether the frame follows a
+ * damaged one. It may then be only data inside that frame, which `explain` skips by returning undefined.
  */
 export function explainStream(
   deframer: Deframer<string>,
   bytes: Uint8Array,
-  explain: (isInWreck: boolean) => Explanation | undefined,
+  explain: (followsDamage: boolean) => Explanation | undefined,
 ): Explanation[] {
   const explanations: Explanation[] = [];
   let damage: string | undefined;
-  const found = (result: "frame" | "corrupt") => {
+  const onResult = (result: "frame" | "corrupt") => {
     if (result === "corrupt") {
       const isNew = damage === undefined || (damage === "noise" && deframer.damage !== "noise");
-      if (isNew) explanations.push(damaged(REASONS[deframer.damage] ?? deframer.damage));
-      if (isNew) damage = deframer.damage;
+      if (!isNew) return;
+      damage = deframer.damage;
+      explanations.push(damaged(DAMAGE_REASONS[damage] ?? damage));
       return;
     }
-    const explanation = explain(damage !== undefined && damage !== "noise");
+    const followsDamage = damage !== undefined && damage !== "noise";
+    const explanation = explain(followsDamage);
     if (!explanation) return;
     explanations.push(explanation);
     damage = undefined;
   };
-  feedDeframer(deframer, bytes, found, true);
+  feedDeframer(deframer, bytes, onResult, true);
   return explanations;
 }

@@ -1,5 +1,5 @@
 import { concat, toHex } from "../../core/bytes";
-import { G13Error, hasCode } from "../../core/errors";
+import { G13Error } from "../../core/errors";
 import type { Apdu } from "../../protocol/dlms/apdu";
 import { decodeApdu, decodeResults } from "../../protocol/dlms/apdu-decode";
 import { decodeData } from "../../protocol/dlms/axdr";
@@ -11,9 +11,10 @@ import { decodeParameters } from "../../protocol/hdlc/parameters";
 import { apduTree, dataTree, resultTree, type Tree, treeLines } from "./apdu-tree";
 import { damaged, type Explanation, explainStream } from "./explanation";
 
-const GENERAL_BLOCK = 0xe0;
+const GENERAL_BLOCK_TAG = 0xe0;
+const HDLC_FLAG = 0x7e;
 
-/** A value or a list's results: the bytes do not say which, but only one reading uses them all. */
+/** Decodes joined blocks as one value or as a list of results. They do not say which, but only one way fits them. */
 function joinedBlocksTree(bytes: Uint8Array): Tree {
   try {
     return { value: dataTree(decodeData(bytes)) };
@@ -27,36 +28,40 @@ class Sender {
   private segments: Uint8Array[] = [];
   private blocks: Uint8Array[] = [];
 
-  /** The frame that completes a message gets its `apdu`. */
+  /** Takes the information field of a frame. The result has an `apdu` if the frame completes a message. */
   take(information: Uint8Array, segmented: boolean): Tree {
     this.segments.push(information);
     if (segmented) return {};
-    const message = concat(this.segments.splice(0));
+    const message = concat(this.segments);
+    this.segments = [];
     // Landis+Gyr meters put the LLC header on their first general block only.
-    const bytes = withoutLlcHeader(message) ?? (message[0] === GENERAL_BLOCK ? message : undefined);
-    if (bytes) return { apdu: this.tree(decodeApdu(bytes)) };
+    const bytes = withoutLlcHeader(message) ?? (message[0] === GENERAL_BLOCK_TAG ? message : undefined);
+    if (bytes) return { apdu: this.joinBlocks(decodeApdu(bytes)) };
     return { note: "no LLC header: the earlier segments are missing", information: toHex(message) };
   }
 
-  private tree(apdu: Apdu): Tree {
+  /** The tree of an APDU. For the last block of a block transfer, it shows the content of all the blocks. */
+  private joinBlocks(apdu: Apdu): Tree {
     const isGeneral = apdu.service === "general-block-transfer";
     if (!isGeneral && apdu.service !== "get-response-with-datablock") return apduTree(apdu);
     const part = isGeneral ? apdu : apdu.part;
     if (apdu.block === 1) this.blocks = [];
     if ("raw" in part && apdu.block === this.blocks.length + 1) this.blocks.push(part.raw);
     if (!apdu.last || this.blocks.length !== apdu.block) return apduTree(apdu);
-    const joined = concat(this.blocks.splice(0));
+    const joined = concat(this.blocks);
+    this.blocks = [];
     return isGeneral ? apduTree(decodeApdu(joined)) : { ...apduTree(apdu), ...joinedBlocksTree(joined) };
   }
 }
 
-/** A service that we do not know is no damage. */
-function attempt(read: () => Tree, bytes: Uint8Array): Tree {
+/** The tree that `read` gives, or else why `bytes` cannot be read. An unknown service is a note, not an error. */
+function treeOrProblem(read: () => Tree, bytes: Uint8Array): Tree {
   try {
     return read();
   } catch (error) {
     if (!(error instanceof G13Error)) throw error;
-    return { [hasCode(error, "unsupported") ? "note" : "error"]: error.message, information: toHex(bytes) };
+    const information = toHex(bytes);
+    return error.code === "unsupported" ? { note: error.message, information } : { error: error.message, information };
   }
 }
 
@@ -83,12 +88,14 @@ function explainFrame(frame: HdlcDeframer, senders: Map<string, Sender>): Explan
     segmented,
     informationLength: information.length,
   };
-  const content = attempt(() => {
-    if (type === "SNRM" || type === "UA") senders.delete(route);
+  const content = treeOrProblem(() => {
+    const isLinkSetup = type === "SNRM" || type === "UA";
+    if (isLinkSetup) senders.delete(route);
     if (information.length === 0) return {};
-    if (type === "SNRM" || type === "UA") return { parameters: { ...decodeParameters(information) } };
+    if (isLinkSetup) return { parameters: { ...decodeParameters(information) } };
     if (type !== "I" && type !== "UI") return { information: toHex(information) };
-    return senders.getOrInsertComputed(route, () => new Sender()).take(information, segmented);
+    const sender = senders.getOrInsertComputed(route, () => new Sender());
+    return sender.take(information, segmented);
   }, information);
   const details = [
     header.sendSequence !== undefined && `N(S) ${header.sendSequence}`,
@@ -98,22 +105,23 @@ function explainFrame(frame: HdlcDeframer, senders: Map<string, Sender>): Explan
   return explanation([`${type} ${route}`, ...details].filter(Boolean).join(", "), header, content);
 }
 
-/** Logs often hold a message without its frame: from the LLC header on, an APDU, or just a value. */
+/** Explains a message without its frame, as log files often hold it: from the LLC header on, an APDU, or a value. */
 function explainUnframed(bytes: Uint8Array): Explanation | undefined {
-  const asApdu = attempt(() => ({ apdu: apduTree(decodeApdu(withoutLlcHeader(bytes) ?? bytes)) }), bytes);
-  if (asApdu.apdu || withoutLlcHeader(bytes)) return explanation("APDU without a frame", {}, asApdu);
-  const asData = attempt(() => ({ value: dataTree(decodeData(bytes)) }), bytes);
+  const afterLlcHeader = withoutLlcHeader(bytes);
+  const asApdu = treeOrProblem(() => ({ apdu: apduTree(decodeApdu(afterLlcHeader ?? bytes)) }), bytes);
+  if (asApdu.apdu || afterLlcHeader) return explanation("APDU without a frame", {}, asApdu);
+  const asData = treeOrProblem(() => ({ value: dataTree(decodeData(bytes)) }), bytes);
   return asData.value ? explanation("A-XDR data without a frame", {}, asData) : undefined;
 }
 
 export function explainHdlc(bytes: Uint8Array): Explanation[] {
-  const unframed = bytes[0] === 0x7e ? undefined : explainUnframed(bytes);
+  const unframed = bytes[0] === HDLC_FLAG ? undefined : explainUnframed(bytes);
   if (unframed) return [unframed];
   const deframer = new HdlcDeframer();
   const senders = new Map<string, Sender>();
-  const explanations = explainStream(deframer, bytes, (isInWreck) => {
+  const explanations = explainStream(deframer, bytes, (followsDamage) => {
     // Segments must not be joined across a lost one.
-    if (isInWreck) senders.clear();
+    if (followsDamage) senders.clear();
     return explainFrame(deframer, senders);
   });
   return explanations.length > 0 ? explanations : [damaged("there are only flags, and no frame")];

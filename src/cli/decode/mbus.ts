@@ -13,24 +13,28 @@ const MASTER_FRAMES: Record<number, string> = {
   [Control.reqUd1]: "REQ_UD1",
 };
 
-/** The master's commands that carry no records. */
+/** The CI fields that change a meter's baud rate. The first means 300 baud, and each next one doubles it. */
+const FIRST_BAUD_RATE_CI = 0xb8;
+const LAST_BAUD_RATE_CI = 0xbf;
+
+/** Describes a master's command that carries no records. Undefined for any other CI field. */
 function commandName(ci: number, data: Uint8Array): string | undefined {
   if (ci === CiCode.select && data.length >= 8) return `select ${readId(data)}${toHex(data.subarray(4, 8))}`;
   if (ci === CiCode.applicationReset) return `application reset ${toHex(data)}`.trim();
-  return ci >= 0xb8 && ci <= 0xbf ? `change to ${300 * 2 ** (ci - 0xb8)} baud` : undefined;
+  if (ci < FIRST_BAUD_RATE_CI || ci > LAST_BAUD_RATE_CI) return undefined;
+  return `change to ${300 * 2 ** (ci - FIRST_BAUD_RATE_CI)} baud`;
 }
 
 function recordRow(record: RecordDescription, index: number): string[] {
   const { storage, tariff, subunit, quantity, direction, phase, qualifiers = [] } = record;
-  const numbered = Object.entries({ tariff, storage, subunit }).flatMap(([name, number]) =>
-    number ? `${name} ${number}` : [],
-  );
   const notes = [
-    record.function === "instantaneous" ? [] : record.function,
-    numbered,
-    qualifiers,
-    record.invalid ?? [],
-  ].flat();
+    record.function !== "instantaneous" && record.function,
+    tariff && `tariff ${tariff}`,
+    storage && `storage ${storage}`,
+    subunit && `subunit ${subunit}`,
+    ...qualifiers,
+    record.invalid,
+  ].filter(Boolean);
   const name = [quantity, direction, phase].filter(Boolean).join(" ");
   return [String(index), name, record.value ?? "-", record.value === null ? "" : record.unit, notes.join(", ")];
 }
@@ -72,7 +76,7 @@ function telegramLines(json: ReturnType<typeof telegramJson>): string[] {
     json.unread && `not read (${json.unread.reason}): ${json.unread.hex}`,
     json.moreFollows && "more telegrams follow",
   ];
-  const indented = (lines: unknown[]) => lines.flatMap((line) => (line ? `  ${line}` : []));
+  const indented = (lines: unknown[]) => lines.filter(Boolean).map((line) => `  ${line}`);
   return [...indented([header.filter(Boolean).join(", ")]), ...rows, ...indented(remarks)];
 }
 
@@ -98,8 +102,8 @@ function explainFrame({ kind, control, address, ci, buffer, dataStart, dataEnd }
 
 export function explainMbus(bytes: Uint8Array): Explanation[] {
   const deframer = new MbusDeframer();
-  // E5 inside a damaged frame is data.
-  return explainStream(deframer, bytes, (isInWreck) =>
-    isInWreck && deframer.kind === "ack" ? undefined : explainFrame(deframer),
+  // An E5 byte inside a damaged frame is data, not an acknowledgement.
+  return explainStream(deframer, bytes, (followsDamage) =>
+    followsDamage && deframer.kind === "ack" ? undefined : explainFrame(deframer),
   );
 }
