@@ -38,7 +38,7 @@ interface Options extends Partial<BuildFacts> {
 export async function compile(outfile: string, options: Options = {}): Promise<string[]> {
   const {
     arch = process.arch as Architecture,
-    entry = join(ROOT, "src/main.ts"),
+    entry = join(ROOT, "build/entry.ts"),
     version = VERSION,
     publicKey,
   } = options;

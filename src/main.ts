@@ -196,6 +196,9 @@ export async function startGateway(
   };
 }
 
-if (import.meta.main) {
-  void runCli(process.argv.slice(2), { startGateway, openPty, examineBoard }).then((status) => process.exit(status));
+export async function main(): Promise<never> {
+  const status = await runCli(process.argv.slice(2), { startGateway, openPty, examineBoard });
+  process.exit(status);
 }
+
+if (import.meta.main) void main();

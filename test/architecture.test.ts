@@ -97,10 +97,12 @@ test("protocol code does no I/O and reads no clock", () => {
   ).toEqual([]);
 });
 
-test("the Zigbee stack is loaded only on demand", () => {
+test("the Zigbee stack is loaded only in a process of its own", () => {
   const users = sources.filter(({ packages }) => packages.some((name) => name.startsWith("zigbee-herdsman")));
-  expect(users.map(({ path }) => path)).toEqual(["src/drivers/zigbee/herdsman.ts"]);
-  expect(sources.flatMap(({ text }) => text.match(/\S+ ?"[^"]*\/herdsman"/g) ?? [])).toEqual(['import("./herdsman"']);
+  const stack = "src/drivers/zigbee/stack/";
+  expect(users.map(({ path }) => path).sort()).toEqual([`${stack}herdsman-socket.ts`, `${stack}herdsman.ts`]);
+  const importedFromOutside = sources.filter(({ path }) => !path.startsWith(stack)).flatMap(({ own }) => own);
+  expect(importedFromOutside.filter((target) => target.startsWith(stack))).toEqual([`${stack}messages`]);
 });
 
 test("only the codecs, the drivers, the simulators and the G13's routes know a protocol by its name", () => {

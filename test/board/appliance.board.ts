@@ -295,7 +295,7 @@ test("an update that crashes is rolled back, with the database it had changed", 
 });
 
 test("a power cut during an update leaves the old version, and then a signed update succeeds", async () => {
-  await upload("src/main.ts", NEXT_VERSION);
+  await upload("build/entry.ts", NEXT_VERSION);
   await install();
   await sh("until [ -e /var/lib/g13/g13-before-update.sqlite ]; do sleep 0.2; done; sleep 5");
   await powerCycle();

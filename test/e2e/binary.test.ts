@@ -1,11 +1,12 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { compile } from "../../build/compile";
 import { thirdPartyLicences } from "../../build/licences";
 import { start } from "../support/cli";
 import { A41_READOUT, CORPUS, hasCorpus, ROOT } from "../support/corpus";
-import { apiClient, firstLogin, PASSWORD, scan, scratchFolder } from "../support/gateway";
+import { apiClient, eventually, firstLogin, PASSWORD, scan, scratchFolder } from "../support/gateway";
+import { childrenOf, isRunning } from "../support/processes";
 
 setDefaultTimeout(60_000);
 
@@ -96,7 +97,7 @@ test.skipIf(!hasCorpus)("the compiled binary serves a real A41's telegrams, repl
   expect(curl("statusflags")).toEqual({ errors: [], warnings: ["Date Not Set", "Time Not SET"], informationflags: [] });
 });
 
-test("the binary holds no GPL code, and reads a Zigbee meter through a coordinator on a serial port", async () => {
+test("the binary holds no GPL code, and reads Zigbee meters through two coordinators on serial ports", async () => {
   using folder = scratchFolder();
   const binary = join(folder.path, "g13");
   const packages = new Set(
@@ -106,15 +107,28 @@ test("the binary holds no GPL code, and reads a Zigbee meter through a coordinat
   expect([packages.has("zigbee-herdsman"), packages.has("zigbee-on-host")]).toEqual([true, false]);
   expect([...packages].filter((name) => /GPL/.test(licences.get(name) ?? "not listed, so maybe GPL"))).toEqual([]);
 
-  await using coordinator = await start(
-    [binary, "sim", "--bus", "zigbee", "--meter", "B21-114-100@1,id=70000001"],
-    /zigbee on (\S+)/,
-  );
-  const serve = [binary, "serve", "--port", "0", "--zigbee", coordinator.match[1]];
+  const simulate = (id) =>
+    start([binary, "sim", "--bus", "zigbee", "--meter", `B21-114-100@1,id=${id}`], /zigbee on (\S+)/);
+  await using first = await simulate("70000001");
+  await using second = await simulate("70000002");
+  const serve = [binary, "serve", "--port", "0", "--zigbee", first.match[1]];
   await using gateway = await start(withoutCheckout(serve), /on (https:\S+)/, { cwd: folder.path });
   const api = apiClient(gateway.match[1]);
   await firstLogin(api);
-  await api("PUT /permittedmeters", { meters: ["ABB01EM070000001"] });
-  await api("PUT /meters", (await scan(api, { zigbee: 1 }))[0]);
-  expect((await api("GET /meters/ABB01EM070000001/instrument")).json.l1.voltage[0]).toMatch(/^23\d\.\d$/);
+  // A stack must be of the running version, whatever has become of the program's file.
+  rmSync(binary);
+  await api("PUT /ext/ports", { id: "annex", driver: "zigbee", address: second.match[1] });
+  await eventually(async () => expect((await api("GET /ext/ports")).json.ports).toMatchObject([{}, { open: true }]));
+  const serials = ["ABB01EM070000001", "ABB01EM070000002"];
+  await api("PUT /permittedmeters", { meters: serials });
+  await scan(api, { zigbee: 1 });
+  for (const serial of serials) {
+    await api("PUT /meters", { serial });
+    expect((await api(`GET /meters/${serial}/instrument`)).json.l1.voltage[0]).toMatch(/^23\d\.\d$/);
+  }
+
+  const stacks = childrenOf(gateway.child.pid);
+  expect(stacks.map(isRunning)).toEqual([true, true]);
+  gateway.child.kill("SIGKILL");
+  await eventually(() => expect(stacks.map(isRunning)).toEqual([false, false]));
 });

@@ -7,70 +7,51 @@ import type { Bus } from "../../model/driver";
 import type { Meter } from "../../model/meter";
 import { naturalSerial } from "../../model/registration";
 import type { ScanPlan } from "../../model/scan";
-import { Cluster, Metering } from "../../protocol/zcl";
 import type { ZigbeeAddress } from "./address";
+import { identifyNode, isMeter } from "./identify";
 import type { ZigbeeMaster } from "./master";
 import { zigbeeMeter } from "./meter";
 import type { ZigbeeNode } from "./radio";
 import type { ZigbeeOptions, ZigbeePortSettings } from "./schemas";
 
-const JOIN_SECONDS = 120;
-/** Even with no permitted meter to wait for, joining opens for this long, so that one that is not yet is named. */
+const MAX_JOIN_MS = 120_000;
+/** How long joining is open when no permitted meter is missing, so that a scan can name meters that are not permitted. */
 const MIN_JOIN_MS = 5000;
 const TICK_MS = 100;
-/** By the low bits of the Metering cluster's device type. */
-const MEDIA = ["electricity", "gas", "water", "heat", "pressure", "heat", "cooling"];
 
 export class ZigbeeBus implements Bus<ZigbeeAddress, ZigbeePortSettings, ZigbeeOptions> {
-  /** Undefined until the gateway has told, so that nobody is expelled before. */
+  /** The permitted serials. Until the gateway has told them, nobody is expelled. */
   private permitted: ReadonlySet<string> | undefined;
+  /** True from the opening of joining until every node that joined has been examined. */
+  private isAdmitting = false;
 
   constructor(
     readonly connection: ZigbeeMaster,
     private readonly obisOverrides: ObisTable,
   ) {
-    connection.opened = () => this.expelStrangers();
+    connection.opened.listen(() => void this.expelStrangers());
   }
 
   watch(tap: Tap): void {
-    this.connection.tap = tap;
+    this.connection.traces.listen(tap);
   }
 
   permit(serials: readonly string[]): void {
     this.permitted = new Set(serials);
-    this.expelStrangers();
+    void this.expelStrangers();
   }
 
   /** Lists the meters that are in the network, and lets permitted ones join until `count` have, or time is up. */
   async scan({ scope }: ScanPlan<ZigbeeOptions>, observer: ScanObserver<ZigbeeAddress>): Promise<void> {
-    const { connection: master } = this;
-    const members = master.radio.nodes().filter(({ admittedAs }) => admittedAs !== undefined);
+    const nodes = await this.connection.radio.nodes();
+    const members = nodes.filter(({ admittedAs }) => admittedAs !== undefined);
     await Promise.all(members.map((node) => this.examine(node, observer)));
-
-    const arrivals: Promise<unknown>[] = [];
-    let [joined, wanted] = [0, scope.mode === "join" ? scope.count : 1];
-    const examine = (node: ZigbeeNode) => this.examine(node, observer).then((isIn) => isIn && joined++);
-    const startedAt = master.timers.now();
-    const isOver = () => {
-      const elapsedMs = master.timers.now() - startedAt;
-      const admitted = new Set(master.radio.nodes().map(({ admittedAs }) => admittedAs));
-      const isNobodyAwaited = [...(this.permitted ?? [])].every((serial) => admitted.has(serial));
-      observer.progress(Math.min(1, elapsedMs / (1000 * JOIN_SECONDS)));
-      return joined >= wanted || elapsedMs >= (isNobodyAwaited ? MIN_JOIN_MS : 1000 * JOIN_SECONDS);
-    };
-    master.joining = {
-      joined: (node) => arrivals.push(examine(node)),
-      joinFailed: (address) => observer.problem(`radio address ${address} joined, but did not say what it is`),
-    };
+    this.isAdmitting = true;
     try {
-      await master.radio.permitJoin(JOIN_SECONDS);
-      for (; !isOver(); await sleep(master.timers, TICK_MS)) observer.signal.throwIfAborted();
+      await this.admitNewMeters(scope.mode === "join" ? scope.count : 1, observer);
     } finally {
-      // The coordinator also closes by itself, when the time that it was given is up.
-      if (master.isOpen) await master.radio.permitJoin(0).catch((error) => observer.problem(messageOf(error)));
-      master.joining = undefined;
-      await Promise.all(arrivals);
-      this.expelStrangers();
+      this.isAdmitting = false;
+      void this.expelStrangers();
     }
   }
 
@@ -78,58 +59,89 @@ export class ZigbeeBus implements Bus<ZigbeeAddress, ZigbeePortSettings, ZigbeeO
     return zigbeeMeter(this.connection, found, options, this.obisOverrides);
   }
 
-  /** A serial can be read only after joining, so a stranger is let in and then told to leave. */
-  private async examine(node: ZigbeeNode, observer: ScanObserver<ZigbeeAddress>): Promise<boolean> {
-    const { address, manufacturer, model, clusters } = node;
+  private async admitNewMeters(wantedCount: number, observer: ScanObserver<ZigbeeAddress>): Promise<void> {
+    const { connection: master } = this;
+    const examinations: Promise<void>[] = [];
+    let admittedCount = 0;
+    const examineNewNode = async (node: ZigbeeNode) => {
+      const isAdmitted = await this.examine(node, observer);
+      if (isAdmitted) admittedCount++;
+    };
+    const joins = master.events.listen((event) => {
+      if (event.kind === "joined") examinations.push(examineNewNode(event.node));
+      if (event.kind === "join-failed")
+        observer.problem(`radio address ${event.address} joined, but did not say what it is`);
+    });
+    const startedAt = master.timers.now();
     try {
-      const { radio } = this.connection;
-      const isMetering = clusters.includes(Cluster.metering);
-      const attributes = isMetering
-        ? await radio.read(address, Cluster.metering, [Metering.serialNumber, Metering.deviceType], true)
-        : undefined;
-      const name =
-        String(attributes?.get(Metering.serialNumber) ?? "")
-          .replace(/\0/g, "")
-          .trim() || address;
-      const medium = MEDIA[Number(attributes?.get(Metering.deviceType) ?? 0) & 0x7f] ?? "unknown";
-      const found: ZigbeeAddress = {
-        address,
-        clusters,
-        medium,
-        identity: { name, manufacturer, model },
-      };
-      const serial = naturalSerial(name);
-      const refusal =
-        !isMetering && !clusters.includes(Cluster.electrical)
-          ? "is no meter"
-          : this.permitted?.has(serial)
-            ? undefined
-            : "is not a permitted meter";
-      if (refusal) {
-        await radio.expel(address);
-        observer.problem(
-          `${serial} (${[manufacturer, model].filter(Boolean).join(" ") || address}) ${refusal}, and was sent away`,
-        );
-        return false;
+      await master.radio.permitJoin(MAX_JOIN_MS / 1000);
+      for (;;) {
+        const isMeterMissing = await this.isPermittedMeterMissing();
+        const limitMs = isMeterMissing ? MAX_JOIN_MS : MIN_JOIN_MS;
+        const elapsedMs = master.timers.now() - startedAt;
+        observer.progress(Math.min(1, elapsedMs / MAX_JOIN_MS));
+        if (admittedCount >= wantedCount || elapsedMs >= limitMs) break;
+        observer.signal.throwIfAborted();
+        await sleep(master.timers, TICK_MS);
       }
-      radio.admit(address, serial);
-      await observer.found(found);
-      return true;
-    } catch (error) {
-      observer.problem(`${node.admittedAs ?? address}: ${messageOf(error)}`);
-      return false;
+    } finally {
+      // A coordinator that cannot be told closes joining by itself, when the time that it was given is up.
+      if (master.isOpen) await master.radio.permitJoin(0).catch((error) => observer.problem(messageOf(error)));
+      joins[Symbol.dispose]();
+      await Promise.all(examinations);
     }
   }
 
-  /** During a scan, one that has no name yet is still being examined. */
-  private expelStrangers(): void {
-    const { permitted, connection: master } = this;
-    if (!permitted || !master.isOpen) return;
-    for (const { address, admittedAs } of master.radio.nodes()) {
-      if (admittedAs === undefined ? master.joining : permitted.has(admittedAs)) continue;
-      master.radio
-        .expel(address)
-        .catch((error) => master.log.warn(`${address} could not be sent away: ${messageOf(error)}`));
+  private async isPermittedMeterMissing(): Promise<boolean> {
+    const nodes = await this.connection.radio.nodes();
+    const admitted = new Set(nodes.map(({ admittedAs }) => admittedAs));
+    return [...(this.permitted ?? [])].some((serial) => !admitted.has(serial));
+  }
+
+  /**
+   * Admits a node or sends it away, and returns whether it was admitted. A serial can be read only after joining, so a
+   * stranger is let in first.
+   */
+  private async examine(node: ZigbeeNode, observer: ScanObserver<ZigbeeAddress>): Promise<boolean> {
+    const { address, manufacturer, model } = node;
+    try {
+      const { radio } = this.connection;
+      const found = await identifyNode(radio, node);
+      const serial = naturalSerial(found.identity.name);
+      if (isMeter(node) && this.permitted?.has(serial)) {
+        await radio.admit(address, serial);
+        await observer.found(found);
+        return true;
+      }
+      await radio.expel(address);
+      const product = [manufacturer, model].filter(Boolean).join(" ") || address;
+      const refusal = isMeter(node) ? "is not a permitted meter" : "is no meter";
+      observer.problem(`${serial} (${product}) ${refusal}, and was sent away`);
+    } catch (error) {
+      observer.problem(`${node.admittedAs ?? address}: ${messageOf(error)}`);
+    }
+    return false;
+  }
+
+  private async expelStrangers(): Promise<void> {
+    const { connection: master } = this;
+    if (!this.permitted || !master.isOpen) return;
+    // A radio that fails now is looked at again when it has come back.
+    const nodes = await master.radio.nodes().catch(() => []);
+    const strangers = nodes.filter((node) => this.isStranger(node));
+    await Promise.all(strangers.map(({ address }) => this.expel(address)));
+  }
+
+  /** During a scan, a node that has no serial yet is still being examined. */
+  private isStranger({ admittedAs }: ZigbeeNode): boolean {
+    return admittedAs === undefined ? !this.isAdmitting : !this.permitted?.has(admittedAs);
+  }
+
+  private async expel(address: string): Promise<void> {
+    try {
+      await this.connection.radio.expel(address);
+    } catch (error) {
+      this.connection.log.warn(`${address} could not be sent away: ${messageOf(error)}`);
     }
   }
 }

@@ -2,9 +2,8 @@ import { join } from "node:path";
 import type { Driver, DriverContext } from "../../model/driver";
 import type { ZigbeeAddress } from "./address";
 import { ZigbeeBus } from "./bus";
-import { keptSecrets } from "./kept-secrets";
 import { ZigbeeMaster } from "./master";
-import { DEFAULT_CHANNEL, newNetworkSecrets } from "./network-settings";
+import { DEFAULT_RADIO_CHANNEL, loadNetwork } from "./network-settings";
 import { ZigbeeOptions, ZigbeePortSettings } from "./schemas";
 
 /** The port "zigbee" keeps its network where released data folders and backups have it. */
@@ -19,15 +18,15 @@ export const zigbee: Driver<ZigbeeAddress, ZigbeePortSettings, ZigbeeOptions> = 
   protocolNumber: 4,
   link: "wireless",
   portSchema: ZigbeePortSettings,
-  portDefaults: { channel: DEFAULT_CHANNEL },
+  portDefaults: { channel: DEFAULT_RADIO_CHANNEL },
   meterSchema: ZigbeeOptions,
   scan: { modes: ["join"], limits: { min: 1, max: 250 }, usual: { start: 1, end: 32 }, settings: [] },
   identify: ({ address, identity, medium }) => ({ key: `zigbee ${address}`, name: identity.name, medium }),
   createBus({ id, settings }, context) {
     const { transport, timers, log, obis } = context;
     const folder = networkFolder(id, context);
-    const channel = settings.channel ?? DEFAULT_CHANNEL;
-    const network = () => ({ ...keptSecrets(folder, newNetworkSecrets), channel, folder });
-    return new ZigbeeBus(new ZigbeeMaster(transport, network, timers, log), obis);
+    const radioChannel = settings.channel ?? DEFAULT_RADIO_CHANNEL;
+    const master = new ZigbeeMaster(transport, () => loadNetwork(folder, radioChannel), timers, log);
+    return new ZigbeeBus(master, obis);
   },
 };

@@ -1,146 +1,122 @@
 import { type BusConnection, nextReopenMs } from "../../bus/connection";
-import type { Tap, TracedFrame } from "../../bus/trace";
+import type { Trace } from "../../bus/trace";
 import type { TransportSource } from "../../bus/transport";
-import { G13Error, messageOf } from "../../core/errors";
+import { Emitter } from "../../core/emitter";
+import { messageOf } from "../../core/errors";
 import type { Log } from "../../core/log";
-import { Mutex } from "../../core/mutex";
 import type { Timers } from "../../core/timers";
-import type { Attributes, NetworkSettings, Radio, RadioListener } from "./radio";
-
-export type Joining = Pick<RadioListener, "joined" | "joinFailed">;
+import type { Attributes, NetworkSettings, Radio, RadioEvent } from "./radio";
+import { traceOfRead } from "./read-trace";
+import { closedError, downError, RelayedRadio } from "./relayed-radio";
 
 export interface TunnelListener {
   received(bytes: Uint8Array): void;
   closed(): void;
 }
 
-/** Keeps a coordinator running: after an unplug it fails fast, and starts the stack anew with back-off. */
+/** Keeps a coordinator running: after a failure it fails fast, and starts a new stack with back-off. */
 export class ZigbeeMaster implements BusConnection {
-  /** Set while new nodes may join. */
-  joining: Joining | undefined;
-  /** By radio address. */
-  readonly tunnels = new Map<string, TunnelListener>();
-  /** Called each time the coordinator has come up. */
-  opened = () => {};
-  tap: Tap = () => {};
-  private running: Radio | undefined;
+  /** Emits each time that the coordinator has come up. */
+  readonly opened: Emitter<void>;
+  readonly events: Emitter<RadioEvent>;
+  /** Each request to a meter and its answer. The coordinator's own bytes are not shown, since they can hold the key. */
+  readonly traces: Emitter<Trace>;
   downReason = "it is not open yet";
+  /** By radio address. */
+  private readonly tunnelListeners = new Map<string, TunnelListener>();
+  /** The radio of the latest start, which may be starting, up or down. */
+  private latest: RelayedRadio | undefined;
   private isClosed = false;
   private cancelReopen = () => {};
-  /** The stack is global to the process, so one must have stopped before the next starts. */
-  private readonly lifecycle = new Mutex();
 
-  /** `network` gives the settings, and the folder for the stack's own files. */
   constructor(
     private readonly source: TransportSource,
-    private readonly network: () => NetworkSettings & { folder: string },
+    private readonly loadNetwork: () => NetworkSettings,
     readonly timers: Timers,
     readonly log: Log,
-  ) {}
+  ) {
+    this.opened = new Emitter("a coordinator's start", log);
+    this.events = new Emitter("a Zigbee node's message", log);
+    this.traces = new Emitter("a Zigbee request", log);
+    this.events.listen((event) => this.passToTunnel(event));
+  }
 
   get isOpen(): boolean {
-    return this.running !== undefined;
+    return this.latest?.isUp ?? false;
   }
 
+  /** The radio that is up. Throws the reason if there is none. */
   get radio(): Radio {
-    if (this.running) return this.running;
-    if (this.isClosed) throw new G13Error("cancelled", `the coordinator on ${this.source.name} has been closed`);
-    throw new G13Error("port", `the coordinator on ${this.source.name} is down: ${this.downReason}`);
+    if (this.latest?.isUp) return this.latest;
+    throw this.isClosed ? closedError(this.source) : downError(this.source, this.downReason);
   }
 
-  /** The radio's own `read`, reported to the analyser. The coordinator's bytes are not shown: they can hold the key. */
-  async read(...[address, cluster, ids, isPatient]: Parameters<Radio["read"]>): Promise<Attributes> {
-    const [{ radio }, startedAt] = [this, this.timers.now()];
-    const hex = (id: number) => id.toString(16).padStart(4, "0");
-    const report = (answer?: Attributes) => {
-      const frames = (): TracedFrame[] => [
-        {
-          direction: "sent",
-          text: `Read ${ids.map(hex).join(", ")} of cluster ${hex(cluster)} from ${address}`,
-          hex: "",
-        },
-        ...(answer
-          ? [
-              {
-                direction: "received" as const,
-                text: [...answer].map(([id, value]) => `${hex(id)} = ${value}`).join(", "),
-                hex: "",
-              },
-            ]
-          : []),
-      ];
-      const durationMs = this.timers.now() - startedAt;
-      const delayMs = answer && durationMs;
-      this.tap({
-        outcome: answer ? "answer" : "silent",
-        delayMs,
-        durationMs,
-        hadEcho: false,
-        hadDamagedFrame: false,
-        frames,
-      });
-    };
-    const answer = await radio.read(address, cluster, ids, isPatient).catch((error) => {
-      report();
-      throw error;
-    });
-    report(answer);
-    return answer;
+  /** A node has one tunnel, so a new listener takes the place of the last. */
+  listenToTunnel(address: string, listener: TunnelListener): void {
+    this.tunnelListeners.set(address, listener);
   }
 
-  async open(): Promise<void> {
+  /** Reads as the radio does, and emits a trace of the read. */
+  async read(address: string, cluster: number, ids: readonly number[], isPatient: boolean): Promise<Attributes> {
+    const { radio } = this;
+    const startedAt = this.timers.now();
+    let answer: Attributes | undefined;
     try {
-      await this.startRadio();
-    } catch (error) {
-      this.downReason = messageOf(error);
-      throw error;
+      answer = await radio.read(address, cluster, ids, isPatient);
+      return answer;
+    } finally {
+      const durationMs = this.timers.now() - startedAt;
+      this.traces.emit(traceOfRead({ address, cluster, ids, answer, durationMs }));
     }
   }
 
-  private startRadio(): Promise<void> {
-    return this.lifecycle.run(async () => {
+  async open(): Promise<void> {
+    if (this.isClosed) return;
+    const radio: RelayedRadio = new RelayedRadio(
+      this.source,
+      { event: (event) => this.events.emit(event), lost: (reason) => this.lose(radio, reason) },
+      this.timers,
+    );
+    this.latest = radio;
+    try {
+      await radio.start(this.loadNetwork());
+    } catch (error) {
       if (this.isClosed) return;
-      const { startRadio } = await import("./herdsman");
-      const network = this.network();
-      this.running = await startRadio(this.source, network, network.folder, {
-        mayJoin: (address) => Boolean(this.joining ?? this.running?.nodes().some((node) => node.address === address)),
-        joined: (node) => this.joining?.joined(node),
-        joinFailed: (address) => this.joining?.joinFailed(address),
-        tunnelData: (address, bytes) => this.tunnels.get(address)?.received(bytes),
-        tunnelClosed: (address) => this.tunnels.get(address)?.closed(),
-        lost: (reason) => this.lose(reason),
-      });
-      this.opened();
-    });
+      this.downReason = messageOf(error);
+      throw error;
+    }
+    this.opened.emit();
   }
 
   keepTrying(delayMs = nextReopenMs()): void {
     if (this.isClosed) return;
-    this.cancelReopen = this.timers.after(delayMs, () =>
-      this.open().then(
-        () => this.isOpen && this.log.info(`${this.source.name} is open`),
-        () => this.keepTrying(nextReopenMs(delayMs)),
-      ),
-    );
+    this.cancelReopen = this.timers.after(delayMs, () => void this.reopen(delayMs));
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.isClosed = true;
     this.cancelReopen();
-    return this.stopRadio();
+    await this.latest?.stop();
   }
 
-  private stopRadio(): Promise<void> {
-    return this.lifecycle.run(async () => {
-      const { running } = this;
-      this.running = undefined;
-      await running?.stop();
-    });
+  private async reopen(lastDelayMs: number): Promise<void> {
+    try {
+      await this.open();
+      if (this.isOpen) this.log.info(`${this.source.name} is open`);
+    } catch {
+      this.keepTrying(nextReopenMs(lastDelayMs));
+    }
   }
 
-  private lose(reason: string): void {
+  private lose(radio: Radio, reason: string): void {
     this.downReason = reason;
     this.log.warn(`${this.source.name} was lost (${reason}); trying to reopen it`);
-    void this.stopRadio().then(() => this.keepTrying());
+    // The old stack must be gone before a new one uses its files and its transport.
+    void radio.stop().then(() => this.keepTrying());
+  }
+
+  private passToTunnel(event: RadioEvent): void {
+    if (event.kind === "tunnel-data") this.tunnelListeners.get(event.address)?.received(event.bytes);
+    if (event.kind === "tunnel-closed") this.tunnelListeners.get(event.address)?.closed();
   }
 }

@@ -20,7 +20,7 @@ import type { ZigbeeAddress } from "./address";
 import { MeterClusters } from "./clusters";
 import type { ZigbeeMaster } from "./master";
 import type { ZigbeeOptions } from "./schemas";
-import { tunnelPort } from "./tunnel";
+import { tunnelTransport } from "./tunnel";
 
 /** HDLC inside the tunnel, to address 1, is our choice: what ABB's meters use there is not public. */
 const TUNNEL_SETTINGS = { ...EQBUS_DEFAULTS, baudRate: 19_200, maxInfoLength: 256, addressSize: 1 } as const;
@@ -32,8 +32,8 @@ function tunnelledMeter(
   options: ZigbeeOptions,
   obis: ObisTable,
 ): DlmsMeter {
-  const hdlc = new EqBusMaster(tunnelPort(master, address), TUNNEL_SETTINGS, master.timers, SILENT_LOG);
-  hdlc.line.watcher = { describer: HDLC_DESCRIBER, tap: (trace) => master.tap(trace) };
+  const hdlc = new EqBusMaster(tunnelTransport(master, address), TUNNEL_SETTINGS, master.timers, SILENT_LOG);
+  hdlc.line.watcher = { describer: HDLC_DESCRIBER, tap: (trace) => master.traces.emit(trace) };
   void hdlc.line.connection.open();
   const target = {
     address: TUNNEL_ADDRESS,

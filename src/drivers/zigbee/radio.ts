@@ -4,7 +4,9 @@ export interface NetworkSettings {
   panId: number;
   extendedPanId: number[];
   key: number[];
-  channel: number;
+  radioChannel: number;
+  /** The folder in which the stack keeps its list of nodes and its backup of the coordinator. */
+  folder: string;
 }
 
 export interface ZigbeeNode {
@@ -12,7 +14,7 @@ export interface ZigbeeNode {
   manufacturer?: string;
   model?: string;
   clusters: readonly number[];
-  /** The name that it was admitted under. */
+  /** The serial under which the node was admitted to the network. */
   admittedAs?: string;
 }
 
@@ -21,25 +23,26 @@ export type Attributes = Map<number, number | string | null>;
 
 export interface Tunnel {
   id: number;
-  /** The most that the node takes in one piece. */
+  /** The most bytes that the node takes in one piece. */
   maxBytes: number;
 }
 
-export interface RadioListener {
-  mayJoin(address: string): boolean;
-  joined(node: ZigbeeNode): void;
-  joinFailed(address: string): void;
-  tunnelData(address: string, bytes: Uint8Array): void;
-  tunnelClosed(address: string): void;
-  lost(reason: string): void;
-}
+/** What a node does without being asked. */
+export type RadioEvent =
+  | { kind: "joined"; node: ZigbeeNode }
+  | { kind: "join-failed"; address: string }
+  | { kind: "tunnel-data"; address: string; bytes: Uint8Array }
+  | { kind: "tunnel-closed"; address: string };
 
-/** Calls to a node reject with "silent" where it does not answer. */
+/** One coordinator and its network. Calls to a node reject with "silent" where it does not answer. */
 export interface Radio {
-  nodes(): ZigbeeNode[];
+  /** Resumes the network on the coordinator, or forms it there. A radio starts only once. */
+  start(network: NetworkSettings): Promise<void>;
+  nodes(): Promise<ZigbeeNode[]>;
+  /** Lets new nodes join for so many seconds; 0 closes joining. Members may always join again. */
   permitJoin(seconds: number): Promise<void>;
-  admit(address: string, name: string): void;
-  /** It is forgotten even if it does not hear the request to leave. */
+  admit(address: string, serial: string): Promise<void>;
+  /** Asks a node to leave. The node is forgotten even if it does not hear the request. */
   expel(address: string): Promise<void>;
   /** `isPatient` lets the stack look for a new route, which takes many seconds. */
   read(address: string, cluster: number, ids: readonly number[], isPatient: boolean): Promise<Attributes>;
