@@ -144,7 +144,7 @@ export class Gateway {
     this.recorder = new Recorder({ open: deps.openHistory, registry, feed, settings, now, timers, log });
     this.analyser = new Analyser(ports, timers, log);
     this.audit = new AuditLog(store.audit, now, log);
-    this.backups = new Backups(deps.files, this.recorder);
+    this.backups = new Backups(deps.files, this.recorder, log);
     this.saved = store.settings;
     this.watchdog = new Watchdog({ ...deps, ports, events });
     this.health = new Health({ ...deps, watchdog: this.watchdog, recorder: this.recorder });

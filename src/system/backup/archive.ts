@@ -9,7 +9,11 @@ import { validate } from "../../core/schema";
 
 /** The base-2 logarithm of scrypt's cost. It takes 32 MiB, which a small board can spare. */
 const SCRYPT_WORK_FACTOR = 15;
-const MAX_INDEX_LENGTH = 16 * 1024;
+const MAX_FILES = 4000;
+/** The longest list that is read. It has room for `MAX_FILES` names of 200 characters. */
+const MAX_INDEX_LENGTH = 1024 * 1024;
+const TOO_MANY_FILES = `a backup may hold ${MAX_FILES} files at most`;
+const INDEX_START = '{"format":';
 const NEWLINE = 0x0a;
 
 const Index = Type.Object({
@@ -39,6 +43,7 @@ export async function encryptArchive(
   files: ReadonlyMap<string, Blob>,
   passphrase: string,
 ): Promise<AsyncIterable<Uint8Array>> {
+  if (files.size > MAX_FILES) throw new G13Error("too-large", `${TOO_MANY_FILES}, and there are ${files.size}`);
   const { Encrypter } = await import("age-encryption");
   const encrypter = new Encrypter();
   encrypter.setPassphrase(passphrase.normalize());
@@ -63,6 +68,25 @@ async function* decryptedChunks(file: Blob, passphrase: string): AsyncGenerator<
   }
 }
 
+/** The folders that the files lie in, at any depth, as paths within the backup. */
+function foldersOf({ files }: Index): Set<string> {
+  const folders = new Set<string>();
+  for (const { name } of files) {
+    const parts = name.split("/");
+    for (let depth = 1; depth < parts.length; depth++) folders.add(parts.slice(0, depth).join("/"));
+  }
+  return folders;
+}
+
+/** Refuses a list in which one file would take the place of another, or of a folder. */
+function requireDistinctNames(index: Index): void {
+  const taken = foldersOf(index);
+  for (const { name } of index.files) {
+    requireValid(!taken.has(name), `the backup's list has ${name} twice`);
+    taken.add(name);
+  }
+}
+
 /**
  * Unpacks a backup into `folder`. `checkIndex` sees the list of files before any is written, and throws to refuse it.
  */
@@ -80,11 +104,14 @@ export async function decryptArchive(
     buffered = buffered.length > 0 ? concat([buffered, value]) : value;
   };
   while (!buffered.includes(NEWLINE) && buffered.length < MAX_INDEX_LENGTH) await readMore();
-  const line = latin1(buffered.subarray(0, Math.max(0, buffered.indexOf(NEWLINE))));
-  requireValid(line.startsWith('{"format":'), "the file is not a g13 backup");
+  requireValid(latin1(buffered.subarray(0, INDEX_START.length)) === INDEX_START, "the file is not a g13 backup");
+  requireValid(buffered.includes(NEWLINE), `the backup's list is too long: ${TOO_MANY_FILES}`);
+  const line = latin1(buffered.subarray(0, buffered.indexOf(NEWLINE)));
   const json = await new Response(line).json().catch(() => ({}));
   const index = validate(Index, json, "the backup's list");
+  requireValid(index.files.length <= MAX_FILES, TOO_MANY_FILES);
   checkIndex(index);
+  requireDistinctNames(index);
   buffered = buffered.subarray(line.length + 1);
   for (const { name, size } of index.files) {
     await mkdir(dirname(join(folder, name)), { recursive: true, mode: 0o700 });
@@ -97,6 +124,11 @@ export async function decryptArchive(
       left -= piece.length;
     }
     await output.sync();
+  }
+  // A file outlasts a power cut only if its folder's entry for it does.
+  for (const name of foldersOf(index)) {
+    await using directory = await open(join(folder, name), "r");
+    await directory.sync();
   }
   const tooLong = "the backup is longer than its list says";
   requireValid(buffered.length === 0, tooLong);

@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, statfsSync } from "node:fs";
 import { open } from "node:fs/promises";
-import { dirname, join, relative } from "node:path";
+import { dirname, join } from "node:path";
 import { G13Error, requireValid, systemReason } from "../../core/errors";
+import type { Log } from "../../core/log";
 import type { Recorder } from "../../history/recorder";
 import type { AuditEntry } from "../../store/audit";
 import { type DataFiles, dataFiles, orderRestore } from "../../store/data-folder";
@@ -12,13 +13,28 @@ import { Store } from "../../store/store";
 import { Nameplate } from "../nameplate";
 import { identityIn } from "../tls/identity";
 import { decryptArchive, encryptArchive, type Index } from "./archive";
+import { archiveName, isPortFile, readPortFiles } from "./port-files";
 
 const MAX_BACKUP_BYTES = 256 * 1024 * 1024;
-const ZIGBEE_FILES = ["network.json", "devices.db", "coordinator-backup.json"];
 const SPARE_BYTES = 10 * 1024 * 1024;
 
-function smallFiles({ tlsKey, tlsCertificate, ownTls, ledsDimmed, zigbee }: DataFiles): string[] {
-  return [tlsKey, tlsCertificate, ownTls, ledsDimmed, ...ZIGBEE_FILES.map((name) => join(zigbee, name))];
+function smallFiles({ tlsKey, tlsCertificate, ownTls, ledsDimmed }: DataFiles): string[] {
+  return [tlsKey, tlsCertificate, ownTls, ledsDimmed];
+}
+
+/** Refuses a backup that would write anything but the gateway's own files and its ports'. */
+function requireKnownFiles(index: Index, files: DataFiles): void {
+  const ownNames = [files.database, files.history, ...smallFiles(files)].map((path) => archiveName(files, path));
+  const areKnown = index.files.every(({ name }) => ownNames.includes(name) || isPortFile(files, name));
+  requireValid(areKnown, "the backup holds a file that this g13 does not know");
+}
+
+function requireDiskSpace(index: Index, folder: string): void {
+  const { bavail, bsize } = statfsSync(folder);
+  // However small a file is, it takes a block.
+  const needed = index.files.reduce((sum, { size }) => sum + size + bsize, SPARE_BYTES);
+  if (needed > bavail * bsize)
+    throw new G13Error("storage", `the disk lacks the ${Math.ceil(needed / 2 ** 20)} MiB that the backup needs`);
 }
 
 async function writeBackupFile(chunks: AsyncIterable<Uint8Array>, path: string, advice: string): Promise<void> {
@@ -60,6 +76,7 @@ export class Backups {
   constructor(
     private readonly files: DataFiles,
     private readonly recorder: Recorder,
+    private readonly log: Log,
   ) {
     this.clearScratch();
   }
@@ -68,18 +85,18 @@ export class Backups {
    * Makes a consistent backup while the gateway runs on. The stream stays readable after its scratch file is deleted.
    */
   make(passphrase: string, withHistory: boolean): Promise<ReadableStream<Uint8Array>> {
-    const { files, recorder } = this;
+    const { files, recorder, log } = this;
     return this.inScratch(async (scratch) => {
       const copy = join(scratch, "copy");
       const path = join(scratch, "backup");
-      const archiveName = (each: string) => relative(dirname(files.database), each);
       recorder.flush();
       takeSnapshot(files.database, copy);
-      const parts = new Map<string, Blob>([[archiveName(files.database), Bun.file(copy)]]);
+      const parts = new Map<string, Blob>([[archiveName(files, files.database), Bun.file(copy)]]);
       for (const each of smallFiles(files).filter(existsSync))
-        parts.set(archiveName(each), new Blob([readFileSync(each)]));
+        parts.set(archiveName(files, each), new Blob([readFileSync(each)]));
+      for (const [name, content] of readPortFiles(files, log)) parts.set(name, content);
       const write = async () => {
-        if (withHistory) parts.set(archiveName(files.history), Bun.file(files.history));
+        if (withHistory) parts.set(archiveName(files, files.history), Bun.file(files.history));
         const encrypted = await encryptArchive(parts, passphrase);
         await writeBackupFile(encrypted, path, '; make one with "history": false');
       };
@@ -99,16 +116,9 @@ export class Backups {
       const path = join(scratch, "backup");
       const unpacked = join(scratch, "unpacked");
       const files = dataFiles(unpacked);
-      const checkIndex = ({ files: listed }: Index) => {
-        const allowed = [files.database, files.history, ...smallFiles(files)].map((each) => relative(unpacked, each));
-        requireValid(
-          listed.every(({ name }) => allowed.includes(name)),
-          "the backup holds a file that this g13 does not know",
-        );
-        const { bavail, bsize } = statfsSync(folder);
-        const needed = listed.reduce((sum, { size }) => sum + size, SPARE_BYTES);
-        if (needed > bavail * bsize)
-          throw new G13Error("storage", `the disk lacks the ${Math.ceil(needed / 2 ** 20)} MiB that the backup needs`);
+      const checkIndex = (index: Index) => {
+        requireKnownFiles(index, files);
+        requireDiskSpace(index, folder);
       };
       await writeBackupFile(upload, path, "");
       await decryptArchive(Bun.file(path), passphrase, unpacked, checkIndex);

@@ -1,9 +1,10 @@
 // Two coordinators on one gateway, each with a meter at the same short address.
 import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { orderFactoryReset } from "../../../src/store/data-folder";
 import { emptySite } from "../../ports/site";
-import { eventually, NO_CACHE, scan } from "../../support/gateway";
+import { eventually, firstLogin, NO_CACHE, scan } from "../../support/gateway";
 import { childrenOf } from "../../support/processes";
 import { B21 } from "../../support/rigs";
 
@@ -72,4 +73,19 @@ test("both networks are kept over a restart", async () => {
   await site.restart();
   await untilAllOpen();
   expect([await flowOf("east"), await flowOf("west")]).toEqual(["import", "export"]);
+});
+
+test("a factory reset erases both networks' files, and a backup brings ports and networks back", async () => {
+  const passphrase = "two networks in one file";
+  const keys = () => [storageOf("east").networkKey, storageOf("west").networkKey];
+  const keysBefore = keys();
+  const backup = (await site.succeed("POST /ext/backup", { passphrase })).bytes;
+  orderFactoryReset(site.data);
+  await site.restart();
+  expect(existsSync(join(site.data, "g13-ports"))).toBe(false);
+
+  await firstLogin(site.api);
+  expect((await site.api("PUT /ext/backup", backup, { headers: { "X-Passphrase": passphrase } })).status).toBe(200);
+  await eventually(async () => expect([await flowOf("east"), await flowOf("west")]).toEqual(["import", "export"]));
+  expect(keys()).toEqual(keysBefore);
 });
