@@ -1,4 +1,4 @@
-import { byteAt, concat } from "../../core/bytes";
+import { byteAt } from "../../core/bytes";
 import type { Timers } from "../../core/timers";
 import type { Faults } from "../faults";
 import type { Slave } from "../segment";
@@ -6,7 +6,7 @@ import type { ZigbeeMeterNode } from "./node";
 import { CoordinatorStorage } from "./storage";
 import { type Bytes, bytes, Kind, little, wordAt, type ZnpDeframer, znpFrame } from "./znp";
 
-/** Subsystem and id. */
+// Each command is its subsystem in the high byte and its id in the low one.
 const Sys = { subsystem: 0x01, reset: 0x0100, ping: 0x0101, version: 0x0102, address: 0x0104, wasReset: 0x0180 };
 const Af = { register: 0x0400, send: 0x0401, broadcast: 0x0402, confirm: 0x0480, incoming: 0x0481 };
 const Zdo = {
@@ -23,7 +23,7 @@ const Zdo = {
 };
 const Util = { deviceInfo: 0x0700, association: 0x074a };
 const FORM_NETWORK = 0x0f05;
-/** Added to a ZDO request's id, it gives its answer's. */
+/** The id of a ZDO answer is its request's plus this. */
 const ANSWER = 0x80;
 
 const VERSION = [2, 1, 2, 7, 1];
@@ -31,10 +31,27 @@ const RADIO_ADDRESS = [1, 0, 0, 0, 0, 0, 0, 2];
 const RUNNING = 9;
 const NO_ACKNOWLEDGEMENT = 0xe9;
 const HOME_AUTOMATION = 0x0104;
+const METER_INTERFACE = 0x0053;
+const LogicalType = { coordinator: 0, router: 1 };
 const METER_ENDPOINT = 1;
 const OK = 0;
 
-const later = (command: number, ...parts: Bytes[]) => znpFrame(Kind.asynchronous | command, ...parts);
+/** A frame that the coordinator sends by itself, after its reply. */
+function indication(command: number, ...parts: Bytes[]): Uint8Array {
+  return znpFrame(Kind.asynchronous | command, ...parts);
+}
+
+/** The ZDO node descriptor of the coordinator or of a mains-powered router. */
+function nodeDescriptor(logicalType: number): Uint8Array {
+  return bytes(logicalType, [0x40, 0x8e], little(0), 80, little(160), little(0x2c00), little(160), 0);
+}
+
+/** The ZDO simple descriptor of an endpoint with these input clusters, with its length in front. */
+function simpleDescriptor(endpoint: number, clusters: readonly number[]): Uint8Array {
+  const inputs = bytes(clusters.length, ...clusters.map((cluster) => little(cluster)));
+  const descriptor = bytes(endpoint, little(HOME_AUTOMATION), little(METER_INTERFACE), 1, inputs, 0);
+  return bytes(descriptor.length, descriptor);
+}
 
 /** A Z-Stack 3 coordinator at the level of bytes, with meters in its range. It has no radio's losses or delays. */
 export class SimCoordinator implements Slave<ZnpDeframer> {
@@ -59,10 +76,9 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
   respond({ command, data }: ZnpDeframer): Uint8Array {
     const id = command & 0x1fff;
     const [reply, ...following] = this.carryOut(id, data);
-    return concat([
-      ...(id === Sys.reset ? [] : [znpFrame(Kind.reply | id, reply ?? OK)]),
-      ...following.map((frame) => bytes(frame)),
-    ]);
+    // A reset is the one request that gets no reply.
+    if (id === Sys.reset) return bytes(...following);
+    return bytes(znpFrame(Kind.reply | id, reply ?? OK), ...following);
   }
 
   /** The reply's data, and the frames that follow it. */
@@ -76,20 +92,30 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
       case Sys.address:
         return [RADIO_ADDRESS];
       case Sys.reset:
-        [this.state, this.endpoints, this.joinableUntil] = [0, [], 0];
-        return [OK, later(Sys.wasReset, 0, VERSION)];
+        this.state = 0;
+        this.endpoints = [];
+        this.joinableUntil = 0;
+        return [OK, indication(Sys.wasReset, 0, VERSION)];
       case FORM_NETWORK:
       case Zdo.start:
         if (id === FORM_NETWORK) storage.formNetwork();
         this.state = RUNNING;
-        return [OK, later(Zdo.state, RUNNING)];
+        return [OK, indication(Zdo.state, RUNNING)];
       case Util.deviceInfo:
         return [bytes(OK, RADIO_ADDRESS, [0, 0, 7], this.state, 0)];
       case Util.association:
         return [bytes(little(0xfffe), [0, 0, 0xff])];
       case Zdo.network:
         return [
-          bytes([0, 0], this.state, storage.panId, [0, 0], storage.extendedPanId, new Uint8Array(8), storage.channel),
+          bytes(
+            [0, 0],
+            this.state,
+            storage.panId,
+            [0, 0],
+            storage.extendedPanId,
+            new Uint8Array(8),
+            storage.radioChannel,
+          ),
         ];
       case Af.register:
         this.endpoints.push(byteAt(data, 0));
@@ -107,12 +133,15 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
       case Af.send:
         return [OK, ...this.send(data)];
       case Af.broadcast:
-        return [OK, later(Af.confirm, OK, byteAt(data, 12), byteAt(data, 15))];
-      default:
-        return [(id >> 8 === Sys.subsystem && storage.answer(id & 0xff, data)) || OK];
+        return [OK, indication(Af.confirm, OK, byteAt(data, 12), byteAt(data, 15))];
+      default: {
+        const reply = id >> 8 === Sys.subsystem ? storage.answer(id & 0xff, data) : undefined;
+        return [reply ?? OK];
+      }
     }
   }
 
+  /** The living node at this short address, if it is in the present network. */
   private member(address: number): ZigbeeMeterNode | undefined {
     return this.nodes.find(
       (node) => node.address === address && node.networkKey === this.storage.networkKey && !node.faults.dead,
@@ -135,40 +164,28 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
 
   private permitJoin(seconds: number): Uint8Array[] {
     this.joinableUntil = this.timers.now() + 1000 * seconds;
-    const joining = this.nodes.filter((node) => seconds > 0 && !node.faults.dead && !this.member(node.address));
+    if (seconds === 0) return [];
+    const joining = this.nodes.filter((node) => !node.faults.dead && !this.member(node.address));
     for (const node of joining) this.join(node);
-    return joining.map(({ address, radioAddress }) => later(Zdo.joined, little(address), radioAddress, little(0)));
+    return joining.map(({ address, radioAddress }) => indication(Zdo.joined, little(address), radioAddress, little(0)));
   }
 
   private leave(address: number): Uint8Array[] {
     this.resumeMembership(address);
     const node = this.member(address);
-    if (node) node.networkKey = undefined;
-    return node ? [later(Zdo.leave + ANSWER, little(address), OK)] : [];
+    if (!node) return [];
+    node.networkKey = undefined;
+    return [indication(Zdo.leave + ANSWER, little(address), OK)];
   }
 
   private describe(id: number, address: number, endpoint: number): Uint8Array[] {
     const node = this.member(address);
     if (!node && address !== 0) return [];
-    const [endpoints, clusters] = node ? [[METER_ENDPOINT], node.clusters] : [this.endpoints, []];
-    const simple = bytes(
-      endpoint,
-      little(HOME_AUTOMATION),
-      little(0x0053),
-      1,
-      clusters.length,
-      ...clusters.map((cluster) => little(cluster)),
-      0,
-    );
-    // A mains-powered router, or the coordinator.
-    const descriptor = bytes(node ? 1 : 0, [0x40, 0x8e], little(0), 80, little(160), little(0x2c00), little(160), 0);
-    const body =
-      id === Zdo.node
-        ? descriptor
-        : id === Zdo.simple
-          ? bytes(simple.length, simple)
-          : bytes(endpoints.length, endpoints);
-    return [later(id + ANSWER, little(address), OK, little(address), body)];
+    const answer = (body: Uint8Array) => [indication(id + ANSWER, little(address), OK, little(address), body)];
+    if (id === Zdo.node) return answer(nodeDescriptor(node ? LogicalType.router : LogicalType.coordinator));
+    if (id === Zdo.simple) return answer(simpleDescriptor(endpoint, node?.clusters ?? []));
+    const endpoints = node ? [METER_ENDPOINT] : this.endpoints;
+    return answer(bytes(endpoints.length, endpoints));
   }
 
   private send(data: Uint8Array): Uint8Array[] {
@@ -178,18 +195,12 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
     const transaction = byteAt(data, 6);
     this.resumeMembership(address);
     const node = this.member(address);
-    const from = bytes(
-      little(0),
-      little(cluster),
-      little(address),
-      METER_ENDPOINT,
-      endpoint,
-      [0, 200, 0],
-      little(0, 4),
-      0,
-    );
-    const answers =
-      node?.answer(cluster, data.subarray(10)).map((frame) => later(Af.incoming, from, frame.length, frame)) ?? [];
-    return [later(Af.confirm, node ? OK : NO_ACKNOWLEDGEMENT, endpoint, transaction), ...answers];
+    if (!node) return [indication(Af.confirm, NO_ACKNOWLEDGEMENT, endpoint, transaction)];
+    const route = bytes(little(0), little(cluster), little(address), METER_ENDPOINT, endpoint);
+    // Not a broadcast, a link quality of 200, no security, and zeros for the time and the sequence number.
+    const reception = bytes([0, 200, 0], little(0, 4), 0);
+    const frames = node.answer(cluster, data.subarray(10));
+    const answers = frames.map((frame) => indication(Af.incoming, route, reception, frame.length, frame));
+    return [indication(Af.confirm, OK, endpoint, transaction), ...answers];
   }
 }

@@ -3,6 +3,8 @@ import { byteAt, concat } from "../../core/bytes";
 import { Deframer } from "../../protocol/deframer";
 
 const START = 0xfe;
+/** The start byte, the length, the command and the checksum. */
+const OVERHEAD_BYTES = 5;
 export const Kind = { request: 0x2000, asynchronous: 0x4000, reply: 0x6000 } as const;
 
 export type Bytes = Uint8Array | readonly number[] | number;
@@ -11,7 +13,7 @@ export function bytes(...parts: Bytes[]): Uint8Array {
   return concat(parts.map((part) => Uint8Array.from(typeof part === "number" ? [part] : part)));
 }
 
-/** Little-endian, in two's complement. */
+/** An integer's bytes, little-endian and in two's complement. */
 export function little(value: number, length = 2): Uint8Array {
   return Uint8Array.from({ length }, (_, index) => Number(BigInt.asUintN(8, BigInt(value) >> BigInt(8 * index))));
 }
@@ -20,15 +22,15 @@ export function wordAt(data: Uint8Array, at: number): number {
   return byteAt(data, at) | (byteAt(data, at + 1) << 8);
 }
 
+function xorOf(data: Uint8Array): number {
+  return data.reduce((sum, byte) => sum ^ byte);
+}
+
 /** `command` is the kind plus subsystem and id, as in 0x6101. */
 export function znpFrame(command: number, ...parts: Bytes[]): Uint8Array {
   const data = bytes(...parts);
   const body = bytes(data.length, command >> 8, command & 0xff, data);
-  return bytes(
-    START,
-    body,
-    body.reduce((sum, byte) => sum ^ byte),
-  );
+  return bytes(START, body, xorOf(body));
 }
 
 export class ZnpDeframer extends Deframer<"checksum"> {
@@ -46,10 +48,11 @@ export class ZnpDeframer extends Deframer<"checksum"> {
 
   protected inspect(start: number, end: number) {
     if (this.buffer[start] !== START) return "noise";
-    if (end - start < 5 || end - start < 5 + byteAt(this.buffer, start + 1)) return "incomplete";
-    this.frameEnd = start + 5 + byteAt(this.buffer, start + 1);
-    return this.buffer.subarray(start + 1, this.frameEnd).reduce((sum, byte) => sum ^ byte) === 0
-      ? "frame"
-      : "checksum";
+    const available = end - start;
+    if (available < OVERHEAD_BYTES) return "incomplete";
+    const length = OVERHEAD_BYTES + byteAt(this.buffer, start + 1);
+    if (available < length) return "incomplete";
+    this.frameEnd = start + length;
+    return xorOf(this.buffer.subarray(start + 1, this.frameEnd)) === 0 ? "frame" : "checksum";
   }
 }

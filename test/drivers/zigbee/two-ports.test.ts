@@ -42,7 +42,7 @@ afterAll(() => site[Symbol.asyncDispose]());
 
 test("each port has a network of its own, and reads its own meter", async () => {
   expect([await flowOf("east"), await flowOf("west")]).toEqual(["import", "export"]);
-  expect([storageOf("east").channel, storageOf("west").channel]).toEqual([15, 20]);
+  expect([storageOf("east").radioChannel, storageOf("west").radioChannel]).toEqual([15, 20]);
   expect(storageOf("east").networkKey).not.toBe(storageOf("west").networkKey);
   const serialsIn = (id) => readFileSync(join(site.data, "g13-ports", id, "devices.db"), "utf8").match(/ABB01EM\d+/g);
   expect([serialsIn("east"), serialsIn("west")]).toEqual([[SERIALS.east], [SERIALS.west]]);
