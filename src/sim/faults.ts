@@ -28,12 +28,12 @@ export function parseFault(text: string): Faults {
   }
   const value =
     given === undefined ? FAULTS[name as FaultName].defaultValue : Number(given.replace(",", ".") || Number.NaN);
-  const most = name === "slow" ? 60_000 : 1;
-  if (!(value >= 0 && value <= most)) throw new G13Error("invalid", `${name} takes a number from 0 to ${most}`);
+  const max = name === "slow" ? 60_000 : 1;
+  if (!(value >= 0 && value <= max)) throw new G13Error("invalid", `${name} takes a number from 0 to ${max}`);
   return { [name]: value };
 }
 
-/** Numbers from 0 up to 1, the same for the same seed. */
+/** A generator of numbers from 0 up to 1, which gives the same ones for the same seed. */
 export function seededRandom(seed: number): () => number {
   let state = (Math.imul(seed, 0x9e3779b1) || 1) >>> 0;
   return () => {
@@ -46,14 +46,15 @@ export function seededRandom(seed: number): () => number {
 
 const STRAY_BYTES = Uint8Array.of(0xfd, 0xfe, 0xa5);
 
-/** The answer as it reaches the master, if it does. */
+/** An answer as it reaches the master over a faulty line, or undefined if it is lost. */
 export function distort(answer: Uint8Array, faults: Faults, random: () => number): Uint8Array | undefined {
   const happens = (share = 0) => share > 0 && random() < share;
   const pick = (count: number) => Math.floor(random() * count);
   if (happens(faults.drop)) return undefined;
   let bytes = answer;
   if (happens(faults.corrupt)) {
-    const [at, bit] = [pick(bytes.length), 1 << pick(8)];
+    const at = pick(bytes.length);
+    const bit = 1 << pick(8);
     bytes = bytes.map((byte, index) => (index === at ? byte ^ bit : byte));
   }
   if (happens(faults.gaps)) {

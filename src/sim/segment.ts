@@ -4,24 +4,24 @@ import { distort, type Faults, seededRandom } from "./faults";
 
 /** A simulated meter's side of the wire. */
 export interface Slave<Frames extends Deframer<string> = Deframer<string>> {
-  /** For people: model and serial. */
+  /** The meter's serial and model, as `g13 sim` prints them. */
   readonly description: string;
   readonly address: number;
   faults: Faults;
-  /** The only rate it understands. Without one it follows the master's. */
+  /** The only baud rate that the meter understands. Without one it follows the master's. */
   baudRate?: number;
-  /** From the end of a request to the start of the answer. */
+  /** The time from the end of a request to the start of the answer. */
   readonly delayMs: number;
-  /** For a meter whose answers never overtake each other: when its last one began. */
+  /** When the meter's last answer began. Only a meter whose answers never overtake each other has it. */
   lastAnswerAt?: number;
   /** Sees every frame on the bus, and returns its answer if it has one. */
   respond(frame: Frames, faults: Faults): Uint8Array | undefined;
 }
 
-/** The master's end. */
+/** The connection of a simulated bus to the master. */
 export interface Wire {
   write(bytes: Uint8Array): void;
-  /** Unknown over TCP, where bytes are not paced. */
+  /** The master's baud rate. It is unknown over TCP, where bytes are not paced. */
   baudRate(): number | undefined;
 }
 
@@ -30,7 +30,7 @@ const REQUEST_GAP_MS = 100;
 /** Paced bytes arrive in bursts, as from a USB adapter. */
 const BURST_MS = 8;
 
-/** On a real bus a zero bit wins over a one. */
+/** What the master receives when two meters answer at once. As on a real bus, a zero bit wins over a one. */
 function collide(left: Uint8Array, right: Uint8Array): Uint8Array {
   const length = Math.max(left.length, right.length);
   return Uint8Array.from({ length }, (_, at) => (left[at] ?? 0xff) & (right[at] ?? 0xff));
@@ -38,7 +38,7 @@ function collide(left: Uint8Array, right: Uint8Array): Uint8Array {
 
 /** One simulated bus: hands each frame to every meter, and sends their answers at the speed of the line. */
 export class Segment<Frames extends Deframer<string> = Deframer<string>> {
-  /** These apply to every meter, under its own. */
+  /** Faults of every meter on the bus. A meter's own faults override them. */
   faults: Faults = {};
   wire: Wire | undefined;
   private readonly random: () => number;
@@ -61,7 +61,9 @@ export class Segment<Frames extends Deframer<string> = Deframer<string>> {
     this.lastByteAt = now;
     if (this.faults.echo || this.slaves.some(({ faults }) => faults.echo)) this.send(Uint8Array.from(bytes), now);
     feedDeframer(this.deframer, bytes, (result) => {
-      if (result === "frame") this.answer(now + (this.deframer.frameEnd - this.deframer.frameStart) * this.byteMs());
+      if (result !== "frame") return;
+      const frameLength = this.deframer.frameEnd - this.deframer.frameStart;
+      this.answer(now + frameLength * this.byteMs());
     });
   }
 

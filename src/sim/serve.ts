@@ -4,7 +4,7 @@ import type { Segment, Wire } from "./segment";
 
 /** Where a simulated bus can be reached. */
 export interface Endpoint {
-  /** What to give the gateway as the port. */
+  /** The address to give the gateway for its port: a pty's path, or tcp://host:port. */
   name: string;
   close(): Promise<void>;
 }
@@ -17,7 +17,7 @@ export function serveOnPty(segment: Segment, openPty: OpenPty): Endpoint {
   return { name: pty.path, close: () => pty.close() };
 }
 
-/** Like a serial-to-Ethernet converter on loopback. It answers whoever spoke last. Port 0 takes a free one. */
+/** Serves a bus on loopback, as a serial-to-Ethernet converter does, to whoever spoke last. Port 0 is any free one. */
 export function serveOnTcp(segment: Segment, port: number): Promise<Endpoint> {
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
@@ -25,7 +25,10 @@ export function serveOnTcp(segment: Segment, port: number): Promise<Endpoint> {
     socket.on("close", () => sockets.delete(socket));
     socket.on("error", () => socket.destroy());
     socket.on("data", (bytes: Uint8Array) => {
-      segment.wire = { baudRate: () => undefined, write: (answer) => socket.writable && socket.write(answer) };
+      const write = (answer: Uint8Array) => {
+        if (socket.writable) socket.write(answer);
+      };
+      segment.wire = { baudRate: () => undefined, write };
       segment.receive(bytes);
     });
   });

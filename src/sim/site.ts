@@ -11,8 +11,8 @@ import { parseModel } from "./electricity/model";
 import { AbbApplication } from "./mbus/abb-application";
 import { HeatApplication } from "./mbus/heat-application";
 import { MbusSlave } from "./mbus/slave";
-import { historyBlocks, logBlocks } from "./modbus/history-blocks";
-import { historySettingBlocks } from "./modbus/history-settings";
+import { dataLogBlocks, eventLogBlocks } from "./modbus/log-blocks";
+import { dataLogSettingBlocks } from "./modbus/log-setting-blocks";
 import { settingBlocks } from "./modbus/setting-blocks";
 import { ModbusSlave } from "./modbus/slave";
 import { valueBlocks } from "./modbus/value-blocks";
@@ -23,7 +23,7 @@ import { ZnpDeframer } from "./zigbee/znp";
 
 export interface SimTime {
   timers: Timers;
-  /** Milliseconds since 1970. */
+  /** The present time, in milliseconds since 1970. */
   wallClock(): number;
 }
 
@@ -31,20 +31,20 @@ export interface MeterSpec {
   /** An ABB type designation, or "heat". */
   model: string;
   address: number;
-  /** Eight digits. */
+  /** The serial number, of eight digits. */
   id: string;
-  /** The mean for each phase. Negative for generation. */
+  /** The mean active power on each phase. It is negative for generation. */
   watts?: number;
   baudRate?: number;
-  /** Load profile channel 1 holds 40,000 entries. */
+  /** True to fill load profile channel 1 with 40,000 entries. */
   hasFullProfile?: boolean;
-  /** For DLMS. */
+  /** The password that DLMS clients must give. */
   password?: string;
-  /** Zigbee only: it offers DLMS through a tunnel. */
+  /** True if a Zigbee meter offers DLMS through a tunnel. */
   hasTunnel?: boolean;
 }
 
-/** Phases are never loaded alike. */
+/** Each phase's share of the mean load, and its current's lag in degrees. Real phases are never loaded alike. */
 const IMBALANCE = [
   { share: 1, lag: 18 },
   { share: 0.8, lag: 25 },
@@ -61,7 +61,7 @@ function electricityMeter(
 }
 
 export function eqBusSlave(spec: MeterSpec, time: SimTime, meter = electricityMeter(spec, time)): HdlcSlave {
-  const server = new DlmsServer(cosemObjects(meter), { password: spec.password, sample: () => meter.sample() });
+  const server = new DlmsServer(cosemObjects(meter), { password: spec.password, catchUp: () => meter.catchUp() });
   const slave = new HdlcSlave(spec.address, `${deviceName(meter)} (${meter.spec.model.label})`, server, time.timers);
   slave.baudRate = spec.baudRate;
   return slave;
@@ -87,11 +87,12 @@ export function mbusSegment(slaves: MbusSlave[], timers: Timers, seed?: number):
 
 function modbusSlave(spec: MeterSpec, time: SimTime): ModbusSlave {
   const meter = electricityMeter(spec, time);
-  const history = meter.history ? [...historyBlocks(meter, meter.history), ...historySettingBlocks(meter.history)] : [];
-  const blocks = [...valueBlocks(meter), ...settingBlocks(meter), ...logBlocks(meter), ...history];
-  const slave = new ModbusSlave(spec.address, `ABB_${spec.id} (${meter.spec.model.label})`, blocks, () =>
-    meter.sample(),
-  );
+  const dataLogs = meter.dataLogs
+    ? [...dataLogBlocks(meter, meter.dataLogs), ...dataLogSettingBlocks(meter.dataLogs)]
+    : [];
+  const blocks = [...valueBlocks(meter), ...settingBlocks(meter), ...eventLogBlocks(meter), ...dataLogs];
+  const description = `ABB_${spec.id} (${meter.spec.model.label})`;
+  const slave = new ModbusSlave(spec.address, description, blocks, () => meter.catchUp());
   slave.baudRate = spec.baudRate;
   return slave;
 }
@@ -99,11 +100,8 @@ function modbusSlave(spec: MeterSpec, time: SimTime): ModbusSlave {
 function zigbeeSegment(specs: readonly MeterSpec[], time: SimTime): Segment<ZnpDeframer> {
   const nodes = specs.map((spec) => {
     const meter = electricityMeter(spec, time);
-    return new ZigbeeMeterNode(
-      spec.address,
-      meter,
-      spec.hasTunnel ? eqBusSlave({ ...spec, address: 1 }, time, meter) : undefined,
-    );
+    const tunnel = spec.hasTunnel ? eqBusSlave({ ...spec, address: 1 }, time, meter) : undefined;
+    return new ZigbeeMeterNode(spec.address, meter, tunnel);
   });
   return new Segment([...nodes, new SimCoordinator(nodes, time.timers)], new ZnpDeframer(), 10, time.timers);
 }

@@ -22,7 +22,7 @@ export class Wave {
     return this.mean * (1 + swing);
   }
 
-  /** In rate x hours. */
+  /** The integral of the rate over a time, in the rate's unit times hours. */
   integral(fromMs: number, toMs: number): number {
     const swingMs = SWINGS.reduce((sum, each) => {
       const change = Math.cos(this.angle(each, fromMs)) - Math.cos(this.angle(each, toMs));

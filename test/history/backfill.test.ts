@@ -35,8 +35,8 @@ async function backfilled({ startAt, quarters, followsSummerTime = false, edit =
 
   skippedMs = quarters * QUARTER_MS;
   site.skippedMs = skippedMs;
-  meter.sample();
-  const entries = meter.history.load[0].rows.slice(-quarters);
+  meter.catchUp();
+  const entries = meter.dataLogs.load[0].rows.slice(-quarters);
   edit(entries);
   await timers.advance(QUARTER_MS);
   const day = (epochMs) => new Date(epochMs).toISOString().slice(0, 10);

@@ -13,7 +13,7 @@ function meterAt(clock, label = "A44 552-110") {
     () => clock.now,
   );
   const value = (id) => {
-    meter.sample();
+    meter.catchUp();
     return Number(formatDecimal(meter.value(quantity(id))));
   };
   return { meter, value };

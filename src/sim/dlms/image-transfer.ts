@@ -5,17 +5,19 @@ import { Image, ImageStatus } from "../../protocol/dlms/cosem";
 import { BOOLEAN, ENUM, U32 } from "../../protocol/dlms/layout";
 import type { ElectricityMeter } from "../electricity/meter";
 import { seededRandom } from "../faults";
-import { acceptIf, named, type SimObject } from "./sim-object";
+import { acceptIf } from "../refusal";
+import { abbObject, type SimObject } from "./sim-object";
 
 const BLOCK_SIZE = 512;
-const LARGEST_IMAGE = 8 * 1024 * 1024;
+const MAX_IMAGE_BYTES = 8 * 1024 * 1024;
 
-/** An image that begins with a version such as "A1.13.0" gives that; any other counts the minor number up. */
+/**
+ * The firmware version after an update: the one that the image begins with, such as "A1.13.0", or else the present one
+ * with the next minor number.
+ */
 function versionAfter(firstBlock: Uint8Array, present: string): string {
-  return (
-    /^[AB]\d+\.\d+\.\d+/.exec(latin1(firstBlock))?.[0] ??
-    present.replace(/\.(\d+)/, (_, minor) => `.${Number(minor) + 1}`)
-  );
+  const inImage = /^[AB]\d+\.\d+\.\d+/.exec(latin1(firstBlock))?.[0];
+  return inImage ?? present.replace(/\.(\d+)/, (_, minor) => `.${Number(minor) + 1}`);
 }
 
 export function imageTransfer(meter: ElectricityMeter): SimObject & { blocks(): readonly (Uint8Array | undefined)[] } {
@@ -24,7 +26,7 @@ export function imageTransfer(meter: ElectricityMeter): SimObject & { blocks(): 
   let image = { name: "", size: 0 };
   let blocks: (Uint8Array | undefined)[] = [];
   return {
-    ...named("IMAGE_TRANSFER"),
+    ...abbObject("IMAGE_TRANSFER"),
     blocks: () => blocks,
     attributes: {
       [Image.blockSize]: () => U32.write(BLOCK_SIZE),
@@ -35,7 +37,7 @@ export function imageTransfer(meter: ElectricityMeter): SimObject & { blocks(): 
     methods: {
       [Image.initiate]: (data) => {
         const next = IMAGE_START.read(data);
-        acceptIf(next.size <= LARGEST_IMAGE);
+        acceptIf(next.size <= MAX_IMAGE_BYTES);
         const isResumed = status === ImageStatus.initiated && Bun.deepEquals(next, image);
         if (!isResumed) blocks = Array.from({ length: Math.ceil(next.size / BLOCK_SIZE) });
         image = next;
@@ -43,20 +45,18 @@ export function imageTransfer(meter: ElectricityMeter): SimObject & { blocks(): 
       },
       [Image.block]: (data, { forget = 0 }) => {
         const { number, bytes } = IMAGE_BLOCK.read(data);
-        acceptIf(
-          status === ImageStatus.initiated && bytes.length === Math.min(BLOCK_SIZE, image.size - number * BLOCK_SIZE),
-        );
+        const expectedLength = Math.min(BLOCK_SIZE, image.size - number * BLOCK_SIZE);
+        acceptIf(status === ImageStatus.initiated && bytes.length === expectedLength);
         if (random() >= forget) blocks[number] = bytes;
       },
-      // Like the recorded Gurux meter, it is not done when first asked.
       [Image.verify]: () => {
-        const isFirstTime = status === ImageStatus.initiated;
-        status = isFirstTime
-          ? ImageStatus.verifying
-          : blocks.length > 0 && blocks.every(Boolean)
-            ? ImageStatus.verified
-            : ImageStatus.rejected;
-        if (isFirstTime) throw new G13Error("meter-error", "still verifying");
+        // As in the recorded Gurux meter, verification is not yet done when it is first asked for.
+        if (status === ImageStatus.initiated) {
+          status = ImageStatus.verifying;
+          throw new G13Error("meter-error", "still verifying");
+        }
+        const isComplete = blocks.length > 0 && blocks.every(Boolean);
+        status = isComplete ? ImageStatus.verified : ImageStatus.rejected;
       },
       [Image.activate]: () => {
         acceptIf(status === ImageStatus.verified && blocks[0]);

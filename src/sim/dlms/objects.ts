@@ -1,19 +1,19 @@
 import { G13Error } from "../../core/errors";
 import { type Quantity, RESET_COUNTERS } from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
-import { ClassId, DEVICE_NAME } from "../../protocol/dlms/cosem";
+import { ClassId, DEVICE_NAME, Register } from "../../protocol/dlms/cosem";
 import { type Data, integer } from "../../protocol/dlms/data";
 import { NAME, U32 } from "../../protocol/dlms/layout";
 import { withGroupE } from "../../protocol/dlms/obis";
 import { harmonic } from "../electricity/instruments";
 import type { ElectricityMeter } from "../electricity/meter";
 import { exponentOf, rounded } from "../electricity/resolution";
-import { historyObjects } from "./history-objects";
 import { imageTransfer } from "./image-transfer";
+import { logObjects } from "./log-objects";
 import { settingObjects } from "./setting-objects";
 import { holderOf, type SimObject, scalerUnit, setting } from "./sim-object";
 
-const WRITABLE = /^(TRAFO|NRG_CONVERSION|IO_(OUTPUT|STORED|INPUT_CUMULATION))|^TARIFF_(ACTIVE|SOURCE)$/;
+const WRITABLE_QUANTITIES = /^(TRAFO|NRG_CONVERSION|IO_(OUTPUT|STORED|INPUT_CUMULATION))|^TARIFF_(ACTIVE|SOURCE)$/;
 
 export function deviceNameOf(serialNumber: string): string {
   return `ABB01EM0${serialNumber}`;
@@ -31,17 +31,20 @@ function valueData(meter: ElectricityMeter, entry: Quantity): Data {
   return integer(entry.id.startsWith("SYSTEM_STATUS") ? "long64-unsigned" : "double-long-unsigned", value.digits);
 }
 
-function holder(meter: ElectricityMeter, entry: Quantity): SimObject {
+/** The object that holds a quantity. */
+function quantityObject(meter: ElectricityMeter, entry: Quantity): SimObject {
   const { id, kind } = entry;
-  const value = { 2: () => valueData(meter, entry) };
+  const attributes: SimObject["attributes"] = { [Register.value]: () => valueData(meter, entry) };
+  if (kind === "register") attributes[Register.scalerUnit] = () => scalerUnit(entry);
   const write = (data: Data) => {
-    if (!meter.write(id, U32.read(data) * 10 ** exponentOf(entry))) throw new G13Error("refused", "not now");
+    const isAccepted = meter.tryWrite(id, U32.read(data) * 10 ** exponentOf(entry));
+    if (!isAccepted) throw new G13Error("refused", "not now");
   };
   return {
     ...holderOf(id),
-    attributes: kind === "register" ? { ...value, 3: () => scalerUnit(entry) } : value,
-    setters: WRITABLE.test(id) ? { 2: write } : undefined,
-    methods: RESET_COUNTERS[id] ? { 1: () => meter.resetEnergy(id) } : undefined,
+    attributes,
+    setters: WRITABLE_QUANTITIES.test(id) ? { [Register.value]: write } : undefined,
+    methods: RESET_COUNTERS[id] ? { [Register.reset]: () => meter.resetEnergy(id) } : undefined,
   };
 }
 
@@ -50,7 +53,10 @@ function companions(meter: ElectricityMeter, entry: Quantity): SimObject[] {
   const register = (obis: string, digits: () => number): SimObject => ({
     classId: ClassId.register,
     obis,
-    attributes: { 2: () => integer("double-long", digits()), 3: () => scalerUnit(entry) },
+    attributes: {
+      [Register.value]: () => integer("double-long", digits()),
+      [Register.scalerUnit]: () => scalerUnit(entry),
+    },
   });
   if (entry.id.startsWith("THD_")) {
     return Array.from({ length: LIMITS.harmonics - 1 }, (_, index) =>
@@ -71,9 +77,9 @@ export function cosemObjects(meter: ElectricityMeter): SimObject[] {
   const quantities = meter.quantities.filter(({ id }) => id !== "CLOCK");
   return [
     setting({ classId: ClassId.data, obis: DEVICE_NAME.obis }, NAME, () => deviceName(meter)),
-    ...quantities.flatMap((entry) => [holder(meter, entry), ...companions(meter, entry)]),
+    ...quantities.flatMap((entry) => [quantityObject(meter, entry), ...companions(meter, entry)]),
     ...settingObjects(meter),
-    ...historyObjects(meter),
+    ...logObjects(meter),
     imageTransfer(meter),
   ];
 }

@@ -19,18 +19,18 @@ import type { Faults } from "../faults";
 import type { SimObject } from "./sim-object";
 
 export interface ServerOptions {
-  /** With one, the public client sees only who the meter is, and other clients must give it. */
+  /** If the meter has a password, the public client sees only its identity, and other clients must give it. */
   password?: string;
   maxPdu?: number;
   conformance?: number;
   /** Called before each request is answered. */
-  sample?(): void;
+  catchUp?(): void;
 }
 
 interface Association {
   objects: readonly SimObject[];
   maxPdu: number;
-  /** What is left of a long answer. */
+  /** The bytes of a block transfer that are still to be sent, and the count of blocks sent. */
   blocks?: { rest: Uint8Array; sent: number };
 }
 
@@ -50,19 +50,19 @@ function listEntry({ classId, obis, attributes, setters = {}, methods = {} }: Si
   return structure(...identity, structure(array(attributeRights), array(methodRights)));
 }
 
-const RESULTS: Partial<Record<G13Error["code"], number>> = {
+const ACCESS_RESULTS: Partial<Record<G13Error["code"], number>> = {
   malformed: AccessResult["type-unmatched"],
   refused: AccessResult["read-write-denied"],
   "meter-error": AccessResult["temporary-failure"],
 };
 
-/** An object refuses by throwing. */
+/** The access result for an error that an object threw, which is how an object refuses. */
 function resultOf(error: unknown): number {
   if (!(error instanceof G13Error)) throw error;
-  return RESULTS[error.code] ?? AccessResult["other-reason"];
+  return ACCESS_RESULTS[error.code] ?? AccessResult["other-reason"];
 }
 
-function find(objects: readonly SimObject[], { classId, obis }: CosemObject): SimObject | undefined {
+function findObject(objects: readonly SimObject[], { classId, obis }: CosemObject): SimObject | undefined {
   return objects.find((object) => object.classId === classId && object.obis === obis);
 }
 
@@ -93,40 +93,36 @@ export class DlmsServer {
     if (request.service === "AARQ") return this.associate(request, client);
     if (!association) return NOT_ALLOWED;
     const read = (target: Attribute) => this.read(association, target, faults);
-    this.options.sample?.();
+    this.options.catchUp?.();
     switch (request.service) {
       case "RLRQ":
         this.endAssociation();
         return { service: "RLRE", reason: 0 };
       case "get-request-normal": {
         const result = read(request.target);
-        const blocks = "value" in result && this.beginBlocks(association, request.invoke, encodeData(result.value));
-        return blocks || { service: "get-response-normal", invoke: request.invoke, result };
+        const encoded = "value" in result ? encodeData(result.value) : undefined;
+        const firstBlock = encoded && this.beginBlocks(association, request.invoke, encoded);
+        return firstBlock ?? { service: "get-response-normal", invoke: request.invoke, result };
       }
       case "get-request-with-list": {
         const results = request.targets.map(read);
-        const blocks = this.beginBlocks(association, request.invoke, writeResults(new ByteWriter(), results).finish());
-        return blocks || { service: "get-response-with-list", invoke: request.invoke, results };
+        const encoded = writeResults(new ByteWriter(), results).finish();
+        const firstBlock = this.beginBlocks(association, request.invoke, encoded);
+        return firstBlock ?? { service: "get-response-with-list", invoke: request.invoke, results };
       }
       case "get-request-next":
         return this.nextBlock(association, request.invoke, request.block);
       case "set-request-normal": {
         const { invoke, target, value } = request;
-        const setter = find(association.objects, target)?.setters?.[target.attribute];
-        return {
-          service: "set-response-normal",
-          invoke,
-          code: this.change(target, setter && (() => setter(value)), faults),
-        };
+        const setter = findObject(association.objects, target)?.setters?.[target.attribute];
+        const code = this.change(target, setter && (() => setter(value)), faults);
+        return { service: "set-response-normal", invoke, code };
       }
       case "action-request-normal": {
         const { invoke, target, value } = request;
-        const method = find(association.objects, target)?.methods?.[target.method];
-        return {
-          service: "action-response-normal",
-          invoke,
-          code: this.change(target, method && (() => method(value, faults)), faults),
-        };
+        const method = findObject(association.objects, target)?.methods?.[target.method];
+        const code = this.change(target, method && (() => method(value, faults)), faults);
+        return { service: "action-response-normal", invoke, code };
       }
       default:
         return NOT_SUPPORTED;
@@ -136,7 +132,8 @@ export class DlmsServer {
   private associate(request: AcseApdu & { service: "AARQ" }, client: number): OutboundApdu {
     const { password, maxPdu = 1024, conformance = ALL_SERVICES } = this.options;
     const isPublic = password !== undefined && client === PUBLIC_CLIENT && !request.password;
-    const refusal = { service: "AARE", context: LOGICAL_NAMES, result: 1 } as const;
+    const response = { service: "AARE", context: LOGICAL_NAMES } as const;
+    const refusal = { ...response, result: 1 } as const;
     this.endAssociation();
     if (request.context !== LOGICAL_NAMES) return { ...refusal, diagnostic: Diagnostic.contextNotSupported };
     if (password !== undefined && !isPublic && Buffer.from(request.password ?? []).toString() !== password) {
@@ -149,13 +146,14 @@ export class DlmsServer {
     ];
     this.association = { objects, maxPdu: Math.min(maxPdu, request.maxReceivePdu || maxPdu) };
     const terms = { dlmsVersion: DLMS_VERSION, conformance: conformance & (request.conformance ?? 0) };
-    return { ...refusal, result: 0, diagnostic: Diagnostic.none, ...terms, maxReceivePdu: maxPdu };
+    return { ...response, result: 0, diagnostic: Diagnostic.none, ...terms, maxReceivePdu: maxPdu };
   }
 
   private refusal(target: CosemObject): number {
-    return AccessResult[find(this.objects, target) ? "read-write-denied" : "object-undefined"];
+    return AccessResult[findObject(this.objects, target) ? "read-write-denied" : "object-undefined"];
   }
 
+  /** Carries out a set or an action, and returns its access result. `apply` is undefined if the object has none. */
   private change(target: CosemObject, apply: (() => void) | undefined, faults: Faults): number {
     if (!apply || faults.closed) return this.refusal(target);
     try {
@@ -167,7 +165,7 @@ export class DlmsServer {
   }
 
   private read(association: Association, target: Attribute, faults: Faults): GetResult {
-    const object = find(association.objects, target);
+    const object = findObject(association.objects, target);
     if (object && target.attribute === 1) return { value: octets(obisBytes(object.obis)) };
     const get = object?.attributes[target.attribute];
     if (!get) return { error: this.refusal(target) };
@@ -179,7 +177,7 @@ export class DlmsServer {
     }
   }
 
-  /** Undefined where the answer fits one APDU. */
+  /** Begins a block transfer and returns its first block, or returns undefined if the answer fits one APDU. */
   private beginBlocks(association: Association, invoke: number, raw: Uint8Array): OutboundApdu | undefined {
     if (raw.length + BLOCK_HEADER_BYTES <= association.maxPdu) return undefined;
     association.blocks = { rest: raw, sent: 0 };

@@ -9,20 +9,19 @@ import type { SimAlarm } from "../electricity/alarms";
 import type { ElectricityMeter } from "../electricity/meter";
 import { Level } from "../electricity/model";
 import { exponentOf } from "../electricity/resolution";
-import { acceptIf, holderOf, named, quantityHeldBy, type SimObject, setting } from "./sim-object";
+import { acceptIf } from "../refusal";
+import { abbObject, holderOf, quantityHeldBy, type SimObject, setting } from "./sim-object";
 
 type Accessors = Required<Pick<SimObject, "attributes" | "setters">>;
 
 /** Attributes that read and write the fields of `state`. */
-function fields<State>(
+function fieldAccessors<State>(
   state: () => State,
   byNumber: { [Key in keyof State]?: readonly [number, Layout<State[Key]>] },
 ): Accessors {
   const accessors: Accessors = { attributes: {}, setters: {} };
-  for (const [key, [number, layout]] of Object.entries(byNumber) as [
-    keyof State,
-    [number, Layout<State[keyof State]>],
-  ][]) {
+  const entries = Object.entries(byNumber) as [keyof State, [number, Layout<State[keyof State]>]][];
+  for (const [key, [number, layout]] of entries) {
     accessors.attributes[number] = () => layout.write(state()[key]);
     accessors.setters[number] = (data) => {
       state()[key] = layout.read(data);
@@ -32,7 +31,7 @@ function fields<State>(
 }
 
 function clock(meter: ElectricityMeter): SimObject {
-  const { attributes, setters } = fields(() => meter.clock.summerTime, {
+  const { attributes, setters } = fieldAccessors(() => meter.clock.summerTime, {
     enabled: [Clock.summerEnabled, BOOLEAN],
     start: [Clock.summerStart, layouts.SUMMER_TIME_RULE],
     end: [Clock.summerEnd, layouts.SUMMER_TIME_RULE],
@@ -47,32 +46,32 @@ function clock(meter: ElectricityMeter): SimObject {
     acceptIf(time !== undefined);
     meter.setTime(time);
   };
-  return { ...named("METER_CLOCK"), attributes, setters };
+  return { ...abbObject("METER_CLOCK"), attributes, setters };
 }
 
 function calendar({ tariffs }: ElectricityMeter): SimObject {
-  type Named = TariffCalendar & { name: string };
-  const tables = (state: () => Named, offset: number) =>
-    fields(state, {
+  type NamedCalendar = TariffCalendar & { name: string };
+  const tables = (state: () => NamedCalendar, offset: number) =>
+    fieldAccessors(state, {
       name: [Calendar.name + offset, NAME],
       seasons: [Calendar.seasons + offset, layouts.SEASONS],
       weeks: [Calendar.weeks + offset, layouts.WEEK_PROFILES],
-      days: [Calendar.days + offset, layouts.dayProfiles(named("TARIFF_SCRIPTS").obis)],
+      days: [Calendar.days + offset, layouts.dayProfiles(abbObject("TARIFF_SCRIPTS").obis)],
     });
-  const passive: Named = { name: "", days: [], weeks: [], seasons: [] };
-  const [active, waiting] = [
-    tables(() => ({ name: "FACTORY", ...tariffs.calendar }), 0),
-    tables(() => passive, Calendar.passive),
-  ];
+  const passive: NamedCalendar = { name: "", days: [], weeks: [], seasons: [] };
+  const activeTables = tables(() => ({ name: "FACTORY", ...tariffs.calendar }), 0);
+  const passiveTables = tables(() => passive, Calendar.passive);
   const activate = () => {
-    acceptIf(
-      passive.days.length <= LIMITS.dayProfiles &&
-        Math.max(passive.weeks.length, passive.seasons.length) <= LIMITS.seasons,
-    );
+    acceptIf(passive.days.length <= LIMITS.dayProfiles);
+    acceptIf(Math.max(passive.weeks.length, passive.seasons.length) <= LIMITS.seasons);
     tariffs.calendar = { ...passive };
   };
-  const attributes = { ...active.attributes, ...waiting.attributes };
-  return { ...named("CALENDAR"), attributes, setters: waiting.setters, methods: { [Calendar.activate]: activate } };
+  return {
+    ...abbObject("CALENDAR"),
+    attributes: { ...activeTables.attributes, ...passiveTables.attributes },
+    setters: passiveTables.setters,
+    methods: { [Calendar.activate]: activate },
+  };
 }
 
 function specialDays({ tariffs }: ElectricityMeter): SimObject {
@@ -86,47 +85,50 @@ function specialDays({ tariffs }: ElectricityMeter): SimObject {
     tariffs.specialDays = [...others, day].sort((left, right) => left.index - right.index);
   };
   return {
-    ...setting(named("SPECIAL_DAYS"), list(layouts.SPECIAL_DAY), () => tariffs.specialDays),
+    ...setting(abbObject("SPECIAL_DAYS"), list(layouts.SPECIAL_DAY), () => tariffs.specialDays),
     methods: { [SpecialDays.insert]: insert },
   };
 }
 
 function alarmObjects(meter: ElectricityMeter, alarm: SimAlarm): SimObject[] {
-  const off = named("NO_ALARM");
+  const noAlarm = abbObject("NO_ALARM");
   let thresholds: readonly number[] = [];
   // Thresholds are in the steps of the register that is monitored.
-  const apply = () => {
+  const applyThresholds = () => {
     const exponent = alarm.quantity ? exponentOf(quantity(alarm.quantity)) : 0;
     alarm.thresholds = thresholds.map((digits) => ({ digits, exponent }));
   };
   const monitor: SimObject = {
-    ...named("ALARM_MONITOR", alarm.index + 1),
+    ...abbObject("ALARM_MONITOR", alarm.index + 1),
     attributes: {
       [Monitor.thresholds]: () => array(thresholds.map((digits) => integer("double-long", digits))),
       [Monitor.monitored]: () =>
-        layouts.MONITORED_VALUE.write({ ...(alarm.quantity ? holderOf(alarm.quantity) : off), attribute: 2 }),
+        layouts.MONITORED_VALUE.write({ ...(alarm.quantity ? holderOf(alarm.quantity) : noAlarm), attribute: 2 }),
     },
     setters: {
       [Monitor.thresholds]: (data) => {
         thresholds = list(U32).read(data);
-        apply();
+        applyThresholds();
       },
       [Monitor.monitored]: (data) => {
         const { obis } = layouts.MONITORED_VALUE.read(data);
-        alarm.follow(obis === off.obis ? undefined : quantityHeldBy(meter, obis));
-        apply();
+        alarm.follow(obis === noAlarm.obis ? undefined : quantityHeldBy(meter, obis));
+        applyThresholds();
       },
     },
   };
   return [
     monitor,
-    { ...named("ALARM_ACTION", alarm.index + 1), ...fields(() => alarm, { action: [2, layouts.ALARM_ACTION] }) },
+    {
+      ...abbObject("ALARM_ACTION", alarm.index + 1),
+      ...fieldAccessors(() => alarm, { action: [2, layouts.ALARM_ACTION] }),
+    },
   ];
 }
 
 export function settingObjects(meter: ElectricityMeter): SimObject[] {
-  const { level, hasConfigurablePorts } = meter.spec.model;
-  const portObjects = meter.ports.flatMap((port, index) => {
+  const { level, hasConfigurableIoPorts } = meter.spec.model;
+  const ioPortObjects = meter.ioPorts.flatMap((port, index) => {
     const setRole = (code: number) => {
       const role = IO_PORT_FUNCTIONS[code];
       acceptIf(role);
@@ -134,25 +136,25 @@ export function settingObjects(meter: ElectricityMeter): SimObject[] {
     };
     return [
       setting(
-        named("PORT_FUNCTION", port.number),
+        abbObject("PORT_FUNCTION", port.number),
         ENUM,
         () => IO_PORT_FUNCTIONS.indexOf(port.role),
-        hasConfigurablePorts ? setRole : undefined,
+        hasConfigurableIoPorts ? setRole : undefined,
       ),
       {
-        ...named("PULSE_OUTPUT", port.number),
-        ...fields((): Record<number, (typeof meter.pulseOutputs)[number]> => meter.pulseOutputs, {
+        ...abbObject("PULSE_OUTPUT", port.number),
+        ...fieldAccessors((): Record<number, (typeof meter.pulseOutputs)[number]> => meter.pulseOutputs, {
           [index]: [2, layouts.PULSE_OUTPUT],
         }),
       },
     ];
   });
   const tariffInputs = {
-    ...named("TARIFF_INPUTS"),
-    ...fields(() => meter.tariffs, { inputs: [2, layouts.TARIFF_INPUTS] }),
+    ...abbObject("TARIFF_INPUTS"),
+    ...fieldAccessors(() => meter.tariffs, { inputs: [2, layouts.TARIFF_INPUTS] }),
   };
   return [
-    ...portObjects,
+    ...ioPortObjects,
     ...meter.alarms.flatMap((alarm) => alarmObjects(meter, alarm)),
     ...(level >= Level.silver ? [tariffInputs] : []),
     ...(level >= Level.gold ? [clock(meter), calendar(meter), specialDays(meter)] : []),

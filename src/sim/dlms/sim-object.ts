@@ -10,7 +10,7 @@ import type { ElectricityMeter } from "../electricity/meter";
 import { exponentOf } from "../electricity/resolution";
 import type { Faults } from "../faults";
 
-/** Everything is by number. The logical name, attribute 1, is always there. */
+/** A simulated COSEM object, with its attributes and methods by number. The server adds attribute 1, the name. */
 export interface SimObject extends CosemObject {
   attributes: Record<number, (selection?: Attribute["selection"]) => Data>;
   setters?: Record<number, (value: Data) => void>;
@@ -19,7 +19,8 @@ export interface SimObject extends CosemObject {
 
 const NO_UNIT = 255;
 
-export function named(name: ObjectName, member = 1): CosemObject {
+/** The class and OBIS code of an object in ABB's meters. `member` chooses one of a series, counted from 1. */
+export function abbObject(name: ObjectName, member = 1): CosemObject {
   const { classId = 0, obis = "" } = objectCode(name, member, { overrides: {}, vendor: ABB_OBIS }) ?? {};
   return { classId, obis };
 }
@@ -54,8 +55,4 @@ export function setting<Value>(
     attributes: { 2: () => layout.write(get()) },
     setters: set && { 2: (data) => set(layout.read(data)) },
   };
-}
-
-export function acceptIf(condition: unknown): asserts condition {
-  if (!condition) throw new G13Error("invalid", "the meter does not take that");
 }

@@ -18,7 +18,7 @@ import type { Slave } from "../segment";
 import type { DlmsServer } from "./server";
 
 export interface LinkOptions {
-  /** The only size it answers to. Without one it takes any. */
+  /** The only size of HDLC address that the meter answers to. By default it takes any. */
   addressSize?: AddressSize;
   maxInfoLength?: number;
   inactivityMs?: number;
@@ -58,7 +58,7 @@ export class HdlcSlave implements Slave<HdlcDeframer> {
     readonly options: LinkOptions = {},
   ) {}
 
-  /** As after a power cut. */
+  /** Forgets the link and the association, as a power cut would. */
   dropLink(): void {
     this.link = undefined;
     this.server.endAssociation();
@@ -67,13 +67,16 @@ export class HdlcSlave implements Slave<HdlcDeframer> {
   respond(frame: HdlcDeframer, faults: Faults): Uint8Array | undefined {
     const { upper, lower } = addressParts(frame.destination);
     const isMine = lower === undefined ? upper === this.address : upper === LOGICAL_DEVICE && lower === this.address;
-    if (!isMine || (this.options.addressSize ?? frame.destination.size) !== frame.destination.size) return undefined;
+    const { addressSize } = this.options;
+    const hasRightSize = addressSize === undefined || addressSize === frame.destination.size;
+    if (!isMine || !hasRightSize) return undefined;
     const reply = this.reply(frame, faults);
     if (!reply) return undefined;
     const { control, information = new Uint8Array(0), segmented } = reply;
     const out = new Uint8Array(information.length + MAX_OVERHEAD);
     const { source, destination } = frame;
-    return out.subarray(0, encodeFrame(out, source, destination, control, information, 0, undefined, segmented));
+    const length = encodeFrame(out, source, destination, control, information, 0, undefined, segmented);
+    return out.subarray(0, length);
   }
 
   private reply(frame: HdlcDeframer, faults: Faults): Reply | undefined {
@@ -95,10 +98,18 @@ export class HdlcSlave implements Slave<HdlcDeframer> {
     if (type === "I" && sendSequence(frame.control) === link.receiveCount) {
       link.receiveCount = nextSequence(link.receiveCount);
       link.incoming.push(information);
-      const request = frame.segmented ? undefined : withoutLlcHeader(concat(link.incoming.splice(0)));
-      if (request) link.outgoing = withLlcHeader(this.server.answer(request, client, faults), "meter");
+      if (!frame.segmented) this.answerRequest(link, faults);
     }
     return link.outgoing.length > 0 ? this.nextSegment(link) : { control: receiveReadyControl(link.receiveCount) };
+  }
+
+  /** Joins the segments that have come in, and queues the server's answer to them. */
+  private answerRequest(link: Link, faults: Faults): void {
+    const request = withoutLlcHeader(concat(link.incoming));
+    link.incoming = [];
+    if (!request) return;
+    const answer = this.server.answer(request, link.client, faults);
+    link.outgoing = withLlcHeader(answer, "meter");
   }
 
   private open(client: number, information: Uint8Array): Reply {

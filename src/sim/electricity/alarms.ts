@@ -3,17 +3,18 @@ import type { Decimal } from "../../core/decimal";
 import type { QuantityId } from "../../model/catalogue/quantities";
 import { type AlarmAction, type EventLogName, LIMITS, NO_IO_PORT } from "../../model/catalogue/settings";
 
-export interface Logged {
+export interface LoggedEvent {
   time: LocalTime;
   id: number;
+  /** How long the event lasted. */
   seconds: number;
 }
 
 const FIRST_ALARM_EVENT = 2013;
 const LOG_CAPACITY = 500;
 
-/** Oldest first. They begin with a few mishaps of the last weeks. */
-export function startingLogs(now: LocalTime): Record<EventLogName, Logged[]> {
+/** The event logs that a simulated meter begins with: a few mishaps of the last weeks, oldest first. */
+export function initialEventLogs(now: LocalTime): Record<EventLogName, LoggedEvent[]> {
   const logged = (daysAgo: number, id: number, seconds: number) => ({
     time: (Math.floor(now / DAY_MS) - daysAgo + 0.375) * DAY_MS,
     id,
@@ -26,7 +27,7 @@ export function startingLogs(now: LocalTime): Record<EventLogName, Logged[]> {
   };
 }
 
-function approximately({ digits, exponent }: Decimal): number {
+function toNumber({ digits, exponent }: Decimal): number {
   return Number(digits) * 10 ** exponent;
 }
 
@@ -37,18 +38,20 @@ export class SimAlarm {
   isActive = false;
   /** Since when the value has been past the threshold that would change the state. */
   private pastSince: number | undefined;
-  private entry: (Logged & { since: number }) | undefined;
+  /** The log entry of the alarm while it is active. Its duration grows with each update. */
+  private entry: (LoggedEvent & { since: number }) | undefined;
 
   constructor(readonly index: number) {}
 
   follow(quantity: QuantityId | undefined): void {
     this.quantity = quantity;
     this.isActive = false;
-    this.pastSince = this.entry = undefined;
+    this.pastSince = undefined;
+    this.entry = undefined;
   }
 
-  update(value: number, epochMs: number, time: LocalTime, log: Logged[]): void {
-    const [on = 0, off = 0] = this.thresholds.map(approximately);
+  update(value: number, epochMs: number, time: LocalTime, log: LoggedEvent[]): void {
+    const [on = 0, off = 0] = this.thresholds.map(toNumber);
     const sign = on >= off ? 1 : -1;
     const isPast = this.isActive ? sign * value < sign * off : sign * value > sign * on;
     this.pastSince = isPast ? (this.pastSince ?? epochMs) : undefined;
@@ -57,11 +60,11 @@ export class SimAlarm {
     if (this.pastSince === undefined || epochMs - this.pastSince < delayMs) return;
     this.isActive = !this.isActive;
     this.pastSince = undefined;
-    const isLogged = this.isActive && this.action.log;
-    this.entry = isLogged
-      ? { time: time - (time % 1000), id: FIRST_ALARM_EVENT + this.index, seconds: 0, since: epochMs }
-      : undefined;
-    if (this.entry && log.push(this.entry) > LOG_CAPACITY) log.shift();
+    this.entry = undefined;
+    if (!this.isActive || !this.action.log) return;
+    this.entry = { time: time - (time % 1000), id: FIRST_ALARM_EVENT + this.index, seconds: 0, since: epochMs };
+    log.push(this.entry);
+    if (log.length > LOG_CAPACITY) log.shift();
   }
 }
 

@@ -13,9 +13,13 @@ import { HOUR_MS } from "../wave";
 /** The midnight that begins the day which a rule names in that year. */
 export function dayOfRule(year: number, { month, day, week }: DayRule): LocalTime {
   const isFromEnd = day === LAST_DAY || day === SECOND_LAST_DAY;
-  let time = isFromEnd ? Date.UTC(year, month, 0) : Date.UTC(year, month - 1, day === ANY ? 1 : day);
+  const lastOfMonth = Date.UTC(year, month, 0);
+  const namedDay = Date.UTC(year, month - 1, day === ANY ? 1 : day);
+  let time = isFromEnd ? lastOfMonth : namedDay;
   while (week !== ANY && weekdayOf(time) !== week) time += isFromEnd ? -DAY_MS : DAY_MS;
-  return day === SECOND_LAST_DAY ? time - (week === ANY ? 1 : 7) * DAY_MS : time;
+  if (day !== SECOND_LAST_DAY) return time;
+  const daysEarlier = week === ANY ? 1 : 7;
+  return time - daysEarlier * DAY_MS;
 }
 
 export function endsPeriod(time: LocalTime, { period, weekday }: Period): boolean {
@@ -31,7 +35,7 @@ export class MeterClock {
     start: { month: 3, day: LAST_DAY, week: 7, hour: 2 },
     end: { month: 10, day: LAST_DAY, week: 7, hour: 3 },
   };
-  /** From real time to the meter's standard time. */
+  /** How far the meter's standard time is ahead of UTC. */
   private offsetMs: number;
 
   constructor(epochMs: number) {

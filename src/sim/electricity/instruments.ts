@@ -3,21 +3,24 @@ import { LIMITS } from "../../model/catalogue/settings";
 import { mainsFrequency, type Phase, powerAngle, sumMagnitude, sumTriples } from "./supply";
 
 const NEGATIVE_POWER_BIT = 4;
+/** A quantity's id: what is measured, and then "_TOTAL", one line, two lines or nothing. */
+const INSTRUMENT_ID = /^(?<name>.+?)(?:_TOTAL|_L(?<line>\d)(?:_L(?<otherLine>\d))?)?$/;
 
-/** Per cent of the fundamental, for the line that a THD quantity names. Odd orders dominate. */
+/** A harmonic in per cent of the fundamental, on the line that a THD quantity names. Odd orders dominate. */
 export function harmonic(line: QuantityId, order: number, epochMs: number): number {
   const size = line.startsWith("THD_VOLTAGE") ? 6 : 30;
   const swing = 1 + 0.1 * Math.sin(epochMs / 40_000 + line.charCodeAt(line.length - 1));
   return (size * swing) / order / (order % 2 === 1 ? 1 : 20);
 }
 
-/** Undefined for a quantity that is not measured at an instant. */
+/** The instantaneous value of a quantity, or undefined for one that is not measured at an instant. */
 export function measure(id: QuantityId, phases: readonly Phase[], now: number): number | undefined {
   if (id.startsWith("THD_")) {
     return Math.hypot(...Array.from({ length: LIMITS.harmonics - 1 }, (_, index) => harmonic(id, index + 2, now)));
   }
-  const [, name, ...numbers] = /^(.+?)(?:_TOTAL|_L(\d)(?:_L(\d))?)?$/.exec(id) ?? [];
-  const [phase, otherPhase] = numbers.map((number) => phases[Number(number) - 1]);
+  const { name, line, otherLine } = INSTRUMENT_ID.exec(id)?.groups ?? {};
+  const phase = phases[Number(line) - 1];
+  const otherPhase = phases[Number(otherLine) - 1];
   if (phase && otherPhase) {
     const other = otherPhase.voltage(now);
     return sumMagnitude([phase.voltage(now), { ...other, magnitude: -other.magnitude }]);

@@ -3,29 +3,31 @@ import type { Decimal } from "../../core/decimal";
 import { QUANTITIES, type Quantity, type QuantityId, RESET_COUNTERS } from "../../model/catalogue/quantities";
 import { type EventLogName, type PulseOutput, TariffSource } from "../../model/catalogue/settings";
 import { HOUR_MS, INSTALLED_AT } from "../wave";
-import { alarmSlots, type Logged, startingLogs } from "./alarms";
+import { alarmSlots, initialEventLogs, type LoggedEvent } from "./alarms";
 import { MeterClock } from "./clock";
+import { DataLogs } from "./data-logs";
 import { EnergyRegisters } from "./energy-registers";
-import { SimHistory } from "./history";
 import { measure } from "./instruments";
+import { type IoPort, ioPortsOf, isPulsing, pulseOutputsOf } from "./io-ports";
 import { Level, type Model, modelHas } from "./model";
-import { isPulsing, type Port, portsOf, pulseOutputsOf } from "./ports";
 import { rounded } from "./resolution";
 import { Phase, type PhaseLoad } from "./supply";
 import { Tariffs } from "./tariffs";
 
 export interface ElectricityMeterSpec {
   model: Model;
-  /** Eight digits. */
+  /** The serial number, of eight digits. */
   serialNumber: string;
-  /** One for each phase of the model. */
+  /** The load on each phase of the model. */
   loads: readonly PhaseLoad[];
   /** Fills load profile channel 1 with 40,000 one-minute entries. */
   hasFullProfile?: boolean;
 }
 
-const HISTORY_MS = 35 * DAY_MS;
+/** How far back the data logs of a new simulated meter reach. */
+const PREFILLED_LOGS_MS = 35 * DAY_MS;
 const FIRST_ALARM_BIT = 13;
+/** For each energy type of a pulse output: its register, its power, and the sign of that power while it counts. */
 const PULSE_SOURCES = [
   ["ACTIVE_ENERGY_IMPORT_TOTAL", "ACTIVE_POWER_TOTAL", 1],
   ["ACTIVE_ENERGY_EXPORT_TOTAL", "ACTIVE_POWER_TOTAL", -1],
@@ -37,16 +39,17 @@ const PULSE_SOURCES = [
 export class ElectricityMeter {
   readonly quantities: readonly Quantity[];
   readonly clock: MeterClock;
-  readonly ports: readonly Port[];
+  readonly ioPorts: readonly IoPort[];
   readonly pulseOutputs: PulseOutput[];
   readonly tariffs: Tariffs;
   readonly alarms = alarmSlots();
-  readonly logs: Record<EventLogName, Logged[]>;
-  /** From gold up. */
-  readonly history: SimHistory | undefined;
+  readonly eventLogs: Record<EventLogName, LoggedEvent[]>;
+  /** Load profiles, previous values and demand. Only gold and platinum meters have them. */
+  readonly dataLogs: DataLogs | undefined;
   readonly texts: Partial<Record<QuantityId, string>>;
-  /** Real time, up to which the meter has run. */
+  /** The time, in milliseconds since 1970, up to which the meter has run. */
   now = INSTALLED_AT;
+  private readonly ioPortsByQuantity = new Map<QuantityId, IoPort>();
   private readonly phases: readonly Phase[];
   private readonly registers = new EnergyRegisters();
   private readonly numbers: Partial<Record<QuantityId, number>> = {
@@ -70,10 +73,13 @@ export class ElectricityMeter {
     this.quantities = QUANTITIES.filter((entry) => modelHas(model, entry));
     this.phases = loads.map((load, index) => new Phase(index, load, Number(serialNumber) % 97));
     this.clock = new MeterClock(wallClock());
-    this.ports = portsOf(model);
+    this.ioPorts = ioPortsOf(model);
+    for (const port of this.ioPorts) {
+      for (const id of Object.values(port.quantityIds)) this.ioPortsByQuantity.set(id, port);
+    }
     this.pulseOutputs = pulseOutputsOf(model);
-    this.tariffs = new Tariffs(model.level >= Level.gold, this.ports);
-    this.logs = startingLogs(this.clock.local(wallClock()));
+    this.tariffs = new Tariffs(model.level >= Level.gold, this.ioPorts);
+    this.eventLogs = initialEventLogs(this.clock.local(wallClock()));
     this.texts = {
       SERIAL_NR: serialNumber,
       TYPE_DESIGNATION: model.label,
@@ -82,38 +88,37 @@ export class ElectricityMeter {
       HARDWARE_VERSION_1: "IO 1.4",
       HARDWARE_VERSION_2: "COM 2.0",
     };
-    this.runUntil(wallClock() - HISTORY_MS);
-    this.history = model.level >= Level.gold ? new SimHistory(hasFullProfile) : undefined;
-    this.sample();
+    this.runUntil(wallClock() - PREFILLED_LOGS_MS);
+    this.dataLogs = model.level >= Level.gold ? new DataLogs(hasFullProfile) : undefined;
+    this.catchUp();
   }
 
   get localTime(): LocalTime {
     return this.clock.local(this.now);
   }
 
-  /** Runs up to the present. Values hold until the next call, so that one answer agrees with itself. */
-  sample(): void {
+  /** Runs the meter up to the present. Values hold until the next call, so that one answer agrees with itself. */
+  catchUp(): void {
     this.runUntil(this.wallClock());
   }
 
-  /** Undefined where it does not apply just now, like the input state of an output. */
+  /** A quantity as the meter shows it. Undefined if it does not apply just now, like the input state of an output. */
   value(entry: Quantity): Decimal | string | undefined {
     if (entry.kind === "text") return entry.id === "CLOCK" ? formatLocalTime(this.localTime) : this.texts[entry.id];
-    const value = this.registers.read(entry.id, (energy) => 10 * Math.floor(energy / 10)) ?? this.exactly(entry.id);
+    const value = this.registers.read(entry.id, (energy) => 10 * Math.floor(energy / 10)) ?? this.exactValue(entry.id);
     return value === undefined ? undefined : rounded(entry, value);
   }
 
-  /** False where the meter refuses. */
-  write(id: QuantityId, value: number): boolean {
+  /** Sets a quantity. Returns false if the meter refuses the value. */
+  tryWrite(id: QuantityId, value: number): boolean {
     const { tariffs } = this;
-    const port = this.portOf(id);
-    if (id === "TARIFF_ACTIVE" && tariffs.source === TariffSource.communication && value >= 1 && value <= 4)
-      tariffs.active = value;
-    else if (id === "TARIFF_SOURCE" && value <= TariffSource.inputs && (value !== TariffSource.clock || this.history))
-      tariffs.source = value;
-    else if (id.startsWith("IO_OUTPUT") && port?.role === "communication_out" && value <= 1) port.latch = value;
-    else if (id.startsWith("IO_STORED") && port?.role === "input" && value === 0) port.stored = 0;
-    else if (id.startsWith("IO_INPUT_CUMULATION") && port?.role === "input" && value === 0) port.counter = 0;
+    const ioPort = this.ioPortsByQuantity.get(id);
+    if (ioPort) return ioPort.tryWrite(id, value);
+    const isTariffAllowed = tariffs.source === TariffSource.communication && value >= 1 && value <= 4;
+    const hasClock = this.spec.model.level >= Level.gold;
+    const isSourceAllowed = value <= TariffSource.inputs && (value !== TariffSource.clock || hasClock);
+    if (id === "TARIFF_ACTIVE" && isTariffAllowed) tariffs.active = value;
+    else if (id === "TARIFF_SOURCE" && isSourceAllowed) tariffs.source = value;
     else if (id.startsWith("NRG_CONVERSION") && value >= 0) this.numbers[id] = value;
     else if (id.startsWith("TRAFO") && this.spec.model.indirect && value >= 1) this.setRatio(id, value);
     else return false;
@@ -128,42 +133,51 @@ export class ElectricityMeter {
 
   setTime(time: LocalTime): void {
     this.clock.set(time, this.now);
-    for (const channel of this.history?.load ?? []) channel.clockWasSet = true;
+    for (const channel of this.dataLogs?.load ?? []) channel.clockWasSet = true;
   }
 
-  /** The transformers stay as they are, so the meter now reports other currents and voltages. */
+  /** Sets a part of a transformer ratio. The transformers stay, so the meter reports other currents and voltages. */
   private setRatio(id: QuantityId, value: number): void {
     const factor = (value / (this.numbers[id] ?? 1)) ** (id.endsWith("NUMERATOR") ? 1 : -1);
-    for (const phase of this.phases) phase.gains[id.includes("_CT_") ? "current" : "voltage"] *= factor;
+    const scaled = id.includes("_CT_") ? "current" : "voltage";
+    for (const phase of this.phases) phase.gains[scaled] *= factor;
     this.numbers[id] = value;
   }
 
   private runUntil(epochMs: number): void {
     const end = Math.floor(epochMs);
-    const source = (id: QuantityId) => this.exactly(id) ?? 0;
+    const source = (id: QuantityId) => this.exactValue(id) ?? 0;
     for (;;) {
-      const [from, time] = [this.now, this.localTime];
-      const watching = this.alarms.filter((alarm) => alarm.quantity);
+      const from = this.now;
+      const time = this.localTime;
       const untilSwitchMs = this.tariffs.update(time, from);
-      for (const alarm of watching) alarm.update(source(alarm.quantity as QuantityId), from, time, this.logs.event);
+      for (const alarm of this.alarms) {
+        if (alarm.quantity) alarm.update(source(alarm.quantity), from, time, this.eventLogs.event);
+      }
       if (from >= end) return;
-      const watchMs =
-        watching.length > 0 || this.tariffs.source === TariffSource.inputs
-          ? end - from > HOUR_MS
-            ? 60_000
-            : 1000
-          : DAY_MS;
-      this.now = Math.min(end, from + Math.min(untilSwitchMs, watchMs, this.history?.msUntilDue(time) ?? DAY_MS));
+      const untilLogMs = this.dataLogs?.msUntilDue(time) ?? DAY_MS;
+      const stepMs = Math.min(untilSwitchMs, untilLogMs, this.maxStepMs(end - from));
+      this.now = Math.min(end, from + stepMs);
       this.registers.add(
         this.phases.map((phase) => phase.energy(from, this.now)),
         this.tariffs.active,
       );
-      for (const port of this.ports) port.count(from, this.now);
-      this.history?.record(source, this.localTime, this.now - from);
+      for (const port of this.ioPorts) port.count(from, this.now);
+      this.dataLogs?.record(source, this.localTime, this.now - from);
     }
   }
 
-  private exactly(id: QuantityId): number | undefined {
+  /** The longest step of the simulation. Alarms and tariff inputs need short steps, the shortest in the last hour. */
+  private maxStepMs(remainingMs: number): number {
+    const isWatching = this.alarms.some((alarm) => alarm.quantity) || this.tariffs.source === TariffSource.inputs;
+    if (!isWatching) return DAY_MS;
+    return remainingMs > HOUR_MS ? 60_000 : 1000;
+  }
+
+  /** A quantity's present value, before it is rounded to the meter's resolution. */
+  private exactValue(id: QuantityId): number | undefined {
+    const ioPort = this.ioPortsByQuantity.get(id);
+    if (ioPort) return this.ioPortValue(ioPort, id);
     const kilowattHours = () => (this.registers.read("ACTIVE_ENERGY_IMPORT_TOTAL") ?? 0) / 1000;
     switch (id) {
       case "NRG_ENERGY_VALUE_CO2":
@@ -184,32 +198,38 @@ export class ElectricityMeter {
           0,
         );
       default:
-        return id.startsWith("IO_")
-          ? this.portValue(id)
-          : (this.numbers[id] ?? this.registers.read(id) ?? measure(id, this.phases, this.now));
+        return this.numbers[id] ?? this.registers.read(id) ?? measure(id, this.phases, this.now);
     }
   }
 
-  private portOf(id: QuantityId): Port | undefined {
-    return this.ports[Number(id.at(-1)) - 1];
+  private ioPortValue(port: IoPort, id: QuantityId): number | undefined {
+    const { counter, output, stored } = port.quantityIds;
+    const isInput = port.role === "input";
+    if (id === counter) return port.counter;
+    if (id === output) return isInput ? undefined : this.outputState(port);
+    if (!isInput) return undefined;
+    return id === stored ? port.stored : port.inputAt(this.now);
   }
 
-  private portValue(id: QuantityId): number | undefined {
-    const port = this.portOf(id);
-    if (!port || id.startsWith("IO_INPUT_CUMULATION")) return port?.counter;
-    if (id.startsWith("IO_OUTPUT") === (port.role === "input")) return undefined;
-    if (port.role === "input") return id.startsWith("IO_STORED") ? port.stored : port.inputAt(this.now);
-    if (port.role === "alarm_out")
-      return Number(this.alarms.some(({ isActive, action }) => isActive && action.output === port.number));
-    if (port.role === "pulse_out")
-      return Number(this.pulseOutputs.some((output) => output.port === port.number && this.pulses(output)));
-    return port.role.startsWith("always") ? Number(port.role === "always_on") : port.latch;
+  private outputState(port: IoPort): number {
+    switch (port.role) {
+      case "alarm_out":
+        return Number(this.alarms.some(({ isActive, action }) => isActive && action.output === port.number));
+      case "pulse_out":
+        return Number(this.pulseOutputs.some((output) => output.port === port.number && this.isPulseOn(output)));
+      case "always_on":
+        return 1;
+      case "always_off":
+        return 0;
+      default:
+        return port.latch;
+    }
   }
 
-  private pulses(output: PulseOutput): boolean {
+  private isPulseOn(output: PulseOutput): boolean {
     const source = PULSE_SOURCES[output.energyType];
     if (!source) return false;
     const [energy, power, sign] = source;
-    return isPulsing(output, this.exactly(energy) ?? 0, sign * (this.exactly(power) ?? 0));
+    return isPulsing(output, this.exactValue(energy) ?? 0, sign * (this.exactValue(power) ?? 0));
   }
 }

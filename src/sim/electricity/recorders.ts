@@ -11,19 +11,20 @@ import { HOUR_MS } from "../wave";
 import { endsPeriod } from "./clock";
 
 /** The meter's present value of a quantity, unrounded. */
-export type Source = (id: QuantityId) => number;
+export type ValueSource = (id: QuantityId) => number;
 
-const PERIODS_KEPT = 200;
+const MAX_PERIODS = 200;
 
 export function isCounter(id: QuantityId): boolean {
   return /ENERGY|CUMULATION/.test(id);
 }
 
-function append<Row>(rows: Row[], row: Row, capacity: number): void {
-  if (rows.push(row) > capacity) rows.shift();
+function appendBounded<Row>(rows: Row[], row: Row, capacity: number): void {
+  rows.push(row);
+  if (rows.length > capacity) rows.shift();
 }
 
-class Average {
+class TimeWeightedMean {
   private sum = 0;
   ms = 0;
 
@@ -32,41 +33,58 @@ class Average {
     this.ms += ms;
   }
 
-  /** And starts anew. */
+  /** Returns the mean so far, and starts a new one. */
   take(): number {
     const mean = this.sum / this.ms;
-    this.sum = this.ms = 0;
+    this.sum = 0;
+    this.ms = 0;
     return mean;
   }
 }
 
+/** The status bit for a load profile entry whose interval was too short or too long, or else 0. */
+function lengthStatus(elapsedMs: number, intervalMs: number): number {
+  if (elapsedMs < intervalMs) return LoadStatus.short;
+  return elapsedMs > intervalMs ? LoadStatus.long : 0;
+}
+
+export type LoadSettings = Pick<LoadRecorder, "quantity" | "interval" | "capacity">;
+
+/** One channel of the load profile. */
 export class LoadRecorder {
   rows: { time: LocalTime; status: number; value: number }[] = [];
   clockWasSet = false;
-  private average = new Average();
+  private average = new TimeWeightedMean();
 
   constructor(
     public quantity: QuantityId | undefined,
-    /** Seconds. */
+    /** The seconds between two entries. */
     public interval: number,
     public capacity: number,
   ) {}
 
+  /** Changes the channel's settings, which erases its entries. */
+  configure(changes: Partial<LoadSettings>): void {
+    Object.assign(this, changes);
+    this.clear();
+  }
+
   clear(): void {
     this.rows = [];
-    this.average = new Average();
+    this.average = new TimeWeightedMean();
   }
 
   /** Counters are stored as they stand, all else as the interval's mean. */
-  record(source: Source, time: LocalTime, elapsedMs: number): void {
+  record(source: ValueSource, time: LocalTime, elapsedMs: number): void {
     if (!this.quantity) return;
     const intervalMs = 1000 * this.interval;
     this.average.add(isCounter(this.quantity) ? 0 : source(this.quantity), elapsedMs);
     if (time % intervalMs !== 0) return;
-    const length = this.average.ms < intervalMs ? LoadStatus.short : this.average.ms > intervalMs ? LoadStatus.long : 0;
-    const status = LoadStatus.present | length | (this.clockWasSet ? LoadStatus.clockChanged : 0);
+    const clockStatus = this.clockWasSet ? LoadStatus.clockChanged : 0;
+    const status = LoadStatus.present | lengthStatus(this.average.ms, intervalMs) | clockStatus;
     const mean = this.average.take();
-    append(this.rows, { time, status, value: isCounter(this.quantity) ? source(this.quantity) : mean }, this.capacity);
+    const value = isCounter(this.quantity) ? source(this.quantity) : mean;
+    appendBounded(this.rows, { time, status, value }, this.capacity);
     this.clockWasSet = false;
   }
 }
@@ -81,9 +99,9 @@ export class PreviousValuesRecorder {
     this.rows = [];
   }
 
-  record(source: Source, time: LocalTime): void {
+  record(source: ValueSource, time: LocalTime): void {
     if (endsPeriod(time, this.settings))
-      append(this.rows, { time, values: this.settings.quantities.map(source) }, PERIODS_KEPT);
+      appendBounded(this.rows, { time, values: this.settings.quantities.map(source) }, MAX_PERIODS);
   }
 }
 
@@ -93,9 +111,9 @@ export interface Peak {
 }
 
 class DemandChannel {
-  /** Most extreme first. */
+  /** The three peaks of the running period, the most extreme first. */
   peaks: Peak[] = [];
-  private readonly average = new Average();
+  private readonly average = new TimeWeightedMean();
   private readonly subintervals: number[] = [];
   private lastCount: number | undefined;
 
@@ -109,7 +127,7 @@ class DemandChannel {
     return this.peaks[(this.code & DemandCode.level) - 1];
   }
 
-  record(source: Source, time: LocalTime, elapsedMs: number): void {
+  record(source: ValueSource, time: LocalTime, elapsedMs: number): void {
     const { interval, subinterval } = this.settings;
     const value = source(this.id);
     const isRate = demandUnit(quantity(this.id)) !== quantity(this.id).unit;
@@ -119,9 +137,9 @@ class DemandChannel {
     this.lastCount = value;
     if (time % (1000 * subinterval) !== 0 || this.average.ms === 0) return;
     const count = interval / subinterval;
-    append(this.subintervals, this.average.take(), count);
-    if (this.subintervals.length < count || (!(this.code & DemandCode.sliding) && time % (1000 * interval) !== 0))
-      return;
+    appendBounded(this.subintervals, this.average.take(), count);
+    const endsInterval = this.code & DemandCode.sliding || time % (1000 * interval) === 0;
+    if (this.subintervals.length < count || !endsInterval) return;
     const sign = this.code & DemandCode.maximum ? -1 : 1;
     const mean = this.subintervals.reduce((sum, each) => sum + each) / count;
     this.peaks = [...this.peaks, { value: mean, time }]
@@ -149,10 +167,10 @@ export class DemandRecorder {
     return [...this.rows, { time: now - (now % 1000), peaks: this.channels.map(({ peak }) => peak) }];
   }
 
-  record(source: Source, time: LocalTime, elapsedMs: number): void {
+  record(source: ValueSource, time: LocalTime, elapsedMs: number): void {
     for (const channel of this.channels) channel.record(source, time, elapsedMs);
     if (!endsPeriod(time, this.settings)) return;
-    append(this.rows, { time, peaks: this.channels.map(({ peak }) => peak) }, PERIODS_KEPT);
+    appendBounded(this.rows, { time, peaks: this.channels.map(({ peak }) => peak) }, MAX_PERIODS);
     for (const channel of this.channels) channel.peaks = [];
   }
 }

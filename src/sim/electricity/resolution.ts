@@ -25,9 +25,12 @@ export function exponentOf({ id, unit }: Quantity): number {
   return id.startsWith("POWER_FACTOR") ? -3 : (EXPONENTS[unit] ?? 0);
 }
 
-/** As the meter shows it. A counter shows only the steps that it has completed. */
+/** A value at the meter's resolution. A counter shows only the steps that it has completed. */
 export function rounded(entry: Quantity, value: number): Decimal {
   const exponent = exponentOf(entry);
   const isWholeSteps = isCounter(entry.id) && exponent > 0;
-  return { digits: (isWholeSteps ? Math.trunc : Math.round)(value / 10 ** exponent) + 0, exponent };
+  const steps = value / 10 ** exponent;
+  const digits = isWholeSteps ? Math.trunc(steps) : Math.round(steps);
+  // Adding 0 turns -0 into 0.
+  return { digits: digits + 0, exponent };
 }

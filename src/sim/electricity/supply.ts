@@ -1,14 +1,14 @@
 import { Wave } from "../wave";
 
 export interface PhaseLoad {
-  /** Negative for generation. */
+  /** The mean active power. It is negative for generation. */
   watts: number;
   /** How far the current lags the voltage, in degrees. */
   lag: number;
 }
 
-/** Active, reactive and apparent: W, var and VA, or their hours. Apparent has the sign of active. */
-export interface Triple {
+/** Power in W, var and VA, or energy in Wh, varh and VAh. The apparent value has the sign of the active one. */
+export interface PowerTriple {
   active: number;
   reactive: number;
   apparent: number;
@@ -20,11 +20,11 @@ export interface Phasor {
 }
 
 const RADIANS = Math.PI / 180;
-/** A lag is positive: a real A41 gives a negative current angle for a capacitive load. */
+/** Each phase's voltage angle. A lag is positive: a real A41 gives a negative current angle for a capacitive load. */
 const VOLTAGE_ANGLES = [0, 120, -120];
 
-export function sumTriples(triples: readonly Triple[]): Triple {
-  const sum = (kind: keyof Triple) => triples.reduce((total, triple) => total + triple[kind], 0);
+export function sumTriples(triples: readonly PowerTriple[]): PowerTriple {
+  const sum = (kind: keyof PowerTriple) => triples.reduce((total, triple) => total + triple[kind], 0);
   return { active: sum("active"), reactive: sum("reactive"), apparent: sum("apparent") };
 }
 
@@ -34,13 +34,13 @@ export function sumMagnitude(phasors: readonly Phasor[]): number {
   return Math.hypot(along(Math.cos), along(Math.sin));
 }
 
-export function powerAngle({ active, reactive }: Triple): number {
+export function powerAngle({ active, reactive }: PowerTriple): number {
   return Math.atan2(reactive, active) / RADIANS;
 }
 
 /** One phase of the mains with a load on it. */
 export class Phase {
-  /** What the meter makes of the true values, when its ratios are not the transformers'. */
+  /** The factors by which the meter misreads the true values while its ratios differ from the transformers'. */
   readonly gains = { current: 1, voltage: 1 };
   private readonly load: Wave;
 
@@ -52,27 +52,28 @@ export class Phase {
     this.load = new Wave(spec.watts, seed + 2 * index);
   }
 
-  power(epochMs: number): Triple {
+  power(epochMs: number): PowerTriple {
     return this.withReactive(this.load.at(epochMs));
   }
 
-  energy(fromMs: number, toMs: number): Triple {
+  energy(fromMs: number, toMs: number): PowerTriple {
     return this.withReactive(this.load.integral(fromMs, toMs));
   }
 
-  /** It sags a little under load. */
+  /** The phase's voltage, which sags a little under load. */
   voltage(epochMs: number): Phasor {
     const magnitude = 233.5 + 0.4 * this.index - (2.5 * this.load.at(epochMs)) / this.load.mean;
     return { magnitude: magnitude * this.gains.voltage, degrees: VOLTAGE_ANGLES[this.index] ?? 0 };
   }
 
   current(epochMs: number): Phasor {
-    const [voltage, power] = [this.voltage(epochMs), this.power(epochMs)];
+    const voltage = this.voltage(epochMs);
+    const power = this.power(epochMs);
     const degrees = ((voltage.degrees + powerAngle(power) + 540) % 360) - 180;
     return { magnitude: Math.abs(power.apparent) / voltage.magnitude, degrees };
   }
 
-  private withReactive(trueActive: number): Triple {
+  private withReactive(trueActive: number): PowerTriple {
     const active = trueActive * this.gains.current * this.gains.voltage;
     const lag = this.spec.lag * RADIANS;
     return { active, reactive: Math.abs(active) * Math.tan(lag), apparent: active / Math.cos(lag) };

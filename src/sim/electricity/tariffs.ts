@@ -8,24 +8,24 @@ import {
   TariffSource,
 } from "../../model/catalogue/settings";
 import { dayOfRule } from "./clock";
-import type { Port } from "./ports";
+import type { IoPort } from "./io-ports";
 
 const MINUTE_MS = 60_000;
+/** Switch point actions 1 to 4 choose a tariff. From this one on, each pair sets and resets one output. */
 const FIRST_OUTPUT_ACTION = 5;
 
-/** Day profile 2 is the weekend's. The others have the day rate from six, for an hour less with each number. */
+const WEEKEND_DAY_ID = 2;
+
+/** A day profile as from the factory. All but the weekend's have tariff 1 from six, for an hour less with each id. */
 function factoryDay(id: number): DayProfile {
-  const dayRate =
-    id === 2
-      ? []
-      : [
-          { minute: 360, action: 1 },
-          { minute: (23 - id) * 60, action: 2 },
-        ];
-  return { id, switchPoints: [{ minute: 0, action: 2 }, ...dayRate] };
+  const midnight = { minute: 0, action: 2 };
+  if (id === WEEKEND_DAY_ID) return { id, switchPoints: [midnight] };
+  const morning = { minute: 360, action: 1 };
+  const evening = { minute: (23 - id) * 60, action: 2 };
+  return { id, switchPoints: [midnight, morning, evening] };
 }
 
-function isOn({ date }: SpecialDay, midnight: LocalTime): boolean {
+function fallsOn({ date }: SpecialDay, midnight: LocalTime): boolean {
   const { year, month } = utcFields(midnight);
   if ((date.year !== ANY_YEAR && date.year !== year) || (date.month !== ANY && date.month !== month)) return false;
   if (date.day === ANY) return date.week === ANY || date.week === weekdayOf(midnight);
@@ -52,16 +52,17 @@ export class Tariffs {
 
   constructor(
     hasClock: boolean,
-    private readonly ports: readonly Port[],
+    private readonly ioPorts: readonly IoPort[],
   ) {
     this.source = hasClock ? TariffSource.clock : TariffSource.communication;
   }
 
-  /** Counted from 1; 0 where there is none. */
+  /** The number of the season at a time, counted from 1. It is 0 if the calendar has no seasons. */
   seasonAt(time: LocalTime): number {
     const { year } = utcFields(time);
     const latestStarts = this.calendar.seasons.map(({ start }) => {
-      const [thisYear = 0, lastYear = 0] = [year, year - 1].map((each) => dayOfRule(each, { ...start, week: ANY }));
+      const thisYear = dayOfRule(year, { ...start, week: ANY });
+      const lastYear = dayOfRule(year - 1, { ...start, week: ANY });
       return thisYear <= time ? thisYear : lastYear;
     });
     return latestStarts.indexOf(Math.max(...latestStarts)) + 1;
@@ -70,15 +71,15 @@ export class Tariffs {
   dayIdAt(time: LocalTime): number | undefined {
     const { weeks, seasons } = this.calendar;
     const week = weeks.find(({ name }) => name === seasons[this.seasonAt(time) - 1]?.week);
-    return (
-      this.specialDays.find((day) => isOn(day, time - (time % DAY_MS)))?.dayId ?? week?.dayIds[weekdayOf(time) - 1]
-    );
+    const midnight = time - (time % DAY_MS);
+    const specialDay = this.specialDays.find((day) => fallsOn(day, midnight));
+    return specialDay?.dayId ?? week?.dayIds[weekdayOf(time) - 1];
   }
 
-  /** Carries out what is due, and returns the time until the next switch point or midnight. */
+  /** Applies the inputs or today's switch points so far, and returns the time until the next switch point or midnight. */
   update(time: LocalTime, epochMs: number): number {
     if (this.source === TariffSource.inputs) {
-      const [third = 0, fourth = 0] = this.ports.slice(2).map((port) => port.inputAt(epochMs));
+      const [third = 0, fourth = 0] = this.ioPorts.slice(2).map((port) => port.inputAt(epochMs));
       this.active = this.inputs[2 * fourth + third] ?? this.active;
     }
     const dayId = this.dayIdAt(time);
@@ -86,7 +87,7 @@ export class Tariffs {
     const sinceMidnight = time % DAY_MS;
     for (const { minute, action } of points) {
       if (minute * MINUTE_MS > sinceMidnight) return minute * MINUTE_MS - sinceMidnight;
-      const port = this.ports[(action - FIRST_OUTPUT_ACTION) >> 1];
+      const port = this.ioPorts[(action - FIRST_OUTPUT_ACTION) >> 1];
       if (action < FIRST_OUTPUT_ACTION && this.source === TariffSource.clock) this.active = action;
       if (port?.role === "tariff_out") port.latch = action % 2;
     }

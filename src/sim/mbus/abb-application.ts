@@ -10,18 +10,20 @@ import { readRecords } from "../../protocol/mbus/records";
 import type { ElectricityMeter } from "../electricity/meter";
 import type { Faults } from "../faults";
 import { specialReadout, type Telegrams } from "./abb-readouts";
-import { pack, quantityRecord } from "./abb-records";
+import { packIntoTelegrams, quantityRecord } from "./abb-records";
 import { type Answer, type MbusApplication, variableData } from "./slave";
 
-/** The order of a readout: each group begins a telegram. */
-const GROUPS = [
+/** The groups of quantities in the standard readout, in order. Each group begins a new telegram. */
+const READOUT_GROUPS = [
   /^ACTIVE_ENERGY_(IM|EX)PORT_T|^TRAFO|^SYSTEM|^FIRMWARE|^TYPE|^CLOCK|^TARIFF/,
   /POWER_(TOTAL|L\d)$|^VOLTAGE|^CURRENT_[LN]|^FREQ|^POWER_|ANGLE|QUADRANT/,
   /^IO_/,
   /./,
 ];
 const NOT_IN_READOUT = /^THD_|^HARDWARE|^TARIFF_SOURCE/;
-const CLEAR = 0x07;
+const CLEAR_ACTION = 0x07;
+/** The bytes kept free in each telegram, for a firmware version that an update has made longer. */
+const SPARE_BYTES = 4;
 
 function kindOf(record: DataRecord | undefined): string {
   const { quantity, subunit, storage, tariff, qualifiers } = record?.kind ?? {};
@@ -32,8 +34,9 @@ function kindOf(record: DataRecord | undefined): string {
 export class AbbApplication implements MbusApplication {
   readonly identity: Identity;
   readonly description: string;
+  /** The quantities in each telegram of the standard readout. */
   private readonly standard: Quantity[][];
-  /** `next` is one ahead, to know whether more follows. */
+  /** The special readout in progress. `next` is made one telegram ahead, to know whether more follow. */
   private special: { telegrams: Telegrams; next: Uint8Array | undefined } | undefined;
 
   constructor(readonly meter: ElectricityMeter) {
@@ -43,12 +46,11 @@ export class AbbApplication implements MbusApplication {
     const sent = QUANTITIES.filter(
       (entry) => entry.mbus && !NOT_IN_READOUT.test(entry.id) && (this.has(entry) || entry.id.startsWith("TRAFO")),
     );
-    const groups = Map.groupBy(sent, ({ id }) => GROUPS.findIndex((pattern) => pattern.test(id)));
-    // Room for a firmware version that has grown.
+    const groups = Map.groupBy(sent, ({ id }) => READOUT_GROUPS.findIndex((pattern) => pattern.test(id)));
     const sized = (index: number) =>
       (groups.get(index) ?? []).map((entry) => ({ entry, length: this.record(entry).length }));
-    this.standard = [...GROUPS.keys()].flatMap((index) =>
-      pack(sized(index), 4).map((part) => part.map(({ entry }) => entry)),
+    this.standard = [...READOUT_GROUPS.keys()].flatMap((index) =>
+      packIntoTelegrams(sized(index), SPARE_BYTES).map((part) => part.map(({ entry }) => entry)),
     );
   }
 
@@ -66,45 +68,48 @@ export class AbbApplication implements MbusApplication {
       return answer([records], next !== undefined);
     }
     const entries = this.standard[index];
-    if (index === 0) this.meter.sample();
-    return (
-      entries &&
-      answer(
-        entries.map((entry) => this.record(entry)),
-        index < this.standard.length - 1,
-      )
-    );
+    if (index === 0) this.meter.catchUp();
+    if (!entries) return undefined;
+    const records = entries.map((entry) => this.record(entry));
+    return answer(records, index < this.standard.length - 1);
   }
 
   command(ci: number, data: Uint8Array, faults: Faults): void {
     if (ci !== CiCode.records) return;
-    this.meter.sample();
+    this.meter.catchUp();
     const telegrams = specialReadout(this.meter, data);
-    if (telegrams) this.special = { telegrams, next: telegrams.next().value };
-    else if (!faults.closed && !this.clearHistory(toHex(data))) this.write(data);
+    if (telegrams) {
+      this.special = { telegrams, next: telegrams.next().value };
+      return;
+    }
+    if (faults.closed) return;
+    const wasClearCommand = this.clearDataLog(toHex(data));
+    if (!wasClearCommand) this.write(data);
   }
 
-  private clearHistory(hex: string): boolean {
-    const { history } = this.meter;
-    if (hex === "00FFF98207") history?.demand.configure(history.demand.settings);
-    else if (hex === "00FFF98307") history?.previousValues.configure({});
-    else if (hex === "00FFF98407") for (const channel of history?.load ?? []) channel.clear();
+  /** Carries out a command that clears a data log. Returns false for any other command. */
+  private clearDataLog(hex: string): boolean {
+    const { dataLogs } = this.meter;
+    if (hex === "00FFF98207") dataLogs?.demand.configure(dataLogs.demand.settings);
+    else if (hex === "00FFF98307") dataLogs?.previousValues.configure({});
+    else if (hex === "00FFF98407") for (const channel of dataLogs?.load ?? []) channel.clear();
     else return false;
     return true;
   }
 
-  /** A command is a record like the one that it changes: with a new value, or with none and the action "clear". */
+  /** Carries out a write, which is a record like the one it changes: with a new value, or with the action "clear". */
   private write(data: Uint8Array): void {
     const decode = (bytes: Uint8Array) => readRecords(bytes, this.identity).records[0];
     const command = decode(data);
     const candidates = this.meter.quantities.filter(({ id, mbus }) => mbus && !id.startsWith("HARDWARE"));
     const id = candidates.find((entry) => kindOf(decode(this.record(entry))) === kindOf(command))?.id;
     if (!id || !command) return;
-    const [time, number] = [timeText(command.value), decimalIn(command)];
+    const time = timeText(command.value);
+    const number = decimalIn(command);
     if (time) this.meter.setTime(parseLocalTime(time) ?? this.meter.localTime);
-    else if (number) this.meter.write(id, Number(formatDecimal(number)));
-    else if (data.at(-1) === CLEAR && RESET_COUNTERS[id]) this.meter.resetEnergy(id);
-    else if (data.at(-1) === CLEAR) this.meter.write(id, 0);
+    else if (number) this.meter.tryWrite(id, Number(formatDecimal(number)));
+    else if (data.at(-1) === CLEAR_ACTION && RESET_COUNTERS[id]) this.meter.resetEnergy(id);
+    else if (data.at(-1) === CLEAR_ACTION) this.meter.tryWrite(id, 0);
   }
 
   private has(entry: Quantity): boolean {

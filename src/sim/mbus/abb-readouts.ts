@@ -5,20 +5,21 @@ import { demandUnit, quantitiesInResource, quantity } from "../../model/catalogu
 import { DemandCode, type EventLogName, LIMITS, LoadStatus } from "../../model/catalogue/settings";
 import { timeText } from "../../protocol/mbus/record";
 import { readBcdTime, readTime } from "../../protocol/mbus/times";
-import type { SimHistory } from "../electricity/history";
+import type { DataLogs } from "../electricity/data-logs";
 import { harmonic } from "../electricity/instruments";
 import type { ElectricityMeter } from "../electricity/meter";
 import { rounded } from "../electricity/resolution";
-import { EXTENDED, FD, GOOD, pack, quantityRecord, timeRecord, VENDOR } from "./abb-records";
+import { EXTENDED, FD, GOOD, packIntoTelegrams, quantityRecord, timeRecord, VENDOR } from "./abb-records";
 import { Field, writeRecord } from "./record-writer";
 
-/** Made only as they are asked for, since a load profile has thousands. */
+/** The records of each telegram of a readout. They are made on demand, since a load profile has thousands. */
 export type Telegrams = Iterator<Uint8Array>;
 
 const END_OF_INTERVAL = [0x6b];
 const END_OF_PERIOD = [0x6b, VENDOR, 0x70];
 const LOAD_ENTRIES_PER_TELEGRAM = 14;
-const LOGS: Record<string, readonly [EventLogName, number]> = {
+/** By the code that requests an event log: the log's name, and the VIFE of its event ids. */
+const EVENT_LOG_CODES: Record<string, readonly [EventLogName, number]> = {
   "2E": ["system", 0x33],
   "30": ["quality", 0x35],
   "32": ["event", 0x37],
@@ -36,7 +37,7 @@ function timeOf(hex: string): LocalTime {
   return parseLocalTime(timeText(value) ?? "") ?? 0;
 }
 
-/** From the end of that day back. */
+/** The rows stored up to the end of `date`, newest first. The `age` of the newest of all rows is 1. */
 function storedBy<Row extends { time: LocalTime }>(
   rows: readonly Row[],
   date: string | undefined,
@@ -54,8 +55,8 @@ function intervalRecord(seconds: number): Uint8Array {
     : writeRecord(Field.int32, [FD, 0x24, GOOD], seconds);
 }
 
-/** Only the first value of a telegram has a stamp, and any that does not follow its neighbour by one interval. */
-function* loadProfile({ load }: SimHistory, channel: number, date?: string): Generator<Uint8Array> {
+/** A load profile's telegrams. A value has a timestamp if it is the first of its telegram, or follows a gap. */
+function* loadProfile({ load }: DataLogs, channel: number, date?: string): Generator<Uint8Array> {
   const { rows = [], quantity: id, interval = 900 } = load[channel - 1] ?? {};
   const entries = storedBy(rows, date).map(({ row }) => row);
   if (!id || entries.length === 0) return yield intervalRecord(interval);
@@ -72,28 +73,29 @@ function* loadProfile({ load }: SimHistory, channel: number, date?: string): Gen
       const follows = index > 0 && entries[start + index - 1]?.time === time + 1000 * interval;
       return follows ? record : concat([timeRecord(time, END_OF_INTERVAL, 1), record]);
     });
-    const [fitting = []] = pack(groups, intervalRecord(interval).length);
+    const [fitting = []] = packIntoTelegrams(groups, intervalRecord(interval).length);
     yield concat([intervalRecord(interval), ...fitting]);
     start += fitting.length;
   }
 }
 
-function* previousValues({ previousValues: recorder }: SimHistory, date: string): Generator<Uint8Array> {
+function* previousValues({ previousValues: recorder }: DataLogs, date: string): Generator<Uint8Array> {
   for (const { row, age: storage } of storedBy(recorder.rows, date)) {
     const values = recorder.settings.quantities.map((id, index) =>
       quantityRecord(quantity(id), rounded(quantity(id), row.values[index] ?? 0), { storage }),
     );
-    yield* pack([timeRecord(row.time, END_OF_INTERVAL, storage), ...values]).map(concat);
+    yield* packIntoTelegrams([timeRecord(row.time, END_OF_INTERVAL, storage), ...values]).map(concat);
   }
 }
 
-function* demand(meter: ElectricityMeter, { demand: recorder }: SimHistory, date: string): Generator<Uint8Array> {
+function* demand(meter: ElectricityMeter, { demand: recorder }: DataLogs, date: string): Generator<Uint8Array> {
   const { interval, subinterval, channels } = recorder.settings;
   const head = concat([intervalRecord(interval), writeRecord(Field.int8, [VENDOR, 0x2b, GOOD], subinterval / 60)]);
   for (const { row, age } of storedBy(recorder.rowsUntil(meter.localTime), date)) {
     const storage = age - 1;
     const peaks = channels.map(({ quantity: id, code }, index) => {
-      const [entry, peak] = [quantity(id), row.peaks[index]];
+      const entry = quantity(id);
+      const peak = row.peaks[index];
       const unit = demandUnit(entry);
       const level = 0x50 | (code & (DemandCode.level | DemandCode.sliding));
       const variation = {
@@ -106,12 +108,16 @@ function* demand(meter: ElectricityMeter, { demand: recorder }: SimHistory, date
       return concat([value, timeRecord(peak?.time ?? Date.UTC(2000, 0, 1), END_OF_INTERVAL, storage)]);
     });
     const end = timeRecord(row.time, END_OF_PERIOD, storage);
-    for (const part of pack(peaks, head.length + end.length)) yield concat([head, ...part, end]);
+    for (const part of packIntoTelegrams(peaks, head.length + end.length)) yield concat([head, ...part, end]);
   }
 }
 
-function log(meter: ElectricityMeter, [name, code]: readonly [EventLogName, number], until: LocalTime): Uint8Array[] {
-  const entries = meter.logs[name].filter(({ time }) => time <= until).reverse();
+function eventLog(
+  meter: ElectricityMeter,
+  [name, code]: readonly [EventLogName, number],
+  until: LocalTime,
+): Uint8Array[] {
+  const entries = meter.eventLogs[name].filter(({ time }) => time <= until).reverse();
   const groups = entries.map(({ id, time, seconds }) =>
     concat([
       writeRecord(Field.int16, [VENDOR, EXTENDED, code, GOOD], id),
@@ -119,7 +125,7 @@ function log(meter: ElectricityMeter, [name, code]: readonly [EventLogName, numb
       writeRecord(Field.int32, [0x20, GOOD], seconds),
     ]),
   );
-  return pack(groups).map(concat);
+  return packIntoTelegrams(groups).map(concat);
 }
 
 function harmonics(meter: ElectricityMeter, kind: string): Uint8Array[] | undefined {
@@ -134,17 +140,18 @@ function harmonics(meter: ElectricityMeter, kind: string): Uint8Array[] | undefi
   return lines.length > 0 ? telegrams : undefined;
 }
 
-/** Undefined where the bytes ask for none that this meter has. */
+/** The special readout that a request asks for, or undefined if it asks for none that this meter has. */
 export function specialReadout(meter: ElectricityMeter, request: Uint8Array): Telegrams | undefined {
-  const { history } = meter;
+  const { dataLogs } = meter;
   const match = (pattern: RegExp) => pattern.exec(toHex(request))?.slice(1);
   const [logCode = "", until = ""] = match(/^CE40EDFFF9(..)(.{12})$/) ?? [];
   const [harmonicsCode] = match(/^00FFF9(1B|2D)$/) ?? [];
   const [channel, day] = match(/^00FFF9B8FFF8(..)$/) ?? match(/^02ECFFF9B8FF(..)(....)$/) ?? [];
   const [periodCode, date = ""] = match(/^02ECFFF9(18|19)(....)$/) ?? [];
-  if (LOGS[logCode]) return log(meter, LOGS[logCode], timeOf(until)).values();
+  if (EVENT_LOG_CODES[logCode]) return eventLog(meter, EVENT_LOG_CODES[logCode], timeOf(until)).values();
   if (harmonicsCode) return harmonics(meter, harmonicsCode === "1B" ? "current" : "voltage")?.values();
-  if (history && channel) return loadProfile(history, Number(channel), day);
-  if (history && periodCode) return periodCode === "18" ? demand(meter, history, date) : previousValues(history, date);
+  if (dataLogs && channel) return loadProfile(dataLogs, Number(channel), day);
+  if (dataLogs && periodCode)
+    return periodCode === "18" ? demand(meter, dataLogs, date) : previousValues(dataLogs, date);
   return undefined;
 }

@@ -6,11 +6,17 @@ import { bcdTime } from "../../protocol/mbus/abb-commands";
 import { readBcd } from "../../protocol/mbus/numbers";
 import { Field, type RecordPlace, writeRecord } from "./record-writer";
 
+/** The VIF or VIFE after which the codes are the manufacturer's own. */
 export const VENDOR = 0x7f;
+/** ABB's VIFE after which the next code comes from its second table. */
 export const EXTENDED = 0x79;
+/** ABB's VIFE after which the next byte is a number, such as the order of a harmonic. */
 const NUMBERED = 0x78;
+/** The VIF FD without its extension bit. The next code comes from the standard's extension table. */
 export const FD = 0x7d;
+/** The status VIFE of a valid value. */
 export const GOOD = 0x00;
+/** The status VIFE for "no data available". */
 const NO_DATA = 0x15;
 
 const RECORDS: Record<string, readonly [field: number, ...codes: number[]]> = {
@@ -53,14 +59,15 @@ const RECORDS: Record<string, readonly [field: number, ...codes: number[]]> = {
 
 const KINDS = [undefined, "reactive", "apparent"];
 const PHASES = ["L1", "L2", "L3", "N", "L1-L2", "L2-L3", "L1-L3"];
+/** The parts of a quantity's M-Bus record as the catalogue words it, such as "reactive energy import T1". */
 const RECORD_KEY =
   /^(?:(reactive|apparent) )?(.+?)(?: (import|export|net))?(?: (L[\dL-]+|N))?(?: T(\d))?(?: subunit (\d))?( resettable| number 0)?$/;
 
-/** Days, hours, minutes and seconds as one run of digits. */
+/** A duration's days, hours, minutes and seconds as one run of decimal digits. */
 function durationDigits(seconds: number): number {
-  const [days = 0, hours = 0, minutes = 0] = [seconds / 86400, (seconds / 3600) % 24, (seconds / 60) % 60].map(
-    Math.floor,
-  );
+  const days = Math.floor(seconds / 86400);
+  const hours = Math.floor((seconds / 3600) % 24);
+  const minutes = Math.floor((seconds / 60) % 60);
   return ((days * 100 + hours) * 100 + minutes) * 100 + (seconds % 60);
 }
 
@@ -69,15 +76,15 @@ export function timeRecord(time: LocalTime, vifes: readonly number[], storage = 
 }
 
 export interface Variation extends RecordPlace {
-  /** Codes before the status byte. */
+  /** Further VIFEs, which go before the status byte. */
   vifes?: readonly number[];
-  /** For the demand on an energy register. */
+  /** True to write an energy quantity as a power, as its demand is. */
   asPower?: boolean;
-  /** Of a harmonic. */
+  /** The order of a harmonic. */
   order?: number;
 }
 
-/** With no value, the record says "no data available". */
+/** The record of a quantity. Without a value, it says "no data available". */
 export function quantityRecord(
   entry: Quantity,
   value: Decimal | string | undefined,
@@ -88,14 +95,14 @@ export function quantityRecord(
   if (!definition) throw new Error(`the simulator has no M-Bus record for ${entry.id}`);
   if (entry.id === "CLOCK") return timeRecord(parseLocalTime(String(value)) ?? 0, []);
   const [field, ...codes] = definition;
-  const register =
+  const energySubunit =
     direction === "net" ? 6 + KINDS.indexOf(kind) : 2 * KINDS.indexOf(kind) + Number(direction === "export");
   if (phase) codes.push(VENDOR, PHASES.indexOf(phase) + 1);
   if (qualifier) codes.push(VENDOR, ...(qualifier === " resettable" ? [0x72] : [NUMBERED, variation.order ?? 0]));
   codes.push(...(variation.vifes ?? []), value === undefined ? NO_DATA : GOOD);
   const data = typeof value === "object" ? value.digits : (value ?? 0);
   const place = {
-    subunit: Number(port ?? register),
+    subunit: Number(port ?? energySubunit),
     tariff: Number(tariff),
     storage: Number(name === "stored input"),
     ...variation,
@@ -107,7 +114,10 @@ export function quantityRecord(
 const MAX_RECORD_BYTES = 234;
 
 /** Splits groups of records into telegrams. A group stays together, and `headLength` bytes of each are kept free. */
-export function pack<Group extends { length: number }>(groups: readonly Group[], headLength = 0): Group[][] {
+export function packIntoTelegrams<Group extends { length: number }>(
+  groups: readonly Group[],
+  headLength = 0,
+): Group[][] {
   const telegrams: Group[][] = [];
   let room = 0;
   for (const group of groups) {

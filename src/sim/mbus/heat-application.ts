@@ -8,9 +8,10 @@ import { type Answer, type MbusApplication, variableData } from "./slave";
 const HEAT_OUTLET = 0x04;
 const FLOW_CELSIUS = 68;
 const COOLING_KELVIN = 27;
-/** Of water. */
+/** The heat capacity of water. */
 const WATT_HOURS_PER_LITRE_KELVIN = 1.163;
 
+/** A local time in the M-Bus date and time format, type F. */
 function typeF(epochMs: number): number {
   const { year, month, day, hour, minute } = localFields(epochMs);
   const date = (((year % 100) >> 3) << 12) | (month << 8) | (((year % 100) & 7) << 5) | day;

@@ -30,15 +30,15 @@ export interface Answer {
 export interface MbusApplication {
   readonly description: string;
   readonly identity: Identity;
-  /** Counted from 0. Undefined past the last telegram. */
+  /** The telegram at `index` of the readout, counted from 0. Undefined past the last telegram. */
   telegram(index: number, accessNumber: number): Answer | undefined;
-  /** A SND_UD other than a selection. */
+  /** Handles a SND_UD other than a selection. */
   command?(ci: number, data: Uint8Array, faults: Faults): void;
-  /** A link reset or a selection: back to the standard readout. */
+  /** Goes back to the standard readout, after a link reset or a selection. */
   reset?(): void;
 }
 
-/** CI 72: the long header, then the records. */
+/** An answer with CI 72: the long header, and then the records. */
 export function variableData(identity: Identity, accessNumber: number, records: Uint8Array, status = 0): Answer {
   const address = secondaryAddressBytes(secondaryAddress(identity));
   return { ci: 0x72, data: concat([address, Uint8Array.of(accessNumber, status, 0, 0), records]) };
@@ -51,11 +51,12 @@ const BUSY: Answer = { ci: 0x70, data: Uint8Array.of(ApplicationError.busy) };
 export class MbusSlave implements Slave<MbusDeframer> {
   faults: Faults = {};
   baudRate?: number;
-  /** The quickest that ABB's manual allows. */
+  /** The shortest response delay that ABB's manual allows. */
   readonly delayMs = 35;
   private isSelected = false;
   private nextIndex = 0;
   private accessNumber = 0;
+  /** The last answer, which is sent again if the next request has the same frame count bit. */
   private last: { countBit: number; frame: Uint8Array } | undefined;
 
   constructor(
@@ -107,15 +108,21 @@ export class MbusSlave implements Slave<MbusDeframer> {
     if (this.last?.countBit === countBit) return this.last.frame;
     this.accessNumber = (this.accessNumber + 1) & 0xff;
     if (faults.stuck) this.nextIndex = 0;
-    let answer = faults.busy ? BUSY : this.application.telegram(this.nextIndex++, this.accessNumber);
-    if (!answer) {
-      this.nextIndex = 1;
-      answer = this.application.telegram(0, this.accessNumber);
-    }
+    const answer = faults.busy ? BUSY : this.nextTelegram();
     if (!answer) return undefined;
     const out = new Uint8Array(MAX_FRAME_LENGTH);
-    const frame = out.subarray(0, encodeLongFrame(out, Control.rspUd, this.address, answer.ci, answer.data));
+    const length = encodeLongFrame(out, Control.rspUd, this.address, answer.ci, answer.data);
+    const frame = out.subarray(0, length);
     this.last = { countBit, frame };
     return frame;
+  }
+
+  /** The next telegram of the readout. After the last, the readout begins again. */
+  private nextTelegram(): Answer | undefined {
+    const answer = this.application.telegram(this.nextIndex, this.accessNumber);
+    this.nextIndex++;
+    if (answer) return answer;
+    this.nextIndex = 1;
+    return this.application.telegram(0, this.accessNumber);
   }
 }

@@ -1,13 +1,14 @@
 import type { ItemCodec } from "../../devices/abb/modbus-items";
 import type { CursorList } from "../../devices/abb/modbus-layout";
 import { integerBytes, readUnsigned } from "../../protocol/modbus/registers";
+import { acceptIf } from "../refusal";
 import type { Block } from "./slave";
 
 export function numberBlock(
   register: number,
   words: number,
   get: () => number | undefined,
-  set?: (value: number) => unknown,
+  set?: (value: number) => void,
 ): Block {
   return {
     register,
@@ -21,7 +22,7 @@ export function itemBlock<Value>(
   register: number,
   item: ItemCodec<Value>,
   get: () => Value,
-  set: (value: Value) => unknown,
+  set: (value: Value) => void,
 ): Block {
   return {
     register,
@@ -31,46 +32,56 @@ export function itemBlock<Value>(
   };
 }
 
-/** Writing 1 carries it out. */
-export function commandBlock(register: number, action: () => unknown): Block {
-  return { register, words: 1, write: (bytes) => readUnsigned(bytes) === 1 && action() };
+/** A register that carries out `action` when 1 is written to it. */
+export function commandBlock(register: number, action: () => void): Block {
+  const write = (bytes: Uint8Array) => {
+    acceptIf(readUnsigned(bytes) === 1);
+    action();
+  };
+  return { register, words: 1, write };
 }
 
-/** Chooses which of several things the registers after it stand for. */
+/** A register that chooses, counting from 1, which of several things the registers after it stand for. */
 export function selector<Thing>(register: number, things: readonly Thing[]) {
   let number = 1;
   const choose = (wanted: number) => {
-    if (wanted < 1 || wanted > things.length) return false;
+    acceptIf(wanted >= 1 && wanted <= things.length);
     number = wanted;
-    return true;
   };
   const block: Block = { ...numberBlock(register, 1, () => number, choose), onlySelects: true };
   return { block, chosen: () => things[number - 1] as Thing };
 }
 
-/** A list takes effect when its last item is written. */
+/** The count and item registers of a list. A new list takes effect when its last item is written. */
 export function listBlocks<Value>(
   list: CursorList,
   item: ItemCodec<Value>,
   get: () => readonly Value[],
-  set: (values: Value[]) => unknown,
+  set: (values: Value[]) => void,
 ): Block[] {
-  let [cursor, expected] = [0, 0];
+  let cursor = 0;
+  let expected = 0;
   let written: Value[] = [];
   const readCount = () => {
     cursor = 0;
     return get().length;
   };
   const writeCount = (count: number) => {
-    [expected, written] = [count, []];
-    return count >= 0 && count <= list.maxCount && (count > 0 || set([]));
+    expected = count;
+    written = [];
+    acceptIf(count >= 0 && count <= list.maxCount);
+    if (count === 0) set([]);
   };
   const readItem = () => {
-    const value = get()[cursor++];
+    const value = get()[cursor];
+    cursor++;
     return value === undefined ? undefined : item.write(value);
   };
-  const writeItem = (bytes: Uint8Array) =>
-    written.length < expected && (written.push(item.read(bytes)) < expected || set(written));
+  const writeItem = (bytes: Uint8Array) => {
+    acceptIf(written.length < expected);
+    written.push(item.read(bytes));
+    if (written.length === expected) set(written);
+  };
   return [
     numberBlock(list.count, 1, readCount, writeCount),
     { register: list.item, words: list.words, read: readItem, write: writeItem },

@@ -22,18 +22,23 @@ import {
 } from "../../protocol/modbus/registers";
 import type { ElectricityMeter } from "../electricity/meter";
 import { Level } from "../electricity/model";
+import { acceptIf } from "../refusal";
 import { commandBlock, itemBlock, listBlocks, numberBlock, selector } from "./blocks";
 import type { Block } from "./slave";
 import { inRegisterSteps } from "./value-blocks";
 
 const { AlarmBit, AlarmSetting, LISTS, Pulse, SummerSetting } = layout;
 
-function portBlocks({ ports, spec }: ElectricityMeter): Block[] {
-  return ports.map((port, index) => {
-    const set = (code: number) =>
-      spec.model.hasConfigurablePorts &&
-      code in IO_PORT_FUNCTIONS &&
-      Object.assign(port, { role: IO_PORT_FUNCTIONS[code] });
+/** The number of an I/O port as a register holds it, where 0 means none. */
+const ioPortCode = (port: number) => port % NO_IO_PORT;
+
+function ioPortBlocks({ ioPorts, spec }: ElectricityMeter): Block[] {
+  return ioPorts.map((port, index) => {
+    const set = (code: number) => {
+      const role = IO_PORT_FUNCTIONS[code];
+      acceptIf(spec.model.hasConfigurableIoPorts && role);
+      port.role = role;
+    };
     return numberBlock(layout.PORT_FUNCTION + index, 1, () => IO_PORT_FUNCTIONS.indexOf(port.role), set);
   });
 }
@@ -55,7 +60,8 @@ function pulseBlocks({ pulseOutputs }: ElectricityMeter): Block[] {
     read: () => obisRegisters(layout.PULSE_SOURCES.map(layout.abbObis)[output().energyType]),
     write(bytes: Uint8Array) {
       const energyType = layout.PULSE_SOURCES.map(layout.abbObis).indexOf(readObis(bytes) ?? "");
-      return energyType >= 0 && change({ energyType });
+      acceptIf(energyType >= 0);
+      change({ energyType });
     },
   };
   return [
@@ -63,7 +69,7 @@ function pulseBlocks({ pulseOutputs }: ElectricityMeter): Block[] {
     numberBlock(
       Pulse.port,
       1,
-      () => output().port % NO_IO_PORT,
+      () => ioPortCode(output().port),
       (port) => change({ port: port || NO_IO_PORT }),
     ),
     source,
@@ -82,10 +88,15 @@ function pulseBlocks({ pulseOutputs }: ElectricityMeter): Block[] {
 function alarmBlocks({ alarms }: ElectricityMeter): Block[] {
   const { block, chosen } = selector(AlarmSetting.select, alarms);
   const exponent = () => MODBUS_PLACES.get(chosen().quantity ?? "CLOCK")?.exponent ?? -1;
-  const followed = (id = chosen().quantity) => obisRegisters(id ? layout.abbObis(id) : ABB_OBIS.NO_ALARM);
-  const follow = (bytes: Uint8Array) => {
-    const id = layout.quantityOfObis(readObis(bytes));
-    return (id !== undefined || readObis(bytes) === ABB_OBIS.NO_ALARM) && chosen().follow(id);
+  const readQuantity = () => {
+    const id = chosen().quantity;
+    return obisRegisters(id ? layout.abbObis(id) : ABB_OBIS.NO_ALARM);
+  };
+  const writeQuantity = (bytes: Uint8Array) => {
+    const obis = readObis(bytes);
+    const id = layout.quantityOfObis(obis);
+    acceptIf(id !== undefined || obis === ABB_OBIS.NO_ALARM);
+    chosen().follow(id);
   };
   const thresholds = {
     register: AlarmSetting.thresholds,
@@ -111,12 +122,9 @@ function alarmBlocks({ alarms }: ElectricityMeter): Block[] {
     words: 2,
     read() {
       const { log, output } = chosen().action;
-      return Uint8Array.of(
-        0,
-        AlarmBit.flag | (log ? AlarmBit.log : 0) | (output === NO_IO_PORT ? 0 : AlarmBit.output),
-        0,
-        output % NO_IO_PORT,
-      );
+      const logBit = log ? AlarmBit.log : 0;
+      const outputBit = output === NO_IO_PORT ? 0 : AlarmBit.output;
+      return Uint8Array.of(0, AlarmBit.flag | logBit | outputBit, 0, ioPortCode(output));
     },
     write(bytes: Uint8Array) {
       const bits = readUnsigned(bytes) ?? 0;
@@ -128,7 +136,7 @@ function alarmBlocks({ alarms }: ElectricityMeter): Block[] {
   };
   return [
     block,
-    { register: AlarmSetting.obis, words: 3, read: () => followed(), write: follow },
+    { register: AlarmSetting.obis, words: 3, read: readQuantity, write: writeQuantity },
     thresholds,
     delay(0, "onDelay"),
     delay(2, "offDelay"),
@@ -136,21 +144,23 @@ function alarmBlocks({ alarms }: ElectricityMeter): Block[] {
   ];
 }
 
-/** A list of lists: each touch of the actions' count moves on to the next day. */
+/** The registers of the day profiles, a list of lists. Each access to the count of actions moves to the next day. */
 function dayBlocks(get: () => readonly DayProfile[], set: (days: DayProfile[]) => void): Block[] {
-  let [cursor, expected] = [0, 0];
+  let cursor = 0;
+  let expected = 0;
   let written: DayProfile[] = [];
   const readCount = () => {
     cursor = 0;
     return Math.max(0, ...get().map(({ id }) => id));
   };
   const writeCount = (count: number) => {
-    [expected, written] = [count, []];
-    return count >= 1 && count <= LIMITS.dayProfiles;
+    expected = count;
+    written = [];
+    acceptIf(count >= 1 && count <= LIMITS.dayProfiles);
   };
   const addDay = (switchPoints: DayProfile["switchPoints"]) => {
-    if (written.push({ id: written.length + 1, switchPoints }) === expected)
-      set(written.filter((day) => day.switchPoints.length > 0));
+    written.push({ id: written.length + 1, switchPoints });
+    if (written.length === expected) set(written.filter((day) => day.switchPoints.length > 0));
   };
   const [count, action] = listBlocks(
     LISTS.actions,
@@ -217,7 +227,7 @@ export function settingBlocks(meter: ElectricityMeter): Block[] {
     (chosen) => Object.assign(tariffs, { inputs: chosen }),
   );
   return [
-    ...portBlocks(meter),
+    ...ioPortBlocks(meter),
     ...pulseBlocks(meter),
     ...alarmBlocks(meter),
     ...(spec.model.level >= Level.silver ? [inputs] : []),

@@ -9,15 +9,17 @@ import {
   MODBUS_WRITABLE,
   type ModbusPlace,
 } from "../../devices/abb/modbus-map";
-import { type Quantity, quantity, RESET_COUNTERS } from "../../model/catalogue/quantities";
+import { type Quantity, type QuantityId, quantity, RESET_COUNTERS } from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
 import { integerBytes, readTime, readUnsigned, textBytes, timeBytes } from "../../protocol/modbus/registers";
 import { harmonic } from "../electricity/instruments";
 import type { ElectricityMeter } from "../electricity/meter";
 import { rounded } from "../electricity/resolution";
+import { acceptIf } from "../refusal";
 import { commandBlock, numberBlock } from "./blocks";
 import type { Block } from "./slave";
 
+/** A value as a whole number of a register's steps, where one step is 10 to the power of `step`. */
 export function inRegisterSteps({ digits, exponent }: Decimal, step: number): number {
   return Math.round(
     exponent >= step ? Number(digits) * 10 ** (exponent - step) : Number(digits) / 10 ** (step - exponent),
@@ -42,14 +44,41 @@ function heldBytes(
 }
 
 function writer(meter: ElectricityMeter, { id }: Quantity, { kind, words, exponent }: ModbusPlace): Block["write"] {
-  if (kind !== "time") return (bytes) => meter.write(id, (readUnsigned(bytes, 0, words) ?? -1) * 10 ** exponent);
-  return (bytes) => {
-    const time = readTime(bytes);
-    return time !== undefined && meter.setTime(time);
+  const writeNumber = (bytes: Uint8Array) => {
+    const steps = readUnsigned(bytes, 0, words) ?? -1;
+    const isAccepted = meter.tryWrite(id, steps * 10 ** exponent);
+    acceptIf(isAccepted);
   };
+  const writeTime = (bytes: Uint8Array) => {
+    const time = readTime(bytes);
+    acceptIf(time !== undefined);
+    meter.setTime(time);
+  };
+  return kind === "time" ? writeTime : writeNumber;
 }
 
-/** The present values, and what writes or resets them. */
+function resetQuantity(meter: ElectricityMeter, id: QuantityId): void {
+  if (RESET_COUNTERS[id]) {
+    meter.resetEnergy(id);
+    return;
+  }
+  const isAccepted = meter.tryWrite(id, 0);
+  acceptIf(isAccepted);
+}
+
+/** The registers of a line's THD, and then of its harmonics from the second on. */
+function harmonicsBlock(meter: ElectricityMeter, id: QuantityId, register: number): Block {
+  const entry = quantity(id);
+  const valueOfOrder = (order: number) =>
+    order === 1 ? (meter.value(entry) as Decimal) : rounded(entry, harmonic(id, order, meter.now));
+  const read = () => {
+    const values = Array.from({ length: LIMITS.harmonics }, (_, index) => valueOfOrder(index + 1));
+    return concat(values.map((value) => integerBytes(inRegisterSteps(value, -1))));
+  };
+  return { register, words: LIMITS.harmonics, read };
+}
+
+/** The registers of a meter's present values, and those that write or reset them. */
 export function valueBlocks(meter: ElectricityMeter): Block[] {
   const has = (entry: Quantity) => meter.quantities.includes(entry);
   const values = [...MODBUS_PLACES].map(([id, place]): Block => {
@@ -60,26 +89,17 @@ export function valueBlocks(meter: ElectricityMeter): Block[] {
       write: MODBUS_WRITABLE.has(id) && has(entry) ? writer(meter, entry, place) : undefined,
     };
   });
-  const resets = [...MODBUS_RESETS].flatMap(([id, { register }]) =>
-    has(quantity(id))
-      ? commandBlock(register, () => (RESET_COUNTERS[id] ? meter.resetEnergy(id) : meter.write(id, 0)))
-      : [],
-  );
-  const harmonics = [...HARMONIC_BLOCKS].flatMap(([id, register]) => {
-    const entry = quantity(id);
-    const order = (number: number) =>
-      number === 1 ? (meter.value(entry) as Decimal) : rounded(entry, harmonic(id, number, meter.now));
-    const read = () =>
-      concat(
-        Array.from({ length: LIMITS.harmonics }, (_, index) => integerBytes(inRegisterSteps(order(index + 1), -1))),
-      );
-    return has(entry) ? { register, words: LIMITS.harmonics, read } : [];
-  });
+  const resets = [...MODBUS_RESETS]
+    .filter(([id]) => has(quantity(id)))
+    .map(([id, { register }]) => commandBlock(register, () => resetQuantity(meter, id)));
+  const harmonics = [...HARMONIC_BLOCKS]
+    .filter(([id]) => has(quantity(id)))
+    .map(([id, register]) => harmonicsBlock(meter, id, register));
   return [
     ...values,
     ...resets,
     ...harmonics,
     numberBlock(SERIAL_NUMBER, 2, () => Number(meter.spec.serialNumber)),
-    numberBlock(SUMMER_TIME_ACTIVE, 1, () => meter.history && Number(meter.clock.isSummer(meter.now))),
+    numberBlock(SUMMER_TIME_ACTIVE, 1, () => meter.dataLogs && Number(meter.clock.isSummer(meter.now))),
   ];
 }

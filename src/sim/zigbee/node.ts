@@ -52,7 +52,7 @@ export class ZigbeeMeterNode implements Slave {
   answer(cluster: number, frame: Uint8Array): Uint8Array[] {
     const [control = 0, sequence = 0, command] = frame;
     const payload = frame.subarray(3);
-    this.meter.sample();
+    this.meter.catchUp();
     if (control & FrameControl.clusterSpecific) {
       if (cluster !== Cluster.tunneling) return [];
       const replies = this.answerTunnelRequest(command, payload);

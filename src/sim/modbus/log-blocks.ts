@@ -4,7 +4,7 @@ import * as layout from "../../devices/abb/modbus-layout";
 import { demandUnit, type Quantity, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { DemandCode, EVENT_LOGS } from "../../model/catalogue/settings";
 import { integerBytes, obisRegisters, readTime, readUnsigned, timeBytes } from "../../protocol/modbus/registers";
-import type { SimHistory } from "../electricity/history";
+import type { DataLogs } from "../electricity/data-logs";
 import type { ElectricityMeter } from "../electricity/meter";
 import { exponentOf, rounded } from "../electricity/resolution";
 import { commandBlock, selector } from "./blocks";
@@ -28,14 +28,16 @@ const typeAndScaler = (entry: Quantity) => concat([word(ValueType.signed), integ
 const valueBytes = (entry: Quantity, value: number | undefined) =>
   integerBytes(value === undefined ? undefined : rounded(entry, value).digits, 4, true);
 
-/** A header over rows that are oldest first. `running` is entry 0. */
-function searchable<Row extends { time: LocalTime }>(
+/** The header registers that move through a log, and the page they are at. `running` gives entry 0. */
+function logCursor<Row extends { time: LocalTime }>(
   header: number,
   pageRows: number,
   rows: () => readonly Row[],
   running?: () => Row | undefined,
 ) {
-  let [position, step, from] = [-1, -1, 0];
+  let position = -1;
+  let step = -1;
+  let from = 0;
   let isRunning = false;
   const find = () => {
     isRunning = false;
@@ -50,7 +52,7 @@ function searchable<Row extends { time: LocalTime }>(
   });
   const blocks = [
     field(Header.next, 1, () => {
-      position = position < 0 ? position : position + step * pageRows;
+      if (position >= 0) position += step * pageRows;
       isRunning = false;
     }),
     field(Header.entry, 1, (bytes) => {
@@ -75,15 +77,20 @@ function searchable<Row extends { time: LocalTime }>(
   return { blocks, page };
 }
 
-export function logBlocks({ logs }: ElectricityMeter): Block[] {
+/** The category of an event: 2 for an error, 4 for a warning, and 8 for information. */
+function eventCategory(id: number): number {
+  if (id < 1000) return 2;
+  return id < 2000 ? 4 : 8;
+}
+
+export function eventLogBlocks({ eventLogs }: ElectricityMeter): Block[] {
   return EVENT_LOGS.flatMap((name) => {
-    const { blocks, page } = searchable(layout.LOG_HEADERS[name], ENTRIES_IN_BLOCK, () => logs[name]);
-    const category = (id: number) => (id < 1000 ? 2 : id < 2000 ? 4 : 8);
+    const { blocks, page } = logCursor(layout.LOG_HEADERS[name], ENTRIES_IN_BLOCK, () => eventLogs[name]);
     const read = () =>
       concat(
         page().flatMap(({ time, id, seconds }) => [
           timeBytes(time),
-          word(category(id)),
+          word(eventCategory(id)),
           word(id),
           integerBytes(seconds, 2),
         ]),
@@ -92,14 +99,14 @@ export function logBlocks({ logs }: ElectricityMeter): Block[] {
   });
 }
 
-function loadBlocks({ load }: SimHistory): Block[] {
+function loadBlocks({ load }: DataLogs): Block[] {
   const { block, chosen } = selector(Load.header + Header.channel, load);
-  const { blocks, page } = searchable(Load.header, ENTRIES_IN_BLOCK, () => chosen().rows);
+  const { blocks, page } = logCursor(Load.header, ENTRIES_IN_BLOCK, () => chosen().rows);
   const ofChannel = (bytes: (entry: Quantity) => Uint8Array[]) => () => {
     const id = chosen().quantity;
     return id && concat(bytes(quantity(id)));
   };
-  const about = ofChannel((entry) => [
+  const description = ofChannel((entry) => [
     obisRegisters(layout.loadObis(entry.id)),
     integerBytes(exponentOf(entry), 1, true),
     integerBytes(Math.round(chosen().interval / 60), 2),
@@ -111,7 +118,7 @@ function loadBlocks({ load }: SimHistory): Block[] {
   return [
     block,
     ...blocks,
-    { register: Load.about, words: 7, read: about },
+    { register: Load.about, words: 7, read: description },
     { register: Load.block, words: ENTRIES_IN_BLOCK * Load.entry, read: entries },
     ...load.map((channel, index) => commandBlock(layout.CLEAR["load-profile"] + index, () => channel.clear())),
   ];
@@ -135,8 +142,8 @@ function periodBlocks<Row extends { time: LocalTime }>(
   }));
 }
 
-function previousValuesBlocks({ previousValues }: SimHistory): Block[] {
-  const { blocks, page } = searchable(PreviousValues.header, 1, () => previousValues.rows);
+function previousValuesBlocks({ previousValues }: DataLogs): Block[] {
+  const { blocks, page } = logCursor(PreviousValues.header, 1, () => previousValues.rows);
   const channel = (id: QuantityId, value: number | undefined) =>
     concat([
       obisRegisters(layout.abbObis(id)),
@@ -153,9 +160,9 @@ function previousValuesBlocks({ previousValues }: SimHistory): Block[] {
   ];
 }
 
-function demandBlocks(meter: ElectricityMeter, { demand }: SimHistory): Block[] {
+function demandBlocks(meter: ElectricityMeter, { demand }: DataLogs): Block[] {
   const all = () => demand.rowsUntil(meter.localTime);
-  const { blocks, page } = searchable(
+  const { blocks, page } = logCursor(
     Demand.header,
     1,
     () => all().slice(0, -1),
@@ -163,7 +170,8 @@ function demandBlocks(meter: ElectricityMeter, { demand }: SimHistory): Block[] 
   );
   const channels = ({ peaks }: ReturnType<typeof all>[number]) =>
     demand.settings.channels.map(({ quantity: id, code }, index) => {
-      const [entry, peak] = [{ ...quantity(id), unit: demandUnit(quantity(id)) }, peaks[index]];
+      const entry = { ...quantity(id), unit: demandUnit(quantity(id)) };
+      const peak = peaks[index];
       const status = word(peak ? ValueStatus.good : ValueStatus.unavailable);
       return concat([
         obisRegisters(layout.demandObis(id, code)),
@@ -181,6 +189,6 @@ function demandBlocks(meter: ElectricityMeter, { demand }: SimHistory): Block[] 
   ];
 }
 
-export function historyBlocks(meter: ElectricityMeter, history: SimHistory): Block[] {
-  return [...loadBlocks(history), ...previousValuesBlocks(history), ...demandBlocks(meter, history)];
+export function dataLogBlocks(meter: ElectricityMeter, dataLogs: DataLogs): Block[] {
+  return [...loadBlocks(dataLogs), ...previousValuesBlocks(dataLogs), ...demandBlocks(meter, dataLogs)];
 }

@@ -8,20 +8,22 @@ import { array, type Data, integer, structure } from "../../protocol/dlms/data";
 import { fromWallClockMs } from "../../protocol/dlms/date-time";
 import { ENUM, list, U8, U16, U32 } from "../../protocol/dlms/layout";
 import { CAPTURE_OBJECTS } from "../../protocol/dlms/profile";
-import type { SimHistory } from "../electricity/history";
+import type { DataLogs } from "../electricity/data-logs";
 import type { ElectricityMeter } from "../electricity/meter";
+import type { LoadSettings } from "../electricity/recorders";
 import { rounded } from "../electricity/resolution";
-import { acceptIf, holderOf, named, quantityHeldBy, type SimObject, scalerUnit, setting } from "./sim-object";
+import { acceptIf } from "../refusal";
+import { abbObject, holderOf, quantityHeldBy, type SimObject, scalerUnit, setting } from "./sim-object";
 
-const NONE: Data = { type: "null-data" };
-const BY_ENTRY = 2;
+const NULL_DATA: Data = { type: "null-data" };
+const SELECT_BY_ENTRY = 2;
 
 const timeData = (time: LocalTime) => layouts.DATE_TIME.write(fromWallClockMs(time));
 const valueData = (id: QuantityId, value: number, unit = quantity(id).unit) =>
   integer("long64", rounded({ ...quantity(id), unit }, value).digits);
 
-/** The clock is the first column; `columns` and `cells` give the others. */
-interface Buffer<Row> {
+/** What a profile object shows. Its first column is always the clock, and `columns` and `cells` give the others. */
+interface ProfileSource<Row> {
   columns(): (CosemObject & { attribute?: number })[];
   rows(): readonly Row[];
   cells(row: Row): Data[];
@@ -30,23 +32,20 @@ interface Buffer<Row> {
 
 function profile<Row extends { time: LocalTime }>(
   object: CosemObject,
-  { columns, rows, cells, clear }: Buffer<Row>,
+  { columns, rows, cells, clear }: ProfileSource<Row>,
 ): SimObject {
   return {
     ...object,
     attributes: {
       [Profile.buffer]: (selection) => {
-        acceptIf(!selection || selection.selector === BY_ENTRY);
+        acceptIf(!selection || selection.selector === SELECT_BY_ENTRY);
         const [first = 1, last = 0] = selection ? list(U32).read(selection.parameters) : [];
-        return array(
-          rows()
-            .slice(first - 1, last || undefined)
-            .map((row) => structure(timeData(row.time), ...cells(row))),
-        );
+        const selected = rows().slice(first - 1, last || undefined);
+        return array(selected.map((row) => structure(timeData(row.time), ...cells(row))));
       },
       [Profile.columns]: () =>
         CAPTURE_OBJECTS.write(
-          [named("METER_CLOCK"), ...columns()].map((column) => ({ attribute: 2, dataIndex: 0, ...column })),
+          [abbObject("METER_CLOCK"), ...columns()].map((column) => ({ attribute: 2, dataIndex: 0, ...column })),
         ),
       [Profile.period]: () => U32.write(0),
       [Profile.sortMethod]: () => ENUM.write(1),
@@ -57,43 +56,47 @@ function profile<Row extends { time: LocalTime }>(
 }
 
 function capturedQuantities(meter: ElectricityMeter, columns: Data): QuantityId[] {
-  const others = [named("METER_CLOCK").obis, named("LOAD_STATUS").obis];
-  return CAPTURE_OBJECTS.read(columns).flatMap(({ obis }) =>
-    others.includes(obis) ? [] : quantityHeldBy(meter, obis),
-  );
+  const fixedColumns = [abbObject("METER_CLOCK").obis, abbObject("LOAD_STATUS").obis];
+  return CAPTURE_OBJECTS.read(columns)
+    .filter(({ obis }) => !fixedColumns.includes(obis))
+    .map(({ obis }) => quantityHeldBy(meter, obis));
 }
 
-function loadProfiles(meter: ElectricityMeter, { load }: SimHistory): SimObject[] {
+function loadProfiles(meter: ElectricityMeter, { load }: DataLogs): SimObject[] {
   return load.map((channel, index) => {
-    const object = profile(named("LOAD_PROFILE", index + 1), {
-      columns: () => (channel.quantity ? [named("LOAD_STATUS"), holderOf(channel.quantity)] : []),
+    const object = profile(abbObject("LOAD_PROFILE", index + 1), {
+      columns: () => (channel.quantity ? [abbObject("LOAD_STATUS"), holderOf(channel.quantity)] : []),
       rows: () => channel.rows,
-      cells: ({ status, value }) => [U8.write(status), channel.quantity ? valueData(channel.quantity, value) : NONE],
+      cells: ({ status, value }) => [
+        U8.write(status),
+        channel.quantity ? valueData(channel.quantity, value) : NULL_DATA,
+      ],
       clear: () => channel.clear(),
     });
-    const change = (changes: Partial<typeof channel>) => Object.assign(channel, changes).clear();
+    const change = (changes: Partial<LoadSettings>) => channel.configure(changes);
     object.attributes[Profile.period] = () => U32.write(channel.interval);
     object.attributes[Profile.capacity] = () => U32.write(channel.capacity);
     object.setters = {
       [Profile.columns]: (data) => change({ quantity: capturedQuantities(meter, data)[0] }),
       [Profile.period]: (data) => {
-        acceptIf(86_400 % U32.read(data) === 0);
-        change({ interval: U32.read(data) });
+        const interval = U32.read(data);
+        acceptIf(86_400 % interval === 0);
+        change({ interval });
       },
       [Profile.capacity]: (data) => {
-        acceptIf(
-          load.reduce((sum, each) => sum + (each === channel ? U32.read(data) : each.capacity), 0) <=
-            LIMITS.loadEntries,
-        );
-        change({ capacity: U32.read(data) });
+        const capacity = U32.read(data);
+        const otherChannels = load.filter((each) => each !== channel);
+        const takenByOthers = otherChannels.reduce((sum, each) => sum + each.capacity, 0);
+        acceptIf(takenByOthers + capacity <= LIMITS.loadEntries);
+        change({ capacity });
       },
     };
     return object;
   });
 }
 
-function previousValues(meter: ElectricityMeter, { previousValues: recorder }: SimHistory): SimObject[] {
-  const object = profile(named("PREVIOUS_VALUES"), {
+function previousValues(meter: ElectricityMeter, { previousValues: recorder }: DataLogs): SimObject[] {
+  const object = profile(abbObject("PREVIOUS_VALUES"), {
     columns: () => recorder.settings.quantities.map(holderOf),
     rows: () => recorder.rows,
     cells: ({ values }) => recorder.settings.quantities.map((id, index) => valueData(id, values[index] ?? 0)),
@@ -103,7 +106,7 @@ function previousValues(meter: ElectricityMeter, { previousValues: recorder }: S
   return [
     object,
     setting(
-      named("PREVIOUS_VALUES_PERIOD"),
+      abbObject("PREVIOUS_VALUES_PERIOD"),
       layouts.PERIOD,
       () => recorder.settings,
       (period) => recorder.configure(period),
@@ -111,35 +114,36 @@ function previousValues(meter: ElectricityMeter, { previousValues: recorder }: S
   ];
 }
 
-function demand(meter: ElectricityMeter, { demand: recorder }: SimHistory): SimObject[] {
+function demand(meter: ElectricityMeter, { demand: recorder }: DataLogs): SimObject[] {
   const rows = () => recorder.rowsUntil(meter.localTime);
   const cells = ({ peaks }: ReturnType<typeof rows>[number]) =>
     recorder.settings.channels.flatMap(({ quantity: id }, index) => {
       const peak = peaks[index];
-      return peak ? [valueData(id, peak.value, demandUnit(quantity(id))), timeData(peak.time)] : [NONE, NONE];
+      return peak ? [valueData(id, peak.value, demandUnit(quantity(id))), timeData(peak.time)] : [NULL_DATA, NULL_DATA];
     });
   const registers = Array.from({ length: LIMITS.logChannels }, (_, index): SimObject => {
-    const running = (offset: number) => rows().slice(-1).flatMap(cells)[2 * index + offset] ?? NONE;
+    // Each channel has two cells in the row of the running period: its peak, and the time of that peak.
+    const running = (offset: number) => rows().slice(-1).flatMap(cells)[2 * index + offset] ?? NULL_DATA;
     const scale = () => {
       const id = recorder.settings.channels[index]?.quantity;
-      return id ? scalerUnit({ ...quantity(id), unit: demandUnit(quantity(id)) }) : NONE;
+      return id ? scalerUnit({ ...quantity(id), unit: demandUnit(quantity(id)) }) : NULL_DATA;
     };
     const attributes = {
       [Register.value]: () => running(0),
       [Register.scalerUnit]: scale,
       [Register.captureTime]: () => running(1),
     };
-    return { ...named("DEMAND_REGISTER", index + 1), attributes };
+    return { ...abbObject("DEMAND_REGISTER", index + 1), attributes };
   });
   const columns = () =>
     recorder.settings.channels.flatMap((_, index) =>
       [Register.value, Register.captureTime].map((attribute) => ({
-        ...named("DEMAND_REGISTER", index + 1),
+        ...abbObject("DEMAND_REGISTER", index + 1),
         attribute,
       })),
     );
   const settings = setting(
-    named("DEMAND_SETTINGS"),
+    abbObject("DEMAND_SETTINGS"),
     layouts.DEMAND_SETTINGS,
     () => ({
       ...recorder.settings,
@@ -154,23 +158,26 @@ function demand(meter: ElectricityMeter, { demand: recorder }: SimHistory): SimO
     },
   );
   return [
-    profile(named("DEMAND"), { columns, rows, cells, clear: () => recorder.configure(recorder.settings) }),
+    profile(abbObject("DEMAND"), { columns, rows, cells, clear: () => recorder.configure(recorder.settings) }),
     settings,
     ...registers,
   ];
 }
 
-export function historyObjects(meter: ElectricityMeter): SimObject[] {
-  const logs = EVENT_LOGS.map((name) =>
-    profile(named(LOG_OBJECTS[name]), {
-      columns: () => [named("EVENT_ID"), named("EVENT_DURATION")],
-      rows: () => meter.logs[name],
+export function logObjects(meter: ElectricityMeter): SimObject[] {
+  const eventLogs = EVENT_LOGS.map((name) =>
+    profile(abbObject(LOG_OBJECTS[name]), {
+      columns: () => [abbObject("EVENT_ID"), abbObject("EVENT_DURATION")],
+      rows: () => meter.eventLogs[name],
       cells: ({ id, seconds }) => [U16.write(id), U32.write(seconds)],
     }),
   );
-  const { history } = meter;
+  const { dataLogs } = meter;
+  if (!dataLogs) return eventLogs;
   return [
-    ...logs,
-    ...(history ? [loadProfiles, previousValues, demand].flatMap((objects) => objects(meter, history)) : []),
+    ...eventLogs,
+    ...loadProfiles(meter, dataLogs),
+    ...previousValues(meter, dataLogs),
+    ...demand(meter, dataLogs),
   ];
 }
