@@ -3,26 +3,26 @@ import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
 import type { LineSettings, Transport, TransportListener, TransportSource } from "./transport";
 
-const FIRST_REOPEN_MS = 250;
-const LAST_REOPEN_MS = 4000;
+const MIN_REOPEN_DELAY_MS = 250;
+const MAX_REOPEN_DELAY_MS = 4000;
 
-/** The wait before the next try at reopening. */
+/** The delay before the next try at reopening, which doubles each time up to a maximum. */
 export function nextReopenMs(lastMs?: number): number {
-  return lastMs === undefined ? FIRST_REOPEN_MS : Math.min(2 * lastMs, LAST_REOPEN_MS);
+  return lastMs === undefined ? MIN_REOPEN_DELAY_MS : Math.min(2 * lastMs, MAX_REOPEN_DELAY_MS);
 }
 
 /** What the gateway knows of a bus's link to its hardware. */
 export interface BusConnection {
   readonly isOpen: boolean;
-  /** Why it is not open, or was not when it last went down. */
+  /** Why the connection is not open, or why it last went down. */
   readonly downReason: string;
   open(): Promise<void>;
-  /** Tries to open it until it is there. */
+  /** Retries opening in the background, until that succeeds or the connection is closed. */
   keepTrying(): void;
   close(): Promise<void>;
 }
 
-/** Keeps one port open: after an unplug it fails fast, and reopens with back-off. */
+/** Keeps one port's transport open: after an unplug it fails fast, and reopens with back-off. */
 export class Connection implements BusConnection {
   private transport: Transport | undefined;
   downReason = "it is not open yet";
@@ -45,7 +45,7 @@ export class Connection implements BusConnection {
     let transport: Transport | undefined;
     const listener: TransportListener = {
       received: (bytes) => this.listener.received(bytes),
-      lost: (reason) => this.lose(transport, reason),
+      lost: (reason) => this.handleLoss(transport, reason),
     };
     try {
       transport = await this.source.open(this.settings, listener);
@@ -59,12 +59,7 @@ export class Connection implements BusConnection {
 
   keepTrying(delayMs = nextReopenMs()): void {
     if (this.closed) return;
-    this.cancelReopen = this.timers.after(delayMs, () =>
-      this.open().then(
-        () => this.isOpen && this.log.info(`${this.source.name} is open`),
-        () => this.keepTrying(nextReopenMs(delayMs)),
-      ),
-    );
+    this.cancelReopen = this.timers.after(delayMs, () => this.reopen(delayMs));
   }
 
   configure(settings: LineSettings): Promise<void> {
@@ -93,18 +88,29 @@ export class Connection implements BusConnection {
     await transport?.close();
   }
 
+  private async reopen(lastDelayMs: number): Promise<void> {
+    try {
+      await this.open();
+    } catch {
+      this.keepTrying(nextReopenMs(lastDelayMs));
+      return;
+    }
+    if (this.isOpen) this.log.info(`${this.source.name} is open`);
+  }
+
+  /** Runs `action` on the open transport. If it fails, the transport counts as lost. */
   private async use(action: (transport: Transport) => Promise<void>): Promise<void> {
     const { transport } = this;
     if (!transport) throw this.downError();
     try {
       await action(transport);
     } catch (error) {
-      this.lose(transport, messageOf(error));
+      this.handleLoss(transport, messageOf(error));
       throw this.downError();
     }
   }
 
-  private lose(transport: Transport | undefined, reason: string): void {
+  private handleLoss(transport: Transport | undefined, reason: string): void {
     if (!transport || transport !== this.transport) return;
     this.transport = undefined;
     this.downReason = reason;

@@ -5,7 +5,7 @@ const NOTHING = new Uint8Array(0);
 /** Removes the copy of a request that many converters and optical probes send back, however it is split. */
 export class EchoFilter {
   private matched = 0;
-  private decided = false;
+  private isDecided = false;
 
   constructor(private readonly request: Uint8Array) {}
 
@@ -13,14 +13,20 @@ export class EchoFilter {
     return this.matched === this.request.length;
   }
 
-  /** What is held back when the line falls silent. A short answer can be just the beginning of its request. */
-  release(): Uint8Array {
-    return this.decided ? NOTHING : this.request.subarray(0, this.matched);
+  /**
+   * The bytes held back as a possible echo. If the line falls silent, they may be a short answer that begins like its
+   * request.
+   */
+  heldBytes(): Uint8Array {
+    return this.isDecided ? NOTHING : this.request.subarray(0, this.matched);
   }
 
-  /** An answer begins like the request, so matching bytes are held back until they differ or the copy is whole. */
+  /**
+   * Returns the bytes that are no echo. An answer begins like the request, so matching bytes are held back until they
+   * differ or the copy is whole.
+   */
   filter(bytes: Uint8Array): Uint8Array {
-    if (this.decided) return bytes;
+    if (this.isDecided) return bytes;
     let at = 0;
     while (at < bytes.length && bytes[at] === this.request[this.matched]) {
       at++;
@@ -28,7 +34,7 @@ export class EchoFilter {
     }
     const isWhole = this.matched === this.request.length;
     if (!isWhole && at === bytes.length) return NOTHING;
-    this.decided = true;
+    this.isDecided = true;
     return isWhole ? bytes.subarray(at) : concat([this.request.subarray(0, this.matched), bytes.subarray(at)]);
   }
 }

@@ -3,7 +3,7 @@ import type { Line } from "./line";
 import type { BusQueue } from "./queue";
 import type { FrameDescriber, Tap } from "./trace";
 
-/** What every bus that is one `Line` and one queue has in common. */
+/** The base of each bus that consists of one `Line` and one queue. */
 export abstract class LineBus<Master extends { line: Line; queue: BusQueue }> {
   constructor(
     readonly master: Master,
@@ -19,6 +19,6 @@ export abstract class LineBus<Master extends { line: Line; queue: BusQueue }> {
   }
 
   stalledForMs(): number {
-    return this.master.queue.isBusy ? this.master.line.idleForMs : 0;
+    return this.master.queue.isBusy ? this.master.line.msSinceExchangeBegan : 0;
   }
 }

@@ -1,18 +1,18 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { G13Error } from "../core/errors";
 
-/** Somebody is waiting for foreground work. Scans, status checks and retries of silent meters are background. */
+/** Foreground work has somebody waiting for it. Scans, status checks and retries of silent meters are background. */
 export type Priority = "foreground" | "background";
 
 const MAX_WAITING = 1000;
 /** Under steady load, background work still gets every fifth turn. */
-const FOREGROUND_RUN = 4;
+const MAX_FOREGROUND_TURNS_IN_A_ROW = 4;
 
-const lowered = new AsyncLocalStorage<"background">();
+const priorityOverride = new AsyncLocalStorage<"background">();
 
-/** Every turn that `work` takes on a bus is a background one. */
+/** Runs `work` so that every turn it takes on a bus has background priority. */
 export function inBackground<Result>(work: () => Result): Result {
-  return lowered.run("background", work);
+  return priorityOverride.run("background", work);
 }
 
 /** Whom a job talks to: a bus address, or "everyone" for a broadcast or a search. */
@@ -35,37 +35,37 @@ export class BusQueue {
     return this.busy;
   }
 
-  /** A job with an `addressee` waits until no paused job is talking to that address. */
+  /** Runs `job` in its turn. A job with an `addressee` waits until no paused job is talking to that address. */
   async run<Result>(priority: Priority, job: () => Promise<Result>, addressee?: Addressee): Promise<Result> {
     if (this.waiting.foreground.length + this.waiting.background.length >= MAX_WAITING) {
       throw new G13Error("overloaded", `the bus already has ${MAX_WAITING} requests waiting`, { retryAfterMs: 5000 });
     }
-    if (this.busy) await this.waitInLine(priority, addressee);
+    if (this.busy) await this.waitForTurn(priority, addressee);
     this.busy = true;
     try {
       return await job();
     } finally {
-      const next = this.nextInLine();
+      const next = this.takeNextWaiter();
       if (next) next.takeTurn();
       else this.busy = false;
     }
   }
 
-  /** For a running job: gives a turn to whoever waits for another address, and then carries on. */
+  /** Lets the running job give a turn to one that waits for another address, and then resumes it. */
   async pause(address: number): Promise<void> {
     this.lockedAddresses.add(address);
-    const next = this.nextInLine();
+    const next = this.takeNextWaiter();
     if (next) {
-      const resumed = this.waitInLine("foreground");
+      const resumed = this.waitForTurn("foreground");
       next.takeTurn();
       await resumed;
     }
     this.lockedAddresses.delete(address);
   }
 
-  private waitInLine(priority: Priority, addressee?: Addressee): Promise<void> {
-    const line = this.waiting[lowered.getStore() ?? priority];
-    return new Promise((takeTurn) => line.push({ addressee, takeTurn }));
+  private waitForTurn(priority: Priority, addressee?: Addressee): Promise<void> {
+    const waiters = this.waiting[priorityOverride.getStore() ?? priority];
+    return new Promise((takeTurn) => waiters.push({ addressee, takeTurn }));
   }
 
   private isLockedOut({ addressee }: Waiter): boolean {
@@ -73,11 +73,11 @@ export class BusQueue {
     return addressee !== undefined && this.lockedAddresses.has(addressee);
   }
 
-  private nextInLine(): Waiter | undefined {
+  private takeNextWaiter(): Waiter | undefined {
     const { foreground, background } = this.waiting;
     const foregroundAt = foreground.findIndex((waiter) => !this.isLockedOut(waiter));
     const backgroundAt = background.findIndex((waiter) => !this.isLockedOut(waiter));
-    if (backgroundAt >= 0 && (foregroundAt < 0 || this.backgroundPassedOver >= FOREGROUND_RUN)) {
+    if (backgroundAt >= 0 && (foregroundAt < 0 || this.backgroundPassedOver >= MAX_FOREGROUND_TURNS_IN_A_ROW)) {
       this.backgroundPassedOver = 0;
       return background.splice(backgroundAt, 1)[0];
     }

@@ -1,26 +1,28 @@
 import { hasCode } from "../core/errors";
 import type { Addressee, BusQueue, Priority } from "./queue";
 
+/** How often a request is sent at most: the first try and two retries. */
 export const MAX_TRIES = 3;
-/** The slowest meters reported in the field take 2 s. */
-const SLOW_METER_MS = 2200;
-/** A meter that is down is waited for at length this rarely, in case it has only become slow. */
-const PATIENT_EVERY = 8;
+/** The timeout that gives a slow meter a chance. The slowest reported in the field take 2 s. */
+const LONG_TIMEOUT_MS = 2200;
+/** A meter that is down gets the long timeout once in this many failures, in case it has only become slow. */
+const LONG_TIMEOUT_EVERY = 8;
 
 /** What the bus has learned of one meter: how long it takes, and whether it is worth retrying. */
 export class RetryPolicy {
-  private failures = 0;
-  private heard = false;
+  private failuresInARow = 0;
+  private hasAnswered = false;
   private slowestMs = 0;
 
+  /** Records how long the meter took to begin an answer. One slow answer is forgotten gradually. */
   noteDelay(delayMs: number): void {
-    this.heard = true;
+    this.hasAnswered = true;
     this.slowestMs = Math.max(delayMs, this.slowestMs * 0.9);
   }
 
-  /** The protocol's own limit, lengthened for a meter that needs it. */
-  responseTimeoutMs(standardMs: number, patient: boolean): number {
-    return Math.max(standardMs, this.slowestMs * 1.25, patient ? SLOW_METER_MS : 0);
+  /** The protocol's standard timeout, lengthened for a meter that needs it. */
+  responseTimeoutMs(standardMs: number, useLongTimeout: boolean): number {
+    return Math.max(standardMs, this.slowestMs * 1.25, useLongTimeout ? LONG_TIMEOUT_MS : 0);
   }
 
   /**
@@ -30,25 +32,22 @@ export class RetryPolicy {
   async runWithRetries<Result>(
     queue: BusQueue,
     priority: Priority,
-    attempt: (patient: boolean) => Promise<Result>,
+    attempt: (useLongTimeout: boolean) => Promise<Result>,
     addressee?: Addressee,
   ): Promise<Result> {
-    const isDown = this.failures > 0;
-    const lastTry = isDown ? 1 : MAX_TRIES;
-    for (let count = 1; ; count++) {
-      const patient = isDown ? this.failures % PATIENT_EVERY === 0 : count === lastTry && !this.heard;
+    const isDown = this.failuresInARow > 0;
+    for (let tries = 1; ; tries++) {
+      const isLastTry = isDown || tries === MAX_TRIES;
+      const useLongTimeout = isDown ? this.failuresInARow % LONG_TIMEOUT_EVERY === 0 : isLastTry && !this.hasAnswered;
+      const priorityOfTry = isDown || tries > 1 ? "background" : priority;
       try {
-        const result = await queue.run(
-          isDown || count > 1 ? "background" : priority,
-          () => attempt(patient),
-          addressee,
-        );
-        this.failures = 0;
+        const result = await queue.run(priorityOfTry, () => attempt(useLongTimeout), addressee);
+        this.failuresInARow = 0;
         return result;
       } catch (error) {
         if (!hasCode(error, "silent", "garbled", "link-lost")) throw error;
-        if (count < lastTry && !error.details.final) continue;
-        this.failures++;
+        if (!isLastTry && !error.details.final) continue;
+        this.failuresInARow++;
         throw error;
       }
     }

@@ -2,9 +2,9 @@
 export interface ScanObserver<Find> {
   signal: AbortSignal;
   found(find: Find): Promise<void> | void;
-  /** Something answered that cannot be listed, or the scan is not complete. */
+  /** Reports that something answered which cannot be listed, or that the scan is not complete. */
   problem(text: string): void;
-  /** From 0 to 1. */
+  /** Reports how much of the scan is done, from 0 to 1. */
   progress(fraction: number): void;
 }
 
@@ -20,6 +20,7 @@ export async function scanAddresses(
   }
 }
 
+/** The addresses from `first` to `last`, both included. */
 export function addressRange(first: number, last: number): number[] {
   return Array.from({ length: last - first + 1 }, (_, offset) => first + offset);
 }

@@ -4,35 +4,41 @@ import { type Deframer, feedDeframer } from "../protocol/deframer";
 export interface TracedFrame {
   direction: "sent" | "received";
   text: string;
-  /** Empty where there are no bytes to show. Those of a password are `**`. */
+  /** The frame's bytes, with `**` for those of a password. Empty where there are none to show. */
   hex: string;
 }
 
 /** One request and what came of it, for the bus analyser. */
 export interface Trace {
   outcome: "answer" | "silent" | "garbled";
-  /** Until the answer began. */
+  /** The time from the end of the request to the start of the answer. */
   delayMs?: number;
-  /** How long it kept the bus from other work. */
+  /** How long the exchange kept the bus from other work. */
   durationMs: number;
   hadEcho: boolean;
-  /** Something came that began like a frame, and failed its checks. */
+  /** Whether bytes arrived that began like a frame and failed its checks. */
   hadDamagedFrame: boolean;
-  /** Made only if somebody is watching. Valid only during the call. */
+  /** Describes the frames, which is work done only on demand. Call it before the tap returns. */
   frames(): TracedFrame[];
 }
 
+/** Receives the trace of each exchange on a bus. */
 export type Tap = (trace: Trace) => void;
 
 /** How one protocol's frames are found and put into words. */
 export interface FrameDescriber<Frames extends Deframer<string> = Deframer<string>> {
   deframer(direction: TracedFrame["direction"]): Frames;
-  /** `secretFrom` is the offset into the frame from which its bytes must not be shown. */
+  /** Puts a frame into words. `secretFrom` is the offset from which its bytes must not be shown. */
   describe(frame: Frames, direction: TracedFrame["direction"]): { text: string; secretFrom?: number };
 }
 
-function masked(bytes: Uint8Array, from = bytes.length): string {
-  return `${toHex(bytes.subarray(0, from), " ")}${" **".repeat(Math.max(0, bytes.length - from))}`.trim();
+/** Maximum bytes shown of what is no frame. */
+const MAX_NOISE_BYTES = 64;
+
+function maskedHex(bytes: Uint8Array, secretFrom = bytes.length): string {
+  const shown = toHex(bytes.subarray(0, secretFrom), " ");
+  const hidden = " **".repeat(Math.max(0, bytes.length - secretFrom));
+  return `${shown}${hidden}`.trim();
 }
 
 export function tracedFrames(
@@ -40,28 +46,24 @@ export function tracedFrames(
   request: Uint8Array,
   received: readonly Uint8Array[],
 ): TracedFrame[] {
-  const frames: TracedFrame[] = [];
-  let isSecret = false;
-  for (const [direction, bytes] of [
-    ["sent", request],
-    ["received", concat(received)],
-  ] as const) {
-    const [deframer, count] = [describer.deframer(direction), frames.length];
-    const found = (result: string) => {
+  // Once a secret has been sent, all later bytes are masked: what comes back may be its echo.
+  let hasSeenSecret = false;
+
+  function framesIn(bytes: Uint8Array, direction: TracedFrame["direction"]): TracedFrame[] {
+    const deframer = describer.deframer(direction);
+    const frames: TracedFrame[] = [];
+    const found = (result: "frame" | "corrupt") => {
       if (result !== "frame") return;
       const { text, secretFrom } = describer.describe(deframer, direction);
-      // What comes back may be an echo of the secret.
-      const hex = masked(deframer.buffer.subarray(deframer.frameStart, deframer.frameEnd), isSecret ? 0 : secretFrom);
-      frames.push({ direction, text, hex });
-      isSecret ||= secretFrom !== undefined;
+      const frameBytes = deframer.buffer.subarray(deframer.frameStart, deframer.frameEnd);
+      frames.push({ direction, text, hex: maskedHex(frameBytes, hasSeenSecret ? 0 : secretFrom) });
+      if (secretFrom !== undefined) hasSeenSecret = true;
     };
     feedDeframer(deframer, bytes, found, true);
-    if (frames.length === count && bytes.length > 0)
-      frames.push({
-        direction,
-        text: "Bytes that are no frame",
-        hex: masked(bytes.subarray(0, 64), isSecret ? 0 : undefined),
-      });
+    if (frames.length > 0 || bytes.length === 0) return frames;
+    const hex = maskedHex(bytes.subarray(0, MAX_NOISE_BYTES), hasSeenSecret ? 0 : undefined);
+    return [{ direction, text: "Bytes that are no frame", hex }];
   }
-  return frames;
+
+  return [...framesIn(request, "sent"), ...framesIn(concat(received), "received")];
 }

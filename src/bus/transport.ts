@@ -1,12 +1,13 @@
 export const PARITIES = ["none", "even", "odd"] as const;
 export type Parity = (typeof PARITIES)[number];
 
-/** Always eight data bits and one stop bit. */
+/** The settings of a serial line, which always has eight data bits and one stop bit. */
 export interface LineSettings {
   baudRate: number;
   parity: Parity;
 }
 
+/** An open byte stream to a bus. */
 export interface Transport {
   configure(settings: LineSettings): Promise<void>;
   /** Resolves once the bytes are handed over, which is before they have left. */
@@ -16,7 +17,7 @@ export interface Transport {
 
 export interface TransportListener {
   received(bytes: Uint8Array): void;
-  /** The device or connection is gone. Not called for `close`. */
+  /** Called when the device or connection is gone, but not after `close`. */
   lost(reason: string): void;
 }
 
@@ -25,27 +26,35 @@ export interface TransportSource {
   readonly name: string;
   /** How long the adapter or network may hold bytes back. */
   readonly latencyMs: number;
-  /** Rejects with a "port" error that names the cause. */
+  /** Opens the transport, or rejects with a "port" error that names the cause. */
   open(settings: LineSettings, listener: TransportListener): Promise<Transport>;
 }
 
-/** The same source, which also tells of each piece that is sent or received. */
-export function withTrafficHook(source: TransportSource, traffic: () => void): TransportSource {
-  const noting =
-    <Result>(pass: (bytes: Uint8Array) => Result) =>
-    (bytes: Uint8Array) => {
-      traffic();
-      return pass(bytes);
-    };
+/** Wraps a source so that `onTraffic` is called for each chunk that is sent or received. */
+export function withTrafficHook(source: TransportSource, onTraffic: () => void): TransportSource {
   return {
     ...source,
     async open(settings, listener) {
-      const port = await source.open(settings, { ...listener, received: noting(listener.received) });
-      return { ...port, write: noting(port.write) };
+      const transport = await source.open(settings, {
+        ...listener,
+        received(bytes) {
+          onTraffic();
+          listener.received(bytes);
+        },
+      });
+      return {
+        ...transport,
+        write(bytes) {
+          onTraffic();
+          return transport.write(bytes);
+        },
+      };
     },
   };
 }
 
+/** How long it takes to send this many bytes, with their start, parity and stop bits. */
 export function wireMs(byteCount: number, { baudRate, parity }: LineSettings): number {
-  return (byteCount * (parity === "none" ? 10 : 11) * 1000) / baudRate;
+  const bitsPerByte = parity === "none" ? 10 : 11;
+  return (byteCount * bitsPerByte * 1000) / baudRate;
 }

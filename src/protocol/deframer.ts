@@ -2,6 +2,9 @@ import { byteAt } from "../core/bytes";
 
 export type ScanResult = "frame" | "incomplete" | "corrupt";
 
+/** The kinds of damage that are found only in bytes that began like a frame. */
+const FRAME_CHECKS: ReadonlySet<string> = new Set(["checksum", "header-checksum", "crc", "stop", "closing-flag"]);
+
 /**
  * Finds frames in a byte stream that arrives in any split. It works in one buffer, which the caller owns, and
  * allocates nothing: after "frame", the subclass's fields describe the frame until the next `push` or `next`.
@@ -21,6 +24,11 @@ export abstract class Deframer<Damage extends string> {
   /** Bytes taken in and not yet accounted for. */
   get pending(): number {
     return this.tail - this.head;
+  }
+
+  /** Whether the last damage was a frame that failed its checksum or end marker, as opposed to noise. */
+  get hasFailedFrameCheck(): boolean {
+    return FRAME_CHECKS.has(this.damage);
   }
 
   reset(): void {

@@ -1,4 +1,5 @@
-import type { Line, Outcome } from "../../bus/line";
+import type { Outcome } from "../../bus/exchange";
+import type { Line } from "../../bus/line";
 import { wireMs } from "../../bus/transport";
 import { G13Error } from "../../core/errors";
 import { formatAddress, type HdlcAddress, hdlcAddress, sameAddress } from "../../protocol/hdlc/address";
@@ -51,9 +52,9 @@ export class HdlcPeer {
     return line.exchange({
       request: out.subarray(0, length),
       settings: this.settings,
-      restMs: wireMs(1, this.settings) >= 1 ? wireMs(2, this.settings) : 0,
-      answerMs: this.settings.responseTimeoutMs || answerMs,
-      gapMs: this.settings.interOctetTimeoutMs,
+      quietBeforeMs: wireMs(1, this.settings) >= 1 ? wireMs(2, this.settings) : 0,
+      responseTimeoutMs: this.settings.responseTimeoutMs || answerMs,
+      interByteTimeoutMs: this.settings.interOctetTimeoutMs,
       deframer,
       accept: () => {
         const frame = this.takeFrame();

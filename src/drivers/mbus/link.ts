@@ -1,4 +1,5 @@
-import type { Line, Outcome } from "../../bus/line";
+import type { Outcome } from "../../bus/exchange";
+import type { Line } from "../../bus/line";
 import {
   Address,
   CiCode,
@@ -119,9 +120,9 @@ export class MbusLink {
     return this.line.exchange({
       request: this.out.subarray(0, length),
       settings: { baudRate, parity: "even" },
-      restMs: Math.max(ABB_REST_MS, 33 * bitMs, waits.restMs, afterTelegramMs),
-      answerMs: waits.answerMs,
-      gapMs: 22 * bitMs + 30,
+      quietBeforeMs: Math.max(ABB_REST_MS, 33 * bitMs, waits.restMs, afterTelegramMs),
+      responseTimeoutMs: waits.answerMs,
+      interByteTimeoutMs: 22 * bitMs + 30,
       deframer: this.deframer,
       accept,
     });

@@ -1,4 +1,4 @@
-import type { Outcome } from "../../bus/line";
+import type { Outcome } from "../../bus/exchange";
 import { MAX_TRIES } from "../../bus/retry-policy";
 import { Address } from "../../protocol/mbus/frame";
 import { type Identity, matchesMask, secondaryAddress } from "../../protocol/mbus/identity";

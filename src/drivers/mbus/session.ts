@@ -1,4 +1,4 @@
-import type { Outcome } from "../../bus/line";
+import type { Outcome } from "../../bus/exchange";
 import type { BusQueue } from "../../bus/queue";
 import { MAX_TRIES, type RetryPolicy } from "../../bus/retry-policy";
 import { wireMs } from "../../bus/transport";

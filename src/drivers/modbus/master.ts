@@ -94,9 +94,12 @@ export class ModbusClient {
     const outcome = await master.line.exchange({
       request: master.out.subarray(0, length),
       settings,
-      restMs,
-      answerMs: Math.max(minMs, settings.responseTimeoutMs || retries.responseTimeoutMs(ANSWER_MS, this.isPatient)),
-      gapMs: restMs,
+      quietBeforeMs: restMs,
+      responseTimeoutMs: Math.max(
+        minMs,
+        settings.responseTimeoutMs || retries.responseTimeoutMs(ANSWER_MS, this.isPatient),
+      ),
+      interByteTimeoutMs: restMs,
       deframer,
       accept: () => {
         if (deframer.address !== address) return undefined;

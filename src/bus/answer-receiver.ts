@@ -1,0 +1,114 @@
+import type { Timers } from "../core/timers";
+import { feedDeframer } from "../protocol/deframer";
+import { EchoFilter } from "./echo-filter";
+import type { Exchange, Outcome } from "./exchange";
+import { wireMs } from "./transport";
+
+/** A line that never falls silent must not hold the bus: no wait outlasts this many of the longest frames. */
+const MAX_FRAMES = 3;
+
+/** Waits for the answer to one request. Its timeout starts when it is created, just before the request is sent. */
+export class AnswerReceiver<Answer> {
+  readonly echo: EchoFilter;
+  /** The bytes that have arrived, without the echo. */
+  readonly chunks: Uint8Array[] = [];
+  /** Whether a frame arrived that failed its checks. */
+  hadDamagedFrame = false;
+
+  private readonly result = Promise.withResolvers<Outcome<Answer>>();
+  /** When the request's last bit will have left. */
+  private readonly sentAt: number;
+  /** When the answer's first byte must have arrived. */
+  private readonly answerDueAt: number;
+  /** When the wait ends even if bytes keep arriving. */
+  private readonly giveUpAt: number;
+  /** The exchange's inter-byte timeout, lengthened by the transport's latency. */
+  private readonly maxPauseMs: number;
+  private frameBeganAt = 0;
+  private isGarbled = false;
+  private hadBadChecksum = false;
+  private isDone = false;
+  private cancelTimeout: () => void;
+
+  constructor(
+    private readonly exchange: Exchange<Answer>,
+    latencyMs: number,
+    private readonly timers: Timers,
+  ) {
+    const { request, settings, deframer } = exchange;
+    this.echo = new EchoFilter(request);
+    this.sentAt = timers.now() + wireMs(request.length, settings);
+    this.answerDueAt = this.sentAt + exchange.responseTimeoutMs + wireMs(1, settings) + latencyMs;
+    this.maxPauseMs = exchange.interByteTimeoutMs + wireMs(2, settings) + latencyMs;
+    this.giveUpAt = this.answerDueAt + MAX_FRAMES * (wireMs(deframer.buffer.length, settings) + this.maxPauseMs);
+    deframer.reset();
+    this.cancelTimeout = timers.after(this.answerDueAt - timers.now(), () => this.timeOut());
+  }
+
+  get outcome(): Promise<Outcome<Answer>> {
+    return this.result.promise;
+  }
+
+  /** Takes bytes from the line. Those that arrive after the outcome is known are dropped. */
+  receive(bytes: Uint8Array): void {
+    if (this.isDone) return;
+    const { deframer, settings } = this.exchange;
+    const now = this.timers.now();
+    if (deframer.pending <= 1) this.frameBeganAt = now - wireMs(bytes.length, settings);
+    const withoutEcho = this.echo.filter(bytes);
+    this.chunks.push(withoutEcho);
+    feedDeframer(deframer, withoutEcho, (result) => this.handleDeframed(result));
+    if (!this.isDone) this.restartTimeout(now);
+  }
+
+  /** Rejects the outcome, unless it is already known. */
+  abort(makeError: () => Error): void {
+    if (this.isDone) return;
+    this.stop();
+    this.result.reject(makeError());
+  }
+
+  private restartTimeout(now: number): void {
+    const pauseEndsAt = now + this.maxPauseMs;
+    // After noise the meter keeps its full timeout. A whole frame with a bad checksum was its answer.
+    const waitUntil = this.hadBadChecksum ? pauseEndsAt : Math.max(this.answerDueAt, pauseEndsAt);
+    const deadline = Math.min(waitUntil, this.giveUpAt);
+    this.cancelTimeout();
+    if (deadline > now) this.cancelTimeout = this.timers.after(deadline - now, () => this.timeOut());
+    else this.timeOut();
+  }
+
+  private handleDeframed(result: "frame" | "corrupt"): void {
+    if (this.isDone) return;
+    if (result === "corrupt") {
+      this.noteDamage();
+      return;
+    }
+    const answer = this.exchange.accept();
+    if (answer === undefined) return;
+    this.finish({ kind: "answer", answer, delayMs: Math.max(0, this.frameBeganAt - this.sentAt) });
+  }
+
+  private noteDamage(): void {
+    const { deframer } = this.exchange;
+    this.isGarbled = true;
+    if (deframer.damage === "checksum") this.hadBadChecksum = true;
+    if (deframer.hasFailedFrameCheck) this.hadDamagedFrame = true;
+  }
+
+  /** Ends the wait. An answer may still be found in the bytes that the echo filter and the deframer hold. */
+  private timeOut(): void {
+    feedDeframer(this.exchange.deframer, this.echo.heldBytes(), (result) => this.handleDeframed(result), true);
+    if (!this.isDone) this.finish({ kind: this.isGarbled ? "garbled" : "silent" });
+  }
+
+  private finish(outcome: Outcome<Answer>): void {
+    this.stop();
+    this.result.resolve(outcome);
+  }
+
+  private stop(): void {
+    this.isDone = true;
+    this.cancelTimeout();
+  }
+}
