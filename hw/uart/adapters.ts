@@ -1,4 +1,4 @@
-// The machine's serial devices, as sysfs and udev tell of them. None of them is opened.
+// The machine's serial devices, as sysfs and udev list them. None of them is opened.
 import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Adapter } from "../../src/model/port";
@@ -6,7 +6,7 @@ import type { Adapter } from "../../src/model/port";
 /** A tty's `type` where its driver found no UART. */
 const NO_UART = "0";
 
-/** An adapter may be unplugged while it is being looked at. */
+/** Runs `read`, or gives undefined if it fails: an adapter may be unplugged while it is being looked at. */
 function unlessGone<Result>(read: () => Result): Result | undefined {
   try {
     return read();
@@ -15,7 +15,7 @@ function unlessGone<Result>(read: () => Result): Result | undefined {
   }
 }
 
-function attribute(folder: string, name: string): string | undefined {
+function readAttribute(folder: string, name: string): string | undefined {
   return unlessGone(() => readFileSync(join(folder, name), "utf8").trim()) || undefined;
 }
 
@@ -37,19 +37,22 @@ function linksByTty(root: string, kind: "by-id" | "by-path"): Map<string, string
   return links;
 }
 
-/** A UART that the kernel uses as its console cannot carry a bus. */
+/** Whether a tty has a UART that can carry a bus. The kernel's console cannot. */
 function isUsableUart(ttyFolder: string): boolean {
-  const type = attribute(ttyFolder, "type");
-  return type !== undefined && type !== NO_UART && attribute(ttyFolder, "console") !== "Y";
+  const type = readAttribute(ttyFolder, "type");
+  return type !== undefined && type !== NO_UART && readAttribute(ttyFolder, "console") !== "Y";
 }
 
 function usbDetails(usbFolder: string) {
-  const [maker, product, serial] = ["manufacturer", "product", "serial"].map((name) => attribute(usbFolder, name));
-  const ids = `${attribute(usbFolder, "idVendor")}:${attribute(usbFolder, "idProduct")}`;
-  return { maker, product: product ?? `USB device ${ids}`, serial };
+  const ids = `${readAttribute(usbFolder, "idVendor")}:${readAttribute(usbFolder, "idProduct")}`;
+  return {
+    maker: readAttribute(usbFolder, "manufacturer"),
+    product: readAttribute(usbFolder, "product") ?? `USB device ${ids}`,
+    serial: readAttribute(usbFolder, "serial"),
+  };
 }
 
-/** USB adapters first. `root` is where /sys and /dev are. */
+/** Lists the serial devices, USB adapters first. `root` is where /sys and /dev are. */
 export function listAdapters(root = "/"): Adapter[] {
   const byId = linksByTty(root, "by-id");
   const byPath = linksByTty(root, "by-path");
@@ -67,7 +70,8 @@ export function listAdapters(root = "/"): Adapter[] {
     if (details) {
       // Adapters with no serial number of their own share one by-id name, which may lead to either after a restart.
       const hasTwin = ttys.some((other) => other.usbFolder !== usbFolder && Bun.deepEquals(other.details, details));
-      const address = (hasTwin ? undefined : byId.get(name)) ?? byPath.get(name) ?? device;
+      const uniqueIdLink = hasTwin ? undefined : byId.get(name);
+      const address = uniqueIdLink ?? byPath.get(name) ?? device;
       usb.push({ address, device, kind: "usb", ...details });
     } else if (isUsableUart(folder) && existsSync(join(root, device))) {
       builtIn.push({ address: device, device, kind: "built-in" });

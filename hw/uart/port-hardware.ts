@@ -1,15 +1,18 @@
 import { realpathSync } from "node:fs";
 import type { PortHardware } from "../../src/model/port";
 import { listAdapters } from "./adapters";
-import { converterAt } from "./tcp-converter";
+import { parseConverterAddress } from "./tcp-converter";
 import { isUrl, transportSource } from "./transport-source";
 import { requireTty } from "./tty-check";
 
-/** Links, such as those in /dev/serial/by-id, are followed while they exist. */
+/**
+ * A name that all addresses of one device share. Links, such as those in /dev/serial/by-id, are followed while they
+ * exist.
+ */
 function deviceOf(address: string): string {
   try {
     if (!isUrl(address)) return realpathSync(address);
-    const { host, port } = converterAt(address);
+    const { host, port } = parseConverterAddress(address);
     return `${host.toLowerCase()} ${port}`;
   } catch {
     return address;
@@ -19,7 +22,7 @@ function deviceOf(address: string): string {
 export const portHardware: PortHardware = {
   transport: ({ address, settings }) => transportSource(address, settings),
   requirePortAddress(address) {
-    if (isUrl(address)) converterAt(address);
+    if (isUrl(address)) parseConverterAddress(address);
     else requireTty(address);
   },
   deviceOf,

@@ -6,10 +6,10 @@ import { makeRaw, readBaudRate } from "./termios";
 /** The far end of a pseudo-terminal. Whoever opens `path` sees a serial port. */
 export interface Pty {
   path: string;
-  /** The rate that the other side has set. */
+  /** The baud rate that the user of `path` has set. */
   baudRate(): number | undefined;
   write(bytes: Uint8Array): void;
-  /** To the other side, this is an unplug. */
+  /** Closes the pty, which the user of `path` sees as an unplug. */
   close(): Promise<void>;
 }
 

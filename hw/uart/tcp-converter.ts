@@ -2,10 +2,10 @@ import { connect } from "node:net";
 import type { Transport, TransportListener, TransportSource } from "../../src/bus/transport";
 import { G13Error, systemReason } from "../../src/core/errors";
 
-/** A converter gathers bytes before it sends a packet, and a lost packet is sent again after 200 ms. */
+/** How long bytes may be delayed: a converter gathers them into packets, and TCP resends a lost one after 200 ms. */
 const LATENCY_MS = 300;
 const CONNECT_TIMEOUT_MS = 5000;
-/** A converter that loses power closes nothing. Keep-alive probes find that out. */
+/** Idle time before keep-alive probes. They detect a converter that has lost power, which closes no connection. */
 const KEEP_ALIVE_MS = 10_000;
 
 function openSocket(host: string, port: number, listener: TransportListener): Promise<Transport> {
@@ -30,7 +30,10 @@ function openSocket(host: string, port: number, listener: TransportListener): Pr
       resolve({
         // The converter's own settings fix baud rate and parity. Ours only set the timeouts.
         configure: async () => {},
-        write: async (bytes) => void socket.write(Uint8Array.from(bytes)),
+        write: async (bytes) => {
+          // The socket may send later, when the caller has already reused its buffer.
+          socket.write(Uint8Array.from(bytes));
+        },
         close: async () => {
           isOpen = false;
           socket.destroy();
@@ -41,10 +44,10 @@ function openSocket(host: string, port: number, listener: TransportListener): Pr
 }
 
 /** The host and port in `tcp://host:port`. */
-export function converterAt(name: string): { host: string; port: number } {
+export function parseConverterAddress(name: string): { host: string; port: number } {
   const url = URL.parse(name);
-  const hasMore = url && (url.pathname.length > 1 || url.username || url.password || url.search || url.hash);
-  if (url?.protocol !== "tcp:" || !url.hostname || !Number(url.port) || hasMore) {
+  const hasExtraParts = url && (url.pathname.length > 1 || url.username || url.password || url.search || url.hash);
+  if (url?.protocol !== "tcp:" || !url.hostname || !Number(url.port) || hasExtraParts) {
     throw new G13Error("invalid", `${name} is not of the form tcp://host:port`);
   }
   return { host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port) };
@@ -52,7 +55,7 @@ export function converterAt(name: string): { host: string; port: number } {
 
 /** A transparent serial-to-Ethernet converter, named `tcp://host:port`. */
 export function tcpConverter(name: string): TransportSource {
-  const { host, port } = converterAt(name);
+  const { host, port } = parseConverterAddress(name);
   return {
     name,
     latencyMs: LATENCY_MS,

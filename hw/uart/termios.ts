@@ -1,13 +1,13 @@
 import type { Parity } from "../../src/bus/transport";
 import { ioctl } from "../libc";
 
-// The same on x64 and arm64.
+// Linux's ioctl numbers and flags, which are the same on x64 and arm64.
 const TCGETS = 0x5401;
 const TCSETS = 0x5402;
 const TCGETS2 = 0x802c542a;
 const PARENB = 0o400;
 const PARODD = 0o1000;
-/** `struct termios2` in 32-bit words. `struct termios` is its beginning. */
+/** The length of `struct termios2` in 32-bit words. `struct termios` is its beginning. */
 const WORDS = 11;
 const Word = { inputFlags: 0, outputFlags: 1, controlFlags: 2, localFlags: 3, outputSpeed: 10 } as const;
 
@@ -15,24 +15,27 @@ export function isTerminal(fd: number): boolean {
   return ioctl(fd, TCGETS, new Uint32Array(WORDS));
 }
 
-function change(fd: number, edit: (termios: Uint32Array) => void): void {
+function editTermios(fd: number, edit: (termios: Uint32Array) => void): void {
   const termios = new Uint32Array(WORDS);
   if (!ioctl(fd, TCGETS, termios)) throw new Error("its line settings cannot be read");
   edit(termios);
   if (!ioctl(fd, TCSETS, termios)) throw new Error("its line settings cannot be changed");
 }
 
-/** The binding sets parity only when it opens a port, and reopening would drop DTR, which powers some probes. */
+/**
+ * Changes the parity of an open tty. The binding sets it only on opening, and reopening would drop DTR, which powers
+ * some optical probes.
+ */
 export function setParity(fd: number, parity: Parity): void {
-  change(fd, (termios) => {
+  editTermios(fd, (termios) => {
     const bits = { none: 0, even: PARENB, odd: PARENB | PARODD }[parity];
     termios[Word.controlFlags] = ((termios[Word.controlFlags] ?? 0) & ~(PARENB | PARODD)) | bits;
   });
 }
 
-/** No echo, line editing or newline translation. */
+/** Turns off a tty's echo, line editing and newline translation. */
 export function makeRaw(fd: number): void {
-  change(fd, (termios) => {
+  editTermios(fd, (termios) => {
     for (const flags of [Word.inputFlags, Word.outputFlags, Word.localFlags]) termios[flags] = 0;
   });
 }

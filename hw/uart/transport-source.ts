@@ -3,11 +3,11 @@ import type { Rs485Wiring } from "./rs485";
 import { tcpConverter } from "./tcp-converter";
 import { uart } from "./uart";
 
-export function isUrl(name: string): boolean {
-  return /^[a-z0-9]+:\/\//i.test(name);
+export function isUrl(address: string): boolean {
+  return /^[a-z0-9]+:\/\//i.test(address);
 }
 
-/** `name` is a tty path or `tcp://host:port`. */
-export function transportSource(name: string, wiring: Rs485Wiring = {}): TransportSource {
-  return isUrl(name) ? tcpConverter(name) : uart(name, wiring);
+/** The source for a port's address, which is a tty path or `tcp://host:port`. */
+export function transportSource(address: string, wiring: Rs485Wiring = {}): TransportSource {
+  return isUrl(address) ? tcpConverter(address) : uart(address, wiring);
 }

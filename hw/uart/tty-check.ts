@@ -3,9 +3,10 @@ import { existsSync, realpathSync, statSync } from "node:fs";
 import { basename, isAbsolute, normalize } from "node:path";
 import { requireValid } from "../../src/core/errors";
 
-/** Linux's device numbers. Ptys are not in sysfs. The screens and the aliases, such as /dev/console, are. */
+// Linux's device numbers. Ptys can carry a bus, but are not in sysfs. Virtual consoles and aliases such as
+// /dev/console are ttys in sysfs, but cannot.
 const PTY_MAJORS = { first: 136, last: 143 };
-const SCREEN = { major: 4, lastMinor: 63 };
+const VIRTUAL_CONSOLES = { major: 4, lastMinor: 63 };
 const ALIAS_MAJOR = 5;
 
 /** The names that a serial device can have once it is plugged in. */
@@ -17,15 +18,15 @@ function isSerialDevice(path: string): boolean {
   const major = (stats.rdev >>> 8) & 0xfff;
   const minor = (stats.rdev & 0xff) | ((stats.rdev >>> 12) & 0xfff00);
   if (major >= PTY_MAJORS.first && major <= PTY_MAJORS.last) return true;
-  if (major === ALIAS_MAJOR || (major === SCREEN.major && minor <= SCREEN.lastMinor)) return false;
+  if (major === ALIAS_MAJOR || (major === VIRTUAL_CONSOLES.major && minor <= VIRTUAL_CONSOLES.lastMinor)) return false;
   const subsystem = `/sys/dev/char/${major}:${minor}/subsystem`;
   return existsSync(subsystem) && basename(realpathSync(subsystem)) === "tty";
 }
 
 /** Throws an "invalid" error unless the path is a serial device, or the name of one that is not plugged in. */
 export function requireTty(path: string): void {
-  const forms = "give a serial device such as /dev/ttyUSB0, or tcp://host:port";
-  requireValid(isAbsolute(path), `${path} is not a port; ${forms}`);
+  const advice = "give a serial device such as /dev/ttyUSB0, or tcp://host:port";
+  requireValid(isAbsolute(path), `${path} is not a port; ${advice}`);
   const isTty = existsSync(path) ? isSerialDevice(path) : SERIAL_NAME.test(normalize(path));
-  requireValid(isTty, `${path} is not a serial port; ${forms}`);
+  requireValid(isTty, `${path} is not a serial port; ${advice}`);
 }

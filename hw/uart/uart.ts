@@ -9,22 +9,25 @@ import type { Rs485Wiring } from "./rs485";
 import { setDirectionControl } from "./rs485";
 import { isTerminal, setParity } from "./termios";
 
-/** USB adapters hold bytes for 16 ms by default, and a loaded host for longer. */
+/** How long bytes may be delayed: USB adapters hold them for 16 ms by default, and a loaded host for longer. */
 const LATENCY_MS = 60;
-const LOCK_EXCLUSIVE_NOW = 2 | 4;
-const BUSY = "it is busy: another program has it open";
+const LOCK_EXCLUSIVE_NONBLOCKING = 2 | 4;
+const BUSY_REASON = "it is busy: another program has it open";
 
-/** The binding changes a port's settings before it finds the port locked, which would disturb its owner. */
-function prepare(path: string, wiring: Rs485Wiring): void {
+/**
+ * Checks that the path is a tty that nobody has locked, and sets its RS-485 direction control. The binding would change
+ * the line settings before it finds the lock, and so disturb the other program.
+ */
+function checkAndSetDirection(path: string, wiring: Rs485Wiring): void {
   withDevice(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK, (fd) => {
     if (!isTerminal(fd)) throw new Error("it is not a serial port");
-    if (libc().flock(fd, LOCK_EXCLUSIVE_NOW) !== 0) throw new Error(BUSY);
+    if (libc().flock(fd, LOCK_EXCLUSIVE_NONBLOCKING) !== 0) throw new Error(BUSY_REASON);
     setDirectionControl(fd, wiring);
   });
 }
 
 function reasonOf(error: unknown): string {
-  if (systemCode(error) === "EBUSY") return BUSY;
+  if (systemCode(error) === "EBUSY") return BUSY_REASON;
   if (systemCode(error) === "EACCES") return "permission denied (is this user in the dialout group?)";
   return systemReason(error);
 }
@@ -36,7 +39,7 @@ async function openUart(
   listener: TransportListener,
 ): Promise<Transport> {
   const binding = serialBinding();
-  prepare(path, wiring);
+  checkAndSetDirection(path, wiring);
   let current = { baudRate: settings.baudRate, parity: settings.parity };
   const flowControl = { rtscts: false, xon: false, xoff: false, xany: false };
   const fd = await binding.open(path, {
