@@ -12,6 +12,7 @@ import type {
   TariffCalendar,
 } from "./catalogue/settings";
 
+/** The meter's logs that hold values, as opposed to events. */
 export type ValueLogName = "previous-values" | "demand" | "load-profile";
 
 /** One thing to write to a meter. */
@@ -19,9 +20,9 @@ export type Change =
   | { kind: "number"; id: QuantityId; value: Decimal }
   | { kind: "reset"; id: QuantityId }
   | { kind: "time"; time: LocalTime }
-  /** Without a channel, all of them. */
+  /** Erases a log: one channel of it, or all if `channel` is absent. */
   | { kind: "clear"; log: ValueLogName; channel?: number }
-  /** Undefined switches it off. */
+  /** Sets the summer time rules. Undefined rules switch summer time off. */
   | { kind: "summerTime"; rules: Omit<SummerTime, "enabled"> | undefined }
   | { kind: "ioPortFunction"; port: number; function: number }
   | { kind: "pulseOutput"; number: number; output: PulseOutput }
@@ -33,10 +34,10 @@ export type Change =
   | { kind: "calendar"; calendar: TariffCalendar }
   | { kind: "specialDay"; day: SpecialDay };
 
-/** A change that the meter is known to have a way to take. Nothing has been written yet. */
+/** A change that has been checked and is ready to be written. Nothing has been written yet. */
 export interface Write {
-  /** False where it goes through a code that no document or capture confirms. */
+  /** False if the write uses a code that no document or capture confirms. */
   isConfirmed: boolean;
-  /** Resolves once the meter has taken it. Where the bus cannot show that, it resolves with a caveat. */
+  /** Writes the change. It resolves with a caveat if the bus cannot show that the meter has applied it. */
   perform(): Promise<string | undefined>;
 }

@@ -14,18 +14,19 @@ import type {
 } from "./catalogue/settings";
 
 export interface MeterClock {
-  /** Absent while the meter says that its clock is not set. */
+  /** The meter's local time. Absent while the meter says that its clock is not set. */
   time?: LocalTime;
   isSummer?: boolean;
   summerTime?: SummerTime;
 }
 
-/** By the line's THD quantity. In per cent of the fundamental; `orders` begins at the second. */
+/** Each line's harmonics in per cent of the fundamental, keyed by its THD quantity. `orders` begins at the second. */
 export type Harmonics = ReadonlyMap<QuantityId, { thd?: Decimal; orders: readonly (Decimal | undefined)[] }>;
 
+/** What a meter lets the gateway read, reset and write. */
 export type Support = Record<"read" | "reset" | "write", ReadonlySet<Capability>>;
 
-/** What a meter can tell besides quantities and history. Lists go by port, alarm or channel number. */
+/** What a meter can tell besides quantities and logs. Lists are in the order of I/O port, alarm or channel numbers. */
 export interface Details {
   support: Support;
   clock: MeterClock;

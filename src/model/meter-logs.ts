@@ -3,36 +3,38 @@ import type { Decimal } from "../core/decimal";
 import type { QuantityId } from "./catalogue/quantities";
 import type { EventLogName } from "./catalogue/settings";
 
-/** Both ends count. Reading stops when `signal` is aborted. */
+/** The time range to read from a log, with both ends included. Reading stops when `signal` is aborted. */
 export interface Span {
   from: LocalTime;
   to: LocalTime;
   signal: AbortSignal;
 }
 
-/** Rows come oldest first, and are fetched from the meter only as they are asked for. */
+/** A part of a log. Its rows come oldest first, and are fetched from the meter only as they are asked for. */
 export interface Series<Row> {
   quantities: readonly QuantityId[];
   rows: AsyncIterable<Row> | Iterable<Row>;
 }
 
-/** In each kind of row, `time` is the end of the interval or period. */
 export interface LoadEntry {
+  /** The end of the interval. */
   time: LocalTime;
   /** `LoadStatus` bits. */
   status: number;
   value?: Decimal;
 }
 
-/** "error": the meter marks the value as wrong. Undefined: it has none. */
+/** A value in a log: "error" if the meter marks it as wrong, and undefined if the meter has none. */
 export type Stored<Value> = Value | "error" | undefined;
 
 export interface PreviousValuesRow {
+  /** The end of the period. */
   time: LocalTime;
   values: readonly Stored<Decimal>[];
 }
 
 export interface DemandRow {
+  /** The end of the period. */
   time: LocalTime;
   peaks: readonly Stored<{ value: Decimal; time?: LocalTime }>[];
 }
@@ -41,14 +43,16 @@ export interface EventLogEntry {
   time: LocalTime;
   /** ABB's event id. */
   id: number;
+  /** How long the event lasted. */
   seconds?: number;
 }
 
+/** Reads what a meter has stored by itself. */
 export interface MeterLogs {
   loadProfile(channel: number, span: Span): Promise<Series<LoadEntry>>;
-  /** `period` is absent where the meter does not tell it. */
+  /** Reads the values stored at the end of each period. `period` is absent if the meter does not tell it. */
   previousValues(span: Span): Promise<Series<PreviousValuesRow> & { period?: number }>;
   demand(span: Span): Promise<Series<DemandRow> & { levels: readonly number[] }>;
-  /** Newest first, from `until` back. */
+  /** Reads up to `count` events, newest first, from `until` back. */
   eventLog(name: EventLogName, until: LocalTime, count: number, signal: AbortSignal): Promise<EventLogEntry[]>;
 }

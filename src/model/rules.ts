@@ -15,7 +15,6 @@ import {
 } from "./catalogue/settings";
 
 const SECONDS_PER_DAY = 86_400;
-const TARIFFS = 4;
 
 export function checkDistinct(values: readonly (string | number)[], field: string, what: string): void {
   const repeated = values.find((value, index) => values.indexOf(value) !== index);
@@ -53,20 +52,17 @@ function checkReferences({ days, weeks, seasons }: TariffCalendar, specialDays: 
     ...weeks.flatMap(({ name, dayIds }) => dayIds.map((id) => ({ id, user: `the week profile "${name}"` }))),
     ...specialDays.map(({ index, dayId }) => ({ id: dayId, user: `special day ${index}` })),
   ];
-  for (const { id, user } of dayUsers)
-    requireValid(
-      days.some((day) => day.id === id),
-      `${user} needs day profile ${id}, which would not exist`,
-    );
+  for (const { id, user } of dayUsers) {
+    const exists = days.some((day) => day.id === id);
+    requireValid(exists, `${user} needs day profile ${id}, which would not exist`);
+  }
   for (const { name, week } of seasons) {
-    requireValid(
-      weeks.some((each) => each.name === week),
-      `the season "${name}" needs the week profile "${week}", which would not exist`,
-    );
+    const exists = weeks.some((profile) => profile.name === week);
+    requireValid(exists, `the season "${name}" needs the week profile "${week}", which would not exist`);
   }
 }
 
-/** The calendar with some of its tables replaced, if it then holds together. */
+/** The calendar with some of its tables replaced. Every profile that it or a special day refers to must exist. */
 export function changedCalendar(
   calendar: TariffCalendar,
   tables: Partial<TariffCalendar>,
@@ -78,34 +74,36 @@ export function changedCalendar(
   return changed;
 }
 
-/** In the order of the day, which is how meters want them. */
+/** What an action switches. Actions 1-4 all switch the tariff; after them, each pair switches one output. */
+function targetOf(action: number): string {
+  if (action <= LIMITS.tariffs) return "tariff";
+  return `output ${Math.ceil((action - LIMITS.tariffs) / 2)}`;
+}
+
+/** A day profile with its switch points sorted by time, which is how meters want them. */
 export function orderedDayProfile(id: number, switchPoints: DayProfile["switchPoints"]): DayProfile {
-  // Actions 1-4 all switch the tariff; after them, each pair switches one output.
-  const subjects = switchPoints.map(
-    ({ minute, action }) => `${minute} ${action <= TARIFFS ? "tariff" : (action + 1) >> 1}`,
-  );
+  const subjects = switchPoints.map(({ minute, action }) => `${minute} ${targetOf(action)}`);
   const clash = subjects.findIndex((subject, index) => subjects.indexOf(subject) !== index);
   requireValid(clash < 0, `actions[${clash}] switches the same thing at the same time as an earlier action`);
   return { id, switchPoints: switchPoints.toSorted((left, right) => left.minute - right.minute) };
 }
 
-/** A date that is listed keeps its number. A new one gets the wanted number if that is free, else the lowest free. */
+/**
+ * Gives a special day its index. A date that is already listed keeps its own. A new one gets the wanted index if that
+ * is free, else the lowest free one.
+ */
 export function placedSpecialDay(
   existing: readonly SpecialDay[],
   calendar: TariffCalendar,
   wanted: SpecialDay,
 ): SpecialDay {
-  requireValid(
-    calendar.days.some(({ id }) => id === wanted.dayId),
-    `dayprofile ${wanted.dayId} does not exist in the meter`,
-  );
+  const hasDayProfile = calendar.days.some(({ id }) => id === wanted.dayId);
+  requireValid(hasDayProfile, `dayprofile ${wanted.dayId} does not exist in the meter`);
   const key = ({ date }: SpecialDay) => [date.year, date.month, date.day, date.week].join();
   const same = existing.find((day) => key(day) === key(wanted));
   if (same) return { ...wanted, index: same.index };
   requireValid(existing.length < LIMITS.specialDays, `the meter already has ${LIMITS.specialDays} special days`);
-  const numbers = [wanted.index, ...Array.from({ length: LIMITS.specialDays }, (_, index) => index + 1)];
-  return {
-    ...wanted,
-    index: numbers.find((number) => existing.every(({ index }) => index !== number)) ?? wanted.index,
-  };
+  const allIndexes = Array.from({ length: LIMITS.specialDays }, (_, offset) => offset + 1);
+  const isFree = (index: number) => existing.every((day) => day.index !== index);
+  return { ...wanted, index: [wanted.index, ...allIndexes].find(isFree) ?? wanted.index };
 }

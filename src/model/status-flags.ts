@@ -8,36 +8,46 @@ export interface StatusFlags {
   information: string[];
 }
 
+/** The quantities in which an ABB meter keeps its errors, warnings and information, one bit for each. */
 export const FLAG_WORDS = ["SYSTEM_STATUS_ERROR", "SYSTEM_STATUS_WARNING", "SYSTEM_STATUS_INFO"] as const;
 
-const NAMES = new Map(METER_EVENTS.map(({ id, flag }) => [id, flag]));
+const FLAG_NAMES = new Map(METER_EVENTS.map(({ id, flag }) => [id, flag]));
 
-/** Bit n stands for event id `firstId` + n. That is inferred from two captures; ABB prints no bit table. */
+/**
+ * The names of the bits that are set in a flag word. Bit n stands for event id `firstId` + n, which is inferred from
+ * two captures; ABB prints no bit table.
+ */
 function namesOfBits(reading: Reading, word: QuantityId, firstId: number): string[] | undefined {
   const value = reading.values.get(word);
   if (typeof value !== "object") return undefined;
   const bits = [...BigInt(value.digits).toString(2)].reverse();
-  return bits.flatMap((bit, index) => (bit === "1" ? (NAMES.get(firstId + index) ?? `Flag ${firstId + index}`) : []));
+  const eventIds = [...bits.keys()].filter((index) => bits[index] === "1").map((index) => firstId + index);
+  return eventIds.map((id) => FLAG_NAMES.get(id) ?? `Flag ${id}`);
 }
 
-/** What the standard lets any M-Bus meter say in its header. */
+/** The flags in the status byte of an M-Bus header, which the standard gives every meter. */
 function headerFlags(status: number): StatusFlags {
-  const named = (...flags: [isSet: boolean, name: string][]) => flags.flatMap(([isSet, name]) => (isSet ? name : []));
-  const bit = (index: number) => (status & (1 << index)) !== 0;
-  const state = status & 3;
-  return {
-    errors: named([state === 2, "Application Error"], [bit(3), "Permanent Error"]),
-    warnings: named([state === 3, "Alarm"], [bit(2), "Power Low"], [bit(4), "Temporary Error"]),
-    information: named(
-      [state === 1, "Busy"],
-      ...[5, 6, 7].map((index): [boolean, string] => [bit(index), `Manufacturer Bit ${index}`]),
-    ),
-  };
+  const flags: StatusFlags = { errors: [], warnings: [], information: [] };
+  const isSet = (bit: number) => (status & (1 << bit)) !== 0;
+  const applicationState = status & 3;
+  if (applicationState === 1) flags.information.push("Busy");
+  if (applicationState === 2) flags.errors.push("Application Error");
+  if (applicationState === 3) flags.warnings.push("Alarm");
+  if (isSet(2)) flags.warnings.push("Power Low");
+  if (isSet(3)) flags.errors.push("Permanent Error");
+  if (isSet(4)) flags.warnings.push("Temporary Error");
+  for (const bit of [5, 6, 7].filter(isSet)) flags.information.push(`Manufacturer Bit ${bit}`);
+  return flags;
 }
 
-/** A list that the meter did not deliver is absent, since an empty one would say that all is well. */
+/**
+ * The flags in a reading. A list that the meter did not deliver is absent, since an empty one would say that all is
+ * well.
+ */
 export function statusFlags(reading: Reading): Partial<StatusFlags> | undefined {
-  const [errors, warnings, information] = FLAG_WORDS.map((word, index) => namesOfBits(reading, word, 1000 * index));
+  const errors = namesOfBits(reading, "SYSTEM_STATUS_ERROR", 0);
+  const warnings = namesOfBits(reading, "SYSTEM_STATUS_WARNING", 1000);
+  const information = namesOfBits(reading, "SYSTEM_STATUS_INFO", 2000);
   if (errors || warnings || information) return { errors, warnings, information };
   return reading.mbus?.status === undefined ? undefined : headerFlags(reading.mbus.status);
 }

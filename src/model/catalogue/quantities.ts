@@ -11,13 +11,16 @@ export interface CosemSource {
 
 export interface Quantity {
   id: QuantityId;
+  /** The G13 manual's parameter index, or 0 if it has none. */
   index: number;
   kind: "register" | "whole-number" | "text";
   /** Every driver delivers the quantity in this unit. */
   unit: string;
-  /** In order of preference. */
+  /** The COSEM objects that may hold the quantity, in order of preference. */
   cosem: readonly CosemSource[];
+  /** The M-Bus record that holds the quantity, such as "energy import L1". */
   mbus: string | undefined;
+  /** Where the G13's API shows the quantity. */
   place: { resource: string; group: string; key: string } | undefined;
 }
 
@@ -51,17 +54,19 @@ export function quantity(id: QuantityId): Quantity {
 
 const byIndex = new Map(QUANTITIES.map((entry) => [entry.index, entry]));
 
-/** By the manual's parameter index. */
+/** The quantity with this parameter index in the G13's manual. */
 export function quantityAt(index: number): Quantity | undefined {
   return index > 0 ? byIndex.get(index) : undefined;
 }
 
 const byResource = Map.groupBy(QUANTITIES, ({ place }) => place?.resource);
 
+/** The quantities that a resource of the G13's API shows, such as "energy/active". */
 export function quantitiesInResource(resource: string): readonly Quantity[] {
   return byResource.get(resource) ?? [];
 }
 
+/** The numbers of a meter's inputs and outputs. */
 export const IO_PORTS = [1, 2, 3, 4] as const;
 export type IoPortNumber = (typeof IO_PORTS)[number];
 
@@ -82,7 +87,11 @@ export const RESET_COUNTERS: Partial<Record<QuantityId, QuantityId>> = {
   RSTREG_REACT_ENERGY_EXP: "RSTREG_REACT_CNTR_EXP",
 };
 
-/** The demand on an energy register or a pulse counter is a rate. */
+const PULSE_COUNTERS: ReadonlySet<QuantityId> = new Set(IO_PORTS.map((port) => ioPortQuantities(port).counter));
+const POWER_UNITS: Record<string, string> = { Wh: "W", varh: "var", VAh: "VA" };
+
+/** The unit of a quantity's demand. For an energy register or a pulse counter, demand is a rate. */
 export function demandUnit({ id, unit }: Quantity): string {
-  return id.startsWith("IO_INPUT_CUMULATION") ? "1/h" : unit.replace(/^(W|var|VA)h$/, "$1");
+  if (PULSE_COUNTERS.has(id)) return "1/h";
+  return POWER_UNITS[unit] ?? unit;
 }

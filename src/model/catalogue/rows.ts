@@ -1,4 +1,4 @@
-/** An empty column means "none". */
+/** One quantity of the catalogue. An empty column means "none". */
 export type Row = readonly [
   /** The G13 manual's parameter index (0 where it has none) and name. */
   index: number,
@@ -166,7 +166,7 @@ export const WHOLE_NUMBERS = [
   [150, "TARIFF_ACTIVE_SEASON", "", "", "", ""],
 ] as const satisfies readonly Row[];
 
-/** COSEM class 1. */
+/** Names, versions and the clock: COSEM class 1. */
 // biome-ignore format: one row a line
 export const TEXTS = [
   [137, "SERIAL_NR", "", "0.0.96.1.0.255", "", "info manufacturing serial"],

@@ -2,7 +2,9 @@
 import type { Decimal } from "../../core/decimal";
 import type { QuantityId } from "./quantities";
 
+/** The maximum number of each thing in a meter. */
 export const LIMITS = {
+  tariffs: 4,
   alarms: 25,
   pulseOutputs: 4,
   loadChannels: 8,
@@ -16,13 +18,17 @@ export const LIMITS = {
   harmonics: 16,
 } as const;
 
-/** In any field of a date. */
+/** The wildcard for the month, day or weekday of a date. */
 export const ANY = 255;
 export const ANY_YEAR = 65535;
+/** The day number that stands for the last day of the month. */
 export const LAST_DAY = 254;
 export const SECOND_LAST_DAY = 253;
 
-/** With a weekday (1 is Monday), it is the first such day from `day` on, or the last up to the month's end. */
+/**
+ * A day that recurs. With a weekday in `week` (1 is Monday), it is the first such day from `day` on, or the last up to
+ * the month's end.
+ */
 export interface DayRule {
   month: number;
   day: number;
@@ -53,26 +59,29 @@ export const ENERGY_TYPES = [
 ] as const;
 export const PERIODS = ["daily", "weekly", "monthly"] as const;
 export const TariffSource = { clock: 0, communication: 1, inputs: 2 } as const;
-/** For a pulse output or an alarm. */
+/** The I/O port number of a pulse output or an alarm that is connected to none. */
 export const NO_IO_PORT = 255;
 
 export interface PulseOutput {
   port: number;
-  /** Milliseconds. */
+  /** The pulse length in milliseconds. */
   length: number;
   frequency: number;
+  /** An index into `ENERGY_TYPES`. */
   energyType: number;
 }
 
 export interface AlarmAction {
-  /** Seconds. */
+  /** The delay before the alarm trips, in seconds. */
   onDelay: number;
+  /** The delay before the alarm clears, in seconds. */
   offDelay: number;
   log: boolean;
+  /** The I/O port that the alarm switches, or `NO_IO_PORT`. */
   output: number;
 }
 
-/** It trips above `onThreshold`, or below it if that is the lower of the two. */
+/** An alarm trips above `onThreshold`, or below it if that is the lower of the two thresholds. */
 export interface Alarm extends AlarmAction {
   quantity: QuantityId;
   onThreshold: Decimal;
@@ -80,8 +89,9 @@ export interface Alarm extends AlarmAction {
 }
 
 export interface Period {
+  /** An index into `PERIODS`. */
   period: number;
-  /** For a weekly period. */
+  /** The weekday of a weekly period. */
   weekday: number;
 }
 
@@ -89,8 +99,9 @@ export interface PreviousValuesSettings extends Period {
   quantities: readonly QuantityId[];
 }
 
+/** The settings of one channel of the load profile. */
 export interface LoadChannel {
-  /** Seconds. */
+  /** The length of an interval in seconds. */
   interval: number;
   quantity: QuantityId;
   capacity: number;
@@ -100,7 +111,7 @@ export interface LoadChannel {
 export const DemandCode = { level: 3, maximum: 4, sliding: 8 } as const;
 
 export interface DemandSettings<Source = QuantityId> extends Period {
-  /** Seconds. */
+  /** The length of an interval in seconds. */
   interval: number;
   subinterval: number;
   channels: readonly { quantity: Source; code: number }[];
@@ -114,7 +125,7 @@ export interface DayProfile {
 
 export interface WeekProfile {
   name: string;
-  /** From Monday. */
+  /** The day profile of each weekday, from Monday. */
   dayIds: readonly number[];
 }
 
@@ -139,4 +150,5 @@ export interface SpecialDay {
 export const EVENT_LOGS = ["system", "quality", "event"] as const;
 export type EventLogName = (typeof EVENT_LOGS)[number];
 
+/** The status bits of a load profile's entry. */
 export const LoadStatus = { present: 1, restart: 2, long: 4, short: 8, clockChanged: 16, bad: 32 } as const;
