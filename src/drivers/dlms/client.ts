@@ -1,46 +1,39 @@
 import { concat, toHex } from "../../core/bytes";
 import { G13Error, hasCode } from "../../core/errors";
 import { Conformance, Diagnostic, DLMS_VERSION, LOGICAL_NAMES } from "../../protocol/dlms/acse";
-import { AccessResult, type Apdu, accessResultName, type GetResult, type OutboundApdu } from "../../protocol/dlms/apdu";
+import { AccessResult, type Apdu, type GetResult, type OutboundApdu } from "../../protocol/dlms/apdu";
 import { decodeApdu, decodeResults } from "../../protocol/dlms/apdu-decode";
 import { encodeApdu } from "../../protocol/dlms/apdu-encode";
 import { decodeData } from "../../protocol/dlms/axdr";
-import type { Attribute, CosemObject, Method } from "../../protocol/dlms/cosem";
+import type { Attribute, Method } from "../../protocol/dlms/cosem";
 import type { Data } from "../../protocol/dlms/data";
+import { accessError } from "./access-errors";
 
 export interface ApduTransport {
   request(apdu: Uint8Array): Promise<Uint8Array>;
 }
 
-/** Only what we implement: a meter that is offered more will use it. */
+/** The services that we propose, which are only those we implement: a meter that is offered more will use it. */
 const PROPOSED_CONFORMANCE = Object.values(Conformance).reduce<number>((bits, bit) => bits | bit, 0);
-/** Confirmed, high priority, number 1. The link's sequence numbers pair answers with requests. */
+/** The invoke byte: confirmed, high priority, id 1. The link's sequence numbers pair answers with requests. */
 const INVOKE = 0xc1;
-/** The longest resource, with its scalers, fits one request. */
+/** Maximum attributes in one request. The API's longest resource fits, with its scalers. */
 const MAX_LIST_LENGTH = 64;
+/** Maximum attributes in one request if the answer, whose size we cannot know, must fit one APDU. */
+const MAX_LIST_LENGTH_WITHOUT_BLOCKS = 8;
 const LIST_HEADER_BYTES = 4;
 const LIST_ITEM_BYTES = 10;
 const MAX_VALUE_BYTES = 4 * 1024 * 1024;
 const MAX_BLOCKS = 65_536;
 
-const refusals: Record<number, string> = {
+const REFUSAL_REASONS: Record<number, string> = {
   [Diagnostic.contextNotSupported]: "it needs a password or ciphering for this client address",
   [Diagnostic.wrongPassword]: "wrong password",
   [Diagnostic.passwordRequired]: "it needs a password",
 };
 
-export function isDenied(code: number): boolean {
-  return code === AccessResult["read-write-denied"] || code === AccessResult["scope-of-access-violated"];
-}
-
-export function isAbsent(code: number): boolean {
-  const absent = ["object-undefined", "object-class-inconsistent", "object-unavailable"] as const;
-  return absent.some((name) => AccessResult[name] === code);
-}
-
-export function accessError(code: number, { obis }: CosemObject): G13Error {
-  const errorCode = isDenied(code) ? "refused" : isAbsent(code) ? "unsupported" : "meter-error";
-  return new G13Error(errorCode, `the meter answers ${accessResultName(code)} for ${obis}`);
+function serviceRejected(service: string, detail: Uint8Array): G13Error {
+  return new G13Error("link-lost", `the meter rejected the request (${service} ${toHex(detail, " ")})`);
 }
 
 function unexpected(answer: Apdu): G13Error {
@@ -66,15 +59,12 @@ export class DlmsClient {
     });
     if (answer.service !== "AARE") throw unexpected(answer);
     if (answer.result !== 0) {
-      const reason = refusals[answer.diagnostic] ?? `diagnostic ${answer.diagnostic}`;
+      const reason = REFUSAL_REASONS[answer.diagnostic] ?? `diagnostic ${answer.diagnostic}`;
       throw new G13Error("refused", `the meter refused the association: ${reason}`);
     }
     this.conformance = answer.conformance ?? 0;
     this.maxPdu = answer.maxReceivePdu || 0xffff;
-    // Without blocks, the answer too must fit one APDU, and we cannot know its size.
-    const most = this.conformance & Conformance.getBlocks ? MAX_LIST_LENGTH : 8;
-    const fitting = Math.floor((this.maxPdu - LIST_HEADER_BYTES) / LIST_ITEM_BYTES);
-    this.maxListLength = this.conformance & Conformance.lists ? Math.max(1, Math.min(most, fitting)) : 1;
+    this.maxListLength = this.longestListAllowed();
   }
 
   async release(): Promise<void> {
@@ -88,62 +78,82 @@ export class DlmsClient {
     return result.value;
   }
 
+  /** Reads an attribute, and returns the meter's error code instead of throwing it. */
   async tryGet(target: Attribute): Promise<GetResult> {
-    if (target.selection) this.require(Conformance.selectiveAccess, "selective access");
+    if (target.selection) this.requireConformance(Conformance.selectiveAccess, "selective access");
     const answer = await this.call({ service: "get-request-normal", invoke: INVOKE, target });
     if (answer.service === "get-response-normal") return answer.result;
     const joined = await this.joinBlocks(answer);
     return typeof joined === "number" ? { error: joined } : { value: decodeData(joined) };
   }
 
-  /** One result per target, in as few requests as the meter allows. */
+  /** Reads attributes in as few requests as the meter allows, and returns a value or an error code for each. */
   async getMany(targets: readonly Attribute[]): Promise<GetResult[]> {
     const results: GetResult[] = [];
     while (results.length < targets.length) {
       const batch = targets.slice(results.length, results.length + this.maxListLength);
       const answers = batch.length > 1 ? await this.tryList(batch) : [await this.tryGet(batch[0] as Attribute)];
-      // Meters limit their lists without saying to what.
+      // Meters limit the length of a list without telling the limit, so a rejected list is halved.
       if (answers) results.push(...answers);
       else this.maxListLength = batch.length >> 1;
     }
     return results;
   }
 
+  /** Reads attributes like `getMany`, but throws if the meter gives an error for any of them. */
+  async getAll(targets: readonly Attribute[]): Promise<Data[]> {
+    const results = await this.getMany(targets);
+    return results.map((result, index) => {
+      if ("error" in result) throw accessError(result.error, targets[index] as Attribute);
+      return result.value;
+    });
+  }
+
   async set(target: Attribute, value: Data): Promise<void> {
-    this.require(Conformance.set, "writing");
+    this.requireConformance(Conformance.set, "writing");
     const answer = await this.call({ service: "set-request-normal", invoke: INVOKE, target, value });
     if (answer.service !== "set-response-normal") throw unexpected(answer);
     if (answer.code !== AccessResult.success) throw accessError(answer.code, target);
   }
 
-  /** A method that needs no argument takes the integer 0. */
+  /** Calls a method. One that needs no argument takes the integer 0. */
   async action(target: Method, value: Data = { type: "integer", integer: 0 }): Promise<Data | undefined> {
-    this.require(Conformance.action, "methods");
+    this.requireConformance(Conformance.action, "methods");
     const answer = await this.call({ service: "action-request-normal", invoke: INVOKE, target, value });
     if (answer.service !== "action-response-normal") throw unexpected(answer);
     if (answer.code !== AccessResult.success) throw accessError(answer.code, target);
     return answer.returned && "value" in answer.returned ? answer.returned.value : undefined;
   }
 
-  /** Undefined where the meter rejects the list as a whole. */
+  private longestListAllowed(): number {
+    if (!(this.conformance & Conformance.lists)) return 1;
+    const limit = this.conformance & Conformance.getBlocks ? MAX_LIST_LENGTH : MAX_LIST_LENGTH_WITHOUT_BLOCKS;
+    const fitting = Math.floor((this.maxPdu - LIST_HEADER_BYTES) / LIST_ITEM_BYTES);
+    return Math.max(1, Math.min(limit, fitting));
+  }
+
+  /** Reads several attributes in one request. Returns undefined if the meter rejects the list as a whole. */
   private async tryList(targets: readonly Attribute[]): Promise<GetResult[] | undefined> {
     const answer = await this.exchange({ service: "get-request-with-list", invoke: INVOKE, targets });
-    let results: GetResult[];
-    if (answer.service === "get-response-with-list") results = answer.results;
-    else if (answer.service === "get-response-with-datablock") {
-      const joined = await this.joinBlocks(answer);
-      if (typeof joined === "number") return undefined;
-      results = decodeResults(joined);
-    } else return undefined;
+    const results = await this.listResultsOf(answer);
+    if (!results) return undefined;
     if (results.length === targets.length) return results;
     throw new G13Error("malformed", `the meter gave ${results.length} results for a list of ${targets.length}`);
   }
 
-  /** The bytes of all blocks, or the meter's error code. */
+  private async listResultsOf(answer: Apdu): Promise<GetResult[] | undefined> {
+    if (answer.service === "get-response-with-list") return answer.results;
+    if (answer.service !== "get-response-with-datablock") return undefined;
+    const joined = await this.joinBlocks(answer);
+    return typeof joined === "number" ? undefined : decodeResults(joined);
+  }
+
+  /** Fetches the rest of an answer that comes in blocks. Returns the bytes of all blocks, or the meter's error code. */
   private async joinBlocks(first: Apdu): Promise<Uint8Array | number> {
     const parts: Uint8Array[] = [];
     let total = 0;
-    for (let answer = first; parts.length < MAX_BLOCKS && total <= MAX_VALUE_BYTES; ) {
+    let answer = first;
+    while (parts.length < MAX_BLOCKS && total <= MAX_VALUE_BYTES) {
       if (answer.service !== "get-response-with-datablock") throw unexpected(answer);
       if ("error" in answer.part) return answer.part.error;
       if (answer.block !== parts.length + 1) {
@@ -157,18 +167,18 @@ export class DlmsClient {
     throw new G13Error("malformed", "the meter's answer does not end");
   }
 
-  private require(bit: number, feature: string): void {
+  private requireConformance(bit: number, feature: string): void {
     if (!(this.conformance & bit)) throw new G13Error("refused", `the meter does not offer ${feature} to this client`);
   }
 
-  /** A rejected service mostly means that the meter has forgotten the association. */
+  /** Sends a request. A rejected service counts as a lost link: mostly the meter has forgotten the association. */
   private async call(request: OutboundApdu): Promise<Apdu> {
     const answer = await this.exchange(request);
-    let detail: Uint8Array;
-    if (answer.service === "confirmed-service-error") detail = answer.detail;
-    else if (answer.service === "exception-response") detail = Uint8Array.of(answer.stateError, answer.serviceError);
-    else return answer;
-    throw new G13Error("link-lost", `the meter rejected the request (${answer.service} ${toHex(detail, " ")})`);
+    if (answer.service === "confirmed-service-error") throw serviceRejected(answer.service, answer.detail);
+    if (answer.service === "exception-response") {
+      throw serviceRejected(answer.service, Uint8Array.of(answer.stateError, answer.serviceError));
+    }
+    return answer;
   }
 
   private async exchange(request: OutboundApdu): Promise<Apdu> {

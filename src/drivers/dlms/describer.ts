@@ -8,7 +8,7 @@ import { withoutLlcHeader } from "../../protocol/hdlc/llc";
 
 const AARQ = 0x60;
 const GET = 0xc0;
-const APDUS: Record<number, string> = {
+const APDU_NAMES: Record<number, string> = {
   [AARQ]: "Association request",
   97: "Association response",
   [GET]: "GET",
@@ -19,6 +19,18 @@ const APDUS: Record<number, string> = {
   199: "ACTION response",
   216: "Exception",
 };
+/** The second byte of a request, which tells its form. */
+const RequestForm = { normal: 1, withList: 3 } as const;
+
+/** What an APDU is about, as text to follow its name. Empty if that cannot be told. */
+function subjectOf(apdu: Uint8Array, isSent: boolean): string {
+  const [tag, form] = apdu;
+  if (isSent && tag !== AARQ && form === RequestForm.normal) {
+    return ` ${formatObis(apdu.subarray(5, 11))}, attribute or method ${apdu[11]}`;
+  }
+  if (tag === GET && form === RequestForm.withList) return ` of ${apdu[3]} attributes`;
+  return "";
+}
 
 export const HDLC_DESCRIBER: FrameDescriber<HdlcDeframer> = {
   deframer: () => new HdlcDeframer(),
@@ -28,16 +40,10 @@ export const HDLC_DESCRIBER: FrameDescriber<HdlcDeframer> = {
     if (type !== "I") return { text: `${type} ${party}` };
     const apdu = withoutLlcHeader(buffer.subarray(informationStart, informationEnd));
     const tag = apdu?.[0];
-    const isSingle = apdu && direction === "sent" && tag !== AARQ && apdu[1] === 1;
-    const isList = tag === GET && apdu?.[1] === 3;
-    const subject = isSingle
-      ? ` ${formatObis(apdu.subarray(5, 11))}, attribute or method ${apdu[11]}`
-      : isList
-        ? ` of ${apdu[3]} attributes`
-        : "";
-    // A later segment may be the rest of an association request.
+    const subject = apdu ? subjectOf(apdu, direction === "sent") : "";
+    // An association request holds the password, and a later segment may be the rest of one.
     const isSecret = direction === "sent" && (tag === undefined || tag === AARQ);
-    const what = tag === undefined ? "A further segment" : (APDUS[tag] ?? `APDU ${hexByte(tag)}`);
+    const what = tag === undefined ? "A further segment" : (APDU_NAMES[tag] ?? `APDU ${hexByte(tag)}`);
     return { text: `${what}${subject} ${party}`, secretFrom: isSecret ? informationStart - frameStart : undefined };
   },
 };

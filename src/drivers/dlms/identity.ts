@@ -1,12 +1,13 @@
 import type { GetResult } from "../../protocol/dlms/apdu";
 import { DEVICE_NAME, SERIAL_NUMBER } from "../../protocol/dlms/cosem";
 import { textOf } from "../../protocol/dlms/data";
-import { accessError, type DlmsClient } from "./client";
+import { accessError } from "./access-errors";
+import type { DlmsClient } from "./client";
 
 export interface EqIdentity {
   /** The COSEM logical device name. */
   name: string;
-  /** Absent where the meter has none that this client may read. */
+  /** The serial number, if the meter has one that this client may read. */
   serialNumber?: string;
 }
 

@@ -12,23 +12,24 @@ import {
 } from "../../protocol/hdlc/control";
 import { withLlcHeader, withoutLlcHeader } from "../../protocol/hdlc/llc";
 import { DEFAULT_PARAMETERS, decodeParameters, encodeParameters } from "../../protocol/hdlc/parameters";
-import type { Command, Frame, HdlcPeer } from "./peer";
+import type { HdlcCommand, HdlcFrame, HdlcPeer } from "./peer";
 
-/** A meter answers SNRM, DISC and polls from its link layer, with nothing to look up. */
-const LINK_ANSWER_MS = 200;
-const SERVICE_ANSWER_MS = 500;
-/** For a meter that has just answered SNRM, and so is there. */
-const UNHURRIED_ANSWER_MS = 3000;
+/** Timeout for SNRM, DISC and polls, which a meter answers from its link layer with nothing to look up. */
+const LINK_TIMEOUT_MS = 200;
+/** Timeout for a DLMS request. */
+const SERVICE_TIMEOUT_MS = 500;
+/** Timeout for DLMS requests on a new link. It can be long: the meter has just answered SNRM, and so is there. */
+const FIRST_SERVICE_TIMEOUT_MS = 3000;
 /** Silence this soon after an answer is a lost frame. Later it is likelier that the meter dropped the link. */
 const JUST_HEARD_MS = 1000;
 const BUSY_PAUSE_MS = 50;
-const BUSY_LIMIT_MS = 10_000;
+const BUSY_TIMEOUT_MS = 10_000;
 const MAX_MESSAGE_LENGTH = 0xffff + 3;
 
 /** An HDLC link to one meter: negotiation, sequence numbers, segments, and recovery of lost frames. */
 export class HdlcLink {
-  /** Allows the meter the long answer time. */
-  unhurried = true;
+  /** True until the link's first transaction has ended. Until then, requests get the long timeout. */
+  isNew = true;
   lastHeardAt = Number.NEGATIVE_INFINITY;
   private sendCount = 0;
   private receiveCount = 0;
@@ -39,11 +40,11 @@ export class HdlcLink {
     private readonly retries: RetryPolicy,
   ) {}
 
-  async connect(patient = false): Promise<void> {
+  async connect(useLongTimeout = false): Promise<void> {
     const { maxInfoLength } = this.peer.settings;
     const proposal = { ...DEFAULT_PARAMETERS, maxInfoTx: maxInfoLength, maxInfoRx: maxInfoLength };
     const information = maxInfoLength === DEFAULT_PARAMETERS.maxInfoTx ? undefined : encodeParameters(proposal);
-    const answer = await this.unnumbered({ control: Unnumbered.SNRM, information }, patient);
+    const answer = await this.sendUnnumbered({ control: Unnumbered.SNRM, information }, useLongTimeout);
     if (answer.type !== "UA") throw new G13Error("link-lost", `the meter refused the HDLC link with ${answer.type}`);
     const granted = decodeParameters(answer.information).maxInfoRx || DEFAULT_PARAMETERS.maxInfoRx;
     this.segmentLength = Math.min(granted, maxInfoLength);
@@ -51,15 +52,15 @@ export class HdlcLink {
     this.receiveCount = 0;
   }
 
-  /** Also ends the association. DM, from a meter with no open link, is as good as UA. */
+  /** Closes the link, which also ends the association. DM, from a meter with no open link, is as good as UA. */
   async disconnect(): Promise<void> {
-    await this.unnumbered({ control: Unnumbered.DISC }, false);
+    await this.sendUnnumbered({ control: Unnumbered.DISC }, false);
   }
 
   /** Sends one APDU and returns the meter's. */
   async request(apdu: Uint8Array): Promise<Uint8Array> {
     const message = withLlcHeader(apdu, "client");
-    let frames: Frame[] = [];
+    let frames: HdlcFrame[] = [];
     for (let at = 0; at < message.length; at += this.segmentLength) {
       const segmented = at + this.segmentLength < message.length;
       const control = informationControl(this.sendCount, this.receiveCount);
@@ -68,7 +69,7 @@ export class HdlcLink {
     }
     let received = frames.reduce((total, frame) => total + frame.information.length, 0);
     while (frames.at(-1)?.segmented) {
-      const more = await this.deliver(this.poll());
+      const more = await this.deliver(this.pollCommand());
       frames.push(...more);
       received += more.reduce((total, frame) => total + Math.max(1, frame.information.length), 0);
       if (received > MAX_MESSAGE_LENGTH) throw new G13Error("malformed", "the meter's answer is longer than any APDU");
@@ -78,54 +79,75 @@ export class HdlcLink {
     return answer;
   }
 
-  private poll(): Command {
+  private pollCommand(): HdlcCommand {
     return { control: receiveReadyControl(this.receiveCount) };
   }
 
-  private async unnumbered(command: Command, patient: boolean): Promise<Frame> {
-    const expects = ({ type }: Frame) => type === "UA" || type === "DM" || type === "FRMR";
-    const outcome = await this.peer.turn(command, this.retries.responseTimeoutMs(LINK_ANSWER_MS, patient), expects);
+  private async sendUnnumbered(command: HdlcCommand, useLongTimeout: boolean): Promise<HdlcFrame> {
+    const isExpected = ({ type }: HdlcFrame) => type === "UA" || type === "DM" || type === "FRMR";
+    const outcome = await this.peer.exchange(
+      command,
+      this.retries.responseTimeoutMs(LINK_TIMEOUT_MS, useLongTimeout),
+      isExpected,
+    );
     if (outcome.kind !== "answer") throw this.peer.failure(outcome.kind);
-    this.heard(outcome.delayMs);
-    return outcome.answer.at(-1) as Frame;
+    this.noteAnswer(outcome.delayMs);
+    return outcome.answer.at(-1) as HdlcFrame;
   }
 
   /**
    * Gets one frame through and returns the I frames that answer it (none for a segment that more will follow).
    * After a loss it polls instead of repeating, so that the meter never carries out a request twice.
    */
-  private async deliver(command: Command): Promise<Frame[]> {
+  private async deliver(command: HdlcCommand): Promise<HdlcFrame[]> {
     const { timers } = this.peer.wire.line;
     const justHeard = timers.now() - this.lastHeardAt < JUST_HEARD_MS;
-    const busyUntil = timers.now() + BUSY_LIMIT_MS;
-    const frames: Frame[] = [];
+    const busyUntil = timers.now() + BUSY_TIMEOUT_MS;
+    const frames: HdlcFrame[] = [];
     let sending = command;
-    for (let losses = 0, silences = 0; ; ) {
+    let losses = 0;
+    let silences = 0;
+    for (;;) {
       const isPoll = sending !== command;
-      const standardMs = isPoll ? LINK_ANSWER_MS : this.unhurried ? UNHURRIED_ANSWER_MS : SERVICE_ANSWER_MS;
-      const expects = (frame: Frame) => this.takeIn(frame, isPoll, frames);
-      const outcome = await this.peer.turn(sending, this.retries.responseTimeoutMs(standardMs, false), expects);
-      sending = this.poll();
+      const isExpected = (frame: HdlcFrame) => this.acceptFrame(frame, isPoll, frames);
+      const outcome = await this.peer.exchange(sending, this.timeoutMs(isPoll), isExpected);
+      sending = this.pollCommand();
       if (outcome.kind !== "answer") {
-        const gone = outcome.kind === "silent" && (!justHeard || ++silences > 1);
-        if (gone || ++losses > MAX_TRIES) throw this.peer.failure(outcome.kind);
+        losses++;
+        if (outcome.kind === "silent") silences++;
+        const isGone = silences > (justHeard ? 1 : 0);
+        if (isGone || losses > MAX_TRIES) throw this.peer.failure(outcome.kind);
         continue;
       }
-      this.heard(outcome.delayMs);
-      const { type, control } = outcome.answer.at(-1) as Frame;
+      this.noteAnswer(outcome.delayMs);
+      const { type, control } = outcome.answer.at(-1) as HdlcFrame;
       if (type === "DM" || type === "FRMR") throw new G13Error("link-lost", `the meter dropped the link with ${type}`);
       if (frames.length > 0) return frames;
       if (receiveSequence(control) !== this.sendCount) {
-        if (++losses > MAX_TRIES) throw new G13Error("link-lost", "the meter's sequence numbers are out of step");
+        // The meter did not receive the command, so it is safe to repeat.
+        losses++;
+        if (losses > MAX_TRIES) throw new G13Error("link-lost", "the meter's sequence numbers are out of step");
         sending = command;
-      } else if (command.segmented && type === "RR") return frames;
-      else if (timers.now() < busyUntil) await sleep(timers, BUSY_PAUSE_MS);
-      else throw new G13Error("link-lost", `the meter stayed busy for ${BUSY_LIMIT_MS / 1000} s`);
+        continue;
+      }
+      if (command.segmented && type === "RR") return frames;
+      if (timers.now() >= busyUntil) {
+        throw new G13Error("link-lost", `the meter stayed busy for ${BUSY_TIMEOUT_MS / 1000} s`);
+      }
+      await sleep(timers, BUSY_PAUSE_MS);
     }
   }
 
-  /** False for what is left over from an earlier turn, such as a repeated I frame. */
-  private takeIn(frame: Frame, isPoll: boolean, frames: Frame[]): boolean {
+  private timeoutMs(isPoll: boolean): number {
+    const serviceMs = this.isNew ? FIRST_SERVICE_TIMEOUT_MS : SERVICE_TIMEOUT_MS;
+    return this.retries.responseTimeoutMs(isPoll ? LINK_TIMEOUT_MS : serviceMs, false);
+  }
+
+  /**
+   * Whether a frame belongs to this exchange, and is not left over from an earlier one as a repeated I frame is. An
+   * accepted I frame is counted and added to `frames`.
+   */
+  private acceptFrame(frame: HdlcFrame, isPoll: boolean, frames: HdlcFrame[]): boolean {
     const acknowledgesAll = receiveSequence(frame.control) === this.sendCount;
     if (frame.type === "RR" || frame.type === "RNR") return acknowledgesAll || isPoll;
     if (frame.type !== "I") return frame.type === "DM" || frame.type === "FRMR";
@@ -135,7 +157,7 @@ export class HdlcLink {
     return true;
   }
 
-  private heard(delayMs: number): void {
+  private noteAnswer(delayMs: number): void {
     this.retries.noteDelay(delayMs);
     this.lastHeardAt = this.peer.wire.line.timers.now();
   }

@@ -5,14 +5,16 @@ import { LOG_OBJECTS } from "../../devices/abb/cosem-objects";
 import { demandUnit, quantity } from "../../model/catalogue/quantities";
 import { DemandCode, type EventLogName, LoadStatus } from "../../model/catalogue/settings";
 import type { EventLogEntry, MeterLogs, Span } from "../../model/meter-logs";
-import { type CosemObject, Register } from "../../protocol/dlms/cosem";
+import { attributeOf, type CosemObject, Register } from "../../protocol/dlms/cosem";
 import { bytesOf, type Data, decimalOf, smallIntegerOf } from "../../protocol/dlms/data";
 import { decodeDateTime, wallClockMs } from "../../protocol/dlms/date-time";
 import { U32 } from "../../protocol/dlms/layout";
-import { readDemandSettings, valueColumns } from "./details";
-import { at, type DlmsDevice, readScalers } from "./device";
+import { readDemandSettings } from "./details";
+import type { DlmsDevice } from "./device";
 import { required } from "./directory";
 import { ProfileReader } from "./profile-reader";
+import { readScalers } from "./scalers";
+import { valueColumns } from "./value-columns";
 
 function scaled(cell: Data | undefined, scaler = 0): Decimal | undefined {
   const value = decimalOf(cell);
@@ -24,6 +26,7 @@ function timeOf(cell: Data | undefined): LocalTime | undefined {
   return bytes && wallClockMs(decodeDateTime(bytes));
 }
 
+/** The position of the column that captures an object's attribute, or -1 if there is none. */
 function columnOf(
   { columns }: ProfileReader,
   object: CosemObject | undefined,
@@ -36,7 +39,7 @@ async function* mapRows<Row>(reader: ProfileReader, span: Span, shape: (cells: D
   for await (const { time, cells } of reader.within(span)) yield { time, ...shape(cells) };
 }
 
-/** History as COSEM profiles. Columns are found by their capture objects, never by position. */
+/** A meter's logs as COSEM profiles. Columns are found by their capture objects, never by position. */
 export class DlmsLogs implements MeterLogs {
   constructor(private readonly device: DlmsDevice) {}
 
@@ -58,17 +61,14 @@ export class DlmsLogs implements MeterLogs {
 
   previousValues(span: Span) {
     return this.device.talk(async (client, directory) => {
-      const reader = await ProfileReader.open(
-        this.device,
-        client,
-        directory.require("PREVIOUS_VALUES", "previous values"),
-      );
+      const profile = directory.require("PREVIOUS_VALUES", "previous values");
+      const reader = await ProfileReader.open(this.device, client, profile);
       const columns = valueColumns(directory, reader.columns);
       const scalers = await readScalers(client, columns);
       const schedule = directory.find("PREVIOUS_VALUES_PERIOD");
       return {
         quantities: columns.map(({ id }) => id),
-        period: schedule && PERIOD.read(await client.get(at(schedule))).period,
+        period: schedule && PERIOD.read(await client.get(attributeOf(schedule))).period,
         rows: mapRows(reader, span, (cells) => ({
           values: columns.map(({ index }, nth) => scaled(cells[index], scalers[nth])),
         })),
@@ -100,18 +100,19 @@ export class DlmsLogs implements MeterLogs {
   }
 
   async eventLog(name: EventLogName, until: LocalTime, count: number, signal: AbortSignal): Promise<EventLogEntry[]> {
-    const { reader, id, seconds } = await this.device.talk(async (client, directory) => {
+    const { reader, idColumn, secondsColumn } = await this.device.talk(async (client, directory) => {
       const reader = await ProfileReader.open(this.device, client, directory.require(LOG_OBJECTS[name], `${name} log`));
       return {
         reader,
-        id: columnOf(reader, directory.code("EVENT_ID")),
-        seconds: columnOf(reader, directory.code("EVENT_DURATION")),
+        idColumn: columnOf(reader, directory.code("EVENT_ID")),
+        secondsColumn: columnOf(reader, directory.code("EVENT_DURATION")),
       };
     });
     const entries: EventLogEntry[] = [];
     for await (const { time, cells } of reader.newestFirst(signal)) {
       if (time === undefined || time > until) continue;
-      if (entries.push({ time, id: U32.read(cells[id]), seconds: smallIntegerOf(cells[seconds]) }) === count) break;
+      entries.push({ time, id: U32.read(cells[idColumn]), seconds: smallIntegerOf(cells[secondsColumn]) });
+      if (entries.length === count) break;
     }
     return entries;
   }

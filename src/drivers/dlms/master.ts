@@ -24,7 +24,7 @@ export class EqBusMaster {
     this.wire = new HdlcWire(this.line);
   }
 
-  /** The bus's settings, with a meter's own on top. */
+  /** The port's settings, overridden by a meter's own. */
   settingsFor(access: Partial<EqAccess>): EqBusSettings {
     return { ...this.settings, ...access };
   }

@@ -5,15 +5,15 @@ import { G13Error } from "../../core/errors";
 import { formatAddress, type HdlcAddress, hdlcAddress, sameAddress } from "../../protocol/hdlc/address";
 import { type FrameType, frameType, POLL_FINAL } from "../../protocol/hdlc/control";
 import { encodeFrame, HdlcDeframer, MAX_FRAME_LENGTH } from "../../protocol/hdlc/frame";
-import { type EqBusSettings, meterAddress } from "./settings";
+import { type EqBusSettings, meterHdlcAddress } from "./settings";
 
-export interface Command {
+export interface HdlcCommand {
   control: number;
   information?: Uint8Array;
   segmented?: boolean;
 }
 
-export interface Frame {
+export interface HdlcFrame {
   type: FrameType;
   control: number;
   segmented: boolean;
@@ -28,52 +28,56 @@ export class HdlcWire {
   constructor(readonly line: Line) {}
 }
 
-/** Frames to and from one meter's address. */
+/** Sends HDLC frames to one meter's address, and receives those that come from it. */
 export class HdlcPeer {
   private readonly meter: HdlcAddress;
   private readonly client: HdlcAddress;
-  private lastStranger = "";
+  private strayFrameNote = "";
 
   constructor(
     readonly wire: HdlcWire,
     address: number,
     readonly settings: EqBusSettings,
   ) {
-    this.meter = meterAddress(address, settings);
+    this.meter = meterHdlcAddress(address, settings);
     this.client = hdlcAddress(1, settings.clientAddress);
   }
 
-  /** Sends one frame and collects the meter's turn: the frames that `expects`, up to one with the final bit. */
-  async turn(command: Command, answerMs: number, expects: (frame: Frame) => boolean): Promise<Outcome<Frame[]>> {
+  /** Sends one frame and collects the expected frames of the answer, up to one with the final bit. */
+  async exchange(
+    command: HdlcCommand,
+    automaticTimeoutMs: number,
+    isExpected: (frame: HdlcFrame) => boolean,
+  ): Promise<Outcome<HdlcFrame[]>> {
     const { line, out, deframer } = this.wire;
     const { control, information, segmented } = command;
     const length = encodeFrame(out, this.meter, this.client, control, information, 0, information?.length, segmented);
-    const frames: Frame[] = [];
+    const frames: HdlcFrame[] = [];
     return line.exchange({
       request: out.subarray(0, length),
       settings: this.settings,
       quietBeforeMs: wireMs(1, this.settings) >= 1 ? wireMs(2, this.settings) : 0,
-      responseTimeoutMs: this.settings.responseTimeoutMs || answerMs,
+      responseTimeoutMs: this.settings.responseTimeoutMs || automaticTimeoutMs,
       interByteTimeoutMs: this.settings.interOctetTimeoutMs,
       deframer,
       accept: () => {
         const frame = this.takeFrame();
-        if (!frame || !expects(frame)) return undefined;
+        if (!frame || !isExpected(frame)) return undefined;
         frames.push(frame);
         return frame.control & POLL_FINAL ? frames : undefined;
       },
     });
   }
 
-  /** Names both addresses, since swapping them is the commonest mistake in the settings. */
+  /** The error for a failed exchange. It names both addresses, since swapping them is the commonest mistake. */
   failure(kind: "silent" | "garbled"): G13Error {
     const { baudRate, parity } = this.settings;
     const what = kind === "silent" ? "no answer" : "only damaged answers";
     const parties = `from meter address ${formatAddress(this.meter)} to client address ${formatAddress(this.client)}`;
-    return new G13Error(kind, `${what} ${parties} (${baudRate} baud, parity ${parity})${this.lastStranger}`);
+    return new G13Error(kind, `${what} ${parties} (${baudRate} baud, parity ${parity})${this.strayFrameNote}`);
   }
 
-  private takeFrame(): Frame | undefined {
+  private takeFrame(): HdlcFrame | undefined {
     const { buffer, source, destination, control, segmented, informationStart, informationEnd } = this.wire.deframer;
     if (sameAddress(source, this.meter) && sameAddress(destination, this.client)) {
       return {
@@ -83,7 +87,7 @@ export class HdlcPeer {
         information: buffer.slice(informationStart, informationEnd),
       };
     }
-    this.lastStranger = `; a frame from ${formatAddress(source)} to ${formatAddress(destination)} was passed over`;
+    this.strayFrameNote = `; a frame from ${formatAddress(source)} to ${formatAddress(destination)} was passed over`;
     return undefined;
   }
 }

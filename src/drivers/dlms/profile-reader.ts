@@ -2,29 +2,33 @@ import { wireMs } from "../../bus/transport";
 import type { LocalTime } from "../../core/calendar";
 import { G13Error } from "../../core/errors";
 import type { Span } from "../../model/meter-logs";
-import { type CosemObject, Profile } from "../../protocol/dlms/cosem";
+import { attributeOf, type CosemObject, Profile } from "../../protocol/dlms/cosem";
 import type { Data } from "../../protocol/dlms/data";
 import { wallClockMs } from "../../protocol/dlms/date-time";
 import { ENUM, U32 } from "../../protocol/dlms/layout";
 import { CAPTURE_OBJECTS, type CaptureObject, parseRows, selectByEntry } from "../../protocol/dlms/profile";
 import type { DlmsClient } from "./client";
-import { at, type DlmsDevice, getAll } from "./device";
+import type { DlmsDevice } from "./device";
 
 export interface Row {
-  /** Absent where the meter's clock was not set. */
+  /** When the row was captured. Undefined if the meter's clock was not set. */
   time: LocalTime | undefined;
   cells: Data[];
 }
 
-/** Other requests wait for one page at most. */
+/** How long a page of rows should take on the wire. Other requests wait for one page at most. */
 const PAGE_MS = 200;
 const FIRST_IN_FIRST_OUT = 1;
-/** Times run back this far at the end of summer time, or when a clock is corrected. */
-const DISORDER_MS = 2 * 3_600_000;
+/** How far the times of rows may run back, at the end of summer time or when a clock is corrected. */
+const MAX_CLOCK_STEP_BACK_MS = 2 * 3_600_000;
 
-/** The clock cell may be spelt out in one answer and left out in another, so it is compared as a time. */
+/** Compares rows by time and numbers. The clock cell itself may be sent in one answer and left out in another. */
 function isSameRow(left: Row, right: Row): boolean {
-  const numbers = ({ cells }: Row) => cells.flatMap((cell) => ("integer" in cell ? cell.integer : [])).join();
+  const numbers = ({ cells }: Row) =>
+    cells
+      .filter((cell) => "integer" in cell)
+      .map((cell) => cell.integer)
+      .join();
   return left.time === right.time && numbers(left) === numbers(right);
 }
 
@@ -34,15 +38,14 @@ export class ProfileReader {
     private readonly device: DlmsDevice,
     private readonly object: CosemObject,
     readonly columns: readonly CaptureObject[],
-    private readonly period: number,
-    private readonly entries: number,
+    private readonly periodSeconds: number,
+    private readonly entryCount: number,
   ) {}
 
   static async open(device: DlmsDevice, client: DlmsClient, object: CosemObject): Promise<ProfileReader> {
     const attributes = [Profile.columns, Profile.period, Profile.entries, Profile.sortMethod];
-    const [columns, period, entries, sortMethod] = await getAll(
-      client,
-      attributes.map((number) => at(object, number)),
+    const [columns, period, entries, sortMethod] = await client.getAll(
+      attributes.map((attribute) => attributeOf(object, attribute)),
     );
     if (ENUM.read(sortMethod) !== FIRST_IN_FIRST_OUT) {
       throw new G13Error("unsupported", `the profile ${object.obis} is not kept in the order of capture`);
@@ -55,25 +58,29 @@ export class ProfileReader {
     return Math.max(4, Math.min(500, Math.floor(PAGE_MS / rowMs)));
   }
 
-  /** In the order of capture. */
+  /** The rows within a span, in the order of capture. */
   async *within({ from, to, signal }: Span): AsyncGenerator<Row & { time: LocalTime }> {
-    if (this.entries === 0) return;
-    const [oldest, newest] = [await this.timeAt(1), await this.timeAt(this.entries)];
+    if (this.entryCount === 0) return;
+    const oldest = await this.timeAt(1);
+    const newest = await this.timeAt(this.entryCount);
     // After a clock was set far back, only reading everything finds all that matches.
     const isInOrder = oldest !== undefined && newest !== undefined && oldest <= newest;
-    const first = isInOrder && oldest < from ? await this.firstEntryFrom(from - DISORDER_MS) : 1;
+    const first = isInOrder && oldest < from ? await this.firstEntryFrom(from - MAX_CLOCK_STEP_BACK_MS) : 1;
     for await (const page of this.pagesFrom(first, signal)) {
       for (const { time, cells } of page) {
-        if (time !== undefined && isInOrder && time > to + DISORDER_MS && newest > to) return;
-        if (time !== undefined && time >= from && time <= to) yield { time, cells };
+        if (time === undefined) continue;
+        if (isInOrder && time > to + MAX_CLOCK_STEP_BACK_MS && newest > to) return;
+        if (time >= from && time <= to) yield { time, cells };
       }
     }
   }
 
   async *newestFirst(signal: AbortSignal): AsyncGenerator<Row> {
-    for (let last = this.entries; last > 0; last -= this.pageLength) {
+    for (let last = this.entryCount; last > 0; last -= this.pageLength) {
       signal.throwIfAborted();
-      yield* (await this.fetch(Math.max(1, last - this.pageLength + 1), last)).reverse();
+      const first = Math.max(1, last - this.pageLength + 1);
+      const rows = await this.fetch(first, last);
+      yield* rows.reverse();
     }
   }
 
@@ -83,9 +90,10 @@ export class ProfileReader {
    */
   private async *pagesFrom(first: number, signal: AbortSignal): AsyncGenerator<Row[]> {
     let anchor: Row | undefined;
-    for (let start = first; ; ) {
+    let start = first;
+    for (;;) {
       signal.throwIfAborted();
-      const end = Math.min(this.entries, start + this.pageLength - 1);
+      const end = Math.min(this.entryCount, start + this.pageLength - 1);
       const rows = await this.fetch(start, end);
       const found = anchor ? rows.findIndex((row) => isSameRow(row, anchor as Row)) : -1;
       if (anchor && found < 0) {
@@ -94,17 +102,20 @@ export class ProfileReader {
         continue;
       }
       yield rows.slice(found + 1);
-      if (end === this.entries) return;
+      if (end === this.entryCount) return;
       anchor = rows.at(-1);
       start = end;
     }
   }
 
+  /** Finds by binary search an entry that is at most a page before the first one at `time`. */
   private async firstEntryFrom(time: LocalTime): Promise<number> {
-    let [low, high] = [1, this.entries];
+    let low = 1;
+    let high = this.entryCount;
     while (high - low > this.pageLength) {
       const middle = (low + high) >> 1;
-      if (((await this.timeAt(middle)) ?? 0) < time) low = middle;
+      const middleTime = (await this.timeAt(middle)) ?? 0;
+      if (middleTime < time) low = middle;
       else high = middle;
     }
     return low;
@@ -115,8 +126,9 @@ export class ProfileReader {
   }
 
   private async fetch(first: number, last: number): Promise<Row[]> {
-    const target = { ...at(this.object, Profile.buffer), selection: selectByEntry(first, last) };
-    const rows = parseRows(await this.device.call((client) => client.get(target)), this.columns, this.period);
+    const target = { ...attributeOf(this.object, Profile.buffer), selection: selectByEntry(first, last) };
+    const buffer = await this.device.talkWithoutDirectory((client) => client.get(target));
+    const rows = parseRows(buffer, this.columns, this.periodSeconds);
     if (rows.length !== last - first + 1) {
       throw new G13Error(
         "meter-error",

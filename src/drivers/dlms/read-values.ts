@@ -3,15 +3,18 @@ import { G13Error } from "../../core/errors";
 import { type Quantity, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import type { Value } from "../../model/quantity-reading";
 import type { GetResult } from "../../protocol/dlms/apdu";
-import { type Attribute, ClassId, type CosemObject, Register } from "../../protocol/dlms/cosem";
+import { type Attribute, attributeOf, ClassId, type CosemObject, Register } from "../../protocol/dlms/cosem";
 import { type Data, decimalOf, textOf } from "../../protocol/dlms/data";
-import { accessError, type DlmsClient, isAbsent } from "./client";
-import { at, scalerOf } from "./device";
+import { accessError, isAbsent } from "./access-errors";
+import type { DlmsClient } from "./client";
 import type { Directory, Location } from "./directory";
+import { scalerOf } from "./scalers";
 
-/** The scaler is read with each value, since a meter may change it when its transformer ratio is changed. */
-function attributesOf(object: CosemObject): Attribute[] {
-  return object.classId === ClassId.data ? [at(object)] : [at(object), at(object, Register.scalerUnit)];
+/** An object's value, and its scaler if it has one. A meter may change a scaler with its transformer ratio. */
+function attributesToRead(object: CosemObject): Attribute[] {
+  return object.classId === ClassId.data
+    ? [attributeOf(object)]
+    : [attributeOf(object), attributeOf(object, Register.scalerUnit)];
 }
 
 function numberOf(object: CosemObject, [value, scalerUnit]: Data[], entry: Quantity): Decimal | G13Error | undefined {
@@ -21,10 +24,10 @@ function numberOf(object: CosemObject, [value, scalerUnit]: Data[], entry: Quant
   return scaler instanceof G13Error ? scaler : shift(number, scaler);
 }
 
-/** The meter has no such object, so the next candidate is worth trying. */
+/** Stands for a value whose object the meter lacks, so that the next candidate is worth trying. */
 const ABSENT = Symbol("absent");
 
-/** Undefined where the object holds no valid value. */
+/** A quantity's value from the results for its location, which it consumes. Undefined if there is no valid value. */
 function valueAt(
   location: Location,
   results: GetResult[],
@@ -33,7 +36,7 @@ function valueAt(
   const numbers: Decimal[] = [];
   for (const object of location) {
     const data: Data[] = [];
-    for (const result of results.splice(0, attributesOf(object).length)) {
+    for (const result of results.splice(0, attributesToRead(object).length)) {
       if ("error" in result) return isAbsent(result.error) ? ABSENT : accessError(result.error, object);
       data.push(result.value);
     }
@@ -45,30 +48,37 @@ function valueAt(
   return numbers.reduce(subtract);
 }
 
+function requestFor(id: QuantityId, location: Location | undefined) {
+  return location && { id, location, attributes: location.flatMap(attributesToRead) };
+}
+
 export interface ReadValues {
   values: Map<QuantityId, Value>;
   problem?: G13Error;
 }
 
+/** Reads quantities in rounds: all first candidates, then the second of those that were absent, and so on. */
 export async function readValues(
   client: DlmsClient,
   directory: Directory,
   ids: readonly QuantityId[],
 ): Promise<ReadValues> {
   const read: ReadValues = { values: new Map() };
-  for (let open = ids, choice = 0; open.length > 0; choice++) {
-    const asked = open.flatMap((id) => {
-      const location = directory.candidates(id)[choice];
-      return location ? { id, location, attributes: location.flatMap(attributesOf) } : [];
-    });
+  let pending = ids;
+  for (let round = 0; pending.length > 0; round++) {
+    const asked = pending
+      .map((id) => requestFor(id, directory.candidates(id)[round]))
+      .filter((request) => request !== undefined);
     const results = await client.getMany(asked.flatMap(({ attributes }) => attributes));
-    open = asked.flatMap(({ id, location, attributes }) => {
-      const value = valueAt(location, results.splice(0, attributes.length), quantity(id));
-      if (value === ABSENT) return id;
-      if (value instanceof G13Error) read.problem ??= value;
+    const absent: QuantityId[] = [];
+    for (const { id, location, attributes } of asked) {
+      const ownResults = results.splice(0, attributes.length);
+      const value = valueAt(location, ownResults, quantity(id));
+      if (value === ABSENT) absent.push(id);
+      else if (value instanceof G13Error) read.problem ??= value;
       else if (value !== undefined) read.values.set(id, value);
-      return [];
-    });
+    }
+    pending = absent;
   }
   return read;
 }

@@ -18,16 +18,20 @@ export class DlmsReader implements QuantityReader {
       if (!ids.some((id) => directory.candidates(id).length > 0)) await client.get(DEVICE_NAME);
       const { values, problem } = await readValues(client, directory, ids);
       const takenAt = this.device.master.line.timers.now();
-      return { takenAt, covers: new Set(items), values, problem: problem ?? this.hiddenRegisters(directory) };
+      return { takenAt, covers: new Set(items), values, problem: problem ?? this.hiddenRegistersError(directory) };
     }, priority);
   }
 
-  /** Also keeps the link alive. An idle RR would not do: it puts some meters' sequence numbers out of step. */
+  /**
+   * Reads the device name, which also keeps the link alive. An idle RR frame would put some meters' sequence numbers
+   * out of step.
+   */
   async ping(): Promise<void> {
-    await this.device.call((client) => client.get(DEVICE_NAME), "background");
+    await this.device.talkWithoutDirectory((client) => client.get(DEVICE_NAME), "background");
   }
 
-  private hiddenRegisters(directory: Directory): G13Error | undefined {
+  /** The error for a meter that shows this client no register at all. */
+  private hiddenRegistersError(directory: Directory): G13Error | undefined {
     if (QUANTITIES.some(({ id, kind }) => kind === "register" && directory.candidates(id).length > 0)) return undefined;
     const { clientAddress } = this.device.master.settingsFor(this.device.target.access);
     const advice = "it may need another client_address and a password";

@@ -16,7 +16,7 @@ export interface EqAddress {
   identity: EqIdentity;
 }
 
-/** Undefined where nobody answers SNRM. */
+/** Reads the identity of the meter at an address. Returns undefined if nothing answers SNRM. */
 async function identify(master: EqBusMaster, address: number, plan: EqScanPlan): Promise<EqIdentity | undefined> {
   const settings = master.settingsFor(plan.access);
   const link = master.newLink(address, settings, new RetryPolicy());
@@ -38,12 +38,13 @@ async function identify(master: EqBusMaster, address: number, plan: EqScanPlan):
 
 export function scanEqBus(master: EqBusMaster, plan: EqScanPlan, observer: ScanObserver<EqAddress>): Promise<void> {
   return scanAddresses(plan.addresses, observer, async (address) => {
-    for (let count = 1; ; count++) {
+    for (let tries = 1; ; tries++) {
       try {
         const identity = await master.queue.run("background", () => identify(master, address, plan));
-        return identity && (await observer.found({ address, identity }));
+        if (identity) await observer.found({ address, identity });
+        return;
       } catch (error) {
-        if (hasCode(error, "silent", "garbled", "link-lost") && count < MAX_TRIES) continue;
+        if (hasCode(error, "silent", "garbled", "link-lost") && tries < MAX_TRIES) continue;
         if (!hasCode(error, "silent", "garbled", "link-lost", "refused", "unsupported", "malformed", "meter-error")) {
           throw error;
         }

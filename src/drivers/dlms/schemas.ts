@@ -41,7 +41,7 @@ const ObisCode = Type.String({ pattern: OBIS_PATTERN, trim: true, expected: 'an 
 /** The config file's table of codes that take the place of ours. */
 export const ObisOverrides = keyed([...QUANTITIES.map(({ id }) => id), ...Object.keys(OBJECTS)], ObisCode, SECTION);
 
-/** Only what the options name, so that the rest can come from the port. */
+/** The access settings that the options give. The others are left out, so that the port's can apply. */
 export function accessOf(options: DlmsOptions): Partial<EqAccess> {
   const access: Partial<EqAccess> = {
     clientAddress: options.client_address,

@@ -7,16 +7,16 @@ export const EQBUS_BAUD_RATES = [
 ] as const;
 export const LAST_EQBUS_ADDRESS = 16381;
 
-/** ABB does not publish these, so each is a setting of the bus that a meter can override. */
+/** How to reach a meter. ABB does not publish its values, so each is a port setting that a meter can override. */
 export interface EqAccess {
   parity: Parity;
   clientAddress: number;
   logicalAddress: number;
-  /** 0 is automatic: two bytes where the address fits, else four. */
+  /** The size of the meter's HDLC address in bytes. 0 is automatic: two if the address fits, else four. */
   addressSize: AddressSize | 0;
-  /** Empty for an association without one. */
+  /** The association's password, or empty for none. */
   password: string;
-  /** 0 is automatic. */
+  /** The response timeout, or 0 for automatic. */
   responseTimeoutMs: number;
 }
 
@@ -39,7 +39,7 @@ export const EQBUS_DEFAULTS: EqBusSettings = {
   responseTimeoutMs: 0,
 };
 
-export function meterAddress(address: number, { addressSize, logicalAddress }: EqAccess): HdlcAddress {
+export function meterHdlcAddress(address: number, { addressSize, logicalAddress }: EqAccess): HdlcAddress {
   const size = addressSize || (Math.max(address, logicalAddress) < 0x7e ? 2 : 4);
   return size === 1 ? hdlcAddress(1, address) : hdlcAddress(size, logicalAddress, address);
 }

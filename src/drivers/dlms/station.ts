@@ -11,11 +11,14 @@ export interface EqTarget {
   address: number;
   identity: EqIdentity;
   access: Partial<EqAccess>;
-  /** The link leads to this meter alone, so who answers need not be checked. */
+  /** True if the link leads to this meter alone, so that its identity need not be checked. */
   isAlone?: boolean;
 }
 
-/** Meters drop an idle link without a word, by default after 120 s. Starting anew is quicker than finding out. */
+/**
+ * A link that has been idle this long is opened anew. Meters drop an idle link silently, by default after 120 s, and
+ * reconnecting is quicker than finding out.
+ */
 const IDLE_LINK_MS = 100_000;
 
 interface Association {
@@ -36,8 +39,8 @@ export class EqStation {
 
   /** Runs `talk` with the bus to itself, and again from the start if the link is lost on the way. */
   transact<Result>(priority: Priority, talk: (client: DlmsClient) => Promise<Result>): Promise<Result> {
-    return this.retries.runWithRetries(this.master.queue, priority, async (patient) => {
-      const association = this.takeUsableAssociation() ?? (await this.associate(patient));
+    return this.retries.runWithRetries(this.master.queue, priority, async (useLongTimeout) => {
+      const association = this.takeUsableAssociation() ?? (await this.associate(useLongTimeout));
       try {
         const result = await talk(association.client);
         this.keep(association);
@@ -50,7 +53,7 @@ export class EqStation {
   }
 
   private keep(association: Association): void {
-    association.link.unhurried = false;
+    association.link.isNew = false;
     this.association = association;
   }
 
@@ -61,13 +64,16 @@ export class EqStation {
     return master.line.timers.now() - association.link.lastHeardAt < IDLE_LINK_MS ? association : undefined;
   }
 
-  /** Checks who answers every time: a swapped meter takes over the address, and must not take over the name. */
-  private async associate(patient: boolean): Promise<Association> {
+  /**
+   * Opens an association and checks the meter's identity: a swapped meter takes over the address, but must not take
+   * over the name.
+   */
+  private async associate(useLongTimeout: boolean): Promise<Association> {
     const { master, target } = this;
     const busSettings = master.settings;
     const settings = master.settingsFor(target.access);
     const link = master.newLink(target.address, settings, this.retries);
-    await link.connect(patient);
+    await link.connect(useLongTimeout);
     const client = new DlmsClient(link);
     await client.associate(settings.password);
     const identity = target.isAlone ? target.identity : await readIdentity(client);

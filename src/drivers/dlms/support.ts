@@ -2,10 +2,11 @@ import type { ObjectName } from "../../devices/abb/cosem-objects";
 import type { Capability } from "../../model/catalogue/parameters";
 import { IO_PORTS, ioPortQuantities, QUANTITIES } from "../../model/catalogue/quantities";
 import type { Support } from "../../model/details";
-import type { CosemObject } from "../../protocol/dlms/cosem";
-import { type Directory, required } from "./directory";
+import { type CosemObject, Register, SpecialDays } from "../../protocol/dlms/cosem";
+import { meterLacks } from "../errors";
+import type { Directory } from "./directory";
 
-/** The object that shows each capability, and for history the one that configures it. */
+/** The object that shows each capability, and for a log the one that configures it. */
 const FEATURE_OBJECTS: readonly (readonly [Capability, ObjectName, settings?: ObjectName])[] = [
   ["CLOCK", "METER_CLOCK"],
   ["summer-time", "METER_CLOCK"],
@@ -23,18 +24,21 @@ const FEATURE_OBJECTS: readonly (readonly [Capability, ObjectName, settings?: Ob
   ["quality-log", "LOG_QUALITY"],
 ];
 
-/** By the access rights in the meter's object list. */
+const IO_QUANTITIES = new Set<Capability>(IO_PORTS.flatMap((port) => Object.values(ioPortQuantities(port))));
+
+/** What a meter supports, by the access rights in its object list. */
 export function supportOf(directory: Directory): Support {
-  required(directory.isListed || undefined, "object list that this client may read");
+  if (!directory.isListed) throw meterLacks("object list that this client may read");
   const support = { read: new Set<Capability>(["hdlc"]), reset: new Set<Capability>(), write: new Set<Capability>() };
   const note = (capability: Capability, object?: CosemObject, settings = object) => {
     const { readable = [], callable = [] } = directory.rights(object) ?? {};
     const isWritable = Boolean(directory.rights(settings)?.writable.length);
-    // Special days are written by a method, and a plain counter is reset by writing 0.
-    const isCounter = capability.startsWith("IO_");
-    if (readable.includes(2)) support.read.add(capability);
-    if (callable.includes(1) || (isCounter && isWritable)) support.reset.add(capability);
-    if (isWritable || (capability === "special-days" && callable.includes(1))) support.write.add(capability);
+    const isResetByWritingZero = IO_QUANTITIES.has(capability) && isWritable;
+    const isWrittenByMethod = capability === "special-days" && callable.includes(SpecialDays.insert);
+    // Profiles and the other classes here number their main attribute and first method as a register does.
+    if (readable.includes(Register.value)) support.read.add(capability);
+    if (callable.includes(Register.reset) || isResetByWritingZero) support.reset.add(capability);
+    if (isWritable || isWrittenByMethod) support.write.add(capability);
   };
   for (const { id } of QUANTITIES) note(id, directory.candidates(id)[0]?.[0]);
   for (const port of IO_PORTS) note("outputs", directory.holder(ioPortQuantities(port).output));

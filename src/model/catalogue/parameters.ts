@@ -35,7 +35,7 @@ function quantitiesBetween(first: number, last: number): Quantity[] {
 const FIRST_THD_INDEX = 59;
 const FIRST_HARMONICS_INDEX = 179;
 /** The total harmonic distortions: six of voltages and four of currents. */
-export const THDS: readonly Quantity[] = quantitiesBetween(FIRST_THD_INDEX, FIRST_THD_INDEX + 9);
+const THDS: readonly Quantity[] = quantitiesBetween(FIRST_THD_INDEX, FIRST_THD_INDEX + 9);
 
 /** The parameters that are not quantities. */
 const FEATURE_PARAMETERS: readonly (readonly [index: number, name: string, Capability])[] = [

@@ -58,6 +58,11 @@ export interface Method extends CosemObject {
   method: number;
 }
 
+/** One attribute of an object, by default its value. */
+export function attributeOf({ classId, obis }: CosemObject, attribute: number = Register.value): Attribute {
+  return { classId, obis, attribute };
+}
+
 export const DEVICE_NAME: Attribute = { classId: ClassId.data, obis: "0.0.42.0.0.255", attribute: 2 };
 export const SERIAL_NUMBER: Attribute = { classId: ClassId.data, obis: "0.0.96.1.0.255", attribute: 2 };
 export const OBJECT_LIST: Attribute = { classId: ClassId.association, obis: "0.0.40.0.0.255", attribute: 2 };

@@ -25,15 +25,15 @@ function expected<Value>(value: Value | undefined, what: string, data: Data | un
 }
 
 /** Reads an integer of any width. */
-function integerRange(type: IntegerType): Layout<number> {
+function integerLayout(type: IntegerType): Layout<number> {
   return { read: (data) => expected(smallIntegerOf(data), "an integer", data), write: (value) => integer(type, value) };
 }
 
-export const I8 = integerRange("integer");
-export const U8 = integerRange("unsigned");
-export const U16 = integerRange("long-unsigned");
-export const U32 = integerRange("double-long-unsigned");
-export const ENUM = integerRange("enum");
+export const I8 = integerLayout("integer");
+export const U8 = integerLayout("unsigned");
+export const U16 = integerLayout("long-unsigned");
+export const U32 = integerLayout("double-long-unsigned");
+export const ENUM = integerLayout("enum");
 
 export const BOOLEAN: Layout<boolean> = {
   read: (data) => expected(data?.type === "boolean" ? data.truth : undefined, "a boolean", data),

@@ -1,0 +1,30 @@
+// What a meter's data-access-result codes mean to the gateway.
+import { type ErrorCode, G13Error } from "../../core/errors";
+import { AccessResult, accessResultName } from "../../protocol/dlms/apdu";
+import type { CosemObject } from "../../protocol/dlms/cosem";
+
+const DENIED: readonly number[] = [AccessResult["read-write-denied"], AccessResult["scope-of-access-violated"]];
+const ABSENT: readonly number[] = [
+  AccessResult["object-undefined"],
+  AccessResult["object-class-inconsistent"],
+  AccessResult["object-unavailable"],
+];
+
+/** Whether an access result means that this client lacks the right. */
+export function isDenied(code: number): boolean {
+  return DENIED.includes(code);
+}
+
+/** Whether an access result means that the meter has no such object. */
+export function isAbsent(code: number): boolean {
+  return ABSENT.includes(code);
+}
+
+function errorCodeOf(code: number): ErrorCode {
+  if (isDenied(code)) return "refused";
+  return isAbsent(code) ? "unsupported" : "meter-error";
+}
+
+export function accessError(code: number, { obis }: CosemObject): G13Error {
+  return new G13Error(errorCodeOf(code), `the meter answers ${accessResultName(code)} for ${obis}`);
+}
