@@ -9,7 +9,7 @@ import {
   SUMMER_TIME_RULE,
   WEEK_PROFILES,
 } from "../../src/devices/abb/cosem-layouts";
-import { loadEntries } from "../../src/drivers/mbus/load-profile";
+import { loadEntries } from "../../src/drivers/mbus/load-entries";
 import { decodeApdu } from "../../src/protocol/dlms/apdu-decode";
 import { readRecords } from "../../src/protocol/mbus/records";
 import { hasCorpus } from "../support/corpus";

@@ -3,10 +3,10 @@ import type { MeterAddress, MeterIdentity } from "../../model/registration";
 import { type Identity, manufacturerName, mediumName, secondaryAddress } from "../../protocol/mbus/identity";
 
 export interface MbusAddress extends MeterAddress {
-  /** Primary, or secondary in 16 hex digits. */
+  /** A primary address, or a secondary one in 16 hex digits. */
   address: number | string;
   baudRate: number;
-  /** Absent for a meter whose telegrams have no header. */
+  /** The identity in the meter's header. Absent if its telegrams have none. */
   identity?: Identity;
 }
 
@@ -14,7 +14,7 @@ export function mediumOf({ identity }: MbusAddress): Medium {
   return identity ? mediumName(identity.medium) : "unknown";
 }
 
-/** A meter with no header can be known only by its place. */
+/** Identifies a meter by its secondary address, or by its port and primary address if it sends no header. */
 export function identifyMbusMeter(found: MbusAddress, portId: string): MeterIdentity {
   const { address, identity } = found;
   const medium = mediumOf(found);

@@ -33,11 +33,11 @@ export class MbusBus extends LineBus<MbusMaster> implements Bus<MbusAddress, Mbu
     this.master.settings = masterSettingsOf(settings);
   }
 
-  /** Every meter acknowledges the test address. Several at once may garble each other. */
+  /** Sends a link reset to the test address, which every meter acknowledges. Several at once may garble each other. */
   async probe(): Promise<Probe> {
     const { link, queue, settings } = this.master;
     const { baudRate } = settings;
-    const timing = { baudRate, automaticMs: standardTimeoutMs(baudRate), ownMs: 0 };
+    const timing = { baudRate, automaticTimeoutMs: standardTimeoutMs(baudRate), ownTimeoutMs: 0 };
     const { kind } = await queue.run("foreground", () => link.reset(Address.anyone, timing), "everyone");
     const messages = {
       answer: `A meter answers at ${baudRate} baud.`,

@@ -32,7 +32,7 @@ function isPresentValue({ function: kind, storage, qualifiers = [] }: RecordDesc
   return kind === "instantaneous" && storage === 0 && qualifiers.length === 0;
 }
 
-/** The value is absent where the meter marks it invalid. */
+/** A measurement that may lack its value, because the meter marks it invalid. */
 type Candidate = Omit<Measurement, "value"> & Partial<Measurement>;
 
 function candidateOf(record: RecordDescription, resolution: number | undefined, medium: Medium): Candidate | undefined {
@@ -50,7 +50,7 @@ function candidateOf(record: RecordDescription, resolution: number | undefined, 
   };
 }
 
-/** Two records that nothing tells apart are both left out, and `problems` says so. */
+/** The measurements in a reading. If two records fit one channel, both are left out, and `problems` says so. */
 function measurementsIn({ records, recordResolutions }: Reading, medium: Medium) {
   const candidates = (records?.records ?? [])
     .map((record, index) => candidateOf(record, recordResolutions?.[index], medium))
@@ -64,7 +64,10 @@ function measurementsIn({ records, recordResolutions }: Reading, medium: Medium)
   return { measurements, problems };
 }
 
-/** An electricity meter's readout can stop at its last channel. For other media, only the whole tells what there is. */
+/**
+ * Reads a meter's channels. For electricity it can stop at the last channel; for other media, only the whole readout
+ * tells which there are.
+ */
 export async function readChannels(reader: QuantityReader, medium: Medium, priority: Priority): Promise<Readout> {
   if (medium === ELECTRICITY) return readoutOf(await reader.read(CHANNEL_QUANTITIES, priority));
   const reading = await reader.read(["records"], priority);

@@ -1,10 +1,12 @@
 import type { QuantityId } from "../../model/catalogue/quantities";
 
-/** The bytes after CI 51, and whether ABB's manual prints them. The others follow the pattern of those that it does. */
-type Command = readonly [hex: string, isConfirmed: boolean];
+/** The bytes after CI 51, and whether ABB's manual prints them. Unconfirmed ones follow the pattern of the others. */
+type WriteCommand = readonly [hex: string, isConfirmed: boolean];
 
-/** The value follows, in as many bytes as the DIF says and in steps of 10^`exponent`. */
-export const NUMBER_COMMANDS: Partial<Record<QuantityId, readonly [...Command, exponent?: number]>> = {
+/**
+ * The commands that set a number. The value follows, in as many bytes as the DIF says and in steps of 10^`exponent`.
+ */
+export const NUMBER_COMMANDS: Partial<Record<QuantityId, readonly [...WriteCommand, exponent?: number]>> = {
   TARIFF_ACTIVE: ["01 FF 13", true],
   TARIFF_SOURCE: ["01 FF F9 06", true],
   TRAFO_CT_RATIO_NUMERATOR: ["04 FF 20", true],
@@ -19,7 +21,7 @@ export const NUMBER_COMMANDS: Partial<Record<QuantityId, readonly [...Command, e
   IO_OUTPUT_STATE_4: ["81 80 80 40 FD 1A", false],
 };
 
-export const RESET_COMMANDS: Partial<Record<QuantityId, Command>> = {
+export const RESET_COMMANDS: Partial<Record<QuantityId, WriteCommand>> = {
   RSTREG_ACT_ENERGY_IMP: ["00 84 FF F2 07", false],
   RSTREG_ACT_ENERGY_EXP: ["80 40 84 FF F2 07", false],
   RSTREG_REACT_ENERGY_IMP: ["80 80 40 84 FF F2 07", true],

@@ -13,7 +13,7 @@ export function needsEqBus(what: string): G13Error {
 /** One meter on an M-Bus. */
 export class MbusDevice {
   readonly timers: Timers;
-  /** False until a whole exchange has shown who is there, and again after any failure. */
+  /** Whether a readout has confirmed the meter's identity since the last failure. */
   isVerified = false;
   private readonly retries = new RetryPolicy();
 
@@ -24,6 +24,7 @@ export class MbusDevice {
     this.timers = master.line.timers;
   }
 
+  /** Runs `action` in one turn on the bus, with retries. */
   async talk<Result>(
     action: (session: MbusSession) => Promise<Result>,
     priority: Priority = "foreground",
@@ -36,7 +37,7 @@ export class MbusDevice {
     }
   }
 
-  /** Commands and special readouts are each maker's own. */
+  /** Throws unless the meter is one of ABB's: write commands and special readouts are each maker's own. */
   requireAbb(what: string): void {
     if (isAbbElectricity(this.target.identity)) return;
     throw new G13Error("unsupported", `on M-Bus, only ABB's electricity meters can ${what}`);

@@ -17,10 +17,10 @@ import type { MbusSettings } from "./settings";
 
 export interface Timing {
   baudRate: number;
-  /** How long to wait where no setting says. */
-  automaticMs: number;
-  /** The meter's or the scan's own timeout, which wins over the bus's; 0 for none. */
-  ownMs: number;
+  /** The timeout to use if no setting gives one. */
+  automaticTimeoutMs: number;
+  /** The meter's or the scan's own timeout, which overrides the port's; 0 for none. */
+  ownTimeoutMs: number;
 }
 
 export interface Response {
@@ -29,13 +29,13 @@ export interface Response {
   telegram: Telegram;
 }
 
-/** The standard lets a meter start its answer this late. */
+/** The standard's response timeout: 330 bit times and 50 ms. */
 export function standardTimeoutMs(baudRate: number): number {
   return (330 * 1000) / baudRate + 50;
 }
 
 /** ABB meters need this long after their answer before they listen again. */
-const ABB_REST_MS = 20;
+const ABB_PAUSE_MS = 20;
 
 /** Single requests of the M-Bus link layer, with no retries. */
 export class MbusLink {
@@ -54,6 +54,7 @@ export class MbusLink {
     return this.expectAck(encodeShortFrame(this.out, Control.sndNke, address), timing, true);
   }
 
+  /** Selects the meters whose secondary address matches `mask`. */
   select(mask: string, timing: Timing): Promise<Outcome<true>> {
     const length = encodeLongFrame(
       this.out,
@@ -65,12 +66,13 @@ export class MbusLink {
     return this.expectAck(length, timing, true);
   }
 
+  /** Sends data to a meter (SND_UD). */
   send(address: number, countBit: boolean, ci: number, data: Uint8Array, timing: Timing): Promise<Outcome<true>> {
     const control = Control.sndUd | (countBit ? FRAME_COUNT_BIT : 0);
     return this.expectAck(encodeLongFrame(this.out, control, address, ci, data), timing, false);
   }
 
-  /** `isOurs` keeps another meter's late answer from being taken for this one's. */
+  /** Asks for a telegram (REQ_UD2). `isOurs` keeps another meter's late answer from being taken for this one's. */
   request(
     address: number,
     countBit: boolean,
@@ -79,8 +81,8 @@ export class MbusLink {
   ): Promise<Outcome<Response>> {
     const { deframer } = this;
     const length = encodeShortFrame(this.out, Control.reqUd2 | (countBit ? FRAME_COUNT_BIT : 0), address);
-    const { responseTimeoutMs, restBeforeRequestMs } = this.settings();
-    const waits = { answerMs: this.answerMs(timing, responseTimeoutMs), restMs: restBeforeRequestMs };
+    const { responseTimeoutMs, pauseBeforeRequestMs } = this.settings();
+    const waits = { timeoutMs: this.timeoutMs(timing, responseTimeoutMs), pauseMs: pauseBeforeRequestMs };
     return this.exchange(length, timing.baudRate, waits, () => {
       if (deframer.kind !== "long" || !isUserDataResponse(deframer.control)) return undefined;
       const telegram = decodeTelegram(deframer.ci, deframer.buffer.slice(deframer.dataStart, deframer.dataEnd));
@@ -91,37 +93,31 @@ export class MbusLink {
   }
 
   private expectAck(length: number, timing: Timing, isFirstContact: boolean): Promise<Outcome<true>> {
-    const { ackTimeoutMs, responseTimeoutMs, minContactMs } = this.settings();
-    const answerMs = Math.max(
-      this.answerMs(timing, ackTimeoutMs || responseTimeoutMs),
-      isFirstContact ? minContactMs : 0,
-    );
-    return this.exchange(
-      length,
-      timing.baudRate,
-      { answerMs, restMs: 0 },
-      () => this.deframer.kind === "ack" || undefined,
-    );
+    const { ackTimeoutMs, responseTimeoutMs, minFirstFrameTimeoutMs } = this.settings();
+    const usualMs = this.timeoutMs(timing, ackTimeoutMs || responseTimeoutMs);
+    const timeoutMs = Math.max(usualMs, isFirstContact ? minFirstFrameTimeoutMs : 0);
+    const acceptAck = () => (this.deframer.kind === "ack" ? true : undefined);
+    return this.exchange(length, timing.baudRate, { timeoutMs, pauseMs: 0 }, acceptAck);
   }
 
-  private answerMs({ ownMs, automaticMs }: Timing, busMs: number): number {
-    return ownMs || busMs || Math.max(automaticMs, this.settings().minTimeoutMs);
+  private timeoutMs({ ownTimeoutMs, automaticTimeoutMs }: Timing, portTimeoutMs: number): number {
+    return ownTimeoutMs || portTimeoutMs || Math.max(automaticTimeoutMs, this.settings().minTimeoutMs);
   }
 
   private exchange<Answer>(
     length: number,
     baudRate: number,
-    waits: { answerMs: number; restMs: number },
+    waits: { timeoutMs: number; pauseMs: number },
     accept: () => Answer | undefined,
   ) {
     const bitMs = 1000 / baudRate;
-    const afterTelegramMs = this.lastWasTelegram ? this.settings().restAfterTelegramMs : 0;
+    const afterTelegramMs = this.lastWasTelegram ? this.settings().pauseAfterTelegramMs : 0;
     this.lastWasTelegram = false;
     return this.line.exchange({
       request: this.out.subarray(0, length),
       settings: { baudRate, parity: "even" },
-      quietBeforeMs: Math.max(ABB_REST_MS, 33 * bitMs, waits.restMs, afterTelegramMs),
-      responseTimeoutMs: waits.answerMs,
+      quietBeforeMs: Math.max(ABB_PAUSE_MS, 33 * bitMs, waits.pauseMs, afterTelegramMs),
+      responseTimeoutMs: waits.timeoutMs,
       interByteTimeoutMs: 22 * bitMs + 30,
       deframer: this.deframer,
       accept,

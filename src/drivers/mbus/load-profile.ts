@@ -1,66 +1,25 @@
 import { DAY_MS, type LocalTime } from "../../core/calendar";
-import { formatDecimal } from "../../core/decimal";
 import { G13Error, hasCode } from "../../core/errors";
-import type { QuantityId } from "../../model/catalogue/quantities";
-import { LoadStatus } from "../../model/catalogue/settings";
 import type { LoadEntry, Series, Span } from "../../model/meter-logs";
 import { abbRequest, FIRST_TIME } from "../../protocol/mbus/abb-commands";
-import { type DataRecord, decimalIn } from "../../protocol/mbus/record";
+import type { DataRecord } from "../../protocol/mbus/record";
 import type { MbusDevice } from "./device";
-import { abbQuantityOf } from "./record-index";
-import { readSpecial, timeIn } from "./special-readout";
-
-type Entry = LoadEntry & { id: QuantityId | undefined };
-
-/** From ABB's status bits, lowest first, to the API's. */
-const STATUS_BITS = [LoadStatus.long, LoadStatus.short, LoadStatus.restart, LoadStatus.bad, LoadStatus.clockChanged];
-const STATUS = "interval status ";
-
-const stampsIn = (records: readonly DataRecord[]) => records.flatMap((record) => timeIn(record) ?? []);
-
-/** The manual has the meter send newest first, but shows no reply; so the stamps decide wherever there are two. */
-function runsForward(records: readonly DataRecord[]): boolean {
-  const stamps = stampsIn(records);
-  return (stamps.at(-1) ?? 0) > (stamps[0] ?? 0);
-}
-
-/** Oldest first. A value with no stamp of its own is one interval on from the last. */
-export function loadEntries(records: readonly DataRecord[]): Entry[] {
-  const direction = runsForward(records) ? 1 : -1;
-  const entries: Entry[] = [];
-  let [time, intervalMs]: [LocalTime | undefined, number] = [undefined, Number.NaN];
-  for (const record of records) {
-    const value = decimalIn(record);
-    if (record.kind.quantity === "storage interval")
-      intervalMs = value && record.kind.unit === "s" ? 1000 * Number(formatDecimal(value)) : Number.NaN;
-    else if (record.kind.quantity === "date and time") time = timeIn(record);
-    else if (time !== undefined && !Number.isNaN(time)) {
-      const flags = Number.parseInt(
-        record.kind.qualifiers.find((text) => text.startsWith(STATUS))?.slice(STATUS.length) ?? "0",
-        16,
-      );
-      const status = STATUS_BITS.reduce(
-        (bits, bit, index) => (flags & (1 << index) ? bits | bit : bits),
-        value ? LoadStatus.present : 0,
-      );
-      const qualifiers = record.kind.qualifiers.filter((text) => !text.startsWith(STATUS));
-      entries.push({ time, status, value, id: abbQuantityOf({ ...record.kind, qualifiers }) });
-      time += direction * intervalMs;
-    }
-  }
-  return direction > 0 ? entries : entries.reverse();
-}
+import { loadEntries, type MbusLoadEntry, runsForward, timestampsIn } from "./load-entries";
+import { readSpecial } from "./special-readout";
 
 const dayOf = (time: LocalTime) => Math.floor(time / DAY_MS);
 
 /** Turns a meter that reads backwards from a date into a stream that runs forwards, a day in each turn on the bus. */
 class LoadProfileReader {
+  /**
+   * Whether to send the request as ABB's manual prints it. If the meter does not know that form, the other is tried.
+   */
   private asPrinted = true;
 
   constructor(
     private readonly device: MbusDevice,
     private readonly channel: number,
-    private readonly newest: Entry,
+    private readonly newest: MbusLoadEntry,
     private readonly span: Span,
   ) {}
 
@@ -68,35 +27,43 @@ class LoadProfileReader {
     const end = Math.min(this.span.to, this.newest.time);
     // One day more, since the meter may go by the start or the end of the date.
     const lastDay = dayOf(end) + 1;
-    let done = Math.max(this.span.from, FIRST_TIME) - 1;
-    for (let day = dayOf(done + 1); day <= lastDay && done < end; day++) {
-      const entries = await this.after(done, day, false);
-      if (entries.length === 0) day = (await this.firstDayWithMore(done, day + 1, lastDay)) - 1;
+    let lastTime = Math.max(this.span.from, FIRST_TIME) - 1;
+    for (let day = dayOf(lastTime + 1); day <= lastDay && lastTime < end; day++) {
+      const entries = await this.entriesAfter(lastTime, day, false);
+      if (entries.length === 0) day = (await this.firstDayWithMore(lastTime, day + 1, lastDay)) - 1;
       for (const { id, ...entry } of entries) {
         if (id !== this.newest.id) throw new G13Error("meter-error", "the channel was reconfigured while it was read");
         if (entry.time <= end) yield entry;
-        done = Math.max(done, entry.time);
+        lastTime = Math.max(lastTime, entry.time);
       }
     }
   }
 
-  /** Asked for a day with no data, the meter gives the nearest earlier, so the next data can be found by halving. */
-  private async firstDayWithMore(done: LocalTime, first: number, last: number): Promise<number> {
-    let [low, high] = [first, last + 1];
+  /**
+   * Finds the first day with entries after `lastTime` by binary search. That works because the meter, asked for a day
+   * with no data, gives the nearest earlier one.
+   */
+  private async firstDayWithMore(lastTime: LocalTime, first: number, last: number): Promise<number> {
+    let low = first;
+    let high = last + 1;
     while (low < high) {
       const middle = (low + high) >> 1;
-      if ((await this.after(done, middle, true)).length > 0) high = middle;
+      const entries = await this.entriesAfter(lastTime, middle, true);
+      if (entries.length > 0) high = middle;
       else low = middle + 1;
     }
     return low;
   }
 
-  private async after(done: LocalTime, day: number, isProbe: boolean): Promise<Entry[]> {
+  /** Reads a day's entries that are later than `lastTime`. A probe reads only the first telegram. */
+  private async entriesAfter(lastTime: LocalTime, day: number, isProbe: boolean): Promise<MbusLoadEntry[]> {
     this.span.signal.throwIfAborted();
     const hasEnough = (records: readonly DataRecord[]) => {
-      const stamps = stampsIn(records);
-      const last = stamps.at(-1) ?? done;
-      return isProbe || (stamps.length > 1 && (runsForward(records) ? dayOf(last) > day : last <= done));
+      if (isProbe) return true;
+      const timestamps = timestampsIn(records);
+      if (timestamps.length < 2) return false;
+      const reached = timestamps.at(-1) ?? lastTime;
+      return runsForward(records) ? dayOf(reached) > day : reached <= lastTime;
     };
     const request = abbRequest.loadOfDay(this.channel, day * DAY_MS, this.asPrinted);
     try {
@@ -106,20 +73,20 @@ class LoadProfileReader {
         hasEnough,
         signal: this.span.signal,
       });
-      return loadEntries(records).filter(({ time }) => time > done);
+      return loadEntries(records).filter(({ time }) => time > lastTime);
     } catch (error) {
       if (!hasCode(error, "unsupported") || !this.asPrinted) throw error;
       this.asPrinted = false;
-      return this.after(done, day, isProbe);
+      return this.entriesAfter(lastTime, day, isProbe);
     }
   }
 }
 
-/** The newest few. */
-export async function newestLoadEntries(device: MbusDevice, channel: number): Promise<Entry[]> {
-  return loadEntries(
-    await readSpecial(device, { what: "load profile", request: abbRequest.newestLoad(channel), hasEnough: () => true }),
-  );
+/** The newest entries of a load profile channel: as many as one telegram holds. */
+export async function newestLoadEntries(device: MbusDevice, channel: number): Promise<MbusLoadEntry[]> {
+  const request = abbRequest.newestLoad(channel);
+  const records = await readSpecial(device, { what: "load profile", request, hasEnough: () => true });
+  return loadEntries(records);
 }
 
 export async function readLoadProfile(device: MbusDevice, channel: number, span: Span): Promise<Series<LoadEntry>> {

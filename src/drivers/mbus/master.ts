@@ -33,15 +33,16 @@ export class MbusMaster {
     talk: (session: MbusSession) => Promise<Result>,
   ): Promise<Result> {
     const { timers } = this.line;
-    const persistUntil = timers.now() + (priority === "foreground" ? this.settings.minPersistenceMs : 0);
-    const attempt = (patient: boolean) => talk(new MbusSession(this.link, this.queue, target, retries, patient));
+    const retryUntil = timers.now() + (priority === "foreground" ? this.settings.minRetryPeriodMs : 0);
+    const attempt = (useLongTimeout: boolean) =>
+      talk(new MbusSession(this.link, this.queue, target, retries, useLongTimeout));
     // A meter that is selected by its secondary address keeps the bus to the end of its readout, so it needs no lock.
     const addressee = typeof target.address === "number" ? target.address : undefined;
     for (;;) {
       try {
         return await retries.runWithRetries(this.queue, priority, attempt, addressee);
       } catch (error) {
-        if (!hasCode(error, "silent") || timers.now() >= persistUntil) throw error;
+        if (!hasCode(error, "silent") || timers.now() >= retryUntil) throw error;
       }
     }
   }

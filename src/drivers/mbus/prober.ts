@@ -6,15 +6,15 @@ import { type Response, standardTimeoutMs, type Timing } from "./link";
 import type { MbusMaster } from "./master";
 
 export interface MbusFind {
-  /** The address it was confirmed on: primary, or secondary in 16 hex digits. */
+  /** The address that the meter was confirmed on: primary, or secondary in 16 hex digits. */
   address: number | string;
-  /** The primary address that it says it has. */
+  /** The primary address that the meter says it has. */
   primaryAddress: number;
   identity?: Identity;
 }
 
-/** "mute": something acknowledged, but no telegram came, damaged or whole. */
-export type Probe = Response | "nobody" | "collision" | "mute";
+/** Who is at an address. "mute" means that something acknowledged, but sent no telegram, damaged or whole. */
+export type ProbeResult = Response | "nobody" | "collision" | "mute";
 
 /** Asks who is at an address. Each probe is one background turn, so readings go on during a scan. */
 export class Prober {
@@ -25,32 +25,36 @@ export class Prober {
     baudRate: number,
     responseTimeoutMs = 0,
   ) {
-    this.timing = { baudRate, automaticMs: standardTimeoutMs(baudRate), ownMs: responseTimeoutMs };
+    this.timing = { baudRate, automaticTimeoutMs: standardTimeoutMs(baudRate), ownTimeoutMs: responseTimeoutMs };
   }
 
-  primary(address: number): Promise<Probe> {
+  primary(address: number): Promise<ProbeResult> {
     const isOurs = (response: Response) =>
       address === Address.anyone || response.address === address || response.address > Address.lastPrimary;
     return this.probe(() => this.master.link.reset(address, this.timing), address, isOurs, MAX_TRIES);
   }
 
-  secondary(mask: string, reads = 1): Promise<Probe> {
+  secondary(mask: string, maxDamagedReads = 1): Promise<ProbeResult> {
     const isOurs = ({ telegram: { identity } }: Response) => !identity || matchesMask(mask, secondaryAddress(identity));
-    return this.probe(() => this.master.link.select(mask, this.timing), Address.selected, isOurs, reads);
+    return this.probe(() => this.master.link.select(mask, this.timing), Address.selected, isOurs, maxDamagedReads);
   }
 
-  /** Overlapping acknowledgements can look like one, and noise like several, so only the read decides. */
+  /**
+   * Calls an address and reads it. Only the read decides: overlapping acknowledgements can look like one, and noise
+   * like several.
+   */
   private probe(
-    call: () => Promise<Outcome<true>>,
+    resetOrSelect: () => Promise<Outcome<true>>,
     address: number,
     isOurs: (response: Response) => boolean,
-    reads: number,
-  ): Promise<Probe> {
-    const ask = async (): Promise<Probe> => {
-      let verdict: Probe = "nobody";
+    maxDamagedReads: number,
+  ): Promise<ProbeResult> {
+    const ask = async (): Promise<ProbeResult> => {
+      let verdict: ProbeResult = "nobody";
       let damagedReads = 0;
-      for (let count = 1; count <= MAX_TRIES && damagedReads < reads; count++) {
-        if ((await call()).kind === "silent") return damagedReads > 0 ? "collision" : "nobody";
+      for (let tries = 1; tries <= MAX_TRIES && damagedReads < maxDamagedReads; tries++) {
+        const acknowledgement = await resetOrSelect();
+        if (acknowledgement.kind === "silent") return damagedReads > 0 ? "collision" : "nobody";
         const outcome = await this.master.link.request(address, true, this.timing, isOurs);
         if (outcome.kind === "answer") return outcome.answer;
         if (outcome.kind === "garbled") damagedReads++;

@@ -7,10 +7,13 @@ import type { Item, QuantityReader, Reading } from "../../model/quantity-reading
 
 const EVERYTHING: readonly Item[] = [...QUANTITIES.map(({ id }) => id), "records"];
 
-/** Polls do not begin exactly one interval apart, so a poll may be this much early. Else every other would be refused. */
+/**
+ * How early a poll may be and still get a new readout. Polls do not begin exactly one interval apart, so without it
+ * every second one would get the old readout.
+ */
 const POLL_TOLERANCE = { share: 0.1, maxMs: 60_000 };
 
-/** A battery meter that allows only so many readouts: all of it is read at once, and that result stands. */
+/** Reads a battery meter that allows only so many readouts: everything at once, and at most once in an interval. */
 export class RationedReader implements QuantityReader, Ration {
   private last: { startedAt: number; result: Promise<Reading> } | undefined;
 
@@ -32,7 +35,7 @@ export class RationedReader implements QuantityReader, Ration {
       if (now < dueAt) return this.last.result;
     }
     const result = this.reader.read(EVERYTHING, priority).catch((error) => {
-      // These never reached the meter, and so used none of its ration.
+      // After these errors the request never reached the meter, and so used none of its ration.
       if (hasCode(error, "port", "overloaded")) this.last = undefined;
       throw error;
     });
@@ -40,7 +43,7 @@ export class RationedReader implements QuantityReader, Ration {
     return result;
   }
 
-  /** Goes by the last readout, and makes one only to replace none or a failed one. */
+  /** Succeeds if the last readout did. If that failed or there is none, it reads the meter when the ration allows. */
   async ping(): Promise<void> {
     const lastWasGood = await this.last?.result.then(
       () => true,

@@ -9,7 +9,7 @@ import { isAbbElectricity } from "../../protocol/mbus/abb";
 import { describeRecord } from "../../protocol/mbus/describe";
 import { Address } from "../../protocol/mbus/frame";
 import { manufacturerName } from "../../protocol/mbus/identity";
-import { decimalIn } from "../../protocol/mbus/record";
+import { decimalIn, isEnergy } from "../../protocol/mbus/record";
 import { ApplicationError, type Telegram } from "../../protocol/mbus/telegram";
 import type { MbusDevice } from "./device";
 import { RecordIndex } from "./record-index";
@@ -25,15 +25,17 @@ const LAYOUT_LIFETIME_MS = 3_600_000;
 const BUSY_PAUSE_MS = 1000;
 const BACK_OFF_MS = 300_000;
 
-/** ABB meters go on from their present values to all the months they have stored. */
+/** Whether no present values follow this telegram. ABB meters go on from theirs to all the months they have stored. */
 function isPastPresentValues({ identity, records, moreFollows }: Telegram): boolean {
   if (!moreFollows) return true;
-  const storedEnergy = records.some((record) => record.kind.storage > 0 && record.kind.quantity.endsWith("energy"));
-  return isAbbElectricity(identity) && storedEnergy && records.every((record) => record.kind.storage > 0);
+  const hasStoredEnergy = records.some((record) => record.kind.storage > 0 && isEnergy(record.kind));
+  return isAbbElectricity(identity) && hasStoredEnergy && records.every((record) => record.kind.storage > 0);
 }
 
 function allRecords(telegrams: readonly Telegram[]): Records {
-  const leftovers = telegrams.flatMap(({ manufacturerData, unread }) => manufacturerData ?? unread?.bytes ?? []);
+  const leftovers = telegrams
+    .map(({ manufacturerData, unread }) => manufacturerData ?? unread?.bytes)
+    .filter((bytes) => bytes !== undefined);
   return {
     records: telegrams.flatMap(({ records }) => records.map(describeRecord)),
     unread: leftovers.filter((bytes) => bytes.length > 0).map((bytes) => toHex(bytes)),
@@ -44,11 +46,17 @@ function resolutions(telegrams: readonly Telegram[]): (number | undefined)[] {
   return telegrams.flatMap(({ records }) => records.map((record) => decimalIn(record)?.exponent));
 }
 
+/** The G13's number for the way a meter is addressed. */
+function addressingModeOf(address: number | string): number {
+  if (typeof address === "string") return Address.selected;
+  return address === Address.anyone ? 0xff : address;
+}
+
 /** The present values of a meter of any vendor, from its standard readout. */
 export class MbusReader implements QuantityReader {
   private readonly timers: Timers;
   private layout: Layout | undefined;
-  /** In the last whole readout and since. They outlive the layout. */
+  /** The keys of the quantities seen in the last whole readout and since. They are kept when the layout expires. */
   private readonly seenKeys = new Set<string>();
   private backOffUntil = Number.NEGATIVE_INFINITY;
 
@@ -58,36 +66,45 @@ export class MbusReader implements QuantityReader {
 
   async read(items: readonly Item[], priority: Priority): Promise<Reading> {
     if (this.layout && this.timers.now() - this.layout.learnedAt > LAYOUT_LIFETIME_MS) this.layout = undefined;
-    for (let count = 1; this.timers.now() >= this.backOffUntil; count++) {
-      const readout = await this.readout(items, priority);
-      const error = readout.telegrams.at(-1)?.applicationError;
-      if (!error && count < MAX_TRIES && this.mayHaveSkipped(readout)) continue;
-      if (!error) return this.toReading(readout, items);
+    for (let tries = 1; this.timers.now() >= this.backOffUntil; tries++) {
+      const series = await this.readSeries(items, priority);
+      const error = series.telegrams.at(-1)?.applicationError;
+      const mayRetry = tries < MAX_TRIES;
+      if (!error) {
+        if (mayRetry && this.mayHaveSkipped(series)) continue;
+        return this.toReading(series, items);
+      }
       if (error.code === ApplicationError.tooManyReadouts) this.backOffUntil = this.timers.now() + BACK_OFF_MS;
-      else if (error.code === ApplicationError.busy && count < MAX_TRIES) await sleep(this.timers, BUSY_PAUSE_MS);
+      else if (error.code === ApplicationError.busy && mayRetry) await sleep(this.timers, BUSY_PAUSE_MS);
       else throw new G13Error("meter-error", `the meter reports an application error: ${error.reason}`);
     }
     const retryAfterMs = this.backOffUntil - this.timers.now();
     throw new G13Error("meter-error", "the meter reports too many readouts; set its min_interval", { retryAfterMs });
   }
 
-  /** An acknowledgement does not say who sent it, so it counts only while the meter has not been away. */
+  /**
+   * Checks that the meter is there. An acknowledgement does not say who sent it, so after any failure it takes a
+   * readout.
+   */
   async ping(): Promise<void> {
     if (!this.device.isVerified) await this.read(["SERIAL_NR"], "background");
-    else await this.device.talk((session) => session.call(), "background");
+    else await this.device.talk((session) => session.resetOrSelect(), "background");
   }
 
-  private readout(items: readonly Item[], priority: Priority): Promise<TelegramSeries> {
+  private readSeries(items: readonly Item[], priority: Priority): Promise<TelegramSeries> {
     return this.device.talk(async (session) => {
       await session.open();
       await session.sendPreparations();
-      const readout = await readTelegrams(session, (telegrams) => this.needsMore(telegrams, items));
+      const series = await readTelegrams(session, (telegrams) => this.needsMore(telegrams, items));
       this.device.isVerified = true;
-      return readout;
+      return series;
     }, priority);
   }
 
-  /** Lost and late answers together can skip a telegram, and what it holds would then count as something the meter lacks. */
+  /**
+   * Whether a whole readout lacks a record that was seen before. Lost and late answers together can skip a telegram,
+   * whose quantities the meter would then seem to lack.
+   */
   private mayHaveSkipped({ telegrams, incomplete }: TelegramSeries): boolean {
     if (incomplete || !telegrams.some(isPastPresentValues)) return false;
     const index = new RecordIndex(telegrams);
@@ -100,6 +117,7 @@ export class MbusReader implements QuantityReader {
     return items.some((item) => item === "records" || !this.isSettled(item, index));
   }
 
+  /** Whether the telegrams so far hold the quantity, or the meter is known to lack it. */
   private isSettled(id: QuantityId, index: RecordIndex): boolean {
     if (quantity(id).mbus === undefined) return true;
     if (!this.layout) return index.locate(quantity(id), false) !== undefined;
@@ -109,8 +127,8 @@ export class MbusReader implements QuantityReader {
 
   private toReading({ telegrams, incomplete }: TelegramSeries, items: readonly Item[]): Reading {
     const index = new RecordIndex(telegrams);
-    const shortfall = incomplete ?? telegrams.find(({ unread }) => unread)?.unread?.reason;
-    const isFinal = shortfall !== undefined || telegrams.some(isPastPresentValues);
+    const incompleteReason = incomplete ?? telegrams.find(({ unread }) => unread)?.unread?.reason;
+    const isFinal = incompleteReason !== undefined || telegrams.some(isPastPresentValues);
     const keys = new Map<QuantityId, string>();
     const values = new Map<QuantityId, Value>();
     for (const entry of QUANTITIES) {
@@ -119,8 +137,8 @@ export class MbusReader implements QuantityReader {
       if (key !== undefined) keys.set(entry.id, key);
       if (value !== undefined) values.set(entry.id, value);
     }
-    if (isFinal) this.layout = shortfall ? undefined : { keys, learnedAt: this.timers.now() };
-    if (isFinal && !shortfall) this.seenKeys.clear();
+    if (isFinal) this.layout = incompleteReason ? undefined : { keys, learnedAt: this.timers.now() };
+    if (isFinal && !incompleteReason) this.seenKeys.clear();
     for (const key of keys.values()) this.seenKeys.add(key);
     const covers = new Set<Item>(QUANTITIES.map(({ id }) => id).filter((id) => isFinal || this.isSettled(id, index)));
     const mbus = this.headerOf(telegrams[0]);
@@ -134,7 +152,9 @@ export class MbusReader implements QuantityReader {
       mbus,
       records: covers.has("records") ? allRecords(telegrams) : undefined,
       recordResolutions: covers.has("records") ? resolutions(telegrams) : undefined,
-      problem: shortfall ? new G13Error("malformed", `the readout is incomplete: ${shortfall}`) : undefined,
+      problem: incompleteReason
+        ? new G13Error("malformed", `the readout is incomplete: ${incompleteReason}`)
+        : undefined,
     };
   }
 
@@ -142,11 +162,10 @@ export class MbusReader implements QuantityReader {
     const identity = telegram?.identity ?? this.device.target.identity;
     if (!identity) return undefined;
     const { address } = this.device.target;
-    const primaryMode = address === Address.anyone ? 0xff : address;
     return {
       ...identity,
       manufacturer: identity.manufacturer === undefined ? undefined : manufacturerName(identity.manufacturer),
-      addressingMode: typeof primaryMode === "number" ? primaryMode : Address.selected,
+      addressingMode: addressingModeOf(address),
       status: telegram?.status,
     };
   }

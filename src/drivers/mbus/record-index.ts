@@ -2,20 +2,32 @@ import { formatDecimal } from "../../core/decimal";
 import { QUANTITIES, type Quantity, type QuantityId } from "../../model/catalogue/quantities";
 import type { Value } from "../../model/quantity-reading";
 import { abbRegister, isAbbElectricity } from "../../protocol/mbus/abb";
-import { type DataRecord, decimalIn, type RecordKind, timeText } from "../../protocol/mbus/record";
+import { type DataRecord, decimalIn, isEnergy, type RecordKind, timeText } from "../../protocol/mbus/record";
 import type { Telegram } from "../../protocol/mbus/telegram";
 
-/** The catalogue's key and unit. A meter may change a record's exponent or position, but not these. */
+/**
+ * A record's meaning and unit, as the catalogue spells them. A meter may change its exponent or position, but not
+ * these.
+ */
 function keyOf({ quantity, direction, phase, tariff, subunit, qualifiers, unit }: RecordKind): string {
-  const assumed = direction ?? (quantity.endsWith("energy") ? "import" : "");
-  const parts = [quantity, assumed, phase, tariff && `T${tariff}`, subunit && `subunit ${subunit}`, ...qualifiers];
+  const assumedDirection = direction ?? (isEnergy({ quantity }) ? "import" : "");
+  const parts = [
+    quantity,
+    assumedDirection,
+    phase,
+    tariff && `T${tariff}`,
+    subunit && `subunit ${subunit}`,
+    ...qualifiers,
+  ];
   return `${parts.filter(Boolean).join(" ")} in ${unit}`;
 }
 
 const QUANTITY_BY_KEY = new Map(QUANTITIES.map(({ id, mbus, unit }) => [`${mbus} in ${unit}`, id]));
 
-/** With the meaning that ABB gives its subunit, and its stored input states told from the present ones. */
-function asAbbMeansIt(kind: RecordKind): RecordKind {
+/**
+ * Applies ABB's conventions to a record: its subunit tells the register, and storage 1 of an input is its stored state.
+ */
+function withAbbMeaning(kind: RecordKind): RecordKind {
   if (kind.quantity === "digital input" && kind.storage === 1) return { ...kind, quantity: "stored input", storage: 0 };
   const register = abbRegister(kind);
   return register ? { ...kind, ...register, subunit: 0 } : kind;
@@ -23,12 +35,15 @@ function asAbbMeansIt(kind: RecordKind): RecordKind {
 
 /** Which quantity an ABB meter's record is a value of, be it present, stored or a peak. */
 export function abbQuantityOf(kind: RecordKind): QuantityId | undefined {
-  return QUANTITY_BY_KEY.get(keyOf(asAbbMeansIt(kind)));
+  return QUANTITY_BY_KEY.get(keyOf(withAbbMeaning(kind)));
 }
+
+/** The quantities that a single-phase meter may send with no phase, and the name of such a record's quantity. */
+const WITHOUT_PHASE: Partial<Record<QuantityId, string>> = { VOLTAGE_L1: "voltage", CURRENT_L1: "current" };
 
 /** The present values of a readout, by meaning. */
 export class RecordIndex {
-  /** Null where one telegram has the key twice: nothing then says which is which. */
+  /** The records by key. Null if one telegram has the key twice, since nothing then says which is which. */
   private readonly byKey = new Map<string, DataRecord | null>();
   private readonly quantityCounts = new Map<string, number>();
 
@@ -36,7 +51,7 @@ export class RecordIndex {
     for (const telegram of telegrams) {
       const earlierKeys = new Set(this.byKey.keys());
       for (const record of telegram.records) {
-        const kind = isAbbElectricity(telegram.identity) ? asAbbMeansIt(record.kind) : record.kind;
+        const kind = isAbbElectricity(telegram.identity) ? withAbbMeaning(record.kind) : record.kind;
         if (kind.storage !== 0 || kind.function !== "instantaneous") continue;
         const key = keyOf(kind);
         if (earlierKeys.has(key)) continue;
@@ -50,13 +65,17 @@ export class RecordIndex {
     return this.byKey.has(key);
   }
 
-  /** Where this meter keeps the quantity. Only a whole readout can show that a lone voltage or current is L1's. */
-  locate({ mbus, unit }: Quantity, isWholeReadout: boolean): string | undefined {
+  /**
+   * The key of the record that holds a quantity. Only a whole readout can show that a lone voltage or current is L1's.
+   */
+  locate({ id, mbus, unit }: Quantity, isWholeReadout: boolean): string | undefined {
+    if (mbus === undefined) return undefined;
     const key = `${mbus} in ${unit}`;
-    if (mbus === undefined || this.has(key)) return mbus && key;
-    const lone = /^(voltage|current) L1$/.exec(mbus)?.[1];
-    const loneKey = `${lone} in ${unit}`;
-    return lone && isWholeReadout && this.quantityCounts.get(lone) === 1 && this.has(loneKey) ? loneKey : undefined;
+    if (this.has(key)) return key;
+    const phaseless = WITHOUT_PHASE[id];
+    if (!phaseless || !isWholeReadout || this.quantityCounts.get(phaseless) !== 1) return undefined;
+    const phaselessKey = `${phaseless} in ${unit}`;
+    return this.has(phaselessKey) ? phaselessKey : undefined;
   }
 
   value(key: string, { kind }: Quantity): Value | undefined {

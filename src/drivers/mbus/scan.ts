@@ -8,7 +8,7 @@ import { SecondarySearch } from "./secondary-search";
 export type MbusScanPlan = { baudRate: number; responseTimeoutMs?: number } & (
   | { mode: "primary"; addresses: readonly number[] }
   | { mode: "secondary"; mask: string }
-  /** The one meter in front of an infrared port, whatever its address. */
+  /** The one meter in front of an infrared head, whatever its address. */
   | { mode: "point-to-point" }
 );
 
@@ -30,8 +30,8 @@ async function scanPrimary(prober: Prober, addresses: readonly number[], observe
   await new SecondarySearch(prober, { ...observer, found, progress: () => {} }).explore(ANY_METER);
 }
 
-/** The candidate addresses of whoever answers the test address. */
-async function pointToPoint(prober: Prober): Promise<number[]> {
+/** The addresses to scan for whoever answers the test address: its own if it tells that, else all. */
+async function pointToPointAddresses(prober: Prober): Promise<number[]> {
   const probe = await prober.primary(Address.anyone);
   if (probe === "nobody") return [];
   if (typeof probe !== "object") return addressRange(0, Address.lastPrimary);
@@ -40,6 +40,10 @@ async function pointToPoint(prober: Prober): Promise<number[]> {
 
 export async function scanMbus(master: MbusMaster, plan: MbusScanPlan, observer: ScanObserver<MbusFind>) {
   const prober = new Prober(master, plan.baudRate, plan.responseTimeoutMs);
-  if (plan.mode === "secondary") await new SecondarySearch(prober, observer).explore(plan.mask);
-  else await scanPrimary(prober, plan.mode === "primary" ? plan.addresses : await pointToPoint(prober), observer);
+  if (plan.mode === "secondary") {
+    await new SecondarySearch(prober, observer).explore(plan.mask);
+    return;
+  }
+  const addresses = plan.mode === "primary" ? plan.addresses : await pointToPointAddresses(prober);
+  await scanPrimary(prober, addresses, observer);
 }

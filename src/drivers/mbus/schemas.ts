@@ -28,7 +28,7 @@ const WritePassword = Type.String({
   trim: true,
   expected: "eight bytes in hex, in the order they are sent",
 });
-const Command = Type.String({
+const PreReadCommand = Type.String({
   pattern: `^([0-9a-fA-F]{2} ?){1,${MAX_DATA_LENGTH + 1}}$`,
   trim: true,
   expected: 'a CI field and its data in hex, such as "51 7F"',
@@ -39,7 +39,7 @@ export const MbusOptions = settingsSchema({
   response_timeout: RESPONSE_TIMEOUT,
   min_interval: setting(integerRange(0, 31 * 86_400), "Minimum interval (s)", "Spares a battery"),
   application_reset: setting(integerRange(0, 255), "Application reset", "A subcode, sent before each readout"),
-  pre_read: setting(Command, "Command before readout", "In hex, such as 51 7F"),
+  pre_read: setting(PreReadCommand, "Command before readout", "In hex, such as 51 7F"),
   write_password: secretSetting(WritePassword, "Write password", "Eight bytes in hex; empty keeps it"),
 });
 export type MbusOptions = Static<typeof MbusOptions>;
@@ -50,9 +50,9 @@ export function masterSettingsOf(settings: MbusPortSettings): MbusSettings {
     ackTimeoutMs: settings.ack ?? 0,
     responseTimeoutMs: settings.response_timeout ?? 0,
     minTimeoutMs: settings.response_timeout_base ?? 0,
-    minContactMs: settings.meter_contact ?? 0,
-    minPersistenceMs: settings.get_request ?? 0,
-    restAfterTelegramMs: settings.delay_after_telegram ?? 0,
-    restBeforeRequestMs: settings.delay_before_requd2 ?? 0,
+    minFirstFrameTimeoutMs: settings.meter_contact ?? 0,
+    minRetryPeriodMs: settings.get_request ?? 0,
+    pauseAfterTelegramMs: settings.delay_after_telegram ?? 0,
+    pauseBeforeRequestMs: settings.delay_before_requd2 ?? 0,
   };
 }

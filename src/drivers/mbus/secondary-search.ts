@@ -4,10 +4,11 @@ import { hexByte } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
 import { secondaryAddress } from "../../protocol/mbus/identity";
 import type { Response } from "./link";
-import type { MbusFind, Probe, Prober } from "./prober";
+import type { MbusFind, ProbeResult, Prober } from "./prober";
 
-/** Several times what 250 meters need. A noisy line makes everything collide, and the search endless. */
+/** Maximum probes in a search, several times what 250 meters need. On a noisy line everything collides, without end. */
 const MAX_PROBES = 10_000;
+/** A secondary address that no meter has. */
 const NO_METER = "EEEEEEEE0000FEFE";
 
 const DECIMAL_DIGITS = [..."0123456789"];
@@ -23,23 +24,30 @@ function withValue(mask: string, position: number, value: string): string {
 /** The wildcard search: wherever several meters answer, fix one more part of the address. */
 export class SecondarySearch {
   private readonly seen = new Set<string>();
-  private probes = 0;
-  private done = 0;
+  private probeCount = 0;
+  private doneShare = 0;
 
   constructor(
     private readonly prober: Prober,
     private readonly observer: ScanObserver<MbusFind>,
   ) {}
 
-  /** Returns how many meters match. `share` is this branch's part of the whole, for progress. */
+  /**
+   * Searches the addresses that match `mask`, and returns how many meters do. `share` is their part of the progress.
+   */
   async explore(mask: string, share = 1): Promise<number> {
     const probe = await this.probe(mask, 1);
     if (probe === "nobody") return this.advance(share, 0);
-    if (typeof probe === "object" && (await this.confirm(probe))) return this.advance(share, 1);
+    if (typeof probe === "object") {
+      const isConfirmed = await this.confirm(probe);
+      if (isConfirmed) return this.advance(share, 1);
+    }
     const digit = mask.slice(0, 8).indexOf("F");
     if (digit >= 0) {
       const count = await this.branch(mask, digit, DECIMAL_DIGITS, share);
-      return count < 2 && probe === "collision" ? count + (await this.branch(mask, digit, HEX_DIGITS, 0)) : count;
+      if (count >= 2 || probe !== "collision") return count;
+      // The decimal digits do not explain the collision, so an id may have a hex digit here.
+      return count + (await this.branch(mask, digit, HEX_DIGITS, 0));
     }
     await this.failIfNoisy();
     const position = BYTE_POSITIONS.find((at) => mask.slice(at, at + 2) === "FF");
@@ -55,7 +63,10 @@ export class SecondarySearch {
     return count;
   }
 
-  /** Colliding telegrams can add up to a valid one from a meter that does not exist. */
+  /**
+   * Selects a meter by its full address and reports it if it answers. Colliding telegrams can add up to a valid one
+   * from a meter that does not exist.
+   */
   private async confirm({ telegram: { identity } }: Response): Promise<boolean> {
     if (!identity) return false;
     const address = secondaryAddress(identity);
@@ -68,19 +79,22 @@ export class SecondarySearch {
   }
 
   private async failIfNoisy(): Promise<void> {
-    if ((await this.probe(NO_METER, 1)) === "nobody") return;
+    const probe = await this.probe(NO_METER, 1);
+    if (probe === "nobody") return;
     throw new G13Error("garbled", "the line is too noisy to search: even an address that no meter has gets an answer");
   }
 
-  private probe(mask: string, reads: number): Promise<Probe> {
+  private probe(mask: string, maxDamagedReads: number): Promise<ProbeResult> {
     this.observer.signal.throwIfAborted();
-    if (++this.probes > MAX_PROBES) throw new G13Error("garbled", `the search gave up after ${MAX_PROBES} probes`);
-    return this.prober.secondary(mask, reads);
+    this.probeCount++;
+    if (this.probeCount > MAX_PROBES) throw new G13Error("garbled", `the search gave up after ${MAX_PROBES} probes`);
+    return this.prober.secondary(mask, maxDamagedReads);
   }
 
+  /** Adds a finished branch to the progress, and passes on its count of meters. */
   private advance(share: number, count: number): number {
-    this.done += share;
-    this.observer.progress(Math.min(1, this.done));
+    this.doneShare += share;
+    this.observer.progress(Math.min(1, this.doneShare));
     return count;
   }
 }

@@ -13,9 +13,9 @@ export interface MbusTarget {
   baudRate: number;
   /** A primary address, or a secondary one in 16 hex digits. */
   address: number | string;
-  /** Absent for a meter whose telegrams have no header. */
+  /** The identity that the meter's header must have. Absent if its telegrams have none. */
   identity?: Identity;
-  /** 0 is automatic. */
+  /** The meter's own response timeout, or 0 for none. */
   responseTimeoutMs: number;
   /** The subcode of an application reset to send before each readout. */
   applicationReset?: number;
@@ -43,15 +43,15 @@ export class MbusSession {
     private readonly queue: BusQueue,
     private readonly target: MbusTarget,
     private readonly retries: RetryPolicy,
-    private readonly patient: boolean,
+    private readonly useLongTimeout: boolean,
   ) {
     this.address = typeof target.address === "number" ? target.address : Address.selected;
   }
 
   /** Gets the meter's attention, with no retry. It costs a battery meter no readout. */
-  async call(): Promise<void> {
+  async resetOrSelect(): Promise<void> {
     const { address } = this.target;
-    const timing = this.timing(this.patient);
+    const timing = this.timing(this.useLongTimeout);
     const outcome = await (typeof address === "number"
       ? this.link.reset(address, timing)
       : this.link.select(address, timing));
@@ -61,26 +61,27 @@ export class MbusSession {
 
   /** Leaves the meter listening, at its first telegram. */
   async open(): Promise<void> {
-    await this.call();
+    await this.resetOrSelect();
     if (typeof this.target.address === "number") return;
     // Only a link reset is sure to rewind, and it deselects. Not every meter acknowledges it on this address.
-    await this.link.reset(Address.selected, this.timing(this.patient));
-    await this.call();
+    await this.link.reset(Address.selected, this.timing(this.useLongTimeout));
+    await this.resetOrSelect();
   }
 
+  /** Sends the commands that the meter's settings ask for before each readout. */
   async sendPreparations(): Promise<void> {
     const { applicationReset, preRead } = this.target;
     if (applicationReset !== undefined) await this.send(CiCode.applicationReset, Uint8Array.of(applicationReset));
     if (preRead?.[0] !== undefined) await this.send(preRead[0], preRead.subarray(1));
   }
 
-  /** The acknowledgement proves reception only, not that the meter obeyed. */
+  /** Sends a command. The acknowledgement proves only that the meter received it, not that it obeyed. */
   async send(ci: number, data: Uint8Array): Promise<void> {
     await this.retry((timing) => this.link.send(this.address, this.sendBit, ci, data, timing));
     this.sendBit = !this.sendBit;
   }
 
-  /** A retry keeps the count bit, which makes the meter repeat the telegram instead of moving on. */
+  /** Asks for the next telegram. A retry keeps the count bit, so that the meter repeats instead of moving on. */
   async nextTelegram(): Promise<Telegram> {
     const isOurs = (response: Response) => this.isOurs(response);
     const { telegram } = await this.retry((timing) => this.link.request(this.address, this.requestBit, timing, isOurs));
@@ -92,7 +93,9 @@ export class MbusSession {
     return telegram;
   }
 
-  /** Between telegrams. A selected meter would be deselected by the next selection, so it keeps the bus. */
+  /**
+   * Gives other meters a turn between telegrams. A selected meter keeps the bus: the next selection would deselect it.
+   */
   async letOthersIn(): Promise<void> {
     if (this.address <= Address.lastPrimary) await this.queue.pause(this.address);
   }
@@ -108,28 +111,28 @@ export class MbusSession {
   private async retry<Answer>(request: (timing: Timing) => Promise<Outcome<Answer>>): Promise<Answer> {
     const { line } = this.link;
     const startedAt = line.timers.now();
-    let unanswered = false;
-    for (let count = 1; ; count++) {
+    let hadTimeout = false;
+    for (let tries = 1; ; tries++) {
       const sinceFirstTryMs = line.timers.now() - startedAt;
-      const outcome = await request(this.timing(this.patient || count === MAX_TRIES));
+      const outcome = await request(this.timing(this.useLongTimeout || tries === MAX_TRIES));
       if (outcome.kind === "answer") {
-        this.retries.noteDelay(outcome.delayMs + (unanswered ? sinceFirstTryMs : 0));
+        this.retries.noteDelay(outcome.delayMs + (hadTimeout ? sinceFirstTryMs : 0));
         // This may be a late answer to the first try. Those to the retries would pass for the next telegram.
         const framesMs = wireMs(MAX_TRIES * MAX_FRAME_LENGTH, { baudRate: this.target.baudRate, parity: "even" });
-        if (unanswered) await line.drain(sinceFirstTryMs * 1.25, 2 * sinceFirstTryMs + framesMs);
+        if (hadTimeout) await line.drain(sinceFirstTryMs * 1.25, 2 * sinceFirstTryMs + framesMs);
         return outcome.answer;
       }
-      if (count === MAX_TRIES) throw this.failure(outcome.kind, true);
-      unanswered ||= outcome.kind === "silent";
+      if (tries === MAX_TRIES) throw this.failure(outcome.kind, true);
+      hadTimeout ||= outcome.kind === "silent";
     }
   }
 
-  private timing(patient: boolean): Timing {
+  private timing(useLongTimeout: boolean): Timing {
     const { baudRate, responseTimeoutMs } = this.target;
     return {
       baudRate,
-      automaticMs: this.retries.responseTimeoutMs(standardTimeoutMs(baudRate), patient),
-      ownMs: responseTimeoutMs,
+      automaticTimeoutMs: this.retries.responseTimeoutMs(standardTimeoutMs(baudRate), useLongTimeout),
+      ownTimeoutMs: responseTimeoutMs,
     };
   }
 

@@ -1,17 +1,17 @@
-/** Times are in milliseconds, and 0 leaves each to the standard. */
+/** The settings of an M-Bus port. A time of 0 means the standard's. */
 export interface MbusSettings {
-  /** For scans that name none. Each meter keeps the rate it was found at. */
+  /** The baud rate for scans that name none. Each meter keeps the rate it was found at. */
   baudRate: number;
   ackTimeoutMs: number;
   responseTimeoutMs: number;
   /** Minimum for every automatic timeout. */
   minTimeoutMs: number;
   /** Minimum timeout for the first frame of a transaction. */
-  minContactMs: number;
+  minFirstFrameTimeoutMs: number;
   /** A request to a silent meter keeps trying for at least this long. */
-  minPersistenceMs: number;
-  restAfterTelegramMs: number;
-  restBeforeRequestMs: number;
+  minRetryPeriodMs: number;
+  pauseAfterTelegramMs: number;
+  pauseBeforeRequestMs: number;
 }
 
 export const MBUS_DEFAULTS: MbusSettings = {
@@ -19,8 +19,8 @@ export const MBUS_DEFAULTS: MbusSettings = {
   ackTimeoutMs: 0,
   responseTimeoutMs: 0,
   minTimeoutMs: 0,
-  minContactMs: 0,
-  minPersistenceMs: 0,
-  restAfterTelegramMs: 0,
-  restBeforeRequestMs: 0,
+  minFirstFrameTimeoutMs: 0,
+  minRetryPeriodMs: 0,
+  pauseAfterTelegramMs: 0,
+  pauseBeforeRequestMs: 0,
 };

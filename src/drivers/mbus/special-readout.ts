@@ -4,24 +4,26 @@ import { G13Error } from "../../core/errors";
 import { CiCode } from "../../protocol/mbus/frame";
 import { type DataRecord, timeText } from "../../protocol/mbus/record";
 import type { Telegram } from "../../protocol/mbus/telegram";
+import { meterLacks } from "../errors";
 import type { MbusDevice } from "./device";
 
 export interface SpecialReadout {
+  /** The data's name in error messages. */
   what: string;
   request: Uint8Array;
-  /** Asked after each telegram, with all records so far. */
+  /** Whether to stop early. It is called after each telegram, with all records so far. */
   hasEnough?(records: readonly DataRecord[], telegram: Telegram): boolean;
   signal?: AbortSignal;
 }
 
-/** 200 periods of 50 channels need about 1400. */
+/** Maximum telegrams in a special readout. 200 periods of 50 channels need about 1400. */
 const MAX_TELEGRAMS = 2000;
 
 export function timeIn(record: DataRecord | undefined): LocalTime | undefined {
   return parseLocalTime(timeText(record?.value) ?? "");
 }
 
-/** A meter acknowledges a request that it does not know, and then sends its present values. */
+/** Whether a telegram holds present values, which a meter sends after acknowledging a request that it does not know. */
 function isStandardReadout({ records }: Telegram): boolean {
   return records.some(
     ({ kind }) => kind.quantity === "energy" && kind.storage === 0 && kind.function === "instantaneous",
@@ -43,7 +45,7 @@ export function readSpecial(
       const telegram = await session.nextTelegram();
       const fault = telegram.applicationError?.reason ?? telegram.unread?.reason;
       if (fault) throw new G13Error("meter-error", `reading ${what} failed: ${fault}`);
-      if (isStandardReadout(telegram) && count === 1) throw new G13Error("unsupported", `the meter has no ${what}`);
+      if (isStandardReadout(telegram) && count === 1) throw meterLacks(what);
       if (isStandardReadout(telegram)) throw new G13Error("meter-error", `the meter broke off the readout of ${what}`);
       // A meter that has nothing more may start over instead of saying so.
       const content = telegram.records.map((record) => toHex(record.bytes)).join();

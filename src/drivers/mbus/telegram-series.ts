@@ -18,6 +18,7 @@ function outline({ records, manufacturerData }: Telegram): string {
   return JSON.stringify(records.map(({ kind }) => kind));
 }
 
+/** Reads a meter's telegrams until it has no more, or `wantsMore` returns false. */
 export async function readTelegrams(session: MbusSession, wantsMore: WantsMore): Promise<TelegramSeries> {
   const telegrams: Telegram[] = [];
   const outlines: string[] = [];

@@ -6,18 +6,21 @@ import { IO_PORTS, ioPortQuantities, type QuantityId, RESET_COUNTERS } from "../
 import { LIMITS } from "../../model/catalogue/settings";
 import type { Change, ValueLogName, Write } from "../../model/changes";
 import { numberOf, type QuantityReader } from "../../model/quantity-reading";
-import { abbCommand, abbRequest, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
+import { abbCommand, FIRST_TIME, LAST_TIME } from "../../protocol/mbus/abb-commands";
 import { CiCode } from "../../protocol/mbus/frame";
 import type { DataRecord } from "../../protocol/mbus/record";
+import { meterLacks } from "../errors";
 import { NUMBER_COMMANDS, RESET_COMMANDS } from "./commands";
+import { DEMAND_LOG } from "./demand";
 import { type MbusDevice, needsEqBus } from "./device";
 import { newestLoadEntries } from "./load-profile";
-import { endsDemandPeriod, endsPreviousValues } from "./periods";
+import { PREVIOUS_VALUES_LOG } from "./previous-values";
 import { readSpecial, timeIn } from "./special-readout";
 
 const CLOCK_TOLERANCE_MS = 2000;
 
-const BEYOND_MBUS = {
+/** The changes that M-Bus has no command for, each with its words for the error message. */
+const UNSUPPORTED_CHANGES = {
   summerTime: "set summer time",
   ioPortFunction: "configure ports",
   pulseOutput: "configure pulse outputs",
@@ -30,16 +33,12 @@ const BEYOND_MBUS = {
   specialDay: "write special days",
 };
 
-function notTaken(evidence: string): G13Error {
+function notApplied(evidence: string): G13Error {
   const advice = "its write access may be closed or need a write_password";
   return new G13Error("refused", `the meter acknowledged the command, but ${evidence}; ${advice}`);
 }
 
-function lacks(what: string): G13Error {
-  return new G13Error("unsupported", `the meter has no ${what}`);
-}
-
-/** ABB's write commands. A closed meter acknowledges and does nothing, so each is read back. */
+/** Sends ABB's write commands. A write-protected meter acknowledges and does nothing, so each change is read back. */
 export class MbusWriter {
   constructor(
     private readonly device: MbusDevice,
@@ -48,7 +47,8 @@ export class MbusWriter {
   ) {}
 
   async prepare(change: Change): Promise<Write> {
-    if (change.kind in BEYOND_MBUS) throw needsEqBus(BEYOND_MBUS[change.kind as keyof typeof BEYOND_MBUS]);
+    if (change.kind in UNSUPPORTED_CHANGES)
+      throw needsEqBus(UNSUPPORTED_CHANGES[change.kind as keyof typeof UNSUPPORTED_CHANGES]);
     this.device.requireAbb("be written to");
     if (change.kind === "number") return this.number(change.id, change.value);
     if (change.kind === "reset") return this.reset(change.id);
@@ -59,9 +59,9 @@ export class MbusWriter {
 
   private async number(id: QuantityId, value: Decimal): Promise<Write> {
     const [hex, isConfirmed = false, exponent = 0] = NUMBER_COMMANDS[id] ?? [];
-    // No captured readout has the tariff source, so a tariff stands for it.
-    const [present] = await this.numbers([id === "TARIFF_SOURCE" ? "TARIFF_ACTIVE" : id]);
-    if (!hex || !present) throw lacks(id);
+    // No captured readout has the tariff source, so a meter with an active tariff is taken to have one.
+    const [present] = await this.readNumbers([id === "TARIFF_SOURCE" ? "TARIFF_ACTIVE" : id]);
+    if (!hex || !present) throw meterLacks(id);
     const head = parseHex(hex);
     const width = byteAt(head, 0) & 0x0f;
     const digits = inSteps(value, exponent);
@@ -69,37 +69,42 @@ export class MbusWriter {
       throw new G13Error("invalid", `${formatDecimal(value)} does not fit the meter's ${id}`);
     }
     const perform = async () => {
-      await this.send(concat([head, Uint8Array.from({ length: width }, (_, index) => digits >> (8 * index))]));
-      const [after] = await this.numbers([id]);
+      const lowByteFirst = Uint8Array.from({ length: width }, (_, index) => digits >> (8 * index));
+      await this.send(concat([head, lowByteFirst]));
+      const [after] = await this.readNumbers([id]);
       if (!after && id === "TARIFF_SOURCE") return "the meter acknowledged it, but M-Bus has no way to read it back";
       if (after && isEqual(after, value)) return undefined;
       const hint = id === "TARIFF_ACTIVE" ? " (is its tariff source communication?)" : "";
-      throw notTaken(`${id} reads ${after ? formatDecimal(after) : "nothing"}${hint}`);
+      throw notApplied(`${id} reads ${after ? formatDecimal(after) : "nothing"}${hint}`);
     };
     return { isConfirmed, perform };
   }
 
   private async reset(id: QuantityId): Promise<Write> {
     const [hex, isConfirmed = false] = RESET_COMMANDS[id] ?? [];
-    // The count of resets shows one that the register itself cannot. A high input sets its stored state again at once.
+    // A second quantity can show a reset that the value cannot: a resettable register has a count of its resets,
+    // and an input that is high sets its stored state again at once.
+    const resetCounter = RESET_COUNTERS[id];
     const input = IO_PORTS.map(ioPortQuantities).find(({ stored }) => stored === id)?.input;
-    const watched = [id, RESET_COUNTERS[id] ?? input ?? id];
-    const [before, countBefore] = await this.numbers(watched);
-    if (!hex || !before) throw lacks(id);
+    const watched = [id, resetCounter ?? input ?? id];
+    const [before, witnessBefore] = await this.readNumbers(watched);
+    if (!hex || !before) throw meterLacks(id);
     const perform = async () => {
       await this.send(parseHex(hex));
-      const [after, witness] = await this.numbers(watched);
+      const [after, witness] = await this.readNumbers(watched);
       const hasDropped = after && (after.digits === 0 || subtract(after, before).digits < 0);
-      const wasCounted = RESET_COUNTERS[id] && witness && countBefore && !isEqual(witness, countBefore);
-      if (hasDropped || wasCounted || (input && witness?.digits === 1)) return undefined;
-      throw notTaken(`${id} reads ${after ? formatDecimal(after) : "nothing"}`);
+      const wasCounted = resetCounter && witness && witnessBefore && !isEqual(witness, witnessBefore);
+      const isInputHigh = input && witness?.digits === 1;
+      if (hasDropped || wasCounted || isInputHigh) return undefined;
+      throw notApplied(`${id} reads ${after ? formatDecimal(after) : "nothing"}`);
     };
     return { isConfirmed, perform };
   }
 
   private async time(time: LocalTime): Promise<Write> {
     const readClock = () => this.reader.read(["CLOCK"], "foreground");
-    if (!(await readClock()).sent?.has("CLOCK")) throw lacks("clock");
+    const { sent } = await readClock();
+    if (!sent?.has("CLOCK")) throw meterLacks("clock");
     if (time < FIRST_TIME || time > LAST_TIME)
       throw new G13Error("invalid", "on M-Bus the year must be from 2000 to 2080");
     const perform = async () => {
@@ -109,39 +114,41 @@ export class MbusWriter {
       const shown = String(values.get("CLOCK") ?? "no time");
       const aheadMs = (parseLocalTime(shown) ?? 0) - time;
       if (aheadMs >= 0 && aheadMs <= takenAt - startedAt + CLOCK_TOLERANCE_MS) return undefined;
-      throw notTaken(`its clock reads ${shown}`);
+      throw notApplied(`its clock reads ${shown}`);
     };
     return { isConfirmed: true, perform };
   }
 
-  /** A new entry may be stored at any moment, so it is the old ones that must be gone. */
-  private async clear(history: ValueLogName): Promise<Write> {
-    const before = await this.newestStored(history);
+  /** Erases a log. The check is that its old entries are gone, since a new one may be stored at any moment. */
+  private async clear(log: ValueLogName): Promise<Write> {
+    const before = await this.newestStored(log);
     const perform = async () => {
-      await this.send(abbCommand.clear(history));
-      if ((await this.newestStored(history)).some((entry) => before.includes(entry)))
-        throw notTaken("the data is still there");
+      await this.send(abbCommand.clear(log));
+      const after = await this.newestStored(log);
+      if (after.some((entry) => before.includes(entry))) throw notApplied("the data is still there");
       return undefined;
     };
     return { isConfirmed: true, perform };
   }
 
-  private async newestStored(history: ValueLogName): Promise<string[]> {
-    if (history === "load-profile") {
+  /** Texts that identify the newest entries of a log. */
+  private async newestStored(log: ValueLogName): Promise<string[]> {
+    if (log === "load-profile") {
       for (let channel = 1; channel <= LIMITS.loadChannels; channel++) {
         const entries = await newestLoadEntries(this.device, channel);
         if (entries.length > 0) return entries.map(({ time }) => `${channel} ${time}`);
       }
       return [];
     }
-    const isEnd = history === "demand" ? endsDemandPeriod : endsPreviousValues;
-    const request = (history === "demand" ? abbRequest.demand : abbRequest.previousValues)(LAST_TIME);
+    const { what, request, isPeriodEnd } = log === "demand" ? DEMAND_LOG : PREVIOUS_VALUES_LOG;
     const hasEnough = (records: readonly DataRecord[]) => records.some(({ kind }) => kind.storage > 0);
-    const records = await readSpecial(this.device, { what: history.replace("-", " "), request, hasEnough });
-    return records.filter((record) => record.kind.storage > 0 && isEnd(record)).map((record) => String(timeIn(record)));
+    const records = await readSpecial(this.device, { what, request: request(LAST_TIME), hasEnough });
+    return records
+      .filter((record) => record.kind.storage > 0 && isPeriodEnd(record))
+      .map((record) => String(timeIn(record)));
   }
 
-  private async numbers(ids: readonly QuantityId[]): Promise<(Decimal | undefined)[]> {
+  private async readNumbers(ids: readonly QuantityId[]): Promise<(Decimal | undefined)[]> {
     const reading = await this.reader.read(ids, "foreground");
     return ids.map((id) => numberOf(reading, id));
   }

@@ -37,6 +37,6 @@ export const abbRequest = {
 export const abbCommand = {
   password: (eightBytes: Uint8Array) => command("07 FD 16", eightBytes),
   time: (time: LocalTime) => command("0E 6D", bcdTime(time)),
-  clear: (history: "demand" | "previous-values" | "load-profile") =>
-    command(`00 FF F9 ${{ demand: 82, "previous-values": 83, "load-profile": 84 }[history]} 07`),
+  clear: (log: "demand" | "previous-values" | "load-profile") =>
+    command(`00 FF F9 ${{ demand: 82, "previous-values": 83, "load-profile": 84 }[log]} 07`),
 };

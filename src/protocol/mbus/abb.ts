@@ -1,8 +1,9 @@
 // ABB's own M-Bus codes, after the A43/A44 user manual (2CMC484001M0201) and captures from A41 and B23 meters.
 import { hexByte } from "../../core/bytes";
+import { abbQualifier } from "./abb-qualifiers";
 import { ABB, ELECTRICITY, type Identity } from "./identity";
 import { MANUFACTURER_SPECIFIC, type VendorCodes, type VifeCodes } from "./meaning";
-import type { Meaning, RecordKind } from "./record";
+import { isEnergy, type Meaning, type RecordKind } from "./record";
 import { PHASES } from "./vife";
 
 export function isAbbElectricity(identity: Identity | undefined): boolean {
@@ -61,15 +62,6 @@ const extendedQuantities = new Map<number, Definition>([
   ...scaled(0x48, "energy as currency", "currency", -3),
 ]);
 
-function qualifierOf(code: number, argument: number): string | undefined {
-  if (code === 0x70) return "end of period";
-  if (code === 0x72) return "resettable";
-  if (code === 0x78) return `number ${argument}`;
-  if (code === 0x7e) return `interval status ${hexByte(argument)}`;
-  if (code === 0x79 && argument >> 4 === 5) return `${argument & 8 ? "sliding " : ""}demand level ${argument & 7}`;
-  return undefined;
-}
-
 /** One code follows each `FF`; whatever comes next, the status byte included, is a standard VIFE again. */
 export const abbCodes: VendorCodes = (meaning: Meaning, codes: VifeCodes) => {
   const code = codes.take() ?? 0;
@@ -83,7 +75,7 @@ export const abbCodes: VendorCodes = (meaning: Meaning, codes: VifeCodes) => {
   if (definition && meaning.quantity === MANUFACTURER_SPECIFIC) Object.assign(meaning, definition);
   else {
     const unknown = `manufacturer code ${hexByte(code)}${takesArgument ? ` ${hexByte(argument)}` : ""}`;
-    meaning.qualifiers.push(qualifierOf(code, argument) ?? unknown);
+    meaning.qualifiers.push(abbQualifier(code, argument) ?? unknown);
   }
 };
 
@@ -112,7 +104,7 @@ const POWER_SUBUNITS: Record<number, Register> = {
 
 /** ABB sends every energy as Wh and every power as W, and tells which it really is by the subunit. */
 export function abbRegister({ quantity, unit, direction, subunit }: RecordKind): Register | undefined {
-  const register = quantity.endsWith("energy") ? ENERGY_SUBUNITS[subunit] : POWER_SUBUNITS[subunit];
+  const register = isEnergy({ quantity }) ? ENERGY_SUBUNITS[subunit] : POWER_SUBUNITS[subunit];
   if (!register || (direction && direction !== register.direction)) return undefined;
   const isAsSent = (quantity === "energy" && unit === "Wh") || (quantity === "power" && unit === "W");
   return isAsSent || (quantity === register.quantity && unit === register.unit) ? register : undefined;

@@ -43,6 +43,11 @@ export interface RecordKind extends Pick<Meaning, "quantity" | "unit" | "directi
   qualifiers: readonly string[];
 }
 
+/** Whether a record holds active, reactive or apparent energy. */
+export function isEnergy({ quantity }: Pick<RecordKind, "quantity">): boolean {
+  return quantity.endsWith("energy");
+}
+
 /** What the records with one header share. */
 export interface RecordShape {
   kind: Readonly<RecordKind>;

@@ -2,6 +2,9 @@ import { hexByte } from "../../core/bytes";
 import type { Meaning, Phase } from "./record";
 import { durations } from "./vif-tables";
 
+/** The record error for a value that does not exist, as opposed to one that is wrong. */
+export const NO_DATA_AVAILABLE = "no data available";
+
 const recordErrors: Record<number, string> = {
   1: "too many DIFEs",
   2: "storage number not implemented",
@@ -15,7 +18,7 @@ const recordErrors: Record<number, string> = {
   13: "bad exponent",
   14: "VIF and DIF do not match",
   15: "action not implemented",
-  21: "no data available",
+  21: NO_DATA_AVAILABLE,
   22: "data overflow",
   23: "data underflow",
   24: "data error",
