@@ -1,4 +1,4 @@
-// How settings travel as COSEM data.
+// The COSEM data layouts of a meter's settings.
 import { byteAt } from "../../core/bytes";
 import {
   type AlarmAction,
@@ -31,7 +31,7 @@ import {
 } from "../../protocol/dlms/layout";
 import type { Obis } from "../../protocol/dlms/obis";
 
-// The standard's own
+// Layouts that the standard defines
 
 export const DATE_TIME = converted(bytes(12), decodeDateTime, encodeDateTime);
 
@@ -63,6 +63,7 @@ const MINUTE_OF_DAY = converted(
   (minute) => Uint8Array.of(minute / 60, minute % 60, 0, 0),
 );
 
+/** The layout of the day profiles. `scripts` is the script table that written switch points refer to. */
 export function dayProfiles(scripts: Obis): Layout<readonly DayProfile[]> {
   const switchPoint = converted(
     record({ minute: MINUTE_OF_DAY, scripts: OBIS, action: U16 }),
@@ -83,7 +84,7 @@ export const MONITORED_VALUE = record({ classId: U16, obis: OBIS, attribute: I8 
 export const IMAGE_START = record({ name: NAME, size: U32 });
 export const IMAGE_BLOCK = record({ number: U32, bytes: bytes() });
 
-// Ours, for the placeholders in vendor-codes.ts
+// Layouts that we made up, for the placeholder codes in obis-codes.ts
 
 export const ALARM_ACTION = record<AlarmAction>({ onDelay: U32, offDelay: U32, log: BOOLEAN, output: U8 });
 export const PULSE_OUTPUT = record<PulseOutput>({ port: U8, length: U32, frequency: U32, energyType: ENUM });

@@ -4,7 +4,7 @@ import type { ObisTable } from "./obis-codes";
 
 interface Definition {
   classId: number;
-  /** For a series, the codes of as many members as the standard has codes for. */
+  /** The object's standard OBIS code. A series has one for each member that the standard provides for. */
   standard?: readonly Obis[];
 }
 
@@ -33,7 +33,7 @@ export const OBJECTS = {
   PORT_FUNCTION: { classId: ClassId.data },
   PULSE_OUTPUT: { classId: ClassId.data },
   TARIFF_INPUTS: { classId: ClassId.data },
-  /** The script numbers are taken to be the manual's action ids. */
+  /** The script table of the tariff calendar. Its script numbers are taken to be the manual's action ids. */
   TARIFF_SCRIPTS: { classId: 9 },
 } as const satisfies Record<string, Definition>;
 
@@ -42,12 +42,13 @@ export type ObjectName = keyof typeof OBJECTS;
 export const LOG_OBJECTS = { system: "LOG_SYSTEM", quality: "LOG_QUALITY", event: "LOG_EVENT" } as const;
 
 export interface CodeTables {
-  /** The operator's, which replace all others. */
+  /** The codes from the config file, which replace all others. */
   overrides: ObisTable;
+  /** The maker's codes, used where the standard has none. */
   vendor: ObisTable;
 }
 
-/** `member` counts from 1. */
+/** The class and OBIS code of a named object, if we know a code. `member` numbers a series' objects from 1. */
 export function objectCode(name: ObjectName, member: number, { overrides, vendor }: CodeTables) {
   const { classId, standard = [] }: Definition = OBJECTS[name];
   const nth = (first?: Obis) => first && withGroupE(first, (group) => group + member - 1);

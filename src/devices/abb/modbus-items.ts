@@ -1,10 +1,11 @@
-// The settings that take several registers, to and from their bytes.
+// Encodes and decodes the settings whose registers hold several fields.
 import { concat } from "../../core/bytes";
 import { requireValid } from "../../core/errors";
 import {
   ANY,
   ANY_YEAR,
   type DayProfile,
+  LIMITS,
   type Period,
   type Season,
   type SpecialDay,
@@ -19,7 +20,8 @@ export interface ItemCodec<Value> {
   write(value: Value): Uint8Array;
 }
 
-const TARIFFS = 4;
+const TARIFFS = LIMITS.tariffs;
+/** The meter numbers its tariff actions from 0, and its output actions from this. The API numbers all from 1. */
 const FIRST_OUTPUT_ACTION = 100;
 const nameIn = (bytes: Uint8Array, offset: number) => readText(sliceRegisters(bytes, offset, NAME_WORDS)) ?? "";
 
@@ -33,15 +35,14 @@ export const SUMMER_RULE: ItemCodec<SummerTime["start"]> = {
   write: ({ month, day, week, hour }) => Uint8Array.of(month, day, week, hour),
 };
 
-/** The number of tariffs, and two bits for each state of the inputs. */
+/** The tariff for each state of the inputs: a byte with their number, and a byte with two bits for each. */
 export const INPUT_TARIFFS: ItemCodec<readonly number[]> = {
   read: ([count = 0, bits = 0]) =>
     Array.from({ length: Math.min(count, TARIFFS) }, (_, state) => 1 + ((bits >> (2 * state)) & 3)),
-  write: (tariffs) =>
-    Uint8Array.of(
-      tariffs.length,
-      tariffs.reduce((bits, tariff, state) => bits | ((tariff - 1) << (2 * state)), 0),
-    ),
+  write(tariffs) {
+    const packed = tariffs.reduce((bits, tariff, state) => bits | ((tariff - 1) << (2 * state)), 0);
+    return Uint8Array.of(tariffs.length, packed);
+  },
 };
 
 export const SEASON: ItemCodec<Season> = {
@@ -67,19 +68,18 @@ export const WEEK: ItemCodec<WeekProfile> = {
 
 export const SWITCH_POINT: ItemCodec<DayProfile["switchPoints"][number]> = {
   read(bytes) {
-    const [[hour = 0, minute = 0], id] = [bytes, readUnsigned(bytes, 1) ?? 0];
-    return { minute: 60 * hour + minute, action: 1 + (id < TARIFFS ? id : id - FIRST_OUTPUT_ACTION + TARIFFS) };
+    const [hour = 0, minute = 0] = bytes;
+    const id = readUnsigned(bytes, 1) ?? 0;
+    const action = id < TARIFFS ? id + 1 : id - FIRST_OUTPUT_ACTION + TARIFFS + 1;
+    return { minute: 60 * hour + minute, action };
   },
-  write: ({ minute, action }) =>
-    Uint8Array.of(
-      minute / 60,
-      minute % 60,
-      0,
-      action <= TARIFFS ? action - 1 : action - 1 - TARIFFS + FIRST_OUTPUT_ACTION,
-    ),
+  write({ minute, action }) {
+    const id = action <= TARIFFS ? action - 1 : action - 1 - TARIFFS + FIRST_OUTPUT_ACTION;
+    return Uint8Array.of(minute / 60, minute % 60, 0, id);
+  },
 };
 
-/** Its number is its place in the list. */
+/** A special day. Its index is not stored: it is the day's position in the list. */
 export const SPECIAL_DAY: ItemCodec<Omit<SpecialDay, "index">> = {
   read(bytes) {
     const [years = ANY, month = 0, day = 0] = bytes;

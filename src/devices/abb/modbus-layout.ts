@@ -1,4 +1,4 @@
-// The registers of ABB's history and configuration on Modbus, and how they name quantities. Lengths are in registers.
+// The registers of ABB's logs and settings on Modbus, and how they name quantities. Lengths are in registers.
 
 import { DEMAND_SOURCES } from "../../model/catalogue/parameters";
 import { QUANTITIES, type QuantityId, quantity, quantityAt } from "../../model/catalogue/quantities";
@@ -9,7 +9,7 @@ import { ABB_OBIS } from "./obis-codes";
 export const SERIAL_NUMBER = 0x8900;
 export const SUMMER_TIME_ACTIVE = 0x8a04;
 
-/** Offsets into the header of each kind of history. */
+/** Offsets into the header of each log. */
 export const Header = { next: 0, entry: 1, channel: 3, time: 4, direction: 7 } as const;
 export const Direction = { backwards: 0, forwards: 1 } as const;
 export const ValueType = { signed: 20, unsigned: 21 } as const;
@@ -18,19 +18,29 @@ export const ENTRIES_IN_BLOCK = 15;
 export const CHANNELS_IN_BLOCK = 8;
 export const BLOCKS = 7;
 
-/** Time 3, category, id, seconds 2. The block follows its header. */
+/** The first register of each event log's header. */
 export const LOG_HEADERS = { system: 0x6500, event: 0x65b0, quality: 0x6710 } as const;
+/** An event log. `block` is an offset from its header. An entry holds: time 3, category, id, seconds 2. */
 export const Log = { block: 0x10, entry: 7 } as const;
-/** Time 3, and for each channel: OBIS 3, type, scaler, status, value 4. */
+/** The log of previous values. A block holds: time 3, and for each channel OBIS 3, type, scaler, status, value 4. */
 export const PreviousValues = { header: 0x8000, block: 0x8010, step: 0x60, channel: 10 } as const;
-/** Time 3, and for each channel: OBIS 3, level, type, scaler, time 3, status, value 4. Entry 0 is the running period. */
+/**
+ * The demand log, whose entry 0 is the running period. A block holds: time 3, and for each channel OBIS 3, level, type,
+ * scaler, time 3, status, value 4.
+ */
 export const Demand = { header: 0x8300, block: 0x8310, step: 0x80, channel: 14 } as const;
-/** About the channel: OBIS 3, scaler, minutes 2, type. An entry: time 3, status, value 4. */
+/**
+ * The load profile. `about` describes the selected channel: OBIS 3, scaler, minutes 2, type. An entry holds: time 3,
+ * status, value 4.
+ */
 export const Load = { header: 0x8700, about: 0x8710, block: 0x8720, entry: 8 } as const;
-/** Writing 1 erases. Not confirmed. */
+/** The registers that erase a log when 1 is written to them. No source confirms them. */
 export const CLEAR = { "previous-values": 0x8f1f, demand: 0x8f20, "load-profile": 0x8f21 } as const;
 
-/** Touching `count` rewinds the list, and each access to `item` is to the next one. */
+/**
+ * A list that is read and written one item at a time. Accessing the register `count` rewinds it, and each access to
+ * `item` is to the next item.
+ */
 export interface CursorList {
   count: number;
   item: number;
@@ -43,10 +53,13 @@ export const LISTS = {
   previousValues: { count: 0x8c50, item: 0x8c52, words: 3, maxCount: 50 },
   seasons: { count: 0x8c92, item: 0x8c94, words: 33, maxCount: 4 },
   weeks: { count: 0x8cb5, item: 0x8cb7, words: 22, maxCount: 4 },
-  /** Of the day profile that `DAY_COUNT`'s cursor is at. Touching its count also moves that cursor on. */
+  /**
+   * The switch points of the day profile that `DAY_COUNT`'s cursor is at. Accessing their count moves that cursor on.
+   */
   actions: { count: 0x8ccf, item: 0x8cd1, words: 2, maxCount: 30 },
   specialDays: { count: 0x8cd3, item: 0x8cd5, words: 3, maxCount: 50 },
 } as const satisfies Record<string, CursorList>;
+/** The register with the number of day profiles. */
 export const DAY_COUNT = 0x8ccd;
 export const NAME_WORDS = 15;
 
@@ -80,7 +93,7 @@ export const AlarmBit = { log: 1, output: 2, flag: 4 } as const;
 export const TARIFF_INPUTS = 0x8c91;
 export const SummerSetting = { start: 0x8ce6, end: 0x8ce8, enabled: 0x8cea } as const;
 
-/** By the API's energy type. */
+/** The quantity that a pulse output counts, by its index in `ENERGY_TYPES`. */
 export const PULSE_SOURCES: readonly QuantityId[] = [
   "ACTIVE_ENERGY_IMPORT_TOTAL",
   "ACTIVE_ENERGY_EXPORT_TOTAL",
@@ -88,7 +101,15 @@ export const PULSE_SOURCES: readonly QuantityId[] = [
   "REACTIVE_ENERGY_EXPORT_TOTAL",
 ];
 
-const AVERAGE = 27;
+/** The register of a pulse output's frequency. There is one for active and one for reactive energy. */
+export function pulseFrequencyRegister(source: QuantityId | undefined): number {
+  const unit = source && quantity(source).unit;
+  return unit === "varh" || unit === "var" ? Pulse.reactive : Pulse.active;
+}
+
+/** Values of an OBIS code's group D, which tells how a quantity is processed. */
+const GroupD = { instantaneous: 7, average: 27 } as const;
+/** Group D for each kind of demand, which is a demand code without its level. */
 const DEMAND_GROUPS = new Map([
   [0, 3],
   [DemandCode.maximum, 6],
@@ -96,29 +117,34 @@ const DEMAND_GROUPS = new Map([
   [DemandCode.sliding | DemandCode.maximum, 16],
 ]);
 
+function groupD(obis: Obis): number {
+  return Number(obis.split(".")[3]);
+}
+
 function withGroupD(obis: Obis, group: number): Obis {
   return obis.split(".").with(3, String(group)).join(".");
 }
 
-/** Empty for the few that have none. */
+/** The OBIS code by which ABB's settings name a quantity. Empty for the few that have none. */
 export function abbObis(id: QuantityId): Obis {
   return quantity(id).cosem.find(({ minus }) => !minus)?.obis ?? ABB_OBIS[id] ?? "";
 }
 
-/** A load profile holds the interval's average of an instantaneous value. */
+/** A quantity's OBIS code in a load profile, which holds the interval's average of an instantaneous value. */
 export function loadObis(id: QuantityId): Obis {
   const obis = abbObis(id);
-  return obis.split(".")[3] === "7" ? withGroupD(obis, AVERAGE) : obis;
+  return groupD(obis) === GroupD.instantaneous ? withGroupD(obis, GroupD.average) : obis;
 }
 
-/** `code` is a demand code, whose level is not looked at. */
+/** The OBIS code of a quantity's demand. The level in the demand `code` makes no difference. */
 export function demandObis(id: QuantityId, code: number): Obis {
   return withGroupD(abbObis(id), DEMAND_GROUPS.get(code & ~DemandCode.level) ?? 0);
 }
 
 const BY_OBIS = new Map(QUANTITIES.flatMap(({ id }) => [abbObis(id), loadObis(id)].map((obis) => [obis, id] as const)));
+const DEMAND_QUANTITIES = DEMAND_SOURCES.map(quantityAt).filter((entry) => entry !== undefined);
 const BY_DEMAND_OBIS = new Map(
-  DEMAND_SOURCES.flatMap((index) => quantityAt(index)?.id ?? []).flatMap((id) =>
+  DEMAND_QUANTITIES.flatMap(({ id }) =>
     [...DEMAND_GROUPS.keys()].map((kind) => [demandObis(id, kind), { quantity: id, kind }] as const),
   ),
 );
@@ -127,7 +153,7 @@ export function quantityOfObis(obis: Obis | undefined): QuantityId | undefined {
   return obis ? BY_OBIS.get(obis) : undefined;
 }
 
-/** `kind` is the demand code without a level. */
+/** The quantity and the kind of demand that an OBIS code names. `kind` is a demand code without its level. */
 export function demandOfObis(obis: Obis | undefined) {
   return obis ? BY_DEMAND_OBIS.get(obis) : undefined;
 }

@@ -181,6 +181,13 @@ export const MODBUS_PLACES: ReadonlyMap<QuantityId, ModbusPlace> = new Map(
   ROWS.map(([register, words, kind, exponent, id]) => [id, { register, words, kind, exponent }]),
 );
 
+export const CLOCK_REGISTER = MODBUS_PLACES.get("CLOCK")?.register ?? 0;
+
+/** The scale of an alarm's thresholds: that of the quantity's own register, or tenths for a THD. */
+export function thresholdExponent(id: QuantityId): number {
+  return MODBUS_PLACES.get(id)?.exponent ?? -1;
+}
+
 /** The quantities that can be written, and whether their register is confirmed. */
 export const MODBUS_WRITABLE: ReadonlyMap<QuantityId, boolean> = new Map([
   ["IO_OUTPUT_STATE_1", true],

@@ -49,7 +49,7 @@ export const ABB_OBIS: ObisTable = {
   ALARM_MONITOR: "0.0.16.1.0.255",
   TARIFF_SCRIPTS: "0.0.10.0.100.255",
 
-  // Our own placeholders, on a channel (199) where they are unlikely to hit another object of a real meter
+  // Our own placeholders, with 199 in group B, where they are unlikely to hit another object of a real meter
   TYPE_DESIGNATION: "0.199.96.1.0.255",
   SYSTEM_STATUS_ERROR: "0.199.97.97.0.255",
   SYSTEM_STATUS_WARNING: "0.199.97.97.1.255",

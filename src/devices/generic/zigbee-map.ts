@@ -6,9 +6,9 @@ import { Cluster, Electrical, LINE_OFFSETS, Metering } from "../../protocol/zcl"
 export interface ZigbeePlace {
   cluster: number;
   attribute: number;
-  /** The attribute of its multiplier, which that of its divisor follows. */
+  /** The attribute that holds the value's multiplier. The next attribute holds its divisor. */
   scale?: number;
-  /** From the cluster's unit to the quantity's, as a power of ten. */
+  /** The power of ten that turns the cluster's unit into the quantity's. */
   exponent: number;
 }
 
@@ -23,7 +23,10 @@ const electrical = (id: QuantityId, attribute: number, scale?: number): Entry =>
   { cluster: Cluster.electrical, attribute, scale, exponent: scale ? 0 : -2 },
 ];
 
-/** The Electrical Measurement cluster's totals are left out: its standard says kW, and devices are known to send W. */
+/**
+ * The attribute of each quantity. The Electrical Measurement cluster's totals are left out: its standard says kW, and
+ * devices are known to send W.
+ */
 export const ZIGBEE_PLACES: ReadonlyMap<QuantityId, ZigbeePlace> = new Map([
   metering("ACTIVE_ENERGY_IMPORT_TOTAL", Metering.delivered),
   metering("ACTIVE_ENERGY_EXPORT_TOTAL", Metering.received),
@@ -46,7 +49,15 @@ export const ZIGBEE_PLACES: ReadonlyMap<QuantityId, ZigbeePlace> = new Map([
   }),
 ]);
 
-/** On a single-phase meter, these of L1 are the totals. */
+const SINGLE_PHASE_TOTALS: Partial<Record<QuantityId, QuantityId>> = {
+  ACTIVE_POWER_L1: "ACTIVE_POWER_TOTAL",
+  REACTIVE_POWER_L1: "REACTIVE_POWER_TOTAL",
+  APPARENT_POWER_L1: "APPARENT_POWER_TOTAL",
+  POWER_FACTOR_L1: "POWER_FACTOR_TOTAL",
+  PHASE_ANGLE_POWER_L1: "PHASE_ANGLE_POWER_TOTAL",
+};
+
+/** The quantity that `id` stands for on a single-phase meter, where the powers of L1 are the totals. */
 export function asSinglePhase(id: QuantityId): QuantityId {
-  return id.replace(/(POWER|POWER_FACTOR)_L1$/, "$1_TOTAL") as QuantityId;
+  return SINGLE_PHASE_TOTALS[id] ?? id;
 }

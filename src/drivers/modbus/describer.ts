@@ -6,11 +6,11 @@ export const MODBUS_DESCRIBER: FrameDescriber<ModbusDeframer> = {
   describe(frame, direction) {
     const { address, code } = frame;
     const registers = `${frame.word(4)} registers at ${frame.word(2).toString(16).toUpperCase()}`;
-    if (direction === "sent")
-      return { text: `${code === FunctionCode.read ? "Read" : "Write"} ${registers} of ${address}` };
-    if (code & EXCEPTION_BIT) return { text: `Exception ${frame.word(2) >> 8} from ${address}` };
-    return {
-      text: code === FunctionCode.read ? `${frame.word(2) >> 9} registers from ${address}` : `Wrote ${registers}`,
-    };
+    const isRead = code === FunctionCode.read;
+    if (direction === "sent") return { text: `${isRead ? "Read" : "Write"} ${registers} of ${address}` };
+    // The third byte of an answer is an exception's code, or a read's number of bytes.
+    const thirdByte = frame.word(2) >> 8;
+    if (code & EXCEPTION_BIT) return { text: `Exception ${thirdByte} from ${address}` };
+    return { text: isRead ? `${thirdByte >> 1} registers from ${address}` : `Wrote ${registers}` };
   },
 };

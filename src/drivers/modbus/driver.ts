@@ -2,9 +2,10 @@ import type { Driver } from "../../model/driver";
 import { ELECTRICITY } from "../../model/media";
 import { LAST_ADDRESS } from "../../protocol/modbus/frame";
 import { ModbusBus } from "./bus";
-import { MODBUS_DEFAULTS, ModbusMaster } from "./master";
+import { ModbusMaster } from "./master";
 import type { ModbusAddress } from "./scan";
 import { LINE_SETTINGS, ModbusOptions, ModbusPortSettings, settingsWith } from "./schemas";
+import { MODBUS_DEFAULTS } from "./settings";
 
 export const modbus: Driver<ModbusAddress, ModbusPortSettings, ModbusOptions> = {
   id: "modbus",

@@ -7,11 +7,12 @@ import { LIMITS } from "../../model/catalogue/settings";
 import type { Item, QuantityReader, Reading, Value } from "../../model/quantity-reading";
 import { MAX_READ_WORDS } from "../../protocol/modbus/frame";
 import { isBlank, readInteger, readText, readTime, sliceRegisters } from "../../protocol/modbus/registers";
-import { IDENTITY_WORDS, type ModbusDevice } from "./device";
-import type { ModbusClient } from "./master";
+import type { ModbusClient } from "./client";
+import type { ModbusDevice } from "./device";
+import { IDENTITY_WORDS } from "./identity";
 
-/** A gap of this many registers takes about as long on the wire as another request and the meter's pause. */
-const WIDEST_GAP = 32;
+/** Maximum unwanted registers between two wanted ones in a read. So many take about as long as another request. */
+const MAX_GAP_WORDS = 32;
 const BY_REGISTER = Map.groupBy(
   Array.from(MODBUS_PLACES, ([id, place]) => ({ id, place })),
   ({ place }) => place.register,
@@ -23,9 +24,11 @@ function plannedReads(places: readonly ModbusPlace[]): { start: number; count: n
   for (const { register, words } of places.toSorted((left, right) => left.register - right.register)) {
     const last = reads.at(-1);
     const count = register + words - (last?.start ?? 0);
-    if (last && count <= MAX_READ_WORDS && count - words - last.count <= WIDEST_GAP) last.count = count;
+    const gap = count - words - (last?.count ?? 0);
+    if (last && count <= MAX_READ_WORDS && gap <= MAX_GAP_WORDS) last.count = count;
     else reads.push({ start: register, count: words });
   }
+  // Some lengths are reserved for reading the serial number.
   return reads.map(({ start, count }) => ({ start, count: IDENTITY_WORDS.includes(count) ? count + 1 : count }));
 }
 
@@ -42,12 +45,21 @@ function valueIn(bytes: Uint8Array, { kind, exponent }: ModbusPlace): Value | un
   const digits = readInteger(bytes, kind === "signed");
   if (digits === undefined) return undefined;
   if (kind === "from-zero") return wholeNumber(Number(digits) + 1);
-  if (kind !== "days-and-time") return decimal(digits, exponent);
-  const [, , , hours = 0, minutes = 0, seconds = 0] = bytes;
-  return wholeNumber(((Number(readInteger(bytes.subarray(0, 3))) * 24 + hours) * 60 + minutes) * 60 + seconds);
+  if (kind === "days-and-time") return wholeNumber(durationSecondsIn(bytes));
+  return decimal(digits, exponent);
 }
 
-/** The THD and then orders 2 to 16. Sources differ on whether each takes one register or two, so the block tells. */
+/** A duration is three bytes of days, and then hours, minutes and seconds. */
+function durationSecondsIn(bytes: Uint8Array): number {
+  const days = Number(readInteger(bytes.subarray(0, 3)));
+  const [hours = 0, minutes = 0, seconds = 0] = bytes.subarray(3);
+  return ((days * 24 + hours) * 60 + minutes) * 60 + seconds;
+}
+
+/**
+ * Reads the THD and then orders 2 to 16. Sources differ on whether each takes one register or two, so a blank second
+ * half of the block decides.
+ */
 export async function readHarmonicBlock(client: ModbusClient, register: number): Promise<(Decimal | undefined)[]> {
   const count = LIMITS.harmonics;
   const block = await client.read(register, 2 * count);
@@ -57,22 +69,28 @@ export async function readHarmonicBlock(client: ModbusClient, register: number):
   );
 }
 
-/** Gives the neighbours that came along, too. */
+/** Reads quantities. The result also has the others that lie in the registers that were read. */
 export async function readQuantities(client: ModbusClient, items: readonly Item[]) {
-  const [covers, values] = [new Set(items), new Map<QuantityId, Value>()];
+  const covers = new Set(items);
+  const values = new Map<QuantityId, Value>();
   const note = (id: QuantityId, value: Value | undefined) => {
     covers.add(id);
     if (value !== undefined) values.set(id, value);
   };
-  for (const { start, count } of plannedReads(items.flatMap((item) => MODBUS_PLACES.get(item as QuantityId) ?? []))) {
+  const places = items.map((item) => MODBUS_PLACES.get(item as QuantityId)).filter((place) => place !== undefined);
+  for (const { start, count } of plannedReads(places)) {
     const bytes = await client.read(start, count);
     for (let offset = 0; offset < count; offset++) {
-      for (const { id, place } of BY_REGISTER.get(start + offset) ?? [])
+      for (const { id, place } of BY_REGISTER.get(start + offset) ?? []) {
         if (offset + place.words <= count) note(id, valueIn(sliceRegisters(bytes, offset, place.words), place));
+      }
     }
   }
-  for (const [id, register] of HARMONIC_BLOCKS)
-    if (items.includes(id)) note(id, (await readHarmonicBlock(client, register))[0]);
+  for (const [id, register] of HARMONIC_BLOCKS) {
+    if (!items.includes(id)) continue;
+    const [thd] = await readHarmonicBlock(client, register);
+    note(id, thd);
+  }
   return { covers, values };
 }
 
@@ -84,7 +102,8 @@ export class ModbusReader implements QuantityReader {
     const read = async (client: ModbusClient) => {
       const { covers, values } = await readQuantities(client, items);
       values.set("SERIAL_NR", device.target.serialNumber);
-      return { takenAt: device.timers.now(), covers: covers.add("SERIAL_NR"), values };
+      covers.add("SERIAL_NR");
+      return { takenAt: device.timers.now(), covers, values };
     };
     // Even with nothing to ask for, an answer must mean that the meter is there.
     const asksSomething = items.some((item) => MODBUS_PLACES.has(item as QuantityId));

@@ -2,7 +2,7 @@ import type { Static } from "@sinclair/typebox";
 import { oneOf } from "../../core/schema";
 import { PARITY, RESPONSE_TIMEOUT, RS485_SETTINGS, setting, settingsSchema } from "../../model/setting-schemas";
 import { MODBUS_BAUD_RATES } from "../../protocol/modbus/frame";
-import type { ModbusSettings } from "./master";
+import type { ModbusSettings } from "./settings";
 
 export const LINE_SETTINGS = {
   baudrate: setting(oneOf(MODBUS_BAUD_RATES), "Baud rate"),
@@ -16,7 +16,7 @@ export type ModbusOptions = Static<typeof ModbusOptions>;
 export const ModbusPortSettings = settingsSchema({ ...LINE_SETTINGS, ...RS485_SETTINGS });
 export type ModbusPortSettings = Static<typeof ModbusPortSettings>;
 
-/** `usual`, but for what the options name. */
+/** The `usual` settings, overridden by those that the options give. */
 export function settingsWith(usual: ModbusSettings, options: ModbusOptions): ModbusSettings {
   return {
     baudRate: options.baudrate ?? usual.baudRate,
