@@ -21,7 +21,7 @@ export abstract class Deframer<Damage extends string> {
   /** `buffer` must hold the longest frame of the protocol. */
   constructor(readonly buffer: Uint8Array) {}
 
-  /** Bytes taken in and not yet accounted for. */
+  /** The number of bytes that have been pushed and are not yet part of a frame or of damage. */
   get pending(): number {
     return this.tail - this.head;
   }
@@ -36,7 +36,9 @@ export abstract class Deframer<Damage extends string> {
     this.tail = 0;
   }
 
-  /** Takes in what fits of `bytes[start..end)` and returns where it stopped. Calls to `next` make room. */
+  /**
+   * Copies what fits of `bytes[start..end)` into the buffer, and returns where it stopped. Calls to `next` make room.
+   */
   push(bytes: Uint8Array, start = 0, end = bytes.length): number {
     const { buffer } = this;
     if (this.head > 0) {
@@ -56,7 +58,10 @@ export abstract class Deframer<Damage extends string> {
     return at;
   }
 
-  /** With `ended` (the line has gone quiet) an unfinished frame is corrupt, and what it hid is searched. */
+  /**
+   * Looks for the next frame. If `ended` (the line has gone quiet), an unfinished frame counts as corrupt, and its
+   * bytes are searched for another.
+   */
   next(ended = false): ScanResult {
     this.head = this.skipFill(this.head, this.tail);
     this.frameStart = this.head;
@@ -68,15 +73,15 @@ export abstract class Deframer<Damage extends string> {
     }
     if (result === "incomplete" && (!ended || this.isIdle(this.head, this.tail))) return "incomplete";
     this.damage = result === "incomplete" ? "truncated" : result;
-    // One byte only: a real frame may begin inside what looked like one.
+    // Skip one byte only: a real frame may begin inside what looked like one.
     this.head++;
     return "corrupt";
   }
 
-  /** Judges the bytes at `start`; on "frame" it has set `frameEnd` and its own fields. */
+  /** Judges the bytes at `start`. If they are a frame, it sets `frameEnd` and the subclass's own fields. */
   protected abstract inspect(start: number, end: number): "frame" | "incomplete" | "noise" | Damage;
 
-  /** Passes over bytes that are legal between frames. */
+  /** Skips bytes that are legal between frames, and returns where the rest begins. */
   protected skipFill(start: number, _end: number): number {
     return start;
   }
@@ -86,6 +91,7 @@ export abstract class Deframer<Damage extends string> {
     return false;
   }
 
+  /** Where the search goes on after a frame. */
   protected resumeAt(): number {
     return this.frameEnd;
   }

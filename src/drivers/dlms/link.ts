@@ -20,7 +20,7 @@ const LINK_TIMEOUT_MS = 200;
 const SERVICE_TIMEOUT_MS = 500;
 /** Timeout for DLMS requests on a new link. It can be long: the meter has just answered SNRM, and so is there. */
 const FIRST_SERVICE_TIMEOUT_MS = 3000;
-/** Silence this soon after an answer is a lost frame. Later it is likelier that the meter dropped the link. */
+/** Silence this soon after an answer counts as a lost frame. Later, the meter has more likely dropped the link. */
 const JUST_HEARD_MS = 1000;
 const BUSY_PAUSE_MS = 50;
 const BUSY_TIMEOUT_MS = 10_000;

@@ -179,7 +179,7 @@ export class WritePlanner {
     return [directory.require("LOAD_PROFILE", `load profile channel ${channel}`, channel)];
   }
 
-  /** The alarm is off while it is changed, so that half-written settings cannot trip it. */
+  /** Configures an alarm. It is off while it is changed, so that half-written settings cannot trip it. */
   private async alarm(number: number, alarm: Alarm | undefined): Promise<Step[]> {
     const { directory } = this;
     const monitor = directory.require("ALARM_MONITOR", `alarm ${number}`, number);
@@ -197,7 +197,7 @@ export class WritePlanner {
     ];
   }
 
-  /** The channels share one memory, so all are emptied before any is given its new size. */
+  /** Configures the load profile. Its channels share one memory, so all are emptied before any gets its new size. */
   private loadChannels(channels: readonly LoadChannel[]): Step[] {
     const { directory } = this;
     const profiles = directory.series("LOAD_PROFILE", "load profile", LIMITS.loadChannels).map(unconfirmed);
@@ -217,7 +217,7 @@ export class WritePlanner {
     return [...emptying, ...filling];
   }
 
-  /** The whole passive calendar is written and then activated, so a failure on the way leaves the old one running. */
+  /** Writes the whole passive calendar and then activates it, so that a failure on the way leaves the old one running. */
   private calendar({ days, weeks, seasons }: TariffCalendar): Step[] {
     const object = unconfirmed(this.directory.require("CALENDAR", "tariff calendar"));
     const scripts = required(this.directory.code("TARIFF_SCRIPTS"), "tariff scripts that we know");

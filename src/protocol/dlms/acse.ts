@@ -12,6 +12,7 @@ export const Conformance = {
 } as const;
 
 export const DLMS_VERSION = 6;
+/** The application context for logical names without ciphering. */
 export const LOGICAL_NAMES = 1;
 const LOW_LEVEL_SECURITY = 1;
 export const Diagnostic = { none: 0, contextNotSupported: 2, wrongPassword: 13, passwordRequired: 14 } as const;
@@ -24,12 +25,18 @@ export interface Capabilities {
 }
 
 export type AcseApdu =
-  | ({ service: "AARQ"; context: number; mechanism?: number; password?: Uint8Array; callingTitle?: Uint8Array } & Terms)
-  | ({ service: "AARE"; context: number; result: number; diagnostic: number } & Terms)
-  | ({ service: "RLRQ" | "RLRE"; reason?: number } & Terms);
+  | ({
+      service: "AARQ";
+      context: number;
+      mechanism?: number;
+      password?: Uint8Array;
+      callingTitle?: Uint8Array;
+    } & OptionalCapabilities)
+  | ({ service: "AARE"; context: number; result: number; diagnostic: number } & OptionalCapabilities)
+  | ({ service: "RLRQ" | "RLRE"; reason?: number } & OptionalCapabilities);
 
-/** A refusal or a release may carry none. */
-type Terms = Partial<Capabilities>;
+/** The capabilities in an association's APDU. A refusal or a release may carry none. */
+type OptionalCapabilities = Partial<Capabilities>;
 
 const SERVICE_TAGS = { AARQ: 0x60, AARE: 0x61, RLRQ: 0x62, RLRE: 0x63 } as const;
 const Field = {
@@ -53,13 +60,17 @@ function tagged(tag: number, content: Uint8Array): Uint8Array {
   return new ByteWriter().byte(tag).counted(content).finish();
 }
 
-function encodeTerms(isRequest: boolean, { dlmsVersion, conformance, maxReceivePdu }: Terms): Uint8Array {
+function encodeCapabilities(
+  isRequest: boolean,
+  { dlmsVersion, conformance, maxReceivePdu }: OptionalCapabilities,
+): Uint8Array {
   const writer = new ByteWriter()
     .byte(...(isRequest ? [INITIATE_REQUEST, 0, 0, 0] : [INITIATE_RESPONSE, 0]))
     .byte(dlmsVersion ?? DLMS_VERSION, ...CONFORMANCE_TAG)
     .integer(conformance ?? 0, 3)
     .integer(maxReceivePdu ?? 0, 2);
-  return tagged(0x04, (isRequest ? writer : writer.integer(LOGICAL_NAME_VAA, 2)).finish());
+  if (!isRequest) writer.integer(LOGICAL_NAME_VAA, 2);
+  return tagged(0x04, writer.finish());
 }
 
 export function encodeAcse(apdu: AcseApdu): Uint8Array {
@@ -76,7 +87,8 @@ export function encodeAcse(apdu: AcseApdu): Uint8Array {
     field(Field.result, 0x02, 0x01, apdu.result);
     field(Field.diagnostic, 0xa1, 0x03, 0x02, 0x01, apdu.diagnostic);
   }
-  if (apdu.conformance !== undefined) field(Field.userInformation, ...encodeTerms(apdu.service === "AARQ", apdu));
+  if (apdu.conformance !== undefined)
+    field(Field.userInformation, ...encodeCapabilities(apdu.service === "AARQ", apdu));
   return tagged(SERVICE_TAGS[apdu.service], writer.finish());
 }
 
@@ -84,16 +96,16 @@ function unwrap(field: Uint8Array | undefined): Uint8Array | undefined {
   return field && new ByteReader(field.subarray(1)).counted();
 }
 
-function decodeTerms(userInformation: Uint8Array | undefined): Terms {
+function decodeCapabilities(userInformation: Uint8Array | undefined): OptionalCapabilities {
   const reader = new ByteReader(userInformation ?? new Uint8Array(0));
   const kind = reader.peek();
   if (kind !== INITIATE_REQUEST && kind !== INITIATE_RESPONSE) return {};
   reader.byte();
   if (kind === INITIATE_REQUEST) {
-    if (reader.byte()) reader.counted(); // dedicated key
-    if (reader.byte()) reader.byte(); // response allowed
+    reader.optional(() => reader.counted()); // dedicated key
+    reader.optional(() => reader.byte()); // response allowed
   }
-  if (reader.byte()) reader.byte(); // quality of service
+  reader.optional(() => reader.byte()); // quality of service
   const dlmsVersion = reader.byte();
   // Older meters write the conformance tag as 5F alone.
   reader.byte();
@@ -110,19 +122,22 @@ export function decodeAcse(bytes: Uint8Array): AcseApdu {
   const tag = outer.byte();
   const reader = new ByteReader(outer.counted());
   const fields = new Map<number, Uint8Array>();
-  while (reader.remaining > 0) fields.set(reader.byte(), reader.counted());
+  while (reader.remaining > 0) {
+    const field = reader.byte();
+    fields.set(field, reader.counted());
+  }
   const lastByte = (field: number) => fields.get(field)?.at(-1);
-  const terms = decodeTerms(unwrap(fields.get(Field.userInformation)));
+  const capabilities = decodeCapabilities(unwrap(fields.get(Field.userInformation)));
   const context = lastByte(Field.context) ?? 0;
   if (tag === SERVICE_TAGS.AARQ) {
     const password = unwrap(fields.get(Field.password));
     const callingTitle = unwrap(fields.get(Field.callingTitle));
-    return { service: "AARQ", context, callingTitle, mechanism: lastByte(Field.mechanism), password, ...terms };
+    return { service: "AARQ", context, callingTitle, mechanism: lastByte(Field.mechanism), password, ...capabilities };
   }
   if (tag === SERVICE_TAGS.AARE) {
     const result = lastByte(Field.result);
     if (result === undefined) throw malformed("the AARE has no result");
-    return { service: "AARE", context, result, diagnostic: lastByte(Field.diagnostic) ?? 0, ...terms };
+    return { service: "AARE", context, result, diagnostic: lastByte(Field.diagnostic) ?? 0, ...capabilities };
   }
-  return { service: tag === SERVICE_TAGS.RLRQ ? "RLRQ" : "RLRE", reason: lastByte(Field.reason), ...terms };
+  return { service: tag === SERVICE_TAGS.RLRQ ? "RLRQ" : "RLRE", reason: lastByte(Field.reason), ...capabilities };
 }

@@ -8,6 +8,10 @@ import type { Attribute, CosemObject } from "./cosem";
 import { OTHER_TAGS } from "./data";
 import { formatObis } from "./obis";
 
+const SERVICE_ERROR_TAG = 0x0e;
+const NOTIFICATION_TAG = 0x0f;
+const GENERAL_BLOCK_TAG = 0xe0;
+
 const servicesByCode = new Map<number, ServiceApdu["service"]>(
   Object.entries(SERVICE_CODES).map(([service, code]) => [code, service as ServiceApdu["service"]]),
 );
@@ -18,14 +22,17 @@ function readObject(reader: ByteReader): CosemObject {
 
 function readAttribute(reader: ByteReader): Attribute {
   const target = { ...readObject(reader), attribute: reader.byte() };
-  return reader.byte() ? { ...target, selection: { selector: reader.byte(), parameters: readData(reader) } } : target;
+  const hasSelection = reader.byte() !== 0;
+  if (!hasSelection) return target;
+  return { ...target, selection: { selector: reader.byte(), parameters: readData(reader) } };
 }
 
 function readResult(reader: ByteReader): GetResult {
-  return reader.byte() === 0 ? { value: readData(reader) } : { error: reader.byte() };
+  const isSuccess = reader.byte() === 0;
+  return isSuccess ? { value: readData(reader) } : { error: reader.byte() };
 }
 
-/** The joined blocks of the answer to a list. */
+/** Decodes the answer to a list request from its joined blocks. */
 export function decodeResults(bytes: Uint8Array): GetResult[] {
   const reader = new ByteReader(bytes);
   const results = reader.list(() => readResult(reader));
@@ -46,7 +53,8 @@ function readService(reader: ByteReader, service: ServiceApdu["service"]): Servi
       return { service, invoke, result: readResult(reader) };
     case "get-response-with-datablock": {
       const position = { last: reader.byte() !== 0, block: reader.unsigned(4) };
-      const part = reader.byte() === 0 ? { raw: reader.counted() } : { error: reader.byte() };
+      const isSuccess = reader.byte() === 0;
+      const part = isSuccess ? { raw: reader.counted() } : { error: reader.byte() };
       return { service, invoke, ...position, part };
     }
     case "get-response-with-list":
@@ -57,12 +65,12 @@ function readService(reader: ByteReader, service: ServiceApdu["service"]): Servi
       return { service, invoke, code: reader.byte() };
     case "action-request-normal": {
       const target = { ...readObject(reader), method: reader.byte() };
-      return { service, invoke, target, value: reader.byte() ? readData(reader) : undefined };
+      return { service, invoke, target, value: reader.optional(() => readData(reader)) };
     }
     case "action-response-normal": {
       const code = reader.byte();
       // Gurux meters leave out the last byte after an error.
-      const returned = reader.remaining > 0 && reader.byte() ? readResult(reader) : undefined;
+      const returned = reader.remaining > 0 ? reader.optional(() => readResult(reader)) : undefined;
       return { service, invoke, code, returned };
     }
   }
@@ -86,9 +94,9 @@ function readGeneralBlock(reader: ByteReader): Apdu {
 
 function readApdu(reader: ByteReader): Apdu {
   const tag = reader.byte();
-  if (tag === 0x0f) return readNotification(reader);
-  if (tag === 0xe0) return readGeneralBlock(reader);
-  if (tag === 0x0e) return { service: "confirmed-service-error", detail: reader.take(reader.remaining) };
+  if (tag === NOTIFICATION_TAG) return readNotification(reader);
+  if (tag === GENERAL_BLOCK_TAG) return readGeneralBlock(reader);
+  if (tag === SERVICE_ERROR_TAG) return { service: "confirmed-service-error", detail: reader.take(reader.remaining) };
   if (tag === EXCEPTION_TAG) {
     const [stateError = 0, serviceError = 0] = reader.take(reader.remaining);
     return { service: "exception-response", stateError, serviceError };

@@ -6,7 +6,10 @@ import { ByteWriter } from "./byte-writer";
 import type { Attribute, CosemObject } from "./cosem";
 import { type Obis, obisBytes } from "./obis";
 
-/** Every read names the same few dozen codes, and parsing them is most of the work of encoding it. */
+/**
+ * A cache of parsed OBIS codes. Every read names the same few dozen, and parsing them is most of the work of encoding
+ * it.
+ */
 const parsedCodes = new BoundedMap<Obis, Uint8Array>(1000);
 
 function writeObject(writer: ByteWriter, { classId, obis }: CosemObject): ByteWriter {
@@ -58,5 +61,6 @@ function writeService(writer: ByteWriter, apdu: ServiceApdu): ByteWriter {
 export function encodeApdu(apdu: OutboundApdu): Uint8Array {
   if (apdu.service === "exception-response") return Uint8Array.of(EXCEPTION_TAG, apdu.stateError, apdu.serviceError);
   if (!("invoke" in apdu)) return encodeAcse(apdu);
-  return writeService(new ByteWriter().integer(SERVICE_CODES[apdu.service], 2).byte(apdu.invoke), apdu).finish();
+  const writer = new ByteWriter().integer(SERVICE_CODES[apdu.service], 2).byte(apdu.invoke);
+  return writeService(writer, apdu).finish();
 }

@@ -46,7 +46,7 @@ export type ServiceApdu = { invoke: number } & (
 
 export type ExceptionApdu = { service: "exception-response"; stateError: number; serviceError: number };
 
-/** What we only ever receive. */
+/** The APDUs that we decode but never encode. */
 export type InboundApdu =
   | { service: "confirmed-service-error"; detail: Uint8Array }
   | { service: "data-notification"; longInvokeId: number; dateTime?: Uint8Array; value: Data }
@@ -55,7 +55,7 @@ export type InboundApdu =
 export type OutboundApdu = AcseApdu | ServiceApdu | ExceptionApdu;
 export type Apdu = OutboundApdu | InboundApdu;
 
-/** Tag and choice byte. */
+/** The first two bytes of each service's APDU: its tag and its choice. */
 export const SERVICE_CODES = {
   "get-request-normal": 0xc001,
   "get-request-next": 0xc002,

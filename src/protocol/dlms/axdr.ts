@@ -5,9 +5,9 @@ import { ByteWriter } from "./byte-writer";
 import { type Data, fitsType, INTEGER_TYPES, type IntegerType, OTHER_TAGS } from "./data";
 
 const COMPACT_ARRAY = 19;
-/** COSEM's own structures nest six deep. */
+/** Maximum nesting of data. COSEM's own structures nest six deep. */
 const MAX_DEPTH = 24;
-/** One byte can stand for many values. A whole load profile has about 200,000. */
+/** Maximum values in one message, where one byte can stand for many. A whole load profile has about 200,000. */
 const MAX_VALUES = 500_000;
 const FIXED_LENGTHS = { "date-time": 12, date: 5, time: 4 } as const;
 
@@ -24,7 +24,8 @@ function typeOfTag(tag: number, depth: number): Data["type"] {
 }
 
 function countValue(reader: ByteReader): void {
-  if (++reader.tally.values > MAX_VALUES) throw malformed(`the data has more than ${MAX_VALUES} values`);
+  reader.tally.values++;
+  if (reader.tally.values > MAX_VALUES) throw malformed(`the data has more than ${MAX_VALUES} values`);
 }
 
 function view(bytes: Uint8Array): DataView {
@@ -118,7 +119,7 @@ export function readData(reader: ByteReader, depth = 0): Data {
   return { type: "array", items };
 }
 
-/** `bytes` must hold exactly one value. */
+/** Decodes A-XDR bytes that hold exactly one value. */
 export function decodeData(bytes: Uint8Array): Data {
   const reader = new ByteReader(bytes);
   const data = readData(reader);
@@ -145,7 +146,8 @@ export function writeData(writer: ByteWriter, data: Data): ByteWriter {
   }
   if ("real" in data) {
     const bytes = new Uint8Array(data.type === "float32" ? 4 : 8);
-    view(bytes)[data.type === "float32" ? "setFloat32" : "setFloat64"](0, data.real);
+    if (data.type === "float32") view(bytes).setFloat32(0, data.real);
+    else view(bytes).setFloat64(0, data.real);
     return writer.bytes(bytes);
   }
   return writer;

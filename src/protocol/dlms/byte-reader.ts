@@ -27,19 +27,19 @@ export class ByteReader {
     return byteAt(this.bytes, this.advance(1));
   }
 
-  /** Up to six bytes wide. */
+  /** Reads an unsigned integer of up to six bytes. */
   unsigned(width: number): number {
     let value = 0;
     for (let at = this.advance(width); at < this.at; at++) value = value * 256 + byteAt(this.bytes, at);
     return value;
   }
 
-  /** A view, not a copy. */
+  /** Reads bytes as a view into the message, not a copy. */
   take(length: number): Uint8Array {
     return this.bytes.subarray(this.advance(length), this.at);
   }
 
-  /** A length or count, the same in A-XDR and BER. The long form may be used for a small number too. */
+  /** Reads a length or count, coded alike in A-XDR and BER. The long form may be used for a small number too. */
   length(): number {
     const first = this.byte();
     if (first < 0x80) return first;
@@ -47,11 +47,18 @@ export class ByteReader {
     return this.unsigned(first & 0x7f);
   }
 
-  /** A length and that many bytes. */
+  /** Reads a length and then that many bytes. */
   counted(): Uint8Array {
     return this.take(this.length());
   }
 
+  /** Reads the byte that says whether an optional item follows, and then the item if it does. */
+  optional<Item>(readItem: () => Item): Item | undefined {
+    const isPresent = this.byte() !== 0;
+    return isPresent ? readItem() : undefined;
+  }
+
+  /** Reads a count and then that many items. */
   list<Item>(readItem: () => Item): Item[] {
     const count = this.length();
     if (count > this.remaining) throw malformed("a list is longer than its message");
@@ -64,6 +71,7 @@ export class ByteReader {
     if (this.remaining > 0) throw malformed(`${this.remaining} unexpected bytes follow the data`);
   }
 
+  /** Moves past `length` bytes, and returns where they begin. */
   private advance(length: number): number {
     if (length > this.remaining) throw malformed("the data ends early");
     this.at += length;

@@ -1,5 +1,10 @@
 import { byteAt } from "../../core/bytes";
 
+function widthOfLength(length: number): number {
+  if (length <= 0xff) return 1;
+  return length <= 0xffff ? 2 : 4;
+}
+
 /** Builds a big-endian message. */
 export class ByteWriter {
   private readonly written: number[] = [];
@@ -9,11 +14,11 @@ export class ByteWriter {
     return this;
   }
 
-  /** Two's complement where negative. */
+  /** Writes an integer in `width` bytes, in two's complement if it is negative. */
   integer(value: number | bigint, width: number): this {
-    const isShort = typeof value === "number" && Number.isInteger(value) && width <= 4;
+    const fitsShifts = typeof value === "number" && Number.isInteger(value) && width <= 4;
     for (let bits = 8 * (width - 1); bits >= 0; bits -= 8)
-      this.written.push(isShort ? (value >> bits) & 0xff : Number((BigInt(value) >> BigInt(bits)) & 0xffn));
+      this.written.push(fitsShifts ? (value >> bits) & 0xff : Number((BigInt(value) >> BigInt(bits)) & 0xffn));
     return this;
   }
 
@@ -24,10 +29,11 @@ export class ByteWriter {
 
   length(length: number): this {
     if (length < 0x80) return this.byte(length);
-    const width = length <= 0xff ? 1 : length <= 0xffff ? 2 : 4;
+    const width = widthOfLength(length);
     return this.byte(0x80 | width).integer(length, width);
   }
 
+  /** Writes the number of bytes and then the bytes. */
   counted(bytes: Uint8Array): this {
     return this.length(bytes.length).bytes(bytes);
   }

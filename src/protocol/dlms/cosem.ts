@@ -20,7 +20,7 @@ export const Register = { value: 2, scalerUnit: 3, captureTime: 5, reset: 1 } as
 export const Profile = { buffer: 2, columns: 3, period: 4, sortMethod: 5, entries: 7, capacity: 8, reset: 1 } as const;
 export const Clock = { time: 2, summerStart: 5, summerEnd: 6, summerEnabled: 8 } as const;
 export const SpecialDays = { entries: 2, insert: 1 } as const;
-/** Each passive attribute's number is its active one's plus `passive`. */
+/** The activity calendar's attributes and method. A passive attribute's number is its active one's plus `passive`. */
 export const Calendar = { name: 2, seasons: 3, weeks: 4, days: 5, passive: 4, activate: 1 } as const;
 export const Monitor = { thresholds: 2, monitored: 3 } as const;
 export const Image = {
@@ -69,7 +69,7 @@ export const OBJECT_LIST: Attribute = { classId: ClassId.association, obis: "0.0
 
 export const PUBLIC_CLIENT = 16;
 
-/** With what this client may do to it. */
+/** An entry of the object list, with the numbers of the attributes and methods that this client may use. */
 export interface ListedObject extends CosemObject {
   readable: number[];
   writable: number[];
@@ -77,12 +77,23 @@ export interface ListedObject extends CosemObject {
 }
 
 /** The numbers of the attributes or methods whose access mode `allows`. Early meters give a boolean for methods. */
-function allowed(rights: Data | undefined, allows: (mode: number) => boolean): number[] {
-  return (itemsOf(rights) ?? []).flatMap((right) => {
-    const [number, mode] = itemsOf(right) ?? [];
-    const value = mode?.type === "boolean" ? Number(mode.truth) : (smallIntegerOf(mode) ?? 0);
-    return allows(value) ? (smallIntegerOf(number) ?? []) : [];
-  });
+function allowedNumbers(rights: Data | undefined, allows: (mode: number) => boolean): number[] {
+  const numbers: number[] = [];
+  for (const right of itemsOf(rights) ?? []) {
+    const [numberField, modeField] = itemsOf(right) ?? [];
+    const number = smallIntegerOf(numberField);
+    const mode = modeField?.type === "boolean" ? Number(modeField.truth) : (smallIntegerOf(modeField) ?? 0);
+    if (number !== undefined && allows(mode)) numbers.push(number);
+  }
+  return numbers;
+}
+
+const AccessBit = { read: 1, write: 2 } as const;
+
+/** Whether an attribute's access mode has a bit. Modes 4-6 repeat 1-3 for authenticated access. */
+function hasAccess(mode: number, bit: number): boolean {
+  const bits = mode > 3 ? mode - 3 : mode;
+  return (bits & bit) !== 0;
 }
 
 export function parseObjectList(list: Data): ListedObject[] {
@@ -94,20 +105,17 @@ export function parseObjectList(list: Data): ListedObject[] {
     const obis = bytesOf(name);
     if (classId === undefined || obis?.length !== 6) throw malformed("an entry of the object list is unreadable");
     const [attributes, methods] = itemsOf(rights) ?? [];
-    // Modes 4-6 repeat 1-3 (read, write, both) for authenticated access.
-    const may = (bit: number) => (mode: number) => ((mode > 3 ? mode - 3 : mode) & bit) !== 0;
-    const callable = allowed(methods, (mode) => mode > 0);
     return {
       classId,
       obis: formatObis(obis),
-      readable: allowed(attributes, may(1)),
-      writable: allowed(attributes, may(2)),
-      callable,
+      readable: allowedNumbers(attributes, (mode) => hasAccess(mode, AccessBit.read)),
+      writable: allowedNumbers(attributes, (mode) => hasAccess(mode, AccessBit.write)),
+      callable: allowedNumbers(methods, (mode) => mode > 0),
     };
   });
 }
 
-/** Codes 254 ("other") and 255 ("no unit") both read as "". */
+/** The units by their COSEM codes. 254 ("other") and 255 ("no unit") both read as "". */
 export const UNITS: Readonly<Record<number, string>> = {
   1: "year",
   2: "month",

@@ -84,7 +84,10 @@ export function decimalOf(data: Data | undefined): Decimal | undefined {
   return shortestFloat(data.real, data.type === "float32" ? 32 : 64);
 }
 
-/** Names and versions come as any kind of string, often padded, or as a number. Binary ones are given in hex. */
+/**
+ * A name or version as text. Meters send them as any kind of string, often padded, or as a number. Binary ones are
+ * given in hex.
+ */
 export function textOf(data: Data | undefined): string | undefined {
   if (data && "integer" in data) return data.integer.toString();
   if (data && "text" in data) return data.text.replace(/[\0 ]+$/, "");

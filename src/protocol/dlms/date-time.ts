@@ -2,14 +2,14 @@ import { type CalendarFields, isRealMoment, utcFields, weekdayOf } from "../../c
 import { ByteReader, malformed } from "./byte-reader";
 import { ByteWriter } from "./byte-writer";
 
-/** Local time. A field that the meter left unspecified is absent, and is sent back unspecified. */
+/** A COSEM date-time, in local time. A field that the meter left unspecified is absent, and is sent back so. */
 export interface CosemDateTime extends CalendarFields {
-  /** 1 is Monday. */
+  /** The day of the week; 1 is Monday. */
   weekday?: number;
   hundredths?: number;
   /** Minutes to add to get UTC: -60 in a Swedish winter. */
   deviation?: number;
-  /** Bit 0 invalid, bit 1 doubtful, bit 7 summer time. */
+  /** The clock's status: bit 0 is invalid, bit 1 doubtful, and bit 7 summer time. */
   status?: number;
 }
 
@@ -43,7 +43,7 @@ export function encodeDateTime(time: CosemDateTime): Uint8Array {
     .finish();
 }
 
-/** The fields counted as if they were UTC; undefined unless they name one real, valid moment. */
+/** A date-time in milliseconds, counted as if it were UTC. Undefined unless it names one real, valid moment. */
 export function wallClockMs(time: CosemDateTime): number | undefined {
   const { year, month, day, hour, minute, second = 0, status = 0 } = time;
   if (year === undefined || month === undefined || day === undefined) return undefined;
@@ -59,7 +59,10 @@ export function addSeconds(time: CosemDateTime, seconds: number): CosemDateTime 
   return { ...time, ...utcFields(later), weekday };
 }
 
-/** Zone and status are left unspecified: the meter knows its zone, and some refuse any status but FF. */
+/**
+ * The inverse of `wallClockMs`. Zone and status stay unspecified: the meter knows its zone, and some refuse any status
+ * but FF.
+ */
 export function fromWallClockMs(wallClock: number): CosemDateTime {
   return { ...utcFields(wallClock), weekday: weekdayOf(wallClock), hundredths: 0 };
 }

@@ -14,19 +14,22 @@ import {
 import { formatObis, type Obis, obisBytes } from "./obis";
 
 export interface Layout<Value> {
-  /** Throws a "malformed" error for data of another shape. */
+  /** Reads the value, or throws a "malformed" error for data of another shape. */
   read(data: Data | undefined): Value;
   write(value: Value): Data;
 }
 
-function expected<Value>(value: Value | undefined, what: string, data: Data | undefined): Value {
+function requireShape<Value>(value: Value | undefined, what: string, data: Data | undefined): Value {
   if (value === undefined) throw malformed(`the meter sent ${data?.type ?? "nothing"} in place of ${what}`);
   return value;
 }
 
-/** Reads an integer of any width. */
+/** An integer that is written as `type`, and read from any integer type. */
 function integerLayout(type: IntegerType): Layout<number> {
-  return { read: (data) => expected(smallIntegerOf(data), "an integer", data), write: (value) => integer(type, value) };
+  return {
+    read: (data) => requireShape(smallIntegerOf(data), "an integer", data),
+    write: (value) => integer(type, value),
+  };
 }
 
 export const I8 = integerLayout("integer");
@@ -36,15 +39,16 @@ export const U32 = integerLayout("double-long-unsigned");
 export const ENUM = integerLayout("enum");
 
 export const BOOLEAN: Layout<boolean> = {
-  read: (data) => expected(data?.type === "boolean" ? data.truth : undefined, "a boolean", data),
+  read: (data) => requireShape(data?.type === "boolean" ? data.truth : undefined, "a boolean", data),
   write: (truth) => ({ type: "boolean", truth }),
 };
 
 export function bytes(length?: number): Layout<Uint8Array> {
   const fitting = (found?: Uint8Array) => (length === undefined || found?.length === length ? found : undefined);
-  return { read: (data) => expected(fitting(bytesOf(data)), `${length ?? "some"} bytes`, data), write: octets };
+  return { read: (data) => requireShape(fitting(bytesOf(data)), `${length ?? "some"} bytes`, data), write: octets };
 }
 
+/** A layout for values that `read` and `write` convert from and to those of another layout. */
 export function converted<Raw, Value>(
   layout: Layout<Raw>,
   read: (raw: Raw) => Value,
@@ -62,7 +66,7 @@ export const NAME: Layout<string> = converted(
 
 export function list<Item>(item: Layout<Item>): Layout<readonly Item[]> {
   return {
-    read: (data) => expected(itemsOf(data), "a list", data).map(item.read),
+    read: (data) => requireShape(itemsOf(data), "a list", data).map(item.read),
     write: (items) => array(items.map(item.write)),
   };
 }
@@ -72,7 +76,7 @@ export function record<Value>(fields: { [Key in keyof Value]: Layout<Value[Key]>
   const entries = Object.entries(fields) as [keyof Value, Layout<Value[keyof Value]>][];
   return {
     read(data) {
-      const items = expected(itemsOf(data), "a structure", data);
+      const items = requireShape(itemsOf(data), "a structure", data);
       return Object.fromEntries(entries.map(([key, field], index) => [key, field.read(items[index])])) as Value;
     },
     write: (value) => structure(...entries.map(([key, field]) => field.write(value[key]))),

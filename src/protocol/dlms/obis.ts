@@ -16,7 +16,7 @@ export function formatObis(bytes: Uint8Array): Obis {
   return bytes.join(".");
 }
 
-/** With another value in group E, which numbers tariffs, harmonics and the members of a series. */
+/** An OBIS code with another value in group E, which numbers tariffs, harmonics and the members of a series. */
 export function withGroupE(obis: Obis, change: (value: number) => number): Obis {
   return obis
     .split(".")

@@ -13,14 +13,14 @@ export interface CaptureObject extends Attribute {
 const CAPTURE_OBJECT = record<CaptureObject>({ classId: U16, obis: OBIS, attribute: I8, dataIndex: U16 });
 export const CAPTURE_OBJECTS = list(CAPTURE_OBJECT);
 
-/** The clock is usually the first column, but not always. */
+/** Finds a profile's clock column, which is usually the first but not always. */
 function clockColumn(columns: readonly CaptureObject[]): CaptureObject {
   const clock = columns.find(({ classId, attribute }) => classId === ClassId.clock && attribute === 2);
   if (!clock) throw new G13Error("unsupported", "the profile has no clock column");
   return clock;
 }
 
-/** Both ends count. No `wanted` columns means all of them. */
+/** Selects a profile's rows by time, with both ends included. If `wanted` is empty, all columns come. */
 export function selectByTime(
   columns: readonly CaptureObject[],
   from: CosemDateTime,
@@ -32,7 +32,7 @@ export function selectByTime(
   return { selector: 1, parameters };
 }
 
-/** Rows and columns count from 1; a last of 0 means to the end. */
+/** Selects a profile's rows and columns by number. They count from 1, and a last of 0 means to the end. */
 export function selectByEntry(firstRow: number, lastRow = 0, firstColumn = 1, lastColumn = 0): Attribute["selection"] {
   const rows = [firstRow, lastRow].map((row) => integer("double-long-unsigned", row));
   const columns = [firstColumn, lastColumn].map((column) => integer("long-unsigned", column));
@@ -44,7 +44,7 @@ export interface ProfileRow {
   cells: Data[];
 }
 
-/** A meter may leave out a row's time when it is the last row's plus the capture period. */
+/** Parses a profile's buffer. A meter may leave out a row's time if it is the last row's plus the capture period. */
 export function parseRows(buffer: Data, columns: readonly CaptureObject[], periodSeconds: number): ProfileRow[] {
   const rows = itemsOf(buffer);
   if (!rows) throw malformed("the profile's buffer is not an array");

@@ -11,15 +11,19 @@ export interface HdlcAddress {
   wire: number;
 }
 
+/** Spreads 14 bits over the upper seven bits of two bytes. */
 function spread(fourteenBits: number): number {
   return ((fourteenBits >> 7) << 9) | ((fourteenBits & 0x7f) << 1);
 }
 
+/** The inverse of `spread`. */
 function gather(twoBytes: number): number {
   return (((twoBytes >> 9) & 0x7f) << 7) | ((twoBytes >> 1) & 0x7f);
 }
 
-/** `upper` is the client, or the meter's logical device; `lower` is the meter's place on the bus. */
+/**
+ * Makes an address. `upper` is the client, or the meter's logical device; `lower` is the meter's address on the bus.
+ */
 export function hdlcAddress(size: AddressSize, upper: number, lower = 0): HdlcAddress {
   const limit = size === 4 ? 0x3fff : 0x7f;
   if (upper > limit || lower > limit) {
@@ -35,11 +39,12 @@ export function addressParts({ size, wire }: HdlcAddress): { upper: number; lowe
   return { upper: gather(wire >>> 16), lower: gather(wire) };
 }
 
-/** A meter may answer a four-byte address with two bytes, and the other way round. */
+/** Compares addresses whatever their size: a meter may answer a four-byte address with two, and the other way round. */
 export function sameAddress(left: HdlcAddress, right: HdlcAddress): boolean {
   if (left.size === right.size) return left.wire === right.wire;
-  const [one, other] = [addressParts(left), addressParts(right)];
-  return one.upper === other.upper && one.lower === other.lower;
+  const leftParts = addressParts(left);
+  const rightParts = addressParts(right);
+  return leftParts.upper === rightParts.upper && leftParts.lower === rightParts.lower;
 }
 
 export function formatAddress(address: HdlcAddress): string {

@@ -25,12 +25,12 @@ export function receiveReadyControl(receive: number): number {
   return (receive << 5) | POLL_FINAL | 0x01;
 }
 
-/** N(S) */
+/** The send sequence number N(S) of an I frame. */
 export function sendSequence(control: number): number {
   return (control >> 1) & 7;
 }
 
-/** N(R) */
+/** The receive sequence number N(R): that of the next I frame which the sender expects. */
 export function receiveSequence(control: number): number {
   return control >> 5;
 }

@@ -6,9 +6,9 @@ import { crc16 } from "./crc";
 const FLAG = 0x7e;
 const FORMAT_TYPE = 0xa0;
 const SEGMENTED = 0x08;
-/** The 11-bit length and both flags. */
+/** The longest frame: what the 11-bit length field allows, and both flags. */
 export const MAX_FRAME_LENGTH = 0x7ff + 2;
-/** Flags, format, the widest addresses, control and both checksums. */
+/** Maximum bytes around a frame's information: flags, format, addresses, control and both checksums. */
 export const MAX_OVERHEAD = 14;
 const NO_INFORMATION = new Uint8Array(0);
 
@@ -40,7 +40,8 @@ export function encodeFrame(
   out[0] = FLAG;
   out[1] = FORMAT_TYPE | (segmented ? SEGMENTED : 0) | (length >> 8);
   out[2] = length;
-  let at = writeAddress(out, writeAddress(out, 3, destination), source);
+  let at = writeAddress(out, 3, destination);
+  at = writeAddress(out, at, source);
   out[at] = control;
   at = appendChecksum(out, at + 1);
   if (end > start) {
@@ -56,9 +57,9 @@ type HdlcDamage = "format" | "address" | "length" | "header-checksum" | "checksu
 const NEEDS_MORE = -1;
 const BAD_ADDRESS = -2;
 
-/** Goes by the length field: nothing is escaped, so the flag byte may occur anywhere in a frame. */
+/** Finds HDLC frames by their length field. Nothing is escaped, so the flag byte may occur anywhere in a frame. */
 export class HdlcDeframer extends Deframer<HdlcDamage> {
-  /** Overwritten by the next frame: copy what you keep. */
+  /** The last frame's destination. The next frame overwrites this object and `source`, so copy what you keep. */
   readonly destination: HdlcAddress = { size: 1, wire: 1 };
   readonly source: HdlcAddress = { size: 1, wire: 1 };
   control = 0;
@@ -99,10 +100,10 @@ export class HdlcDeframer extends Deframer<HdlcDamage> {
     const closingFlagAt = start + 1 + (((format & 7) << 8) | byteAt(buffer, start + 2));
     const hasInformation = closingFlagAt !== headerEnd;
     // Checked before waiting for the rest, so that a length made of noise cannot hold up real frames.
-    if (!this.checksumHolds(start, headerEnd)) return hasInformation ? "header-checksum" : "checksum";
+    if (!this.hasValidChecksum(start, headerEnd)) return hasInformation ? "header-checksum" : "checksum";
     if (hasInformation && closingFlagAt < headerEnd + 2) return "length";
     if (closingFlagAt >= end) return "incomplete";
-    if (hasInformation && !this.checksumHolds(start, closingFlagAt)) return "checksum";
+    if (hasInformation && !this.hasValidChecksum(start, closingFlagAt)) return "checksum";
     if (buffer[closingFlagAt] !== FLAG) return "closing-flag";
     this.control = byteAt(buffer, controlAt);
     this.segmented = (format & SEGMENTED) !== 0;
@@ -112,7 +113,7 @@ export class HdlcDeframer extends Deframer<HdlcDamage> {
     return "frame";
   }
 
-  /** Returns where the address ends. */
+  /** Reads into `address` and returns where it ends, or else `NEEDS_MORE` or `BAD_ADDRESS`. */
   private readAddress(address: HdlcAddress, start: number, end: number): number {
     let wire = 0;
     for (let size = 1; size <= 4; size++) {
@@ -127,7 +128,7 @@ export class HdlcDeframer extends Deframer<HdlcDamage> {
     return BAD_ADDRESS;
   }
 
-  private checksumHolds(start: number, end: number): boolean {
+  private hasValidChecksum(start: number, end: number): boolean {
     const { buffer } = this;
     return crc16(buffer, start + 1, end - 2) === (byteAt(buffer, end - 2) | (byteAt(buffer, end - 1) << 8));
   }

@@ -3,7 +3,7 @@ import { concat } from "../../core/bytes";
 const TO_METER = Uint8Array.of(0xe6, 0xe6, 0x00);
 const FROM_METER = Uint8Array.of(0xe6, 0xe7, 0x00);
 
-/** The header goes before the APDU, and so on the first segment only. */
+/** Puts the LLC header before an APDU. In a segmented message, only the first segment therefore has it. */
 export function withLlcHeader(apdu: Uint8Array, sender: "client" | "meter"): Uint8Array {
   return concat([sender === "client" ? TO_METER : FROM_METER, apdu]);
 }

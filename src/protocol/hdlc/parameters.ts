@@ -17,12 +17,18 @@ export const DEFAULT_PARAMETERS: Readonly<LinkParameters> = {
 };
 
 const FIRST_ID = 5;
+/** The parameters in the order of their ids, from `FIRST_ID`. */
 const NAMES = ["maxInfoTx", "maxInfoRx", "windowTx", "windowRx"] as const;
+
+/** A window size always takes four bytes, and a length as few as it needs. */
+function valueBytes(name: keyof LinkParameters, value: number): number[] {
+  if (name === "windowTx" || name === "windowRx") return [0, 0, 0, value];
+  return value > 0xff ? [value >> 8, value & 0xff] : [value];
+}
 
 export function encodeParameters(parameters: LinkParameters): Uint8Array {
   const fields = NAMES.flatMap((name, index) => {
-    const value = parameters[name];
-    const bytes = name.startsWith("window") ? [0, 0, 0, value] : value > 0xff ? [value >> 8, value & 0xff] : [value];
+    const bytes = valueBytes(name, parameters[name]);
     return [FIRST_ID + index, bytes.length, ...bytes];
   });
   return Uint8Array.of(0x81, 0x80, fields.length, ...fields);

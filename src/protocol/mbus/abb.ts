@@ -21,7 +21,8 @@ function scaled(first: number, quantity: string, unit: string, firstExponent: nu
   return Array.from({ length: 8 }, (_, step) => [first + step, { quantity, unit, exponent: firstExponent + step }]);
 }
 
-const quantities = new Map<number, Definition>([
+/** The quantities by the code after `FF`. */
+const QUANTITY_CODES = new Map<number, Definition>([
   [0x10, unsigned("pulse frequency")],
   [0x13, unsigned("active tariff")],
   [0x17, unsigned("quadrant")],
@@ -51,8 +52,8 @@ const quantities = new Map<number, Definition>([
   [0x71, unsigned("reset counter")],
 ]);
 
-/** After `FF F9`. */
-const extendedQuantities = new Map<number, Definition>([
+/** The quantities by the code after `FF F9`. */
+const EXTENDED_QUANTITY_CODES = new Map<number, Definition>([
   [0x06, unsigned("tariff source")],
   [0x0a, unsigned("daylight-saving word")],
   [0x33, unsigned("system log event")],
@@ -62,7 +63,7 @@ const extendedQuantities = new Map<number, Definition>([
   ...scaled(0x48, "energy as currency", "currency", -3),
 ]);
 
-/** One code follows each `FF`; whatever comes next, the status byte included, is a standard VIFE again. */
+/** Reads ABB's code after an `FF`. Whatever comes next, the status byte included, is a standard VIFE again. */
 export const abbCodes: VendorCodes = (meaning: Meaning, codes: VifeCodes) => {
   const code = codes.take() ?? 0;
   if (code <= PHASES.length) {
@@ -71,7 +72,7 @@ export const abbCodes: VendorCodes = (meaning: Meaning, codes: VifeCodes) => {
   }
   const takesArgument = code === 0x78 || code === 0x79 || code === 0x7e;
   const argument = takesArgument ? (codes.take() ?? 0) : 0;
-  const definition = code === 0x79 ? extendedQuantities.get(argument) : quantities.get(code);
+  const definition = code === 0x79 ? EXTENDED_QUANTITY_CODES.get(argument) : QUANTITY_CODES.get(code);
   if (definition && meaning.quantity === MANUFACTURER_SPECIFIC) Object.assign(meaning, definition);
   else {
     const unknown = `manufacturer code ${hexByte(code)}${takesArgument ? ` ${hexByte(argument)}` : ""}`;
@@ -102,7 +103,7 @@ const POWER_SUBUNITS: Record<number, Register> = {
   4: { quantity: "apparent power", unit: "VA" },
 };
 
-/** ABB sends every energy as Wh and every power as W, and tells which it really is by the subunit. */
+/** What an energy or power record really holds. ABB sends all as Wh or W, and tells them apart by the subunit. */
 export function abbRegister({ quantity, unit, direction, subunit }: RecordKind): Register | undefined {
   const register = isEnergy({ quantity }) ? ENERGY_SUBUNITS[subunit] : POWER_SUBUNITS[subunit];
   if (!register || (direction && direction !== register.direction)) return undefined;

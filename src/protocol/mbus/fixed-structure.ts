@@ -24,10 +24,10 @@ const SINGLE_UNITS: Record<number, Partial<Meaning>> = {
   63: { quantity: "dimensionless" },
 };
 
-/** "As counter 1, but historic." */
+/** The unit code for a counter that has the first counter's unit, but holds a stored value. */
 const SAME_BUT_STORED = 0x3e;
 
-/** Media A-E repeat these with their counters high byte first. */
+/** The media that the codes A-E stand for. With those codes, the counters come high byte first. */
 const HIGH_BYTE_FIRST_MEDIA = [0x03, 0x04, 0x06, 0x07, 0x08];
 
 function unitMeaning(code: number): Meaning {
@@ -37,6 +37,7 @@ function unitMeaning(code: number): Meaning {
   return { quantity, unit: "", exponent: 0, factor: 1, type: "unsigned", qualifiers: [], ...known };
 }
 
+/** A cache of the shapes, by unit code and storage number. */
 const shapes: RecordShape[] = [];
 
 function shapeOf(unitCode: number, storage: number): RecordShape {
@@ -63,7 +64,9 @@ export function readFixedStructure(data: Uint8Array, highByteFirst: boolean): Fi
   const aliasedMedium = mediumCode < 0x0a ? undefined : HIGH_BYTE_FIRST_MEDIA[mediumCode - 0x0a];
   const records = units.map((unitByte, index) => {
     const historic = (unitByte & 0x3f) === SAME_BUT_STORED;
-    const shape = shapeOf((historic ? units[0] : unitByte) & 0x3f, historic || status & 2 ? 1 : 0);
+    const unitCode = (historic ? units[0] : unitByte) & 0x3f;
+    const isStored = historic || (status & 2) !== 0;
+    const shape = shapeOf(unitCode, isStored ? 1 : 0);
     const start = 8 + COUNTER_LENGTH * index;
     const sent = data.slice(start, start + COUNTER_LENGTH);
     const counter = highByteFirst || aliasedMedium ? sent.toReversed() : sent;

@@ -6,7 +6,7 @@ const SHORT_START = 0x10;
 const LONG_START = 0x68;
 const STOP = 0x16;
 export const MAX_FRAME_LENGTH = 261;
-/** Bytes after the CI field. */
+/** Maximum bytes after the CI field. */
 export const MAX_DATA_LENGTH = 252;
 
 export const Control = { sndNke: 0x40, sndUd: 0x53, reqUd2: 0x5b, reqUd1: 0x5a, rspUd: 0x08 } as const;
@@ -65,13 +65,13 @@ export function encodeLongFrame(
 
 type MbusDamage = "length" | "checksum" | "stop";
 
-/** Goes by length alone, since the start, stop and acknowledgement bytes all occur in data. */
+/** Finds M-Bus frames by their length alone, since the start, stop and acknowledgement bytes all occur in data. */
 export class MbusDeframer extends Deframer<MbusDamage> {
   kind: "ack" | "short" | "long" = "ack";
   control = 0;
   address = 0;
   ci = 0;
-  /** The bytes after the CI field of a long frame. */
+  /** Where the bytes after a long frame's CI field begin in `buffer`. */
   dataStart = 0;
   dataEnd = 0;
 

@@ -38,15 +38,15 @@ export function secondaryAddressBytes(address: string): Uint8Array {
   return bytes;
 }
 
-/** A meter sends its id in every telegram, and spelling it takes as long as reading two records. */
-const spelt = new BoundedMap<number, string>(1000);
-const spell = (bits: number) => (bits >>> 0).toString(16).toUpperCase().padStart(8, "0");
+/** A cache of formatted ids. A meter sends its id in every telegram, and formatting takes as long as two records. */
+const idTexts = new BoundedMap<number, string>(1000);
+const formatId = (bits: number) => (bits >>> 0).toString(16).toUpperCase().padStart(8, "0");
 
 export function readId(bytes: Uint8Array, highByteFirst = false): string {
   const first = readWord(bytes, 0, highByteFirst);
   const second = readWord(bytes, 2, highByteFirst);
   const bits = highByteFirst ? (first << 16) | second : (second << 16) | first;
-  return spelt.getOrInsertComputed(bits, spell);
+  return idTexts.getOrInsertComputed(bits, formatId);
 }
 
 export function readWord(bytes: Uint8Array, at: number, highByteFirst: boolean): number {
@@ -64,7 +64,7 @@ export function readIdentity(bytes: Uint8Array, highByteFirst = false): Identity
   };
 }
 
-/** Wildcards are the digit F in the id, and the whole byte FF elsewhere. */
+/** Whether a secondary address matches a mask, whose wildcards are the digit F in the id and the byte FF elsewhere. */
 export function matchesMask(mask: string, address: string): boolean {
   for (let at = 0; at < 8; at++) if (mask[at] !== "F" && mask[at] !== address[at]) return false;
   for (let at = 8; at < 16; at += 2) {
@@ -74,7 +74,7 @@ export function matchesMask(mask: string, address: string): boolean {
   return true;
 }
 
-const media: Record<number, string> = {
+const MEDIUM_NAMES: Record<number, string> = {
   0: "other",
   1: "oil",
   2: "electricity",
@@ -109,5 +109,5 @@ const media: Record<number, string> = {
 };
 
 export function mediumName(medium: number): string {
-  return media[medium] ?? "unknown medium";
+  return MEDIUM_NAMES[medium] ?? "unknown medium";
 }

@@ -1,7 +1,7 @@
 import { byteAt, reversedHex } from "../../core/bytes";
 import { type Integer, narrow } from "../../core/decimal";
 
-// Low byte first, of any width. They count in doubles, which are exact for as long as the result is a safe integer.
+// These read numbers of any width, low byte first. They count in doubles while the result is a safe integer.
 
 export function readInteger(data: Uint8Array, start: number, end: number, signed: boolean): Integer {
   const top = signed ? (byteAt(data, end - 1) << 24) >> 24 : byteAt(data, end - 1);
@@ -11,7 +11,7 @@ export function readInteger(data: Uint8Array, start: number, end: number, signed
   return narrow(data.subarray(start, end - 1).reduceRight((sum, byte) => sum * 256n + BigInt(byte), BigInt(top)));
 }
 
-/** A top digit F is a minus sign; any other digit above 9 gives undefined. */
+/** Reads BCD digits. A top digit F is a minus sign; any other digit above 9 gives undefined. */
 export function readBcd(data: Uint8Array, start = 0, end = data.length): Integer | undefined {
   const negative = byteAt(data, end - 1) >> 4 === 0x0f;
   let value = 0;
@@ -32,7 +32,7 @@ export function readReal(data: Uint8Array, start: number): number {
   return real.getFloat32(0, true);
 }
 
-/** Newer editions of the standard reserve the most negative integer for "invalid". */
+/** Whether the data is the most negative integer, which newer editions of the standard reserve for "invalid". */
 export function isMostNegative(data: Uint8Array, start: number, end: number): boolean {
   if (data[end - 1] !== 0x80) return false;
   for (let at = start; at < end - 1; at++) if (data[at] !== 0) return false;

@@ -9,6 +9,7 @@ const EXTENSION = 0x80;
 const MAX_EXTENSIONS = 10;
 const PLAIN_TEXT = 0x7c;
 const VARIABLE_LENGTH = 0x0d;
+/** The length of a record's data, by the low four bits of its DIF. */
 const DATA_LENGTHS = Uint8Array.of(0, 1, 2, 3, 4, 4, 6, 8, 0, 1, 2, 3, 4, 0, 6);
 const ENDS_EARLY = "the record ends early";
 
@@ -21,7 +22,7 @@ function fixedCoding(dataField: number): Coding {
 /** Walks one record and reports where its parts lie. It allocates nothing. */
 export class RecordCursor {
   readonly start: number;
-  /** The DIF and its DIFEs lie before it. */
+  /** Where the VIF is. The DIF and its DIFEs lie before it. */
   vifAt = 0;
   vif = 0;
   vifeStart = 0;
@@ -42,7 +43,10 @@ export class RecordCursor {
     this.start = at;
   }
 
-  /** The caller deals with the DIFs that begin no record; here they count as reserved. */
+  /**
+   * Walks the record, and returns whether it is whole. A DIF that begins no record is the caller's to handle, and
+   * counts as reserved here.
+   */
   read(): boolean {
     const dif = byteAt(this.bytes, this.at++);
     if ((dif & 0x0f) === 0x0f) return this.fail("reserved DIF");
@@ -61,7 +65,8 @@ export class RecordCursor {
     if (this.at >= this.bytes.length) return this.fail(ENDS_EARLY);
     this.vifAt = this.at;
     this.vif = byteAt(this.bytes, this.at++);
-    this.textStart = this.textEnd = this.at;
+    this.textStart = this.at;
+    this.textEnd = this.at;
     if ((this.vif & 0x7f) !== PLAIN_TEXT) return this.readVifes();
     return this.layout === "text-first" ? this.readText() && this.readVifes() : this.readVifes() && this.readText();
   }
@@ -79,7 +84,8 @@ export class RecordCursor {
   private readText(): boolean {
     if (this.at >= this.bytes.length) return this.fail(ENDS_EARLY);
     this.textStart = this.at + 1;
-    this.at = this.textEnd = this.textStart + byteAt(this.bytes, this.at);
+    this.textEnd = this.textStart + byteAt(this.bytes, this.at);
+    this.at = this.textEnd;
     return this.at <= this.bytes.length || this.fail(ENDS_EARLY);
   }
 
@@ -99,7 +105,8 @@ export class RecordCursor {
   private take(coding: Coding, length: number): boolean {
     this.coding = coding;
     this.dataStart = this.at;
-    this.at = this.dataEnd = this.at + length;
+    this.dataEnd = this.at + length;
+    this.at = this.dataEnd;
     return this.at <= this.bytes.length || this.fail(ENDS_EARLY);
   }
 

@@ -30,7 +30,7 @@ export interface Meaning {
   phase?: Phase;
   /** Anything else that sets the record apart from a plain reading of the quantity. */
   qualifiers: string[];
-  /** The meter's own word that the data is no reading. */
+  /** Why the data is no reading, if the meter says so with a record error. */
   unusable?: string;
 }
 
@@ -52,13 +52,13 @@ export function isEnergy({ quantity }: Pick<RecordKind, "quantity">): boolean {
 export interface RecordShape {
   kind: Readonly<RecordKind>;
   meaning: Meaning;
-  /** In bytes, with the header. */
+  /** The record's length in bytes, with its header. */
   length: number;
-  /** Its plain-text unit has control characters, so it may have been looked for in the wrong place. */
+  /** Whether the plain-text unit has control characters, and so may have been looked for in the wrong place. */
   hasGarbledUnit: boolean;
 }
 
-/** One small object, since making objects is most of the time that a telegram takes. */
+/** One record of a telegram. It is kept to one small object, since making objects is most of the time of decoding. */
 export class DataRecord {
   declare readonly shape: RecordShape;
   declare readonly value: RecordValue;
@@ -76,13 +76,13 @@ export class DataRecord {
     return this.shape.kind;
   }
 
-  /** As it was sent. */
+  /** The record's bytes as they were sent. */
   get bytes(): Uint8Array {
     return this.source.subarray(this.start, this.start + this.shape.length);
   }
 }
 
-/** Undefined for a value of another kind. */
+/** The value if it is of this kind, and otherwise undefined. */
 export function valueOfKind<Kind extends Extract<RecordValue, object>["kind"]>(
   value: RecordValue | undefined,
   kind: Kind,
@@ -90,7 +90,7 @@ export function valueOfKind<Kind extends Extract<RecordValue, object>["kind"]>(
   return typeof value === "object" && value.kind === kind ? (value as Extract<RecordValue, { kind: Kind }>) : undefined;
 }
 
-/** Of a float, `digits` chooses its every digit or the fewest that mean the same float. */
+/** The number in a record. For a float, `digits` chooses all its digits or the fewest that mean the same float. */
 export function decimalIn(record: DataRecord | undefined, digits: "all" | "fewest" = "all"): Decimal | undefined {
   if (!record) return undefined;
   const { value } = record;
@@ -101,7 +101,7 @@ export function decimalIn(record: DataRecord | undefined, digits: "all" | "fewes
   return shift(multiply(digits === "all" ? expandFloat(real) : shortestFloat(real, 32), factor), exponent);
 }
 
-/** ISO 8601; X stands for "every". */
+/** A time value in ISO 8601, with X for a field that means "every". Undefined for other values. */
 export function timeText(value: RecordValue | undefined): string | undefined {
   const time = valueOfKind(value, "time");
   return time && { date: formatDate, clock: formatTime, both: formatDateTime }[time.parts](time.fields);

@@ -25,7 +25,7 @@ function isClean({ records, unread }: RecordBlock): boolean {
 
 function readRecord(header: RecordHeader, bytes: Uint8Array, start: number, flags: number): DataRecord {
   const { meaning, form } = header;
-  const dataStart = start + header.ownLength;
+  const dataStart = start + header.headerLength;
   const dataEnd = start + header.length;
   const value =
     flags & RecordFlags.highByteFirst
@@ -34,7 +34,7 @@ function readRecord(header: RecordHeader, bytes: Uint8Array, start: number, flag
   return new DataRecord(header, value, bytes, start);
 }
 
-/** True if the result depends on where a plain-text unit is taken to lie. */
+/** Reads the records into `block`. Returns whether the result depends on where a plain-text unit is taken to lie. */
 function fillBlock(block: RecordBlock, bytes: Uint8Array, start: number, flags: number): boolean {
   let layoutMatters = false;
   for (let at = start; at < bytes.length; ) {
@@ -51,7 +51,8 @@ function fillBlock(block: RecordBlock, bytes: Uint8Array, start: number, flags: 
         break;
       }
       const cursor = new RecordCursor(bytes, at, flags & RecordFlags.vifesFirst ? "vifes-first" : "text-first");
-      if (!cursor.read()) {
+      const isWhole = cursor.read();
+      if (!isWhole) {
         block.unread = { reason: cursor.problem, bytes: bytes.slice(at), damaged: true };
         return layoutMatters || cursor.vif === TEXT_WITH_VIFES;
       }
@@ -68,7 +69,7 @@ function emptyBlock(): RecordBlock {
   return { records: [], moreFollows: false, manufacturerData: undefined, unread: undefined };
 }
 
-/** Never throws: a record that cannot be delimited ends the list, and the earlier ones stand. */
+/** Reads a telegram's records. It never throws: one that cannot be delimited ends the list, and the earlier stand. */
 export function readRecords(
   bytes: Uint8Array,
   identity?: Identity,

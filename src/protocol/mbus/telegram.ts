@@ -18,12 +18,13 @@ const LONG_HEADER = 12;
 const SHORT_HEADER = 4;
 
 interface Layout {
+  /** The header's length in bytes. */
   header: number;
   body: "records" | "fixed" | "error" | "alarm";
   highByteFirst?: boolean;
 }
 
-const layouts = new Map<number, Layout>([
+const LAYOUTS_BY_CI = new Map<number, Layout>([
   [0x51, { header: 0, body: "records" }],
   [0x55, { header: 0, body: "records", highByteFirst: true }],
   [0x5a, { header: SHORT_HEADER, body: "records" }],
@@ -57,7 +58,7 @@ const APPLICATION_ERRORS = [
   "too many readouts",
 ];
 
-/** With every key, so that all telegrams have one shape. */
+/** A telegram with only its header read. It has every key, so that the engine gives all telegrams one shape. */
 function withHeader(ci: number, data: Uint8Array, header: number, highByteFirst = false): Telegram {
   const at = header - SHORT_HEADER;
   return {
@@ -73,7 +74,7 @@ function withHeader(ci: number, data: Uint8Array, header: number, highByteFirst 
   };
 }
 
-/** Old meters put junk in the signature and send clear data, so only the two AES modes count. */
+/** Whether the records are encrypted. Old meters put junk in the signature, so only the two AES modes count. */
 function isEncrypted(signature: number, data: Uint8Array, start: number): boolean {
   const mode = (signature >> 8) & 0x1f;
   const blocks = (signature >> 4) & 0x0f;
@@ -88,7 +89,7 @@ function unreadable(telegram: Telegram, reason: string, damaged: boolean, bytes:
 
 /** Decodes the bytes after the CI field. It never throws: what it cannot read is in `unread`, with the reason. */
 export function decodeTelegram(ci: number, data: Uint8Array): Telegram {
-  const layout = layouts.get(ci);
+  const layout = LAYOUTS_BY_CI.get(ci);
   if (!layout) return unreadable(withHeader(ci, data, 0), `unknown CI field ${hexByte(ci)}`, false, data);
   const { header, body, highByteFirst = false } = layout;
   if (data.length < header) return unreadable(withHeader(ci, data, 0), "the header ends early", true, data);

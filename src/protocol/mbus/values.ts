@@ -5,7 +5,7 @@ import { invalid, type Meaning, type RecordValue } from "./record";
 import type { Coding } from "./record-cursor";
 import { readBcdDuration, readBcdTime, readTime } from "./times";
 
-/** How a record's data is to be read. Numbers, since a switch on them is a jump. */
+/** How a record's data is read. These are numbers, so that a switch on them compiles to a jump. */
 const Form = {
   measurement: 0,
   signed: 1,
@@ -22,7 +22,7 @@ const Form = {
 } as const;
 export type ValueForm = (typeof Form)[keyof typeof Form];
 
-/** Longer binary data is a key or a container, not a count. */
+/** Maximum bytes in an integer with no unit. Longer binary data is a key or a container, not a count. */
 const WIDEST_INTEGER = 8;
 
 export function valueForm(coding: Coding, length: number, { unusable, qualifiers, type, unit }: Meaning): ValueForm {
@@ -48,14 +48,14 @@ function opaque(data: Uint8Array, start: number, end: number): RecordValue {
   return { kind: "bytes", hex: toHex(data.slice(start, end), " ") };
 }
 
-/** It is sent backwards, and ends at a zero. */
+/** Reads a text, which is sent backwards and ends at a zero byte. */
 function readText(data: Uint8Array, start: number, end: number): RecordValue {
   let text = "";
   for (let at = end - 1; at >= start && data[at] !== 0; at--) text += String.fromCharCode(byteAt(data, at));
   return text;
 }
 
-/** The data is low byte first. */
+/** Reads the value in `data[start..end)`, which must be low byte first. */
 export function readValue(
   form: ValueForm,
   data: Uint8Array,

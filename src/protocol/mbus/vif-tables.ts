@@ -14,7 +14,7 @@ function decades(count: number, quantity: string, unit: string, firstExponent: n
   }));
 }
 
-/** Months and years have no fixed length, so only the shorter steps become seconds. */
+/** The units of durations, shortest first. Months and years have no fixed length, so they do not become seconds. */
 const TIME_STEPS = [
   { unit: "s", factor: 1 },
   { unit: "s", factor: 60 },
@@ -23,7 +23,13 @@ const TIME_STEPS = [
   { unit: "month", factor: 1 },
   { unit: "year", factor: 1 },
 ];
-const [SECOND, MINUTE, HOUR, DAY, MONTH, YEAR] = [0, 1, 2, 3, 4, 5];
+// Indexes into `TIME_STEPS`.
+const SECOND = 0;
+const MINUTE = 1;
+const HOUR = 2;
+const DAY = 3;
+const MONTH = 4;
+const YEAR = 5;
 
 export function durations(quantity: string, first = SECOND, last = DAY): VifEntry[] {
   return TIME_STEPS.slice(first, last + 1).map((step) => ({ quantity, ...step, exponent: 0, type: "signed" }));
@@ -103,7 +109,7 @@ export const FD_VIFS = table([
   [0x75, plain("number of stops", "manufacturer container")],
 ]);
 
-/** After `FD FD`. */
+/** The codes that follow `FD FD`. */
 export const SECOND_FD_VIFS = table([
   [0x00, plain("selected application")],
   [0x02, durations("battery life left", MONTH, YEAR)],

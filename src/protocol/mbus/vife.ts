@@ -5,7 +5,7 @@ import { durations } from "./vif-tables";
 /** The record error for a value that does not exist, as opposed to one that is wrong. */
 export const NO_DATA_AVAILABLE = "no data available";
 
-const recordErrors: Record<number, string> = {
+const RECORD_ERRORS: Record<number, string> = {
   1: "too many DIFEs",
   2: "storage number not implemented",
   3: "subunit not implemented",
@@ -25,7 +25,7 @@ const recordErrors: Record<number, string> = {
   28: "the record ends early",
 };
 
-const plainQualifiers = new Map([
+const PLAIN_QUALIFIERS = new Map([
   [0x12, "average"],
   [0x13, "inverse compact profile"],
   [0x14, "relative deviation"],
@@ -48,6 +48,9 @@ const plainQualifiers = new Map([
   [0x7e, "future value"],
 ]);
 
+const NO_ERROR = 0x00;
+const STANDARD_CONTENT = 0x1d;
+
 const PER_TIME = ["s", "min", "h", "d", "week", "month", "year"];
 const PER_UNIT = ["l", "m³", "kg", "K", "kWh", "GJ", "kW", "(K·l)", "V", "A"];
 const TIMES_UNIT = ["s", "s/V", "s/A"];
@@ -61,9 +64,11 @@ function qualify(meaning: Meaning, qualifier: string, changes?: Partial<Meaning>
 /** Dates, durations and counts replace the VIF's unit and scale; the VIF then only names the subject. */
 const UNSCALED = { unit: "", exponent: 0, factor: 1 };
 
+/** Applies a VIFE that makes the record a date, duration or count of some event. Returns false for other codes. */
 function applyOccurrence(meaning: Meaning, code: number): boolean {
   const limit = code & 0x08 ? "upper" : "lower";
-  const subject = (code & 0x04 ? "last" : "first") + (code < 0x60 ? ` ${limit} limit violation` : "");
+  const which = code & 0x04 ? "last" : "first";
+  const subject = code < 0x60 ? `${which} ${limit} limit violation` : which;
   const durationStep = DURATIONS[code & 3];
   if (code === 0x39) qualify(meaning, "start date", { ...UNSCALED, type: "time" });
   else if (code === 0x41 || code === 0x49) {
@@ -76,6 +81,7 @@ function applyOccurrence(meaning: Meaning, code: number): boolean {
   return true;
 }
 
+/** Applies a VIFE that changes the record's unit or scale. Returns false for other codes. */
 function applyUnitChange(meaning: Meaning, code: number): boolean {
   const divisor = PER_TIME[code - 0x20] ?? PER_UNIT[code - 0x2c];
   const multiplier = TIMES_UNIT[code - 0x36];
@@ -92,19 +98,19 @@ function applyUnitChange(meaning: Meaning, code: number): boolean {
 
 /** Applies one combinable VIFE, given without its extension bit. */
 export function applyVife(meaning: Meaning, code: number): void {
-  const [noError, standardContent] = [0x00, 0x1d];
-  if (code === noError || code === standardContent) return;
-  const error = recordErrors[code];
-  const qualifier = plainQualifiers.get(code);
+  if (code === NO_ERROR || code === STANDARD_CONTENT) return;
+  const error = RECORD_ERRORS[code];
+  const qualifier = PLAIN_QUALIFIERS.get(code);
   if (error) meaning.unusable = error;
   else if (qualifier) qualify(meaning, qualifier);
   else if (code === 0x3b || code === 0x3c) meaning.direction = code === 0x3b ? "import" : "export";
-  else if (!applyOccurrence(meaning, code) && !applyUnitChange(meaning, code)) {
-    qualify(meaning, `unknown VIFE ${hexByte(code)}`);
+  else {
+    const wasApplied = applyOccurrence(meaning, code) || applyUnitChange(meaning, code);
+    if (!wasApplied) qualify(meaning, `unknown VIFE ${hexByte(code)}`);
   }
 }
 
-/** Codes 1-7, in the standard's table after `7C` and in ABB's after `FF` alike. */
+/** The phases of codes 1-7, both in the standard's table after `7C` and in ABB's after `FF`. */
 export const PHASES: readonly Phase[] = ["L1", "L2", "L3", "N", "L1-L2", "L2-L3", "L1-L3"];
 
 /** Applies the code that follows VIFE `7C`. */

@@ -7,7 +7,7 @@ export const LAST_ADDRESS = 247;
 export const MAX_READ_WORDS = 125;
 export const MODBUS_BAUD_RATES = [1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200] as const;
 export const FunctionCode = { read: 3, writeOne: 6, write: 16 } as const;
-/** Set in the function code of a refusal. */
+/** The bit that is set in the function code of an exception response. */
 export const EXCEPTION_BIT = 0x80;
 export const Exception = { function: 1, address: 2, value: 3, failure: 4, acknowledge: 5, busy: 6 } as const;
 
@@ -21,7 +21,7 @@ export function appendCrc(out: Uint8Array, length: number): number {
   return length + 2;
 }
 
-function putHead(out: Uint8Array, address: number, code: number, register: number, count: number): void {
+function writeHeader(out: Uint8Array, address: number, code: number, register: number, count: number): void {
   out[0] = address;
   out[1] = code;
   out[2] = register >> 8;
@@ -30,21 +30,24 @@ function putHead(out: Uint8Array, address: number, code: number, register: numbe
   out[5] = count;
 }
 
-/** Writes the frame at the start of `out` and returns its length. */
+/** Writes a read request at the start of `out` and returns its length. */
 export function encodeRead(out: Uint8Array, address: number, register: number, count: number): number {
-  putHead(out, address, FunctionCode.read, register, count);
+  writeHeader(out, address, FunctionCode.read, register, count);
   return appendCrc(out, 6);
 }
 
-/** Always function 16: the answer to function 6 is a copy of the request, and cannot be told from an echo. */
+/**
+ * Writes a write request at the start of `out` and returns its length. It always uses function 16: the answer to
+ * function 6 is a copy of the request, and cannot be told from an echo.
+ */
 export function encodeWrite(out: Uint8Array, address: number, register: number, data: Uint8Array): number {
-  putHead(out, address, FunctionCode.write, register, data.length / 2);
+  writeHeader(out, address, FunctionCode.write, register, data.length / 2);
   out[6] = data.length;
   out.set(data, 7);
   return appendCrc(out, 7 + data.length);
 }
 
-/** RTU has no delimiters that survive a USB adapter or a converter, so a frame's length is taken from its function. */
+/** Finds RTU frames by the length that their function implies. The pauses between them do not survive an adapter. */
 export class ModbusDeframer extends Deframer<"crc"> {
   address = 0;
   code = 0;
@@ -72,7 +75,7 @@ export class ModbusDeframer extends Deframer<"crc"> {
     return "frame";
   }
 
-  /** 0 where no frame begins so. */
+  /** The length of the answer that begins at `start`, or 0 if its function code is none that we use. */
   private answerLength(start: number): number {
     const code = byteAt(this.buffer, start + 1);
     if (code === FunctionCode.read) return 5 + byteAt(this.buffer, start + 2);
@@ -80,6 +83,7 @@ export class ModbusDeframer extends Deframer<"crc"> {
     return code === (FunctionCode.read | EXCEPTION_BIT) || code === (FunctionCode.write | EXCEPTION_BIT) ? 5 : 0;
   }
 
+  /** The length of the request that begins at `start`, or 0 if its function code is unknown. */
   private requestLength(start: number, end: number): number {
     const code = byteAt(this.buffer, start + 1);
     if (code === FunctionCode.write) return end - start > 6 ? 9 + byteAt(this.buffer, start + 6) : 9;

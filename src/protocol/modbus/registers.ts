@@ -7,8 +7,8 @@ import { formatObis, type Obis, obisBytes } from "../dlms/obis";
 
 export const FIRST_TIME = Date.UTC(2000, 0, 1);
 export const LAST_TIME = Date.UTC(2099, 11, 31, 23, 59, 59);
-/** Up to here a double holds any integer, and is much quicker than a bigint. */
-const EXACT_BITS = 48;
+/** Integers up to this width are read as doubles, which are exact here and much quicker than bigints. */
+const MAX_BITS_WITHOUT_BIGINT = 48;
 
 export function blankRegisters(words: number): Uint8Array {
   return new Uint8Array(2 * words).fill(0xff);
@@ -18,30 +18,32 @@ export function isBlank(bytes: Uint8Array): boolean {
   return bytes.every((byte) => byte === 0xff);
 }
 
-/** Counted in registers. */
+/** A view of `words` registers, beginning `offset` registers into the bytes. */
 export function sliceRegisters(bytes: Uint8Array, offset: number, words: number): Uint8Array {
   return bytes.subarray(2 * offset, 2 * (offset + words));
 }
 
-/** Undefined for the invalid marker, which is the type's largest value. */
+/** Reads all the bytes as one integer. Returns undefined for the invalid marker, which is the type's largest value. */
 export function readInteger(bytes: Uint8Array, isSigned = false): Integer | undefined {
   const bits = 8 * bytes.length;
-  if (bits <= EXACT_BITS) {
+  if (bits <= MAX_BITS_WITHOUT_BIGINT) {
     let value = 0;
     for (let at = 0; at < bytes.length; at++) value = value * 256 + byteAt(bytes, at);
     const limit = 2 ** (isSigned ? bits - 1 : bits);
-    return value === limit - 1 ? undefined : value < limit ? value : value - 2 * limit;
+    if (value === limit - 1) return undefined;
+    return value < limit ? value : value - 2 * limit;
   }
   const raw = bytes.reduce((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
   if (raw === (1n << BigInt(bits - Number(isSigned))) - 1n) return undefined;
   return narrow(isSigned ? BigInt.asIntN(bits, raw) : raw);
 }
 
-/** Of one or two registers, unsigned. */
+/** Reads an unsigned integer of one or two registers, beginning `offset` registers into the bytes. */
 export function readUnsigned(bytes: Uint8Array, offset = 0, words = 1): number | undefined {
   return readInteger(sliceRegisters(bytes, offset, words)) as number | undefined;
 }
 
+/** Encodes an integer in `words` registers. Undefined becomes the invalid marker. */
 export function integerBytes(value: Integer | undefined, words = 1, isSigned = false): Uint8Array {
   const marker = (1n << BigInt(16 * words - Number(isSigned))) - 1n;
   const raw = value === undefined ? marker : BigInt(value);
@@ -61,7 +63,7 @@ export function readTime(bytes: Uint8Array): LocalTime | undefined {
   return isReal ? Date.UTC(year, month - 1, day, hour, minute, second) : undefined;
 }
 
-/** A time beyond what the registers hold becomes the nearest that they do. */
+/** Encodes a time in three registers. A time outside their range becomes the nearest within it. */
 export function timeBytes(time: LocalTime | undefined): Uint8Array {
   if (time === undefined) return blankRegisters(3);
   const { year, month, day, hour, minute, second } = utcFields(Math.max(FIRST_TIME, Math.min(time, LAST_TIME)));
@@ -69,7 +71,8 @@ export function timeBytes(time: LocalTime | undefined): Uint8Array {
 }
 
 export function readText(bytes: Uint8Array): string | undefined {
-  return byteAt(bytes, 0) === 0xff ? undefined : latin1(bytes).replace(/\0.*/s, "").trimEnd() || undefined;
+  if (byteAt(bytes, 0) === 0xff) return undefined;
+  return latin1(bytes).replace(/\0.*/s, "").trimEnd() || undefined;
 }
 
 export function textBytes(text: string, words: number): Uint8Array {
