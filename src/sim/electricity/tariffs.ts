@@ -76,7 +76,7 @@ export class Tariffs {
     return specialDay?.dayId ?? week?.dayIds[weekdayOf(time) - 1];
   }
 
-  /** Applies the inputs or today's switch points so far, and returns the time until the next switch point or midnight. */
+  /** Applies the inputs and today's past switch points. Returns the time until the next point or midnight. */
   update(time: LocalTime, epochMs: number): number {
     if (this.source === TariffSource.inputs) {
       const [third = 0, fourth = 0] = this.ioPorts.slice(2).map((port) => port.inputAt(epochMs));
