@@ -351,7 +351,7 @@ test("gateway settings, a meter's registration and the events are changed", asyn
   await send("EQ bus", { "Baud rate": "115200" });
   await admin.fill({ "Acknowledgement (ms)": "20" }, admin.card("M-Bus"));
   await admin.button("Send", admin.card("M-Bus")).click();
-  await admin.see("Acknowledgement must be 0 (automatic) or from 200");
+  await admin.see("Acknowledgement (ms) must be 0 (automatic) or from 200");
   admin.expectRefusals(/status of 400/);
   await send("M-Bus", { "Acknowledgement (ms)": "400" });
   expect(await send("IP configuration", { "IP address": "192.168.1.77" })).toContain("does not manage");
