@@ -12,7 +12,7 @@ import { MeterPage } from "./pages/meter/meter";
 import { Reports } from "./pages/reports/reports";
 import { SEGMENT_PAGES } from "./pages/segment";
 import { TOOL_PAGES } from "./pages/tools";
-import { href, mayLeave, place } from "./router";
+import { currentRoute, href, mayLeave } from "./router";
 import { logOut, type User, user } from "./session";
 import { useStore } from "./store";
 import { Action } from "./ui/action";
@@ -21,18 +21,18 @@ import { Missing } from "./ui/layout";
 import { Loaded, useGet } from "./ui/load";
 import { Section } from "./ui/section";
 import { Toasts } from "./ui/toasts";
-import { sentence } from "./words";
+import { capitalize } from "./words";
 
-function Content({ parts: [section, ...rest], who }: { parts: string[]; who: User }) {
-  if (!section) return <Home isAdmin={who.admin} />;
+function Content({ parts: [section, ...rest], account }: { parts: string[]; account: User }) {
+  if (!section) return <Home isAdmin={account.admin} />;
   if (section === "locations") return <Locations name={rest[0]} />;
   if (section === "meters") return <MeterPage key={rest[0]} parts={rest} />;
-  if (section === "segment" && who.admin) return <Section label="Segment" pages={SEGMENT_PAGES} parts={rest} />;
-  if (section === "tools" && who.admin) return <Section label="Tools" pages={TOOL_PAGES} parts={rest} />;
+  if (section === "segment" && account.admin) return <Section label="Segment" pages={SEGMENT_PAGES} parts={rest} />;
+  if (section === "tools" && account.admin) return <Section label="Tools" pages={TOOL_PAGES} parts={rest} />;
   if (section === "reports") return <Reports />;
-  if (section === "events") return <Events isAdmin={who.admin} />;
+  if (section === "events") return <Events isAdmin={account.admin} />;
   if (section === "about") return <About />;
-  if (section === "account") return <Account name={who.name} />;
+  if (section === "account") return <Account name={account.name} />;
   return <Missing what="page" />;
 }
 
@@ -40,26 +40,31 @@ function Problems() {
   const { problems = [] } = useGet("GET /ext/about", {}, () => 30_000).value ?? {};
   return problems.map((problem) => (
     <p key={problem} class="notice error" role="alert">
-      {sentence(problem)}.
+      {capitalize(problem)}.
     </p>
   ));
 }
 
-function Shell({ who }: { who: User }) {
-  const { parts } = useStore(place);
+function Shell({ account }: { account: User }) {
+  const { parts } = useStore(currentRoute);
   const isDown = useStore(isUnreachable);
   const main = useRef<HTMLElement>(null);
   const section = parts[0] === "meters" ? "" : parts[0];
   const page = parts.slice(0, parts[0] === "meters" ? 2 : 1).join("/");
-  const known = useGet("GET /ext/drivers");
+  const driverList = useGet("GET /ext/drivers");
   const hasDrivers = useStore(drivers).length > 0;
-  useEffect(() => known.value && drivers.set(known.value.drivers), [known.value]);
+  useEffect(() => {
+    if (driverList.value) drivers.set(driverList.value.drivers);
+  }, [driverList.value]);
   useEffect(startLive, []);
   // A new page is read from its top, by eye and by screen reader.
   useEffect(() => {
     main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [page]);
+  const leaveAndLogOut = async () => {
+    if (await mayLeave()) await logOut();
+  };
   const link = (name: string, label: string) => (
     <a href={href(name)} aria-current={name === section ? "page" : undefined}>
       {label}
@@ -78,14 +83,14 @@ function Shell({ who }: { who: User }) {
           {link("", "Home")}
           {link("locations", "Locations")}
           {link("reports", "Reports")}
-          {who.admin && link("segment", "Segment")}
-          {who.admin && link("tools", "Tools")}
+          {account.admin && link("segment", "Segment")}
+          {account.admin && link("tools", "Tools")}
           {link("events", "Events")}
         </nav>
         <div class="who">
           {link("about", "About")}
-          {link("account", who.name)}
-          <Action kind="quiet" run={async () => (await mayLeave()) && logOut()}>
+          {link("account", account.name)}
+          <Action kind="quiet" run={leaveAndLogOut}>
             Log out
           </Action>
         </div>
@@ -97,24 +102,24 @@ function Shell({ who }: { who: User }) {
           </p>
         )}
         <Problems />
-        <Loaded of={known}>{() => hasDrivers && <Content parts={parts} who={who} />}</Loaded>
+        <Loaded request={driverList}>{() => hasDrivers && <Content parts={parts} account={account} />}</Loaded>
       </main>
     </>
   );
 }
 
-/** When a session ends, its page stays behind the login, with whatever has been typed into it. */
+/** The whole interface. When a session ends, its page stays behind the login, with whatever has been typed into it. */
 export function App() {
-  const who = useStore(user);
+  const account = useStore(user);
   const hasEnded = useStore(isLoggedOut);
   return (
     <>
-      {who && (
+      {account && (
         <div hidden={hasEnded}>
-          <Shell who={who} />
+          <Shell account={account} />
         </div>
       )}
-      {(who === null || (who && hasEnded)) && <Login earlier={who?.name} />}
+      {(account === null || (account && hasEnded)) && <Login previousUser={account?.name} />}
       <Dialog />
       <Toasts />
     </>

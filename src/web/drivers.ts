@@ -11,7 +11,7 @@ export function driverOf(id: string): Driver | undefined {
   return drivers.value.find((driver) => driver.id === id);
 }
 
-/** A port that has its driver's bus name as its id, as those of the config file do, goes by the driver's label. */
+/** What to call a port: its id, or its driver's label if the id is a bus name, as for the config file's ports. */
 export function portName(id: string): string {
   return drivers.value.find(({ bus }) => bus === id)?.label ?? id;
 }

@@ -1,7 +1,7 @@
 // One stream of server-sent events carries the meter list, and the values that the open page is showing.
 import { useEffect } from "preact/hooks";
 import type { QuantityId } from "../model/catalogue/quantities";
-import { api, follow, isLoggedOut, type Reply } from "./api";
+import { api, followEvents, isLoggedOut, type Reply } from "./api";
 import { Store, useStore } from "./store";
 
 type Events = Reply<"GET /ext/live">;
@@ -70,7 +70,7 @@ async function listen(signal: AbortSignal): Promise<void> {
   const expectMore = () => setTimeout(() => silence.abort(), SILENCE_MS);
   let timer = expectMore();
   const query = new URLSearchParams(watched);
-  await follow(`/ext/live?${query}`, AbortSignal.any([signal, silence.signal]), (name, data) => {
+  await followEvents(`/ext/live?${query}`, AbortSignal.any([signal, silence.signal]), (name, data) => {
     clearTimeout(timer);
     timer = expectMore();
     isUnreachable.set(false);

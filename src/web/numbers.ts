@@ -1,22 +1,19 @@
-import { formatDecimal, parseDecimal, shift } from "../core/decimal";
+import { parseDecimal } from "../core/decimal";
 import type { CsvFormat } from "../export/csv";
+import { exportUnit, inExportUnit } from "../model/units";
 
 /** The form of CSV that this computer's spreadsheet most likely expects. */
-export const OWN_CSV_FORMAT: CsvFormat = (1.5).toLocaleString().includes(",") ? "semicolon" : "comma";
+export const LOCAL_CSV_FORMAT: CsvFormat = (1.5).toLocaleString().includes(",") ? "semicolon" : "comma";
 
-/** Energies are shown in thousands, as on a meter's display. */
-export function usualUnit(unit: string): string {
-  return /^(W|var|VA)h$/.test(unit) ? `k${unit}` : unit;
-}
-
-/** To the usual unit. The decimal point moves; nothing is rounded. */
-export function scaled(text: string, unit: string): [text: string, unit: string] {
+/** A value in its export unit, such as kWh for Wh. Only the decimal point moves, and any other text is left alone. */
+export function textInExportUnit(text: string, unit: string): { text: string; unit: string } {
   const value = parseDecimal(text);
-  return value && usualUnit(unit) !== unit ? [formatDecimal(shift(value, -3)), usualUnit(unit)] : [text, unit];
+  if (!value || exportUnit(unit) === unit) return { text, unit };
+  return inExportUnit({ value, unit });
 }
 
-/** With narrow spaces between thousands, which no country mistakes for a decimal sign. */
-export function grouped(text: string): string {
+/** Puts narrow spaces between the thousands of a number. No country mistakes those for a decimal sign. */
+export function groupDigits(text: string): string {
   return text.replace(
     /^(-?)(\d{5,})(?=\.|$)/,
     (_, sign, digits) => sign + digits.replace(/\B(?=(\d{3})+$)/g, "\u202f"),
@@ -26,18 +23,18 @@ export function grouped(text: string): string {
 export interface Range {
   min: number;
   max: number;
+  /** True if the number may have a fraction. */
   decimal?: boolean;
 }
 
-/** A number as people type it, or else what is wrong with it. */
-export function readNumber(typed: string, { min, max, decimal }: Range): number | string {
+/** Reads a number as people type it. Returns the number, or else a sentence that says what is wrong. */
+export function parseTypedNumber(typed: string, { min, max, decimal }: Range): number | string {
   const text = typed.replace(/\s/g, "").replace("−", "-");
   if (!decimal && !/^[+-]?\d+$/.test(text)) return "Enter a whole number, in digits only.";
   if (!/^[+-]?(\d+[.,]?\d*|[.,]\d+)$/.test(text)) return "Enter a number such as 1.5 or 1,5.";
   if (max >= 1000 && /^[+-]?[1-9]\d{0,2},\d{3}$/.test(text))
     return `This could mean ${text.replace(",", "")} or ${text.replace(",", ".")}. Write it as one of those.`;
   const value = Number(text.replace(",", "."));
-  return value >= min && value <= max
-    ? value
-    : `Enter a number from ${grouped(String(min))} to ${grouped(String(max))}.`;
+  if (value >= min && value <= max) return value;
+  return `Enter a number from ${groupDigits(String(min))} to ${groupDigits(String(max))}.`;
 }

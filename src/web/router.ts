@@ -2,7 +2,7 @@
 import { Store } from "./store";
 import { ask } from "./ui/dialog";
 
-function decoded(part: string): string {
+function decodePart(part: string): string {
   try {
     return decodeURIComponent(part);
   } catch {
@@ -10,44 +10,56 @@ function decoded(part: string): string {
   }
 }
 
-function parsed(hash: string) {
+function parseHash(hash: string) {
   const [path = "", query = ""] = hash.replace(/^#\/?/, "").split("?");
-  return { hash, parts: path.split("/").map(decoded), query: new URLSearchParams(query) };
+  return { hash, parts: path.split("/").map(decodePart), query: new URLSearchParams(query) };
 }
 
-export const place = new Store(parsed(location.hash));
+/** The open page: the parts of the path after the "#", and its query. */
+export const currentRoute = new Store(parseHash(location.hash));
 /** The forms that hold changes which have not been sent. */
-export const unsent = new Set<object>();
+export const dirtyForms = new Set<object>();
 
 export function href(...parts: (string | number)[]): string {
   return `#/${parts.map(encodeURIComponent).join("/")}`;
 }
 
-/** Without asking, and without a new step for the back button. */
+/** The page that a part of the route names, or the first page if that part is empty. */
+export function findPage<Page extends { name: string }>(pages: readonly Page[], name?: string): Page | undefined {
+  return name ? pages.find((page) => page.name === name) : pages[0];
+}
+
+/** Opens another page without asking about unsent changes, and without a new step for the back button. */
 export function redirect(hash: string): void {
   history.replaceState(null, "", hash);
-  place.set(parsed(hash));
+  currentRoute.set(parseHash(hash));
 }
 
 /** Keeps a page's filters in its address. */
 export function setQuery(changes: Record<string, string>): void {
-  const entries = Object.entries({ ...Object.fromEntries(place.value.query), ...changes }).filter(([, value]) => value);
-  redirect(href(...place.value.parts) + (entries.length > 0 ? `?${new URLSearchParams(entries)}` : ""));
+  const { parts, query } = currentRoute.value;
+  const merged = { ...Object.fromEntries(query), ...changes };
+  const entries = Object.entries(merged).filter(([, value]) => value);
+  const search = entries.length > 0 ? `?${new URLSearchParams(entries)}` : "";
+  redirect(href(...parts) + search);
 }
 
+/** True if the page has no unsent changes, or the user agrees to discard them. */
 export async function mayLeave(): Promise<boolean> {
-  if (unsent.size === 0) return true;
+  if (dirtyForms.size === 0) return true;
   const text = "This page has changes that have not been sent.";
-  const leaves = await ask({ title: "Discard your changes?", text, action: "Discard", cancel: "Stay" });
-  if (leaves) unsent.clear();
+  const leaves = await ask({ title: "Discard your changes?", text, confirmLabel: "Discard", cancelLabel: "Stay" });
+  if (leaves) dirtyForms.clear();
   return leaves;
 }
 
 export function startRouter(): void {
   addEventListener("hashchange", async () => {
     const wanted = location.hash;
-    if (await mayLeave()) place.set(parsed(wanted));
-    else history.pushState(null, "", place.value.hash || "#/");
+    if (await mayLeave()) currentRoute.set(parseHash(wanted));
+    else history.pushState(null, "", currentRoute.value.hash || "#/");
   });
-  addEventListener("beforeunload", (event) => unsent.size > 0 && event.preventDefault());
+  addEventListener("beforeunload", (event) => {
+    if (dirtyForms.size > 0) event.preventDefault();
+  });
 }

@@ -3,34 +3,36 @@ import { Store } from "./store";
 
 export type User = Reply<"GET /ext/session">;
 
-/** Undefined while it is being found out, and null for nobody. */
+/** The user who is logged in: undefined until that is known, and null for nobody. */
 export const user = new Store<User | null | undefined>(undefined);
 
-/** Scripts cannot see the session's cookie. This only saves asking where there has never been one. */
-const HINT = "g13-logged-in";
+/** The localStorage key that marks a login. Scripts cannot see the cookie, and this saves asking without one. */
+const LOGGED_IN_KEY = "g13-logged-in";
 
-export function basic(name: string, password: string): Record<string, string> {
+export function basicAuthHeader(name: string, password: string): Record<string, string> {
   const bytes = new TextEncoder().encode(`${name}:${password}`);
   return { Authorization: `Basic ${btoa(String.fromCharCode(...bytes))}` };
 }
 
 export async function resumeSession(): Promise<void> {
-  user.set(localStorage.getItem(HINT) ? await api("GET /ext/session").catch(() => null) : null);
+  const hasLoggedIn = Boolean(localStorage.getItem(LOGGED_IN_KEY));
+  const account = hasLoggedIn ? await api("GET /ext/session").catch(() => null) : null;
+  user.set(account);
 }
 
 export async function logIn(name: string, password: string, newPassword?: string): Promise<void> {
   const body = newPassword === undefined ? {} : { oldkey: password, key: newPassword };
-  await api("POST /login", { headers: basic(name, password), body });
-  localStorage.setItem(HINT, "yes");
-  const who = await api("GET /ext/session");
+  await api("POST /login", { headers: basicAuthHeader(name, password), body });
+  localStorage.setItem(LOGGED_IN_KEY, "yes");
+  const account = await api("GET /ext/session");
   // Nothing of another user's pages may stay on the screen.
-  if (user.value && user.value.name !== who.name) return location.reload();
+  if (user.value && user.value.name !== account.name) return location.reload();
   isLoggedOut.set(false);
-  user.set(who);
+  user.set(account);
 }
 
 export async function logOut(): Promise<void> {
   await api("POST /logout");
-  localStorage.removeItem(HINT);
+  localStorage.removeItem(LOGGED_IN_KEY);
   location.replace("/");
 }

@@ -7,13 +7,14 @@ export const WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday",
 export const MONTHS = Array.from({ length: 12 }, (_, month) =>
   new Date(2000, month).toLocaleString("en", { month: "long" }),
 );
+/** The severity of an event, by its category number in the API. */
 export const SEVERITIES: Record<number, "error" | "warning" | "information"> = {
   2: "error",
   4: "warning",
   8: "information",
 };
 
-/** By id. */
+/** The names of the gateway's events, by event id. */
 export const GATEWAY_EVENTS = [
   "Watchdog started",
   "Watchdog stopped",
@@ -41,16 +42,17 @@ export const GATEWAY_EVENTS = [
 ];
 
 const { maximum, sliding } = DemandCode;
-/** With their demand codes. */
+/** Each kind of demand peak, as its demand code and its name. */
 export const DEMAND_TYPES = [maximum, 0, maximum | sliding, sliding].flatMap((kind) => {
   const type = `${kind & maximum ? "highest" : "lowest"}${kind & sliding ? ", sliding" : ""}`;
-  return ["", "second ", "third "].map((rank, index): [number, string] => [kind + index + 1, sentence(rank + type)]);
+  return ["", "second ", "third "].map((rank, index): [number, string] => [kind + index + 1, capitalize(rank + type)]);
 });
 
-export function sentence(text: string): string {
+export function capitalize(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+/** The replacements that turn a quantity's id into words, in the order they are applied. */
 const REWORDINGS: [RegExp, string][] = [
   [/^(\w*active|apparent)_(import|export|net)/, "$1_energy_$2"],
   [/^rstreg_(re)?act_energy_(imp|exp)/, "resettable $1active energy $2ort"],
@@ -65,43 +67,43 @@ const REWORDINGS: [RegExp, string][] = [
   [/_/g, " "],
 ];
 
-/** For a quantity's id, or the name that a history reply gives it. */
+/** A quantity in words. It takes the quantity's id, or the name that a reply from a meter's logs gives it. */
 export function quantityName(id: string): string {
-  return sentence(REWORDINGS.reduce((name, [pattern, words]) => name.replace(pattern, words), id.toLowerCase()));
+  return capitalize(REWORDINGS.reduce((name, [pattern, words]) => name.replace(pattern, words), id.toLowerCase()));
 }
 
-/** Those of these parameter indexes that the meter has, by name. */
+/** Choices for those of the parameter indexes whose quantity the meter has, sorted by name. */
 export function quantityChoices(indexes: readonly number[], has: (id: QuantityId) => boolean): [number, string][] {
-  const named = [...new Set(indexes)].flatMap((index): [number, string][] => {
+  const choices: [number, string][] = [];
+  for (const index of new Set(indexes)) {
     const id = storedQuantity(index)?.id;
-    return id && has(id) ? [[index, quantityName(id)]] : [];
-  });
-  return named.sort(([, left], [, right]) => left.localeCompare(right));
+    if (id && has(id)) choices.push([index, quantityName(id)]);
+  }
+  return choices.sort(([, left], [, right]) => left.localeCompare(right));
 }
 
-/** From 1. */
-export function numbered(names: readonly string[]): [number, string][] {
+/** Choices whose values are the positions of the names, counted from 1. */
+export function numberedChoices(names: readonly string[]): [number, string][] {
   return names.map((name, index) => [index + 1, name]);
 }
 
-export function counted(count: number, noun: string): string {
+/** A count with its noun, such as "1 meter" or "3 meters". */
+export function pluralize(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-export function duration(seconds: number): string {
-  const units = [
-    ["d", 86_400, Number.POSITIVE_INFINITY],
-    ["h", 3600, 24],
-    ["min", 60, 60],
-    ["s", 1, 60],
-  ] as const;
-  const parts = units.flatMap(([unit, size, wrap]) => {
-    const count = Math.floor(seconds / size) % wrap;
-    return count > 0 ? `${count} ${unit}` : [];
-  });
-  return parts.join(" ") || "0 s";
+/** A duration in words, such as "1 h 30 min". */
+export function formatDuration(seconds: number): string {
+  const parts = [
+    { unit: "d", count: Math.floor(seconds / 86_400) },
+    { unit: "h", count: Math.floor(seconds / 3600) % 24 },
+    { unit: "min", count: Math.floor(seconds / 60) % 60 },
+    { unit: "s", count: Math.floor(seconds) % 60 },
+  ];
+  const texts = parts.filter(({ count }) => count > 0).map(({ unit, count }) => `${count} ${unit}`);
+  return texts.join(" ") || "0 s";
 }
 
-export function shownTime(time: string): string {
+export function formatTime(time: string): string {
   return time.replace("T", " ");
 }

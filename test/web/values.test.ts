@@ -1,21 +1,21 @@
 import { expect, test } from "bun:test";
 import { csv } from "../../src/export/csv";
-import { grouped, readNumber, scaled } from "../../src/web/numbers";
+import { groupDigits, parseTypedNumber, textInExportUnit } from "../../src/web/numbers";
 import { increases, loadSeries } from "../../src/web/pages/meter/series";
 
 test("numbers are read as people type them, and never guessed", () => {
-  const decimal = (text) => readNumber(text, { min: -1e6, max: 1e6, decimal: true });
+  const decimal = (text) => parseTypedNumber(text, { min: -1e6, max: 1e6, decimal: true });
   expect(["1,5", " 1.5 ", "-,5", "12 000,25", "0,233"].map(decimal)).toEqual([1.5, 1.5, -0.5, 12000.25, 0.233]);
   for (const text of ["10,000", "1.000,5", "1e3", "2000000", "abc"]) expect(decimal(text)).toBeString();
-  expect(readNumber("1.000", { min: 1, max: 9999 })).toBeString();
+  expect(parseTypedNumber("1.000", { min: 1, max: 9999 })).toBeString();
 });
 
 test("values keep every digit", () => {
-  expect([scaled("9007199254740993001", "Wh"), scaled("230.10", "V")]).toEqual([
-    ["9007199254740993.001", "kWh"],
-    ["230.10", "V"],
+  expect([textInExportUnit("9007199254740993001", "Wh"), textInExportUnit("230.10", "V")]).toEqual([
+    { text: "9007199254740993.001", unit: "kWh" },
+    { text: "230.10", unit: "V" },
   ]);
-  expect(["-1234567.1234", "2400"].map(grouped)).toEqual(["-1\u202f234\u202f567.1234", "2400"]);
+  expect(["-1234567.1234", "2400"].map(groupDigits)).toEqual(["-1\u202f234\u202f567.1234", "2400"]);
 });
 
 test("a gap, a bad value or a reset gives no consumption", () => {

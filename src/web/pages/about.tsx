@@ -1,12 +1,12 @@
 import { useEffect, useState } from "preact/hooks";
-import { type ApiError, send } from "../api";
+import { type ApiError, fetchOk } from "../api";
 import { portName } from "../drivers";
 import { Card, Facts, Page } from "../ui/layout";
 import { Loaded, useGet } from "../ui/load";
 import { Badge } from "../ui/values";
-import { shownTime } from "../words";
+import { formatTime } from "../words";
 
-/** Set by the bundler. */
+/** The path of the list of licences. The bundler defines it. */
 declare const G13_LICENCES_PATH: string;
 
 type Licence = Record<"name" | "version" | "licence" | "text", string>;
@@ -14,7 +14,7 @@ type Licence = Record<"name" | "version" | "licence" | "text", string>;
 function Licences() {
   const [state, setState] = useState<{ value?: Licence[]; error?: ApiError }>({});
   const reload = () =>
-    void send(G13_LICENCES_PATH, {})
+    void fetchOk(G13_LICENCES_PATH, {})
       .then(async (response) => setState({ value: await response.json() }))
       .catch((error) => setState({ error }));
   useEffect(reload, []);
@@ -26,7 +26,9 @@ function Licences() {
       <pre>{text}</pre>
     </details>
   );
-  return <Loaded of={{ ...state, takenAt: 0, reload }}>{(all) => <div class="licences">{all.map(entry)}</div>}</Loaded>;
+  return (
+    <Loaded request={{ ...state, takenAt: 0, reload }}>{(all) => <div class="licences">{all.map(entry)}</div>}</Loaded>
+  );
 }
 
 const mebibytes = (bytes: number) => `${Math.round(bytes / 2 ** 20)} MiB`;
@@ -34,19 +36,19 @@ const mebibytes = (bytes: number) => `${Math.round(bytes / 2 ** 20)} MiB`;
 export function About() {
   const about = useGet("GET /about");
   const machine = useGet("GET /ext/about", {}, () => 5000);
-  const port = (isOpen: boolean) => (
+  const portBadge = (isOpen: boolean) => (
     <Badge kind={isOpen ? "success" : "error"}>{isOpen ? "Port open" : "Port down"}</Badge>
   );
   return (
     <Page title="About" aside={<a href="/openapi">API reference</a>}>
       <div class="cards">
         <Card title="Gateway">
-          <Loaded of={about}>
+          <Loaded request={about}>
             {(facts) => (
               <Facts
-                of={[
+                rows={[
                   ["Firmware version", facts.firmwareversion],
-                  ["Release date", shownTime(facts.releasedate)],
+                  ["Release date", formatTime(facts.releasedate)],
                   ["Serial number", facts.serial],
                   ["Logical device name", facts.logicaldevicename],
                   ["JSON API version", facts.jsonapiversion],
@@ -58,12 +60,12 @@ export function About() {
           </Loaded>
         </Card>
         <Card title="Resources">
-          <Loaded of={machine}>
+          <Loaded request={machine}>
             {({ memory, buses }) => (
               <Facts
-                of={[
+                rows={[
                   ["RAM usage", `${mebibytes(memory.used)} of ${mebibytes(memory.total)}`],
-                  ...buses.map(({ bus, open }) => [portName(bus), port(open)] as const),
+                  ...buses.map(({ bus, open }) => [portName(bus), portBadge(open)] as const),
                 ]}
               />
             )}

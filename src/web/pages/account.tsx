@@ -2,15 +2,15 @@ import { api } from "../api";
 import { TextField } from "../ui/fields";
 import { Form } from "../ui/form";
 import { Card, Page } from "../ui/layout";
-import { NewPassword, NO_PASSWORD } from "../ui/special-fields";
+import { NewPassword, NO_PASSWORD } from "../ui/password-fields";
 
 export function OwnPassword() {
   return (
     <Card title="Change your password">
       <Form
-        clears
+        resetsAfterSend
         initial={{ oldkey: "", password: NO_PASSWORD }}
-        done="The password is changed."
+        successMessage="The password is changed."
         send={({ oldkey, password }) => api("POST /login", { body: { oldkey, key: password.key } })}
       >
         {(bind) => (

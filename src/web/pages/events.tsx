@@ -1,13 +1,13 @@
 import { api, type Reply } from "../api";
 import { meters } from "../live";
-import { place, setQuery } from "../router";
+import { currentRoute, setQuery } from "../router";
 import { useStore } from "../store";
 import { Action } from "../ui/action";
 import { Select, TextField } from "../ui/fields";
 import { Page, Table } from "../ui/layout";
 import { Empty, Loaded, useGet } from "../ui/load";
 import { Badge } from "../ui/values";
-import { GATEWAY_EVENTS, SEVERITIES, sentence, shownTime } from "../words";
+import { capitalize, formatTime, GATEWAY_EVENTS, SEVERITIES } from "../words";
 
 const KINDS = [
   ["", "All"],
@@ -15,34 +15,45 @@ const KINDS = [
   ["warning", "Warnings"],
   ["information", "Information"],
 ] as const;
-const RESET = {
+const RESET_QUESTION = {
   title: "Reset the events?",
   text: "All of the gateway's events are erased. The meters' own logs stay.",
-  action: "Erase events",
+  confirmLabel: "Erase events",
 };
 
 export function Events({ isAdmin }: { isAdmin: boolean }) {
   const events = useGet("GET /ext/events", {}, () => 5000);
   const aliases = new Map(useStore(meters)?.map(({ serial, alias }) => [serial, alias]));
-  const { query } = useStore(place);
+  const { query } = useStore(currentRoute);
   const filter = (name: string) => ({
     name,
     value: query.get(name) ?? "",
     onChange: (value: string) => setQuery({ [name]: value }),
   });
-  const [kind, search] = [filter("kind"), filter("search")];
+  const kind = filter("kind");
+  const search = filter("search");
+  const describe = ({ id, category, timestamp, subject = "" }: Reply<"GET /ext/events">["events"][number]) => ({
+    time: formatTime(timestamp),
+    text: [GATEWAY_EVENTS[id] ?? `Event ${id}`, aliases.get(subject) || subject].filter(Boolean).join(": "),
+    severity: SEVERITIES[category] ?? "information",
+    subject,
+  });
+  const isShown = ({ time, text, severity, subject }: ReturnType<typeof describe>) => {
+    const isOfKind = kind.value === "" || kind.value === severity;
+    const searchable = `${time} ${text} ${subject}`.toLowerCase();
+    return isOfKind && searchable.includes(search.value.trim().toLowerCase());
+  };
   const list = ({ events: all }: Reply<"GET /ext/events">) => {
-    const rows = all.flatMap(({ id, category, timestamp, subject = "" }) => {
-      const severity = SEVERITIES[category] ?? "information";
-      const text = [GATEWAY_EVENTS[id] ?? `Event ${id}`, aliases.get(subject) || subject].filter(Boolean).join(": ");
-      const isFound = `${shownTime(timestamp)} ${text} ${subject}`
-        .toLowerCase()
-        .includes(search.value.trim().toLowerCase());
-      const badge = <Badge kind={severity}>{sentence(severity)}</Badge>;
-      return isFound && [severity, ""].includes(kind.value) ? [[shownTime(timestamp), text, badge]] : [];
-    });
+    const shown = all.map(describe).filter(isShown);
+    const rows = shown.map(({ time, text, severity }) => [
+      time,
+      text,
+      <Badge key="kind" kind={severity}>
+        {capitalize(severity)}
+      </Badge>,
+    ]);
     return rows.length > 0 ? (
-      <Table label="Events" head={["Time", "Event", "Kind"]} rows={rows} />
+      <Table label="Events" headings={["Time", "Event", "Kind"]} rows={rows} />
     ) : (
       <Empty>No event matches.</Empty>
     );
@@ -50,8 +61,8 @@ export function Events({ isAdmin }: { isAdmin: boolean }) {
   const reset = isAdmin && (
     <Action
       kind="danger"
-      confirm={RESET}
-      done="The events are reset."
+      confirm={RESET_QUESTION}
+      successMessage="The events are reset."
       run={() => api("DELETE /gateway/events").then(events.reload)}
     >
       Reset
@@ -64,7 +75,7 @@ export function Events({ isAdmin }: { isAdmin: boolean }) {
           <Select {...kind} label="Kind" choices={KINDS} />
           <TextField {...search} label="Filter" />
         </div>
-        <Loaded of={events}>{list}</Loaded>
+        <Loaded request={events}>{list}</Loaded>
       </div>
     </Page>
   );

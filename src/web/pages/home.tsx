@@ -2,14 +2,14 @@ import { useEffect } from "preact/hooks";
 import { CHANNELS, type Channel } from "../../model/channels";
 import { portName } from "../drivers";
 import { type Meter, meters, type Sample, useLive, useSamples } from "../live";
-import { href, place, redirect, setQuery } from "../router";
+import { groupByLocation, sortMeters } from "../meter-order";
+import { currentRoute, href, redirect, setQuery } from "../router";
 import { useStore } from "../store";
 import { useInView } from "../ui/in-view";
 import { Page, Tabs } from "../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../ui/load";
 import { Age, Amount, isElectric, meterType, POLL_STALE_SECONDS, Status, Value } from "../ui/values";
-import { counted } from "../words";
-import { byLocation, inOrder } from "./locations";
+import { pluralize } from "../words";
 
 const SHOWN = ["ACTIVE_POWER_TOTAL", "ACTIVE_ENERGY_IMPORT_TOTAL"] as const;
 
@@ -47,17 +47,17 @@ function MeterTable({ listed }: { listed: readonly Meter[] }) {
           <a href={href("meters", meter.serial)}>{meter.alias || meter.serial}</a>
         </th>
         <td class="status">
-          <Status of={meter} />
+          <Status meter={meter} />
         </td>
         <td class="detail">{meter.location}</td>
         <td class="detail">{meterType(meter)}</td>
         <td class="detail">{portName(meter.bus)}</td>
         <td class="detail address">{meter.address}</td>
         <td class="number power">
-          {sample ? <MainChannel kind="gauge" of={sample} /> : <Value id={SHOWN[0]} of={reading} />}
+          {sample ? <MainChannel kind="gauge" of={sample} /> : <Value id={SHOWN[0]} reading={reading} />}
         </td>
         <td class="number energy">
-          {sample ? <MainChannel kind="counter" of={sample} /> : <Value id={SHOWN[1]} of={reading} />}
+          {sample ? <MainChannel kind="counter" of={sample} /> : <Value id={SHOWN[1]} reading={reading} />}
         </td>
         <td class="number read">
           {takenAt !== undefined && <Age takenAt={takenAt} staleSeconds={sample && POLL_STALE_SECONDS} />}
@@ -93,7 +93,7 @@ function NoMetersForAdmin() {
     if (isEmpty && portCount !== undefined) redirect(href("segment", portCount > 0 ? "scan" : "ports"));
   }, [isEmpty, portCount]);
   return (
-    <Loaded of={registry}>
+    <Loaded request={registry}>
       {() =>
         !isEmpty && (
           <Empty>
@@ -107,7 +107,7 @@ function NoMetersForAdmin() {
 
 export function Home({ isAdmin }: { isAdmin: boolean }) {
   const all = useStore(meters);
-  const { query } = useStore(place);
+  const { query } = useStore(currentRoute);
   const [search, location] = [query.get("search") ?? "", query.get("location")];
   if (!all?.length) {
     const none = isAdmin ? (
@@ -117,11 +117,11 @@ export function Home({ isAdmin }: { isAdmin: boolean }) {
     );
     return <Page title="Meters">{all ? none : <Waiting />}</Page>;
   }
-  const listed = inOrder(
+  const listed = sortMeters(
     all.filter((meter) => (location ?? meter.location) === meter.location && matches(meter, search)),
   );
   const linkTo = (name: string | null) => (name === null ? "#/" : `#/?${new URLSearchParams({ location: name })}`);
-  const tabs = byLocation(all).map(([name, there]) => ({
+  const tabs = groupByLocation(all).map(([name, there]) => ({
     href: linkTo(name),
     label: name || "No location",
     count: there.length,
@@ -129,7 +129,7 @@ export function Home({ isAdmin }: { isAdmin: boolean }) {
   const offline = all.filter(({ status }) => status === "offline").length;
   const aside = (
     <>
-      {offline > 0 && <span class="badge error">{counted(offline, "meter")} offline</span>}
+      {offline > 0 && <span class="badge error">{pluralize(offline, "meter")} offline</span>}
       <input
         type="search"
         aria-label="Search meters"

@@ -1,11 +1,12 @@
-import { type Meter, meters, useLive } from "../live";
+import { type Meter, meters, type Reading, useLive } from "../live";
+import { groupByLocation } from "../meter-order";
 import { href } from "../router";
 import { useStore } from "../store";
 import { useInView } from "../ui/in-view";
 import { Facts, Missing, Page, Tabs } from "../ui/layout";
 import { Empty, Waiting } from "../ui/load";
 import { Age, meterType, Status, Value } from "../ui/values";
-import { sentence } from "../words";
+import { capitalize } from "../words";
 
 const ROWS = [
   ["Imported", "ACTIVE_ENERGY_IMPORT_TOTAL"],
@@ -15,50 +16,38 @@ const ROWS = [
   ["Power factor", "POWER_FACTOR_TOTAL"],
 ] as const;
 const POWER = "ACTIVE_POWER_TOTAL";
-const { compare } = new Intl.Collator(undefined, { numeric: true });
 
-type Placed = Pick<Meter, "alias" | "location">;
-
-export function inOrder<Each extends Placed>(all: readonly Each[]): Each[] {
-  return all.toSorted((left, right) => compare(left.location, right.location) || compare(left.alias, right.alias));
+function CardValues({ meter, reading }: { meter: Meter; reading: Reading | undefined }) {
+  if (!reading?.values) {
+    if (meter.status === "offline") return <Empty>The meter does not answer.</Empty>;
+    return reading?.error ? <Empty>{capitalize(reading.error)}</Empty> : <Waiting>Reading…</Waiting>;
+  }
+  const rows = ROWS.filter(([, id]) => reading.values?.[id]);
+  return (
+    <>
+      <p class="figure">
+        <Value id={POWER} reading={reading} /> <Age takenAt={reading.takenAt} />
+      </p>
+      <Facts rows={rows.map(([label, id]) => [label, <Value key={id} id={id} reading={reading} />])} />
+    </>
+  );
 }
 
-export function byLocation<Each extends Placed>(all: readonly Each[]): [string, Each[]][] {
-  return [...Map.groupBy(inOrder(all), ({ location }) => location)];
-}
-
-function SideBySide({ listed }: { listed: readonly Meter[] }) {
+function MeterCards({ listed }: { listed: readonly Meter[] }) {
   const { container, serials } = useInView(listed);
   const readingOf = useLive(serials, [POWER, ...ROWS.map(([, id]) => id)]);
-  const card = (meter: Meter) => {
-    const reading = readingOf(meter);
-    const rows = ROWS.filter(([, id]) => reading?.values?.[id]);
-    const waiting =
-      meter.status === "offline" ? <Empty>The meter does not answer.</Empty> : <Waiting>Reading…</Waiting>;
-    return (
-      <article key={meter.serial} class="card" data-serial={meter.serial}>
-        <div class="heading">
-          <h2>
-            <a href={href("meters", meter.serial)}>{meter.alias || meter.serial}</a>
-          </h2>
-          <Status of={meter} />
-        </div>
-        <p class="muted">{meterType(meter)}</p>
-        {reading?.values ? (
-          <>
-            <p class="figure">
-              <Value id={POWER} of={reading} /> <Age takenAt={reading.takenAt} />
-            </p>
-            <Facts of={rows.map(([label, id]) => [label, <Value key={id} id={id} of={reading} />])} />
-          </>
-        ) : reading?.error && meter.status !== "offline" ? (
-          <Empty>{sentence(reading.error)}</Empty>
-        ) : (
-          waiting
-        )}
-      </article>
-    );
-  };
+  const card = (meter: Meter) => (
+    <article key={meter.serial} class="card" data-serial={meter.serial}>
+      <div class="heading">
+        <h2>
+          <a href={href("meters", meter.serial)}>{meter.alias || meter.serial}</a>
+        </h2>
+        <Status meter={meter} />
+      </div>
+      <p class="muted">{meterType(meter)}</p>
+      <CardValues meter={meter} reading={readingOf(meter)} />
+    </article>
+  );
   return (
     <div class="cards narrow" ref={container}>
       {listed.map(card)}
@@ -70,21 +59,22 @@ export function Locations({ name }: { name: string | undefined }) {
   const all = useStore(meters);
   if (!all?.length)
     return <Page title="Locations">{all ? <Empty>There are no meters to show.</Empty> : <Waiting />}</Page>;
-  const locations = byLocation(all);
-  const chosen = locations.find(([each]) => each === (name ?? each));
+  const locations = groupByLocation(all);
+  const chosen = name === undefined ? locations[0] : locations.find(([each]) => each === name);
   if (!chosen) return <Missing what="location" />;
-  const tabs = locations.map(([each, there]) => ({
+  const [location, metersThere] = chosen;
+  const tabs = locations.map(([each, { length }]) => ({
     href: href("locations", each),
     label: each || "No location",
-    count: there.length,
+    count: length,
   }));
   return (
     <Page
-      title={chosen[0] || "No location"}
-      aside={<a href={`${href("reports")}?of=l${encodeURIComponent(chosen[0])}`}>Consumption</a>}
+      title={location || "No location"}
+      aside={<a href={`${href("reports")}?of=l${encodeURIComponent(location)}`}>Consumption</a>}
     >
-      <Tabs pills label="Locations" tabs={tabs} current={href("locations", chosen[0])} />
-      <SideBySide listed={chosen[1]} />
+      <Tabs pills label="Locations" tabs={tabs} current={href("locations", location)} />
+      <MeterCards listed={metersThere} />
     </Page>
   );
 }

@@ -1,26 +1,26 @@
 import { useState } from "preact/hooks";
 import { ApiError, api } from "../api";
-import { basic, logIn } from "../session";
+import { basicAuthHeader, logIn } from "../session";
 import { TextField } from "../ui/fields";
 import { Form } from "../ui/form";
 import { Page } from "../ui/layout";
-import { NewPassword, NO_PASSWORD } from "../ui/special-fields";
+import { NewPassword, NO_PASSWORD } from "../ui/password-fields";
 
 interface Credentials {
   user: string;
   secret: string;
 }
 
-/** `earlier` is whose session has just ended. */
-export function Login({ earlier }: { earlier?: string }) {
+/** The login page. `previousUser` is the user whose session has just ended, if any. */
+export function Login({ previousUser }: { previousUser?: string }) {
   const [mustChange, setMustChange] = useState<Credentials>();
   const check = async ({ user: typed, secret }: Credentials) => {
     // A phone begins each field with a capital.
     const user = typed.trim().toLowerCase();
-    const who = await api("GET /ext/session", { headers: basic(user, secret) }).catch((error) => {
+    const account = await api("GET /ext/session", { headers: basicAuthHeader(user, secret) }).catch((error) => {
       throw error.status === 401 ? new ApiError(401, "The username or password is wrong.") : error;
     });
-    if (who.must_change_password) setMustChange({ user, secret });
+    if (account.must_change_password) setMustChange({ user, secret });
     else await logIn(user, secret);
   };
   return (
@@ -33,8 +33,8 @@ export function Login({ earlier }: { earlier?: string }) {
             <Form
               isCommand
               initial={{ password: NO_PASSWORD }}
-              action="Set password"
-              done="The password is set."
+              submitLabel="Set password"
+              successMessage="The password is set."
               send={({ password }) => logIn(mustChange.user, mustChange.secret, password.key)}
             >
               {(bind) => <NewPassword {...bind("password")} />}
@@ -42,12 +42,18 @@ export function Login({ earlier }: { earlier?: string }) {
           </Page>
         ) : (
           <Page key="login" title="Log in">
-            {earlier && (
+            {previousUser && (
               <p class="muted">
                 The session has ended, or the gateway has restarted. Your page is waiting as you left it.
               </p>
             )}
-            <Form isCommand initial={{ user: earlier ?? "", secret: "" }} action="Log in" done="" send={check}>
+            <Form
+              isCommand
+              initial={{ user: previousUser ?? "", secret: "" }}
+              submitLabel="Log in"
+              successMessage=""
+              send={check}
+            >
               {(bind) => (
                 <>
                   <TextField {...bind("user")} label="Username" autocomplete="username" required />

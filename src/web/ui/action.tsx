@@ -1,31 +1,34 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { sentence } from "../words";
+import { capitalize } from "../words";
 import { ask, type Question } from "./dialog";
-import { confirmSent, toast } from "./toasts";
+import { toast, toastSent } from "./toasts";
 
 interface Props {
   run(): unknown;
+  /** The question that the user must agree to first. */
   confirm?: Question;
-  /** The toast after it has succeeded. */
-  done?: string;
+  /** The toast that is shown after `run` has succeeded. */
+  successMessage?: string;
   kind?: "primary" | "danger" | "quiet";
-  /** Where several buttons have the same text. */
+  /** The button's name for screen readers, where several buttons have the same text. */
   label?: string;
   children: ComponentChildren;
 }
 
 /** A button that does something at once. */
-export function Action({ run, confirm, done, kind, label, children }: Props) {
+export function Action({ run, confirm, successMessage, kind, label, children }: Props) {
   const [isBusy, setBusy] = useState(false);
   const click = async () => {
-    if (isBusy || (confirm && !(await ask(confirm)))) return;
+    if (isBusy) return;
+    const mayProceed = confirm ? await ask(confirm) : true;
+    if (!mayProceed) return;
     setBusy(true);
     try {
       await run();
-      if (done) confirmSent(done);
+      if (successMessage) toastSent(successMessage);
     } catch (error) {
-      toast("error", sentence((error as Error).message));
+      toast("error", capitalize((error as Error).message));
     }
     setBusy(false);
   };

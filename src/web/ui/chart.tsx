@@ -1,9 +1,10 @@
 import { useEffect, useRef } from "preact/hooks";
 import uPlot from "uplot";
-import { grouped } from "../numbers";
+import { groupDigits } from "../numbers";
 
 const HEIGHT = 260;
-const [DAY, HOUR] = [86_400, 3600];
+const MINUTE_SECONDS = 60;
+const DAY_SECONDS = 86_400;
 
 interface Props {
   label: string;
@@ -11,15 +12,19 @@ interface Props {
   /** The meter's local time, in seconds as if it were UTC. */
   times: number[];
   values: (number | null)[];
-  /** Those that cover only a part of their period. They are drawn in another colour. */
+  /** The values that cover only a part of their period. They are drawn in another colour. */
   partial?: (number | null)[];
   bars: boolean;
 }
 
-function tick(seconds: number, step: number): string {
+/** The label of a tick on the time axis, as precise as the `step` between ticks needs. */
+function tickLabel(seconds: number, step: number): string {
   const text = new Date(seconds * 1000).toISOString();
-  if (step >= DAY || seconds % DAY === 0) return step >= 28 * DAY ? text.slice(0, 7) : text.slice(5, 10);
-  return text.slice(11, step >= HOUR / 60 ? 16 : 19);
+  const month = text.slice(0, 7);
+  const monthAndDay = text.slice(5, 10);
+  if (step >= 28 * DAY_SECONDS) return month;
+  if (step >= DAY_SECONDS || seconds % DAY_SECONDS === 0) return monthAndDay;
+  return text.slice(11, step >= MINUTE_SECONDS ? 16 : 19);
 }
 
 function options({ unit, bars, times, partial }: Props, element: HTMLElement): uPlot.Options {
@@ -27,7 +32,7 @@ function options({ unit, bars, times, partial }: Props, element: HTMLElement): u
   const line = { stroke: colour("--line"), width: 1 };
   const axis = { stroke: colour("--muted"), grid: line, ticks: line, font: "12px system-ui, sans-serif" };
   // Room for half a bar at each end.
-  const margin = times.length > 1 ? ((times.at(-1) ?? 0) - (times[0] ?? 0)) / (times.length - 1) / 2 : DAY / 2;
+  const margin = times.length > 1 ? ((times.at(-1) ?? 0) - (times[0] ?? 0)) / (times.length - 1) / 2 : DAY_SECONDS / 2;
   const barStyle = {
     paths: uPlot.paths.bars?.({ size: [0.7, 40] }),
     fill: colour("--accent"),
@@ -52,9 +57,9 @@ function options({ unit, bars, times, partial }: Props, element: HTMLElement): u
       {
         ...axis,
         grid: { show: false },
-        values: (_, ticks, _axis, _space, step) => ticks.map((each) => tick(each, step)),
+        values: (_, ticks, _axis, _space, step) => ticks.map((each) => tickLabel(each, step)),
       },
-      { ...axis, size: 60, values: (_, ticks) => ticks.map((each) => grouped(String(each))) },
+      { ...axis, size: 60, values: (_, ticks) => ticks.map((each) => groupDigits(String(each))) },
     ],
     series: [
       {
@@ -67,7 +72,7 @@ function options({ unit, bars, times, partial }: Props, element: HTMLElement): u
   };
 }
 
-/** A picture of figures that also stand in a table, exactly. */
+/** A line or bar chart. It is hidden from screen readers, since a table beside it has the exact figures. */
 export function Chart(props: Props) {
   const element = useRef<HTMLDivElement>(null);
   useEffect(() => {

@@ -20,20 +20,32 @@ export function lastDays(label: string, days: number): Preset {
 
 interface Props extends Span {
   presets: readonly Preset[];
-  action: string;
+  submitLabel: string;
   reload(): void;
 }
 
-/** Puts the chosen dates into the page's address. */
-export function DateSpan({ presets, action, reload, ...shown }: Props) {
-  const show = async (span: Span) => (span.from === shown.from && span.to === shown.to ? reload() : setQuery(span));
+/** A form for a span of dates, which it puts into the page's query. */
+export function DateSpan({ presets, submitLabel, reload, ...shown }: Props) {
+  const show = async (span: Span) => {
+    const isUnchanged = span.from === shown.from && span.to === shown.to;
+    if (isUnchanged) reload();
+    else setQuery(span);
+  };
   const buttons = presets.map(([label, span]) => (
     <button key={label} type="button" class="quiet" onClick={() => show(span)}>
       {label}
     </button>
   ));
   return (
-    <Form key={shown.from + shown.to} isCommand initial={shown} send={show} action={action} done="" more={buttons}>
+    <Form
+      key={shown.from + shown.to}
+      isCommand
+      initial={shown}
+      send={show}
+      submitLabel={submitLabel}
+      successMessage=""
+      extraButtons={buttons}
+    >
       {(bind, { from, to }) => (
         <>
           <TextField {...bind("from")} type="date" label="From" required />

@@ -4,26 +4,27 @@ import { Store, useStore } from "../store";
 export interface Question {
   title: string;
   text: string;
-  /** What the button that goes ahead says. */
-  action: string;
-  cancel?: string;
+  /** The text of the button that goes ahead. */
+  confirmLabel: string;
+  cancelLabel?: string;
 }
 
-const open = new Store<(Question & { answer(isYes: boolean): void }) | undefined>(undefined);
+const openQuestion = new Store<(Question & { answer(isYes: boolean): void }) | undefined>(undefined);
 
+/** Shows a question in a modal dialog, and resolves to true if the user goes ahead. */
 export function ask(question: Question): Promise<boolean> {
-  open.value?.answer(false);
-  return new Promise((answer) => open.set({ ...question, answer }));
+  openQuestion.value?.answer(false);
+  return new Promise((answer) => openQuestion.set({ ...question, answer }));
 }
 
 export function Dialog() {
-  const question = useStore(open);
+  const question = useStore(openQuestion);
   const element = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => element.current?.showModal(), [question]);
   if (!question) return null;
   const answer = (isYes: boolean) => () => {
     element.current?.close();
-    open.set(undefined);
+    openQuestion.set(undefined);
     question.answer(isYes);
   };
   return (
@@ -32,10 +33,10 @@ export function Dialog() {
       <p id="consequence">{question.text}</p>
       <div class="buttons">
         <button type="button" onClick={answer(false)}>
-          {question.cancel ?? "Cancel"}
+          {question.cancelLabel ?? "Cancel"}
         </button>
         <button type="button" class="danger solid" onClick={answer(true)}>
-          {question.action}
+          {question.confirmLabel}
         </button>
       </div>
     </dialog>

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useContext, useId, useState } from "preact/hooks";
-import { type Range, readNumber } from "../numbers";
-import { sentence } from "../words";
+import { parseTypedNumber, type Range } from "../numbers";
+import { capitalize } from "../words";
 import { type Bound, FormState } from "./form";
 
 interface Labelled {
@@ -21,7 +21,7 @@ export function Field({ label, hint, wide, name, problem, children }: FieldProps
   const id = useId();
   const { wasTried, failure } = useContext(FormState);
   const [wasEdited, setEdited] = useState(false);
-  const refusal = failure?.field === name ? sentence(failure.message.replace(name, label)) : undefined;
+  const refusal = failure?.field === name ? capitalize(failure.message.replace(name, label)) : undefined;
   const shown = (wasTried || wasEdited ? problem : undefined) ?? refusal;
   const control = {
     id,
@@ -48,15 +48,16 @@ interface TextProps extends Labelled, Bound<string> {
   type?: "text" | "password" | "time" | "date" | "datetime-local";
   autocomplete?: string;
   required?: boolean;
-  most?: number;
+  maxLength?: number;
   problem?: string;
+  /** The id of a datalist of suggestions. */
   suggestions?: string;
   placeholder?: string;
 }
 
 export function TextField(props: TextProps) {
-  const { value, onChange, type = "text", autocomplete = "off", required, most, suggestions, placeholder } = props;
-  const tooLong = most && value.trim().length > most ? `Use at most ${most} characters.` : undefined;
+  const { value, onChange, type = "text", autocomplete = "off", required, maxLength, suggestions, placeholder } = props;
+  const tooLong = maxLength && value.trim().length > maxLength ? `Use at most ${maxLength} characters.` : undefined;
   const problem = required && value.trim() === "" ? "Fill this in." : (tooLong ?? props.problem);
   const attributes = {
     type,
@@ -74,25 +75,29 @@ export function TextField(props: TextProps) {
   );
 }
 
-/** An empty field gives undefined, which only an `optional` one lets through. */
+/** A field for a number. Its value is NaN while the text is invalid, and undefined if it is `optional` and empty. */
 export function NumberField<Value extends number | undefined>(
   props: Labelled & Range & Bound<Value> & { optional?: boolean },
 ) {
   const { value, onChange, optional, min, decimal } = props;
   // The text as it was typed, for as long as the value is the one that it gave.
   const [typed, setTyped] = useState<{ text: string; value: unknown }>();
-  const text = typed && Object.is(typed.value, value) ? typed.text : Number.isFinite(value) ? String(value) : "";
-  const read = (entry: string) =>
-    entry.trim() !== "" ? readNumber(entry, props) : optional ? undefined : "Fill this in.";
-  const type = (entry: string) => {
+  const valueText = Number.isFinite(value) ? String(value) : "";
+  const text = typed && Object.is(typed.value, value) ? typed.text : valueText;
+  const read = (entry: string) => {
+    if (entry.trim() !== "") return parseTypedNumber(entry, props);
+    return optional ? undefined : "Fill this in.";
+  };
+  const onTyped = (entry: string) => {
     const result = read(entry);
     const number = typeof result === "string" ? Number.NaN : result;
     setTyped({ text: entry, value: number });
     onChange(number as Value);
   };
   const result = read(text);
+  const numberPad = decimal ? "decimal" : "numeric";
   // A phone's number pads have no minus sign.
-  const inputMode = min < 0 ? "text" : decimal ? "decimal" : "numeric";
+  const inputMode = min < 0 ? "text" : numberPad;
   return (
     <Field {...props} problem={typeof result === "string" ? result : undefined}>
       {(control) => (
@@ -101,7 +106,7 @@ export function NumberField<Value extends number | undefined>(
           inputMode={inputMode}
           autocomplete="off"
           value={text}
-          onInput={(event) => type(event.currentTarget.value)}
+          onInput={(event) => onTyped(event.currentTarget.value)}
         />
       )}
     </Field>
@@ -110,7 +115,7 @@ export function NumberField<Value extends number | undefined>(
 
 export type Choices<Value> = readonly (readonly [Value, string])[];
 
-/** A value that is not among the choices is shown as it is, and never changed unasked. */
+/** A drop-down list. A value that is not among the choices is shown as it is, and never changed unasked. */
 export function Select<Value>(props: Labelled & Bound<Value> & { choices: Choices<NoInfer<Value>>; problem?: string }) {
   const { value, onChange } = props;
   const choices = props.choices.some(([each]) => each === value)
@@ -154,16 +159,17 @@ export function Group({ title, children }: { title: string; children: ComponentC
 }
 
 interface RowsProps<Row> extends Bound<Row[]> {
-  /** Such as "Channel". */
+  /** What one row is called, such as "Season". */
   noun: string;
-  /** What a new row begins as. Without it, the rows are fixed. */
-  blank?: NoInfer<Row>;
-  least?: number;
-  most?: number;
+  /** What a new row begins as. Without it, rows can be neither added nor removed. */
+  newRow?: NoInfer<Row>;
+  minRows?: number;
+  maxRows?: number;
   children(row: Bound<Row>, index: number): ComponentChildren;
 }
 
-export function Rows<Row>({ name, value, onChange, noun, blank, least = 1, most = 0, children }: RowsProps<Row>) {
+/** The fields of a list, one numbered row for each item. */
+export function Rows<Row>({ name, value, onChange, noun, newRow, minRows = 1, maxRows = 0, children }: RowsProps<Row>) {
   const bound = (row: Row, index: number) => ({
     name: `${name}[${index}]`,
     value: row,
@@ -177,7 +183,7 @@ export function Rows<Row>({ name, value, onChange, noun, blank, least = 1, most 
             {index + 1}
           </span>
           <div class="fields">{children(bound(row, index), index)}</div>
-          {blank !== undefined && value.length > least && (
+          {newRow !== undefined && value.length > minRows && (
             <button
               type="button"
               class="quiet"
@@ -189,8 +195,8 @@ export function Rows<Row>({ name, value, onChange, noun, blank, least = 1, most 
           )}
         </fieldset>
       ))}
-      {blank !== undefined && value.length < most && (
-        <button type="button" onClick={() => onChange([...value, blank])}>
+      {newRow !== undefined && value.length < maxRows && (
+        <button type="button" onClick={() => onChange([...value, newRow])}>
           Add {noun.toLowerCase()}
         </button>
       )}

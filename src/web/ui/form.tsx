@@ -1,9 +1,9 @@
 import { type ComponentChildren, createContext } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { unsent } from "../router";
-import { sentence } from "../words";
+import { dirtyForms } from "../router";
+import { capitalize } from "../words";
 import { ask, type Question } from "./dialog";
-import { confirmSent, toast } from "./toasts";
+import { toast, toastSent } from "./toasts";
 
 /** One value of a form. `name` is its path in the request, which is how the gateway's errors name it. */
 export interface Bound<Value> {
@@ -14,17 +14,20 @@ export interface Bound<Value> {
 
 export type Bind<Whole> = <Key extends keyof Whole>(key: Key) => Bound<Whole[Key]>;
 
-export function partsOf<Whole>({ name, value, onChange }: Bound<Whole>): Bind<Whole> {
+/** Gives a function that binds each property or element of a bound object or array. */
+export function bindParts<Whole>({ name, value, onChange }: Bound<Whole>): Bind<Whole> {
   return (key) => ({
     name: Array.isArray(value) ? `${name}[${String(key)}]` : [name, key].filter(Boolean).join("."),
     value: value[key],
-    onChange: (part) =>
-      onChange((Array.isArray(value) ? value.with(Number(key), part) : { ...value, [key]: part }) as Whole),
+    onChange: (part) => {
+      const edited = Array.isArray(value) ? value.with(Number(key), part) : { ...value, [key]: part };
+      onChange(edited as Whole);
+    },
   });
 }
 
-/** The keys whose values differ. A meter is sent no setting that was not touched. */
-export function changed<Whole extends object>(draft: Whole, before: Whole): Partial<Whole> {
+/** The properties of `draft` that differ from `before`, so that a meter is sent no setting that was not touched. */
+export function changedFields<Whole extends object>(draft: Whole, before: Whole): Partial<Whole> {
   const differs = ([key, value]: [string, unknown]) =>
     JSON.stringify(value) !== JSON.stringify(before[key as keyof Whole]);
   return Object.fromEntries(Object.entries(draft).filter(differs)) as Partial<Whole>;
@@ -37,53 +40,65 @@ interface Failure {
 
 export const FormState = createContext<{ wasTried: boolean; failure?: Failure }>({ wasTried: false });
 
-/** A refusal names its field by the whole path, or when it comes from a meter's driver, as "SERIAL: key: cause". */
-function failureIn(form: HTMLFormElement, { message }: Error): Failure {
+/**
+ * Finds the field that the gateway's refusal is about, and focuses it. A refusal names the field by its whole path, or
+ * as "SERIAL: key: cause" if it comes from a meter's driver.
+ */
+function focusFailure(form: HTMLFormElement, { message }: Error): Failure {
   const fields = [...form.querySelectorAll<HTMLInputElement>("[name]")];
   const [, key, cause] = /^\S+: (\w+): (.*)/.exec(message) ?? [];
   const byKey = fields.find(({ name }) => name.split(".").at(-1) === key);
-  const field =
-    byKey ??
-    message
-      .split(/[\s:,;]+/)
-      .map((word) => fields.find(({ name }) => word && name === word))
-      .find(Boolean);
+  const words = message.split(/[\s:,;]+/).filter(Boolean);
+  const byPath = words.map((word) => fields.find(({ name }) => name === word)).find(Boolean);
+  const field = byKey ?? byPath;
   field?.focus();
-  return { message: (byKey && cause) || message, field: field?.name };
+  return { message: byKey && cause ? cause : message, field: field?.name };
 }
 
 interface Props<Draft> {
   initial: Draft;
+  /** Sends the draft. `before` is what the form held before it was edited. */
   send(draft: Draft, before: Draft): Promise<unknown>;
+  /** The question that the user must agree to before this draft is sent, if any. */
   confirm?(draft: Draft): Question | undefined;
-  /** The toast. Empty for none. */
-  done?: string;
-  action?: string;
-  /** It starts something and holds no settings: it may be sent unchanged, and left without a question. */
+  /** The toast that is shown after the form is sent. Empty for none. */
+  successMessage?: string;
+  submitLabel?: string;
+  /** True if the form starts something and holds no settings. It may be sent unchanged, and left without a question. */
   isCommand?: boolean;
-  /** It goes back to `initial` once it is sent, as a form with passwords must. */
-  clears?: boolean;
-  /** Further buttons. */
-  more?: ComponentChildren;
+  /** True if the form goes back to `initial` once it is sent, as one with passwords must. */
+  resetsAfterSend?: boolean;
+  /** Buttons beside the one that sends the form. */
+  extraButtons?: ComponentChildren;
   children(bind: Bind<Draft>, draft: Draft, setDraft: (draft: Draft) => void): ComponentChildren;
 }
 
 export function Form<Draft>(props: Props<Draft>) {
-  const { initial, send, confirm, done = "Sent.", action = "Send", isCommand, clears, more, children } = props;
+  const {
+    initial,
+    send,
+    confirm,
+    successMessage = "Sent.",
+    submitLabel = "Send",
+    isCommand,
+    resetsAfterSend,
+    extraButtons,
+    children,
+  } = props;
   const [edits, setEdits] = useState<{ draft: Draft }>();
-  const [sent, setSent] = useState<{ draft: Draft; over: string }>();
+  const [sent, setSent] = useState<{ draft: Draft; initialJson: string }>();
   const [state, setState] = useState<{ wasTried: boolean; failure?: Failure }>({ wasTried: false });
   const [isBusy, setBusy] = useState(false);
   const [generation, setGeneration] = useState(0);
   const element = useRef<HTMLFormElement>(null);
   // What was sent stands until the page has read something new.
-  const before = sent?.over === JSON.stringify(initial) ? sent.draft : initial;
+  const before = sent?.initialJson === JSON.stringify(initial) ? sent.draft : initial;
   const draft = edits ? edits.draft : before;
   const isDirty = JSON.stringify(draft) !== JSON.stringify(before);
   const holdsEdits = isDirty && !isCommand;
   useLayoutEffect(() => {
-    if (holdsEdits) unsent.add(element);
-    return () => unsent.delete(element);
+    if (holdsEdits) dirtyForms.add(element);
+    return () => dirtyForms.delete(element);
   }, [holdsEdits]);
 
   const startOver = () => {
@@ -98,20 +113,21 @@ export function Form<Draft>(props: Props<Draft>) {
     if (invalid) return invalid.focus();
     if (!isDirty && !isCommand) return toast("success", "Nothing has changed.");
     const question = confirm?.(draft);
-    if (question && !(await ask(question))) return;
+    const mayProceed = question ? await ask(question) : true;
+    if (!mayProceed) return;
     setBusy(true);
     try {
       await send(draft, before);
-      unsent.delete(element);
-      if (clears) startOver();
+      dirtyForms.delete(element);
+      if (resetsAfterSend) startOver();
       else {
-        setSent({ draft, over: JSON.stringify(initial) });
+        setSent({ draft, initialJson: JSON.stringify(initial) });
         // What was typed while it was being sent is kept.
         setEdits((latest) => (latest === edits ? undefined : latest));
       }
-      if (done) confirmSent(done);
+      if (successMessage) toastSent(successMessage);
     } catch (error) {
-      setState({ wasTried: true, failure: failureIn(form, error as Error) });
+      setState({ wasTried: true, failure: focusFailure(form, error as Error) });
     }
     setBusy(false);
   };
@@ -127,24 +143,24 @@ export function Form<Draft>(props: Props<Draft>) {
     <form ref={element} noValidate onSubmit={onSubmit}>
       <FormState.Provider value={state}>
         <div class="fields" key={generation}>
-          {children(partsOf({ name: "", value: draft, onChange }), draft, onChange)}
+          {children(bindParts({ name: "", value: draft, onChange }), draft, onChange)}
         </div>
       </FormState.Provider>
       {state.failure && !state.failure.field && (
         <p class="notice error" role="alert">
-          {sentence(state.failure.message)}
+          {capitalize(state.failure.message)}
         </p>
       )}
       <div class="buttons">
         <button type="submit" class="primary" aria-disabled={isBusy}>
-          {isBusy ? "Working…" : action}
+          {isBusy ? "Working…" : submitLabel}
         </button>
         {holdsEdits && (
           <button type="button" class="quiet" onClick={startOver}>
             Undo changes
           </button>
         )}
-        {more && <span class="more">{more}</span>}
+        {extraButtons && <span class="more">{extraButtons}</span>}
       </div>
     </form>
   );

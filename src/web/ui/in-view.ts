@@ -11,8 +11,11 @@ export function useInView(listed: readonly { serial: string }[]) {
     const seen = new Set<string>();
     let timer: ReturnType<typeof setTimeout>;
     const observer = new IntersectionObserver((entries) => {
-      for (const { target, isIntersecting } of entries)
-        seen[isIntersecting ? "add" : "delete"](target.getAttribute("data-serial") ?? "");
+      for (const { target, isIntersecting } of entries) {
+        const serial = target.getAttribute("data-serial") ?? "";
+        if (isIntersecting) seen.add(serial);
+        else seen.delete(serial);
+      }
       clearTimeout(timer);
       timer = setTimeout(() => setSerials([...seen].slice(0, MAX_WATCHED)), SETTLE_MS);
     });
@@ -22,5 +25,5 @@ export function useInView(listed: readonly { serial: string }[]) {
       observer.disconnect();
     };
   }, [listed.map(({ serial }) => serial).join()]);
-  return { container, serials: listed.flatMap(({ serial }) => (serials.includes(serial) ? serial : [])) };
+  return { container, serials: listed.map(({ serial }) => serial).filter((serial) => serials.includes(serial)) };
 }

@@ -4,7 +4,7 @@ import { Empty } from "./load";
 
 interface Titled {
   title: string;
-  /** Beside the title. */
+  /** What stands beside the title. */
   aside?: ComponentChildren;
   children?: ComponentChildren;
 }
@@ -53,7 +53,7 @@ export interface Tab {
   count?: number;
 }
 
-/** Links, so that each tab has an address. `pills` is the second level. */
+/** A row of tabs. They are links, so that each has its own URL. `pills` is the style for a second level. */
 export function Tabs({
   label,
   tabs,
@@ -87,10 +87,11 @@ export function Tabs({
   );
 }
 
-export function Facts({ of }: { of: readonly (readonly [string, ComponentChildren])[] }) {
+/** A list of terms and their values. A row whose value is undefined is left out. */
+export function Facts({ rows }: { rows: readonly (readonly [string, ComponentChildren])[] }) {
   return (
     <dl>
-      {of.map(
+      {rows.map(
         ([term, fact]) =>
           fact !== undefined && (
             <div key={term}>
@@ -105,22 +106,22 @@ export function Facts({ of }: { of: readonly (readonly [string, ComponentChildre
 
 interface TableProps {
   label: string;
-  head: readonly string[];
+  headings: readonly string[];
   rows: readonly (readonly ComponentChildren[])[];
-  /** The columns from this one on hold numbers. */
-  numbersFrom?: number;
+  /** The index of the first column that holds numbers. It and those after it are aligned right. */
+  firstNumberColumn?: number;
 }
 
-/** The first cell of a row is its heading. */
-export function Table({ label, head, rows, numbersFrom = head.length }: TableProps) {
-  const align = (column: number) => (column >= numbersFrom ? "number" : undefined);
+/** A table that scrolls sideways. The first cell of each row is that row's heading. */
+export function Table({ label, headings, rows, firstNumberColumn = headings.length }: TableProps) {
+  const align = (column: number) => (column >= firstNumberColumn ? "number" : undefined);
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable by keyboard
     <section class="scroll" tabIndex={0} aria-label={`${label} table`}>
       <table>
         <thead>
           <tr>
-            {head.map((text, column) =>
+            {headings.map((text, column) =>
               text ? (
                 <th key={column} scope="col" class={align(column)}>
                   {text}

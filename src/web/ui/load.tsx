@@ -1,30 +1,37 @@
 import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { type ApiError, dated, isLoggedOut, type Line, type Options, type Reply } from "../api";
+import { type ApiError, apiWithAge, type Endpoint, isLoggedOut, type Options, type Reply } from "../api";
 import { isUnreachable } from "../live";
 import { useStore } from "../store";
-import { sentence } from "../words";
+import { capitalize } from "../words";
 
-export interface Loading<Value> {
+/** The state of a GET request. It has neither a value nor an error while the first reply is awaited. */
+export interface RequestState<Value> {
   value?: Value;
   error?: ApiError;
+  /** When the value was read from the meter, by `performance.now()`. */
   takenAt: number;
   reload(): void;
 }
 
-/** Reads a route when it or its options change. `again` gives the ms after which to read it once more, if at all. */
-export function useGet<Wanted extends Line>(
-  line: Wanted,
+/**
+ * Reads an endpoint, and reads it anew when it or its options change. `refreshAfterMs` gives the time from a reply to
+ * the next read, or false for none.
+ */
+export function useGet<Wanted extends Endpoint>(
+  endpoint: Wanted,
   options: Options<Wanted> = {},
-  again?: (reply: Reply<Wanted>) => number | false,
-): Loading<Reply<Wanted>> {
-  const key = JSON.stringify([line, options]);
+  refreshAfterMs?: (reply: Reply<Wanted>) => number | false,
+): RequestState<Reply<Wanted>> {
+  const key = JSON.stringify([endpoint, options]);
   const [state, setState] = useState<{ key?: string; value?: Reply<Wanted>; error?: ApiError; takenAt: number }>({
     takenAt: 0,
   });
-  const [round, setRound] = useState(0);
-  const reload = () => setRound((count) => count + 1);
-  const isCutOff = [useStore(isUnreachable), useStore(isLoggedOut)].includes(true);
+  const [reloadCount, setReloadCount] = useState(0);
+  const reload = () => setReloadCount((count) => count + 1);
+  const isDown = useStore(isUnreachable);
+  const hasSessionEnded = useStore(isLoggedOut);
+  const isCutOff = isDown || hasSessionEnded;
   useEffect(() => {
     if (!isCutOff && state.error) reload();
   }, [isCutOff]);
@@ -37,17 +44,19 @@ export function useGet<Wanted extends Line>(
       else reload();
     };
     setState((last) => ({ ...last, error: undefined }));
-    dated(line, { ...options, signal }).then(
+    apiWithAge(endpoint, { ...options, signal }).then(
       ({ reply, takenAt }) => {
         if (signal.aborted) return;
         setState({ key, value: reply, takenAt });
-        const waitMs = again?.(reply);
+        const waitMs = refreshAfterMs?.(reply);
         if (waitMs) setTimeout(repeat, waitMs);
       },
-      (error) => signal.aborted || setState({ key, error, takenAt: 0 }),
+      (error) => {
+        if (!signal.aborted) setState({ key, error, takenAt: 0 });
+      },
     );
     return () => leaving.abort();
-  }, [key, round]);
+  }, [key, reloadCount]);
   return { ...(state.key === key ? state : { takenAt: 0 }), reload };
 }
 
@@ -63,14 +72,20 @@ export function Empty({ children }: { children: ComponentChildren }) {
   return <p class="empty">{children}</p>;
 }
 
-/** Shows the wait or the failure, until there is a value. */
-export function Loaded<Value>({ of, children }: { of: Loading<Value>; children(value: Value): ComponentChildren }) {
-  const { value, error, reload } = of;
-  if (error?.status === 501) return <Empty>{sentence(error.message.replace(/^\S+: /, ""))}.</Empty>;
+/** Shows its children once a request has a value, and until then the wait or the failure. */
+export function Loaded<Value>({
+  request,
+  children,
+}: {
+  request: RequestState<Value>;
+  children(value: Value): ComponentChildren;
+}) {
+  const { value, error, reload } = request;
+  if (error?.status === 501) return <Empty>{capitalize(error.message.replace(/^\S+: /, ""))}.</Empty>;
   if (!error) return value === undefined ? <Waiting /> : children(value);
   return (
     <div class="notice error" role="alert">
-      <span>{sentence(error.message)}</span>
+      <span>{capitalize(error.message)}</span>
       <button type="button" onClick={reload}>
         Try again
       </button>

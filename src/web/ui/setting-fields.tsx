@@ -1,13 +1,13 @@
 import type { SettingField } from "../drivers";
 import { NumberField, Select, TextField } from "./fields";
-import { type Bound, changed } from "./form";
+import { type Bound, changedFields } from "./form";
 
 /** The settings of a port or a meter. One that is undefined has its default. */
 export type SettingsDraft = Record<string, string | number | boolean | undefined>;
 
 /** What to send of an edited draft: only what differs, with null for a setting that is back at its default. */
 export function settingChanges(draft: SettingsDraft, before: SettingsDraft) {
-  return Object.fromEntries(Object.entries(changed(draft, before)).map(([key, value]) => [key, value ?? null]));
+  return Object.fromEntries(Object.entries(changedFields(draft, before)).map(([key, value]) => [key, value ?? null]));
 }
 
 /** The form fields of a driver's settings. */
@@ -17,14 +17,14 @@ export function SettingFields({
   onChange,
   fields,
 }: Bound<SettingsDraft> & { fields: readonly SettingField[] }) {
-  const control = ({ key, label, hint, choices, limits, secret, default: usual }: SettingField) => {
+  const control = ({ key, label, hint, choices, limits, secret, default: defaultValue }: SettingField) => {
     const set = (entry?: SettingsDraft[string]) => onChange({ ...value, [key]: entry === "" ? undefined : entry });
     const common = { label, hint, name: name ? `${name}.${key}` : key, onChange: set };
     if (limits)
       return <NumberField key={key} {...common} {...limits} optional value={value[key] as number | undefined} />;
     if (choices) {
       const named = choices.map((choice) => [choice, String(choice)] as const);
-      const unset = [undefined, usual === undefined ? "Default" : `Default (${usual})`] as const;
+      const unset = [undefined, defaultValue === undefined ? "Default" : `Default (${defaultValue})`] as const;
       return <Select key={key} {...common} value={value[key]} choices={[unset, ...named]} />;
     }
     const type = secret ? "password" : "text";

@@ -1,6 +1,6 @@
 import { remarks } from "../api";
 import { Store, useStore } from "../store";
-import { sentence } from "../words";
+import { capitalize } from "../words";
 
 interface Toast {
   kind: "success" | "warning" | "error";
@@ -10,16 +10,19 @@ interface Toast {
 const SUCCESS_MS = 5000;
 const current = new Store<Toast | undefined>(undefined);
 
-/** Anything but plain success stays until it is dismissed or replaced. */
+/** Shows a short message. A warning or an error stays until it is dismissed or replaced. */
 export function toast(kind: Toast["kind"], text: string): void {
   const shown = { kind, text };
   current.set(shown);
-  if (kind === "success") setTimeout(() => current.value === shown && current.set(undefined), SUCCESS_MS);
+  if (kind !== "success") return;
+  setTimeout(() => {
+    if (current.value === shown) current.set(undefined);
+  }, SUCCESS_MS);
 }
 
-/** With the gateway's remarks, if it had any. */
-export function confirmSent(text: string): void {
-  const notes = remarks.splice(0).map((remark) => `${sentence(remark)}.`);
+/** Shows a toast of success, or a warning that adds the gateway's remarks if it had any. */
+export function toastSent(text: string): void {
+  const notes = remarks.splice(0).map((remark) => `${capitalize(remark)}.`);
   toast(notes.length > 0 ? "warning" : "success", [text, ...notes].join(" "));
 }
 

@@ -1,43 +1,49 @@
 import type { ComponentChildren } from "preact";
 import { type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { ELECTRICITY } from "../../model/media";
+import { exportUnit } from "../../model/units";
 import type { Meter, Reading } from "../live";
-import { grouped, scaled, usualUnit } from "../numbers";
+import { groupDigits, textInExportUnit } from "../numbers";
 import { Store, useStore } from "../store";
-import { sentence } from "../words";
+import { capitalize } from "../words";
 
-/** The age from which a value is shown in amber: one that is read live, and one from a poll. */
+/** The age from which a value that is read live is shown in amber. */
 const STALE_SECONDS = 15;
+/** The age from which a value from a poll is shown in amber. */
 export const POLL_STALE_SECONDS = 3600;
-const second = new Store(0);
-setInterval(() => document.hidden || second.set(second.value + 1), 1000);
 
-/** `takenAt` is by `performance.now()`, so no wrong clock can make a value look fresh. */
-export function Age({ takenAt, staleSeconds = STALE_SECONDS }: { takenAt: number; staleSeconds?: number }) {
-  useStore(second);
-  const seconds = Math.max(0, Math.floor((performance.now() - takenAt) / 1000));
-  const text =
-    seconds < 120
-      ? `${seconds} s`
-      : seconds < 7200
-        ? `${Math.floor(seconds / 60)} min`
-        : `${Math.floor(seconds / 3600)} h`;
-  return <span class={seconds >= staleSeconds ? "age stale" : "age"}>{text} ago</span>;
+/** Counts the seconds while the tab is visible, so that ages are redrawn. */
+const ticks = new Store(0);
+setInterval(() => {
+  if (!document.hidden) ticks.set(ticks.value + 1);
+}, 1000);
+
+function formatAge(seconds: number): string {
+  if (seconds < 120) return `${seconds} s`;
+  if (seconds < 7200) return `${Math.floor(seconds / 60)} min`;
+  return `${Math.floor(seconds / 3600)} h`;
 }
 
-/** What is missing shows as a dash, never as 0. */
+/** How long ago a value was read. `takenAt` is by `performance.now()`, so no wrong clock can make it look fresh. */
+export function Age({ takenAt, staleSeconds = STALE_SECONDS }: { takenAt: number; staleSeconds?: number }) {
+  useStore(ticks);
+  const seconds = Math.max(0, Math.floor((performance.now() - takenAt) / 1000));
+  return <span class={seconds >= staleSeconds ? "age stale" : "age"}>{formatAge(seconds)} ago</span>;
+}
+
+/** A number with its unit. A missing number shows as a dash, never as 0. */
 export function Amount({ text, unit = "" }: { text: string | undefined; unit?: string }) {
   if (!text) return <span class="none">–</span>;
-  const [digits, shownUnit] = scaled(text, unit);
+  const { text: digits, unit: shownUnit } = textInExportUnit(text, unit);
   return (
     <span class="amount">
-      {grouped(digits)}
+      {groupDigits(digits)}
       {shownUnit && <span class="unit">{shownUnit === "deg" ? "°" : `\u00a0${shownUnit}`}</span>}
     </span>
   );
 }
 
-/** It may wrap after the date, but not inside it. */
+/** A date and time. The line may wrap after the date, but not inside it. */
 export function Time({ text }: { text: string }) {
   return (
     <>
@@ -46,17 +52,18 @@ export function Time({ text }: { text: string }) {
   );
 }
 
-export function Value({ id, of }: { id: QuantityId; of: Reading | undefined }) {
-  return <Amount text={of?.values?.[id]} unit={usualUnit(quantity(id).unit)} />;
+/** One quantity of a live reading, whose energies already are in their export units. */
+export function Value({ id, reading }: { id: QuantityId; reading: Reading | undefined }) {
+  return <Amount text={reading?.values?.[id]} unit={exportUnit(quantity(id).unit)} />;
 }
 
 export function Badge({ kind, children }: { kind: string | undefined; children: ComponentChildren }) {
   return <span class={`badge ${kind}`}>{children}</span>;
 }
 
-export function Status({ of: { status } }: { of: Meter }) {
+export function Status({ meter: { status } }: { meter: Meter }) {
   const kind = { online: "success", offline: "error", unknown: "information" }[status];
-  return <Badge kind={kind}>{status === "unknown" ? "Registered" : sentence(status)}</Badge>;
+  return <Badge kind={kind}>{status === "unknown" ? "Registered" : capitalize(status)}</Badge>;
 }
 
 export function isElectric({ medium }: Meter): boolean {
@@ -64,5 +71,5 @@ export function isElectric({ medium }: Meter): boolean {
 }
 
 export function meterType({ type, medium }: Meter): string {
-  return type ?? sentence(medium);
+  return type ?? capitalize(medium);
 }

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import { Card, Facts } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Age, Amount, POLL_STALE_SECONDS } from "../../ui/values";
-import { sentence } from "../../words";
+import { capitalize } from "../../words";
 import type { MeterProps } from "./context";
 
 /** A meter's channels. It begins with the last poll and reads only on request: many such meters run on a battery. */
@@ -21,16 +21,16 @@ export function Channels({ params }: MeterProps) {
   return (
     <div class="records">
       <Card title="Values" aside={aside}>
-        <Loaded of={sample}>
+        <Loaded request={sample}>
           {({ values, labels, incomplete }) => {
             const facts = Object.entries(values).map(
               ([key, { value, unit }]) => [labels[key] ?? key, <Amount key={key} text={value} unit={unit} />] as const,
             );
             return (
               <>
-                {incomplete && <p class="notice warning">{sentence(incomplete)}.</p>}
+                {incomplete && <p class="notice warning">{capitalize(incomplete)}.</p>}
                 {facts.length > 0 ? (
-                  <Facts of={facts} />
+                  <Facts rows={facts} />
                 ) : (
                   <Empty>The meter sends no value that the gateway keeps.</Empty>
                 )}

@@ -1,6 +1,8 @@
+import type { ComponentType } from "preact";
 import type { Capability } from "../../../model/catalogue/parameters";
 import type { Meter } from "../../live";
 
+/** For each kind of access, a test of whether a meter offers it for any of some capabilities. */
 export type Can = Record<"read" | "reset" | "write", (...anyOf: Capability[]) => boolean>;
 
 /** What each of a meter's pages is given. */
@@ -11,6 +13,15 @@ export interface MeterProps {
   can: Can;
   /** What the meter would let a user with all rights write, and so the settings that can be read. */
   hasSettings: Can["write"];
-  /** What follows the page's own name in the address. */
+  /** The parts of the route that follow the page's own name. */
   rest: string[];
+}
+
+/** One of the tabs of a meter's page, or of its settings. */
+export interface MeterSubpage {
+  /** The page's part of the route. */
+  name: string;
+  label: string;
+  Content: ComponentType<MeterProps>;
+  isShown(props: MeterProps): boolean;
 }

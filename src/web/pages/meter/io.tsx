@@ -5,21 +5,21 @@ import { Action } from "../../ui/action";
 import { Card, Facts } from "../../ui/layout";
 import { Empty, useGet, Waiting } from "../../ui/load";
 import { Age, Badge, Value } from "../../ui/values";
-import { sentence } from "../../words";
-import { PORT_FUNCTION_NAMES } from "../settings/ports";
+import { capitalize } from "../../words";
+import { IO_PORT_FUNCTION_NAMES } from "../settings/io-ports";
 import type { MeterProps } from "./context";
 
 const IDS = IO_PORTS.flatMap((port) => Object.values(ioPortQuantities(port)));
 
-function state(value: string | undefined) {
+function stateBadge(value: string | undefined) {
   return value && <Badge kind={value === "0" ? "information" : "success"}>{value === "0" ? "Off" : "On"}</Badge>;
 }
 
-/** `functions` is undefined where the bus cannot tell them. */
-function Ports({ meter, params, can, functions }: MeterProps & { functions?: readonly string[] }) {
+/** A card for each of a meter's I/O ports. `functions` is undefined if the meter's bus cannot read them. */
+function IoPorts({ meter, params, can, functions }: MeterProps & { functions?: readonly string[] }) {
   const reading = useLive([meter.serial], IDS)(meter);
   if (!reading?.values)
-    return reading?.error ? <Empty>{sentence(reading.error)}</Empty> : <Waiting>Reading the meter…</Waiting>;
+    return reading?.error ? <Empty>{capitalize(reading.error)}</Empty> : <Waiting>Reading the meter…</Waiting>;
   const { values } = reading;
   const card = (port: IoPortNumber) => {
     const { input, output, stored, counter } = ioPortQuantities(port);
@@ -29,34 +29,37 @@ function Ports({ meter, params, can, functions }: MeterProps & { functions?: rea
     const isInput = values[input] !== undefined;
     if (!isInput && values[output] === undefined) return null;
     const next = values[output] === "0" ? 1 : 0;
-    const erasing = {
+    const resetQuestion = {
       title: `Reset the counter of port ${port}?`,
       text: "The count is erased from the meter.",
-      action: "Reset counter",
+      confirmLabel: "Reset counter",
     };
     return (
       <Card key={port} title={`Port ${port}`} aside={<Age takenAt={reading.takenAt} />}>
         <Facts
-          of={[
-            ["Function", PORT_FUNCTION_NAMES[role ?? ""] ?? (isInput ? "Input" : "Output")],
-            ["State", state(values[isInput ? input : output])],
-            ["Stored state", isInput ? state(values[stored]) : undefined],
-            ["Counter", isInput ? <Value key={counter} id={counter} of={reading} /> : undefined],
+          rows={[
+            ["Function", IO_PORT_FUNCTION_NAMES[role ?? ""] ?? (isInput ? "Input" : "Output")],
+            ["State", stateBadge(values[isInput ? input : output])],
+            ["Stored state", isInput ? stateBadge(values[stored]) : undefined],
+            ["Counter", isInput ? <Value key={counter} id={counter} reading={reading} /> : undefined],
           ]}
         />
         <div class="buttons">
           {!isInput && can.write("outputs") && (role ?? "communication_out") === "communication_out" && (
-            <Action done={`Port ${port} is switched ${next ? "on" : "off"}.`} run={send({ currentstate: next })}>
+            <Action
+              successMessage={`Port ${port} is switched ${next ? "on" : "off"}.`}
+              run={send({ currentstate: next })}
+            >
               Switch {next ? "on" : "off"}
             </Action>
           )}
           {isInput && can.reset(stored) && (
-            <Action done="Sent." run={send({ reset: ["storedstate"] })}>
+            <Action successMessage="Sent." run={send({ reset: ["storedstate"] })}>
               Clear stored state
             </Action>
           )}
           {isInput && can.reset(counter) && (
-            <Action kind="danger" done="Sent." confirm={erasing} run={send({ reset: ["counter"] })}>
+            <Action kind="danger" successMessage="Sent." confirm={resetQuestion} run={send({ reset: ["counter"] })}>
               Reset counter
             </Action>
           )}
@@ -67,11 +70,11 @@ function Ports({ meter, params, can, functions }: MeterProps & { functions?: rea
   return <div class="cards narrow">{IO_PORTS.map(card)}</div>;
 }
 
-function PortsWithFunctions(props: MeterProps) {
+function IoPortsWithFunctions(props: MeterProps) {
   const { ioconfig = [] } = useGet("GET /meters/:serial/io/configuration", { params: props.params }).value ?? {};
-  return <Ports {...props} functions={ioconfig} />;
+  return <IoPorts {...props} functions={ioconfig} />;
 }
 
 export function InputsOutputs(props: MeterProps) {
-  return props.can.read("port-functions") ? <PortsWithFunctions {...props} /> : <Ports {...props} />;
+  return props.can.read("port-functions") ? <IoPortsWithFunctions {...props} /> : <IoPorts {...props} />;
 }

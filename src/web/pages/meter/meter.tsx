@@ -1,21 +1,20 @@
-import type { ComponentType } from "preact";
 import { useEffect } from "preact/hooks";
 import { quantitiesInResource } from "../../../model/catalogue/quantities";
 import { portName } from "../../drivers";
 import { type Meter, meters, useLive } from "../../live";
-import { href } from "../../router";
+import { findPage, href } from "../../router";
 import { useStore } from "../../store";
 import { Missing, Page, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
 import { isElectric, meterType, Status } from "../../ui/values";
 import { MeterSettings, settingsPages } from "../settings/settings";
 import { Channels } from "./channels";
-import type { MeterProps } from "./context";
+import type { MeterProps, MeterSubpage } from "./context";
+import { Demand, LoadProfile, PreviousValues } from "./data-logs";
+import { MeterEvents } from "./events";
 import { Harmonics } from "./harmonics";
-import { Demand, LoadProfile, PreviousValues } from "./history";
 import { Info } from "./info";
 import { InputsOutputs } from "./io";
-import { Logs } from "./logs";
 import { Records } from "./records";
 import { Values } from "./values";
 
@@ -23,21 +22,31 @@ const THDS = [...quantitiesInResource("harmonics/voltage"), ...quantitiesInResou
   ({ id }) => id,
 );
 
-const PAGES: readonly (readonly [string, string, ComponentType<MeterProps>, (props: MeterProps) => boolean])[] = [
-  ["values", "Values", Values, ({ meter }) => isElectric(meter)],
-  ["values", "Values", Channels, ({ meter }) => !isElectric(meter)],
-  ["harmonics", "Harmonics", Harmonics, ({ can }) => can.read(...THDS)],
-  ["load-profile", "Load profile", LoadProfile, ({ can }) => can.read("load-profile")],
-  ["demand", "Demand", Demand, ({ can }) => can.read("demand")],
-  ["previous-values", "Previous values", PreviousValues, ({ can }) => can.read("previous-values")],
-  ["io", "I/O", InputsOutputs, ({ can }) => can.read("outputs", "IO_INPUT_STATE_1", "IO_INPUT_STATE_3")],
-  ["records", "Records", Records, ({ can }) => can.read("records")],
-  ["events", "Events", Logs, () => true],
-  ["info", "Info", Info, () => true],
-  ["settings", "Settings", MeterSettings, (props) => settingsPages(props).length > 0],
+const PAGES: readonly MeterSubpage[] = [
+  { name: "values", label: "Values", Content: Values, isShown: ({ meter }) => isElectric(meter) },
+  { name: "values", label: "Values", Content: Channels, isShown: ({ meter }) => !isElectric(meter) },
+  { name: "harmonics", label: "Harmonics", Content: Harmonics, isShown: ({ can }) => can.read(...THDS) },
+  { name: "load-profile", label: "Load profile", Content: LoadProfile, isShown: ({ can }) => can.read("load-profile") },
+  { name: "demand", label: "Demand", Content: Demand, isShown: ({ can }) => can.read("demand") },
+  {
+    name: "previous-values",
+    label: "Previous values",
+    Content: PreviousValues,
+    isShown: ({ can }) => can.read("previous-values"),
+  },
+  {
+    name: "io",
+    label: "I/O",
+    Content: InputsOutputs,
+    isShown: ({ can }) => can.read("outputs", "IO_INPUT_STATE_1", "IO_INPUT_STATE_3"),
+  },
+  { name: "records", label: "Records", Content: Records, isShown: ({ can }) => can.read("records") },
+  { name: "events", label: "Events", Content: MeterEvents, isShown: () => true },
+  { name: "info", label: "Info", Content: Info, isShown: () => true },
+  { name: "settings", label: "Settings", Content: MeterSettings, isShown: (props) => settingsPages(props).length > 0 },
 ];
 
-/** It goes on asking, so that the page comes back by itself. */
+/** The notice for an offline meter. It goes on reading the meter, so that the page comes back by itself. */
 function Offline({ meter }: { meter: Meter }) {
   const reading = useLive([meter.serial], ["SERIAL_NR"])(meter);
   return (
@@ -49,9 +58,9 @@ function Offline({ meter }: { meter: Meter }) {
   );
 }
 
-function Known({ meter, parts: [name, ...rest] }: { meter: Meter; parts: string[] }) {
+function MeterTabs({ meter, parts: [name, ...rest] }: { meter: Meter; parts: string[] }) {
   const params = { serial: meter.serial };
-  // Finding this out costs a whole readout on M-Bus, and it seldom changes.
+  // Finding a meter's features costs a whole readout on M-Bus, and they seldom change.
   const features = useGet("GET /ext/meters/:serial/features", { params, headers: { "Cache-Control": "max-age=3600" } });
   const isOffline = meter.status === "offline";
   useEffect(() => {
@@ -64,11 +73,11 @@ function Known({ meter, parts: [name, ...rest] }: { meter: Meter; parts: string[
   const mayConfigure = meter.access === "Configure";
   const can = { read: has("read"), reset: has("reset", mayConfigure), write: has("write", mayConfigure) };
   const props: MeterProps = { meter, params, can, hasSettings: has("write"), rest };
-  const pages = PAGES.filter(([, , , isShown]) => isShown(props));
-  const [current = "", , Content] = pages.find(([each]) => each === (name || each)) ?? [];
+  const pages = PAGES.filter(({ isShown }) => isShown(props));
+  const { name: current = "", Content } = findPage(pages, name) ?? {};
   const aside = (
     <>
-      <Status of={meter} />
+      <Status meter={meter} />
       <p class="subtitle">
         <a href={href("locations", meter.location)}>{meter.location || "No location"}</a>
         {` · ${meterType(meter)} · ${portName(meter.bus)}, address ${meter.address} · `}
@@ -78,18 +87,18 @@ function Known({ meter, parts: [name, ...rest] }: { meter: Meter; parts: string[
   );
   // Settings stay, so that nothing typed is lost to a moment's silence.
   const isHidden = isOffline && current !== "settings";
-  const lacking = (
-    <Loaded of={features}>{() => <Empty>This meter has no such page, or you may not open it.</Empty>}</Loaded>
+  const missingPage = (
+    <Loaded request={features}>{() => <Empty>This meter has no such page, or you may not open it.</Empty>}</Loaded>
   );
   return (
     <Page title={meter.alias || meter.serial} aside={aside}>
       <Tabs
         label="Meter"
         current={href("meters", meter.serial, current)}
-        tabs={pages.map(([each, label]) => ({ href: href("meters", meter.serial, each), label }))}
+        tabs={pages.map((page) => ({ href: href("meters", meter.serial, page.name), label: page.label }))}
       />
       {isOffline && <Offline meter={meter} />}
-      {!isHidden && (Content ? <Content {...props} /> : lacking)}
+      {!isHidden && (Content ? <Content {...props} /> : missingPage)}
     </Page>
   );
 }
@@ -98,5 +107,5 @@ export function MeterPage({ parts: [serial, ...parts] }: { parts: string[] }) {
   const all = useStore(meters);
   const meter = all?.find((each) => each.serial === serial);
   if (!all) return <Waiting />;
-  return meter ? <Known meter={meter} parts={parts} /> : <Missing what="meter" />;
+  return meter ? <MeterTabs meter={meter} parts={parts} /> : <Missing what="meter" />;
 }

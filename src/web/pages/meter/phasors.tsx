@@ -8,18 +8,35 @@ const KINDS = [
   { name: "CURRENT", letter: "I", longest: 64 },
 ] as const;
 
-/** Each kind is drawn to the scale of its own longest. The angle of nothing is noise, and is left out. */
-function phasorsIn(values: Values) {
-  return KINDS.flatMap(({ name, letter, longest }) => {
-    const size = (line: (typeof LINES)[number]) => Math.abs(Number(values[`${name}_L${line}`] ?? 0));
-    return LINES.flatMap((line) => {
+interface Phasor {
+  label: string;
+  kind: string;
+  line: (typeof LINES)[number];
+  degrees: string;
+  length: number;
+}
+
+/** The phasors to draw, each kind to the scale of its own longest. One of size zero is left out: its angle is noise. */
+function phasorsIn(values: Values): Phasor[] {
+  const phasors: Phasor[] = [];
+  for (const { name, letter, longest } of KINDS) {
+    const size = (line: Phasor["line"]) => Math.abs(Number(values[`${name}_L${line}`] ?? 0));
+    const maxSize = Math.max(...LINES.map(size));
+    for (const line of LINES.filter((each) => size(each) > 0)) {
       const degrees = values[`PHASE_ANGLE_${name}_L${line}`];
-      const length = (longest * size(line)) / Math.max(...LINES.map(size));
-      return degrees !== undefined && size(line) > 0
-        ? { label: `${letter}${line}`, kind: name.toLowerCase(), line, degrees, length }
-        : [];
-    });
-  });
+      if (degrees === undefined) continue;
+      const length = (longest * size(line)) / maxSize;
+      phasors.push({ label: `${letter}${line}`, kind: name.toLowerCase(), line, degrees, length });
+    }
+  }
+  return phasors;
+}
+
+/** Where a phasor's label stands. A current's is beside its tip, clear of the voltage that it lies along. */
+function labelPosition({ kind, line, degrees, length }: Phasor, values: Values) {
+  if (kind === "voltage") return { distance: length + 13, turn: 0 };
+  const lagsVoltage = Number(degrees) >= Number(values[`PHASE_ANGLE_VOLTAGE_L${line}`]);
+  return { distance: Math.max(length, 30) + 6, turn: lagsVoltage ? 12 : -12 };
 }
 
 export function hasPhasors(values: Values): boolean {
@@ -28,12 +45,9 @@ export function hasPhasors(values: Values): boolean {
 
 export function Phasors({ values }: { values: Values }) {
   const phasors = phasorsIn(values);
-  const arrow = ({ label, kind, line, degrees, length }: (typeof phasors)[number]) => {
-    // A current's label stands beside its tip, clear of the voltage that it lies along.
-    const [distance, turn] =
-      kind === "voltage"
-        ? [length + 13, 0]
-        : [Math.max(length, 30) + 6, Number(degrees) >= Number(values[`PHASE_ANGLE_VOLTAGE_L${line}`]) ? 12 : -12];
+  const arrow = (phasor: Phasor) => {
+    const { label, kind, line, degrees, length } = phasor;
+    const { distance, turn } = labelPosition(phasor, values);
     const radians = ((Number(degrees) + turn) * Math.PI) / 180;
     return (
       <g key={label} class={`phase-${line} ${kind}`}>

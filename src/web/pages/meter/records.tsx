@@ -2,28 +2,41 @@ import type { Reply } from "../../api";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Age, Amount } from "../../ui/values";
-import { counted, sentence, shownTime } from "../../words";
+import { capitalize, formatTime, pluralize } from "../../words";
 import type { MeterProps } from "./context";
 
 type Readout = Reply<"GET /ext/meters/:serial/records">;
 
-function row(record: Readout["records"][number]) {
-  const { quantity, direction, phase, storage, tariff, subunit, qualifiers = [], value, unit, invalid } = record;
-  const numbers = Object.entries({ storage, tariff, subunit }).flatMap(([name, number]) =>
-    number ? `${name} ${number}` : [],
-  );
-  const kind = record.function === "instantaneous" ? [] : [record.function];
-  const details = [...kind, direction, phase, ...numbers, ...qualifiers, invalid].filter(Boolean).join(", ");
-  const name = (
-    <>
-      {sentence(quantity)} {details && <span class="muted">{details}</span>}
-    </>
-  );
-  const isTime = /^\d{4}-\d\d-\d\dT/.test(value ?? "");
-  return [name, value && !unit ? isTime ? shownTime(value) : value : <Amount text={value ?? undefined} unit={unit} />];
+type DataRecord = Readout["records"][number];
+
+function valueCell({ value, unit }: DataRecord) {
+  if (!value || unit) return <Amount text={value ?? undefined} unit={unit} />;
+  const isTime = /^\d{4}-\d\d-\d\dT/.test(value);
+  return isTime ? formatTime(value) : value;
 }
 
-/** Read on request only: many such meters run on a battery. */
+function row(record: DataRecord) {
+  const { quantity, direction, phase, storage, tariff, subunit, qualifiers = [], invalid } = record;
+  const notes = [
+    record.function !== "instantaneous" && record.function,
+    direction,
+    phase,
+    storage && `storage ${storage}`,
+    tariff && `tariff ${tariff}`,
+    subunit && `subunit ${subunit}`,
+    ...qualifiers,
+    invalid,
+  ];
+  const details = notes.filter(Boolean).join(", ");
+  const name = (
+    <>
+      {capitalize(quantity)} {details && <span class="muted">{details}</span>}
+    </>
+  );
+  return [name, valueCell(record)];
+}
+
+/** A meter's M-Bus records. They are read only on request, since many such meters run on a battery. */
 export function Records({ params }: MeterProps) {
   const readout = useGet("GET /ext/meters/:serial/records", { params });
   const aside = readout.value && (
@@ -38,13 +51,13 @@ export function Records({ params }: MeterProps) {
     <>
       {incomplete && <p class="notice warning">The readout is incomplete: {incomplete}</p>}
       {records.length > 0 ? (
-        <Table label="Records" head={["Quantity", "Value"]} rows={records.map(row)} numbersFrom={1} />
+        <Table label="Records" headings={["Quantity", "Value"]} rows={records.map(row)} firstNumberColumn={1} />
       ) : (
         <Empty>The meter sent no records.</Empty>
       )}
       {unread.length > 0 && (
         <details>
-          <summary>{counted(unread.length, "block")} of the vendor's own data</summary>
+          <summary>{pluralize(unread.length, "block")} of the vendor's own data</summary>
           <pre>{unread.join("\n")}</pre>
         </details>
       )}
@@ -53,7 +66,7 @@ export function Records({ params }: MeterProps) {
   return (
     <div class="records">
       <Card title="Records" aside={aside}>
-        <Loaded of={readout}>{content}</Loaded>
+        <Loaded request={readout}>{content}</Loaded>
       </Card>
     </div>
   );

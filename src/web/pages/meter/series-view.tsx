@@ -1,17 +1,17 @@
 import { useMemo, useState } from "preact/hooks";
 import { type Cell, csv } from "../../../export/csv";
-import { saveFile } from "../../api";
-import { OWN_CSV_FORMAT } from "../../numbers";
+import { LOCAL_CSV_FORMAT } from "../../numbers";
+import { saveFile } from "../../transfers";
 import { Chart } from "../../ui/chart";
 import { Select } from "../../ui/fields";
 import { Table } from "../../ui/layout";
 import { Empty } from "../../ui/load";
 import { Age, Amount, Time } from "../../ui/values";
-import { shownTime } from "../../words";
+import { formatTime } from "../../words";
 import type { Column, Series } from "./series";
 
-function grid({ times, columns, timeName = "Meter time" }: Series) {
-  const head = columns.flatMap(({ name, unit, notes }) => [
+function toTable({ times, columns, timeName = "Meter time" }: Series) {
+  const headings = columns.flatMap(({ name, unit, notes }) => [
     unit ? `${name} (${unit})` : name,
     ...(notes ? [notes.name] : []),
   ]);
@@ -20,15 +20,27 @@ function grid({ times, columns, timeName = "Meter time" }: Series) {
     return [decimal === undefined ? undefined : { decimal }, ...(notes ? [notes.texts[index]] : [])];
   };
   const rows = times.map((time, index): Cell[] => [
-    shownTime(time),
+    formatTime(time),
     ...columns.flatMap((column) => cells(column, index)),
   ]);
-  return { head: [timeName, ...head], rows };
+  return { headings: [timeName, ...headings], rows };
 }
 
-function download(name: string, series: Series): void {
-  const { head, rows } = grid(series);
-  saveFile(`${name}.csv`, new Blob([csv([head, ...rows], OWN_CSV_FORMAT)], { type: "text/csv" }));
+function downloadCsv(name: string, series: Series): void {
+  const { headings, rows } = toTable(series);
+  saveFile(`${name}.csv`, new Blob([csv([headings, ...rows], LOCAL_CSV_FORMAT)], { type: "text/csv" }));
+}
+
+/** The columns for the table under the chart: the chosen one with its increase, or all of a load profile's. */
+function tableColumns({ columns, timeName }: Series, chosen: Column | undefined): Column[] {
+  if (columns.length <= 2 && !timeName) return columns;
+  const registerName = (column?: Column) => column?.increaseOf ?? column?.name;
+  return columns.filter((column) => registerName(column) === registerName(chosen));
+}
+
+function tableCell(cell: Cell, columnIndex: number) {
+  if (typeof cell !== "string") return <Amount text={cell?.decimal} />;
+  return columnIndex === 0 ? <Time text={cell} /> : cell;
 }
 
 interface Props {
@@ -52,14 +64,10 @@ export function SeriesView({ series, fileName, takenAt, pageRows = 50 }: Props) 
         isPartial: column?.isPartial?.[index] ?? false,
       }))
       .sort((left, right) => left.at - right.at);
-    const related =
-      columns.length <= 2 && !series.timeName
-        ? columns
-        : columns.filter(({ name }) => name.replace(", increase", "") === column?.name.replace(", increase", ""));
     const drawn = (partial: boolean) =>
       points.map(({ value, isPartial }) => (value === undefined || isPartial !== partial ? null : Number(value)));
     return {
-      ...grid({ ...series, columns: related }),
+      ...toTable({ ...series, columns: tableColumns(series, column) }),
       times: points.map(({ at }) => at),
       values: drawn(false),
       partial: column?.isPartial?.includes(true) ? drawn(true) : undefined,
@@ -68,10 +76,8 @@ export function SeriesView({ series, fileName, takenAt, pageRows = 50 }: Props) 
   if (!column || times.length === 0) return <Empty>The meter has stored nothing for these dates.</Empty>;
   const first = page * pageRows;
   const rows = shown.rows.toReversed().slice(first, first + pageRows);
-  const cell = (each: Cell, index: number) =>
-    typeof each !== "string" ? <Amount text={each?.decimal} /> : index === 0 ? <Time text={each} /> : each;
-  const turn = (step: number, label: string, isPossible: boolean) => (
-    <button type="button" aria-disabled={!isPossible} onClick={() => isPossible && setPage(page + step)}>
+  const pageButton = (step: number, label: string, isPossible: boolean) => (
+    <button type="button" aria-disabled={!isPossible} onClick={isPossible ? () => setPage(page + step) : undefined}>
       {label}
     </button>
   );
@@ -91,7 +97,7 @@ export function SeriesView({ series, fileName, takenAt, pageRows = 50 }: Props) 
         <span class="muted">
           Read <Age takenAt={takenAt} />
         </span>
-        <button type="button" onClick={() => download(fileName, series)}>
+        <button type="button" onClick={() => downloadCsv(fileName, series)}>
           Download CSV
         </button>
       </div>
@@ -103,11 +109,16 @@ export function SeriesView({ series, fileName, takenAt, pageRows = 50 }: Props) 
         partial={shown.partial}
         bars={column.chart === "bars"}
       />
-      <Table label="Entries" head={shown.head} rows={rows.map((row) => row.map(cell))} numbersFrom={1} />
+      <Table
+        label="Entries"
+        headings={shown.headings}
+        rows={rows.map((row) => row.map(tableCell))}
+        firstNumberColumn={1}
+      />
       {times.length > pageRows && (
         <div class="buttons">
-          {turn(-1, "Newer", page > 0)}
-          {turn(1, "Older", first + pageRows < times.length)}
+          {pageButton(-1, "Newer", page > 0)}
+          {pageButton(1, "Older", first + pageRows < times.length)}
           <span class="muted">{`${first + 1}–${first + rows.length} of ${times.length}`}</span>
         </div>
       )}

@@ -1,18 +1,22 @@
-// The three kinds of history, brought to one shape for the chart, the table and the CSV file.
+// A meter's three data logs, brought to one shape for the chart, the table and the CSV file.
 import { formatDecimal, parseDecimal, subtract } from "../../../core/decimal";
 import { LoadStatus } from "../../../model/catalogue/settings";
+import { exportUnit } from "../../../model/units";
 import type { Reply } from "../../api";
-import { scaled, usualUnit } from "../../numbers";
-import { DEMAND_TYPES, quantityName, shownTime } from "../../words";
+import { textInExportUnit } from "../../numbers";
+import { DEMAND_TYPES, formatTime, quantityName } from "../../words";
 
 export interface Column {
   name: string;
   unit: string;
-  /** Exact. Undefined where the meter has no valid value. */
+  /** Exact decimals, one for each time. Undefined where the meter has no valid value. */
   values: (string | undefined)[];
   /** Words that go with each value, under their own heading. */
   notes?: { name: string; texts: string[] };
+  /** For each value, whether it covers only a part of its period. */
   isPartial?: boolean[];
+  /** The name of the column whose increases this one holds. */
+  increaseOf?: string;
   chart: "bars" | "line";
 }
 
@@ -36,10 +40,11 @@ const STATUS_WORDS = [
 ] as const;
 
 function column(name: string, unit: string, values: Column["values"], chart: Column["chart"]): Column {
-  return { name, unit: usualUnit(unit), values: values.map((value) => value && scaled(value, unit)[0]), chart };
+  const scaledValues = values.map((value) => value && textInExportUnit(value, unit).text);
+  return { name, unit: exportUnit(unit), values: scaledValues, chart };
 }
 
-/** Where a reading is missing, or the register has gone back, there is no figure. */
+/** Each reading's increase over the one before. It is undefined if either is missing, or the register went back. */
 export function increases(readings: Column["values"]): Column["values"] {
   const numbers = readings.map((reading) => parseDecimal(reading ?? ""));
   return numbers.map((reading, index) => {
@@ -49,13 +54,19 @@ export function increases(readings: Column["values"]): Column["values"] {
   });
 }
 
-/** A register that only counts up also gets its increase since the entry before. */
+/** The column of a quantity. For a register that only counts up, a column of its increases comes first. */
 function withIncrease(id: string, unit: string, values: Column["values"]): Column[] {
-  const own = column(quantityName(id), unit, values, "line");
+  const readings = column(quantityName(id), unit, values, "line");
   const countsUp = /import|export|cumulation|^rstreg|^nrg_energy/.test(id);
-  return countsUp
-    ? [{ ...own, name: `${own.name}, increase`, values: increases(own.values), chart: "bars" }, own]
-    : [own];
+  if (!countsUp) return [readings];
+  const increase: Column = {
+    name: `${readings.name}, increase`,
+    increaseOf: readings.name,
+    unit: readings.unit,
+    values: increases(readings.values),
+    chart: "bars",
+  };
+  return [increase, readings];
 }
 
 function cellsOf({ items }: Snapshots, index: number): string[][] {
@@ -63,10 +74,18 @@ function cellsOf({ items }: Snapshots, index: number): string[][] {
 }
 
 function timesOf({ items }: Snapshots): string[] {
-  return items.map((item) => item.flatMap((cell) => ("time" in cell ? cell.time : [])).join());
+  return items.map((item) => item.find((cell) => "time" in cell)?.time ?? "");
 }
 
-const validValue = ([status, value]: string[]) => (status === "1" && value) || undefined;
+/** The value in a cell of a snapshot, if the cell's status says that it is valid. */
+function validValue([status, value]: string[]): string | undefined {
+  return status === "1" && value ? value : undefined;
+}
+
+function statusWords(status: number): string {
+  const flagged = STATUS_WORDS.filter(([bit]) => status & bit);
+  return flagged.map(([, words]) => words).join(", ");
+}
 
 export function loadSeries({
   mapping: [id = "", unit = ""],
@@ -75,7 +94,7 @@ export function loadSeries({
   const values = items.map(([status, , value]) =>
     value === null || status & LoadStatus.bad ? undefined : String(value),
   );
-  const texts = items.map(([status]) => STATUS_WORDS.flatMap(([bit, words]) => (status & bit ? words : [])).join(", "));
+  const texts = items.map(([status]) => statusWords(status));
   const columns = withIncrease(id, unit, values);
   const last = columns.at(-1);
   if (last && texts.some(Boolean)) last.notes = { name: "Remark", texts };
@@ -89,14 +108,14 @@ export function previousSeries(reply: Snapshots): Series {
   return { times: timesOf(reply), columns };
 }
 
-/** `codes` are the channels' demand codes, where the bus can tell them. */
+/** The demand log as a series. `codes` are the demand codes of its channels, if the meter's bus can read them. */
 export function demandSeries(reply: Snapshots, codes: readonly number[] = []): Series {
   const columns = reply.mapping.map(([id, unit], index) => {
     const cells = cellsOf(reply, index);
     const kind =
       DEMAND_TYPES.find(([code]) => code === codes[index])?.[1].toLowerCase() ?? `level ${cells[0]?.[3] ?? 1}`;
     const name = `${index + 1}: ${quantityName(id).replace("energy", "demand")}, ${kind}`;
-    const notes = { name: "Reached at", texts: cells.map(([, , time = ""]) => shownTime(time)) };
+    const notes = { name: "Reached at", texts: cells.map(([, , time = ""]) => formatTime(time)) };
     return { ...column(name, unit, cells.map(validValue), "bars"), notes };
   });
   return { times: timesOf(reply), columns };

@@ -3,7 +3,7 @@ import { type Reading, useLive } from "../../live";
 import { Card, Facts, Table } from "../../ui/layout";
 import { Waiting } from "../../ui/load";
 import { Age, Value } from "../../ui/values";
-import { quantityName, sentence } from "../../words";
+import { capitalize, quantityName } from "../../words";
 import type { MeterProps } from "./context";
 import { hasPhasors, Phasors } from "./phasors";
 
@@ -36,34 +36,46 @@ const ANGLES = {
 
 interface GridProps {
   title: string;
-  among: readonly Quantity[];
+  quantities: readonly Quantity[];
   rows: Record<string, string>;
   columns: Record<string, string>;
   reading: Reading;
 }
 
 /** Lays quantities out by their place in the catalogue. Rows and columns that the meter lacks are left out. */
-function Grid({ title, among, rows, columns, reading }: GridProps) {
-  const at = (row: string, column: string) =>
-    among.find(
+function Grid({ title, quantities, rows, columns, reading }: GridProps) {
+  const quantityInCell = (row: string, column: string) =>
+    quantities.find(
       ({ id, place }) =>
         reading.values?.[id] && [row, column].every((name) => name === place?.group || name === place?.key),
     );
-  const usedRows = Object.entries(rows).filter(([row]) => Object.keys(columns).some((column) => at(row, column)));
-  const usedColumns = Object.entries(columns).filter(([column]) => usedRows.some(([row]) => at(row, column)));
+  const usedRows = Object.entries(rows).filter(([row]) =>
+    Object.keys(columns).some((column) => quantityInCell(row, column)),
+  );
+  const usedColumns = Object.entries(columns).filter(([column]) =>
+    usedRows.some(([row]) => quantityInCell(row, column)),
+  );
   if (usedRows.length === 0) return null;
-  const cell = (found?: Quantity) => found && <Value id={found.id} of={reading} />;
-  const cells = usedRows.map(([row, label]) => [label, ...usedColumns.map(([column]) => cell(at(row, column)))]);
+  const cell = (found?: Quantity) => found && <Value id={found.id} reading={reading} />;
+  const cells = usedRows.map(([row, label]) => [
+    label,
+    ...usedColumns.map(([column]) => cell(quantityInCell(row, column))),
+  ]);
   return (
     <Card title={title}>
-      <Table label={title} head={["", ...usedColumns.map(([, label]) => label)]} rows={cells} numbersFrom={1} />
+      <Table
+        label={title}
+        headings={["", ...usedColumns.map(([, label]) => label)]}
+        rows={cells}
+        firstNumberColumn={1}
+      />
     </Card>
   );
 }
 
 export function Values({ meter }: MeterProps) {
   const reading = useLive([meter.serial], IDS)(meter);
-  const problem = reading?.error && <p class="notice warning">{sentence(reading.error)}</p>;
+  const problem = reading?.error && <p class="notice warning">{capitalize(reading.error)}</p>;
   if (!reading?.values) return problem || <Waiting>Reading the meter…</Waiting>;
   const { values } = reading;
   const others = OTHERS.filter(({ id }) => values[id]);
@@ -71,17 +83,25 @@ export function Values({ meter }: MeterProps) {
     <>
       {problem}
       <div class="card headlines">
-        <Facts of={HEADLINES.map(([label, id]) => [label, values[id] && <Value key={id} id={id} of={reading} />])} />
+        <Facts
+          rows={HEADLINES.map(([label, id]) => [label, values[id] && <Value key={id} id={id} reading={reading} />])}
+        />
         <p class="muted">
           {values.TARIFF_ACTIVE && `Tariff ${values.TARIFF_ACTIVE} · `}
           Read <Age takenAt={reading.takenAt} />
         </p>
       </div>
       <div class="cards flow">
-        <Grid title="Power" among={quantitiesInResource("power")} rows={PHASES} columns={POWERS} reading={reading} />
+        <Grid
+          title="Power"
+          quantities={quantitiesInResource("power")}
+          rows={PHASES}
+          columns={POWERS}
+          reading={reading}
+        />
         <Grid
           title="Instrument values"
-          among={quantitiesInResource("instrument")}
+          quantities={quantitiesInResource("instrument")}
           rows={LINES}
           columns={INSTRUMENTS}
           reading={reading}
@@ -93,7 +113,7 @@ export function Values({ meter }: MeterProps) {
         )}
         <Grid
           title="Phase angles"
-          among={quantitiesInResource("instrument")}
+          quantities={quantitiesInResource("instrument")}
           rows={PHASES}
           columns={ANGLES}
           reading={reading}
@@ -101,8 +121,8 @@ export function Values({ meter }: MeterProps) {
         {ENERGIES.map((type) => (
           <Grid
             key={type}
-            title={`${sentence(type)} energy`}
-            among={quantitiesInResource(`energy/${type}`)}
+            title={`${capitalize(type)} energy`}
+            quantities={quantitiesInResource(`energy/${type}`)}
             rows={{ ...PHASES, ...TARIFFS }}
             columns={DIRECTIONS}
             reading={reading}
@@ -110,7 +130,7 @@ export function Values({ meter }: MeterProps) {
         ))}
         {others.length > 0 && (
           <Card title="Other registers">
-            <Facts of={others.map(({ id }) => [quantityName(id), <Value key={id} id={id} of={reading} />])} />
+            <Facts rows={others.map(({ id }) => [quantityName(id), <Value key={id} id={id} reading={reading} />])} />
           </Card>
         )}
       </div>

@@ -1,31 +1,32 @@
 import { useState } from "preact/hooks";
-import { download, type Reply } from "../../api";
-import { OWN_CSV_FORMAT } from "../../numbers";
+import type { Reply } from "../../api";
+import { LOCAL_CSV_FORMAT } from "../../numbers";
+import { download } from "../../transfers";
 import { Action } from "../../ui/action";
 import { Select } from "../../ui/fields";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Amount } from "../../ui/values";
-import { sentence, shownTime } from "../../words";
+import { capitalize, formatTime } from "../../words";
 import type { Selection } from "./consumption";
 
-const DIALECTS = [
+const CSV_FORMATS = [
   ["comma", "Decimal point, as in 1.5"],
   ["semicolon", "Decimal comma, as in 1,5"],
 ] as const;
 
-function Reading({ text, time }: { text?: string; time?: string }) {
+function TimedReading({ text, time }: { text?: string; time?: string }) {
   return (
     <>
       <Amount text={text} />
-      {time && <small class="below">{shownTime(time).slice(0, 16)}</small>}
+      {time && <small class="below">{formatTime(time).slice(0, 16)}</small>}
     </>
   );
 }
 
 export function Billing({ selection }: { selection: Selection }) {
   const bill = useGet("GET /ext/history/billing", { query: selection });
-  const [dialect, setDialect] = useState(OWN_CSV_FORMAT);
+  const [dialect, setDialect] = useState(LOCAL_CSV_FORMAT);
   const table = ({ rows }: Reply<"GET /ext/history/billing">) => {
     if (rows.length === 0) return <Empty>None of these meters has readings for these dates.</Empty>;
     const cells = rows.map((row, index) => [
@@ -34,10 +35,10 @@ export function Billing({ selection }: { selection: Selection }) {
       </span>,
       <>
         {row.name}
-        {row.remark && <small class="below stale">{sentence(row.remark)}</small>}
+        {row.remark && <small class="below stale">{capitalize(row.remark)}</small>}
       </>,
-      <Reading key="start" text={row.start} time={row.start_time} />,
-      <Reading key="end" text={row.end} time={row.end_time} />,
+      <TimedReading key="start" text={row.start} time={row.start_time} />,
+      <TimedReading key="end" text={row.end} time={row.end_time} />,
       <Amount key="used" text={row.consumption} unit={row.unit} />,
     ]);
     return (
@@ -48,7 +49,7 @@ export function Billing({ selection }: { selection: Selection }) {
             label="My spreadsheet has a"
             value={dialect}
             onChange={setDialect}
-            choices={DIALECTS}
+            choices={CSV_FORMATS}
           />
           <Action run={() => download("GET /ext/history/billing.csv", { query: { ...selection, dialect } })}>
             Download bill
@@ -56,16 +57,16 @@ export function Billing({ selection }: { selection: Selection }) {
         </div>
         <Table
           label="Billing"
-          head={["Meter", "Register", "Start", "End", "Consumption"]}
+          headings={["Meter", "Register", "Start", "End", "Consumption"]}
           rows={cells}
-          numbersFrom={2}
+          firstNumberColumn={2}
         />
       </>
     );
   };
   return (
     <Card title="Billing">
-      <Loaded of={bill}>{table}</Loaded>
+      <Loaded request={bill}>{table}</Loaded>
     </Card>
   );
 }

@@ -1,13 +1,13 @@
 import { useState } from "preact/hooks";
 import type { Reply } from "../../api";
-import { place, setQuery } from "../../router";
+import { groupByLocation, sortMeters } from "../../meter-order";
+import { currentRoute, setQuery } from "../../router";
 import { useStore } from "../../store";
 import { DateSpan, dateOf, daysAgo, lastDays, type Preset } from "../../ui/date-span";
 import { type Choices, Select } from "../../ui/fields";
 import { Page } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
-import { counted } from "../../words";
-import { byLocation, inOrder } from "../locations";
+import { pluralize } from "../../words";
 import { Billing } from "./billing";
 import { Consumption } from "./consumption";
 
@@ -25,28 +25,28 @@ function presets(): Preset[] {
   ];
 }
 
-/** The choice is "m" and a serial, "l" and a location, or "all". */
+/** The reports on the meters that the query's `of` names: "m" and a serial, "l" and a location, or "all". */
 function Report({ meters }: Stored) {
-  const { query } = useStore(place);
-  const [round, setRound] = useState(0);
+  const { query } = useStore(currentRoute);
+  const [reloadCount, setReloadCount] = useState(0);
   const choices: Choices<string> = [
-    ...byLocation(meters).map(([name]) => [`l${name}`, `Location: ${name || "none"}`] as const),
-    ...inOrder(meters).map(({ serial, alias }) => [`m${serial}`, alias ? `${alias} (${serial})` : serial] as const),
+    ...groupByLocation(meters).map(([name]) => [`l${name}`, `Location: ${name || "none"}`] as const),
+    ...sortMeters(meters).map(({ serial, alias }) => [`m${serial}`, alias ? `${alias} (${serial})` : serial] as const),
     ["all", "All meters"],
   ];
   const choice = query.get("of") ?? choices[0]?.[0] ?? "all";
-  const named = (letter: string) => (choice.startsWith(letter) ? choice.slice(1) : undefined);
+  const chosenAfter = (prefix: string) => (choice.startsWith(prefix) ? choice.slice(1) : undefined);
   const span = { from: query.get("from") ?? daysAgo(27), to: query.get("to") ?? daysAgo(0) };
-  const serial = named("m");
-  const selection = { ...span, meter: serial ? [serial] : undefined, location: named("l") };
+  const serial = chosenAfter("m");
+  const selection = { ...span, meter: serial ? [serial] : undefined, location: chosenAfter("l") };
   return (
     <>
       <div class="card span">
         <Select name="of" label="Meters" wide value={choice} choices={choices} onChange={(of) => setQuery({ of })} />
-        <DateSpan {...span} presets={presets()} action="Show" reload={() => setRound(round + 1)} />
+        <DateSpan {...span} presets={presets()} submitLabel="Show" reload={() => setReloadCount(reloadCount + 1)} />
       </div>
-      <Consumption key={`chart ${round}`} selection={selection} />
-      <Billing key={`bill ${round}`} selection={selection} />
+      <Consumption key={`chart ${reloadCount}`} selection={selection} />
+      <Billing key={`bill ${reloadCount}`} selection={selection} />
     </>
   );
 }
@@ -55,11 +55,11 @@ export function Reports() {
   const stored = useGet("GET /ext/history", {}, ({ meters }) => meters.length === 0 && 5000);
   const { days = 0, bytes = 0 } = stored.value ?? {};
   const aside = days > 0 && (
-    <span class="muted">{`${counted(days, "day")} stored, in ${Math.ceil(bytes / 2 ** 20)} MiB`}</span>
+    <span class="muted">{`${pluralize(days, "day")} stored, in ${Math.ceil(bytes / 2 ** 20)} MiB`}</span>
   );
   return (
     <Page title="Reports" aside={aside}>
-      <Loaded of={stored}>
+      <Loaded request={stored}>
         {(value) =>
           value.meters.length > 0 ? (
             <Report {...value} />

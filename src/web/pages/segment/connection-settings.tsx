@@ -1,7 +1,7 @@
 import { api, type Reply } from "../../api";
 import { type Driver, drivers } from "../../drivers";
 import { Check, TextField } from "../../ui/fields";
-import { changed, Form } from "../../ui/form";
+import { changedFields, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { SettingFields, type SettingsDraft } from "../../ui/setting-fields";
 
@@ -15,12 +15,13 @@ export function IpSettings({
   isApplied: boolean;
 }) {
   const confirm = ({ dhcp, ip }: typeof initial) => {
-    if (!isApplied || (dhcp === initial.dhcp && (dhcp || ip === initial.ip))) return undefined;
+    const keepsAddress = dhcp === initial.dhcp && (dhcp || ip === initial.ip);
+    if (!isApplied || keepsAddress) return undefined;
     const where = dhcp ? "the address that your DHCP server gives it" : `https://${ip}`;
     return {
       title: "Change the gateway's address?",
       text: `This page will lose contact. Open the gateway again at ${where}.`,
-      action: "Change address",
+      confirmLabel: "Change address",
     };
   };
   return (
@@ -57,10 +58,10 @@ type TunedBus = Exclude<keyof Configuration, "ip">;
 export function BusSettings({ configuration, portIds }: { configuration: Configuration; portIds: readonly string[] }) {
   const card = ({ bus, label, port_settings, tuning }: Driver) => {
     const fields = port_settings.filter(({ key }) => tuning.includes(key));
-    const usual = Object.fromEntries(fields.map((field) => [field.key, field.default]));
+    const defaults = Object.fromEntries(fields.map((field) => [field.key, field.default]));
     const send = ({ settings }: { settings: SettingsDraft }, before: { settings: SettingsDraft }) => {
-      const changes = Object.entries(changed(settings, before.settings));
-      const body = Object.fromEntries(changes.map(([key, value]) => [key, value ?? usual[key]]));
+      const changes = Object.entries(changedFields(settings, before.settings));
+      const body = Object.fromEntries(changes.map(([key, value]) => [key, value ?? defaults[key]]));
       return api(`POST /configuration/${bus as TunedBus}`, { body });
     };
     return (

@@ -1,33 +1,34 @@
 import { api } from "../../api";
 import { Action } from "../../ui/action";
+import { ClockFields, chosenTime } from "../../ui/clock-fields";
 import { TextField } from "../../ui/fields";
+import { FileField } from "../../ui/file-field";
 import { Form } from "../../ui/form";
 import { Card, Facts } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
-import { ClockFields, chosenTime, FileField } from "../../ui/special-fields";
 import { Age } from "../../ui/values";
-import { shownTime } from "../../words";
+import { formatTime } from "../../words";
 import { BusSettings, IpSettings } from "./connection-settings";
 
-const REBOOT = {
+const REBOOT_QUESTION = {
   title: "Reboot the gateway?",
   text: "It serves no meters until it is back, and everyone must log in again.",
-  action: "Reboot",
+  confirmLabel: "Reboot",
 };
-const SELF_MADE = {
+const REMOVE_CERTIFICATE_QUESTION = {
   title: "Go back to the self-made certificate?",
   text: "Your key is erased from the gateway, and browsers will warn about it again.",
-  action: "Remove certificate",
+  confirmLabel: "Remove certificate",
 };
 
 function Clock() {
   const clock = useGet("GET /gateway/datetime");
   return (
     <Card title="Date and time" aside={clock.value && <Age takenAt={clock.takenAt} />}>
-      <Loaded of={clock}>
+      <Loaded request={clock}>
         {({ datetime }) => (
           <Form
-            clears
+            resetsAfterSend
             initial={{ clock: { datetime, fromComputer: false } }}
             send={(draft) =>
               api("POST /gateway/datetime", { body: { datetime: chosenTime(draft.clock) } }).then(clock.reload)
@@ -45,13 +46,13 @@ function Names() {
   const gateway = useGet("GET /gateway");
   return (
     <Card title="Alias and location">
-      <Loaded of={gateway}>
+      <Loaded request={gateway}>
         {({ alias, location }) => (
           <Form initial={{ alias, location }} send={(body) => api("POST /gateway", { body })}>
             {(bind) => (
               <>
-                <TextField {...bind("alias")} label="Alias" most={21} />
-                <TextField {...bind("location")} label="Location" most={51} />
+                <TextField {...bind("alias")} label="Alias" maxLength={21} />
+                <TextField {...bind("location")} label="Location" maxLength={51} />
               </>
             )}
           </Form>
@@ -65,16 +66,16 @@ function Certificate() {
   const certificate = useGet("GET /ext/certificate");
   const initial: Record<"chain" | "secret", File | undefined> = { chain: undefined, secret: undefined };
   const install = async ({ chain, secret }: typeof initial) => {
-    await api("PUT /ext/certificate", {
-      body: { certificate: (await chain?.text()) ?? "", key: await secret?.text() },
-    });
+    const chainText = (await chain?.text()) ?? "";
+    const keyText = await secret?.text();
+    await api("PUT /ext/certificate", { body: { certificate: chainText, key: keyText } });
     certificate.reload();
   };
   const remove = (
     <Action
       kind="danger"
-      confirm={SELF_MADE}
-      done="The self-made certificate is back. Reload the page."
+      confirm={REMOVE_CERTIFICATE_QUESTION}
+      successMessage="The self-made certificate is back. Reload the page."
       run={() => api("DELETE /ext/certificate").then(certificate.reload)}
     >
       Remove
@@ -82,24 +83,24 @@ function Certificate() {
   );
   return (
     <Card title="Certificate">
-      <Loaded of={certificate}>
+      <Loaded request={certificate}>
         {({ selfmade, issuer, names, expires }) => (
           <>
             <Facts
-              of={[
+              rows={[
                 ["Issuer", selfmade ? "This gateway" : issuer],
                 ["Valid for", names.join(", ")],
-                ["Expires", shownTime(expires)],
+                ["Expires", formatTime(expires)],
               ]}
             />
             <Form
               isCommand
-              clears
+              resetsAfterSend
               initial={initial}
               send={install}
-              action="Install"
-              done="The certificate is installed. Reload the page."
-              more={!selfmade && remove}
+              submitLabel="Install"
+              successMessage="The certificate is installed. Reload the page."
+              extraButtons={!selfmade && remove}
             >
               {(bind) => (
                 <>
@@ -124,7 +125,7 @@ export function GatewaySettings() {
       <Clock />
       <Names />
       <Card title="IP configuration">
-        <Loaded of={configuration}>
+        <Loaded request={configuration}>
           {({ ip }) => <IpSettings settings={ip} isApplied={machine.value?.controls.network ?? true} />}
         </Loaded>
       </Card>
@@ -134,7 +135,12 @@ export function GatewaySettings() {
       )}
       <Card title="Reboot">
         <p class="muted">Settings, users and meters are kept.</p>
-        <Action kind="danger" confirm={REBOOT} done="The gateway is rebooting." run={() => api("POST /gateway/reboot")}>
+        <Action
+          kind="danger"
+          confirm={REBOOT_QUESTION}
+          successMessage="The gateway is rebooting."
+          run={() => api("POST /gateway/reboot")}
+        >
           Reboot the gateway
         </Action>
       </Card>

@@ -1,17 +1,18 @@
-import type { SectionPages } from "../../ui/section";
-import { GatewayFirmware, MeterFirmware } from "./firmware";
+import type { SectionPage } from "../../ui/section";
+import { GatewayFirmware } from "./gateway-firmware";
 import { GatewaySettings } from "./gateway-settings";
+import { MeterFirmware } from "./meter-firmware";
 import { Ports } from "./ports/ports";
 import { Registration } from "./registration";
 import { Scan } from "./scan";
 import { Users } from "./users";
 
-export const SEGMENT_PAGES: SectionPages = [
-  ["ports", "Ports", Ports],
-  ["scan", "Device scan", Scan],
-  ["meters", "Device registration", Registration],
-  ["users", "User management", Users],
-  ["settings", "Gateway settings", GatewaySettings],
-  ["firmware", "Gateway firmware", GatewayFirmware],
-  ["meter-firmware", "Meter firmware", MeterFirmware],
+export const SEGMENT_PAGES: readonly SectionPage[] = [
+  { name: "ports", title: "Ports", Content: Ports },
+  { name: "scan", title: "Device scan", Content: Scan },
+  { name: "meters", title: "Device registration", Content: Registration },
+  { name: "users", title: "User management", Content: Users },
+  { name: "settings", title: "Gateway settings", Content: GatewaySettings },
+  { name: "firmware", title: "Gateway firmware", Content: GatewayFirmware },
+  { name: "meter-firmware", title: "Meter firmware", Content: MeterFirmware },
 ];

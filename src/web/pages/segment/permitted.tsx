@@ -7,13 +7,13 @@ import { Empty, Loaded, useGet } from "../../ui/load";
 
 export function PermittedMeters() {
   const permitted = useGet("GET /permittedmeters");
-  const change = (line: "PUT /permittedmeters" | "DELETE /permittedmeters", serial: string) =>
-    api(line, { body: { meters: [serial] } }).then(permitted.reload);
+  const change = (endpoint: "PUT /permittedmeters" | "DELETE /permittedmeters", serial: string) =>
+    api(endpoint, { body: { meters: [serial] } }).then(permitted.reload);
   const entry = (serial: string) => {
     const confirm = {
       title: `Take ${serial} off the list?`,
       text: "It is sent out of the network, and cannot be read until it is permitted and scanned again.",
-      action: "Take off",
+      confirmLabel: "Take off",
     };
     return (
       <div key={serial} class="pick">
@@ -22,7 +22,7 @@ export function PermittedMeters() {
           kind="quiet"
           label={`Take off ${serial}`}
           confirm={confirm}
-          done={`${serial} is no longer permitted.`}
+          successMessage={`${serial} is no longer permitted.`}
           run={() => change("DELETE /permittedmeters", serial)}
         >
           Take off
@@ -32,7 +32,7 @@ export function PermittedMeters() {
   };
   return (
     <Card title="Permitted wireless meters">
-      <Loaded of={permitted}>
+      <Loaded request={permitted}>
         {({ meters }) =>
           meters.length > 0 ? (
             <div>{meters.map(entry)}</div>
@@ -42,13 +42,13 @@ export function PermittedMeters() {
         }
       </Loaded>
       <Form
-        clears
+        resetsAfterSend
         initial={{ serial: "" }}
-        action="Permit"
-        done="It may join in the next scan."
+        submitLabel="Permit"
+        successMessage="It may join in the next scan."
         send={({ serial }) => change("PUT /permittedmeters", serial)}
       >
-        {(bind) => <TextField {...bind("serial")} label="Serial" required most={17} wide />}
+        {(bind) => <TextField {...bind("serial")} label="Serial" required maxLength={17} wide />}
       </Form>
     </Card>
   );

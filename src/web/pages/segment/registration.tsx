@@ -1,14 +1,14 @@
 import { api, type Body, type Reply } from "../../api";
 import { driverOf, portName } from "../../drivers";
 import { refreshMeters } from "../../live";
+import { sortMeters } from "../../meter-order";
 import { href, redirect } from "../../router";
 import { Action } from "../../ui/action";
 import { TextField } from "../../ui/fields";
-import { type Bound, Form, partsOf } from "../../ui/form";
+import { type Bound, bindParts, Form } from "../../ui/form";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { SettingFields, type SettingsDraft, settingChanges } from "../../ui/setting-fields";
-import { inOrder } from "../locations";
 
 export type Registered = Reply<"GET /ext/registry">["meters"][number];
 export type Names = Pick<Registered, "alias" | "location">;
@@ -24,11 +24,11 @@ export function LocationSuggestions({ meters }: { meters: readonly Registered[] 
 }
 
 export function NameFields(bound: Bound<Names>) {
-  const bind = partsOf({ ...bound, name: "" });
+  const bind = bindParts({ ...bound, name: "" });
   return (
     <>
-      <TextField {...bind("alias")} label="Name" most={21} />
-      <TextField {...bind("location")} label="Location" most={51} suggestions="locations" />
+      <TextField {...bind("alias")} label="Name" maxLength={21} />
+      <TextField {...bind("location")} label="Location" maxLength={51} suggestions="locations" />
     </>
   );
 }
@@ -51,33 +51,33 @@ function Editor({ meter: { serial, alias, location, driver }, reload }: { meter:
   const removal = {
     title: `Remove ${alias || serial}?`,
     text: "The gateway forgets its name, its settings and who has access to it. Nothing in the meter is erased.",
-    action: "Remove meter",
+    confirmLabel: "Remove meter",
   };
   const removeButton = (
-    <Action kind="danger" confirm={removal} done={`${alias || serial} is removed.`} run={remove}>
+    <Action kind="danger" confirm={removal} successMessage={`${alias || serial} is removed.`} run={remove}>
       Remove
     </Action>
   );
   const forgetPassword = (
-    <Action done="The password is forgotten." run={() => update(withoutSecrets).then(settings.reload)}>
+    <Action successMessage="The password is forgotten." run={() => update(withoutSecrets).then(settings.reload)}>
       Forget password
     </Action>
   );
   return (
     <>
       <Card title={serial} aside={<a href={href("segment", "meters")}>All meters</a>}>
-        <Form initial={{ names: { alias, location } }} send={({ names }) => update(names)} more={removeButton}>
+        <Form initial={{ names: { alias, location } }} send={({ names }) => update(names)} extraButtons={removeButton}>
           {(bind) => <NameFields {...bind("names")} />}
         </Form>
       </Card>
       <Card title="Communication">
-        <Loaded of={settings}>
+        <Loaded request={settings}>
           {({ has_password, ...options }) => (
             <Form
-              clears
+              resetsAfterSend
               initial={{ options: options as SettingsDraft }}
               send={sendOptions}
-              more={has_password && forgetPassword}
+              extraButtons={has_password && forgetPassword}
             >
               {(bind) => <SettingFields {...bind("options")} name="" fields={fields} />}
             </Form>
@@ -93,7 +93,7 @@ export function Registration({ chosen }: { chosen?: string }) {
   const content = ({ meters }: { meters: Registered[] }) => {
     const meter = meters.find(({ serial }) => serial === chosen);
     if (meter) return <Editor key={meter.serial} meter={meter} reload={registry.reload} />;
-    const rows = inOrder(meters).map(({ serial, alias, location, bus, address }) => [
+    const rows = sortMeters(meters).map(({ serial, alias, location, bus, address }) => [
       <a key={serial} href={href("segment", "meters", serial)}>
         {alias || serial}
       </a>,
@@ -110,7 +110,7 @@ export function Registration({ chosen }: { chosen?: string }) {
     return (
       <Card wide title="Registered meters">
         {rows.length > 0 ? (
-          <Table label="Registered meters" head={["Name", "Location", "Serial", "Port", "Address"]} rows={rows} />
+          <Table label="Registered meters" headings={["Name", "Location", "Serial", "Port", "Address"]} rows={rows} />
         ) : (
           none
         )}
@@ -119,7 +119,7 @@ export function Registration({ chosen }: { chosen?: string }) {
   };
   return (
     <div class="cards">
-      <Loaded of={registry}>{content}</Loaded>
+      <Loaded request={registry}>{content}</Loaded>
       <LocationSuggestions meters={registry.value?.meters ?? []} />
     </div>
   );

@@ -1,7 +1,7 @@
 import { api } from "../../api";
 import { type Driver, driverOf, portName } from "../../drivers";
 import { Check, NumberField, Select, TextField } from "../../ui/fields";
-import { type Bound, Form, partsOf } from "../../ui/form";
+import { type Bound, bindParts, Form } from "../../ui/form";
 import { SettingFields, type SettingsDraft } from "../../ui/setting-fields";
 import type { Port } from "./ports/port";
 
@@ -61,7 +61,7 @@ function scanFields({ port, driver }: Scannable) {
 }
 
 function PortPlan({ of, ...bound }: Bound<Plan> & { of: Scannable }) {
-  const bind = partsOf(bound);
+  const bind = bindParts(bound);
   const { isOn, mode, devices, start } = bound.value;
   const { modes, limits } = of.driver.scan;
   const fields = scanFields(of);
@@ -149,7 +149,7 @@ export function ScanForm({ ports, chosen, started }: { ports: readonly Port[]; c
   const pathOf = (each: Scannable, plans: Record<string, Plan>) =>
     `${each.driver.bus}[${tickedByBus(plans).get(each.driver.bus)?.indexOf(each)}]`;
   return (
-    <Form isCommand initial={initial} action="Scan" done="" send={send}>
+    <Form isCommand initial={initial} submitLabel="Scan" successMessage="" send={send}>
       {(bind, plans) => (
         <div class="plans">
           {all.map((each) => (

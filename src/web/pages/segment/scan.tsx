@@ -2,11 +2,11 @@ import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import { api, type Reply } from "../../api";
 import { driverOf, portName } from "../../drivers";
 import { refreshMeters } from "../../live";
-import { href, unsent } from "../../router";
+import { dirtyForms, href } from "../../router";
 import { Action } from "../../ui/action";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
-import { counted, sentence } from "../../words";
+import { capitalize, pluralize } from "../../words";
 import { PermittedMeters } from "./permitted";
 import { LocationSuggestions, NameFields, type Names } from "./registration";
 import { ScanForm } from "./scan-form";
@@ -26,7 +26,7 @@ function Progress({ round }: { round: number }) {
       title={{ running: "Scanning…", done: "Scan finished", cancelled: "Scan cancelled" }[state ?? "running"]}
       aside={aside}
     >
-      <Loaded of={scan}>
+      <Loaded request={scan}>
         {({ buses }) =>
           buses.map(({ bus, progress, found, problems }) => (
             <div key={bus} class="progress">
@@ -35,7 +35,7 @@ function Progress({ round }: { round: number }) {
               <span class="muted">{found.length} found</span>
               {problems.map((problem) => (
                 <small key={problem} class="problem">
-                  {sentence(problem)}
+                  {capitalize(problem)}
                 </small>
               ))}
             </div>
@@ -50,8 +50,8 @@ function NewMeters({ found, changed }: { found: readonly Found[]; changed(): voi
   const [names, setNames] = useState<Record<string, Names>>({});
   const hasNames = found.some(({ serial }) => names[serial]?.alias || names[serial]?.location);
   useLayoutEffect(() => {
-    if (hasNames) unsent.add(setNames);
-    return () => unsent.delete(setNames);
+    if (hasNames) dirtyForms.add(setNames);
+    return () => dirtyForms.delete(setNames);
   }, [hasNames]);
   const add = async (chosen: readonly Found[]) => {
     try {
@@ -81,7 +81,7 @@ function NewMeters({ found, changed }: { found: readonly Found[]; changed(): voi
           />
         </div>
         <div class="buttons">
-          <Action run={() => add([meter])} done={`${serial} is added.`}>
+          <Action run={() => add([meter])} successMessage={`${serial} is added.`}>
             Add
           </Action>
           <Action kind="quiet" run={forget}>
@@ -92,7 +92,7 @@ function NewMeters({ found, changed }: { found: readonly Found[]; changed(): voi
     );
   };
   const addAll = found.length > 1 && (
-    <Action kind="primary" run={() => add(found)} done={`${counted(found.length, "meter")} added.`}>
+    <Action kind="primary" run={() => add(found)} successMessage={`${pluralize(found.length, "meter")} added.`}>
       Add all
     </Action>
   );
@@ -123,7 +123,7 @@ export function Scan({ chosen }: { chosen?: string }) {
   return (
     <div class="cards">
       <Card wide title="Where to look">
-        <Loaded of={known}>
+        <Loaded request={known}>
           {({ ports }) =>
             ports.length > 0 ? (
               <ScanForm key={chosen} ports={ports} chosen={chosen} started={started} />
@@ -136,7 +136,7 @@ export function Scan({ chosen }: { chosen?: string }) {
         </Loaded>
       </Card>
       {list.value?.state && <Progress round={round} />}
-      <Loaded of={list}>
+      <Loaded request={list}>
         {({ meters }) => <NewMeters found={meters.filter(({ registered }) => !registered)} changed={changed} />}
       </Loaded>
       {known.value?.ports.some(({ driver }) => driverOf(driver)?.link === "wireless") && <PermittedMeters />}

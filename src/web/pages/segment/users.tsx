@@ -1,20 +1,20 @@
 import { api, type Body } from "../../api";
 import { refreshMeters } from "../../live";
+import { groupByLocation } from "../../meter-order";
 import { href, redirect } from "../../router";
 import { resumeSession, user } from "../../session";
 import { Action } from "../../ui/action";
 import { Check, Select, TextField } from "../../ui/fields";
-import { type Bound, changed, Form, partsOf } from "../../ui/form";
+import { type Bound, bindParts, changedFields, Form } from "../../ui/form";
 import { Card, Tabs } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
-import { NewPassword, NO_PASSWORD } from "../../ui/special-fields";
-import { counted } from "../../words";
+import { NewPassword, NO_PASSWORD } from "../../ui/password-fields";
+import { pluralize } from "../../words";
 import { OwnPassword } from "../account";
-import { byLocation } from "../locations";
 import type { Registered } from "./registration";
 
 type Level = Body<"PUT /users/:user/bindings">["access"];
-/** By serial. The gateway's own is among them. */
+/** A user's access, by the serial of each meter and of the gateway itself. */
 type Rights = Record<string, Level>;
 
 interface Site {
@@ -22,7 +22,7 @@ interface Site {
   meters: readonly Registered[];
 }
 
-const NEW = "+";
+const NEW_USER_TAB = "+";
 const LEVELS = [
   ["No Access", "No access"],
   ["View Only", "View only"],
@@ -36,32 +36,35 @@ function rightsOf({ gateway, meters }: Site, bindings: readonly { serial: string
   );
 }
 
-/** The gateway's own comes last, so that an admin who steps down can still finish. */
+/** Sends the rights that changed. The gateway's goes last, so that an admin who steps down can still finish. */
 async function sendRights(name: string, rights: Rights, before: Rights): Promise<void> {
-  for (const [serial, access = "No Access"] of Object.entries(changed(rights, before)))
+  for (const [serial, access = "No Access"] of Object.entries(changedFields(rights, before)))
     await api("PUT /users/:user/bindings", { params: { user: name }, body: { serial, access } });
 }
 
 function RightsFields({ site, ...bound }: Bound<Rights> & { site: Site }) {
   const { value, onChange } = bound;
-  const bind = partsOf(bound);
-  const location = ([name, there]: [string, Registered[]]) => {
-    const [level, other] = new Set(there.map(({ serial }) => value[serial]));
-    const setAll = (to?: Level | "Mixed") =>
-      to && to !== "Mixed" && onChange({ ...value, ...Object.fromEntries(there.map(({ serial }) => [serial, to])) });
+  const bind = bindParts(bound);
+  const location = ([name, metersThere]: [string, Registered[]]) => {
+    const levels = [...new Set(metersThere.map(({ serial }) => value[serial]))];
+    const setAll = (level?: Level | "Mixed") => {
+      if (!level || level === "Mixed") return;
+      const changes = Object.fromEntries(metersThere.map(({ serial }) => [serial, level]));
+      onChange({ ...value, ...changes });
+    };
     return (
       <div key={name} class="rights">
         <Select
           name=""
           label={name || "No location"}
-          value={other ? ("Mixed" as const) : level}
+          value={levels.length > 1 ? ("Mixed" as const) : levels[0]}
           onChange={setAll}
           choices={LEVELS}
         />
         <details>
-          <summary>{counted(there.length, "meter")}</summary>
+          <summary>{pluralize(metersThere.length, "meter")}</summary>
           <div class="fields">
-            {there.map(({ serial, alias }) => (
+            {metersThere.map(({ serial, alias }) => (
               <Select key={serial} {...bind(serial)} label={alias || serial} choices={LEVELS} />
             ))}
           </div>
@@ -77,7 +80,7 @@ function RightsFields({ site, ...bound }: Bound<Rights> & { site: Site }) {
         value={admin.value === "Configure"}
         onChange={(isOn) => admin.onChange(isOn ? "Configure" : "No Access")}
       />
-      {byLocation(site.meters).map(location)}
+      {groupByLocation(site.meters).map(location)}
     </>
   );
 }
@@ -92,7 +95,11 @@ function NewUser({ site, added }: { site: Site; added(): void }) {
   };
   return (
     <Card title="Add user">
-      <Form initial={initial} send={send} done="The user is added, and must change the password at first login.">
+      <Form
+        initial={initial}
+        send={send}
+        successMessage="The user is added, and must change the password at first login."
+      >
         {(bind, { name }) => (
           <>
             <TextField
@@ -128,19 +135,23 @@ function ExistingUser({ name, site, removed }: { name: string; site: Site; remov
   const removal = {
     title: `Remove ${name}?`,
     text: "The user is logged out, and scripts that use this login stop working.",
-    action: "Remove user",
+    confirmLabel: "Remove user",
   };
   const removeButton = (
-    <Action kind="danger" confirm={removal} done={`${name} is removed.`} run={remove}>
+    <Action kind="danger" confirm={removal} successMessage={`${name} is removed.`} run={remove}>
       Remove
     </Action>
   );
   return (
     <>
       <Card title={`Access of ${name}`}>
-        <Loaded of={bindings}>
+        <Loaded request={bindings}>
           {(loaded) => (
-            <Form initial={{ rights: rightsOf(site, loaded.bindings) }} send={send} more={!isSelf && removeButton}>
+            <Form
+              initial={{ rights: rightsOf(site, loaded.bindings) }}
+              send={send}
+              extraButtons={!isSelf && removeButton}
+            >
               {(bind) => <RightsFields {...bind("rights")} site={site} />}
             </Form>
           )}
@@ -151,9 +162,9 @@ function ExistingUser({ name, site, removed }: { name: string; site: Site; remov
       ) : (
         <Card title="Set a password">
           <Form
-            clears
+            resetsAfterSend
             initial={{ password: NO_PASSWORD }}
-            done={`${name} must change it at the next login.`}
+            successMessage={`${name} must change it at the next login.`}
             send={({ password }) => api("POST /users/:user", { params, body: { key: password.key } })}
           >
             {(bind) => <NewPassword {...bind("password")} />}
@@ -164,23 +175,30 @@ function ExistingUser({ name, site, removed }: { name: string; site: Site; remov
   );
 }
 
-export function Users({ chosen = user.value?.name ?? NEW }: { chosen?: string }) {
-  const [users, registry, gateway] = [useGet("GET /users"), useGet("GET /ext/registry"), useGet("GET /gateway")];
-  const tab = (name: string) => ({ href: href("segment", "users", name), label: name === NEW ? "+ Add user" : name });
+export function Users({ chosen = user.value?.name ?? NEW_USER_TAB }: { chosen?: string }) {
+  const users = useGet("GET /users");
+  const registry = useGet("GET /ext/registry");
+  const gateway = useGet("GET /gateway");
+  const tab = (name: string) => ({
+    href: href("segment", "users", name),
+    label: name === NEW_USER_TAB ? "+ Add user" : name,
+  });
   const editor = (site: Site) =>
-    chosen === NEW ? (
+    chosen === NEW_USER_TAB ? (
       <NewUser site={site} added={users.reload} />
     ) : (
       <ExistingUser key={chosen} name={chosen} site={site} removed={users.reload} />
     );
   return (
     <>
-      <Loaded of={users}>
-        {({ users: names }) => <Tabs pills label="Users" tabs={[...names, NEW].map(tab)} current={tab(chosen).href} />}
+      <Loaded request={users}>
+        {({ users: names }) => (
+          <Tabs pills label="Users" tabs={[...names, NEW_USER_TAB].map(tab)} current={tab(chosen).href} />
+        )}
       </Loaded>
       <div class="cards">
-        <Loaded of={gateway}>
-          {({ serial }) => <Loaded of={registry}>{({ meters }) => editor({ gateway: serial, meters })}</Loaded>}
+        <Loaded request={gateway}>
+          {({ serial }) => <Loaded request={registry}>{({ meters }) => editor({ gateway: serial, meters })}</Loaded>}
         </Loaded>
       </div>
     </>

@@ -9,14 +9,18 @@ import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { quantityChoices, quantityName } from "../../words";
 import type { MeterProps } from "../meter/context";
-import { PORT_CHOICES } from "./ports";
+import { IO_PORT_CHOICES } from "./io-ports";
 
 type Alarm = Reply<"GET /meters/:serial/alarms/configuration">["alarmconfig"][number];
 
 const THRESHOLD = { min: -1e12, max: 1e12, decimal: true };
 const DELAY = { min: 0, max: 86_400 };
 
-function meaning({ quantity = 0, onthreshold = Number.NaN, offthreshold = Number.NaN }: Alarm): string | undefined {
+function describeTrigger({
+  quantity = 0,
+  onthreshold = Number.NaN,
+  offthreshold = Number.NaN,
+}: Alarm): string | undefined {
   const { id, unit } = quantityAt(quantity) ?? {};
   if (!id || Number.isNaN(onthreshold + offthreshold)) return undefined;
   return `${quantityName(id)} ${onthreshold < offthreshold ? "below" : "above"} ${onthreshold} ${unit}`.trim();
@@ -50,9 +54,9 @@ function Editor({ alarm, params, can, sent }: MeterProps & { alarm: Alarm; sent(
                 <NumberField {...bind("offthreshold")} {...THRESHOLD} label={`Off threshold${inUnit}`} />
                 <NumberField {...bind("ondelay")} {...DELAY} label="On delay (s)" />
                 <NumberField {...bind("offdelay")} {...DELAY} label="Off delay (s)" />
-                <Select {...bind("output")} label="Output" choices={PORT_CHOICES} />
+                <Select {...bind("output")} label="Output" choices={IO_PORT_CHOICES} />
                 <Check label="Log the alarm" value={Boolean(draft.log)} onChange={bind("log").onChange} />
-                {meaning(draft) && <p class="muted">Trips on: {meaning(draft)}.</p>}
+                {describeTrigger(draft) && <p class="muted">Trips on: {describeTrigger(draft)}.</p>}
               </>
             )}
           </>
@@ -77,7 +81,7 @@ export function Alarms(props: MeterProps) {
           <nav class="choices" aria-label="Alarms in use">
             {active.map((alarm) => (
               <a key={alarm.id} href={link(alarm.id)} aria-current={alarm === chosen ? "page" : undefined}>
-                <strong>Alarm {alarm.id}</strong> {meaning(alarm)}
+                <strong>Alarm {alarm.id}</strong> {describeTrigger(alarm)}
               </a>
             ))}
           </nav>
@@ -90,5 +94,5 @@ export function Alarms(props: MeterProps) {
       </>
     );
   };
-  return <Loaded of={alarms}>{content}</Loaded>;
+  return <Loaded request={alarms}>{content}</Loaded>;
 }

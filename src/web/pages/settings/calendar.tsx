@@ -3,7 +3,8 @@ import { Tabs } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
 import type { MeterProps } from "../meter/context";
 import { DayProfiles, WeekProfiles } from "./day-week";
-import { Seasons, SpecialDays } from "./seasons";
+import { Seasons } from "./seasons";
+import { SpecialDays } from "./special-days";
 
 const PARTS = [
   ["day", "Day"],
@@ -24,7 +25,7 @@ export function Calendar({ params, can, rest: [part = "day", chosen] }: MeterPro
       <div class="wide">
         <Tabs label="Tariff calendar" tabs={tabs} current={link(part)} />
       </div>
-      <Loaded of={days}>
+      <Loaded request={days}>
         {({ dayprofiles }) => {
           const props = {
             params,
@@ -34,7 +35,8 @@ export function Calendar({ params, can, rest: [part = "day", chosen] }: MeterPro
           };
           if (part === "week") return <WeekProfiles {...props} />;
           if (part === "season") return <Seasons {...props} />;
-          return part === "special" ? <SpecialDays {...props} /> : <DayProfiles {...props} sent={days.reload} />;
+          if (part === "special") return <SpecialDays {...props} />;
+          return <DayProfiles {...props} sent={days.reload} />;
         }}
       </Loaded>
     </>

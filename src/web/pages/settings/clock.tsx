@@ -1,10 +1,10 @@
 import { LAST_DAY } from "../../../model/catalogue/settings";
 import { api, type Reply } from "../../api";
+import { ClockFields, chosenTime } from "../../ui/clock-fields";
 import { Check, Group, NumberField, Select } from "../../ui/fields";
-import { type Bound, Form, partsOf } from "../../ui/form";
+import { type Bound, bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
-import { ClockFields, chosenTime } from "../../ui/special-fields";
 import { Age } from "../../ui/values";
 import type { MeterProps } from "../meter/context";
 import { DAY_CHOICES, MONTH_CHOICES, orAny, WEEKDAY_CHOICES } from "./date-choices";
@@ -15,7 +15,7 @@ type Rule = NonNullable<State["dststart"]>;
 const LAST_SUNDAY = { day: LAST_DAY, week: 7 };
 
 function RuleFields({ title, ...bound }: Bound<Rule> & { title: string }) {
-  const bind = partsOf(bound);
+  const bind = bindParts(bound);
   return (
     <Group title={title}>
       <Select {...bind("month")} label="Month" choices={MONTH_CHOICES} />
@@ -32,7 +32,7 @@ export function Clock({ params, can }: MeterProps) {
     <>
       {datetime === "" && <p class="notice warning">The meter's clock is not set.</p>}
       <Form
-        clears
+        resetsAfterSend
         initial={{ clock: { datetime, fromComputer: false } }}
         send={(draft) =>
           api("POST /meters/:serial/datetime", { params, body: { datetime: chosenTime(draft.clock) } }).then(
@@ -65,11 +65,11 @@ export function Clock({ params, can }: MeterProps) {
   return (
     <>
       <Card title="Clock" aside={clock.value && <Age takenAt={clock.takenAt} />}>
-        <Loaded of={clock}>{time}</Loaded>
+        <Loaded request={clock}>{time}</Loaded>
       </Card>
       {can.write("summer-time") && (
         <Card title="Summer time">
-          <Loaded of={clock}>{summerTime}</Loaded>
+          <Loaded request={clock}>{summerTime}</Loaded>
         </Card>
       )}
     </>

@@ -1,18 +1,21 @@
 import { LIMITS } from "../../../model/catalogue/settings";
-import { api } from "../../api";
+import { api, type Reply } from "../../api";
 import { Action } from "../../ui/action";
 import { Rows, Select, TextField } from "../../ui/fields";
-import { Form, partsOf } from "../../ui/form";
+import { type Bound, bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
-import { numbered, WEEKDAYS } from "../../words";
+import { numberedChoices, WEEKDAYS } from "../../words";
 import { ACTIONS, type DayProfile, Hours, Timeline } from "./timeline";
+
+type WeekProfile = Reply<"GET /meters/:serial/tariff/weekprofiles">["weekprofiles"][number];
 
 export interface CalendarProps {
   params: { serial: string };
   days: DayProfile[];
-  /** The entry that is being edited, and the address of another. */
+  /** The id of the entry that is being edited. */
   chosen: number | undefined;
+  /** The link to the page that edits an entry. */
   link(id: number): string;
 }
 
@@ -20,10 +23,10 @@ export function dayChoices(days: readonly DayProfile[]) {
   return days.map(({ profile }) => [profile, `Day ${profile}`] as const);
 }
 
-export function firstFree(used: readonly { profile: number }[], most: number): number | undefined {
-  return Array.from({ length: most }, (_, index) => index + 1).find((id) =>
-    used.every(({ profile }) => profile !== id),
-  );
+/** The lowest profile id from 1 to `maxId` that is not in use. */
+export function firstFree(used: readonly { profile: number }[], maxId: number): number | undefined {
+  const ids = Array.from({ length: maxId }, (_, index) => index + 1);
+  return ids.find((id) => used.every(({ profile }) => profile !== id));
 }
 
 export function DayProfiles({
@@ -39,13 +42,13 @@ export function DayProfiles({
   const removal = {
     title: `Remove day profile ${chosen}?`,
     text: "Its switch points are erased from the meter.",
-    action: "Remove",
+    confirmLabel: "Remove",
   };
   const remove = present && (
     <Action
       kind="danger"
       confirm={removal}
-      done="The day profile is removed."
+      successMessage="The day profile is removed."
       run={() => send({ profile: chosen, actions: [] })}
     >
       Remove
@@ -54,7 +57,7 @@ export function DayProfiles({
   return (
     <>
       <Card title={`Day ${chosen}${present ? "" : " (new)"}`}>
-        <Form key={chosen} initial={present ?? { profile: chosen, actions: [] }} send={send} more={remove}>
+        <Form key={chosen} initial={present ?? { profile: chosen, actions: [] }} send={send} extraButtons={remove}>
           {(bind, { actions }) => (
             <>
               <div class="full">
@@ -64,13 +67,13 @@ export function DayProfiles({
               <Rows
                 {...bind("actions")}
                 noun="Switch point"
-                most={LIMITS.switchPoints}
-                blank={[1, actions.length > 0 ? "" : "00:00"]}
+                maxRows={LIMITS.switchPoints}
+                newRow={[1, actions.length > 0 ? "" : "00:00"]}
               >
                 {(row) => (
                   <>
-                    <TextField {...partsOf(row)(1)} type="time" label="From" required />
-                    <Select {...partsOf(row)(0)} label="Action" choices={numbered(ACTIONS)} />
+                    <TextField {...bindParts(row)(1)} type="time" label="From" required />
+                    <Select {...bindParts(row)(0)} label="Action" choices={numberedChoices(ACTIONS)} />
                   </>
                 )}
               </Rows>
@@ -92,38 +95,43 @@ export function DayProfiles({
   );
 }
 
+function WeekFields({ days, ...bound }: Bound<WeekProfile> & { days: readonly DayProfile[] }) {
+  const bind = bindParts(bound);
+  const bindDayId = bindParts(bind("dayid"));
+  const weekdayRow = (weekday: string, index: number) => {
+    const day = days.find(({ profile }) => profile === bound.value.dayid[index]);
+    return (
+      <div key={weekday}>
+        <Select {...bindDayId(index)} label={weekday} choices={dayChoices(days)} />
+        <Timeline actions={day?.actions ?? []} />
+      </div>
+    );
+  };
+  return (
+    <>
+      <TextField {...bind("profile")} label="Name" wide required maxLength={30} />
+      <div class="week">
+        {WEEKDAYS.map(weekdayRow)}
+        <div>
+          <span />
+          <Hours />
+        </div>
+      </div>
+    </>
+  );
+}
+
 export function WeekProfiles({ params, days }: CalendarProps) {
-  const blank = { profile: "", dayid: WEEKDAYS.map(() => days[0]?.profile ?? 1) };
+  const weeks = useGet("GET /meters/:serial/tariff/weekprofiles", { params });
+  const newWeek = { profile: "", dayid: WEEKDAYS.map(() => days[0]?.profile ?? 1) };
   return (
     <Card wide title="Week profiles">
-      <Loaded of={useGet("GET /meters/:serial/tariff/weekprofiles", { params })}>
+      <Loaded request={weeks}>
         {(initial) => (
           <Form initial={initial} send={(body) => api("POST /meters/:serial/tariff/weekprofiles", { params, body })}>
             {(bind) => (
-              <Rows {...bind("weekprofiles")} noun="Week profile" most={LIMITS.weekProfiles} blank={blank}>
-                {(row) => (
-                  <>
-                    <TextField {...partsOf(row)("profile")} label="Name" wide required most={30} />
-                    <div class="week">
-                      {WEEKDAYS.map((weekday, index) => (
-                        <div key={weekday}>
-                          <Select
-                            {...partsOf(partsOf(row)("dayid"))(index)}
-                            label={weekday}
-                            choices={dayChoices(days)}
-                          />
-                          <Timeline
-                            actions={days.find(({ profile }) => profile === row.value.dayid[index])?.actions ?? []}
-                          />
-                        </div>
-                      ))}
-                      <div>
-                        <span />
-                        <Hours />
-                      </div>
-                    </div>
-                  </>
-                )}
+              <Rows {...bind("weekprofiles")} noun="Week profile" maxRows={LIMITS.weekProfiles} newRow={newWeek}>
+                {(row) => <WeekFields {...row} days={days} />}
               </Rows>
             )}
           </Form>

@@ -2,53 +2,55 @@ import { type QuantityId, quantitiesInResource } from "../../../model/catalogue/
 import { TariffSource } from "../../../model/catalogue/settings";
 import { api, type Body } from "../../api";
 import { Check, Group, NumberField, Select } from "../../ui/fields";
-import { changed, Form, partsOf } from "../../ui/form";
+import { bindParts, changedFields, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
 import { Amount } from "../../ui/values";
-import { numbered, quantityName } from "../../words";
+import { numberedChoices, quantityName } from "../../words";
 import type { Can, MeterProps } from "../meter/context";
 import { Clock } from "./clock";
 
 const RATIOS = [
-  ["ctnum", "CT primary (A)", "TRAFO_CT_RATIO_NUMERATOR"],
-  ["ctdenum", "CT secondary (A)", "TRAFO_CT_RATIO_DENOMINATOR"],
-  ["vtnum", "VT primary (V)", "TRAFO_VT_RATIO_NUMERATOR"],
-  ["vtdenum", "VT secondary (V)", "TRAFO_VT_RATIO_DENOMINATOR"],
+  { key: "ctnum", label: "CT primary (A)", id: "TRAFO_CT_RATIO_NUMERATOR" },
+  { key: "ctdenum", label: "CT secondary (A)", id: "TRAFO_CT_RATIO_DENOMINATOR" },
+  { key: "vtnum", label: "VT primary (V)", id: "TRAFO_VT_RATIO_NUMERATOR" },
+  { key: "vtdenum", label: "VT secondary (V)", id: "TRAFO_VT_RATIO_DENOMINATOR" },
 ] as const;
 const FACTORS = [
-  ["co2", "CO₂ (kg per kWh)", "NRG_CONVERSION_FACTOR_CO2", 9.999],
-  ["currency", "Currency per kWh", "NRG_CONVERSION_FACTOR_CURR", 999_999],
+  { key: "co2", label: "CO₂ (kg per kWh)", id: "NRG_CONVERSION_FACTOR_CO2", max: 9.999 },
+  { key: "currency", label: "Currency per kWh", id: "NRG_CONVERSION_FACTOR_CURR", max: 999_999 },
 ] as const;
 const RESETTABLE = quantitiesInResource("energy/resettable");
-const TARIFFS = numbered(["Tariff 1", "Tariff 2", "Tariff 3", "Tariff 4"]);
+const TARIFFS = numberedChoices(["Tariff 1", "Tariff 2", "Tariff 3", "Tariff 4"]);
 const INPUT_STATES = ["Both inputs off", "Input 3 on", "Input 4 on", "Both inputs on"];
 
-const idsOf = (rows: readonly (readonly [string, string, QuantityId, ...unknown[]])[]) => rows.map(([, , id]) => id);
+const idsOf = (rows: readonly { id: QuantityId }[]) => rows.map(({ id }) => id);
 
 function Ratios({ params, can }: MeterProps) {
   const info = useGet("GET /meters/:serial/info", { params });
   const confirm = () => ({
     title: "Change the transformer ratio?",
     text: "The meter scales what it measures by it, so a wrong ratio gives wrong bills.",
-    action: "Change ratio",
+    confirmLabel: "Change ratio",
   });
   return (
     <Card title="Transformer ratios">
-      <Loaded of={info}>
+      <Loaded request={info}>
         {({ ratio = {} }) => {
-          const rows = RATIOS.filter(([key, , id]) => key in ratio && can.write(id));
-          const initial = Object.fromEntries(rows.map(([key]) => [key, Number(ratio[key])]));
+          const rows = RATIOS.filter(({ key, id }) => key in ratio && can.write(id));
+          const initial = Object.fromEntries(rows.map(({ key }) => [key, Number(ratio[key])]));
           return (
             <Form
               initial={initial}
               confirm={confirm}
               send={(draft, before) =>
-                api("POST /meters/:serial/transformersettings", { params, body: changed(draft, before) })
+                api("POST /meters/:serial/transformersettings", { params, body: changedFields(draft, before) })
               }
             >
               {(bind) =>
-                rows.map(([key, label]) => <NumberField key={key} {...bind(key)} label={label} min={1} max={999_999} />)
+                rows.map(({ key, label }) => (
+                  <NumberField key={key} {...bind(key)} label={label} min={1} max={999_999} />
+                ))
               }
             </Form>
           );
@@ -71,7 +73,7 @@ function Tariff({ params, can }: MeterProps) {
     const takesInputs = (chosen?: number) => chosen === TariffSource.inputs && can.write("tariff-inputs");
     const send = async (draft: typeof initial, before: typeof initial) => {
       const body = {
-        source: changed(draft, before).source,
+        source: changedFields(draft, before).source,
         tariff: takesTariff(draft.source) ? draft.tariff : undefined,
         inputconfig: takesInputs(draft.source) ? draft.inputconfig : undefined,
       };
@@ -94,7 +96,7 @@ function Tariff({ params, can }: MeterProps) {
                 {draft.inputconfig.map((_, index) => (
                   <Select
                     key={index}
-                    {...partsOf(bind("inputconfig"))(index)}
+                    {...bindParts(bind("inputconfig"))(index)}
                     label={INPUT_STATES[index] ?? ""}
                     choices={TARIFFS}
                   />
@@ -108,29 +110,38 @@ function Tariff({ params, can }: MeterProps) {
   };
   return (
     <Card title="Tariff">
-      <Loaded of={state}>{form}</Loaded>
+      <Loaded request={state}>{form}</Loaded>
     </Card>
   );
 }
 
 function Resettable({ params, can }: MeterProps) {
   const registers = useGet("GET /meters/:serial/energy/resettable", { params });
-  const rows = RESETTABLE.flatMap(({ id, place, unit }) =>
-    place && can.reset(id) ? { id, unit, key: place.key } : [],
-  );
+  const rows = RESETTABLE.filter(({ id }) => can.reset(id)).map(({ id, unit, place }) => ({
+    id,
+    unit,
+    key: place?.key ?? id,
+  }));
   const initial = Object.fromEntries(rows.map(({ key }) => [key, false]));
   const confirm = () => ({
     title: "Reset these registers?",
     text: "Their values are erased from the meter. The total energy registers are not touched.",
-    action: "Reset",
+    confirmLabel: "Reset",
   });
   const send = (resettableenergy: typeof initial) =>
     api("POST /meters/:serial/energy/resettable", { params, body: { resettableenergy } }).then(registers.reload);
   return (
     <Card title="Resettable energy">
-      <Loaded of={registers}>
+      <Loaded request={registers}>
         {({ resettableenergy = {} }) => (
-          <Form clears initial={initial} confirm={confirm} send={send} action="Reset" done="The registers are reset.">
+          <Form
+            resetsAfterSend
+            initial={initial}
+            confirm={confirm}
+            send={send}
+            submitLabel="Reset"
+            successMessage="The registers are reset."
+          >
             {(bind) =>
               rows.map(({ id, key, unit }) => (
                 <div key={id} class="pick">
@@ -154,24 +165,24 @@ function Factors({ params, can }: MeterProps) {
   const factors = useGet("GET /meters/:serial/energy/conversionfactor", { params });
   return (
     <Card title="Conversion factors">
-      <Loaded of={factors}>
+      <Loaded request={factors}>
         {({ conversionfactor: present = {} }) => {
-          const rows = FACTORS.filter(([key, , id]) => key in present && can.write(id));
+          const rows = FACTORS.filter(({ key, id }) => key in present && can.write(id));
           const initial = {
-            conversionfactor: Object.fromEntries(rows.map(([key]) => [key, Number((present[key] as number[])[0])])),
+            conversionfactor: Object.fromEntries(rows.map(({ key }) => [key, Number((present[key] as number[])[0])])),
           };
           const send = (draft: typeof initial, before: typeof initial) =>
             api("POST /meters/:serial/energy/conversionfactor", {
               params,
-              body: { conversionfactor: changed(draft.conversionfactor, before.conversionfactor) },
+              body: { conversionfactor: changedFields(draft.conversionfactor, before.conversionfactor) },
             });
           return (
             <Form initial={initial} send={send}>
               {(bind) =>
-                rows.map(([key, label, , max]) => (
+                rows.map(({ key, label, max }) => (
                   <NumberField
                     key={key}
-                    {...partsOf(bind("conversionfactor"))(key)}
+                    {...bindParts(bind("conversionfactor"))(key)}
                     label={label}
                     decimal
                     min={0}
@@ -192,7 +203,7 @@ const CARDS = [
   [Ratios, (can: Can) => can.write(...idsOf(RATIOS))],
   [Tariff, (can: Can) => can.write("TARIFF_ACTIVE", "TARIFF_SOURCE")],
   [Factors, (can: Can) => can.write(...idsOf(FACTORS))],
-  [Resettable, (can: Can) => can.reset(...RESETTABLE.map(({ id }) => id))],
+  [Resettable, (can: Can) => can.reset(...idsOf(RESETTABLE))],
 ] as const;
 
 export function hasGeneralSettings(can: Can): boolean {

@@ -1,13 +1,11 @@
-import { ANY, ANY_YEAR, LIMITS } from "../../../model/catalogue/settings";
-import { api, type Reply } from "../../api";
-import { type Choices, NumberField, Rows, Select, TextField } from "../../ui/fields";
-import { Form, partsOf } from "../../ui/form";
+import { LIMITS } from "../../../model/catalogue/settings";
+import { api } from "../../api";
+import { Rows, Select, TextField } from "../../ui/fields";
+import { bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
-import { Empty, Loaded, useGet } from "../../ui/load";
-import { DAY_CHOICES, MONTH_CHOICES, orAny, WEEKDAY_CHOICES } from "./date-choices";
-import { type CalendarProps, dayChoices, firstFree } from "./day-week";
-
-type SpecialDay = Reply<"GET /meters/:serial/tariff/specialdayprofiles">["specialdayprofiles"][number];
+import { Loaded, useGet } from "../../ui/load";
+import { DAY_CHOICES, MONTH_CHOICES } from "./date-choices";
+import type { CalendarProps } from "./day-week";
 
 export function Seasons({ params }: CalendarProps) {
   const weeks = useGet("GET /meters/:serial/tariff/weekprofiles", { params });
@@ -18,16 +16,16 @@ export function Seasons({ params }: CalendarProps) {
         <Rows
           {...bind("seasonprofiles")}
           noun="Season"
-          most={LIMITS.seasons}
-          blank={{ day: 1, month: 1, profile: "", weekprofile: names[0] ?? "" }}
+          maxRows={LIMITS.seasons}
+          newRow={{ day: 1, month: 1, profile: "", weekprofile: names[0] ?? "" }}
         >
           {(row) => (
             <>
-              <TextField {...partsOf(row)("profile")} label="Name" required most={30} />
-              <Select {...partsOf(row)("month")} label="From month" choices={MONTH_CHOICES} />
-              <Select {...partsOf(row)("day")} label="Day" choices={DAY_CHOICES} />
+              <TextField {...bindParts(row)("profile")} label="Name" required maxLength={30} />
+              <Select {...bindParts(row)("month")} label="From month" choices={MONTH_CHOICES} />
+              <Select {...bindParts(row)("day")} label="Day" choices={DAY_CHOICES} />
               <Select
-                {...partsOf(row)("weekprofile")}
+                {...bindParts(row)("weekprofile")}
                 label="Week profile"
                 choices={names.map((name) => [name, name])}
               />
@@ -39,9 +37,9 @@ export function Seasons({ params }: CalendarProps) {
   );
   return (
     <Card wide title="Seasons">
-      <Loaded of={weeks}>
+      <Loaded request={weeks}>
         {({ weekprofiles }) => (
-          <Loaded of={seasons}>
+          <Loaded request={seasons}>
             {(initial) =>
               form(
                 weekprofiles.map(({ profile }) => profile),
@@ -53,67 +51,4 @@ export function Seasons({ params }: CalendarProps) {
       </Loaded>
     </Card>
   );
-}
-
-function inWords({ year, month, day, week }: SpecialDay["date"]): string {
-  const word = (choices: Choices<number>, value: number) => choices.find(([each]) => each === value)?.[1];
-  const parts = [word(WEEKDAY_CHOICES, week), word(DAY_CHOICES, day), word(MONTH_CHOICES, month) ?? "of every month"];
-  return [...parts, year === ANY_YEAR ? "every year" : year].filter(Boolean).join(" ");
-}
-
-export function SpecialDays({ params, days, chosen, link }: CalendarProps) {
-  const special = useGet("GET /meters/:serial/tariff/specialdayprofiles", { params });
-  const content = ({ specialdayprofiles: all }: { specialdayprofiles: SpecialDay[] }) => {
-    const free = firstFree(all, LIMITS.specialDays);
-    const present = all.find(({ profile }) => profile === chosen);
-    const initial = present ?? {
-      profile: free ?? 1,
-      dayprofile: days[0]?.profile ?? 1,
-      date: { year: ANY_YEAR, month: 1, day: 1, week: ANY },
-    };
-    const send = (body: SpecialDay) =>
-      api("POST /meters/:serial/tariff/specialdayprofiles", { params, body }).then(special.reload);
-    const dateFields = (date: ReturnType<typeof partsOf<SpecialDay["date"]>>) => (
-      <>
-        <Select {...date("month")} label="Month" choices={orAny(MONTH_CHOICES)} />
-        <Select {...date("day")} label="Day" choices={orAny(DAY_CHOICES)} />
-        <Select {...date("week")} label="Weekday" choices={orAny(WEEKDAY_CHOICES)} />
-        <NumberField
-          name="date.year"
-          label="Year"
-          hint="Empty for every year"
-          optional
-          min={1900}
-          max={2199}
-          value={date("year").value === ANY_YEAR ? undefined : date("year").value}
-          onChange={(year) => date("year").onChange(year ?? ANY_YEAR)}
-        />
-      </>
-    );
-    return (
-      <>
-        <Card title="Special days" aside={present && free && <a href={link(free)}>Add special day</a>}>
-          {all.length === 0 && <Empty>The meter has no special days.</Empty>}
-          <nav class="choices" aria-label="Special days in the meter">
-            {all.map(({ profile, date, dayprofile }) => (
-              <a key={profile} href={link(profile)} aria-current={profile === chosen ? "page" : undefined}>
-                <strong>{inWords(date)}</strong> Day {dayprofile}
-              </a>
-            ))}
-          </nav>
-        </Card>
-        <Card title={present ? inWords(present.date) : "New special day"}>
-          <Form key={chosen} clears initial={initial} send={send}>
-            {(bind) => (
-              <>
-                {!present && dateFields(partsOf(bind("date")))}
-                <Select {...bind("dayprofile")} label="Day profile" choices={dayChoices(days)} />
-              </>
-            )}
-          </Form>
-        </Card>
-      </>
-    );
-  };
-  return <Loaded of={special}>{content}</Loaded>;
 }

@@ -1,44 +1,53 @@
-import type { ComponentType } from "preact";
-import { href } from "../../router";
+import { findPage, href } from "../../router";
 import { Tabs } from "../../ui/layout";
 import { Empty } from "../../ui/load";
-import type { MeterProps } from "../meter/context";
+import type { MeterProps, MeterSubpage } from "../meter/context";
 import { Alarms } from "./alarms";
 import { Calendar } from "./calendar";
+import { DemandSettings, LoadProfileSettings, PreviousValuesSettings } from "./data-logs";
 import { General, hasGeneralSettings } from "./general";
-import { DemandSettings, LoadProfileSettings, PreviousValuesSettings } from "./history";
-import { PortFunctions, PulseOutputs } from "./ports";
+import { IoPortFunctions, PulseOutputs } from "./io-ports";
 
 /** The eight pages of the manual's chapter 5. */
-const PAGES: readonly (readonly [string, string, ComponentType<MeterProps>, (can: MeterProps["can"]) => boolean])[] = [
-  ["general", "General", General, hasGeneralSettings],
-  [
-    "previous-values",
-    "Previous values",
-    PreviousValuesSettings,
-    (can) => can.write("previous-values") || can.reset("previous-values"),
-  ],
-  [
-    "load-profile",
-    "Load profile",
-    LoadProfileSettings,
-    (can) => can.write("load-profile") || can.reset("load-profile"),
-  ],
-  ["demand", "Demand", DemandSettings, (can) => can.write("demand") || can.reset("demand")],
-  ["tariff", "Tariff calendar", Calendar, (can) => can.write("calendar")],
-  ["io", "Inputs and outputs", PortFunctions, (can) => can.write("port-functions")],
-  ["pulse", "Pulse outputs", PulseOutputs, (can) => can.write("pulse-outputs")],
-  ["alarms", "Alarms", Alarms, (can) => can.write("alarms")],
+const PAGES: readonly MeterSubpage[] = [
+  { name: "general", label: "General", Content: General, isShown: ({ can }) => hasGeneralSettings(can) },
+  {
+    name: "previous-values",
+    label: "Previous values",
+    Content: PreviousValuesSettings,
+    isShown: ({ can }) => can.write("previous-values") || can.reset("previous-values"),
+  },
+  {
+    name: "load-profile",
+    label: "Load profile",
+    Content: LoadProfileSettings,
+    isShown: ({ can }) => can.write("load-profile") || can.reset("load-profile"),
+  },
+  {
+    name: "demand",
+    label: "Demand",
+    Content: DemandSettings,
+    isShown: ({ can }) => can.write("demand") || can.reset("demand"),
+  },
+  { name: "tariff", label: "Tariff calendar", Content: Calendar, isShown: ({ can }) => can.write("calendar") },
+  {
+    name: "io",
+    label: "Inputs and outputs",
+    Content: IoPortFunctions,
+    isShown: ({ can }) => can.write("port-functions"),
+  },
+  { name: "pulse", label: "Pulse outputs", Content: PulseOutputs, isShown: ({ can }) => can.write("pulse-outputs") },
+  { name: "alarms", label: "Alarms", Content: Alarms, isShown: ({ can }) => can.write("alarms") },
 ];
 
-export function settingsPages({ can }: MeterProps) {
-  return PAGES.filter(([, , , isShown]) => isShown(can));
+export function settingsPages(props: MeterProps) {
+  return PAGES.filter(({ isShown }) => isShown(props));
 }
 
 export function MeterSettings(props: MeterProps) {
   const [name, ...rest] = props.rest;
   const pages = settingsPages(props);
-  const [current = "", , Content] = pages.find(([each]) => each === (name || each)) ?? [];
+  const { name: current = "", Content } = findPage(pages, name) ?? {};
   const link = (page: string) => href("meters", props.meter.serial, "settings", page);
   return (
     <>
@@ -46,7 +55,7 @@ export function MeterSettings(props: MeterProps) {
         pills
         label="Settings"
         current={link(current)}
-        tabs={pages.map(([each, label]) => ({ href: link(each), label }))}
+        tabs={pages.map((page) => ({ href: link(page.name), label: page.label }))}
       />
       <div class="cards">
         {Content ? <Content {...props} rest={rest} /> : <Empty>This meter has no such settings.</Empty>}

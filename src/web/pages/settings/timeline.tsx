@@ -5,7 +5,7 @@ export type DayProfile = Reply<"GET /meters/:serial/tariff/dayprofiles">["daypro
 const DAY_MINUTES = 1440;
 const LAST_TARIFF = 4;
 
-/** By action id. */
+/** The names of a switch point's actions, in the order of their ids from 1. */
 export const ACTIONS = [
   ...[1, 2, 3, 4].map((tariff) => `Tariff ${tariff}`),
   ...[1, 2, 3, 4].flatMap((port) => [`Set output ${port}`, `Reset output ${port}`]),
@@ -20,7 +20,7 @@ function pointsOf(actions: DayProfile["actions"]) {
   return points.filter(({ time }) => time !== "").sort((left, right) => left.minute - right.minute);
 }
 
-const share = (minutes: number) => `${(100 * minutes) / DAY_MINUTES}%`;
+const percentOfDay = (minutes: number) => `${(100 * minutes) / DAY_MINUTES}%`;
 
 /** A day from midnight to midnight. Before its first switch point, the day before's tariff runs on. */
 export function Timeline({ actions }: { actions: DayProfile["actions"] }) {
@@ -33,13 +33,16 @@ export function Timeline({ actions }: { actions: DayProfile["actions"] }) {
         <span
           key={index}
           class={`tariff-${action}`}
-          style={{ left: share(minute), width: share((tariffs[index + 1]?.minute ?? DAY_MINUTES) - minute) }}
+          style={{
+            left: percentOfDay(minute),
+            width: percentOfDay((tariffs[index + 1]?.minute ?? DAY_MINUTES) - minute),
+          }}
         >
           T{action}
         </span>
       ))}
       {points.map(
-        ({ action, minute }, index) => action > LAST_TARIFF && <i key={index} style={{ left: share(minute) }} />,
+        ({ action, minute }, index) => action > LAST_TARIFF && <i key={index} style={{ left: percentOfDay(minute) }} />,
       )}
     </div>
   );

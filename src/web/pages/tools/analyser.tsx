@@ -1,5 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import { follow, type Reply } from "../../api";
+import { followEvents, type Reply } from "../../api";
 import { portName } from "../../drivers";
 import { meters } from "../../live";
 import { href } from "../../router";
@@ -15,7 +15,7 @@ const MAX_SHOWN = 100;
 const REDRAW_MS = 300;
 const RECONNECT_MS = 2000;
 
-/** Newest first. */
+/** The latest exchanges on a port, newest first. */
 function useExchanges(bus: string, isPaused: boolean): Exchange[] {
   const [shown, setShown] = useState<Exchange[]>([]);
   useEffect(() => {
@@ -27,13 +27,13 @@ function useExchanges(bus: string, isPaused: boolean): Exchange[] {
       arrived = [];
       if (fresh.length > 0) setShown((earlier) => [...fresh, ...earlier].slice(0, MAX_SHOWN));
     }, REDRAW_MS);
-    const take = (name: string, data: string) => {
+    const onEvent = (name: string, data: string) => {
       if (name === "exchange") arrived = [JSON.parse(data), ...arrived.slice(0, MAX_SHOWN)];
     };
-    const listen = () =>
-      follow(`/ext/analyser/frames?bus=${bus}`, leaving.signal, take)
-        .catch(() => {})
-        .then(() => leaving.signal.aborted || setTimeout(listen, RECONNECT_MS));
+    const listen = async () => {
+      await followEvents(`/ext/analyser/frames?bus=${bus}`, leaving.signal, onEvent).catch(() => {});
+      if (!leaving.signal.aborted) setTimeout(listen, RECONNECT_MS);
+    };
     void listen();
     return () => {
       clearInterval(redraw);
@@ -71,7 +71,7 @@ function Frames({ bus, nameOf }: { bus: string; nameOf: NameOf }) {
     <Card title="Live frames" aside={pause}>
       <div class="trail">
         {rows.length > 0 ? (
-          <Table label="Frames" head={["Time", "Frames", "Answer"]} rows={rows} numbersFrom={2} />
+          <Table label="Frames" headings={["Time", "Frames", "Answer"]} rows={rows} firstNumberColumn={2} />
         ) : (
           <Empty>Frames appear here as meters are polled, read or scanned. Passwords are masked.</Empty>
         )}
@@ -85,7 +85,7 @@ export function Analyser({ chosen }: { chosen?: string }) {
   const aliases = new Map(useStore(meters)?.map(({ serial, alias }) => [serial, alias]));
   const nameOf: NameOf = (serial) => aliases.get(serial) || serial;
   const content = ({ buses, meters: links }: Reply<"GET /ext/analyser">) => {
-    const current = buses.find(({ bus }) => bus === (chosen ?? bus));
+    const current = chosen === undefined ? buses[0] : buses.find(({ bus }) => bus === chosen);
     if (!current) return <Empty>The gateway has no such port.</Empty>;
     const linkTo = (bus: string) => href("tools", "analyser", bus);
     const rows = links
@@ -119,7 +119,12 @@ export function Analyser({ chosen }: { chosen?: string }) {
         ))}
         <Card title="Meters" aside={<span class="muted">Rates are of the last 100 requests</span>}>
           {rows.length > 0 ? (
-            <Table label="Meters" head={["Meter", "Requests", "Answered", "Latency"]} rows={rows} numbersFrom={1} />
+            <Table
+              label="Meters"
+              headings={["Meter", "Requests", "Answered", "Latency"]}
+              rows={rows}
+              firstNumberColumn={1}
+            />
           ) : (
             <Empty>No meter is registered on this port.</Empty>
           )}
@@ -128,5 +133,5 @@ export function Analyser({ chosen }: { chosen?: string }) {
       </>
     );
   };
-  return <Loaded of={figures}>{content}</Loaded>;
+  return <Loaded request={figures}>{content}</Loaded>;
 }

@@ -3,9 +3,10 @@ import type { Reply } from "../../api";
 import { Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Time } from "../../ui/values";
-import { sentence } from "../../words";
+import { capitalize } from "../../words";
 
 export function Audit() {
+  // For each step back through the log, the id before which that page begins.
   const [pages, setPages] = useState<number[]>([]);
   const log = useGet("GET /ext/audit", { query: { before: pages.at(-1) } });
   const content = ({ entries, has_more }: Reply<"GET /ext/audit">) => {
@@ -19,22 +20,21 @@ export function Audit() {
       <>
         <code>{action}</code>
         {detail && <code class="below">{detail}</code>}
-        {error && <small class="below problem">Failed: {sentence(error)}</small>}
+        {error && <small class="below problem">Failed: {capitalize(error)}</small>}
       </>,
     ]);
+    const showOlder = () => {
+      if (has_more) setPages([...pages, entries.at(-1)?.id ?? 1]);
+    };
     return (
       <>
-        <Table label="Changes" head={["Time", "User", "Change"]} rows={rows} />
+        <Table label="Changes" headings={["Time", "User", "Change"]} rows={rows} />
         {(has_more || pages.length > 0) && (
           <div class="buttons">
             <button type="button" aria-disabled={pages.length === 0} onClick={() => setPages(pages.slice(0, -1))}>
               Newer
             </button>
-            <button
-              type="button"
-              aria-disabled={!has_more}
-              onClick={() => has_more && setPages([...pages, entries.at(-1)?.id ?? 1])}
-            >
+            <button type="button" aria-disabled={!has_more} onClick={showOlder}>
               Older
             </button>
           </div>
@@ -44,7 +44,7 @@ export function Audit() {
   };
   return (
     <div class="card trail">
-      <Loaded of={log}>{content}</Loaded>
+      <Loaded request={log}>{content}</Loaded>
     </div>
   );
 }

@@ -1,18 +1,18 @@
-import { download } from "../../api";
+import { download } from "../../transfers";
 import { Check, TextField } from "../../ui/fields";
+import { FileField } from "../../ui/file-field";
 import { Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
-import { FileField } from "../../ui/special-fields";
 import { useUpload } from "../../ui/upload";
 
-const SHORTEST_PASSPHRASE = 12;
-const SECRET = { type: "password", autocomplete: "new-password" } as const;
+const MIN_PASSPHRASE_LENGTH = 12;
+const PASSWORD_INPUT = { type: "password", autocomplete: "new-password" } as const;
 const NEW_BACKUP = { passphrase: "", again: "", history: true };
 const NO_BACKUP = { file: undefined as File | undefined, passphrase: "" };
-const RESTORE = {
+const RESTORE_QUESTION = {
   title: "Replace everything by the backup?",
   text: "This gateway's meters, users, history and settings are erased. It takes over the backup's passwords and IP address, so the gateway that made it must be off the network.",
-  action: "Erase and restore",
+  confirmLabel: "Erase and restore",
 };
 
 export function Backup() {
@@ -30,26 +30,28 @@ export function Backup() {
         </p>
         <Form
           isCommand
-          clears
+          resetsAfterSend
           initial={NEW_BACKUP}
           send={make}
-          action="Download backup"
-          done="The backup is downloaded."
+          submitLabel="Download backup"
+          successMessage="The backup is downloaded."
         >
           {(bind, { passphrase, again }) => (
             <>
               <TextField
                 {...bind("passphrase")}
-                {...SECRET}
+                {...PASSWORD_INPUT}
                 label="Passphrase"
-                hint={`${SHORTEST_PASSPHRASE} characters or more`}
+                hint={`${MIN_PASSPHRASE_LENGTH} characters or more`}
                 problem={
-                  passphrase.length < SHORTEST_PASSPHRASE ? `Use ${SHORTEST_PASSPHRASE} characters or more.` : undefined
+                  passphrase.length < MIN_PASSPHRASE_LENGTH
+                    ? `Use ${MIN_PASSPHRASE_LENGTH} characters or more.`
+                    : undefined
                 }
               />
               <TextField
                 {...bind("again")}
-                {...SECRET}
+                {...PASSWORD_INPUT}
                 label="Repeat it"
                 problem={passphrase === again ? undefined : "The two passphrases differ."}
               />
@@ -62,17 +64,17 @@ export function Backup() {
         <p class="muted">The whole file is checked before anything is replaced.</p>
         <Form
           isCommand
-          clears
+          resetsAfterSend
           initial={NO_BACKUP}
-          confirm={() => RESTORE}
+          confirm={() => RESTORE_QUESTION}
           send={restore}
-          action="Restore"
-          done="Restored. Log in with a password from the backup."
+          submitLabel="Restore"
+          successMessage="Restored. Log in with a password from the backup."
         >
           {(bind) => (
             <>
               <FileField {...bind("file")} label="Backup file" />
-              <TextField {...bind("passphrase")} {...SECRET} label="Its passphrase" required wide />
+              <TextField {...bind("passphrase")} {...PASSWORD_INPUT} label="Its passphrase" required wide />
               {progress}
             </>
           )}

@@ -1,14 +1,14 @@
-import type { SectionPages } from "../../ui/section";
+import type { SectionPage } from "../../ui/section";
 import { Analyser } from "./analyser";
 import { Audit } from "./audit";
 import { Backup } from "./backup";
 import { Integrations } from "./integrations";
 import { Polling } from "./polling";
 
-export const TOOL_PAGES: SectionPages = [
-  ["polling", "Polling", Polling],
-  ["integrations", "Integrations", Integrations],
-  ["backup", "Backup", Backup],
-  ["analyser", "Bus analyser", Analyser],
-  ["audit", "Audit log", Audit],
+export const TOOL_PAGES: readonly SectionPage[] = [
+  { name: "polling", title: "Polling", Content: Polling },
+  { name: "integrations", title: "Integrations", Content: Integrations },
+  { name: "backup", title: "Backup", Content: Backup },
+  { name: "analyser", title: "Bus analyser", Content: Analyser },
+  { name: "audit", title: "Audit log", Content: Audit },
 ];

@@ -1,16 +1,17 @@
-import { api, download, type Reply } from "../../api";
-import { OWN_CSV_FORMAT } from "../../numbers";
+import { api, type Reply } from "../../api";
+import { LOCAL_CSV_FORMAT } from "../../numbers";
 import { user } from "../../session";
+import { download } from "../../transfers";
 import { Action } from "../../ui/action";
 import { Check, NumberField, Select, TextField } from "../../ui/fields";
-import { type Bound, changed, Form } from "../../ui/form";
+import { FileField } from "../../ui/file-field";
+import { type Bound, changedFields, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
-import { FileField } from "../../ui/special-fields";
 import { Badge } from "../../ui/values";
-import { counted, sentence } from "../../words";
+import { capitalize, pluralize } from "../../words";
 
-function WhoseMeters(bound: Bound<string>) {
+function ExportUserSelect(bound: Bound<string>) {
   const { users = [] } = useGet("GET /users").value ?? {};
   const choices = users.map((name) => [name, name] as const);
   return (
@@ -24,9 +25,9 @@ function WhoseMeters(bound: Bound<string>) {
   );
 }
 
-function State({ enabled, problem, working }: { enabled: boolean; problem?: string; working: string }) {
+function StateBadge({ enabled, problem, working }: { enabled: boolean; problem?: string; working: string }) {
   if (!enabled) return <Badge kind="information">Off</Badge>;
-  return <Badge kind={problem ? "error" : "success"}>{problem ? `Not ${working}` : sentence(working)}</Badge>;
+  return <Badge kind={problem ? "error" : "success"}>{problem ? `Not ${working}` : capitalize(working)}</Badge>;
 }
 
 function MqttForm({ settings, reload }: { settings: Reply<"GET /ext/mqtt">; reload(): void }) {
@@ -34,22 +35,22 @@ function MqttForm({ settings, reload }: { settings: Reply<"GET /ext/mqtt">; relo
   const initial = { ...shown, password: "", ca: undefined as File | undefined };
   const change = (body: Partial<typeof shown & { password: string; ca: string }>) =>
     api("POST /ext/mqtt", { body }).then(reload);
-  const send = async (draft: typeof initial, before: typeof initial) =>
-    change({
-      ...changed(draft, before),
-      ca: await draft.ca?.text(),
-      ...(draft.username.trim() === "" && { password: "" }),
-    });
+  const send = async (draft: typeof initial, before: typeof initial) => {
+    const body = { ...changedFields(draft, before), ca: await draft.ca?.text() };
+    // A password is of no use without a username.
+    if (draft.username.trim() === "") body.password = "";
+    return change(body);
+  };
   const forget = ca && (
-    <Action done="The public authorities are trusted again." run={() => change({ ca: "" })}>
+    <Action successMessage="The public authorities are trusted again." run={() => change({ ca: "" })}>
       Forget CA certificate
     </Action>
   );
   return (
     <>
-      {problem && problem !== "connecting" && <p class="notice error">{sentence(problem)}</p>}
-      {queued > 0 && <p class="notice information">Waiting for the broker: {counted(queued, "logged reading")}.</p>}
-      <Form clears initial={initial} send={send} more={forget}>
+      {problem && problem !== "connecting" && <p class="notice error">{capitalize(problem)}</p>}
+      {queued > 0 && <p class="notice information">Waiting for the broker: {pluralize(queued, "logged reading")}.</p>}
+      <Form resetsAfterSend initial={initial} send={send} extraButtons={forget}>
         {(bind, { enabled, url, discovery }) => (
           <>
             <Check {...bind("enabled")} label="Publish to a broker" />
@@ -72,7 +73,7 @@ function MqttForm({ settings, reload }: { settings: Reply<"GET /ext/mqtt">; relo
               hint={has_password ? "Empty keeps it" : undefined}
             />
             <TextField {...bind("prefix")} label="Topic prefix" required />
-            <WhoseMeters {...bind("user")} />
+            <ExportUserSelect {...bind("user")} />
             <Check {...bind("discovery")} label="Announce the meters to Home Assistant" />
             {discovery && <TextField {...bind("discovery_prefix")} label="Discovery prefix" required />}
           </>
@@ -93,14 +94,14 @@ function ModbusForm({
   const send = (draft: typeof initial) =>
     api("POST /ext/modbus", { body: { ...draft, allow: draft.allow.split(/[\s,;]+/).filter(Boolean) } }).then(reload);
   const map = (
-    <Action run={() => download("GET /ext/modbus/map.csv", { query: { dialect: OWN_CSV_FORMAT } })}>
+    <Action run={() => download("GET /ext/modbus/map.csv", { query: { dialect: LOCAL_CSV_FORMAT } })}>
       Download register map
     </Action>
   );
   return (
     <>
-      {problem && <p class="notice error">{sentence(problem)}</p>}
-      <Form initial={initial} send={send} more={map}>
+      {problem && <p class="notice error">{capitalize(problem)}</p>}
+      <Form initial={initial} send={send} extraButtons={map}>
         {(bind, { enabled }) => (
           <>
             <Check {...bind("enabled")} label="Serve the readings, read-only" />
@@ -112,7 +113,7 @@ function ModbusForm({
               wide
             />
             <NumberField {...bind("port")} label="Port" min={1} max={65_535} />
-            <WhoseMeters {...bind("user")} />
+            <ExportUserSelect {...bind("user")} />
           </>
         )}
       </Form>
@@ -121,14 +122,15 @@ function ModbusForm({
 }
 
 export function Integrations() {
-  const [mqtt, modbus] = [useGet("GET /ext/mqtt", {}, () => 2000), useGet("GET /ext/modbus")];
+  const mqtt = useGet("GET /ext/mqtt", {}, () => 2000);
+  const modbus = useGet("GET /ext/modbus");
   return (
     <div class="cards flow">
-      <Card title="MQTT and Home Assistant" aside={mqtt.value && <State {...mqtt.value} working="connected" />}>
-        <Loaded of={mqtt}>{(settings) => <MqttForm settings={settings} reload={mqtt.reload} />}</Loaded>
+      <Card title="MQTT and Home Assistant" aside={mqtt.value && <StateBadge {...mqtt.value} working="connected" />}>
+        <Loaded request={mqtt}>{(settings) => <MqttForm settings={settings} reload={mqtt.reload} />}</Loaded>
       </Card>
-      <Card title="Modbus TCP server" aside={modbus.value && <State {...modbus.value} working="listening" />}>
-        <Loaded of={modbus}>{(settings) => <ModbusForm settings={settings} reload={modbus.reload} />}</Loaded>
+      <Card title="Modbus TCP server" aside={modbus.value && <StateBadge {...modbus.value} working="listening" />}>
+        <Loaded request={modbus}>{(settings) => <ModbusForm settings={settings} reload={modbus.reload} />}</Loaded>
       </Card>
       <Card title="Prometheus">
         <p>

@@ -2,6 +2,7 @@ import { POLL_INTERVALS } from "../../../model/poll-intervals";
 import { api, type Reply } from "../../api";
 import { portName } from "../../drivers";
 import { type Meter, meters } from "../../live";
+import { sortMeters } from "../../meter-order";
 import { href } from "../../router";
 import { useStore } from "../../store";
 import { type Choices, Select } from "../../ui/fields";
@@ -9,15 +10,17 @@ import { Form } from "../../ui/form";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
 import { Time } from "../../ui/values";
-import { duration, sentence } from "../../words";
-import { inOrder } from "../locations";
+import { capitalize, formatDuration } from "../../words";
 
 type Schedule = Reply<"GET /ext/polling">;
-/** In seconds, or null for the default. */
+/** A polling interval in seconds, or null for the default. */
 type Interval = number | null;
 
-const every = (seconds: number) => (seconds > 0 ? `Every ${duration(seconds)}` : "Never");
-const INTERVALS: Choices<Interval> = [[null, "Default"], ...POLL_INTERVALS.map((each) => [each, every(each)] as const)];
+const describeInterval = (seconds: number) => (seconds > 0 ? `Every ${formatDuration(seconds)}` : "Never");
+const INTERVALS: Choices<Interval> = [
+  [null, "Default"],
+  ...POLL_INTERVALS.map((each) => [each, describeInterval(each)] as const),
+];
 
 function BusLoad({ bus, load, behind }: Schedule["buses"][number]) {
   return (
@@ -66,7 +69,7 @@ export function Polling() {
   const listed = useStore(meters);
   if (!listed) return <Waiting />;
   if (listed.length === 0) return <Empty>There are no meters to poll.</Empty>;
-  const all = inOrder(listed);
+  const all = sortMeters(listed);
   const content = ({ buses, meters: polled }: Schedule) => {
     const states = new Map(polled.map((state) => [state.serial, state]));
     const rows = all.map(({ serial, alias, bus }) => {
@@ -76,10 +79,10 @@ export function Polling() {
           {alias || serial}
         </a>,
         portName(bus),
-        every(interval),
+        describeInterval(interval),
         <>
           {last_success ? <Time text={last_success} /> : "–"}
-          {error && <small class="below problem">{sentence(error.replace(`${serial}: `, ""))}</small>}
+          {error && <small class="below problem">{capitalize(error.replace(`${serial}: `, ""))}</small>}
         </>,
         took_ms === undefined ? "–" : `${(took_ms / 1000).toFixed(1)}\u00a0s`,
       ];
@@ -97,9 +100,9 @@ export function Polling() {
         <Card wide title="Schedule">
           <Table
             label="Schedule"
-            head={["Meter", "Port", "Polled", "Last success", "Takes"]}
+            headings={["Meter", "Port", "Polled", "Last success", "Takes"]}
             rows={rows}
-            numbersFrom={4}
+            firstNumberColumn={4}
           />
         </Card>
       </>
@@ -107,7 +110,7 @@ export function Polling() {
   };
   return (
     <div class="cards">
-      <Loaded of={schedule}>{content}</Loaded>
+      <Loaded request={schedule}>{content}</Loaded>
     </div>
   );
 }

@@ -1,5 +1,5 @@
 import { TextField } from "../../../ui/fields";
-import { type Bound, partsOf } from "../../../ui/form";
+import { type Bound, bindParts } from "../../../ui/form";
 import type { Adapter } from "./port";
 
 /** Where a port is, as the form has it. */
@@ -40,7 +40,7 @@ export function ConnectionFields({
   portId,
   ...bound
 }: Bound<Connection> & { adapters: readonly Adapter[]; portId?: string }) {
-  const bind = partsOf(bound);
+  const bind = bindParts(bound);
   const { choice } = bound.value;
   const radio = (value: string, label: string, detail: string, isTaken = false) => (
     <label key={value} class="check choice">

@@ -6,7 +6,7 @@ import { Action } from "../../../ui/action";
 import type { Question } from "../../../ui/dialog";
 import { Card } from "../../../ui/layout";
 import { Badge } from "../../../ui/values";
-import { counted, sentence } from "../../../words";
+import { capitalize, pluralize } from "../../../words";
 import type { Port, TestResult } from "./port";
 import { TestNotice } from "./test-notice";
 
@@ -19,13 +19,13 @@ interface Props {
 }
 
 function removalQuestion({ id, meters }: Port): Question {
-  const withMeters = `The gateway stops reading ${counted(meters, "meter")}. Names and history are kept, and a scan on another port takes each meter up again.`;
-  return { title: `Remove ${id}?`, text: meters > 0 ? withMeters : "No meter is on it.", action: "Remove port" };
+  const withMeters = `The gateway stops reading ${pluralize(meters, "meter")}. Names and history are kept, and a scan on another port takes each meter up again.`;
+  return { title: `Remove ${id}?`, text: meters > 0 ? withMeters : "No meter is on it.", confirmLabel: "Remove port" };
 }
 
 function meterCount({ meters, meters_offline }: Port): string {
   if (meters === 0) return "No meters yet";
-  return counted(meters, "meter") + (meters_offline > 0 ? `, ${meters_offline} offline` : "");
+  return pluralize(meters, "meter") + (meters_offline > 0 ? `, ${meters_offline} offline` : "");
 }
 
 export function PortCard({ port, result, test, removed }: Props) {
@@ -42,7 +42,7 @@ export function PortCard({ port, result, test, removed }: Props) {
         {`${driverOf(driver)?.label} · ${meterCount(port)}`}
         <code class="below">{address}</code>
       </p>
-      {problem && <p class="notice error">{sentence(problem)}. The gateway keeps trying.</p>}
+      {problem && <p class="notice error">{capitalize(problem)}. The gateway keeps trying.</p>}
       {open && result?.open && <TestNotice result={result} />}
       {open && (
         <div class="progress">
@@ -67,7 +67,7 @@ export function PortCard({ port, result, test, removed }: Props) {
             <a class="button" href={href("segment", "ports", id)}>
               Edit
             </a>
-            <Action kind="danger" confirm={removalQuestion(port)} done={`${id} is removed.`} run={remove}>
+            <Action kind="danger" confirm={removalQuestion(port)} successMessage={`${id} is removed.`} run={remove}>
               Remove
             </Action>
           </>

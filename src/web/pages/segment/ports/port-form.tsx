@@ -77,7 +77,7 @@ export function PortForm({ port, ports, adapters, saved }: Props) {
   const secrets = driverOf(initial.driver)?.port_settings.filter(({ secret }) => secret) ?? [];
   const forgetPassword = port?.has_password && (
     <Action
-      done="The password is forgotten."
+      successMessage="The password is forgotten."
       run={() => {
         const body = Object.fromEntries(secrets.map(({ key }) => [key, null]));
         return api("POST /ext/ports/:id", { params: { id: port.id }, body });
@@ -89,13 +89,13 @@ export function PortForm({ port, ports, adapters, saved }: Props) {
   return (
     <div class="port-form">
       <Form
-        clears
+        resetsAfterSend
         isCommand={!port}
         initial={initial}
-        action={port ? "Save" : "Add port"}
-        done={port ? "The port is changed." : "The port is added."}
+        submitLabel={port ? "Save" : "Add port"}
+        successMessage={port ? "The port is changed." : "The port is added."}
         send={port ? change : add}
-        more={forgetPassword}
+        extraButtons={forgetPassword}
       >
         {(bind, draft, setDraft) => {
           const driver = driverOf(draft.driver);

@@ -56,7 +56,7 @@ export function Ports({ chosen }: { chosen?: string }) {
   };
   return (
     <div class="cards">
-      <Loaded of={overview}>{content}</Loaded>
+      <Loaded request={overview}>{content}</Loaded>
     </div>
   );
 }

@@ -1,11 +1,11 @@
-import { sentence } from "../../../words";
+import { capitalize } from "../../../words";
 import type { TestResult } from "./port";
 
 export function TestNotice({ result: { open, answered, message } }: { result: TestResult }) {
   const kindIfOpen = answered === false ? "warning" : "success";
   return (
     <p class={`notice ${open ? kindIfOpen : "error"}`} role="status">
-      {sentence(message.endsWith(".") ? message : `${message}.`)}
+      {capitalize(message.endsWith(".") ? message : `${message}.`)}
     </p>
   );
 }

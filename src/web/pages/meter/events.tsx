@@ -3,10 +3,10 @@ import type { Reply } from "../../api";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Age, Badge } from "../../ui/values";
-import { duration, SEVERITIES, sentence, shownTime } from "../../words";
+import { capitalize, formatDuration, formatTime, SEVERITIES } from "../../words";
 import type { MeterProps } from "./context";
 
-const LOGS = [
+const EVENT_LOGS = [
   ["quality", "Net quality log"],
   ["event", "Event log"],
   ["system", "System log"],
@@ -16,17 +16,17 @@ const FLAGS = [
   ["warnings", "warning"],
   ["informationflags", "information"],
 ] as const;
-/** Beyond any meter's clock, however it is set. */
+/** A date beyond any meter's clock, however that is set. Events are read backwards from it. */
 const END_OF_TIME = "2099-12-31";
 
 function flagList(reply: Reply<"GET /meters/:serial/statusflags">) {
-  const set = FLAGS.flatMap(([key, kind]) => reply[key]?.map((flag) => ({ kind, flag })) ?? []);
-  if (set.length === 0) return <Empty>The meter reports no flag.</Empty>;
+  const raised = FLAGS.flatMap(([key, kind]) => reply[key]?.map((flag) => ({ kind, flag })) ?? []);
+  if (raised.length === 0) return <Empty>The meter reports no flag.</Empty>;
   return (
     <ul class="flags">
-      {set.map(({ kind, flag }) => (
+      {raised.map(({ kind, flag }) => (
         <li key={flag}>
-          <Badge kind={kind}>{sentence(kind)}</Badge> {METER_EVENTS.find((each) => each.flag === flag)?.words ?? flag}
+          <Badge kind={kind}>{capitalize(kind)}</Badge> {METER_EVENTS.find((each) => each.flag === flag)?.words ?? flag}
         </li>
       ))}
     </ul>
@@ -37,27 +37,29 @@ function EventLogs({ params }: Pick<MeterProps, "params">) {
   const logs = useGet("GET /meters/:serial/events/:datetime", { params: { ...params, datetime: END_OF_TIME } });
   const card = (title: string, entries: NonNullable<typeof logs.value>["event"] = []) => {
     const rows = entries.map(({ datetime, logid, category, duration: seconds }) => [
-      shownTime(datetime),
+      formatTime(datetime),
       METER_EVENTS.find(({ id }) => id === logid)?.words ?? `Event ${logid}`,
       <Badge key="kind" kind={SEVERITIES[category]}>
-        {sentence(SEVERITIES[category] ?? "")}
+        {capitalize(SEVERITIES[category] ?? "")}
       </Badge>,
-      seconds === undefined ? "" : duration(seconds),
+      seconds === undefined ? "" : formatDuration(seconds),
     ]);
     return (
       <Card key={title} wide title={title} aside={<Age takenAt={logs.takenAt} />}>
         {rows.length > 0 ? (
-          <Table label={title} head={["Meter time", "Event", "Kind", "Lasted"]} rows={rows} numbersFrom={3} />
+          <Table label={title} headings={["Meter time", "Event", "Kind", "Lasted"]} rows={rows} firstNumberColumn={3} />
         ) : (
           <Empty>Nothing is logged.</Empty>
         )}
       </Card>
     );
   };
-  return <Loaded of={logs}>{(reply) => LOGS.map(([key, title]) => reply[key] && card(title, reply[key]))}</Loaded>;
+  return (
+    <Loaded request={logs}>{(reply) => EVENT_LOGS.map(([key, title]) => reply[key] && card(title, reply[key]))}</Loaded>
+  );
 }
 
-export function Logs({ params, can }: MeterProps) {
+export function MeterEvents({ params, can }: MeterProps) {
   const flags = useGet("GET /meters/:serial/statusflags", { params });
   const aside = flags.value && (
     <>
@@ -70,7 +72,7 @@ export function Logs({ params, can }: MeterProps) {
   return (
     <div class="cards log">
       <Card wide title="Flags" aside={aside}>
-        <Loaded of={flags}>{flagList}</Loaded>
+        <Loaded request={flags}>{flagList}</Loaded>
       </Card>
       {can.read("system-log", "event-log", "quality-log") && <EventLogs params={params} />}
     </div>

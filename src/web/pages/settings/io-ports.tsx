@@ -2,15 +2,15 @@ import { IO_PORTS } from "../../../model/catalogue/quantities";
 import { ENERGY_TYPES, NO_IO_PORT } from "../../../model/catalogue/settings";
 import { api, type Body } from "../../api";
 import { type Choices, NumberField, Rows, Select } from "../../ui/fields";
-import { Form, partsOf } from "../../ui/form";
+import { bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
-import { sentence } from "../../words";
+import { capitalize } from "../../words";
 import type { MeterProps } from "../meter/context";
 
 type Pulses = Body<"POST /meters/:serial/io/pulse">;
 
-export const PORT_FUNCTION_NAMES: Record<string, string> = {
+export const IO_PORT_FUNCTION_NAMES: Record<string, string> = {
   input: "Input",
   communication_out: "Remote output",
   alarm_out: "Alarm output",
@@ -20,24 +20,24 @@ export const PORT_FUNCTION_NAMES: Record<string, string> = {
   always_off: "Always off",
 };
 
-export const PORT_CHOICES: Choices<(typeof IO_PORTS)[number] | typeof NO_IO_PORT> = [
+export const IO_PORT_CHOICES: Choices<(typeof IO_PORTS)[number] | typeof NO_IO_PORT> = [
   [NO_IO_PORT, "None"],
   ...IO_PORTS.map((port) => [port, `Port ${port}`] as const),
 ];
 
-export function PortFunctions({ params }: MeterProps) {
+export function IoPortFunctions({ params }: MeterProps) {
   return (
     <Card wide title="Port functions">
-      <Loaded of={useGet("GET /meters/:serial/io/configuration", { params })}>
+      <Loaded request={useGet("GET /meters/:serial/io/configuration", { params })}>
         {(initial) => (
           <Form initial={initial} send={(body) => api("POST /meters/:serial/io/configuration", { params, body })}>
             {(bind, { ioconfig }) =>
               ioconfig.map((_, index) => (
                 <Select
                   key={index}
-                  {...partsOf(bind("ioconfig"))(index)}
+                  {...bindParts(bind("ioconfig"))(index)}
                   label={`Port ${index + 1}`}
-                  choices={Object.entries(PORT_FUNCTION_NAMES)}
+                  choices={Object.entries(IO_PORT_FUNCTION_NAMES)}
                 />
               ))
             }
@@ -50,38 +50,38 @@ export function PortFunctions({ params }: MeterProps) {
 
 export function PulseOutputs({ params }: MeterProps) {
   const send = (draft: Pulses, before: Pulses) => {
-    const pulse = draft.pulse.flatMap((output, index) =>
-      JSON.stringify(output) === JSON.stringify(before.pulse[index]) ? [] : { ...output, id: index + 1 },
-    );
+    const withIds = draft.pulse.map((output, index) => ({ ...output, id: index + 1 }));
+    const isChanged = (index: number) => JSON.stringify(draft.pulse[index]) !== JSON.stringify(before.pulse[index]);
+    const pulse = withIds.filter((_, index) => isChanged(index));
     return api("POST /meters/:serial/io/pulse", { params, body: { pulse } });
   };
   return (
     <Card wide title="Pulse outputs">
-      <Loaded of={useGet("GET /meters/:serial/io/pulse", { params })}>
+      <Loaded request={useGet("GET /meters/:serial/io/pulse", { params })}>
         {(present) => (
           <Form initial={present as Pulses} send={send}>
             {(bind, { pulse }) => (
               <Rows {...bind("pulse")} noun="Pulse output">
                 {(row) => {
-                  const part = partsOf(row);
+                  const bindOutput = bindParts(row);
                   const isShared =
                     row.value.port !== NO_IO_PORT && pulse.filter(({ port }) => port === row.value.port).length > 1;
                   return (
                     <>
                       <Select
-                        {...part("energytype")}
+                        {...bindOutput("energytype")}
                         label="Energy type"
                         wide
-                        choices={ENERGY_TYPES.map((name) => [name, sentence(name.replace("_", " "))])}
+                        choices={ENERGY_TYPES.map((name) => [name, capitalize(name.replace("_", " "))])}
                       />
                       <Select
-                        {...part("port")}
+                        {...bindOutput("port")}
                         label="Port"
-                        choices={PORT_CHOICES}
+                        choices={IO_PORT_CHOICES}
                         problem={isShared ? "Another output has this port." : undefined}
                       />
-                      <NumberField {...part("frequency")} label="Frequency" min={1} max={999_999_999} />
-                      <NumberField {...part("length")} label="Pulse length (ms)" min={1} max={65_535} />
+                      <NumberField {...bindOutput("frequency")} label="Frequency" min={1} max={999_999_999} />
+                      <NumberField {...bindOutput("length")} label="Pulse length (ms)" min={1} max={65_535} />
                     </>
                   );
                 }}

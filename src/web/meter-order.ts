@@ -1,0 +1,15 @@
+import type { Meter } from "./live";
+
+type Named = Pick<Meter, "alias" | "location">;
+
+const { compare } = new Intl.Collator(undefined, { numeric: true });
+
+/** Meters in the order in which the pages list them: by location, and then by alias. */
+export function sortMeters<Each extends Named>(meters: readonly Each[]): Each[] {
+  return meters.toSorted((left, right) => compare(left.location, right.location) || compare(left.alias, right.alias));
+}
+
+/** Each location with its meters, in the order of `sortMeters`. */
+export function groupByLocation<Each extends Named>(meters: readonly Each[]): [string, Each[]][] {
+  return [...Map.groupBy(sortMeters(meters), ({ location }) => location)];
+}
