@@ -9,6 +9,7 @@ import { clientOf } from "./client";
 import type { LastErrors } from "./last-errors";
 import type { OpenRequests } from "./open-requests";
 import { RequestBody } from "./request-body";
+import type { Route } from "./route-table";
 import type { WebFiles } from "./web-files";
 
 /** How long a connection may be silent, except while the gateway works on its request. */
@@ -40,6 +41,8 @@ export class Call {
   readonly body: RequestBody;
   /** Undefined until the credentials are accepted. */
   login: Login | undefined;
+  /** Undefined until Elysia has matched one. */
+  route: Route | undefined;
   /** The path's parameters. */
   params: Record<string, string | undefined> = {};
   /** Headers for a successful response. */

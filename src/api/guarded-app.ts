@@ -23,10 +23,10 @@ export function guardedApp() {
   return app
     .use(publicRoutes)
     .use(replies)
-    .use(audit(routes))
-    .use(limits(routes))
+    .use(audit)
+    .use(limits)
     .use(unreadBody)
-    .use(errors(routes))
+    .use(errors)
     .use(access(routes))
     .use(notFound(routes))
     .use(input(routes));

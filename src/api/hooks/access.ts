@@ -15,15 +15,16 @@ function requireOwnOrigin({ method, headers }: Request): void {
 }
 
 /**
- * Finds the user and applies the route's access rule. It is a transform hook because those run before validation, so
+ * Finds the call's route and user, and applies the route's access rule. It is a transform hook because those run before validation, so
  * that 401 and 403 come before 400.
  */
 export const access = (routes: RouteTable) =>
   new Elysia().onTransform({ as: "scoped" }, async ({ request, route, params }) => {
     const call = callOf(request);
-    requireOwnOrigin(request);
+    call.route = routes.find(request.method, route);
     call.params = params ?? {};
+    requireOwnOrigin(request);
     const user = await authenticate(call);
     call.login = { user, account: call.gateway.users.accountOf(user) };
-    requireAccess(routes.find(request.method, route)?.access, call);
+    requireAccess(call.route?.access, call);
   });

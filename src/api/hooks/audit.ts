@@ -1,7 +1,6 @@
 import { Elysia } from "elysia";
 import { messageOf } from "../../core/errors";
 import { type Call, callOf } from "../call";
-import type { RouteTable } from "../route-table";
 
 /** Has the request entered in the audit log when it ends. A route with `audit: false` may still ask for that. */
 export function auditCall(call: Call, body: unknown): void {
@@ -17,16 +16,15 @@ function recordOutcome(call: Call, error?: string): void {
 }
 
 /** Enters each admitted and valid request that is no GET in the audit log, with its outcome. */
-export const audit = (routes: RouteTable) =>
-  new Elysia()
-    .onBeforeHandle(({ request, route, body }) => {
-      const declared = routes.find(request.method, route);
-      if (declared?.method !== "GET" && declared?.audit !== false) auditCall(callOf(request), body);
-    })
-    .onAfterHandle(({ request }) => {
-      recordOutcome(callOf(request));
-    })
-    .onError(({ request, error }) => {
-      recordOutcome(callOf(request), messageOf(error));
-    })
-    .as("scoped");
+export const audit = new Elysia()
+  .onBeforeHandle(({ request, body }) => {
+    const call = callOf(request);
+    if (call.route?.method !== "GET" && call.route?.audit !== false) auditCall(call, body);
+  })
+  .onAfterHandle(({ request }) => {
+    recordOutcome(callOf(request));
+  })
+  .onError(({ request, error }) => {
+    recordOutcome(callOf(request), messageOf(error));
+  })
+  .as("scoped");

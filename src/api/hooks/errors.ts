@@ -3,7 +3,7 @@ import { type ErrorCode, G13Error } from "../../core/errors";
 import { describeMismatch } from "../../core/schema";
 import { type Call, callOf } from "../call";
 import { apiHeaders, errorForClient } from "../responses";
-import type { Route, RouteTable } from "../route-table";
+import type { Route } from "../route-table";
 
 /** "meter" is a failure of a meter or its bus: 500, unless the route has a `meterFailureStatus`. */
 const STATUSES: Record<ErrorCode, number | "meter"> = {
@@ -59,16 +59,15 @@ function headersFor({ code, details }: G13Error, { request }: Call): Record<stri
 }
 
 /** The one place where failures become HTTP. */
-export const errors = (routes: RouteTable) =>
-  new Elysia().onError({ as: "scoped" }, ({ request, route: path, error: thrown, set }) => {
-    const call = callOf(request);
-    const route = routes.find(request.method, path);
-    const error = thrown instanceof ValidationError ? invalidInput(thrown, route) : errorForClient(thrown, call);
-    const description = [error.message, ...call.notes].join("; ");
-    const errorId = call.login ? call.services.lastErrors.add(call.account, description) : 0;
-    const status = STATUSES[error.code];
-    const { type, text } = contentOf(error);
-    set.status = status === "meter" ? (route?.meterFailureStatus ?? 500) : status;
-    set.headers = { ...apiHeaders(type, errorId), ...headersFor(error, call) };
-    return text;
-  });
+export const errors = new Elysia().onError({ as: "scoped" }, ({ request, error: thrown, set }) => {
+  const call = callOf(request);
+  const { route } = call;
+  const error = thrown instanceof ValidationError ? invalidInput(thrown, route) : errorForClient(thrown, call);
+  const description = [error.message, ...call.notes].join("; ");
+  const errorId = call.login ? call.services.lastErrors.add(call.account, description) : 0;
+  const status = STATUSES[error.code];
+  const { type, text } = contentOf(error);
+  set.status = status === "meter" ? (route?.meterFailureStatus ?? 500) : status;
+  set.headers = { ...apiHeaders(type, errorId), ...headersFor(error, call) };
+  return text;
+});

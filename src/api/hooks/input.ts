@@ -73,7 +73,7 @@ export const input = (routes: RouteTable) =>
     .onParse({ as: "scoped" }, () => "unread")
     .onTransform({ as: "scoped" }, async (context) => {
       const call = callOf(context.request);
-      const route = routes.find(context.request.method, context.route) as Route;
+      const route = call.route as Route;
       if (route.access === "account" && !route.body) requireOwnAccount(call, undefined);
       context.params = readParams(route, call) as typeof context.params;
       context.query = readQuery(route, call) as typeof context.query;
