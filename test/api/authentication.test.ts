@@ -81,6 +81,15 @@ test("a session works until logout or a new password, and other sites cannot use
   expect(await statuses([second("GET /about"), site.api("GET /about")])).toEqual([401, 401]);
 });
 
+test("other programs' cookies on the same host do not disturb a login", async () => {
+  await using site = await testGateway();
+  const others = 'broken={"a":; percent=%E0%A4%A; bare; __proto__=1';
+  const [cookie] = (await site.api("POST /login", undefined, { headers: { Cookie: others } })).headers["set-cookie"];
+  const headers = { Cookie: `${others}; ${cookie.split(";")[0]}` };
+  const logout = await site.api("POST /logout", undefined, { auth: null, headers });
+  expect(logout.headers["set-cookie"]).toEqual(["g13_session=; Max-Age=0; Path=/; HttpOnly; Secure; SameSite=Strict"]);
+});
+
 test("polling costs one hash, however many start at once", async () => {
   await using site = await testGateway();
   using verify = spyOn(Bun.password, "verify");
