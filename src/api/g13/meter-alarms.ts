@@ -105,13 +105,9 @@ export const meterAlarmRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"
         "id",
       );
       return writeToMeter(call, async (meter) => {
-        call.notes.push(
-          ...(await remarkOnPorts(
-            meter,
-            alarms.flatMap(({ alarm }) => alarm?.output ?? []),
-            "alarm_out",
-          )),
-        );
+        const outputs = alarms.map(({ alarm }) => alarm?.output).filter((output) => output !== undefined);
+        const remarks = await remarkOnPorts(meter, outputs, "alarm_out");
+        call.notes.push(...remarks);
         return alarms.map(
           (each): NamedChange => ({ field: `alarm ${each.number}`, change: { kind: "alarm", ...each } }),
         );

@@ -88,7 +88,7 @@ export const meterInfoRoutes = new Elysia({ tags: ["Present values"] })
     "/meters/:serial/hardwareversion",
     ({ call }) =>
       replyFromMeter(call, "hardware versions that its bus can read; the EQ bus can", HARDWARE, ({ values }) => {
-        const version = HARDWARE.flatMap((id) => textOf(values.get(id)) ?? []);
+        const version = HARDWARE.map((id) => textOf(values.get(id))).filter((text) => text !== undefined);
         return version.length > 0 ? { version } : undefined;
       }),
     {

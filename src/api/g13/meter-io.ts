@@ -137,11 +137,16 @@ export const meterIoRoutes = new Elysia({ tags: ["Inputs, outputs and alarms"] }
       writeToMeter(call, async (meter) => {
         // Ports that stay as they are get no write, so that a meter with fixed ports takes its own configuration.
         const present = await ioPortFunctions(meter);
-        return body.ioconfig.flatMap((choice, index): NamedChange | [] => {
+        const changes: NamedChange[] = [];
+        for (const [index, choice] of body.ioconfig.entries()) {
           const code = codeOf(IO_PORT_FUNCTIONS, choice === MISPRINT ? "communication_out" : choice);
-          if (present && (KEEP.includes(choice) || code === present[index])) return [];
-          return { field: `ioconfig[${index}]`, change: { kind: "ioPortFunction", port: index + 1, function: code } };
-        });
+          if (present && (KEEP.includes(choice) || code === present[index])) continue;
+          changes.push({
+            field: `ioconfig[${index}]`,
+            change: { kind: "ioPortFunction", port: index + 1, function: code },
+          });
+        }
+        return changes;
       }),
     {
       access: "meter-configure",

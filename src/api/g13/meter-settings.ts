@@ -5,7 +5,7 @@ import { wholeNumber } from "../../core/decimal";
 import { requireValid } from "../../core/errors";
 import { integerRange, validate } from "../../core/schema";
 import type { NamedChange } from "../../meters/meter-writes";
-import { type Quantity, quantitiesInResource } from "../../model/catalogue/quantities";
+import { type Quantity, type QuantityId, quantitiesInResource } from "../../model/catalogue/quantities";
 import { checkDate } from "../../model/rules";
 import { clockTime, DateTime, typedDecimal } from "../fields";
 import { detailOf, replyFromMeter, writeToMeter } from "../meter-calls";
@@ -47,10 +47,12 @@ const FactorChange = Type.Object({ conversionfactor: Type.Object({ co2: factor(9
 /** The quantities of one group of a resource that a body has values for, in the body's order. */
 function named<Value>(resource: string, group: string, body: Record<string, Value | undefined>) {
   const inGroup = (key: string) => (entry: Quantity) => entry.place?.group === group && entry.place.key === key;
-  return Object.entries(body).flatMap(([field, value]) => {
+  const found: { field: string; id: QuantityId; value: Value }[] = [];
+  for (const [field, value] of Object.entries(body)) {
     const id = quantitiesInResource(resource).find(inGroup(field))?.id;
-    return id && value !== undefined ? { field, id, value } : [];
-  });
+    if (id && value !== undefined) found.push({ field, id, value });
+  }
+  return found;
 }
 
 /** Summer time comes first, since changing it afterwards would shift the time that was just set. */

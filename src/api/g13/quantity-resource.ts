@@ -43,14 +43,14 @@ type Groups = Record<string, Record<string, unknown>>;
 export class QuantityResource {
   readonly items: readonly QuantityId[];
   readonly schema: TUnsafe<Groups>;
-  private readonly members: readonly { entry: Quantity; group: string; key: string; notation: Notation }[];
+  private readonly members: { entry: Quantity; group: string; key: string; notation: Notation }[] = [];
 
   constructor(resource: string, notationOf: (group: string) => Notation = () => WITH_UNIT, onlyGroup?: string) {
-    this.members = quantitiesInResource(resource).flatMap((entry) =>
-      entry.place && (onlyGroup ?? entry.place.group) === entry.place.group
-        ? { entry, group: entry.place.group, key: entry.place.key, notation: notationOf(entry.place.group) }
-        : [],
-    );
+    for (const entry of quantitiesInResource(resource)) {
+      const { place } = entry;
+      if (!place || (onlyGroup !== undefined && place.group !== onlyGroup)) continue;
+      this.members.push({ entry, group: place.group, key: place.key, notation: notationOf(place.group) });
+    }
     this.items = this.members.map(({ entry }) => entry.id);
     const groups = [...Map.groupBy(this.members, ({ group }) => group)].map(([group, members]) => {
       const keys = members.map(({ key }) => key);
