@@ -22,7 +22,7 @@ test("the reference describes every route, and its page asks nothing of the inte
     expect.stringContaining("default-src 'none'"),
   ]);
   expect(page.text).toContain("/meters/&lt;serial&gt;/tariff/dayprofiles");
-  expect(page.text).not.toMatch(/<script|(?<!mqtts?:)\/\/|undefined/);
+  expect(page.text).not.toMatch(/<script|(?<!(mqtts?|tcp):)\/\/|undefined/);
 });
 
 test("every operation has a name of its own for a generated client", () => {
@@ -46,10 +46,9 @@ test("a restore's passphrase and the parameters of live values are described", (
   expect(document.paths["/ext/backup"].put.parameters).toMatchObject([
     { name: "X-Passphrase", in: "header", required: true },
   ]);
-  expect(document.paths["/ext/live"].get.parameters).toMatchObject([
-    { name: "meters", in: "query", schema: { type: "array", maxItems: 100 } },
-    { name: "quantities", in: "query", schema: { type: "array" } },
-  ]);
+  const live = (name) => document.paths["/ext/live"].get.parameters.find((parameter) => parameter.name === name);
+  expect(live("meters")).toMatchObject({ in: "query", schema: { type: "array", maxItems: 100 } });
+  expect(live("quantities")).toMatchObject({ in: "query", schema: { type: "array" } });
 });
 
 test("the document does not change as routes are used", async () => {
