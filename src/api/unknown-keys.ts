@@ -35,9 +35,15 @@ function repeatsPath({ field, value }: UnknownKey, { params }: Call): boolean {
   return isScalar && params[field] === String(value);
 }
 
+/** A key's schema may list other words for it in `mistakes`, such as "serial" for "meter". */
+function keyMistakenFor({ key, parent }: UnknownKey): string | undefined {
+  const isMeant = ([, schema]: [string, TSchema]) => nearMissOf(key, schema.mistakes ?? []) !== undefined;
+  return Object.entries(parent.properties).find(isMeant)?.[0];
+}
+
 function refuseIfRisky(unknown: UnknownKey, { erases }: KeyRules): void {
   const field = shortened(unknown.field);
-  const meant = nearMissOf(unknown.key, Object.keys(unknown.parent.properties));
+  const meant = nearMissOf(unknown.key, Object.keys(unknown.parent.properties)) ?? keyMistakenFor(unknown);
   if (meant) throw new G13Error("invalid", `${field} is not a known key; did you mean ${meant}?`);
   if (!erases) return;
   const refusal = describeUnknownKey({ ...unknown, field });

@@ -1,5 +1,8 @@
 import { distance } from "fastest-levenshtein";
 
+/** What clients add to a name: the brackets of a list, as in `meter[]` or `meter[0]`, or "id", as in `meter_id`. */
+const USUAL_SUFFIX = /\[\d*\]$|[_-]ids?$/i;
+
 const withoutSeparators = (name: string) => name.toLowerCase().replace(/[\s_.-]/g, "");
 const sortedLetters = (name: string) => [...name].sort().join("");
 
@@ -18,7 +21,7 @@ function isNearMiss(given: string, known: string): boolean {
 
 /** The known name that `given` is most likely a misspelling of, if any. */
 export function nearMissOf(given: string, knownNames: readonly string[]): string | undefined {
-  const plain = withoutSeparators(given);
+  const plain = withoutSeparators(given.replace(USUAL_SUFFIX, ""));
   const slipsTo = (name: string) => distance(plain, withoutSeparators(name));
   const close = knownNames.filter((name) => isNearMiss(plain, withoutSeparators(name)));
   return close.sort((left, right) => slipsTo(left) - slipsTo(right))[0];

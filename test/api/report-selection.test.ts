@@ -48,6 +48,9 @@ test("a location is one name, commas and all", async () => {
 
 test.each([
   [`meters=${FIRST}`, "400 meters is not a known key; did you mean meter?"],
+  [`meter[]=${FIRST}`, "400 meter[] is not a known key; did you mean meter?"],
+  [`meter_id=${FIRST}`, "400 meter_id is not a known key; did you mean meter?"],
+  [`serials=${FIRST}`, "400 serials is not a known key; did you mean meter?"],
   ["meter=", "400 meter must be one or more serials"],
   [`meter=${FIRST}&meter=ABB_1`, "404 this user has no meter ABB_1"],
   ["location=Cellar", '404 this user has no meter in the location "Cellar"'],

@@ -18,7 +18,7 @@ export function nameList(what: string) {
 export const Selection = Type.Object({
   from: Day,
   to: Day,
-  meter: Type.Optional(nameList("serials")),
+  meter: Type.Optional({ ...nameList("serials"), mistakes: ["serial", "device"] }),
   location: Type.Optional(Text),
 });
 export type Selection = Static<typeof Selection>;

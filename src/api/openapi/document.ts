@@ -13,6 +13,7 @@ const Failure = Type.Object({ status: Type.Literal("error"), des: Type.String() 
 /** Our own options, TypeBox's older dialect, and what Elysia adds to a schema when it compiles the route. */
 const PRIVATE_KEYWORDS = [
   "expected",
+  "mistakes",
   "trim",
   "ignoredKeys",
   "erasesWhenBare",
