@@ -131,7 +131,7 @@ export class Gateway {
     });
     const metersWithHistory = () => this.recorder.metersIfReadable();
     const serials = new Serials({ store, ports, gatewaySerial: this.nameplate.serial, metersWithHistory });
-    this.scanList = new ScanList(store, this.registry, serials);
+    this.scanList = new ScanList(store, this.registry, ports, serials);
     this.scanner = new Scanner(ports, this.scanList, log);
     this.network = new Network({ ...deps, events });
     this.permitted = new PermittedMeters(store, ports);

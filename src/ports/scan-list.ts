@@ -1,16 +1,23 @@
-import type { LiveMeter } from "../meters/live-meter";
 import type { Registry } from "../meters/registry";
 import type { Hookup, ScannedMeter } from "../model/registration";
 import type { Store } from "../store/store";
+import type { Ports } from "./ports";
 import { isSamePlace, type Serials } from "./serials";
 
 const MAX_LISTED = 2000;
+
+export interface Listing {
+  serial: string;
+  /** Where a registered meter was read until this find. */
+  movedFrom?: Hookup;
+}
 
 /** The meters that scans have found. They stay listed until they are registered or deleted. */
 export class ScanList {
   constructor(
     private readonly store: Store,
     private readonly registry: Registry,
+    private readonly ports: Ports,
     private readonly serials: Serials,
   ) {}
 
@@ -23,8 +30,8 @@ export class ScanList {
     return this.store.atomically(() => serials.map((serial) => this.store.scanned.remove(serial)));
   }
 
-  /** Lists a meter, and returns its serial. `foundNow` holds the serials of this scan's finds, and gains this one's. */
-  async add(find: Hookup, token: number, foundNow: Set<string>): Promise<string> {
+  /** Lists a meter. `foundNow` holds the serials of this scan's finds, and gains this one's. */
+  async add(find: Hookup, token: number, foundNow: Set<string>): Promise<Listing> {
     const registered = await this.registeredAs(find, foundNow);
     const serial = registered?.serial ?? this.serials.forUnregistered(find, foundNow);
     const isTaken = !registered && foundNow.has(serial);
@@ -40,22 +47,27 @@ export class ScanList {
       }
       for (const oldest of this.all().slice(0, -MAX_LISTED)) this.store.scanned.remove(oldest.serial);
     });
-    return serial;
+    return { serial, movedFrom: registered?.movedFrom };
   }
 
   /**
    * One identity in two places is a meter that has moved, or two meters that left the factory alike. Whether the
    * registered one still answers tells which. Through another driver, as by its infrared port, it is the same meter.
    */
-  private async registeredAs(find: Hookup, foundNow: ReadonlySet<string>): Promise<LiveMeter | undefined> {
+  private async registeredAs(find: Hookup, foundNow: ReadonlySet<string>): Promise<Listing | undefined> {
     const alike = this.registry.all().filter(({ registration }) => this.serials.areAlike(registration, find));
-    const isHere = ({ registration }: LiveMeter) => isSamePlace(registration, find);
+    const isHere = ({ registration }: { registration: Hookup }) => isSamePlace(registration, find);
     for (const meter of [...alike.filter(isHere), ...alike.filter((each) => !isHere(each))]) {
       const isOffline = (await meter.check()) === "offline";
-      const isTwin = !isHere(meter) && meter.registration.driverId === find.driverId;
-      if (isTwin && (!isOffline || foundNow.has(meter.serial))) continue;
-      if (isOffline && this.registry.find(meter.serial)) this.registry.move(meter.serial, find);
-      return meter;
+      const { serial, registration } = meter;
+      const mayBeTwin = !isHere(meter) && registration.driverId === find.driverId;
+      // Behind a port that is down, a meter could not be asked. That is too little where it is known to have twins.
+      const isPortDown = this.ports.find(registration.portId)?.bus.connection.isOpen === false;
+      const hasLeft = isOffline && !foundNow.has(serial) && !(isPortDown && alike.length > 1);
+      if (mayBeTwin && !hasLeft) continue;
+      if (!isOffline || !this.registry.find(serial)) return { serial };
+      this.registry.move(serial, find);
+      return { serial, movedFrom: isHere({ registration }) ? undefined : registration };
     }
     return undefined;
   }

@@ -1,6 +1,7 @@
 import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import { requireFittingOptions } from "../meters/options";
+import type { Hookup } from "../model/registration";
 import type { ScanPlan } from "../model/scan";
 import type { ActivePort, Ports } from "./ports";
 import type { ScanList } from "./scan-list";
@@ -10,6 +11,8 @@ export interface PortProgress {
   /** From 0 to 1. */
   progress: number;
   found: string[];
+  /** A sentence for each registered meter that was found in a new place, and is now read there. */
+  moves: string[];
   problems: string[];
 }
 
@@ -28,6 +31,10 @@ interface ScanRun {
 }
 
 const MAX_PROBLEMS = 100;
+
+function placeName({ portId, meterAddress }: Hookup): string {
+  return `${portId}, address ${meterAddress.address}`;
+}
 
 /** Runs one scan at a time, on all its ports side by side. */
 export class Scanner {
@@ -57,7 +64,7 @@ export class Scanner {
     this.latest = scan;
     const running = [...plans].map(([portId, plan]) => {
       const active = this.ports.find(portId);
-      const report: PortProgress = { portId, progress: active ? 0 : 1, found: [], problems: [] };
+      const report: PortProgress = { portId, progress: active ? 0 : 1, found: [], moves: [], problems: [] };
       scan.ports.push(report);
       if (!active) report.problems.push("this gateway has no port for the bus");
       return active && this.scanPort(active, plan, report, run);
@@ -98,7 +105,9 @@ export class Scanner {
         },
         found: async (meterAddress) => {
           const find = { portId: port.id, driverId: port.driver, meterAddress, options };
-          report.found.push(await this.list.add(find, token, serials));
+          const { serial, movedFrom } = await this.list.add(find, token, serials);
+          report.found.push(serial);
+          if (movedFrom) report.moves.push(`${serial} has moved from ${placeName(movedFrom)} to ${placeName(find)}`);
         },
       });
       report.progress = 1;

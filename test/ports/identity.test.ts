@@ -20,6 +20,7 @@ const recorded = (site, serial, expected) =>
 
 test.each([
   ["is still there", () => {}],
+  ["is down", (_, cellar) => cellar.close()],
   ["has been removed", (site) => site.succeed("DELETE /ext/ports/cellar")],
 ])("a meter that is found on another port keeps its history, where the old port %s", async (_, dealWithOldPort) => {
   await using site = await polledSite();
@@ -28,9 +29,11 @@ test.each([
   await site.succeed(`POST /meters/${SERIAL}`, { alias: "Bakery" });
   await recorded(site, SERIAL, ["1.000"]);
   cellar.segment.slaves.length = 0;
-  await dealWithOldPort(site);
+  await dealWithOldPort(site, cellar);
   await site.addMbus("roof", [waterMeter(5, "11111111", 1200)]);
   expect(await site.commission({ "mbus-wired": { port: "roof", devices: [5] } })).toEqual([`${SERIAL} roof 5`]);
+  const [{ moves }] = (await site.api("GET /ext/scan")).json.buses;
+  expect(moves).toEqual([`${SERIAL} has moved from cellar, address 1 to roof, address 5`]);
   expect(await site.volume(SERIAL)).toBe("1.200");
   await nextQuarter(site);
   await recorded(site, SERIAL, ["1.000", "1.200"]);
@@ -46,6 +49,15 @@ test("two meters with one identity on two ports are two meters, in one scan or i
   expect((await site.commission(at(1))).at(-1)).toBe(`${SERIAL}_3 c 1`);
   const volumes = await Promise.all([SERIAL, `${SERIAL}_2`, `${SERIAL}_3`].map(site.volume));
   expect(volumes.sort()).toEqual(["1.000", "2.000", "3.000"]);
+});
+
+test("a meter that has twins is not followed to another port while its own is only down", async () => {
+  await using site = await emptySite();
+  const cellar = await site.addMbus("cellar", [waterMeter(1, "11111111", 1000), waterMeter(2, "11111111", 2000)]);
+  await site.commission(at(1, 2));
+  await cellar.close();
+  await site.addMbus("roof", [waterMeter(1, "11111111", 9000)]);
+  expect(await site.commission({ "mbus-wired": { port: "roof", devices: [1] } })).toEqual([`${SERIAL}_3 roof 1`]);
 });
 
 test("a meter that is also seen by its infrared port stays one meter", async () => {

@@ -16,8 +16,8 @@ export const scanProgressRoutes = new Elysia({ tags: ["Scans and registry"] })
     ({ gateway: { scanner } }) => {
       if (!scanner.latest) throw new G13Error("not-found", "no scan has run since the gateway started");
       const { token, state, ports } = scanner.latest;
-      const buses = ports.map(({ portId, progress, found, problems }) => {
-        return { bus: portId, progress: Math.floor(progress * 100) / 100, found, problems };
+      const buses = ports.map(({ portId, progress, found, moves, problems }) => {
+        return { bus: portId, progress: Math.floor(progress * 100) / 100, found, moves, problems };
       });
       return { token, state, buses };
     },
@@ -31,6 +31,7 @@ export const scanProgressRoutes = new Elysia({ tags: ["Scans and registry"] })
             bus: Type.String(),
             progress: Type.Number(),
             found: Type.Array(Serial),
+            moves: Type.Array(Type.String()),
             problems: Type.Array(Type.String()),
           }),
         ),

@@ -28,11 +28,14 @@ function Progress({ round }: { round: number }) {
     >
       <Loaded request={scan}>
         {({ buses }) =>
-          buses.map(({ bus, progress, found, problems }) => (
+          buses.map(({ bus, progress, found, moves, problems }) => (
             <div key={bus} class="progress">
               <span>{portName(bus)}</span>
               <progress value={progress} aria-label={`Scan of ${portName(bus)}`} />
               <span class="muted">{found.length} found</span>
+              {moves.map((move) => (
+                <small key={move}>{move}, and keeps its name and history. Check that its reading fits.</small>
+              ))}
               {problems.map((problem) => (
                 <small key={problem} class="problem">
                   {capitalize(problem)}
