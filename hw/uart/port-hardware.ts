@@ -7,13 +7,14 @@ import { requireTty } from "./tty-check";
 
 /**
  * A name that all addresses of one device share. Links, such as those in /dev/serial/by-id, are followed while they
- * exist.
+ * exist. Host names are not looked up, so a converter's name and its IP address count as two devices.
  */
 function deviceOf(address: string): string {
   try {
     if (!isUrl(address)) return realpathSync(address);
     const { host, port } = parseConverterAddress(address);
-    return `${host.toLowerCase()} ${port}`;
+    const name = host.toLowerCase();
+    return `${name === "localhost" ? "127.0.0.1" : name} ${port}`;
   } catch {
     return address;
   }

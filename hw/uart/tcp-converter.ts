@@ -1,6 +1,6 @@
 import { connect } from "node:net";
 import type { Transport, TransportListener, TransportSource } from "../../src/bus/transport";
-import { G13Error, systemReason } from "../../src/core/errors";
+import { G13Error, requireValid, systemReason } from "../../src/core/errors";
 
 /** How long bytes may be delayed: a converter gathers them into packets, and TCP resends a lost one after 200 ms. */
 const LATENCY_MS = 300;
@@ -45,6 +45,9 @@ function openSocket(host: string, port: number, listener: TransportListener): Pr
 
 /** The host and port in `tcp://host:port`. */
 export function parseConverterAddress(name: string): { host: string; port: number } {
+  const digits = /:(\d+)\/?$/.exec(name)?.[1];
+  const isInRange = digits === undefined || (Number(digits) >= 1 && Number(digits) <= 65_535);
+  requireValid(isInRange, `${name} cannot be reached: a TCP port is from 1 to 65535`);
   const url = URL.parse(name);
   const hasExtraParts = url && (url.pathname.length > 1 || url.username || url.password || url.search || url.hash);
   if (url?.protocol !== "tcp:" || !url.hostname || !Number(url.port) || hasExtraParts) {

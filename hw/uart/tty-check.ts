@@ -27,6 +27,6 @@ function isSerialDevice(path: string): boolean {
 export function requireTty(path: string): void {
   const advice = "give a serial device such as /dev/ttyUSB0, or tcp://host:port";
   requireValid(isAbsolute(path), `${path} is not a port; ${advice}`);
-  const isTty = existsSync(path) ? isSerialDevice(path) : SERIAL_NAME.test(normalize(path));
-  requireValid(isTty, `${path} is not a serial port; ${advice}`);
+  if (existsSync(path)) requireValid(isSerialDevice(path), `${path} is not a serial port; ${advice}`);
+  else requireValid(SERIAL_NAME.test(normalize(path)), `${path} does not exist`);
 }

@@ -11,12 +11,14 @@ export function choicesOf({ anyOf }: TSchema): (string | number)[] | undefined {
   return isChoice ? anyOf.map((choice: TSchema) => choice.const) : undefined;
 }
 
+const inNumberOrder = (left: string | number, right: string | number) => Number(left) - Number(right) || 0;
+
 /** One schema for a key that several drivers have, such as the baud rate. */
 function widest(schemas: readonly TSchema[]): TSchema {
   const distinct = [...new Map(schemas.map((schema) => [schema.expected, schema])).values()];
   if (distinct.length === 1) return distinct[0] as TSchema;
   const choices = distinct.map(choicesOf);
-  if (choices.every((each) => each !== undefined)) return oneOf([...new Set(choices.flat())]);
+  if (choices.every((each) => each !== undefined)) return oneOf([...new Set(choices.flat())].sort(inNumberOrder));
   return Type.Union(distinct, { expected: distinct.map(({ expected }) => expected).join(", or ") });
 }
 

@@ -157,7 +157,9 @@ export class Registry {
   private attachmentOf(hookup: Hookup): Attachment {
     const bus = this.busOf(hookup);
     if (bus) return { meter: bus.attach(hookup.meterAddress, hookup.options) };
-    return { problem: `no port is set for its bus, ${hookup.portId}; add that port, or scan for the meter on another` };
+    const { label } = this.deps.ports.driver(hookup.driverId);
+    const advice = `add a port of the kind ${label} with that id, or scan for the meter on another`;
+    return { problem: `no port is set for its bus, ${hookup.portId}; ${advice}` };
   }
 
   private reattach(meter: LiveMeter): void {

@@ -47,7 +47,7 @@ export class PortSetup {
     return this.mutex.run(async () => {
       const port = this.portOf(id, request);
       this.requireFreeId(port);
-      this.requireFreeAddress(port);
+      this.requireUsableAddress(port);
       this.store.ports.save(port);
       return this.ports.replace(port);
     });
@@ -65,7 +65,7 @@ export class PortSetup {
         settings: { ...settings, ...changes.settings },
       });
       if (Bun.deepEquals(port, active.port)) return active;
-      if (port.address !== address) this.requireFreeAddress(port);
+      if (port.address !== address) this.requireUsableAddress(port);
       this.store.ports.save(port);
       return this.ports.replace(port);
     });
@@ -92,7 +92,7 @@ export class PortSetup {
   testNew(request: PortRequest): Promise<PortTest> {
     return this.mutex.run(async () => {
       const port = this.portOf("", request);
-      this.requireFreeAddress(port);
+      this.requireUsableAddress(port);
       return testNewPort(this.ports.activate(port), this.hardware.transport(port));
     });
   }
@@ -100,11 +100,6 @@ export class PortSetup {
   private portOf(id: string, { driver, address, settings: changes }: PortRequest): Port {
     const settings = mergeSettings({}, changes);
     requireFittingSettings(settings, this.ports.driver(driver));
-    try {
-      this.hardware.requirePortAddress(address);
-    } catch (error) {
-      throw new G13Error("invalid", `address ${messageOf(error)}`);
-    }
     return { id, driver, address, settings, origin: "api" };
   }
 
@@ -125,7 +120,12 @@ export class PortSetup {
     requireValid(!owner || owner.id === driver, `id ${id} is kept for a port with the driver ${owner?.id}`);
   }
 
-  private requireFreeAddress({ id, address }: Port): void {
+  private requireUsableAddress({ id, address }: Port): void {
+    try {
+      this.hardware.requirePortAddress(address);
+    } catch (error) {
+      throw new G13Error("invalid", `address ${messageOf(error)}`);
+    }
     const user = this.ports.at(address)?.port.id;
     if (user !== undefined && user !== id)
       throw new G13Error("conflict", `address ${address} is in use by the port ${user}`);

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
-import { symlinkSync, writeFileSync } from "node:fs";
+import { rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { openPty } from "../../hw/uart/pty";
 import { converter } from "../support/converter";
@@ -46,6 +46,7 @@ test("a scan's part is for the port that it names, and each port can have its ow
   expect(await site.commission({ "mbus-wired": parts })).toEqual(["XYZ_11111111 cellar 1", "XYZ_22222222 roof 2"]);
   const refusal = async (body) => (await site.api("POST /meters/scanned/1", body)).json.des;
   expect(await refusal({ "mbus-wired": { port: "attic", devices: [1] } })).toContain("there are cellar, roof");
+  expect(await refusal({ port: "roof", ...FIRST })).toStartWith("port belongs in the part for its bus");
   expect(await refusal({ modbus: { port: "roof", devices: [1] } })).toContain("roof, which is no port of that kind");
   expect(await refusal({ "mbus-wired": [parts[0], { devices: [2] }] })).toContain("names the port cellar twice");
 });
@@ -69,6 +70,7 @@ test("a port is changed and removed while another is read without a miss", async
   expect(await site.volume("XYZ_11111111")).toContain("no port is set for its bus, cellar");
   await site.succeed("PUT /ext/ports", { id: "cellar", driver: "modbus", address: replacement.address });
   expect(await site.volume("XYZ_11111111")).toContain("no port is set for its bus, cellar");
+  expect((await site.ports()).at(-1).meters).toBe(0);
   await site.succeed("DELETE /ext/ports/cellar");
   await site.succeed("PUT /ext/ports", { id: "cellar", driver: "mbus", address: replacement.address });
   expect(await site.volume("XYZ_11111111")).toBe("1.600");
@@ -90,6 +92,27 @@ test("a port that is down says why, does not keep the gateway from starting, and
   await using _ = await converter("mbus-wired", [], tcpPort);
   await eventually(async () => expect((await site.ports())[0].open).toBe(true));
   expect((await site.ports())[0]).not.toHaveProperty("problem");
+});
+
+test("a port whose device is gone says that, and its settings can still be changed", async () => {
+  await using site = await emptySite();
+  const pty = openPty(() => {});
+  using folder = scratchFolder();
+  const link = join(folder.path, "meter");
+  symlinkSync(pty.path, link);
+  await site.succeed("PUT /ext/ports", { id: "cellar", driver: "mbus", address: link });
+  rmSync(link);
+  await pty.close();
+  await site.succeed("POST /ext/ports/cellar", { baudrate: 9600 });
+  expect(await site.ports()).toMatchObject([{ problem: `${link} does not exist`, settings: { baudrate: 9600 } }]);
+});
+
+test("a converter cannot be given to two ports, by its number or as localhost", async () => {
+  await using site = await emptySite();
+  const { address } = await site.addMbus("cellar", []);
+  for (const again of [address, address.replace("127.0.0.1", "LocalHost")]) {
+    expect((await site.api("PUT /ext/ports", { id: "roof", driver: "mbus", address: again })).status).toBe(409);
+  }
 });
 
 test.each([
@@ -187,13 +210,14 @@ describe("a request that is refused stores nothing", () => {
     [{ address: "/dev/null" }, "400 address /dev/null is not a serial port"],
     [{ address: "/dev/tty" }, "400 address /dev/tty is not a serial port"],
     [{ address: "/dev/ptmx" }, "400 address /dev/ptmx is not a serial port"],
-    [{ address: join(folder.path, "missing") }, "is not a serial port"],
-    [{ address: "/dev/serial/by-id/../../missing" }, "is not a serial port"],
+    [{ address: join(folder.path, "missing") }, "missing does not exist"],
+    [{ address: "/dev/serial/by-id/../../missing" }, "missing does not exist"],
     [{ address: "COM3" }, "400 address COM3 is not a port; give a serial device such as /dev/ttyUSB0, or tcp://"],
     [{ address: "127.0.0.1:4001" }, "or tcp://host:port"],
     [{ address: "http://127.0.0.1:4001" }, "400 address http://127.0.0.1:4001 is not of the form tcp://host:port"],
     [{ address: "tcp://127.0.0.1" }, "is not of the form tcp://host:port"],
     [{ address: "tcp://me:secret@127.0.0.1:1" }, "is not of the form tcp://host:port"],
+    [{ address: "tcp://127.0.0.1:99999" }, "a TCP port is from 1 to 65535"],
     [{ address: link }, `409 address ${link} is in use by the port cellar`],
     [{ id: "Cellar" }, "409 id Cellar is taken by the port cellar"],
     [{ id: "../up" }, "400 id must be 1 to 32 of the letters"],

@@ -42,7 +42,7 @@ function stateOf({ port, driver, bus }: ActivePort, { registry, poller, analyser
   const { isOpen, downReason } = bus.connection;
   const { shown, secrets } = withoutSecrets(port.settings, driver.portSchema);
   const { load, isBehind } = poller.health(port.id);
-  const meters = registry.onPort(port.id);
+  const meters = registry.onPort(port.id).filter(({ registration }) => registration.driverId === driver.id);
   return {
     ...port,
     settings: shown,

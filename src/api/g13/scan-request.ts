@@ -56,7 +56,8 @@ function partSchema(driver: Driver): TSchema {
 export const Token = integerRange(0, Number.MAX_SAFE_INTEGER);
 
 export const ScanRequest = withSettings(
-  { token: Type.Optional(Token) },
+  // `port` is here only to be refused: passed over, it would have every port scanned.
+  { token: Type.Optional(Token), port: Type.Optional(Type.String({ expected: "in the part for its bus" })) },
   Object.fromEntries(DRIVERS.map((driver) => [busNameOf(driver), Type.Optional(partSchema(driver))])),
 );
 
@@ -102,6 +103,8 @@ function portIdsOf(driver: Driver, { port }: Part, ports: Ports): string[] {
 
 /** What to scan on each port, by its id. */
 export function scanPlans(request: Record<string, unknown>, ports: Ports): Map<string, ScanPlan> {
+  const example = '{"mbus-wired": {"port": "cellar", "secondary": {}}}';
+  requireValid(request.port === undefined, `port belongs in the part for its bus, as in ${example}`);
   const plans = new Map<string, ScanPlan>();
   for (const driver of DRIVERS) {
     for (const part of partsOf(request[busNameOf(driver)])) {
