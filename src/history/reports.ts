@@ -1,4 +1,5 @@
 import { add, type Decimal } from "../core/decimal";
+import { familyOf, type Medium } from "../model/media";
 import type { KnownMeter } from "../store/history/history-store";
 import { type BilledConsumption, billed, consumption, type PeriodConsumption } from "./consumption";
 import type { Recorder } from "./recorder";
@@ -23,6 +24,12 @@ function addOptional(left: Decimal | undefined, right: Decimal | undefined): Dec
   return left && right ? add(left, right) : (left ?? right);
 }
 
+/** The keys that a stored series can be asked for by. A cooling meter's `cooling_energy` is stored as `energy`. */
+export function keysOfSeries(storedKey: string, medium: Medium): string[] {
+  const isCoolingEnergy = familyOf(medium) === "cooling" && storedKey.startsWith("energy");
+  return isCoolingEnergy ? [storedKey, `cooling_${storedKey}`] : [storedKey];
+}
+
 /** Consumption summed over `meters`, for each register and medium. `keys` chooses the registers; the default is all. */
 export async function consumptionOf(
   recorder: Recorder,
@@ -32,9 +39,10 @@ export async function consumptionOf(
 ): Promise<ConsumptionSeries[]> {
   const sums = new Map<string, ConsumptionSeries>();
   for (const { serial, medium } of meters) {
-    const chosenSeries = recorder.store.series(serial).filter(({ key }) => !keys || keys.includes(key));
-    for (const series of chosenSeries) {
-      const { key, unit } = series;
+    for (const series of recorder.store.series(serial)) {
+      const key = keysOfSeries(series.key, medium).find((each) => keys?.includes(each) ?? true);
+      if (key === undefined) continue;
+      const { unit } = series;
       const sum = sums.getOrInsert([key, unit, medium].join(), { key, unit, medium, periods: [] });
       const { firstMs, lastMs } = recorder.timeInService(serial, series);
       sum.periods = consumption(series, boundaries).map((period, index) => {

@@ -1,6 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { G13Error, requireValid } from "../../core/errors";
 import { localMidnight } from "../../history/periods";
+import { keysOfSeries } from "../../history/reports";
 import { CHANNELS } from "../../model/channels";
 import type { Call } from "../call";
 import { localTime } from "../fields";
@@ -24,6 +25,7 @@ export const Selection = Type.Object({
 export type Selection = Static<typeof Selection>;
 
 export const KnownMeter = Type.Object({ serial: Text, alias: Text, location: Text, medium: Text });
+type Meter = Static<typeof KnownMeter>;
 
 /** The meters whose history the user may see. A removed meter has no bindings, so its history is the admins'. */
 export function visibleMeters({ gateway: { recorder, registry, users }, user }: Call) {
@@ -65,9 +67,10 @@ export function select(call: Call, selection: Selection) {
 }
 
 /** Refuses a name that is no register at all, and notes the registers that none of `meters` has. */
-export function checkRegisters(call: Call, meters: readonly { serial: string }[], names: readonly string[]): void {
-  const storedKeys = (some: readonly { serial: string }[]) =>
-    new Set(some.flatMap(({ serial }) => call.gateway.recorder.store.series(serial)).map(({ key }) => key));
+export function checkRegisters(call: Call, meters: readonly Meter[], names: readonly string[]): void {
+  const keysOf = ({ serial, medium }: Meter) =>
+    call.gateway.recorder.store.series(serial).flatMap(({ key }) => keysOfSeries(key, medium));
+  const storedKeys = (some: readonly Meter[]) => new Set(some.flatMap(keysOf));
   const chosen = storedKeys(meters);
   const lacking = names.filter((name) => !chosen.has(name));
   if (lacking.length === 0) return;

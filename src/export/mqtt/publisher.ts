@@ -4,7 +4,7 @@ import type { Log } from "../../core/log";
 import { waitAtMost } from "../../core/timers";
 import type { Gateway } from "../../gateway";
 import type { LiveMeter } from "../../meters/live-meter";
-import { exportedMeasurements, type Sample } from "../../model/sample";
+import type { Sample } from "../../model/sample";
 import type { MqttSettings } from "../settings";
 import { Announcer } from "./announcer";
 import type { Message, Outbox } from "./outbox";
@@ -111,7 +111,8 @@ export class MqttPublisher {
   private publishSample(sample: Sample): void {
     const meter = this.meterOf(sample);
     if (!meter) return;
-    const channels = exportedMeasurements(sample).map(({ channel }) => channel);
+    // A value that goes out under two keys is still one sensor, with the id that it has always had.
+    const channels = sample.measurements.map(({ channel, formerChannel }) => formerChannel ?? channel);
     this.seen.note(meter.serial, channels);
     this.announcer.announce(meter);
     this.publishState(meter);
