@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { formatDecimal } from "../../src/core/decimal";
 import { quantity } from "../../src/model/catalogue/quantities";
+import { dayOfRule } from "../../src/sim/electricity/clock";
 import { ElectricityMeter } from "../../src/sim/electricity/meter";
 import { parseModel } from "../../src/sim/electricity/model";
 import { NOON } from "../support/rigs";
@@ -53,4 +54,10 @@ test("models differ as their type designation says", () => {
     false,
   ]);
   expect(() => parseModel("A49")).toThrow("not an ABB type designation");
+});
+
+test("a day rule with a weekday that does not exist names its date", () => {
+  expect(dayOfRule(2026, { month: 3, day: 25, week: 7 })).toBe(Date.UTC(2026, 2, 29));
+  expect(dayOfRule(2026, { month: 3, day: 25, week: 0 })).toBe(Date.UTC(2026, 2, 25));
+  expect(dayOfRule(2026, { month: 3, day: 25, week: 8 })).toBe(Date.UTC(2026, 2, 25));
 });

@@ -16,9 +16,11 @@ export function dayOfRule(year: number, { month, day, week }: DayRule): LocalTim
   const lastOfMonth = Date.UTC(year, month, 0);
   const namedDay = Date.UTC(year, month - 1, day === ANY ? 1 : day);
   let time = isFromEnd ? lastOfMonth : namedDay;
-  while (week !== ANY && weekdayOf(time) !== week) time += isFromEnd ? -DAY_MS : DAY_MS;
+  // A raw write can give any number for the weekday. One that no day has counts as none.
+  const namesWeekday = week >= 1 && week <= 7;
+  while (namesWeekday && weekdayOf(time) !== week) time += isFromEnd ? -DAY_MS : DAY_MS;
   if (day !== SECOND_LAST_DAY) return time;
-  const daysEarlier = week === ANY ? 1 : 7;
+  const daysEarlier = namesWeekday ? 7 : 1;
   return time - daysEarlier * DAY_MS;
 }
 
