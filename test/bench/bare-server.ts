@@ -4,5 +4,4 @@ import { Elysia } from "elysia";
 const [port, folder, reply] = process.argv.slice(2);
 const tls = { key: Bun.file(`${folder}/tls-key.pem`), cert: Bun.file(`${folder}/tls-certificate.pem`) };
 new Elysia().get("/", () => reply).listen({ hostname: "127.0.0.1", port: Number(port), tls });
-Bun.unsafe.setJITPolicy(1);
 console.log("listening");
