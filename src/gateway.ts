@@ -31,6 +31,7 @@ import { ImageFile } from "./system/firmware/image-file";
 import { MeterUpdates } from "./system/firmware/meter-updates";
 import { Health } from "./system/health";
 import type { Host } from "./system/host";
+import type { Maintenance } from "./system/maintenance";
 import { Nameplate } from "./system/nameplate";
 import { Network } from "./system/network";
 import { Certificates } from "./system/tls/certificates";
@@ -56,6 +57,7 @@ export interface GatewayDeps extends PortsDeps {
   store: Store;
   openHistory(): HistoryStore;
   host: Host;
+  maintenance: Maintenance;
   files: DataFiles;
   /** Host names and addresses that the gateway answers at just now. */
   names(): string[];
@@ -71,6 +73,7 @@ export class Gateway {
   readonly settings: GatewaySettings;
   readonly timers: Timers;
   readonly host: Host;
+  readonly maintenance: Maintenance;
   readonly ports: Ports;
   readonly portSetup: PortSetup;
   readonly clock: GatewayClock;
@@ -101,11 +104,12 @@ export class Gateway {
   private readonly watches = new DisposableStack();
 
   private constructor(deps: GatewayDeps) {
-    const { store, timers, host, log } = deps;
+    const { store, timers, host, maintenance, log } = deps;
     const hasher = new PasswordHasher();
     this.settings = deps.settings;
     this.timers = timers;
     this.host = host;
+    this.maintenance = maintenance;
     this.clock = new GatewayClock(store, host, deps.systemClock);
     this.events = new EventLog(store, () => this.clock.now(), log);
     const { events } = this;
@@ -135,8 +139,8 @@ export class Gateway {
     this.scanner = new Scanner(ports, this.scanList, log);
     this.network = new Network({ ...deps, events });
     this.permitted = new PermittedMeters(store, ports);
-    this.image = new ImageFile(deps.files.image, events);
-    this.meterUpdates = new MeterUpdates(this.image, events, log);
+    this.image = new ImageFile(deps.files.image, events, maintenance);
+    this.meterUpdates = new MeterUpdates(this.image, events, maintenance, log);
     const { registry } = this;
     const checkIntervalMs = deps.settings.statusIntervalMs;
     this.poller = new Poller({ registry, feed, ports, checkIntervalMs, now, timers, log });
@@ -144,7 +148,7 @@ export class Gateway {
     this.recorder = new Recorder({ open: deps.openHistory, registry, feed, settings, now, timers, log });
     this.analyser = new Analyser(ports, timers, log);
     this.audit = new AuditLog(store.audit, now, log);
-    this.backups = new Backups(deps.files, this.recorder, log);
+    this.backups = new Backups(deps.files, this.recorder, maintenance, log);
     this.saved = store.settings;
     this.watchdog = new Watchdog({ ...deps, ports, events });
     this.health = new Health({ ...deps, watchdog: this.watchdog, recorder: this.recorder });

@@ -29,6 +29,7 @@ import { ProgramSwap } from "./system/firmware/program-swap";
 import { TRIAL_VARIABLE } from "./system/firmware/trial";
 import type { Board, Host } from "./system/host";
 import { Lifecycle } from "./system/lifecycle";
+import { Maintenance } from "./system/maintenance";
 import { Nameplate } from "./system/nameplate";
 import { applyFallbackAddress } from "./system/network";
 import { Panel } from "./system/panel/panel";
@@ -47,6 +48,7 @@ const webFiles = lazy(async () =>
 /** What outlives a restart of the services. */
 interface Surroundings {
   host: Host;
+  maintenance: Maintenance;
   swap: ProgramSwap | undefined;
   noteTraffic(linkKind: LinkKind): void;
   log: Log;
@@ -72,7 +74,8 @@ function namesOf({ host }: GatewayConfig): string[] {
 }
 
 async function startServices(config: GatewayConfig, surroundings: Surroundings) {
-  const { host, swap, noteTraffic, log } = surroundings;
+  const { host, maintenance, swap, noteTraffic, log } = surroundings;
+  maintenance.noteRestart();
   await using parts = new AsyncDisposableStack();
   const files = parts.use(claimDataFolder(config.data));
   const updateOutcome = IS_TRIAL ? undefined : swap?.settle();
@@ -95,6 +98,7 @@ async function startServices(config: GatewayConfig, surroundings: Surroundings) 
     settings,
     log,
     host,
+    maintenance,
     names,
   });
   parts.defer(() => gateway.ports.closeAll());
@@ -150,11 +154,13 @@ export async function startGateway(
     };
   }
 
+  const maintenance = new Maintenance();
   let current = config;
   const lifecycle = new Lifecycle({
     async start() {
       const services = await startServices(current, {
         host,
+        maintenance,
         swap,
         log,
         noteTraffic: (linkKind) => panel.noteTraffic(linkKind),
@@ -181,6 +187,8 @@ export async function startGateway(
     },
     async factoryReset() {
       orderFactoryReset(config.data);
+      if (maintenance.running) log.info(`the factory reset waits until ${maintenance.running} has ended`);
+      await maintenance.holdWhenIdle("a factory reset");
       await lifecycle.restart();
     },
   });

@@ -13,6 +13,7 @@ import { openDatabase } from "../../src/store/database";
 import { HistoryStore } from "../../src/store/history/history-store";
 import { HISTORY_MIGRATIONS } from "../../src/store/history/migrations";
 import { Store } from "../../src/store/store";
+import { Maintenance } from "../../src/system/maintenance";
 import { FakePort } from "./fake-port";
 import { apiClient, firstLogin, scratchFolder } from "./gateway";
 import { VirtualTimers } from "./virtual-timers";
@@ -63,6 +64,7 @@ export async function virtualSite(
     store: new Store(openDatabase(":memory:")),
     openHistory: () => new HistoryStore(openDatabase(":memory:", HISTORY_MIGRATIONS)),
     settings: resolveConfig(file, { data, ports: addresses }).settings,
+    maintenance: new Maintenance(),
     host: { macAddress: () => "00:00:00:00:00:00" },
   });
   await gateway.ports.openAll(false);

@@ -42,8 +42,8 @@ export const firmwareRoutes = new Elysia({ tags: ["Firmware"] })
   )
   .put(
     "/firmware",
-    async ({ gateway: { image, host, events } }) => {
-      await updateGateway(image, host, events);
+    async ({ gateway }) => {
+      await updateGateway(gateway);
       return SUCCESS;
     },
     {

@@ -10,6 +10,7 @@ import { openDatabase } from "../../store/database";
 import { HISTORY_MIGRATIONS } from "../../store/history/migrations";
 import { takeSnapshot } from "../../store/snapshot";
 import { Store } from "../../store/store";
+import type { Maintenance } from "../maintenance";
 import { Nameplate } from "../nameplate";
 import { identityIn } from "../tls/identity";
 import { decryptArchive, encryptArchive, type Index } from "./archive";
@@ -69,16 +70,16 @@ function verifyUnpacked(files: DataFiles, entry: AuditEntry): void {
   }
 }
 
-/** Makes and restores backups, one at a time, in a scratch folder inside the data folder. */
+/** Makes and restores backups, in a scratch folder inside the data folder. */
 export class Backups {
-  private isBusy = false;
-
   constructor(
     private readonly files: DataFiles,
     private readonly recorder: Recorder,
+    private readonly maintenance: Maintenance,
     private readonly log: Log,
   ) {
-    this.clearScratch();
+    // A backup or restore that began before a restart of the services still needs its files.
+    if (!maintenance.running) this.clearScratch();
   }
 
   /**
@@ -86,7 +87,7 @@ export class Backups {
    */
   make(passphrase: string, withHistory: boolean): Promise<ReadableStream<Uint8Array>> {
     const { files, recorder, log } = this;
-    return this.inScratch(async (scratch) => {
+    const makeIn = async (scratch: string) => {
       const copy = join(scratch, "copy");
       const path = join(scratch, "backup");
       recorder.flush();
@@ -104,7 +105,8 @@ export class Backups {
       else await write();
       const backup = await open(path);
       return backup.readableWebStream({ autoClose: true }) as unknown as ReadableStream<Uint8Array>;
-    });
+    };
+    return this.maintenance.run("a backup", () => this.inScratch(makeIn));
   }
 
   /**
@@ -112,7 +114,7 @@ export class Backups {
    */
   restore(upload: AsyncIterable<Uint8Array>, passphrase: string, entry: AuditEntry): Promise<void> {
     const folder = dirname(this.files.database);
-    return this.inScratch(async (scratch) => {
+    const restoreIn = async (scratch: string) => {
       const path = join(scratch, "backup");
       const unpacked = join(scratch, "unpacked");
       const files = dataFiles(unpacked);
@@ -124,7 +126,8 @@ export class Backups {
       await decryptArchive(Bun.file(path), passphrase, unpacked, checkIndex);
       verifyUnpacked(files, entry);
       orderRestore(folder, unpacked);
-    });
+    };
+    return this.maintenance.runBeforeRestart("a restore", () => this.inScratch(restoreIn));
   }
 
   private clearScratch(): void {
@@ -132,8 +135,6 @@ export class Backups {
   }
 
   private async inScratch<Result>(work: (scratch: string) => Promise<Result>): Promise<Result> {
-    if (this.isBusy) throw new G13Error("conflict", "another backup or restore is in progress");
-    this.isBusy = true;
     try {
       mkdirSync(this.files.scratch, { recursive: true, mode: 0o700 });
       return await work(this.files.scratch);
@@ -143,7 +144,6 @@ export class Backups {
         : new G13Error("storage", `the backup could not be written: ${systemReason(error)}`);
     } finally {
       this.clearScratch();
-      this.isBusy = false;
     }
   }
 }

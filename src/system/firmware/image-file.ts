@@ -4,6 +4,7 @@ import { G13Error, systemReason } from "../../core/errors";
 import type { FirmwareImage } from "../../model/meter";
 import { replaceDurably } from "../../store/durable";
 import type { EventLog } from "../events";
+import type { Maintenance } from "../maintenance";
 
 export const MAX_IMAGE_BYTES = 256 * 1024 * 1024;
 
@@ -13,12 +14,10 @@ export function imageTooLarge(): G13Error {
 
 /** The one stored firmware image, for a meter or for the gateway. */
 export class ImageFile {
-  /** The job that holds the image, in words for an error message. */
-  private claimedFor: string | undefined;
-
   constructor(
     readonly path: string,
     private readonly events: EventLog,
+    private readonly maintenance: Maintenance,
   ) {
     rmSync(this.draft, { force: true });
   }
@@ -27,22 +26,16 @@ export class ImageFile {
     return `${this.path}.new`;
   }
 
-  /** Reserves the image, so that an upload cannot change it during an update. Returns a function that releases it. */
-  claim(purpose: string): () => void {
-    if (this.claimedFor) throw new G13Error("conflict", `${this.claimedFor} is in progress`);
-    this.claimedFor = purpose;
-    return () => {
-      this.claimedFor = undefined;
-    };
-  }
-
   requireStored(): void {
     if (!existsSync(this.path)) throw new G13Error("invalid", "no image is stored; upload one with POST /firmware");
   }
 
   /** Stores an uploaded image. The old one stays until the new one is complete on the disk. */
-  async store(chunks: AsyncIterable<Uint8Array>): Promise<void> {
-    const release = this.claim("an upload");
+  store(chunks: AsyncIterable<Uint8Array>): Promise<void> {
+    return this.maintenance.run("an upload", () => this.replaceBy(chunks));
+  }
+
+  private async replaceBy(chunks: AsyncIterable<Uint8Array>): Promise<void> {
     try {
       await this.writeDraft(chunks);
       replaceDurably(this.draft, this.path);
@@ -53,8 +46,6 @@ export class ImageFile {
       throw error instanceof G13Error
         ? error
         : new G13Error("storage", `the image could not be stored: ${systemReason(error)}`);
-    } finally {
-      release();
     }
   }
 

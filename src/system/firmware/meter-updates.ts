@@ -2,6 +2,7 @@ import { G13Error, messageOf } from "../../core/errors";
 import type { Log } from "../../core/log";
 import type { LiveMeter } from "../../meters/live-meter";
 import type { EventLog } from "../events";
+import type { Maintenance } from "../maintenance";
 import type { ImageFile } from "./image-file";
 
 export interface MeterUpdate {
@@ -22,6 +23,7 @@ export class MeterUpdates {
   constructor(
     private readonly image: ImageFile,
     private readonly events: EventLog,
+    private readonly maintenance: Maintenance,
     private readonly log: Log,
   ) {}
 
@@ -33,18 +35,16 @@ export class MeterUpdates {
         `${unable.serial}: its bus cannot carry firmware; the EQ bus and a Zigbee tunnel can`,
       );
     this.image.requireStored();
-    const release = this.image.claim("a meter firmware update");
     const updates = meters.map((meter) => ({
       meter,
       update: { serial: meter.serial, status: "pending", progress: 0 } as MeterUpdate,
     }));
     const job = { isRunning: true, meters: updates.map(({ update }) => update) };
-    this.latest = job;
-    this.finished = (async () => {
+    this.finished = this.maintenance.run("a meter firmware update", async () => {
+      this.latest = job;
       for (const { meter, update } of updates) await this.update(meter, update);
       job.isRunning = false;
-      release();
-    })();
+    });
   }
 
   stop(): Promise<void> {
