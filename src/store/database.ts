@@ -1,6 +1,6 @@
 import { constants, Database } from "bun:sqlite";
 import { closeSync, openSync } from "node:fs";
-import { G13Error, systemCode, systemReason } from "../core/errors";
+import { G13Error, messageOf, systemCode, systemReason } from "../core/errors";
 import { MIGRATIONS } from "./migrations";
 
 export const DAMAGE_ADVICE = 'start again with "g13 factory-reset", and then restore a backup';
@@ -17,6 +17,16 @@ function migrate(database: Database, migrations: readonly string[]): void {
     for (const migration of migrations.slice(format)) database.run(migration);
     if (format < migrations.length) database.run(`PRAGMA user_version = ${migrations.length}`);
   })();
+}
+
+/** What SQLite finds wrong with a database, or undefined if it is sound. The quick check leaves out the indexes. */
+export function damageIn(database: Database, check: "quick_check" | "integrity_check"): string | undefined {
+  try {
+    const [first] = database.query(`PRAGMA ${check}(1)`).values().flat();
+    return first === "ok" ? undefined : String(first).split("\n").at(-1);
+  } catch (error) {
+    return messageOf(error);
+  }
 }
 
 /**

@@ -10,6 +10,7 @@ export function takeSnapshot(database: string, copy: string): void {
     // Create the draft here, so that only the owner can read it. SQLite fills an empty file.
     writeFileSync(draft, "", { mode: 0o600 });
     using source = new Database(database);
+    source.run("PRAGMA busy_timeout = 2000");
     source.run("VACUUM INTO ?", [draft]);
     replaceDurably(draft, copy);
   } finally {

@@ -1,6 +1,6 @@
 import type { Database } from "bun:sqlite";
-import { messageOf } from "../core/errors";
 import { AuditTable } from "./audit";
+import { damageIn } from "./database";
 import { EventsTable } from "./events";
 import { MetersTable, ScannedTable } from "./meters";
 import { PortsTable } from "./ports";
@@ -33,12 +33,7 @@ export class Store {
 
   /** What SQLite's quick check finds wrong with the database file, or undefined if it is sound. */
   damage(): string | undefined {
-    try {
-      const [first] = this.database.query("PRAGMA quick_check(1)").values().flat();
-      return first === "ok" ? undefined : String(first).split("\n").at(-1);
-    } catch (error) {
-      return messageOf(error);
-    }
+    return damageIn(this.database, "quick_check");
   }
 
   /** Moves the WAL into the database file, so that losing the WAL cannot undo what has been written. */

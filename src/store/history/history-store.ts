@@ -96,16 +96,6 @@ export class HistoryStore {
     return this.database.transaction(writes)();
   }
 
-  /** Runs `read` while the database file is complete and unchanging. New writes stay in the WAL meanwhile. */
-  async frozen<Result>(read: () => Promise<Result>): Promise<Result> {
-    this.database.run("PRAGMA wal_checkpoint(TRUNCATE); PRAGMA wal_autocheckpoint = 0");
-    try {
-      return await read();
-    } finally {
-      this.database.run("PRAGMA wal_autocheckpoint = 1000");
-    }
-  }
-
   private selectSeries(where = "", ...values: string[]): SeriesTable[] {
     const sql = `SELECT id, key, unit FROM series ${where} ORDER BY id`;
     const rows = this.database.query<{ id: number; key: string; unit: string }, string[]>(sql).all(...values);

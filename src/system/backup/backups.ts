@@ -1,14 +1,14 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, statfsSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { G13Error, requireValid, systemReason } from "../../core/errors";
+import { G13Error, messageOf, requireValid, systemReason } from "../../core/errors";
 import type { Log } from "../../core/log";
 import type { Recorder } from "../../history/recorder";
 import type { AuditEntry } from "../../store/audit";
+import { checkDatabase, copyDatabase } from "../../store/copier/copier";
 import { type DataFiles, dataFiles, orderRestore } from "../../store/data-folder";
 import { openDatabase } from "../../store/database";
 import { HISTORY_MIGRATIONS } from "../../store/history/migrations";
-import { takeSnapshot } from "../../store/snapshot";
 import { Store } from "../../store/store";
 import type { Maintenance } from "../maintenance";
 import { Nameplate } from "../nameplate";
@@ -17,6 +17,8 @@ import { decryptArchive, encryptArchive, type Index } from "./archive";
 import { archiveName, isPortFile, readPortFiles } from "./port-files";
 
 const MAX_BACKUP_BYTES = 256 * 1024 * 1024;
+const LEAVE_HISTORY_OUT = 'make a backup with "history": false';
+const BLOCK_BYTES = 4096;
 const SPARE_BYTES = 10 * 1024 * 1024;
 
 function smallFiles({ tlsKey, tlsCertificate, ownTls, ledsDimmed }: DataFiles): string[] {
@@ -30,10 +32,14 @@ function requireKnownFiles(index: Index, files: DataFiles): void {
   requireValid(areKnown, "the backup holds a file that this g13 does not know");
 }
 
-function requireDiskSpace(index: Index, folder: string): void {
+/** However small a file is, it takes a block. */
+function bytesOnDisk({ files }: Index): number {
+  return files.reduce((sum, { size }) => sum + size + BLOCK_BYTES, 0);
+}
+
+function requireFreeBytes(bytes: number, folder: string): void {
   const { bavail, bsize } = statfsSync(folder);
-  // However small a file is, it takes a block.
-  const needed = index.files.reduce((sum, { size }) => sum + size + bsize, SPARE_BYTES);
+  const needed = bytes + SPARE_BYTES;
   if (needed > bavail * bsize)
     throw new G13Error("storage", `the disk lacks the ${Math.ceil(needed / 2 ** 20)} MiB that the backup needs`);
 }
@@ -52,16 +58,22 @@ function requireKeyAndCertificate(...paths: string[]): void {
   identityIn(paths.map((path) => readFileSync(path, "utf8")).join(""));
 }
 
+async function verifyHistory(path: string): Promise<void> {
+  const damage = await checkDatabase(path);
+  requireValid(!damage, `its history is damaged (${damage})`);
+  openDatabase(path, HISTORY_MIGRATIONS).close();
+}
+
 /**
  * Checks all that a start needs of an unpacked backup, while the present data is still in place, and adds `entry` to
  * its audit log.
  */
-function verifyUnpacked(files: DataFiles, entry: AuditEntry): void {
+async function verifyUnpacked(files: DataFiles, entry: AuditEntry): Promise<void> {
   try {
     using database = openDatabase(files.database);
     const store = new Store(database);
     requireValid(!store.damage() && Nameplate.existsIn(store), "its database is damaged");
-    if (existsSync(files.history)) openDatabase(files.history, HISTORY_MIGRATIONS).close();
+    if (existsSync(files.history)) await verifyHistory(files.history);
     requireKeyAndCertificate(files.tlsCertificate, files.tlsKey);
     if (existsSync(files.ownTls)) requireKeyAndCertificate(files.ownTls);
     store.audit.append(entry);
@@ -86,23 +98,17 @@ export class Backups {
    * Makes a consistent backup while the gateway runs on. The stream stays readable after its scratch file is deleted.
    */
   make(passphrase: string, withHistory: boolean): Promise<ReadableStream<Uint8Array>> {
-    const { files, recorder, log } = this;
+    const { files, log } = this;
     const makeIn = async (scratch: string) => {
-      const copy = join(scratch, "copy");
-      const path = join(scratch, "backup");
-      recorder.flush();
-      takeSnapshot(files.database, copy);
-      const parts = new Map<string, Blob>([[archiveName(files, files.database), Bun.file(copy)]]);
+      const parts = new Map<string, Blob>();
+      parts.set(archiveName(files, files.database), await this.copyOfDatabase(scratch));
       for (const each of smallFiles(files).filter(existsSync))
         parts.set(archiveName(files, each), new Blob([readFileSync(each)]));
       for (const [name, content] of readPortFiles(files, log)) parts.set(name, content);
-      const write = async () => {
-        if (withHistory) parts.set(archiveName(files, files.history), Bun.file(files.history));
-        const encrypted = await encryptArchive(parts, passphrase);
-        await writeBackupFile(encrypted, path, '; make one with "history": false');
-      };
-      if (withHistory) await recorder.store.frozen(write);
-      else await write();
+      if (withHistory) parts.set(archiveName(files, files.history), await this.copyOfHistory(scratch));
+
+      const path = join(scratch, "backup");
+      await writeBackupFile(await encryptArchive(parts, passphrase), path, `; ${LEAVE_HISTORY_OUT}`);
       const backup = await open(path);
       return backup.readableWebStream({ autoClose: true }) as unknown as ReadableStream<Uint8Array>;
     };
@@ -120,14 +126,35 @@ export class Backups {
       const files = dataFiles(unpacked);
       const checkIndex = (index: Index) => {
         requireKnownFiles(index, files);
-        requireDiskSpace(index, folder);
+        requireFreeBytes(bytesOnDisk(index), folder);
       };
       await writeBackupFile(upload, path, "");
       await decryptArchive(Bun.file(path), passphrase, unpacked, checkIndex);
-      verifyUnpacked(files, entry);
+      await verifyUnpacked(files, entry);
       orderRestore(folder, unpacked);
     };
     return this.maintenance.runBeforeRestart("a restore", () => this.inScratch(restoreIn));
+  }
+
+  private async copyOfDatabase(scratch: string): Promise<Blob> {
+    const copy = dataFiles(scratch).database;
+    const fault = await copyDatabase(this.files.database, copy);
+    if (fault) throw new G13Error("storage", `the database cannot be backed up: ${fault}`);
+    return Bun.file(copy);
+  }
+
+  private async copyOfHistory(scratch: string): Promise<Blob> {
+    const copy = dataFiles(scratch).history;
+    try {
+      this.recorder.flush();
+      // The copy lies on the disk beside the backup, which at worst is as large.
+      requireFreeBytes(2 * this.recorder.store.usedBytes(), scratch);
+      const fault = await copyDatabase(this.files.history, copy);
+      if (fault) throw new Error(fault);
+      return Bun.file(copy);
+    } catch (error) {
+      throw new G13Error("storage", `the history cannot be backed up: ${messageOf(error)}; ${LEAVE_HISTORY_OUT}`);
+    }
   }
 
   private clearScratch(): void {
