@@ -1,6 +1,6 @@
 import { Database } from "bun:sqlite";
 import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { G13Error, systemCode, systemReason } from "../core/errors";
 import { removeDurably, replaceDurably, writeFileDurably } from "./durable";
 
@@ -9,6 +9,7 @@ const FILES = {
   database: "g13.sqlite",
   databaseBeforeUpdate: "g13-before-update.sqlite",
   history: "g13-history.sqlite",
+  replacedHistories: "g13-replaced-histories",
   scratch: "g13-scratch",
   tlsKey: "tls-key.pem",
   tlsCertificate: "tls-certificate.pem",
@@ -20,9 +21,9 @@ const FILES = {
 };
 const SIDE_FILE_SUFFIXES = ["-wal", "-shm", "-journal", ".new"];
 const RESET_MARKER = "factory-reset-pending";
-/** The folder of a verified backup, until the data that it replaces has been erased. */
+/** The folder of a verified backup, until the data that it replaces is out of the way. */
 const RESTORE_ORDERED = "g13-restore-ordered";
-/** The folder of a verified backup after the old data has been erased, while its files are moved into place. */
+/** The folder of a verified backup after the old data is out of the way, while its files are moved into place. */
 const RESTORE_BEGUN = "g13-restore-begun";
 
 export type DataFiles = Record<keyof typeof FILES, string>;
@@ -47,19 +48,48 @@ export function orderRestore(folder: string, unpacked: string): void {
   replaceDurably(unpacked, join(folder, RESTORE_ORDERED));
 }
 
-function eraseDataFiles(folder: string): void {
-  removeDurably(...Object.values(dataFiles(folder)).flatMap((path) => [path, ...sideFiles(path)]));
+function withSideFiles(paths: string[]): string[] {
+  return paths.flatMap((path) => [path, ...sideFiles(path)]);
 }
 
-/** Carries out a pending factory reset or restore. Each step can be repeated after a power cut. */
-function finishResetOrRestore(folder: string): void {
-  const reset = join(folder, RESET_MARKER);
+function eraseAllButHistories(folder: string): void {
+  const { history: _present, replacedHistories: _replaced, ...others } = dataFiles(folder);
+  removeDurably(...withSideFiles(Object.values(others)));
+}
+
+function finishReset(folder: string): void {
+  const marker = join(folder, RESET_MARKER);
+  if (!existsSync(marker)) return;
+  const { history, replacedHistories } = dataFiles(folder);
+  eraseAllButHistories(folder);
+  removeDurably(...withSideFiles([history, replacedHistories]));
+  removeDurably(join(folder, RESTORE_ORDERED), join(folder, RESTORE_BEGUN));
+  removeDurably(marker);
+}
+
+/**
+ * Moves the history out of the way of `replacement`, since it may hold readings that the backup lacks. Its new folder
+ * is named after the time of the replacement, so that a second attempt after a power cut finds the same one.
+ */
+function setHistoryAside(folder: string, replacement: string): void {
+  const { history, replacedHistories } = dataFiles(folder);
+  const name = statSync(replacement).mtime.toISOString().replaceAll(":", "-");
+  const aside = join(replacedHistories, name);
+  for (const path of withSideFiles([history]).filter(existsSync)) {
+    mkdirSync(aside, { recursive: true, mode: 0o700 });
+    replaceDurably(path, join(aside, basename(path)));
+  }
+}
+
+function finishRestore(folder: string): void {
   const ordered = join(folder, RESTORE_ORDERED);
   const begun = join(folder, RESTORE_BEGUN);
-  if (existsSync(reset) || existsSync(ordered)) eraseDataFiles(folder);
-  if (existsSync(reset)) removeDurably(ordered, begun);
-  removeDurably(reset);
-  if (existsSync(ordered)) replaceDurably(ordered, begun);
+  if (existsSync(ordered)) {
+    const { history } = dataFiles(ordered);
+    if (existsSync(history)) setHistoryAside(folder, history);
+    eraseAllButHistories(folder);
+    replaceDurably(ordered, begun);
+  }
   if (!existsSync(begun)) return;
   for (const name of readdirSync(begun)) replaceDurably(join(begun, name), join(folder, name));
   removeDurably(begun);
@@ -96,7 +126,9 @@ export function claimDataFolder(folder: string): DataFiles & Disposable {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     lock = lockFolder(folder);
-    finishResetOrRestore(folder);
+    // Each of their steps can be repeated after a power cut.
+    finishReset(folder);
+    finishRestore(folder);
   } catch (error) {
     lock?.close();
     const reason = systemCode(error) === "SQLITE_BUSY" ? "another g13 is using it" : systemReason(error);

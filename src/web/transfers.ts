@@ -20,11 +20,16 @@ export async function download<Wanted extends Endpoint>(endpoint: Wanted, option
   saveFile(name, content);
 }
 
+export interface UploadOptions {
+  headers?: Record<string, string>;
+  query?: Record<string, string>;
+}
+
 /** Sends a file to an endpoint. It uses XMLHttpRequest, since fetch tells nothing of an upload's progress. */
 export function uploadFile(
   endpoint: Endpoint,
   file: File,
-  headers: Record<string, string>,
+  { headers = {}, query }: UploadOptions,
   onProgress: (fraction: number) => void,
 ): Promise<void> {
   return new Promise((resolve, reject) => {
@@ -32,7 +37,7 @@ export function uploadFile(
     const form = new FormData();
     const [method = "", path = ""] = endpoint.split(" ");
     form.append("file", file, "file");
-    request.open(method, path);
+    request.open(method, query ? `${path}?${new URLSearchParams(query)}` : path);
     for (const [name, value] of Object.entries({ ...COMMON_HEADERS, ...headers }))
       request.setRequestHeader(name, value);
     request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);

@@ -44,6 +44,7 @@ test("/healthz is described as open", () => {
 
 test("a restore's passphrase and the parameters of live values are described", () => {
   expect(document.paths["/ext/backup"].put.parameters).toMatchObject([
+    { name: "history", in: "query", required: false },
     { name: "X-Passphrase", in: "header", required: true },
   ]);
   const live = (name) => document.paths["/ext/live"].get.parameters.find((parameter) => parameter.name === name);

@@ -1,7 +1,8 @@
 import { Database } from "bun:sqlite";
 import { expect, test } from "bun:test";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { claimDataFolder } from "../../src/store/data-folder";
 import { decryptArchive, encryptArchive } from "../../src/system/backup/archive";
 import { eventually, scratchFolder, testGateway } from "../support/gateway";
 
@@ -77,4 +78,57 @@ test("a backup whose history is damaged inside is refused, and the present histo
   const damaged = await withHistoryEdited((await backUp(site)).bytes, withLastPageZeroed);
   const { status, json } = await site.api("PUT /ext/backup", damaged, { headers });
   expect([status, json.des, stored(site)]).toEqual([400, expect.stringContaining("its history is damaged"), 3000]);
+});
+
+test("a backup without a history leaves the present one in use", async () => {
+  await using site = await testGateway();
+  record(site, 0, 10);
+  const { bytes } = await backUp(site, { history: false });
+  record(site, 10, 25);
+  await restore(site, bytes);
+  expect([stored(site), readdirSync(site.data).includes("g13-replaced-histories")]).toEqual([25, false]);
+});
+
+test("history=false takes only the settings of a whole backup, also of one whose history is damaged", async () => {
+  await using site = await testGateway();
+  record(site, 0, 3000);
+  const damaged = await withHistoryEdited((await backUp(site)).bytes, withLastPageZeroed);
+  record(site, 3000, 3005);
+  const added = await site.addUser("added-later");
+  await restore(site, damaged, "?history=false");
+  expect([stored(site), (await site.api("GET /about", undefined, added)).status]).toEqual([3005, 401]);
+});
+
+test("each history that a restore replaces is kept, with the readings that the backup lacks", async () => {
+  await using site = await testGateway();
+  record(site, 0, 10);
+  const { bytes } = await backUp(site);
+  for (const count of [25, 40]) {
+    record(site, 10, count);
+    await restore(site, bytes);
+  }
+  const replaced = join(site.data, "g13-replaced-histories");
+  const counts = readdirSync(replaced)
+    .sort()
+    .map((name) => {
+      using database = new Database(join(replaced, name, "g13-history.sqlite"));
+      return countIn(database);
+    });
+  expect([stored(site), counts]).toEqual([10, [25, 40]]);
+});
+
+test("after a power cut between moving the history and its WAL, both end up in one folder", () => {
+  using folder = scratchFolder();
+  const at = (...names) => join(folder.path, ...names);
+  const aside = at("g13-replaced-histories", "2026-03-01T12-00-00.000Z");
+  for (const path of [at("g13-restore-ordered"), aside]) mkdirSync(path, { recursive: true });
+  writeFileSync(at("g13-restore-ordered", "g13-history.sqlite"), "new");
+  const unpackedAt = new Date("2026-03-01T12:00:00Z");
+  utimesSync(at("g13-restore-ordered", "g13-history.sqlite"), unpackedAt, unpackedAt);
+  writeFileSync(join(aside, "g13-history.sqlite"), "old");
+  writeFileSync(at("g13-history.sqlite-wal"), "old");
+  claimDataFolder(folder.path)[Symbol.dispose]();
+  expect(readdirSync(aside).sort()).toEqual(["g13-history.sqlite", "g13-history.sqlite-wal"]);
+  expect(readdirSync(folder.path).sort()).toEqual(["g13-history.sqlite", "g13-replaced-histories", "lock"]);
+  expect(readFileSync(at("g13-history.sqlite"), "utf8")).toBe("new");
 });

@@ -38,7 +38,7 @@ export const backupRoutes = new Elysia({ tags: ["Operation"] })
   )
   .put(
     "/ext/backup",
-    async ({ gateway: { backups, clock, host }, request, user, call }) => {
+    async ({ gateway: { backups, clock, host }, request, user, call, query }) => {
       const entry = auditEntry({
         epochMs: clock.now(),
         user: user.name,
@@ -50,7 +50,7 @@ export const backupRoutes = new Elysia({ tags: ["Operation"] })
         yield* uploadedFile(call);
         call.suspendIdleTimeout();
       }
-      await backups.restore(upload(), passphrase, entry);
+      await backups.restore(upload(), passphrase, query.history ?? true, entry);
       host.restartServices();
       return SUCCESS;
     },
@@ -58,9 +58,10 @@ export const backupRoutes = new Elysia({ tags: ["Operation"] })
       access: "admin",
       erases: true,
       upload: true,
+      query: Type.Object({ history: Type.Optional(Type.Boolean()) }),
       response: Success,
       detail: {
-        summary: "Check a backup, replace all data by it, and restart. Its passphrase goes in the X-Passphrase header",
+        summary: "Check a backup, replace the data by it, and restart. With history=false the present history stays",
         parameters: [
           {
             name: "X-Passphrase",

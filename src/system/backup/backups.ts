@@ -60,7 +60,7 @@ function requireKeyAndCertificate(...paths: string[]): void {
 
 async function verifyHistory(path: string): Promise<void> {
   const damage = await checkDatabase(path);
-  requireValid(!damage, `its history is damaged (${damage})`);
+  requireValid(!damage, `its history is damaged (${damage}); restore it without its history`);
   openDatabase(path, HISTORY_MIGRATIONS).close();
 }
 
@@ -116,9 +116,15 @@ export class Backups {
   }
 
   /**
-   * Verifies an uploaded backup. Once this resolves, the next start of the services replaces all data by the backup's.
+   * Verifies an uploaded backup. Once this resolves, the next start of the services replaces the data by the backup's.
+   * The present history stays unless the backup has one and `withHistory` is true.
    */
-  restore(upload: AsyncIterable<Uint8Array>, passphrase: string, entry: AuditEntry): Promise<void> {
+  restore(
+    upload: AsyncIterable<Uint8Array>,
+    passphrase: string,
+    withHistory: boolean,
+    entry: AuditEntry,
+  ): Promise<void> {
     const folder = dirname(this.files.database);
     const restoreIn = async (scratch: string) => {
       const path = join(scratch, "backup");
@@ -130,6 +136,7 @@ export class Backups {
       };
       await writeBackupFile(upload, path, "");
       await decryptArchive(Bun.file(path), passphrase, unpacked, checkIndex);
+      if (!withHistory) rmSync(files.history, { force: true });
       await verifyUnpacked(files, entry);
       orderRestore(folder, unpacked);
     };

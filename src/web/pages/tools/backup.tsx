@@ -8,19 +8,25 @@ import { useUpload } from "../../ui/upload";
 const MIN_PASSPHRASE_LENGTH = 12;
 const PASSWORD_INPUT = { type: "password", autocomplete: "new-password" } as const;
 const NEW_BACKUP = { passphrase: "", again: "", history: true };
-const NO_BACKUP = { file: undefined as File | undefined, passphrase: "" };
-const RESTORE_QUESTION = {
-  title: "Replace everything by the backup?",
-  text: "This gateway's meters, users, history and settings are erased. It takes over the backup's passwords and IP address, so the gateway that made it must be off the network.",
-  confirmLabel: "Erase and restore",
-};
+const NO_BACKUP = { file: undefined as File | undefined, passphrase: "", history: true };
+
+function restoreQuestion({ history }: typeof NO_BACKUP) {
+  const aboutHistory = history
+    ? "If the backup has a history, reports show that one, and the present one is set aside on the disk."
+    : "Its history stays.";
+  return {
+    title: "Restore the backup?",
+    text: `This gateway's meters, users and settings are erased. ${aboutHistory} It takes over the backup's passwords and IP address, so the gateway that made it must be off the network.`,
+    confirmLabel: "Erase and restore",
+  };
+}
 
 export function Backup() {
   const { upload, progress } = useUpload("PUT /ext/backup");
   const make = ({ passphrase, history }: typeof NEW_BACKUP) =>
     download("POST /ext/backup", { body: { passphrase, history } });
-  const restore = ({ file, passphrase }: typeof NO_BACKUP) =>
-    upload(file, { "X-Passphrase": encodeURIComponent(passphrase) });
+  const restore = ({ file, passphrase, history }: typeof NO_BACKUP) =>
+    upload(file, { headers: { "X-Passphrase": encodeURIComponent(passphrase) }, query: { history: String(history) } });
   return (
     <div class="cards">
       <Card title="Make a backup">
@@ -66,7 +72,7 @@ export function Backup() {
           isCommand
           resetsAfterSend
           initial={NO_BACKUP}
-          confirm={() => RESTORE_QUESTION}
+          confirm={restoreQuestion}
           send={restore}
           submitLabel="Restore"
           successMessage="Restored. Log in with a password from the backup."
@@ -75,6 +81,7 @@ export function Backup() {
             <>
               <FileField {...bind("file")} label="Backup file" />
               <TextField {...bind("passphrase")} {...PASSWORD_INPUT} label="Its passphrase" required wide />
+              <Check {...bind("history")} label="Take its history too, in place of the present one" />
               {progress}
             </>
           )}
