@@ -186,7 +186,10 @@ export async function startGateway(
       return lifecycle.restart();
     },
     async factoryReset() {
-      orderFactoryReset(config.data);
+      // On a gateway that cannot start, the button is the way to recover from a damaged database.
+      const keepsHistory = lifecycle.cannotStart;
+      if (keepsHistory) log.info("the gateway could not start, so this reset keeps the history");
+      orderFactoryReset(config.data, { keepsHistory });
       if (maintenance.running) log.info(`the factory reset waits until ${maintenance.running} has ended`);
       await maintenance.holdWhenIdle("a factory reset");
       await lifecycle.restart();

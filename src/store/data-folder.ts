@@ -1,5 +1,5 @@
 import { Database } from "bun:sqlite";
-import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { G13Error, systemCode, systemReason } from "../core/errors";
 import { removeDurably, replaceDurably, writeFileDurably } from "./durable";
@@ -20,7 +20,9 @@ const FILES = {
   ledsDimmed: "leds-dimmed",
 };
 const SIDE_FILE_SUFFIXES = ["-wal", "-shm", "-journal", ".new"];
+/** A file whose presence orders a factory reset. It holds `KEEP_HISTORY` if the history is to stay. */
 const RESET_MARKER = "factory-reset-pending";
+const KEEP_HISTORY = "keep history";
 /** The folder of a verified backup, until the data that it replaces is out of the way. */
 const RESTORE_ORDERED = "g13-restore-ordered";
 /** The folder of a verified backup after the old data is out of the way, while its files are moved into place. */
@@ -38,8 +40,8 @@ export function sideFiles(path: string): string[] {
 }
 
 /** Commits to a factory reset: whoever claims the data folder next carries it out. */
-export function orderFactoryReset(folder: string): void {
-  writeFileDurably(join(folder, RESET_MARKER), "", 0o600);
+export function orderFactoryReset(folder: string, { keepsHistory = false } = {}): void {
+  writeFileDurably(join(folder, RESET_MARKER), keepsHistory ? KEEP_HISTORY : "", 0o600);
 }
 
 /** Commits to a restore: whoever claims the data folder next carries it out. `unpacked` is a folder inside it. */
@@ -62,7 +64,7 @@ function finishReset(folder: string): void {
   if (!existsSync(marker)) return;
   const { history, replacedHistories } = dataFiles(folder);
   eraseAllButHistories(folder);
-  removeDurably(...withSideFiles([history, replacedHistories]));
+  if (readFileSync(marker, "utf8") !== KEEP_HISTORY) removeDurably(...withSideFiles([history, replacedHistories]));
   removeDurably(join(folder, RESTORE_ORDERED), join(folder, RESTORE_BEGUN));
   removeDurably(marker);
 }

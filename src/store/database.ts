@@ -3,7 +3,8 @@ import { closeSync, openSync } from "node:fs";
 import { G13Error, messageOf, systemCode, systemReason } from "../core/errors";
 import { MIGRATIONS } from "./migrations";
 
-export const DAMAGE_ADVICE = 'start again with "g13 factory-reset", and then restore a backup';
+export const DAMAGE_ADVICE =
+  'start again with "g13 factory-reset --keep-history", and then restore a backup without its history';
 
 /** SQLite's result codes for a damaged file. Its extended codes begin with them. */
 const DAMAGE_CODES = ["SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR"];

@@ -33,6 +33,11 @@ export class Lifecycle<Services extends { stop(): Promise<void> }> {
     return this.failure.promise;
   }
 
+  /** True from a failed start until the next one that succeeds. */
+  get cannotStart(): boolean {
+    return this.lastStartError !== "";
+  }
+
   start(): Promise<Services> {
     void this.restart();
     return Promise.race([this.firstStart.promise, this.failed]);

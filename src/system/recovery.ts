@@ -15,10 +15,10 @@ export function requireUsedFolder(folder: string): void {
 }
 
 /** Carries out a factory reset. It never opens the database, so it works on a corrupt one. */
-export function eraseDataFolder(folder: string): void {
+export function eraseDataFolder(folder: string, options: { keepsHistory: boolean }): void {
   {
     using _claim = claimDataFolder(folder);
-    orderFactoryReset(folder);
+    orderFactoryReset(folder, options);
   }
   // Claiming the folder again carries out the reset.
   claimDataFolder(folder)[Symbol.dispose]();

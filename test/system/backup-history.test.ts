@@ -1,10 +1,12 @@
 import { Database } from "bun:sqlite";
 import { expect, test } from "bun:test";
-import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { claimDataFolder } from "../../src/store/data-folder";
 import { decryptArchive, encryptArchive } from "../../src/system/backup/archive";
-import { eventually, scratchFolder, testGateway } from "../support/gateway";
+import { g13 } from "../support/cli";
+import { eventually, firstLogin, scratchFolder, testGateway } from "../support/gateway";
+import { resetButton } from "../support/reset-button";
 
 const PASSPHRASE = "a long enough passphrase";
 const headers = { "X-Passphrase": encodeURIComponent(PASSPHRASE) };
@@ -131,4 +133,54 @@ test("after a power cut between moving the history and its WAL, both end up in o
   expect(readdirSync(aside).sort()).toEqual(["g13-history.sqlite", "g13-history.sqlite-wal"]);
   expect(readdirSync(folder.path).sort()).toEqual(["g13-history.sqlite", "g13-replaced-histories", "lock"]);
   expect(readFileSync(at("g13-history.sqlite"), "utf8")).toBe("new");
+});
+
+async function damageSettings(site) {
+  await site.stop();
+  for (const side of ["-wal", "-shm"]) rmSync(join(site.data, `g13.sqlite${side}`), { force: true });
+  const path = join(site.data, "g13.sqlite");
+  writeFileSync(path, readFileSync(path).fill(0, 0, 100));
+}
+
+test("the advice for a damaged settings database keeps the history", async () => {
+  await using site = await testGateway();
+  record(site, 0, 10);
+  const { bytes } = await backUp(site);
+  record(site, 10, 25);
+  await damageSettings(site);
+  const { message } = await site.restart().catch((error) => error);
+  const [, advised] = /"g13 (.*?)"/.exec(message);
+  const { stdout } = await g13([...advised.split(" "), "--data", site.data, "--yes"]);
+  expect(stdout).toContain("Erased all but the history");
+  await site.restart();
+  await firstLogin(site.api);
+  await restore(site, bytes, "?history=false");
+  expect(stored(site)).toBe(25);
+});
+
+test("the reset button keeps the history of a gateway that cannot start, and erases that of one that runs", async () => {
+  const reset = resetButton();
+  await using site = await testGateway({}, { board: { buttons: { reset } } });
+  record(site, 0, 10);
+  await damageSettings(site);
+  const started = site.restart();
+  await eventually(() => expect(site.log.join()).toContain("cannot open the database"));
+  await reset.hold(11_000);
+  await started;
+  expect(stored(site)).toBe(10);
+
+  const before = site.gateway;
+  await reset.hold(11_000);
+  await eventually(() => expect(site.gateway).not.toBe(before));
+  expect(stored(site)).toBe(0);
+});
+
+test("a factory reset says that it erases the history, and erases the replaced ones too", async () => {
+  await using site = await testGateway();
+  record(site, 0, 10);
+  await restore(site, (await backUp(site)).bytes);
+  await site.stop();
+  expect((await g13(["factory-reset", "--data", site.data])).stderr).toContain("and the whole history of readings");
+  await g13(["factory-reset", "--data", site.data, "--yes"]);
+  expect(readdirSync(site.data)).toEqual(["lock"]);
 });
