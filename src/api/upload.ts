@@ -2,12 +2,11 @@ import type { Readable } from "node:stream";
 import { Busboy } from "@fastify/busboy";
 import { concat, latin1 } from "../core/bytes";
 import { G13Error, messageOf } from "../core/errors";
-import { imageTooLarge, MAX_IMAGE_BYTES } from "../system/firmware/image-file";
 import { refuseCompressed } from "./body";
 import type { Call } from "./call";
 
-/** Room for the form around the largest image. */
-export const MAX_UPLOAD_BYTES = MAX_IMAGE_BYTES + 64 * 1024;
+/** Room for the form around a file. */
+export const FORM_BYTES = 64 * 1024;
 const MAX_BOUNDARY_LINE_LENGTH = 74;
 
 /** The first file of a form. The boundary is taken from the body, since the manual's example names none. */
@@ -51,9 +50,13 @@ async function* fileInForm(
 }
 
 /** The bytes of an uploaded file, as they arrive: out of a multipart form, or else the body itself. */
-export async function* uploadedFile({ request, body }: Call): AsyncGenerator<Uint8Array> {
+export async function* uploadedFile(
+  { request, body }: Call,
+  maxBytes: number,
+  tooLarge: () => G13Error,
+): AsyncGenerator<Uint8Array> {
   refuseCompressed(request);
-  const chunks = body.chunks(MAX_UPLOAD_BYTES, imageTooLarge);
+  const chunks = body.chunks(maxBytes + FORM_BYTES, tooLarge);
   let first: Uint8Array = new Uint8Array(0);
   while (first.length < 4096) {
     const { done, value } = await chunks.next();

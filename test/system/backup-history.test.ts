@@ -184,3 +184,10 @@ test("a factory reset says that it erases the history, and erases the replaced o
   await g13(["factory-reset", "--data", site.data, "--yes"]);
   expect(readdirSync(site.data)).toEqual(["lock"]);
 });
+
+test("a backup past 1024 MiB is refused before it is sent", async () => {
+  await using site = await testGateway();
+  const announced = { ...headers, "Content-Length": 1025 * 2 ** 20 };
+  const { status, json } = await site.api("PUT /ext/backup", "x", { headers: announced });
+  expect([status, json.des]).toEqual([413, "a backup may have 1024 MiB at most"]);
+});

@@ -2,6 +2,7 @@ import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { auditEntry } from "../../access/audit";
 import { requireValid } from "../../core/errors";
+import { backupTooLarge, MAX_BACKUP_BYTES } from "../../system/backup/backups";
 import { timestamp } from "../fields";
 import { fileResponse } from "../responses";
 import { routeOptions, SUCCESS, Success } from "../route-options";
@@ -47,7 +48,7 @@ export const backupRoutes = new Elysia({ tags: ["Operation"] })
       });
       const passphrase = passphraseIn(request);
       async function* upload() {
-        yield* uploadedFile(call);
+        yield* uploadedFile(call, MAX_BACKUP_BYTES, backupTooLarge);
         call.suspendIdleTimeout();
       }
       await backups.restore(upload(), passphrase, query.history ?? true, entry);

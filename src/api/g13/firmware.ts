@@ -2,6 +2,7 @@ import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { checkDistinct } from "../../model/rules";
 import { updateGateway } from "../../system/firmware/gateway-update";
+import { imageTooLarge, MAX_IMAGE_BYTES } from "../../system/firmware/image-file";
 import { forbidden } from "../access-rules";
 import { listOf, Serial } from "../fields";
 import { meterUpdateStatus, UpdatedMeter } from "../meter-update-status";
@@ -30,7 +31,7 @@ export const firmwareRoutes = new Elysia({ tags: ["Firmware"] })
   .post(
     "/firmware",
     async ({ call, gateway }) => {
-      await gateway.image.store(uploadedFile(call));
+      await gateway.image.store(uploadedFile(call, MAX_IMAGE_BYTES, imageTooLarge));
       return SUCCESS;
     },
     {

@@ -16,10 +16,15 @@ import { identityIn } from "../tls/identity";
 import { decryptArchive, encryptArchive, type Index } from "./archive";
 import { archiveName, isPortFile, readPortFiles } from "./port-files";
 
-const MAX_BACKUP_BYTES = 256 * 1024 * 1024;
+/** Twice the history's default budget, so that a full one fits even if it does not compress. */
+export const MAX_BACKUP_BYTES = 1024 * 1024 * 1024;
 const LEAVE_HISTORY_OUT = 'make a backup with "history": false';
 const BLOCK_BYTES = 4096;
 const SPARE_BYTES = 10 * 1024 * 1024;
+
+export function backupTooLarge(advice = ""): G13Error {
+  return new G13Error("too-large", `a backup may have ${MAX_BACKUP_BYTES / 2 ** 20} MiB at most${advice}`);
+}
 
 function smallFiles({ tlsKey, tlsCertificate, ownTls, ledsDimmed }: DataFiles): string[] {
   return [tlsKey, tlsCertificate, ownTls, ledsDimmed];
@@ -49,7 +54,7 @@ async function writeBackupFile(chunks: AsyncIterable<Uint8Array>, path: string, 
   let size = 0;
   for await (const chunk of chunks) {
     size += chunk.length;
-    if (size > MAX_BACKUP_BYTES) throw new G13Error("too-large", `a backup may have 256 MiB at most${advice}`);
+    if (size > MAX_BACKUP_BYTES) throw backupTooLarge(advice);
     await file.appendFile(chunk);
   }
 }

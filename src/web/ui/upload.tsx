@@ -2,12 +2,11 @@ import { useState } from "preact/hooks";
 import type { Endpoint } from "../api";
 import { type UploadOptions, uploadFile } from "../transfers";
 
-const MAX_BYTES = 256 * 2 ** 20;
-
-export function useUpload(endpoint: Endpoint) {
+/** `maxMib` is the gateway's limit for the endpoint. A larger file is refused before it is sent. */
+export function useUpload(endpoint: Endpoint, maxMib = 256) {
   const [fraction, setFraction] = useState<number>();
   const upload = async (file: File | undefined, options: UploadOptions = {}) => {
-    if (!file || file.size > MAX_BYTES) throw new Error("The file is larger than 256 MiB.");
+    if (!file || file.size > maxMib * 2 ** 20) throw new Error(`The file is larger than ${maxMib} MiB.`);
     await uploadFile(endpoint, file, options, setFraction).finally(() => setFraction(undefined));
   };
   const progress = fraction !== undefined && (

@@ -6,6 +6,7 @@ import { Card } from "../../ui/layout";
 import { useUpload } from "../../ui/upload";
 
 const MIN_PASSPHRASE_LENGTH = 12;
+const MAX_BACKUP_MIB = 1024;
 const PASSWORD_INPUT = { type: "password", autocomplete: "new-password" } as const;
 const NEW_BACKUP = { passphrase: "", again: "", history: true };
 const NO_BACKUP = { file: undefined as File | undefined, passphrase: "", history: true };
@@ -22,7 +23,7 @@ function restoreQuestion({ history }: typeof NO_BACKUP) {
 }
 
 export function Backup() {
-  const { upload, progress } = useUpload("PUT /ext/backup");
+  const { upload, progress } = useUpload("PUT /ext/backup", MAX_BACKUP_MIB);
   const make = ({ passphrase, history }: typeof NEW_BACKUP) =>
     download("POST /ext/backup", { body: { passphrase, history } });
   const restore = ({ file, passphrase, history }: typeof NO_BACKUP) =>
