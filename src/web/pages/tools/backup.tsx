@@ -32,7 +32,7 @@ export function Backup() {
     <div class="cards">
       <Card title="Make a backup">
         <p class="muted">
-          One encrypted file with the meters, users, settings, keys and Zigbee network. Nobody can open it without its
+          One encrypted file with the meters, users, settings, keys and ports. Nobody can open it without its
           passphrase.
         </p>
         <Form
