@@ -24,9 +24,16 @@ export function scratchFolder() {
   return { path, [Symbol.dispose]: () => rmSync(path, { recursive: true, force: true }) };
 }
 
+const givenPorts = new Set();
+
+/** Never the same twice: the kernel may offer a port again before its taker has begun to listen. */
 export function freePort() {
-  using server = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });
-  return server.port;
+  for (;;) {
+    using server = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });
+    if (givenPorts.has(server.port)) continue;
+    givenPorts.add(server.port);
+    return server.port;
+  }
 }
 
 export async function eventually(check, limitMs = 20_000) {
