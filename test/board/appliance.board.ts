@@ -209,6 +209,11 @@ test("a USB adapter that is plugged in is listed, becomes a port, is read, and i
   expect((await api("DELETE /ext/ports/cellar")).status).toBe(200);
 });
 
+test("a backup with the history is made and checked inside the service's sandbox", async () => {
+  const { status, bytes } = await api("POST /ext/backup", { passphrase: "a long enough passphrase" });
+  expect([status, bytes.subarray(0, 21).toString()]).toEqual([200, "age-encryption.org/v1"]);
+});
+
 test("the suppress button dims the LEDs, which is remembered over a reboot", async () => {
   await board.press(Pin.suppress, 300);
   await showing(Pin.ledA, "dimmed", 4000);
