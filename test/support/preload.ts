@@ -5,8 +5,8 @@ import { CORPUS, hasCorpus, SHARED } from "./corpus";
 import { IS_LONG, LIMIT_MS, SEED, sized } from "./effort";
 import { hasManual, MANUAL } from "./manual";
 
-// Generous, so that no result depends on the machine's load. It reaches each file under `bun run test`, which
-// isolates the files; a bare `bun test` applies it only to the first.
+// Generous, so that no result depends on the machine's load. Without `--isolate` it reaches only the first file, so
+// `bun run test` gives the same limit by `--timeout`.
 setDefaultTimeout(LIMIT_MS);
 
 fc.configureGlobal({ seed: SEED, numRuns: sized(200, 50_000) });
