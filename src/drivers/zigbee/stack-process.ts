@@ -1,6 +1,7 @@
 // Each coordinator's stack runs in a process of its own, because zigbee-herdsman can hold only one network. A Worker
 // would do for that, but Bun keeps 2 to 35 kB of each one that has ended, and a port may be retried for years.
 import { join } from "node:path";
+import { helperCommand } from "../../core/helper-command";
 import { type Timers, waitAtMost } from "../../core/timers";
 import type { Radio, RadioEvent } from "./radio";
 import { errorOf, type FromStack, STACK_ARGUMENT, type ToStack } from "./stack/messages";
@@ -18,12 +19,6 @@ export interface StackListener {
   failed(reason: string): void;
 }
 
-function stackCommand(): string[] {
-  // Unlike the program's path, /proc/self/exe is this very version even after the file has been replaced.
-  if (Bun.isStandaloneExecutable) return ["/proc/self/exe", STACK_ARGUMENT];
-  return [process.execPath, join(import.meta.dir, "stack/main.ts"), STACK_ARGUMENT];
-}
-
 /** The gateway's side of a process that runs `stack/main.ts`. */
 export class StackProcess {
   private readonly child: Bun.Subprocess;
@@ -39,7 +34,8 @@ export class StackProcess {
     private readonly listener: StackListener,
     private readonly timers: Timers,
   ) {
-    this.child = Bun.spawn(stackCommand(), {
+    const command = helperCommand(STACK_ARGUMENT, join(import.meta.dir, "stack/main.ts"));
+    this.child = Bun.spawn(command, {
       argv0: process.execPath,
       stdio: ["ignore", "ignore", "inherit"],
       serialization: "advanced",

@@ -1,16 +1,12 @@
 // Large databases are copied and checked in a process of their own. SQLite does each in one call, which for a full
 // history would stop all polling and requests for longer than the watchdog allows.
 import { join } from "node:path";
+import { helperCommand } from "../../core/helper-command";
 import { COPIER_ARGUMENT } from "./argument";
 
-function copierCommand(): string[] {
-  // Unlike the program's path, /proc/self/exe is this very version even after the file has been replaced.
-  if (Bun.isStandaloneExecutable) return ["/proc/self/exe", COPIER_ARGUMENT];
-  return [process.execPath, join(import.meta.dir, "main.ts"), COPIER_ARGUMENT];
-}
-
 async function runCopier(paths: string[]): Promise<string | undefined> {
-  const child = Bun.spawn([...copierCommand(), ...paths], {
+  const command = helperCommand(COPIER_ARGUMENT, join(import.meta.dir, "main.ts"));
+  const child = Bun.spawn([...command, ...paths], {
     argv0: process.execPath,
     stdio: ["ignore", "pipe", "inherit"],
   });
