@@ -187,7 +187,7 @@ export async function startGateway(
     },
     async factoryReset() {
       // On a gateway that cannot start, the button is the way to recover from a damaged database.
-      const keepsHistory = lifecycle.cannotStart;
+      const keepsHistory = lifecycle.hasFailedToStart;
       if (keepsHistory) log.info("the gateway could not start, so this reset keeps the history");
       orderFactoryReset(config.data, { keepsHistory });
       if (maintenance.running) log.info(`the factory reset waits until ${maintenance.running} has ended`);

@@ -34,7 +34,7 @@ export class Lifecycle<Services extends { stop(): Promise<void> }> {
   }
 
   /** True from a failed start until the next one that succeeds. */
-  get cannotStart(): boolean {
+  get hasFailedToStart(): boolean {
     return this.lastStartError !== "";
   }
 
