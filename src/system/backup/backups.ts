@@ -19,7 +19,6 @@ import { archiveName, isPortFile, readPortFiles } from "./port-files";
 /** Twice the history's default budget, so that a full one fits even if it does not compress. */
 export const MAX_BACKUP_BYTES = 1024 * 1024 * 1024;
 const LEAVE_HISTORY_OUT = 'make a backup with "history": false';
-const BLOCK_BYTES = 4096;
 const SPARE_BYTES = 10 * 1024 * 1024;
 
 export function backupTooLarge(advice = ""): G13Error {
@@ -38,8 +37,9 @@ function requireKnownFiles(index: Index, files: DataFiles): void {
 }
 
 /** However small a file is, it takes a block. */
-function bytesOnDisk({ files }: Index): number {
-  return files.reduce((sum, { size }) => sum + size + BLOCK_BYTES, 0);
+function bytesOnDisk({ files }: Index, folder: string): number {
+  const { bsize } = statfsSync(folder);
+  return files.reduce((sum, { size }) => sum + size + bsize, 0);
 }
 
 function requireFreeBytes(bytes: number, folder: string): void {
@@ -137,7 +137,7 @@ export class Backups {
       const files = dataFiles(unpacked);
       const checkIndex = (index: Index) => {
         requireKnownFiles(index, files);
-        requireFreeBytes(bytesOnDisk(index), folder);
+        requireFreeBytes(bytesOnDisk(index, folder), folder);
       };
       await writeBackupFile(upload, path, "");
       await decryptArchive(Bun.file(path), passphrase, unpacked, checkIndex);
