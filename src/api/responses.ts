@@ -12,6 +12,18 @@ export function apiHeaders(contentType: string, errorId: number): Record<string,
   };
 }
 
+const jsonTexts = new WeakMap<object, string>();
+
+/** Keeps the JSON text of a reply that will be sent again. The reply must not change afterwards. */
+export function cacheJson<Reply extends object>(reply: Reply): Reply {
+  jsonTexts.set(reply, JSON.stringify(reply));
+  return reply;
+}
+
+export function jsonOf(reply: unknown): string {
+  return jsonTexts.get(reply as object) ?? JSON.stringify(reply);
+}
+
 export function fileResponse(name: string, contentType: string, content: string | ReadableStream): Response {
   const headers = { "Content-Type": contentType, "Content-Disposition": `attachment; filename="${name}"` };
   return new Response(content, { headers });

@@ -3,6 +3,7 @@ import { formatDecimal, shift } from "../../core/decimal";
 import { keyed } from "../../core/schema";
 import { type Quantity, type QuantityId, quantitiesInResource } from "../../model/catalogue/quantities";
 import type { Reading, Value } from "../../model/quantity-reading";
+import { cacheJson } from "../responses";
 
 /** How the manual writes one value, which differs between resources. */
 export interface Notation {
@@ -44,6 +45,8 @@ export class QuantityResource {
   readonly items: readonly QuantityId[];
   readonly schema: TUnsafe<Groups>;
   private readonly members: { entry: Quantity; group: string; key: string; notation: Notation }[] = [];
+  /** Clients that share a reading share its reply, which saves a quarter of the work of a cached read. */
+  private readonly replies = new WeakMap<Reading, Groups | undefined>();
 
   constructor(resource: string, notationOf: (group: string) => Notation = () => WITH_UNIT, onlyGroup?: string) {
     for (const entry of quantitiesInResource(resource)) {
@@ -60,7 +63,11 @@ export class QuantityResource {
   }
 
   /** What the meter lacks is left out, down to whole groups. Undefined where that is everything. */
-  shape({ values }: Reading): Groups | undefined {
+  shape(reading: Reading): Groups | undefined {
+    return this.replies.getOrInsertComputed(reading, () => this.layOut(reading));
+  }
+
+  private layOut({ values }: Reading): Groups | undefined {
     let reply: Groups | undefined;
     for (const { entry, group, key, notation } of this.members) {
       const value = values.get(entry.id);
@@ -69,6 +76,6 @@ export class QuantityResource {
       reply[group] ??= {};
       reply[group][key] = notation.write(value, entry);
     }
-    return reply;
+    return reply && cacheJson(reply);
   }
 }

@@ -1,6 +1,6 @@
 import { Elysia } from "elysia";
 import { type Call, callOf } from "../call";
-import { apiHeaders } from "../responses";
+import { apiHeaders, jsonOf } from "../responses";
 
 function linkId({ streamId, notes, services, account }: Call): number {
   if (streamId !== undefined) return streamId;
@@ -9,7 +9,7 @@ function linkId({ streamId, notes, services, account }: Call): number {
 
 function toResponse(reply: unknown, call: Call): Response {
   const headers = Object.assign(apiHeaders("application/json", linkId(call)), call.headers);
-  if (!(reply instanceof Response)) return new Response(JSON.stringify(reply), { headers });
+  if (!(reply instanceof Response)) return new Response(jsonOf(reply), { headers });
   for (const [name, value] of Object.entries(headers)) {
     if (!reply.headers.has(name)) reply.headers.set(name, value);
   }
