@@ -3,7 +3,7 @@ import type { Log } from "../src/core/log";
 import { systemTimers } from "../src/core/timers";
 import type { Board } from "../src/system/host";
 import { openButton } from "./buttons";
-import { setSystemClock } from "./clock";
+import { isKernelClockSynchronised, setSystemClock } from "./clock";
 import { openLed } from "./leds";
 import { macAddressOf } from "./network/addresses";
 import { ManagedInterface } from "./network/interface";
@@ -35,6 +35,7 @@ export function openBoard(profile: BoardProfile, log: Log): Board {
   const board: Board = {
     leds: openGroup("leds", profile.leds ?? {}, (wiring) => openLed(chip, wiring, parts)),
     buttons: openGroup("buttons", profile.buttons ?? {}, (wiring) => openButton(chip, wiring, parts)),
+    isClockSynchronised: isKernelClockSynchronised,
     close: () =>
       parts.disposeAsync().catch((error) => log.error(`letting go of the board failed: ${messageOf(error)}`)),
   };
@@ -47,7 +48,12 @@ export function openBoard(profile: BoardProfile, log: Log): Board {
     const set = (epochMs: number) => setSystemClock(epochMs, clock.rtc);
     board.setClock = async (epochMs) => set(epochMs);
     board.timeServer = clock.ntp;
-    if (clock.ntp) parts.defer(followNtp(clock.ntp, set, systemTimers, log));
+    if (clock.ntp) {
+      const follower = followNtp(clock.ntp, set, systemTimers, log);
+      parts.defer(follower.stop);
+      // The kernel knows nothing of our own NTP client.
+      board.isClockSynchronised = follower.isSynchronised;
+    }
   }
   if (profile.power?.reboot) board.rebootMachine = rebootMachine;
   if (watchdog?.device) {

@@ -1,10 +1,25 @@
 import { ptr } from "bun:ffi";
 import { G13Error, systemReason } from "../src/core/errors";
 import { withDevice } from "./device";
-import { requireIoctl, systemCall } from "./libc";
+import { libc, requireIoctl, systemCall } from "./libc";
 
 const CLOCK_REALTIME = 0;
 const RTC_SET_TIME = 0x4024700a;
+/** What `adjtimex` returns for a clock that is not synchronised. */
+const TIME_ERROR = 5;
+const TIMEX_BYTES = 208;
+
+/** Asks the kernel whether chrony, systemd-timesyncd or the like keeps the system clock. It changes nothing. */
+export function isKernelClockSynchronised(): boolean {
+  try {
+    // With its `modes` at zero, a struct timex is only filled in.
+    const state = libc().adjtimex(ptr(new Uint8Array(TIMEX_BYTES)));
+    return state >= 0 && state !== TIME_ERROR;
+  } catch {
+    // No glibc, so no Linux.
+    return false;
+  }
+}
 
 function setRtc(device: string, epochMs: number): void {
   // An RTC holds whole seconds, so round to the nearest.

@@ -6,6 +6,7 @@ export const libc = lazy(
   () =>
     dlopen("libc.so.6", {
       __errno_location: { args: [], returns: "ptr" },
+      adjtimex: { args: ["ptr"], returns: "i32" },
       clock_settime: { args: ["i32", "ptr"], returns: "i32" },
       fcntl: { args: ["i32", "i32", "i32"], returns: "i32" },
       flock: { args: ["i32", "i32"], returns: "i32" },

@@ -54,8 +54,15 @@ export async function ntpOffsetMs(server: string): Promise<number> {
   }
 }
 
-/** Polls an NTP server, and steps the clock whenever it is off. Returns a function that stops. */
-export function followNtp(server: string, setClock: (epochMs: number) => void, timers: Timers, log: Log): () => void {
+interface NtpFollower {
+  /** True if the server answered when it was last asked. */
+  isSynchronised(): boolean;
+  stop(): void;
+}
+
+/** Polls an NTP server, and steps the clock whenever it is off. */
+export function followNtp(server: string, setClock: (epochMs: number) => void, timers: Timers, log: Log): NtpFollower {
+  let hasAnswered = false;
   let isStopped = false;
   let isFailing = false;
   const poll = async () => {
@@ -65,6 +72,7 @@ export function followNtp(server: string, setClock: (epochMs: number) => void, t
         setClock(Date.now() + offsetMs);
         log.info(`the clock was moved by ${(offsetMs / 1000).toFixed(1)} s, to the time of ${server}`);
       }
+      hasAnswered = true;
       isFailing = false;
     } catch (error) {
       if (!isFailing) log.warn(`no time from ${server}: ${systemReason(error)}`);
@@ -73,8 +81,9 @@ export function followNtp(server: string, setClock: (epochMs: number) => void, t
     if (!isStopped) cancel = timers.after(isFailing ? RETRY_MS : POLL_MS, poll);
   };
   let cancel = timers.after(0, poll);
-  return () => {
+  const stop = () => {
     isStopped = true;
     cancel();
   };
+  return { isSynchronised: () => hasAnswered && !isFailing, stop };
 }

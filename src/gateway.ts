@@ -110,7 +110,7 @@ export class Gateway {
     this.timers = timers;
     this.host = host;
     this.maintenance = maintenance;
-    this.clock = new GatewayClock(store, host, deps.systemClock);
+    this.clock = new GatewayClock(deps);
     this.events = new EventLog(store, () => this.clock.now(), log);
     const { events } = this;
     this.nameplate = new Nameplate(store, events);

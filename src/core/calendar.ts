@@ -71,6 +71,12 @@ export type LocalTime = number;
 
 export const DAY_MS = 86_400_000;
 
+/** The moment that a local time means in this machine's time zone, in milliseconds since 1970. */
+export function epochMsOf(time: LocalTime): number {
+  const { year, month, day, hour, minute, second } = utcFields(time);
+  return new Date(year, month - 1, day, hour, minute, second).getTime();
+}
+
 export function formatLocalTime(time: LocalTime): string {
   return formatDateTime(utcFields(time));
 }

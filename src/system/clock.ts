@@ -1,42 +1,75 @@
-import { DAY_MS, formatLocalTime, type LocalTime, utcFields } from "../core/calendar";
+import { DAY_MS, epochMsOf, formatLocalTime, type LocalTime, utcFields } from "../core/calendar";
+import { Emitter } from "../core/emitter";
 import { G13Error } from "../core/errors";
+import type { Log } from "../core/log";
+import type { Timers } from "../core/timers";
 import { RELEASED_AT } from "../core/version";
+import type { ClockTrust } from "../model/history";
 import type { Store } from "../store/store";
 import type { Host } from "./host";
 
 const OFFSET_KEY = "clock-offset-ms";
+/** A clock that shows an earlier time has not been set. */
+const EARLIEST_MS = RELEASED_AT - DAY_MS;
+/** Two clocks that differ by no more than this show the same time. */
+const TOLERANCE_MS = 60_000;
+
+interface ClockDeps {
+  store: Store;
+  host: Host;
+  /** Milliseconds since 1970. */
+  systemClock: () => number;
+  timers: Timers;
+  log: Log;
+}
 
 /** The gateway's time. Where the gateway may not set the system clock, it stores an offset from it. */
 export class GatewayClock {
+  /** Emits after a person has set the clock, with how far that moved it. */
+  readonly settings: Emitter<{ stepMs: number }>;
   private offsetMs: number | undefined;
+  /** This clock less the monotonic one, when a person last set it since the start. */
+  private setAheadMs: number | undefined;
 
-  constructor(
-    private readonly store: Store,
-    private readonly host: Host,
-    private readonly systemClock: () => number,
-  ) {
-    this.offsetMs = host.setClock ? 0 : store.settings.get(OFFSET_KEY);
+  constructor(private readonly deps: ClockDeps) {
+    this.settings = new Emitter("a setting of the clock", deps.log);
+    this.offsetMs = deps.host.setClock ? 0 : deps.store.settings.get(OFFSET_KEY);
   }
 
   /** Milliseconds since 1970. */
   now(): number {
-    return this.systemClock() + (this.offsetMs ?? 0);
+    return this.deps.systemClock() + (this.offsetMs ?? 0);
   }
 
   /** False while the clock shows a time from before this program was built, and nobody has set it. */
   get isSet(): boolean {
-    return Boolean(this.offsetMs) || this.systemClock() > RELEASED_AT - DAY_MS;
+    return Boolean(this.offsetMs) || this.deps.systemClock() > EARLIEST_MS;
+  }
+
+  get trust(): ClockTrust {
+    if (this.now() < EARLIEST_MS) return "unset";
+    const isAsSet = Math.abs(this.aheadMs() - (this.setAheadMs ?? Number.NaN)) <= TOLERANCE_MS;
+    // What the kernel says of the system clock does not hold for a time that is offset from it.
+    const isSystemTime = Math.abs(this.offsetMs ?? 0) <= TOLERANCE_MS;
+    return isAsSet || (isSystemTime && this.deps.host.isClockSynchronised?.()) ? "known" : "believed";
   }
 
   /** Sets the clock to `time`, which is in this machine's time zone. */
   async set(time: LocalTime): Promise<void> {
-    const { year, month, day, hour, minute, second } = utcFields(time);
-    const date = new Date(year, month - 1, day, hour, minute, second);
-    if (date.getHours() !== hour)
+    const { host, store, systemClock } = this.deps;
+    const date = new Date(epochMsOf(time));
+    if (date.getHours() !== utcFields(time).hour)
       throw new G13Error("invalid", `datetime ${formatLocalTime(time)} is skipped when summer time begins`);
-    await this.host.setClock?.(date.getTime());
-    const offsetMs = this.host.setClock ? 0 : date.getTime() - this.systemClock();
-    this.store.settings.set(OFFSET_KEY, offsetMs);
+    const stepMs = date.getTime() - this.now();
+    await host.setClock?.(date.getTime());
+    const offsetMs = host.setClock ? 0 : date.getTime() - systemClock();
+    store.settings.set(OFFSET_KEY, offsetMs);
     this.offsetMs = offsetMs;
+    this.setAheadMs = this.aheadMs();
+    this.settings.emit({ stepMs });
+  }
+
+  private aheadMs(): number {
+    return this.now() - this.deps.timers.now();
   }
 }

@@ -30,6 +30,8 @@ export interface Host {
   macAddress(): string | undefined;
   network?: HostNetwork;
   setClock?(epochMs: number): Promise<void>;
+  /** True while the system clock follows a time server. */
+  isClockSynchronised?(): boolean;
   /** The NTP server that the clock follows. */
   timeServer?: string;
   /** Resolves once the image is verified. Its trial run and the restart follow the reply. */
