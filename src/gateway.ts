@@ -5,7 +5,9 @@ import { Sessions } from "./access/sessions";
 import { Users } from "./access/users";
 import type { Log } from "./core/log";
 import type { Timers } from "./core/timers";
-import { type HistorySettings, Recorder } from "./history/recorder";
+import { History } from "./history/history";
+import type { Recorder } from "./history/recorder";
+import type { HistorySettings } from "./history/settings";
 import { Feed } from "./meters/feed";
 import type { LiveMeter } from "./meters/live-meter";
 import { Poller } from "./meters/poller";
@@ -95,6 +97,7 @@ export class Gateway {
   readonly health: Health;
   readonly certificates: Certificates;
   readonly poller: Poller;
+  readonly history: History;
   readonly recorder: Recorder;
   readonly analyser: Analyser;
   readonly audit: AuditLog;
@@ -133,7 +136,7 @@ export class Gateway {
       users: this.users,
       events,
     });
-    const metersWithHistory = () => this.recorder.metersIfReadable();
+    const metersWithHistory = () => this.history.metersIfReadable();
     const serials = new Serials({ store, ports, gatewaySerial: this.nameplate.serial, metersWithHistory });
     this.scanList = new ScanList(store, this.registry, ports, serials);
     this.scanner = new Scanner(ports, this.scanList, log);
@@ -145,7 +148,8 @@ export class Gateway {
     const checkIntervalMs = deps.settings.statusIntervalMs;
     this.poller = new Poller({ registry, feed, ports, checkIntervalMs, now, timers, log });
     const settings = deps.settings.history;
-    this.recorder = new Recorder({ open: deps.openHistory, registry, feed, settings, now, timers, log });
+    this.history = new History({ open: deps.openHistory, clock: this.clock, registry, feed, settings, timers, log });
+    this.recorder = this.history.recorder;
     this.analyser = new Analyser(ports, timers, log);
     this.audit = new AuditLog(store.audit, now, log);
     this.backups = new Backups(deps.files, this.recorder, maintenance, log);
@@ -185,6 +189,7 @@ export class Gateway {
     this.watchdog.start();
     this.certificates.watch();
     this.registry.start();
+    this.history.start();
     this.poller.start();
     this.events.raise("started");
     this.watches.defer(this.health.checkSoon());
@@ -195,7 +200,7 @@ export class Gateway {
     this.watches.dispose();
     this.network.stop();
     this.poller.stop();
-    this.recorder.stop();
+    this.history.stop();
     const jobsEnded = Promise.all([this.scanner.cancel(), this.meterUpdates.stop(), this.certificates.stop()]);
     await this.ports.closeAll();
     await jobsEnded;

@@ -37,6 +37,8 @@ const GENERAL_KEYS = {
   history: section({
     days: integerRange(1, 36_500),
     budget: integerRange(1, 1_000_000),
+    gauge_days: integerRange(1, 36_500),
+    queue_budget: integerRange(1, 1_000_000),
     batch: integerRange(0, 86_400),
   }),
 };
@@ -118,6 +120,8 @@ export function resolveConfig(file: ConfigFile, overrides: Overrides): GatewayCo
       history: {
         keepDays: file.history?.days ?? 1096,
         budgetBytes: 2 ** 20 * (file.history?.budget ?? 500),
+        keepGaugeDays: file.history?.gauge_days ?? 62,
+        queueBudgetBytes: 2 ** 20 * (file.history?.queue_budget ?? 100),
         batchMs: 1000 * (file.history?.batch ?? 900),
       },
       obis: Object.assign({}, ...DRIVERS.map((driver) => sectionOf(file, driver).obis)),

@@ -60,7 +60,7 @@ async function scanForMissing(gateway: Gateway): Promise<string[]> {
 
 /** By a scan, as an electrician would. A demo that already has meters is left as it is. */
 export async function registerDemoMeters(gateway: Gateway): Promise<void> {
-  const { registry, scanList, feed, recorder } = gateway;
+  const { registry, scanList, feed, history } = gateway;
   if (registry.all().length > 0) return;
   // A busy machine delays the simulated meters' answers past the timeouts, so one scan may miss some.
   let missing = await scanForMissing(gateway);
@@ -77,7 +77,7 @@ export async function registerDemoMeters(gateway: Gateway): Promise<void> {
   feed.samples.listen(({ meterId }) => {
     const serial = waiting.get(meterId);
     waiting.delete(meterId);
-    if (serial) recorder.importDays(serial, DEMO_HISTORY_DAYS);
+    if (serial) history.importDays(serial, DEMO_HISTORY_DAYS);
   });
 }
 

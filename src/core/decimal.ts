@@ -42,6 +42,15 @@ export function add(left: Decimal, right: Decimal): Decimal {
   return subtract(left, multiply(right, -1));
 }
 
+/** Divides by a whole number above zero. The result has steps of 10^`exponent`, and a half is rounded away from zero. */
+export function divide(value: Decimal, divisor: number, exponent = value.exponent): Decimal {
+  const places = value.exponent - exponent;
+  const numerator = BigInt(value.digits) * 10n ** BigInt(Math.max(places, 0));
+  const denominator = BigInt(divisor) * 10n ** BigInt(Math.max(-places, 0));
+  const half = numerator < 0n ? -denominator : denominator;
+  return { digits: narrow((2n * numerator + half) / (2n * denominator)), exponent };
+}
+
 export function isBelow(left: Decimal, right: Decimal): boolean {
   return subtract(left, right).digits < 0;
 }

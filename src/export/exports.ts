@@ -37,7 +37,7 @@ export class Exports {
     private readonly host: string,
     private readonly log: Log,
   ) {
-    this.outbox = new Outbox(gateway.recorder, log);
+    this.outbox = new Outbox(gateway.recorder, gateway.settings.history.queueBudgetBytes, log);
   }
 
   get mqtt(): MqttSettings {

@@ -4,17 +4,28 @@ import { G13Error, hasCode } from "../core/errors";
 import type { LiveMeter } from "../meters/live-meter";
 import { LIMITS, LoadStatus } from "../model/catalogue/settings";
 import { CHANNELS } from "../model/channels";
+import { DAY_SECONDS, SLOT_SECONDS, type StoredReading, slotOf } from "../model/history";
 import type { Span } from "../model/meter-logs";
-import type { Gap, HistoryStore } from "../store/history/history-store";
-import { type SeriesTable, SLOT_MS, SLOTS_PER_DAY, type StoredReading } from "../store/history/readings";
+import type { Gap } from "../store/history/gaps";
+import type { Recorder } from "./recorder";
+import type { Register } from "./register";
+import type { Review } from "./review";
+import type { Timeline } from "./time/timeline";
 
+const SLOT_MS = 1000 * SLOT_SECONDS;
 /** How far a meter's clock may be off, apart from whole quarter hours such as those of another time zone. */
 const CLOCK_TOLERANCE_MS = 120_000;
 /** The status bits that make a load profile entry unfit for the history. */
 const UNTRUSTED_STATUS = LoadStatus.bad | LoadStatus.clockChanged;
-const READINGS_PER_TRANSACTION = 500;
+const READINGS_PER_TRANSACTION = 2000;
 /** Maximum length of a gap that is filled. No load profile reaches further back. */
-const MAX_GAP_SLOTS = 420 * SLOTS_PER_DAY;
+const MAX_GAP_SLOTS = (420 * DAY_SECONDS) / SLOT_SECONDS;
+
+export interface BackfillDeps {
+  recorder: Recorder;
+  review: Review;
+  timeline: Timeline;
+}
 
 /** How far the gateway's time zone is ahead of UTC at a moment. */
 const zoneOffsetMs = (epochMs: number) => -60_000 * new Date(epochMs).getTimezoneOffset();
@@ -45,22 +56,43 @@ async function slotsByMeterTime(
 }
 
 /** True if a reading lies between its neighbours. Otherwise it has the wrong time, or is from before a reset. */
-function fitsInto(series: SeriesTable, reading: StoredReading): boolean {
-  const [earlier] = series.upTo(reading.slot);
-  const [later] = series.from(reading.slot);
-  if (!later || later.slot === reading.slot || isBelow(later.value, reading.value)) return false;
+function fitsBetween(earlier: StoredReading | undefined, reading: StoredReading, later: StoredReading | undefined) {
+  if (!later || slotOf(later.time) === slotOf(reading.time) || isBelow(later.value, reading.value)) return false;
   if (!earlier) return true;
   // Between two equal readings there is nothing to add.
   const hasRisen = isBelow(earlier.value, later.value);
   return hasRisen && !isBelow(reading.value, earlier.value);
 }
 
-function addFitting(store: HistoryStore, series: SeriesTable, readings: readonly StoredReading[]): void {
+/** Those of `readings` that fit between the register's good ones, and each other. */
+function fitting(register: Register, readings: readonly StoredReading[]): StoredReading[] {
+  const kept: StoredReading[] = [];
+  for (const reading of readings.toSorted((left, right) => left.time - right.time)) {
+    const stored = register.goodUpTo(reading.time);
+    const lastKept = kept.at(-1);
+    const earlier = lastKept && (!stored || lastKept.time > stored.time) ? lastKept : stored;
+    const isTaken =
+      register.series.readings.from(reading.time)?.time === reading.time || lastKept?.time === reading.time;
+    if (!isTaken && fitsBetween(earlier, reading, register.goodFrom(reading.time))) kept.push(reading);
+  }
+  return kept;
+}
+
+/** Returns the times of the readings that were added. */
+function addFitting(
+  { recorder, review }: BackfillDeps,
+  seriesId: number,
+  readings: readonly StoredReading[],
+): number[] {
+  const { store } = recorder;
+  const series = store.seriesWithId(seriesId);
+  const kept = series ? fitting(review.register(series), readings) : [];
+  if (kept.length === 0) return [];
   store.atomically(() => {
-    for (const reading of readings) {
-      if (fitsInto(series, reading)) series.add(reading);
-    }
+    series?.insert(kept);
+    store.days.note(kept);
   });
+  return kept.map(({ time }) => time);
 }
 
 /** One channel of a meter's load profile, or undefined if the meter does not have it. */
@@ -73,15 +105,21 @@ async function readLoadProfile(meter: LiveMeter, channel: number, span: Span) {
   }
 }
 
-/** Fills a gap from the meter's own load profiles. */
-export async function backfill(
-  meter: LiveMeter,
-  gap: Gap,
-  store: HistoryStore,
-  now: () => number,
-  signal: AbortSignal,
-): Promise<void> {
-  const slots = await slotsByMeterTime(meter, gap, now);
+/** Fills a gap from the meter's own load profiles, and passes on what it has added, also if it then fails. */
+export async function backfill(meter: LiveMeter, gap: Gap, deps: BackfillDeps, signal: AbortSignal): Promise<void> {
+  const addedTimes = new Set<number>();
+  try {
+    for await (const times of fillChannels(meter, gap, deps, signal)) {
+      for (const time of times) addedTimes.add(time);
+    }
+  } finally {
+    if (addedTimes.size > 0 && !signal.aborted) await deps.review.announce(meter.serial, addedTimes);
+  }
+}
+
+/** Yields the times of the readings that each transaction adds. */
+async function* fillChannels(meter: LiveMeter, gap: Gap, deps: BackfillDeps, signal: AbortSignal) {
+  const slots = await slotsByMeterTime(meter, gap, () => 1000 * deps.timeline.now());
   const times = [...slots.keys()].sort((left, right) => left - right);
   if (times.length === 0) return;
   const span = { from: times[0] ?? 0, to: times.at(-1) ?? 0, signal };
@@ -89,22 +127,23 @@ export async function backfill(
     const profile = await readLoadProfile(meter, profileChannel, span);
     if (!profile) continue;
     const counter = CHANNELS.find(({ kind, quantity }) => kind === "counter" && quantity === profile.quantities[0]);
-    const series = store.series(meter.serial).find(({ key }) => key === counter?.key);
-    if (!series) continue;
-    const [firstAfterGap] = series.from(gap.before);
-    const hasNeverCounted = firstAfterGap?.value.digits === 0;
-    if (hasNeverCounted) continue;
+    const series = deps.recorder.store.series(meter.serial).find(({ key }) => key === counter?.key);
+    const hasNeverCounted = series?.lastReading()?.value.digits === 0;
+    if (!series || hasNeverCounted) continue;
 
-    let batch: StoredReading[] = [];
+    const add = (readings: StoredReading[]) => {
+      // A step of the clock that has not been written yet may change the times, and then abandons this.
+      deps.recorder.flush();
+      signal.throwIfAborted();
+      return addFitting(deps, series.id, readings);
+    };
+    const batch: StoredReading[] = [];
     for await (const { time, status, value } of profile.rows) {
       const slot = slots.get(time);
       if (slot === undefined || !value || status & UNTRUSTED_STATUS) continue;
-      batch.push({ slot, lag: null, value });
-      if (batch.length < READINGS_PER_TRANSACTION) continue;
-      addFitting(store, series, batch);
-      batch = [];
+      batch.push({ time: slot * SLOT_SECONDS, value, source: "load profile" });
+      if (batch.length >= READINGS_PER_TRANSACTION) yield add(batch.splice(0));
     }
-    signal.throwIfAborted();
-    addFitting(store, series, batch);
+    yield add(batch);
   }
 }

@@ -1,5 +1,8 @@
-import { add, type Decimal, isEqual, subtract } from "../core/decimal";
-import { type SeriesTable, SLOT_MS, type StoredReading } from "../store/history/readings";
+import { type Decimal, isEqual } from "../core/decimal";
+import type { Span } from "../model/history";
+import { SLOT_SECONDS, type StoredReading } from "../model/history";
+import type { Register } from "./register";
+import { type Remark, remarksOn } from "./remarks";
 
 /** What one register counted in one period of a report. */
 export interface PeriodConsumption {
@@ -7,74 +10,93 @@ export interface PeriodConsumption {
   value?: Decimal;
   /** The increase over a gap that began before the period and ended in it. When in the gap it was used is unknown. */
   inGap?: Decimal;
-  /** True if the period has a reading at each end, and no reset. */
+  /** True if the period has a good reading at each end, and no remark says that it lacks something. */
   isComplete: boolean;
+  remarks: Remark[];
 }
 
-/** What one register counted in the period of a bill. With fewer than two readings, only `resets` is present. */
+/** What one register counted in the period of a bill. With fewer than two readings it has only remarks. */
 export interface BilledConsumption {
   start?: StoredReading;
   end?: StoredReading;
   value?: Decimal;
-  /** How often the register was reset between `start` and `end`. */
-  resets: number;
+  remarks: string[];
 }
 
-/** The readings on either side of a moment. They are one object if the value at that moment is known. */
+/** The good readings on either side of a moment. They are one object if the value at that moment is known. */
 interface Neighbours {
   before?: StoredReading;
   after?: StoredReading;
 }
 
-function readingsAround(series: SeriesTable, epochMs: number): Neighbours {
-  const slot = Math.floor(epochMs / SLOT_MS);
-  const [before] = series.upTo(slot);
-  if (before?.slot === slot) return { before, after: before };
-  const [after] = series.from(slot);
+/** `time` is the start of a slot, for which the slot's first reading stands. */
+function readingsAround(register: Register, time: number): Neighbours {
+  const after = register.goodFrom(time);
+  if (after && after.time < time + SLOT_SECONDS) return { before: after, after };
+  const before = register.goodUpTo(time);
   const stoodStill = before && after && isEqual(before.value, after.value);
   if (!stoodStill) return { before, after };
-  const inferred = { slot, lag: 0, value: before.value };
+  const inferred: StoredReading = { time, value: before.value, source: "polled" };
   return { before: inferred, after: inferred };
 }
 
-/**
- * How much a register counted between two readings. What was used between the last reading before a reset and the
- * first after it is unknown, and is not counted.
- */
-function increase(series: SeriesTable, from: StoredReading, to: StoredReading) {
-  const falls = series.falls(from.slot, to.slot);
-  const difference = subtract(to.value, from.value);
-  return { value: falls.reduce(add, difference), resets: falls.length };
+const isKnown = ({ before, after }: Neighbours) => before !== undefined && before === after;
+
+function readSpan(start: Neighbours, end: Neighbours, period: Span): Span {
+  return { from: start.before?.time ?? period.from, to: end.before?.time ?? period.to };
 }
 
-function periodConsumption(series: SeriesTable, start: Neighbours, end: Neighbours): PeriodConsumption {
+function periodConsumption(
+  register: Register,
+  start: Neighbours,
+  end: Neighbours,
+  remarks: Remark[],
+): PeriodConsumption {
   const first = start.after;
   const last = end.before;
-  if (!first || !last || first.slot > last.slot) return { isComplete: false };
-  const { value, resets } = increase(series, first, last);
-  const isStartKnown = start.before === start.after;
-  const isEndKnown = end.before === end.after;
+  if (!first || !last || first.time > last.time) return { isComplete: false, remarks };
   return {
-    value: first.slot < last.slot ? value : undefined,
-    inGap: start.before && !isStartKnown ? increase(series, start.before, first).value : undefined,
-    isComplete: isStartKnown && isEndKnown && resets === 0,
+    value: first.time < last.time ? register.increase(first, last) : undefined,
+    inGap: start.before && !isKnown(start) ? register.increase(start.before, first) : undefined,
+    isComplete: isKnown(start) && isKnown(end) && !remarks.some(({ makesIncomplete }) => makesIncomplete),
+    remarks,
   };
 }
 
 /** A register's consumption in each period between `boundaries`. The values and gaps add up to its whole increase. */
-export function consumption(series: SeriesTable, boundaries: readonly number[]): PeriodConsumption[] {
-  const neighbours = boundaries.map((epochMs) => readingsAround(series, epochMs));
-  return neighbours.slice(1).map((end, index) => periodConsumption(series, neighbours[index] ?? {}, end));
+export function consumption(register: Register, boundaries: readonly number[], doubtfulTimes: readonly Span[]) {
+  const neighbours = boundaries.map((time) => readingsAround(register, time));
+  return neighbours.slice(1).map((end, index): PeriodConsumption => {
+    const start = neighbours[index] ?? {};
+    const period = { from: boundaries[index] ?? 0, to: boundaries[index + 1] ?? 0 };
+    const remarks = remarksOn(register, period, readSpan(start, end, period), doubtfulTimes);
+    return periodConsumption(register, start, end, remarks);
+  });
 }
 
 /**
- * A register's consumption for a bill. It takes the last reading at or before each end of the period, so that one bill
- * begins where the one before it ended.
+ * A register's consumption for a bill. It takes the last good reading at or before each end of the period, so that one
+ * bill begins where the one before it ended.
  */
-export function billed(series: SeriesTable, fromMs: number, toMs: number): BilledConsumption {
-  const aroundStart = readingsAround(series, fromMs);
+export function billed(register: Register, period: Span, doubtfulTimes: readonly Span[]): BilledConsumption {
+  const aroundStart = readingsAround(register, period.from);
+  const aroundEnd = readingsAround(register, period.to);
   const start = aroundStart.before ?? aroundStart.after;
-  const end = readingsAround(series, toMs).before;
-  if (!start || !end || start.slot >= end.slot) return { resets: 0 };
-  return { start, end, ...increase(series, start, end) };
+  const end = aroundEnd.before;
+  const found = remarksOn(register, period, readSpan(aroundStart, aroundEnd, period), doubtfulTimes).map(
+    ({ text }) => text,
+  );
+  if (!start || !end || start.time >= end.time) return { remarks: ["fewer than two readings in the period", ...found] };
+  const ofEnds = [
+    !isKnown(aroundStart) && "no reading at the start of the period",
+    !isKnown(aroundEnd) && "no reading at the end of the period",
+    start.source === "entered" && "the start reading was entered by a person",
+    end.source === "entered" && "the end reading was entered by a person",
+  ];
+  return {
+    start,
+    end,
+    value: register.increase(start, end),
+    remarks: [...ofEnds.filter((text) => text !== false), ...found],
+  };
 }

@@ -4,14 +4,13 @@ import type { Log } from "../core/log";
 import { Mutex } from "../core/mutex";
 import type { LiveMeter } from "../meters/live-meter";
 import type { Registry } from "../meters/registry";
-import type { Gap, HistoryStore } from "../store/history/history-store";
-import { backfill } from "./backfill";
+import type { Gap } from "../store/history/gaps";
+import { type BackfillDeps, backfill } from "./backfill";
 
 const MAX_ATTEMPTS = 3;
 
-interface GapFillerDeps {
+interface GapFillerDeps extends BackfillDeps {
   registry: Registry;
-  now(): number;
   log: Log;
 }
 
@@ -20,6 +19,7 @@ export class GapFiller {
   private readonly mutexByPort = new Map<string, Mutex>();
   private readonly serialsInProgress = new Set<string>();
   private readonly failuresBySerial = new Map<string, number>();
+  private redating = new AbortController();
 
   constructor(
     private readonly deps: GapFillerDeps,
@@ -27,14 +27,15 @@ export class GapFiller {
   ) {}
 
   /** Begins to fill the gap of each meter that is online, unless that is already in progress. */
-  start(store: HistoryStore): void {
-    for (const gap of store.gaps()) {
+  start(): void {
+    const signal = AbortSignal.any([this.stopping, this.redating.signal]);
+    for (const gap of this.deps.recorder.store.gaps.all()) {
       const meter = this.deps.registry.find(gap.serial);
       if (meter?.status !== "online" || this.serialsInProgress.has(gap.serial)) continue;
       this.serialsInProgress.add(gap.serial);
       this.mutexByPort
         .getOrInsertComputed(meter.registration.portId, () => new Mutex())
-        .run(() => this.fill(meter, gap, store))
+        .run(() => this.fill(meter, gap, signal))
         .catch((error) => {
           if (!this.stopping.aborted) this.deps.log.error(`a gap could not be closed: ${messageOf(error)}`);
         })
@@ -42,13 +43,19 @@ export class GapFiller {
     }
   }
 
+  /** Gives up what is in progress, since it goes by times that have been changed. The gaps stay open. */
+  abandon(): void {
+    this.redating.abort();
+    this.redating = new AbortController();
+  }
+
   /** Fills a gap and closes it. A failure leaves it open for the next start, until the attempts are used up. */
-  private async fill(meter: LiveMeter, gap: Gap, store: HistoryStore): Promise<void> {
+  private async fill(meter: LiveMeter, gap: Gap, signal: AbortSignal): Promise<void> {
     try {
-      this.stopping.throwIfAborted();
-      await inBackground(() => backfill(meter, gap, store, this.deps.now, this.stopping));
+      signal.throwIfAborted();
+      await inBackground(() => backfill(meter, gap, this.deps, signal));
     } catch (error) {
-      if (this.stopping.aborted) return;
+      if (signal.aborted) return;
       if (!hasCode(error, "unsupported")) {
         const failures = (this.failuresBySerial.get(gap.serial) ?? 0) + 1;
         this.failuresBySerial.set(gap.serial, failures);
@@ -57,6 +64,6 @@ export class GapFiller {
       }
     }
     this.failuresBySerial.delete(gap.serial);
-    store.closeGap(gap);
+    this.deps.recorder.store.gaps.close(gap);
   }
 }

@@ -5,7 +5,7 @@ export const PERIOD_NAMES = ["hour", "day", "month"] as const;
 export type PeriodName = (typeof PERIOD_NAMES)[number];
 const MAX_PERIODS = 1200;
 
-/** The moment at which a date begins in the gateway's time zone. */
+/** The moment at which a date begins in the gateway's time zone, in milliseconds since 1970. */
 export function localMidnight(date: LocalTime, daysLater = 0): number {
   const { year, month, day } = utcFields(date);
   return new Date(year, month - 1, day + daysLater).getTime();

@@ -1,89 +1,38 @@
-import { add, type Decimal } from "../core/decimal";
-import { familyOf, type Medium } from "../model/media";
-import type { KnownMeter } from "../store/history/history-store";
-import { type BilledConsumption, billed, consumption, type PeriodConsumption } from "./consumption";
-import type { Recorder } from "./recorder";
+// What bills and sums have in common: the meters, and the time in which each counts.
+import type { Span } from "../model/history";
+import { slotStart } from "../model/history";
+import type { MeterRecord } from "../store/history/meters";
+import type { Placement } from "./places";
+import type { Register } from "./register";
 
-export interface ConsumptionSeries {
-  key: string;
-  unit: string;
-  medium: string;
-  periods: PeriodConsumption[];
+export const NOTHING_STORED = "no reading is stored, since the meter has given no register to bill from";
+
+/** A meter of a report, with those of its times in a location that the report is about. */
+export interface ReportedMeter extends MeterRecord {
+  isRegistered: boolean;
+  placements: Placement[];
 }
 
-export interface BillingRow extends BilledConsumption {
-  meter: KnownMeter;
-  key: string;
-  unit: string;
+export function overlap(left: Span, right: Span): Span | undefined {
+  const span = { from: Math.max(left.from, right.from), to: Math.min(left.to, right.to) };
+  return span.from < span.to ? span : undefined;
 }
 
-/** Lets other requests in between two meters of a long report. */
-const yieldToEventLoop = () => new Promise(setImmediate);
-
-function addOptional(left: Decimal | undefined, right: Decimal | undefined): Decimal | undefined {
-  return left && right ? add(left, right) : (left ?? right);
+/** From its registration or its first reading, to its removal. Format 1 noted neither, and then the readings tell. */
+export function timeInService(meter: ReportedMeter, registers: readonly Register[]): Span {
+  const timesOf = (readingOf: (register: Register) => { time: number } | undefined) =>
+    registers.map((register) => readingOf(register)?.time).filter((time) => time !== undefined);
+  const starts = timesOf((register) => register.goodFrom());
+  if (meter.addedAt !== null) starts.push(meter.addedAt);
+  const from = starts.length > 0 ? slotStart(Math.min(...starts)) : Number.NEGATIVE_INFINITY;
+  if (meter.isRegistered) return { from, to: Number.POSITIVE_INFINITY };
+  const ends = timesOf((register) => register.goodUpTo());
+  return { from, to: slotStart(Math.max(meter.removedAt ?? Number.NEGATIVE_INFINITY, ...ends)) };
 }
 
-/** The keys that a stored series can be asked for by. A cooling meter's `cooling_energy` is stored as `energy`. */
-export function keysOfSeries(storedKey: string, medium: Medium): string[] {
-  const isCoolingEnergy = familyOf(medium) === "cooling" && storedKey.startsWith("energy");
-  return isCoolingEnergy ? [storedKey, `cooling_${storedKey}`] : [storedKey];
-}
-
-/** Consumption summed over `meters`, for each register and medium. `keys` chooses the registers; the default is all. */
-export async function consumptionOf(
-  recorder: Recorder,
-  meters: readonly KnownMeter[],
-  boundaries: readonly number[],
-  keys?: readonly string[],
-): Promise<ConsumptionSeries[]> {
-  const sums = new Map<string, ConsumptionSeries>();
-  for (const { serial, medium } of meters) {
-    for (const series of recorder.store.series(serial)) {
-      const key = keysOfSeries(series.key, medium).find((each) => keys?.includes(each) ?? true);
-      if (key === undefined) continue;
-      const { unit } = series;
-      const sum = sums.getOrInsert([key, unit, medium].join(), { key, unit, medium, periods: [] });
-      const { firstMs, lastMs } = recorder.timeInService(serial, series);
-      sum.periods = consumption(series, boundaries).map((period, index) => {
-        // A meter that was not yet there, or had been removed, leaves no gap.
-        const isOutOfService = (boundaries[index + 1] ?? 0) <= firstMs || (boundaries[index] ?? 0) >= lastMs;
-        const { value, inGap, isComplete = true } = sum.periods[index] ?? {};
-        return {
-          value: addOptional(value, period.value),
-          inGap: addOptional(inGap, period.inGap),
-          isComplete: isComplete && (period.isComplete || isOutOfService),
-        };
-      });
-      await yieldToEventLoop();
-    }
-  }
-  return [...sums.values()].map((sum) => ({
-    ...sum,
-    periods: sum.periods.map((period) => ({ ...period, isComplete: period.isComplete && period.value !== undefined })),
-  }));
-}
-
-/** One row for each register of each meter. An unused register, such as a tariff that never counted, gets no row. */
-export async function billingRows(
-  recorder: Recorder,
-  meters: readonly KnownMeter[],
-  fromMs: number,
-  toMs: number,
-): Promise<BillingRow[]> {
-  const rows: BillingRow[] = [];
-  for (const meter of meters) {
-    for (const [index, series] of recorder.store.series(meter.serial).entries()) {
-      const { firstMs, lastMs } = recorder.timeInService(meter.serial, series);
-      const row = { meter, key: series.key, unit: series.unit, ...billed(series, fromMs, toMs) };
-      const lastReading = row.end ?? series.latest()[0];
-      const hasNeverCounted = row.resets === 0 && lastReading?.value.digits === 0;
-      // A meter's first register always has a row, so that a meter at zero is still on the bill.
-      const isUnused = hasNeverCounted && index > 0;
-      const wasInService = firstMs < toMs && lastMs > fromMs;
-      if (wasInService && !isUnused) rows.push(row);
-    }
-    await yieldToEventLoop();
-  }
-  return rows;
+/** The part of a meter's time in service that is a register's. One that came later leaves no gap before that. */
+export function serviceOf(register: Register, registers: readonly Register[], meterService: Span): Span {
+  const startOf = (each: Register) => slotStart(each.series.readings.from()?.time ?? each.goodFrom()?.time ?? 0);
+  const cameLater = register !== registers[0] && registers.some((other) => startOf(other) < startOf(register));
+  return cameLater ? { ...meterService, from: startOf(register) } : meterService;
 }

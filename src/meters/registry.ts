@@ -4,7 +4,7 @@ import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Bus } from "../model/driver";
 import { mergeSettings, type SettingChanges } from "../model/port";
-import type { Hookup, Registration } from "../model/registration";
+import { type Hookup, NO_LOCATION_YET, type Registration } from "../model/registration";
 import type { Ports } from "../ports/ports";
 import type { Store } from "../store/store";
 import type { EventLog } from "../system/events";
@@ -29,11 +29,14 @@ interface RegistryDeps extends LiveMeterDeps {
 export class Registry {
   /** Each meter whose place or settings have changed. */
   readonly changes: Emitter<LiveMeter>;
+  /** Each meter that has been registered, updated or removed. */
+  readonly registrations: Emitter<LiveMeter>;
   private readonly bySerial = new Map<string, LiveMeter>();
   private readonly byId = new Map<number, LiveMeter>();
 
   constructor(private readonly deps: RegistryDeps) {
     this.changes = new Emitter("a meter's change", deps.log);
+    this.registrations = new Emitter("a meter's registration", deps.log);
     deps.feed.statusChanges.listen((change) => this.report(change));
     deps.ports.changes.listen((portId) => {
       for (const meter of this.onPort(portId)) this.reattach(meter);
@@ -77,14 +80,16 @@ export class Registry {
     if (!scanned) throw new G13Error("not-found", `no meter ${serial} is in the scan list; scan for it first`);
     const { token: _, ...hookup } = scanned;
     this.requireRoomOn(hookup.portId);
-    const row = this.changed({ ...hookup, alias: serial, location: "Unknown" }, changes);
+    const row = this.changed({ ...hookup, alias: serial, location: NO_LOCATION_YET }, changes);
     const id = store.atomically(() => {
       store.scanned.remove(serial);
       for (const admin of users.admins()) store.users.bind(admin, serial, "Configure");
       events.raise("meterAdded", serial);
       return store.meters.save(row);
     });
-    this.checkSoon(this.add({ ...row, id }));
+    const meter = this.add({ ...row, id });
+    this.registrations.emit(meter);
+    this.checkSoon(meter);
   }
 
   /** The driver is left alone unless its own settings change, so a readout that is under way goes on. */
@@ -95,6 +100,7 @@ export class Registry {
     const after = registration.options;
     this.deps.store.meters.save(registration);
     meter.registration = registration;
+    this.registrations.emit(meter);
     if (!Bun.deepEquals(driverOptions(before), driverOptions(after))) this.reattach(meter);
     else if (before.poll_interval !== after.poll_interval) this.changes.emit(meter);
   }
@@ -123,6 +129,7 @@ export class Registry {
     this.byId.delete(meter.id);
     meter.attach({ problem: "it has been removed" });
     feed.forget(meter.id);
+    this.registrations.emit(meter);
   }
 
   private requireRoomOn(portId: string): void {

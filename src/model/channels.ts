@@ -102,6 +102,14 @@ export interface Qualifiers {
   subunit?: number;
 }
 
+/** The key of a channel's total, if the channel is one tariff of it, or the forward flow that a plain register counts. */
+export function partOf(key: ChannelKey): { total: ChannelKey; isTariff: boolean } | undefined {
+  const [, untariffed = key, tariff] = /^(.*?)(_t\d+)?$/.exec(key) ?? [];
+  const isForward = !ROWS_BY_KEY.has(untariffed) && untariffed.endsWith("_import");
+  const total = isForward ? untariffed.slice(0, -"_import".length) : untariffed;
+  return total === key ? undefined : { total, isTariff: tariff !== undefined };
+}
+
 /** A row's channel for one direction, tariff or subunit, such as `energy_t1`. Only the plain one has a register. */
 export function qualified(channel: Channel, { direction, tariff, subunit }: Qualifiers): Channel {
   const suffixes = [direction, tariff && `t${tariff}`, subunit && `u${subunit}`].filter(Boolean);

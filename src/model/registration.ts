@@ -59,3 +59,6 @@ export function isSameIdentity(left: MeterIdentity, right: MeterIdentity): boole
 export function naturalSerial(name: string): string {
   return name.replace(/[^\w.-]|^\./g, "_").slice(0, MAX_SERIAL_LENGTH);
 }
+
+/** The location of a meter that was registered without one. */
+export const NO_LOCATION_YET = "Unknown";

@@ -1,5 +1,5 @@
-// Values travel and are stored in base units such as Wh. These functions move only the decimal point.
-import { type Decimal, formatDecimal, shift } from "../core/decimal";
+// Values travel and are stored in base units such as Wh. Only joules shown as kWh or MWh are ever rounded.
+import { type Decimal, divide, formatDecimal, multiply, shift } from "../core/decimal";
 
 export interface Amount {
   value: Decimal;
@@ -30,6 +30,15 @@ export function exportUnit(baseUnit: string): string {
   return EXPORT_UNITS[baseUnit]?.unit ?? baseUnit;
 }
 
+export function displayUnit(baseUnit: string): string {
+  return DISPLAY_UNITS[baseUnit]?.unit ?? baseUnit;
+}
+
+/** A value in `unit`, which is `baseUnit` or what that is exported or displayed in, as a value in `baseUnit`. */
+export function inBaseUnit(value: Decimal, unit: string, baseUnit: string): Decimal {
+  return unit === baseUnit ? value : shift(value, DISPLAY_UNITS[baseUnit]?.exponent ?? 0);
+}
+
 export function inExportUnit(amount: Amount): { text: string; unit: string } {
   return written(amount, EXPORT_UNITS);
 }
@@ -37,4 +46,21 @@ export function inExportUnit(amount: Amount): { text: string; unit: string } {
 /** An amount as a meter's display shows it: energies in kWh, or in GJ where the meter counts joules. */
 export function inDisplayUnit(amount: Amount): { text: string; unit: string } {
   return written(amount, DISPLAY_UNITS);
+}
+
+export const HEAT_UNITS = ["kWh", "MWh", "GJ"] as const;
+export type HeatUnit = (typeof HEAT_UNITS)[number];
+const HEAT_UNIT_EXPONENTS = { kWh: 3, MWh: 6, GJ: 9 };
+
+export function inJoules(wattHours: Decimal): Decimal {
+  return shift(multiply(wattHours, 36), 2);
+}
+
+/** An energy in Wh or J, as text in `heatUnit`. Joules are rounded to the nearest watt hour where that is needed. */
+export function inHeatUnit({ value, unit }: Amount, heatUnit: HeatUnit): string {
+  const wantsJoules = heatUnit === "GJ";
+  let converted = value;
+  if (unit === "Wh" && wantsJoules) converted = inJoules(value);
+  if (unit === "J" && !wantsJoules) converted = divide(value, 3600, 0);
+  return formatDecimal(shift(converted, -HEAT_UNIT_EXPONENTS[heatUnit]));
 }

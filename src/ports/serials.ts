@@ -5,7 +5,7 @@ import {
   type MeterIdentity,
   naturalSerial,
 } from "../model/registration";
-import type { KnownMeter } from "../store/history/history-store";
+import type { KnownMeter } from "../store/history/meters";
 import type { Store } from "../store/store";
 import type { Ports } from "./ports";
 

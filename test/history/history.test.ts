@@ -126,7 +126,7 @@ test.each([
     await site.quarters(12 - outageQuarters);
     site.gateway.recorder.flush();
     await site.timers.advance(300_000);
-    expect([site.log, site.gateway.recorder.store.gaps()]).toEqual([[], []]);
+    expect([site.log, site.gateway.recorder.store.gaps.all()]).toEqual([[], []]);
     return (await report(site, "readings", { meter: site.gateway.registry.all()[0].serial })).registers[0].readings;
   };
   const [polled, filled] = [await readingsAfter(0), await readingsAfter(8)];
@@ -158,24 +158,6 @@ test("the load profile of a meter with a wrong clock is not used", async () => {
   expect(site.log).toEqual([expect.stringContaining("its clock is more than two minutes off")]);
 });
 
-test("a clock that is set back overwrites nothing, and one set to a wrong year blocks and erases nothing", async () => {
-  const slave = counter(1, 1000);
-  await using site = await started({ "mbus-wired": [slave] }, { file: { history: { days: 5 } } });
-  const count = () => (slave.wh += 100);
-  await site.quarters(4, count);
-  site.skippedMs -= 3 * QUARTER_MS;
-  await site.quarters(4, count);
-  site.skippedMs += 10 * 365 * 96 * QUARTER_MS;
-  await site.quarters(2, count);
-  site.skippedMs -= 10 * 365 * 96 * QUARTER_MS;
-  await site.quarters(1, count);
-  const { readings } = (await report(site, "readings", { meter: "XYZ_10000001" })).registers[0];
-  expect(readings.map(([time, value]) => `${time.slice(11, 16)} ${value}`)).toEqual([
-    ...["12:00 1.000", "12:15 1.100", "12:30 1.200", "12:45 1.300", "13:00 1.400"],
-    ...["13:15 1.800", "14:00 2.100"],
-  ]);
-});
-
 test("a location's consumption is right across a meter swap", async () => {
   const [old, fresh] = [counter(1, 900_000), counter(2, 20)];
   await using site = await virtualSite({ "mbus-wired": [old, fresh] });
@@ -199,26 +181,6 @@ test("a location's consumption is right across a meter swap", async () => {
     ["900.000", "900.800"],
     ["0.020", "0.420"],
   ]);
-});
-
-test("readings are written in batches, and the oldest days go by age and by budget", async () => {
-  const daysKept = async (history) => {
-    const slaves = [1, 2, 3, 4, 5, 6].map((address) => counter(address, 0));
-    await using site = await virtualSite({ "mbus-wired": slaves }, { file: { history } });
-    const { recorder, settings } = site.gateway;
-    if (history.budget) settings.history.budgetBytes = recorder.store.usedBytes() + 24_000;
-    site.gateway.start();
-    await site.timers.advance(800_000);
-    const before = recorder.store.days().length;
-    await site.timers.advance(200_000);
-    expect([before, recorder.store.days().length]).toEqual([0, 1]);
-    await site.quarters(5 * 96, () => slaves.map((slave) => slave.wh++));
-    recorder.flush();
-    expect(recorder.store.usedBytes()).toBeLessThanOrEqual(settings.history.budgetBytes);
-    return recorder.store.days().length;
-  };
-  expect([await daysKept({}), await daysKept({ days: 2 })]).toEqual([6, 2]);
-  expect(await daysKept({ budget: 1 })).toBeLessThan(5);
 });
 
 test("the bill has each tariff, keeps a formula as text, and comes in both dialects", async () => {

@@ -1,12 +1,7 @@
 import { expect, test } from "bun:test";
-import { append } from "../../src/history/append";
-import { billed, consumption } from "../../src/history/consumption";
-import { openDatabase } from "../../src/store/database";
-import { HistoryStore } from "../../src/store/history/history-store";
-import { HISTORY_MIGRATIONS } from "../../src/store/history/migrations";
 import { eventually, testGateway } from "../support/gateway";
 import { B21, scriptedSlave } from "../support/rigs";
-import { inZone, QUARTER_MS, virtualSite, YEAR } from "../support/virtual-site";
+import { inZone, virtualSite, YEAR } from "../support/virtual-site";
 
 const SERIAL = `ABB01EM0${B21.id}`;
 const day = (epochMs) => new Date(epochMs).toISOString().slice(0, 10);
@@ -17,22 +12,6 @@ async function readingsAround(site, serial, epochMs) {
   const { json } = await site.api(`GET /ext/history/readings?meter=${serial}&${span}`);
   return json.registers[0].readings;
 }
-
-test("a reset at the start of a period belongs to the period before it alone", () => {
-  using database = openDatabase(":memory:", HISTORY_MIGRATIONS);
-  const store = new HistoryStore(database);
-  store.noteMeter({ serial: SERIAL, alias: "", location: "", medium: "electricity" });
-  const series = store.seriesFor(SERIAL, "active_import", "kWh");
-  for (const [slot, digits] of [1000, 1100, 1200, 1300, 5, 15, 25, 35, 45].entries())
-    append(series, { slot, lag: 0, value: { digits, exponent: 0 } });
-  const [start, reset, end] = [0, 4, 8].map((slot) => slot * QUARTER_MS);
-  expect(consumption(series, [start, reset, end])).toMatchObject([
-    { value: { digits: 300 }, isComplete: false },
-    { value: { digits: 40 }, isComplete: true },
-  ]);
-  expect(billed(series, start, reset)).toMatchObject({ value: { digits: 300 }, resets: 1 });
-  expect(billed(series, reset, end)).toMatchObject({ value: { digits: 40 }, resets: 0 });
-});
 
 test("a reading that still waits in memory is written when the gateway stops", async () => {
   await using site = await testGateway({ eqbus: [B21] }, { file: { polling: { electricity: 1 } } });

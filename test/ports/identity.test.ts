@@ -121,7 +121,7 @@ test.each([
 ])("history that an older version kept of a removed meter: a meter %s", async (_, past, expected) => {
   await using site = await emptySite();
   const { store } = site.gateway.recorder;
-  for (const [suffix, medium] of past) store.noteMeter({ serial: SERIAL + suffix, alias: "", location: "", medium });
+  for (const [suffix, medium] of past) store.meters.note({ serial: SERIAL + suffix, alias: "", location: "", medium });
   await site.addMbus("cellar", [waterMeter(1, "11111111", 1000)]);
   expect(await site.commission(at(1))).toEqual([`${expected} cellar 1`]);
 });

@@ -18,7 +18,7 @@ import { FakePort } from "./fake-port";
 import { apiClient, firstLogin, scratchFolder } from "./gateway";
 import { VirtualTimers } from "./virtual-timers";
 
-/** The history takes no reading from before the program was made. */
+/** A clock that shows a time before the program was made counts as not set. */
 export const YEAR = new Date().getFullYear() + 1;
 export const QUARTER_MS = 900_000;
 
@@ -65,7 +65,7 @@ export async function virtualSite(
     openHistory: () => new HistoryStore(openDatabase(":memory:", HISTORY_MIGRATIONS)),
     settings: resolveConfig(file, { data, ports: addresses }).settings,
     maintenance: new Maintenance(),
-    host: { macAddress: () => "00:00:00:00:00:00" },
+    host: { macAddress: () => "00:00:00:00:00:00", isClockSynchronised: () => true },
   });
   await gateway.ports.openAll(false);
   const server = serveApi(gateway, new Exports(gateway, "127.0.0.1", log), "127.0.0.1", 0, undefined, log);

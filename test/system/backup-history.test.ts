@@ -3,6 +3,7 @@ import { expect, test } from "bun:test";
 import { mkdirSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { claimDataFolder } from "../../src/store/data-folder";
+import { HistoryStore } from "../../src/store/history/history-store";
 import { decryptArchive, encryptArchive } from "../../src/system/backup/archive";
 import { g13 } from "../support/cli";
 import { eventually, firstLogin, scratchFolder, testGateway } from "../support/gateway";
@@ -17,14 +18,17 @@ const PAGE_BYTES = 4096;
 function record({ gateway: { recorder } }, from, to) {
   const { store } = recorder;
   store.atomically(() => {
-    store.noteMeter({ serial: "ABB_1", alias: "Bakery", location: "Cellar", medium: "electricity" });
-    const { id } = store.seriesFor("ABB_1", "active_import", "Wh");
-    const insert = store.database.query("INSERT INTO readings VALUES (?, ?, 0, ?, 3)");
-    for (let count = from; count < to; count++) insert.run(id, FIRST_SLOT + count, count);
+    store.meters.note({ serial: "ABB_1", alias: "Bakery", location: "Cellar", medium: "electricity" });
+    const readings = Array.from({ length: to - from }, (_, index) => ({
+      time: (FIRST_SLOT + from + index) * 900 + ((index * index) % 899),
+      value: { digits: from + index, exponent: 3 },
+      source: "polled",
+    }));
+    store.seriesFor("ABB_1", "active_import", "Wh").insert(readings);
   });
 }
 
-const countIn = (database) => database.query("SELECT count(*) AS count FROM readings").get().count;
+const countIn = (database) => new HistoryStore(database).series().flatMap(({ readings }) => readings.between()).length;
 const stored = (site) => countIn(site.gateway.recorder.store.database);
 const backUp = (site, options = {}) => site.api("POST /ext/backup", { passphrase: PASSPHRASE, ...options });
 

@@ -1,11 +1,12 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { billingCsv, statement } from "../../export/billing";
-import { billingRows } from "../../history/reports";
+import { billingRows } from "../../history/bills";
 import type { Call } from "../call";
 import { CsvDialect } from "../fields";
 import { csvResponse } from "../responses";
 import { routeOptions } from "../route-options";
+import { HeatUnitChoice } from "./history-fields";
 import { KnownMeter, Selection, select } from "./report-selection";
 
 const Text = Type.String();
@@ -22,19 +23,22 @@ const Statement = Type.Object({
   end_time: OptionalText,
   end: OptionalText,
   consumption: OptionalText,
+  sum_of: Type.Optional(Type.Array(Text)),
 });
 
-async function statements(call: Call, selection: Selection) {
-  const { meters, fromMs, toMs } = select(call, selection);
-  const rows = await billingRows(call.gateway.recorder, meters, fromMs, toMs);
-  return rows.map((row) => statement(row, fromMs, toMs));
+const BillQuery = Type.Object({ ...Selection.properties, heat_unit: HeatUnitChoice });
+
+async function statements(call: Call, query: typeof BillQuery.static) {
+  const { meters, period } = select(call, query);
+  const rows = await billingRows(call.gateway.history, meters, period);
+  return rows.map((row) => statement(row, query.heat_unit));
 }
 
 export const billingRoutes = new Elysia({ tags: ["Reports"] })
   .use(routeOptions)
   .get("/ext/history/billing", async ({ call, query }) => ({ rows: await statements(call, query) }), {
     access: "user",
-    query: Selection,
+    query: BillQuery,
     response: Type.Object({ rows: Type.Array(Statement) }),
     detail: { summary: "Start reading, end reading and consumption of each register and tariff" },
   })
@@ -46,7 +50,7 @@ export const billingRoutes = new Elysia({ tags: ["Reports"] })
     },
     {
       access: "user",
-      query: Type.Object({ ...Selection.properties, dialect: CsvDialect }),
+      query: Type.Object({ ...BillQuery.properties, dialect: CsvDialect }),
       responseType: "text/csv",
       detail: { summary: "The billing rows for a spreadsheet. The semicolon dialect has decimal commas" },
     },

@@ -1,17 +1,40 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
-import type { Decimal } from "../../core/decimal";
 import { oneOf } from "../../core/schema";
 import { boundaries, PERIOD_NAMES } from "../../history/periods";
-import { consumptionOf } from "../../history/reports";
+import { reportUnit } from "../../history/report-units";
+import { type Sum, sumsOf } from "../../history/sums";
 import { channelLabel } from "../../model/channels";
-import { exportUnit, inExportUnit } from "../../model/units";
+import { toSeconds } from "../../model/history";
+import type { HeatUnit } from "../../model/units";
 import { zonedTimestamp } from "../fields";
 import { routeOptions } from "../route-options";
+import { HeatUnitChoice } from "./history-fields";
 import { checkRegisters, nameList, Selection, select } from "./report-selection";
 
 const Text = Type.String();
 const OptionalText = Type.Optional(Text);
+/** A period of 250 meters could have as many remarks. The bill has them all. */
+const MAX_REMARKS = 5;
+
+function remarkOf(remarks: ReadonlySet<string>): string | undefined {
+  const shown = [...remarks].slice(0, MAX_REMARKS);
+  if (remarks.size > MAX_REMARKS) shown.push(`and ${remarks.size - MAX_REMARKS} more, which the bill shows`);
+  return shown.length > 0 ? shown.join("; ") : undefined;
+}
+
+function seriesOf(sum: Sum, heatUnit: HeatUnit | undefined) {
+  const { key, medium } = sum;
+  const { unit, text } = reportUnit(sum.unit, medium, heatUnit ?? (sum.hasMixedUnits ? "kWh" : undefined));
+  const periods = sum.periods.map(({ value, inGap, isComplete, remarks }) => ({
+    value: text(value),
+    in_gap: text(inGap),
+    complete: isComplete,
+    remark: remarkOf(remarks),
+  }));
+  const meters = { meters: [...sum.serials], incomplete_meters: [...sum.incompleteSerials] };
+  return { register: key, name: channelLabel(key), medium, unit, ...meters, periods };
+}
 
 export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOptions).get(
   "/ext/history/consumption",
@@ -19,17 +42,11 @@ export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOpti
     const { meters, from, to } = select(call, query);
     checkRegisters(call, meters, query.registers ?? []);
     const moments = boundaries(query.period, from, to);
-    const sums = await consumptionOf(gateway.recorder, meters, moments, query.registers);
-    const series = sums.map(({ key, unit, medium, periods }) => {
-      const text = (value?: Decimal) => value && inExportUnit({ value, unit }).text;
-      const shown = periods.map(({ value, inGap, isComplete }) => ({
-        value: text(value),
-        in_gap: text(inGap),
-        complete: isComplete,
-      }));
-      return { register: key, name: channelLabel(key), medium, unit: exportUnit(unit), periods: shown };
-    });
-    return { starts: moments.slice(0, -1).map(zonedTimestamp), series };
+    const sums = await sumsOf(gateway.history, { meters, boundaries: moments.map(toSeconds), keys: query.registers });
+    return {
+      starts: moments.slice(0, -1).map(zonedTimestamp),
+      series: sums.map((sum) => seriesOf(sum, query.heat_unit)),
+    };
   },
   {
     access: "user",
@@ -37,6 +54,7 @@ export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOpti
       ...Selection.properties,
       period: oneOf(PERIOD_NAMES),
       registers: Type.Optional(nameList("registers")),
+      heat_unit: HeatUnitChoice,
     }),
     response: Type.Object({
       starts: Type.Array(Text),
@@ -46,7 +64,11 @@ export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOpti
           name: Text,
           medium: Text,
           unit: Text,
-          periods: Type.Array(Type.Object({ value: OptionalText, in_gap: OptionalText, complete: Type.Boolean() })),
+          meters: Type.Array(Text),
+          incomplete_meters: Type.Array(Text),
+          periods: Type.Array(
+            Type.Object({ value: OptionalText, in_gap: OptionalText, complete: Type.Boolean(), remark: OptionalText }),
+          ),
         }),
       ),
     }),

@@ -1,11 +1,16 @@
 import { type Static, Type } from "@sinclair/typebox";
+import { DAY_MS } from "../../core/calendar";
 import { G13Error, requireValid } from "../../core/errors";
 import { localMidnight } from "../../history/periods";
-import { keysOfSeries } from "../../history/reports";
-import { CHANNELS } from "../../model/channels";
+import type { ReportedMeter } from "../../history/reports";
+import { keysOfSeries } from "../../history/totals";
+import { CHANNELS, partOf } from "../../model/channels";
+import { toSeconds } from "../../model/history";
 import type { Call } from "../call";
-import { localTime } from "../fields";
+import { listOf, localTime } from "../fields";
 
+const MAX_READING_DAYS = 92;
+const MAX_READING_METERS = 10;
 const COUNTER_KEYS = new Set(CHANNELS.filter(({ kind }) => kind === "counter").map(({ key }) => key));
 const Text = Type.String();
 const Day = Type.String({ pattern: "^\\d{4}-\\d\\d-\\d\\d$", trim: true, expected: "a date such as 2027-01-31" });
@@ -15,61 +20,88 @@ export function nameList(what: string) {
   return Type.Array(Text, { minItems: 1, expected: `one or more ${what}` });
 }
 
+export const MeterChoice = Type.Optional({ ...nameList("serials"), mistakes: ["serial", "device"] });
+
 /** Chooses a report's days and meters. Both dates count. With neither meter nor location, all of the user's meters. */
-export const Selection = Type.Object({
-  from: Day,
-  to: Day,
-  meter: Type.Optional({ ...nameList("serials"), mistakes: ["serial", "device"] }),
-  location: Type.Optional(Text),
-});
+export const Selection = Type.Object({ from: Day, to: Day, meter: MeterChoice, location: Type.Optional(Text) });
 export type Selection = Static<typeof Selection>;
+
+/** For the routes that give every quarter hour. */
+export const FewMeters = Type.Object({
+  ...Selection.properties,
+  meter: listOf(Text, 1, MAX_READING_METERS, "serials"),
+});
 
 export const KnownMeter = Type.Object({ serial: Text, alias: Text, location: Text, medium: Text });
 type Meter = Static<typeof KnownMeter>;
 
+export function knownMeter({ serial, alias, location, medium }: Meter): Meter {
+  return { serial, alias, location, medium };
+}
+
 /** The meters whose history the user may see. A removed meter has no bindings, so its history is the admins'. */
-export function visibleMeters({ gateway: { recorder, registry, users }, user }: Call) {
+export function visibleMeters({ gateway: { history, registry, users }, user }: Call): ReportedMeter[] {
   const isAdmin = users.isAdmin(user);
-  return recorder.meters().filter(({ serial }) => (registry.find(serial) ? users.access(user, serial) : isAdmin));
+  const all = history.places
+    .meters()
+    .map((meter) => ({ ...meter, isRegistered: Boolean(registry.find(meter.serial)) }));
+  return all
+    .filter(({ serial, isRegistered }) => (isRegistered ? users.access(user, serial) : isAdmin))
+    .map((meter) => ({ ...meter, placements: history.places.placements(meter) }));
 }
 
-/** Also the user's meters that have no history yet. */
-function locationsBySerial(call: Call): Map<string, string> {
-  const registered = call.gateway.metersOf(call.user.name).map(({ registration }) => registration);
-  return new Map([...visibleMeters(call), ...registered].map(({ serial, location }) => [serial, location]));
+/** The user's meters with these serials, or all. One that the user does not have is refused. */
+export function namedMeters(call: Call, serials: readonly string[] | undefined): ReportedMeter[] {
+  const visible = visibleMeters(call);
+  const unknown = serials?.find((serial) => !visible.some((meter) => meter.serial === serial));
+  if (unknown !== undefined) throw new G13Error("not-found", `this user has no meter ${unknown}`);
+  return visible.filter(({ serial }) => serials?.includes(serial) ?? true);
 }
 
-/** Refuses a meter or location that the user does not have, and notes the chosen meters that have no history. */
-function chosenMeters(call: Call, { meter: named, location }: Selection) {
-  const locations = locationsBySerial(call);
-  const isThere = (serial: string) => location === undefined || locations.get(serial) === location;
-  for (const serial of named ?? []) {
-    if (!locations.has(serial)) throw new G13Error("not-found", `this user has no meter ${serial}`);
-    requireValid(isThere(serial), `the meter ${serial} is not in the location "${location}"`);
-  }
-  const chosen = new Set(named ?? [...locations.keys()].filter(isThere));
-  if (location !== undefined && chosen.size === 0) {
+/** The chosen meters, each with only its times in the chosen location. Refuses a location that the user does not have. */
+function chosenMeters(call: Call, { meter: named, location }: Selection): ReportedMeter[] {
+  const meters = namedMeters(call, named).map((meter) => {
+    const placements = meter.placements.filter((each) => each.location === (location ?? each.location));
+    requireValid(!named || placements.length > 0, `the meter ${meter.serial} is not in the location "${location}"`);
+    return { ...meter, placements };
+  });
+  const chosen = meters.filter(({ placements }) => placements.length > 0);
+  if (location !== undefined && chosen.length === 0) {
     throw new G13Error("not-found", `this user has no meter in the location "${location}"`);
   }
-  const meters = visibleMeters(call).filter(({ serial }) => chosen.has(serial));
-  const lacking = chosen.difference(new Set(meters.map(({ serial }) => serial)));
-  if (lacking.size > 0) call.notes.push(`no history is stored of ${[...lacking].join(", ")}`);
-  return meters.sort(
+  return chosen.sort(
     (left, right) => left.location.localeCompare(right.location) || left.alias.localeCompare(right.alias),
   );
 }
 
-export function select(call: Call, selection: Selection) {
+export function select(call: Call, selection: Selection, { notesNoHistory } = { notesNoHistory: true }) {
   const from = localTime(selection.from, "from");
   const to = localTime(selection.to, "to");
   requireValid(from <= to, "to is before from");
-  return { meters: chosenMeters(call, selection), from, to, fromMs: localMidnight(from), toMs: localMidnight(to, 1) };
+  const meters = chosenMeters(call, selection);
+  const withSeries = call.gateway.recorder.store.serialsWithSeries();
+  const lacking = meters.map(({ serial }) => serial).filter((serial) => !withSeries.has(serial));
+  if (notesNoHistory && lacking.length > 0) call.notes.push(`no history is stored of ${lacking.join(", ")}`);
+  const period = { from: toSeconds(localMidnight(from)), to: toSeconds(localMidnight(to, 1)) };
+  return { meters, from, to, period };
+}
+
+export function selectFew(...args: Parameters<typeof select>) {
+  const selected = select(...args);
+  requireValid(
+    selected.to - selected.from < MAX_READING_DAYS * DAY_MS,
+    `from and to span more than ${MAX_READING_DAYS} days`,
+  );
+  return selected;
 }
 
 /** Refuses a name that is no register at all, and notes the registers that none of `meters` has. */
 export function checkRegisters(call: Call, meters: readonly Meter[], names: readonly string[]): void {
   const keysOf = ({ serial, medium }: Meter) =>
-    call.gateway.recorder.store.series(serial).flatMap(({ key }) => keysOfSeries(key, medium));
+    call.gateway.recorder.store
+      .series(serial)
+      .flatMap(({ key }) => [key, partOf(key)?.total ?? key])
+      .flatMap((key) => keysOfSeries(key, medium));
   const storedKeys = (some: readonly Meter[]) => new Set(some.flatMap(keysOf));
   const chosen = storedKeys(meters);
   const lacking = names.filter((name) => !chosen.has(name));

@@ -1,6 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { PLATFORM, RELEASED_AT, VERSION } from "../../core/version";
+import { clockNotice } from "../../history/time/clock-notice";
 import { DLMS_VERSION } from "../../protocol/dlms/acse";
 import { Alias, clockTime, DateTime, Location, nonEmpty, Serial, timestamp } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
@@ -80,6 +81,8 @@ export const gatewayRoutes = new Elysia({ tags: ["Gateway"] })
       await gateway.clock.set(clockTime(body.datetime, "datetime"));
       if (gateway.host.timeServer)
         call.notes.push(`the clock follows ${gateway.host.timeServer}, which will set it again`);
+      const notice = clockNotice(gateway.history.timeline);
+      if (notice?.isProblem) call.notes.push(notice.text);
       gateway.events.raise("timeSet");
       return SUCCESS;
     },

@@ -50,6 +50,7 @@ export function meterDocument(
     name: channel.label,
     unique_id: `g13_${idOf(serial)}_${channel.key}`,
     device_class: classOf(channel, medium),
+    state_topic: channel.kind === "counter" ? topics.meter(serial, "totals") : undefined,
     state_class: channel.kind === "counter" ? "total" : "measurement",
     unit_of_measurement: exportUnit(channel.unit) || undefined,
     value_template: `{{ value_json.${channel.key} }}`,

@@ -2,8 +2,6 @@ import { messageOf } from "../../core/errors";
 import type { Log } from "../../core/log";
 import type { Recorder } from "../../history/recorder";
 
-/** The most messages on the disk: about 50 MB, or a week of 250 meters. */
-const CAPACITY = 170_000;
 /** How many messages are sent before their acknowledgements are waited for. */
 const WINDOW = 200;
 const MAX_IN_MEMORY = 20_000;
@@ -14,7 +12,7 @@ export interface Message {
 }
 
 /**
- * Logged readings on their way to the broker, oldest first and at least once. Those that it has not acknowledged when
+ * Good readings on their way to the broker, oldest first and at least once. Those that it has not acknowledged when
  * the history writes its batch go to the disk in the same transaction, so a broker that is there costs no writes.
  */
 export class Outbox {
@@ -23,10 +21,11 @@ export class Outbox {
 
   constructor(
     private readonly recorder: Recorder,
+    budgetBytes: number,
     private readonly log: Log,
   ) {
-    recorder.batchWriters.add(() => {
-      const dropped = this.fresh.length > 0 ? recorder.store.outbox.add(this.fresh, CAPACITY) : 0;
+    recorder.batchWriters.add((store) => {
+      const dropped = this.fresh.length > 0 ? store.outbox.add(this.fresh, budgetBytes) : 0;
       if (dropped > 0) log.error(`the MQTT queue is full: its ${dropped} oldest readings were dropped`);
       return () => {
         this.fresh = [];
@@ -40,6 +39,10 @@ export class Outbox {
 
   add(message: Message): void {
     this.fresh.push(message);
+    this.recorder.flushWithin();
+    if (this.fresh.length <= MAX_IN_MEMORY) return;
+    // A long gap that has been filled comes all at once.
+    if (!this.recorder.trouble) this.recorder.flush();
     if (this.fresh.length > MAX_IN_MEMORY) this.fresh.shift();
   }
 

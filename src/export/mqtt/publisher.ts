@@ -3,13 +3,15 @@ import { systemReason } from "../../core/errors";
 import type { Log } from "../../core/log";
 import { waitAtMost } from "../../core/timers";
 import type { Gateway } from "../../gateway";
+import type { MeterReadings } from "../../history/polled";
 import type { LiveMeter } from "../../meters/live-meter";
 import type { Sample } from "../../model/sample";
 import type { MqttSettings } from "../settings";
 import { Announcer } from "./announcer";
 import type { Message, Outbox } from "./outbox";
-import { payloadOf } from "./payload";
+import { readingPayload, statePayload, totalsPayload } from "./payload";
 import { RetainedMessages } from "./retained-messages";
+import { RunningTotals } from "./running-totals";
 import { SeenChannels } from "./seen-channels";
 import { Topics } from "./topics";
 
@@ -30,6 +32,7 @@ export class MqttPublisher {
   private readonly topics: Topics;
   private readonly seen: SeenChannels;
   private readonly retained: RetainedMessages;
+  private readonly totals: RunningTotals;
   private readonly announcer: Announcer;
   private readonly subscriptions = new DisposableStack();
   /** How to give up on each reading that waits for its acknowledgement. */
@@ -46,13 +49,14 @@ export class MqttPublisher {
   ) {
     this.topics = new Topics(settings, gateway.nameplate.serial);
     this.seen = new SeenChannels(gateway.saved);
+    this.totals = new RunningTotals(gateway.recorder);
     this.retained = new RetainedMessages(gateway.saved, (...message) => this.publishRetained(...message));
     this.announcer = new Announcer(gateway, settings, this.topics, this.seen, this.retained);
   }
 
   async start(): Promise<void> {
     const { url, username, password, ca } = this.settings;
-    const { feed, recorder, nameplate, timers } = this.gateway;
+    const { feed, history, nameplate, timers } = this.gateway;
     const { connect } = await import("mqtt");
     const client = connect(url, {
       clientId: nameplate.serial,
@@ -78,7 +82,8 @@ export class MqttPublisher {
     client.on("error", (error) => this.setProblem(systemReason(error)));
     client.on("close", () => this.setProblem(this.problem ?? "the broker closed the connection"));
     this.subscriptions.use(feed.samples.listen((sample) => this.publishSample(sample)));
-    this.subscriptions.use(recorder.logged.listen((sample) => this.queueReading(sample)));
+    this.subscriptions.use(history.recorder.goodReadings.listen((readings) => this.queueReading(readings)));
+    this.subscriptions.use(history.review.reviewed.listen((serial) => this.publishTotals(serial)));
     this.keepReviewing();
   }
 
@@ -101,15 +106,13 @@ export class MqttPublisher {
     return Boolean(this.client?.connected) && !this.isStopped;
   }
 
-  /** The sample's meter, if it is one of those that go out. */
-  private meterOf({ meterId }: Sample): LiveMeter | undefined {
-    const { registry, users } = this.gateway;
-    const meter = registry.withId(meterId);
-    return meter && users.mayRead(this.settings.user, meter.serial) ? meter : undefined;
+  /** A meter, if it is one of those that go out. */
+  private ifExported(meter: LiveMeter | undefined): LiveMeter | undefined {
+    return meter && this.gateway.users.mayRead(this.settings.user, meter.serial) ? meter : undefined;
   }
 
   private publishSample(sample: Sample): void {
-    const meter = this.meterOf(sample);
+    const meter = this.ifExported(this.gateway.registry.withId(sample.meterId));
     if (!meter) return;
     // A value that goes out under two keys is still one sensor, with the id that it has always had.
     const channels = sample.measurements.map(({ channel, formerChannel }) => formerChannel ?? channel);
@@ -121,8 +124,18 @@ export class MqttPublisher {
   private publishState(meter: LiveMeter): void {
     const sample = this.gateway.feed.latest(meter);
     if (!sample || !this.isConnected) return;
-    const payload = payloadOf(sample, this.seen.of(meter.serial));
+    const payload = statePayload(sample, this.seen.of(meter.serial) ?? []);
     this.client?.publish(this.topics.meter(meter.serial, "state"), payload, () => {});
+    this.publishTotals(meter.serial);
+  }
+
+  private publishTotals(serial: string): void {
+    const meter = this.ifExported(this.gateway.registry.find(serial));
+    const sample = meter && this.gateway.feed.latest(meter);
+    const channels = this.seen.of(serial) ?? [];
+    if (!meter || !sample || !this.isConnected || !channels.some(({ kind }) => kind === "counter")) return;
+    const payload = totalsPayload(sample, this.totals.of(meter, sample), channels);
+    this.client?.publish(this.topics.meter(serial, "totals"), payload, () => {});
   }
 
   private publishRetained(topic: string, payload: string, acknowledged: () => void): boolean {
@@ -133,10 +146,13 @@ export class MqttPublisher {
     return true;
   }
 
-  private queueReading(sample: Sample): void {
-    const meter = this.meterOf(sample);
+  private queueReading({ serial, time, values }: MeterReadings): void {
+    const meter = this.ifExported(this.gateway.registry.find(serial));
     if (!meter) return;
-    this.outbox.add({ topic: this.topics.meter(meter.serial, "reading"), payload: payloadOf(sample) });
+    this.outbox.add({
+      topic: this.topics.meter(serial, "reading"),
+      payload: readingPayload(time, values, meter.medium),
+    });
     this.drain();
   }
 

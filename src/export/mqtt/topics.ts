@@ -24,7 +24,7 @@ export class Topics {
     return `${this.settings.discovery_prefix}/status`;
   }
 
-  meter(serial: string, leaf: "state" | "availability" | "reading"): string {
+  meter(serial: string, leaf: "state" | "totals" | "availability" | "reading"): string {
     return `${this.base}/${serial}/${leaf}`;
   }
 

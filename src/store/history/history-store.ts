@@ -1,94 +1,107 @@
 import type { Database } from "bun:sqlite";
+import type { ClockRun, GaugeQuarter } from "../../model/history";
+import { GAUGE_FORMAT, READING_FORMAT, type RowFormat } from "./block-codec";
+import { Blocks } from "./blocks";
+import { ClockRunsTable } from "./clock-runs";
+import { DaysTable } from "./days";
+import { presumedRuns } from "./format-1";
+import { GapsTable } from "./gaps";
+import { MetersTable } from "./meters";
 import { OutboxTable } from "./outbox";
-import { SeriesTable, SLOTS_PER_DAY } from "./readings";
+import { SERIES_COLUMNS, Series, type SeriesRow } from "./series";
 
-/** A meter as the history describes it. The description outlives the meter's registration. */
-export interface KnownMeter {
-  serial: string;
-  alias: string;
-  location: string;
-  medium: string;
+/** One gauge of a meter. */
+export interface GaugeSeries {
+  key: string;
+  unit: string;
+  quarters: Blocks<GaugeQuarter>;
 }
 
-/** A run of slots in which a meter has no readings. */
-export interface Gap {
-  serial: string;
-  /** The last slot before the gap. */
-  after: number;
-  /** The first slot after the gap. */
-  before: number;
-}
-
-/** The history database: meters, their series of readings, and the gaps that are still to be filled. */
+/** The history database. */
 export class HistoryStore {
+  readonly meters: MetersTable;
+  readonly gaps: GapsTable;
+  readonly days: DaysTable;
+  readonly clockRuns: ClockRunsTable;
   readonly outbox: OutboxTable;
+  /** Each block that could not be read since the database was opened, in words. */
+  readonly damagedBlocks = new Set<string>();
 
   constructor(readonly database: Database) {
+    this.meters = new MetersTable(database);
+    this.gaps = new GapsTable(database);
+    this.days = new DaysTable(database);
+    this.clockRuns = new ClockRunsTable(database);
     this.outbox = new OutboxTable(database);
   }
 
-  meters(): KnownMeter[] {
-    return this.database.query<KnownMeter, []>("SELECT * FROM meters").all();
+  /** The registers of one meter, or of all, in the order they were created. */
+  series(serial?: string): Series[] {
+    const rows =
+      serial === undefined ? this.select("NOT is_gauge") : this.select("NOT is_gauge AND serial = ?", serial);
+    return rows.map((row) => this.seriesOf(row));
   }
 
-  noteMeter({ serial, alias, location, medium }: KnownMeter): void {
-    this.database
-      .query(
-        `INSERT INTO meters VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET alias = ?2, location = ?3, medium = ?4
-         WHERE (alias, location, medium) != (?2, ?3, ?4)`,
-      )
-      .run(serial, alias, location, medium);
+  seriesWithId(id: number): Series | undefined {
+    const [row] = this.select("id = ?", id);
+    return row && this.seriesOf(row);
   }
 
-  /** The series of one meter, in the order they were created. */
-  series(serial: string): SeriesTable[] {
-    return this.selectSeries("WHERE serial = ?", serial);
+  /** The series that a decision is about. */
+  seriesOfDecision(decisionId: number): Series | undefined {
+    const [row] = this.select("id = (SELECT series FROM decisions WHERE decisions.id = ?)", decisionId);
+    return row && this.seriesOf(row);
   }
 
-  /** The series of one register of a meter. It is created if it does not exist. */
-  seriesFor(serial: string, key: string, unit: string): SeriesTable {
-    const [existing] = this.selectSeries("WHERE serial = ? AND key = ? AND unit = ?", serial, key, unit);
-    if (existing) return existing;
-    const insert = this.database.query("INSERT INTO series (serial, key, unit) VALUES (?, ?, ?)");
-    const { lastInsertRowid } = insert.run(serial, key, unit);
-    return new SeriesTable(this.database, Number(lastInsertRowid), key, unit);
+  /** One register of a meter. It is created if it does not exist. */
+  seriesFor(serial: string, key: string, unit: string): Series {
+    return this.seriesOf(this.rowFor(serial, key, unit, { isGauge: false }));
   }
 
-  gaps(): Gap[] {
-    return this.database.query<Gap, []>("SELECT * FROM gaps").all();
+  /** The meters that have a register. */
+  serialsWithSeries(): Set<string> {
+    return new Set(this.serials("NOT is_gauge"));
   }
 
-  /** Records a gap. A meter has at most one, so an earlier gap is widened to cover both. */
-  noteGap({ serial, after, before }: Gap): void {
-    this.database
-      .query(
-        "INSERT INTO gaps VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET after = min(after, ?2), before = max(before, ?3)",
-      )
-      .run(serial, after, before);
+  serialsToJudge(): string[] {
+    return this.serials("needs_judging");
   }
 
-  /** Forgets a gap, unless it has been widened since it was read. */
-  closeGap({ serial, after, before }: Gap): void {
-    this.database.query("DELETE FROM gaps WHERE (serial, after, before) = (?, ?, ?)").run(serial, after, before);
+  /** True while a register still has its readings as format 1 kept them. */
+  hasUnpackedSeries(): boolean {
+    return this.serials("NOT is_packed").length > 0;
   }
 
-  /** The UTC days that have readings, counted from 1970, oldest first. */
-  days(): number[] {
-    return this.database.query("SELECT day FROM days ORDER BY day").values().flat() as number[];
+  gauges(serial?: string): GaugeSeries[] {
+    const rows = serial === undefined ? this.select("is_gauge") : this.select("is_gauge AND serial = ?", serial);
+    return rows.map((row) => this.gaugeOf(row));
   }
 
-  dropDaysUpTo(day: number): void {
-    this.atomically(() => {
-      for (const series of this.selectSeries()) series.remove(0, (day + 1) * SLOTS_PER_DAY - 1);
-      this.database.query("DELETE FROM days WHERE day <= ?").run(day);
-    });
+  gaugeFor(serial: string, key: string, unit: string): GaugeSeries {
+    return this.gaugeOf(this.rowFor(serial, key, unit, { isGauge: true }));
   }
 
-  /** The size of the database's pages in use. The file never shrinks, but SQLite reuses its free pages. */
+  /** The runs of the clock that a history from format 1 is taken to have had. */
+  presumedRuns(): ClockRun[] {
+    const lastTime = this.number("SELECT max(last) FROM tails");
+    return presumedRuns(this.database, this.days.all(), lastTime);
+  }
+
+  /** The size of the pages in use, without the MQTT queue's. SQLite reuses its free pages. */
   usedBytes(): number {
     const sql =
-      "SELECT (page_count - freelist_count) * page_size AS bytes FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
-    return this.database.query<{ bytes: number }, []>(sql).get()?.bytes ?? 0;
+      "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
+    return this.number(sql) - this.outbox.usedBytes();
+  }
+
+  /** Gives the free pages back to the disk if they are most of the file, as they are once format 1's rows are gone. */
+  shrinkIfMostlyFree(): void {
+    const isMostlyFree = this.number(
+      "SELECT freelist_count * 2 > page_count FROM pragma_page_count, pragma_freelist_count",
+    );
+    if (!isMostlyFree) return;
+    this.database.run("VACUUM");
+    this.database.run("PRAGMA wal_checkpoint(TRUNCATE)");
   }
 
   /** Runs `writes` in one transaction, which is rolled back if it throws. */
@@ -96,9 +109,41 @@ export class HistoryStore {
     return this.database.transaction(writes)();
   }
 
-  private selectSeries(where = "", ...values: string[]): SeriesTable[] {
-    const sql = `SELECT id, key, unit FROM series ${where} ORDER BY id`;
-    const rows = this.database.query<{ id: number; key: string; unit: string }, string[]>(sql).all(...values);
-    return rows.map(({ id, key, unit }) => new SeriesTable(this.database, id, key, unit));
+  private number(sql: string): number {
+    return Number(this.database.query(sql).values()[0]?.[0] ?? 0);
+  }
+
+  private serials(condition: string): string[] {
+    return this.database.query(`SELECT DISTINCT serial FROM series WHERE ${condition}`).values().flat() as string[];
+  }
+
+  private select(condition: string, ...values: (string | number)[]): SeriesRow[] {
+    const sql = `SELECT ${SERIES_COLUMNS} FROM series WHERE ${condition} ORDER BY id`;
+    return this.database.query<SeriesRow, (string | number)[]>(sql).all(...values);
+  }
+
+  private rowFor(serial: string, key: string, unit: string, { isGauge }: { isGauge: boolean }): SeriesRow {
+    const [existing] = this.select("serial = ? AND key = ? AND unit = ?", serial, key, unit);
+    if (existing) return existing;
+    const sql = `INSERT INTO series (serial, key, unit, is_gauge, is_packed, needs_judging, base_offset)
+      VALUES (?, ?, ?, ?, 1, 0, '0') RETURNING ${SERIES_COLUMNS}`;
+    return this.database
+      .query<SeriesRow, (string | number)[]>(sql)
+      .get(serial, key, unit, Number(isGauge)) as SeriesRow;
+  }
+
+  private seriesOf(row: SeriesRow): Series {
+    return new Series(this.database, row, this.blocksOf(row, READING_FORMAT));
+  }
+
+  private gaugeOf(row: SeriesRow): GaugeSeries {
+    return { key: row.key, unit: row.unit, quarters: this.blocksOf(row, GAUGE_FORMAT) };
+  }
+
+  private blocksOf<Row extends { time: number }>({ id, serial, key }: SeriesRow, format: RowFormat<Row>): Blocks<Row> {
+    const dateOf = (time: number) => new Date(1000 * time).toISOString().slice(0, 10);
+    return new Blocks(this.database, id, format, (first, last) => {
+      this.damagedBlocks.add(`${key} of ${serial} from ${dateOf(first)} to ${dateOf(last)}`);
+    });
   }
 }

@@ -11,15 +11,20 @@ interface OutboxRow {
 export class OutboxTable {
   constructor(private readonly database: Database) {}
 
-  /** Appends messages, and returns how many of the oldest were deleted to stay within `capacity`. */
-  add(messages: readonly Omit<OutboxRow, "id">[], capacity: number): number {
+  /** Appends messages, and returns how many of the oldest were deleted to stay within `budgetBytes`. */
+  add(messages: readonly Omit<OutboxRow, "id">[], budgetBytes: number): number {
     const insert = this.database.query("INSERT INTO outbox (topic, payload) VALUES (?, ?)");
-    let lastId = 0;
-    for (const { topic, payload } of messages) {
-      const { lastInsertRowid } = insert.run(topic, payload);
-      lastId = Number(lastInsertRowid);
-    }
-    return this.removeUpTo(lastId - capacity);
+    for (const { topic, payload } of messages) insert.run(topic, payload);
+    const excessShare = 1 - budgetBytes / this.usedBytes();
+    if (excessShare <= 0) return 0;
+    const sql = "DELETE FROM outbox WHERE id IN (SELECT id FROM outbox ORDER BY id LIMIT ?)";
+    return this.database.query(sql).run(Math.ceil(excessShare * this.count())).changes;
+  }
+
+  /** The size of the queue's pages. */
+  usedBytes(): number {
+    const sql = "SELECT pgsize AS bytes FROM dbstat WHERE name = 'outbox' AND aggregate = TRUE";
+    return this.database.query<{ bytes: number }, []>(sql).get()?.bytes ?? 0;
   }
 
   /** The first `count` messages, oldest first. */

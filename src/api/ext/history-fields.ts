@@ -1,0 +1,45 @@
+import { Type } from "@sinclair/typebox";
+import { epochMsOf, parseLocalTime } from "../../core/calendar";
+import { requireValid } from "../../core/errors";
+import { oneOf } from "../../core/schema";
+import type { JudgedReading } from "../../history/register";
+import { LEFT_OUT_KINDS, SOURCES, toSeconds } from "../../model/history";
+import { HEAT_UNITS, inExportUnit } from "../../model/units";
+
+const Text = Type.String();
+
+export const Moment = Type.String({
+  trim: true,
+  maxLength: 40,
+  expected: "a time such as 2027-01-31T16:30:00, which may end in Z or an offset such as +01:00",
+});
+export const HeatUnitChoice = Type.Optional(oneOf(HEAT_UNITS));
+
+/** Reads a `Moment`. With no zone it is in the gateway's, and a bare date means its midnight. */
+export function momentOf(text: string, field: string): number {
+  // An unescaped plus in a query arrives as a space.
+  const zoned = /^(.*[T ]\d+:\d\d(?::\d\d)?)(?:\.\d+)?(?:Z|([-+ ])([01]\d):([0-5]\d))$/i.exec(text);
+  const [, local = text, sign, hours = 0, minutes = 0] = zoned ?? [];
+  const time = parseLocalTime(local);
+  requireValid(time !== undefined && time >= 0, `${field} must be ${Moment.expected}`);
+  const offsetMs = (sign === "-" ? -60_000 : 60_000) * (60 * Number(hours) + Number(minutes));
+  return toSeconds(zoned ? time - offsetMs : epochMsOf(time));
+}
+
+export function utcText(time: number): string {
+  return new Date(1000 * time).toISOString().replace(".000", "");
+}
+
+const Source = oneOf(SOURCES);
+const LeftOut = oneOf([...LEFT_OUT_KINDS, "voided"]);
+
+/** Time, value and source. A reading that is left out of the bills also says why. */
+export const ReadingTuple = Type.Union([Type.Tuple([Text, Text, Source]), Type.Tuple([Text, Text, Source, LeftOut])]);
+
+export function readingTuple(
+  { time, value, source, leftOut }: JudgedReading,
+  unit: string,
+): typeof ReadingTuple.static {
+  const { text } = inExportUnit({ value, unit });
+  return leftOut ? [utcText(time), text, source, leftOut] : [utcText(time), text, source];
+}

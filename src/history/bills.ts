@@ -1,0 +1,100 @@
+import { add, type Decimal } from "../core/decimal";
+import type { Span, StoredReading } from "../model/history";
+import type { KnownMeter } from "../store/history/meters";
+import { type BilledConsumption, billed } from "./consumption";
+import type { History } from "./history";
+import type { Register } from "./register";
+import { NOTHING_STORED, overlap, type ReportedMeter, serviceOf, timeInService } from "./reports";
+import { yieldToEventLoop } from "./review";
+import { type Figure, figuresOf, mainRegisterOf } from "./totals";
+
+export interface BillingRow extends BilledConsumption {
+  /** With the location that it had in the row's time. */
+  meter: KnownMeter;
+  /** Empty for a meter that has nothing stored, and no register that its medium would call for. */
+  key: string;
+  unit: string;
+  /** The keys of the registers that were added up, if the meter does not send this one. */
+  sumOf?: string[];
+}
+
+function sumOfReadings(readings: readonly (StoredReading | undefined)[]): StoredReading | undefined {
+  const present = readings.filter((reading) => reading !== undefined);
+  if (present.length < readings.length) return undefined;
+  const [first] = present;
+  return first && { ...first, value: present.map(({ value }) => value).reduce(add) };
+}
+
+function sumOfBills(bills: readonly BilledConsumption[]): BilledConsumption {
+  const values = bills.map(({ value }) => value).filter((value): value is Decimal => value !== undefined);
+  return {
+    start: sumOfReadings(bills.map(({ start }) => start)),
+    end: sumOfReadings(bills.map(({ end }) => end)),
+    value: values.length > 0 ? values.reduce(add) : undefined,
+    remarks: [...new Set(bills.flatMap(({ remarks }) => remarks))],
+  };
+}
+
+/** True for a register such as a tariff that has never counted. */
+function isUnused({ registers }: Figure, bill: BilledConsumption): boolean {
+  const isZero = (register: Register) =>
+    register.findings.length === 0 && (bill.end ?? register.goodUpTo())?.value.digits === 0;
+  return !bill.value?.digits && registers.every(isZero);
+}
+
+/** A meter that came and went within one quarter hour counts only if it was read. */
+function wasInService(service: Span, span: Span, registers: readonly Register[]): boolean {
+  return service.from < span.to && service.to > span.from && (service.from < service.to || registers.length > 0);
+}
+
+function rowsOf(
+  meter: ReportedMeter,
+  registers: Register[],
+  period: Span,
+  doubtfulTimes: readonly Span[],
+): BillingRow[] {
+  const service = timeInService(meter, registers);
+  const figures = figuresOf(registers);
+  const rows: BillingRow[] = [];
+  for (const placement of meter.placements) {
+    const span = overlap(period, placement);
+    if (!span || !wasInService(service, span, registers)) continue;
+    const { serial, alias, medium } = meter;
+    const there = { serial, alias, location: placement.location, medium };
+    if (figures.length === 0) {
+      rows.push({ meter: there, ...(mainRegisterOf(medium) ?? { key: "", unit: "" }), remarks: [NOTHING_STORED] });
+    }
+    const firstRow = rows.length;
+    for (const figure of figures) {
+      const parts = figure.registers.filter((register) =>
+        wasInService(serviceOf(register, registers, service), span, registers),
+      );
+      if (parts.length === 0) continue;
+      const bill = sumOfBills(parts.map((register) => billed(register, span, doubtfulTimes)));
+      // A meter's first figure always has a row, so that a meter at zero is still on the bill.
+      if (rows.length > firstRow && isUnused(figure, bill)) continue;
+      const sumOf = figure.isDerived ? parts.map(({ key }) => key) : undefined;
+      rows.push({ meter: there, key: figure.key, unit: figure.unit, sumOf, ...bill });
+    }
+  }
+  return rows;
+}
+
+/** One row for each figure of each meter, and for each location that it had in the period. */
+export async function billingRows(
+  history: History,
+  meters: readonly ReportedMeter[],
+  period: Span,
+): Promise<BillingRow[]> {
+  const doubtfulTimes = history.timeline.doubtfulSpans();
+  const rows: BillingRow[] = [];
+  for (const meter of meters) {
+    rows.push(
+      ...(await history.review.withRegisters(meter.serial, (registers) =>
+        rowsOf(meter, registers, period, doubtfulTimes),
+      )),
+    );
+    await yieldToEventLoop();
+  }
+  return rows;
+}

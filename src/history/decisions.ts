@@ -1,0 +1,93 @@
+import { type Decimal, isBelow } from "../core/decimal";
+import { G13Error, requireValid } from "../core/errors";
+import type { Decision, StoredReading } from "../model/history";
+import { inExportUnit } from "../model/units";
+import type { Series } from "../store/history/series";
+import type { Recorder } from "./recorder";
+import type { Register } from "./register";
+import { formatTime } from "./remarks";
+import type { Review } from "./review";
+import type { Timeline } from "./time/timeline";
+
+type Author = Pick<Decision, "user" | "note">;
+
+/** Refuses an entered reading that its good neighbours contradict. It is most likely mistyped. */
+function requireFit(register: Register, time: number, value: Decimal): void {
+  const before = register.goodUpTo(time);
+  const after = register.goodFrom(time);
+  const describe = (reading: StoredReading) => {
+    const { text, unit } = inExportUnit({ value: reading.value, unit: register.unit });
+    return `${text} ${unit} at ${formatTime(reading.time)}`;
+  };
+  if (before?.time === time) {
+    throw new G13Error("conflict", `there is already the reading ${describe(before)}; void or undo that one first`);
+  }
+  const hasFallBetween = before && after && isBelow(after.value, before.value);
+  if (hasFallBetween || register.series.standing?.runsBackwards) return;
+  const advice = "if that one is wrong, void it first";
+  if (before)
+    requireValid(!isBelow(value, before.value), `value is below the earlier reading ${describe(before)}; ${advice}`);
+  if (after)
+    requireValid(!isBelow(after.value, value), `value is above the later reading ${describe(after)}; ${advice}`);
+}
+
+/** What people say of readings. It never changes what a meter said, so each decision can be undone. */
+export class Decisions {
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly review: Review,
+    private readonly timeline: Timeline,
+  ) {}
+
+  /** Decides on the meter's readings from `first` to `last`. Returns the decision's id. */
+  async decide(series: Series, ruling: Pick<Decision, "kind" | "first" | "last"> & Author): Promise<number> {
+    const { first, last } = ruling;
+    requireValid(first <= last, "last is before first");
+    if (series.readings.between(first, last).length === 0) {
+      const span = first === last ? `at ${formatTime(first)}` : `from ${formatTime(first)} to ${formatTime(last)}`;
+      throw new G13Error("not-found", `${series.serial} gave no reading of ${series.key} ${span}`);
+    }
+    return await this.add(series, ruling);
+  }
+
+  /** Adds a reading. Returns the decision's id. */
+  async enter(series: Series, time: number, value: Decimal, author: Author): Promise<number> {
+    this.requireEnterable(time);
+    requireFit(this.review.register(series), time, value);
+    return await this.add(series, { kind: "enter", first: time, last: time, value, ...author });
+  }
+
+  requireEnterable(time: number): void {
+    requireValid(time <= this.timeline.now(), "time is in the future");
+  }
+
+  /** Returns the decision that was undone, and its series. */
+  async undo(id: number): Promise<{ series: Series; decision: Decision }> {
+    this.recorder.flush();
+    const { store } = this.recorder;
+    const series = store.seriesOfDecision(id);
+    const decision = series?.decisions().find((each) => each.id === id);
+    if (!series || !decision) throw new G13Error("not-found", `there is no decision ${id}`);
+    await this.change(series, decision, () => series.removeDecision(id));
+    return { series, decision };
+  }
+
+  private add(series: Series, decision: Omit<Decision, "id" | "madeAt">): Promise<number> {
+    return this.change(series, decision, () => series.addDecision({ ...decision, madeAt: this.timeline.now() }));
+  }
+
+  /** Makes a change, and passes on the readings that it has made good. */
+  private async change<Result>(series: Series, { first, last }: Pick<Decision, "first" | "last">, write: () => Result) {
+    const goodTimes = () => {
+      const good = this.review
+        .register(series)
+        .between(first, last)
+        .filter(({ leftOut }) => !leftOut);
+      return new Set(good.map(({ time }) => time));
+    };
+    const goodBefore = goodTimes();
+    const result = this.recorder.store.atomically(write);
+    await this.review.announce(series.serial, goodTimes().difference(goodBefore));
+    return result;
+  }
+}

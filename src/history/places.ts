@@ -1,0 +1,131 @@
+import { G13Error, requireValid } from "../core/errors";
+import type { LiveMeter } from "../meters/live-meter";
+import type { Registry } from "../meters/registry";
+import { slotStart } from "../model/history";
+import { NO_LOCATION_YET } from "../model/registration";
+import type { HistoryStore } from "../store/history/history-store";
+import { FROM_THE_BEGINNING, type KnownMeter, type MeterRecord } from "../store/history/meters";
+import { type Recorder, SOON_MS } from "./recorder";
+import { type Stamp, type Timeline, timeOf } from "./time/timeline";
+
+/** A meter's time in one location. A move takes effect at the start of its quarter hour, where there is a reading. */
+export interface Placement {
+  location: string;
+  from: number;
+  /** Infinity for the last. */
+  to: number;
+}
+
+/** A change in the registry that the history has yet to write. */
+interface Change {
+  known: KnownMeter;
+  isRemoved: boolean;
+  stamp: Stamp;
+  /** True for what was found at the start, and happened at an unknown time before it. */
+  isFromBefore: boolean;
+}
+
+function toKnownMeter({ serial, medium, registration: { alias, location } }: LiveMeter): KnownMeter {
+  return { serial, alias, location, medium };
+}
+
+/** Keeps the history's record of the meters, and of where each has been, in step with the registry. */
+export class Places {
+  private changes: Change[];
+
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly registry: Registry,
+    private readonly timeline: Timeline,
+  ) {
+    const changeOf = (meter: LiveMeter, isFromBefore: boolean): Change => {
+      const isRemoved = !registry.find(meter.serial);
+      return { known: toKnownMeter(meter), isRemoved, stamp: timeline.stampNow(), isFromBefore };
+    };
+    this.changes = registry.all().map((meter) => changeOf(meter, true));
+    registry.registrations.listen((meter) => {
+      this.changes.push(changeOf(meter, false));
+      recorder.flushWithin(SOON_MS);
+    });
+    recorder.batchWriters.add((store) => {
+      for (const change of this.changes) this.write(store, change);
+      return () => {
+        this.changes = [];
+      };
+    });
+  }
+
+  /** Every meter that has been registered. One that still is has its present alias and location. */
+  meters(): MeterRecord[] {
+    if (this.changes.length > 0) this.recorder.flushWithin(0);
+    this.recorder.flush();
+    return this.recorder.store.meters.all().map((stored) => {
+      const meter = this.registry.find(stored.serial);
+      return meter ? { ...stored, ...toKnownMeter(meter) } : stored;
+    });
+  }
+
+  /** Oldest first. The first reaches back over all the meter's past. */
+  placements({ serial, location }: KnownMeter): Placement[] {
+    const stays = this.recorder.store.meters.stays(serial);
+    const starts = (stays.length > 0 ? stays : [{ since: FROM_THE_BEGINNING, location }]).map(
+      ({ since, location }) => ({
+        location,
+        from: since === FROM_THE_BEGINNING ? Number.NEGATIVE_INFINITY : slotStart(since),
+      }),
+    );
+    const lasting = starts.filter(({ from }, index) => from !== starts[index + 1]?.from);
+    const moves = lasting.filter((stay, index) => index === 0 || stay.location !== lasting[index - 1]?.location);
+    return moves
+      .map((stay, index) => ({ ...stay, to: moves[index + 1]?.from ?? Number.POSITIVE_INFINITY }))
+      .filter((stay): stay is Placement => stay.location !== null);
+  }
+
+  /** Moves a meter, registered or removed, from `since` on. That takes the place of its later moves. The default is now. */
+  move(serial: string, location: string, since?: number): void {
+    const meter = this.meters().find((each) => each.serial === serial);
+    if (!meter) throw new G13Error("not-found", `the history has no meter ${serial}`);
+    const now = this.timeline.now();
+    requireValid((since ?? now) <= now, "from is in the future; move the meter when it is moved");
+    const { store } = this.recorder;
+    store.atomically(() => {
+      this.noteFirstStay(store, meter);
+      store.meters.beginStay(serial, { since: since ?? now, location }, since !== undefined);
+    });
+    if (this.registry.find(serial)) this.registry.update(serial, { location });
+  }
+
+  /** Renames a location in all its past, for removed meters too. If another has the new name, the two become one. */
+  rename(name: string, newName: string): void {
+    const isThere = (meter: KnownMeter) => this.placements(meter).some(({ location }) => location === name);
+    if (!this.meters().some(isThere)) throw new G13Error("not-found", `no meter has been in the location "${name}"`);
+    const { store } = this.recorder;
+    store.atomically(() => store.meters.renameLocation(name, newName));
+    for (const { serial, registration } of this.registry.all()) {
+      if (registration.location === name) this.registry.update(serial, { location: newName });
+    }
+  }
+
+  private noteFirstStay(store: HistoryStore, { serial, location }: KnownMeter): void {
+    if (store.meters.stays(serial).length === 0)
+      store.meters.beginStay(serial, { since: FROM_THE_BEGINNING, location }, true);
+  }
+
+  private write(store: HistoryStore, { known, isRemoved, stamp, isFromBefore }: Change): void {
+    const { serial, location } = known;
+    const time = timeOf(stamp);
+    const earlier = store.meters.find(serial);
+    // In format 1 all of a meter's past belonged to its present location, or to its last if it had been removed.
+    this.noteFirstStay(store, isFromBefore ? known : (earlier ?? known));
+    store.meters.note(known, isFromBefore ? null : time);
+    if (isRemoved) store.meters.noteRemoval(serial, time);
+
+    const stays = store.meters.stays(serial);
+    if (stays.at(-1)?.location === location) return;
+    // To give a meter its first location is no move.
+    const isFirstLocation = stays.length === 1 && stays[0]?.location === NO_LOCATION_YET;
+    if (!isFirstLocation && earlier?.removedAt)
+      store.meters.beginStay(serial, { since: earlier.removedAt, location: null }, false);
+    store.meters.beginStay(serial, { since: isFirstLocation ? FROM_THE_BEGINNING : time, location }, false);
+  }
+}

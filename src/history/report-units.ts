@@ -1,0 +1,17 @@
+import type { Decimal } from "../core/decimal";
+import type { Medium } from "../model/media";
+import { exportUnit, type HeatUnit, inExportUnit, inHeatUnit } from "../model/units";
+import { isThermal } from "./totals";
+
+/** How a report writes the values of one register. */
+export interface ReportUnit {
+  unit: string;
+  text(value: Decimal | undefined): string | undefined;
+}
+
+/** With `heatUnit`, heat and cooling are in that. All else is in its export unit. */
+export function reportUnit(unit: string, medium: Medium, heatUnit: HeatUnit | undefined): ReportUnit {
+  const isHeat = isThermal(medium) && (unit === "Wh" || unit === "J");
+  if (isHeat && heatUnit) return { unit: heatUnit, text: (value) => value && inHeatUnit({ value, unit }, heatUnit) };
+  return { unit: exportUnit(unit), text: (value) => value && inExportUnit({ value, unit }).text };
+}

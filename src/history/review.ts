@@ -1,0 +1,112 @@
+import { Emitter } from "../core/emitter";
+import { messageOf } from "../core/errors";
+import type { Log } from "../core/log";
+import type { Span } from "../model/history";
+import type { Series } from "../store/history/series";
+import { judgeSeries } from "./judge/judge-series";
+import type { KeptValue } from "./polled";
+import type { Recorder } from "./recorder";
+import { Register } from "./register";
+import type { Timeline } from "./time/timeline";
+
+/** Lets requests and polls in between two registers of a long job. */
+export const yieldToEventLoop = () => new Promise(setImmediate);
+
+/** The time up to which a register's readings are decided. */
+function decidedUntil({ series }: Register): number {
+  const { heldFrom, time = 0 } = series.standing ?? {};
+  return heldFrom === undefined ? Math.max(time, series.lastReading()?.time ?? 0) : heldFrom - 1;
+}
+
+/** Has registers judged when they need it, and passes on the readings that turn out good. */
+export class Review {
+  /** Emits the serial of each meter whose readings have been looked over. */
+  readonly reviewed: Emitter<string>;
+  private readonly waitingSerials = new Set<string>();
+  private working: Promise<void> | undefined;
+
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly timeline: Timeline,
+    private readonly stopping: AbortSignal,
+    private readonly log: Log,
+  ) {
+    this.reviewed = new Emitter("a review", log);
+  }
+
+  /** A register as it is now. Judging three years takes some 50 ms, and moving them from format 1 some 200. */
+  register(series: Series): Register {
+    if (series.needsJudging) this.recorder.store.atomically(() => judgeSeries(series, this.timeline.steps()));
+    return new Register(series);
+  }
+
+  /** Calls `use` with a meter's registers. Other work is let in while they are being judged. */
+  async withRegisters<Result>(serial: string, use: (registers: Register[]) => Result): Promise<Result> {
+    for (const { id, needsJudging } of this.recorder.store.series(serial)) {
+      const series = needsJudging ? this.recorder.store.seriesWithId(id) : undefined;
+      if (!series) continue;
+      this.register(series);
+      await yieldToEventLoop();
+    }
+    return use(this.recorder.store.series(serial).map((series) => this.register(series)));
+  }
+
+  /** Looks meters over in the background. Resolves once none is waiting. */
+  soon(serials: Iterable<string>): Promise<void> {
+    for (const serial of serials) this.waitingSerials.add(serial);
+    this.working ??= this.work();
+    return this.working;
+  }
+
+  /** Passes on a meter's good readings that have not gone out yet, and those at `moreTimes`. */
+  async announce(serial: string, moreTimes: Iterable<number> = []): Promise<void> {
+    await this.withRegisters(serial, (registers) => {
+      if (this.timeline.present.isDoubtful) return;
+      const isHeard = this.recorder.goodReadings.hasListeners;
+      const times = new Set(moreTimes);
+      this.recorder.store.atomically(() => {
+        for (const register of registers) {
+          const until = decidedUntil(register);
+          const fresh = isHeard ? register.between(register.series.announcedUntil + 1, until) : [];
+          for (const { time, leftOut } of fresh) if (!leftOut) times.add(time);
+          register.series.noteAnnounced(until);
+        }
+      });
+      if (isHeard) this.emit(serial, registers, times);
+    });
+    this.reviewed.emit(serial);
+  }
+
+  /** Each moment goes out with all its good registers, so a later message for it takes the place of an earlier. */
+  private emit(serial: string, registers: readonly Register[], times: ReadonlySet<number>): void {
+    const spans = this.timeline.doubtfulSpans();
+    const isMisdated = (time: number) => spans.some(({ from, to }: Span) => time > from && time < to);
+    const sorted = [...times].filter((time) => !isMisdated(time)).sort((left, right) => left - right);
+    const valuesByTime = new Map<number, KeptValue[]>(sorted.map((time) => [time, []]));
+    const [from] = sorted;
+    if (from === undefined) return;
+    for (const register of registers) {
+      const { key, unit } = register;
+      const until = Math.min(sorted.at(-1) ?? from, decidedUntil(register));
+      for (const { time, value, leftOut } of register.between(from, until)) {
+        if (!leftOut) valuesByTime.get(time)?.push({ key, unit, value });
+      }
+    }
+    for (const [time, values] of valuesByTime) {
+      if (values.length > 0) this.recorder.goodReadings.emit({ serial, time, values });
+    }
+  }
+
+  private async work(): Promise<void> {
+    await yieldToEventLoop();
+    for (const serial of this.waitingSerials) {
+      this.waitingSerials.delete(serial);
+      if (this.stopping.aborted) break;
+      await this.announce(serial).catch((error) => {
+        if (!this.stopping.aborted)
+          this.log.error(`the readings of ${serial} could not be judged: ${messageOf(error)}`);
+      });
+    }
+    this.working = undefined;
+  }
+}

@@ -1,0 +1,151 @@
+import { add, type Decimal } from "../core/decimal";
+import type { Span } from "../model/history";
+import { inJoules } from "../model/units";
+import { consumption, type PeriodConsumption } from "./consumption";
+import type { History } from "./history";
+import type { Register } from "./register";
+import { NOTHING_STORED, overlap, type ReportedMeter, serviceOf, timeInService } from "./reports";
+import { yieldToEventLoop } from "./review";
+import { figuresOf, isThermal, keysOfSeries, mainRegisterOf, summedMedium } from "./totals";
+
+/** What the meters of a sum counted in one period. */
+export interface PeriodSum extends Omit<PeriodConsumption, "remarks"> {
+  /** Each begins with its meter's serial. */
+  remarks: Set<string>;
+}
+
+/** One register's consumption, summed over the meters of one medium. */
+export interface Sum {
+  key: string;
+  /** Heat is in joules if any of its meters counts those. */
+  unit: string;
+  /** True if its meters count in both watt hours and joules. */
+  hasMixedUnits: boolean;
+  /** That of its meters, or their family if they differ. */
+  medium: string;
+  serials: Set<string>;
+  /** The meters that have a period which is not complete. */
+  incompleteSerials: Set<string>;
+  periods: PeriodSum[];
+}
+
+export interface SumsRequest {
+  meters: readonly ReportedMeter[];
+  /** The starts of the periods, and the end of the last. */
+  boundaries: readonly number[];
+  /** The registers to sum. The default is all. */
+  keys?: readonly string[];
+}
+
+const LACKS_MAIN_REGISTER = "it has no total of its own, and so is not in this sum";
+
+function addOptional(left: Decimal | undefined, right: Decimal | undefined): Decimal | undefined {
+  return left && right ? add(left, right) : (left ?? right);
+}
+
+class Summer {
+  readonly sums = new Map<string, Sum>();
+  private readonly periods: Span[];
+
+  constructor(
+    private readonly request: SumsRequest,
+    private readonly doubtfulTimes: readonly Span[],
+  ) {
+    const { boundaries } = request;
+    this.periods = boundaries.slice(1).map((to, index) => ({ from: boundaries[index] ?? to, to }));
+  }
+
+  addMeter(meter: ReportedMeter, registers: readonly Register[]): void {
+    const service = timeInService(meter, registers);
+    const figures = figuresOf(registers);
+    for (const { key, unit, registers: parts } of figures) {
+      const sum = this.sumFor(meter, key, unit);
+      if (!sum) continue;
+      for (const register of parts) this.addRegister(sum, meter, register, serviceOf(register, registers, service));
+    }
+    const main = mainRegisterOf(meter.medium);
+    // A meter that only feeds in has used nothing.
+    const hasMain = figures.some(({ key }) => key === main?.key || key === "active_export");
+    const sum = main && !hasMain ? this.sumFor(meter, main.key, main.unit, { isEmpty: true }) : undefined;
+    if (sum) this.addNothing(sum, meter, service, figures.length > 0 ? LACKS_MAIN_REGISTER : NOTHING_STORED);
+  }
+
+  /** Undefined for a register that was not asked for. */
+  private sumFor({ medium }: ReportedMeter, storedKey: string, unit: string, { isEmpty } = { isEmpty: false }) {
+    const key = keysOfSeries(storedKey, medium).find((each) => this.request.keys?.includes(each) ?? true);
+    if (key === undefined) return undefined;
+    const isHeat = isThermal(medium) && (unit === "Wh" || unit === "J");
+    const name = [key, isHeat ? "heat" : unit, summedMedium(medium)].join();
+    const sum = this.sums.getOrInsertComputed(name, () => this.emptySum(key, unit, medium));
+    if (sum.medium !== medium) sum.medium = summedMedium(medium);
+    if (sum.unit !== unit && !isEmpty) changeToJoules(sum);
+    return sum;
+  }
+
+  private emptySum(key: string, unit: string, medium: string): Sum {
+    const periods = this.periods.map(() => ({ isComplete: true, remarks: new Set<string>() }));
+    return { key, unit, hasMixedUnits: false, medium, serials: new Set(), incompleteSerials: new Set(), periods };
+  }
+
+  private addRegister(sum: Sum, meter: ReportedMeter, register: Register, service: Span): void {
+    const inUnitOfSum = (value?: Decimal) => (value && register.unit !== sum.unit ? inJoules(value) : value);
+    for (const placement of meter.placements) {
+      const clamped = this.request.boundaries.map((time) => Math.min(Math.max(time, placement.from), placement.to));
+      for (const [index, own] of consumption(register, clamped, this.doubtfulTimes).entries()) {
+        const period = this.periodIfThere(sum, index, meter, overlap(placement, service));
+        if (!period) continue;
+        period.value = addOptional(period.value, inUnitOfSum(own.value));
+        period.inGap = addOptional(period.inGap, inUnitOfSum(own.inGap));
+        for (const { text } of own.remarks) period.remarks.add(`${meter.serial}: ${text}`);
+        if (!own.isComplete) markIncomplete(sum, period, meter);
+      }
+    }
+  }
+
+  private addNothing(sum: Sum, meter: ReportedMeter, service: Span, reason: string): void {
+    for (const placement of meter.placements) {
+      for (const index of this.periods.keys()) {
+        const period = this.periodIfThere(sum, index, meter, overlap(placement, service));
+        period?.remarks.add(`${meter.serial}: ${reason}`);
+        if (period) markIncomplete(sum, period, meter);
+      }
+    }
+  }
+
+  /** A meter that was not yet there, was elsewhere or had been removed leaves no gap. One that was there joins the sum. */
+  private periodIfThere(sum: Sum, index: number, { serial }: ReportedMeter, presence: Span | undefined) {
+    if (!presence || !overlap(this.periods[index] as Span, presence)) return undefined;
+    sum.serials.add(serial);
+    return sum.periods[index];
+  }
+}
+
+function markIncomplete(sum: Sum, period: PeriodSum, { serial }: ReportedMeter): void {
+  period.isComplete = false;
+  sum.incompleteSerials.add(serial);
+}
+
+/** Watt hours are a whole number of joules, so this loses nothing. */
+function changeToJoules(sum: Sum): void {
+  sum.hasMixedUnits = true;
+  if (sum.unit === "J") return;
+  sum.unit = "J";
+  for (const period of sum.periods) {
+    period.value = period.value && inJoules(period.value);
+    period.inGap = period.inGap && inJoules(period.inGap);
+  }
+}
+
+/** Consumption summed over the meters, for each register and medium. */
+export async function sumsOf(history: History, request: SumsRequest): Promise<Sum[]> {
+  const summer = new Summer(request, history.timeline.doubtfulSpans());
+  for (const meter of request.meters) {
+    await history.review.withRegisters(meter.serial, (registers) => summer.addMeter(meter, registers));
+    await yieldToEventLoop();
+  }
+  const sums = [...summer.sums.values()];
+  for (const period of sums.flatMap(({ periods }) => periods)) {
+    if (period.value === undefined) period.isComplete = false;
+  }
+  return sums;
+}

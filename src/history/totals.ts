@@ -1,0 +1,66 @@
+// What each of a meter's registers is a figure of, and which sums it belongs in.
+import { partOf } from "../model/channels";
+import { familyOf, type Medium, type MediumFamily } from "../model/media";
+import { seriesName } from "./polled";
+import type { Register } from "./register";
+
+/** A figure of one meter: one of its registers, or a total that it does not send and that its parts give. */
+export interface Figure {
+  key: string;
+  unit: string;
+  registers: Register[];
+  isDerived: boolean;
+}
+
+/** The register that a meter of each kind is there for. */
+const MAIN_REGISTERS: Record<MediumFamily, { key: string; unit: string }> = {
+  electricity: { key: "active_import", unit: "Wh" },
+  heat: { key: "energy", unit: "Wh" },
+  cooling: { key: "energy", unit: "Wh" },
+  water: { key: "volume", unit: "m³" },
+  gas: { key: "volume", unit: "m³" },
+};
+
+export function mainRegisterOf(medium: Medium): { key: string; unit: string } | undefined {
+  const family = familyOf(medium);
+  return family && MAIN_REGISTERS[family];
+}
+
+export function isThermal(medium: Medium): boolean {
+  return familyOf(medium) === "heat" || familyOf(medium) === "cooling";
+}
+
+/** What the meters of one sum have in common. Where a heat meter sits in the circuit makes no difference. */
+export function summedMedium(medium: Medium): string {
+  return isThermal(medium) ? (familyOf(medium) ?? medium) : medium;
+}
+
+/** The keys that a stored series can be asked for by. A cooling meter's `cooling_energy` is stored as `energy`. */
+export function keysOfSeries(storedKey: string, medium: Medium): string[] {
+  const isCoolingEnergy = familyOf(medium) === "cooling" && storedKey.startsWith("energy");
+  return isCoolingEnergy ? [storedKey, `cooling_${storedKey}`] : [storedKey];
+}
+
+/** A meter's figures, with the totals that it lacks first. */
+export function figuresOf(registers: readonly Register[]): Figure[] {
+  const own = registers.map((register) => ({
+    key: register.key,
+    unit: register.unit,
+    registers: [register],
+    isDerived: false,
+  }));
+  const sent = new Set(own.map(seriesName));
+  const derived = new Map<string, Figure>();
+  for (const register of registers) {
+    const key = partOf(register.key)?.total;
+    if (key === undefined) continue;
+    const total: Figure = { key, unit: register.unit, registers: [], isDerived: true };
+    if (!sent.has(seriesName(total))) derived.getOrInsert(seriesName(total), total).registers.push(register);
+  }
+  for (const total of derived.values()) {
+    // A register of all the forward flow already holds its tariffs.
+    const whole = total.registers.find(({ key }) => !partOf(key)?.isTariff);
+    if (whole) total.registers = [whole];
+  }
+  return [...derived.values(), ...own];
+}
