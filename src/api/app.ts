@@ -7,6 +7,7 @@ import { certificateRoutes } from "./ext/certificate";
 import { consumptionRoutes } from "./ext/consumption";
 import { driverRoutes } from "./ext/drivers";
 import { eventSubjectRoutes } from "./ext/events";
+import { gaugeRoutes } from "./ext/gauges";
 import { historyRoutes } from "./ext/history";
 import { liveRoutes } from "./ext/live";
 import { meterFirmwareRoutes } from "./ext/meter-firmware";
@@ -86,6 +87,7 @@ export const app = root
   .use(consumptionRoutes)
   .use(driverRoutes)
   .use(eventSubjectRoutes)
+  .use(gaugeRoutes)
   .use(historyRoutes)
   .use(liveRoutes)
   .use(meterFirmwareRoutes)
