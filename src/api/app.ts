@@ -5,11 +5,14 @@ import { backupRoutes } from "./ext/backup";
 import { billingRoutes } from "./ext/billing";
 import { certificateRoutes } from "./ext/certificate";
 import { consumptionRoutes } from "./ext/consumption";
+import { decisionRoutes } from "./ext/decisions";
+import { doubtRoutes } from "./ext/doubts";
 import { driverRoutes } from "./ext/drivers";
 import { eventSubjectRoutes } from "./ext/events";
 import { gaugeRoutes } from "./ext/gauges";
 import { historyRoutes } from "./ext/history";
 import { liveRoutes } from "./ext/live";
+import { locationRoutes } from "./ext/locations";
 import { meterFirmwareRoutes } from "./ext/meter-firmware";
 import { meterListRoutes } from "./ext/meters";
 import { metricsRoutes } from "./ext/metrics";
@@ -85,11 +88,14 @@ export const app = root
   .use(billingRoutes)
   .use(certificateRoutes)
   .use(consumptionRoutes)
+  .use(decisionRoutes)
+  .use(doubtRoutes)
   .use(driverRoutes)
   .use(eventSubjectRoutes)
   .use(gaugeRoutes)
   .use(historyRoutes)
   .use(liveRoutes)
+  .use(locationRoutes)
   .use(meterFirmwareRoutes)
   .use(meterListRoutes)
   .use(metricsRoutes)

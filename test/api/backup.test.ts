@@ -93,7 +93,7 @@ test("restored into an empty folder, a gateway answers every route as before, an
   };
   // These tell of the running process, and the logs gain entries by the restore.
   const passing =
-    /live|\/values$|frames|openapi|analyser|polling|metrics|lasterror|ext\/(about|ports|scan|audit|events)|gateway\/(datetime|events)|scanned|^\/about/;
+    /live|around|\/values$|frames|openapi|analyser|polling|metrics|lasterror|ext\/(about|ports|scan|audit|events)|gateway\/(datetime|events)|scanned|^\/about/;
   const paths = ROUTES.filter(({ method, path }) => method === "GET" && !passing.test(path)).map(
     ({ path }) =>
       path.replace(/:(\w+)/g, (_, name) => parts[name] ?? "1") +
