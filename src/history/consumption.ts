@@ -1,6 +1,5 @@
 import { type Decimal, isEqual } from "../core/decimal";
-import type { Span } from "../model/history";
-import { SLOT_SECONDS, type StoredReading } from "../model/history";
+import { SLOT_SECONDS, type Span, type StoredReading } from "../model/history";
 import type { Register } from "./register";
 import { type Remark, remarksOn } from "./remarks";
 

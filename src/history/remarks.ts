@@ -2,8 +2,7 @@
 
 import { formatDateTime, localFields } from "../core/calendar";
 import { multiply } from "../core/decimal";
-import type { Span } from "../model/history";
-import { type Finding, type FindingKind, isLeftOut } from "../model/history";
+import { type Finding, type FindingKind, isLeftOut, type Span } from "../model/history";
 import { inDisplayUnit } from "../model/units";
 import type { Register } from "./register";
 

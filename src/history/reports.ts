@@ -1,6 +1,5 @@
 // What bills and sums have in common: the meters, and the time in which each counts.
-import type { Span } from "../model/history";
-import { slotStart } from "../model/history";
+import { type Span, slotStart } from "../model/history";
 import type { MeterRecord } from "../store/history/meters";
 import type { Placement } from "./places";
 import type { Register } from "./register";

@@ -1,8 +1,14 @@
 import { Emitter } from "../../core/emitter";
 import type { Log } from "../../core/log";
 import type { Timers } from "../../core/timers";
-import type { ClockStep, Span } from "../../model/history";
-import { type ClockRun, type ClockTrust, type TimeMove, toSeconds } from "../../model/history";
+import {
+  type ClockRun,
+  type ClockStep,
+  type ClockTrust,
+  type Span,
+  type TimeMove,
+  toSeconds,
+} from "../../model/history";
 import type { HistoryStore } from "../../store/history/history-store";
 import type { GatewayClock } from "../../system/clock";
 import { type Dating, dateRuns, isMoreTrusted } from "./dating";
