@@ -2,6 +2,7 @@ import { useEffect, useRef } from "preact/hooks";
 import { isLoggedOut } from "./api";
 import { drivers } from "./drivers";
 import { isUnreachable, startLive } from "./live";
+import { Notices } from "./notices";
 import { About } from "./pages/about";
 import { Account } from "./pages/account";
 import { Events } from "./pages/events";
@@ -21,7 +22,6 @@ import { Missing } from "./ui/layout";
 import { Loaded, useGet } from "./ui/load";
 import { Section } from "./ui/section";
 import { Toasts } from "./ui/toasts";
-import { capitalize } from "./words";
 
 function Content({ parts: [section, ...rest], account }: { parts: string[]; account: User }) {
   if (!section) return <Home isAdmin={account.admin} />;
@@ -34,15 +34,6 @@ function Content({ parts: [section, ...rest], account }: { parts: string[]; acco
   if (section === "about") return <About />;
   if (section === "account") return <Account name={account.name} />;
   return <Missing what="page" />;
-}
-
-function Problems() {
-  const { problems = [] } = useGet("GET /ext/about", {}, () => 30_000).value ?? {};
-  return problems.map((problem) => (
-    <p key={problem} class="notice error" role="alert">
-      {capitalize(problem)}.
-    </p>
-  ));
 }
 
 function Shell({ account }: { account: User }) {
@@ -101,7 +92,7 @@ function Shell({ account }: { account: User }) {
             The gateway does not answer, so nothing here is up to date. Trying again…
           </p>
         )}
-        <Problems />
+        <Notices isAdmin={account.admin} />
         <Loaded request={driverList}>{() => hasDrivers && <Content parts={parts} account={account} />}</Loaded>
       </main>
     </>

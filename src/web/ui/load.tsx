@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { type ApiError, apiWithAge, type Endpoint, isLoggedOut, type Options, type Reply } from "../api";
 import { isUnreachable } from "../live";
-import { useStore } from "../store";
+import { type Store, useStore } from "../store";
 import { capitalize } from "../words";
 
 /** The state of a GET request. It has neither a value nor an error while the first reply is awaited. */
@@ -58,6 +58,11 @@ export function useGet<Wanted extends Endpoint>(
     return () => leaving.abort();
   }, [key, reloadCount]);
   return { ...(state.key === key ? state : { takenAt: 0 }), reload };
+}
+
+/** Reads a request anew each time that `changes` is set. */
+export function useReloadOn<Value>(changes: Store<Value>, { reload }: RequestState<unknown>): void {
+  useEffect(() => changes.listen(reload), [changes]);
 }
 
 export function Waiting({ children = "Loading…" }: { children?: string }) {

@@ -1,13 +1,14 @@
 import { api } from "../../api";
+import { clockSettings } from "../../notices";
 import { Action } from "../../ui/action";
-import { ClockFields, chosenTime } from "../../ui/clock-fields";
+import { type ClockDraft, ClockFields, chosenTime } from "../../ui/clock-fields";
 import { TextField } from "../../ui/fields";
 import { FileField } from "../../ui/file-field";
 import { Form } from "../../ui/form";
 import { Card, Facts } from "../../ui/layout";
-import { Loaded, useGet } from "../../ui/load";
+import { Loaded, useGet, useReloadOn } from "../../ui/load";
 import { Age } from "../../ui/values";
-import { formatTime } from "../../words";
+import { capitalize, formatTime } from "../../words";
 import { BusSettings, IpSettings } from "./connection-settings";
 
 const REBOOT_QUESTION = {
@@ -21,23 +22,24 @@ const REMOVE_CERTIFICATE_QUESTION = {
   confirmLabel: "Remove certificate",
 };
 
-function Clock() {
+/** `doubt` says why the clock is not known to be right. */
+function Clock({ doubt }: { doubt?: string }) {
   const clock = useGet("GET /gateway/datetime");
+  const send = async (draft: { clock: ClockDraft }) => {
+    await api("POST /gateway/datetime", { body: { datetime: chosenTime(draft.clock) } });
+    clock.reload();
+    clockSettings.set(clockSettings.value + 1);
+  };
   return (
     <Card title="Date and time" aside={clock.value && <Age takenAt={clock.takenAt} />}>
       <Loaded request={clock}>
         {({ datetime }) => (
-          <Form
-            resetsAfterSend
-            initial={{ clock: { datetime, fromComputer: false } }}
-            send={(draft) =>
-              api("POST /gateway/datetime", { body: { datetime: chosenTime(draft.clock) } }).then(clock.reload)
-            }
-          >
+          <Form resetsAfterSend initial={{ clock: { datetime, fromComputer: false } }} send={send}>
             {(bind) => <ClockFields {...bind("clock")} />}
           </Form>
         )}
       </Loaded>
+      {doubt && <small>{capitalize(doubt)}.</small>}
     </Card>
   );
 }
@@ -119,10 +121,11 @@ function Certificate() {
 export function GatewaySettings() {
   const configuration = useGet("GET /configuration");
   const machine = useGet("GET /ext/about");
+  useReloadOn(clockSettings, machine);
   const configPorts = useGet("GET /ext/ports").value?.ports.filter(({ origin }) => origin === "config") ?? [];
   return (
     <div class="cards">
-      <Clock />
+      <Clock doubt={machine.value?.clock.message} />
       <Names />
       <Card title="IP configuration">
         <Loaded request={configuration}>
