@@ -48,6 +48,7 @@ export async function visitor(browser, url, options = {}) {
     link: named("link"),
     button: named("button"),
     field: (label, within = page) => within.getByLabel(label, { exact: true }),
+    row: (text, within = page) => within.getByRole("row").filter({ hasText: text }),
     see: (text, within = page) => within.getByText(text).filter({ visible: true }).first().waitFor(),
     async open(path) {
       await page.goto(`${url}/#/${path}`);
@@ -65,6 +66,14 @@ export async function visitor(browser, url, options = {}) {
           await control.selectOption({ label: value });
         else await control.fill(value);
       }
+    },
+    /** Fills a card in, sends it, and returns the toast. `erases` is the button of the question that must come first. */
+    async send(title, values, erases?) {
+      const card = person.card(title);
+      await person.fill(values, card);
+      await person.button("Send", card).click();
+      if (erases) await person.confirm(erases);
+      return person.toast();
     },
     async logIn(name, password) {
       await person.fill({ Username: name, Password: password });

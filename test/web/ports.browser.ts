@@ -1,7 +1,6 @@
 // An empty gateway is set up in Chromium, in order, against the compiled binary. No file is edited and nothing restarts.
 import { afterAll, afterEach, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
 import { join } from "node:path";
-import { compile } from "../../build/compile";
 import { openPty } from "../../hw/uart/pty";
 import { systemTimers } from "../../src/core/timers";
 import { serveOnPty } from "../../src/sim/serve";
@@ -12,6 +11,7 @@ import { converter } from "../support/converter";
 import { apiClient, eventually, firstLogin, freePort, PASSWORD, scratchFolder } from "../support/gateway";
 import { recordMeter } from "../support/record-meter";
 import { B21 } from "../support/rigs";
+import { binaryIn } from "./binary";
 import { launch, visitor } from "./browser";
 
 setDefaultTimeout(180_000);
@@ -28,8 +28,7 @@ let plant;
 
 beforeAll(async () => {
   const folder = parts.use(scratchFolder()).path;
-  const binary = join(folder, "g13");
-  await compile(binary);
+  const binary = await binaryIn(folder);
   const onPty = serveOnPty(mbusSegment([waterMeter(1, "11111111", 12_345)], systemTimers), openPty);
   cellar = parts.adopt(onPty, ({ close }) => close());
   // 1234 kWh and 900 W.
