@@ -122,7 +122,7 @@ export function resolveConfig(file: ConfigFile, overrides: Overrides): GatewayCo
         budgetBytes: 2 ** 20 * (file.history?.budget ?? 500),
         keepGaugeDays: file.history?.gauge_days ?? 62,
         queueBudgetBytes: 2 ** 20 * (file.history?.queue_budget ?? 100),
-        batchMs: 1000 * (file.history?.batch ?? 900),
+        batchMs: 1000 * (file.history?.batch ?? 60),
       },
       obis: Object.assign({}, ...DRIVERS.map((driver) => sectionOf(file, driver).obis)),
     },
