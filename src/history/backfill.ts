@@ -113,7 +113,7 @@ export async function backfill(meter: LiveMeter, gap: Gap, deps: BackfillDeps, s
       for (const time of times) addedTimes.add(time);
     }
   } finally {
-    if (addedTimes.size > 0 && !signal.aborted) await deps.review.announce(meter.serial, addedTimes);
+    if (!signal.aborted) deps.review.noteGood(meter.serial, addedTimes);
   }
 }
 

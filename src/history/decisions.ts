@@ -40,21 +40,21 @@ export class Decisions {
   ) {}
 
   /** Decides on the meter's readings from `first` to `last`. Returns the decision's id. */
-  async decide(series: Series, ruling: Pick<Decision, "kind" | "first" | "last"> & Author): Promise<number> {
+  decide(series: Series, ruling: Pick<Decision, "kind" | "first" | "last"> & Author): number {
     const { first, last } = ruling;
     requireValid(first <= last, "last is before first");
     if (series.readings.between(first, last).length === 0) {
       const span = first === last ? `at ${formatTime(first)}` : `from ${formatTime(first)} to ${formatTime(last)}`;
       throw new G13Error("not-found", `${series.serial} gave no reading of ${series.key} ${span}`);
     }
-    return await this.add(series, ruling);
+    return this.add(series, ruling);
   }
 
   /** Adds a reading. Returns the decision's id. */
-  async enter(series: Series, time: number, value: Decimal, author: Author): Promise<number> {
+  enter(series: Series, time: number, value: Decimal, author: Author): number {
     this.requireEnterable(time);
     requireFit(this.review.register(series), time, value);
-    return await this.add(series, { kind: "enter", first: time, last: time, value, ...author });
+    return this.add(series, { kind: "enter", first: time, last: time, value, ...author });
   }
 
   requireEnterable(time: number): void {
@@ -62,32 +62,30 @@ export class Decisions {
   }
 
   /** Returns the decision that was undone, and its series. */
-  async undo(id: number): Promise<{ series: Series; decision: Decision }> {
+  undo(id: number): { series: Series; decision: Decision } {
     this.recorder.flush();
     const { store } = this.recorder;
     const series = store.seriesOfDecision(id);
     const decision = series?.decisions().find((each) => each.id === id);
     if (!series || !decision) throw new G13Error("not-found", `there is no decision ${id}`);
-    await this.change(series, decision, () => series.removeDecision(id));
+    this.change(series, decision, () => series.removeDecision(id));
     return { series, decision };
   }
 
-  private add(series: Series, decision: Omit<Decision, "id" | "madeAt">): Promise<number> {
+  private add(series: Series, decision: Omit<Decision, "id" | "madeAt">): number {
     return this.change(series, decision, () => series.addDecision({ ...decision, madeAt: this.timeline.now() }));
   }
 
   /** Makes a change, and passes on the readings that it has made good. */
-  private async change<Result>(series: Series, { first, last }: Pick<Decision, "first" | "last">, write: () => Result) {
-    const goodTimes = () => {
-      const good = this.review
-        .register(series)
-        .between(first, last)
-        .filter(({ leftOut }) => !leftOut);
-      return new Set(good.map(({ time }) => time));
-    };
+  private change<Result>(
+    series: Series,
+    { first, last }: Pick<Decision, "first" | "last">,
+    write: () => Result,
+  ): Result {
+    const goodTimes = () => new Set(this.review.register(series).goodTimes(first, last));
     const goodBefore = goodTimes();
     const result = this.recorder.store.atomically(write);
-    await this.review.announce(series.serial, goodTimes().difference(goodBefore));
+    this.review.noteGood(series.serial, goodTimes().difference(goodBefore));
     return result;
   }
 }

@@ -35,6 +35,12 @@ export class Register {
     return [...stored, ...entered].sort((left, right) => left.time - right.time);
   }
 
+  /** The times of the good readings in a span. */
+  goodTimes(from: number, to: number): number[] {
+    const good = this.between(from, to).filter(({ leftOut }) => !leftOut);
+    return good.map(({ time }) => time);
+  }
+
   /** The last good reading at or before `time`. */
   goodUpTo(time = Number.MAX_SAFE_INTEGER): StoredReading | undefined {
     const { readings } = this.series;

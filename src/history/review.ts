@@ -1,7 +1,7 @@
 import { Emitter } from "../core/emitter";
 import { messageOf } from "../core/errors";
 import type { Log } from "../core/log";
-import type { Span } from "../model/history";
+import { isLeftOut } from "../model/history";
 import type { Series } from "../store/history/series";
 import { judgeSeries } from "./judge/judge-series";
 import type { KeptValue } from "./polled";
@@ -23,6 +23,7 @@ export class Review {
   /** Emits the serial of each meter whose readings have been looked over. */
   readonly reviewed: Emitter<string>;
   private readonly waitingSerials = new Set<string>();
+  private readonly goodTimesBySerial = new Map<string, Set<number>>();
   private working: Promise<void> | undefined;
 
   constructor(
@@ -36,8 +37,22 @@ export class Review {
 
   /** A register as it is now. Judging three years takes some 50 ms, and moving them from format 1 some 200. */
   register(series: Series): Register {
-    if (series.needsJudging) this.recorder.store.atomically(() => judgeSeries(series, this.timeline.steps()));
-    return new Register(series);
+    if (!series.needsJudging) return new Register(series);
+    const wereLeftOut = series.findings().filter(isLeftOut);
+    this.recorder.store.atomically(() => judgeSeries(series, this.timeline.steps()));
+    const register = new Register(series);
+    const stillLeftOut = new Set(register.findings.filter(isLeftOut).map(({ first, last }) => `${first} ${last}`));
+    for (const { first, last } of wereLeftOut) {
+      if (!stillLeftOut.has(`${first} ${last}`)) this.noteGood(series.serial, register.goodTimes(first, last));
+    }
+    return register;
+  }
+
+  /** Has readings passed on that have become good behind the newest ones, as those of a filled gap do. */
+  noteGood(serial: string, times: Iterable<number>): void {
+    const waiting = this.goodTimesBySerial.getOrInsertComputed(serial, () => new Set());
+    for (const time of times) waiting.add(time);
+    void this.soon([serial]);
   }
 
   /** Calls `use` with a meter's registers. Other work is let in while they are being judged. */
@@ -58,29 +73,27 @@ export class Review {
     return this.working;
   }
 
-  /** Passes on a meter's good readings that have not gone out yet, and those at `moreTimes`. */
-  async announce(serial: string, moreTimes: Iterable<number> = []): Promise<void> {
-    await this.withRegisters(serial, (registers) => {
-      if (this.timeline.present.isDoubtful) return;
-      const isHeard = this.recorder.goodReadings.hasListeners;
-      const times = new Set(moreTimes);
-      this.recorder.store.atomically(() => {
-        for (const register of registers) {
-          const until = decidedUntil(register);
-          const fresh = isHeard ? register.between(register.series.announcedUntil + 1, until) : [];
-          for (const { time, leftOut } of fresh) if (!leftOut) times.add(time);
-          register.series.noteAnnounced(until);
-        }
-      });
-      if (isHeard) this.emit(serial, registers, times);
+  /** Passes on a meter's good readings that have not gone out yet. They wait while their dates are in doubt. */
+  private announce(serial: string, registers: readonly Register[]): void {
+    if (this.timeline.present.isDoubtful) return;
+    const isHeard = this.recorder.goodReadings.hasListeners;
+    const times = this.goodTimesBySerial.get(serial) ?? new Set();
+    this.goodTimesBySerial.delete(serial);
+    this.recorder.store.atomically(() => {
+      for (const register of registers) {
+        const until = decidedUntil(register);
+        const fresh = isHeard ? register.goodTimes(register.series.announcedUntil + 1, until) : [];
+        for (const time of fresh) times.add(time);
+        register.series.noteAnnounced(until);
+      }
     });
-    this.reviewed.emit(serial);
+    if (isHeard) this.emit(serial, registers, times);
   }
 
   /** Each moment goes out with all its good registers, so a later message for it takes the place of an earlier. */
   private emit(serial: string, registers: readonly Register[], times: ReadonlySet<number>): void {
     const spans = this.timeline.doubtfulSpans();
-    const isMisdated = (time: number) => spans.some(({ from, to }: Span) => time > from && time < to);
+    const isMisdated = (time: number) => spans.some(({ from, to }) => time > from && time < to);
     const sorted = [...times].filter((time) => !isMisdated(time)).sort((left, right) => left - right);
     const valuesByTime = new Map<number, KeptValue[]>(sorted.map((time) => [time, []]));
     const [from] = sorted;
@@ -102,10 +115,13 @@ export class Review {
     for (const serial of this.waitingSerials) {
       this.waitingSerials.delete(serial);
       if (this.stopping.aborted) break;
-      await this.announce(serial).catch((error) => {
+      try {
+        await this.withRegisters(serial, (registers) => this.announce(serial, registers));
+        this.reviewed.emit(serial);
+      } catch (error) {
         if (!this.stopping.aborted)
           this.log.error(`the readings of ${serial} could not be judged: ${messageOf(error)}`);
-      });
+      }
     }
     this.working = undefined;
   }

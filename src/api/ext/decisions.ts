@@ -80,7 +80,7 @@ function typedValue(value: string | number) {
   return parseDecimal(value.replace(",", ".")) ?? { digits: 0, exponent: 0 };
 }
 
-function enter(call: Call, body: NewDecision, time: number, author: Pick<Decision, "user" | "note">): Promise<number> {
+function enter(call: Call, body: NewDecision, time: number, author: Pick<Decision, "user" | "note">): number {
   const { history, recorder } = call.gateway;
   requireValid(body.value !== undefined, "value is missing");
   requireValid(body.last === undefined, "last is not for an entered reading, which has one time");
@@ -95,7 +95,7 @@ function enter(call: Call, body: NewDecision, time: number, author: Pick<Decisio
   return history.decisions.enter(series, time, inBaseUnit(typed, body.unit ?? exportUnit(unit), unit), author);
 }
 
-function decide(call: Call, body: NewDecision): Promise<number> {
+function decide(call: Call, body: NewDecision): number {
   const first = momentOf(body.time, "time");
   const author = { user: call.user.name, note: body.note ?? "" };
   if (body.action === "enter") return enter(call, body, first, author);
@@ -153,7 +153,7 @@ export const decisionRoutes = new Elysia({ tags: ["Reports"] })
       detail: { summary: `What people have decided on readings: the ${PAGE} newest decisions, or those before an id` },
     },
   )
-  .put("/ext/history/decisions", async ({ call, body }) => ({ ...SUCCESS, id: await decide(call, body) }), {
+  .put("/ext/history/decisions", ({ call, body }) => ({ ...SUCCESS, id: decide(call, body) }), {
     access: "admin",
     body: NewDecision,
     response: Type.Object({ ...Success.properties, id: Type.Integer() }),
@@ -161,8 +161,8 @@ export const decisionRoutes = new Elysia({ tags: ["Reports"] })
   })
   .delete(
     "/ext/history/decisions/:id",
-    async ({ call, gateway, params }) => {
-      const { series, decision } = await gateway.history.decisions.undo(params.id);
+    ({ call, gateway, params }) => {
+      const { series, decision } = gateway.history.decisions.undo(params.id);
       auditCall(call, { meter: series.serial, ...describedDecision(series, decision) });
       return SUCCESS;
     },
