@@ -1,10 +1,12 @@
 import { add, multiply } from "../../core/decimal";
-import type { ClockStep, Decision, StoredReading } from "../../model/history";
+import { type ClockStep, DAY_SECONDS, type Decision, type StoredReading } from "../../model/history";
 import { type Series, sumOfCorrections } from "../../store/history/series";
 import { judge } from "./judge";
-import { rateLimitsOf } from "./limits";
+import { type RateLimits, rateLimitsOf } from "./limits";
 import { standingOf } from "./standing";
-import { amountOf, type Point } from "./usage";
+import { amountOf, changeBetween, type Point, rateOf } from "./usage";
+
+const MAX_SUSPEND_SECONDS = 92 * DAY_SECONDS;
 
 /** The latest decision on the meter's reading at `time`. `decisions` are oldest first. */
 export function decisionOn(time: number, decisions: readonly Decision[]): Decision | undefined {
@@ -21,7 +23,7 @@ export function enteredReadings(decisions: readonly Decision[]): StoredReading[]
 }
 
 /** A register's readings as the judge takes them: without the voided ones, and with the entered ones. */
-function pointsOf(series: Series, clockSteps: readonly ClockStep[]): Point[] {
+function pointsOf(series: Series): Point[] {
   const decisions = series.decisions();
   const pointOf = ({ time, value }: StoredReading, ruling: Point["ruling"]): Point => ({
     time,
@@ -35,22 +37,29 @@ function pointsOf(series: Series, clockSteps: readonly ClockStep[]): Point[] {
     const kind = decisionOn(reading.time, decisions)?.kind;
     if (kind !== "void") points.push(pointOf(reading, kind));
   }
-  points.sort((left, right) => left.time - right.time);
+  return points.sort((left, right) => left.time - right.time);
+}
 
-  const corrections = clockSteps.filter(({ correctedSeconds }) => correctedSeconds > 0);
-  let correctedSeconds = 0;
-  for (const point of points) {
-    while ((corrections[0]?.time ?? Number.POSITIVE_INFINITY) <= point.time) {
-      correctedSeconds += corrections.shift()?.correctedSeconds ?? 0;
-    }
-    point.elapsed += correctedSeconds;
+/**
+ * A machine that was suspended sees its clock step, and takes that for a correction. A register that has moved too far
+ * across such a step gets the step's time to have done it in.
+ */
+function allowForSuspends(points: Point[], clockSteps: readonly ClockStep[], limits: RateLimits): void {
+  for (const { time, correctedSeconds } of clockSteps) {
+    const index = correctedSeconds > 0 ? points.findIndex((point) => point.time >= time) : -1;
+    const before = points[index - 1];
+    const after = points[index];
+    if (!before || !after || rateOf(changeBetween(before, after)) <= limits.everyday) continue;
+    for (const point of points.slice(index)) point.elapsed += Math.min(correctedSeconds, MAX_SUSPEND_SECONDS);
   }
-  return points;
 }
 
 /** Judges a register from its first reading, and stores the result. Call it in a transaction. */
 export function judgeSeries(series: Series, clockSteps: readonly ClockStep[]): void {
-  const judgement = judge(pointsOf(series, clockSteps), rateLimitsOf(series.unit), clockSteps);
+  const limits = rateLimitsOf(series.unit);
+  const points = pointsOf(series);
+  allowForSuspends(points, clockSteps, limits);
+  const judgement = judge(points, limits, clockSteps);
   const corrections = sumOfCorrections(judgement.findings);
   // Format 1's resets went to Home Assistant as they were, so the running total starts at the register's own value.
   const baseOffset = series.baseOffset ?? multiply(corrections, -1);

@@ -1,7 +1,7 @@
 // Judges all of a register's readings, in order. It is a pure function, so judging again is always safe.
 
-import { subtract } from "../../core/decimal";
-import type { ClockStep, Finding, FindingKind, Usage } from "../../model/history";
+import { multiply, subtract } from "../../core/decimal";
+import { type ClockStep, DAY_SECONDS, type Finding, type FindingKind, type Usage } from "../../model/history";
 import type { RateLimits } from "./limits";
 import { isOrdinary, looksLikeReset } from "./ordinary";
 import { rollOverSize } from "./roll-over";
@@ -24,6 +24,11 @@ import { type Background, countTooHigh, findReturn } from "./wrong-runs";
 const FALLS_TO_RUN_BACKWARDS = 3;
 /** A rise is explained by a time if it is at most this many times what the register would use in it. */
 const EXPLAINED_FACTOR = 3;
+/** How many further changes must be like an abrupt one for it to be real: `count`, or `least` while there are no more. */
+const KEPT_UP = {
+  possible: { count: 1, least: 1, factor: 10 },
+  impossible: { count: 8, least: 2, factor: 3 },
+};
 /** Stands for "until a person decides", since JSON has no infinity. */
 const FOR_GOOD = Number.MAX_SAFE_INTEGER;
 
@@ -57,6 +62,8 @@ class Judge implements Background {
   private lastSurprise: Judgement["lastSurprise"];
   /** The mean rate when the register last moved. The present one fades while it stands still. */
   private movingRate = 0;
+  /** The last change that was counted as usage. */
+  private lastChange: Change | undefined;
   private readonly lastFallIndex: number;
 
   constructor(
@@ -89,7 +96,7 @@ class Judge implements Background {
     }
     const change = changeBetween(anchor, point);
     if (point.ruling === "restart") this.takeJump(anchor, index);
-    else if (isOrdinary(anchor.amount, change, this.usage, this.runsBackwards)) this.count(anchor, point);
+    else if (isOrdinary(anchor.amount, change, this, this.limits)) this.count(anchor, point);
     else return this.judgeSurprise(anchor, index, change);
     return index + 1;
   }
@@ -97,6 +104,11 @@ class Judge implements Background {
   private judgeSurprise(anchor: Point, index: number, change: Change): number {
     const point = this.points[index] as Point;
     this.lastSurprise = { point, usage: this.usage };
+    if (this.takeWrapOfNetRegister(anchor, point, change)) return index + 1;
+    if (change.rise > 0 && (point.ruling === "accept" || this.isKeptUp(index, change))) {
+      this.count(anchor, point);
+      return index + 1;
+    }
     const back = this.mayBeWrong(anchor, index, change) ? findReturn(anchor, index, this) : undefined;
     if (back) return this.bridge(back.isSure ? "wrong" : "probably-wrong", index, back.index);
     if (change.rise > 0) return this.judgeRise(anchor, index, change);
@@ -104,19 +116,26 @@ class Judge implements Background {
     return index + 1;
   }
 
+  /** A register that runs both ways may pass its top several times, which would look like leaving and coming back. */
+  private takeWrapOfNetRegister(anchor: Point, point: Point, change: Change): boolean {
+    if (!this.runsBackwards) return false;
+    const [high, low] = change.rise < 0 ? [anchor, point] : [point, anchor];
+    const size = rollOverSize(high.value, low.value, EXPLAINED_FACTOR * likelyUse(this.usage, change.seconds));
+    if (size) this.take("roll-over", anchor, point, { correction: multiply(size, -Math.sign(change.rise)) });
+    return size !== undefined;
+  }
+
   private mayBeWrong(anchor: Point, index: number, change: Change): boolean {
     const isEveryday = rateOf(change) <= this.limits.everyday;
     const isReset = looksLikeReset(anchor.amount, anchor.amount + change.rise, true);
-    if (this.runsBackwards && isEveryday && !isReset) return false;
+    // Until a register that runs both ways has been seen for a day, each turn that it takes looks abrupt.
+    const isNewToUs = this.usage.seconds < DAY_SECONDS;
+    if (this.runsBackwards && isEveryday && !isReset && isNewToUs) return false;
     return index <= this.lastFallIndex;
   }
 
   private judgeRise(anchor: Point, index: number, change: Change): number {
     const point = this.points[index] as Point;
-    if (point.ruling === "accept" || this.isKeptUp(index, change)) {
-      this.count(anchor, point);
-      return index + 1;
-    }
     const afterStep = this.afterStaleClock(index, change);
     if (afterStep !== undefined) return this.bridge("misdated", index, afterStep);
 
@@ -124,7 +143,7 @@ class Judge implements Background {
     else if (this.wasFrozen(anchor, point)) this.leaveOutLast("frozen", this.standstillLength() - 1, point);
     else if (this.beganWithZeros(change)) this.dropFirstZeros(point);
     else if (rateOf(change) > this.limits.possible) this.takeJump(anchor, index);
-    else this.take("unusual", anchor, point);
+    else this.takeUnusual(anchor, point);
     return index + 1;
   }
 
@@ -156,10 +175,14 @@ class Judge implements Background {
     return Math.max(likelyUse(this.usage, seconds), isNextOfUse ? rateOf(next) * seconds : 0);
   }
 
-  /** True if the register goes on at the new rate, as with a burst pipe. An impossible rate must show for longer. */
+  /** True if the register keeps up a new rate, as with a burst pipe. An impossible rate must show for longer. */
   private isKeptUp(index: number, change: Change): boolean {
-    const needed = rateOf(change) > this.limits.possible ? [index, index + 1, index + 2] : [index];
-    return needed.map((at) => this.changeAfter(at)).every((next) => next !== undefined && areAlike(change, next));
+    const isPossible = rateOf(change) <= this.limits.possible;
+    if (isPossible && this.lastChange && areAlike(change, this.lastChange)) return true;
+    const { count, least, factor } = isPossible ? KEPT_UP.possible : KEPT_UP.impossible;
+    const following = Array.from({ length: count }, (_, offset) => this.changeAfter(index + offset));
+    const known = following.filter((next) => next !== undefined);
+    return known.length >= least && known.every((next) => areAlike(change, next, factor));
   }
 
   /** Over a gap even a new scale comes at an everyday rate, but it does more than double the register. */
@@ -205,6 +228,7 @@ class Judge implements Background {
 
   private dropFirstZeros(point: Point): void {
     const zeros = this.good.splice(0);
+    this.usage = NO_USAGE;
     const { value } = zeros[0] as Point;
     // The correction keeps the running total from counting the jump.
     this.findings.push({ ...runOf("first-zero", zeros, undefined, point), correction: subtract(value, point.value) });
@@ -215,6 +239,7 @@ class Judge implements Background {
   private count(anchor: Point, point: Point): void {
     const change = changeBetween(anchor, point);
     this.usage = usageAfter(this.usage, change);
+    this.lastChange = change;
     if (change.rise !== 0) this.movingRate = meanRateOf(this.usage);
     this.good.push(point);
   }
@@ -225,6 +250,11 @@ class Judge implements Background {
     const { time } = point;
     this.findings.push({ kind, first: time, last: time, count: 1, before: anchor.time, isSettled, ...more });
     this.good.push(point);
+  }
+
+  private takeUnusual(anchor: Point, point: Point): void {
+    const mayBeNewScale = anchor.amount > 0 && point.amount >= 2 * anchor.amount;
+    this.take("unusual", anchor, point, mayBeNewScale ? { castsDoubtUntil: FOR_GOOD } : {});
   }
 
   /** Takes a reading as good, and its change as no consumption. */

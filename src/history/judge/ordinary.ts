@@ -1,7 +1,7 @@
 // The test that nearly every reading passes. It needs only the register's standing, so a new reading is judged at once.
-import { HOUR_SECONDS, type Standing, type StoredReading, type Usage } from "../../model/history";
+import { HOUR_SECONDS, type Standing, type StoredReading } from "../../model/history";
 import type { RateLimits } from "./limits";
-import { amountOf, type Change, changeBetween, isAbrupt, NO_USAGE, rateOf, usageAfter } from "./usage";
+import { amountOf, type Change, changeBetween, isAbrupt, NO_USAGE, PEAK_SECONDS, rateOf, usageAfter } from "./usage";
 
 /** True if a fall takes most of what the register showed. */
 export function looksLikeReset(from: number, to: number, runsBackwards: boolean): boolean {
@@ -9,12 +9,19 @@ export function looksLikeReset(from: number, to: number, runsBackwards: boolean)
 }
 
 /** True for a change from `from` that needs no second look. */
-export function isOrdinary(from: number, change: Change, usage: Usage, runsBackwards: boolean): boolean {
-  if (isAbrupt(change, usage)) return false;
+export function isOrdinary(
+  from: number,
+  change: Change,
+  known: Pick<Standing, "usage" | "runsBackwards">,
+  limits: RateLimits,
+): boolean {
+  if (isAbrupt(change, known.usage)) return false;
   if (change.rise >= 0) return true;
-  // A register that runs both ways passes zero, but a long gap may hide a reset.
-  const mayBeReset = change.seconds > HOUR_SECONDS && looksLikeReset(from, from + change.rise, true);
-  return runsBackwards && !mayBeReset;
+  if (!known.runsBackwards || rateOf(change) > limits.possible) return false;
+  // A register that runs both ways passes zero, but not fast, and a long gap may hide a reset.
+  const isSuspect = change.seconds > PEAK_SECONDS || rateOf(change) > limits.everyday;
+  const mayBeReset = isSuspect && looksLikeReset(from, from + change.rise, true);
+  return !mayBeReset;
 }
 
 export function firstStanding({ time, value }: StoredReading): Standing {
@@ -24,12 +31,12 @@ export function firstStanding({ time, value }: StoredReading): Standing {
 
 /** The change to a reading after the standing's, if it is ordinary. */
 export function ordinaryChange(standing: Standing, reading: StoredReading, limits: RateLimits): Change | undefined {
-  const { amount, time, usage, runsBackwards } = standing;
+  const { amount, time, usage } = standing;
   const change = changeBetween({ amount, elapsed: time }, { amount: amountOf(reading.value), elapsed: reading.time });
   // A register that has never moved has no usage to go by.
   const isFirstUse = usage.peak === 0 && change.rise > 0 && change.seconds <= HOUR_SECONDS;
   if (isFirstUse) return rateOf(change) <= limits.everyday ? change : undefined;
-  return isOrdinary(amount, change, usage, runsBackwards) ? change : undefined;
+  return isOrdinary(amount, change, standing, limits) ? change : undefined;
 }
 
 /** The standing after a further reading, or undefined if the whole register must be judged again. */
@@ -38,6 +45,8 @@ export function standingAfter(standing: Standing, reading: StoredReading, limits
   if (!change) return undefined;
   const amount = amountOf(reading.value);
   const reachesWatchedLevel = change.rise > 0 && amount >= (standing.watchedLevel ?? Number.POSITIVE_INFINITY);
-  if (reachesWatchedLevel) return undefined;
+  // Over a gap, the end of a run of high readings can pass for an ordinary fall.
+  const fallsOverGap = change.rise < 0 && change.seconds > PEAK_SECONDS;
+  if (reachesWatchedLevel || fallsOverGap) return undefined;
   return { ...standing, time: reading.time, amount, usage: usageAfter(standing.usage, change) };
 }

@@ -13,7 +13,7 @@ export const NO_USAGE: Usage = { peak: 0, amount: 0, seconds: 0 };
 /** A reading as the judge sees it. */
 export interface Point {
   time: number;
-  /** Like `time`, but a corrected step of the clock counts as time that may have passed, as it does in a suspend. */
+  /** Like `time`, but with the time added that a suspend of the machine may have hidden. */
   elapsed: number;
   value: Decimal;
   amount: number;
@@ -54,10 +54,10 @@ export function isAbrupt(change: Change, usage: Usage): boolean {
   return Math.abs(change.rise) > ABRUPT_FACTOR * likelyUse(usage, change.seconds);
 }
 
-/** True if two changes go the same way at a like rate. */
-export function areAlike(left: Change, right: Change): boolean {
+/** True if two changes go the same way at rates that differ by no more than `factor`. */
+export function areAlike(left: Change, right: Change, factor = ABRUPT_FACTOR): boolean {
   const ratio = left.rise / left.seconds / (right.rise / right.seconds);
-  return ratio >= 1 / ABRUPT_FACTOR && ratio <= ABRUPT_FACTOR;
+  return ratio >= 1 / factor && ratio <= factor;
 }
 
 export function usageAfter(usage: Usage, change: Change): Usage {

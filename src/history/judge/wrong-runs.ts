@@ -1,8 +1,20 @@
 // A run of readings is wrong if the register leaves its level and later comes back to it.
-import type { Usage } from "../../model/history";
+import { DAY_SECONDS, type Usage } from "../../model/history";
 import type { RateLimits } from "./limits";
 import { looksLikeReset } from "./ordinary";
-import { ABRUPT_FACTOR, changeBetween, isAbrupt, likelyUse, meanRateOf, type Point, rateOf } from "./usage";
+import {
+  ABRUPT_FACTOR,
+  type Change,
+  changeBetween,
+  isAbrupt,
+  likelyUse,
+  meanRateOf,
+  type Point,
+  rateOf,
+} from "./usage";
+
+/** After this many further jumps, a change at an everyday rate was no wrong reading, but the start of other usage. */
+const MAX_JUMPS_OF_SLIGHT_RUN = 3;
 
 /** What is known of a register up to its last good reading. */
 export interface Background {
@@ -19,89 +31,122 @@ export interface Return {
   isSure: boolean;
 }
 
-/** A run that may be wrong, and the readings on either side of it. */
-interface Candidate {
+/** What a run of readings has shown so far. */
+interface Run {
+  /** The good reading before it. */
   anchor: Point;
   first: Point;
   last: Point;
-  back: Point;
-  /** How much the register moved within the run, apart from its jumps. */
+  length: number;
+  /** How much the register moved within it, apart from its jumps. */
   counted: number;
+  /** The time in which it says nothing of what was used: that of its jumps, and of the levels at which it stood still. */
+  blindSeconds: number;
   innerJumps: number;
+  /** True if it began low, and has counted its way past the anchor. */
+  hasPassedAnchor: boolean;
+  /** True if it began with a change at an everyday rate that is no reset. */
+  isSlight: boolean;
 }
 
-/** How well a candidate's end joins up with its anchor. */
-function fitOf(candidate: Candidate, { usage, limits, runsBackwards }: Background): "sure" | "likely" | "none" {
-  const { anchor, first, last, back, counted, innerJumps } = candidate;
+/** How well the reading `back`, which a jump leads to, joins up with the run's anchor. */
+function fitOf(run: Run, back: Point, { usage, limits, runsBackwards }: Background): "sure" | "likely" | "none" {
+  const { anchor, first, last, counted } = run;
   const entry = changeBetween(anchor, first);
   const exit = changeBetween(last, back);
   const bridge = changeBetween(anchor, back);
-  const mayFallBy = runsBackwards ? ABRUPT_FACTOR * likelyUse(usage, bridge.seconds) : 0;
-  if (bridge.rise < -mayFallBy) return "none";
+  const leeway = ABRUPT_FACTOR * likelyUse(usage, run.blindSeconds);
+  // What the run counted must be in the total that comes back, if need be at the run's own scale.
+  const scale = anchor.amount > 0 ? Math.max(1, first.amount / anchor.amount) : 1;
+  const leastRise = Math.min(counted, counted / scale) - leeway;
+  if (bridge.rise < (runsBackwards ? leastRise : Math.max(0, leastRise))) return "none";
+  const isExplained = bridge.rise <= Math.max(counted, counted / scale) + leeway;
+  const mayBeUse = bridge.rise - counted <= limits.everyday * run.blindSeconds;
+  if (!isExplained && !mayBeUse) return "none";
 
-  // A register that counted on from a wrong level shows what was used meanwhile. Only at its two jumps is that unknown.
-  const hasCounted = counted > 0 && counted >= (meanRateOf(usage) * bridge.seconds) / 3;
-  const unknownSeconds = hasCounted ? entry.seconds + exit.seconds : bridge.seconds;
-  const leeway = ABRUPT_FACTOR * likelyUse(usage, unknownSeconds);
-  const isExplained = bridge.rise <= counted + leeway;
-  const isFarOff = Math.abs(first.amount - back.amount) > Math.abs(bridge.rise);
+  // A slight change that has lasted a day is no wrong reading, unless a jump of its own size undoes it.
+  const isStale = run.hasPassedAnchor || (run.isSlight && last.elapsed - first.elapsed > DAY_SECONDS);
+  const isFarOff = !isStale && Math.abs(first.amount - back.amount) > Math.abs(bridge.rise);
   const landsClose = Math.abs(bridge.rise) <= Math.abs(exit.rise) / 10;
-  const jumpsCancel = innerJumps === 0 && Math.abs(entry.rise + exit.rise) <= Math.abs(entry.rise) / 5;
+  const jumpsCancel = run.innerJumps === 0 && Math.abs(entry.rise + exit.rise) <= Math.abs(entry.rise) / 5;
   if (!(isFarOff && (isExplained || landsClose)) && !jumpsCancel) return "none";
 
   const areBothAbrupt = isAbrupt(entry, usage) && isAbrupt(exit, usage);
   const isBeyondEveryday = Math.min(rateOf(entry), rateOf(exit)) > limits.everyday;
-  const matchesCount = !hasCounted || bridge.rise >= counted - leeway;
   const isPlain = isBeyondEveryday || (isFarOff && usage.peak > 0);
-  return areBothAbrupt && isPlain && isExplained && matchesCount ? "sure" : "likely";
+  return areBothAbrupt && isPlain && isExplained ? "sure" : "likely";
 }
 
-/** True if the readings from `index` on are the wrong ones: they are fewer than the run, to which the register goes back. */
-function isShortVisit(candidate: Candidate, index: number, runLength: number, background: Background): boolean {
-  const { points, usage, goodCount } = background;
+/** True if the readings from `index` on are no return: they are fewer than the run, and are wrong themselves. */
+function isShortVisit(run: Run, index: number, { points, usage, limits, goodCount }: Background): boolean {
+  const changeInto = (at: number) => changeBetween(points[at - 1] as Point, points[at] as Point);
+  const staysOn = (change: Change) => !isAbrupt(change, usage) || rateOf(change) <= limits.everyday;
   let end = index + 1;
-  const staysOn = (at: number) => !isAbrupt(changeBetween(points[at - 1] as Point, points[at] as Point), usage);
-  while (end < points.length && end - index < runLength && staysOn(end)) end++;
+  while (end < points.length && end - index < run.length && staysOn(changeInto(end))) end++;
   const visitLength = end - index;
-  if (visitLength >= runLength) return false;
+  if (visitLength >= run.length) return false;
   // Zero is what a meter says when it has nothing to say, so it needs the majority.
-  if (candidate.anchor.amount === 0 && goodCount + visitLength < runLength) return true;
+  if (run.anchor.amount === 0 && goodCount + visitLength < run.length) return true;
   const next = points[end];
-  if (!next || candidate.counted <= 0) return false;
-  const resumed = changeBetween(candidate.last, next);
-  return resumed.rise >= 0 && !isAbrupt(resumed, usage);
+  if (!next) return false;
+  // Among many wild values, one may fit by chance.
+  if (visitLength === 1 && run.innerJumps > 0) return true;
+  const resumed = changeBetween(run.last, next);
+  return run.counted > 0 && resumed.rise >= 0 && !isAbrupt(resumed, usage);
 }
 
 /** Looks for where the register comes back, after it has left the good reading `anchor` with the reading at `start`. */
 export function findReturn(anchor: Point, start: number, background: Background): Return | undefined {
-  const { points, usage, runsBackwards } = background;
+  const { points, usage, limits, runsBackwards } = background;
   const first = points[start] as Point;
-  const entryRise = first.amount - anchor.amount;
+  const entry = changeBetween(anchor, first);
   const wasReset = looksLikeReset(anchor.amount, first.amount, runsBackwards);
-  const leastJump = Math.min(Math.abs(entryRise), Math.abs(anchor.amount) || Number.POSITIVE_INFINITY) / 10;
-  let counted = 0;
-  let innerJumps = 0;
+  const isSlight = !wasReset && rateOf(entry) <= limits.everyday;
+  // Beside the run's jumps, or beside the register's total, a smaller change is ordinary use.
+  const tenthOf = (jump: Change) =>
+    Math.min(Math.abs(jump.rise), Math.abs(anchor.amount) || Number.POSITIVE_INFINITY) / 10;
+  let leastJump = tenthOf(entry);
+  const run: Run = {
+    anchor,
+    first,
+    last: first,
+    length: 0,
+    counted: 0,
+    blindSeconds: entry.seconds,
+    innerJumps: 0,
+    hasPassedAnchor: false,
+    isSlight,
+  };
+  /** The first reading since the last jump. */
+  let levelStart = first;
+  let hasLevelMoved = false;
   for (let index = start + 1; index < points.length; index++) {
     const last = points[index - 1] as Point;
     const back = points[index] as Point;
     if (last.ruling) return undefined;
     const exit = changeBetween(last, back);
-    const climbsBack = entryRise < 0 && last.amount < anchor.amount && back.amount >= anchor.amount;
+    const climbsBack = entry.rise < 0 && last.amount < anchor.amount && back.amount >= anchor.amount;
     // Over a gap, even the whole total coming back need not be abrupt.
-    const hasTotalBack = wasReset && climbsBack && exit.rise >= -entryRise / 2 && rateOf(exit) > 2 * meanRateOf(usage);
-    const fallsBack = entryRise > 0 && exit.rise < 0;
+    const hasTotalBack = wasReset && climbsBack && exit.rise >= -entry.rise / 2 && rateOf(exit) > 2 * meanRateOf(usage);
+    const fallsBack = entry.rise > 0 && exit.rise < 0;
     const isJump = Math.abs(exit.rise) >= leastJump && (hasTotalBack || fallsBack || isAbrupt(exit, usage));
-    if (!isJump && climbsBack) return undefined;
     if (!isJump) {
-      counted += exit.rise;
+      if (climbsBack && !wasReset) return undefined;
+      run.hasPassedAnchor ||= climbsBack;
+      run.counted += exit.rise;
+      hasLevelMoved ||= exit.rise !== 0;
       continue;
     }
-    const candidate = { anchor, first, last, back, counted, innerJumps };
-    const fit = fitOf(candidate, background);
-    if (fit !== "none" && !isShortVisit(candidate, index, index - start, background)) {
-      return { index, isSure: fit === "sure" };
-    }
-    innerJumps++;
+    run.last = last;
+    run.length = index - start;
+    run.blindSeconds += exit.seconds + (hasLevelMoved ? 0 : last.elapsed - levelStart.elapsed);
+    const fit = fitOf(run, back, background);
+    if (fit !== "none" && !isShortVisit(run, index, background)) return { index, isSure: fit === "sure" };
+    if (isSlight && run.innerJumps >= MAX_JUMPS_OF_SLIGHT_RUN) return undefined;
+    run.innerJumps++;
+    leastJump = Math.max(leastJump, tenthOf(exit));
+    levelStart = back;
+    hasLevelMoved = false;
   }
   return undefined;
 }
