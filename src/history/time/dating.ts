@@ -2,7 +2,7 @@
 // can undo what an earlier one suggested.
 import { type ClockRun, type ClockTrust, DAY_SECONDS, HOUR_SECONDS } from "../../model/history";
 import { findExcursions } from "./excursions";
-import { durationOf, isDrift, jumpInto, MINOR_STEP_SECONDS } from "./steps";
+import { durationOf, isChecked, isDrift, jumpInto, MINOR_STEP_SECONDS } from "./steps";
 
 /** A clock that has gone unchecked for longer than this is on a site that has nothing to check it by. */
 const MAX_UNCHECKED_SECONDS = 31 * DAY_SECONDS;
@@ -21,7 +21,6 @@ type Run = ClockRun & Dating & { isInExcursion: boolean };
 
 const startOf = (run: Run) => run.from + run.shift;
 const endOf = (run: Run) => run.to + run.shift;
-const isChecked = ({ trust }: ClockRun) => RANKS[trust] >= RANKS.known;
 
 export function isMoreTrusted(left: ClockTrust, right: ClockTrust): boolean {
   return RANKS[left] > RANKS[right];
@@ -42,7 +41,7 @@ class Dater {
     for (const { first, end, shift, isDoubtful } of findExcursions(runs)) {
       for (const run of this.runs.slice(first, end)) {
         run.shift += shift;
-        run.isDoubtful = isDoubtful;
+        run.isDoubtful = isDoubtful || (run.isInExcursion && run.isDoubtful);
         run.isInExcursion = true;
       }
     }
@@ -76,9 +75,10 @@ class Dater {
     const step = startOf(run) - endOf(previous);
     if (run.trust === "unset" || (isDrift(step, previous) && !previous.isDoubtful)) return false;
     if (!this.moveEarlier(index, this.startIndex, step)) return true;
-    for (const own of this.runs.slice(this.startIndex, index)) {
-      if (!own.isInExcursion) own.isDoubtful = false;
-    }
+    const ownRuns = this.runs.slice(this.startIndex, index);
+    // A step that nobody vouches for may as well be the error, and that matters once it moves more than a day.
+    const isGuess = !isChecked(run) && durationOf(ownRuns) > DAY_SECONDS;
+    for (const own of ownRuns) own.isDoubtful ||= isGuess;
     if (step > MINOR_STEP_SECONDS) {
       for (const suspect of this.possiblyStale()) suspect.isDoubtful = true;
     }

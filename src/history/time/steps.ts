@@ -20,3 +20,8 @@ export function isDrift(stepSeconds: number, { from, to }: ClockRun): boolean {
 export function durationOf(runs: readonly ClockRun[]): number {
   return runs.reduce((sum, { from, to }) => sum + to - from, 0);
 }
+
+/** True if a time server or a person has vouched for the run's clock. */
+export function isChecked(run: ClockRun | undefined): boolean {
+  return run?.trust === "known" || run?.trust === "confirmed";
+}

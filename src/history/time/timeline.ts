@@ -12,7 +12,7 @@ import {
 import type { HistoryStore } from "../../store/history/history-store";
 import type { GatewayClock } from "../../system/clock";
 import { type Dating, dateRuns, isMoreTrusted } from "./dating";
-import { MINOR_STEP_SECONDS, SETTING_TOLERANCE_SECONDS } from "./steps";
+import { isChecked, MINOR_STEP_SECONDS, SETTING_TOLERANCE_SECONDS } from "./steps";
 
 interface Run extends ClockRun, Dating {
   /** As the database has it. */
@@ -150,7 +150,7 @@ export class Timeline {
     const offsetMs = nowMs - this.timers.now();
     const stepSeconds = (offsetMs - this.offsetMs) / 1000;
     const { current } = this;
-    const mayBeFirstStep = current.isStart && !isMoreTrusted(current.trust, "believed");
+    const mayBeFirstStep = current.isStart && !isChecked(current);
     const limit = mayBeFirstStep || current.trust === "unset" ? SETTING_TOLERANCE_SECONDS : MINOR_STEP_SECONDS;
     this.offsetMs = offsetMs;
     const now = toSeconds(nowMs);
