@@ -1,0 +1,161 @@
+// The history by itself, in a world whose true time and consumption are known. It is fed samples directly, so that
+// years take a second. The same faults go through the whole gateway in faults.test.ts.
+import { Emitter } from "../../../src/core/emitter";
+import { createLog } from "../../../src/core/log";
+import { billingRows } from "../../../src/history/bills";
+import { History } from "../../../src/history/history";
+import { sumsOf } from "../../../src/history/sums";
+import { Feed } from "../../../src/meters/feed";
+import { channelIn } from "../../../src/model/channels";
+import { openDatabase } from "../../../src/store/database";
+import { HistoryStore } from "../../../src/store/history/history-store";
+import { HISTORY_MIGRATIONS } from "../../../src/store/history/migrations";
+import { GatewayClock } from "../../../src/system/clock";
+
+const SETTINGS = {
+  keepDays: 5000,
+  keepGaugeDays: 62,
+  budgetBytes: 2 ** 40,
+  queueBudgetBytes: 2 ** 20,
+  batchMs: 5 * 86_400_000,
+};
+const CHANNELS = { water: channelIn("volume", "m³"), heat: channelIn("energy", "Wh") };
+/** Litres, and tens of watt hours. */
+const EXPONENTS = { water: -3, heat: 1 };
+
+/** All times are in seconds. `medium` is water or heat. */
+export class World {
+  /** The gateway's clock less the true time. */
+  clockError = 0;
+  hasNtp = false;
+  log = [];
+  /** The digits of each reading that the exports got, and of each running total. */
+  announced = [];
+  totals = [];
+  /** The digits of the first poll of each start and of each quarter hour, by the gateway's clock. */
+  firstPolls = [];
+  #lastSlot;
+  #database = openDatabase(":memory:", HISTORY_MIGRATIONS);
+  #startedAt;
+  #timers = [];
+
+  constructor(medium, time) {
+    this.medium = medium;
+    this.time = time;
+    this.meter = {
+      id: 1,
+      serial: "M",
+      medium,
+      pollIntervalMs: 900_000,
+      registration: { alias: "M", location: "Flat 2" },
+    };
+  }
+
+  start() {
+    this.#startedAt = this.time;
+    this.#timers = [];
+    this.#lastSlot = undefined;
+    const log = createLog((line) => this.log.push(line));
+    const timers = { now: () => 1000 * (this.time - this.#startedAt), after: (ms, action) => this.#after(ms, action) };
+    const host = {
+      isClockSynchronised: () => this.hasNtp && this.clockError === 0,
+      setClock: async (epochMs) => {
+        this.clockError = epochMs / 1000 - this.time;
+      },
+    };
+    const systemClock = () => 1000 * (this.time + this.clockError);
+    this.clock = new GatewayClock({ store: { settings: { set() {} } }, host, systemClock, timers, log });
+    this.feed = new Feed(timers, log);
+    const registrations = new Emitter("a registration", log);
+    const registry = { all: () => [this.meter], find: () => this.meter, withId: () => this.meter, registrations };
+    // The database outlives each start, as a file would.
+    this.#database.close = () => {};
+    const open = () => new HistoryStore(this.#database);
+    this.history = new History({ open, clock: this.clock, registry, feed: this.feed, settings: SETTINGS, timers, log });
+    this.history.recorder.goodReadings.listen(({ values }) => this.announced.push(values[0].value.digits));
+    this.history.start();
+  }
+
+  async stop() {
+    await this.history.review.soon([]);
+    this.history.stop();
+  }
+
+  /**
+   * The gateway ends with no goodbye, just after a batch. Readings wait in memory for a minute on a real gateway and
+   * for days here, which only makes the test faster.
+   */
+  async cutPower() {
+    this.history.recorder.flush();
+    await this.history.review.soon([]);
+  }
+
+  /** Lets time pass while the gateway runs. */
+  async passTo(time) {
+    while (this.#timers[0]?.at <= time) {
+      const [timer] = this.#timers.splice(0, 1);
+      this.time = Math.max(this.time, timer.at);
+      timer.action();
+      await this.history.review.soon([]);
+    }
+    this.time = time;
+  }
+
+  /** As a person does it. The zone must be UTC. */
+  setClock(error) {
+    return this.clock.set(1000 * (this.time + error));
+  }
+
+  poll(digits) {
+    const measurements = [{ channel: CHANNELS[this.medium], value: { digits, exponent: EXPONENTS[this.medium] } }];
+    const sample = {
+      meterId: 1,
+      takenAt: 1000 * (this.time - this.#startedAt),
+      epochMs: this.clock.now(),
+      measurements,
+    };
+    const slot = Math.floor(sample.epochMs / 900_000);
+    if (slot !== this.#lastSlot) this.firstPolls.push(digits);
+    this.#lastSlot = slot;
+    this.feed.publish(sample);
+    const [total] = this.history.recorder.totalsOf("M", sample);
+    if (total) this.totals.push(this.#inSteps(total.value));
+  }
+
+  get series() {
+    this.history.recorder.flush();
+    return this.history.recorder.store.series("M")[0];
+  }
+
+  /** The consumption is in the register's steps. */
+  async bill(from, to) {
+    const [row] = await billingRows(this.history, this.#meters(), { from, to });
+    return { used: row?.value && this.#inSteps(row.value), remark: row ? row.remarks.join("; ") : "no row" };
+  }
+
+  async sums(boundaries) {
+    const [{ periods }] = await sumsOf(this.history, { meters: this.#meters(), boundaries });
+    return periods.map(({ value, isComplete, remarks }) => ({
+      used: value && this.#inSteps(value),
+      isComplete,
+      remark: [...remarks].join("; "),
+    }));
+  }
+
+  #inSteps({ digits, exponent }) {
+    return Math.round(Number(digits) * 10 ** (exponent - EXPONENTS[this.medium]));
+  }
+
+  #meters() {
+    const { places } = this.history;
+    return places.meters().map((meter) => ({ ...meter, isRegistered: true, placements: places.placements(meter) }));
+  }
+
+  #after(ms, action) {
+    const timer = { at: this.time + Math.ceil(ms / 1000), action };
+    this.#timers = [...this.#timers, timer].sort((left, right) => left.at - right.at);
+    return () => {
+      this.#timers = this.#timers.filter((other) => other !== timer);
+    };
+  }
+}
