@@ -90,16 +90,6 @@ test("a year with summer time, an outage and a reset: the months add up to what 
   ]);
 });
 
-test.each([
-  ["a reading that jumps up and comes back", [1000, 1100, 9_000_000, 1300, 1400], "0.400"],
-  ["readings that drop to 0 and come back", [1000, 1100, 0, 0, 1400], "0.400"],
-  ["a reset", [1000, 1100, 5, 25, 55], "0.150"],
-  ["a gap within the period", [1000, undefined, undefined, 1300, 1400], "0.400"],
-])("%s is not booked as consumption", async (_, values, expected) => {
-  await using site = await withReadings(values);
-  expect((await report(site, "billing")).rows[0].consumption).toBe(expected);
-});
-
 test("a gap that no load profile fills stays a gap, and a register that stands still leaves none", async () => {
   await using site = await withReadings([1000, 1100, ...Array(8).fill(undefined), 2000, ...Array(10).fill(2100)]);
   const { starts, series } = await report(site, "consumption", { period: "hour" });

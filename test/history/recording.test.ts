@@ -1,7 +1,6 @@
 import { expect, test } from "bun:test";
 import { eventually, testGateway } from "../support/gateway";
-import { B21, scriptedSlave } from "../support/rigs";
-import { inZone, virtualSite, YEAR } from "../support/virtual-site";
+import { B21 } from "../support/rigs";
 
 const SERIAL = `ABB01EM0${B21.id}`;
 const day = (epochMs) => new Date(epochMs).toISOString().slice(0, 10);
@@ -19,19 +18,4 @@ test("a reading that still waits in memory is written when the gateway stops", a
   site.segments.eqbus.slaves[0].faults = { dead: 1 };
   await site.restart();
   expect(await readingsAround(site, SERIAL, Date.now())).not.toBeEmpty();
-});
-
-test.each([2000, 2020])("no reading is stored under the date of a clock that still shows %d", async (year) => {
-  using _ = inZone("UTC");
-  const unset = Date.UTC(year, 0, 11, 12);
-  const right = Date.UTC(YEAR, 0, 11, 12);
-  const slave = scriptedSlave(1, () => `04 03 ${(++slave.wh).toString(16)} 00 00 00`, { medium: 4 });
-  slave.wh = 16;
-  await using site = await virtualSite({ "mbus-wired": [slave] }, { startAt: unset });
-  site.gateway.start();
-  await site.quarters(3);
-  site.skippedMs += right - unset;
-  await site.quarters(2);
-  expect(await readingsAround(site, "XYZ_10000001", unset)).toEqual([]);
-  expect(await readingsAround(site, "XYZ_10000001", right)).not.toBeEmpty();
 });

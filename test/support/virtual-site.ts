@@ -31,7 +31,7 @@ export function meterBus(name, transport, timers, log = SILENT_LOG) {
 /** `meters` maps a bus to specs or ready slaves. Polling begins with `site.gateway.start()`. */
 export async function virtualSite(
   meters,
-  { file = {}, startAt = Date.UTC(YEAR, 0, 11, 12), timers = new VirtualTimers() } = {},
+  { file = {}, startAt = Date.UTC(YEAR, 0, 11, 12), timers = new VirtualTimers(), isSynchronised = true } = {},
 ) {
   const parts = new AsyncDisposableStack();
   const data = parts.use(scratchFolder()).path;
@@ -41,6 +41,7 @@ export async function virtualSite(
     segments: {},
     ports: {},
     skippedMs: 0,
+    isSynchronised,
     [Symbol.asyncDispose]: () => parts.disposeAsync(),
   };
   const log = createLog((line) => site.log.push(line));
@@ -57,24 +58,40 @@ export async function virtualSite(
     site.ports[name].requests = undefined;
   }
   const addresses = Object.fromEntries(Object.keys(meters).map((name) => [name, name]));
-  const gateway = await Gateway.open({
-    drivers: DRIVERS,
-    hardware: { transport: ({ address }) => site.ports[address] },
-    ...{ timers, log, systemClock: site.now, files: dataFiles(data), names: () => ["127.0.0.1"] },
-    store: new Store(openDatabase(":memory:")),
-    openHistory: () => new HistoryStore(openDatabase(":memory:", HISTORY_MIGRATIONS)),
-    settings: resolveConfig(file, { data, ports: addresses }).settings,
-    maintenance: new Maintenance(),
-    host: { macAddress: () => "00:00:00:00:00:00", isClockSynchronised: () => true },
-  });
-  await gateway.ports.openAll(false);
-  const server = serveApi(gateway, new Exports(gateway, "127.0.0.1", log), "127.0.0.1", 0, undefined, log);
-  parts.defer(server.stop);
-  parts.defer(() => timers.run(gateway.stop()));
-  site.gateway = gateway;
-  site.api = apiClient(`https://127.0.0.1:${server.port}`);
+  const database = openDatabase(":memory:");
+  const historyDatabase = openDatabase(":memory:", HISTORY_MIGRATIONS);
+  // The history outlives a restart, as a file would.
+  historyDatabase.close = () => {};
+  let stop = () => {};
+  const open = async () => {
+    site.gateway = await Gateway.open({
+      drivers: DRIVERS,
+      hardware: { transport: ({ address }) => site.ports[address] },
+      ...{ timers, log, systemClock: site.now, files: dataFiles(data), names: () => ["127.0.0.1"] },
+      store: new Store(database),
+      openHistory: () => new HistoryStore(historyDatabase),
+      settings: resolveConfig(file, { data, ports: addresses }).settings,
+      maintenance: new Maintenance(),
+      host: { macAddress: () => "00:00:00:00:00:00", isClockSynchronised: () => site.isSynchronised },
+    });
+    await site.gateway.ports.openAll(false);
+    site.exports = new Exports(site.gateway, "127.0.0.1", log);
+    const server = serveApi(site.gateway, site.exports, "127.0.0.1", 0, undefined, log);
+    site.api = apiClient(`https://127.0.0.1:${server.port}`);
+    stop = () => timers.run(site.gateway.stop()).then(server.stop);
+  };
+  parts.defer(() => stop());
+  await open();
   await firstLogin(site.api);
+  /** `meanwhile` runs while the gateway is off. */
+  site.restart = async (meanwhile = () => {}) => {
+    await stop();
+    meanwhile();
+    await open();
+    site.gateway.start();
+  };
 
+  const { gateway } = site;
   const plan = (list) => ({ scope: { mode: "addresses", addresses: list.map(({ address }) => address) }, options: {} });
   gateway.scanner.start(1, new Map(Object.entries(meters).map(([name, list]) => [name, plan(list)])));
   await timers.run(gateway.scanner.finished);
@@ -90,10 +107,10 @@ export async function virtualSite(
       if (done++ === count) return resolve();
       site.skippedMs += QUARTER_MS - (site.now() % QUARTER_MS);
       before(site.now());
-      for (const meter of gateway.registry.all()) waiting.add(meter);
+      for (const meter of site.gateway.registry.all()) waiting.add(meter);
     };
     const polled = (meter) => waiting.delete(meter) && waiting.size === 0 && next();
-    const listening = gateway.poller.polls.listen(polled);
+    const listening = site.gateway.poller.polls.listen(polled);
     next();
     return timers.run(promise).finally(() => listening[Symbol.dispose]());
   };

@@ -1,0 +1,101 @@
+import { afterAll, expect, test } from "bun:test";
+import { inZone, QUARTER_MS, YEAR } from "../support/virtual-site";
+import { binaryMeter, SERIAL, startedSite } from "./support/site";
+
+const zone = inZone("UTC");
+afterAll(() => zone[Symbol.dispose]());
+
+/** A meter with a register and a gauge, on 11 January. */
+async function siteWith(history) {
+  const meter = binaryMeter(1, 1000, { header: "04 5A BC 02 00 00 04 03" });
+  const site = await startedSite([meter], { file: { history } });
+  /** It is polled once a day. */
+  site.live = async (days, afterEach = () => {}) => {
+    for (let day = 0; day < days; day++) {
+      site.skippedMs += 95 * QUARTER_MS;
+      await site.play(meter, [meter.count + 1000]);
+      site.gateway.recorder.flush();
+      afterEach();
+    }
+  };
+  site.warnings = async () => (await site.succeed("GET /ext/about")).warnings;
+  return site;
+}
+
+const ALL = { from: `${YEAR}-01-01`, to: `${YEAR}-03-31` };
+
+test("readings wait for a minute, and are then written", async () => {
+  const meter = binaryMeter(1, 1000);
+  await using site = await startedSite([meter]);
+  await site.timers.advance(60_000);
+  await site.play(meter, [1100]);
+  const storedCount = () => site.gateway.recorder.store.series()[0].readings.between().length;
+  expect(storedCount()).toBe(1);
+  await site.timers.advance(60_000);
+  expect(storedCount()).toBe(2);
+});
+
+test("pruning by age is announced a month before, and each removal is logged", async () => {
+  await using site = await siteWith({ days: 35, gauge_days: 3 });
+  await site.live(3);
+  expect([await site.warnings(), site.log.filter((line) => line.includes("readings"))]).toEqual([[], []]);
+  await site.live(1);
+  const notice = "the oldest readings will be deleted in about 31 days";
+  expect(await site.warnings()).toEqual([expect.stringContaining(notice)]);
+  expect(site.log).toContainEqual(expect.stringContaining(notice));
+  expect((await site.succeed("GET /ext/history")).pruning).toEqual({ in_days: 31, limit: "days" });
+
+  await site.live(30);
+  expect(await site.readings(ALL)).toHaveLength(35);
+  await site.live(1);
+  expect((await site.readings(ALL))[0][0]).toStartWith(`${YEAR}-01-12`);
+  expect(site.log.at(-1)).toContain(`the readings up to ${YEAR}-01-11 have been deleted, by days in [history]`);
+  expect(await site.warnings()).toEqual([]);
+  // Three stored days, and the quarter hour that is still open.
+  expect((await site.report("gauges", { ...ALL, meter: SERIAL })).gauges[0].quarters).toHaveLength(4);
+});
+
+test("pruning by the budget is announced a month before, and then keeps the history within it", async () => {
+  await using site = await siteWith({});
+  const { recorder, settings } = site.gateway;
+  const { store } = recorder;
+  // Ten more registers of some 400 bytes a day each, which fill about one page.
+  const grow = () => {
+    const now = Math.floor(site.now() / 1000);
+    const readingAt = (_, index) => {
+      const time = now - 86_000 + 890 * index;
+      return {
+        time,
+        value: { digits: time * 2 ** 16 + Number(Bun.hash(String(time)) % 2n ** 24n), exponent: -9 },
+        source: "polled",
+      };
+    };
+    for (let number = 0; number < 10; number++)
+      store.seriesFor("other", `r${number}`, "m³").insert(Array.from({ length: 96 }, readingAt));
+  };
+  settings.history.budgetBytes = store.usedBytes() + 230_000;
+  const dayOf = {};
+  for (let day = 1; day < 120 && !dayOf.pruning; day++) {
+    await site.live(1, grow);
+    if (site.gateway.history.retention.notice) dayOf.notice ??= day;
+    if (site.log.some((line) => line.includes("the readings up to"))) dayOf.pruning = day;
+  }
+  expect(dayOf.pruning - dayOf.notice).toBeGreaterThanOrEqual(30);
+  await site.live(8, grow);
+  await site.live(1);
+  expect(store.usedBytes()).toBeLessThanOrEqual(settings.history.budgetBytes);
+  expect(store.days.all().length).toBeGreaterThan(30);
+});
+
+test("the MQTT queue has its own budget, and takes nothing from the history's", async () => {
+  await using site = await siteWith({ budget: 1, queue_budget: 2 });
+  await site.live(5);
+  const { outbox } = site.exports;
+  for (let count = 0; count < 12_000; count++) outbox.add({ topic: "t", payload: `${count} `.padEnd(250, "x") });
+  await site.live(2);
+  expect(await site.readings(ALL)).toHaveLength(8);
+  const queue = site.gateway.recorder.store.outbox;
+  expect(queue.usedBytes()).toBeWithin(1.9 * 2 ** 20, 2.01 * 2 ** 20);
+  expect(Number.parseInt(queue.oldest(1)[0].payload, 10) + outbox.length).toBe(12_000);
+  expect(site.log).toEqual([expect.stringContaining("the MQTT queue is full")]);
+});
