@@ -117,7 +117,7 @@ export class Gateway {
     this.events = new EventLog(store, () => this.clock.now(), log);
     const { events } = this;
     this.nameplate = new Nameplate(store, events);
-    this.users = new Users(store, hasher, this.nameplate, events);
+    this.users = new Users(store, hasher, this.nameplate, events, log);
     this.authenticator = new Authenticator(store.users, hasher, timers);
     this.sessions = new Sessions(store.users, timers);
     this.ports = new Ports(initialPorts(deps.settings.ports, store, log), deps);

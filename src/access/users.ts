@@ -1,4 +1,5 @@
 import { G13Error } from "../core/errors";
+import type { Log } from "../core/log";
 import type { Store } from "../store/store";
 import type { Access, User } from "../store/users";
 import type { EventLog } from "../system/events";
@@ -25,6 +26,7 @@ export class Users {
     private readonly hasher: PasswordHasher,
     private readonly nameplate: Nameplate,
     private readonly events: EventLog,
+    private readonly log: Log,
   ) {}
 
   /** Gives a new gateway its name and its first admin together, so that neither exists without the other. */
@@ -124,7 +126,9 @@ export class Users {
     }
     this.store.users.save(changed);
     // Checkpoint now: losing the WAL would restore the default password.
-    this.store.checkpoint();
+    const isInFile = this.store.checkpoint();
+    if (!isInFile)
+      this.log.warn("another program is reading the database, so the new password is only in its -wal file");
     return changed;
   }
 

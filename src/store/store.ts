@@ -36,9 +36,13 @@ export class Store {
     return damageIn(this.database, "quick_check");
   }
 
-  /** Moves the WAL into the database file, so that losing the WAL cannot undo what has been written. */
-  checkpoint(): void {
-    this.database.run("PRAGMA wal_checkpoint(TRUNCATE)");
+  /**
+   * Moves the WAL into the database file, so that losing the WAL cannot undo what has been written. Returns false if
+   * another program's read kept a part of it from being moved.
+   */
+  checkpoint(): boolean {
+    const result = this.database.query<{ busy: number }, []>("PRAGMA wal_checkpoint(TRUNCATE)").get();
+    return result?.busy === 0;
   }
 
   close(): void {
