@@ -142,7 +142,8 @@ test.each([
   ["a first of zero and a later one", [0, 45_000_000, 45_000_100, 45_000_200, 0, 45_000_400], "0.400"],
   ["a reset", [1000, 1100, 5, 25, 55], "0.150"],
   ["a wrong one after a reset", [900_000, 900_100, 5, 105, 70_000_000, 305], "0.400"],
-  ["32 bits that roll over", [4_294_967_000, 4_294_967_200, 104, 304], "0.600"],
+  ["32 signed bits that roll over", [2_147_483_400, 2_147_483_600, -2_147_483_496, -2_147_483_296], "0.600"],
+  ["24 bits that roll over", [16_777_000, 16_777_200, 184, 384], "0.600"],
   ["a meter of 20 MW", [1e9, 1.005e9, 1.0101e9, 1.015e9, 1.02e9], "20000.000"],
 ])("of quarter-hour readings with %s, the true use is billed", async (_, [first, ...rest], expected) => {
   const meter = binaryMeter(1, first);

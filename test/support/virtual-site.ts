@@ -78,7 +78,11 @@ export async function virtualSite(
     site.exports = new Exports(site.gateway, "127.0.0.1", log);
     const server = serveApi(site.gateway, site.exports, "127.0.0.1", 0, undefined, log);
     site.api = apiClient(`https://127.0.0.1:${server.port}`);
-    stop = () => timers.run(site.gateway.stop()).then(server.stop);
+    stop = async () => {
+      await site.exports.stop();
+      await timers.run(site.gateway.stop());
+      await server.stop();
+    };
   };
   parts.defer(() => stop());
   await open();
