@@ -24,6 +24,7 @@ import { claimDataFolder, dataFiles, flagFile, orderFactoryReset } from "./store
 import { DAMAGE_ADVICE, openDatabase } from "./store/database";
 import { HistoryStore } from "./store/history/history-store";
 import { HISTORY_MIGRATIONS } from "./store/history/migrations";
+import { rehearseMigration } from "./store/history/rehearsal";
 import { Store } from "./store/store";
 import { ProgramSwap } from "./system/firmware/program-swap";
 import { TRIAL_VARIABLE } from "./system/firmware/trial";
@@ -82,6 +83,7 @@ async function startServices(config: GatewayConfig, surroundings: Surroundings) 
   const store = parts.adopt(new Store(openDatabase(files.database)), (opened) => opened.close());
 
   // A version on trial may yet be rolled back, so it leaves the history and the outside world alone.
+  if (IS_TRIAL) rehearseMigration(files.history);
   const openHistory = () =>
     new HistoryStore(openDatabase(IS_TRIAL ? ":memory:" : files.history, HISTORY_MIGRATIONS, HISTORY_ADVICE));
   const { settings } = config;

@@ -9,7 +9,7 @@ export const DAMAGE_ADVICE =
 /** SQLite's result codes for a damaged file. Its extended codes begin with them. */
 const DAMAGE_CODES = ["SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR"];
 
-function migrate(database: Database, migrations: readonly string[]): void {
+export function migrate(database: Database, migrations: readonly string[]): void {
   const format = database.query<{ user_version: number }, []>("PRAGMA user_version").get()?.user_version ?? 0;
   if (format > migrations.length) {
     throw new Error(`it has format ${format}, from a newer g13; this one reads up to ${migrations.length}`);
