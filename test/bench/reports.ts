@@ -1,13 +1,14 @@
-// A month's report from 250 meters with three years stored, beside the same with three months.
+// A month's report from 250 meters with three years stored, beside the same with three months. And a reading's size.
+import { statSync } from "node:fs";
 import { join } from "node:path";
 import { openDatabase } from "../../src/store/database";
 import { HistoryStore } from "../../src/store/history/history-store";
 import { HISTORY_MIGRATIONS } from "../../src/store/history/migrations";
-import { SLOT_MS, SLOTS_PER_DAY } from "../../src/store/history/readings";
-import { testGateway } from "../support/gateway";
-import { figure, median, report } from "./report";
+import { scratchFolder, testGateway } from "../support/gateway";
+import { variedSeries } from "../support/varied-series";
+import { median, report } from "./report";
 
-const LAST_SLOT = Date.UTC(2030, 0, 2) / SLOT_MS;
+const LAST_SLOT = Date.UTC(2030, 0, 2) / 900_000;
 const MONTH = "from=2029-12-01&to=2029-12-31";
 const REPORTS = { "The bill": `billing?${MONTH}`, "Consumption by day": `consumption?${MONTH}&period=day` };
 
@@ -16,41 +17,70 @@ async function siteWith(days) {
   await site.stop();
   using database = openDatabase(join(site.data, "g13-history.sqlite"), HISTORY_MIGRATIONS);
   const store = new HistoryStore(database);
-  const fill = database.query(`
-    WITH RECURSIVE slots (slot) AS (SELECT ?2 UNION ALL SELECT slot + 1 FROM slots WHERE slot < ?3)
-    INSERT INTO readings SELECT ?1, slot, 3, 25 * slot, 1 FROM slots`);
+  const readings = Array.from({ length: 96 * days + 1 }, (_, index) => {
+    const slot = LAST_SLOT - 96 * days + index;
+    return { time: 900 * slot + 3, value: { digits: 25 * slot, exponent: 1 }, source: "polled" };
+  });
   for (let number = 0; number < 250; number++) {
-    store.noteMeter({ serial: `M${number}`, alias: "", location: "", medium: "electricity" });
-    fill.run(store.seriesFor(`M${number}`, "active_import", "Wh").id, LAST_SLOT - days * SLOTS_PER_DAY, LAST_SLOT);
+    store.meters.note({ serial: `M${number}`, alias: "", location: "", medium: "electricity" });
+    store.atomically(() => store.seriesFor(`M${number}`, "active_import", "Wh").insert(readings));
   }
   await site.restart();
+  await site.gateway.history.review.soon(store.serialsToJudge());
   return site;
 }
 
-/** With the registers' readings arriving in turn, as they do, which leaves the pages partly empty. */
-function bytesPerReading() {
-  using database = openDatabase(":memory:", HISTORY_MIGRATIONS);
+/** The file's size for each reading, with the registers' readings arriving in turn, as they do. */
+function bytesPerReading(migrations, writeDay) {
+  using folder = scratchFolder();
+  const path = join(folder.path, "history");
+  using database = openDatabase(path, migrations);
+  const all = Array.from({ length: 48 }, (_, number) => variedSeries(number, 900 * LAST_SLOT, 365 * 96));
+  const writeAll = database.transaction((start) => {
+    for (const [number, rows] of all.entries()) writeDay(database, number, rows.slice(start, start + 96));
+  });
+  for (let start = 0; start < 365 * 96; start += 96) writeAll(start);
+  database.run("PRAGMA wal_checkpoint(TRUNCATE)");
+  return statSync(path).size / (48 * 365 * 96);
+}
+
+function writeBlocks(database, number, readings) {
   const store = new HistoryStore(database);
-  const series = Array.from({ length: 50 }, (_, number) => store.seriesFor(`M${number}`, "active_import", "Wh"));
-  for (let slot = LAST_SLOT; slot < LAST_SLOT + 5000; slot++)
-    for (const each of series) each.add({ slot, lag: 3, value: { digits: 25 * slot, exponent: 1 } });
-  return store.usedBytes() / (5000 * series.length);
+  store.seriesFor(`M${number}`, "energy", "Wh").insert(readings);
+  store.days.note(readings);
+}
+
+function writeRows(database, number, readings) {
+  const insert = database.query("INSERT INTO readings VALUES (?, ?, ?, ?, ?)");
+  for (const { time, value } of readings)
+    insert.run(number, Math.floor(time / 900), time % 900, value.digits, value.exponent);
 }
 
 console.log("A month's report from 250 meters, with three years stored against three months");
-await using long = await siteWith(1096);
-await using short = await siteWith(92);
-for (const [name, path] of Object.entries(REPORTS)) {
-  const [times, texts] = [[[], []], new Set()];
-  for (let round = 0; round < 11; round++) {
-    for (const [index, site] of [long, short].entries()) {
-      const start = performance.now();
-      texts.add((await site.api(`GET /ext/history/${path}`)).text);
-      times[index].push(performance.now() - start);
+{
+  await using long = await siteWith(1096);
+  await using short = await siteWith(92);
+  for (const [name, path] of Object.entries(REPORTS)) {
+    const times = [[], []];
+    const texts = new Set();
+    for (let round = 0; round < 11; round++) {
+      for (const [index, site] of [long, short].entries()) {
+        const start = performance.now();
+        texts.add((await site.api(`GET /ext/history/${path}`)).text);
+        times[index].push(performance.now() - start);
+      }
     }
+    if (texts.size !== 1 || !/"(744|6000)\.00"/.test([...texts][0]))
+      throw new Error(`the reports are wrong: ${[...texts][0].slice(0, 600)}`);
+    report(name, ...times.map(median), "ms", { atMost: 2 });
   }
-  if (texts.size !== 1 || !/"(744|6000)\.00"/.test([...texts][0]))
-    throw new Error(`the reports are wrong: ${[...texts][0].slice(0, 600)}`);
-  report(name, ...times.map(median), "ms", { atMost: 2 });
 }
-console.log(`  A stored reading takes ${figure(bytesPerReading())} bytes`);
+console.log("A year of 48 varied registers on the disk");
+const blockBytes = bytesPerReading(HISTORY_MIGRATIONS, writeBlocks);
+report(
+  "A reading, against a table row for each",
+  blockBytes,
+  bytesPerReading(HISTORY_MIGRATIONS.slice(0, 1), writeRows),
+  "bytes",
+);
+report("A reading, against the limit", blockBytes, 3, "bytes", { atMost: 1 });
