@@ -7,6 +7,8 @@ export const DAY = 86_400;
 export const START = Date.UTC(YEAR + 1, 0, 1) / 1000;
 /** The register has eight digits. */
 const TOP = 100_000_000;
+/** A new scale on a register near zero leaves no mark on its readings, so nothing could find it. */
+const MIN_RESCALED = 200_000;
 
 function randomNumbers(seed) {
   let state = seed || 1;
@@ -34,7 +36,7 @@ const WRONG_READINGS = {
   "stuck high": () => 99_999_999,
   "high and counting": ({ shown }) => (shown + 65_536_000) % TOP,
   "counting from zero": ({ shown, entered }) => Math.abs(shown - entered),
-  "ten times": ({ shown }) => shown * 10,
+  "ten times": ({ shown, entered }) => (Math.abs(entered) < MIN_RESCALED ? 0 : shown * 10),
   garbage: ({ random }) => Math.floor(random() * 2 ** 31),
 };
 export const WRONG_KINDS = Object.keys(WRONG_READINGS);
@@ -64,6 +66,7 @@ function meterOf({ first, seed, events }, totalAt) {
     let level = { value: first, since: START, scale: 1 };
     const at = (moment) => level.value + level.scale * (totalAt(moment) - totalAt(level.since));
     for (const jump of jumps.filter((each) => each.at <= time)) {
+      if (jump.kind === "new scale" && Math.abs(at(jump.at) % (TOP * level.scale)) < MIN_RESCALED) continue;
       const value = { reset: 0, step: at(jump.at) + 30_000_000, "new scale": at(jump.at) * 10 }[jump.kind];
       level = { value, since: jump.at, scale: jump.kind === "new scale" ? level.scale * 10 : level.scale };
     }
