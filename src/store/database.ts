@@ -9,6 +9,9 @@ export const DAMAGE_ADVICE =
 /** SQLite's result codes for a damaged file. Its extended codes begin with them. */
 const DAMAGE_CODES = ["SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR"];
 
+// The history has some sixty statements. Bun keeps twenty by default, and would prepare the others at each use.
+Database.MAX_QUERY_CACHE_SIZE = 100;
+
 export function migrate(database: Database, migrations: readonly string[]): void {
   const format = database.query<{ user_version: number }, []>("PRAGMA user_version").get()?.user_version ?? 0;
   if (format > migrations.length) {

@@ -65,9 +65,12 @@ export class Blocks<Row extends { time: number }> {
    * past one of another block. Of two rows in one second, the later goes into the next.
    */
   edit(from: number, to: number, change: (rows: Row[]) => Row[]): void {
-    const reachesTail = this.sealed("last > ?2 AND first > ?2 LIMIT 1", to).length === 0;
-    const tail = reachesTail ? this.tail() : undefined;
-    const blocks = tail ? [...this.sealedBetween(from, to), tail] : this.sealedBetween(from, to);
+    const lastBlock = this.tail();
+    const isWithinTail = lastBlock !== undefined && from >= lastBlock.first;
+    const reachesTail = isWithinTail || this.sealed("last > ?2 AND first > ?2 LIMIT 1", to).length === 0;
+    const tail = reachesTail ? lastBlock : undefined;
+    const blocks = isWithinTail ? [] : this.sealedBetween(from, to);
+    if (tail) blocks.push(tail);
     const contents = blocks.map((block) => this.rowsOf(block));
     const intact = blocks.filter((_, index) => contents[index]?.length);
     const rows = inOrder(change(contents.flat()));
@@ -114,7 +117,9 @@ export class Blocks<Row extends { time: number }> {
   }
 
   private lastBlockBegunBy(time: number): StoredBlock | undefined {
-    const next = this.sealed("last >= ? ORDER BY last LIMIT 1", time)[0] ?? this.tail();
+    const tail = this.tail();
+    if (tail && tail.first <= time) return tail;
+    const [next] = this.sealed("last >= ? ORDER BY last LIMIT 1", time);
     return next && next.first <= time ? next : this.sealed("last < ? ORDER BY last DESC LIMIT 1", time)[0];
   }
 
