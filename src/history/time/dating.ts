@@ -126,12 +126,12 @@ class Dater {
    * what a clock with no battery does.
    */
   private possiblyStale(): Run[] {
-    const earlier = this.runs.slice(0, this.startIndex);
-    const lastChecked = earlier.findLastIndex(isChecked);
-    const isResumed = ({ isStart }: Run, index: number) =>
-      isStart && index > Math.max(lastChecked, 0) && jumpInto(earlier, index) <= HOUR_SECONDS;
-    const first = earlier.findIndex(isResumed);
-    return first < 0 ? [] : earlier.slice(first);
+    const { runs, startIndex } = this;
+    let first = startIndex;
+    for (let index = startIndex - 1; index > 0 && !isChecked(runs[index]); index--) {
+      if (runs[index]?.isStart && jumpInto(runs, index) <= HOUR_SECONDS) first = index;
+    }
+    return runs.slice(first, startIndex);
   }
 }
 

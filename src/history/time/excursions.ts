@@ -2,8 +2,9 @@
 import { type ClockRun, DAY_SECONDS, HOUR_SECONDS } from "../../model/history";
 import { durationOf, isChecked, jumpInto, MINOR_STEP_SECONDS } from "./steps";
 
-/** Two jumps that lie further apart than this are taken to have nothing to do with each other. */
+/** Two jumps that lie further apart than this, in time or in runs, are taken to have nothing to do with each other. */
 const MAX_EXCURSION_SECONDS = 92 * DAY_SECONDS;
+const MAX_EXCURSION_RUNS = 500;
 /** How many attempts a person may need to set the clock right. */
 const MAX_ROUND_TRIP_STEPS = 4;
 
@@ -30,11 +31,19 @@ function isFirstStep(runs: readonly ClockRun[], index: number): boolean {
 
 /** The forward jumps that are near enough to pair with the backward one at `back`. */
 function partnersOf(runs: readonly ClockRun[], back: number): number[] {
-  const forwardJumps = [...runs.keys()].filter((index) => index > 0 && jumpInto(runs, index) > MINOR_STEP_SECONDS);
-  return forwardJumps.filter((index) => {
-    const between = runs.slice(Math.min(index, back), Math.max(index, back));
-    return durationOf(between) <= MAX_EXCURSION_SECONDS && between.every(({ trust }) => trust !== "confirmed");
-  });
+  const partners: number[] = [];
+  for (const direction of [-1, 1]) {
+    let seconds = 0;
+    for (let distance = 1; distance <= MAX_EXCURSION_RUNS; distance++) {
+      const index = back + direction * distance;
+      const crossed = runs[direction < 0 ? index : index - 1];
+      if (!crossed || index < 1 || index >= runs.length || crossed.trust === "confirmed") break;
+      seconds += crossed.to - crossed.from;
+      if (seconds > MAX_EXCURSION_SECONDS) break;
+      if (jumpInto(runs, index) > MINOR_STEP_SECONDS) partners.push(index);
+    }
+  }
+  return partners.sort((left, right) => left - right);
 }
 
 function excursionBetween(runs: readonly ClockRun[], back: number, forward: number): Excursion {

@@ -38,6 +38,8 @@ export class Timeline {
   private runs: Run[];
   private current: Run;
   private hasLoaded = false;
+  /** True until the runs that stand in for those of format 1 are in the database. */
+  private hasPresumedRuns = false;
   /** The gateway's clock less the monotonic one. */
   private offsetMs: number;
 
@@ -83,7 +85,8 @@ export class Timeline {
   load(store: HistoryStore): void {
     if (this.hasLoaded) return;
     const saved = store.clockRuns.all();
-    const earlier = saved.length > 0 ? saved : store.presumedRuns().map((run) => ({ ...run, shift: 0 }));
+    this.hasPresumedRuns = saved.length === 0;
+    const earlier = this.hasPresumedRuns ? store.presumedRuns().map((run) => ({ ...run, shift: 0 })) : saved;
     this.runs = [...earlier.map((run) => ({ ...run, ...UNDATED, stored: run })), ...this.runs];
     this.hasLoaded = true;
     this.date();
@@ -105,12 +108,12 @@ export class Timeline {
 
   /** Writes the runs, in the transaction that carries out `moves`. Call the result after the commit. */
   save(store: HistoryStore): () => void {
-    this.runs.forEach((run, index) => {
+    for (const [index, run] of this.runs.entries()) {
       const isSaved = run.stored?.to === run.to && run.stored.shift === run.shift && run.stored.trust === run.trust;
-      // Runs that stand in for format 1's are not in the database until the first start has been saved.
-      if (!isSaved || !this.hasSavedStart) store.clockRuns.save(index, run);
-    });
+      if (!isSaved || this.hasPresumedRuns) store.clockRuns.save(index, run);
+    }
     return () => {
+      this.hasPresumedRuns = false;
       for (const run of this.runs) run.stored = { to: run.to, shift: run.shift, trust: run.trust };
     };
   }
@@ -139,10 +142,6 @@ export class Timeline {
       steps.push({ time: run.from + run.shift, believedSeconds, correctedSeconds });
     }
     return steps;
-  }
-
-  private get hasSavedStart(): boolean {
-    return this.runs.findLast(({ isStart }) => isStart)?.stored !== undefined;
   }
 
   private observe(): void {
