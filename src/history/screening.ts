@@ -66,8 +66,9 @@ export class Screening {
     for (const each of values) {
       const earlier = states.get(seriesName(each))?.standing;
       const standing = firstStanding({ time, value: each.value, source: "polled" });
-      // A total needs the judge, so it stands still.
-      const kept = { usage: earlier?.usage ?? standing.usage, isCounting: false };
+      const { usage, offset } = earlier ?? standing;
+      // The total stands still until a reading fits this one.
+      const kept = { usage, offset, isCounting: false };
       states.set(seriesName(each), { standing: { ...standing, ...kept }, isClear: true });
     }
   }

@@ -48,5 +48,5 @@ export function standingAfter(standing: Standing, reading: StoredReading, limits
   // Over a gap, the end of a run of high readings can pass for an ordinary fall.
   const fallsOverGap = change.rise < 0 && change.seconds > PEAK_SECONDS;
   if (reachesWatchedLevel || fallsOverGap) return undefined;
-  return { ...standing, time: reading.time, amount, usage: usageAfter(standing.usage, change) };
+  return { ...standing, time: reading.time, amount, usage: usageAfter(standing.usage, change), isCounting: true };
 }
