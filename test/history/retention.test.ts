@@ -55,6 +55,25 @@ test("pruning by age is announced a month before, and each removal is logged", a
   expect((await site.report("gauges", { ...ALL, meter: SERIAL })).gauges[0].quarters).toHaveLength(4);
 });
 
+test("pruning through a run of wrong readings does not make them good", async () => {
+  const meter = binaryMeter(1, 45_000_000);
+  await using site = await startedSite([meter], {
+    startAt: Date.UTC(YEAR, 0, 11, 23, 15),
+    file: { history: { days: 1 } },
+  });
+  site.gateway.settings.history.keepDays = 2;
+  await site.play(meter, [45_000_100, 0, 0, 45_000_400, 45_000_500]);
+  site.gateway.settings.history.keepDays = 1;
+  await site.play(meter, [45_000_600]);
+  const readings = await site.readings(ALL);
+  expect(readings.map(([, value, , leftOut]) => leftOut ?? value).slice(0, 4)).toEqual([
+    "45000.100",
+    "wrong",
+    "wrong",
+    "45000.400",
+  ]);
+});
+
 test("pruning by the budget is announced a month before, and then keeps the history within it", async () => {
   await using site = await siteWith({});
   const { recorder, settings } = site.gateway;

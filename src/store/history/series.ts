@@ -4,6 +4,7 @@ import {
   type Decision,
   type Finding,
   firstMovedTime,
+  isLeftOut,
   movedTime,
   type Standing,
   type StoredReading,
@@ -160,10 +161,14 @@ export class Series {
     return moved;
   }
 
-  /** Removes all before `time`. The running total stays as it is. */
-  removeBefore(time: number): void {
+  /** Removes all before `cutOff`. The running total stays as it is. */
+  removeBefore(cutOff: number): void {
+    const findings = this.findings();
+    // A run of wrong readings is known as such only by the good one before it.
+    const cutRun = findings.find((finding) => isLeftOut(finding) && finding.last >= cutOff);
+    const time = Math.min(cutOff, cutRun?.before ?? cutOff);
     this.readings.removeBefore(time);
-    const gone = this.findings().filter(({ before, first }) => (before ?? first) < time);
+    const gone = findings.filter(({ before, first }) => (before ?? first) < time);
     const { changes } = this.database.query("DELETE FROM decisions WHERE series = ? AND last < ?").run(this.id, time);
     if (gone.length === 0 && changes === 0) return;
     const baseOffset = add(this.baseOffset ?? wholeNumber(0), sumOfCorrections(gone));
