@@ -1,7 +1,6 @@
 import { formatDateTime, localFields } from "../core/calendar";
 import type { BillingRow } from "../history/bills";
-import { reportUnit } from "../history/report-units";
-import { channelLabel } from "../model/channels";
+import { registerName, reportUnit } from "../history/report-units";
 import type { StoredReading } from "../model/history";
 import type { HeatUnit } from "../model/units";
 import { type Cell, type CsvFormat, csv } from "./csv";
@@ -19,7 +18,7 @@ export function statement({ meter, key, unit, start, end, value, remarks, sumOf 
   return {
     ...meter,
     register: key,
-    name: key === "" ? "No register" : channelLabel(key),
+    name: registerName(key),
     unit: shown.unit,
     start_time: formatReadingTime(start),
     start: shown.text(start?.value),

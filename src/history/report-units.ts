@@ -1,4 +1,5 @@
 import type { Decimal } from "../core/decimal";
+import { channelLabel } from "../model/channels";
 import type { Medium } from "../model/media";
 import { exportUnit, type HeatUnit, inExportUnit, inHeatUnit } from "../model/units";
 import { isThermal } from "./totals";
@@ -7,6 +8,11 @@ import { isThermal } from "./totals";
 export interface ReportUnit {
   unit: string;
   text(value: Decimal | undefined): string | undefined;
+}
+
+/** An empty key stands for a meter with nothing stored. */
+export function registerName(key: string): string {
+  return key === "" ? "No register" : channelLabel(key);
 }
 
 /** With `heatUnit`, heat and cooling are in that. All else is in its export unit. */

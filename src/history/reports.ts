@@ -4,7 +4,8 @@ import type { MeterRecord } from "../store/history/meters";
 import type { Placement } from "./places";
 import type { Register } from "./register";
 
-export const NOTHING_STORED = "no reading is stored, since the meter has given no register to bill from";
+export const NOTHING_STORED =
+  "no reading is stored, since the meter has not been read or gives no register to bill from";
 
 /** A meter of a report, with those of its times in a location that the report is about. */
 export interface ReportedMeter extends MeterRecord {

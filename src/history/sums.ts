@@ -46,6 +46,8 @@ function addOptional(left: Decimal | undefined, right: Decimal | undefined): Dec
 class Summer {
   readonly sums = new Map<string, Sum>();
   private readonly periods: Span[];
+  /** The meters with nothing stored whose medium calls for no particular register. */
+  private readonly unread: { meter: ReportedMeter; service: Span }[] = [];
 
   constructor(
     private readonly request: SumsRequest,
@@ -64,10 +66,20 @@ class Summer {
       for (const register of parts) this.addRegister(sum, meter, register, serviceOf(register, registers, service));
     }
     const main = mainRegisterOf(meter.medium);
+    if (!main && figures.length === 0) this.unread.push({ meter, service });
     // A meter that only feeds in has used nothing.
     const hasMain = figures.some(({ key }) => key === main?.key || key === "active_export");
     const sum = main && !hasMain ? this.sumFor(meter, main.key, main.unit, { isEmpty: true }) : undefined;
     if (sum) this.addNothing(sum, meter, service, figures.length > 0 ? LACKS_MAIN_REGISTER : NOTHING_STORED);
+  }
+
+  /** Call it after the last meter. One of which nothing is known is missing from every sum of its medium. */
+  addUnread(): void {
+    for (const { meter, service } of this.unread) {
+      const alike = [...this.sums.values()].filter(({ medium }) => medium === meter.medium);
+      const sums = alike.length > 0 ? alike : [this.sumFor(meter, "", "")];
+      for (const sum of sums) if (sum) this.addNothing(sum, meter, service, NOTHING_STORED);
+    }
   }
 
   /** Undefined for a register that was not asked for. */
@@ -143,6 +155,7 @@ export async function sumsOf(history: History, request: SumsRequest): Promise<Su
     await history.review.withRegisters(meter.serial, (registers) => summer.addMeter(meter, registers));
     await yieldToEventLoop();
   }
+  summer.addUnread();
   const sums = [...summer.sums.values()];
   for (const period of sums.flatMap(({ periods }) => periods)) {
     if (period.value === undefined) period.isComplete = false;

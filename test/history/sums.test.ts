@@ -72,6 +72,19 @@ test("a meter with nothing to store makes the sum of its medium incomplete, but 
   expect(await site.bill({ from: `${YEAR}-01-10`, to: `${YEAR}-01-10` })).toEqual([]);
 });
 
+test("an allocator with nothing to store is missing from the sum of allocators, or has a sum of its own", async () => {
+  const allocator = (address, header) => binaryMeter(address, 50, { medium: "allocator", header });
+  await using site = await afterAnHour([allocator(1, "44 6E"), allocator(2, "04 6E")], []);
+  expect(await site.noon()).toMatchObject([{ register: "allocator_units", value: "1000", complete: false }]);
+  expect(await site.noon({ meter: serials(1) })).toMatchObject([
+    { name: "No register", complete: false, meters: serials(1) },
+  ]);
+  expect((await site.bill())[0]).toMatchObject({
+    name: "No register",
+    remark: expect.stringContaining("no reading is stored"),
+  });
+});
+
 test("a meter that sends two tariffs and no total counts with their sum", async () => {
   const meter = binaryMeter(1, 0, { medium: "electricity", header: "84 10 03 10 27 00 00 84 20 03" });
   await using site = await afterAnHour([meter], [250]);

@@ -2,9 +2,8 @@ import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { oneOf } from "../../core/schema";
 import { boundaries, PERIOD_NAMES } from "../../history/periods";
-import { reportUnit } from "../../history/report-units";
+import { registerName, reportUnit } from "../../history/report-units";
 import { type Sum, sumsOf } from "../../history/sums";
-import { channelLabel } from "../../model/channels";
 import { toSeconds } from "../../model/history";
 import type { HeatUnit } from "../../model/units";
 import { zonedTimestamp } from "../fields";
@@ -33,7 +32,7 @@ function seriesOf(sum: Sum, heatUnit: HeatUnit | undefined) {
     remark: remarkOf(remarks),
   }));
   const meters = { meters: [...sum.serials], incomplete_meters: [...sum.incompleteSerials] };
-  return { register: key, name: channelLabel(key), medium, unit, ...meters, periods };
+  return { register: key, name: registerName(key), medium, unit, ...meters, periods };
 }
 
 export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOptions).get(
