@@ -1,0 +1,59 @@
+// The clock's notice and the warnings above the pages, in order, in Chromium against the compiled binary.
+import { afterAll, afterEach, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
+import { billingSite, MEDIA, RECORDS } from "./billing-site";
+
+setDefaultTimeout(120_000);
+
+const METERS = [{ alias: "Kitchen", location: "Flat 1", medium: MEDIA.water, records: [RECORDS.litres] }];
+const UNKNOWN_CLOCK = "The clock is not known to be right.";
+/** Far less than the 30 s after which a page asks again by itself. */
+const PROMPTLY = { timeout: 5000 };
+const parts = new AsyncDisposableStack();
+let site;
+let admin;
+
+beforeAll(async () => {
+  site = await billingSite(parts, METERS, "[history]\ndays = 20");
+  admin = await site.loggedIn();
+});
+afterEach(() => expect(admin.problems.splice(0)).toEqual([]));
+afterAll(() => parts.disposeAsync());
+
+test("everyone is told that the clock is not known to be right, and only an admin gets a link", async () => {
+  await using vera = await site.viewerOf("Kitchen");
+  await vera.see(UNKNOWN_CLOCK);
+  expect([await vera.link("Set the clock").count(), await vera.page.getByRole("alert").count()]).toEqual([0, 0]);
+  await admin.link("Set the clock").waitFor();
+  await admin.audit("clock warning");
+});
+
+test("the warning goes as soon as the clock is set, and the page does not move", async () => {
+  const headingTop = async () => (await admin.page.locator("h1").boundingBox()).y;
+  await admin.link("Set the clock").click();
+  await admin.see("nobody has set it since the start", admin.card("Date and time"));
+  const before = await headingTop();
+  expect(await admin.send("Date and time", { "Date and time": "2031-07-10T12:00" })).toBe("Sent.");
+  await admin.page.getByText(UNKNOWN_CLOCK).waitFor({ state: "detached", ...PROMPTLY });
+  expect(await headingTop()).toBe(before);
+});
+
+test("a clock that is set behind the stored readings is a problem, in the reply and on the page", async () => {
+  await site.readAt("2031-07-10T12:00", { Kitchen: 1000 });
+  const said = await admin.send("Date and time", { "Date and time": "2031-07-05T12:00" });
+  expect(said).toStartWith("Sent. The clock is 5 days behind the stored readings");
+  const problem = admin.page.getByRole("alert").filter({ hasText: "5 days behind" });
+  await admin.link("Set the clock", problem).waitFor(PROMPTLY);
+  await admin.audit("clock behind");
+  await admin.send("Date and time", { "Date and time": "2031-07-10T12:05" });
+  await problem.waitFor({ state: "detached", ...PROMPTLY });
+});
+
+test("pruning is announced on every page, as a warning", async () => {
+  await site.readAt("2031-07-11T12:00", { Kitchen: 1100 });
+  await site.succeed("GET /ext/history");
+  await admin.open("events");
+  await admin.page.reload();
+  await admin.see(/^The oldest readings will be deleted in about \d+ days/);
+  expect(await admin.page.getByRole("alert").count()).toBe(0);
+  await admin.audit("pruning");
+});
