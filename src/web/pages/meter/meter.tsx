@@ -16,6 +16,7 @@ import { Harmonics } from "./harmonics";
 import { Info } from "./info";
 import { InputsOutputs } from "./io";
 import { Records } from "./records";
+import { Trends } from "./trends";
 import { Values } from "./values";
 
 const THDS = [...quantitiesInResource("harmonics/voltage"), ...quantitiesInResource("harmonics/current")].map(
@@ -25,6 +26,7 @@ const THDS = [...quantitiesInResource("harmonics/voltage"), ...quantitiesInResou
 const PAGES: readonly MeterSubpage[] = [
   { name: "values", label: "Values", Content: Values, isShown: ({ meter }) => isElectric(meter) },
   { name: "values", label: "Values", Content: Channels, isShown: ({ meter }) => !isElectric(meter) },
+  { name: "trends", label: "Trends", Content: Trends, isShown: () => true },
   { name: "harmonics", label: "Harmonics", Content: Harmonics, isShown: ({ can }) => can.read(...THDS) },
   { name: "load-profile", label: "Load profile", Content: LoadProfile, isShown: ({ can }) => can.read("load-profile") },
   { name: "demand", label: "Demand", Content: Demand, isShown: ({ can }) => can.read("demand") },
@@ -85,8 +87,8 @@ function MeterTabs({ meter, parts: [name, ...rest] }: { meter: Meter; parts: str
       </p>
     </>
   );
-  // Settings stay, so that nothing typed is lost to a moment's silence.
-  const isHidden = isOffline && current !== "settings";
+  // Settings stay, so that nothing typed is lost to a moment's silence. Trends need no meter.
+  const isHidden = isOffline && current !== "settings" && current !== "trends";
   const missingPage = (
     <Loaded request={features}>{() => <Empty>This meter has no such page, or you may not open it.</Empty>}</Loaded>
   );
