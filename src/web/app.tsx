@@ -7,7 +7,7 @@ import { About } from "./pages/about";
 import { Account } from "./pages/account";
 import { Events } from "./pages/events";
 import { Home } from "./pages/home";
-import { Locations } from "./pages/locations";
+import { Locations } from "./pages/locations/locations";
 import { Login } from "./pages/login";
 import { MeterPage } from "./pages/meter/meter";
 import { Reports } from "./pages/reports/reports";
@@ -25,7 +25,7 @@ import { Toasts } from "./ui/toasts";
 
 function Content({ parts: [section, ...rest], account }: { parts: string[]; account: User }) {
   if (!section) return <Home isAdmin={account.admin} />;
-  if (section === "locations") return <Locations name={rest[0]} />;
+  if (section === "locations") return <Locations name={rest[0]} isAdmin={account.admin} />;
   if (section === "meters") return <MeterPage key={rest[0]} parts={rest} />;
   if (section === "segment" && account.admin) return <Section label="Segment" pages={SEGMENT_PAGES} parts={rest} />;
   if (section === "tools" && account.admin) return <Section label="Tools" pages={TOOL_PAGES} parts={rest} />;

@@ -1,3 +1,4 @@
+import type { ComponentChildren } from "preact";
 import { api, type Body, type Reply } from "../../api";
 import { driverOf, portName } from "../../drivers";
 import { refreshMeters } from "../../live";
@@ -9,11 +10,13 @@ import { type Bound, bindParts, Form } from "../../ui/form";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { SettingFields, type SettingsDraft, settingChanges } from "../../ui/setting-fields";
+import { MoveMeter } from "../locations/move";
+import { type Stay, staysOf } from "../locations/stays";
 
 export type Registered = Reply<"GET /ext/registry">["meters"][number];
 export type Names = Pick<Registered, "alias" | "location">;
 
-export function LocationSuggestions({ meters }: { meters: readonly Registered[] }) {
+export function LocationSuggestions({ meters }: { meters: readonly { location: string }[] }) {
   return (
     <datalist id="locations">
       {[...new Set(meters.map(({ location }) => location))].map((name) => (
@@ -33,7 +36,14 @@ export function NameFields(bound: Bound<Names>) {
   );
 }
 
-function Editor({ meter: { serial, alias, location, driver }, reload }: { meter: Registered; reload(): void }) {
+interface EditorProps {
+  meter: Registered;
+  /** The card in which the meter is moved. */
+  moveCard: ComponentChildren;
+  reload(): void;
+}
+
+function Editor({ meter: { serial, alias, driver }, moveCard, reload }: EditorProps) {
   const params = { serial };
   const settings = useGet("GET /ext/meters/:serial/settings", { params });
   const update = (body: Body<"POST /meters/:serial">) =>
@@ -66,10 +76,11 @@ function Editor({ meter: { serial, alias, location, driver }, reload }: { meter:
   return (
     <>
       <Card title={serial} aside={<a href={href("segment", "meters")}>All meters</a>}>
-        <Form initial={{ names: { alias, location } }} send={({ names }) => update(names)} extraButtons={removeButton}>
-          {(bind) => <NameFields {...bind("names")} />}
+        <Form initial={{ alias }} send={(names) => update(names)} extraButtons={removeButton}>
+          {(bind) => <TextField {...bind("alias")} label="Name" maxLength={21} />}
         </Form>
       </Card>
+      {moveCard}
       <Card title="Communication">
         <Loaded request={settings}>
           {({ has_password, ...options }) => (
@@ -88,15 +99,51 @@ function Editor({ meter: { serial, alias, location, driver }, reload }: { meter:
   );
 }
 
+function meterLink({ serial, alias }: { serial: string; alias: string }) {
+  return <a href={href("segment", "meters", serial)}>{alias || serial}</a>;
+}
+
+/** `stays` are the last of each removed meter. */
+function RemovedMeters({ stays }: { stays: readonly Stay[] }) {
+  const rows = sortMeters(stays).map((stay) => [meterLink(stay), stay.location, stay.serial]);
+  return (
+    <Card wide title="Removed meters">
+      <Table label="Removed meters" headings={["Name", "Last location", "Serial"]} rows={rows} />
+    </Card>
+  );
+}
+
 export function Registration({ chosen }: { chosen?: string }) {
   const registry = useGet("GET /ext/registry");
+  const places = useGet("GET /ext/locations");
+  const reload = () => {
+    registry.reload();
+    places.reload();
+  };
+  const stays = staysOf(places.value?.locations ?? []);
+  const lastStays = stays.filter(({ to }) => to === undefined);
+  const removed = lastStays.filter((stay) => stay.removed);
+  const stay = lastStays.find(({ serial }) => serial === chosen);
+  const moveCard = (
+    <Loaded request={places}>
+      {() =>
+        stay && (
+          <MoveMeter
+            key={chosen}
+            stay={stay}
+            stays={stays.filter(({ serial }) => serial === chosen)}
+            onMoved={reload}
+          />
+        )
+      }
+    </Loaded>
+  );
   const content = ({ meters }: { meters: Registered[] }) => {
     const meter = meters.find(({ serial }) => serial === chosen);
-    if (meter) return <Editor key={meter.serial} meter={meter} reload={registry.reload} />;
+    if (meter) return <Editor key={meter.serial} meter={meter} moveCard={moveCard} reload={reload} />;
+    if (stay?.removed) return moveCard;
     const rows = sortMeters(meters).map(({ serial, alias, location, bus, address }) => [
-      <a key={serial} href={href("segment", "meters", serial)}>
-        {alias || serial}
-      </a>,
+      meterLink({ serial, alias }),
       location,
       serial,
       portName(bus),
@@ -120,7 +167,8 @@ export function Registration({ chosen }: { chosen?: string }) {
   return (
     <div class="cards">
       <Loaded request={registry}>{content}</Loaded>
-      <LocationSuggestions meters={registry.value?.meters ?? []} />
+      {!stay && removed.length > 0 && <RemovedMeters stays={removed} />}
+      <LocationSuggestions meters={stays} />
     </div>
   );
 }
