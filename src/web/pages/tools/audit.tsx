@@ -1,14 +1,13 @@
-import { useState } from "preact/hooks";
 import type { Reply } from "../../api";
 import { Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
+import { Pager, usePages } from "../../ui/pager";
 import { Time } from "../../ui/values";
 import { capitalize } from "../../words";
 
 export function Audit() {
-  // For each step back through the log, the id before which that page begins.
-  const [pages, setPages] = useState<number[]>([]);
-  const log = useGet("GET /ext/audit", { query: { before: pages.at(-1) } });
+  const pages = usePages();
+  const log = useGet("GET /ext/audit", { query: { before: pages.start } });
   const content = ({ entries, has_more }: Reply<"GET /ext/audit">) => {
     if (entries.length === 0) return <Empty>Nothing has been changed yet.</Empty>;
     const rows = entries.map(({ time, user, client, action, detail, error }) => [
@@ -23,22 +22,10 @@ export function Audit() {
         {error && <small class="below problem">Failed: {capitalize(error)}</small>}
       </>,
     ]);
-    const showOlder = () => {
-      if (has_more) setPages([...pages, entries.at(-1)?.id ?? 1]);
-    };
     return (
       <>
         <Table label="Changes" headings={["Time", "User", "Change"]} rows={rows} />
-        {(has_more || pages.length > 0) && (
-          <div class="buttons">
-            <button type="button" aria-disabled={pages.length === 0} onClick={() => setPages(pages.slice(0, -1))}>
-              Newer
-            </button>
-            <button type="button" aria-disabled={!has_more} onClick={showOlder}>
-              Older
-            </button>
-          </div>
-        )}
+        <Pager pages={pages} nextStart={has_more ? entries.at(-1)?.id : undefined} />
       </>
     );
   };
