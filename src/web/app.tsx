@@ -29,7 +29,7 @@ function Content({ parts: [section, ...rest], account }: { parts: string[]; acco
   if (section === "meters") return <MeterPage key={rest[0]} parts={rest} />;
   if (section === "segment" && account.admin) return <Section label="Segment" pages={SEGMENT_PAGES} parts={rest} />;
   if (section === "tools" && account.admin) return <Section label="Tools" pages={TOOL_PAGES} parts={rest} />;
-  if (section === "reports") return <Reports />;
+  if (section === "reports") return <Reports parts={rest} isAdmin={account.admin} />;
   if (section === "events") return <Events isAdmin={account.admin} />;
   if (section === "about") return <About />;
   if (section === "account") return <Account name={account.name} />;

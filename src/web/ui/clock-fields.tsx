@@ -18,7 +18,15 @@ export function ClockFields(bound: Bound<ClockDraft>) {
     <>
       <Check {...bind("fromComputer")} label="Use this computer's time" />
       {!bound.value.fromComputer && (
-        <TextField {...bind("datetime")} name="datetime" type="datetime-local" label="Date and time" required wide />
+        <TextField
+          {...bind("datetime")}
+          name="datetime"
+          type="datetime-local"
+          label="Date and time"
+          hasSeconds
+          required
+          wide
+        />
       )}
     </>
   );

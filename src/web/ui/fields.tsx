@@ -53,6 +53,8 @@ interface TextProps extends Labelled, Bound<string> {
   /** The id of a datalist of suggestions. */
   suggestions?: string;
   placeholder?: string;
+  /** True if a date and time is asked for to the second. */
+  hasSeconds?: boolean;
 }
 
 export function TextField(props: TextProps) {
@@ -64,7 +66,7 @@ export function TextField(props: TextProps) {
     autocomplete,
     placeholder,
     list: suggestions,
-    step: type === "datetime-local" ? 1 : undefined,
+    step: props.hasSeconds ? 1 : undefined,
   } as object;
   return (
     <Field {...props} problem={problem}>

@@ -110,11 +110,14 @@ interface TableProps {
   rows: readonly (readonly ComponentChildren[])[];
   /** The index of the first column that holds numbers. It and those after it are aligned right. */
   firstNumberColumn?: number;
+  /** True if the last column holds words all the same. */
+  endsInWords?: boolean;
 }
 
 /** A table that scrolls sideways. The first cell of each row is that row's heading. */
-export function Table({ label, headings, rows, firstNumberColumn = headings.length }: TableProps) {
-  const align = (column: number) => (column >= firstNumberColumn ? "number" : undefined);
+export function Table({ label, headings, rows, firstNumberColumn = headings.length, endsInWords }: TableProps) {
+  const numbersEnd = endsInWords ? headings.length - 1 : headings.length;
+  const align = (column: number) => (column >= firstNumberColumn && column < numbersEnd ? "number" : undefined);
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable by keyboard
     <section class="scroll" tabIndex={0} aria-label={`${label} table`}>

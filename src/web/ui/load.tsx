@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { type ApiError, apiWithAge, type Endpoint, isLoggedOut, type Options, type Reply } from "../api";
 import { isUnreachable } from "../live";
 import { type Store, useStore } from "../store";
@@ -63,6 +63,13 @@ export function useGet<Wanted extends Endpoint>(
 /** Reads a request anew each time that `changes` is set. */
 export function useReloadOn<Value>(changes: Store<Value>, { reload }: RequestState<unknown>): void {
   useEffect(() => changes.listen(reload), [changes]);
+}
+
+/** The value, or while that is undefined, the last one that was not. */
+export function useLatest<Value>(value: Value | undefined): Value | undefined {
+  const latest = useRef(value);
+  latest.current = value ?? latest.current;
+  return latest.current;
 }
 
 export function Waiting({ children = "Loading…" }: { children?: string }) {

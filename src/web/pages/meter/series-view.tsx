@@ -1,3 +1,4 @@
+import type { ComponentChildren } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { type Cell, csv } from "../../../export/csv";
 import { LOCAL_CSV_FORMAT } from "../../numbers";
@@ -48,9 +49,11 @@ interface Props {
   fileName: string;
   takenAt: number;
   pageRows?: number;
+  /** What stands under the chart of the column with this index. */
+  aboutColumn?(index: number): ComponentChildren;
 }
 
-export function SeriesView({ series, fileName, takenAt, pageRows = 50 }: Props) {
+export function SeriesView({ series, fileName, takenAt, pageRows = 50, aboutColumn }: Props) {
   const [chosen, setChosen] = useState(0);
   const [page, setPage] = useState(0);
   const { times, columns } = series;
@@ -109,11 +112,13 @@ export function SeriesView({ series, fileName, takenAt, pageRows = 50 }: Props) 
         partial={shown.partial}
         bars={column.chart === "bars"}
       />
+      {aboutColumn?.(columns.indexOf(column))}
       <Table
         label="Entries"
         headings={shown.headings}
         rows={rows.map((row) => row.map(tableCell))}
         firstNumberColumn={1}
+        endsInWords={Boolean(tableColumns(series, column).at(-1)?.notes)}
       />
       {times.length > pageRows && (
         <div class="buttons">

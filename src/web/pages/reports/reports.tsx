@@ -1,73 +1,47 @@
-import { useState } from "preact/hooks";
-import type { Reply } from "../../api";
-import { groupByLocation, sortMeters } from "../../meter-order";
-import { currentRoute, setQuery } from "../../router";
+import { meters as registeredMeters } from "../../live";
+import { href } from "../../router";
 import { useStore } from "../../store";
-import { DateSpan, dateOf, daysAgo, lastDays, type Preset } from "../../ui/date-span";
-import { type Choices, Select } from "../../ui/fields";
-import { Page } from "../../ui/layout";
-import { Empty, Loaded, useGet } from "../../ui/load";
+import { Missing, Page, Tabs } from "../../ui/layout";
+import { Empty, Loaded, useGet, useReloadOn } from "../../ui/load";
 import { pluralize } from "../../words";
-import { Billing } from "./billing";
-import { Consumption } from "./consumption";
+import { decisionChanges } from "../doubts/decide";
+import { DoubtfulReadings } from "../doubts/doubtful-readings";
+import type { Locations } from "../locations/stays";
+import { knownMeters } from "./known-meters";
+import { Report } from "./report";
 
-type Stored = Reply<"GET /ext/history">;
-
-function presets(): Preset[] {
-  const today = new Date();
-  const day = (monthsAgo: number, number = 1) =>
-    dateOf(new Date(today.getFullYear(), today.getMonth() - monthsAgo, number));
-  return [
-    lastDays("Today", 1),
-    ["This month", { from: day(0), to: daysAgo(0) }],
-    ["Last month", { from: day(1), to: day(0, 0) }],
-    ["12 months", { from: day(11), to: daysAgo(0) }],
-  ];
+/** The number of doubts that need a person. Skipping them all leaves only their count. */
+function useOpenDoubtCount(): number | undefined {
+  const doubts = useGet("GET /ext/history/doubts", { query: { skip: Number.MAX_SAFE_INTEGER } });
+  useReloadOn(decisionChanges, doubts);
+  return doubts.value?.open;
 }
 
-/** The reports on the meters that the query's `of` names: "m" and a serial, "l" and a location, or "all". */
-function Report({ meters }: Stored) {
-  const { query } = useStore(currentRoute);
-  const [reloadCount, setReloadCount] = useState(0);
-  const choices: Choices<string> = [
-    ...groupByLocation(meters).map(([name]) => [`l${name}`, `Location: ${name || "none"}`] as const),
-    ...sortMeters(meters).map(({ serial, alias }) => [`m${serial}`, alias ? `${alias} (${serial})` : serial] as const),
-    ["all", "All meters"],
-  ];
-  const choice = query.get("of") ?? choices[0]?.[0] ?? "all";
-  const chosenAfter = (prefix: string) => (choice.startsWith(prefix) ? choice.slice(1) : undefined);
-  const span = { from: query.get("from") ?? daysAgo(27), to: query.get("to") ?? daysAgo(0) };
-  const serial = chosenAfter("m");
-  const selection = { ...span, meter: serial ? [serial] : undefined, location: chosenAfter("l") };
-  return (
-    <>
-      <div class="card span">
-        <Select name="of" label="Meters" wide value={choice} choices={choices} onChange={(of) => setQuery({ of })} />
-        <DateSpan {...span} presets={presets()} submitLabel="Show" reload={() => setReloadCount(reloadCount + 1)} />
-      </div>
-      <Consumption key={`chart ${reloadCount}`} selection={selection} />
-      <Billing key={`bill ${reloadCount}`} selection={selection} />
-    </>
-  );
-}
-
-export function Reports() {
-  const stored = useGet("GET /ext/history", {}, ({ meters }) => meters.length === 0 && 5000);
-  const { days = 0, bytes = 0 } = stored.value ?? {};
+export function Reports({ parts: [name = "", view], isAdmin }: { parts: string[]; isAdmin: boolean }) {
+  const stored = useGet("GET /ext/history");
+  const places = useGet("GET /ext/locations", {}, ({ locations }) => locations.length === 0 && 5000);
+  const registered = useStore(registeredMeters) ?? [];
+  const openCount = useOpenDoubtCount();
+  const isDoubts = name === "doubts";
+  if (name && !isDoubts) return <Missing what="page" />;
+  const { days = 0, bytes = 0, meters: withHistory = [] } = stored.value ?? {};
   const aside = days > 0 && (
     <span class="muted">{`${pluralize(days, "day")} stored, in ${Math.ceil(bytes / 2 ** 20)} MiB`}</span>
   );
+  const tabs = [
+    { href: href("reports"), label: "Consumption" },
+    { href: href("reports", "doubts"), label: "Doubtful readings", count: openCount || undefined },
+  ];
+  const content = ({ locations }: { locations: Locations }) => {
+    const meters = knownMeters(locations, [...withHistory, ...registered]);
+    if (meters.length === 0)
+      return <Empty>Nothing is stored yet. A meter's history begins when it is first polled.</Empty>;
+    return isDoubts ? <DoubtfulReadings meters={meters} view={view} isAdmin={isAdmin} /> : <Report meters={meters} />;
+  };
   return (
-    <Page title="Reports" aside={aside}>
-      <Loaded request={stored}>
-        {(value) =>
-          value.meters.length > 0 ? (
-            <Report {...value} />
-          ) : (
-            <Empty>Nothing is stored yet. A meter's history begins when it is first polled.</Empty>
-          )
-        }
-      </Loaded>
+    <Page title={isDoubts ? "Doubtful readings" : "Reports"} aside={aside}>
+      <Tabs label="Reports" tabs={tabs} current={isDoubts ? href("reports", "doubts") : href("reports")} />
+      <Loaded request={stored}>{() => <Loaded request={places}>{content}</Loaded>}</Loaded>
     </Page>
   );
 }

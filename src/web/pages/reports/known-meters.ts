@@ -1,0 +1,43 @@
+import type { Meter } from "../../live";
+import { sortMeters } from "../../meter-order";
+import { type Locations, staysOf } from "../locations/stays";
+
+/** A meter that reports can be about. It may have been removed, and may have nothing stored. */
+export interface KnownMeter {
+  serial: string;
+  alias: string;
+  /** Its present or last location. */
+  location: string;
+  /** Every location that it has had. */
+  locations: string[];
+  isRemoved: boolean;
+  /** The API does not give it for a removed meter that has nothing stored. */
+  medium?: string;
+}
+
+/** All the meters of `locations`. `described` are those whose medium is known. */
+export function knownMeters(
+  locations: Locations,
+  described: readonly Pick<Meter, "serial" | "medium">[],
+): KnownMeter[] {
+  const media = new Map(described.map(({ serial, medium }) => [serial, medium]));
+  const stays = staysOf(locations);
+  const lastStays = stays.filter(({ to }) => to === undefined);
+  const staysBySerial = Map.groupBy(stays, ({ serial }) => serial);
+  return sortMeters(
+    lastStays.map(({ serial, alias, location, removed }) => ({
+      serial,
+      alias,
+      location,
+      locations: staysBySerial.get(serial)?.map((stay) => stay.location) ?? [],
+      isRemoved: removed,
+      medium: media.get(serial),
+    })),
+  );
+}
+
+/** A meter's name in a drop-down list. */
+export function meterChoiceLabel({ serial, alias, isRemoved }: KnownMeter): string {
+  const name = alias ? `${alias} (${serial})` : serial;
+  return isRemoved ? `${name}, removed` : name;
+}

@@ -1,0 +1,70 @@
+// The sums of a report, in words and as a series to show.
+import { ELECTRICITY } from "../../../model/media";
+import type { Reply } from "../../api";
+import type { Column, Series } from "../meter/series";
+import type { KnownMeter } from "./known-meters";
+
+export type Sums = Reply<"GET /ext/history/consumption">;
+export type Sum = Sums["series"][number];
+type Period = Sum["periods"][number];
+
+export function sumName({ name, medium }: Sum): string {
+  const withoutBrackets = medium.replace(/ \((.*)\)/, ", $1");
+  return medium === ELECTRICITY ? name : `${name} (${withoutBrackets})`;
+}
+
+const hasFigure = ({ value, in_gap }: Period) => value !== undefined || in_gap !== undefined;
+
+export function hasFigures({ periods }: Sum): boolean {
+  return periods.some(hasFigure);
+}
+
+/** The sums with their meters' names in place of serials, also where a remark begins with one. */
+export function withMeterNames({ starts, series }: Sums, meters: readonly KnownMeter[]): Sums {
+  const aliases = new Map(meters.map(({ serial, alias }) => [serial, alias]));
+  const nameOf = (serial: string) => aliases.get(serial) || serial;
+  const named = (sum: Sum): Sum => ({
+    ...sum,
+    meters: sum.meters.map(nameOf),
+    incomplete_meters: sum.incomplete_meters.map(nameOf),
+    periods: sum.periods.map((period) => ({ ...period, remark: period.remark?.replace(/\S+(?=: )/g, nameOf) })),
+  });
+  return { starts, series: series.map(named) };
+}
+
+/** The sums worth a chart. Registers that never moved and have no remark are left out, unless all are such. */
+export function chartedSums({ series }: Sums): Sum[] {
+  const withFigures = series.filter(hasFigures);
+  const isTelling = ({ value, in_gap, remark }: Period) => Number(value) || Number(in_gap) || remark;
+  const telling = withFigures.filter(({ periods }) => periods.some(isTelling));
+  return telling.length > 0 ? telling : withFigures;
+}
+
+function remarkOn({ complete, in_gap, value, remark }: Period, unit: string): string {
+  const gap = in_gap && `Not counted here: ${in_gap} ${unit} used in a gap that began earlier`;
+  const said = [gap, remark].filter(Boolean).join(". ");
+  if (said || complete) return said;
+  return value ? "Readings cover only a part" : "No readings";
+}
+
+/** One column for each sum. The periods before the first figure and after the last are left out. */
+export function seriesOf(starts: readonly string[], sums: readonly Sum[], period: string): Series {
+  const areKnown = starts.map((_, index) => sums.some(({ periods }) => hasFigure(periods[index] as Period)));
+  const trim = <Each>(all: readonly Each[]) => all.slice(areKnown.indexOf(true), areKnown.lastIndexOf(true) + 1);
+  const columnOf = (sum: Sum): Column => {
+    const periods = trim(sum.periods);
+    return {
+      name: sumName(sum),
+      unit: sum.unit,
+      values: periods.map(({ value }) => value),
+      notes: { name: "Remark", texts: periods.map((each) => remarkOn(each, sum.unit)) },
+      isPartial: periods.map(({ complete }) => !complete),
+      chart: "bars",
+    };
+  };
+  return {
+    timeName: "From",
+    times: trim(starts).map((start) => start.slice(0, period === "hour" ? 16 : 10)),
+    columns: sums.map(columnOf),
+  };
+}
