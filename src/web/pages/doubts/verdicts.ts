@@ -30,11 +30,14 @@ const REAL_USE = accept("This much was really used", "The rise is billed in full
 
 function verdictsOnLeftOut({ count }: Doubt): Option<Verdict>[] {
   if (count === 1) {
-    return [{ ...WRONG, hint: "It stays out of the bills." }, accept("The reading is right", "It is used after all.")];
+    return [
+      { ...WRONG, hint: "It stays out of the bills." },
+      accept("The reading is right", "It is used after all, and a rise to it is billed in full."),
+    ];
   }
   return [
     { value: "void", label: "The readings are wrong", hint: "They stay out of the bills." },
-    accept("The readings are right", "They are used after all."),
+    accept("The readings are right", "They are used after all, and a rise to them is billed in full."),
   ];
 }
 
