@@ -9,7 +9,6 @@ import { SLOT_SECONDS, slotOf, slotStart, toSeconds } from "../model/history";
 import { ELECTRICITY } from "../model/media";
 import type { Sample } from "../model/sample";
 import type { HistoryStore } from "../store/history/history-store";
-import type { Series } from "../store/history/series";
 import { GaugeQuarters } from "./gauges";
 import { type KeptValue, type MeterReadings, valuesOfKind } from "./polled";
 import { Screening } from "./screening";
@@ -58,7 +57,7 @@ export class Recorder {
   trouble: string | undefined;
   private openedStore: HistoryStore | undefined;
   private pending: PendingReadings[] = [];
-  private readonly screening = new Screening((serial) => this.seriesIfReadable(serial));
+  private readonly screening = new Screening((serial) => this.ifReadable((store) => store.series(serial)) ?? []);
   private readonly lastKept = new Map<number, { run: Stamp["run"]; slot: number; takenAt: number }>();
   private isStopped = false;
   private nextFlush: { at: number; cancel(): void } | undefined;
@@ -154,7 +153,13 @@ export class Recorder {
     const isKept = last?.takenAt === kept.takenAt || (last?.run === kept.run && last.slot === kept.slot);
     if (isKept || !sample.measurements.some(({ channel }) => channel.kind === "counter")) return;
     this.lastKept.set(meter.id, kept);
-    this.keep(meter, stamp, sample);
+    if (last || !this.wasReadBeforeStart(meter, stamp)) this.keep(meter, stamp, sample);
+  }
+
+  /** True if the history has a reading from the stamp's own quarter hour. */
+  private wasReadBeforeStart({ serial }: LiveMeter, stamp: Stamp): boolean {
+    const lastTime = this.ifReadable((store) => store.series(serial)[0]?.lastReading()?.time);
+    return lastTime !== undefined && slotOf(lastTime) === slotOf(timeOf(stamp)) && !stamp.run.isDoubtful;
   }
 
   private keep({ serial, medium, pollIntervalMs }: LiveMeter, stamp: Stamp, sample: Sample): void {
@@ -173,11 +178,12 @@ export class Recorder {
     if (isAnnounced) this.goodReadings.emit(readings);
   }
 
-  private seriesIfReadable(serial: string): Series[] {
+  /** A damaged history is reported by the next batch. */
+  private ifReadable<Result>(read: (store: HistoryStore) => Result): Result | undefined {
     try {
-      return this.store.series(serial);
+      return read(this.store);
     } catch {
-      return [];
+      return undefined;
     }
   }
 

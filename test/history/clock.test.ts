@@ -20,6 +20,7 @@ test("readings of a start with a stale clock are dated again at its first step",
   meter.shows = "121.900";
   await site.setClock(`${YEAR}-01-28T00:00:00`);
   await site.restart(() => {
+    site.skippedMs += QUARTER_MS;
     meter.shows = "122.980";
   });
   await site.settle();

@@ -1,6 +1,8 @@
 import { expect, test } from "bun:test";
 import { eventually, testGateway } from "../support/gateway";
 import { B21 } from "../support/rigs";
+import { inZone } from "../support/virtual-site";
+import { binaryMeter, startedSite } from "./support/site";
 
 const SERIAL = `ABB01EM0${B21.id}`;
 const day = (epochMs) => new Date(epochMs).toISOString().slice(0, 10);
@@ -11,6 +13,16 @@ async function readingsAround(site, serial, epochMs) {
   const { json } = await site.api(`GET /ext/history/readings?meter=${serial}&${span}`);
   return json.registers[0].readings;
 }
+
+test("a restart within a quarter hour adds no reading to it", async () => {
+  using _ = inZone("UTC");
+  const meter = binaryMeter(1, 1000);
+  await using site = await startedSite([meter]);
+  await site.restart(() => meter.count++);
+  await site.settle();
+  await site.play(meter, [1100]);
+  expect((await site.readings({ all: true })).map(([, value]) => value)).toEqual(["1.000", "1.100"]);
+});
 
 test("a reading that still waits in memory is written when the gateway stops", async () => {
   await using site = await testGateway({ eqbus: [B21] }, { file: { polling: { electricity: 1 } } });

@@ -32,7 +32,7 @@ export class World {
   /** The digits of each reading that the exports got, and of each running total. */
   announced = [];
   totals = [];
-  /** The digits of the first poll of each start and of each quarter hour, by the gateway's clock. */
+  /** The digits of the first poll in each quarter hour by the gateway's clock, but for those in which it restarts. */
   firstPolls = [];
   #lastSlot;
   #database = openDatabase(":memory:", HISTORY_MIGRATIONS);
@@ -54,7 +54,7 @@ export class World {
   start() {
     this.#startedAt = this.time;
     this.#timers = [];
-    this.#lastSlot = undefined;
+    if (this.firstPolls.length > 0) this.#lastSlot = this.#shownSlot();
     const log = createLog((line) => this.log.push(line));
     const timers = { now: () => 1000 * (this.time - this.#startedAt), after: (ms, action) => this.#after(ms, action) };
     const host = {
@@ -114,7 +114,7 @@ export class World {
       epochMs: this.clock.now(),
       measurements,
     };
-    const slot = Math.floor(sample.epochMs / 900_000);
+    const slot = this.#shownSlot();
     if (slot !== this.#lastSlot) this.firstPolls.push(digits);
     this.#lastSlot = slot;
     this.feed.publish(sample);
@@ -140,6 +140,10 @@ export class World {
       isComplete,
       remark: [...remarks].join("; "),
     }));
+  }
+
+  #shownSlot() {
+    return Math.floor((this.time + this.clockError) / 900);
   }
 
   #inSteps({ digits, exponent }) {
