@@ -36,7 +36,8 @@ test.each([
 ])("the profile %j is refused", (text, message) => expect(profileOf(text)).rejects.toThrow(message));
 
 test("an empty profile controls nothing", () => {
-  expect(openBoard({}, console.error)).toEqual({ leds: {}, buttons: {}, close: expect.any(Function) });
+  const onlyAsks = { isClockSynchronised: expect.any(Function) };
+  expect(openBoard({}, console.error)).toEqual({ leds: {}, buttons: {}, close: expect.any(Function), ...onlyAsks });
 });
 
 test("a kernel LED is dimmed by its brightness, and a part that is missing costs only itself", async () => {

@@ -36,6 +36,8 @@ async function restore(site, bytes, query = "") {
   const before = site.gateway;
   expect((await site.api(`PUT /ext/backup${query}`, bytes, { headers })).text).toBe('{"status":"success"}');
   await eventually(() => expect(site.gateway).not.toBe(before));
+  // Between the stop and the start, `site.gateway` is the very first one, whose history is closed.
+  await eventually(() => site.gateway.recorder.store);
 }
 
 /** The same backup, with its history changed by `edit`. */
