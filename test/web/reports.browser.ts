@@ -46,7 +46,7 @@ test("a sum names its meters and those that it lacks, and one with no figures sa
   await admin.open(`reports?of=all&${DAYS}`);
   await admin.see("No figures in these dates from Garden: Volume (water).");
   await admin.fill({ Show: "Energy (heat, outlet)" });
-  const remark = "Attic: no reading is stored, since the meter has given no register to bill from";
+  const remark = "Attic: no reading is stored, since the meter has not been read or gives no register to bill from";
   await expectTexts(admin.page.locator(".contents > div"), [
     "In this sum Boiler, Radiators, Attic",
     "Incomplete Attic",
