@@ -4,6 +4,8 @@ import { DAY_SECONDS, HOUR_SECONDS, SLOT_SECONDS, type Usage } from "../../model
 
 /** A change is abrupt if it is this many times what the register's usage allows. */
 export const ABRUPT_FACTOR = 10;
+/** A rise is explained by a time if it is at most this many times what the register would use in it. */
+export const EXPLAINED_FACTOR = 3;
 /** How long a register is taken to keep up its peak rate. */
 export const PEAK_SECONDS = 4 * HOUR_SECONDS;
 const HALF_LIFE_SECONDS = 30 * DAY_SECONDS;

@@ -1,6 +1,6 @@
 // A run of readings is wrong if the register leaves its level and later comes back to it.
-import { DAY_SECONDS, type Usage } from "../../model/history";
-import type { RateLimits } from "./limits";
+import { DAY_SECONDS } from "../../model/history";
+import type { Ledger } from "./ledger";
 import { looksLikeReset } from "./ordinary";
 import {
   ABRUPT_FACTOR,
@@ -16,16 +16,7 @@ import {
 /** After this many further jumps, a change at an everyday rate was no wrong reading, but the start of other usage. */
 const MAX_JUMPS_OF_SLIGHT_RUN = 3;
 
-/** What is known of a register up to its last good reading. */
-export interface Background {
-  points: readonly Point[];
-  limits: RateLimits;
-  usage: Usage;
-  runsBackwards: boolean;
-  goodCount: number;
-}
-
-export interface Return {
+interface Return {
   /** The index of the first reading that is back. */
   index: number;
   isSure: boolean;
@@ -50,7 +41,7 @@ interface Run {
 }
 
 /** How well the reading `back`, which a jump leads to, joins up with the run's anchor. */
-function fitOf(run: Run, back: Point, { usage, limits, runsBackwards }: Background): "sure" | "likely" | "none" {
+function fitOf(run: Run, back: Point, { usage, limits, runsBackwards }: Ledger): "sure" | "likely" | "none" {
   const { anchor, first, last, counted } = run;
   const entry = changeBetween(anchor, first);
   const exit = changeBetween(last, back);
@@ -78,7 +69,7 @@ function fitOf(run: Run, back: Point, { usage, limits, runsBackwards }: Backgrou
 }
 
 /** True if the readings from `index` on are no return: they are fewer than the run, and are wrong themselves. */
-function isShortVisit(run: Run, index: number, { points, usage, limits, goodCount }: Background): boolean {
+function isShortVisit(run: Run, index: number, { points, usage, limits, good }: Ledger): boolean {
   const changeInto = (at: number) => changeBetween(points[at - 1] as Point, points[at] as Point);
   const staysOn = (change: Change) => !isAbrupt(change, usage) || rateOf(change) <= limits.everyday;
   let end = index + 1;
@@ -86,7 +77,7 @@ function isShortVisit(run: Run, index: number, { points, usage, limits, goodCoun
   const visitLength = end - index;
   if (visitLength >= run.length) return false;
   // Zero is what a meter says when it has nothing to say, so it needs the majority.
-  if (run.anchor.amount === 0 && goodCount + visitLength < run.length) return true;
+  if (run.anchor.amount === 0 && good.length + visitLength < run.length) return true;
   const next = points[end];
   if (!next) return false;
   // Among many wild values, one may fit by chance.
@@ -95,9 +86,9 @@ function isShortVisit(run: Run, index: number, { points, usage, limits, goodCoun
   return run.counted > 0 && resumed.rise >= 0 && !isAbrupt(resumed, usage);
 }
 
-/** Looks for where the register comes back, after it has left the good reading `anchor` with the reading at `start`. */
-export function findReturn(anchor: Point, start: number, background: Background): Return | undefined {
-  const { points, usage, limits, runsBackwards } = background;
+/** Looks for where the register comes back, after it has left the last good reading with the reading at `start`. */
+export function findReturn(ledger: Ledger, start: number): Return | undefined {
+  const { anchor, points, usage, limits, runsBackwards } = ledger;
   const first = points[start] as Point;
   const entry = changeBetween(anchor, first);
   const wasReset = looksLikeReset(anchor.amount, first.amount, runsBackwards);
@@ -140,8 +131,8 @@ export function findReturn(anchor: Point, start: number, background: Background)
     run.last = last;
     run.length = index - start;
     run.blindSeconds += exit.seconds + (hasLevelMoved ? 0 : last.elapsed - levelStart.elapsed);
-    const fit = fitOf(run, back, background);
-    if (fit !== "none" && !isShortVisit(run, index, background)) return { index, isSure: fit === "sure" };
+    const fit = fitOf(run, back, ledger);
+    if (fit !== "none" && !isShortVisit(run, index, ledger)) return { index, isSure: fit === "sure" };
     if (isSlight && run.innerJumps >= MAX_JUMPS_OF_SLIGHT_RUN) return undefined;
     run.innerJumps++;
     leastJump = Math.max(leastJump, tenthOf(exit));
