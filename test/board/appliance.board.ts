@@ -238,6 +238,7 @@ test("a 9-second press is a soft reset, and erases nothing", async () => {
 });
 
 test("the clock and the RTC are set, by hand and by NTP", async () => {
+  expect((await get("/ext/about")).clock.known).toBe(false);
   expect((await api("POST /gateway/datetime", { datetime: "2031-03-04T05:06:00" })).status).toBe(200);
   expect(await sh("date +%FT%R; cat /sys/class/rtc/rtc0/date")).toBe("2031-03-04T05:06\n2031-03-04");
   await sh("systemd-run -u ntp -E BUN_BE_BUN=1 /root/g13-linux-arm64 /root/ntp-server.ts 2032-07-08T09:10:00Z");
@@ -248,6 +249,7 @@ test("the clock and the RTC are set, by hand and by NTP", async () => {
   );
   await sh("sed -i /^ntp/d /etc/g13/board.toml; systemctl stop ntp; sync");
   await untilUp();
+  expect((await get("/ext/about")).clock).toEqual({ known: true });
 });
 
 test("the address changes after the reply, the certificate follows, and a taken address is rolled back", async () => {

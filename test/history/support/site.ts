@@ -21,7 +21,7 @@ export function binaryMeter(address, count, { medium = "heat", header = "04 03" 
   return meter;
 }
 
-/** Its meters have been polled once, at 12:00 on `DAY` unless `startAt` says otherwise. The zone must be UTC. */
+/** Its meters have been polled once, at 12:00 on `DAY` unless `startAt` says otherwise. */
 export async function startedSite(meters, options = {}) {
   const file = { polling: { electricity: 900 }, ...options.file };
   const site = await virtualSite(Array.isArray(meters) ? { "mbus-wired": meters } : meters, { ...options, file });
