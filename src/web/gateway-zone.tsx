@@ -1,32 +1,19 @@
 // The history's routes give times in UTC. The pages show them in the gateway's zone, as bills and remarks do.
 import type { ComponentChildren } from "preact";
 import { useEffect } from "preact/hooks";
-import { meters } from "./live";
 import { Store, useStore } from "./store";
 import { Loaded, useGet, Waiting } from "./ui/load";
 import { formatTime } from "./words";
-import { timeInZone, zoneOf } from "./zones";
+import { timeInZone } from "./zones";
 
 const foundZone = new Store<string | undefined>(undefined);
 
-/** The API does not name the zone, but a report's days begin at its midnights. A year of those shows its summer time. */
 function ZoneFinder() {
-  const year = new Date().getFullYear();
-  // One meter and a register that few have keep the report cheap.
-  const serial = useStore(meters)?.[0]?.serial;
-  const days = useGet("GET /ext/history/consumption", {
-    query: {
-      from: `${year}-01-01`,
-      to: `${year}-12-31`,
-      period: "day",
-      registers: ["mass"],
-      meter: serial ? [serial] : undefined,
-    },
-  });
+  const about = useGet("GET /ext/about");
   useEffect(() => {
-    if (days.value) foundZone.set(zoneOf(days.value.starts) ?? days.value.starts[0]?.slice(-"+01:00".length));
-  }, [days.value]);
-  return <Loaded request={days}>{() => <Waiting />}</Loaded>;
+    if (about.value) foundZone.set(about.value.clock.zone);
+  }, [about.value]);
+  return <Loaded request={about}>{() => <Waiting />}</Loaded>;
 }
 
 /** Shows its children once the gateway's zone is known. Only within it may the functions below be called. */

@@ -10,10 +10,3 @@ export function timeInZone(epochMs: number, timeZone: string): string {
   formats.set(timeZone, format);
   return format.format(epochMs).replace(" ", "T");
 }
-
-/** A zone in which all of `times`, such as `2027-01-31T00:00:00+01:00`, are local. This computer's is tried first. */
-export function zoneOf(times: readonly string[]): string | undefined {
-  const ownZone = new Intl.DateTimeFormat().resolvedOptions().timeZone;
-  const fits = (zone: string) => times.every((time) => time.startsWith(timeInZone(Date.parse(time), zone)));
-  return [ownZone, "UTC", ...Intl.supportedValuesOf("timeZone")].find(fits);
-}

@@ -249,7 +249,7 @@ test("the clock and the RTC are set, by hand and by NTP", async () => {
   );
   await sh("sed -i /^ntp/d /etc/g13/board.toml; systemctl stop ntp; sync");
   await untilUp();
-  expect((await get("/ext/about")).clock).toEqual({ known: true });
+  expect((await get("/ext/about")).clock.known).toBe(true);
 });
 
 test("the address changes after the reply, the certificate follows, and a taken address is rolled back", async () => {

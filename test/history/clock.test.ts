@@ -28,7 +28,7 @@ test("readings of a start with a stale clock are dated again at its first step",
   meter.shows = "122.990";
   await site.timers.advance(QUARTER_MS);
   await site.setClock(`${YEAR}-02-11T00:20:00`);
-  expect((await about(site)).clock).toEqual({ known: true });
+  expect((await about(site)).clock).toEqual({ known: true, zone: "UTC" });
   expect(minutesAndValues(await site.readings({ from: `${YEAR}-01-28`, to: `${YEAR}-02-11`, all: true }))).toEqual([
     "01-28T00:00 121.900",
     "02-11T00:04 122.980",

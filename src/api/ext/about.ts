@@ -16,7 +16,7 @@ function about({ ports, host, health, history }: Gateway) {
     memory: { used: process.memoryUsage.rss(), total: totalmem() },
     buses: ports.all().map(({ port, bus }) => ({ bus: port.id, open: bus.connection.isOpen })),
     controls: { network: Boolean(host.network), firmware: Boolean(host.installFirmware) },
-    clock: { known: !clock, message: clock?.text },
+    clock: { known: !clock, message: clock?.text, zone: new Intl.DateTimeFormat().resolvedOptions().timeZone },
     problems,
     warnings,
   };
@@ -30,7 +30,7 @@ export const aboutRoutes = new Elysia({ tags: ["Gateway"] })
       memory: Type.Object({ used: Type.Integer(), total: Type.Integer() }),
       buses: Type.Array(Type.Object({ bus: Type.String(), open: Type.Boolean() })),
       controls: Type.Object({ network: Type.Boolean(), firmware: Type.Boolean() }),
-      clock: Type.Object({ known: Type.Boolean(), message: Type.Optional(Type.String()) }),
+      clock: Type.Object({ known: Type.Boolean(), message: Type.Optional(Type.String()), zone: Type.String() }),
       problems: Type.Array(Type.String()),
       warnings: Type.Array(Type.String()),
     }),
