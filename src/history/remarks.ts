@@ -57,7 +57,7 @@ export function describeFinding(finding: Finding, unit: string): string {
     case "backwards":
       return `the register ran backwards by ${at}, which is subtracted`;
     case "unusual":
-      return `the register rose far faster than usual by ${at}, which is counted in full`;
+      return `the register rose far faster than usual by ${at}, which is counted in full${finding.isSettled ? ", as a person has decided" : ""}`;
   }
 }
 
@@ -70,7 +70,8 @@ export function isDecided({ kind, isSettled }: Finding): boolean {
 function bearsOn(finding: Finding, period: Span, read: Span): boolean {
   const { kind, first, before = Number.NEGATIVE_INFINITY, after = first, isSettled } = finding;
   if (!isLeftOut(finding)) {
-    const isClosed = isSettled && FULLY_COUNTED.includes(kind);
+    // A rise that a person has accepted has a finding only if no meter could have measured it.
+    const isClosed = isSettled && (kind === "roll-over" || kind === "backwards");
     return !isClosed && first > read.from && first <= read.to;
   }
   if (kind !== "wrong") return after > period.from && (kind === "first-zero" ? first : before) < period.to;

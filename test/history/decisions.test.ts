@@ -39,7 +39,7 @@ test("an accepted rise is billed, the decision is audited, and it can be undone"
   expect(await site.used()).toBe("0.300");
   const id = await site.decide({ action: "accept", time: (await site.doubts()).doubts[0].first, note: "Test run" });
   expect(await site.used()).toBe("9000.300");
-  expect((await site.bill())[0].remark).not.toContain("jumped");
+  expect((await site.bill())[0].remark).toEndWith("which is counted in full, as a person has decided");
   expect((await site.doubts("?open=true")).doubts).toEqual([]);
   expect((await site.succeed("GET /ext/history/decisions")).decisions).toMatchObject([
     { id, action: "accept", user: "admin", note: "Test run", serial: SERIAL },

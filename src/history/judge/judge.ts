@@ -44,10 +44,12 @@ function runToLeaveOut(ledger: Ledger, index: number, change: Change, { clockSte
 function judgeSurprise(ledger: Ledger, index: number, change: Change, facts: Facts): number {
   const point = ledger.pointAt(index);
   const wrap = wrapOfNetRegister(ledger, point, change);
+  const isAcceptedJump = change.rise > 0 && point.ruling === "accept" && rateOf(change) > ledger.limits.possible;
   const isRealRise = change.rise > 0 && (point.ruling === "accept" || isKeptUp(ledger, index, change));
   const run = wrap || isRealRise ? undefined : runToLeaveOut(ledger, index, change, facts);
 
   if (wrap) ledger.take("roll-over", point, { correction: wrap });
+  else if (isAcceptedJump) ledger.take("unusual", point);
   else if (isRealRise) ledger.count(point);
   else if (run) ledger.bridge(run.kind, index, run.end);
   else if (change.rise > 0) judgeRise(ledger, index, change);
