@@ -29,6 +29,12 @@ function toKnownMeter({ serial, medium, registration: { alias, location } }: Liv
   return { serial, alias, location, medium };
 }
 
+/** When a move at `time` takes effect. To give a meter its first location is no move, and holds for all its past. */
+function startOfMove(store: HistoryStore, serial: string, time: number): number {
+  const [first, second] = store.meters.stays(serial);
+  return first?.location === NO_LOCATION_YET && !second ? FROM_THE_BEGINNING : time;
+}
+
 /** Keeps the history's record of the meters, and of where each has been, in step with the registry. */
 export class Places {
   private changes: Change[];
@@ -90,7 +96,8 @@ export class Places {
     const { store } = this.recorder;
     store.atomically(() => {
       this.noteFirstStay(store, meter);
-      store.meters.beginStay(serial, { since: since ?? now, location }, since !== undefined);
+      const stay = { since: since ?? startOfMove(store, serial, now), location };
+      store.meters.beginStay(serial, stay, since !== undefined);
     });
     if (this.registry.find(serial)) this.registry.update(serial, { location });
   }
@@ -120,12 +127,9 @@ export class Places {
     store.meters.note(known, isFromBefore ? null : time);
     if (isRemoved) store.meters.noteRemoval(serial, time);
 
-    const stays = store.meters.stays(serial);
-    if (stays.at(-1)?.location === location) return;
-    // To give a meter its first location is no move.
-    const isFirstLocation = stays.length === 1 && stays[0]?.location === NO_LOCATION_YET;
-    if (!isFirstLocation && earlier?.removedAt)
-      store.meters.beginStay(serial, { since: earlier.removedAt, location: null }, false);
-    store.meters.beginStay(serial, { since: isFirstLocation ? FROM_THE_BEGINNING : time, location }, false);
+    if (store.meters.stays(serial).at(-1)?.location === location) return;
+    const since = startOfMove(store, serial, time);
+    if (earlier?.removedAt) store.meters.beginStay(serial, { since: earlier.removedAt, location: null }, false);
+    store.meters.beginStay(serial, { since, location }, false);
   }
 }

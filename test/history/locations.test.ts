@@ -59,6 +59,17 @@ test("a move from a given date takes the place of later ones, and outlasts a res
   expect((await site.succeed("GET /meters")).locations[0].location).toBe("Flat 2");
 });
 
+test.each([
+  [`POST /meters/${SERIAL}`, {}],
+  ["POST /ext/locations/move", { meter: SERIAL }],
+])("the first location that a meter gets by %s holds all its past", async (line, body) => {
+  const meter = binaryMeter(1, 1000);
+  await using site = await startedSite([meter]);
+  await site.play(meter, [1100, 1200]);
+  await site.succeed(line, { ...body, location: "Bakery" });
+  expect(await site.bill()).toMatchObject([{ location: "Bakery", consumption: "0.200" }]);
+});
+
 test("a move in a gap says so on both sides, and the two add up", async () => {
   await using site = await untilMidFebruary();
   await site.succeed("POST /ext/locations/move", {
