@@ -1,5 +1,5 @@
 import { add, type Decimal } from "../core/decimal";
-import type { Span } from "../model/history";
+import { SLOT_SECONDS, type Span } from "../model/history";
 import { inJoules } from "../model/units";
 import { consumption, type PeriodConsumption } from "./consumption";
 import type { History } from "./history";
@@ -24,7 +24,7 @@ export interface Sum {
   /** That of its meters, or their family if they differ. */
   medium: string;
   serials: Set<string>;
-  /** The meters that have a period which is not complete. */
+  /** The meters that lack something in a period which has ended. */
   incompleteSerials: Set<string>;
   periods: PeriodSum[];
 }
@@ -52,6 +52,7 @@ class Summer {
   constructor(
     private readonly request: SumsRequest,
     private readonly doubtfulTimes: readonly Span[],
+    private readonly now: number,
   ) {
     const { boundaries } = request;
     this.periods = boundaries.slice(1).map((to, index) => ({ from: boundaries[index] ?? to, to }));
@@ -109,7 +110,7 @@ class Summer {
         period.value = addOptional(period.value, inUnitOfSum(own.value));
         period.inGap = addOptional(period.inGap, inUnitOfSum(own.inGap));
         for (const { text } of own.remarks) period.remarks.add(`${meter.serial}: ${text}`);
-        if (!own.isComplete) markIncomplete(sum, period, meter);
+        if (!own.isComplete) this.markIncomplete(sum, index, meter);
       }
     }
   }
@@ -119,9 +120,15 @@ class Summer {
       for (const index of this.periods.keys()) {
         const period = this.periodIfThere(sum, index, meter, overlap(placement, service));
         period?.remarks.add(`${meter.serial}: ${reason}`);
-        if (period) markIncomplete(sum, period, meter);
+        if (period) this.markIncomplete(sum, index, meter);
       }
     }
+  }
+
+  private markIncomplete(sum: Sum, index: number, { serial }: ReportedMeter): void {
+    (sum.periods[index] as PeriodSum).isComplete = false;
+    const hasEnded = (this.periods[index] as Span).to + SLOT_SECONDS <= this.now;
+    if (hasEnded) sum.incompleteSerials.add(serial);
   }
 
   /** A meter that was not yet there, was elsewhere or had been removed leaves no gap. One that was there joins the sum. */
@@ -130,11 +137,6 @@ class Summer {
     sum.serials.add(serial);
     return sum.periods[index];
   }
-}
-
-function markIncomplete(sum: Sum, period: PeriodSum, { serial }: ReportedMeter): void {
-  period.isComplete = false;
-  sum.incompleteSerials.add(serial);
 }
 
 /** Watt hours are a whole number of joules, so this loses nothing. */
@@ -150,7 +152,7 @@ function changeToJoules(sum: Sum): void {
 
 /** Consumption summed over the meters, for each register and medium. */
 export async function sumsOf(history: History, request: SumsRequest): Promise<Sum[]> {
-  const summer = new Summer(request, history.timeline.doubtfulSpans());
+  const summer = new Summer(request, history.timeline.doubtfulSpans(), history.timeline.now());
   for (const meter of request.meters) {
     await history.review.withRegisters(meter.serial, (registers) => summer.addMeter(meter, registers));
     await yieldToEventLoop();

@@ -12,6 +12,7 @@ async function afterAnHour(meters, rises) {
   await site.quarters(1, () => {
     for (const [index, meter] of meters.entries()) meter.count += rises[index] ?? 1000;
   });
+  await site.quarters(1);
   site.noon = async (query) => {
     const { series } = await site.report("consumption", { period: "hour", ...query });
     return series.map(({ periods, ...rest }) => ({ ...rest, ...periods[12] }));
@@ -63,12 +64,17 @@ test("a location with unlike registers has sums that hold them all, and a row fo
 test("a meter with nothing to store makes the sum of its medium incomplete, but only while it is there", async () => {
   await using site = await afterAnHour([binaryMeter(1, 1000), binaryMeter(2, 7, { header: "44 03" })], []);
   expect(await site.noon()).toMatchObject([
-    { value: "1.000", complete: false, remark: expect.stringMatching(/^XYZ_10000002: no reading/) },
+    {
+      value: "1.000",
+      complete: false,
+      incomplete_meters: serials(2),
+      remark: expect.stringMatching(/^XYZ_10000002: no reading/),
+    },
   ]);
   await site.succeed("DELETE /meters/XYZ_10000002");
-  await site.quarters(4);
+  await site.quarters(7);
   const [{ periods }] = (await site.report("consumption", { period: "hour" })).series;
-  expect(periods[13]).toEqual({ value: "0.000", complete: true });
+  expect(periods[14]).toEqual({ value: "0.000", complete: true });
   expect(await site.bill({ from: `${YEAR}-01-10`, to: `${YEAR}-01-10` })).toEqual([]);
 });
 
