@@ -27,9 +27,9 @@ test("a doubt is listed with its reason and the readings around it", async () =>
   expect(doubts).toMatchObject([
     { serial: SERIAL, register: "energy", unit: "kWh", kind: "step", open: true, left_out: false },
   ]);
-  const [{ reason, before, reading, first }] = doubts;
+  const [{ reason, before, reading, after, first }] = doubts;
   expect(reason).toBe(`the register jumped up by 9000.000 kWh at ${DAY} 12:30, which is held back and not counted`);
-  expect([before[1], reading[1]]).toEqual(["1.100", "9001.100"]);
+  expect([before[1], reading[1], after[1]]).toEqual(["1.100", "9001.100", "9001.200"]);
   const { readings } = await site.succeed(`GET /ext/history/around?${new URLSearchParams({ ...ENERGY, first })}`);
   expect(readings.map(([, value]) => value)).toEqual(["1.000", "1.100", "9001.100", "9001.200", "9001.300"]);
 });

@@ -41,7 +41,7 @@ test("a move applies from its moment, and leaves earlier bills alone", async () 
     { value: "375.000", complete: true },
     { value: "175.000", complete: true },
   ]);
-  const stay = { serial: SERIAL, alias: SERIAL, removed: false };
+  const stay = { serial: SERIAL, alias: SERIAL, medium: "heat (outlet)", removed: false };
   expect((await site.succeed("GET /ext/locations")).locations).toEqual([
     { location: "Bakery", meters: [{ ...stay, to: `${YEAR}-02-15T00:00:00Z` }] },
     { location: "Flat 2", meters: [{ ...stay, from: `${YEAR}-02-15T00:00:00Z` }] },

@@ -34,13 +34,14 @@ function listed({ meter, finding }: Doubt, register: Register) {
     kind: finding.kind,
     reason: describeFinding(finding, register.unit),
     open: !isDecided(finding),
+    settled: Boolean(finding.isSettled),
     left_out: isLeftOut(finding),
     first: utcText(finding.first),
     last: utcText(finding.last),
     count: finding.count,
     before: at(finding.before),
     reading: at(finding.first),
-    after: at(finding.after),
+    after: at(finding.after ?? register.goodFrom(finding.last + 1)?.time),
   };
 }
 
@@ -97,6 +98,7 @@ export const doubtRoutes = new Elysia({ tags: ["Reports"] })
             kind: oneOf([...LEFT_OUT_KINDS, ...CHANGE_KINDS]),
             reason: Text,
             open: Type.Boolean(),
+            settled: Type.Boolean(),
             left_out: Type.Boolean(),
             first: Text,
             last: Text,

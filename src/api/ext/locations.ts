@@ -15,10 +15,10 @@ export const locationRoutes = new Elysia({ tags: ["Reports"] })
   .get(
     "/ext/locations",
     ({ call }) => {
-      const stays = visibleMeters(call).flatMap(({ serial, alias, isRegistered, placements }) =>
+      const stays = visibleMeters(call).flatMap(({ serial, alias, medium, isRegistered, placements }) =>
         placements.map(({ location, from, to }) => ({
           location,
-          stay: { serial, alias, removed: !isRegistered, from: finiteText(from), to: finiteText(to) },
+          stay: { serial, alias, medium, removed: !isRegistered, from: finiteText(from), to: finiteText(to) },
         })),
       );
       const byLocation = Map.groupBy(stays, ({ location }) => location);
@@ -35,7 +35,14 @@ export const locationRoutes = new Elysia({ tags: ["Reports"] })
           Type.Object({
             location: Text,
             meters: Type.Array(
-              Type.Object({ serial: Text, alias: Text, removed: Type.Boolean(), from: OptionalText, to: OptionalText }),
+              Type.Object({
+                serial: Text,
+                alias: Text,
+                medium: Text,
+                removed: Type.Boolean(),
+                from: OptionalText,
+                to: OptionalText,
+              }),
             ),
           }),
         ),

@@ -9,7 +9,7 @@ import { capitalize } from "../../words";
 import { decide, MAX_NOTE_LENGTH } from "./decide";
 import { DoubtChart } from "./doubt-chart";
 import { type Doubt, readingOf } from "./readings";
-import { DOUBT_TITLES, isSettled, type Verdict, verdictsOn } from "./verdicts";
+import { DOUBT_TITLES, type Verdict, verdictsOn } from "./verdicts";
 
 function Neighbours({ doubt: { before, reading, after, count, unit } }: { doubt: Doubt }) {
   const entry = (term: string, tuple: Doubt["reading"]) => {
@@ -75,7 +75,7 @@ export function DoubtCard({ doubt, isAdmin }: { doubt: Doubt; isAdmin: boolean }
   const { alias, serial, name, kind, open, reason } = doubt;
   const aside = (
     <span class="buttons">
-      {!open && <span class="muted">{isSettled(doubt) ? "Decided" : "Needs no decision"}</span>}
+      {!open && <span class="muted">{doubt.settled ? "Decided" : "Needs no decision"}</span>}
       <Badge kind={open ? "warning" : "information"}>{DOUBT_TITLES[kind]}</Badge>
     </span>
   );
@@ -91,7 +91,7 @@ export function DoubtCard({ doubt, isAdmin }: { doubt: Doubt; isAdmin: boolean }
             <DoubtChart doubt={doubt} />
           </WhenSeen>
         </div>
-        {isAdmin && !isSettled(doubt) && <VerdictForm doubt={doubt} />}
+        {isAdmin && !doubt.settled && <VerdictForm doubt={doubt} />}
       </div>
     </Card>
   );

@@ -23,11 +23,9 @@ const KEYS_BY_FAMILY: Record<MediumFamily, readonly string[]> = {
 };
 
 /** The registers that a meter with nothing stored may have. */
-function registersOfMedium(medium: string | undefined): RegisterName[] {
-  const family = medium === undefined ? undefined : familyOf(medium);
-  const fitting = COUNTERS.filter(({ key, quantity }) =>
-    family ? KEYS_BY_FAMILY[family].includes(key) : medium === undefined || !quantity,
-  );
+function registersOfMedium(medium: string): RegisterName[] {
+  const family = familyOf(medium);
+  const fitting = COUNTERS.filter(({ key, quantity }) => (family ? KEYS_BY_FAMILY[family].includes(key) : !quantity));
   return fitting.map(({ key, unit }) => ({ register: key, unit }));
 }
 

@@ -41,11 +41,6 @@ function verdictsOnLeftOut({ count }: Doubt): Option<Verdict>[] {
   ];
 }
 
-/** True if a person has decided on a doubt. The gateway closes only wrong readings and roll-overs by itself. */
-export function isSettled({ open, kind }: Doubt): boolean {
-  return !open && kind !== "wrong" && kind !== "roll-over";
-}
-
 export function verdictsOn(doubt: Doubt): Option<Verdict>[] {
   const { kind, before, reading } = doubt;
   switch (kind) {

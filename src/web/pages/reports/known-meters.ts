@@ -1,4 +1,3 @@
-import type { Meter } from "../../live";
 import { sortMeters } from "../../meter-order";
 import { type Locations, staysOf } from "../locations/stays";
 
@@ -11,27 +10,21 @@ export interface KnownMeter {
   /** Every location that it has had. */
   locations: string[];
   isRemoved: boolean;
-  /** The API does not give it for a removed meter that has nothing stored. */
-  medium?: string;
+  medium: string;
 }
 
-/** All the meters of `locations`. `described` are those whose medium is known. */
-export function knownMeters(
-  locations: Locations,
-  described: readonly Pick<Meter, "serial" | "medium">[],
-): KnownMeter[] {
-  const media = new Map(described.map(({ serial, medium }) => [serial, medium]));
+export function knownMeters(locations: Locations): KnownMeter[] {
   const stays = staysOf(locations);
   const lastStays = stays.filter(({ to }) => to === undefined);
   const staysBySerial = Map.groupBy(stays, ({ serial }) => serial);
   return sortMeters(
-    lastStays.map(({ serial, alias, location, removed }) => ({
+    lastStays.map(({ serial, alias, location, medium, removed }) => ({
       serial,
       alias,
       location,
       locations: staysBySerial.get(serial)?.map((stay) => stay.location) ?? [],
       isRemoved: removed,
-      medium: media.get(serial),
+      medium,
     })),
   );
 }

@@ -36,7 +36,7 @@ function subjectChoices(meters: readonly KnownMeter[]): Choices<string> {
   ];
 }
 
-function isThermal({ medium = "" }: KnownMeter): boolean {
+function isThermal({ medium }: KnownMeter): boolean {
   return familyOf(medium) === "heat" || familyOf(medium) === "cooling";
 }
 

@@ -1,6 +1,4 @@
-import { meters as registeredMeters } from "../../live";
 import { href } from "../../router";
-import { useStore } from "../../store";
 import { Missing, Page, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet, useReloadOn } from "../../ui/load";
 import { pluralize } from "../../words";
@@ -20,11 +18,10 @@ function useOpenDoubtCount(): number | undefined {
 export function Reports({ parts: [name = "", view], isAdmin }: { parts: string[]; isAdmin: boolean }) {
   const stored = useGet("GET /ext/history");
   const places = useGet("GET /ext/locations", {}, ({ locations }) => locations.length === 0 && 5000);
-  const registered = useStore(registeredMeters) ?? [];
   const openCount = useOpenDoubtCount();
   const isDoubts = name === "doubts";
   if (name && !isDoubts) return <Missing what="page" />;
-  const { days = 0, bytes = 0, meters: withHistory = [] } = stored.value ?? {};
+  const { days = 0, bytes = 0 } = stored.value ?? {};
   const aside = days > 0 && (
     <span class="muted">{`${pluralize(days, "day")} stored, in ${Math.ceil(bytes / 2 ** 20)} MiB`}</span>
   );
@@ -33,7 +30,7 @@ export function Reports({ parts: [name = "", view], isAdmin }: { parts: string[]
     { href: href("reports", "doubts"), label: "Doubtful readings", count: openCount || undefined },
   ];
   const content = ({ locations }: { locations: Locations }) => {
-    const meters = knownMeters(locations, [...withHistory, ...registered]);
+    const meters = knownMeters(locations);
     if (meters.length === 0)
       return <Empty>Nothing is stored yet. A meter's history begins when it is first polled.</Empty>;
     return isDoubts ? <DoubtfulReadings meters={meters} view={view} isAdmin={isAdmin} /> : <Report meters={meters} />;
