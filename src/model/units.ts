@@ -34,9 +34,11 @@ export function displayUnit(baseUnit: string): string {
   return DISPLAY_UNITS[baseUnit]?.unit ?? baseUnit;
 }
 
-/** A value in `unit`, which is `baseUnit` or what that is exported or displayed in, as a value in `baseUnit`. */
-export function inBaseUnit(value: Decimal, unit: string, baseUnit: string): Decimal {
-  return unit === baseUnit ? value : shift(value, DISPLAY_UNITS[baseUnit]?.exponent ?? 0);
+/** How many powers of ten of `baseUnit` make one `unit`, if people may type a value in that. */
+export function exponentOfUnit(unit: string, baseUnit: string): number | undefined {
+  const plain = { unit: baseUnit, exponent: 0 };
+  const large = baseUnit === "Wh" ? { unit: "MWh", exponent: 6 } : undefined;
+  return [plain, DISPLAY_UNITS[baseUnit], large].find((each) => each?.unit === unit)?.exponent;
 }
 
 export function inExportUnit(amount: Amount): { text: string; unit: string } {
@@ -62,5 +64,6 @@ export function inHeatUnit({ value, unit }: Amount, heatUnit: HeatUnit): string 
   let converted = value;
   if (unit === "Wh" && wantsJoules) converted = inJoules(value);
   if (unit === "J" && !wantsJoules) converted = divide(value, 3600, 0);
-  return formatDecimal(shift(converted, -HEAT_UNIT_EXPONENTS[heatUnit]));
+  // Zeros beyond the third decimal come from the base unit, and are not the meter's.
+  return formatDecimal(shift(converted, -HEAT_UNIT_EXPONENTS[heatUnit])).replace(/(\.\d{3}\d*?)0+$/, "$1");
 }

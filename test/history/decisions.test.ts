@@ -100,6 +100,12 @@ test("a reading of a joule meter can be entered in GJ", async () => {
   expect(await site.used()).toBe("101000000");
 });
 
+test("a reading of a kWh meter can be entered in MWh", async () => {
+  await using site = await siteWith([7_200_000, 7_201_000]);
+  await site.decide({ action: "enter", time: DAY, value: "7.1", unit: "MWh" });
+  expect(await site.used()).toBe("101.000");
+});
+
 test("a decision that makes no sense is refused with its cause, and changes nothing", async () => {
   await using site = await siteWith([1000, 1100]);
   const enter = { action: "enter", time: `${DAY}T12:10` };

@@ -77,12 +77,12 @@ test("heat is in kWh, or in the chosen unit, also in the bill's file", async () 
   await admin.fill({ Meters: "Location: Cellar" });
   await expectTexts(billColumn(5), ["100.000 kWh", "200.000 kWh"]);
   await admin.fill({ "Heat and cooling in": "GJ" });
-  await expectTexts(billColumn(5), ["0.360000000 GJ", "0.7200000 GJ"]);
+  await expectTexts(billColumn(5), ["0.360 GJ", "0.720 GJ"]);
   await admin.see("Energy (heat, outlet), GJ");
   await admin.fill({ "Heat and cooling in": "MWh" });
-  await expectTexts(billColumn(5), ["0.100000 MWh", "0.200000 MWh"]);
+  await expectTexts(billColumn(5), ["0.100 MWh", "0.200 MWh"]);
   const [file] = await Promise.all([admin.page.waitForEvent("download"), admin.button("Download bill").click()]);
-  expect(readFileSync(await file.path(), "utf8")).toMatch(/Radiators,XYZ_10000002,Energy,MWh,.*,7\.200000,0\.200000,/);
+  expect(readFileSync(await file.path(), "utf8")).toMatch(/Radiators,XYZ_10000002,Energy,MWh,.*,7\.200,0\.200,/);
 });
 
 test("a move applies from now and leaves the bill alone, or from a date and splits it", async () => {

@@ -1,6 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
-import { parseDecimal } from "../../core/decimal";
+import { parseDecimal, shift } from "../../core/decimal";
 import { G13Error, requireValid } from "../../core/errors";
 import { integerRange, label, oneOf } from "../../core/schema";
 import type { ReportedMeter } from "../../history/reports";
@@ -8,7 +8,7 @@ import { keysOfSeries } from "../../history/totals";
 import { CHANNELS, channelLabel } from "../../model/channels";
 import { DECISION_KINDS, type Decision } from "../../model/history";
 import { ELECTRICITY } from "../../model/media";
-import { exportUnit, inBaseUnit, inExportUnit } from "../../model/units";
+import { exponentOfUnit, exportUnit, inExportUnit } from "../../model/units";
 import type { Call } from "../call";
 import { typedDecimal } from "../fields";
 import { auditCall } from "../hooks/audit";
@@ -92,7 +92,8 @@ function enter(call: Call, body: NewDecision, time: number, author: Pick<Decisio
     requireSeries(call, body);
   const { key, unit } = existing ?? newRegister(meter, body);
   const series = existing ?? recorder.store.seriesFor(meter.serial, key, unit);
-  return history.decisions.enter(series, time, inBaseUnit(typed, body.unit ?? exportUnit(unit), unit), author);
+  const value = shift(typed, exponentOfUnit(body.unit ?? exportUnit(unit), unit) ?? 0);
+  return history.decisions.enter(series, time, value, author);
 }
 
 function decide(call: Call, body: NewDecision): number {

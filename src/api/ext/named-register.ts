@@ -4,7 +4,7 @@ import type { Register } from "../../history/register";
 import type { ReportedMeter } from "../../history/reports";
 import { keysOfSeries } from "../../history/totals";
 import { channelLabel } from "../../model/channels";
-import { displayUnit, exportUnit } from "../../model/units";
+import { exponentOfUnit, exportUnit } from "../../model/units";
 import type { Call } from "../call";
 import { Serial } from "../fields";
 import { KnownMeter, knownMeter, namedMeters } from "./report-selection";
@@ -32,7 +32,7 @@ export function describedRegister(meter: ReportedMeter, { key, unit }: Register)
 }
 
 export function isWrittenIn(baseUnit: string, unit: string | undefined): boolean {
-  return unit === undefined || [baseUnit, exportUnit(baseUnit), displayUnit(baseUnit)].includes(unit);
+  return unit === undefined || exponentOfUnit(unit, baseUnit) !== undefined;
 }
 
 /** The user's meter that a request names, and the newest of its series that fits. */
