@@ -74,14 +74,22 @@ test("Reports counts the open doubts, which are listed with their reason, readin
   await kitchen.locator("canvas").waitFor();
   expect(await titles()).toEqual(["Kitchen: Volume", "Boiler: Energy"]);
   await admin.see("The register jumped up by 5000.000 m³ at 2031-07-10 06:00, which is held back", kitchen);
-  expect(await textsOf(kitchen.locator("dd"))).toEqual(["100.050 m³ 2031-07-10 05:00", "5100.050 m³ 2031-07-10 06:00"]);
+  expect(await textsOf(kitchen.locator("dd"))).toEqual([
+    "100.050 m³ 2031-07-10 05:00",
+    "5100.050 m³ 2031-07-10 06:00",
+    "5100.060 m³ 2031-07-10 07:00",
+  ]);
   expect(await choicesIn(kitchen)).toEqual([
     "The meter has a new register or scale The reading is right, but the jump to it is no consumption.",
     "This much was really used The rise is billed in full.",
     "The reading is wrong It is left out of the bills.",
   ]);
   const boiler = admin.card("Boiler: Energy");
-  expect(await textsOf(boiler.locator("dd"))).toEqual(["81.030 GJ 2031-07-10 03:00", "0.000 GJ 2031-07-10 04:00"]);
+  expect(await textsOf(boiler.locator("dd"))).toEqual([
+    "81.030 GJ 2031-07-10 03:00",
+    "0.000 GJ 2031-07-10 04:00",
+    "0.010 GJ 2031-07-10 05:00",
+  ]);
   expect(await choicesIn(boiler)).toEqual([
     "The meter was reset or replaced The count goes on from this reading.",
     "The reading is wrong It is left out of the bills.",
