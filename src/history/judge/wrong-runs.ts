@@ -15,6 +15,8 @@ import {
 
 /** After this many further jumps, a change at an everyday rate was no wrong reading, but the start of other usage. */
 const MAX_JUMPS_OF_SLIGHT_RUN = 3;
+/** A register that has counted this long on several levels has had several faults, and is not in one wrong run. */
+const MAX_COUNTING_SECONDS = 31 * DAY_SECONDS;
 
 interface Return {
   /** The index of the first reading that is back. */
@@ -131,6 +133,8 @@ export function findReturn(ledger: Ledger, start: number): Return | undefined {
     run.last = last;
     run.length = index - start;
     run.blindSeconds += exit.seconds + (hasLevelMoved ? 0 : last.elapsed - levelStart.elapsed);
+    const countingSeconds = back.elapsed - anchor.elapsed - run.blindSeconds;
+    if (run.innerJumps > 0 && countingSeconds > MAX_COUNTING_SECONDS) return undefined;
     const fit = fitOf(run, back, ledger);
     if (fit !== "none" && !isShortVisit(run, index, ledger)) return { index, isSure: fit === "sure" };
     if (isSlight && run.innerJumps >= MAX_JUMPS_OF_SLIGHT_RUN) return undefined;
