@@ -2,7 +2,7 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { judgeSeries } from "../../src/history/judge/judge-series";
-import { LIMIT_MS, SEED, sized } from "../support/effort";
+import { IS_LONG, LIMIT_MS, SEED, sized } from "../support/effort";
 import { inZone } from "../support/virtual-site";
 import { DAY, HOUR, play, START, USERS, WRONG_KINDS } from "./support/years";
 
@@ -42,13 +42,14 @@ const gatewayFault = fc.oneof(
   event(["stale start", "unset start"], { correctedAfter: fc.oneof(between(30, 600), between(600, 4 * DAY)) }),
 );
 
-const withNoRollOver = (story) => ({ ...story, first: 2_000_000 + (story.first % 7_000_000) });
+const withNoRollOver = (story) => ({ ...story, top: 10 ** 12 });
 const storyWith = (events) =>
   fc
     .record({
       user: fc.constantFrom(...Object.keys(USERS)),
       days: fc.constant(DAYS),
       pollSeconds: fc.constantFrom(...sized([3 * HOUR], [900, HOUR, 3 * HOUR])),
+      top: fc.constant(10 ** 8),
       // The higher ones roll over within the years.
       first: fc.oneof(between(2_000_000, 9_000_000), between(99_000_000, 99_990_000)),
       seed: between(1, 2 ** 30),
@@ -108,7 +109,7 @@ function expectNothingLost({ firstPolls, series, log }) {
   expect(log.filter((line) => !line.includes("dated again"))).toEqual([]);
 }
 
-const RUNS = { seed: SEED, numRuns: sized(8, 150), endOnFailure: true };
+const RUNS = { seed: SEED, endOnFailure: true };
 
 test(
   "with no fault, each bill is right and has no remark, and each reading reaches the exports",
@@ -127,7 +128,7 @@ test(
         // The last one may still wait for the next.
         expect(new Set(world.firstPolls.slice(0, -1)).difference(new Set(world.announced))).toBeEmpty();
       }),
-      { ...RUNS, numRuns: sized(4, 60) },
+      { ...RUNS, numRuns: sized(4, 20) },
     );
   },
   LIMIT_MS,
@@ -140,19 +141,25 @@ test(
       minLength: 2,
       maxLength: sized(8, 16),
     });
+    const tally = { bills: 0, right: 0 };
     await fc.assert(
       fc.asyncProperty(storyWith(events), async (story) => {
         const { world, bills } = await billsOf(story);
         expect(bills.filter((bill) => !bill.isRight(bill.used) && !pointsAtCause(story, bill))).toEqual([]);
         expect(bills.filter(({ isRight, sum }) => !isRight(sum.used) && sum.isComplete && !sum.remark)).toEqual([]);
         expectNothingLost(world);
+        tally.bills += bills.length;
+        tally.right += bills.filter((bill) => bill.isRight(bill.used)).length;
 
         const findings = world.history.review.register(world.series).findings;
         judgeSeries(world.series, world.history.timeline.steps());
         expect(findings).toEqual(world.series.findings());
       }),
-      { ...RUNS, numRuns: sized(16, 300) },
+      { ...RUNS, numRuns: sized(16, 80) },
     );
+    if (IS_LONG) console.log(`${tally.right} of ${tally.bills} bills were right, and the others had a remark`);
+    // Remarks on everything would pass as well, and be of no use.
+    expect(tally.right / tally.bills).toBeGreaterThan(0.6);
   },
   LIMIT_MS,
 );

@@ -5,8 +5,6 @@ import { World } from "./world";
 export const HOUR = 3600;
 export const DAY = 86_400;
 export const START = Date.UTC(YEAR + 1, 0, 1) / 1000;
-/** The register has eight digits. */
-const TOP = 100_000_000;
 /** A new scale on a register near zero leaves no mark on its readings, so nothing could find it. */
 const MIN_RESCALED = 200_000;
 
@@ -34,7 +32,7 @@ export const USERS = {
 const WRONG_READINGS = {
   zero: () => 0,
   "stuck high": () => 99_999_999,
-  "high and counting": ({ shown }) => (shown + 65_536_000) % TOP,
+  "high and counting": ({ shown }) => shown + 65_536_000,
   "counting from zero": ({ shown, entered }) => Math.abs(shown - entered),
   "ten times": ({ shown, entered }) => (Math.abs(entered) < MIN_RESCALED ? 0 : shown * 10),
   garbage: ({ random }) => Math.floor(random() * 2 ** 31),
@@ -58,7 +56,7 @@ function trueTotals({ user, days, seed, events }) {
 }
 
 /** The meter: what it says at a time, given the truth. */
-function meterOf({ first, seed, events }, totalAt) {
+function meterOf({ first, top, seed, events }, totalAt) {
   const random = randomNumbers(seed + 1);
   const jumps = events.filter(({ kind }) => ["reset", "step", "new scale"].includes(kind)).sort((a, b) => a.at - b.at);
   const wrongRuns = events.filter(({ kind }) => kind in WRONG_READINGS);
@@ -66,11 +64,11 @@ function meterOf({ first, seed, events }, totalAt) {
     let level = { value: first, since: START, scale: 1 };
     const at = (moment) => level.value + level.scale * (totalAt(moment) - totalAt(level.since));
     for (const jump of jumps.filter((each) => each.at <= time)) {
-      if (jump.kind === "new scale" && Math.abs(at(jump.at) % (TOP * level.scale)) < MIN_RESCALED) continue;
+      if (jump.kind === "new scale" && Math.abs(at(jump.at) % (top * level.scale)) < MIN_RESCALED) continue;
       const value = { reset: 0, step: at(jump.at) + 30_000_000, "new scale": at(jump.at) * 10 }[jump.kind];
       level = { value, since: jump.at, scale: jump.kind === "new scale" ? level.scale * 10 : level.scale };
     }
-    return at(time) % (TOP * level.scale);
+    return at(time) % (top * level.scale);
   };
   return (time) => {
     const run = wrongRuns.find((event) => isDuring(event, time));
