@@ -87,7 +87,7 @@ function laterDoubt({ kind, first }: Finding): Remark {
   const at = formatTime(first);
   const text =
     kind === "reset"
-      ? `the register had not counted again since it was reset by ${at}`
+      ? `the register was reset by ${at}, and may have stood still or had another scale since`
       : `the register jumped at ${at}, and may have had another scale since`;
   return { text, makesIncomplete: false };
 }
@@ -103,6 +103,14 @@ export function remarksOn(register: Register, period: Span, read: Span, doubtful
   }
   const earlier = register.findings.findLast((finding) => castsDoubt(finding, read));
   if (earlier) remarks.push(laterDoubt(earlier));
+  const later = register.findings.find(
+    ({ first, castsDoubtFrom = first, isSettled }) => !isSettled && castsDoubtFrom < read.to && read.to < first,
+  );
+  if (later)
+    remarks.push({
+      text: `the register fell back by ${formatTime(later.first)}, so the end reading may be too high`,
+      makesIncomplete: false,
+    });
   const isInDoubt = (end: number) => doubtfulTimes.some(({ from, to }) => from < end && end < to);
   if (isInDoubt(period.from) || isInDoubt(period.to)) {
     remarks.push({ text: "the gateway's clock may have been wrong at an end of the period", makesIncomplete: true });

@@ -53,6 +53,8 @@ export interface Finding {
   correction?: Decimal;
   /** The time up to which later bills are in doubt too. */
   castsDoubtUntil?: number;
+  /** The time after which earlier readings may have been too high. */
+  castsDoubtFrom?: number;
   /** True if a person has decided on it. */
   isSettled?: boolean;
 }
@@ -101,7 +103,7 @@ export interface Standing {
   watchedLevel?: number;
   /** The readings from this time on are not yet known to be good. */
   heldFrom?: number;
-  /** False while a rise is billed that may yet turn out to be a wrong reading. */
+  /** False while a change is billed that may yet turn out to be a wrong reading. */
   isCounting: boolean;
   /** The sum of all corrections, as text. The last reading plus this is the running total. */
   offset: string;

@@ -112,6 +112,62 @@ test("a register that is frozen over the turn of the month leaves a remark on bo
   expect(await site.figure(FEBRUARY)).toEqual([420, expect.stringContaining("stood still and then caught up")]);
 });
 
+test("a new scale within a gap has a remark, also on the next bill", async () => {
+  await using site = await siteWith(`01-01T00:00 100.00, 01-10T00:00 165.00, 01-18T00:00 222.00, 01-22T00:00 2510.00
+    01-26T00:00 2800.00, 02-01T00:00 3232.00, 03-01T00:00 5248.00`);
+  expect((await site.figure(JANUARY))[1]).toContain("far faster than usual");
+  expect((await site.figure(FEBRUARY))[1]).toContain("another scale");
+});
+
+test("a fall to a tenth may be a new scale, and a fall to zero is none", async () => {
+  const before = "01-01T00:00 300.000, 01-15T12:00 303.500";
+  await using tenth = await siteWith(`${before}, 01-15T12:15 30.350, 02-01T00:00 30.744, 03-01T00:00 31.416`, "water");
+  expect((await tenth.figure(FEBRUARY))[1]).toContain("another scale");
+  await using zero = await siteWith(`${before}, 01-15T12:15 0.002, 02-01T00:00 3.940, 03-01T00:00 10.660`, "water");
+  expect(await zero.figure(FEBRUARY)).toEqual([6.72, ""]);
+});
+
+test("a young meter that fills a pool leaves the next bill alone", async () => {
+  await using site = await siteWith(
+    "01-01T00:00 1.000, 01-10T00:00 2.000, 01-14T00:00 62.400, 01-20T00:00 63.000, 02-01T00:00 64.300, 03-01T00:00 67.400",
+    "water",
+  );
+  expect((await site.figure(JANUARY))[0]).toBe(63.3);
+  expect(await site.figure(FEBRUARY)).toEqual([3.1, ""]);
+});
+
+test("high readings between two gaps leave a remark on the bill that ends with one", async () => {
+  await using site =
+    await siteWith(`01-01T00:00 20000.00, 01-26T00:00 20300.00, 01-30T00:00 20548.00, 02-01T00:00 20572.00
+    02-01T00:15 20572.12, 02-02T00:00 20384.00, 03-01T00:00 20708.00`);
+  expect((await site.figure(JANUARY))[1]).toContain("the end reading may be too high");
+  expect((await site.figure(BOTH))[0]).toBe(708);
+});
+
+test("a reading of zero in the middle of a burst costs none of the burst", async () => {
+  await using site = await siteWith(
+    `01-01T00:00 300.000, 01-15T12:00 303.000, 01-15T12:15 303.002, 01-15T12:30 305.000, 01-15T12:45 0.000, 01-15T13:00 309.000
+    01-15T13:15 311.000, 01-15T13:30 311.002, 02-01T00:00 315.000`,
+    "water",
+  );
+  expect((await site.figure(JANUARY))[0]).toBe(15);
+});
+
+test("a roll-over far into a long outage is found by the register's rate", async () => {
+  await using site = await siteWith(
+    "01-01T00:00 700000.00, 01-05T00:00 760000.00, 01-10T00:00 835000.00, 01-26T00:00 75000.00, 02-01T00:00 165000.00",
+  );
+  expect(await site.figure(JANUARY)).toEqual([465_000, expect.stringContaining("rolled over")]);
+});
+
+test("a first reading of zero before a small total has a remark", async () => {
+  await using site = await siteWith(
+    "01-01T00:00 0.000, 01-01T00:15 0.700, 01-01T00:30 0.702, 01-01T00:45 0.705, 02-01T00:00 8.140",
+    "water",
+  );
+  expect((await site.figure(JANUARY))[1]).toContain("far faster than usual");
+});
+
 test("a wrong clock for one poll erases nothing", async () => {
   await using site = await siteWith(
     `01-01T00:00 120.000, 01-18T10:00 121.400, 02-01T00:00 122.100, 02-15T10:00 123.300, 03-01T00:00 124.050

@@ -58,11 +58,11 @@ export function judgeFall(ledger: Ledger, index: number, change: Change): void {
   const isSudden = isAbrupt(change, ledger.usage) && !keepsFalling;
   const isTooFastForFlow = rateOf(change) > (isSudden ? limits.everyday : limits.possible);
   const size = rollOverSize(anchor.value, point.value, EXPLAINED_FACTOR * likelyUseIn(ledger, change, next));
-  const tooHighCount = isReset || isSudden ? countTooHigh(ledger.good, point) : 0;
+  const tooHighCount = isReset || isSudden || !runsBackwards ? countTooHigh(ledger.good, point) : 0;
 
   if (size) ledger.take("roll-over", point, { correction: size });
-  else if (tooHighCount > 0) ledger.leaveOutLast("probably-wrong", tooHighCount, point);
+  else if (tooHighCount > 0 && (isReset || isSudden)) ledger.leaveOutLast("probably-wrong", tooHighCount, point);
   else if (isReset || isTooFastForFlow) ledger.takeJump(index);
   else if (runsBackwards) ledger.count(point);
-  else ledger.take("backwards", point);
+  else ledger.take("backwards", point, { castsDoubtFrom: ledger.good.at(-tooHighCount - 1)?.time });
 }

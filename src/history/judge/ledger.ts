@@ -1,8 +1,17 @@
 import { subtract } from "../../core/decimal";
-import type { Finding, FindingKind } from "../../model/history";
+import { type Finding, type FindingKind, SLOT_SECONDS } from "../../model/history";
 import type { RateLimits } from "./limits";
 import { looksLikeReset } from "./ordinary";
-import { type Change, changeBetween, meanRateOf, NO_USAGE, type Point, usageAfter } from "./usage";
+import {
+  ABRUPT_FACTOR,
+  type Change,
+  changeBetween,
+  likelyUse,
+  meanRateOf,
+  NO_USAGE,
+  type Point,
+  usageAfter,
+} from "./usage";
 
 /** Stands for "until a person decides", since JSON has no infinity. */
 export const FOR_GOOD = Number.MAX_SAFE_INTEGER;
@@ -70,8 +79,10 @@ export class Ledger {
     const point = this.pointAt(index);
     const correction = subtract(this.anchor.value, point.value);
     const isReset = looksLikeReset(this.anchor.amount, point.amount, false);
-    // After a step the scale may be another. After a reset it may be a meter that only says zero, until it counts.
-    const castsDoubtUntil = isReset ? this.endOfStandstill(index) : FOR_GOOD;
+    const { seconds } = changeBetween(this.anchor, point);
+    const mostSinceZero = Math.max(ABRUPT_FACTOR * likelyUse(this.usage, seconds), this.limits.everyday * SLOT_SECONDS);
+    // A register that is back at zero is in doubt only until it counts. Any other may have a new scale.
+    const castsDoubtUntil = isReset && point.amount <= mostSinceZero ? this.endOfStandstill(index) : FOR_GOOD;
     this.take(isReset ? "reset" : "step", point, { correction, castsDoubtUntil });
   }
 

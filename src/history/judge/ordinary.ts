@@ -35,7 +35,8 @@ export function ordinaryChange(standing: Standing, reading: StoredReading, limit
   const change = changeBetween({ amount, elapsed: time }, { amount: amountOf(reading.value), elapsed: reading.time });
   // A register that has never moved has no usage to go by.
   const isFirstUse = usage.peak === 0 && change.rise > 0 && change.seconds <= HOUR_SECONDS;
-  if (isFirstUse) return rateOf(change) <= limits.everyday ? change : undefined;
+  const leavesLoneZero = amount === 0 && usage.seconds === 0;
+  if (isFirstUse) return rateOf(change) <= limits.everyday && !leavesLoneZero ? change : undefined;
   return isOrdinary(amount, change, standing, limits) ? change : undefined;
 }
 

@@ -1,5 +1,5 @@
 // An abrupt rise from which the register does not come back.
-import type { ClockStep } from "../../model/history";
+import { type ClockStep, DAY_SECONDS } from "../../model/history";
 import { FOR_GOOD, type Ledger } from "./ledger";
 import {
   areAlike,
@@ -15,14 +15,20 @@ import {
 /** How many further changes must be like an abrupt one for it to be real: `count`, or `least` while there are no more. */
 const KEPT_UP = {
   possible: { count: 1, least: 1, factor: 10 },
+  // After a new scale the register also runs faster, though not as fast as it jumped.
+  doubling: { count: 1, least: 1, factor: 2 },
   impossible: { count: 8, least: 2, factor: 3 },
 };
+
+/** How many times the next changes the first rise from zero must be to look wrong. */
+const LONE_ZERO_FACTOR = 50;
 
 /** True if the register keeps up a new rate, as with a burst pipe. An impossible rate must show for longer. */
 export function isKeptUp(ledger: Ledger, index: number, change: Change): boolean {
   const isPossible = rateOf(change) <= ledger.limits.possible;
-  if (isPossible && ledger.lastChange && areAlike(change, ledger.lastChange)) return true;
-  const { count, least, factor } = isPossible ? KEPT_UP.possible : KEPT_UP.impossible;
+  const ifPossible = doubles(ledger, change) ? KEPT_UP.doubling : KEPT_UP.possible;
+  const { count, least, factor } = isPossible ? ifPossible : KEPT_UP.impossible;
+  if (isPossible && ledger.lastChange && areAlike(change, ledger.lastChange, factor)) return true;
   const following = Array.from({ length: count }, (_, offset) => ledger.changeAfter(index + offset));
   const known = following.filter((next) => next !== undefined);
   return known.length >= least && known.every((next) => areAlike(change, next, factor));
@@ -52,12 +58,34 @@ function isLarge({ limits }: Ledger, { rise }: Change): boolean {
   return rise > limits.everyday * PEAK_SECONDS;
 }
 
+function doubles(ledger: Ledger, change: Change): boolean {
+  return isLarge(ledger, change) && change.rise > Math.abs(ledger.anchor.amount);
+}
+
+/** True if the only reading so far is zero, and the rise from it dwarfs the next ones. */
+function leavesLoneZero(ledger: Ledger, index: number, change: Change): boolean {
+  const following = [ledger.changeAfter(index), ledger.changeAfter(index + 1)];
+  const isDwarfed = (next?: Change) =>
+    next !== undefined && next.rise > 0 && LONE_ZERO_FACTOR * rateOf(next) < rateOf(change);
+  return index === 1 && ledger.anchor.amount === 0 && following.every(isDwarfed);
+}
+
+/** True if a rise at least doubles the register, unless the next day is like those before and the factor is no power of ten. */
+function mayBeNewScale({ anchor, points, usage }: Ledger, point: Point): boolean {
+  if (anchor.amount <= 0 || point.amount < 2 * anchor.amount) return false;
+  const dayLater = points.find(({ time }) => time >= point.time + DAY_SECONDS);
+  const laterRate = dayLater ? rateOf(changeBetween(point, dayLater)) : 0;
+  const powerOfTen = Math.log10(point.amount / anchor.amount);
+  const isRoundFactor = Math.abs(powerOfTen - Math.round(powerOfTen)) < 0.1;
+  return isRoundFactor || laterRate === 0 || laterRate > 1.5 * meanRateOf(usage);
+}
+
 /** Over a gap even a new scale comes at an everyday rate, but it does more than double the register. */
 function isUnusual(ledger: Ledger, index: number, change: Change): boolean {
   const { anchor, usage, points, limits } = ledger;
-  if (rateOf(change) > limits.everyday) return true;
+  if (rateOf(change) > limits.everyday || leavesLoneZero(ledger, index, change)) return true;
   const hasComparison = usage.seconds > 0 || (anchor.amount === 0 && index + 1 < points.length);
-  return hasComparison && isLarge(ledger, change) && change.rise > Math.abs(anchor.amount);
+  return hasComparison && doubles(ledger, change);
 }
 
 /** How many readings repeated an old value, if the register now has about what it would have used meanwhile. */
@@ -76,10 +104,9 @@ export function judgeRise(ledger: Ledger, index: number, change: Change): void {
   }
   const frozenCount = countFrozen(ledger, point);
   const beganWithZeros = isLarge(ledger, change) && ledger.good.every(({ amount, ruling }) => amount === 0 && !ruling);
-  const mayBeNewScale = ledger.anchor.amount > 0 && point.amount >= 2 * ledger.anchor.amount;
 
   if (frozenCount > 0) ledger.leaveOutLast("frozen", frozenCount, point);
   else if (beganWithZeros) ledger.dropFirstZeros(point);
   else if (rateOf(change) > ledger.limits.possible) ledger.takeJump(index);
-  else ledger.take("unusual", point, mayBeNewScale ? { castsDoubtUntil: FOR_GOOD } : {});
+  else ledger.take("unusual", point, mayBeNewScale(ledger, point) ? { castsDoubtUntil: FOR_GOOD } : {});
 }

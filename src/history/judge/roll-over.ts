@@ -26,8 +26,11 @@ export function rollOverSize(last: Decimal, next: Decimal, maxUse: number): Deci
   return possibleSizes(last, next).find((size) => {
     const amount = amountOf(size);
     const use = amount - fall;
+    if (amountOf(last) >= amount || use <= 0) return false;
     // An idle register has no usage to go by, but to stand this close to its top is no chance.
-    const isLikely = use <= maxUse || use <= amount / 100_000;
-    return amountOf(last) < amount && use > 0 && use <= amount / 10 && isLikely;
+    if (use <= amount / 100_000) return true;
+    // One of the many binary sizes would fit a large use by chance.
+    const isDecimal = size.digits === 1;
+    return use <= amount / 10 ? use <= maxUse : isDecimal && use <= Math.min(amount, maxUse) / 2;
   });
 }

@@ -13,15 +13,16 @@ function onProbation({ findings, good }: Judgement, last: Point): Finding[] {
   const recentFrom = good.at(-FOLLOWING_READINGS)?.time ?? Number.NEGATIVE_INFINITY;
   return findings.filter((finding) => {
     if (isLeftOut(finding) || finding.isSettled) return false;
-    const isHarmless = finding.kind === "roll-over" || finding.kind === "backwards";
-    return finding.first >= recentFrom || (!isHarmless && last.time - finding.first < PROBATION_SECONDS);
+    const isYoung = finding.kind !== "roll-over" && last.time - finding.first < PROBATION_SECONDS;
+    return isYoung || finding.first >= recentFrom;
   });
 }
 
 /** The lowest level above the last reading from which the register has fallen. It may be coming back there. */
 function watchedLevel({ findings, good }: Judgement, last: Point): number | undefined {
   const falls = findings.filter(({ kind }) => kind === "reset");
-  const hasNotMoved = falls.some(({ castsDoubtUntil = 0 }) => castsDoubtUntil > last.time);
+  const lastReset = falls.at(-1);
+  const hasNotMoved = lastReset && good.find(({ time }) => time === lastReset.first)?.amount === last.amount;
   if (hasNotMoved) return last.amount;
   const anchorTimes = new Set(falls.map(({ before }) => before));
   const levels = good.filter(({ time, amount }) => anchorTimes.has(time) && amount > last.amount);
@@ -49,7 +50,7 @@ export function standingOf(judgement: Judgement, offset: Decimal): Standing | un
     isSteady: heldFrom === undefined && !wasJustSurprised,
     watchedLevel: watchedLevel(judgement, last),
     heldFrom,
-    isCounting: !awaitsNext && probation.every(({ kind }) => kind !== "unusual"),
+    isCounting: !awaitsNext && probation.every(({ kind }) => kind !== "unusual" && kind !== "backwards"),
     offset: formatDecimal(offset),
   };
 }

@@ -1,11 +1,13 @@
 // A run of readings is wrong if the register leaves its level and later comes back to it.
-import { DAY_SECONDS } from "../../model/history";
+import { DAY_SECONDS, HOUR_SECONDS } from "../../model/history";
 import type { Ledger } from "./ledger";
+import type { RateLimits } from "./limits";
 import { looksLikeReset } from "./ordinary";
 import {
   ABRUPT_FACTOR,
   type Change,
   changeBetween,
+  EXPLAINED_FACTOR,
   isAbrupt,
   likelyUse,
   meanRateOf,
@@ -42,8 +44,17 @@ interface Run {
   isSlight: boolean;
 }
 
-/** How well the reading `back`, which a jump leads to, joins up with the run's anchor. */
-function fitOf(run: Run, back: Point, { usage, limits, runsBackwards }: Ledger): "sure" | "likely" | "none" {
+/** How fast a register may have run behind a run of wrong readings, since a pipe can burst just then. */
+function likelyRate({ innerJumps, blindSeconds }: Run, next: Change | undefined, limits: RateLimits): number {
+  if (innerJumps === 0 && blindSeconds <= HOUR_SECONDS) return limits.possible;
+  const nextRate = next && next.rise > 0 && rateOf(next) <= limits.possible ? rateOf(next) : 0;
+  return Math.max(limits.everyday, EXPLAINED_FACTOR * nextRate);
+}
+
+/** How well the reading at `index`, which a jump leads to, joins up with the run's anchor. */
+function fitOf(run: Run, index: number, ledger: Ledger): "sure" | "likely" | "none" {
+  const { usage, limits, runsBackwards } = ledger;
+  const back = ledger.pointAt(index);
   const { anchor, first, last, counted } = run;
   const entry = changeBetween(anchor, first);
   const exit = changeBetween(last, back);
@@ -54,7 +65,7 @@ function fitOf(run: Run, back: Point, { usage, limits, runsBackwards }: Ledger):
   const leastRise = Math.min(counted, counted / scale) - leeway;
   if (bridge.rise < (runsBackwards ? leastRise : Math.max(0, leastRise))) return "none";
   const isExplained = bridge.rise <= Math.max(counted, counted / scale) + leeway;
-  const mayBeUse = bridge.rise - counted <= limits.everyday * run.blindSeconds;
+  const mayBeUse = bridge.rise - counted <= likelyRate(run, ledger.changeAfter(index), limits) * run.blindSeconds;
   if (!isExplained && !mayBeUse) return "none";
 
   // A slight change that has lasted a day is no wrong reading, unless a jump of its own size undoes it.
@@ -135,7 +146,7 @@ export function findReturn(ledger: Ledger, start: number): Return | undefined {
     run.blindSeconds += exit.seconds + (hasLevelMoved ? 0 : last.elapsed - levelStart.elapsed);
     const countingSeconds = back.elapsed - anchor.elapsed - run.blindSeconds;
     if (run.innerJumps > 0 && countingSeconds > MAX_COUNTING_SECONDS) return undefined;
-    const fit = fitOf(run, back, ledger);
+    const fit = fitOf(run, index, ledger);
     if (fit !== "none" && !isShortVisit(run, index, ledger)) return { index, isSure: fit === "sure" };
     if (isSlight && run.innerJumps >= MAX_JUMPS_OF_SLIGHT_RUN) return undefined;
     run.innerJumps++;
