@@ -71,6 +71,25 @@ test.each([
     ["0", "0", "48", "0"],
   ],
   [
+    "a restart undoes a first step that nobody vouched for",
+    [
+      ["start", 0, 23 * DAY, "believed"],
+      ["step", 2 * DAY, HOUR, "believed"],
+      ["start", 60 - 2 * DAY, DAY, "believed"],
+    ],
+    ["0", "-48?", "0"],
+  ],
+  [
+    "a second attempt ends what the first left of an error",
+    [
+      ["start", 0, 90 * DAY, "believed"],
+      ["step", -265 * DAY, DAY, "believed"],
+      ["step", 263 * DAY, HOUR, "known"],
+      ["step", 2 * DAY, DAY, "known"],
+    ],
+    ["0", "6360?", "48", "0"],
+  ],
+  [
     "a step that nobody vouches for is a guess",
     [
       ["start", 0, 9 * DAY, "believed"],

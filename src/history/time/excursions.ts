@@ -99,7 +99,8 @@ function excursionsOfBackwardStart(runs: readonly ClockRun[], back: number, part
   const provesStale = next && !next.isStart && jumpInto(runs, back + 1) >= size - MINOR_STEP_SECONDS;
   if (provesStale || runs[back]?.trust === "unset") return [];
   const isLargeStep = (index: number) => !runs[index]?.isStart && jumpInto(runs, index) >= size;
-  const first = partners.findLast((index) => index < back && !isFirstStep(runs, index) && isLargeStep(index));
+  const isCorrection = (index: number) => isFirstStep(runs, index) && isChecked(runs[index]);
+  const first = partners.findLast((index) => index < back && !isCorrection(index) && isLargeStep(index));
   if (first === undefined) return [];
   return [{ first, end: back, shift: -jumpInto(runs, first), isDoubtful: runs[back]?.trust === "believed" }];
 }
@@ -111,10 +112,13 @@ function excursionsOfBackwardStart(runs: readonly ClockRun[], back: number, part
 export function findExcursions(original: readonly ClockRun[]): Excursion[] {
   const runs = original.map((run) => ({ ...run }));
   const excursions: Excursion[] = [];
-  for (let back = runs.length - 1; back > 0; back--) {
-    if (jumpInto(runs, back) >= -MINOR_STEP_SECONDS) continue;
+  let back = runs.length - 1;
+  while (back > 0) {
     const find = runs[back]?.isStart ? excursionsOfBackwardStart : excursionsOfBackwardStep;
-    for (const excursion of find(runs, back, partnersOf(runs, back))) {
+    const isBackward = jumpInto(runs, back) < -MINOR_STEP_SECONDS;
+    const found = isBackward ? find(runs, back, partnersOf(runs, back)) : [];
+    if (found.length === 0) back--;
+    for (const excursion of found) {
       excursions.push(excursion);
       for (const run of runs.slice(excursion.first, excursion.end)) {
         run.from += excursion.shift;
