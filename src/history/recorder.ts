@@ -5,12 +5,14 @@ import type { Timers } from "../core/timers";
 import type { Feed } from "../meters/feed";
 import type { LiveMeter } from "../meters/live-meter";
 import type { Registry } from "../meters/registry";
-import { SLOT_SECONDS, slotOf, slotStart, toSeconds } from "../model/history";
+import { SLOT_SECONDS, slotOf, slotStart } from "../model/history";
 import { ELECTRICITY } from "../model/media";
 import type { Sample } from "../model/sample";
 import type { HistoryStore } from "../store/history/history-store";
+import type { Series } from "../store/history/series";
+import { FirstReadings } from "./first-readings";
 import { GaugeQuarters } from "./gauges";
-import { type KeptValue, type MeterReadings, valuesOfKind } from "./polled";
+import { type KeptValue, type MeterReadings, seriesName, valuesOfKind } from "./polled";
 import { Screening } from "./screening";
 import type { HistorySettings } from "./settings";
 import { redate } from "./time/redate";
@@ -58,7 +60,7 @@ export class Recorder {
   private openedStore: HistoryStore | undefined;
   private pending: PendingReadings[] = [];
   private readonly screening = new Screening((serial) => this.ifReadable((store) => store.series(serial)) ?? []);
-  private readonly lastKept = new Map<number, { run: Stamp["run"]; slot: number; takenAt: number }>();
+  private readonly firstReadings = new FirstReadings();
   private isStopped = false;
   private nextFlush: { at: number; cancel(): void } | undefined;
 
@@ -147,26 +149,22 @@ export class Recorder {
     this.gauges.add(meter.serial, stamp, sample);
     if (this.gauges.hasClosed) this.flushWithin();
 
-    const kept = { run: stamp.run, slot: slotOf(toSeconds(sample.epochMs)), takenAt: sample.takenAt };
-    const last = this.lastKept.get(meter.id);
-    // A meter that rations its readouts gives the same one again.
-    const isKept = last?.takenAt === kept.takenAt || (last?.run === kept.run && last.slot === kept.slot);
-    if (isKept || !sample.measurements.some(({ channel }) => channel.kind === "counter")) return;
-    this.lastKept.set(meter.id, kept);
-    if (last || !this.wasReadBeforeStart(meter, stamp)) this.keep(meter, stamp, sample);
+    const values = this.firstReadings.pick(sample, stamp, () => this.readInQuarterOf(meter, stamp));
+    if (values.length === 0) return;
+    this.keep(meter, stamp, values);
+    this.logged.emit(sample);
   }
 
-  /** True if the history has a reading from the stamp's own quarter hour. */
-  private wasReadBeforeStart({ serial }: LiveMeter, stamp: Stamp): boolean {
-    const lastTime = this.ifReadable((store) => store.series(serial)[0]?.lastReading()?.time);
-    return lastTime !== undefined && slotOf(lastTime) === slotOf(timeOf(stamp)) && !stamp.run.isDoubtful;
+  /** The names of the registers whose last stored reading is from the stamp's quarter hour. */
+  private readInQuarterOf({ serial }: LiveMeter, stamp: Stamp): string[] {
+    const isRead = (series: Series) => slotOf(series.lastReading()?.time ?? 0) === slotOf(timeOf(stamp));
+    const read = this.ifReadable((store) => store.series(serial).filter(isRead)) ?? [];
+    return stamp.run.isDoubtful ? [] : read.map(seriesName);
   }
 
-  private keep({ serial, medium, pollIntervalMs }: LiveMeter, stamp: Stamp, sample: Sample): void {
-    const values = valuesOfKind(sample, "counter");
-    const areGood = this.screening.admit({ serial, time: timeOf(stamp), values });
-    // Screening has opened the database, whose runs of the clock may have changed the stamp's date.
+  private keep({ serial, medium, pollIntervalMs }: LiveMeter, stamp: Stamp, values: KeptValue[]): void {
     const readings = { serial, time: timeOf(stamp), values };
+    const areGood = this.screening.admit(readings);
     const isAnnounced = areGood && !stamp.run.isDoubtful;
     // While nothing can be stored, nothing can be judged. The exports then get each reading that fits the one before it.
     if (!areGood && this.trouble) this.screening.beginWith(readings);
@@ -174,7 +172,6 @@ export class Recorder {
     this.pending.push({ serial, stamp, values, isAnnounced, gapSeconds });
     if (this.pending.length > MAX_PENDING) this.pending.shift();
     this.flushWithin(areGood ? undefined : SOON_MS);
-    this.logged.emit(sample);
     if (isAnnounced) this.goodReadings.emit(readings);
   }
 

@@ -1,5 +1,6 @@
 import { expect, test } from "bun:test";
 import { eventually, testGateway } from "../support/gateway";
+import { recordMeter } from "../support/record-meter";
 import { B21 } from "../support/rigs";
 import { inZone } from "../support/virtual-site";
 import { binaryMeter, startedSite } from "./support/site";
@@ -22,6 +23,17 @@ test("a restart within a quarter hour adds no reading to it", async () => {
   await site.settle();
   await site.play(meter, [1100]);
   expect((await site.readings({ all: true })).map(([, value]) => value)).toEqual(["1.000", "1.100"]);
+});
+
+test("a register that the first poll of a quarter hour lacks is taken from the next", async () => {
+  using _ = inZone("UTC");
+  const meter = recordMeter(1, "04 03 E8 03 00 00", 4);
+  await using site = await startedSite([meter], { file: { polling: { other_media: 60 } } });
+  meter.records = "04 03 E9 03 00 00 04 13 07 00 00 00";
+  await site.timers.advance(130_000);
+  const { registers } = await site.report("readings", { meter: "XYZ_10000001", all: true });
+  const stored = registers.map(({ readings }) => readings.map(([time, value]) => `${time.slice(11, 16)} ${value}`));
+  expect(stored).toEqual([["12:00 1.000"], ["12:01 0.007"]]);
 });
 
 test("a reading that still waits in memory is written when the gateway stops", async () => {
