@@ -76,7 +76,8 @@ export class Places {
     const stays = this.recorder.store.meters.stays(serial);
     const starts = (stays.length > 0 ? stays : [{ since: FROM_THE_BEGINNING, location }]).map(
       ({ since, location }) => ({
-        location,
+        // A name typed on a Mac may have its accents apart from its letters.
+        location: location?.normalize() ?? null,
         from: since === FROM_THE_BEGINNING ? Number.NEGATIVE_INFINITY : slotStart(since),
       }),
     );
@@ -104,12 +105,21 @@ export class Places {
 
   /** Renames a location in all its past, for removed meters too. If another has the new name, the two become one. */
   rename(name: string, newName: string): void {
-    const isThere = (meter: KnownMeter) => this.placements(meter).some(({ location }) => location === name);
-    if (!this.meters().some(isThere)) throw new G13Error("not-found", `no meter has been in the location "${name}"`);
+    requireValid(newName !== "", "name is empty");
+    const isNamed = (location: string | null): location is string => location?.normalize() === name.normalize();
+    const meters = this.meters();
     const { store } = this.recorder;
-    store.atomically(() => store.meters.renameLocation(name, newName));
+    const locations = meters.flatMap(({ serial, location }) => [
+      location,
+      ...store.meters.stays(serial).map((stay) => stay.location),
+    ]);
+    const spellings = new Set(locations.filter(isNamed));
+    if (spellings.size === 0) throw new G13Error("not-found", `no meter has been in the location "${name}"`);
+    store.atomically(() => {
+      for (const spelling of spellings) store.meters.renameLocation(spelling, newName);
+    });
     for (const { serial, registration } of this.registry.all()) {
-      if (registration.location === name) this.registry.update(serial, { location: newName });
+      if (isNamed(registration.location)) this.registry.update(serial, { location: newName });
     }
   }
 

@@ -100,6 +100,15 @@ test("a new name applies to all of a location's past, and to a meter that was sw
   expect((await site.bill({ location: "Store" })).map(({ consumption }) => consumption)).toEqual(["0.800"]);
 });
 
+test("a name is one location, however its accents were typed", async () => {
+  await using site = await startedSite([binaryMeter(1, 1000), binaryMeter(2, 1000)]);
+  await site.succeed(`POST /meters/${SERIAL}`, { location: "B\u00fcro" });
+  await site.succeed("POST /meters/XYZ_10000002", { location: "Bu\u0308ro" });
+  for (const location of ["B\u00fcro", "Bu\u0308ro"]) expect(await site.bill({ location })).toHaveLength(2);
+  await site.succeed("POST /ext/locations/rename", { location: "Bu\u0308ro", name: "Office" });
+  expect(await site.bill({ location: "Office" })).toHaveLength(2);
+});
+
 test("a meter that is removed and later registered elsewhere is in neither place between", async () => {
   await using site = await untilMidFebruary();
   await site.succeed(`DELETE /meters/${SERIAL}`);
@@ -120,6 +129,7 @@ test.each([
   ["move", { meter: SERIAL, location: "A", from: "2099-01-01" }, "400 from is in the future"],
   ["move", { meter: SERIAL, location: "A", from: "1.2.2027" }, "400 from must be a time such as"],
   ["move", { meter: SERIAL, location: "A", since: "2027-01-01" }, "400 "],
+  ["rename", { location: "Unknown", name: " " }, "400 name is empty"],
   ["rename", { location: "Nowhere", name: "A" }, '404 no meter has been in the location "Nowhere"'],
 ])("%s refuses %j", async (action, body, expected) => {
   await using site = await startedSite([binaryMeter(1, 1000)]);

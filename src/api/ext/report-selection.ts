@@ -61,7 +61,7 @@ export function namedMeters(call: Call, serials: readonly string[] | undefined):
 /** The chosen meters, each with only its times in the chosen location. Refuses a location that the user does not have. */
 function chosenMeters(call: Call, { meter: named, location }: Selection): ReportedMeter[] {
   const meters = namedMeters(call, named).map((meter) => {
-    const placements = meter.placements.filter((each) => each.location === (location ?? each.location));
+    const placements = meter.placements.filter((each) => each.location === (location?.normalize() ?? each.location));
     requireValid(!named || placements.length > 0, `the meter ${meter.serial} is not in the location "${location}"`);
     return { ...meter, placements };
   });
