@@ -24,6 +24,8 @@ function requireFit(register: Register, time: number, value: Decimal): void {
   }
   const hasFallBetween = before && after && isBelow(after.value, before.value);
   if (hasFallBetween || register.series.standing?.runsBackwards) return;
+  const hasBeenNegative = ((before ?? after)?.value.digits ?? 0) < 0;
+  requireValid(value.digits >= 0 || hasBeenNegative, "value is below zero, and the register has not been");
   const advice = "if that one is wrong, void it first";
   if (before)
     requireValid(!isBelow(value, before.value), `value is below the earlier reading ${describe(before)}; ${advice}`);
@@ -42,7 +44,7 @@ export class Decisions {
   /** Decides on the meter's readings from `first` to `last`. Returns the decision's id. */
   decide(series: Series, ruling: Pick<Decision, "kind" | "first" | "last"> & Author): number {
     const { first, last } = ruling;
-    requireValid(first <= last, "last is before first");
+    requireValid(first <= last, "last is before time");
     if (series.readings.between(first, last).length === 0) {
       const span = first === last ? `at ${formatTime(first)}` : `from ${formatTime(first)} to ${formatTime(last)}`;
       throw new G13Error("not-found", `${series.serial} gave no reading of ${series.key} ${span}`);

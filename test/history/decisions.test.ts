@@ -120,7 +120,8 @@ test("a decision that makes no sense is refused with its cause, and changes noth
     [{ ...enter, value: 1, register: "power" }, "400 register and unit must be one of energy in kWh"],
     [{ ...enter, value: 1, meter: "nobody" }, "404 this user has no meter nobody"],
     [{ action: "void", time: `${DAY}T03:00` }, `404 ${SERIAL} gave no reading of energy at ${DAY} 03:00`],
-    [{ action: "void", time: `${DAY}T13:00`, last: DAY }, "400 last is before first"],
+    [{ action: "void", time: `${DAY}T13:00`, last: DAY }, "400 last is before time"],
+    [{ ...enter, time: DAY, value: -5 }, "400 value is below zero"],
     [{ action: "void", time: DAY, value: 1 }, "400 value is only for the action enter"],
     [{ action: "void", time: DAY, until: DAY }, "400 "],
   ];
