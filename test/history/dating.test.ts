@@ -80,6 +80,16 @@ test.each([
     ["0", "-48?", "0"],
   ],
   [
+    "a clock is ahead, and then stale as well",
+    [
+      YEAR_KNOWN,
+      ["step", 24 * HOUR, DAY, "known"],
+      ["start", 60, HOUR, "believed"],
+      ["step", -18 * HOUR, DAY, "known"],
+    ],
+    ["0", "-18?", "-18?", "0"],
+  ],
+  [
     "a second attempt ends what the first left of an error",
     [
       ["start", 0, 90 * DAY, "believed"],

@@ -84,11 +84,13 @@ function excursionsOfBackwardStep(runs: readonly ClockRun[], back: number, partn
   const match = later !== undefined && isFirstStep(runs, later) ? (earlier ?? later) : (later ?? earlier);
   if (match !== undefined) return [between(match)];
   const roundTrip = roundTripThrough(runs, back);
-  if (roundTrip.length > 0 || isFirstStep(runs, back)) return roundTrip;
+  if (roundTrip.length > 0) return roundTrip;
 
   // The step may undo most of a jump that also held an outage.
   const isMostlyUndone = (index: number) => size <= jumpInto(runs, index) && 2 * size >= jumpInto(runs, index);
-  const larger = partners.findLast((index) => index < back && !isFirstStep(runs, index) && isMostlyUndone(index));
+  // A first step dates its own start exactly, so it needs no earlier start to explain it.
+  const mayBeError = (index: number) => !isFirstStep(runs, index) && !(runs[index]?.isStart && isFirstStep(runs, back));
+  const larger = partners.findLast((index) => index < back && mayBeError(index) && isMostlyUndone(index));
   return larger === undefined ? [] : [{ ...between(larger), isDoubtful: true }];
 }
 
