@@ -109,6 +109,14 @@ function expectNothingLost({ firstPolls, series, log }) {
   expect(log.filter((line) => !line.includes("dated again"))).toEqual([]);
 }
 
+/** What Home Assistant has booked in all is what the history has, unless the first or the last total is in doubt. */
+async function expectTotalsAgree(world) {
+  const [first] = world.totals;
+  const last = world.totals.at(-1);
+  if (first === undefined || last === undefined) return;
+  expect(last - first).toBe((await world.bill(0, 2 ** 40)).used);
+}
+
 const RUNS = { seed: SEED, endOnFailure: true };
 
 test(
@@ -148,6 +156,7 @@ test(
         expect(bills.filter((bill) => !bill.isRight(bill.used) && !pointsAtCause(story, bill))).toEqual([]);
         expect(bills.filter(({ isRight, sum }) => !isRight(sum.used) && sum.isComplete && !sum.remark)).toEqual([]);
         expectNothingLost(world);
+        await expectTotalsAgree(world);
         tally.bills += bills.length;
         tally.right += bills.filter((bill) => bill.isRight(bill.used)).length;
 

@@ -29,8 +29,9 @@ export class World {
   clockError = 0;
   hasNtp = false;
   log = [];
-  /** The digits of each reading that the exports got, and of each running total. */
+  /** The digits of each reading that the exports got. */
   announced = [];
+  /** The running total at each poll, or undefined where it stood still. */
   totals = [];
   /** The digits of the first poll in each quarter hour by the gateway's clock, but for those in which it restarts. */
   firstPolls = [];
@@ -119,7 +120,7 @@ export class World {
     this.#lastSlot = slot;
     this.feed.publish(sample);
     const [total] = this.history.recorder.totalsOf("M", sample);
-    if (total) this.totals.push(this.#inSteps(total.value));
+    this.totals.push(total && this.#inSteps(total.value));
   }
 
   get series() {

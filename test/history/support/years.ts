@@ -5,8 +5,8 @@ import { World } from "./world";
 export const HOUR = 3600;
 export const DAY = 86_400;
 export const START = Date.UTC(YEAR + 1, 0, 1) / 1000;
-/** A new scale on a register near zero leaves no mark on its readings, so nothing could find it. */
-const MIN_RESCALED = 200_000;
+/** On a register that shows less, a new scale or a count from zero looks like use, and nothing could find it. */
+const MIN_VISIBLE = 200_000;
 
 function randomNumbers(seed) {
   let state = seed || 1;
@@ -34,7 +34,7 @@ const WRONG_READINGS = {
   "stuck high": () => 99_999_999,
   "high and counting": ({ shown }) => shown + 65_536_000,
   "counting from zero": ({ shown, entered }) => Math.abs(shown - entered),
-  "ten times": ({ shown, entered }) => (Math.abs(entered) < MIN_RESCALED ? 0 : shown * 10),
+  "ten times": ({ shown }) => shown * 10,
   garbage: ({ random }) => Math.floor(random() * 2 ** 31),
 };
 export const WRONG_KINDS = Object.keys(WRONG_READINGS);
@@ -64,7 +64,7 @@ function meterOf({ first, top, seed, events }, totalAt) {
     let level = { value: first, since: START, scale: 1 };
     const at = (moment) => level.value + level.scale * (totalAt(moment) - totalAt(level.since));
     for (const jump of jumps.filter((each) => each.at <= time)) {
-      if (jump.kind === "new scale" && Math.abs(at(jump.at) % (top * level.scale)) < MIN_RESCALED) continue;
+      if (jump.kind === "new scale" && Math.abs(at(jump.at) % (top * level.scale)) < MIN_VISIBLE) continue;
       const value = { reset: 0, step: at(jump.at) + 30_000_000, "new scale": at(jump.at) * 10 }[jump.kind];
       level = { value, since: jump.at, scale: jump.kind === "new scale" ? level.scale * 10 : level.scale };
     }
@@ -73,9 +73,10 @@ function meterOf({ first, top, seed, events }, totalAt) {
   return (time) => {
     const run = wrongRuns.find((event) => isDuring(event, time));
     const shown = shownAt(time);
-    return run
-      ? { digits: WRONG_READINGS[run.kind]({ shown, entered: shownAt(run.at), random }), run }
-      : { digits: shown };
+    if (!run) return shown;
+    const entered = shownAt(run.at);
+    const kind = Math.abs(entered) < MIN_VISIBLE ? "stuck high" : run.kind;
+    return WRONG_READINGS[kind]({ shown, entered, random });
   };
 }
 
@@ -110,14 +111,13 @@ function gatewaySteps(world, events) {
   return steps.sort((left, right) => left.at - right.at);
 }
 
-/** Returns the world after the story, its wrong readings, and the true total at any time. */
+/** Returns the world after the story, and the true total at any time. */
 export async function play(story) {
   const { user, days, pollSeconds, events, hasNtp } = story;
   const totals = trueTotals(story);
   const totalAt = (time) => totals[Math.max(0, Math.min(Math.floor((time - START) / 900), totals.length - 1))];
   const read = meterOf(story, totalAt);
   const world = new World(USERS[user].medium, START);
-  const wrong = [];
   world.hasNtp = hasNtp;
   world.start();
   const steps = gatewaySteps(world, events);
@@ -133,14 +133,10 @@ export async function play(story) {
       continue;
     }
     await world.passTo(Math.max(world.time, next) + 2);
-    if (!silences.some((event) => isDuring(event, world.time))) {
-      const { digits, run } = read(world.time);
-      world.poll(digits);
-      if (run) wrong.push({ digits, run });
-    }
+    if (!silences.some((event) => isDuring(event, world.time))) world.poll(read(world.time));
     next = world.time + pollSeconds - ((world.time + world.clockError) % pollSeconds);
   }
   world.history.recorder.flush();
   await world.history.review.soon([]);
-  return { world, wrong, totalAt };
+  return { world, totalAt };
 }
