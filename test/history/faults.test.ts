@@ -112,6 +112,13 @@ test("a register that is frozen over the turn of the month leaves a remark on bo
   expect(await site.figure(FEBRUARY)).toEqual([420, expect.stringContaining("stood still and then caught up")]);
 });
 
+test("so does one that is frozen for a day, and catches up at an everyday rate", async () => {
+  await using site =
+    await siteWith(`01-01T00:00 45000.00, 01-31T12:00 45366.00, 02-01T00:00 45366.00, 02-01T11:45 45366.00
+    02-01T12:00 45378.00, 02-01T12:15 45378.12, 03-01T00:00 45708.00`);
+  expect(await site.figure(JANUARY)).toEqual([366, expect.stringContaining("stood still and then caught up")]);
+});
+
 test("a new scale within a gap has a remark, also on the next bill", async () => {
   await using site = await siteWith(`01-01T00:00 100.00, 01-10T00:00 165.00, 01-18T00:00 222.00, 01-22T00:00 2510.00
     01-26T00:00 2800.00, 02-01T00:00 3232.00, 03-01T00:00 5248.00`);

@@ -1,5 +1,5 @@
 // The test that nearly every reading passes. It needs only the register's standing, so a new reading is judged at once.
-import { HOUR_SECONDS, type Standing, type StoredReading } from "../../model/history";
+import { HOUR_SECONDS, type Standing, type StoredReading, type Usage } from "../../model/history";
 import type { RateLimits } from "./limits";
 import { amountOf, type Change, changeBetween, isAbrupt, NO_USAGE, PEAK_SECONDS, rateOf, usageAfter } from "./usage";
 
@@ -24,6 +24,11 @@ export function isOrdinary(
   return !mayBeReset;
 }
 
+/** True in the first hour of a register that has shown only zero. */
+export function isAtFirstZero(amount: number, usage: Usage): boolean {
+  return amount === 0 && usage.peak === 0 && usage.seconds <= HOUR_SECONDS;
+}
+
 export function firstStanding({ time, value }: StoredReading): Standing {
   const amount = amountOf(value);
   return { time, amount, usage: NO_USAGE, runsBackwards: false, isSteady: true, isCounting: true, offset: "0" };
@@ -35,8 +40,7 @@ export function ordinaryChange(standing: Standing, reading: StoredReading, limit
   const change = changeBetween({ amount, elapsed: time }, { amount: amountOf(reading.value), elapsed: reading.time });
   // A register that has never moved has no usage to go by.
   const isFirstUse = usage.peak === 0 && change.rise > 0 && change.seconds <= HOUR_SECONDS;
-  const leavesLoneZero = amount === 0 && usage.seconds === 0;
-  if (isFirstUse) return rateOf(change) <= limits.everyday && !leavesLoneZero ? change : undefined;
+  if (isFirstUse) return rateOf(change) <= limits.everyday && !isAtFirstZero(amount, usage) ? change : undefined;
   return isOrdinary(amount, change, standing, limits) ? change : undefined;
 }
 

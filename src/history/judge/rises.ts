@@ -1,6 +1,7 @@
 // An abrupt rise from which the register does not come back.
 import { type ClockStep, DAY_SECONDS } from "../../model/history";
 import { FOR_GOOD, type Ledger } from "./ledger";
+import { isAtFirstZero } from "./ordinary";
 import {
   areAlike,
   type Change,
@@ -21,7 +22,7 @@ const KEPT_UP = {
 };
 
 /** How many times the next changes the first rise from zero must be to look wrong. */
-const LONE_ZERO_FACTOR = 50;
+const FIRST_ZERO_FACTOR = 50;
 
 /** True if the register keeps up a new rate, as with a burst pipe. An impossible rate must show for longer. */
 export function isKeptUp(ledger: Ledger, index: number, change: Change): boolean {
@@ -62,12 +63,12 @@ function doubles(ledger: Ledger, change: Change): boolean {
   return isLarge(ledger, change) && change.rise > Math.abs(ledger.anchor.amount);
 }
 
-/** True if the only reading so far is zero, and the rise from it dwarfs the next ones. */
-function leavesLoneZero(ledger: Ledger, index: number, change: Change): boolean {
+/** True if the rise from a first reading of zero dwarfs the next ones. */
+function leavesFirstZero(ledger: Ledger, index: number, change: Change): boolean {
   const following = [ledger.changeAfter(index), ledger.changeAfter(index + 1)];
   const isDwarfed = (next?: Change) =>
-    next !== undefined && next.rise > 0 && LONE_ZERO_FACTOR * rateOf(next) < rateOf(change);
-  return index === 1 && ledger.anchor.amount === 0 && following.every(isDwarfed);
+    next !== undefined && next.rise > 0 && FIRST_ZERO_FACTOR * rateOf(next) < rateOf(change);
+  return isAtFirstZero(ledger.anchor.amount, ledger.usage) && following.every(isDwarfed);
 }
 
 /** True if a rise at least doubles the register, unless the next day is like those before and the factor is no power of ten. */
@@ -83,29 +84,33 @@ function mayBeNewScale({ anchor, points, usage }: Ledger, point: Point): boolean
 /** Over a gap even a new scale comes at an everyday rate, but it does more than double the register. */
 function isUnusual(ledger: Ledger, index: number, change: Change): boolean {
   const { anchor, usage, points, limits } = ledger;
-  if (rateOf(change) > limits.everyday || leavesLoneZero(ledger, index, change)) return true;
+  if (rateOf(change) > limits.everyday || leavesFirstZero(ledger, index, change)) return true;
   const hasComparison = usage.seconds > 0 || (anchor.amount === 0 && index + 1 < points.length);
   return hasComparison && doubles(ledger, change);
 }
 
-/** How many readings repeated an old value, if the register now has about what it would have used meanwhile. */
-function countFrozen({ good, anchor, movingRate }: Ledger, point: Point): number {
+/**
+ * How many readings repeated an old value, if the register now has about what it would have used meanwhile. A rise at an
+ * everyday rate must match that closely, and needs a week of usage to go by.
+ */
+function countFrozen(ledger: Ledger, index: number, isEveryday: boolean): number {
+  const { good, anchor, movingRate, usage } = ledger;
+  if (isEveryday && (usage.seconds < 7 * DAY_SECONDS || !ledger.changeAfter(index))) return 0;
   const standstill = good.slice(good.findLastIndex(({ amount }) => amount !== anchor.amount) + 1);
-  const { rise, seconds } = changeBetween(standstill[0] ?? anchor, point);
-  const isExplained = rise <= EXPLAINED_FACTOR * movingRate * seconds;
+  const { rise, seconds } = changeBetween(standstill[0] ?? anchor, ledger.pointAt(index));
+  const shareOfExpected = rise / (movingRate * seconds);
+  const isExplained = isEveryday ? Math.abs(shareOfExpected - 1) <= 1 / 3 : shareOfExpected <= EXPLAINED_FACTOR;
   return isExplained && !standstill.some(({ ruling }) => ruling) ? standstill.length - 1 : 0;
 }
 
 export function judgeRise(ledger: Ledger, index: number, change: Change): void {
   const point = ledger.pointAt(index);
-  if (!isUnusual(ledger, index, change)) {
-    ledger.count(point);
-    return;
-  }
-  const frozenCount = countFrozen(ledger, point);
+  const isEveryday = !isUnusual(ledger, index, change);
+  const frozenCount = countFrozen(ledger, index, isEveryday);
   const beganWithZeros = isLarge(ledger, change) && ledger.good.every(({ amount, ruling }) => amount === 0 && !ruling);
 
   if (frozenCount > 0) ledger.leaveOutLast("frozen", frozenCount, point);
+  else if (isEveryday) ledger.count(point);
   else if (beganWithZeros) ledger.dropFirstZeros(point);
   else if (rateOf(change) > ledger.limits.possible) ledger.takeJump(index);
   else ledger.take("unusual", point, mayBeNewScale(ledger, point) ? { castsDoubtUntil: FOR_GOOD } : {});
