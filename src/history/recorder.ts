@@ -21,6 +21,8 @@ import { type PendingReadings, writeReadings } from "./write-readings";
 
 /** Maximum samples held in memory while database writes fail. */
 const MAX_PENDING = 20_000;
+/** The samples that are written without waiting. Nothing else runs meanwhile, and an electricity meter takes 2 ms. */
+const FULL_BATCH = 25;
 const WRITE_RETRY_MS = 10_000;
 /** How long a write that should not wait for the batch does wait, so that a round of polls shares it. */
 export const SOON_MS = 1000;
@@ -172,6 +174,9 @@ export class Recorder {
     this.pending.push({ serial, stamp, values, isAnnounced, gapSeconds });
     if (this.pending.length > MAX_PENDING) this.pending.shift();
     this.flushWithin(areGood ? undefined : SOON_MS);
+    // A batch that is longer than a quarter hour is meant to save writes.
+    const mayWriteEarly = this.deps.settings.batchMs <= 1000 * SLOT_SECONDS;
+    if (mayWriteEarly && this.pending.length >= FULL_BATCH) this.flushWithin(0);
     if (isAnnounced) this.goodReadings.emit(readings);
   }
 

@@ -1,4 +1,5 @@
 import { afterAll, expect, test } from "bun:test";
+import { B21, many } from "../support/rigs";
 import { inZone, QUARTER_MS, YEAR } from "../support/virtual-site";
 import { binaryMeter, SERIAL, startedSite } from "./support/site";
 
@@ -33,6 +34,16 @@ test("readings wait for a minute, and are then written", async () => {
   expect(storedCount()).toBe(1);
   await site.timers.advance(60_000);
   expect(storedCount()).toBe(2);
+});
+
+test("the readings of 25 meters are written without waiting", async () => {
+  await using site = await startedSite({ eqbus: many(30, B21) });
+  await site.timers.advance(60_000);
+  await site.quarters(1);
+  const counts = site.gateway.registry
+    .all()
+    .map(({ serial }) => site.gateway.recorder.store.series(serial)[0].readings.between().length);
+  expect(counts.sort()).toEqual([...Array(5).fill(1), ...Array(25).fill(2)]);
 });
 
 test("pruning by age is announced a month before, and each removal is logged", async () => {
