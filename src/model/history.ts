@@ -103,9 +103,9 @@ export interface Standing {
   watchedLevel?: number;
   /** The readings from this time on are not yet known to be good. */
   heldFrom?: number;
-  /** False while a change is billed that may yet turn out to be a wrong reading. */
+  /** False while the last reading waits for the next to bear it out. */
   isCounting: boolean;
-  /** The sum of all corrections, as text. The last reading plus this is the running total. */
+  /** The sum of all corrections, less the changes that are not sure yet, as text. The last reading plus this is the running total. */
   offset: string;
 }
 

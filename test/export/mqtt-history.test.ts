@@ -64,6 +64,21 @@ test.each([
   expect(states.slice(-rest.length)).toEqual(rest);
 });
 
+test("an unusual rise joins the total after a day, and ordinary use does meanwhile", async () => {
+  await using broker = await smallBroker();
+  const meter = binaryMeter(1, 45_000_000);
+  await using site = await exportingSite([meter], broker);
+  await site.play(meter, [45_000_100, 45_040_100, 45_040_200, 45_040_300]);
+  site.skippedMs += 95 * QUARTER_MS;
+  await site.play(meter, [45_050_000]);
+  await site.delivered();
+  expect(
+    booked(site, broker)
+      .filter((step) => step !== 0)
+      .slice(-4),
+  ).toEqual([100, 100, 9700, 40_000]);
+});
+
 test("wrong readings never go out, and those after a reset do once it has held for a day", async () => {
   await using broker = await smallBroker();
   const meter = binaryMeter(1, 45_000_000);

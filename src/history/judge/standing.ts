@@ -1,4 +1,4 @@
-import { type Decimal, formatDecimal } from "../../core/decimal";
+import { add, type Decimal, formatDecimal, subtract, wholeNumber } from "../../core/decimal";
 import { DAY_SECONDS, type Finding, isLeftOut, type Standing } from "../../model/history";
 import type { Judgement } from "./judge";
 import type { Point } from "./usage";
@@ -29,6 +29,15 @@ function watchedLevel({ findings, good }: Judgement, last: Point): number | unde
   return levels.length > 0 ? Math.min(...levels.map(({ amount }) => amount)) : undefined;
 }
 
+/** The changes among `probation` that bills count for now, added up. A running total must wait until they are sure. */
+function unsureChange({ good }: Judgement, probation: readonly Finding[]): Decimal {
+  const valueAt = (time: number | undefined) => (good.findLast((point) => point.time === time) as Point).value;
+  return probation
+    .filter(({ kind }) => kind === "unusual" || kind === "backwards")
+    .map(({ before, first }) => subtract(valueAt(first), valueAt(before)))
+    .reduce(add, wholeNumber(0));
+}
+
 /** Where a register stands after a judgement. Undefined if it has no good reading. */
 export function standingOf(judgement: Judgement, offset: Decimal): Standing | undefined {
   const { good, usage, runsBackwards, lastSurprise } = judgement;
@@ -50,7 +59,7 @@ export function standingOf(judgement: Judgement, offset: Decimal): Standing | un
     isSteady: heldFrom === undefined && !wasJustSurprised,
     watchedLevel: watchedLevel(judgement, last),
     heldFrom,
-    isCounting: !awaitsNext && probation.every(({ kind }) => kind !== "unusual" && kind !== "backwards"),
-    offset: formatDecimal(offset),
+    isCounting: !awaitsNext,
+    offset: formatDecimal(subtract(offset, unsureChange(judgement, probation))),
   };
 }
