@@ -35,7 +35,7 @@ export class Review {
     this.reviewed = new Emitter("a review", log);
   }
 
-  /** A register as it is now. Judging three years takes some 50 ms, and moving them from format 1 some 200. */
+  /** A register as it is now. Moving three years from format 1 and judging them takes a quarter of a second. */
   register(series: Series): Register {
     if (!series.needsJudging) return new Register(series);
     const wereLeftOut = series.findings().filter(isLeftOut);

@@ -216,6 +216,18 @@ test.each([
   expect(await site.readings({ meter: SERIAL, all: true })).toHaveLength(rest.length + 1);
 });
 
+test("a water meter that often turns back by a litre leaves nothing to decide", async () => {
+  const meter = binaryMeter(1, 100_000, { medium: "water", header: "04 13" });
+  await using site = await startedSite([meter]);
+  const cycle = (start) => [start + 40, start + 39, start + 39, start + 50];
+  await site.play(
+    meter,
+    [0, 1, 2, 3, 4].flatMap((count) => cycle(100_000 + 50 * count)),
+  );
+  expect((await site.bill())[0].consumption).toBe("0.250");
+  expect((await site.succeed("GET /ext/history/doubts")).doubts).toEqual([]);
+});
+
 test("a reset at the start of a period belongs to the period before it alone", async () => {
   const meter = binaryMeter(1, 1000);
   await using site = await startedSite([meter]);

@@ -1,5 +1,6 @@
 // A fall from which the register does not come back.
 import { multiply } from "../../core/decimal";
+import { SLOT_SECONDS } from "../../model/history";
 import type { Ledger } from "./ledger";
 import type { RateLimits } from "./limits";
 import { looksLikeReset } from "./ordinary";
@@ -16,19 +17,23 @@ import {
 } from "./usage";
 import { countTooHigh } from "./wrong-runs";
 
-/** How often a register must have fallen twice in a row to count as one that runs both ways. */
-const FALLS_TO_RUN_BACKWARDS = 3;
+/** A register counts as one that runs both ways once it has fallen twice in a row this often, or slightly this often. */
+const FALLS_TO_RUN_BACKWARDS = { inARow: 3, slight: 5 };
+/** A slight fall is at most this share of a quarter hour's everyday use. Changes of pressure turn a water meter back so. */
+const SLIGHT_SHARE = 0.01;
 
 export function showsRunningBackwards(points: readonly Point[], limits: RateLimits): boolean {
-  let count = 0;
-  for (let index = 2; index < points.length && count < FALLS_TO_RUN_BACKWARDS; index++) {
+  let inARow = 0;
+  let slight = 0;
+  for (let index = 2; index < points.length; index++) {
     const middle = points[index - 1] as Point;
     if (middle.amount <= (points[index] as Point).amount) continue;
     const earlier = changeBetween(points[index - 2] as Point, middle);
-    const later = changeBetween(middle, points[index] as Point);
-    if (areAlike(earlier, later) && rateOf(later) <= limits.everyday) count++;
+    const fall = changeBetween(middle, points[index] as Point);
+    if (areAlike(earlier, fall) && rateOf(fall) <= limits.everyday) inARow++;
+    if (-fall.rise <= SLIGHT_SHARE * limits.everyday * SLOT_SECONDS) slight++;
   }
-  return count >= FALLS_TO_RUN_BACKWARDS;
+  return inARow >= FALLS_TO_RUN_BACKWARDS.inARow || slight >= FALLS_TO_RUN_BACKWARDS.slight;
 }
 
 /**
