@@ -1,12 +1,14 @@
-import { expect, test } from "bun:test";
+import { expect, setDefaultTimeout, test } from "bun:test";
 import fc from "fast-check";
 import { narrow } from "../../src/core/decimal";
 import { openDatabase } from "../../src/store/database";
 import { decodeBlock, encodeBlock, GAUGE_FORMAT, READING_FORMAT } from "../../src/store/history/block-codec";
 import { HistoryStore } from "../../src/store/history/history-store";
 import { HISTORY_MIGRATIONS } from "../../src/store/history/migrations";
-import { SEED, sized } from "../support/effort";
+import { LIMIT_MS, SEED, sized } from "../support/effort";
 import { variedSeries } from "../support/varied-series";
+
+setDefaultTimeout(LIMIT_MS);
 
 const RUNS = { seed: SEED, numRuns: sized(150, 5000) };
 const newStore = () => new HistoryStore(openDatabase(":memory:", HISTORY_MIGRATIONS));
