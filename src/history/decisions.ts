@@ -54,13 +54,9 @@ export class Decisions {
 
   /** Adds a reading. Returns the decision's id. */
   enter(series: Series, time: number, value: Decimal, author: Author): number {
-    this.requireEnterable(time);
+    requireValid(time <= this.timeline.now(), "time is in the future");
     requireFit(this.review.register(series), time, value);
     return this.add(series, { kind: "enter", first: time, last: time, value, ...author });
-  }
-
-  requireEnterable(time: number): void {
-    requireValid(time <= this.timeline.now(), "time is in the future");
   }
 
   /** Returns the decision that was undone, and its series. */
@@ -71,6 +67,7 @@ export class Decisions {
     const decision = series?.decisions().find((each) => each.id === id);
     if (!series || !decision) throw new G13Error("not-found", `there is no decision ${id}`);
     this.change(series, decision, () => series.removeDecision(id));
+    if (decision.kind === "enter") series.removeIfEmpty();
     return { series, decision };
   }
 

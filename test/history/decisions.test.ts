@@ -94,6 +94,25 @@ test("a meter with nothing stored can be billed from entered readings", async ()
   expect((await site.bill())[0]).toMatchObject({ register: "volume", unit: "m³", consumption: "2.75" });
 });
 
+test("an entered register that is refused or undone leaves no row on the bill", async () => {
+  await using site = await siteWith([1000, 1100]);
+  const volume = { action: "enter", register: "volume", time: DAY };
+  expect(await site.refusal("PUT /ext/history/decisions", { ...ENERGY, ...volume, value: -1 })).toStartWith("400");
+  expect(await site.bill()).toHaveLength(1);
+  const id = await site.decide({ ...volume, value: 1 });
+  expect(await site.bill()).toHaveLength(2);
+  await site.succeed(`DELETE /ext/history/decisions/${id}`);
+  expect(await site.bill()).toHaveLength(1);
+});
+
+test("the total of a meter that sends only tariffs cannot be entered, since it would take the place of their sum", async () => {
+  await using site = await siteWith([1000], { medium: "electricity", header: "84 10 03" });
+  const body = { meter: SERIAL, register: "active_import", action: "enter", time: DAY, value: 1 };
+  expect(await site.refusal("PUT /ext/history/decisions", body)).toBe(
+    "400 active_import is the sum of active_import_t1 on this meter; enter those",
+  );
+});
+
 test("a reading of a joule meter can be entered in GJ", async () => {
   await using site = await siteWith([7200, 7201], { header: "04 0E" });
   await site.decide({ action: "enter", time: DAY, value: "7.1", unit: "GJ" });

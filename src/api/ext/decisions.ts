@@ -5,7 +5,7 @@ import { G13Error, requireValid } from "../../core/errors";
 import { integerRange, label, oneOf } from "../../core/schema";
 import type { ReportedMeter } from "../../history/reports";
 import { keysOfSeries } from "../../history/totals";
-import { CHANNELS, channelLabel } from "../../model/channels";
+import { CHANNELS, channelLabel, partOf } from "../../model/channels";
 import { DECISION_KINDS, type Decision } from "../../model/history";
 import { ELECTRICITY } from "../../model/media";
 import { exponentOfUnit, exportUnit, inExportUnit } from "../../model/units";
@@ -85,15 +85,17 @@ function enter(call: Call, body: NewDecision, time: number, author: Pick<Decisio
   requireValid(body.value !== undefined, "value is missing");
   requireValid(body.last === undefined, "last is not for an entered reading, which has one time");
   const typed = typedValue(body.value);
-  history.decisions.requireEnterable(time);
   const { meter, series: existing, all } = findSeries(call, body);
   // A mistaken unit must not begin a second register of the same name.
-  if (!existing && all.some(({ key }) => keysOfSeries(key, meter.medium).includes(body.register)))
-    requireSeries(call, body);
+  const hasOtherUnit = !existing && all.some(({ key }) => keysOfSeries(key, meter.medium).includes(body.register));
+  if (hasOtherUnit) requireSeries(call, body);
+  const parts = existing ? [] : all.map(({ key }) => key).filter((key) => partOf(key)?.total === body.register);
+  requireValid(parts.length === 0, `${body.register} is the sum of ${parts.join(", ")} on this meter; enter those`);
   const { key, unit } = existing ?? newRegister(meter, body);
-  const series = existing ?? recorder.store.seriesFor(meter.serial, key, unit);
   const value = shift(typed, exponentOfUnit(body.unit ?? exportUnit(unit), unit) ?? 0);
-  return history.decisions.enter(series, time, value, author);
+  const { store } = recorder;
+  // A refusal takes a new register away with it.
+  return store.atomically(() => history.decisions.enter(store.seriesFor(meter.serial, key, unit), time, value, author));
 }
 
 function decide(call: Call, body: NewDecision): number {

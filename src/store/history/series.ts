@@ -142,6 +142,13 @@ export class Series {
     this.update({ needsJudging: 1 });
   }
 
+  /** Removes a register that has neither a reading nor a decision. It would be a row on every bill. */
+  removeIfEmpty(): void {
+    if (this.lastReading() || this.decisions().length > 0) return;
+    this.database.query("DELETE FROM findings WHERE series = ?").run(this.id);
+    this.database.query("DELETE FROM series WHERE id = ?").run(this.id);
+  }
+
   /**
    * Dates the readings again, and the decisions on them. A reading that a person entered keeps its time. Returns the
    * readings from the last one that stayed.
