@@ -30,9 +30,18 @@ export function timeInService(meter: ReportedMeter, registers: readonly Register
   return { from, to: slotStart(Math.max(meter.removedAt ?? Number.NEGATIVE_INFINITY, ...ends)) };
 }
 
-/** The part of a meter's time in service that is a register's. One that came later leaves no gap before that. */
+/**
+ * The part of a meter's time in service that is a register's. One that came later leaves no gap before that, and one
+ * that has gone on in another unit leaves none after.
+ */
 export function serviceOf(register: Register, registers: readonly Register[], meterService: Span): Span {
   const startOf = (each: Register) => slotStart(each.series.readings.from()?.time ?? each.goodFrom()?.time ?? 0);
-  const cameLater = register !== registers[0] && registers.some((other) => startOf(other) < startOf(register));
-  return cameLater ? { ...meterService, from: startOf(register) } : meterService;
+  const start = startOf(register);
+  const cameLater = register !== registers[0] && registers.some((other) => startOf(other) < start);
+  const namesakes = registers.filter((other) => other !== register && other.key === register.key);
+  const successorStart = namesakes.map(startOf).find((time) => time >= slotStart(register.goodUpTo()?.time ?? 0));
+  return {
+    from: cameLater ? start : meterService.from,
+    to: Math.min(successorStart ?? meterService.to, meterService.to),
+  };
 }

@@ -1,4 +1,5 @@
 import { afterAll, expect, test } from "bun:test";
+import { recordMeter } from "../support/record-meter";
 import { inZone, YEAR } from "../support/virtual-site";
 import { binaryMeter, startedSite } from "./support/site";
 
@@ -98,6 +99,18 @@ test("a meter that sends two tariffs and no total counts with their sum", async 
   expect(total).toMatchObject({ name: "Energy import", start: "10.000", end: "10.250", consumption: "0.250" });
   expect(total.sum_of).toEqual(["active_import_t1", "active_import_t2"]);
   expect(await site.noon({ registers: "active_import" })).toMatchObject([{ value: "0.250", complete: true }]);
+});
+
+test("a meter that changes from kWh to joules is incomplete only around the change", async () => {
+  const meter = recordMeter(1, "04 06 64 00 00 00", 4);
+  await using site = await startedSite([meter]);
+  await site.quarters(2);
+  meter.records = "04 0E 68 01 00 00";
+  await site.quarters(5);
+  meter.records = "04 0E 71 01 00 00";
+  await site.quarters(1);
+  const [{ periods }] = (await site.report("consumption", { period: "hour" })).series;
+  expect(periods.slice(12, 14)).toMatchObject([{ complete: false }, { value: "2.500", complete: true }]);
 });
 
 test("heat adds up across kWh and joules, and is shown in kWh, MWh or GJ", async () => {
