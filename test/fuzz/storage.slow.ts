@@ -134,7 +134,8 @@ test("a damaged history says so and what to do, and costs nothing else", async (
   expect((await site.api("GET /ext/history")).json.des).toMatch(
     /g13-history\.sqlite: file is not a database; restore a backup, or move the file away/,
   );
-  expect((await site.api("GET /metrics")).text).toMatch(/^g13_history_up 0$.*^g13_meter_active_power_watts/ms);
+  const showsBoth = /^g13_history_up 0$.*^g13_meter_active_power_watts/ms;
+  await eventually(async () => expect((await site.api("GET /metrics")).text).toMatch(showsBoth));
   expect((await site.api("POST /ext/backup", { passphrase: "twelve letters", history: false })).status).toBe(200);
   await Bun.file(join(site.data, "g13-history.sqlite")).delete();
   await eventually(async () => expect((await site.api("GET /ext/history")).json.meters).toHaveLength(1));
