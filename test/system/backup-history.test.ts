@@ -1,5 +1,5 @@
 import { Database } from "bun:sqlite";
-import { expect, test } from "bun:test";
+import { expect, spyOn, test } from "bun:test";
 import { mkdirSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { claimDataFolder } from "../../src/store/data-folder";
@@ -78,6 +78,14 @@ test("a history that is damaged inside is not backed up, and the settings still 
     'the history cannot be backed up: database disk image is malformed; make a backup with "history": false',
   ]);
   expect((await backUp(site, { history: false })).status).toBe(200);
+});
+
+test("a backup is refused if the disk has no room for the MQTT queue, which is copied with the history", async () => {
+  await using site = await testGateway();
+  const { store } = site.gateway.recorder;
+  using _readings = spyOn(store, "usedBytes").mockReturnValue(PAGE_BYTES);
+  using _queue = spyOn(store.outbox, "usedBytes").mockReturnValue(2 ** 50);
+  expect((await backUp(site)).text).toContain("the history cannot be backed up: the disk lacks the");
 });
 
 test("a backup whose history is damaged inside is refused, and the present history stays", async () => {

@@ -160,7 +160,8 @@ export class Backups {
     try {
       this.recorder.flush();
       // The copy lies on the disk beside the backup, which at worst is as large.
-      requireFreeBytes(2 * this.recorder.store.usedBytes(), scratch);
+      const { store } = this.recorder;
+      requireFreeBytes(2 * (store.usedBytes() + store.outbox.usedBytes()), scratch);
       const fault = await copyDatabase(this.files.history, copy);
       if (fault) throw new Error(fault);
       return Bun.file(copy);
