@@ -1,3 +1,4 @@
+import { formatDate, utcFields } from "../core/calendar";
 import type { Log } from "../core/log";
 import { DAY_SECONDS, dayOf } from "../model/history";
 import type { HistoryStore } from "../store/history/history-store";
@@ -18,7 +19,7 @@ export interface PruningNotice {
   limit: "days" | "budget";
 }
 
-const dateOf = (day: number) => new Date(1000 * day * DAY_SECONDS).toISOString().slice(0, 10);
+const dateOf = (day: number) => formatDate(utcFields(1000 * day * DAY_SECONDS));
 
 export function describePruning({ inDays, limit }: PruningNotice): string {
   const when = inDays > 1 ? `in about ${inDays} days` : "within a day";

@@ -1,4 +1,5 @@
 import type { Database } from "bun:sqlite";
+import { formatDate, utcFields } from "../../core/calendar";
 import type { ClockRun, GaugeQuarter } from "../../model/history";
 import { GAUGE_FORMAT, READING_FORMAT, type RowFormat } from "./block-codec";
 import { Blocks } from "./blocks";
@@ -141,7 +142,7 @@ export class HistoryStore {
   }
 
   private blocksOf<Row extends { time: number }>({ id, serial, key }: SeriesRow, format: RowFormat<Row>): Blocks<Row> {
-    const dateOf = (time: number) => new Date(1000 * time).toISOString().slice(0, 10);
+    const dateOf = (time: number) => formatDate(utcFields(1000 * time));
     return new Blocks(this.database, id, format, (first, last) => {
       this.damagedBlocks.add(`${key} of ${serial} from ${dateOf(first)} to ${dateOf(last)}`);
     });
