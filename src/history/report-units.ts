@@ -1,8 +1,7 @@
 import type { Decimal } from "../core/decimal";
 import { channelLabel } from "../model/channels";
-import type { Medium } from "../model/media";
+import { isThermal, type Medium } from "../model/media";
 import { exportUnit, type HeatUnit, inExportUnit, inHeatUnit } from "../model/units";
-import { isThermal } from "./totals";
 
 /** How a report writes the values of one register. */
 export interface ReportUnit {

@@ -1,12 +1,13 @@
 import { add, type Decimal } from "../core/decimal";
 import { SLOT_SECONDS, type Span } from "../model/history";
+import { isThermal } from "../model/media";
 import { inJoules } from "../model/units";
 import { consumption, type PeriodConsumption } from "./consumption";
 import type { History } from "./history";
 import type { Register } from "./register";
 import { NOTHING_STORED, overlap, type ReportedMeter, serviceOf, timeInService } from "./reports";
 import { yieldToEventLoop } from "./review";
-import { figuresOf, isThermal, keysOfSeries, mainRegisterOf, summedMedium } from "./totals";
+import { figuresOf, keysOfSeries, mainRegisterOf, summedMedium } from "./totals";
 
 /** What the meters of a sum counted in one period. */
 export interface PeriodSum extends Omit<PeriodConsumption, "remarks"> {

@@ -1,6 +1,6 @@
 // What each of a meter's registers is a figure of, and which sums it belongs in.
 import { partOf } from "../model/channels";
-import { familyOf, type Medium, type MediumFamily } from "../model/media";
+import { familyOf, isThermal, type Medium, type MediumFamily } from "../model/media";
 import { seriesName } from "./polled";
 import type { Register } from "./register";
 
@@ -24,10 +24,6 @@ const MAIN_REGISTERS: Record<MediumFamily, { key: string; unit: string }> = {
 export function mainRegisterOf(medium: Medium): { key: string; unit: string } | undefined {
   const family = familyOf(medium);
   return family && MAIN_REGISTERS[family];
-}
-
-export function isThermal(medium: Medium): boolean {
-  return familyOf(medium) === "heat" || familyOf(medium) === "cooling";
 }
 
 /** What the meters of one sum have in common. Where a heat meter sits in the circuit makes no difference. */

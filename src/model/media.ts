@@ -18,3 +18,7 @@ export function familyOf(medium: Medium): MediumFamily | undefined {
   const families = Object.keys(FAMILIES) as MediumFamily[];
   return families.find((family) => FAMILIES[family].includes(medium));
 }
+
+export function isThermal(medium: Medium): boolean {
+  return familyOf(medium) === "heat" || familyOf(medium) === "cooling";
+}

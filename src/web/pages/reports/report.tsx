@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { familyOf } from "../../../model/media";
+import { isThermal } from "../../../model/media";
 import { HEAT_UNITS } from "../../../model/units";
 import { currentRoute, setQuery } from "../../router";
 import { useStore } from "../../store";
@@ -36,10 +36,6 @@ function subjectChoices(meters: readonly KnownMeter[]): Choices<string> {
   ];
 }
 
-function isThermal({ medium }: KnownMeter): boolean {
-  return familyOf(medium) === "heat" || familyOf(medium) === "cooling";
-}
-
 /** The consumption and the bill of what the query's `of` names. */
 export function Report({ meters }: { meters: readonly KnownMeter[] }) {
   const { query } = useStore(currentRoute);
@@ -58,7 +54,7 @@ export function Report({ meters }: { meters: readonly KnownMeter[] }) {
     <>
       <div class="card span">
         <Select name="of" label="Meters" wide value={choice} choices={choices} onChange={(of) => setQuery({ of })} />
-        {meters.filter(isChosen).some(isThermal) && (
+        {meters.filter(isChosen).some(({ medium }) => isThermal(medium)) && (
           <Select
             name="heat"
             label="Heat and cooling in"
