@@ -4,8 +4,8 @@ import { DAY_SECONDS, dayOf } from "../model/history";
 import type { HistoryStore } from "../store/history/history-store";
 import type { HistorySettings } from "./settings";
 
-/** How long before it begins pruning is announced. */
-const NOTICE_DAYS = 31;
+/** Pruning is under way for this long after it last deleted readings. */
+const UNDER_WAY_DAYS = 31;
 /** Maximum days that are deleted after one batch, which leaves time to notice a mistyped limit. */
 const MAX_DAYS_DROPPED = 10;
 /** The gauges give way to the readings, down to this many days. */
@@ -27,11 +27,11 @@ export function describePruning({ inDays, limit }: PruningNotice): string {
   return `the oldest readings will be deleted ${when}, when the history ${why}; make a backup, or raise ${limit} in [history]`;
 }
 
-/** Deletes the oldest days beyond the limits. Days are counted, not dated, so a clock set to a wrong year erases nothing. */
+/** Deletes the oldest days beyond the limits, once that has been announced. Days are counted, not dated, so a clock set to a wrong year erases nothing. */
 export class Retention {
-  /** Present during the month before pruning begins. */
+  /** Present from the announcement until pruning begins. */
   notice: PruningNotice | undefined;
-  private announcedOn: number | undefined;
+  private loggedOn: number | undefined;
 
   constructor(
     private readonly settings: HistorySettings,
@@ -44,24 +44,58 @@ export class Retention {
     const today = dayOf(now);
     store.days.noteSize(() => store.usedBytes());
     this.dropGauges(store, store.days.withGauges().at(-this.settings.keepGaugeDays - 1), "gauge_days");
-    const days = store.days.all();
-    const excess = Math.min(days.length - this.settings.keepDays, MAX_DAYS_DROPPED);
-    if (excess > 0) this.dropReadings(store, days[excess - 1], "days", today);
-    this.keepBudget(store, today);
+    this.fitGaugesInBudget(store);
+    const isUnderWay = Math.abs(today - (store.days.lastPruning() ?? Number.NEGATIVE_INFINITY)) <= UNDER_WAY_DAYS;
+    const forecast = this.forecast(store);
+    if (!forecast) {
+      if (!isUnderWay) store.days.removeAnnouncement();
+      this.notice = undefined;
+      return;
+    }
 
-    this.notice = this.forecast(store, today);
-    if (!this.notice || this.announcedOn === today) return;
-    this.announcedOn = today;
+    const daysToWait = this.announce(store, today);
+    const hasPruned = daysToWait === 0 && this.prune(store, today);
+    const isRoutine = hasPruned || (isUnderWay && daysToWait === 0);
+    this.notice = isRoutine ? undefined : { ...forecast, inDays: Math.max(forecast.inDays, daysToWait) };
+    if (!this.notice || this.loggedOn === today) return;
+    this.loggedOn = today;
     this.log.warn(describePruning(this.notice));
   }
 
-  private keepBudget(store: HistoryStore, today: number): void {
-    for (let count = 0; count < MAX_DAYS_DROPPED && store.usedBytes() > this.settings.budgetBytes; count++) {
-      const gaugeDays = store.days.withGauges();
-      const [oldest, next] = store.days.all();
-      if (gaugeDays.length > MIN_GAUGE_DAYS) this.dropGauges(store, gaugeDays[0], "budget");
-      else if (next !== undefined) this.dropReadings(store, oldest, "budget", today);
+  /** Returns the days for which the notice must still stand. A limit that is lowered begins it anew. */
+  private announce(store: HistoryStore, today: number): number {
+    const { keepDays, budgetBytes, noticeDays } = this.settings;
+    const earlier = store.days.announcement();
+    const stands =
+      earlier && earlier.day <= today && keepDays >= earlier.keepDays && budgetBytes >= earlier.budgetBytes;
+    const day = stands ? earlier.day : today;
+    const announcement = { day, keepDays, budgetBytes };
+    if (!Bun.deepEquals(announcement, earlier)) store.atomically(() => store.days.noteAnnouncement(announcement));
+    const daysSince = store.days.all().filter((each) => each > day).length;
+    return Math.max(0, noticeDays - daysSince);
+  }
+
+  private fitGaugesInBudget(store: HistoryStore): void {
+    const spareDays = store.days.withGauges().slice(0, -MIN_GAUGE_DAYS);
+    for (const day of spareDays.slice(0, MAX_DAYS_DROPPED)) {
+      if (store.usedBytes() <= this.settings.budgetBytes) return;
+      this.dropGauges(store, day, "budget");
     }
+  }
+
+  /** Returns true if it has deleted readings. */
+  private prune(store: HistoryStore, today: number): boolean {
+    const { keepDays, budgetBytes } = this.settings;
+    const days = store.days.all();
+    const excess = Math.min(days.length - keepDays, MAX_DAYS_DROPPED);
+    if (excess > 0) this.dropReadings(store, days[excess - 1], "days", today);
+    const haveGaugesGivenWay = store.days.withGauges().length <= MIN_GAUGE_DAYS;
+    const pastDays = haveGaugesGivenWay ? store.days.all().slice(0, -1) : [];
+    for (const day of pastDays.slice(0, MAX_DAYS_DROPPED)) {
+      if (store.usedBytes() <= budgetBytes) break;
+      this.dropReadings(store, day, "budget", today);
+    }
+    return store.days.all().length < days.length;
   }
 
   private dropGauges(store: HistoryStore, lastDay: number | undefined, limit: string): void {
@@ -85,17 +119,19 @@ export class Retention {
     this.log.info(`the readings up to ${dateOf(lastDay)} have been deleted, by ${limit} in [history]`);
   }
 
-  private forecast(store: HistoryStore, today: number): PruningNotice | undefined {
-    const hasBegun = Math.abs(today - (store.days.lastPruning() ?? Number.NEGATIVE_INFINITY)) <= NOTICE_DAYS;
+  /** When a limit will be reached, if that is within the time of notice. */
+  private forecast(store: HistoryStore): PruningNotice | undefined {
+    const { keepDays, budgetBytes, noticeDays } = this.settings;
     const dayCount = store.days.all().length;
-    if (hasBegun || dayCount === 0) return undefined;
+    if (dayCount === 0) return undefined;
     const sizes = store.days.recentSizes(GROWTH_DAYS + 1);
     const usedBytes = store.usedBytes();
     const oldestSize = sizes.at(-1) ?? usedBytes;
     const bytesPerDay = sizes.length > 1 ? (usedBytes - oldestSize) / (sizes.length - 1) : 0;
-    const byDays = this.settings.keepDays - dayCount + 1;
-    const byBudget = bytesPerDay > 0 ? Math.floor((this.settings.budgetBytes - usedBytes) / bytesPerDay) : byDays;
+    const byDays = keepDays - dayCount + 1;
+    const byGrowth = bytesPerDay > 0 ? Math.floor((budgetBytes - usedBytes) / bytesPerDay) : byDays;
+    const byBudget = usedBytes > budgetBytes ? 0 : byGrowth;
     const inDays = Math.max(0, Math.min(byDays, byBudget));
-    return inDays <= NOTICE_DAYS ? { inDays, limit: byBudget < byDays ? "budget" : "days" } : undefined;
+    return inDays <= noticeDays ? { inDays, limit: byBudget < byDays ? "budget" : "days" } : undefined;
   }
 }

@@ -58,6 +58,27 @@ test("a write that fails at any point of the migration loses nothing, and it nee
   expect(pageCount()).toBeLessThanOrEqual(pagesBefore + 2);
 });
 
+test("a history of format 2 opens whole", () => {
+  using folder = scratchFolder();
+  const path = join(folder.path, "history");
+  const readings = [0, 1, 2].map((index) => ({
+    time: 900 * (FIRST_SLOT + index),
+    value: { digits: 7 + index, exponent: 1 },
+    source: "polled",
+  }));
+  {
+    using database = openDatabase(path, HISTORY_MIGRATIONS.slice(0, 2));
+    const store = new HistoryStore(database);
+    store.seriesFor("M0", "active_import", "Wh").insert(readings);
+    store.days.notePruning(20_000);
+  }
+  rehearseMigration(path);
+  using database = openDatabase(path, HISTORY_MIGRATIONS);
+  const store = new HistoryStore(database);
+  expect(store.series("M0")[0].readings.between()).toEqual(readings);
+  expect([store.days.lastPruning(), store.days.announcement()]).toEqual([20_000, undefined]);
+});
+
 test("a version on trial tries the migration on a copy, and leaves the history as it is", () => {
   using folder = scratchFolder();
   const path = join(folder.path, "history");

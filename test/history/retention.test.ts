@@ -66,11 +66,45 @@ test("pruning by age is announced a month before, and each removal is logged", a
   expect((await site.report("gauges", { ...ALL, meter: SERIAL })).gauges[0].quarters).toHaveLength(4);
 });
 
+test.each([
+  ["days", { keepDays: 3 }],
+  ["budget", { budgetBytes: 1000 }],
+])("a lowered %s deletes no reading for a month, also over a restart", async (limit, lowered) => {
+  await using site = await siteWith({});
+  await site.live(9);
+  const lower = () => Object.assign(site.gateway.settings.history, lowered);
+  lower();
+  await site.live(1);
+  expect((await site.succeed("GET /ext/history")).pruning).toEqual({ in_days: 31, limit });
+  await site.live(20);
+  await site.restart();
+  lower();
+  await site.live(10);
+  expect(await site.warnings()).toEqual([expect.stringContaining("will be deleted within a day")]);
+  expect((await site.readings(ALL))[0][0]).toStartWith(`${YEAR}-01-11`);
+  await site.live(3);
+  expect(site.log).toContainEqual(expect.stringContaining(`have been deleted, by ${limit} in [history]`));
+  expect((await site.readings(ALL))[0][0]).not.toStartWith(`${YEAR}-01-11`);
+});
+
+test("a limit that is lowered while pruning is under way is announced anew, and raising it ends the notice", async () => {
+  await using site = await siteWith({ days: 10, notice_days: 5 });
+  await site.live(12);
+  expect([await site.warnings(), (await site.readings(ALL)).length]).toEqual([[], 10]);
+  site.gateway.settings.history.keepDays = 1;
+  await site.live(4);
+  expect(await site.warnings()).toEqual([expect.stringContaining("will be deleted in about 2 days")]);
+  expect(await site.readings(ALL)).toHaveLength(14);
+  site.gateway.settings.history.keepDays = 100;
+  await site.live(4);
+  expect([await site.warnings(), (await site.readings(ALL)).length]).toEqual([[], 18]);
+});
+
 test("pruning through a run of wrong readings does not make them good", async () => {
   const meter = binaryMeter(1, 45_000_000);
   await using site = await startedSite([meter], {
     startAt: Date.UTC(YEAR, 0, 11, 23, 15),
-    file: { history: { days: 1 } },
+    file: { history: { days: 1, notice_days: 0 } },
   });
   site.gateway.settings.history.keepDays = 2;
   await site.play(meter, [45_000_100, 0, 0, 45_000_400, 45_000_500]);

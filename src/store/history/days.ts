@@ -1,6 +1,13 @@
 import type { Database } from "bun:sqlite";
 import { dayOf } from "../../model/history";
 
+/** The day on which pruning was first announced, and the limits that it was announced for. */
+export interface Announcement {
+  day: number;
+  keepDays: number;
+  budgetBytes: number;
+}
+
 /** The UTC days that have something stored, counted from 1970. Retention counts these, and does not go by dates. */
 export class DaysTable {
   constructor(private readonly database: Database) {}
@@ -43,6 +50,20 @@ export class DaysTable {
   recentSizes(count: number): number[] {
     const sql = "SELECT bytes FROM days WHERE bytes IS NOT NULL ORDER BY day DESC LIMIT ?";
     return this.database.query(sql).values(count).flat() as number[];
+  }
+
+  announcement(): Announcement | undefined {
+    const sql = "SELECT day, keep_days AS keepDays, budget_bytes AS budgetBytes FROM pruning_notices";
+    return this.database.query<Announcement, []>(sql).get() ?? undefined;
+  }
+
+  noteAnnouncement({ day, keepDays, budgetBytes }: Announcement): void {
+    this.removeAnnouncement();
+    this.database.query("INSERT INTO pruning_notices VALUES (?, ?, ?)").run(day, keepDays, budgetBytes);
+  }
+
+  removeAnnouncement(): void {
+    this.database.query("DELETE FROM pruning_notices").run();
   }
 
   notePruning(today: number): void {

@@ -94,4 +94,8 @@ export const HISTORY_MIGRATIONS: readonly string[] = [
   -- The day on which retention last removed readings.
   CREATE TABLE prunings (day INTEGER PRIMARY KEY) STRICT;
   `,
+  `
+  -- The day on which pruning was first announced, and the limits that it was announced for. At most one row.
+  CREATE TABLE pruning_notices (day INTEGER PRIMARY KEY, keep_days INTEGER NOT NULL, budget_bytes INTEGER NOT NULL) STRICT;
+  `,
 ];

@@ -16,6 +16,7 @@ const SETTINGS = {
   keepDays: 5000,
   keepGaugeDays: 62,
   budgetBytes: 2 ** 40,
+  noticeDays: 31,
   queueBudgetBytes: 2 ** 20,
   batchMs: 5 * 86_400_000,
 };
