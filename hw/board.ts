@@ -3,7 +3,7 @@ import type { Log } from "../src/core/log";
 import { systemTimers } from "../src/core/timers";
 import type { Board } from "../src/system/host";
 import { openButton } from "./buttons";
-import { isKernelClockSynchronised, setSystemClock } from "./clock";
+import { isKernelClockSynchronised, setSystemClock, uptimeWithoutRtc } from "./clock";
 import { openLed } from "./leds";
 import { macAddressOf } from "./network/addresses";
 import { ManagedInterface } from "./network/interface";
@@ -36,6 +36,7 @@ export function openBoard(profile: BoardProfile, log: Log): Board {
     leds: openGroup("leds", profile.leds ?? {}, (wiring) => openLed(chip, wiring, parts)),
     buttons: openGroup("buttons", profile.buttons ?? {}, (wiring) => openButton(chip, wiring, parts)),
     isClockSynchronised: isKernelClockSynchronised,
+    uptimeWithoutRtc,
     close: () =>
       parts.disposeAsync().catch((error) => log.error(`letting go of the board failed: ${messageOf(error)}`)),
   };

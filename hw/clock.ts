@@ -1,9 +1,15 @@
 import { ptr } from "bun:ffi";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { uptime } from "node:os";
+import { join } from "node:path";
+import { DAY_MS } from "../src/core/calendar";
 import { G13Error, systemReason } from "../src/core/errors";
+import { RELEASED_AT } from "../src/core/version";
 import { withDevice } from "./device";
 import { libc, requireIoctl, systemCall } from "./libc";
 
 const CLOCK_REALTIME = 0;
+const RTC_FOLDER = "/sys/class/rtc";
 const RTC_SET_TIME = 0x4024700a;
 /** What `adjtimex` returns for a clock that is not synchronised. */
 const TIME_ERROR = 5;
@@ -19,6 +25,21 @@ export function isKernelClockSynchronised(): boolean {
     // No glibc, so no Linux.
     return false;
   }
+}
+
+function secondsOfRtc(name: string): number {
+  try {
+    return Number(readFileSync(join(RTC_FOLDER, name, "since_epoch"), "utf8"));
+  } catch {
+    // The driver refuses to read an RTC that has lost its power.
+    return 0;
+  }
+}
+
+/** An RTC with no battery, as a Raspberry Pi 5's comes, counts from 1970 after each power cut, and so is none. */
+export function uptimeWithoutRtc(): number | undefined {
+  const names = existsSync(RTC_FOLDER) ? readdirSync(RTC_FOLDER) : [];
+  return names.some((name) => 1000 * secondsOfRtc(name) > RELEASED_AT - DAY_MS) ? undefined : uptime();
 }
 
 function setRtc(device: string, epochMs: number): void {

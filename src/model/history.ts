@@ -111,9 +111,10 @@ export interface Standing {
 
 /**
  * How far the gateway's clock can be trusted. It is "unset" if it shows a time before this program was built, and
- * "known" once it is synchronised or a person has set it. It is "confirmed" if a person has set it to what it showed.
+ * "stale" if it cannot have counted an outage. It is "known" once it is synchronised or a person has set it, and
+ * "confirmed" if a person has set it to what it showed.
  */
-export type ClockTrust = "unset" | "believed" | "known" | "confirmed";
+export type ClockTrust = "unset" | "stale" | "believed" | "known" | "confirmed";
 
 /** A stretch in which the gateway's clock ran on with no step. `from` and `to` are what it showed. */
 export interface ClockRun {

@@ -54,6 +54,11 @@ export class GatewayClock {
     return isAsSet || (isSystemTime && this.deps.host.isClockSynchronised?.()) ? "known" : "believed";
   }
 
+  /** True if the machine has booted within the last `seconds`, and nothing kept the time while it was off. */
+  hasLostTimeWithin(seconds: number): boolean {
+    return (this.deps.host.uptimeWithoutRtc?.() ?? Number.POSITIVE_INFINITY) < seconds;
+  }
+
   /** Sets the clock to `time`, which is in this machine's time zone. */
   async set(time: LocalTime): Promise<void> {
     const { host, store, systemClock } = this.deps;

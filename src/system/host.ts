@@ -32,6 +32,8 @@ export interface Host {
   setClock?(epochMs: number): Promise<void>;
   /** True while the system clock follows a time server. */
   isClockSynchronised?(): boolean;
+  /** The seconds since the machine booted. Undefined if a real-time clock kept the time while it was off. */
+  uptimeWithoutRtc?(): number | undefined;
   /** The NTP server that the clock follows. */
   timeServer?: string;
   /** Resolves once the image is verified. Its trial run and the restart follow the reply. */

@@ -38,6 +38,41 @@ test("readings of a start with a stale clock are dated again at its first step",
   expect((await site.bill({ from: `${YEAR}-01-01`, to: `${YEAR}-01-31` }))[0].consumption).toBe("1.900");
 });
 
+/** Lets the quarter hours really pass, with no step of the clock, while the meter counts. */
+async function live(site, meter, quarters) {
+  for (let count = 0; count < quarters; count++) {
+    meter.count += 100;
+    await site.timers.advance(QUARTER_MS);
+  }
+}
+
+test("a stale start that is never corrected has a remark on its bills, also after a restart", async () => {
+  const meter = binaryMeter(1, 1000);
+  await using site = await startedSite([meter], { startAt: Date.UTC(YEAR, 0, 11, 22) });
+  await live(site, meter, 4);
+  await site.restart(() => Object.assign(site, { isSynchronised: false, uptimeWithoutRtc: 20 }));
+  await live(site, meter, 2);
+  await site.restart(() => Object.assign(site, { uptimeWithoutRtc: 1820 }));
+  await live(site, meter, 3);
+  expect((await site.bill())[0].remark).toContain("the gateway's clock may have been wrong at an end of the period");
+  expect((await about(site)).problems).toEqual([expect.stringContaining("this machine has no real-time clock")]);
+  await site.setClock(`${YEAR}-01-13T09:00:00`);
+  expect((await about(site)).problems).toEqual([]);
+});
+
+test.each([
+  ["a boot with a real-time clock", undefined],
+  ["a restart within one boot", 86_400],
+])("after %s, the clock is believed", async (_, uptimeWithoutRtc) => {
+  const meter = binaryMeter(1, 1000);
+  await using site = await startedSite([meter], { startAt: Date.UTC(YEAR, 0, 11, 23), isSynchronised: false });
+  await live(site, meter, 2);
+  await site.restart(() => Object.assign(site, { uptimeWithoutRtc }));
+  await live(site, meter, 3);
+  expect((await site.bill())[0].remark).not.toContain("clock");
+  expect((await about(site)).problems).toEqual([]);
+});
+
 test.each([1970, 2020])("readings under a clock that shows %d are kept, and get their dates later", async (year) => {
   const meter = binaryMeter(1, 1000);
   const unset = Date.UTC(year, 0, 11, 12);

@@ -36,7 +36,7 @@ test.each([
 ])("the profile %j is refused", (text, message) => expect(profileOf(text)).rejects.toThrow(message));
 
 test("an empty profile controls nothing", () => {
-  const onlyAsks = { isClockSynchronised: expect.any(Function) };
+  const onlyAsks = { isClockSynchronised: expect.any(Function), uptimeWithoutRtc: expect.any(Function) };
   expect(openBoard({}, console.error)).toEqual({ leds: {}, buttons: {}, close: expect.any(Function), ...onlyAsks });
 });
 

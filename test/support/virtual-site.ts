@@ -72,7 +72,11 @@ export async function virtualSite(
       openHistory: () => new HistoryStore(historyDatabase),
       settings: resolveConfig(file, { data, ports: addresses }).settings,
       maintenance: new Maintenance(),
-      host: { macAddress: () => "00:00:00:00:00:00", isClockSynchronised: () => site.isSynchronised },
+      host: {
+        macAddress: () => "00:00:00:00:00:00",
+        isClockSynchronised: () => site.isSynchronised,
+        uptimeWithoutRtc: () => site.uptimeWithoutRtc,
+      },
     });
     await site.gateway.ports.openAll(false);
     site.exports = new Exports(site.gateway, "127.0.0.1", log);

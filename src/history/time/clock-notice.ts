@@ -23,6 +23,10 @@ export function clockNotice({ present: { trust, isBehind, shift } }: Timeline): 
     const fact = `the clock is ${describeDuration(shift)} behind the stored readings, so new ones are dated on from those`;
     return { isProblem: true, text: `${fact}; set it right, or if it is right, set it once more to the time it shows` };
   }
+  if (trust === "stale") {
+    const fact = "the clock stood still while the power was off, since this machine has no real-time clock";
+    return { isProblem: true, text: `${fact}; readings are kept, and get their dates once it is set` };
+  }
   if (trust !== "believed") return undefined;
   const text = "the clock is not known to be right, since it is not synchronised and nobody has set it since the start";
   return { isProblem: false, text };

@@ -6,7 +6,7 @@ import { durationOf, isChecked, isDrift, jumpInto, MINOR_STEP_SECONDS } from "./
 
 /** A clock that has gone unchecked for longer than this is on a site that has nothing to check it by. */
 const MAX_UNCHECKED_SECONDS = 31 * DAY_SECONDS;
-const RANKS: Record<ClockTrust, number> = { unset: 0, believed: 1, known: 2, confirmed: 3 };
+const RANKS: Record<ClockTrust, number> = { unset: 0, stale: 1, believed: 1, known: 2, confirmed: 3 };
 
 export interface Dating {
   /** What must be added to the run's times. */
@@ -35,7 +35,7 @@ class Dater {
 
   constructor(runs: readonly ClockRun[]) {
     this.runs = runs.map(({ isStart, from, to, trust }) => {
-      const dating = { shift: 0, isDoubtful: trust === "unset", isBehind: false };
+      const dating = { shift: 0, isDoubtful: trust === "unset" || trust === "stale", isBehind: false };
       return { isStart, from, to, trust, ...dating, isInExcursion: false };
     });
     for (const { first, end, shift, isDoubtful } of findExcursions(runs)) {

@@ -5,6 +5,7 @@ import {
   type ClockRun,
   type ClockStep,
   type ClockTrust,
+  HOUR_SECONDS,
   type Span,
   type TimeMove,
   toSeconds,
@@ -87,6 +88,9 @@ export class Timeline {
     const saved = store.clockRuns.all();
     this.hasPresumedRuns = saved.length === 0;
     const earlier = this.hasPresumedRuns ? store.presumedRuns().map((run) => ({ ...run, shift: 0 })) : saved;
+    const [start] = this.runs;
+    const previous = earlier.at(-1);
+    if (start && previous && this.isStale(start, previous)) start.trust = "stale";
     this.runs = [...earlier.map((run) => ({ ...run, ...UNDATED, stored: run })), ...this.runs];
     this.hasLoaded = true;
     this.date();
@@ -142,6 +146,13 @@ export class Timeline {
       steps.push({ time: run.from + run.shift, believedSeconds, correctedSeconds });
     }
     return steps;
+  }
+
+  /** A machine with no real-time clock boots with the last time that it saved, as if there had been no outage. */
+  private isStale(start: ClockRun, previous: ClockRun): boolean {
+    if (start.trust !== "believed") return false;
+    const showsNoOutage = start.from - previous.to <= HOUR_SECONDS;
+    return previous.trust === "stale" || (showsNoOutage && this.clock.hasLostTimeWithin(start.to - previous.from));
   }
 
   private observe(): void {
