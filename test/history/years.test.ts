@@ -33,13 +33,21 @@ const meterFault = fc.oneof(
   event(["backflow"], { lasts: between(900, DAY) }),
   event(["zero"], { at: fc.constant(START), lasts: between(900, 2 * DAY) }),
 );
+/** Where the power goes: between polls, before a poll's batch is written, or before that batch is judged. */
+const cutIn = fc.constantFrom("a pause", "the batch", "the judging");
+/** A clock that is never corrected puts a remark on all later bills, so it must be rare to leave the rest a test. */
+const correctedAfter = fc.oneof(
+  { weight: 4, arbitrary: between(30, 600) },
+  { weight: 4, arbitrary: between(600, 4 * DAY) },
+  { weight: 1, arbitrary: fc.constant(100 * 365 * DAY) },
+);
 const gatewayFault = fc.oneof(
-  event(["power cut"]),
+  event(["power cut"], { cutIn }),
   event(["set back", "ahead"], {
     by: fc.oneof(between(2 * HOUR, 3 * DAY), between(3 * DAY, 400 * DAY)),
     isByPerson: fc.boolean(),
   }),
-  event(["stale start", "unset start"], { correctedAfter: fc.oneof(between(30, 600), between(600, 4 * DAY)) }),
+  event(["stale start", "unset start"], { cutIn, correctedAfter }),
 );
 
 const withNoRollOver = (story) => ({ ...story, top: 10 ** 12 });

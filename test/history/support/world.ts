@@ -29,6 +29,8 @@ export class World {
   /** The gateway's clock less the true time. */
   clockError = 0;
   hasNtp = false;
+  /** When the machine last booted with no real-time clock. */
+  bootedWithoutRtcAt;
   log = [];
   /** The digits of each reading that the exports got. */
   announced = [];
@@ -40,6 +42,7 @@ export class World {
   #database = openDatabase(":memory:", HISTORY_MIGRATIONS);
   #startedAt;
   #timers = [];
+  #power;
 
   constructor(medium, time) {
     this.medium = medium;
@@ -57,10 +60,13 @@ export class World {
     this.#startedAt = this.time;
     this.#timers = [];
     if (this.firstPolls.length > 0) this.#lastSlot = this.#shownSlot();
-    const log = createLog((line) => this.log.push(line));
+    const power = { isOn: true };
+    this.#power = power;
+    const log = createLog((line) => power.isOn && this.log.push(line));
     const timers = { now: () => 1000 * (this.time - this.#startedAt), after: (ms, action) => this.#after(ms, action) };
     const host = {
       isClockSynchronised: () => this.hasNtp && this.clockError === 0,
+      uptimeWithoutRtc: () => this.bootedWithoutRtcAt && this.time - this.bootedWithoutRtcAt,
       setClock: async (epochMs) => {
         this.clockError = epochMs / 1000 - this.time;
       },
@@ -83,13 +89,19 @@ export class World {
     this.history.stop();
   }
 
-  /**
-   * The gateway ends with no goodbye, just after a batch. Readings wait in memory for a minute on a real gateway and
-   * for days here, which only makes the test faster.
-   */
-  async cutPower() {
+  /** Writes what waits. A real gateway does so within a minute, and this one after days, which makes the test faster. */
+  async writeBatch() {
     this.history.recorder.flush();
     await this.history.review.soon([]);
+  }
+
+  /** The gateway ends with no goodbye. What it has not written is lost, and so is the judging that is under way. */
+  cutPower() {
+    this.#power.isOn = false;
+    this.history.recorder.store.atomically = () => {
+      throw new Error("the power is off");
+    };
+    this.history.stop();
   }
 
   /** Lets time pass while the gateway runs. */

@@ -81,14 +81,14 @@ function meterOf({ first, top, seed, events }, totalAt) {
 }
 
 /** Each of the gateway's own events, as steps in order of time. */
-function gatewaySteps(world, events) {
+function gatewaySteps(world, events, poll) {
   const steps = [];
   const setClock = (error, isByPerson) => {
     if (isByPerson) return world.setClock(error);
     world.clockError = error;
   };
   const correct = () => setClock(0, !world.hasNtp);
-  for (const { kind, at, lasts, by, isByPerson, correctedAfter } of events) {
+  for (const { kind, at, lasts, by, isByPerson, correctedAfter, cutIn } of events) {
     if (kind === "restart") steps.push({ at, run: () => world.stop().then(() => world.start()) });
     if (kind === "set back" || kind === "ahead") {
       steps.push(
@@ -98,9 +98,16 @@ function gatewaySteps(world, events) {
     }
     if (!["power cut", "stale start", "unset start"].includes(kind)) continue;
     const cut = async () => {
-      await world.cutPower();
+      await world.writeBatch();
+      const writtenCount = world.firstPolls.length;
+      if (cutIn !== "a pause") poll();
+      if (cutIn === "the judging") world.history.recorder.flush();
+      // The docs allow for the loss of the last minute's readings.
+      else world.firstPolls.length = writtenCount;
+      world.cutPower();
       const offSeconds = Math.max(0, at + lasts - world.time);
       world.time += offSeconds;
+      world.bootedWithoutRtcAt = kind === "stale start" ? world.time : undefined;
       if (kind === "stale start") world.clockError -= offSeconds;
       if (kind === "unset start") world.clockError = 1000 - world.time;
       world.start();
@@ -120,9 +127,10 @@ export async function play(story) {
   const world = new World(USERS[user].medium, START);
   world.hasNtp = hasNtp;
   world.start();
-  const steps = gatewaySteps(world, events);
   const end = START + days * DAY + pollSeconds;
   const silences = events.filter(({ kind }) => kind === "silent meter");
+  const poll = () => silences.some((event) => isDuring(event, world.time)) || world.poll(read(world.time));
+  const steps = gatewaySteps(world, events, poll);
   // As the gateway does, it polls at once after a start or a step, and then on its own clock's marks.
   for (let next = START; next < end; ) {
     if (steps[0]?.at <= next) {
@@ -133,7 +141,7 @@ export async function play(story) {
       continue;
     }
     await world.passTo(Math.max(world.time, next) + 2);
-    if (!silences.some((event) => isDuring(event, world.time))) world.poll(read(world.time));
+    poll();
     next = world.time + pollSeconds - ((world.time + world.clockError) % pollSeconds);
   }
   world.history.recorder.flush();
