@@ -6,6 +6,10 @@ import { wireMs } from "./transport";
 
 /** A line that never falls silent must not hold the bus: no wait outlasts this many of the longest frames. */
 const MAX_FRAMES = 3;
+/** A UART hands its bytes over when its buffer has filled this far, which is at 8 or 16 on a Raspberry Pi. */
+const MAX_PIECE_BYTES = 32;
+/** It hands over a shorter piece once the line has been idle for 32 bits, which a 16550 counts as four characters. */
+const IDLE_BYTES = 4;
 
 /** Waits for the answer to one request. Its timeout starts when it is created, just before the request is sent. */
 export class AnswerReceiver<Answer> {
@@ -18,11 +22,11 @@ export class AnswerReceiver<Answer> {
   private readonly result = Promise.withResolvers<Outcome<Answer>>();
   /** When the request's last bit will have left. */
   private readonly sentAt: number;
-  /** When the answer's first byte must have arrived. */
+  /** When the answer's first piece must have arrived. */
   private readonly answerDueAt: number;
   /** When the wait ends even if bytes keep arriving. */
   private readonly giveUpAt: number;
-  /** The exchange's inter-byte timeout, lengthened by the transport's latency. */
+  /** The exchange's inter-byte timeout, lengthened by the time for which the transport may hold bytes back. */
   private readonly maxPauseMs: number;
   private frameBeganAt = 0;
   private isGarbled = false;
@@ -35,11 +39,12 @@ export class AnswerReceiver<Answer> {
     latencyMs: number,
     private readonly timers: Timers,
   ) {
-    const { request, settings, deframer } = exchange;
+    const { request, settings, deframer, maxAnswerBytes } = exchange;
+    const heldBackMs = (byteCount: number) => wireMs(byteCount + IDLE_BYTES, settings) + latencyMs;
     this.echo = new EchoFilter(request);
     this.sentAt = timers.now() + wireMs(request.length, settings);
-    this.answerDueAt = this.sentAt + exchange.responseTimeoutMs + wireMs(1, settings) + latencyMs;
-    this.maxPauseMs = exchange.interByteTimeoutMs + wireMs(2, settings) + latencyMs;
+    this.answerDueAt = this.sentAt + exchange.responseTimeoutMs + heldBackMs(maxAnswerBytes);
+    this.maxPauseMs = exchange.interByteTimeoutMs + heldBackMs(Math.min(maxAnswerBytes, MAX_PIECE_BYTES));
     this.giveUpAt = this.answerDueAt + MAX_FRAMES * (wireMs(deframer.buffer.length, settings) + this.maxPauseMs);
     deframer.reset();
     this.cancelTimeout = timers.after(this.answerDueAt - timers.now(), () => this.timeOut());

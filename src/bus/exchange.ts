@@ -11,6 +11,8 @@ export interface Exchange<Answer> {
   responseTimeoutMs: number;
   /** A pause this long ends an answer. */
   interByteTimeoutMs: number;
+  /** The length of the longest answer. A UART with DMA hands over nothing until all of it has come. */
+  maxAnswerBytes: number;
   deframer: Deframer<string>;
   /** Makes the answer from the deframer's frame. Returns undefined to skip the frame, such as another meter's. */
   accept(): Answer | undefined;

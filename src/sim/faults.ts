@@ -10,6 +10,7 @@ export const FAULTS = {
   gaps: { defaultValue: 0.2, effect: "loses a byte from this share of its answers" },
   stray: { defaultValue: 0.5, effect: "puts stray bytes before this share of its answers" },
   echo: { defaultValue: 1, effect: "the whole bus sends each request back" },
+  pieces: { defaultValue: 16, effect: "the whole bus hands bytes over this many at a time, as a UART does" },
   busy: { defaultValue: 1, effect: "reports that it is busy instead of giving values" },
   stuck: { defaultValue: 1, effect: "repeats its first telegram (M-Bus)" },
   resume: { defaultValue: 1, effect: "goes on with its last readout when selected (M-Bus)" },
@@ -20,6 +21,9 @@ export const FAULTS = {
 export type FaultName = keyof typeof FAULTS;
 export type Faults = Partial<Record<FaultName, number>>;
 
+/** Every other fault takes a share. */
+const MAX_VALUES: Faults = { slow: 60_000, pieces: 4096 };
+
 /** Reads "dead" or "drop=0.1". */
 export function parseFault(text: string): Faults {
   const [name = "", given] = text.toLowerCase().split("=");
@@ -28,7 +32,7 @@ export function parseFault(text: string): Faults {
   }
   const value =
     given === undefined ? FAULTS[name as FaultName].defaultValue : Number(given.replace(",", ".") || Number.NaN);
-  const max = name === "slow" ? 60_000 : 1;
+  const max = MAX_VALUES[name as FaultName] ?? 1;
   if (!(value >= 0 && value <= max)) throw new G13Error("invalid", `${name} takes a number from 0 to ${max}`);
   return { [name]: value };
 }

@@ -29,6 +29,8 @@ export interface Wire {
 const REQUEST_GAP_MS = 100;
 /** Paced bytes arrive in bursts, as from a USB adapter. */
 const BURST_MS = 8;
+/** A UART hands over a piece that is not full after this many idle bit times. */
+const IDLE_BITS = 32;
 
 /** What the master receives when two meters answer at once. As on a real bus, a zero bit wins over a one. */
 function collide(left: Uint8Array, right: Uint8Array): Uint8Array {
@@ -59,12 +61,17 @@ export class Segment<Frames extends Deframer<string> = Deframer<string>> {
     const now = this.timers.now();
     if (now - this.lastByteAt > REQUEST_GAP_MS) this.deframer.reset();
     this.lastByteAt = now;
-    if (this.faults.echo || this.slaves.some(({ faults }) => faults.echo)) this.send(Uint8Array.from(bytes), now);
+    if (this.busFault("echo")) this.send(Uint8Array.from(bytes), now);
     feedDeframer(this.deframer, bytes, (result) => {
       if (result !== "frame") return;
       const frameLength = this.deframer.frameEnd - this.deframer.frameStart;
       this.answer(now + frameLength * this.byteMs());
     });
+  }
+
+  /** A fault of the adapter, which holds for the whole bus whichever meter it is given to. */
+  private busFault(name: "echo" | "pieces"): number | undefined {
+    return this.faults[name] || this.slaves.find(({ faults }) => faults[name])?.faults[name];
   }
 
   private byteMs(): number {
@@ -97,7 +104,8 @@ export class Segment<Frames extends Deframer<string> = Deframer<string>> {
     const { wire } = this;
     const byteMs = this.byteMs();
     const startAt = Math.max(earliest, this.freeAt);
-    const burst = Math.min(bytes.length, Math.ceil(BURST_MS / byteMs));
+    const piece = Math.ceil(this.busFault("pieces") ?? 0);
+    const burst = piece || Math.min(bytes.length, Math.ceil(BURST_MS / byteMs));
     this.freeAt = startAt + bytes.length * byteMs;
     // Each burst is timed only once the last is out, so that they cannot overtake each other.
     const sendFrom = (start: number) => {
@@ -106,7 +114,8 @@ export class Segment<Frames extends Deframer<string> = Deframer<string>> {
         wire?.write(bytes.subarray(start, end));
         if (end < bytes.length) sendFrom(end);
       };
-      this.timers.after(Math.max(0, startAt + end * byteMs - this.timers.now()), write);
+      const idleMs = end - start < piece ? (IDLE_BITS * byteMs) / this.bitsPerByte : 0;
+      this.timers.after(Math.max(0, startAt + end * byteMs + idleMs - this.timers.now()), write);
     };
     if (bytes.length > 0) sendFrom(0);
   }

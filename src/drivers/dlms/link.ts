@@ -25,6 +25,8 @@ const JUST_HEARD_MS = 1000;
 const BUSY_PAUSE_MS = 50;
 const BUSY_TIMEOUT_MS = 10_000;
 const MAX_MESSAGE_LENGTH = 0xffff + 3;
+/** The four link parameters of a UA, each with a value of four bytes. */
+const MAX_PARAMETERS_LENGTH = 27;
 
 /** An HDLC link to one meter: negotiation, sequence numbers, segments, and recovery of lost frames. */
 export class HdlcLink {
@@ -34,6 +36,7 @@ export class HdlcLink {
   private sendCount = 0;
   private receiveCount = 0;
   private segmentLength = DEFAULT_PARAMETERS.maxInfoTx;
+  private meterSegmentLength = DEFAULT_PARAMETERS.maxInfoRx;
 
   constructor(
     private readonly peer: HdlcPeer,
@@ -46,8 +49,9 @@ export class HdlcLink {
     const information = maxInfoLength === DEFAULT_PARAMETERS.maxInfoTx ? undefined : encodeParameters(proposal);
     const answer = await this.sendUnnumbered({ control: Unnumbered.SNRM, information }, useLongTimeout);
     if (answer.type !== "UA") throw new G13Error("link-lost", `the meter refused the HDLC link with ${answer.type}`);
-    const granted = decodeParameters(answer.information).maxInfoRx || DEFAULT_PARAMETERS.maxInfoRx;
-    this.segmentLength = Math.min(granted, maxInfoLength);
+    const granted = decodeParameters(answer.information);
+    this.segmentLength = Math.min(granted.maxInfoRx || DEFAULT_PARAMETERS.maxInfoRx, maxInfoLength);
+    this.meterSegmentLength = Math.min(granted.maxInfoTx || DEFAULT_PARAMETERS.maxInfoTx, maxInfoLength);
     this.sendCount = 0;
     this.receiveCount = 0;
   }
@@ -85,11 +89,9 @@ export class HdlcLink {
 
   private async sendUnnumbered(command: HdlcCommand, useLongTimeout: boolean): Promise<HdlcFrame> {
     const isExpected = ({ type }: HdlcFrame) => type === "UA" || type === "DM" || type === "FRMR";
-    const outcome = await this.peer.exchange(
-      command,
-      this.retries.responseTimeoutMs(LINK_TIMEOUT_MS, useLongTimeout),
-      isExpected,
-    );
+    const automaticTimeoutMs = this.retries.responseTimeoutMs(LINK_TIMEOUT_MS, useLongTimeout);
+    const wait = { automaticTimeoutMs, maxInformationBytes: MAX_PARAMETERS_LENGTH };
+    const outcome = await this.peer.exchange(command, wait, isExpected);
     if (outcome.kind !== "answer") throw this.peer.failure(outcome.kind);
     this.noteAnswer(outcome.delayMs);
     return outcome.answer.at(-1) as HdlcFrame;
@@ -110,7 +112,8 @@ export class HdlcLink {
     for (;;) {
       const isPoll = sending !== command;
       const isExpected = (frame: HdlcFrame) => this.acceptFrame(frame, isPoll, frames);
-      const outcome = await this.peer.exchange(sending, this.timeoutMs(isPoll), isExpected);
+      const wait = { automaticTimeoutMs: this.timeoutMs(isPoll), maxInformationBytes: this.meterSegmentLength };
+      const outcome = await this.peer.exchange(sending, wait, isExpected);
       sending = this.pollCommand();
       if (outcome.kind !== "answer") {
         losses++;

@@ -20,6 +20,16 @@ export interface HdlcFrame {
   information: Uint8Array;
 }
 
+interface Wait {
+  /** The timeout to use if no setting gives one. */
+  automaticTimeoutMs: number;
+  /** The longest information field that the answer can have. */
+  maxInformationBytes: number;
+}
+
+/** Two flags, the format, the longest addresses, the control byte and both checksums. */
+const FRAME_OVERHEAD_BYTES = 14;
+
 /** The buffers of one bus, shared by its meters since only one talks at a time. */
 export class HdlcWire {
   readonly out = new Uint8Array(MAX_FRAME_LENGTH);
@@ -46,7 +56,7 @@ export class HdlcPeer {
   /** Sends one frame and collects the expected frames of the answer, up to one with the final bit. */
   async exchange(
     command: HdlcCommand,
-    automaticTimeoutMs: number,
+    { automaticTimeoutMs, maxInformationBytes }: Wait,
     isExpected: (frame: HdlcFrame) => boolean,
   ): Promise<Outcome<HdlcFrame[]>> {
     const { line, out, deframer } = this.wire;
@@ -59,6 +69,7 @@ export class HdlcPeer {
       quietBeforeMs: wireMs(1, this.settings) >= 1 ? wireMs(2, this.settings) : 0,
       responseTimeoutMs: this.settings.responseTimeoutMs || automaticTimeoutMs,
       interByteTimeoutMs: this.settings.interOctetTimeoutMs,
+      maxAnswerBytes: FRAME_OVERHEAD_BYTES + maxInformationBytes,
       deframer,
       accept: () => {
         const frame = this.takeFrame();

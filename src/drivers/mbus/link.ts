@@ -82,7 +82,11 @@ export class MbusLink {
     const { deframer } = this;
     const length = encodeShortFrame(this.out, Control.reqUd2 | (countBit ? FRAME_COUNT_BIT : 0), address);
     const { responseTimeoutMs, pauseBeforeRequestMs } = this.settings();
-    const waits = { timeoutMs: this.timeoutMs(timing, responseTimeoutMs), pauseMs: pauseBeforeRequestMs };
+    const waits = {
+      timeoutMs: this.timeoutMs(timing, responseTimeoutMs),
+      pauseMs: pauseBeforeRequestMs,
+      maxAnswerBytes: MAX_FRAME_LENGTH,
+    };
     return this.exchange(length, timing.baudRate, waits, () => {
       if (deframer.kind !== "long" || !isUserDataResponse(deframer.control)) return undefined;
       const telegram = decodeTelegram(deframer.ci, deframer.buffer.slice(deframer.dataStart, deframer.dataEnd));
@@ -97,7 +101,7 @@ export class MbusLink {
     const usualMs = this.timeoutMs(timing, ackTimeoutMs || responseTimeoutMs);
     const timeoutMs = Math.max(usualMs, isFirstContact ? minFirstFrameTimeoutMs : 0);
     const acceptAck = () => (this.deframer.kind === "ack" ? true : undefined);
-    return this.exchange(length, timing.baudRate, { timeoutMs, pauseMs: 0 }, acceptAck);
+    return this.exchange(length, timing.baudRate, { timeoutMs, pauseMs: 0, maxAnswerBytes: 1 }, acceptAck);
   }
 
   private timeoutMs({ ownTimeoutMs, automaticTimeoutMs }: Timing, portTimeoutMs: number): number {
@@ -107,7 +111,7 @@ export class MbusLink {
   private exchange<Answer>(
     length: number,
     baudRate: number,
-    waits: { timeoutMs: number; pauseMs: number },
+    waits: { timeoutMs: number; pauseMs: number; maxAnswerBytes: number },
     accept: () => Answer | undefined,
   ) {
     const bitMs = 1000 / baudRate;
@@ -119,6 +123,7 @@ export class MbusLink {
       quietBeforeMs: Math.max(ABB_PAUSE_MS, 33 * bitMs, waits.pauseMs, afterTelegramMs),
       responseTimeoutMs: waits.timeoutMs,
       interByteTimeoutMs: 22 * bitMs + 30,
+      maxAnswerBytes: waits.maxAnswerBytes,
       deframer: this.deframer,
       accept,
     });

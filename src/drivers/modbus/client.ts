@@ -12,6 +12,9 @@ const READ_TIMEOUT_MS = 300;
 const WRITE_TIMEOUT_MS = 2000;
 /** The standard's silence between frames: 3.5 characters, and a minimum at high baud rates. */
 const FRAME_GAP = { bytes: 3.5, minMs: 1.75 };
+/** The address, function, byte count and CRC. */
+const READ_ANSWER_OVERHEAD = 5;
+const WRITE_ANSWER_BYTES = 8;
 
 /** The error code for each Modbus exception, and its words in the message. */
 const REFUSALS: Record<number, [ErrorCode, string]> = {
@@ -22,6 +25,15 @@ const REFUSALS: Record<number, [ErrorCode, string]> = {
   [Exception.acknowledge]: ["meter-error", "is still working on"],
   [Exception.busy]: ["meter-error", "is too busy for"],
 };
+
+/** A request that lies in the master's buffer, `length` bytes long. */
+interface Request {
+  length: number;
+  code: number;
+  register: number;
+  minTimeoutMs: number;
+  answerBytes: number;
+}
 
 /** Sends requests to one meter, with no retry. The caller must have the turn on the bus. */
 export class ModbusClient {
@@ -36,7 +48,8 @@ export class ModbusClient {
   read(register: number, count: number): Promise<Uint8Array> {
     const { out, deframer } = this.master;
     const length = encodeRead(out, this.address, register, count);
-    return this.ask(length, FunctionCode.read, register, 0, () => {
+    const answerBytes = READ_ANSWER_OVERHEAD + 2 * count;
+    return this.ask({ length, code: FunctionCode.read, register, minTimeoutMs: 0, answerBytes }, () => {
       const { buffer, frameStart, frameEnd } = deframer;
       return byteAt(buffer, frameStart + 2) === 2 * count ? buffer.slice(frameStart + 3, frameEnd - 2) : undefined;
     });
@@ -45,20 +58,20 @@ export class ModbusClient {
   async write(register: number, data: Uint8Array, minTimeoutMs = WRITE_TIMEOUT_MS): Promise<void> {
     const { out, deframer } = this.master;
     const length = encodeWrite(out, this.address, register, data);
-    await this.ask(length, FunctionCode.write, register, minTimeoutMs, () => {
-      const confirmsThisWrite = deframer.word(2) === register && deframer.word(4) === data.length / 2;
-      return confirmsThisWrite ? true : undefined;
-    });
+    await this.ask(
+      { length, code: FunctionCode.write, register, minTimeoutMs, answerBytes: WRITE_ANSWER_BYTES },
+      () => {
+        const confirmsThisWrite = deframer.word(2) === register && deframer.word(4) === data.length / 2;
+        return confirmsThisWrite ? true : undefined;
+      },
+    );
   }
 
   /**
    * Sends the request in the master's buffer. `take` makes the answer from a frame, or returns undefined to skip it.
    */
   private async ask<Answer>(
-    length: number,
-    code: number,
-    register: number,
-    minTimeoutMs: number,
+    { length, code, register, minTimeoutMs, answerBytes }: Request,
     take: () => Answer | undefined,
   ) {
     const { master, address, settings, retries } = this;
@@ -71,6 +84,7 @@ export class ModbusClient {
       quietBeforeMs: frameGapMs,
       responseTimeoutMs: Math.max(minTimeoutMs, timeoutMs),
       interByteTimeoutMs: frameGapMs,
+      maxAnswerBytes: answerBytes,
       deframer,
       accept: () => {
         if (deframer.address !== address) return undefined;
