@@ -14,6 +14,7 @@ export const libc = lazy(
       kill: { args: ["i32", "i32"], returns: "i32" },
       ptsname: { args: ["i32"], returns: "cstring" },
       strerror: { args: ["i32"], returns: "cstring" },
+      tcflush: { args: ["i32", "i32"], returns: "i32" },
       unlockpt: { args: ["i32"], returns: "i32" },
     }).symbols,
 );

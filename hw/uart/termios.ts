@@ -1,10 +1,13 @@
 import type { Parity } from "../../src/bus/transport";
-import { ioctl } from "../libc";
+import { ioctl, libc } from "../libc";
 
 // Linux's ioctl numbers and flags, which are the same on x64 and arm64.
 const TCGETS = 0x5401;
 const TCSETS = 0x5402;
+const TCIFLUSH = 0;
 const TCGETS2 = 0x802c542a;
+const PARMRK = 0o10;
+const INPCK = 0o20;
 const PARENB = 0o400;
 const PARODD = 0o1000;
 /** The length of `struct termios2` in 32-bit words. `struct termios` is its beginning. */
@@ -31,6 +34,18 @@ export function setParity(fd: number, parity: Parity): void {
     const bits = { none: 0, even: PARENB, odd: PARENB | PARODD }[parity];
     termios[Word.controlFlags] = ((termios[Word.controlFlags] ?? 0) & ~(PARENB | PARODD)) | bits;
   });
+}
+
+/**
+ * Has the kernel check each byte's parity and stop bit, and mark those that fail. The binding leaves IGNPAR on, with which
+ * USB adapters pass them as good.
+ */
+export function markDamagedBytes(fd: number): void {
+  editTermios(fd, (termios) => {
+    termios[Word.inputFlags] = INPCK | PARMRK;
+  });
+  // What came before is not coded so.
+  libc().tcflush(fd, TCIFLUSH);
 }
 
 /** Turns off a tty's echo, line editing and newline translation. */

@@ -5,9 +5,10 @@ import { withDevice } from "../device";
 import { libc } from "../libc";
 import { serialBinding } from "./binding";
 import { readContinuously, writeAll } from "./descriptor";
+import { decodeErrorMarks } from "./error-marks";
 import type { Rs485Wiring } from "./rs485";
 import { setDirectionControl } from "./rs485";
-import { isTerminal, setParity } from "./termios";
+import { isTerminal, markDamagedBytes, setParity } from "./termios";
 
 /** How long bytes may be delayed: USB adapters hold them for 16 ms by default, and a loaded host for longer. */
 const LATENCY_MS = 60;
@@ -52,8 +53,14 @@ async function openUart(
     vmin: 1,
     vtime: 0,
   });
+  try {
+    markDamagedBytes(fd);
+  } catch (error) {
+    await binding.close(fd);
+    throw error;
+  }
   let isOpen = true;
-  const stopReading = readContinuously(fd, listener.received, () => listener.lost("the device was unplugged"));
+  const stopReading = readContinuously(fd, decodeErrorMarks(listener), () => listener.lost("the device was unplugged"));
   return {
     async configure({ baudRate, parity }) {
       if (parity !== current.parity) setParity(fd, parity);

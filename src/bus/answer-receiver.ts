@@ -10,6 +10,8 @@ const MAX_FRAMES = 3;
 const MAX_PIECE_BYTES = 32;
 /** It hands over a shorter piece once the line has been idle for 32 bits, which a 16550 counts as four characters. */
 const IDLE_BYTES = 4;
+/** Fewer good bytes before a damaged one point to a wrong baud rate or parity, and not to a damaged frame. */
+const MIN_FRAME_BEGINNING = 4;
 
 /** Waits for the answer to one request. Its timeout starts when it is created, just before the request is sent. */
 export class AnswerReceiver<Answer> {
@@ -64,6 +66,17 @@ export class AnswerReceiver<Answer> {
     this.chunks.push(withoutEcho);
     feedDeframer(deframer, withoutEcho, (result) => this.handleDeframed(result));
     if (!this.isDone) this.restartTimeout(now);
+  }
+
+  /** Takes note of a byte that failed its parity or stop bit. Its frame fails with it, whatever the checksum says. */
+  receiveDamaged(): void {
+    if (this.isDone) return;
+    const { deframer } = this.exchange;
+    this.isGarbled = true;
+    if (deframer.pending >= MIN_FRAME_BEGINNING) this.hadDamagedFrame = true;
+    deframer.reset();
+    this.echo.breakOff();
+    this.restartTimeout(this.timers.now());
   }
 
   /** Rejects the outcome, unless it is already known. */

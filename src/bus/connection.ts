@@ -45,6 +45,7 @@ export class Connection implements BusConnection {
     let transport: Transport | undefined;
     const listener: TransportListener = {
       received: (bytes) => this.listener.received(bytes),
+      damaged: () => this.listener.damaged?.(),
       lost: (reason) => this.handleLoss(transport, reason),
     };
     try {

@@ -21,6 +21,11 @@ export class EchoFilter {
     return this.isDecided ? NOTHING : this.request.subarray(0, this.matched);
   }
 
+  /** Notes a damaged byte. What is held back is then part of a damaged frame, and is dropped. */
+  breakOff(): void {
+    if (this.matched > 0) this.isDecided = true;
+  }
+
   /**
    * Returns the bytes that are no echo. An answer begins like the request, so matching bytes are held back until they
    * differ or the copy is whole.

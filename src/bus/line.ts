@@ -13,7 +13,7 @@ export class Line {
   watcher: { describer: FrameDescriber; tap: Tap } | undefined;
   private lastExchangeAt = 0;
   private lastByteAt = Number.NEGATIVE_INFINITY;
-  private receiver: Pick<AnswerReceiver<unknown>, "receive" | "abort"> | undefined;
+  private receiver: Pick<AnswerReceiver<unknown>, "receive" | "receiveDamaged" | "abort"> | undefined;
 
   constructor(
     private readonly source: TransportSource,
@@ -25,6 +25,10 @@ export class Line {
       received: (bytes: Uint8Array) => {
         this.lastByteAt = timers.now();
         this.receiver?.receive(bytes);
+      },
+      damaged: () => {
+        this.lastByteAt = timers.now();
+        this.receiver?.receiveDamaged();
       },
       lost: () => this.stopReceiving(),
     };

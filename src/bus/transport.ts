@@ -9,6 +9,7 @@ export interface LineSettings {
 
 /** An open byte stream to a bus. */
 export interface Transport {
+  /** Rejects with a "port" error if the device cannot do these settings. It then still works with the earlier ones. */
   configure(settings: LineSettings): Promise<void>;
   /** Resolves once the bytes are handed over, which is before they have left. */
   write(bytes: Uint8Array): Promise<void>;
@@ -17,6 +18,8 @@ export interface Transport {
 
 export interface TransportListener {
   received(bytes: Uint8Array): void;
+  /** Stands in the place of one byte that failed its parity or stop bit. A converter cannot tell of those. */
+  damaged?(): void;
   /** Called when the device or connection is gone, but not after `close`. */
   lost(reason: string): void;
 }
