@@ -1,7 +1,7 @@
 import { closeSync, constants, openSync } from "node:fs";
 import { libc } from "../libc";
 import { readContinuously, writeAll } from "./descriptor";
-import { makeRaw, readBaudRate } from "./termios";
+import { makeRaw, readLineSettings } from "./termios";
 
 /** The far end of a pseudo-terminal. Whoever opens `path` sees a serial port. */
 export interface Pty {
@@ -27,7 +27,7 @@ export function openPty(received: (bytes: Uint8Array) => void): Pty {
   const stopReading = readContinuously(fd, received, () => {});
   return {
     path,
-    baudRate: () => readBaudRate(fd),
+    baudRate: () => readLineSettings(fd)?.baudRate,
     // As on a wire, bytes that nobody takes are lost.
     write: (bytes) => void writeAll(fd, bytes, () => isOpen).catch(() => {}),
     async close() {

@@ -1,4 +1,4 @@
-import type { Parity } from "../../src/bus/transport";
+import type { LineSettings, Parity } from "../../src/bus/transport";
 import { ioctl, libc } from "../libc";
 
 // Linux's ioctl numbers and flags, which are the same on x64 and arm64.
@@ -55,7 +55,11 @@ export function makeRaw(fd: number): void {
   });
 }
 
-export function readBaudRate(fd: number): number | undefined {
+/** The settings that the tty's driver has taken, which need not be those that it was given. */
+export function readLineSettings(fd: number): LineSettings | undefined {
   const termios = new Uint32Array(WORDS);
-  return ioctl(fd, TCGETS2, termios) ? termios[Word.outputSpeed] : undefined;
+  if (!ioctl(fd, TCGETS2, termios)) return undefined;
+  const flags = termios[Word.controlFlags] ?? 0;
+  const parityIfAny = flags & PARODD ? "odd" : "even";
+  return { baudRate: termios[Word.outputSpeed] ?? 0, parity: flags & PARENB ? parityIfAny : "none" };
 }

@@ -1,5 +1,5 @@
 // Whether a path is a serial port is decided without opening it: opening /dev/watchdog, for one, would arm it.
-import { existsSync, realpathSync, statSync } from "node:fs";
+import { existsSync, realpathSync, type Stats, statSync } from "node:fs";
 import { basename, isAbsolute, normalize } from "node:path";
 import { requireValid } from "../../src/core/errors";
 
@@ -12,14 +12,26 @@ const ALIAS_MAJOR = 5;
 /** The names that a serial device can have once it is plugged in. */
 const SERIAL_NAME = /^\/dev\/(tty[A-Za-z]+\d+|serial\d+|serial\/by-(id|path)\/[^/]+)$/;
 
+const majorOf = ({ rdev }: Stats) => (rdev >>> 8) & 0xfff;
+const minorOf = ({ rdev }: Stats) => (rdev & 0xff) | ((rdev >>> 12) & 0xfff00);
+
+/** As the kernel's own lists write it, such as 204:64. */
+export function deviceNumberOf(stats: Stats): string {
+  return `${majorOf(stats)}:${minorOf(stats)}`;
+}
+
+export function isPty(stats: Stats): boolean {
+  return majorOf(stats) >= PTY_MAJORS.first && majorOf(stats) <= PTY_MAJORS.last;
+}
+
 function isSerialDevice(path: string): boolean {
   const stats = statSync(path);
   if (!stats.isCharacterDevice()) return false;
-  const major = (stats.rdev >>> 8) & 0xfff;
-  const minor = (stats.rdev & 0xff) | ((stats.rdev >>> 12) & 0xfff00);
-  if (major >= PTY_MAJORS.first && major <= PTY_MAJORS.last) return true;
-  if (major === ALIAS_MAJOR || (major === VIRTUAL_CONSOLES.major && minor <= VIRTUAL_CONSOLES.lastMinor)) return false;
-  const subsystem = `/sys/dev/char/${major}:${minor}/subsystem`;
+  if (isPty(stats)) return true;
+  const major = majorOf(stats);
+  if (major === ALIAS_MAJOR || (major === VIRTUAL_CONSOLES.major && minorOf(stats) <= VIRTUAL_CONSOLES.lastMinor))
+    return false;
+  const subsystem = `/sys/dev/char/${deviceNumberOf(stats)}/subsystem`;
   return existsSync(subsystem) && basename(realpathSync(subsystem)) === "tty";
 }
 

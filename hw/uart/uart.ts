@@ -6,6 +6,7 @@ import { libc } from "../libc";
 import { serialBinding } from "./binding";
 import { readContinuously, writeAll } from "./descriptor";
 import { decodeErrorMarks } from "./error-marks";
+import { findShortfall } from "./read-back";
 import type { Rs485Wiring } from "./rs485";
 import { setDirectionControl } from "./rs485";
 import { isTerminal, markDamagedBytes, setParity } from "./termios";
@@ -55,17 +56,27 @@ async function openUart(
   });
   try {
     markDamagedBytes(fd);
+    const shortfall = findShortfall(fd, current);
+    if (shortfall) throw new Error(shortfall);
   } catch (error) {
     await binding.close(fd);
     throw error;
   }
   let isOpen = true;
   const stopReading = readContinuously(fd, decodeErrorMarks(listener), () => listener.lost("the device was unplugged"));
+  const apply = async ({ baudRate, parity }: LineSettings) => {
+    if (parity !== current.parity) setParity(fd, parity);
+    if (baudRate !== current.baudRate) await binding.update(fd, { baudRate });
+    current = { baudRate, parity };
+  };
   return {
-    async configure({ baudRate, parity }) {
-      if (parity !== current.parity) setParity(fd, parity);
-      if (baudRate !== current.baudRate) await binding.update(fd, { baudRate });
-      current = { baudRate, parity };
+    async configure(wanted) {
+      const working = current;
+      await apply(wanted);
+      const shortfall = findShortfall(fd, wanted);
+      if (!shortfall) return;
+      await apply(working);
+      throw new G13Error("port", `cannot use ${path}: ${shortfall}`);
     },
     write: (bytes) => writeAll(fd, bytes, () => isOpen),
     async close() {

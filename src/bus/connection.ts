@@ -1,4 +1,4 @@
-import { G13Error, messageOf } from "../core/errors";
+import { G13Error, hasCode, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
 import type { LineSettings, Transport, TransportListener, TransportSource } from "./transport";
@@ -63,12 +63,20 @@ export class Connection implements BusConnection {
     this.cancelReopen = this.timers.after(delayMs, () => this.reopen(delayMs));
   }
 
-  configure(settings: LineSettings): Promise<void> {
-    return this.use(async (transport) => {
-      if (settings.baudRate === this.settings.baudRate && settings.parity === this.settings.parity) return;
-      await transport.configure(settings);
-      this.settings = { baudRate: settings.baudRate, parity: settings.parity };
+  /** Settings that the device cannot do fail only their own request. */
+  async configure({ baudRate, parity }: LineSettings): Promise<void> {
+    let refusal: unknown;
+    await this.use(async (transport) => {
+      if (baudRate === this.settings.baudRate && parity === this.settings.parity) return;
+      try {
+        await transport.configure({ baudRate, parity });
+        this.settings = { baudRate, parity };
+      } catch (error) {
+        if (!hasCode(error, "port")) throw error;
+        refusal = error;
+      }
     });
+    if (refusal) throw refusal;
   }
 
   write(bytes: Uint8Array): Promise<void> {

@@ -4,6 +4,7 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { closeSync, constants, openSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { openPty } from "../../hw/uart/pty";
+import { describeShortfall } from "../../hw/uart/read-back";
 import { transportSource } from "../../hw/uart/transport-source";
 import { SILENT_LOG } from "../../src/core/log";
 import { systemTimers } from "../../src/core/timers";
@@ -86,4 +87,16 @@ test("meters of different baud rates are read on one port, before and after unpl
   }
   await bus.connection.close();
   expect(counts[2]).toBeLessThanOrEqual(counts[0]);
+});
+
+test.each([
+  [
+    { baudRate: 125_000, parity: "none" },
+    { baudRate: 128_000, parity: "none" },
+    "it runs at 128000 baud when set to 125000",
+  ],
+  [SETTINGS, { baudRate: 2400, parity: "none" }, "it cannot do even parity"],
+  [{ baudRate: 460_800, parity: "odd" }, { baudRate: 461_538, parity: "odd" }, undefined],
+])("%j that reads back as %j falls short: %s", (wanted, taken, expected) => {
+  expect(describeShortfall(wanted, taken)?.split(";")[0]).toBe(expected);
 });
