@@ -1,6 +1,7 @@
 import { G13Error, hasCode, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
+import { Deafness } from "./deafness";
 import type { LineSettings, Transport, TransportListener, TransportSource } from "./transport";
 
 const MIN_REOPEN_DELAY_MS = 250;
@@ -16,6 +17,8 @@ export interface BusConnection {
   readonly isOpen: boolean;
   /** Why the connection is not open, or why it last went down. */
   readonly downReason: string;
+  /** True if it is open, but not one byte has come in for a long time of asking. */
+  readonly isDeaf?: boolean;
   open(): Promise<void>;
   /** Retries opening in the background, until that succeeds or the connection is closed. */
   keepTrying(): void;
@@ -28,6 +31,8 @@ export class Connection implements BusConnection {
   downReason = "it is not open yet";
   private cancelReopen = () => {};
   private closed = false;
+  private readonly deafness = new Deafness();
+  private reopening: Promise<void> | undefined;
 
   constructor(
     private readonly source: TransportSource,
@@ -41,11 +46,21 @@ export class Connection implements BusConnection {
     return this.transport !== undefined;
   }
 
+  get isDeaf(): boolean {
+    return this.isOpen && this.deafness.isSuspected;
+  }
+
   async open(): Promise<void> {
     let transport: Transport | undefined;
     const listener: TransportListener = {
-      received: (bytes) => this.listener.received(bytes),
-      damaged: () => this.listener.damaged?.(),
+      received: (bytes) => {
+        this.noteByte();
+        this.listener.received(bytes);
+      },
+      damaged: () => {
+        this.noteByte();
+        this.listener.damaged?.();
+      },
       lost: (reason) => this.handleLoss(transport, reason),
     };
     try {
@@ -80,7 +95,25 @@ export class Connection implements BusConnection {
   }
 
   write(bytes: Uint8Array): Promise<void> {
-    return this.use((transport) => transport.write(bytes));
+    return this.use((transport) => {
+      this.deafness.noteRequest(this.timers.now());
+      return transport.write(bytes);
+    });
+  }
+
+  /** Call it between exchanges. If the port then does not open, it is down like one that was unplugged. */
+  async reopenIfDeaf(): Promise<void> {
+    const { transport, deafness } = this;
+    if (!transport || !deafness.callsForReopening(this.timers.now())) return;
+    if (!deafness.isSuspected) this.log.warn(`${this.source.name} is open but hears nothing; opening it anew`);
+    deafness.noteReopening();
+    this.transport = undefined;
+    this.downReason = "it heard nothing, and is being opened anew";
+    this.reopening = transport
+      .close()
+      .then(() => this.open())
+      .catch(() => this.keepTrying());
+    await this.reopening;
   }
 
   downError(): G13Error {
@@ -95,6 +128,12 @@ export class Connection implements BusConnection {
     this.cancelReopen();
     this.listener.lost("closed");
     await transport?.close();
+    await this.reopening;
+  }
+
+  private noteByte(): void {
+    if (this.deafness.isSuspected) this.log.info(`${this.source.name} hears again`);
+    this.deafness.noteByte();
   }
 
   private async reopen(lastDelayMs: number): Promise<void> {

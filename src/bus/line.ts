@@ -51,6 +51,7 @@ export class Line {
     this.lastExchangeAt = this.timers.now();
     const longestFrameMs = wireMs(exchange.deframer.buffer.length, exchange.settings);
     await this.drain(exchange.quietBeforeMs, exchange.quietBeforeMs + longestFrameMs);
+    await this.connection.reopenIfDeaf();
     await this.connection.configure(exchange.settings);
     // The receiver must be in place before the first byte leaves.
     const receiver = new AnswerReceiver(exchange, this.source.latencyMs, this.timers);

@@ -66,7 +66,7 @@ export async function virtualSite(
   const open = async () => {
     site.gateway = await Gateway.open({
       drivers: DRIVERS,
-      hardware: { transport: ({ address }) => site.ports[address] },
+      hardware: { transport: ({ address }) => site.ports[address], adapters: () => [] },
       ...{ timers, log, systemClock: site.now, files: dataFiles(data), names: () => ["127.0.0.1"] },
       store: new Store(database),
       openHistory: () => new HistoryStore(historyDatabase),

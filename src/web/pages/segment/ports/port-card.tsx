@@ -29,7 +29,7 @@ function meterCount({ meters, meters_offline }: Port): string {
 }
 
 export function PortCard({ port, result, test, removed }: Props) {
-  const { id, driver, address, origin, open, problem, busy, behind } = port;
+  const { id, driver, address, origin, open, problem, deaf, busy, behind } = port;
   const remove = () => api("DELETE /ext/ports/:id", { params: { id } }).then(removed);
   const buttons = useRef<HTMLDivElement>(null);
   // A port is tested once it is added. On a phone its card is then above the screen.
@@ -43,6 +43,12 @@ export function PortCard({ port, result, test, removed }: Props) {
         <code class="below">{address}</code>
       </p>
       {problem && <p class="notice error">{capitalize(problem)}. The gateway keeps trying.</p>}
+      {deaf && (
+        <p class="notice warning">
+          The port is open, but hears nothing. The gateway opens it anew from time to time. Check the wires, and the
+          power of the adapter and the meters.
+        </p>
+      )}
       {open && result?.open && <TestNotice result={result} />}
       {open && (
         <div class="progress">
