@@ -2,6 +2,7 @@ import type { Timers } from "../core/timers";
 import { HdlcDeframer } from "../protocol/hdlc/frame";
 import { MbusDeframer } from "../protocol/mbus/frame";
 import { ModbusDeframer } from "../protocol/modbus/frame";
+import { ZnpDeframer } from "../protocol/znp";
 import type { BusName } from "./bus-names";
 import { cosemObjects, deviceName } from "./dlms/objects";
 import { DlmsServer } from "./dlms/server";
@@ -19,7 +20,6 @@ import { valueBlocks } from "./modbus/value-blocks";
 import { Segment } from "./segment";
 import { SimCoordinator } from "./zigbee/coordinator";
 import { ZigbeeMeterNode } from "./zigbee/node";
-import { ZnpDeframer } from "./zigbee/znp";
 
 export interface SimTime {
   timers: Timers;

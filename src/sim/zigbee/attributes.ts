@@ -2,9 +2,9 @@
 import { asSinglePhase, ZIGBEE_PLACES, type ZigbeePlace } from "../../devices/generic/zigbee-map";
 import { type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { Cluster, Electrical, Metering } from "../../protocol/zcl";
+import { bytes, little } from "../../protocol/znp";
 import { deviceName } from "../dlms/objects";
 import type { ElectricityMeter } from "../electricity/meter";
-import { bytes, little } from "./znp";
 
 /** By `attributeKey`, a function that gives the attribute's type id and present value. */
 export type AttributeTable = Map<string, () => Uint8Array>;

@@ -1,10 +1,10 @@
 import { byteAt } from "../../core/bytes";
 import type { Timers } from "../../core/timers";
+import { type Bytes, bytes, Kind, little, wordAt, type ZnpDeframer, znpFrame } from "../../protocol/znp";
 import type { Faults } from "../faults";
 import type { Slave } from "../segment";
 import type { ZigbeeMeterNode } from "./node";
 import { CoordinatorStorage } from "./storage";
-import { type Bytes, bytes, Kind, little, wordAt, type ZnpDeframer, znpFrame } from "./znp";
 
 // Each command is its subsystem in the high byte and its id in the low one.
 const Sys = { subsystem: 0x01, reset: 0x0100, ping: 0x0101, version: 0x0102, address: 0x0104, wasReset: 0x0180 };

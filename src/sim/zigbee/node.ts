@@ -2,13 +2,13 @@ import { byteAt, concat } from "../../core/bytes";
 import { feedDeframer } from "../../protocol/deframer";
 import { HdlcDeframer } from "../../protocol/hdlc/frame";
 import { Cluster, DLMS_TUNNEL_PROTOCOL, TUNNEL_PIECE_BYTES } from "../../protocol/zcl";
+import { bytes, little, wordAt } from "../../protocol/znp";
 import { deviceName } from "../dlms/objects";
 import type { HdlcSlave } from "../dlms/slave";
 import type { ElectricityMeter } from "../electricity/meter";
 import type { Faults } from "../faults";
 import type { Slave } from "../segment";
 import { type AttributeTable, attributeKey, attributesOf } from "./attributes";
-import { bytes, little, wordAt } from "./znp";
 
 const FrameControl = { clusterSpecific: 1, globalReply: 0x18, clusterReply: 0x19 };
 const GlobalCommand = { read: 0, readAnswer: 1 };

@@ -1,5 +1,5 @@
 import { byteAt, toHex } from "../../core/bytes";
-import { bytes, little, wordAt } from "./znp";
+import { bytes, little, wordAt } from "../../protocol/znp";
 
 /** The ids of the SYS subsystem's storage commands. */
 const Command = {

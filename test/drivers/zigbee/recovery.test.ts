@@ -6,7 +6,7 @@ import { tcpConverter } from "../../../hw/uart/tcp-converter";
 import { SILENT_LOG } from "../../../src/core/log";
 import { ZigbeeMaster } from "../../../src/drivers/zigbee/master";
 import { loadNetwork } from "../../../src/drivers/zigbee/network-settings";
-import { znpFrame } from "../../../src/sim/zigbee/znp";
+import { znpFrame } from "../../../src/protocol/znp";
 import { converter } from "../../support/converter";
 import { eventually, freePort, scratchFolder } from "../../support/gateway";
 import { childrenOf } from "../../support/processes";

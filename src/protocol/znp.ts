@@ -1,6 +1,6 @@
 // Frames of TI's serial protocol: FE, length, two command bytes, data, and the XOR of all but the FE.
-import { byteAt, concat } from "../../core/bytes";
-import { Deframer } from "../../protocol/deframer";
+import { byteAt, concat } from "../core/bytes";
+import { Deframer } from "./deframer";
 
 const START = 0xfe;
 /** The start byte, the length, the command and the checksum. */
