@@ -12,6 +12,12 @@ export function nextReopenMs(lastMs?: number): number {
   return lastMs === undefined ? MIN_REOPEN_DELAY_MS : Math.min(2 * lastMs, MAX_REOPEN_DELAY_MS);
 }
 
+export interface ForeignNetwork {
+  id: string;
+  /** Saves the network, and opens the port over it. Resolves with the folder that it is saved in. */
+  replace(): Promise<string>;
+}
+
 /** What the gateway knows of a bus's link to its hardware. */
 export interface BusConnection {
   readonly isOpen: boolean;
@@ -19,6 +25,8 @@ export interface BusConnection {
   readonly downReason: string;
   /** True if it is open, but not one byte has come in for a long time of asking. */
   readonly isDeaf?: boolean;
+  /** Present while the device is left alone because it holds somebody's network, which opening would overwrite. */
+  readonly foreignNetwork?: ForeignNetwork;
   open(): Promise<void>;
   /** Retries opening in the background, until that succeeds or the connection is closed. */
   keepTrying(): void;

@@ -84,6 +84,15 @@ export class PortSetup {
     });
   }
 
+  /** Resolves with the folder in which the replaced network is saved. */
+  replaceNetwork(id: string): Promise<string> {
+    return this.mutex.run(() => {
+      const { foreignNetwork } = this.ports.get(id).bus.connection;
+      if (!foreignNetwork) throw new G13Error("conflict", `the port ${id} has found no other network on its device`);
+      return foreignNetwork.replace();
+    });
+  }
+
   test(id: string): Promise<PortTest> {
     return testActivePort(this.ports.get(id));
   }

@@ -31,7 +31,7 @@ export async function testActivePort({ bus }: ActivePort): Promise<PortTest> {
 
 /**
  * Opens a port for as long as its test takes. A driver with no probe is not started at all, and only the transport is
- * opened: starting a radio would replace the network on its stick.
+ * opened: starting a radio would form a network on its stick.
  */
 export async function testNewPort(active: ActivePort, source: TransportSource): Promise<PortTest> {
   const { connection, probe } = active.bus;

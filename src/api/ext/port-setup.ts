@@ -101,6 +101,18 @@ export const portSetupRoutes = new Elysia({ tags: ["Ports"] })
       detail: { summary: "Remove a port. Its meters stay registered, with their history" },
     },
   )
+  .post(
+    "/ext/ports/:id/replace-network",
+    async ({ gateway, params }) => ({ ...SUCCESS, saved_in: await gateway.portSetup.replaceNetwork(params.id) }),
+    {
+      access: "admin",
+      erases: true,
+      response: Type.Object({ ...Success.properties, saved_in: Type.String() }),
+      detail: {
+        summary: "Save the other network that a port's radio stick holds, and put the port's own in its place",
+      },
+    },
+  )
   .post("/ext/ports/:id/test", async ({ gateway, params }) => shownTest(await gateway.portSetup.test(params.id)), {
     access: "admin",
     audit: false,

@@ -21,6 +21,7 @@ const PortState = Type.Object({
   has_password: Type.Optional(Type.Boolean()),
   open: Type.Boolean(),
   problem: OptionalText,
+  foreign_network: OptionalText,
   deaf: Type.Optional(Type.Boolean()),
   meters: Type.Integer(),
   meters_offline: Type.Integer(),
@@ -40,7 +41,7 @@ const Adapter = Type.Object({
 });
 
 function stateOf({ port, driver, bus }: ActivePort, { registry, poller, analyser }: Gateway): Static<typeof PortState> {
-  const { isOpen, isDeaf, downReason } = bus.connection;
+  const { isOpen, isDeaf, downReason, foreignNetwork } = bus.connection;
   const { shown, secrets } = withoutSecrets(port.settings, driver.portSchema);
   const { load, isBehind } = poller.health(port.id);
   const meters = registry.onPort(port.id).filter(({ registration }) => registration.driverId === driver.id);
@@ -50,6 +51,7 @@ function stateOf({ port, driver, bus }: ActivePort, { registry, poller, analyser
     has_password: hasPassword(secrets),
     open: isOpen,
     problem: isOpen ? undefined : downReason,
+    foreign_network: foreignNetwork?.id,
     deaf: isDeaf || undefined,
     meters: meters.length,
     meters_offline: meters.filter(({ status }) => status === "offline").length,

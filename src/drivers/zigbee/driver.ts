@@ -3,7 +3,7 @@ import type { Driver, DriverContext } from "../../model/driver";
 import type { ZigbeeAddress } from "./address";
 import { ZigbeeBus } from "./bus";
 import { ZigbeeMaster } from "./master";
-import { DEFAULT_RADIO_CHANNEL, loadNetwork } from "./network-settings";
+import { DEFAULT_RADIO_CHANNEL, NetworkFiles } from "./network-files";
 import { ZigbeeOptions, ZigbeePortSettings } from "./schemas";
 
 /** The port "zigbee" keeps its network where released data folders and backups have it. */
@@ -14,7 +14,7 @@ function networkFolder(portId: string, { dataFolder, portFolder }: DriverContext
 export const zigbee: Driver<ZigbeeAddress, ZigbeePortSettings, ZigbeeOptions> = {
   id: "zigbee",
   label: "Zigbee",
-  hardware: "A Z-Stack coordinator, whose present network is replaced",
+  hardware: "A Z-Stack coordinator, such as a CC2652 stick",
   protocolNumber: 4,
   link: "wireless",
   portSchema: ZigbeePortSettings,
@@ -26,7 +26,8 @@ export const zigbee: Driver<ZigbeeAddress, ZigbeePortSettings, ZigbeeOptions> = 
     const { transport, timers, log, obis } = context;
     const folder = networkFolder(id, context);
     const radioChannel = settings.channel ?? DEFAULT_RADIO_CHANNEL;
-    const master = new ZigbeeMaster(transport, () => loadNetwork(folder, radioChannel), timers, log);
+    const files = new NetworkFiles(folder, join(context.dataFolder, "g13-sticks", id), radioChannel);
+    const master = new ZigbeeMaster(transport, files, timers, log);
     return new ZigbeeBus(master, obis);
   },
 };

@@ -1,13 +1,25 @@
-import { type BusConnection, nextReopenMs } from "../../bus/connection";
+import { type BusConnection, type ForeignNetwork, nextReopenMs } from "../../bus/connection";
 import type { Trace } from "../../bus/trace";
 import type { TransportSource } from "../../bus/transport";
 import { Emitter } from "../../core/emitter";
-import { messageOf } from "../../core/errors";
+import { G13Error, messageOf } from "../../core/errors";
 import type { Log } from "../../core/log";
+import { Mutex } from "../../core/mutex";
 import type { Timers } from "../../core/timers";
+import type { NetworkFiles } from "./network-files";
 import type { Attributes, NetworkSettings, Radio, RadioEvent } from "./radio";
 import { traceOfRead } from "./read-trace";
 import { closedError, downError, RelayedRadio } from "./relayed-radio";
+import { type HeldNetwork, networkId } from "./stick";
+
+/** How often a stick that was left alone is looked at again, in case it has been swapped. */
+const FOREIGN_RETRY_MS = 10_000;
+
+function foreignNetworkError(held: HeldNetwork): G13Error {
+  const network = `${networkId(held)} on channel ${held.radioChannel}`;
+  const advice = "use another stick, or have its network replaced under Segment, Ports";
+  return new G13Error("port", `the stick holds another Zigbee network, ${network}, and is left alone; ${advice}`);
+}
 
 export interface TunnelListener {
   received(bytes: Uint8Array): void;
@@ -26,12 +38,16 @@ export class ZigbeeMaster implements BusConnection {
   private readonly tunnelListeners = new Map<string, TunnelListener>();
   /** The radio of the latest start, which may be starting, up or down. */
   private latest: RelayedRadio | undefined;
+  /** The network for whose sake the last start left the stick alone. */
+  private foreign: HeldNetwork | undefined;
+  /** Lets one start run at a time. */
+  private readonly mutex = new Mutex();
   private isClosed = false;
   private cancelReopen = () => {};
 
   constructor(
     private readonly source: TransportSource,
-    private readonly loadNetwork: () => NetworkSettings,
+    private readonly files: NetworkFiles,
     readonly timers: Timers,
     readonly log: Log,
   ) {
@@ -43,6 +59,11 @@ export class ZigbeeMaster implements BusConnection {
 
   get isOpen(): boolean {
     return this.latest?.isUp ?? false;
+  }
+
+  get foreignNetwork(): ForeignNetwork | undefined {
+    const { foreign } = this;
+    return foreign && { id: networkId(foreign), replace: () => this.mutex.run(() => this.replace(foreign)) };
   }
 
   /** The radio that is up. Throws the reason if there is none. */
@@ -70,26 +91,19 @@ export class ZigbeeMaster implements BusConnection {
     }
   }
 
+  /** A stick with another's network is no error, since the owner needs a running gateway to have it replaced. */
   async open(): Promise<void> {
-    if (this.isClosed) return;
-    const radio: RelayedRadio = new RelayedRadio(
-      this.source,
-      { event: (event) => this.events.emit(event), lost: (reason) => this.lose(radio, reason) },
-      this.timers,
-    );
-    this.latest = radio;
     try {
-      await radio.start(this.loadNetwork());
+      await this.mutex.run(() => this.start());
     } catch (error) {
-      if (this.isClosed) return;
-      this.downReason = messageOf(error);
-      throw error;
+      if (!this.foreign) throw error;
+      this.keepTrying(FOREIGN_RETRY_MS);
     }
-    this.opened.emit();
   }
 
   keepTrying(delayMs = nextReopenMs()): void {
     if (this.isClosed) return;
+    this.cancelReopen();
     this.cancelReopen = this.timers.after(delayMs, () => void this.reopen(delayMs));
   }
 
@@ -97,6 +111,70 @@ export class ZigbeeMaster implements BusConnection {
     this.isClosed = true;
     this.cancelReopen();
     await this.latest?.stop();
+    // A stack that saves a foreign network holds the transport too.
+    await this.mutex.run(async () => {});
+  }
+
+  private newRadio(): RelayedRadio {
+    if (this.isClosed) throw closedError(this.source);
+    const radio: RelayedRadio = new RelayedRadio(
+      this.source,
+      { event: (event) => this.events.emit(event), lost: (reason) => this.lose(radio, reason) },
+      this.timers,
+    );
+    this.latest = radio;
+    return radio;
+  }
+
+  /** `replaceable` is a network that the owner has given up. */
+  private async start(replaceable?: HeldNetwork): Promise<void> {
+    if (this.isClosed || this.isOpen) return;
+    let foreign: HeldNetwork | undefined;
+    const approve = (held: HeldNetwork) => {
+      if (this.files.isOwn(held) || Bun.deepEquals(held, replaceable)) return;
+      foreign = held;
+      throw foreignNetworkError(held);
+    };
+    try {
+      const network = this.files.load();
+      await this.newRadio().start(network, approve);
+      this.noteRunning(network);
+    } catch (error) {
+      if (this.isClosed) return;
+      if (foreign && this.downReason !== messageOf(error)) this.log.warn(`${this.source.name}: ${messageOf(error)}`);
+      this.downReason = messageOf(error);
+      throw error;
+    } finally {
+      this.foreign = foreign;
+    }
+    this.opened.emit();
+  }
+
+  /** Without the note, a restore or a factory reset only makes the port ask before it replaces its old network. */
+  private noteRunning(network: NetworkSettings): void {
+    try {
+      this.files.noteRunning(network);
+    } catch (error) {
+      this.log.warn(messageOf(error));
+    }
+  }
+
+  private async replace(foreign: HeldNetwork): Promise<string> {
+    const requireSame = (held: HeldNetwork | undefined) => {
+      if (!Bun.deepEquals(held, foreign)) throw new G13Error("conflict", "the stick or its network has changed");
+    };
+    requireSame(this.foreign);
+    const saved = this.files.saveForeign(foreign);
+    if (foreign.isResumable) {
+      // A stack backs its network up when it starts in a new folder, and when it stops.
+      const radio = new RelayedRadio(this.source, { event() {}, lost() {} }, this.timers);
+      await radio.start(saved, requireSame).finally(() => radio.stop());
+    }
+    this.log.info(
+      `the network ${networkId(foreign)} on ${this.source.name} is saved in ${saved.folder}, and is replaced`,
+    );
+    await this.start(foreign);
+    return saved.folder;
   }
 
   private async reopen(lastDelayMs: number): Promise<void> {

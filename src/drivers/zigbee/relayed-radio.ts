@@ -3,10 +3,14 @@ import { G13Error, messageOf } from "../../core/errors";
 import { type Timers, waitAtMost } from "../../core/timers";
 import type { Attributes, NetworkSettings, Radio, RadioEvent, Tunnel, ZigbeeNode } from "./radio";
 import { StackProcess } from "./stack-process";
+import { type HeldNetwork, readHeldNetwork, saysItHasStopped } from "./stick";
+import { ZnpClient } from "./znp-client";
 
 const LINE = { baudRate: 115_200, parity: "none" } as const;
 /** A coordinator confirms each request at once, even one for a node that is gone. After this long it counts as lost. */
 const MAX_SILENCE_MS = 10_000;
+/** A coordinator that has said nothing for this long is asked whether it is still up. */
+const IDLE_CHECK_MS = 60_000;
 /** The time that a stack gets to close joining and to back the coordinator up, when it is stopped. */
 const MAX_STOP_MS = 20_000;
 
@@ -30,6 +34,8 @@ export class RelayedRadio implements Radio {
   private opening: Promise<Transport> | undefined;
   private stopping: Promise<void> | undefined;
   private stack: StackProcess | undefined;
+  private client: ZnpClient | undefined;
+  private cancelIdleCheck = () => {};
   private hasHeardCoordinator = false;
   /** Set while a request waits for the coordinator's next byte. */
   private cancelSilenceTimeout: (() => void) | undefined;
@@ -46,8 +52,11 @@ export class RelayedRadio implements Radio {
     return this.state === "up";
   }
 
-  /** A start that fails leaves nothing open. The transport comes first, so a missing coordinator costs no process. */
-  async start(network: NetworkSettings): Promise<void> {
+  /**
+   * A start that fails leaves nothing open. The coordinator is asked first, so a missing one costs no process. The stack
+   * overwrites whatever other network the stick holds, unless `approve` throws.
+   */
+  async start(network: NetworkSettings, approve: (held: HeldNetwork) => void = () => {}): Promise<void> {
     try {
       this.opening = this.source.open(LINE, {
         received: (bytes) => this.relayToStack(bytes),
@@ -55,6 +64,10 @@ export class RelayedRadio implements Radio {
       });
       const transport = await this.opening;
       this.requireNotEnded();
+      this.client = new ZnpClient((bytes) => this.relayToCoordinator(transport, bytes), this.timers);
+      const held = await readHeldNetwork(this.client);
+      this.requireNotEnded();
+      if (held) approve(held);
       this.stack = new StackProcess(
         {
           write: (bytes) => this.relayToCoordinator(transport, bytes),
@@ -66,8 +79,9 @@ export class RelayedRadio implements Radio {
       await this.stack.call("start", network);
       this.requireNotEnded();
       this.state = "up";
+      this.checkWhenIdle();
     } catch (error) {
-      const failure = error instanceof G13Error ? error : this.startError(messageOf(error));
+      const failure = this.ending?.error ?? (error instanceof G13Error ? error : this.startError(messageOf(error)));
       await this.end(failure);
       throw failure;
     }
@@ -131,10 +145,21 @@ export class RelayedRadio implements Radio {
     this.hasHeardCoordinator = true;
     this.cancelSilenceTimeout?.();
     this.cancelSilenceTimeout = undefined;
+    this.client?.receive(bytes);
     this.stack?.receive(bytes);
+    if (this.isUp) this.checkWhenIdle();
+  }
+
+  /** A coordinator that does not answer the check runs into `MAX_SILENCE_MS`. */
+  private checkWhenIdle(): void {
+    this.cancelIdleCheck();
+    this.cancelIdleCheck = this.timers.after(IDLE_CHECK_MS, async () => {
+      if (this.client && (await saysItHasStopped(this.client))) this.fail("it has restarted by itself");
+    });
   }
 
   private relayToCoordinator(transport: Transport, bytes: Uint8Array): void {
+    if (this.ending) return;
     // A coordinator may take 40 s to bring its network up, so the stack's own timeouts rule the rest of a start.
     const mayBeBusy = this.state === "starting" && this.hasHeardCoordinator;
     if (!mayBeBusy) {
@@ -161,7 +186,9 @@ export class RelayedRadio implements Radio {
   private end(error: G13Error): Promise<void> {
     this.state = "down";
     this.cancelSilenceTimeout?.();
+    this.cancelIdleCheck();
     this.ending ??= { error, released: this.release(error) };
+    this.client?.close();
     return this.ending.released;
   }
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { tcpConverter } from "../../../hw/uart/tcp-converter";
 import { SILENT_LOG } from "../../../src/core/log";
 import { ZigbeeMaster } from "../../../src/drivers/zigbee/master";
-import { loadNetwork } from "../../../src/drivers/zigbee/network-settings";
+import { NetworkFiles } from "../../../src/drivers/zigbee/network-files";
 import { znpFrame } from "../../../src/protocol/znp";
 import { converter } from "../../support/converter";
 import { eventually, freePort, scratchFolder } from "../../support/gateway";
@@ -26,12 +26,25 @@ let master;
 
 const stacks = () => childrenOf().filter((pid) => !otherChildren.includes(pid));
 const masterAt = (address) =>
-  new ZigbeeMaster(tcpConverter(address), () => loadNetwork(folder, 15), timers, SILENT_LOG);
+  new ZigbeeMaster(
+    tcpConverter(address),
+    new NetworkFiles(folder, join(scratch.path, "last-run"), 15),
+    timers,
+    SILENT_LOG,
+  );
 const readMaker = async () => (await master.read(RADIO_ADDRESS, 0, [4], false)).get(4);
 const failureOf = (promise) => promise.catch(({ code, message }) => `${code}: ${message}`);
 const untilDown = () => eventually(() => expect(master.isOpen).toBe(false));
-/** The ping's timer is always there, so a second one is the wait for the coordinator. */
-const untilRequestIsOut = () => eventually(() => expect(timers.pending).toHaveLength(2));
+const untilRequestIsOut = () =>
+  eventually(() => expect(timers.pending.map(({ at }) => at - timers.now())).toContain(10_000));
+
+/** In steps, so that the stack and the coordinator can answer in real time. */
+async function passIdleTime(ms) {
+  for (let passed = 0; passed < ms && master.isOpen; passed += 5000) {
+    await Bun.sleep(60);
+    await timers.advance(5000);
+  }
+}
 
 /** Once the old stack is gone, the only timer left is the retry. */
 async function expectRecovery() {
@@ -113,6 +126,23 @@ test("a coordinator that falls silent is down after 10 s, and up again when it a
   expect(await read).toContain("is down: it has not answered for 10 s");
   coordinator.segment.faults = {};
   await expectRecovery();
+});
+
+test("an idle coordinator that has died is noticed with no request", async () => {
+  await master.open();
+  coordinator.segment.faults = { dead: 1 };
+  await passIdleTime(70_000);
+  expect([master.isOpen, master.downReason]).toEqual([false, "it has not answered for 10 s"]);
+});
+
+test("an idle coordinator stays up while it answers, and is started again once it has restarted", async () => {
+  await master.open();
+  await passIdleTime(150_000);
+  expect([master.isOpen, await readMaker()]).toEqual([true, "ABB"]);
+  coordinator.segment.slaves.at(-1).state = 0;
+  await passIdleTime(65_000);
+  await untilDown();
+  expect(master.downReason).toBe("it has restarted by itself");
 });
 
 test("a meter that is silent does not take its coordinator down", async () => {

@@ -15,7 +15,8 @@ interface Props {
   /** The outcome of its latest test. */
   result?: TestResult;
   test(): Promise<void>;
-  removed(): void;
+  /** Called after the port has been removed, or its network replaced. */
+  changed(): void;
 }
 
 function removalQuestion({ id, meters }: Port): Question {
@@ -23,14 +24,21 @@ function removalQuestion({ id, meters }: Port): Question {
   return { title: `Remove ${id}?`, text: meters > 0 ? withMeters : "No meter is on it.", confirmLabel: "Remove port" };
 }
 
+const REPLACEMENT_QUESTION: Question = {
+  title: "Replace the stick's network?",
+  text: "Every lamp, sensor and meter in that network loses its coordinator. The network is saved in the gateway's data folder first. This takes up to a minute.",
+  confirmLabel: "Replace network",
+};
+
 function meterCount({ meters, meters_offline }: Port): string {
   if (meters === 0) return "No meters yet";
   return pluralize(meters, "meter") + (meters_offline > 0 ? `, ${meters_offline} offline` : "");
 }
 
-export function PortCard({ port, result, test, removed }: Props) {
-  const { id, driver, address, origin, open, problem, deaf, busy, behind } = port;
-  const remove = () => api("DELETE /ext/ports/:id", { params: { id } }).then(removed);
+export function PortCard({ port, result, test, changed }: Props) {
+  const { id, driver, address, origin, open, problem, deaf, foreign_network, busy, behind } = port;
+  const remove = () => api("DELETE /ext/ports/:id", { params: { id } }).then(changed);
+  const replaceNetwork = () => api("POST /ext/ports/:id/replace-network", { params: { id } }).then(changed);
   const buttons = useRef<HTMLDivElement>(null);
   // A port is tested once it is added. On a phone its card is then above the screen.
   useEffect(() => {
@@ -42,7 +50,11 @@ export function PortCard({ port, result, test, removed }: Props) {
         {`${driverOf(driver)?.label} · ${meterCount(port)}`}
         <code class="below">{address}</code>
       </p>
-      {problem && <p class="notice error">{capitalize(problem)}. The gateway keeps trying.</p>}
+      {problem && (
+        <p class="notice error">
+          {capitalize(problem)}.{!foreign_network && " The gateway keeps trying."}
+        </p>
+      )}
       {deaf && (
         <p class="notice warning">
           The port is open, but hears nothing. The gateway opens it anew from time to time. Check the wires, and the
@@ -68,6 +80,16 @@ export function PortCard({ port, result, test, removed }: Props) {
           </a>
         )}
         {open && <Action run={test}>Test</Action>}
+        {foreign_network && (
+          <Action
+            kind="danger"
+            confirm={REPLACEMENT_QUESTION}
+            successMessage={`The network on ${id} is replaced.`}
+            run={replaceNetwork}
+          >
+            Replace its network
+          </Action>
+        )}
         {origin === "api" && (
           <>
             <a class="button" href={href("segment", "ports", id)}>

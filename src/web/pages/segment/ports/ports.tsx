@@ -45,7 +45,7 @@ export function Ports({ chosen }: { chosen?: string }) {
             port={port}
             result={tests[port.id]}
             test={() => test(port.id)}
-            removed={overview.reload}
+            changed={overview.reload}
           />
         ))}
         <Card key="add" wide title="Add a port">
