@@ -115,7 +115,7 @@ export class World {
     this.time = time;
   }
 
-  /** As a person does it. The zone must be UTC. */
+  /** As a person does it. */
   setClock(error) {
     return this.clock.set(1000 * (this.time + error));
   }
