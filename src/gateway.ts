@@ -36,6 +36,7 @@ import type { Host } from "./system/host";
 import type { Maintenance } from "./system/maintenance";
 import { Nameplate } from "./system/nameplate";
 import { Network } from "./system/network";
+import { TimeZone } from "./system/time-zone";
 import { Certificates } from "./system/tls/certificates";
 import { Watchdog } from "./system/watchdog";
 
@@ -79,6 +80,7 @@ export class Gateway {
   readonly ports: Ports;
   readonly portSetup: PortSetup;
   readonly clock: GatewayClock;
+  readonly zone: TimeZone;
   readonly events: EventLog;
   readonly nameplate: Nameplate;
   readonly users: Users;
@@ -114,6 +116,7 @@ export class Gateway {
     this.host = host;
     this.maintenance = maintenance;
     this.clock = new GatewayClock(deps);
+    this.zone = new TimeZone(store, log);
     this.events = new EventLog(store, () => this.clock.now(), log);
     const { events } = this;
     this.nameplate = new Nameplate(store, events);
@@ -186,6 +189,7 @@ export class Gateway {
   }
 
   start(): void {
+    this.zone.start();
     this.watchdog.start();
     this.certificates.watch();
     this.registry.start();
@@ -205,5 +209,6 @@ export class Gateway {
     await this.ports.closeAll();
     await jobsEnded;
     this.watchdog.stop();
+    this.zone.stop();
   }
 }

@@ -25,6 +25,7 @@ import { recordRoutes } from "./ext/records";
 import { registryDetailRoutes } from "./ext/registry";
 import { scanProgressRoutes } from "./ext/scans";
 import { currentUserRoutes } from "./ext/session";
+import { timeZoneRoutes } from "./ext/time-zone";
 import { valueRoutes } from "./ext/values";
 import { configurationRoutes } from "./g13/configuration";
 import { eventRoutes } from "./g13/events";
@@ -108,6 +109,7 @@ export const app = root
   .use(registryDetailRoutes)
   .use(scanProgressRoutes)
   .use(currentUserRoutes)
+  .use(timeZoneRoutes)
   .use(valueRoutes)
   .use(referenceRoutes(root));
 

@@ -1,5 +1,13 @@
 import { type TSchema, Type } from "@sinclair/typebox";
-import { formatDateTime, type LocalTime, localFields, parseLocalTime } from "../core/calendar";
+import {
+  formatDateTime,
+  formatOffset,
+  type LocalTime,
+  localFields,
+  localTimeAt,
+  parseLocalTime,
+  parseZonedTime,
+} from "../core/calendar";
 import { type Decimal, formatDecimal, shortestFloat } from "../core/decimal";
 import { G13Error, requireValid } from "../core/errors";
 import { label, oneOf } from "../core/schema";
@@ -21,8 +29,7 @@ export function timestamp(epochMs: number): string {
 
 /** With the zone's offset, which tells the two hours apart when summer time ends. */
 export function zonedTimestamp(epochMs: number): string {
-  const minutes = -new Date(epochMs).getTimezoneOffset();
-  return `${timestamp(epochMs)}${minutes < 0 ? "-" : "+"}${new Date(60_000 * Math.abs(minutes)).toISOString().slice(11, 16)}`;
+  return timestamp(epochMs) + formatOffset(localTimeAt(epochMs) - epochMs);
 }
 
 export const CsvDialect = Type.Optional(oneOf(["comma", "semicolon"]));
@@ -56,14 +63,19 @@ export function localTime(text: string, field: string): LocalTime {
   return time;
 }
 
-/** For a value to set a clock to, where a missing time of day must not pass for midnight. */
-export function clockTime(text: string, field: string): LocalTime {
-  const time = localTime(/[T ]\d/i.test(text) ? text : "", field);
+/**
+ * For a value to set a clock to, where a missing time of day must not pass for midnight. If it has an offset, `time` is
+ * what the gateway's zone shows at that moment.
+ */
+export function clockTime(text: string, field: string): { time: LocalTime; epochMs?: number } {
+  const parsed = /[T ]\d/i.test(text) ? parseZonedTime(text) : undefined;
+  requireValid(parsed !== undefined, `${field} must be ${DateTime.expected}`);
+  const { time, epochMs } = parsed;
   requireValid(
     time >= Date.UTC(2000, 0, 1) && time < Date.UTC(2100, 0, 1),
     `${field} must be in the years 2000 to 2099`,
   );
-  return time;
+  return { time: epochMs === undefined ? time : localTimeAt(epochMs), epochMs };
 }
 
 export function listOf<Item extends TSchema>(item: Item, minItems: number, maxItems: number, what: string) {

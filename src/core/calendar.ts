@@ -61,9 +61,13 @@ export function utcFields(epochMs: number): Required<CalendarFields> {
   };
 }
 
-/** The calendar fields of a moment in this machine's time zone. */
+/** What the clocks of the gateway's time zone show at a moment. */
+export function localTimeAt(epochMs: number): LocalTime {
+  return epochMs - new Date(epochMs).getTimezoneOffset() * 60_000;
+}
+
 export function localFields(epochMs: number): Required<CalendarFields> {
-  return utcFields(epochMs - new Date(epochMs).getTimezoneOffset() * 60_000);
+  return utcFields(localTimeAt(epochMs));
 }
 
 /** A meter's wall-clock time, with no zone: milliseconds counted as if it were UTC. */
@@ -71,7 +75,7 @@ export type LocalTime = number;
 
 export const DAY_MS = 86_400_000;
 
-/** The moment that a local time means in this machine's time zone, in milliseconds since 1970. */
+/** The moment that a local time means in the gateway's time zone, in milliseconds since 1970. */
 export function epochMsOf(time: LocalTime): number {
   const { year, month, day, hour, minute, second } = utcFields(time);
   return new Date(year, month - 1, day, hour, minute, second).getTime();
@@ -90,6 +94,22 @@ export function parseLocalTime(text: string): LocalTime | undefined {
     parts?.slice(1).map((part) => Number(part ?? 0)) ?? [];
   if (year < 1000 || !isRealMoment({ year, month, day, hour, minute, second })) return undefined;
   return Date.UTC(year, month - 1, day, hour, minute, second);
+}
+
+/** How far a zone is ahead of UTC, as `+01:00`. */
+export function formatOffset(offsetMs: number): string {
+  return `${offsetMs < 0 ? "-" : "+"}${formatTime(utcFields(Math.abs(offsetMs))).slice(0, 5)}`;
+}
+
+/** Parses what `parseLocalTime` does, which may end in `Z` or an offset. Only with one of those is `epochMs` known. */
+export function parseZonedTime(text: string): { time: LocalTime; epochMs?: number } | undefined {
+  // An unescaped plus in a query arrives as a space.
+  const zoned = /^(.*[T ]\d+:\d\d(?::\d\d)?)(?:\.\d+)?(?:Z|([-+ ])([01]\d):([0-5]\d))$/i.exec(text.trim());
+  const [, local = text, sign, hours = 0, minutes = 0] = zoned ?? [];
+  const time = parseLocalTime(local);
+  if (time === undefined) return undefined;
+  const offsetMs = (sign === "-" ? -60_000 : 60_000) * (60 * Number(hours) + Number(minutes));
+  return { time, epochMs: zoned ? time - offsetMs : undefined };
 }
 
 /** The day of the week, from 1 for Monday to 7 for Sunday. */

@@ -30,7 +30,8 @@ export function statement({ meter, key, unit, start, end, value, remarks, sumOf 
   };
 }
 
-export function billingCsv(rows: readonly Statement[], format: CsvFormat): string {
+/** With `zone`, a last column names it. */
+export function billingCsv(rows: readonly Statement[], format: CsvFormat, zone?: string): string {
   const headings = [
     "Location",
     "Meter",
@@ -43,6 +44,7 @@ export function billingCsv(rows: readonly Statement[], format: CsvFormat): strin
     "End reading",
     "Consumption",
     "Remark",
+    ...(zone ? ["Time zone"] : []),
   ];
   const numberCell = (decimal?: string): Cell => (decimal === undefined ? undefined : { decimal });
   const timeCell = (text?: string) => text?.replace("T", " ");
@@ -58,6 +60,7 @@ export function billingCsv(rows: readonly Statement[], format: CsvFormat): strin
     numberCell(row.end),
     numberCell(row.consumption),
     row.remark,
+    ...(zone ? [zone] : []),
   ]);
   return csv([headings, ...cells], format);
 }

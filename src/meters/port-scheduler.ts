@@ -1,3 +1,4 @@
+import { localTimeAt } from "../core/calendar";
 import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import { sleep, type Timers, waitAtMost } from "../core/timers";
@@ -106,8 +107,7 @@ export class PortScheduler {
 
   /** The clock in local time, so that a daily poll is at midnight. */
   private localMs(): number {
-    const now = this.deps.now();
-    return now - 60_000 * new Date(now).getTimezoneOffset();
+    return localTimeAt(this.deps.now());
   }
 
   private isPollDue(meter: LiveMeter, localMs: number): boolean {

@@ -23,6 +23,14 @@ interface ClockDeps {
   log: Log;
 }
 
+/** The moment that a time in the gateway's zone means. It refuses one that the zone skips. */
+export function momentOfLocalTime(time: LocalTime): number {
+  const epochMs = epochMsOf(time);
+  if (new Date(epochMs).getHours() !== utcFields(time).hour)
+    throw new G13Error("invalid", `datetime ${formatLocalTime(time)} is skipped when summer time begins`);
+  return epochMs;
+}
+
 /** The gateway's time. Where the gateway may not set the system clock, it stores an offset from it. */
 export class GatewayClock {
   /** Emits after a person has set the clock, with how far that moved it. */
@@ -59,15 +67,11 @@ export class GatewayClock {
     return (this.deps.host.uptimeWithoutRtc?.() ?? Number.POSITIVE_INFINITY) < seconds;
   }
 
-  /** Sets the clock to `time`, which is in this machine's time zone. */
-  async set(time: LocalTime): Promise<void> {
+  async set(epochMs: number): Promise<void> {
     const { host, store, systemClock } = this.deps;
-    const date = new Date(epochMsOf(time));
-    if (date.getHours() !== utcFields(time).hour)
-      throw new G13Error("invalid", `datetime ${formatLocalTime(time)} is skipped when summer time begins`);
-    const stepMs = date.getTime() - this.now();
-    await host.setClock?.(date.getTime());
-    const offsetMs = host.setClock ? 0 : date.getTime() - systemClock();
+    const stepMs = epochMs - this.now();
+    await host.setClock?.(epochMs);
+    const offsetMs = host.setClock ? 0 : epochMs - systemClock();
     store.settings.set(OFFSET_KEY, offsetMs);
     this.offsetMs = offsetMs;
     this.setAheadMs = this.aheadMs();

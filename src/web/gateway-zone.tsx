@@ -1,24 +1,23 @@
 // The history's routes give times in UTC. The pages show them in the gateway's zone, as bills and remarks do.
-import type { ComponentChildren } from "preact";
-import { useEffect } from "preact/hooks";
+import { type ComponentChildren, Fragment } from "preact";
+import { timeInZone, withOffset } from "../model/zones";
 import { Store, useStore } from "./store";
 import { Loaded, useGet, Waiting } from "./ui/load";
 import { formatTime } from "./words";
-import { timeInZone } from "./zones";
 
-const foundZone = new Store<string | undefined>(undefined);
+/** `Notices`, which stands above every page, keeps it up to date. */
+export const foundZone = new Store<string | undefined>(undefined);
 
-function ZoneFinder() {
-  const about = useGet("GET /ext/about");
-  useEffect(() => {
-    if (about.value) foundZone.set(about.value.clock.zone);
-  }, [about.value]);
-  return <Loaded request={about}>{() => <Waiting />}</Loaded>;
-}
-
-/** Shows its children once the gateway's zone is known. Only within it may the functions below be called. */
+/** Shows its children once the gateway's zone is known, and names it. Only within it may the functions below be called. */
 export function InGatewayZone({ children }: { children: ComponentChildren }) {
-  return useStore(foundZone) ? children : <ZoneFinder />;
+  const zone = useStore(foundZone);
+  if (!zone) return <Waiting />;
+  return (
+    <>
+      <Fragment key={zone}>{children}</Fragment>
+      <small class="zone">{`Dates and times are in the gateway's time zone, ${zone}.`}</small>
+    </>
+  );
 }
 
 export function gatewayZone(): string {
@@ -29,6 +28,11 @@ export function gatewayZone(): string {
 /** A time from the API in the gateway's zone, to the minute: `2027-01-31 16:30`. */
 export function gatewayTime(utcTime: string): string {
   return formatTime(timeInZone(Date.parse(utcTime), gatewayZone())).slice(0, 16);
+}
+
+/** A time that was typed in the gateway's zone, with that zone's offset. */
+export function typedGatewayTime(typed: string): string {
+  return withOffset(typed, gatewayZone());
 }
 
 /** Today's date by the gateway's clock, which need not agree with this computer's. */

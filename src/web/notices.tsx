@@ -1,19 +1,40 @@
+import { useEffect } from "preact/hooks";
+import { haveSameDays, presentZone } from "../model/zones";
+import { chooseZone, clockSettings, zoneQuestion } from "./clock-settings";
+import { foundZone } from "./gateway-zone";
 import { href } from "./router";
-import { Store } from "./store";
+import { Action } from "./ui/action";
 import { useGet, useReloadOn } from "./ui/load";
 import { capitalize } from "./words";
 
 const REFRESH_MS = 30_000;
 
-/** Counts the times that the gateway's clock was set from this window. */
-export const clockSettings = new Store(0);
+/** Offers the browser's zone to an admin, until a zone has been chosen. */
+function ZoneOffer({ zone }: { zone: string }) {
+  const browser = presentZone();
+  if (haveSameDays(zone, browser, Date.now())) return null;
+  return (
+    <div class="notice warning">
+      <span>{`The gateway counts days and months in ${zone}, but this browser is in ${browser}. Where are the meters?`}</span>
+      <div class="buttons">
+        <Action kind="primary" confirm={zoneQuestion(zone, browser)} run={() => chooseZone(browser)}>
+          {`Use ${browser}`}
+        </Action>
+        <Action run={() => chooseZone(zone)}>{`Keep ${zone}`}</Action>
+      </div>
+    </div>
+  );
+}
 
 /** The gateway's problems and warnings, which stand above every page. */
 export function Notices({ isAdmin }: { isAdmin: boolean }) {
   const about = useGet("GET /ext/about", {}, () => REFRESH_MS);
   useReloadOn(clockSettings, about);
+  useEffect(() => {
+    if (about.value) foundZone.set(about.value.clock.zone);
+  }, [about.value]);
   if (!about.value) return null;
-  const { problems, warnings, clock } = about.value;
+  const { problems, warnings, clock, zone_chosen } = about.value;
   const clockLink = isAdmin && <a href={href("segment", "settings")}>Set the clock</a>;
   const problemNotice = (problem: string) => (
     <p key={problem} class="notice error" role="alert">
@@ -35,6 +56,7 @@ export function Notices({ isAdmin }: { isAdmin: boolean }) {
     <>
       {problems.map(problemNotice)}
       {warnings.map(warningLine)}
+      {isAdmin && !zone_chosen && <ZoneOffer zone={clock.zone} />}
     </>
   );
 }

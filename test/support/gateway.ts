@@ -170,7 +170,7 @@ export async function nextQuarter({ gateway: { clock, recorder, registry } }) {
   );
   const start = (Math.floor(clock.now() / 900_000) + 1) * 900_000;
   using _ = recorder.logged.listen(({ meterId, epochMs }) => epochMs >= start && waiting.delete(meterId));
-  await clock.set(start - 60_000 * new Date(start).getTimezoneOffset());
+  await clock.set(start);
   await eventually(() => waiting.size === 0 || Promise.reject(new Error(`nothing is logged of ${[...waiting]}`)));
 }
 

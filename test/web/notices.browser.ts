@@ -1,5 +1,7 @@
 // The clock's notice and the warnings above the pages, in order, in Chromium against the compiled binary.
+
 import { afterAll, afterEach, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
+import { withOffset } from "../../src/model/zones";
 import { billingSite, MEDIA, RECORDS } from "./billing-site";
 
 setDefaultTimeout(120_000);
@@ -56,4 +58,24 @@ test("pruning is announced on every page, as a warning", async () => {
   await admin.see(/^The oldest readings will be deleted in about \d+ days/);
   expect(await admin.page.getByRole("alert").count()).toBe(0);
   await admin.audit("pruning");
+});
+
+test("an admin is offered the browser's zone, is told what it does, and sets the clock right from any zone", async () => {
+  await using visitor = await site.loggedIn("admin");
+  await visitor.see("counts days and months in Europe/Berlin, but this browser is in America/New_York");
+  await visitor.open("segment/settings");
+  await visitor.audit("zone offer");
+  await visitor.send("Date and time", { "Use this computer's time": true });
+  const { datetime } = await site.succeed("GET /gateway/datetime");
+  expect(Math.abs(Date.parse(withOffset(datetime, "Europe/Berlin")) - Date.now())).toBeLessThan(60_000);
+
+  await visitor.button("Use America/New_York").click();
+  expect(await visitor.confirm("Change time zone")).toContain("will begin 6 hours later");
+  await visitor.see("in the gateway's time zone, America/New_York.");
+  await visitor.button("Use America/New_York").waitFor({ state: "detached" });
+  await visitor.send("Time zone", { "Days and months are counted in": "Europe/Lisbon" }, "Change time zone");
+  await visitor.open("reports");
+  await visitor.see("in the gateway's time zone, Europe/Lisbon.");
+  await visitor.audit("zone on reports");
+  expect(visitor.problems).toEqual([]);
 });

@@ -6,7 +6,7 @@ import { describePruning } from "../../history/retention";
 import { clockNotice } from "../../history/time/clock-notice";
 import { routeOptions } from "../route-options";
 
-function about({ ports, host, health, history }: Gateway) {
+function about({ ports, host, health, history, zone }: Gateway) {
   const clock = clockNotice(history.timeline);
   const { notice } = history.retention;
   const problems = [...health.problems(), ...history.damage()];
@@ -16,7 +16,8 @@ function about({ ports, host, health, history }: Gateway) {
     memory: { used: process.memoryUsage.rss(), total: totalmem() },
     buses: ports.all().map(({ port, bus }) => ({ bus: port.id, open: bus.connection.isOpen })),
     controls: { network: Boolean(host.network), firmware: Boolean(host.installFirmware) },
-    clock: { known: !clock, message: clock?.text, zone: new Intl.DateTimeFormat().resolvedOptions().timeZone },
+    clock: { known: !clock, message: clock?.text, zone: zone.name },
+    zone_chosen: zone.isChosen,
     problems,
     warnings,
   };
@@ -31,6 +32,7 @@ export const aboutRoutes = new Elysia({ tags: ["Gateway"] })
       buses: Type.Array(Type.Object({ bus: Type.String(), open: Type.Boolean() })),
       controls: Type.Object({ network: Type.Boolean(), firmware: Type.Boolean() }),
       clock: Type.Object({ known: Type.Boolean(), message: Type.Optional(Type.String()), zone: Type.String() }),
+      zone_chosen: Type.Boolean(),
       problems: Type.Array(Type.String()),
       warnings: Type.Array(Type.String()),
     }),

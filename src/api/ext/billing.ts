@@ -36,21 +36,26 @@ async function statements(call: Call, query: typeof BillQuery.static) {
 
 export const billingRoutes = new Elysia({ tags: ["Reports"] })
   .use(routeOptions)
-  .get("/ext/history/billing", async ({ call, query }) => ({ rows: await statements(call, query) }), {
-    access: "user",
-    query: BillQuery,
-    response: Type.Object({ rows: Type.Array(Statement) }),
-    detail: { summary: "Start reading, end reading and consumption of each register and tariff" },
-  })
+  .get(
+    "/ext/history/billing",
+    async ({ call, gateway, query }) => ({ rows: await statements(call, query), zone: gateway.zone.name }),
+    {
+      access: "user",
+      query: BillQuery,
+      response: Type.Object({ rows: Type.Array(Statement), zone: Text }),
+      detail: { summary: "Start reading, end reading and consumption of each register and tariff" },
+    },
+  )
   .get(
     "/ext/history/billing.csv",
-    async ({ call, query }) => {
+    async ({ call, gateway, query }) => {
+      const zone = query.with_zone ? gateway.zone.name : undefined;
       const { from, to, dialect = "comma" } = query;
-      return csvResponse(`billing-${from}-${to}`, billingCsv(await statements(call, query), dialect));
+      return csvResponse(`billing-${from}-${to}`, billingCsv(await statements(call, query), dialect, zone));
     },
     {
       access: "user",
-      query: Type.Object({ ...BillQuery.properties, dialect: CsvDialect }),
+      query: Type.Object({ ...BillQuery.properties, dialect: CsvDialect, with_zone: Type.Optional(Type.Boolean()) }),
       responseType: "text/csv",
       detail: { summary: "The billing rows for a spreadsheet. The semicolon dialect has decimal commas" },
     },

@@ -44,6 +44,7 @@ export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOpti
     const sums = await sumsOf(gateway.history, { meters, boundaries: moments.map(toSeconds), keys: query.registers });
     return {
       starts: moments.slice(0, -1).map(zonedTimestamp),
+      zone: gateway.zone.name,
       series: sums.map((sum) => seriesOf(sum, query.heat_unit)),
     };
   },
@@ -57,6 +58,7 @@ export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOpti
     }),
     response: Type.Object({
       starts: Type.Array(Text),
+      zone: Text,
       series: Type.Array(
         Type.Object({
           register: Text,

@@ -1,5 +1,5 @@
 import { Type } from "@sinclair/typebox";
-import { epochMsOf, parseLocalTime } from "../../core/calendar";
+import { epochMsOf, parseZonedTime } from "../../core/calendar";
 import { requireValid } from "../../core/errors";
 import { oneOf } from "../../core/schema";
 import type { JudgedReading } from "../../history/register";
@@ -17,13 +17,9 @@ export const HeatUnitChoice = Type.Optional(oneOf(HEAT_UNITS));
 
 /** Reads a `Moment`. With no zone it is in the gateway's, and a bare date means its midnight. */
 export function momentOf(text: string, field: string): number {
-  // An unescaped plus in a query arrives as a space.
-  const zoned = /^(.*[T ]\d+:\d\d(?::\d\d)?)(?:\.\d+)?(?:Z|([-+ ])([01]\d):([0-5]\d))$/i.exec(text);
-  const [, local = text, sign, hours = 0, minutes = 0] = zoned ?? [];
-  const time = parseLocalTime(local);
-  requireValid(time !== undefined && time >= 0, `${field} must be ${Moment.expected}`);
-  const offsetMs = (sign === "-" ? -60_000 : 60_000) * (60 * Number(hours) + Number(minutes));
-  return toSeconds(zoned ? time - offsetMs : epochMsOf(time));
+  const parsed = parseZonedTime(text);
+  requireValid(parsed !== undefined && parsed.time >= 0, `${field} must be ${Moment.expected}`);
+  return toSeconds(parsed.epochMs ?? epochMsOf(parsed.time));
 }
 
 export function utcText(time: number): string {

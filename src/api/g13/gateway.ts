@@ -3,6 +3,7 @@ import { Elysia } from "elysia";
 import { PLATFORM, RELEASED_AT, VERSION } from "../../core/version";
 import { clockNotice } from "../../history/time/clock-notice";
 import { DLMS_VERSION } from "../../protocol/dlms/acse";
+import { momentOfLocalTime } from "../../system/clock";
 import { Alias, clockTime, DateTime, Location, nonEmpty, Serial, timestamp } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 
@@ -78,7 +79,8 @@ export const gatewayRoutes = new Elysia({ tags: ["Gateway"] })
   .post(
     "/gateway/datetime",
     async ({ gateway, body, call }) => {
-      await gateway.clock.set(clockTime(body.datetime, "datetime"));
+      const { time, epochMs } = clockTime(body.datetime, "datetime");
+      await gateway.clock.set(epochMs ?? momentOfLocalTime(time));
       if (gateway.host.timeServer)
         call.notes.push(`the clock follows ${gateway.host.timeServer}, which will set it again`);
       const notice = clockNotice(gateway.history.timeline);
@@ -90,7 +92,7 @@ export const gatewayRoutes = new Elysia({ tags: ["Gateway"] })
       access: "admin",
       body: Type.Object({ datetime: DateTime }),
       response: Success,
-      detail: { summary: "Set the gateway's local time" },
+      detail: { summary: "Set the gateway's time. With no Z or offset at its end, it is in the gateway's zone" },
     },
   )
   .post(

@@ -75,7 +75,7 @@ function clockChanges({ datetime, dstenable, dststart, dstend }: Static<typeof C
     changes.push({ field: "dstenable", change: { kind: "summerTime", rules } });
   }
   if (datetime !== undefined)
-    changes.push({ field: "datetime", change: { kind: "time", time: clockTime(datetime, "datetime") } });
+    changes.push({ field: "datetime", change: { kind: "time", time: clockTime(datetime, "datetime").time } });
   return changes;
 }
 

@@ -1,4 +1,5 @@
 import { api, type Reply } from "../api";
+import { InGatewayZone } from "../gateway-zone";
 import { meters } from "../live";
 import { currentRoute, setQuery } from "../router";
 import { useStore } from "../store";
@@ -75,7 +76,9 @@ export function Events({ isAdmin }: { isAdmin: boolean }) {
           <Select {...kind} label="Kind" choices={KINDS} />
           <TextField {...search} label="Filter" />
         </div>
-        <Loaded request={events}>{list}</Loaded>
+        <InGatewayZone>
+          <Loaded request={events}>{list}</Loaded>
+        </InGatewayZone>
       </div>
     </Page>
   );

@@ -1,4 +1,4 @@
-import { formatDateTime, localFields } from "../../core/calendar";
+import { typedGatewayTime } from "../gateway-zone";
 import { Check, TextField } from "./fields";
 import { type Bound, bindParts } from "./form";
 
@@ -9,9 +9,10 @@ export interface ClockDraft {
 
 /** The time to set. Call it as the form is sent, so that the computer's time is not that of ticking the box. */
 export function chosenTime({ datetime, fromComputer }: ClockDraft): string {
-  return fromComputer ? formatDateTime(localFields(Date.now())) : datetime;
+  return fromComputer ? new Date().toISOString() : typedGatewayTime(datetime);
 }
 
+/** It must stand within `InGatewayZone`. */
 export function ClockFields(bound: Bound<ClockDraft>) {
   const bind = bindParts(bound);
   return (

@@ -6,12 +6,10 @@ import { Form } from "./form";
 export type Span = { from: string; to: string };
 export type Preset = readonly [label: string, Span];
 
-export const dateOf = (date: Date) => formatDate(localFields(date.getTime()));
-
 export function daysAgo(days: number): string {
   const date = new Date();
   date.setDate(date.getDate() - days);
-  return dateOf(date);
+  return formatDate(localFields(date.getTime()));
 }
 
 export function lastDays(label: string, days: number): Preset {

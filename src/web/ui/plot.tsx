@@ -1,9 +1,9 @@
 // What all charts over time share: the canvas, its axes and its colours.
 import { useEffect, useRef } from "preact/hooks";
 import uPlot from "uplot";
+import { timeInZone } from "../../model/zones";
 import { groupDigits } from "../numbers";
 import { formatTime } from "../words";
-import { timeInZone } from "../zones";
 
 const MINUTE_SECONDS = 60;
 const DAY_SECONDS = 86_400;

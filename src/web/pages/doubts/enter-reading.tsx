@@ -1,6 +1,7 @@
 import { CHANNELS, channelLabel } from "../../../model/channels";
 import { familyOf, type MediumFamily } from "../../../model/media";
 import { displayUnit } from "../../../model/units";
+import { typedGatewayTime } from "../../gateway-zone";
 import { Select, TextField } from "../../ui/fields";
 import { Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
@@ -37,11 +38,19 @@ export function registerLabel({ register, unit }: RegisterName): string {
 export function EnterReading({ meter, stored }: { meter: KnownMeter; stored: readonly RegisterName[] }) {
   const registers = stored.length > 0 ? stored : registersOfMedium(meter.medium);
   const initial = { register: 0, time: "", value: "", note: "" };
-  const send = ({ register: index, value, ...rest }: typeof initial) => {
+  const send = ({ register: index, value, time, note }: typeof initial) => {
     const { register, unit } = registers[index] as RegisterName;
     // The value stays text, since a number would lose digits.
     const digits = value.replace(/\s/g, "");
-    return decide({ ...rest, action: "enter", meter: meter.serial, register, unit: displayUnit(unit), value: digits });
+    return decide({
+      time: typedGatewayTime(time),
+      note,
+      action: "enter",
+      meter: meter.serial,
+      register,
+      unit: displayUnit(unit),
+      value: digits,
+    });
   };
   return (
     <Card title="Enter a reading">

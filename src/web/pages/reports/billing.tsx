@@ -29,7 +29,9 @@ export function Billing({ selection }: { selection: Selection }) {
             onChange={setDialect}
             choices={CSV_FORMATS}
           />
-          <Action run={() => download("GET /ext/history/billing.csv", { query: { ...selection, dialect } })}>
+          <Action
+            run={() => download("GET /ext/history/billing.csv", { query: { ...selection, dialect, with_zone: true } })}
+          >
             Download bill
           </Action>
         </div>

@@ -1,9 +1,10 @@
 import { useState } from "preact/hooks";
+import { DAY_MS, formatDate, utcFields } from "../../../core/calendar";
 import { isThermal } from "../../../model/media";
 import { HEAT_UNITS } from "../../../model/units";
 import { currentRoute, setQuery } from "../../router";
 import { useStore } from "../../store";
-import { DateSpan, dateOf, daysAgo, lastDays, type Preset } from "../../ui/date-span";
+import { DateSpan, type Preset } from "../../ui/date-span";
 import { type Choices, Select } from "../../ui/fields";
 import { Billing } from "./billing";
 import { Consumption } from "./consumption";
@@ -11,15 +12,18 @@ import { type KnownMeter, meterChoiceLabel } from "./known-meters";
 
 const HEAT_UNIT_CHOICES = HEAT_UNITS.map((unit) => [unit, unit] as const);
 
-function presets(): Preset[] {
-  const today = new Date();
-  const day = (monthsAgo: number, number = 1) =>
-    dateOf(new Date(today.getFullYear(), today.getMonth() - monthsAgo, number));
+/** The date `day` of the month that lies `months` from that of `today`. Days beyond the month roll over. */
+function dateNear(today: string, months: number, day: number): string {
+  const { year, month } = utcFields(Date.parse(today));
+  return formatDate(utcFields(Date.UTC(year, month - 1 + months, day)));
+}
+
+function presets(today: string): Preset[] {
   return [
-    lastDays("Today", 1),
-    ["This month", { from: day(0), to: daysAgo(0) }],
-    ["Last month", { from: day(1), to: day(0, 0) }],
-    ["12 months", { from: day(11), to: daysAgo(0) }],
+    ["Today", { from: today, to: today }],
+    ["This month", { from: dateNear(today, 0, 1), to: today }],
+    ["Last month", { from: dateNear(today, -1, 1), to: dateNear(today, 0, 0) }],
+    ["12 months", { from: dateNear(today, -11, 1), to: today }],
   ];
 }
 
@@ -37,13 +41,14 @@ function subjectChoices(meters: readonly KnownMeter[]): Choices<string> {
 }
 
 /** The consumption and the bill of what the query's `of` names. */
-export function Report({ meters }: { meters: readonly KnownMeter[] }) {
+export function Report({ meters, today }: { meters: readonly KnownMeter[]; today: string }) {
   const { query } = useStore(currentRoute);
   const [reloadCount, setReloadCount] = useState(0);
   const choices = subjectChoices(meters);
   const choice = query.get("of") ?? choices[0]?.[0] ?? "all";
   const chosenAfter = (prefix: string) => (choice.startsWith(prefix) ? choice.slice(1) : undefined);
-  const span = { from: query.get("from") ?? daysAgo(27), to: query.get("to") ?? daysAgo(0) };
+  const fourWeeksAgo = formatDate(utcFields(Date.parse(today) - 27 * DAY_MS));
+  const span = { from: query.get("from") ?? fourWeeksAgo, to: query.get("to") ?? today };
   const serial = chosenAfter("m");
   const location = chosenAfter("l");
   const isChosen = (meter: KnownMeter) =>
@@ -63,7 +68,12 @@ export function Report({ meters }: { meters: readonly KnownMeter[] }) {
             onChange={(heat) => setQuery({ heat })}
           />
         )}
-        <DateSpan {...span} presets={presets()} submitLabel="Show" reload={() => setReloadCount(reloadCount + 1)} />
+        <DateSpan
+          {...span}
+          presets={presets(today)}
+          submitLabel="Show"
+          reload={() => setReloadCount(reloadCount + 1)}
+        />
       </div>
       <Consumption key={`chart ${reloadCount}`} selection={selection} meters={meters} />
       <Billing key={`bill ${reloadCount}`} selection={selection} />

@@ -1,3 +1,4 @@
+import { GatewayToday, InGatewayZone } from "../../gateway-zone";
 import { href } from "../../router";
 import { Missing, Page, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet, useReloadOn } from "../../ui/load";
@@ -33,7 +34,12 @@ export function Reports({ parts: [name = "", view], isAdmin }: { parts: string[]
     const meters = knownMeters(locations);
     if (meters.length === 0)
       return <Empty>Nothing is stored yet. A meter's history begins when it is first polled.</Empty>;
-    return isDoubts ? <DoubtfulReadings meters={meters} view={view} isAdmin={isAdmin} /> : <Report meters={meters} />;
+    if (isDoubts) return <DoubtfulReadings meters={meters} view={view} isAdmin={isAdmin} />;
+    return (
+      <InGatewayZone>
+        <GatewayToday>{(today) => <Report meters={meters} today={today} />}</GatewayToday>
+      </InGatewayZone>
+    );
   };
   return (
     <Page title={isDoubts ? "Doubtful readings" : "Reports"} aside={aside}>

@@ -20,7 +20,7 @@ export function hasFigures({ periods }: Sum): boolean {
 }
 
 /** The sums with their meters' names in place of serials, also where a remark begins with one. */
-export function withMeterNames({ starts, series }: Sums, meters: readonly KnownMeter[]): Sums {
+export function withMeterNames({ series, ...rest }: Sums, meters: readonly KnownMeter[]): Sums {
   const aliases = new Map(meters.map(({ serial, alias }) => [serial, alias]));
   const nameOf = (serial: string) => aliases.get(serial) || serial;
   const named = (sum: Sum): Sum => ({
@@ -29,7 +29,7 @@ export function withMeterNames({ starts, series }: Sums, meters: readonly KnownM
     incomplete_meters: sum.incomplete_meters.map(nameOf),
     periods: sum.periods.map((period) => ({ ...period, remark: period.remark?.replace(/\S+(?=: )/g, nameOf) })),
   });
-  return { starts, series: series.map(named) };
+  return { ...rest, series: series.map(named) };
 }
 
 /** The sums worth a chart. Registers that never moved and have no remark are left out, unless all are such. */

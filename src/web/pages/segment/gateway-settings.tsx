@@ -1,5 +1,6 @@
 import { api } from "../../api";
-import { clockSettings } from "../../notices";
+import { clockSettings } from "../../clock-settings";
+import { InGatewayZone } from "../../gateway-zone";
 import { Action } from "../../ui/action";
 import { type ClockDraft, ClockFields, chosenTime } from "../../ui/clock-fields";
 import { TextField } from "../../ui/fields";
@@ -10,6 +11,7 @@ import { Loaded, useGet, useReloadOn } from "../../ui/load";
 import { Age } from "../../ui/values";
 import { capitalize, formatTime } from "../../words";
 import { BusSettings, IpSettings } from "./connection-settings";
+import { TimeZoneCard } from "./time-zone";
 
 const REBOOT_QUESTION = {
   title: "Reboot the gateway?",
@@ -25,20 +27,22 @@ const REMOVE_CERTIFICATE_QUESTION = {
 /** `doubt` says why the clock is not known to be right. */
 function Clock({ doubt }: { doubt?: string }) {
   const clock = useGet("GET /gateway/datetime");
+  useReloadOn(clockSettings, clock);
   const send = async (draft: { clock: ClockDraft }) => {
     await api("POST /gateway/datetime", { body: { datetime: chosenTime(draft.clock) } });
-    clock.reload();
     clockSettings.set(clockSettings.value + 1);
   };
   return (
     <Card title="Date and time" aside={clock.value && <Age takenAt={clock.takenAt} />}>
-      <Loaded request={clock}>
-        {({ datetime }) => (
-          <Form resetsAfterSend initial={{ clock: { datetime, fromComputer: false } }} send={send}>
-            {(bind) => <ClockFields {...bind("clock")} />}
-          </Form>
-        )}
-      </Loaded>
+      <InGatewayZone>
+        <Loaded request={clock}>
+          {({ datetime }) => (
+            <Form resetsAfterSend initial={{ clock: { datetime, fromComputer: false } }} send={send}>
+              {(bind) => <ClockFields {...bind("clock")} />}
+            </Form>
+          )}
+        </Loaded>
+      </InGatewayZone>
       {doubt && <small>{capitalize(doubt)}.</small>}
     </Card>
   );
@@ -126,6 +130,7 @@ export function GatewaySettings() {
   return (
     <div class="cards">
       <Clock doubt={machine.value?.clock.message} />
+      <TimeZoneCard />
       <Names />
       <Card title="IP configuration">
         <Loaded request={configuration}>

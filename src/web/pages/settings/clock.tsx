@@ -1,5 +1,6 @@
 import { LAST_DAY } from "../../../model/catalogue/settings";
 import { api, type Reply } from "../../api";
+import { InGatewayZone } from "../../gateway-zone";
 import { ClockFields, chosenTime } from "../../ui/clock-fields";
 import { Check, Group, NumberField, Select } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
@@ -65,7 +66,9 @@ export function Clock({ params, can }: MeterProps) {
   return (
     <>
       <Card title="Clock" aside={clock.value && <Age takenAt={clock.takenAt} />}>
-        <Loaded request={clock}>{time}</Loaded>
+        <InGatewayZone>
+          <Loaded request={clock}>{time}</Loaded>
+        </InGatewayZone>
       </Card>
       {can.write("summer-time") && (
         <Card title="Summer time">

@@ -1,4 +1,5 @@
 import type { Reply } from "../../api";
+import { InGatewayZone } from "../../gateway-zone";
 import { Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Pager, usePages } from "../../ui/pager";
@@ -31,7 +32,9 @@ export function Audit() {
   };
   return (
     <div class="card trail">
-      <Loaded request={log}>{content}</Loaded>
+      <InGatewayZone>
+        <Loaded request={log}>{content}</Loaded>
+      </InGatewayZone>
     </div>
   );
 }
