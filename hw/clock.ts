@@ -38,6 +38,8 @@ function secondsOfRtc(name: string): number {
 
 /** An RTC with no battery, as a Raspberry Pi 5's comes, counts from 1970 after each power cut, and so is none. */
 export function uptimeWithoutRtc(): number | undefined {
+  // Every PC has one, and a virtual one that shows none gets the time from its host.
+  if (process.arch === "x64") return undefined;
   const names = existsSync(RTC_FOLDER) ? readdirSync(RTC_FOLDER) : [];
   return names.some((name) => 1000 * secondsOfRtc(name) > RELEASED_AT - DAY_MS) ? undefined : uptime();
 }
