@@ -220,8 +220,8 @@ describe("sharing an M-Bus", () => {
       await timers.failure(each.ping());
       waits.push(await timers.elapsed(each.ping()));
     }
-    // The request, the standard's latest start, one byte, and the port's latency.
-    expect(waits.map(Math.round)).toEqual([183 + 1150 + 37 + 10, 70]);
+    // The request, the standard's latest start, one byte and four idle ones, and the port's latency.
+    expect(waits.map(Math.round)).toEqual([183 + 1150 + 184 + 10, 71]);
   });
 
   test("a dead meter costs the others one timeout at most", async () => {
