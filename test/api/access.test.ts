@@ -12,7 +12,8 @@ const ROLES = ["anonymous", "unbound", "viewer", "configurer", "admin"];
 /** The least role for each route, written down apart from the routes. One that matches no line fails the test. */
 const MIN_ROLES = [
   [/^GET \/(metrics|ext\/(history(\/.+)?|polling|modbus\/map.csv))$/, "unbound"],
-  [/^GET \/ext\/locations$/, "unbound"],
+  [/^GET \/ext\/(locations|timezone)$/, "unbound"],
+  [/^POST \/ext\/timezone$/, "admin"],
   [/^(POST|PUT|DELETE) \/ext\/(history\/decisions|locations)\b/, "admin"],
   [/^\w+ \/ext\/(mqtt|modbus|analyser(\/frames)?|audit|backup)$/, "admin"],
   [/^GET \/ext\/drivers$/, "unbound"],

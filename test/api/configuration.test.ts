@@ -50,7 +50,7 @@ test("bad settings are refused by name", async () => {
     const { status, json } = await site.api(`POST /configuration/${name}`, body);
     expect(`${status} ${json.des}`).toStartWith(`400 ${message}`);
   }
-  for (const datetime of ["2026-02-30T10:00:00", "2026-05-09", "1999-01-01T00:00:00", "2026-05-09T10:00:00Z"]) {
+  for (const datetime of ["2026-02-30T10:00:00", "2026-05-09", "1999-01-01T00:00:00", "2026-05-09T10:00:00+1"]) {
     expect((await site.api("POST /gateway/datetime", { datetime })).status).toBe(400);
   }
 });
