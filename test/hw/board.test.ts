@@ -4,13 +4,13 @@ import { expect, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { openBoard } from "../../hw/board";
-import { ntpOffsetMs } from "../../hw/ntp";
+import { followNtp, ntpOffsetMs } from "../../hw/ntp";
 import { openPty } from "../../hw/uart/pty";
 import { uart } from "../../hw/uart/uart";
 import { readConfigFile } from "../../src/cli/config";
-import { createLog } from "../../src/core/log";
+import { createLog, SILENT_LOG } from "../../src/core/log";
 import { ROOT } from "../support/corpus";
-import { scratchFolder } from "../support/gateway";
+import { eventually, scratchFolder } from "../support/gateway";
 import { ntpServer } from "../support/ntp-server";
 
 async function profileOf(text) {
@@ -69,4 +69,26 @@ test("NTP gives the server's time, also after 2036, and no time from a server th
   }
   using unsynchronised = await ntpServer(Date.now, { edit: (answer) => answer.set([0xe4]) });
   await expect(ntpOffsetMs(unsynchronised.name)).rejects.toThrow("no good time");
+});
+
+test.each([
+  [
+    "a kiss-o'-death",
+    (answer) => answer.fill(0, 1, 2).write("RATE", 12),
+    [1, 2, 4, 8, 16, 24, 24].map((hours) => 3600 * hours),
+  ],
+  ["a server with no time", (answer) => answer.set([0xe4]), [30, 60, 120, 240, 480, 960, 960]],
+])("NTP backs off from %s", async (_, edit, expectedSeconds) => {
+  using server = await ntpServer(Date.now, { edit });
+  const waits = [];
+  const timers = {
+    after(ms, action) {
+      waits.push(ms / 1000);
+      if (waits.length < 8) setTimeout(action);
+      return () => {};
+    },
+  };
+  const follower = followNtp(server.name, () => waits.push("set"), timers, SILENT_LOG);
+  await eventually(() => expect(waits).toEqual([0, ...expectedSeconds]));
+  expect(follower.isSynchronised()).toBe(false);
 });
