@@ -4,6 +4,7 @@ import { systemTimers } from "../src/core/timers";
 import type { Board } from "../src/system/host";
 import { openButton } from "./buttons";
 import { isKernelClockSynchronised, setSystemClock, uptimeWithoutRtc } from "./clock";
+import { GpioLine } from "./gpio";
 import { openLed } from "./leds";
 import { macAddressOf } from "./network/addresses";
 import { ManagedInterface } from "./network/interface";
@@ -40,6 +41,12 @@ export function openBoard(profile: BoardProfile, log: Log): Board {
     close: () =>
       parts.disposeAsync().catch((error) => log.error(`letting go of the board failed: ${messageOf(error)}`)),
   };
+  const busPower = gpio?.bus_power;
+  if (busPower) {
+    openOrWarn("gpio.bus_power", () =>
+      parts.adopt(new GpioLine(chip, busPower, "output"), (line) => line.close()).set(true),
+    );
+  }
   if (network?.interface) {
     const name = network.interface;
     board.network = parts.adopt(new ManagedInterface(name, network.resolv_conf, log), (managed) => managed.close());

@@ -4,6 +4,7 @@ import { requireValid } from "../src/core/errors";
 import { integerRange, oneOf, QuotedText, section } from "../src/core/schema";
 
 const Line = integerRange(0, 511);
+const Output = section({ line: Line, active_low: Type.Boolean() });
 const Led = section({ line: Line, active_low: Type.Boolean(), device: QuotedText });
 const Button = section({ line: Line, active_low: Type.Boolean(), pull: oneOf(["up", "down", "none"]) });
 
@@ -12,7 +13,7 @@ function textMatching(pattern: string, expected: string) {
 }
 
 export const BoardProfile = section({
-  gpio: section({ chip: QuotedText }),
+  gpio: section({ chip: QuotedText, bus_power: Output }),
   leds: section({ a: Led, b: Led, c: Led }),
   buttons: section({ reset: Button, suppress: Button }),
   network: section({
@@ -39,17 +40,19 @@ export type ButtonWiring = Static<typeof Button>;
 export const DEFAULT_GPIO_CHIP = "/dev/gpiochip0";
 
 export interface PanelItem {
-  kind: "led" | "button";
+  kind: "led" | "button" | "power";
   /** The item's key in the config file, such as `leds.a`. */
   key: string;
   wiring: LedWiring & ButtonWiring;
 }
 
-/** The LEDs and buttons that a profile names. */
-export function panelItems({ leds = {}, buttons = {} }: BoardProfile): PanelItem[] {
+/** The LEDs, the buttons and the bus's power switch that a profile names. */
+export function panelItems({ leds = {}, buttons = {}, gpio = {} }: BoardProfile): PanelItem[] {
+  const { bus_power: power } = gpio;
   return [
     ...Object.entries(leds).map(([name, wiring]): PanelItem => ({ kind: "led", key: `leds.${name}`, wiring })),
     ...Object.entries(buttons).map(([name, wiring]): PanelItem => ({ kind: "button", key: `buttons.${name}`, wiring })),
+    ...(power ? [{ kind: "power", key: "gpio.bus_power", wiring: power } as const] : []),
   ];
 }
 

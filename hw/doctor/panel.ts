@@ -12,7 +12,7 @@ function examineLine(chip: string, { kind, wiring }: PanelItem, isRunning: boole
   const holder = lineHolder(chip, line);
   if (holder === CONSUMER && isRunning) return `line ${line}, held by the running gateway`;
   if (holder) throw new Error(`line ${line} is held by ${holder}`);
-  if (kind === "led") return `line ${line} is free`;
+  if (kind !== "button") return `line ${line} is free`;
   const input = new GpioLine(chip, wiring, "input");
   const isPressed = input.get();
   input.close();

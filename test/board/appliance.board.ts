@@ -122,9 +122,10 @@ test("one file installs itself, and doctor tells a good profile from a bad one",
 });
 
 test("HTTPS answers at the factory address, and meters are read through the UARTs", async () => {
-  expect(await board.look(Pin.ledA, 300)).toBe("off");
+  expect([await board.look(Pin.ledA, 300), await board.look(Pin.busPower, 100)]).toEqual(["off", "off"]);
   await sh("systemctl start g13");
   await untilUp();
+  expect(await board.look(Pin.busPower, 100)).toBe("steady");
   expect((await firstLogin(api)).status).toBe(200);
   expect(await get("/about")).toMatchObject({ hardwareversion: "linux-arm64", firmwareversion: VERSION });
   const patient = { response_timeout: 2000 };

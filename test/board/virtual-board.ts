@@ -7,7 +7,7 @@ import { createInterface } from "node:readline";
 import { eventually, freePort, within } from "../support/gateway";
 
 const GPIO_DATA = "0x090303fc";
-export const Pin = { ledA: 0, ledB: 1, ledC: 2, reset: 4, suppress: 5 };
+export const Pin = { ledA: 0, ledB: 1, ledC: 2, reset: 4, suppress: 5, busPower: 6 };
 /** On QEMU's own network, from which nothing gets out. */
 export const GUEST = { factory: "192.168.1.12", static: "192.168.1.50", leased: "192.168.1.100" };
 

@@ -30,6 +30,10 @@ test("the shipped profiles are valid, also with every commented key in use", asy
 test.each([
   ["[leds]\na = { line = 1 }\n[buttons]\nreset = { line = 1 }", "buttons.reset and leds.a are both on line 1"],
   ["[leds]\na = { active_low = true }", "leds.a needs either a line or a device"],
+  [
+    "[gpio]\nbus_power = { line = 26 }\n[buttons]\nreset = { line = 26 }",
+    "gpio.bus_power and buttons.reset are both on line 26",
+  ],
   ["[clock]\nntp = 'time'", "need clock.set = true"],
   ["[network]\ninterface = '-x; reboot'", "network.interface must be an interface name"],
   ["[firmware]\npublic_key = 'abc'", "firmware.public_key must be"],
