@@ -38,6 +38,11 @@ export type LedWiring = Static<typeof Led>;
 export type ButtonWiring = Static<typeof Button>;
 
 export const DEFAULT_GPIO_CHIP = "/dev/gpiochip0";
+/**
+ * Names a file that the service writes in place of `network.resolv_conf`, and that a unit outside its sandbox copies
+ * there. The sandbox loses its write access to that file whenever another program replaces it by a rename.
+ */
+export const RESOLV_CONF_DRAFT_VARIABLE = "G13_RESOLV_CONF_DRAFT";
 
 export interface PanelItem {
   kind: "led" | "button" | "power";

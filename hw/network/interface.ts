@@ -1,4 +1,3 @@
-import { writeFileSync } from "node:fs";
 import { networkInterfaces } from "node:os";
 import { messageOf } from "../../src/core/errors";
 import type { Log } from "../../src/core/log";
@@ -7,6 +6,8 @@ import { type HostNetwork, type IpSettings, NO_ADDRESS } from "../../src/system/
 import { BusyboxError, busybox } from "./busybox";
 import type { Lease } from "./dhcp";
 import { startDhcp } from "./dhcp";
+import { NameServers } from "./name-servers";
+import { setRoutes } from "./routes";
 
 const FIRST_LEASE_TIMEOUT_MS = 30_000;
 
@@ -20,14 +21,17 @@ function cidrOf({ ip, subnet }: Lease): string {
 /** One Ethernet interface, which the gateway alone manages. */
 export class ManagedInterface implements HostNetwork {
   private readonly mutex = new Mutex();
+  private readonly nameServers: NameServers | undefined;
   private stopDhcp: (() => Promise<void>) | undefined;
   private abandonWait = () => {};
 
   constructor(
     private readonly name: string,
-    private readonly resolvConf: string | undefined,
+    resolvConf: string | undefined,
     private readonly log: Log,
-  ) {}
+  ) {
+    this.nameServers = resolvConf === undefined ? undefined : new NameServers(resolvConf, log);
+  }
 
   get address(): string | undefined {
     return this.presentAddresses()[0]?.address;
@@ -55,6 +59,7 @@ export class ManagedInterface implements HostNetwork {
   /** Stops DHCP. The address stays, so that the board can still be reached. */
   async close(): Promise<void> {
     this.abandonWait();
+    this.nameServers?.stop();
     await this.stopDhcp?.();
     this.stopDhcp = undefined;
   }
@@ -83,9 +88,8 @@ export class ManagedInterface implements HostNetwork {
         // Neighbours may remember another board at this address. Without a cable there is nobody to tell.
         await busybox("arping", "-U", "-c", "1", "-w", "0", "-I", this.name, lease.ip).catch(() => {});
       }
-      if (lease.router) await busybox("ip", "route", "replace", "default", "via", lease.router, ...device);
-      else await busybox("ip", "route", "flush", "exact", "0.0.0.0/0", ...device);
-      if (this.resolvConf) writeFileSync(this.resolvConf, lease.nameServers.map((ip) => `nameserver ${ip}\n`).join(""));
+      await setRoutes(this.name, cidrOf(lease), lease.router);
+      this.nameServers?.set(lease.nameServers);
     });
   }
 }
