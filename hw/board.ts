@@ -52,6 +52,9 @@ export function openBoard(profile: BoardProfile, log: Log): Board {
     board.network = parts.adopt(new ManagedInterface(name, network.resolv_conf, log), (managed) => managed.close());
     board.macAddress = () => openOrWarn("network.interface", () => macAddressOf(name));
   }
+  if (network?.mdns) {
+    board.answerForName = async (server) => (await import("./network/mdns")).answerForName(server, log);
+  }
   if (clock?.set) {
     const set = (epochMs: number) => setSystemClock(epochMs, clock.rtc);
     board.setClock = async (epochMs) => set(epochMs);

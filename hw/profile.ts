@@ -19,6 +19,7 @@ export const BoardProfile = section({
   network: section({
     interface: textMatching("^\\w[\\w.-]{0,14}$", 'an interface name such as "eth0"'),
     resolv_conf: QuotedText,
+    mdns: Type.Boolean(),
   }),
   clock: section({
     set: Type.Boolean(),

@@ -159,7 +159,8 @@ export class Gateway {
     this.saved = store.settings;
     this.watchdog = new Watchdog({ ...deps, ports, events });
     this.health = new Health({ ...deps, watchdog: this.watchdog, recorder: this.recorder });
-    this.certificates = new Certificates({ ...deps, commonName: this.nameplate.serial });
+    const names = () => [...deps.names(), ...(this.localName ? [this.localName] : [])];
+    this.certificates = new Certificates({ ...deps, names, commonName: this.nameplate.serial });
   }
 
   static async open(deps: GatewayDeps): Promise<Gateway> {
@@ -169,6 +170,11 @@ export class Gateway {
     await gateway.network.start();
     await gateway.certificates.load();
     return gateway;
+  }
+
+  /** The name that the gateway answers for by mDNS, if it does. */
+  get localName(): string | undefined {
+    return this.host.answerForName && this.nameplate.localName;
   }
 
   /** There is a port of this kind, all such are open, and no meter of this kind is offline. */

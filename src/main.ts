@@ -111,6 +111,8 @@ async function startServices(config: GatewayConfig, surroundings: Surroundings) 
   parts.defer(() => gateway.stop());
   parts.defer(() => exports.stop());
   if (!IS_TRIAL) await exports.start();
+  const namedServer = { name: gateway.nameplate.localName, host: config.host, port: server.port };
+  if (!IS_TRIAL) parts.use(await host.answerForName?.(namedServer));
   gateway.start();
   if (updateOutcome) gateway.events.raise(updateOutcome);
 

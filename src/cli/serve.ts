@@ -50,13 +50,13 @@ const OPTIONS = {
   "demo-registered": { type: "boolean" },
 } as const;
 
-function summary({ data }: GatewayConfig, { ports }: Gateway, isDemo: boolean): string[] {
+function summary({ data }: GatewayConfig, { ports, localName }: Gateway, isDemo: boolean): string[] {
   const rows = ports.all().map(({ port: { id, address, origin } }) => {
     const isSimulated = isDemo && origin === "config";
     return [id, isSimulated ? `${address} (simulated meters)` : address];
   });
   const none = [["ports", "none yet; add one in the browser, give one such as --mbus /dev/ttyUSB0, or try --demo"]];
-  return table([["data", data], ...(rows.length > 0 ? rows : none)]);
+  return table([["data", data], ...(localName ? [["name", localName]] : []), ...(rows.length > 0 ? rows : none)]);
 }
 
 export const serve: Command = {

@@ -20,6 +20,13 @@ export interface HostNetwork {
   apply(settings: IpSettings, mustVerify: boolean): Promise<void>;
 }
 
+/** The gateway's HTTPS server. `host` is the address that it listens on. */
+export interface NamedServer {
+  name: string;
+  host: string;
+  port: number;
+}
+
 /** The machine that the gateway runs on. The gateway does not touch a part that is absent here. */
 export interface Host {
   /** Reboots the board, or else restarts the gateway's services, after the reply has gone out. */
@@ -29,6 +36,8 @@ export interface Host {
   /** The MAC address, as six bytes in hex with colons. */
   macAddress(): string | undefined;
   network?: HostNetwork;
+  /** Answers for a `.local` name by mDNS, until the result is disposed of. */
+  answerForName?(server: NamedServer): Promise<Disposable>;
   setClock?(epochMs: number): Promise<void>;
   /** True while the system clock follows a time server. */
   isClockSynchronised?(): boolean;

@@ -35,6 +35,11 @@ export class Nameplate {
     return `G13GW000${this.stored.number}`;
   }
 
+  /** Its name by mDNS. */
+  get localName(): string {
+    return `g13-${this.stored.number}.local`;
+  }
+
   get alias(): string {
     return this.stored.alias;
   }

@@ -6,7 +6,7 @@ import { describePruning } from "../../history/retention";
 import { clockNotice } from "../../history/time/clock-notice";
 import { routeOptions } from "../route-options";
 
-function about({ ports, host, health, history, zone }: Gateway) {
+function about({ ports, host, health, history, zone, localName }: Gateway) {
   const clock = clockNotice(history.timeline);
   const { notice } = history.retention;
   const problems = [...health.problems(), ...history.damage()];
@@ -17,6 +17,7 @@ function about({ ports, host, health, history, zone }: Gateway) {
     buses: ports.all().map(({ port, bus }) => ({ bus: port.id, open: bus.connection.isOpen })),
     controls: { network: Boolean(host.network), firmware: Boolean(host.installFirmware) },
     clock: { known: !clock, message: clock?.text, zone: zone.name },
+    local_name: localName,
     zone_chosen: zone.isChosen,
     problems,
     warnings,
@@ -32,6 +33,7 @@ export const aboutRoutes = new Elysia({ tags: ["Gateway"] })
       buses: Type.Array(Type.Object({ bus: Type.String(), open: Type.Boolean() })),
       controls: Type.Object({ network: Type.Boolean(), firmware: Type.Boolean() }),
       clock: Type.Object({ known: Type.Boolean(), message: Type.Optional(Type.String()), zone: Type.String() }),
+      local_name: Type.Optional(Type.String()),
       zone_chosen: Type.Boolean(),
       problems: Type.Array(Type.String()),
       warnings: Type.Array(Type.String()),

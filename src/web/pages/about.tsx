@@ -61,9 +61,10 @@ export function About() {
         </Card>
         <Card title="Resources">
           <Loaded request={machine}>
-            {({ memory, buses }) => (
+            {({ memory, buses, local_name }) => (
               <Facts
                 rows={[
+                  ...(local_name ? [["Name on the network", local_name] as const] : []),
                   ["RAM usage", `${mebibytes(memory.used)} of ${mebibytes(memory.total)}`],
                   ...buses.map(({ bus, open }) => [portName(bus), portBadge(open)] as const),
                 ]}
