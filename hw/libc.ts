@@ -13,6 +13,8 @@ export const libc = lazy(
       ioctl: { args: ["i32", "u64", "ptr"], returns: "i32" },
       kill: { args: ["i32", "i32"], returns: "i32" },
       ptsname: { args: ["i32"], returns: "cstring" },
+      sendto: { args: ["i32", "ptr", "u64", "i32", "ptr", "u32"], returns: "i64" },
+      socket: { args: ["i32", "i32", "i32"], returns: "i32" },
       strerror: { args: ["i32"], returns: "cstring" },
       tcflush: { args: ["i32", "i32"], returns: "i32" },
       unlockpt: { args: ["i32"], returns: "i32" },

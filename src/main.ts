@@ -5,6 +5,7 @@ import { openBoard } from "../hw/board";
 // The one place where the parts are wired together.
 import { examineBoard } from "../hw/doctor/examine";
 import { firstMacAddress, ipv4Addresses } from "../hw/network/addresses";
+import { notifySystemd } from "../hw/systemd";
 import { portHardware } from "../hw/uart/port-hardware";
 import { openPty } from "../hw/uart/pty";
 import { serveApi } from "./api/server";
@@ -34,6 +35,7 @@ import { Maintenance } from "./system/maintenance";
 import { Nameplate } from "./system/nameplate";
 import { applyFallbackAddress } from "./system/network";
 import { Panel } from "./system/panel/panel";
+import { type Condition, Supervision } from "./system/supervision";
 
 /** Time for a reply to leave before the server closes. */
 const REPLY_MS = 200;
@@ -120,6 +122,18 @@ async function startServices(config: GatewayConfig, surroundings: Surroundings) 
   return { port: server.port, gateway, failed: server.failed, stop: () => running.disposeAsync() };
 }
 
+/** Undefined unless systemd waits for word from this process, which it does not from a version on trial. */
+function supervisionOf(lifecycle: Lifecycle<Awaited<ReturnType<typeof startServices>>>): Supervision | undefined {
+  const socketName = process.env.NOTIFY_SOCKET;
+  if (!socketName || IS_TRIAL) return undefined;
+  const condition = (): Condition => {
+    const { services, hasFailedToStart } = lifecycle;
+    if (services) return services.gateway.watchdog.trouble ? "unhealthy" : "healthy";
+    return hasFailedToStart ? "waiting" : "down";
+  };
+  return new Supervision(condition, (message) => notifySystemd(socketName, message), timers);
+}
+
 /** `board` holds what the gateway may do to its machine. */
 export async function startGateway(
   config: GatewayConfig,
@@ -199,8 +213,14 @@ export async function startGateway(
       await lifecycle.restart();
     },
   });
-  const stop = () => lifecycle.stop().finally(letGo);
+  const supervision = supervisionOf(lifecycle);
+  const stop = () => {
+    supervision?.stop();
+    return lifecycle.stop().finally(letGo);
+  };
+  supervision?.report();
   const first = await lifecycle.start().catch((error) => stop().then(() => Promise.reject(error)));
+  supervision?.report();
   return {
     url: `https://${config.host.includes(":") ? `[${config.host}]` : config.host}:${first.port}`,
     get gateway() {

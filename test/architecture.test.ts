@@ -40,7 +40,7 @@ const ALLOWED = {
     "hw/profile",
     "hw/doctor/finding",
     "build/boards/",
-    "build/g13.service",
+    "build/systemd/",
   ],
   "src/main.ts": [
     ...GATEWAY,

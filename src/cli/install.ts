@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import generic from "../../build/boards/generic.toml" with { type: "text" };
 import raspberryPi from "../../build/boards/raspberry-pi.toml" with { type: "text" };
 import virtual from "../../build/boards/virtual.toml" with { type: "text" };
-import unit from "../../build/g13.service" with { type: "text" };
+import unit from "../../build/systemd/g13.service" with { type: "text" };
 import { G13Error, systemReason } from "../core/errors";
 import { oneOf, validate } from "../core/schema";
 import { BUILD_PUBLIC_KEY } from "../core/version";
