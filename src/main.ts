@@ -11,6 +11,7 @@ import { openPty } from "../hw/uart/pty";
 import { serveApi } from "./api/server";
 import type { WebFiles } from "./api/web-files";
 import type { GatewayConfig } from "./cli/config";
+import { IS_PACKAGED } from "./cli/installed";
 import type { RunningGateway } from "./cli/platform";
 import { runCli } from "./cli/run";
 import { G13Error, messageOf } from "./core/errors";
@@ -160,7 +161,7 @@ export async function startGateway(
     macAddress: firstMacAddress,
     ...board,
   };
-  if (swap && publicKey) {
+  if (swap && publicKey && !IS_PACKAGED) {
     const tryAndRestart = async (stopping: AbortSignal) => {
       await letGo();
       await swap.tryCandidate(args, stopping);

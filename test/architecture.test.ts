@@ -38,6 +38,7 @@ const ALLOWED = {
     "src/cli/",
     "src/store/durable",
     "hw/profile",
+    "hw/host-control",
     "hw/doctor/finding",
     "build/boards/",
     "build/systemd/",

@@ -58,7 +58,11 @@ export type ConfigFile = Static<typeof ConfigFile>;
 type DriverSection = Settings & { port?: string } & Partial<Pick<GatewaySettings, "obis">>;
 
 export async function readConfigFile(path: string): Promise<ConfigFile> {
-  const text = await readTextFile(path);
+  return parseConfigFile(await readTextFile(path), path);
+}
+
+/** `path` is where the text is or will be. A relative data folder lies beside it. */
+export function parseConfigFile(text: string, path: string): ConfigFile {
   try {
     const file = validate(ConfigFile, parse(text.replace(/\r\n?/g, "\n")), "the file");
     checkProfile(file);

@@ -17,7 +17,7 @@ export async function updateGateway({ image, host, events, maintenance }: Update
   if (!installFirmware) {
     throw new G13Error(
       "unsupported",
-      "this gateway does not update itself: that needs the compiled binary, and firmware.public_key in its profile",
+      'this gateway does not update itself: that needs the binary of "g13 install" with firmware.public_key in its profile; a package or a container is updated by its own tools',
     );
   }
   image.requireStored();

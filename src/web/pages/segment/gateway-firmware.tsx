@@ -70,8 +70,8 @@ export function GatewayFirmware() {
               form
             ) : (
               <Empty>
-                This gateway does not update itself. That needs the compiled program, and a firmware key in its board
-                profile.
+                This gateway does not update itself. That needs the program of <code>g13 install</code>, and a firmware
+                key in its board profile. A package or a container is updated by its own tools.
               </Empty>
             )
           }
