@@ -1,8 +1,13 @@
-import { accessSync, constants, existsSync, readFileSync, statSync } from "node:fs";
+import { accessSync, constants, readFileSync, statSync } from "node:fs";
+import { isKernelClockSynchronised, uptimeWithoutRtc } from "../clock";
+import { needsRoot } from "../host-control";
 import { macAddressOf } from "../network/addresses";
 import { busybox, NETWORK_APPLETS } from "../network/busybox";
 import { ntpOffsetMs } from "../ntp";
+import { examineClock } from "./clock";
 import { check, Fault, type Finding, type Subject } from "./finding";
+import type { Machine } from "./machine";
+import { findRivalManager } from "./rivals";
 
 /** Bit numbers, from linux/capability.h. */
 const CAPABILITIES = { CAP_NET_ADMIN: 12, CAP_SYS_TIME: 25 };
@@ -22,29 +27,36 @@ function examineDevice(path: string): string {
   return path;
 }
 
-/** Finds another network manager on the interface, by the state files that each keeps. */
-function otherManagerFault(name: string): Fault | undefined {
-  const index = readFileSync(`/sys/class/net/${name}/ifindex`, "utf8").trim();
-  const fileMatches = (path: string, pattern: RegExp) => existsSync(path) && pattern.test(readFileSync(path, "utf8"));
-  if (fileMatches(`/run/NetworkManager/devices/${index}`, /^managed=true/m))
-    return new Fault(
-      `NetworkManager also manages ${name}`,
-      `add unmanaged-devices=interface-name:${name} under [keyfile] in NetworkManager.conf`,
-    );
-  if (fileMatches(`/run/systemd/netif/links/${index}`, /^ADMIN_STATE=configur/m))
-    return new Fault(`systemd-networkd also manages ${name}`, "set Unmanaged=yes under [Link] in its .network file");
-  return undefined;
+function examineWatchdog(machine: Machine, device: string): string {
+  examineDevice(device);
+  // It is "0" or "off" unless systemd feeds the board's watchdog.
+  const isSystemds = /^[1-9]/.test(machine.systemdProperty("RuntimeWatchdogUSec") ?? "");
+  const [holder] = isSystemds ? ["systemd"] : machine.othersHolding(device);
+  if (holder) throw new Fault(`${holder} holds ${device}`, "remove [watchdog]; systemd restarts a gateway that hangs");
+  return device;
 }
 
-export async function* examineHostControl({ profile }: Subject): AsyncGenerator<Finding> {
-  const { interface: name, resolv_conf } = profile.network ?? {};
+/** The service's rights follow the profile only when `g13 install` is run. */
+function examineService(machine: Machine, { profile, isInstalled }: Subject): Finding[] {
+  const isLoaded = isInstalled && machine.systemdProperty("LoadState", "g13") === "loaded";
+  if (!isLoaded) return [];
+  const user = machine.systemdProperty("User", "g13") || "root";
+  if (user === "root" || !needsRoot(profile)) return [{ item: "service", found: `it runs as ${user}` }];
+  const found = `it runs as ${user}, who may not control what the profile names`;
+  return [{ item: "service", found, fix: 'run "g13 install" again' }];
+}
+
+export async function* examineHostControl(machine: Machine, subject: Subject): AsyncGenerator<Finding> {
+  const { profile, localName } = subject;
+  const { interface: name, resolv_conf, mdns } = profile.network ?? {};
   const { set, rtc, ntp } = profile.clock ?? {};
   const { power, watchdog } = profile;
+  yield* examineService(machine, subject);
   if (name) {
     yield await check("network.interface", 'name one that "ip link" lists', () => {
       const mac = macAddressOf(name);
       requireCapability("CAP_NET_ADMIN");
-      const otherManager = otherManagerFault(name);
+      const otherManager = findRivalManager(machine, name);
       if (otherManager) throw otherManager;
       return `${name}, ${mac}`;
     });
@@ -61,10 +73,21 @@ export async function* examineHostControl({ profile }: Subject): AsyncGenerator<
       return resolv_conf;
     });
   }
+  if (mdns) {
+    const isHidden = ["127.0.0.1", "::1", "localhost"].includes(subject.host);
+    yield await check("network.mdns", 'set host = "0.0.0.0"', () => {
+      if (isHidden) throw new Error(`the gateway listens only on ${subject.host}`);
+      return localName ?? "the gateway gets its name at its first start";
+    });
+  }
+  yield examineClock(subject, {
+    isSynchronised: isKernelClockSynchronised(),
+    keepsTime: uptimeWithoutRtc() === undefined,
+  });
   if (set) {
     yield await check("clock.set", AS_ROOT, () => {
       requireCapability("CAP_SYS_TIME");
-      return `allowed; the time zone is ${Intl.DateTimeFormat().resolvedOptions().timeZone}`;
+      return "allowed";
     });
   }
   if (rtc) yield await check("clock.rtc", "enable the board's RTC, or remove the key", () => examineDevice(rtc));
@@ -83,6 +106,6 @@ export async function* examineHostControl({ profile }: Subject): AsyncGenerator<
   const device = watchdog?.device;
   if (device)
     yield await check("watchdog.device", "load the watchdog's driver, or remove the section", () =>
-      examineDevice(device),
+      examineWatchdog(machine, device),
     );
 }

@@ -19,10 +19,15 @@ export const WHICH_GATEWAY_OPTIONS = { config: { type: "string" }, data: { type:
 export const WHICH_GATEWAY_HELP = `  --config FILE  The gateway's profile (default ${INSTALLED.profile}, if it exists)
   --data DIR     Its data folder (default: the profile's, or else ./g13-data)`;
 
+type Choice = { config?: string; data?: string };
+
+export function isInstalledGateway({ config = INSTALLED.profile, data }: Choice): boolean {
+  return config === INSTALLED.profile && data === undefined && existsSync(INSTALLED.profile);
+}
+
 /** The config of the gateway that a command acts on: the installed one, unless an option names another. */
-export async function chosenGateway({ config, data }: { config?: string; data?: string }): Promise<GatewayConfig> {
-  const usesInstalled = config === undefined && data === undefined && existsSync(INSTALLED.profile);
-  const path = usesInstalled ? INSTALLED.profile : config;
+export async function chosenGateway({ config, data }: Choice): Promise<GatewayConfig> {
+  const path = isInstalledGateway({ config, data }) ? INSTALLED.profile : config;
   const file = path === undefined ? {} : await readConfigFile(path);
   return resolveConfig(file, { data, ports: {} });
 }

@@ -2,7 +2,7 @@ import type { TObject, TProperties } from "@sinclair/typebox";
 import type { BusConnection } from "../bus/connection";
 import type { ScanObserver } from "../bus/scan";
 import type { Tap } from "../bus/trace";
-import type { TransportSource } from "../bus/transport";
+import type { LineSettings, TransportSource } from "../bus/transport";
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
 import type { Meter } from "./meter";
@@ -44,6 +44,8 @@ export interface Driver<Address extends MeterAddress = MeterAddress, PortSetting
   /** The settings of a port, all optional. The form shows the first, and folds the others away. */
   portSchema: TObject;
   portDefaults: PortSettings;
+  /** What its serial device is opened with, if not 9600 baud and no parity. */
+  lineSettings?(settings: PortSettings): LineSettings;
   /** The keys of `portSchema` that the G13's `/configuration` has. */
   tuningKeys?: readonly string[];
   /** Further keys of its config section, which hold for the whole gateway. */
@@ -80,6 +82,11 @@ export interface Bus<Address extends MeterAddress = MeterAddress, PortSettings =
   watch?(tap: Tap): void;
   /** How long work has been waiting without any request going out. */
   stalledForMs?(): number;
+}
+
+/** `settings` need not have the defaults filled in. */
+export function lineSettingsOf(driver: Driver, settings: Settings): LineSettings {
+  return driver.lineSettings?.({ ...driver.portDefaults, ...settings }) ?? { baudRate: 9600, parity: "none" };
 }
 
 export function busNameOf({ id, busName }: Driver): string {

@@ -1,5 +1,6 @@
 import type { TransportSource } from "../bus/transport";
 import { G13Error, messageOf } from "../core/errors";
+import { lineSettingsOf } from "../model/driver";
 import type { ActivePort } from "./ports";
 
 export interface PortTest {
@@ -40,7 +41,10 @@ export async function testNewPort(active: ActivePort, source: TransportSource): 
       await connection.open();
       return await testActivePort(active);
     }
-    const transport = await source.open({ baudRate: 9600, parity: "none" }, { received() {}, lost() {} });
+    const transport = await source.open(lineSettingsOf(active.driver, active.port.settings), {
+      received() {},
+      lost() {},
+    });
     await transport.close();
     return ONLY_OPENED;
   } catch (error) {

@@ -6,6 +6,17 @@ import { type ActivePort, effectiveSettings, type Ports } from "./ports";
 /** For each key that was posted: its value, and what the config file said at that time. */
 type Posted = Record<string, { value: Settings[string]; over: Settings[string] }>;
 
+function postedOf(store: Store, driver: Driver): Posted {
+  return store.settings.get<Posted>(`bus-${busNameOf(driver)}`) ?? {};
+}
+
+/** What has been posted for a port of the config file, and is not outdated by that port's `settings`. */
+export function tunedSettings(store: Store, driver: Driver, settings: Settings): Settings {
+  const configured: Settings = { ...driver.portDefaults, ...settings };
+  const current = Object.entries(postedOf(store, driver)).filter(([key, { over }]) => configured[key] === over);
+  return { ...settings, ...Object.fromEntries(current.map(([key, { value }]) => [key, value])) };
+}
+
 /**
  * The G13's `/configuration/<bus>`, which knows one port of each kind. It addresses the default port: the one with the
  * bus's name as its id, or else the first with that driver. For a port from the config file, the latest change wins,
@@ -54,7 +65,7 @@ export class Tuning {
   }
 
   private posted(driver: Driver): Posted {
-    return this.store.settings.get<Posted>(`bus-${busNameOf(driver)}`) ?? {};
+    return postedOf(this.store, driver);
   }
 
   private savePosted(driver: Driver, posted: Posted): void {

@@ -10,6 +10,8 @@ interface StoredNameplate {
 
 const NAMEPLATE_KEY = "gateway";
 
+const localNameOf = ({ number }: StoredNameplate) => `g13-${number}.local`;
+
 /** The gateway's serial number, alias and location. */
 export class Nameplate {
   private stored: StoredNameplate;
@@ -26,6 +28,11 @@ export class Nameplate {
     return store.settings.get(NAMEPLATE_KEY) !== undefined;
   }
 
+  static localNameIn(store: Store): string | undefined {
+    const stored = store.settings.get<StoredNameplate>(NAMEPLATE_KEY);
+    return stored && localNameOf(stored);
+  }
+
   get number(): number {
     return this.stored.number;
   }
@@ -37,7 +44,7 @@ export class Nameplate {
 
   /** Its name by mDNS. */
   get localName(): string {
-    return `g13-${this.stored.number}.local`;
+    return localNameOf(this.stored);
   }
 
   get alias(): string {

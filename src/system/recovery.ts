@@ -1,4 +1,5 @@
 // What the console may do to a data folder without logging in.
+import { Database } from "bun:sqlite";
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { PasswordHasher } from "../access/passwords";
@@ -12,6 +13,17 @@ export { isInUse } from "../store/data-folder";
 export function requireUsedFolder(folder: string): void {
   if (!Object.values(dataFiles(folder)).some((path) => existsSync(path)))
     throw new G13Error("not-found", `${folder} holds no gateway's data; name the folder with --data or --config`);
+}
+
+/**
+ * Reads a gateway's stored settings without migrating or locking them. Undefined before its first start. It throws if
+ * they cannot be read.
+ */
+export function peekAtStore<Result>(folder: string, read: (store: Store) => Result): Result | undefined {
+  const path = dataFiles(folder).database;
+  if (!existsSync(path)) return undefined;
+  using database = new Database(path, { readonly: true, strict: true });
+  return read(new Store(database));
 }
 
 /** Carries out a factory reset. It never opens the database, so it works on a corrupt one. */

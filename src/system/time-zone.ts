@@ -55,7 +55,7 @@ export class TimeZone {
     this.apply(zone ?? this.ofMachine);
   }
 
-  private get chosen(): string | undefined {
+  get chosen(): string | undefined {
     return this.store.settings.get<string | null>(SETTINGS_KEY) ?? undefined;
   }
 

@@ -14,6 +14,7 @@ export const eqbus: Driver<EqAddress, EqPortSettings, DlmsOptions> = {
   link: "wired",
   portSchema: EqPortSettings,
   portDefaults: { baudrate: 500_000, interoctettimeout: 0, parity: EQBUS_DEFAULTS.parity },
+  lineSettings: masterSettingsOf,
   tuningKeys: ["baudrate", "interoctettimeout"],
   configKeys: { obis: ObisOverrides },
   meterSchema: DlmsOptions,

@@ -23,6 +23,7 @@ export const mbus: MbusDriver = {
   link: "wired",
   portSchema: MbusPortSettings,
   portDefaults: { baudrate: 2400, ...AUTOMATIC_TIMING },
+  lineSettings: (settings) => ({ baudRate: masterSettingsOf(settings).baudRate, parity: "even" }),
   tuningKeys: TIMING_KEYS,
   meterSchema: MbusOptions,
   scan: {

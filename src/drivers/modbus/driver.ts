@@ -15,6 +15,7 @@ export const modbus: Driver<ModbusAddress, ModbusPortSettings, ModbusOptions> = 
   link: "wired",
   portSchema: ModbusPortSettings,
   portDefaults: { baudrate: 19_200, parity: MODBUS_DEFAULTS.parity, response_timeout: 0 },
+  lineSettings: (settings) => settingsWith(MODBUS_DEFAULTS, settings),
   meterSchema: ModbusOptions,
   scan: {
     modes: ["range", "list"],

@@ -4,6 +4,7 @@ import type { ZigbeeAddress } from "./address";
 import { ZigbeeBus } from "./bus";
 import { ZigbeeMaster } from "./master";
 import { DEFAULT_RADIO_CHANNEL, NetworkFiles } from "./network-files";
+import { COORDINATOR_LINE } from "./relayed-radio";
 import { ZigbeeOptions, ZigbeePortSettings } from "./schemas";
 
 /** The port "zigbee" keeps its network where released data folders and backups have it. */
@@ -19,6 +20,7 @@ export const zigbee: Driver<ZigbeeAddress, ZigbeePortSettings, ZigbeeOptions> = 
   link: "wireless",
   portSchema: ZigbeePortSettings,
   portDefaults: { channel: DEFAULT_RADIO_CHANNEL },
+  lineSettings: () => COORDINATOR_LINE,
   meterSchema: ZigbeeOptions,
   scan: { modes: ["join"], limits: { min: 1, max: 250 }, usual: { start: 1, end: 32 }, settings: [] },
   identify: ({ address, identity, medium }) => ({ key: `zigbee ${address}`, name: identity.name, medium }),

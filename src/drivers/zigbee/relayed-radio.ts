@@ -6,7 +6,7 @@ import { StackProcess } from "./stack-process";
 import { type HeldNetwork, readHeldNetwork, saysItHasStopped } from "./stick";
 import { ZnpClient } from "./znp-client";
 
-const LINE = { baudRate: 115_200, parity: "none" } as const;
+export const COORDINATOR_LINE = { baudRate: 115_200, parity: "none" } as const;
 /** A coordinator confirms each request at once, even one for a node that is gone. After this long it counts as lost. */
 const MAX_SILENCE_MS = 10_000;
 /** A coordinator that has said nothing for this long is asked whether it is still up. */
@@ -58,7 +58,7 @@ export class RelayedRadio implements Radio {
    */
   async start(network: NetworkSettings, approve: (held: HeldNetwork) => void = () => {}): Promise<void> {
     try {
-      this.opening = this.source.open(LINE, {
+      this.opening = this.source.open(COORDINATOR_LINE, {
         received: (bytes) => this.relayToStack(bytes),
         lost: (reason) => this.fail(reason),
       });
