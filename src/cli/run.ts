@@ -4,6 +4,7 @@ import { UsageError } from "./arguments";
 import { decode } from "./decode";
 import { doctor } from "./doctor";
 import { factoryReset } from "./factory-reset";
+import { health } from "./health";
 import { install } from "./install";
 import { print, printError, table } from "./output";
 import type { Command, Platform } from "./platform";
@@ -17,6 +18,7 @@ const COMMANDS = new Map<string, () => Command | Promise<Command>>([
   ["decode", () => decode],
   ["install", () => install],
   ["doctor", () => doctor],
+  ["health", () => health],
   ["factory-reset", () => factoryReset],
   ["reset-password", () => resetPassword],
 ]);
