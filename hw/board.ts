@@ -3,7 +3,7 @@ import type { Log } from "../src/core/log";
 import { systemTimers } from "../src/core/timers";
 import type { Board } from "../src/system/host";
 import { openButton } from "./buttons";
-import { isKernelClockSynchronised, setSystemClock, uptimeWithoutRtc } from "./clock";
+import { bootId, isKernelClockSynchronised, keepsTime, setSystemClock } from "./clock";
 import { GpioLine } from "./gpio";
 import { openLed } from "./leds";
 import { macAddressOf } from "./network/addresses";
@@ -37,7 +37,8 @@ export function openBoard(profile: BoardProfile, log: Log): Board {
     leds: openGroup("leds", profile.leds ?? {}, (wiring) => openLed(chip, wiring, parts)),
     buttons: openGroup("buttons", profile.buttons ?? {}, (wiring) => openButton(chip, wiring, parts)),
     isClockSynchronised: isKernelClockSynchronised,
-    uptimeWithoutRtc,
+    bootId,
+    keepsTime,
     close: () =>
       parts.disposeAsync().catch((error) => log.error(`letting go of the board failed: ${messageOf(error)}`)),
   };

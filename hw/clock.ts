@@ -1,6 +1,5 @@
 import { ptr } from "bun:ffi";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { uptime } from "node:os";
 import { join } from "node:path";
 import { DAY_MS } from "../src/core/calendar";
 import { G13Error, systemReason } from "../src/core/errors";
@@ -9,6 +8,7 @@ import { withDevice } from "./device";
 import { libc, requireIoctl, systemCall } from "./libc";
 
 const CLOCK_REALTIME = 0;
+const BOOT_ID = "/proc/sys/kernel/random/boot_id";
 const RTC_FOLDER = "/sys/class/rtc";
 const RTC_SET_TIME = 0x4024700a;
 /** What `adjtimex` returns for a clock that is not synchronised. */
@@ -36,12 +36,16 @@ function secondsOfRtc(name: string): number {
   }
 }
 
-/** An RTC with no battery, as a Raspberry Pi 5's comes, counts from 1970 after each power cut, and so is none. */
-export function uptimeWithoutRtc(): number | undefined {
+/** True if an RTC has the time. One with no battery, as a Raspberry Pi 5's comes, counts from 1970 after a power cut. */
+export function keepsTime(): boolean {
   // Every PC has one, and a virtual one that shows none gets the time from its host.
-  if (process.arch === "x64") return undefined;
+  if (process.arch === "x64") return true;
   const names = existsSync(RTC_FOLDER) ? readdirSync(RTC_FOLDER) : [];
-  return names.some((name) => 1000 * secondsOfRtc(name) > RELEASED_AT - DAY_MS) ? undefined : uptime();
+  return names.some((name) => 1000 * secondsOfRtc(name) > RELEASED_AT - DAY_MS);
+}
+
+export function bootId(): string | undefined {
+  return existsSync(BOOT_ID) ? readFileSync(BOOT_ID, "utf8").trim() : undefined;
 }
 
 function setRtc(device: string, epochMs: number): void {

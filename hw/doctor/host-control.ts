@@ -1,5 +1,5 @@
 import { accessSync, constants, readFileSync, statSync } from "node:fs";
-import { isKernelClockSynchronised, uptimeWithoutRtc } from "../clock";
+import { isKernelClockSynchronised, keepsTime } from "../clock";
 import { needsRoot } from "../host-control";
 import { macAddressOf } from "../network/addresses";
 import { busybox, NETWORK_APPLETS } from "../network/busybox";
@@ -82,7 +82,7 @@ export async function* examineHostControl(machine: Machine, subject: Subject): A
   }
   yield examineClock(subject, {
     isSynchronised: isKernelClockSynchronised(),
-    keepsTime: uptimeWithoutRtc() === undefined,
+    keepsTime: keepsTime(),
   });
   if (set) {
     yield await check("clock.set", AS_ROOT, () => {

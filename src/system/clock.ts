@@ -62,9 +62,14 @@ export class GatewayClock {
     return isAsSet || (isSystemTime && this.deps.host.isClockSynchronised?.()) ? "known" : "believed";
   }
 
-  /** True if the machine has booted within the last `seconds`, and nothing kept the time while it was off. */
-  hasLostTimeWithin(seconds: number): boolean {
-    return (this.deps.host.uptimeWithoutRtc?.() ?? Number.POSITIVE_INFINITY) < seconds;
+  get bootId(): string | undefined {
+    return this.deps.host.bootId?.();
+  }
+
+  /** True if the machine has booted since the boot `earlierId`, and nothing kept the time while it was off. */
+  hasLostTimeSince(earlierId: string | undefined): boolean {
+    const { bootId = earlierId } = this;
+    return earlierId !== undefined && earlierId !== bootId && this.deps.host.keepsTime?.() === false;
   }
 
   async set(epochMs: number): Promise<void> {

@@ -41,8 +41,10 @@ export interface Host {
   setClock?(epochMs: number): Promise<void>;
   /** True while the system clock follows a time server. */
   isClockSynchronised?(): boolean;
-  /** The seconds since the machine booted. Undefined if a real-time clock kept the time while it was off. */
-  uptimeWithoutRtc?(): number | undefined;
+  /** Differs after each boot of the machine. */
+  bootId?(): string | undefined;
+  /** False if the machine's clock stands still while the power is off. */
+  keepsTime?(): boolean;
   /** The NTP server that the clock follows. */
   timeServer?: string;
   /** Resolves once the image is verified. Its trial run and the restart follow the reply. */

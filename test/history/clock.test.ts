@@ -50,9 +50,9 @@ test("a stale start that is never corrected has a remark on its bills, also afte
   const meter = binaryMeter(1, 1000);
   await using site = await startedSite([meter], { startAt: Date.UTC(YEAR, 0, 11, 22) });
   await live(site, meter, 4);
-  await site.restart(() => Object.assign(site, { isSynchronised: false, uptimeWithoutRtc: 20 }));
+  await site.restart(() => Object.assign(site, { isSynchronised: false, boots: 2, hasRtc: false }));
   await live(site, meter, 2);
-  await site.restart(() => Object.assign(site, { uptimeWithoutRtc: 1820 }));
+  await site.restart();
   await live(site, meter, 3);
   expect((await site.bill())[0].remark).toContain("the gateway's clock may have been wrong at an end of the period");
   expect((await about(site)).problems).toEqual([expect.stringContaining("this machine has no real-time clock")]);
@@ -61,13 +61,13 @@ test("a stale start that is never corrected has a remark on its bills, also afte
 });
 
 test.each([
-  ["a boot with a real-time clock", undefined],
-  ["a restart within one boot", 86_400],
-])("after %s, the clock is believed", async (_, uptimeWithoutRtc) => {
+  ["a boot with a real-time clock", { boots: 2 }],
+  ["a restart within one boot", { hasRtc: false }],
+])("after %s, the clock is believed", async (_, machine) => {
   const meter = binaryMeter(1, 1000);
   await using site = await startedSite([meter], { startAt: Date.UTC(YEAR, 0, 11, 23), isSynchronised: false });
   await live(site, meter, 2);
-  await site.restart(() => Object.assign(site, { uptimeWithoutRtc }));
+  await site.restart(() => Object.assign(site, machine));
   await live(site, meter, 3);
   expect((await site.bill())[0].remark).not.toContain("clock");
   expect((await about(site)).problems).toEqual([]);

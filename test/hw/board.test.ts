@@ -40,7 +40,11 @@ test.each([
 ])("the profile %j is refused", (text, message) => expect(profileOf(text)).rejects.toThrow(message));
 
 test("an empty profile controls nothing", () => {
-  const onlyAsks = { isClockSynchronised: expect.any(Function), uptimeWithoutRtc: expect.any(Function) };
+  const onlyAsks = {
+    isClockSynchronised: expect.any(Function),
+    bootId: expect.any(Function),
+    keepsTime: expect.any(Function),
+  };
   expect(openBoard({}, console.error)).toEqual({ leds: {}, buttons: {}, close: expect.any(Function), ...onlyAsks });
 });
 

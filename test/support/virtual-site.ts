@@ -41,6 +41,8 @@ export async function virtualSite(
     segments: {},
     ports: {},
     skippedMs: 0,
+    boots: 1,
+    hasRtc: true,
     isSynchronised,
     [Symbol.asyncDispose]: () => parts.disposeAsync(),
   };
@@ -75,7 +77,8 @@ export async function virtualSite(
       host: {
         macAddress: () => "00:00:00:00:00:00",
         isClockSynchronised: () => site.isSynchronised,
-        uptimeWithoutRtc: () => site.uptimeWithoutRtc,
+        bootId: () => `boot ${site.boots}`,
+        keepsTime: () => site.hasRtc,
       },
     });
     await site.gateway.ports.openAll(false);

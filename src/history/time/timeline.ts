@@ -90,7 +90,7 @@ export class Timeline {
     const earlier = this.hasPresumedRuns ? store.presumedRuns().map((run) => ({ ...run, shift: 0 })) : saved;
     const [start] = this.runs;
     const previous = earlier.at(-1);
-    if (start && previous && this.isStale(start, previous)) start.trust = "stale";
+    if (start && previous && this.isStale(start, previous, store.clockRuns.lastBootId())) start.trust = "stale";
     this.runs = [...earlier.map((run) => ({ ...run, ...UNDATED, stored: run })), ...this.runs];
     this.hasLoaded = true;
     this.date();
@@ -116,6 +116,7 @@ export class Timeline {
       const isSaved = run.stored?.to === run.to && run.stored.shift === run.shift && run.stored.trust === run.trust;
       if (!isSaved || this.hasPresumedRuns) store.clockRuns.save(index, run);
     }
+    store.clockRuns.noteBoot(this.clock.bootId);
     return () => {
       this.hasPresumedRuns = false;
       for (const run of this.runs) run.stored = { to: run.to, shift: run.shift, trust: run.trust };
@@ -149,10 +150,10 @@ export class Timeline {
   }
 
   /** A machine with no real-time clock boots with the last time that it saved, as if there had been no outage. */
-  private isStale(start: ClockRun, previous: ClockRun): boolean {
+  private isStale(start: ClockRun, previous: ClockRun, lastBootId: string | undefined): boolean {
     if (start.trust !== "believed") return false;
     const showsNoOutage = start.from - previous.to <= HOUR_SECONDS;
-    return previous.trust === "stale" || (showsNoOutage && this.clock.hasLostTimeWithin(start.to - previous.from));
+    return previous.trust === "stale" || (showsNoOutage && this.clock.hasLostTimeSince(lastBootId));
   }
 
   private observe(): void {

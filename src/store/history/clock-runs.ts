@@ -16,6 +16,17 @@ export class ClockRunsTable {
     return rows.map((row) => ({ ...row, isStart: row.isStart === 1 }));
   }
 
+  /** The machine's boot in which the last run was saved. */
+  lastBootId(): string | undefined {
+    return this.database.query<{ id: string }, []>("SELECT id FROM last_boot").get()?.id;
+  }
+
+  noteBoot(id: string | undefined): void {
+    if (id === this.lastBootId()) return;
+    this.database.query("DELETE FROM last_boot").run();
+    if (id !== undefined) this.database.query("INSERT INTO last_boot VALUES (?)").run(id);
+  }
+
   /** `index` is the run's place in `all`. */
   save(index: number, { isStart, from, to, trust, shift }: StoredRun): void {
     const sql = "INSERT OR REPLACE INTO clock_runs VALUES (?, ?, ?, ?, ?, ?)";

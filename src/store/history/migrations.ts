@@ -97,5 +97,7 @@ export const HISTORY_MIGRATIONS: readonly string[] = [
   `
   -- The day on which pruning was first announced, and the limits that it was announced for. At most one row.
   CREATE TABLE pruning_notices (day INTEGER PRIMARY KEY, keep_days INTEGER NOT NULL, budget_bytes INTEGER NOT NULL) STRICT;
+  -- The kernel's id of the boot in which the last clock run was saved. At most one row.
+  CREATE TABLE last_boot (id TEXT NOT NULL) STRICT;
   `,
 ];

@@ -29,8 +29,8 @@ export class World {
   /** The gateway's clock less the true time. */
   clockError = 0;
   hasNtp = false;
-  /** When the machine last booted with no real-time clock. */
-  bootedWithoutRtcAt;
+  boots = 1;
+  hasRtc = true;
   log = [];
   /** The digits of each reading that the exports got. */
   announced = [];
@@ -66,7 +66,8 @@ export class World {
     const timers = { now: () => 1000 * (this.time - this.#startedAt), after: (ms, action) => this.#after(ms, action) };
     const host = {
       isClockSynchronised: () => this.hasNtp && this.clockError === 0,
-      uptimeWithoutRtc: () => this.bootedWithoutRtcAt && this.time - this.bootedWithoutRtcAt,
+      bootId: () => `boot ${this.boots}`,
+      keepsTime: () => this.hasRtc,
       setClock: async (epochMs) => {
         this.clockError = epochMs / 1000 - this.time;
       },
@@ -102,6 +103,7 @@ export class World {
       throw new Error("the power is off");
     };
     this.history.stop();
+    this.boots++;
   }
 
   /** Lets time pass while the gateway runs. */

@@ -107,7 +107,7 @@ function gatewaySteps(world, events, poll) {
       world.cutPower();
       const offSeconds = Math.max(0, at + lasts - world.time);
       world.time += offSeconds;
-      world.bootedWithoutRtcAt = kind === "stale start" ? world.time : undefined;
+      world.hasRtc = kind !== "stale start";
       if (kind === "stale start") world.clockError -= offSeconds;
       if (kind === "unset start") world.clockError = 1000 - world.time;
       world.start();
