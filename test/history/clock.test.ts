@@ -60,6 +60,26 @@ test("a stale start that is never corrected has a remark on its bills, also afte
   expect((await about(site)).problems).toEqual([]);
 });
 
+test("a start that begins minutes before the last one ended has its first reading dated again too", async () => {
+  const meter = binaryMeter(1, 1000);
+  await using site = await startedSite([meter]);
+  await site.timers.advance(20 * 60_000);
+  await site.restart(() => {
+    Object.assign(site, { isSynchronised: false, skippedMs: -10 * 60_000 });
+    meter.count = 5000;
+  });
+  await site.settle();
+  await live(site, meter, 2);
+  Object.assign(site, { isSynchronised: true, skippedMs: 2 * DAY_MS });
+  await site.timers.advance(QUARTER_MS);
+  await site.settle();
+  const readings = await site.readings({ to: `${YEAR}-01-13`, all: true });
+  expect(new Set(readings.filter(([time]) => time.includes("-01-11")).map(([, value]) => value))).toEqual(
+    new Set(["1.000"]),
+  );
+  expect(readings.at(-1)[0]).toContain("-01-13");
+});
+
 test.each([
   ["a boot with a real-time clock", { boots: 2 }],
   ["a restart within one boot", { hasRtc: false }],

@@ -41,13 +41,15 @@ const correctedAfter = fc.oneof(
   { weight: 4, arbitrary: between(600, 4 * DAY) },
   { weight: 1, arbitrary: fc.constant(100 * 365 * DAY) },
 );
+/** A board saves its time each minute or each hour, and boots with that. */
+const savedAgo = fc.oneof(between(0, 60), between(0, HOUR));
 const gatewayFault = fc.oneof(
   event(["power cut"], { cutIn }),
   event(["set back", "ahead"], {
     by: fc.oneof(between(2 * HOUR, 3 * DAY), between(3 * DAY, 400 * DAY)),
     isByPerson: fc.boolean(),
   }),
-  event(["stale start", "unset start"], { cutIn, correctedAfter }),
+  event(["stale start", "unset start"], { cutIn, correctedAfter, savedAgo }),
 );
 
 const withNoRollOver = (story) => ({ ...story, top: 10 ** 12 });

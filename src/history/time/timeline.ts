@@ -27,7 +27,18 @@ export interface Stamp {
 }
 
 export function timeOf({ run, shown }: Stamp): number {
-  return shown + run.shift;
+  return Math.max(shown, run.from) + run.shift;
+}
+
+/**
+ * A stale clock may begin a little before the last run ended. Rows are dated again by their times, so those of this start
+ * must lie after that end.
+ */
+function keepClearOf(lastEnd: number, start: ClockRun): void {
+  const overlap = lastEnd - start.from;
+  if (overlap < 0 || overlap > MINOR_STEP_SECONDS) return;
+  start.from = lastEnd + 1;
+  start.to = Math.max(start.to, start.from);
 }
 
 const UNDATED: Dating = { shift: 0, isDoubtful: false, isBehind: false };
@@ -91,6 +102,7 @@ export class Timeline {
     const [start] = this.runs;
     const previous = earlier.at(-1);
     if (start && previous && this.isStale(start, previous, store.clockRuns.lastBootId())) start.trust = "stale";
+    if (start && previous && !isChecked(start)) keepClearOf(previous.to + previous.shift, start);
     this.runs = [...earlier.map((run) => ({ ...run, ...UNDATED, stored: run })), ...this.runs];
     this.hasLoaded = true;
     this.date();

@@ -88,7 +88,7 @@ function gatewaySteps(world, events, poll) {
     world.clockError = error;
   };
   const correct = () => setClock(0, !world.hasNtp);
-  for (const { kind, at, lasts, by, isByPerson, correctedAfter, cutIn } of events) {
+  for (const { kind, at, lasts, by, isByPerson, correctedAfter, cutIn, savedAgo } of events) {
     if (kind === "restart") steps.push({ at, run: () => world.stop().then(() => world.start()) });
     if (kind === "set back" || kind === "ahead") {
       steps.push(
@@ -108,7 +108,7 @@ function gatewaySteps(world, events, poll) {
       const offSeconds = Math.max(0, at + lasts - world.time);
       world.time += offSeconds;
       world.hasRtc = kind !== "stale start";
-      if (kind === "stale start") world.clockError -= offSeconds;
+      if (kind === "stale start") world.clockError -= offSeconds + savedAgo;
       if (kind === "unset start") world.clockError = 1000 - world.time;
       world.start();
     };
