@@ -1,6 +1,8 @@
 import { existsSync, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 
+const COMMAND_TIMEOUT_MS = 30_000;
+
 function unlessAbsent<Result>(read: () => Result): Result | undefined {
   try {
     return read();
@@ -71,8 +73,12 @@ export class Machine {
   /** A property of a unit, or with none, of systemd itself. Undefined where systemd is not running. */
   systemdProperty(name: string, unit?: string): string | undefined {
     if (!this.has("/run/systemd/system")) return undefined;
-    const command = ["systemctl", "show", "--value", `--property=${name}`, ...(unit ? [unit] : [])];
-    return unlessAbsent(() => Bun.spawnSync(command).stdout.toString().trim());
+    return this.outputOf("systemctl", "show", "--value", `--property=${name}`, ...(unit ? [unit] : []));
+  }
+
+  /** What a program that changes nothing prints. */
+  outputOf(...command: string[]): string | undefined {
+    return unlessAbsent(() => Bun.spawnSync(command, { timeout: COMMAND_TIMEOUT_MS }).stdout.toString().trim());
   }
 
   private processFolders(): string[] {

@@ -14,11 +14,18 @@ function isLeftAloneByDhcpcd(machine: Machine, name: string): boolean {
   return matches(wordsAfter("denyinterfaces", config)) || (allowed.length > 0 && !matches(allowed));
 }
 
+/** Its file of an interface says nothing until that has had a cable, so it is asked too. State 10 is unmanaged. */
+function isUnderNetworkManager(machine: Machine, name: string, index: string): boolean {
+  const command = ["nmcli", "--get-values", "GENERAL.STATE", "device", "show", name];
+  const state = machine.isRunning("NetworkManager") ? machine.outputOf(...command) : undefined;
+  return state ? !state.startsWith("10 ") : /^managed=true/m.test(machine.read(`/run/NetworkManager/devices/${index}`));
+}
+
 /** Finds another program that manages the interface `name`. */
 export function findRivalManager(machine: Machine, name: string): Fault | undefined {
   const index = machine.read(`/sys/class/net/${name}/ifindex`).trim();
   const rival = (program: string, fix: string) => new Fault(`${program} also manages ${name}`, fix);
-  if (/^managed=true/m.test(machine.read(`/run/NetworkManager/devices/${index}`)))
+  if (isUnderNetworkManager(machine, name, index))
     return rival("NetworkManager", `run "g13 install", which tells it to leave ${name} alone, and reboot`);
   if (/^ADMIN_STATE=configur/m.test(machine.read(`/run/systemd/netif/links/${index}`)))
     return rival("systemd-networkd", "set Unmanaged=yes under [Link] in its .network file");
