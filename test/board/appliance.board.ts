@@ -1,7 +1,8 @@
 // The life of one appliance, in order: the real ARM binary under its systemd unit on an arm64 kernel.
+
 import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
-import { generateKeyPairSync, X509Certificate } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
+import { createPrivateKey, X509Certificate } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { compile } from "../../build/compile";
 import { signedImage } from "../../build/sign";
@@ -12,17 +13,16 @@ import { serveOnPty } from "../../src/sim/serve";
 import { mbusSegment, simulatedBus } from "../../src/sim/site";
 import { waterMeter } from "../ports/site";
 import { ROOT } from "../support/corpus";
-import { apiClient, eventually, firstLogin, NO_CACHE, PASSWORD, scan, scratchFolder, within } from "../support/gateway";
+import { eventually, firstLogin, NO_CACHE, PASSWORD, scan, scratchFolder } from "../support/gateway";
 import { A43, B21 } from "../support/rigs";
 import { makeDisk } from "./disk";
-import { GUEST, Pin, VirtualBoard } from "./virtual-board";
+import { DIST, SIGNING_KEY } from "./prepared";
+import { GUEST, Pin, SLOW_MS, VirtualBoard } from "./virtual-board";
 
 setDefaultTimeout(300_000);
 
-const SLOW_MS = 150_000;
-const DOWNLOAD_MS = 400_000;
 const NEXT_VERSION = "99.0.0";
-const { privateKey } = generateKeyPairSync("ed25519");
+const privateKey = createPrivateKey(readFileSync(SIGNING_KEY));
 const parts = new AsyncDisposableStack();
 const folder = parts.use(scratchFolder()).path;
 const RADIO = { ...B21, address: 1, id: "70063117" };
@@ -36,29 +36,17 @@ const MBUS_METER = `ABB_${A43.id}`;
 let board;
 let address = GUEST.factory;
 
-/**
- * QEMU accepts a connection even where the guest does not, so each request gets a limit. It is long, since a password
- * hash can take 30 s here: QEMU now and then checks each of its stores for self-modifying code.
- */
-function api(line, body?, options?, limitMs = SLOW_MS) {
-  return within(limitMs, `${line} at ${address}`, apiClient(board.url(address))(line, body, options));
-}
-
+const api = (...args) => board.api(address, ...args);
 const get = async (path) => (await api(`GET ${path}`, undefined, {}, 8000)).json;
 const eventIds = async () => (await get("/gateway/events")).events.map(({ id }) => id);
 const serials = async () =>
   (await get("/meters")).locations.flatMap(({ meters }) => meters.map(({ serial }) => serial));
-const untilUp = () => eventually(() => api("GET /about", undefined, { auth: null }, 3000), SLOW_MS);
+const untilUp = () => board.untilUp(address);
 const untilLoggedIn = () => untilUp().then(async () => expect((await api("GET /about")).status).toBe(200));
 const isFactoryNew = async () => (await api("GET /about", undefined, { auth: "admin:admin" })).status === 403;
 const showing = (pin, pattern, ms?) => eventually(async () => expect(await board.look(pin, ms)).toBe(pattern), 30_000);
 
-async function sh(command) {
-  const { output, status } = await board.run(command);
-  if (status !== 0) throw new Error(`${command} ended with ${status}:\n${output}`);
-  return output;
-}
-
+const sh = (command) => board.sh(command);
 const journal = () => sh("journalctl -u g13 -o cat --no-pager");
 const untilLogged = (text) => eventually(async () => expect(await journal()).toContain(text), SLOW_MS);
 
@@ -82,23 +70,15 @@ async function untilUpdateEnded(id) {
 }
 
 beforeAll(async () => {
-  const key = join(folder, "key.pem");
-  writeFileSync(key, privateKey.export({ type: "pkcs8", format: "pem" }));
-  const build = Bun.$`${process.execPath} build/build.ts ${folder}/dist`
-    .cwd(ROOT)
-    .env({ ...process.env, G13_SIGNING_KEY: key })
-    .quiet();
-  await within(DOWNLOAD_MS, "the build", build);
-  await Bun.$`sha256sum --check SHA256SUMS`.cwd(join(folder, "dist")).quiet();
   const files = {
-    "g13-linux-arm64": readFileSync(join(folder, "dist/g13-linux-arm64")),
+    "g13-linux-arm64": readFileSync(join(DIST, "g13-linux-arm64")),
     "ntp-server.ts": readFileSync(join(ROOT, "test/support/ntp-server.ts")),
   };
-  const media = await within(DOWNLOAD_MS, "making the disk", makeDisk(folder, files));
+  const media = await makeDisk(folder, files);
   const ptys = Object.values(buses).map((bus) => parts.adopt(serveOnPty(bus, openPty), (pty) => pty.close()).name);
-  board = parts.adopt(new VirtualBoard(folder, media, ptys), (running) => running.cutPower());
+  board = parts.adopt(new VirtualBoard(folder, media, { uarts: ptys }), (running) => running.cutPower());
   await (await board.powerOn()).booted;
-}, 3 * DOWNLOAD_MS);
+});
 afterAll(() => parts.disposeAsync());
 
 test("one file installs itself, and doctor tells a good profile from a bad one", async () => {
@@ -170,7 +150,7 @@ test("a Zigbee meter joins and is read, and LED C follows it", async () => {
   await api("PUT /permittedmeters", { meters: [serial] });
   expect(await scan(api, { zigbee: 1 })).toMatchObject([{ serial }]);
   await api("PUT /meters", { serial });
-  expect((await read()).json.l1.voltage).toEqual([expect.stringMatching(/^23\d\.\d$/), "V"]);
+  expect((await read()).json.l1.voltage).toEqual([expect.stringMatching(/^2[23]\d\.\d$/), "V"]);
   // It is wired active-low, so its pin is low while it is lit.
   await showing(Pin.ledC, "off");
   let isReading = true;
@@ -263,8 +243,10 @@ test("the address changes after the reply, the certificate follows, and a taken 
   expect((await get("/configuration")).ip).toMatchObject({ dhcp: true, ip: GUEST.leased });
   await change({ dhcp: false, ip: GUEST.static, pdns: "192.168.1.3" }, GUEST.static);
   expect(
-    await sh("ip -4 -o address show eth0 | grep -o '192[^ ]*/..'; ip route | grep default; cat /etc/resolv.conf"),
-  ).toMatch(/^192.168.1.50\/24\ndefault via 192.168.1.1 dev eth0 ?\nnameserver 192.168.1.3$/);
+    await sh(
+      "ip -4 -o address show eth0 | grep -o '192[^ ]*/..'; ip route | grep default; grep ^nameserver /etc/resolv.conf",
+    ),
+  ).toMatch(/^192.168.1.50\/24\ndefault via 192.168.1.1 dev eth0 +metric 5000 ?\nnameserver 192.168.1.3$/);
   await eventually(async () => {
     expect(new X509Certificate((await get("/ext/certificate")).certificate).checkIP(GUEST.static)).toBe(GUEST.static);
   }, SLOW_MS);

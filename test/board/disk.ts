@@ -1,9 +1,10 @@
-// The virtual board's kernel, initrd and disk: a bare Debian with systemd, on which the gateway is not yet installed.
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
-import { CACHE } from "../../build/compile";
+// The virtual board's kernel, initrd and disk: a Debian with systemd, on which the gateway is not yet installed.
 
-const DEBIAN = join(CACHE, "debian-arm64");
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { DEBIAN } from "./prepared";
+import { GUEST, WIFI_MAC } from "./virtual-board";
+
 const MODULES = [
   "virtio_pci",
   "virtio_blk",
@@ -30,56 +31,92 @@ TTYPath=/dev/ttyAMA0
 KillSignal=SIGKILL
 `,
 };
-/** There is no udev to announce a terminal, and no time to spend on first-boot chores. */
-const MASKED = ["getty.target", "systemd-firstboot.service", "systemd-sysusers.service", "ldconfig.service"];
+/** There is no time to spend on first-boot chores. */
+const MASKED = ["getty.target", "systemd-firstboot.service", "ldconfig.service", "systemd-hwdb-update.service"];
+/** A bare board boots in half the time without these. */
+const MASKED_IF_BARE = [
+  "systemd-sysusers.service",
+  "systemd-udevd.service",
+  "systemd-udev-trigger.service",
+  "dbus.service",
+  "dbus.socket",
+];
+
+/** What Raspberry Pi OS runs too. The second interface stands for Wi-Fi, on a subnet that many home routers have. */
+const SERVICES = ["NetworkManager.service", "avahi-daemon.service", "systemd-timesyncd.service"];
+const SERVICE_FILES = {
+  "etc/sysusers.d/board.conf": "g netdev\nu avahi\nu messagebus\n",
+  "etc/systemd/network/10-wlan0.link": `[Match]\nMACAddress=${WIFI_MAC}\n[Link]\nName=wlan0\n`,
+  "etc/systemd/system.conf.d/watchdog.conf": "[Manager]\nRuntimeWatchdogSec=5min\n",
+  "etc/systemd/timesyncd.conf": "[Time]\nNTP=127.0.0.1\nFallbackNTP=\n",
+  "etc/NetworkManager/system-connections/wifi.nmconnection": `[connection]
+id=wifi
+type=ethernet
+interface-name=wlan0
+[ipv4]
+method=manual
+address1=${GUEST.wifi}/24,192.168.1.2
+dns=192.168.1.3
+route-metric=600
+[ipv6]
+method=disabled
+`,
+};
 
 function put(root, path, content, mode = 0o644) {
   mkdirSync(dirname(join(root, path)), { recursive: true });
   writeFileSync(join(root, path), content, { mode });
 }
 
-/** In loading order, each after those it depends on. */
-function moduleFiles() {
-  const paths = [...new Bun.Glob("kernel/**/*.ko").scanSync({ cwd: DEBIAN, absolute: true })];
-  const byName = new Map(paths.map((path) => [basename(path, ".ko").replaceAll("-", "_"), path]));
+/** Each module's file name and content, in loading order. One that the kernel has built in has no file. */
+function modulesOf(kernelFolder) {
+  const paths = [...new Bun.Glob("**/*.{ko,ko.xz}").scanSync({ cwd: kernelFolder, absolute: true })];
+  const byName = new Map(paths.map((path) => [basename(path).split(".")[0].replaceAll("-", "_"), path]));
   const withNeeds = (name) => {
     const path = byName.get(name.replaceAll("-", "_"));
-    const needs = /\0depends=([^\0]*)/.exec(readFileSync(path, "latin1"))[1].split(",").filter(Boolean);
-    return [...needs.flatMap(withNeeds), path];
+    if (!path) return [];
+    const content = path.endsWith(".xz") ? Bun.spawnSync(["xz", "-dc", path]).stdout : readFileSync(path);
+    const needs = /\0depends=([^\0]*)/.exec(content.toString("latin1"))[1].split(",").filter(Boolean);
+    return [...needs.flatMap(withNeeds), [basename(path, ".xz"), content]];
   };
-  return [...new Set(MODULES.flatMap(withNeeds))];
+  return new Map(MODULES.flatMap(withNeeds));
 }
 
-async function makeInitrd(folder) {
+async function makeInitrd(folder, kernelFolder) {
   const root = join(folder, "initrd-root");
-  const modules = moduleFiles();
+  const modules = modulesOf(kernelFolder);
   const init = `#!/busybox sh
-for module in ${modules.map((path) => basename(path)).join(" ")}; do /busybox insmod /$module; done
+for module in ${[...modules.keys()].join(" ")}; do /busybox insmod /$module; done
 /busybox mkdir -p /dev /disk
 /busybox mount -t devtmpfs none /dev
 /busybox mount -t ext4 /dev/vda /disk
 exec /busybox switch_root /disk /lib/systemd/systemd
 `;
   put(root, "init", init, 0o755);
-  for (const path of [...modules, join(DEBIAN, "root/bin/busybox")]) cpSync(path, join(root, basename(path)));
+  for (const [name, content] of modules) put(root, name, content);
+  cpSync(join(DEBIAN, "root/bin/busybox"), join(root, "busybox"));
   await Bun.$`find . | cpio --quiet -o -H newc -O ../initrd`.cwd(root);
   return join(folder, "initrd");
 }
 
-/** `files` maps names in the guest's /root to their contents. */
-export async function makeDisk(folder, files) {
-  if (!existsSync(join(DEBIAN, "complete"))) await Bun.$`bash ${join(import.meta.dir, "debian.sh")} ${DEBIAN}`;
+/** `files` maps names in the guest's /root to their contents. `kernel` is a folder of debian.sh. */
+export async function makeDisk(folder, files, { hasServices = false, kernel = "kernel" } = {}) {
   const root = join(folder, "disk-root");
+  const wants = "etc/systemd/system/multi-user.target.wants";
   await Bun.$`cp -a ${join(DEBIAN, "root")} ${root}`;
-  for (const path of ["dev", "proc", "sys", "run", "tmp", "var/tmp", "etc/systemd/system/multi-user.target.wants"])
+  for (const path of ["dev", "proc", "sys", "run", "tmp", "var/tmp", wants])
     mkdirSync(join(root, path), { recursive: true });
-  for (const [path, content] of Object.entries(FILES)) put(root, path, content);
+  for (const [path, content] of Object.entries({ ...FILES, ...(hasServices && SERVICE_FILES) }))
+    put(root, path, content, path.endsWith(".nmconnection") ? 0o600 : 0o644);
   for (const [name, content] of Object.entries(files)) put(root, `root/${name}`, content, 0o755);
-  for (const unit of MASKED) symlinkSync("/dev/null", join(root, "etc/systemd/system", unit));
-  symlinkSync("../console.service", join(root, "etc/systemd/system/multi-user.target.wants/console.service"));
-  symlinkSync("busybox", join(root, "bin/sh"));
+  for (const unit of [...MASKED, ...(hasServices ? [] : MASKED_IF_BARE)])
+    symlinkSync("/dev/null", join(root, "etc/systemd/system", unit));
+  for (const unit of hasServices ? SERVICES : []) symlinkSync(`/lib/systemd/system/${unit}`, join(root, wants, unit));
+  symlinkSync("../console.service", join(root, wants, "console.service"));
+  if (!hasServices) rmSync(join(root, "etc/NetworkManager"), { recursive: true });
   const disk = join(folder, "disk.img");
-  await Bun.$`/sbin/mke2fs -q -t ext4 -d ${root} ${disk} 1G`.quiet();
-  const kernel = readdirSync(join(DEBIAN, "kernel/boot")).find((name) => name.startsWith("vmlinuz"));
-  return { disk, kernel: join(DEBIAN, "kernel/boot", kernel), initrd: await makeInitrd(folder) };
+  await Bun.$`/sbin/mke2fs -q -t ext4 -d ${root} ${disk} 1500M`.quiet();
+  const kernelFolder = join(DEBIAN, kernel);
+  const image = readdirSync(join(kernelFolder, "boot")).find((name) => name.startsWith("vmlinuz"));
+  return { disk, kernel: join(kernelFolder, "boot", image), initrd: await makeInitrd(folder, kernelFolder) };
 }

@@ -4,12 +4,15 @@ import { rmSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { eventually, freePort, within } from "../support/gateway";
+import { apiClient, eventually, freePort, within } from "../support/gateway";
 
 const GPIO_DATA = "0x090303fc";
 export const Pin = { ledA: 0, ledB: 1, ledC: 2, reset: 4, suppress: 5, busPower: 6 };
 /** On QEMU's own network, from which nothing gets out. */
-export const GUEST = { factory: "192.168.1.12", static: "192.168.1.50", leased: "192.168.1.100" };
+export const GUEST = { factory: "192.168.1.12", static: "192.168.1.50", leased: "192.168.1.100", wifi: "192.168.1.77" };
+export const WIFI_MAC = "52:54:00:13:13:13";
+/** How long anything may take on the emulated board. */
+export const SLOW_MS = 150_000;
 
 /** Asks one line at a time. */
 async function lineChannel(path, isAnswer) {
@@ -28,11 +31,24 @@ async function lineChannel(path, isAnswer) {
 
 export class VirtualBoard {
   console = "";
+  adapterCount = 0;
   ports = Object.fromEntries(Object.values(GUEST).map((address) => [address, freePort()]));
 
-  /** `uarts` are the ptys behind the guest's ttyS0, ttyS1 and so on. */
-  constructor(folder, media, uarts) {
-    Object.assign(this, { folder, media, uarts });
+  /** `uarts` are the ptys behind the guest's ttyS0, ttyS1 and so on. An RTC with no battery begins in 2000. */
+  constructor(folder, media, { uarts = [], cpu = "cortex-a53", hasWifi = false, hasRtcBattery = true }) {
+    Object.assign(this, { folder, media, uarts, cpu, hasWifi, hasRtcBattery });
+  }
+
+  /**
+   * QEMU accepts a connection even where the guest does not, so each request gets a limit. It is long, since a password
+   * hash can take 30 s here: QEMU now and then checks each of its stores for self-modifying code.
+   */
+  api(address, line, body?, options?, limitMs = SLOW_MS) {
+    return within(limitMs, `${line} at ${address}`, apiClient(this.url(address))(line, body, options));
+  }
+
+  untilUp(address) {
+    return eventually(() => this.api(address, "GET /about", undefined, { auth: null }, 3000), SLOW_MS);
   }
 
   url(address) {
@@ -53,16 +69,27 @@ export class VirtualBoard {
     const { kernel, initrd, disk } = this.media;
     const [qtest, qmp] = ["qtest", "qmp"].map((name) => join(this.folder, name));
     for (const path of [qtest, qmp]) rmSync(path, { force: true });
-    const forwards = Object.entries(this.ports).map(
-      ([address, port]) => `hostfwd=tcp:127.0.0.1:${port}-${address}:443`,
-    );
+    const network = (id, addresses) => {
+      const forwards = addresses.map((address) => `hostfwd=tcp:127.0.0.1:${this.ports[address]}-${address}:443`);
+      return ["-netdev", `user,id=${id},restrict=on,ipv6=off,net=192.168.1.0/24,dhcpstart=${GUEST.leased},${forwards}`];
+    };
+    const wifi = [...network("wifi", [GUEST.wifi]), "-device", `virtio-net-pci,netdev=wifi,romfile=,mac=${WIFI_MAC}`];
     const options = [
-      ["-M", "virt", "-cpu", "cortex-a53", "-smp", "2", "-m", "512", "-accel", "tcg", "-display", "none"],
-      ["-kernel", kernel, "-initrd", initrd, "-append", "console=ttyAMA0 quiet systemd.unit=multi-user.target"],
+      ["-M", "virt", "-cpu", this.cpu, "-smp", "2", "-m", "512", "-accel", "tcg", "-display", "none"],
+      [
+        "-kernel",
+        kernel,
+        "-initrd",
+        initrd,
+        "-append",
+        "console=ttyAMA0 quiet net.ifnames=0 systemd.unit=multi-user.target",
+      ],
       ["-drive", `file=${disk},format=raw,if=virtio`, "-device", "i6300esb", "-serial", "stdio", "-monitor", "none"],
-      ["-netdev", `user,id=lan,restrict=on,ipv6=off,net=192.168.1.0/24,dhcpstart=${GUEST.leased},${forwards}`],
+      network("lan", [GUEST.factory, GUEST.static, GUEST.leased]),
       ["-device", "qemu-xhci"],
       ["-device", "virtio-net-pci,netdev=lan,romfile="],
+      this.hasWifi ? wifi : [],
+      this.hasRtcBattery ? [] : ["-rtc", "base=2000-01-01"],
       ["-qtest", `unix:${qtest},server=on,wait=off`, "-qtest-log", "none", "-qmp", `unix:${qmp},server=on,wait=off`],
       this.uarts.flatMap((path, n) => [
         "-chardev",
@@ -89,15 +116,24 @@ export class VirtualBoard {
     return { booted: this.untilBoot(boots + 1) };
   }
 
+  async execute(command, options) {
+    const reply = JSON.parse(await this.qmp(JSON.stringify({ execute: command, arguments: options })));
+    if (reply.error) throw new Error(reply.error.desc);
+  }
+
   /** Plugs in QEMU's FTDI adapter, with this pty behind it. Returns how to unplug it. */
   async plugInAdapter(path) {
-    const execute = async (command, options) => {
-      const reply = JSON.parse(await this.qmp(JSON.stringify({ execute: command, arguments: options })));
-      if (reply.error) throw new Error(reply.error.desc);
+    const id = `usb${this.adapterCount++}`;
+    await this.execute("chardev-add", { id, backend: { type: "serial", data: { device: path } } });
+    await this.execute("device_add", { driver: "usb-serial", id, chardev: id, serial: "A50285BI" });
+    return async () => {
+      await this.execute("device_del", { id });
+      await eventually(() => this.execute("chardev-remove", { id }));
     };
-    await execute("chardev-add", { id: "usb", backend: { type: "serial", data: { device: path } } });
-    await execute("device_add", { driver: "usb-serial", id: "adapter", chardev: "usb", serial: "A50285BI" });
-    return () => execute("device_del", { id: "adapter" });
+  }
+
+  setCable(isPluggedIn) {
+    return this.execute("set_link", { name: "lan", up: isPluggedIn });
   }
 
   /** The guest's page cache goes with it. */
@@ -116,6 +152,13 @@ export class VirtualBoard {
       if (!status) throw new Error(`${command} has not ended:\n${this.console.slice(from)}`);
       return { output: output.trim(), status: Number(status) };
     }, 120_000);
+  }
+
+  /** The output of a command that must succeed. */
+  async sh(command) {
+    const { output, status } = await this.run(command);
+    if (status !== 0) throw new Error(`${command} ended with ${status}:\n${output}`);
+    return output;
   }
 
   setPin(pin, level) {

@@ -16,4 +16,4 @@ export async function ntpServer(now, { port = 0, edit = (_answer) => {} } = {}) 
   return { name: `127.0.0.1:${socket.address().port}`, [Symbol.dispose]: () => socket.close() };
 }
 
-if (import.meta.main) await ntpServer(() => Date.parse(process.argv[2]), { port: 123 });
+if (import.meta.main) await ntpServer(() => Date.parse(process.argv[2]) + Math.round(performance.now()), { port: 123 });
