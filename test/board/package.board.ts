@@ -203,6 +203,15 @@ test("a name server is added beside Wi-Fi's, also after another program has repl
   expect((await get("/configuration")).ip.pdns).toBe("192.168.1.53");
 });
 
+test("going to one file and back keeps the gateway, also through a purge in between", async () => {
+  const program = async () => /path=(\S+)/.exec(await service("ExecStart"))[1];
+  await sh("cp /usr/bin/g13 /root/g13; /usr/bin/dpkg -r g13; /root/g13 install; /usr/bin/dpkg -P g13; rm /root/g13");
+  expect([await program(), await service("UnitFileState")]).toEqual(["/opt/g13/g13", "enabled"]);
+  await sh("test -e /etc/g13/board.toml -a -e /etc/NetworkManager/conf.d/g13.conf");
+  expect(await sh("PATH=/usr/local/bin:$PATH /usr/bin/dpkg -i /root/g13.deb")).not.toContain("admin/admin");
+  expect([await program(), await service("ActiveState")]).toEqual(["/usr/bin/g13", "active"]);
+});
+
 test("purging asks before it erases the data", async () => {
   await sh("/usr/bin/dpkg -r g13; cp -a /var/lib/dpkg /var/cache/debconf /tmp");
   expect(await sh("ls /etc/NetworkManager/conf.d /etc/g13")).not.toContain("g13.conf");
