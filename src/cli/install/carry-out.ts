@@ -1,7 +1,7 @@
-import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import unit from "../../../build/systemd/g13.service" with { type: "text" };
 import { INSTALLED, IS_PACKAGED } from "../installed";
+import { prepareDataFolder } from "./data-folder";
 import type { Plan } from "./plan";
 import { profileFiles } from "./profile-files";
 import { type Owner, ROOT_USER, type Target } from "./target";
@@ -50,10 +50,7 @@ export function carryOut({ newProfile, config, hasNetworkManager, ...plan }: Pla
   if (IS_PACKAGED) makeWayForPackage(target);
   else installProgram(target, owner);
   const profileNote = installProfile(target, newProfile, owner);
-  if (config.data !== INSTALLED.data && !target.has(config.data)) {
-    mkdirSync(target.pathOf(config.data), { recursive: true });
-    target.setOwner(config.data, owner, 0o700);
-  }
+  prepareDataFolder(config.data, target, owner);
   for (const [path, text] of files) {
     if (text === undefined) target.remove(path);
     else target.write(path, text);

@@ -1,12 +1,13 @@
 // What an installation will do, worked out before anything is written.
-import { statSync } from "node:fs";
 import generic from "../../../build/boards/generic.toml" with { type: "text" };
 import raspberryPi from "../../../build/boards/raspberry-pi.toml" with { type: "text" };
 import virtual from "../../../build/boards/virtual.toml" with { type: "text" };
 import { controlAsRoot, needsRoot } from "../../../hw/host-control";
 import { BUILD_PUBLIC_KEY } from "../../core/version";
-import { type GatewayConfig, parseConfigFile, readConfigFile, resolveConfig } from "../config";
+import { type GatewayConfig, parseConfigFile, resolveConfig } from "../config";
+import { readTextFile } from "../input";
 import { INSTALLED, IS_PACKAGED } from "../installed";
+import { requireUsableDataFolder } from "./data-folder";
 import { NETWORK_MANAGER_FOLDER } from "./profile-files";
 import type { Target } from "./target";
 
@@ -33,7 +34,7 @@ function templateOf(board: string): string {
 /** systemd gives the usual data folder to the service's user, but no other. */
 function rootReasonOf({ board, data }: GatewayConfig, target: Target): string | undefined {
   if (needsRoot(board)) return "the profile controls parts of the machine";
-  const isRootsFolder = data !== INSTALLED.data && target.has(data) && statSync(target.pathOf(data)).uid === 0;
+  const isRootsFolder = data !== INSTALLED.data && target.uidOf(data) === 0;
   return isRootsFolder ? `${data} belongs to root` : undefined;
 }
 
@@ -42,14 +43,10 @@ export async function planInstallation(target: Target, board: string | undefined
   const installed = target.read(INSTALLED.profile);
   const isUntouched = installed === templateOf("generic") && board !== undefined;
   const newProfile = installed === undefined || isUntouched || replaces ? templateOf(board ?? "generic") : undefined;
-  const file = newProfile
-    ? parseConfigFile(newProfile, INSTALLED.profile)
-    : await readConfigFile(target.pathOf(INSTALLED.profile));
-  // A path that is relative to the profile has been resolved below the target's root.
-  const data = file.data?.startsWith(target.pathOf("/etc/"))
-    ? file.data.slice(target.pathOf("/").length - 1)
-    : file.data;
-  const config = resolveConfig(file, { data: data ?? INSTALLED.data, ports: {} });
+  const text = newProfile ?? (await readTextFile(target.pathOf(INSTALLED.profile)));
+  const file = parseConfigFile(text, INSTALLED.profile);
+  const config = resolveConfig(file, { data: file.data ?? INSTALLED.data, ports: {} });
+  requireUsableDataFolder(config.data, target);
   const { network = {} } = config.board;
   const hasNetworkManager = target.has(NETWORK_MANAGER_FOLDER);
   const further = [

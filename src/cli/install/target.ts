@@ -9,6 +9,7 @@ import {
   readlinkSync,
   realpathSync,
   rmSync,
+  statSync,
   symlinkSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
@@ -39,6 +40,10 @@ export class Target {
     return this.has(path) ? readFileSync(this.pathOf(path), "utf8") : undefined;
   }
 
+  uidOf(path: string): number | undefined {
+    return statSync(this.pathOf(path), { throwIfNoEntry: false })?.uid;
+  }
+
   write(path: string, text: string, mode = 0o644): void {
     writeFileDurably(this.prepare(path), text, mode);
   }
@@ -66,6 +71,13 @@ export class Target {
     chmodSync(this.pathOf(path), mode);
   }
 
+  /** Gives away a folder with all that is in it. chown(1) follows no link that the earlier owner left there. */
+  handOver(folder: string, { uid, gid }: Owner): void {
+    if (process.geteuid?.() !== 0) return;
+    const { success, stderr } = Bun.spawnSync(["chown", "-hR", `${uid}:${gid}`, `${this.pathOf(folder)}/`]);
+    if (!success) throw new Error(stderr.toString().trim());
+  }
+
   /** Copies the running program, unless it runs from there. */
   copyProgramTo(path: string): void {
     const fullPath = this.prepare(path);
@@ -85,6 +97,10 @@ export class Target {
       const stdin = Buffer.from(`g dialout -\n${sysusers}`);
       Bun.spawnSync([tool, `--root=${realpathSync(this.root)}`, "-"], { stdin });
     }
+    return this.existingServiceUser();
+  }
+
+  existingServiceUser(): Owner | undefined {
     const [, uid, gid] = /^g13:[^:]*:(\d+):(\d+):/m.exec(this.read("/etc/passwd") ?? "") ?? [];
     return uid === undefined ? undefined : { uid: Number(uid), gid: Number(gid) };
   }
