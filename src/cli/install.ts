@@ -42,8 +42,9 @@ function describe({ changes, config: { host, port } }: Plan): string[] {
   return [serving, "From its next start, which a reboot also is:", ...changes.map((change) => `  - ${change}`)];
 }
 
-function nextSteps({ config, hasNetworkManager }: Plan, hasSystemd: boolean): string[] {
+function nextSteps({ config, hasNetworkManager, givesInterfaceBack }: Plan, hasSystemd: boolean): string[] {
   if (!hasSystemd) return ["g13 doctor", `g13 serve --config ${INSTALLED.profile}  (systemd is not running here)`];
+  if (givesInterfaceBack) return ["reboot  (until then the interface keeps the gateway's address)", "g13 doctor"];
   if (config.board.network?.interface && hasNetworkManager) return ["reboot", "g13 doctor"];
   return ["g13 doctor", "systemctl restart g13"];
 }

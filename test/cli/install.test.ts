@@ -41,3 +41,12 @@ asRoot("another user's folder is refused, and the service's own is handed to roo
   chownSync(target.pathOf("/srv/g13"), 1000, 1000);
   await expect(plan(target)).rejects.toThrow("belongs to user 1000");
 });
+
+test("a profile that no longer names the interface gives it back", async () => {
+  using folder = scratchFolder();
+  const target = machineWith(folder, '[network]\ninterface = "eth0"');
+  expect([(await plan(target)).givesInterfaceBack, (await plan(target, true)).givesInterfaceBack]).toEqual([
+    false,
+    true,
+  ]);
+});

@@ -8,7 +8,7 @@ import { type GatewayConfig, parseConfigFile, resolveConfig } from "../config";
 import { readTextFile } from "../input";
 import { INSTALLED, IS_PACKAGED } from "../installed";
 import { requireUsableDataFolder } from "./data-folder";
-import { NETWORK_MANAGER_FOLDER } from "./profile-files";
+import { NETWORK_MANAGER_FOLDER, NETWORK_MANAGER_RULE } from "./profile-files";
 import type { Target } from "./target";
 
 export const PROFILES: Record<string, string> = { generic, "raspberry-pi": raspberryPi, virtual };
@@ -20,6 +20,8 @@ export interface Plan {
   /** Why the service cannot run as a user of its own, if it cannot. */
   rootReason?: string;
   hasNetworkManager: boolean;
+  /** True if an earlier profile took an interface over, and this one does not. */
+  givesInterfaceBack: boolean;
   /** What the gateway will do to the machine, a sentence or two for each thing. */
   changes: string[];
 }
@@ -54,5 +56,8 @@ export async function planInstallation(target: Target, board: string | undefined
     network.mdns && "It answers for a name of its own by mDNS.",
   ];
   const changes = [...controlAsRoot(config.board), ...further.filter((text): text is string => Boolean(text))];
-  return { newProfile, config, rootReason: rootReasonOf(config, target), hasNetworkManager, changes };
+  const hadInterface = target.has(NETWORK_MANAGER_RULE) || /^\s*interface\s*=/m.test(installed ?? "");
+  const givesInterfaceBack = hadInterface && !network.interface;
+  const rootReason = rootReasonOf(config, target);
+  return { newProfile, config, rootReason, hasNetworkManager, givesInterfaceBack, changes };
 }

@@ -8,6 +8,7 @@ import { INSTALLED } from "../installed";
 const HEADER = `# Written by "g13 install" from ${INSTALLED.profile}. It writes this file anew each time.\n`;
 const RESOLV_CONF_DRAFT = "/run/g13/resolv.conf";
 export const NETWORK_MANAGER_FOLDER = "/etc/NetworkManager";
+export const NETWORK_MANAGER_RULE = `${NETWORK_MANAGER_FOLDER}/conf.d/g13.conf`;
 
 interface Machine {
   runsAsRoot: boolean;
@@ -60,8 +61,7 @@ export function profileFiles(config: GatewayConfig, machine: Machine): Map<strin
     "/etc/systemd/system/g13.service.d/profile.conf": dropIn(config, machine),
     "/etc/systemd/system/g13-name-servers.path": resolvConf && `[Path]\nPathChanged=${RESOLV_CONF_DRAFT}\n`,
     "/etc/systemd/system/g13-name-servers.service": resolvConf && nameServerCopier(resolvConf),
-    [`${NETWORK_MANAGER_FOLDER}/conf.d/g13.conf`]:
-      takesFromManager && `[device-g13]\nmatch-device=interface-name:${name}\nmanaged=0\n`,
+    [NETWORK_MANAGER_RULE]: takesFromManager && `[device-g13]\nmatch-device=interface-name:${name}\nmanaged=0\n`,
   };
   return new Map(Object.entries(files).map(([path, text]) => [path, text ? HEADER + text : undefined]));
 }
