@@ -5,6 +5,7 @@ import { examineHostControl } from "./host-control";
 import { Machine } from "./machine";
 import { examinePanel } from "./panel";
 import { examinePorts } from "./ports";
+import { examineService, isServiceActive } from "./service";
 
 const MIB = 1024 * 1024;
 const MIN_FREE_BYTES = 20 * MIB;
@@ -27,12 +28,14 @@ export async function* examineBoard(subject: Subject): AsyncGenerator<Finding> {
   const machine = new Machine();
   yield await check("data", "choose a folder that this user may write", () => lookAtFolder(data, MIN_FREE_BYTES));
   yield await check("port", "stop the other program, or choose another host or port", () => {
-    if (isRunning) return `${host} port ${port} is not tried while the gateway runs`;
+    if (isRunning || isServiceActive(machine, subject))
+      return `${host} port ${port} is not tried while the gateway runs`;
     Bun.listen({ hostname: host, port, socket: { data() {} } }).stop(true);
     return `${host} port ${port} is free`;
   });
   yield* examinePorts(machine, subject);
   yield* examinePanel(subject);
+  yield* examineService(machine, subject);
   yield* examineHostControl(machine, subject);
   if (!profile.firmware?.public_key) return;
   yield await check("firmware", "install the compiled binary with: g13 install", () => {

@@ -1,6 +1,5 @@
 import { accessSync, constants, readFileSync, statSync } from "node:fs";
 import { isKernelClockSynchronised, keepsTime } from "../clock";
-import { needsRoot } from "../host-control";
 import { macAddressOf } from "../network/addresses";
 import { busybox, NETWORK_APPLETS } from "../network/busybox";
 import { ntpOffsetMs } from "../ntp";
@@ -36,22 +35,11 @@ function examineWatchdog(machine: Machine, device: string): string {
   return device;
 }
 
-/** The service's rights follow the profile only when `g13 install` is run. */
-function examineService(machine: Machine, { profile, isInstalled }: Subject): Finding[] {
-  const isLoaded = isInstalled && machine.systemdProperty("LoadState", "g13") === "loaded";
-  if (!isLoaded) return [];
-  const user = machine.systemdProperty("User", "g13") || "root";
-  if (user === "root" || !needsRoot(profile)) return [{ item: "service", found: `it runs as ${user}` }];
-  const found = `it runs as ${user}, who may not control what the profile names`;
-  return [{ item: "service", found, fix: 'run "g13 install" again' }];
-}
-
 export async function* examineHostControl(machine: Machine, subject: Subject): AsyncGenerator<Finding> {
   const { profile, localName } = subject;
   const { interface: name, resolv_conf, mdns } = profile.network ?? {};
   const { set, rtc, ntp } = profile.clock ?? {};
   const { power, watchdog } = profile;
-  yield* examineService(machine, subject);
   if (name) {
     yield await check("network.interface", 'name one that "ip link" lists', () => {
       const mac = macAddressOf(name);

@@ -84,6 +84,14 @@ test("doctor faults a clock that nothing synchronises, until the kernel says tha
   expect(await doctor()).toEndWith("Nothing to fix.");
 });
 
+test("doctor faults a data folder that the service may not write to", async () => {
+  await sh(`cp -p /etc/g13/board.toml /tmp; sed -i 's|^data = .*|data = "/srv/g13"|' /etc/g13/board.toml`);
+  const findings = await doctor();
+  await sh("cp -p /tmp/board.toml /etc/g13");
+  expect(findings).toMatch(/^FIX +service +it runs as g13, and may not write to \/srv\/g13/m);
+  expect(findings).toMatch(/^ok +port/m);
+});
+
 test("a USB adapter that is plugged in later is added on the Ports page, is read, and survives its unplugging", async () => {
   let unplug = await board.plugInAdapter(pty.name);
   await slowly(async () => expect((await get("/ext/ports")).adapters[0]?.address).toBe(ADAPTER));
