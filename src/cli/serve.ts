@@ -97,7 +97,10 @@ export const serve: Command = {
     demo?.permitDemoMeters(gateway);
     if (values["demo-registered"]) await demo?.registerDemoMeters(gateway);
 
-    const firstLogin = ["The first login is admin/admin, in a browser or by POST /login, and must set a new password."];
+    const firstLogin = [
+      "The first login is admin/admin, in a browser or by POST /login, and must set a new password.",
+      "If admin has been given another password since, as by g13 reset-password, use that one.",
+    ];
     const hints = demo?.demoInstructions(url, gateway) ?? (gateway.users.awaitsFirstLogin ? firstLogin : []);
     print(`g13 ${VERSION} is listening on ${url}`, ...summary(config, gateway, demo !== undefined), ...hints);
     await Promise.race([terminated, failed]);
