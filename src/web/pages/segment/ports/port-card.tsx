@@ -5,6 +5,7 @@ import { href } from "../../../router";
 import { Action } from "../../../ui/action";
 import type { Question } from "../../../ui/dialog";
 import { Card } from "../../../ui/layout";
+import { toast } from "../../../ui/toasts";
 import { Badge } from "../../../ui/values";
 import { capitalize, pluralize } from "../../../words";
 import type { Port, TestResult } from "./port";
@@ -38,7 +39,12 @@ function meterCount({ meters, meters_offline }: Port): string {
 export function PortCard({ port, result, test, changed }: Props) {
   const { id, driver, address, origin, open, problem, deaf, foreign_network, busy, behind } = port;
   const remove = () => api("DELETE /ext/ports/:id", { params: { id } }).then(changed);
-  const replaceNetwork = () => api("POST /ext/ports/:id/replace-network", { params: { id } }).then(changed);
+  const replaceNetwork = async () => {
+    const { saved_in } = await api("POST /ext/ports/:id/replace-network", { params: { id } });
+    // A warning stays on the screen, so that the path can be noted.
+    toast("warning", `The network on ${id} is replaced. The earlier one is saved in ${saved_in}.`);
+    changed();
+  };
   const buttons = useRef<HTMLDivElement>(null);
   // A port is tested once it is added. On a phone its card is then above the screen.
   useEffect(() => {
@@ -81,12 +87,7 @@ export function PortCard({ port, result, test, changed }: Props) {
         )}
         {open && <Action run={test}>Test</Action>}
         {foreign_network && (
-          <Action
-            kind="danger"
-            confirm={REPLACEMENT_QUESTION}
-            successMessage={`The network on ${id} is replaced.`}
-            run={replaceNetwork}
-          >
+          <Action kind="danger" confirm={REPLACEMENT_QUESTION} run={replaceNetwork}>
             Replace its network
           </Action>
         )}
