@@ -1,6 +1,7 @@
 import { POLL_INTERVALS } from "../../../model/poll-intervals";
 import { api, type Reply } from "../../api";
 import { portName } from "../../drivers";
+import { InGatewayZone } from "../../gateway-zone";
 import { type Meter, meters } from "../../live";
 import { sortMeters } from "../../meter-order";
 import { href } from "../../router";
@@ -98,12 +99,14 @@ export function Polling() {
           <IntervalForm all={all} reload={schedule.reload} />
         </Card>
         <Card wide title="Schedule">
-          <Table
-            label="Schedule"
-            headings={["Meter", "Port", "Polled", "Last success", "Takes"]}
-            rows={rows}
-            firstNumberColumn={4}
-          />
+          <InGatewayZone>
+            <Table
+              label="Schedule"
+              headings={["Meter", "Port", "Polled", "Last success", "Takes"]}
+              rows={rows}
+              firstNumberColumn={4}
+            />
+          </InGatewayZone>
         </Card>
       </>
     );
