@@ -16,6 +16,18 @@ export const FAULTS = {
   resume: { defaultValue: 1, effect: "goes on with its last readout when selected (M-Bus)" },
   closed: { defaultValue: 1, effect: "takes no writes; on M-Bus it still acknowledges them" },
   forget: { defaultValue: 0.2, effect: "loses this share of firmware blocks (EQ bus)" },
+  baditem: { defaultValue: 1, effect: "miscodes an item that fails in a list (EQ bus)" },
+  badlists: { defaultValue: 1, effect: "garbles its answer to every list (EQ bus)" },
+  overcount: { defaultValue: 1, effect: "counts one object more than its object list has (EQ bus)" },
+  hidden: { defaultValue: 1, effect: "denies its object list (EQ bus)" },
+  noname: { defaultValue: 1, effect: "has no logical device name (EQ bus)" },
+  blockzero: { defaultValue: 1, effect: "numbers its blocks from 0 (EQ bus)" },
+  noentries: { defaultValue: 1, effect: "cannot select a profile's rows by entry (EQ bus)" },
+  noselection: { defaultValue: 1, effect: "gives a profile only whole (EQ bus)" },
+  entrycount: { defaultValue: 1, effect: "takes the last entry of a selection as a count (EQ bus)" },
+  lifo: { defaultValue: 1, effect: "keeps its profiles newest first (EQ bus)" },
+  misdated: { defaultValue: 1, effect: "dates the middle third of each profile a year early (EQ bus)" },
+  nulls: { defaultValue: 1, effect: "sends null for a profile's cell that equals the one above (EQ bus)" },
 } as const;
 
 export type FaultName = keyof typeof FAULTS;

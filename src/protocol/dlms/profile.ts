@@ -5,6 +5,10 @@ import { bytesOf, type Data, integer, itemsOf, octets, structure } from "./data"
 import { addSeconds, type CosemDateTime, decodeDateTime, encodeDateTime } from "./date-time";
 import { I8, list, OBIS, record, U16 } from "./layout";
 
+export const Selector = { range: 1, entry: 2 } as const;
+/** The other sort methods go by the value of one column. */
+export const SortMethod = { firstInFirstOut: 1, lastInFirstOut: 2 } as const;
+
 /** A column of a profile's buffer. */
 export interface CaptureObject extends Attribute {
   dataIndex: number;
@@ -14,7 +18,7 @@ const CAPTURE_OBJECT = record<CaptureObject>({ classId: U16, obis: OBIS, attribu
 export const CAPTURE_OBJECTS = list(CAPTURE_OBJECT);
 
 /** Finds a profile's clock column, which is usually the first but not always. */
-function clockColumn(columns: readonly CaptureObject[]): CaptureObject {
+export function clockColumn(columns: readonly CaptureObject[]): CaptureObject {
   const clock = columns.find(({ classId, attribute }) => classId === ClassId.clock && attribute === 2);
   if (!clock) throw new G13Error("unsupported", "the profile has no clock column");
   return clock;
@@ -29,14 +33,14 @@ export function selectByTime(
 ): Attribute["selection"] {
   const ends = [from, to].map((time) => octets(encodeDateTime(time)));
   const parameters = structure(CAPTURE_OBJECT.write(clockColumn(columns)), ...ends, CAPTURE_OBJECTS.write(wanted));
-  return { selector: 1, parameters };
+  return { selector: Selector.range, parameters };
 }
 
 /** Selects a profile's rows and columns by number. They count from 1, and a last of 0 means to the end. */
 export function selectByEntry(firstRow: number, lastRow = 0, firstColumn = 1, lastColumn = 0): Attribute["selection"] {
   const rows = [firstRow, lastRow].map((row) => integer("double-long-unsigned", row));
   const columns = [firstColumn, lastColumn].map((column) => integer("long-unsigned", column));
-  return { selector: 2, parameters: structure(...rows, ...columns) };
+  return { selector: Selector.entry, parameters: structure(...rows, ...columns) };
 }
 
 export interface ProfileRow {

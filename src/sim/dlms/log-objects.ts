@@ -6,17 +6,17 @@ import { EVENT_LOGS, LIMITS } from "../../model/catalogue/settings";
 import { type CosemObject, Profile, Register } from "../../protocol/dlms/cosem";
 import { array, type Data, integer, structure } from "../../protocol/dlms/data";
 import { fromWallClockMs } from "../../protocol/dlms/date-time";
-import { ENUM, list, U8, U16, U32 } from "../../protocol/dlms/layout";
+import { ENUM, U8, U16, U32 } from "../../protocol/dlms/layout";
 import { CAPTURE_OBJECTS } from "../../protocol/dlms/profile";
 import type { DataLogs } from "../electricity/data-logs";
 import type { ElectricityMeter } from "../electricity/meter";
 import type { LoadSettings } from "../electricity/recorders";
 import { rounded } from "../electricity/resolution";
 import { acceptIf } from "../refusal";
+import { selectRows } from "./profile-access";
 import { abbObject, holderOf, quantityHeldBy, type SimObject, scalerUnit, setting } from "./sim-object";
 
 const NULL_DATA: Data = { type: "null-data" };
-const SELECT_BY_ENTRY = 2;
 
 const timeData = (time: LocalTime) => layouts.DATE_TIME.write(fromWallClockMs(time));
 const valueData = (id: QuantityId, value: number, unit = quantity(id).unit) =>
@@ -38,9 +38,7 @@ function profile<Row extends { time: LocalTime }>(
     ...object,
     attributes: {
       [Profile.buffer]: (selection) => {
-        acceptIf(!selection || selection.selector === SELECT_BY_ENTRY);
-        const [first = 1, last = 0] = selection ? list(U32).read(selection.parameters) : [];
-        const selected = rows().slice(first - 1, last || undefined);
+        const selected = selectRows(rows(), selection, ({ time }) => time);
         return array(selected.map((row) => structure(timeData(row.time), ...cells(row))));
       },
       [Profile.columns]: () =>

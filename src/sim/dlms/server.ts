@@ -16,6 +16,8 @@ import {
 import { array, type Data, integer, octets, structure } from "../../protocol/dlms/data";
 import { obisBytes } from "../../protocol/dlms/obis";
 import type { Faults } from "../faults";
+import { encodeList, withCountTooHigh } from "./miscodings";
+import { readWithFaults } from "./profile-access";
 import type { SimObject } from "./sim-object";
 
 export interface ServerOptions {
@@ -30,7 +32,8 @@ export interface ServerOptions {
 interface Association {
   objects: readonly SimObject[];
   maxPdu: number;
-  /** The bytes of a block transfer that are still to be sent, and the count of blocks sent. */
+  firstBlock: number;
+  /** The bytes of a block transfer that are still to be sent, and the number of the block that was sent last. */
   blocks?: { rest: Uint8Array; sent: number };
 }
 
@@ -81,7 +84,8 @@ export class DlmsServer {
 
   answer(request: Uint8Array, client: number, faults: Faults): Uint8Array {
     try {
-      return encodeApdu(this.serve(decodeApdu(request), client, faults));
+      const response = this.serve(decodeApdu(request), client, faults);
+      return response.service === "get-response-with-list" ? encodeList(response, faults) : encodeApdu(response);
     } catch (error) {
       if (hasCode(error, "malformed", "unsupported")) return encodeApdu(NOT_SUPPORTED);
       throw error;
@@ -90,7 +94,7 @@ export class DlmsServer {
 
   private serve(request: Apdu, client: number, faults: Faults): OutboundApdu {
     const { association } = this;
-    if (request.service === "AARQ") return this.associate(request, client);
+    if (request.service === "AARQ") return this.associate(request, client, faults);
     if (!association) return NOT_ALLOWED;
     const read = (target: Attribute) => this.read(association, target, faults);
     this.options.catchUp?.();
@@ -101,7 +105,10 @@ export class DlmsServer {
       case "get-request-normal": {
         const result = read(request.target);
         const encoded = "value" in result ? encodeData(result.value) : undefined;
-        const firstBlock = encoded && this.beginBlocks(association, request.invoke, encoded);
+        const isMiscounted = faults.overcount && encoded && request.target.obis === OBJECT_LIST.obis;
+        const firstBlock = isMiscounted
+          ? this.inBlocks(association, request.invoke, withCountTooHigh(encoded))
+          : encoded && this.beginBlocks(association, request.invoke, encoded);
         return firstBlock ?? { service: "get-response-normal", invoke: request.invoke, result };
       }
       case "get-request-with-list": {
@@ -129,8 +136,9 @@ export class DlmsServer {
     }
   }
 
-  private associate(request: AcseApdu & { service: "AARQ" }, client: number): OutboundApdu {
-    const { password, maxPdu = 1024, conformance = ALL_SERVICES } = this.options;
+  private associate(request: AcseApdu & { service: "AARQ" }, client: number, faults: Faults): OutboundApdu {
+    const { password, maxPdu = 1024, conformance: offered = ALL_SERVICES } = this.options;
+    const conformance = faults.noselection ? offered & ~Conformance.selectiveAccess : offered;
     const isPublic = password !== undefined && client === PUBLIC_CLIENT && !request.password;
     const response = { service: "AARE", context: LOGICAL_NAMES } as const;
     const refusal = { ...response, result: 1 } as const;
@@ -144,7 +152,11 @@ export class DlmsServer {
       { ...OBJECT_LIST, attributes: { 2: () => array(objects.map(listEntry)) } },
       ...visible,
     ];
-    this.association = { objects, maxPdu: Math.min(maxPdu, request.maxReceivePdu || maxPdu) };
+    this.association = {
+      objects,
+      firstBlock: faults.blockzero ? 0 : 1,
+      maxPdu: Math.min(maxPdu, request.maxReceivePdu || maxPdu),
+    };
     const terms = { dlmsVersion: DLMS_VERSION, conformance: conformance & (request.conformance ?? 0) };
     return { ...response, result: 0, diagnostic: Diagnostic.none, ...terms, maxReceivePdu: maxPdu };
   }
@@ -165,13 +177,14 @@ export class DlmsServer {
   }
 
   private read(association: Association, target: Attribute, faults: Faults): GetResult {
+    if (faults.noname && target.obis === DEVICE_NAME.obis) return { error: AccessResult["object-undefined"] };
+    if (faults.hidden && target.obis === OBJECT_LIST.obis) return { error: AccessResult["read-write-denied"] };
     const object = findObject(association.objects, target);
     if (object && target.attribute === 1) return { value: octets(obisBytes(object.obis)) };
-    const get = object?.attributes[target.attribute];
-    if (!get) return { error: this.refusal(target) };
+    if (!object?.attributes[target.attribute]) return { error: this.refusal(target) };
     if (faults.busy && target.obis.startsWith("1.")) return { error: AccessResult["temporary-failure"] };
     try {
-      return { value: get(target.selection) };
+      return { value: readWithFaults(object, target, faults) };
     } catch (error) {
       return { error: resultOf(error) };
     }
@@ -180,8 +193,12 @@ export class DlmsServer {
   /** Begins a block transfer and returns its first block, or returns undefined if the answer fits one APDU. */
   private beginBlocks(association: Association, invoke: number, raw: Uint8Array): OutboundApdu | undefined {
     if (raw.length + BLOCK_HEADER_BYTES <= association.maxPdu) return undefined;
-    association.blocks = { rest: raw, sent: 0 };
-    return this.nextBlock(association, invoke, 0);
+    return this.inBlocks(association, invoke, raw);
+  }
+
+  private inBlocks(association: Association, invoke: number, raw: Uint8Array): OutboundApdu {
+    association.blocks = { rest: raw, sent: association.firstBlock - 1 };
+    return this.nextBlock(association, invoke, association.firstBlock - 1);
   }
 
   private nextBlock(association: Association, invoke: number, received: number): OutboundApdu {
