@@ -5,9 +5,10 @@ import { AccessResult, type Apdu, type GetResult, type OutboundApdu } from "../.
 import { decodeApdu, decodeResults } from "../../protocol/dlms/apdu-decode";
 import { encodeApdu } from "../../protocol/dlms/apdu-encode";
 import { decodeData } from "../../protocol/dlms/axdr";
-import type { Attribute, Method } from "../../protocol/dlms/cosem";
+import { type Attribute, DEVICE_NAME, type Method } from "../../protocol/dlms/cosem";
 import type { Data } from "../../protocol/dlms/data";
 import { accessError } from "./access-errors";
+import { Habits } from "./habits";
 
 export interface ApduTransport {
   request(apdu: Uint8Array): Promise<Uint8Array>;
@@ -44,9 +45,11 @@ function unexpected(answer: Apdu): G13Error {
 export class DlmsClient {
   private conformance = 0;
   private maxPdu = 0;
-  private maxListLength = 1;
 
-  constructor(private readonly transport: ApduTransport) {}
+  constructor(
+    private readonly transport: ApduTransport,
+    private readonly habits: Habits = new Habits(),
+  ) {}
 
   async associate(password = ""): Promise<void> {
     const answer = await this.call({
@@ -64,12 +67,16 @@ export class DlmsClient {
     }
     this.conformance = answer.conformance ?? 0;
     this.maxPdu = answer.maxReceivePdu || 0xffff;
-    this.maxListLength = this.longestListAllowed();
   }
 
   async release(): Promise<void> {
     const answer = await this.call({ service: "RLRQ", reason: 0 });
     if (answer.service !== "RLRE") throw unexpected(answer);
+  }
+
+  /** Asks the meter something. Any answer shows that it is there. */
+  async ping(): Promise<void> {
+    await this.tryGet(DEVICE_NAME);
   }
 
   async get(target: Attribute): Promise<Data> {
@@ -91,11 +98,10 @@ export class DlmsClient {
   async getMany(targets: readonly Attribute[]): Promise<GetResult[]> {
     const results: GetResult[] = [];
     while (results.length < targets.length) {
-      const batch = targets.slice(results.length, results.length + this.maxListLength);
+      const length = Math.min(this.longestListAllowed(), this.habits.maxListLength);
+      const batch = targets.slice(results.length, results.length + length);
       const answers = batch.length > 1 ? await this.tryList(batch) : [await this.tryGet(batch[0] as Attribute)];
-      // Meters limit the length of a list without telling the limit, so a rejected list is halved.
-      if (answers) results.push(...answers);
-      else this.maxListLength = batch.length >> 1;
+      results.push(...answers);
     }
     return results;
   }
@@ -132,13 +138,19 @@ export class DlmsClient {
     return Math.max(1, Math.min(limit, fitting));
   }
 
-  /** Reads several attributes in one request. Returns undefined if the meter rejects the list as a whole. */
-  private async tryList(targets: readonly Attribute[]): Promise<GetResult[] | undefined> {
-    const answer = await this.exchange({ service: "get-request-with-list", invoke: INVOKE, targets });
-    const results = await this.listResultsOf(answer);
-    if (!results) return undefined;
-    if (results.length === targets.length) return results;
-    throw new G13Error("malformed", `the meter gave ${results.length} results for a list of ${targets.length}`);
+  /** Reads several attributes in one request. If the meter cannot do that, it gives none, and later lists are shorter. */
+  private async tryList(targets: readonly Attribute[]): Promise<GetResult[]> {
+    try {
+      const answer = await this.exchange({ service: "get-request-with-list", invoke: INVOKE, targets });
+      const results = await this.listResultsOf(answer);
+      if (results?.length === targets.length) return results;
+      // Meters limit the length of a list without telling the limit, so a rejected list is halved.
+      this.habits.maxListLength = results ? 1 : targets.length >> 1;
+    } catch (error) {
+      if (!hasCode(error, "malformed")) throw error;
+      this.habits.maxListLength = 1;
+    }
+    return [];
   }
 
   private async listResultsOf(answer: Apdu): Promise<GetResult[] | undefined> {
@@ -152,13 +164,17 @@ export class DlmsClient {
   private async joinBlocks(first: Apdu): Promise<Uint8Array | number> {
     const parts: Uint8Array[] = [];
     let total = 0;
+    let expected = 1;
     let answer = first;
     while (parts.length < MAX_BLOCKS && total <= MAX_VALUE_BYTES) {
       if (answer.service !== "get-response-with-datablock") throw unexpected(answer);
       if ("error" in answer.part) return answer.part.error;
-      if (answer.block !== parts.length + 1) {
-        throw new G13Error("malformed", `the meter sent block ${answer.block} in place of ${parts.length + 1}`);
+      // Some meters number their blocks from 0.
+      if (parts.length === 0 && answer.block === 0) expected = 0;
+      if (answer.block !== expected) {
+        throw new G13Error("malformed", `the meter sent block ${answer.block} in place of ${expected}`);
       }
+      expected++;
       parts.push(answer.part.raw);
       total += answer.part.raw.length;
       if (answer.last) return concat(parts);

@@ -5,7 +5,7 @@ import * as layouts from "../../devices/abb/cosem-layouts";
 import { IO_PORTS, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { type Alarm, LIMITS } from "../../model/catalogue/settings";
 import type { DetailReaders, Details } from "../../model/details";
-import { attributeOf, Calendar, Clock, DEVICE_NAME, Monitor, Profile, SpecialDays } from "../../protocol/dlms/cosem";
+import { attributeOf, Calendar, Clock, Monitor, Profile, SpecialDays } from "../../protocol/dlms/cosem";
 import { decimalOf, itemsOf } from "../../protocol/dlms/data";
 import { wallClockMs } from "../../protocol/dlms/date-time";
 import { BOOLEAN, ENUM, list, U32 } from "../../protocol/dlms/layout";
@@ -32,7 +32,7 @@ function requireQuantityIn(directory: Directory, obis: Obis): QuantityId {
 
 const readSupport: Read<"support"> = async (client, directory) => {
   // The directory may be a day old, so ask the meter something: one that is offline must give an error.
-  await client.get(DEVICE_NAME);
+  await client.ping();
   return supportOf(directory);
 };
 

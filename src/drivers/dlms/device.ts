@@ -45,6 +45,7 @@ export class DlmsDevice {
   private async directory(client: DlmsClient): Promise<Directory> {
     const now = this.master.line.timers.now();
     if (!this.cached || now - this.cached.readAt > DIRECTORY_LIFETIME_MS) {
+      if (this.cached) this.station.habits.forget();
       this.cached = { directory: await Directory.read(client, this.tables), readAt: now };
     }
     return this.cached.directory;

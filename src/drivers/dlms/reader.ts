@@ -2,7 +2,6 @@ import type { Priority } from "../../bus/queue";
 import { G13Error } from "../../core/errors";
 import { QUANTITIES } from "../../model/catalogue/quantities";
 import type { Item, QuantityReader, Reading } from "../../model/quantity-reading";
-import { DEVICE_NAME } from "../../protocol/dlms/cosem";
 import type { DlmsDevice } from "./device";
 import type { Directory } from "./directory";
 import { readValues } from "./read-values";
@@ -15,7 +14,7 @@ export class DlmsReader implements QuantityReader {
     const ids = items.filter((item) => item !== "records");
     return this.device.talk(async (client, directory) => {
       // Even with nothing to ask for, an answer must mean that the meter is there.
-      if (!ids.some((id) => directory.candidates(id).length > 0)) await client.get(DEVICE_NAME);
+      if (!ids.some((id) => directory.candidates(id).length > 0)) await client.ping();
       const { values, problem } = await readValues(client, directory, ids);
       const takenAt = this.device.master.line.timers.now();
       return { takenAt, covers: new Set(items), values, problem: problem ?? this.hiddenRegistersError(directory) };
@@ -27,7 +26,7 @@ export class DlmsReader implements QuantityReader {
    * out of step.
    */
   async ping(): Promise<void> {
-    await this.device.talkWithoutDirectory((client) => client.get(DEVICE_NAME), "background");
+    await this.device.talkWithoutDirectory((client) => client.ping(), "background");
   }
 
   /** The error for a meter that shows this client no register at all. */

@@ -2,6 +2,7 @@ import type { Priority } from "../../bus/queue";
 import { RetryPolicy } from "../../bus/retry-policy";
 import { G13Error, hasCode } from "../../core/errors";
 import { DlmsClient } from "./client";
+import { Habits } from "./habits";
 import { type EqIdentity, readIdentity, sameEqMeter } from "./identity";
 import type { HdlcLink } from "./link";
 import type { EqBusMaster } from "./master";
@@ -29,6 +30,7 @@ interface Association {
 
 /** One meter on the EQ bus. It keeps the association open between requests, and makes a new one when it is lost. */
 export class EqStation {
+  readonly habits = new Habits();
   private readonly retries = new RetryPolicy();
   private association: Association | undefined;
 
@@ -74,7 +76,7 @@ export class EqStation {
     const settings = master.settingsFor(target.access);
     const link = master.newLink(target.address, settings, this.retries);
     await link.connect(useLongTimeout);
-    const client = new DlmsClient(link);
+    const client = new DlmsClient(link, this.habits);
     await client.associate(settings.password);
     const identity = target.isAlone ? target.identity : await readIdentity(client);
     if (sameEqMeter(identity, target.identity)) return { link, client, busSettings };

@@ -3,7 +3,7 @@ import { G13Error } from "../../core/errors";
 import { decodeAcse, isAcse } from "./acse";
 import { type Apdu, EXCEPTION_TAG, type GetResult, SERVICE_CODES, type ServiceApdu } from "./apdu";
 import { readData } from "./axdr";
-import { ByteReader } from "./byte-reader";
+import { ByteReader, malformed } from "./byte-reader";
 import type { Attribute, CosemObject } from "./cosem";
 import { OTHER_TAGS } from "./data";
 import { formatObis } from "./obis";
@@ -32,10 +32,18 @@ function readResult(reader: ByteReader): GetResult {
   return isSuccess ? { value: readData(reader) } : { error: reader.byte() };
 }
 
+/** Some meters put an error's code where the choice between value and error belongs. Nothing after it can be trusted. */
+function readListedResult(reader: ByteReader): GetResult {
+  const isMiscoded = (reader.peek() ?? 0) > 1;
+  const result = readResult(reader);
+  if (isMiscoded || ("error" in result && result.error === 0)) throw malformed("an item of the list is miscoded");
+  return result;
+}
+
 /** Decodes the answer to a list request from its joined blocks. */
 export function decodeResults(bytes: Uint8Array): GetResult[] {
   const reader = new ByteReader(bytes);
-  const results = reader.list(() => readResult(reader));
+  const results = reader.list(() => readListedResult(reader));
   reader.expectEnd();
   return results;
 }
@@ -58,7 +66,7 @@ function readService(reader: ByteReader, service: ServiceApdu["service"]): Servi
       return { service, invoke, ...position, part };
     }
     case "get-response-with-list":
-      return { service, invoke, results: reader.list(() => readResult(reader)) };
+      return { service, invoke, results: reader.list(() => readListedResult(reader)) };
     case "set-request-normal":
       return { service, invoke, target: readAttribute(reader), value: readData(reader) };
     case "set-response-normal":
