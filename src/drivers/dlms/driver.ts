@@ -1,6 +1,6 @@
 import type { Driver } from "../../model/driver";
-import { ELECTRICITY } from "../../model/media";
 import { EqBus } from "./bus";
+import { meterIdentityOf } from "./identity";
 import { EqBusMaster } from "./master";
 import type { EqAddress } from "./scan";
 import { ACCESS_SETTINGS, DlmsOptions, EqPortSettings, masterSettingsOf, ObisOverrides } from "./schemas";
@@ -24,12 +24,7 @@ export const eqbus: Driver<EqAddress, EqPortSettings, DlmsOptions> = {
     usual: { start: 16, end: 47 },
     settings: Object.keys(ACCESS_SETTINGS),
   },
-  identify: ({ address, identity: { name, serialNumber } }) => ({
-    key: `dlms ${name}`,
-    serialNumber,
-    name: name || `EQ_ADDRESS_${address}`,
-    medium: ELECTRICITY,
-  }),
+  identify: ({ address, identity }, portId) => meterIdentityOf(identity, portId, `EQ_ADDRESS_${address}`),
   createBus: ({ settings }, { transport, timers, log, obis }) =>
     new EqBus(new EqBusMaster(transport, masterSettingsOf(settings), timers, log), obis),
 };

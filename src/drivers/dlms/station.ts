@@ -80,6 +80,9 @@ export class EqStation {
     await client.associate(settings.password);
     const identity = target.isAlone ? target.identity : await readIdentity(client);
     if (sameEqMeter(identity, target.identity)) return { link, client, busSettings };
-    throw new G13Error("wrong-meter", `another meter (${identity.name}) answers at EQ bus address ${target.address}`);
+    throw new G13Error(
+      "wrong-meter",
+      `another meter (${identity.name || identity.serialNumber}) answers at EQ bus address ${target.address}`,
+    );
   }
 }
