@@ -1,4 +1,4 @@
-import { ClassId } from "../../protocol/dlms/cosem";
+import { ClassId, type CosemObject } from "../../protocol/dlms/cosem";
 import { type Obis, withGroupE } from "../../protocol/dlms/obis";
 import type { ObisTable } from "./obis-codes";
 
@@ -54,4 +54,13 @@ export function objectCode(name: ObjectName, member: number, { overrides, vendor
   const nth = (first?: Obis) => first && withGroupE(first, (group) => group + member - 1);
   const obis = nth(overrides[name]) ?? standard[member - 1] ?? nth(vendor[name]);
   return obis === undefined ? undefined : { classId, obis, isStandard: obis === standard[member - 1] };
+}
+
+/** The objects that we know a code for. Of a series, these are the first member and the standard ones. */
+export function knownObjects(tables: CodeTables): CosemObject[] {
+  return (Object.keys(OBJECTS) as ObjectName[]).flatMap((name) => {
+    const { standard = [] }: Definition = OBJECTS[name];
+    const members = standard.length > 1 ? [1, 2] : [1];
+    return members.flatMap((member) => objectCode(name, member, tables) ?? []);
+  });
 }

@@ -1,4 +1,5 @@
 // What a meter's data-access-result codes mean to the gateway.
+import { toHex } from "../../core/bytes";
 import { type ErrorCode, G13Error } from "../../core/errors";
 import { AccessResult, accessResultName } from "../../protocol/dlms/apdu";
 import type { CosemObject } from "../../protocol/dlms/cosem";
@@ -27,4 +28,11 @@ function errorCodeOf(code: number): ErrorCode {
 
 export function accessError(code: number, { obis }: CosemObject): G13Error {
   return new G13Error(errorCodeOf(code), `the meter answers ${accessResultName(code)} for ${obis}`);
+}
+
+/** The meter answered a request with an exception. It counts as a lost link: mostly it has forgotten the association. */
+export class ServiceRejected extends G13Error {
+  constructor(service: string, detail: Uint8Array) {
+    super("link-lost", `the meter rejected the request (${service} ${toHex(detail, " ")})`);
+  }
 }

@@ -1,4 +1,4 @@
-import { concat, toHex } from "../../core/bytes";
+import { concat } from "../../core/bytes";
 import { G13Error, hasCode } from "../../core/errors";
 import { Conformance, Diagnostic, DLMS_VERSION, LOGICAL_NAMES } from "../../protocol/dlms/acse";
 import { AccessResult, type Apdu, type GetResult, type OutboundApdu } from "../../protocol/dlms/apdu";
@@ -7,7 +7,7 @@ import { encodeApdu } from "../../protocol/dlms/apdu-encode";
 import { decodeData } from "../../protocol/dlms/axdr";
 import { type Attribute, DEVICE_NAME, type Method } from "../../protocol/dlms/cosem";
 import type { Data } from "../../protocol/dlms/data";
-import { accessError } from "./access-errors";
+import { accessError, ServiceRejected } from "./access-errors";
 import { Habits } from "./habits";
 
 export interface ApduTransport {
@@ -32,10 +32,6 @@ const REFUSAL_REASONS: Record<number, string> = {
   [Diagnostic.wrongPassword]: "wrong password",
   [Diagnostic.passwordRequired]: "it needs a password",
 };
-
-function serviceRejected(service: string, detail: Uint8Array): G13Error {
-  return new G13Error("link-lost", `the meter rejected the request (${service} ${toHex(detail, " ")})`);
-}
 
 function unexpected(answer: Apdu): G13Error {
   return new G13Error("malformed", `the meter answered with an unexpected ${answer.service}`);
@@ -187,12 +183,11 @@ export class DlmsClient {
     if (!(this.conformance & bit)) throw new G13Error("refused", `the meter does not offer ${feature} to this client`);
   }
 
-  /** Sends a request. A rejected service counts as a lost link: mostly the meter has forgotten the association. */
   private async call(request: OutboundApdu): Promise<Apdu> {
     const answer = await this.exchange(request);
-    if (answer.service === "confirmed-service-error") throw serviceRejected(answer.service, answer.detail);
+    if (answer.service === "confirmed-service-error") throw new ServiceRejected(answer.service, answer.detail);
     if (answer.service === "exception-response") {
-      throw serviceRejected(answer.service, Uint8Array.of(answer.stateError, answer.serviceError));
+      throw new ServiceRejected(answer.service, Uint8Array.of(answer.stateError, answer.serviceError));
     }
     return answer;
   }

@@ -1,11 +1,14 @@
 import { BoundedMap } from "../../core/bounded-map";
+import { hasCode } from "../../core/errors";
 import { type CodeTables, type ObjectName, objectCode } from "../../devices/abb/cosem-objects";
 import { type CosemSource, QUANTITIES, type Quantity, type QuantityId } from "../../model/catalogue/quantities";
+import { AccessResult } from "../../protocol/dlms/apdu";
 import { ClassId, type CosemObject, type ListedObject, OBJECT_LIST, parseObjectList } from "../../protocol/dlms/cosem";
 import type { Obis } from "../../protocol/dlms/obis";
 import { meterLacks } from "../errors";
-import { accessError, isAbsent, isDenied } from "./access-errors";
+import { accessError, ServiceRejected } from "./access-errors";
 import type { DlmsClient } from "./client";
+import { type Contents, probeObjects } from "./probing";
 
 /** The object that holds a quantity, and a second one to subtract from it. */
 export type Location = readonly [CosemObject] | readonly [CosemObject, CosemObject];
@@ -15,31 +18,33 @@ export type FoundObject = CosemObject & { isConfirmed: boolean };
 
 const VALUE_CLASSES: readonly number[] = [ClassId.data, ClassId.register, ClassId.extendedRegister];
 
-/**
- * Which COSEM objects hold what on one meter. If the meter hides its object list, every known code is a candidate, and
- * its answers decide.
- */
+/** Which COSEM objects hold what on one meter. */
 export class Directory {
-  private readonly listed: ReadonlyMap<Obis, ListedObject> | undefined;
+  private readonly listed: ReadonlyMap<Obis, ListedObject>;
+  private readonly probed: Contents["probed"];
   private readonly locations: ReadonlyMap<QuantityId, readonly Location[]>;
 
   constructor(
-    objects: readonly ListedObject[] | undefined,
+    { objects, probed }: Contents,
     private readonly tables: CodeTables,
   ) {
-    this.listed = objects && new Map(objects.map((object) => [object.obis, object]));
+    this.listed = new Map(objects.map((object) => [object.obis, object]));
+    this.probed = probed;
     this.locations = new Map(QUANTITIES.map((entry) => [entry.id, this.locationsOf(entry)]));
   }
 
   static async read(client: DlmsClient, tables: CodeTables): Promise<Directory> {
-    const list = await client.tryGet(OBJECT_LIST);
-    if ("value" in list) return directoryOf(parseObjectList(list.value), tables);
-    if (!isDenied(list.error) && !isAbsent(list.error)) throw accessError(list.error, OBJECT_LIST);
-    return directoryOf(undefined, tables);
+    const objects = await readObjectList(client);
+    return directoryOf(objects ? { objects } : await probeObjects(client, tables), tables);
   }
 
+  /** False if the objects were found by asking, and so may not be all. */
   get isListed(): boolean {
-    return this.listed !== undefined;
+    return this.probed === undefined;
+  }
+
+  get objects(): ListedObject[] {
+    return [...this.listed.values()];
   }
 
   /** The places where the meter may hold a quantity, best first. */
@@ -91,17 +96,23 @@ export class Directory {
   }
 
   has({ classId, obis }: CosemObject): boolean {
-    return !this.listed || this.listed.get(obis)?.classId === classId;
+    const listed = this.listed.get(obis);
+    return listed ? listed.classId === classId : !this.lacks(obis) && !this.probed?.denied.includes(obis);
+  }
+
+  /** True if the meter is known not to have a code. */
+  lacks(obis: Obis): boolean {
+    return this.probed ? this.probed.absent.includes(obis) : !this.listed.has(obis);
   }
 
   /** What this client may do to an object, as the object list says. */
   rights(object: CosemObject | undefined): ListedObject | undefined {
-    return object && this.listed?.get(object.obis);
+    return object && this.listed.get(object.obis);
   }
 
   private locationsOf(entry: Quantity): Location[] {
     return this.sourcesOf(entry)
-      .map((source) => this.locate(entry, source))
+      .map((source) => this.locate(source))
       .filter((location) => location !== undefined);
   }
 
@@ -112,17 +123,16 @@ export class Directory {
     return vendorCode ? [...cosem, { obis: vendorCode }] : cosem;
   }
 
-  private locate(entry: Quantity, { obis, minus }: CosemSource): Location | undefined {
-    const object = this.valueObject(obis, entry);
+  private locate({ obis, minus }: CosemSource): Location | undefined {
+    const object = this.valueObject(obis);
     if (!object) return undefined;
     if (!minus) return [object];
-    const subtracted = this.valueObject(minus, entry);
+    const subtracted = this.valueObject(minus);
     return subtracted && [object, subtracted];
   }
 
-  private valueObject(obis: Obis, { kind }: Quantity): CosemObject | undefined {
+  private valueObject(obis: Obis): CosemObject | undefined {
     const { listed } = this;
-    if (!listed) return { obis, classId: kind === "register" ? ClassId.register : ClassId.data };
     // Some makers, Kamstrup among them, put 1 instead of 0 in group B of their electricity codes.
     const usesGroupB1 = !listed.has("1.0.1.8.0.255") && listed.has("1.1.1.8.0.255");
     let object = listed.get(obis);
@@ -132,12 +142,24 @@ export class Directory {
   }
 }
 
+/** Undefined if the meter hides its object list, or sends one that cannot be read. */
+async function readObjectList(client: DlmsClient): Promise<ListedObject[] | undefined> {
+  try {
+    const list = await client.tryGet(OBJECT_LIST);
+    if ("value" in list) return parseObjectList(list.value);
+    if (list.error === AccessResult["temporary-failure"]) throw accessError(list.error, OBJECT_LIST);
+  } catch (error) {
+    if (!hasCode(error, "malformed") && !(error instanceof ServiceRejected)) throw error;
+  }
+  return undefined;
+}
+
 const directories = new BoundedMap<string, Directory>(16);
 
 /** The directory for an object list. Meters of one model share it, since it takes over 100 kB. */
-function directoryOf(objects: readonly ListedObject[] | undefined, tables: CodeTables): Directory {
-  const key = Bun.SHA256.hash(JSON.stringify([objects, tables]), "base64");
-  const directory = directories.get(key) ?? new Directory(objects, tables);
+function directoryOf(contents: Contents, tables: CodeTables): Directory {
+  const key = Bun.SHA256.hash(JSON.stringify([contents, tables]), "base64");
+  const directory = directories.get(key) ?? new Directory(contents, tables);
   directories.set(key, directory);
   return directory;
 }

@@ -3,7 +3,6 @@ import type { Capability } from "../../model/catalogue/parameters";
 import { IO_PORTS, ioPortQuantities, QUANTITIES } from "../../model/catalogue/quantities";
 import type { Support } from "../../model/details";
 import { type CosemObject, Register, SpecialDays } from "../../protocol/dlms/cosem";
-import { meterLacks } from "../errors";
 import type { Directory } from "./directory";
 
 /** The object that shows each capability, and for a log the one that configures it. */
@@ -26,9 +25,8 @@ const FEATURE_OBJECTS: readonly (readonly [Capability, ObjectName, settings?: Ob
 
 const IO_QUANTITIES = new Set<Capability>(IO_PORTS.flatMap((port) => Object.values(ioPortQuantities(port))));
 
-/** What a meter supports, by the access rights in its object list. */
+/** What a meter supports, by the access rights in its object list. One that has no list shows only what can be read. */
 export function supportOf(directory: Directory): Support {
-  if (!directory.isListed) throw meterLacks("object list that this client may read");
   const support = { read: new Set<Capability>(["hdlc"]), reset: new Set<Capability>(), write: new Set<Capability>() };
   const note = (capability: Capability, object?: CosemObject, settings = object) => {
     const { readable = [], callable = [] } = directory.rights(object) ?? {};
