@@ -17,6 +17,7 @@ export const OBJECTS = {
   PREVIOUS_VALUES: { classId: ClassId.profile, standard: ["0.0.98.1.0.255"] },
   LOAD_PROFILE: { classId: ClassId.profile, standard: ["1.0.99.1.0.255", "1.0.99.2.0.255"] },
   PREVIOUS_VALUES_PERIOD: { classId: ClassId.data },
+  /** A status column with the bits of the G13's API. The standard one has others, and needs no entry. */
   LOAD_STATUS: { classId: ClassId.data },
   DEMAND: { classId: ClassId.profile },
   DEMAND_SETTINGS: { classId: ClassId.data },

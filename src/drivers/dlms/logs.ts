@@ -12,6 +12,7 @@ import { U32 } from "../../protocol/dlms/layout";
 import { readDemandSettings } from "./details";
 import type { DlmsDevice } from "./device";
 import { required } from "./directory";
+import { statusReader } from "./load-status";
 import { ProfileReader } from "./profile-reader";
 import { readScalers } from "./scalers";
 import { valueColumns } from "./value-columns";
@@ -49,10 +50,10 @@ export class DlmsLogs implements MeterLogs {
       const reader = await ProfileReader.open(this.device, client, directory.require("LOAD_PROFILE", what, channel));
       const column = required(valueColumns(directory, reader.columns)[0], `quantity in ${what}`);
       const [scaler] = await readScalers(client, [column]);
-      const statusColumn = columnOf(reader, directory.code("LOAD_STATUS"));
+      const statusOf = statusReader(directory, reader.columns);
       const rows = mapRows(reader, span, (cells) => {
         const value = scaled(cells[column.index], scaler);
-        const status = smallIntegerOf(cells[statusColumn]) ?? LoadStatus.present;
+        const status = statusOf(cells);
         return value ? { status, value } : { status: status & ~LoadStatus.present };
       });
       return { quantities: [column.id], rows };
