@@ -24,7 +24,7 @@ function scaled(cell: Data | undefined, scaler = 0): Decimal | undefined {
 
 function timeOf(cell: Data | undefined): LocalTime | undefined {
   const bytes = bytesOf(cell);
-  return bytes && wallClockMs(decodeDateTime(bytes));
+  return bytes?.length ? wallClockMs(decodeDateTime(bytes)) : undefined;
 }
 
 /** The position of the column that captures an object's attribute, or -1 if there is none. */

@@ -48,15 +48,22 @@ export interface ProfileRow {
   cells: Data[];
 }
 
-/** Parses a profile's buffer. A meter may leave out a row's time if it is the last row's plus the capture period. */
+/**
+ * Parses a profile's buffer. A meter may leave out a row's time if it is the last row's plus the capture period, and any
+ * other cell that equals the one above it.
+ */
 export function parseRows(buffer: Data, columns: readonly CaptureObject[], periodSeconds: number): ProfileRow[] {
   const rows = itemsOf(buffer);
   if (!rows) throw malformed("the profile's buffer is not an array");
   const clockIndex = columns.indexOf(clockColumn(columns));
   let time: CosemDateTime | undefined;
+  let cells: Data[] = [];
   return rows.map((row) => {
-    const cells = itemsOf(row);
-    if (cells?.length !== columns.length) throw malformed("a profile row does not match the capture objects");
+    const sent = itemsOf(row);
+    if (sent?.length !== columns.length) throw malformed("a profile row does not match the capture objects");
+    cells = sent.map((cell, index) =>
+      cell.type === "null-data" && index !== clockIndex ? (cells[index] ?? cell) : cell,
+    );
     const stamp = bytesOf(cells[clockIndex]);
     if (stamp?.length) time = decodeDateTime(stamp);
     else time = time && periodSeconds > 0 ? addSeconds(time, periodSeconds) : undefined;

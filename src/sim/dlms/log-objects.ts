@@ -4,7 +4,7 @@ import { LOG_OBJECTS } from "../../devices/abb/cosem-objects";
 import { demandUnit, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { EVENT_LOGS, LIMITS } from "../../model/catalogue/settings";
 import { type CosemObject, Profile, Register } from "../../protocol/dlms/cosem";
-import { array, type Data, integer, structure } from "../../protocol/dlms/data";
+import { array, type Data, integer, octets, structure } from "../../protocol/dlms/data";
 import { fromWallClockMs } from "../../protocol/dlms/date-time";
 import { ENUM, U8, U16, U32 } from "../../protocol/dlms/layout";
 import { CAPTURE_OBJECTS } from "../../protocol/dlms/profile";
@@ -16,7 +16,8 @@ import { acceptIf } from "../refusal";
 import { selectRows } from "./profile-access";
 import { abbObject, holderOf, quantityHeldBy, type SimObject, scalerUnit, setting } from "./sim-object";
 
-const NULL_DATA: Data = { type: "null-data" };
+/** Stands for no value. In a profile, null would repeat the cell above. */
+const NOTHING = octets(new Uint8Array(0));
 
 const timeData = (time: LocalTime) => layouts.DATE_TIME.write(fromWallClockMs(time));
 const valueData = (id: QuantityId, value: number, unit = quantity(id).unit) =>
@@ -65,10 +66,7 @@ function loadProfiles(meter: ElectricityMeter, { load }: DataLogs): SimObject[] 
     const object = profile(abbObject("LOAD_PROFILE", index + 1), {
       columns: () => (channel.quantity ? [abbObject("LOAD_STATUS"), holderOf(channel.quantity)] : []),
       rows: () => channel.rows,
-      cells: ({ status, value }) => [
-        U8.write(status),
-        channel.quantity ? valueData(channel.quantity, value) : NULL_DATA,
-      ],
+      cells: ({ status, value }) => [U8.write(status), channel.quantity ? valueData(channel.quantity, value) : NOTHING],
       clear: () => channel.clear(),
     });
     const change = (changes: Partial<LoadSettings>) => channel.configure(changes);
@@ -117,14 +115,14 @@ function demand(meter: ElectricityMeter, { demand: recorder }: DataLogs): SimObj
   const cells = ({ peaks }: ReturnType<typeof rows>[number]) =>
     recorder.settings.channels.flatMap(({ quantity: id }, index) => {
       const peak = peaks[index];
-      return peak ? [valueData(id, peak.value, demandUnit(quantity(id))), timeData(peak.time)] : [NULL_DATA, NULL_DATA];
+      return peak ? [valueData(id, peak.value, demandUnit(quantity(id))), timeData(peak.time)] : [NOTHING, NOTHING];
     });
   const registers = Array.from({ length: LIMITS.logChannels }, (_, index): SimObject => {
     // Each channel has two cells in the row of the running period: its peak, and the time of that peak.
-    const running = (offset: number) => rows().slice(-1).flatMap(cells)[2 * index + offset] ?? NULL_DATA;
+    const running = (offset: number) => rows().slice(-1).flatMap(cells)[2 * index + offset] ?? NOTHING;
     const scale = () => {
       const id = recorder.settings.channels[index]?.quantity;
-      return id ? scalerUnit({ ...quantity(id), unit: demandUnit(quantity(id)) }) : NULL_DATA;
+      return id ? scalerUnit({ ...quantity(id), unit: demandUnit(quantity(id)) }) : NOTHING;
     };
     const attributes = {
       [Register.value]: () => running(0),
