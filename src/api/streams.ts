@@ -24,6 +24,7 @@ export function streamResponse(
   const end: EndStream = (error) => {
     openRequests.remove(call);
     if (error) lastErrors.replace(account, id, errorForClient(error, call).message);
+    else if (notes.length > 0) lastErrors.replace(account, id, notes.join("; "));
   };
   if (request.signal.aborted) end();
   else request.signal.addEventListener("abort", () => end());

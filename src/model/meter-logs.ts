@@ -8,6 +8,8 @@ export interface Span {
   from: LocalTime;
   to: LocalTime;
   signal: AbortSignal;
+  /** Takes a remark on rows that are left out. */
+  note?(text: string): void;
 }
 
 /** A part of a log. Its rows come oldest first, and are fetched from the meter only as they are asked for. */

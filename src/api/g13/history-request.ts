@@ -19,7 +19,7 @@ export function endTime(text: string, field: string): LocalTime {
 }
 
 /** Reads `[<channel>/][<fromdate>[/<count or todate>]]`. `channels` is 0 where there are none to choose from. */
-export function historyRequest({ params, request }: Call, channels: number, maxCount: number): HistoryRequest {
+export function historyRequest({ params, request, notes }: Call, channels: number, maxCount: number): HistoryRequest {
   const parts = [params.channel, params.fromdate, params.until].filter((part) => part !== undefined);
   const channel =
     channels > 0 && isNumber(parts[0]) ? validate(integerRange(1, channels), parts.shift(), "channel") : undefined;
@@ -29,5 +29,5 @@ export function historyRequest({ params, request }: Call, channels: number, maxC
   const to = limit === undefined || isNumber(limit) ? Number.POSITIVE_INFINITY : endTime(limit, "todate");
   requireValid(from <= to, "todate is before fromdate");
   const count = isNumber(limit) ? validate(integerRange(1, maxCount), limit, "count") : Number.POSITIVE_INFINITY;
-  return { channel, span: { from, to, signal: request.signal }, count };
+  return { channel, span: { from, to, signal: request.signal, note: (text) => notes.push(text) }, count };
 }

@@ -26,8 +26,13 @@ function errorCodeOf(code: number): ErrorCode {
   return isAbsent(code) ? "unsupported" : "meter-error";
 }
 
-export function accessError(code: number, { obis }: CosemObject): G13Error {
-  return new G13Error(errorCodeOf(code), `the meter answers ${accessResultName(code)} for ${obis}`);
+export class AccessError extends G13Error {
+  readonly isTemporary: boolean;
+
+  constructor(code: number, { obis }: CosemObject) {
+    super(errorCodeOf(code), `the meter answers ${accessResultName(code)} for ${obis}`);
+    this.isTemporary = code === AccessResult["temporary-failure"];
+  }
 }
 
 /** The meter answered a request with an exception. It counts as a lost link: mostly it has forgotten the association. */

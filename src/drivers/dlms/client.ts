@@ -7,7 +7,7 @@ import { encodeApdu } from "../../protocol/dlms/apdu-encode";
 import { decodeData } from "../../protocol/dlms/axdr";
 import { type Attribute, DEVICE_NAME, type Method } from "../../protocol/dlms/cosem";
 import type { Data } from "../../protocol/dlms/data";
-import { accessError, ServiceRejected } from "./access-errors";
+import { AccessError, ServiceRejected } from "./access-errors";
 import { Habits } from "./habits";
 
 export interface ApduTransport {
@@ -77,7 +77,7 @@ export class DlmsClient {
 
   async get(target: Attribute): Promise<Data> {
     const result = await this.tryGet(target);
-    if ("error" in result) throw accessError(result.error, target);
+    if ("error" in result) throw new AccessError(result.error, target);
     return result.value;
   }
 
@@ -106,7 +106,7 @@ export class DlmsClient {
   async getAll(targets: readonly Attribute[]): Promise<Data[]> {
     const results = await this.getMany(targets);
     return results.map((result, index) => {
-      if ("error" in result) throw accessError(result.error, targets[index] as Attribute);
+      if ("error" in result) throw new AccessError(result.error, targets[index] as Attribute);
       return result.value;
     });
   }
@@ -115,7 +115,7 @@ export class DlmsClient {
     this.requireConformance(Conformance.set, "writing");
     const answer = await this.call({ service: "set-request-normal", invoke: INVOKE, target, value });
     if (answer.service !== "set-response-normal") throw unexpected(answer);
-    if (answer.code !== AccessResult.success) throw accessError(answer.code, target);
+    if (answer.code !== AccessResult.success) throw new AccessError(answer.code, target);
   }
 
   /** Calls a method. One that needs no argument takes the integer 0. */
@@ -123,7 +123,7 @@ export class DlmsClient {
     this.requireConformance(Conformance.action, "methods");
     const answer = await this.call({ service: "action-request-normal", invoke: INVOKE, target, value });
     if (answer.service !== "action-response-normal") throw unexpected(answer);
-    if (answer.code !== AccessResult.success) throw accessError(answer.code, target);
+    if (answer.code !== AccessResult.success) throw new AccessError(answer.code, target);
     return answer.returned && "value" in answer.returned ? answer.returned.value : undefined;
   }
 

@@ -3,6 +3,7 @@ import type { CodeTables } from "../../devices/abb/cosem-objects";
 import { ABB_OBIS, type ObisTable } from "../../devices/abb/obis-codes";
 import type { DlmsClient } from "./client";
 import { Directory } from "./directory";
+import type { Habits } from "./habits";
 import type { EqBusMaster } from "./master";
 import { EqStation, type EqTarget } from "./station";
 
@@ -22,6 +23,10 @@ export class DlmsDevice {
     this.station = new EqStation(master, target);
     // A logical device name begins with its maker's three letters.
     this.tables = { overrides, vendor: target.identity.name.startsWith("ABB") ? ABB_OBIS : {} };
+  }
+
+  get habits(): Habits {
+    return this.station.habits;
   }
 
   /** Runs `action` in one turn on the bus. After a lost link it runs again from its start, so it must be repeatable. */

@@ -6,7 +6,7 @@ import { AccessResult } from "../../protocol/dlms/apdu";
 import { ClassId, type CosemObject, type ListedObject, OBJECT_LIST, parseObjectList } from "../../protocol/dlms/cosem";
 import type { Obis } from "../../protocol/dlms/obis";
 import { meterLacks } from "../errors";
-import { accessError, ServiceRejected } from "./access-errors";
+import { AccessError, ServiceRejected } from "./access-errors";
 import type { DlmsClient } from "./client";
 import { type Contents, probeObjects } from "./probing";
 
@@ -147,7 +147,7 @@ async function readObjectList(client: DlmsClient): Promise<ListedObject[] | unde
   try {
     const list = await client.tryGet(OBJECT_LIST);
     if ("value" in list) return parseObjectList(list.value);
-    if (list.error === AccessResult["temporary-failure"]) throw accessError(list.error, OBJECT_LIST);
+    if (list.error === AccessResult["temporary-failure"]) throw new AccessError(list.error, OBJECT_LIST);
   } catch (error) {
     if (!hasCode(error, "malformed") && !(error instanceof ServiceRejected)) throw error;
   }

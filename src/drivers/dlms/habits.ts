@@ -1,9 +1,21 @@
+import type { Obis } from "../../protocol/dlms/obis";
+
+/** The ways to read a profile, best first. */
+export const PROFILE_WAYS = ["entry", "range", "whole"] as const;
+export type ProfileWay = (typeof PROFILE_WAYS)[number];
+
 /** What has been found to work with one meter, so that what fails is not tried with every request. */
 export class Habits {
   maxListLength = Number.POSITIVE_INFINITY;
+  private readonly failedWays = new Map<Obis, Set<ProfileWay>>();
+
+  failedWaysOf(profile: Obis): Set<ProfileWay> {
+    return this.failedWays.getOrInsertComputed(profile, () => new Set());
+  }
 
   /** What looked like a habit may have been a passing failure, or have gone with new firmware. */
   forget(): void {
     this.maxListLength = Number.POSITIVE_INFINITY;
+    this.failedWays.clear();
   }
 }

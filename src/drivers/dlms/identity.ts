@@ -3,7 +3,7 @@ import type { MeterIdentity } from "../../model/registration";
 import type { GetResult } from "../../protocol/dlms/apdu";
 import { DEVICE_NAME, SERIAL_NUMBER } from "../../protocol/dlms/cosem";
 import { textOf } from "../../protocol/dlms/data";
-import { accessError, isAbsent, isDenied } from "./access-errors";
+import { AccessError, isAbsent, isDenied } from "./access-errors";
 import type { DlmsClient } from "./client";
 
 export interface EqIdentity {
@@ -18,7 +18,7 @@ export async function readIdentity(client: DlmsClient): Promise<EqIdentity> {
   const serialNumber = "value" in serial ? textOf(serial.value) : undefined;
   if ("value" in name) return { name: textOf(name.value) ?? "", serialNumber };
   const isWithheld = isAbsent(name.error) || isDenied(name.error);
-  if (!isWithheld) throw accessError(name.error, DEVICE_NAME);
+  if (!isWithheld) throw new AccessError(name.error, DEVICE_NAME);
   return { name: "", serialNumber };
 }
 

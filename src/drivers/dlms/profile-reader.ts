@@ -1,140 +1,128 @@
-import { wireMs } from "../../bus/transport";
 import type { LocalTime } from "../../core/calendar";
-import { G13Error } from "../../core/errors";
+import { hasCode } from "../../core/errors";
 import type { Span } from "../../model/meter-logs";
-import { attributeOf, type CosemObject, Profile } from "../../protocol/dlms/cosem";
-import type { Data } from "../../protocol/dlms/data";
-import { wallClockMs } from "../../protocol/dlms/date-time";
-import { ENUM, U32 } from "../../protocol/dlms/layout";
-import { CAPTURE_OBJECTS, type CaptureObject, parseRows, selectByEntry } from "../../protocol/dlms/profile";
+import type { CosemObject } from "../../protocol/dlms/cosem";
+import { type CaptureObject, SortMethod } from "../../protocol/dlms/profile";
+import { AccessError, ServiceRejected } from "./access-errors";
 import type { DlmsClient } from "./client";
 import type { DlmsDevice } from "./device";
+import { EntryPages } from "./entry-pages";
+import { PROFILE_WAYS, type ProfileWay } from "./habits";
+import { type DatedRow, MisreadSelection, ProfileBuffer, type Row } from "./profile-buffer";
 
-export interface Row {
-  /** When the row was captured. Undefined if the meter's clock was not set. */
-  time: LocalTime | undefined;
-  cells: Data[];
+/** The fewest periods that one range asks for, so that an empty month does not take hundreds of requests. */
+const MIN_RANGE_PERIODS = 96;
+/** The most rows that are read just to make sure that no misdated one is missed. */
+const MAX_ROWS_TO_MAKE_SURE = 2000;
+
+/** True if the meter turned a way of reading down, rather than failed. */
+function isTurnedDown(error: unknown): boolean {
+  if (error instanceof AccessError) return !error.isTemporary;
+  return error instanceof ServiceRejected || error instanceof MisreadSelection || hasCode(error, "refused");
 }
 
-/** How long a page of rows should take on the wire. Other requests wait for one page at most. */
-const PAGE_MS = 200;
-const FIRST_IN_FIRST_OUT = 1;
-/** How far the times of rows may run back, at the end of summer time or when a clock is corrected. */
-const MAX_CLOCK_STEP_BACK_MS = 2 * 3_600_000;
-
-/** Compares rows by time and numbers. The clock cell itself may be sent in one answer and left out in another. */
-function isSameRow(left: Row, right: Row): boolean {
-  const numbers = ({ cells }: Row) =>
-    cells
-      .filter((cell) => "integer" in cell)
-      .map((cell) => cell.integer)
-      .join();
-  return left.time === right.time && numbers(left) === numbers(right);
-}
-
-/** Reads a profile's buffer by entry numbers, a page in each turn on the bus. */
+/** Reads a profile in the best way that the meter allows: by entry, by range, or whole. */
 export class ProfileReader {
+  private readonly pages: EntryPages | undefined;
+
   private constructor(
     private readonly device: DlmsDevice,
-    private readonly object: CosemObject,
-    readonly columns: readonly CaptureObject[],
-    private readonly periodSeconds: number,
-    private readonly entryCount: number,
-  ) {}
+    private readonly buffer: ProfileBuffer,
+  ) {
+    const { entryCount, sortMethod } = buffer;
+    const canBePaged = entryCount !== undefined && sortMethod === SortMethod.firstInFirstOut;
+    this.pages = canBePaged ? new EntryPages(buffer, entryCount) : undefined;
+  }
 
   static async open(device: DlmsDevice, client: DlmsClient, object: CosemObject): Promise<ProfileReader> {
-    const attributes = [Profile.columns, Profile.period, Profile.entries, Profile.sortMethod];
-    const [columns, period, entries, sortMethod] = await client.getAll(
-      attributes.map((attribute) => attributeOf(object, attribute)),
-    );
-    if (ENUM.read(sortMethod) !== FIRST_IN_FIRST_OUT) {
-      throw new G13Error("unsupported", `the profile ${object.obis} is not kept in the order of capture`);
-    }
-    return new ProfileReader(device, object, CAPTURE_OBJECTS.read(columns), U32.read(period), U32.read(entries));
+    return new ProfileReader(device, await ProfileBuffer.open(device, client, object));
   }
 
-  private get pageLength(): number {
-    const rowMs = wireMs(14 + 10 * this.columns.length, this.device.master.settings);
-    return Math.max(4, Math.min(500, Math.floor(PAGE_MS / rowMs)));
+  get columns(): readonly CaptureObject[] {
+    return this.buffer.columns;
   }
 
-  /** The rows within a span, in the order of capture. */
-  async *within({ from, to, signal }: Span): AsyncGenerator<Row & { time: LocalTime }> {
-    if (this.entryCount === 0) return;
-    const oldest = await this.timeAt(1);
-    const newest = await this.timeAt(this.entryCount);
-    // After a clock was set far back, only reading everything finds all that matches.
-    const isInOrder = oldest !== undefined && newest !== undefined && oldest <= newest;
-    const first = isInOrder && oldest < from ? await this.firstEntryFrom(from - MAX_CLOCK_STEP_BACK_MS) : 1;
-    for await (const page of this.pagesFrom(first, signal)) {
-      for (const { time, cells } of page) {
-        if (time === undefined) continue;
-        if (isInOrder && time > to + MAX_CLOCK_STEP_BACK_MS && newest > to) return;
-        if (time >= from && time <= to) yield { time, cells };
-      }
+  /** The rows within a span, oldest first. In a buffer that is out of order they may come as they were captured. */
+  async *within(span: Span): AsyncGenerator<DatedRow> {
+    let undatedCount = 0;
+    let { from } = span;
+    for await (const { time, cells } of this.inBestWay(PROFILE_WAYS, (way) => this.read(way, { ...span, from }))) {
+      if (time === undefined) undatedCount++;
+      if (time === undefined || time < span.from || time > span.to) continue;
+      yield { time, cells };
+      // Another way goes on from here.
+      from = time + 1000;
     }
+    if (undatedCount > 0) span.note?.(`${undatedCount} of the meter's rows have no valid time, and are left out`);
   }
 
   async *newestFirst(signal: AbortSignal): AsyncGenerator<Row> {
-    for (let last = this.entryCount; last > 0; last -= this.pageLength) {
-      signal.throwIfAborted();
-      const first = Math.max(1, last - this.pageLength + 1);
-      const rows = await this.fetch(first, last);
-      yield* rows.reverse();
+    const { buffer, pages } = this;
+    let givenCount = 0;
+    const read = async function* (way: ProfileWay) {
+      yield* way === "entry" && pages ? pages.newestFirst(signal) : (await buffer.whole()).reverse().slice(givenCount);
+    };
+    for await (const row of this.inBestWay(["entry", "whole"], read)) {
+      givenCount++;
+      yield row;
     }
   }
 
-  /**
-   * A full buffer drops its oldest row with each new one, which renumbers the rest. So each page starts at the last
-   * row of the one before, and further back if that row has moved.
-   */
-  private async *pagesFrom(first: number, signal: AbortSignal): AsyncGenerator<Row[]> {
-    let anchor: Row | undefined;
-    let start = first;
-    for (;;) {
-      signal.throwIfAborted();
-      const end = Math.min(this.entryCount, start + this.pageLength - 1);
-      const rows = await this.fetch(start, end);
-      const found = anchor ? rows.findIndex((row) => isSameRow(row, anchor as Row)) : -1;
-      if (anchor && found < 0) {
-        if (start === 1) throw new G13Error("meter-error", "the profile was cleared or overwritten while it was read");
-        start = Math.max(1, start - this.pageLength + 1);
-        continue;
+  /** A way that was turned down is remembered only once another has worked. */
+  private async *inBestWay(ways: readonly ProfileWay[], read: (way: ProfileWay) => AsyncIterable<Row>) {
+    const known = this.device.habits.failedWaysOf(this.buffer.object.obis);
+    const usable = ways.filter((way) => !known.has(way) && (way !== "entry" || this.pages));
+    for (const [index, way] of usable.entries()) {
+      try {
+        for await (const row of read(way)) {
+          for (const failed of usable.slice(0, index)) known.add(failed);
+          yield row;
+        }
+        return;
+      } catch (error) {
+        if (!isTurnedDown(error) || way === usable.at(-1)) throw error;
       }
-      yield rows.slice(found + 1);
-      if (end === this.entryCount) return;
-      anchor = rows.at(-1);
-      start = end;
     }
   }
 
-  /** Finds by binary search an entry that is at most a page before the first one at `time`. */
-  private async firstEntryFrom(time: LocalTime): Promise<number> {
-    let low = 1;
-    let high = this.entryCount;
-    while (high - low > this.pageLength) {
-      const middle = (low + high) >> 1;
-      const middleTime = (await this.timeAt(middle)) ?? 0;
-      if (middleTime < time) low = middle;
-      else high = middle;
-    }
-    return low;
+  private async *read(way: ProfileWay, span: Span): AsyncGenerator<Row> {
+    const { pages } = this;
+    if (way === "entry" && pages)
+      return yield* pages.within(span, (from, to) => this.search(pages, { ...span, from, to }));
+    const rows = way === "range" ? this.byRange(span) : await this.buffer.whole();
+    for await (const row of rows) if ((row.time ?? span.from) >= span.from) yield row;
   }
 
-  private async timeAt(entry: number): Promise<LocalTime | undefined> {
-    return (await this.fetch(entry, entry))[0]?.time;
+  /** Looks for rows that are not where the order of time would put them. */
+  private async *search(pages: EntryPages, span: Span): AsyncGenerator<Row> {
+    try {
+      return yield* await this.buffer.range(span.from, span.to);
+    } catch (error) {
+      if (!isTurnedDown(error)) throw error;
+    }
+    if ((this.buffer.entryCount ?? 0) <= MAX_ROWS_TO_MAKE_SURE) yield* pages.all(span);
+    else span.note?.("the meter cannot search by time, so rows from when its clock was wrong may be missing");
   }
 
-  private async fetch(first: number, last: number): Promise<Row[]> {
-    const target = { ...attributeOf(this.object, Profile.buffer), selection: selectByEntry(first, last) };
-    const buffer = await this.device.talkWithoutDirectory((client) => client.get(target));
-    const rows = parseRows(buffer, this.columns, this.periodSeconds);
-    if (rows.length !== last - first + 1) {
-      throw new G13Error(
-        "meter-error",
-        `the meter gave ${rows.length} rows for entries ${first} to ${last}; was the profile cleared?`,
-      );
+  /** Cuts the time that a long buffer covers into ranges, so that other requests get their turns between. */
+  private async *byRange({ from, to, signal }: Span): AsyncGenerator<Row> {
+    const { buffer } = this;
+    const periods = Math.max(MIN_RANGE_PERIODS, buffer.pageLength);
+    const { entryCount = 0, periodSeconds } = buffer;
+    const stepMs = 1000 * periodSeconds * periods;
+    const isLong = entryCount > periods && stepMs > 0 && to - from > stepMs;
+    const now = isLong ? await buffer.meterTime() : undefined;
+    const cuts: LocalTime[] = [];
+    if (now !== undefined) {
+      const begin = Math.max(from, now - 1000 * periodSeconds * entryCount);
+      for (let cut = begin + stepMs; cut < Math.min(to, now); cut += stepMs) cuts.push(cut);
     }
-    return rows.map(({ time, cells }) => ({ time: time && wallClockMs(time), cells }));
+    let start = from;
+    for (const end of [...cuts, to]) {
+      signal.throwIfAborted();
+      // Meters round the ends of a range, and so may give a row twice.
+      yield* (await buffer.range(start, end)).filter(({ time = start }) => time >= start && time <= end);
+      start = end + 1000;
+    }
   }
 }

@@ -5,7 +5,7 @@ import type { Value } from "../../model/quantity-reading";
 import type { GetResult } from "../../protocol/dlms/apdu";
 import { type Attribute, attributeOf, ClassId, type CosemObject, Register } from "../../protocol/dlms/cosem";
 import { type Data, decimalOf, textOf } from "../../protocol/dlms/data";
-import { accessError, isAbsent } from "./access-errors";
+import { AccessError, isAbsent } from "./access-errors";
 import type { DlmsClient } from "./client";
 import type { Directory, Location } from "./directory";
 import { scalerOf } from "./scalers";
@@ -37,7 +37,7 @@ function valueAt(
   for (const object of location) {
     const data: Data[] = [];
     for (const result of results.splice(0, attributesToRead(object).length)) {
-      if ("error" in result) return isAbsent(result.error) ? ABSENT : accessError(result.error, object);
+      if ("error" in result) return isAbsent(result.error) ? ABSENT : new AccessError(result.error, object);
       data.push(result.value);
     }
     if (entry.kind === "text") return textOf(data[0]);
