@@ -5,11 +5,13 @@ const CHUNK_LENGTH = 16 * 1024;
 const CHUNK_MS = 50;
 const CLOSING = "]}";
 
-function jsonBody(call: Call, head: object, items: AsyncIterable<unknown>, end: EndStream): ReadableStream<Uint8Array> {
-  const opening = JSON.stringify({ ...head, items: [] }).slice(0, -CLOSING.length);
-  const iterator = items[Symbol.asyncIterator]();
+function jsonBody(
+  call: Call,
+  opening: string,
+  iterator: AsyncIterator<unknown>,
+  end: EndStream,
+): ReadableStream<Uint8Array> {
   const encoder = new TextEncoder();
-  let separator = "";
   let isCancelled = false;
   return new ReadableStream({
     start: (controller) => controller.enqueue(encoder.encode(opening)),
@@ -22,8 +24,7 @@ function jsonBody(call: Call, head: object, items: AsyncIterable<unknown>, end: 
           const { done, value } = await iterator.next();
           call.requireUserStillExists();
           isOver = done === true;
-          text += isOver ? CLOSING : separator + JSON.stringify(value);
-          separator = ",";
+          text += isOver ? CLOSING : `,${JSON.stringify(value)}`;
         }
         if (isOver) end();
       } catch (error) {
@@ -44,9 +45,12 @@ function jsonBody(call: Call, head: object, items: AsyncIterable<unknown>, end: 
 }
 
 /**
- * A reply of `head`'s keys and then `items`, which are read only as fast as the client takes them. After a failure the
- * JSON stays unclosed, as on the G13.
+ * A reply of `head`'s keys and then `items`, which are read only as fast as the client takes them. A failure before the
+ * first item is an error like any other. After a later one the JSON stays unclosed, as on the G13.
  */
-export function jsonStream(call: Call, head: object, items: AsyncIterable<unknown>): Response {
-  return streamResponse(call, "application/json", (end) => jsonBody(call, head, items, end));
+export async function jsonStream(call: Call, head: object, items: AsyncIterable<unknown>): Promise<Response> {
+  const iterator = items[Symbol.asyncIterator]();
+  const first = await iterator.next();
+  const opening = JSON.stringify({ ...head, items: first.done ? [] : [first.value] }).slice(0, -CLOSING.length);
+  return streamResponse(call, "application/json", (end) => jsonBody(call, opening, iterator, end));
 }
