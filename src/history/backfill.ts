@@ -2,7 +2,7 @@ import type { LocalTime } from "../core/calendar";
 import { isBelow } from "../core/decimal";
 import { G13Error, hasCode } from "../core/errors";
 import type { LiveMeter } from "../meters/live-meter";
-import { LIMITS, LoadStatus } from "../model/catalogue/settings";
+import { LoadStatus } from "../model/catalogue/settings";
 import { CHANNELS } from "../model/channels";
 import { DAY_SECONDS, SLOT_SECONDS, type StoredReading, slotOf } from "../model/history";
 import type { Span } from "../model/meter-logs";
@@ -123,9 +123,10 @@ async function* fillChannels(meter: LiveMeter, gap: Gap, deps: BackfillDeps, sig
   const times = [...slots.keys()].sort((left, right) => left - right);
   if (times.length === 0) return;
   const span = { from: times[0] ?? 0, to: times.at(-1) ?? 0, signal };
-  for (let profileChannel = 1; profileChannel <= LIMITS.loadChannels; profileChannel++) {
+  const channelCount = await meter.loadChannelCount();
+  for (let profileChannel = 1; profileChannel <= channelCount; profileChannel++) {
     const profile = await readLoadProfile(meter, profileChannel, span);
-    if (!profile) continue;
+    if (!profile || profile.quantities.length === 0) continue;
     const counter = CHANNELS.find(({ kind, quantity }) => kind === "counter" && quantity === profile.quantities[0]);
     const series = deps.recorder.store.series(meter.serial).find(({ key }) => key === counter?.key);
     const hasNeverCounted = series?.lastReading()?.value.digits === 0;

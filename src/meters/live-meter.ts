@@ -2,6 +2,7 @@ import type { Priority } from "../bus/queue";
 import { G13Error, withContext } from "../core/errors";
 import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
+import { LIMITS } from "../model/catalogue/settings";
 import type { Details, Support } from "../model/details";
 import { ELECTRICITY, type Medium } from "../model/media";
 import type { FirmwareUpdate, Meter } from "../model/meter";
@@ -127,6 +128,12 @@ export class LiveMeter implements FeedSource {
 
   useLogs<Result>(read: (logs: MeterLogs) => Promise<Result>): Promise<Result> {
     return this.use((meter) => read(requirePart(meter, "logs")));
+  }
+
+  /** How many load profile channels may be asked for. That is at least as many as the G13 knows. */
+  async loadChannelCount(): Promise<number> {
+    if (!this.driver?.logs?.loadChannelCount) return LIMITS.loadChannels;
+    return Math.max(LIMITS.loadChannels, await this.useLogs(async (logs) => (await logs.loadChannelCount?.()) ?? 0));
   }
 
   /** The rows are fetched later, and a failure then counts for the status too. */

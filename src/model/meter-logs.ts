@@ -12,9 +12,17 @@ export interface Span {
   note?(text: string): void;
 }
 
+/** A column of a log that holds none of our quantities, such as each interval's energy. */
+export interface OtherColumn {
+  name: string;
+  unit: string;
+}
+
 /** A part of a log. Its rows come oldest first, and are fetched from the meter only as they are asked for. */
 export interface Series<Row> {
   quantities: readonly QuantityId[];
+  /** The columns that follow the quantities. */
+  others?: readonly OtherColumn[];
   rows: AsyncIterable<Row> | Iterable<Row>;
 }
 
@@ -51,6 +59,8 @@ export interface EventLogEntry {
 
 /** Reads what a meter has stored by itself. */
 export interface MeterLogs {
+  /** For a meter that may have more load profile channels than the G13 knows. */
+  loadChannelCount?(): Promise<number>;
   loadProfile(channel: number, span: Span): Promise<Series<LoadEntry>>;
   /** Reads the values stored at the end of each period. `period` is absent if the meter does not tell it. */
   previousValues(span: Span): Promise<Series<PreviousValuesRow> & { period?: number }>;

@@ -6,7 +6,7 @@ import { G13Error, hasCode } from "../../core/errors";
 import { integerRange, validate } from "../../core/schema";
 import { demandUnit, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { EVENT_LOGS, type EventLogName, LIMITS, PERIODS } from "../../model/catalogue/settings";
-import type { EventLogEntry, Stored } from "../../model/meter-logs";
+import type { EventLogEntry, Series, Stored } from "../../model/meter-logs";
 import { ExactNumber, exactNumber } from "../fields";
 import { jsonStream } from "../json-stream";
 import { meterOf } from "../meter-calls";
@@ -34,6 +34,10 @@ const Events = Type.Optional(
 /** "active_import_total", as in the manual. */
 function mapping(id: QuantityId, unit = quantity(id).unit): [string, string] {
   return [id.replace(/^(\w+ACTIVE|ACTIVE|APPARENT)_ENERGY/, "$1").toLowerCase(), unit];
+}
+
+function mappings({ quantities, others = [] }: Omit<Series<unknown>, "rows">): [string, string][] {
+  return [...quantities.map((id) => mapping(id)), ...others.map(({ name, unit }): [string, string] => [name, unit])];
 }
 
 /** Bit 0: there is a value. Bit 1: it is wrong. */
@@ -90,12 +94,12 @@ const READ_LOGS = {
 
 async function readPreviousValues({ call }: RouteContext) {
   const { span, count } = historyRequest(call, 0, 100);
-  const { quantities, period = -1, rows } = await meterOf(call).series((history) => history.previousValues(span));
+  const { period = -1, rows, ...columns } = await meterOf(call).series((history) => history.previousValues(span));
   const items = shaped(rows, count, ({ time, values }) => [
     ...values.map((value) => [statusOf(value), typeof value === "object" ? formatDecimal(value) : ""]),
     { time: formatLocalTime(time) },
   ]);
-  return jsonStream(call, { mapping: quantities.map((id) => mapping(id)), interval: PERIODS[period] }, items);
+  return jsonStream(call, { mapping: mappings(columns), interval: PERIODS[period] }, items);
 }
 
 const READ_PREVIOUS_VALUES = {
@@ -110,14 +114,16 @@ const READ_PREVIOUS_VALUES = {
 } as const;
 
 async function readLoadProfile({ call }: RouteContext) {
-  const { channel = 1, span, count } = historyRequest(call, LIMITS.loadChannels, LIMITS.loadEntries);
-  const { quantities, rows } = await meterOf(call).series((history) => history.loadProfile(channel, span));
+  const isFurther = Number(call.params.channel) > LIMITS.loadChannels;
+  const channelCount = isFurther ? await meterOf(call).loadChannelCount() : LIMITS.loadChannels;
+  const { channel = 1, span, count } = historyRequest(call, channelCount, LIMITS.loadEntries);
+  const { rows, ...columns } = await meterOf(call).series((history) => history.loadProfile(channel, span));
   const items = shaped(rows, count, ({ status, time, value }) => [
     status,
     formatLocalTime(time),
     value ? exactNumber(value) : null,
   ]);
-  return jsonStream(call, { mapping: quantities.flatMap((id) => mapping(id)) }, items);
+  return jsonStream(call, { mapping: mappings(columns).flat() }, items);
 }
 
 const READ_LOAD_PROFILE = {

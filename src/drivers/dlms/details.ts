@@ -1,4 +1,5 @@
 // Reads a DLMS meter's clock and settings.
+
 import { shift } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import * as layouts from "../../devices/abb/cosem-layouts";
@@ -16,6 +17,7 @@ import type { DlmsClient } from "./client";
 import type { DlmsDevice } from "./device";
 import type { Directory } from "./directory";
 import { readHarmonics } from "./harmonics";
+import { channelColumns, inChannelOrder } from "./load-channels";
 import { readScalers } from "./scalers";
 import { supportOf } from "./support";
 import { valueColumns } from "./value-columns";
@@ -90,11 +92,13 @@ const readLoadChannels: Read<"loadChannels"> = async (client, directory) => {
   const attributes = [Profile.columns, Profile.period, Profile.capacity];
   const targets = profiles.flatMap((profile) => attributes.map((attribute) => attributeOf(profile, attribute)));
   const answers = await client.getAll(targets);
-  return profiles.map((_, index) => {
+  const channels = profiles.map((_, index) => {
     const [columns, interval, capacity] = answers.slice(index * attributes.length);
-    const [column] = valueColumns(directory, CAPTURE_OBJECTS.read(columns));
-    return column && { interval: U32.read(interval), quantity: column.id, capacity: U32.read(capacity) };
+    return channelColumns(directory, CAPTURE_OBJECTS.read(columns)).map((column) =>
+      "id" in column ? { interval: U32.read(interval), quantity: column.id, capacity: U32.read(capacity) } : undefined,
+    );
   });
+  return inChannelOrder(channels);
 };
 
 export const readDemandSettings: Read<"demandSettings"> = async (client, directory) => {

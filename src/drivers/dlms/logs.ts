@@ -3,7 +3,7 @@ import { type Decimal, shift } from "../../core/decimal";
 import { PERIOD } from "../../devices/abb/cosem-layouts";
 import { LOG_OBJECTS } from "../../devices/abb/cosem-objects";
 import { demandUnit, quantity } from "../../model/catalogue/quantities";
-import { DemandCode, type EventLogName, LoadStatus } from "../../model/catalogue/settings";
+import { DemandCode, type EventLogName, LIMITS, LoadStatus } from "../../model/catalogue/settings";
 import type { EventLogEntry, MeterLogs, Span } from "../../model/meter-logs";
 import { attributeOf, type CosemObject, Register } from "../../protocol/dlms/cosem";
 import { bytesOf, type Data, decimalOf, smallIntegerOf } from "../../protocol/dlms/data";
@@ -12,10 +12,11 @@ import { U32 } from "../../protocol/dlms/layout";
 import { readDemandSettings } from "./details";
 import type { DlmsDevice } from "./device";
 import { required } from "./directory";
+import { channelColumns, readLoadChannelPlaces } from "./load-channels";
 import { statusReader } from "./load-status";
 import { ProfileReader } from "./profile-reader";
 import { readScalers } from "./scalers";
-import { valueColumns } from "./value-columns";
+import { describeOthers, otherColumns, valueColumns } from "./value-columns";
 
 function scaled(cell: Data | undefined, scaler = 0): Decimal | undefined {
   const value = decimalOf(cell);
@@ -44,19 +45,30 @@ async function* mapRows<Row>(reader: ProfileReader, span: Span, shape: (cells: D
 export class DlmsLogs implements MeterLogs {
   constructor(private readonly device: DlmsDevice) {}
 
+  async loadChannelCount(): Promise<number> {
+    return (await this.device.talk(readLoadChannelPlaces)).length;
+  }
+
   loadProfile(channel: number, span: Span) {
     return this.device.talk(async (client, directory) => {
       const what = `load profile channel ${channel}`;
-      const reader = await ProfileReader.open(this.device, client, directory.require("LOAD_PROFILE", what, channel));
-      const column = required(valueColumns(directory, reader.columns)[0], `quantity in ${what}`);
-      const [scaler] = await readScalers(client, [column]);
+      const own = channel <= LIMITS.loadChannels ? directory.find("LOAD_PROFILE", channel) : undefined;
+      const { profile, position } =
+        own && directory.rights(own)
+          ? { profile: own, position: 0 }
+          : required((await readLoadChannelPlaces(client, directory))[channel - 1], what);
+      const reader = await ProfileReader.open(this.device, client, profile);
+      const column = required(channelColumns(directory, reader.columns)[position], `quantity in ${what}`);
+      const known = "id" in column ? [column] : [];
+      const others = await describeOthers(client, "id" in column ? [] : [column]);
+      const scaler = required((await readScalers(client, known))[0] ?? others[0]?.scaler, `scaler for ${what}`);
       const statusOf = statusReader(directory, reader.columns);
       const rows = mapRows(reader, span, (cells) => {
         const value = scaled(cells[column.index], scaler);
         const status = statusOf(cells);
         return value ? { status, value } : { status: status & ~LoadStatus.present };
       });
-      return { quantities: [column.id], rows };
+      return { quantities: known.map(({ id }) => id), others, rows };
     });
   }
 
@@ -65,13 +77,15 @@ export class DlmsLogs implements MeterLogs {
       const profile = directory.require("PREVIOUS_VALUES", "previous values");
       const reader = await ProfileReader.open(this.device, client, profile);
       const columns = valueColumns(directory, reader.columns);
-      const scalers = await readScalers(client, columns);
+      const others = await describeOthers(client, otherColumns(directory, reader.columns), span.note);
+      const scalers = [...(await readScalers(client, columns)), ...others.map(({ scaler }) => scaler)];
       const schedule = directory.find("PREVIOUS_VALUES_PERIOD");
       return {
         quantities: columns.map(({ id }) => id),
+        others,
         period: schedule && PERIOD.read(await client.get(attributeOf(schedule))).period,
         rows: mapRows(reader, span, (cells) => ({
-          values: columns.map(({ index }, nth) => scaled(cells[index], scalers[nth])),
+          values: [...columns, ...others].map(({ index }, nth) => scaled(cells[index], scalers[nth])),
         })),
       };
     });

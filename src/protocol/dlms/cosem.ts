@@ -6,6 +6,7 @@ export const ClassId = {
   data: 1,
   register: 3,
   extendedRegister: 4,
+  demandRegister: 5,
   profile: 7,
   clock: 8,
   specialDays: 11,
@@ -17,6 +18,7 @@ export const ClassId = {
 
 // Attribute and method numbers of the classes we use.
 export const Register = { value: 2, scalerUnit: 3, captureTime: 5, reset: 1 } as const;
+export const DemandRegister = { running: 2, last: 3, scalerUnit: 4 } as const;
 export const Profile = { buffer: 2, columns: 3, period: 4, sortMethod: 5, entries: 7, capacity: 8, reset: 1 } as const;
 export const Clock = { time: 2, summerStart: 5, summerEnd: 6, summerEnabled: 8 } as const;
 export const SpecialDays = { entries: 2, insert: 1 } as const;

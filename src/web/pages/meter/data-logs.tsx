@@ -79,6 +79,8 @@ function NamedChannelSelect({ value, params }: { value: number } & Pick<MeterPro
     const id = storedQuantity(index)?.id;
     const channel = position + 1;
     if (id) choices.push([channel, `${channel}: ${quantityName(id)}, every ${formatDuration(interval)}`]);
+    // A DLMS meter may record something that the G13 has no index for.
+    else choices.push([channel, `Channel ${channel}`]);
   }
   return <ChannelSelect value={value} choices={choices} />;
 }
