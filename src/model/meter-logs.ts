@@ -53,6 +53,8 @@ export interface EventLogEntry {
   time: LocalTime;
   /** ABB's event id. */
   id: number;
+  /** True if `id` is another maker's, and so has none of ABB's meanings. */
+  isOtherMakers?: boolean;
   /** How long the event lasted. */
   seconds?: number;
 }

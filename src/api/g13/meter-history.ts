@@ -27,6 +27,9 @@ const Events = Type.Optional(
       duration: Type.Optional(Type.Integer()),
       category: Type.Integer(),
       logid: Type.Integer(),
+      other_maker: Type.Optional(
+        Type.Boolean({ description: "The logid is another maker's, with none of ABB's meanings" }),
+      ),
     }),
   ),
 );
@@ -58,12 +61,13 @@ function categoryOf(logId: number): number {
   return logId < 2000 ? Category.warning : Category.information;
 }
 
-function shownEvent({ time, id, seconds }: EventLogEntry) {
+function shownEvent({ time, id, seconds, isOtherMakers }: EventLogEntry) {
   return {
     datetime: formatLocalTime(time),
     duration: seconds,
-    category: categoryOf(id),
+    category: isOtherMakers ? Category.information : categoryOf(id),
     logid: id,
+    other_maker: isOtherMakers,
   };
 }
 

@@ -6,6 +6,8 @@ interface Definition {
   classId: number;
   /** The object's standard OBIS code. A series has one for each member that the standard provides for. */
   standard?: readonly Obis[];
+  /** Another code that meters commonly use. It is read where the meter has no other. */
+  common?: Obis;
 }
 
 /** The COSEM objects that are not quantities. A vendor code names a series' first member; the rest follow in group E. */
@@ -14,7 +16,7 @@ export const OBJECTS = {
   CALENDAR: { classId: ClassId.calendar, standard: ["0.0.13.0.0.255"] },
   SPECIAL_DAYS: { classId: ClassId.specialDays, standard: ["0.0.11.0.0.255"] },
   IMAGE_TRANSFER: { classId: ClassId.imageTransfer, standard: ["0.0.44.0.0.255"] },
-  PREVIOUS_VALUES: { classId: ClassId.profile, standard: ["0.0.98.1.0.255"] },
+  PREVIOUS_VALUES: { classId: ClassId.profile, standard: ["0.0.98.1.0.255"], common: "1.0.98.1.0.255" },
   LOAD_PROFILE: { classId: ClassId.profile, standard: ["1.0.99.1.0.255", "1.0.99.2.0.255"] },
   PREVIOUS_VALUES_PERIOD: { classId: ClassId.data },
   /** A status column with the bits of the G13's API. The standard one has others, and needs no entry. */
@@ -22,10 +24,10 @@ export const OBJECTS = {
   DEMAND: { classId: ClassId.profile },
   DEMAND_SETTINGS: { classId: ClassId.data },
   DEMAND_REGISTER: { classId: ClassId.extendedRegister },
-  LOG_SYSTEM: { classId: ClassId.profile },
+  LOG_SYSTEM: { classId: ClassId.profile, common: "0.0.99.98.0.255" },
   LOG_EVENT: { classId: ClassId.profile },
   LOG_QUALITY: { classId: ClassId.profile },
-  EVENT_ID: { classId: ClassId.data },
+  EVENT_ID: { classId: ClassId.data, common: "0.0.96.11.0.255" },
   EVENT_DURATION: { classId: ClassId.data },
   ALARM_MONITOR: { classId: ClassId.registerMonitor },
   ALARM_ACTION: { classId: ClassId.data },
@@ -57,11 +59,18 @@ export function objectCode(name: ObjectName, member: number, { overrides, vendor
   return obis === undefined ? undefined : { classId, obis, isStandard: obis === standard[member - 1] };
 }
 
+export function commonObject(name: ObjectName): CosemObject | undefined {
+  const { classId, common }: Definition = OBJECTS[name];
+  return common === undefined ? undefined : { classId, obis: common };
+}
+
 /** The objects that we know a code for. Of a series, these are the first member and the standard ones. */
 export function knownObjects(tables: CodeTables): CosemObject[] {
   return (Object.keys(OBJECTS) as ObjectName[]).flatMap((name) => {
     const { standard = [] }: Definition = OBJECTS[name];
     const members = standard.length > 1 ? [1, 2] : [1];
-    return members.flatMap((member) => objectCode(name, member, tables) ?? []);
+    return [...members.map((member) => objectCode(name, member, tables)), commonObject(name)].filter(
+      (object) => object !== undefined,
+    );
   });
 }

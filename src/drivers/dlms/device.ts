@@ -21,8 +21,12 @@ export class DlmsDevice {
     overrides: ObisTable,
   ) {
     this.station = new EqStation(master, target);
-    // A logical device name begins with its maker's three letters.
-    this.tables = { overrides, vendor: target.identity.name.startsWith("ABB") ? ABB_OBIS : {} };
+    this.tables = { overrides, vendor: this.isAbb ? ABB_OBIS : {} };
+  }
+
+  /** A logical device name begins with its maker's three letters. */
+  get isAbb(): boolean {
+    return this.target.identity.name.startsWith("ABB");
   }
 
   get habits(): Habits {

@@ -1,6 +1,6 @@
 import { BoundedMap } from "../../core/bounded-map";
 import { hasCode } from "../../core/errors";
-import { type CodeTables, type ObjectName, objectCode } from "../../devices/abb/cosem-objects";
+import { type CodeTables, commonObject, type ObjectName, objectCode } from "../../devices/abb/cosem-objects";
 import { type CosemSource, QUANTITIES, type Quantity, type QuantityId } from "../../model/catalogue/quantities";
 import { AccessResult } from "../../protocol/dlms/apdu";
 import { ClassId, type CosemObject, type ListedObject, OBJECT_LIST, parseObjectList } from "../../protocol/dlms/cosem";
@@ -77,7 +77,9 @@ export class Directory {
   /** The named object, if the meter has it. `member` numbers the objects of a series from 1. */
   find(name: ObjectName, member = 1): FoundObject | undefined {
     const object = this.code(name, member);
-    return object && this.has(object) ? object : undefined;
+    if (object && this.has(object)) return object;
+    const common = this.tables.overrides[name] ? undefined : commonObject(name);
+    return common && this.has(common) ? { ...common, isConfirmed: false } : undefined;
   }
 
   require(name: ObjectName, what: string, member = 1): FoundObject {

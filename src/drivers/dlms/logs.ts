@@ -1,7 +1,7 @@
 import type { LocalTime } from "../../core/calendar";
 import { type Decimal, shift } from "../../core/decimal";
 import { PERIOD } from "../../devices/abb/cosem-layouts";
-import { LOG_OBJECTS } from "../../devices/abb/cosem-objects";
+import { commonObject, LOG_OBJECTS } from "../../devices/abb/cosem-objects";
 import { demandUnit, quantity } from "../../model/catalogue/quantities";
 import { DemandCode, type EventLogName, LIMITS, LoadStatus } from "../../model/catalogue/settings";
 import type { EventLogEntry, MeterLogs, Span } from "../../model/meter-logs";
@@ -9,6 +9,7 @@ import { attributeOf, type CosemObject, Register } from "../../protocol/dlms/cos
 import { bytesOf, type Data, decimalOf, smallIntegerOf } from "../../protocol/dlms/data";
 import { decodeDateTime, wallClockMs } from "../../protocol/dlms/date-time";
 import { U32 } from "../../protocol/dlms/layout";
+import { meterLacks } from "../errors";
 import { readDemandSettings } from "./details";
 import type { DlmsDevice } from "./device";
 import { required } from "./directory";
@@ -119,14 +120,16 @@ export class DlmsLogs implements MeterLogs {
       const reader = await ProfileReader.open(this.device, client, directory.require(LOG_OBJECTS[name], `${name} log`));
       return {
         reader,
-        idColumn: columnOf(reader, directory.code("EVENT_ID")),
+        idColumn: columnOf(reader, directory.code("EVENT_ID") ?? commonObject("EVENT_ID")),
         secondsColumn: columnOf(reader, directory.code("EVENT_DURATION")),
       };
     });
+    if (idColumn < 0) throw meterLacks(`event code that we know in its ${name} log`);
     const entries: EventLogEntry[] = [];
     for await (const { time, cells } of reader.newestFirst(signal)) {
       if (time === undefined || time > until) continue;
-      entries.push({ time, id: U32.read(cells[idColumn]), seconds: smallIntegerOf(cells[secondsColumn]) });
+      const entry = { time, id: U32.read(cells[idColumn]), seconds: smallIntegerOf(cells[secondsColumn]) };
+      entries.push(this.device.isAbb ? entry : { ...entry, isOtherMakers: true });
       if (entries.length === count) break;
     }
     return entries;

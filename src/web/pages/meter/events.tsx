@@ -36,9 +36,9 @@ function flagList(reply: Reply<"GET /meters/:serial/statusflags">) {
 function EventLogs({ params }: Pick<MeterProps, "params">) {
   const logs = useGet("GET /meters/:serial/events/:datetime", { params: { ...params, datetime: END_OF_TIME } });
   const card = (title: string, entries: NonNullable<typeof logs.value>["event"] = []) => {
-    const rows = entries.map(({ datetime, logid, category, duration: seconds }) => [
+    const rows = entries.map(({ datetime, logid, category, duration: seconds, other_maker }) => [
       formatTime(datetime),
-      METER_EVENTS.find(({ id }) => id === logid)?.words ?? `Event ${logid}`,
+      METER_EVENTS.find(({ id }) => id === logid && !other_maker)?.words ?? `Event ${logid}`,
       <Badge key="kind" kind={SEVERITIES[category]}>
         {capitalize(SEVERITIES[category] ?? "")}
       </Badge>,
