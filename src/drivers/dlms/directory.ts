@@ -4,7 +4,7 @@ import { type CodeTables, commonObject, type ObjectName, objectCode } from "../.
 import { type CosemSource, QUANTITIES, type Quantity, type QuantityId } from "../../model/catalogue/quantities";
 import { AccessResult } from "../../protocol/dlms/apdu";
 import { ClassId, type CosemObject, type ListedObject, OBJECT_LIST, parseObjectList } from "../../protocol/dlms/cosem";
-import type { Obis } from "../../protocol/dlms/obis";
+import { inGroupB1, type Obis } from "../../protocol/dlms/obis";
 import { meterLacks } from "../errors";
 import { AccessError, ServiceRejected } from "./access-errors";
 import type { DlmsClient } from "./client";
@@ -122,7 +122,11 @@ export class Directory {
     const override = this.tables.overrides[id];
     if (override) return [{ obis: override }];
     const vendorCode = this.tables.vendor[id];
-    return vendorCode ? [...cosem, { obis: vendorCode }] : cosem;
+    // A meter that has no export register gives a signed value, or only imports.
+    const lone = cosem
+      .filter(({ minus }) => minus && this.lacks(minus) && !this.valueObject(minus))
+      .map(({ obis }) => ({ obis }));
+    return [...cosem, ...(vendorCode ? [{ obis: vendorCode }] : []), ...lone];
   }
 
   private locate({ obis, minus }: CosemSource): Location | undefined {
@@ -135,10 +139,9 @@ export class Directory {
 
   private valueObject(obis: Obis): CosemObject | undefined {
     const { listed } = this;
-    // Some makers, Kamstrup among them, put 1 instead of 0 in group B of their electricity codes.
     const usesGroupB1 = !listed.has("1.0.1.8.0.255") && listed.has("1.1.1.8.0.255");
     let object = listed.get(obis);
-    if (!object && usesGroupB1) object = listed.get(obis.replace(/^1\.0\./, "1.1."));
+    if (!object && usesGroupB1) object = listed.get(inGroupB1(obis));
     if (!object || !VALUE_CLASSES.includes(object.classId)) return undefined;
     return { classId: object.classId, obis: object.obis };
   }

@@ -10,7 +10,7 @@ import {
   Profile,
   Register,
 } from "../../protocol/dlms/cosem";
-import type { Obis } from "../../protocol/dlms/obis";
+import { inGroupB1, type Obis } from "../../protocol/dlms/obis";
 import { isAbsent, isDenied } from "./access-errors";
 import type { DlmsClient } from "./client";
 
@@ -52,10 +52,10 @@ export async function probeObjects(client: DlmsClient, tables: CodeTables): Prom
   await ask([...known.values()]);
   const missing = [...known.values()].filter(({ classId, obis }) => classId === ClassId.register && !isFound(obis));
   // Some makers keep their registers in class 4, and some put 1 in group B. The main register tells.
-  const inGroupB1 = (object: CosemObject) => ({ ...object, obis: object.obis.replace(/^1\.0\./, "1.1.") });
+  const withB1 = (object: CosemObject) => ({ ...object, obis: inGroupB1(object.obis) });
   const inClass4 = (object: CosemObject) => ({ ...object, classId: ClassId.extendedRegister });
   const main = missing.find(({ obis }) => obis === IMPORT_TOTAL);
-  for (const vary of main ? [inClass4, inGroupB1] : []) {
+  for (const vary of main ? [inClass4, withB1] : []) {
     const countBefore = objects.length;
     await ask([vary(main as CosemObject)]);
     if (objects.length === countBefore) continue;

@@ -23,3 +23,8 @@ export function withGroupE(obis: Obis, change: (value: number) => number): Obis 
     .map((group, index) => (index === 4 ? change(Number(group)) : group))
     .join(".");
 }
+
+/** Some makers, Kamstrup among them, put 1 instead of 0 in group B of their electricity codes. */
+export function inGroupB1(obis: Obis): Obis {
+  return obis.replace(/^1\.0\./, "1.1.");
+}
