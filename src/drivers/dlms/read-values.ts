@@ -24,6 +24,15 @@ function numberOf(object: CosemObject, [value, scalerUnit]: Data[], entry: Quant
   return scaler instanceof G13Error ? scaler : shift(number, scaler);
 }
 
+/** The number in a tariff's name, such as "RATE2", "T2" or "0002". A binary name is in hex. */
+function tariffInText(data: Data | undefined): Decimal | G13Error | undefined {
+  const text = textOf(data);
+  if (!text) return undefined;
+  const digits = /^\D*0*(\d)$/.exec(text)?.[1];
+  if (digits) return { digits: Number(digits), exponent: 0 };
+  return new G13Error("malformed", `the meter calls its tariff ${JSON.stringify(text)}, which has no number`);
+}
+
 /** Stands for a value whose object the meter lacks, so that the next candidate is worth trying. */
 const ABSENT = Symbol("absent");
 
@@ -41,7 +50,7 @@ function valueAt(
       data.push(result.value);
     }
     if (entry.kind === "text") return textOf(data[0]);
-    const number = numberOf(object, data, entry);
+    const number = numberOf(object, data, entry) ?? (entry.id === "TARIFF_ACTIVE" ? tariffInText(data[0]) : undefined);
     if (!number || number instanceof G13Error) return number;
     numbers.push(number);
   }
