@@ -42,6 +42,12 @@ export const CHANNELS: readonly Channel[] = [
   { key: "reactive_import", label: "Reactive energy import", unit: "varh", kind: "counter", direction: "import", quantity: "REACTIVE_ENERGY_IMPORT_TOTAL", metric: METRICS.reactiveEnergy, deviceClass: "reactive_energy", register: 140 },
   { key: "reactive_export", label: "Reactive energy export", unit: "varh", kind: "counter", direction: "export", quantity: "REACTIVE_ENERGY_EXPORT_TOTAL", metric: METRICS.reactiveEnergy, deviceClass: "reactive_energy", register: 144 },
   { key: "apparent_import", label: "Apparent energy import", unit: "VAh", kind: "counter", direction: "import", quantity: "APPARENT_ENERGY_IMPORT_TOTAL", metric: METRICS.apparentEnergy, register: 148 },
+  // Absolute energy is import plus export.
+  { key: "active_absolute", label: "Absolute energy", unit: "Wh", kind: "counter", quantity: "ACTIVE_ENERGY_ABSOLUTE_TOTAL", deviceClass: "energy", register: 180 },
+  { key: "active_absolute_t1", label: "Absolute energy tariff 1", unit: "Wh", kind: "counter", tariff: 1, quantity: "ACTIVE_ENERGY_ABSOLUTE_TAR1", deviceClass: "energy" },
+  { key: "active_absolute_t2", label: "Absolute energy tariff 2", unit: "Wh", kind: "counter", tariff: 2, quantity: "ACTIVE_ENERGY_ABSOLUTE_TAR2", deviceClass: "energy" },
+  { key: "active_absolute_t3", label: "Absolute energy tariff 3", unit: "Wh", kind: "counter", tariff: 3, quantity: "ACTIVE_ENERGY_ABSOLUTE_TAR3", deviceClass: "energy" },
+  { key: "active_absolute_t4", label: "Absolute energy tariff 4", unit: "Wh", kind: "counter", tariff: 4, quantity: "ACTIVE_ENERGY_ABSOLUTE_TAR4", deviceClass: "energy" },
   { key: "active_power", label: "Power", unit: "W", kind: "gauge", quantity: "ACTIVE_POWER_TOTAL", metric: METRICS.activePower, deviceClass: "power", register: 200 },
   { key: "reactive_power", label: "Reactive power", unit: "var", kind: "gauge", quantity: "REACTIVE_POWER_TOTAL", metric: METRICS.reactivePower, deviceClass: "reactive_power", register: 208 },
   { key: "apparent_power", label: "Apparent power", unit: "VA", kind: "gauge", quantity: "APPARENT_POWER_TOTAL", metric: METRICS.apparentPower, deviceClass: "apparent_power", register: 210 },

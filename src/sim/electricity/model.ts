@@ -47,6 +47,7 @@ const MIN_LEVELS: readonly [RegExp, number][] = [
 ];
 
 export function modelHas(model: Model, { id }: Quantity): boolean {
+  if (id.includes("_ABSOLUTE_")) return false;
   if (id.startsWith("TRAFO_")) return model.indirect;
   // There are three hardware versions: those of the main board, the I/O board and the communication board.
   if (id.startsWith("HARDWARE_")) return /[0-2]$/.test(id);

@@ -57,7 +57,7 @@ export function increases(readings: Column["values"]): Column["values"] {
 /** The column of a quantity. For a register that only counts up, a column of its increases comes first. */
 function withIncrease(id: string, unit: string, values: Column["values"]): Column[] {
   const readings = column(quantityName(id), unit, values, "line");
-  const countsUp = /import|export|cumulation|^rstreg|^nrg_energy/.test(id) && !id.endsWith("_interval");
+  const countsUp = /import|export|absolute|cumulation|^rstreg|^nrg_energy/.test(id) && !id.endsWith("_interval");
   if (!countsUp) return [readings];
   const increase: Column = {
     name: `${readings.name}, increase`,

@@ -23,7 +23,12 @@ const HEADLINES = [
 
 const PHASES = { total: "Total", l1: "L1", l2: "L2", l3: "L3" };
 const TARIFFS = { t1: "Tariff 1", t2: "Tariff 2", t3: "Tariff 3", t4: "Tariff 4" };
-const DIRECTIONS = { importenergy: "Import", exportenergy: "Export", netenergy: "Net" };
+const DIRECTIONS = {
+  importenergy: "Import",
+  exportenergy: "Export",
+  netenergy: "Net",
+  absoluteenergy: "Import plus export",
+};
 const POWERS = { active: "Active", reactive: "Reactive", apparent: "Apparent" };
 const LINES = { ...PHASES, neutral: "Neutral", "l1-l2": "L1–L2", "l2-l3": "L2–L3", "l1-l3": "L1–L3" };
 const INSTRUMENTS = { voltage: "Voltage", current: "Current", powerfactor: "Power factor" };
