@@ -10,6 +10,7 @@ export type Attachment = { meter: Meter } | { problem: string };
 
 const PART_NAMES = {
   logs: "read the meter's own logs",
+  objects: "read COSEM objects",
   settings: "read or change the meter's settings",
   firmware: "carry firmware",
 } satisfies Partial<Record<keyof Meter, string>>;

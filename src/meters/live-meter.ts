@@ -1,4 +1,5 @@
 import type { Priority } from "../bus/queue";
+import { BoundedMap } from "../core/bounded-map";
 import { G13Error, withContext } from "../core/errors";
 import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
@@ -7,10 +8,12 @@ import type { Details, Support } from "../model/details";
 import { ELECTRICITY, type Medium } from "../model/media";
 import type { FirmwareUpdate, Meter } from "../model/meter";
 import type { MeterLogs, Series } from "../model/meter-logs";
+import type { RegisterValue } from "../model/meter-objects";
 import type { PollIntervals } from "../model/poll-intervals";
 import { type Item, modelIn, type Reading, readingOf } from "../model/quantity-reading";
 import type { Registration } from "../model/registration";
 import type { Readout, Sample } from "../model/sample";
+import type { Obis } from "../protocol/dlms/obis";
 import { type Attachment, requirePart, talkingMeter } from "./attachment";
 import type { Feed, FeedSource, Status } from "./feed";
 import { type NamedChange, writeAll } from "./meter-writes";
@@ -20,6 +23,7 @@ import { type Dated, SharedValue } from "./shared-value";
 /** A polled sample stands for this many intervals, but at least for `MIN_SAMPLE_LIFETIME_MS`. */
 const SAMPLE_LIFETIME_INTERVALS = 3;
 const MIN_SAMPLE_LIFETIME_MS = 15 * 60_000;
+const MAX_SHARED_REGISTERS = 32;
 
 export interface LiveMeterDeps {
   feed: Feed;
@@ -39,6 +43,7 @@ export class LiveMeter implements FeedSource {
   private readonly quantities: SharedReads;
   private readonly channels: SharedValue<Sample>;
   private readonly details = new Map<keyof Details, SharedValue<unknown>>();
+  private registers: BoundedMap<Obis, SharedValue<RegisterValue | undefined>> | undefined;
   private readonly writing = new Mutex();
 
   constructor(
@@ -124,6 +129,17 @@ export class LiveMeter implements FeedSource {
         : this.use((meter) => requirePart(meter, "settings").details[name]());
     const shared = this.details.getOrInsertComputed(name, () => new SharedValue<unknown>(fetch, this.deps.timers));
     return shared.read(maxAgeMs) as Promise<Dated<Details[Name]>>;
+  }
+
+  get hasObjects(): boolean {
+    return this.driver?.objects !== undefined;
+  }
+
+  /** Reads the register with this code. The value is undefined if the meter has none. */
+  register(obis: Obis, maxAgeMs: number): Promise<Dated<RegisterValue | undefined>> {
+    const fetch = () => this.use((meter) => requirePart(meter, "objects").register(obis));
+    this.registers ??= new BoundedMap(MAX_SHARED_REGISTERS);
+    return this.registers.getOrInsertComputed(obis, () => new SharedValue(fetch, this.deps.timers)).read(maxAgeMs);
   }
 
   useLogs<Result>(read: (logs: MeterLogs) => Promise<Result>): Promise<Result> {
@@ -251,5 +267,6 @@ export class LiveMeter implements FeedSource {
     this.quantities.forget();
     this.channels.forget();
     this.details.clear();
+    this.registers = undefined;
   }
 }

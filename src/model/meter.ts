@@ -2,6 +2,7 @@ import type { Priority } from "../bus/queue";
 import type { Change, Write } from "./changes";
 import type { DetailReaders } from "./details";
 import type { MeterLogs } from "./meter-logs";
+import type { MeterObjects } from "./meter-objects";
 import type { QuantityReader } from "./quantity-reading";
 import type { Readout } from "./sample";
 
@@ -21,6 +22,7 @@ export interface Meter {
   quantities?: QuantityReader;
   /** The meter's own load profiles, previous values, demand and event logs. */
   logs?: MeterLogs;
+  objects?: MeterObjects;
   settings?: MeterSettings;
   firmware?: FirmwareUpdate;
 }

@@ -4,6 +4,8 @@ import { formatDecimal } from "../../core/decimal";
 import { G13Error, requireValid, withContext } from "../../core/errors";
 import { integerRange, oneOf } from "../../core/schema";
 import type { LiveMeter } from "../../meters/live-meter";
+import type { RegisterValue } from "../../model/meter-objects";
+import type { Obis } from "../../protocol/dlms/obis";
 import type { Call } from "../call";
 import { listOf, Serial } from "../fields";
 import { maxAgeMs, noteAge } from "../meter-calls";
@@ -27,13 +29,24 @@ const Execute = Type.Object({
   attributes: Type.Optional(listOf(oneOf(Object.values(Attribute)), 1, 3, "attributes")),
 });
 
-async function readNamed(call: Call, meter: LiveMeter, { quantity, take }: Named): Promise<string> {
+async function readNamed(call: Call, meter: LiveMeter, { quantity, take }: Named): Promise<RegisterValue> {
   const { values, problem, takenAt } = await meter.read([quantity.id], maxAgeMs(call));
   const value = values.get(quantity.id);
   if (value === undefined)
     throw withContext(meter.serial, problem ?? new G13Error("unsupported", `the meter has no ${quantity.id}`));
   noteAge(call, takenAt);
-  return typeof value === "string" ? value : formatDecimal(take(value));
+  return { value: typeof value === "string" ? value : take(value), unit: quantity.unit };
+}
+
+/** A DLMS meter is asked for the code itself. Where it lacks that, and on other buses, the code stands for a quantity. */
+async function readCode(call: Call, meter: LiveMeter, obis: Obis, named: Named | undefined): Promise<RegisterValue> {
+  const own = meter.hasObjects ? await meter.register(obis, maxAgeMs(call)) : undefined;
+  if (own?.value) {
+    noteAge(call, own.takenAt);
+    return { value: own.value.value, unit: own.value.unit || (named?.quantity.unit ?? "") };
+  }
+  requireValid(named, `${meter.serial}: obis ${obis} names none of the API's quantities, and no object of the meter`);
+  return readNamed(call, meter, named);
 }
 
 /** A meter that fails is left out with a note, unless all of them fail. */
@@ -42,13 +55,18 @@ async function execute(call: Call, body: Static<typeof Execute>): Promise<Record
   const { devices, attributes = [Attribute.value, Attribute.unit] } = body;
   const obis = (typeof body.obis === "string" ? body.obis.split(/\D+/).map(Number) : body.obis).join(".");
   const named = namedByObis(obis, gateway.settings.obis);
-  requireValid(named, `obis ${obis} names none of the API's quantities`);
+  requireValid(
+    obis.split(".").every((group) => Number(group) <= 255),
+    `obis ${obis} has a number above 255`,
+  );
   const meters = devices
     .map((serial) => gateway.registry.get(serial))
     .filter(({ serial }) => gateway.users.access(user, serial));
+  requireValid(named || meters.some(({ hasObjects }) => hasObjects), `obis ${obis} names none of the API's quantities`);
   const answer = async (meter: LiveMeter) => {
-    const value = await readNamed(call, meter, named);
-    const texts = { [Attribute.name]: obis, [Attribute.value]: value, [Attribute.unit]: named.quantity.unit };
+    const { value, unit } = await readCode(call, meter, obis, named);
+    const shown = typeof value === "string" ? value : formatDecimal(value);
+    const texts = { [Attribute.name]: obis, [Attribute.value]: shown, [Attribute.unit]: unit };
     return [meter.serial, attributes.map((attribute) => texts[attribute])] as const;
   };
 
@@ -69,5 +87,5 @@ export const executeRoutes = new Elysia({ tags: ["Parameters"] })
     audit: false,
     body: Execute,
     response: Type.Record(Type.String(), Type.Array(Type.String())),
-    detail: { summary: "Read one quantity, named by its OBIS code, from several meters on any bus" },
+    detail: { summary: "Read one value, named by its OBIS code, from several meters on any bus" },
   });

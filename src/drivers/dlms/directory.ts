@@ -47,6 +47,10 @@ export class Directory {
     return [...this.listed.values()];
   }
 
+  objectAt(obis: Obis): ListedObject | undefined {
+    return this.listed.get(obis);
+  }
+
   /** The places where the meter may hold a quantity, best first. */
   candidates(id: QuantityId): readonly Location[] {
     return this.locations.get(id) ?? [];

@@ -4,6 +4,7 @@ import { dlmsDetails } from "./details";
 import type { DlmsDevice } from "./device";
 import { dlmsFirmwareUpdate } from "./firmware";
 import { DlmsLogs } from "./logs";
+import { DlmsObjects } from "./objects";
 import { DlmsReader } from "./reader";
 import { prepareDlmsWrite } from "./writes";
 
@@ -16,6 +17,7 @@ export function dlmsMeter(device: DlmsDevice): DlmsMeter {
     ping: () => reader.ping(),
     quantities: reader,
     logs: new DlmsLogs(device),
+    objects: new DlmsObjects(device),
     settings: { details: dlmsDetails(device), prepare: (change) => prepareDlmsWrite(device, change) },
     firmware: dlmsFirmwareUpdate(device),
   };

@@ -1,6 +1,6 @@
 import { type QuantityId, quantity } from "../../model/catalogue/quantities";
 import type { OtherColumn } from "../../model/meter-logs";
-import { attributeOf, ClassId, DemandRegister, parseScalerUnit, Register } from "../../protocol/dlms/cosem";
+import { ClassId, DemandRegister, parseScalerUnit, Register, scalerAttributeOf } from "../../protocol/dlms/cosem";
 import type { CaptureObject } from "../../protocol/dlms/profile";
 import type { DlmsClient } from "./client";
 import type { Directory } from "./directory";
@@ -54,9 +54,7 @@ export function otherColumns(directory: Directory, columns: readonly CaptureObje
 
 /** Reads the units and scalers of such columns. One whose scaler the meter withholds is left out, with a note. */
 export async function describeOthers(client: DlmsClient, columns: readonly Column[], note?: (text: string) => void) {
-  const scalerAttribute = ({ object }: Column) =>
-    attributeOf(object, object.classId === ClassId.demandRegister ? DemandRegister.scalerUnit : Register.scalerUnit);
-  const results = await client.getMany(columns.map(scalerAttribute));
+  const results = await client.getMany(columns.map(({ object }) => scalerAttributeOf(object)));
   return columns.flatMap(({ index, object: { obis } }, nth): (OtherColumn & { index: number; scaler: number })[] => {
     const result = results[nth];
     const scale = result && "value" in result ? parseScalerUnit(result.value) : undefined;

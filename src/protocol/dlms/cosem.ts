@@ -65,6 +65,13 @@ export function attributeOf({ classId, obis }: CosemObject, attribute: number = 
   return { classId, obis, attribute };
 }
 
+export function scalerAttributeOf(object: CosemObject): Attribute {
+  return attributeOf(
+    object,
+    object.classId === ClassId.demandRegister ? DemandRegister.scalerUnit : Register.scalerUnit,
+  );
+}
+
 export const DEVICE_NAME: Attribute = { classId: ClassId.data, obis: "0.0.42.0.0.255", attribute: 2 };
 export const SERIAL_NUMBER: Attribute = { classId: ClassId.data, obis: "0.0.96.1.0.255", attribute: 2 };
 export const OBJECT_LIST: Attribute = { classId: ClassId.association, obis: "0.0.40.0.0.255", attribute: 2 };
