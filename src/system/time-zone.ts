@@ -19,6 +19,8 @@ function knownZone(name: string): string | undefined {
 /** The zone in which the gateway counts days. It is the machine's until an admin chooses one, and never changes the machine's. */
 export class TimeZone {
   readonly ofMachine = presentZone();
+  /** It is kept in memory, since /ext/about must answer also when the database is damaged. */
+  isChosen = false;
   private hasLeftMachineZone = false;
 
   constructor(
@@ -30,13 +32,10 @@ export class TimeZone {
     return presentZone();
   }
 
-  get isChosen(): boolean {
-    return this.chosen !== undefined;
-  }
-
   start(): void {
     const { chosen } = this;
     if (chosen === undefined) return;
+    this.isChosen = true;
     if (knownZone(chosen)) this.apply(chosen);
     else this.log.error(`the time zone ${chosen} is not known to this version, so days are counted in ${this.name}`);
   }
@@ -52,6 +51,7 @@ export class TimeZone {
     if (zone === undefined)
       throw new G13Error("invalid", `zone ${name} is no time zone; give one such as Europe/Berlin`);
     this.store.settings.set(SETTINGS_KEY, zone);
+    this.isChosen = zone !== null;
     this.apply(zone ?? this.ofMachine);
   }
 
