@@ -3,6 +3,7 @@ import { formatDateTime, isRealMoment } from "../../core/calendar";
 import { formatDecimal } from "../../core/decimal";
 import { escapeControls } from "../../core/text";
 import { type Apdu, accessResultName, type GetResult } from "../../protocol/dlms/apdu";
+import { Mechanism } from "../../protocol/dlms/challenge";
 import type { Attribute, Method } from "../../protocol/dlms/cosem";
 import { type Data, decimalOf } from "../../protocol/dlms/data";
 import { decodeDateTime } from "../../protocol/dlms/date-time";
@@ -59,6 +60,12 @@ function targetTree(target: Attribute | Method): Tree {
   };
 }
 
+function withBytesInHex(fields: Record<string, string | number | undefined | Uint8Array>): Tree {
+  return Object.fromEntries(
+    Object.entries(fields).map(([key, field]) => [key, field instanceof Uint8Array ? toHex(field) : field]),
+  );
+}
+
 function serviceFields(apdu: Apdu): Tree {
   switch (apdu.service) {
     case "get-request-normal":
@@ -94,11 +101,15 @@ function serviceFields(apdu: Apdu): Tree {
     case "exception-response":
       return apdu;
     case "AARQ": {
-      const { callingTitle, password } = apdu;
-      return { ...apdu, callingTitle: callingTitle && toHex(callingTitle), password: password && latin1(password) };
+      const { password, mechanism = Mechanism.password } = apdu;
+      const shown =
+        mechanism === Mechanism.password
+          ? { password: password && latin1(password) }
+          : { password: undefined, challenge: password };
+      return withBytesInHex({ ...apdu, ...shown });
     }
     default:
-      return apdu;
+      return withBytesInHex(apdu);
   }
 }
 

@@ -1,6 +1,6 @@
 import { concat } from "../../core/bytes";
 import { G13Error, hasCode } from "../../core/errors";
-import { Conformance, Diagnostic, DLMS_VERSION, LOGICAL_NAMES } from "../../protocol/dlms/acse";
+import { Conformance, Context, Diagnostic, DLMS_VERSION } from "../../protocol/dlms/acse";
 import { AccessResult, type Apdu, type GetResult, type OutboundApdu } from "../../protocol/dlms/apdu";
 import { decodeApdu, decodeResults } from "../../protocol/dlms/apdu-decode";
 import { encodeApdu } from "../../protocol/dlms/apdu-encode";
@@ -50,7 +50,7 @@ export class DlmsClient {
   async associate(password = ""): Promise<void> {
     const answer = await this.call({
       service: "AARQ",
-      context: LOGICAL_NAMES,
+      context: Context.logicalNames,
       password: password === "" ? undefined : new TextEncoder().encode(password),
       dlmsVersion: DLMS_VERSION,
       conformance: PROPOSED_CONFORMANCE,

@@ -1,5 +1,5 @@
 import { G13Error, hasCode } from "../../core/errors";
-import { type AcseApdu, Conformance, Diagnostic, DLMS_VERSION, LOGICAL_NAMES } from "../../protocol/dlms/acse";
+import { type AcseApdu, Conformance, Context, Diagnostic, DLMS_VERSION } from "../../protocol/dlms/acse";
 import { AccessResult, type Apdu, type GetResult, type OutboundApdu } from "../../protocol/dlms/apdu";
 import { decodeApdu } from "../../protocol/dlms/apdu-decode";
 import { encodeApdu, writeResults } from "../../protocol/dlms/apdu-encode";
@@ -140,10 +140,10 @@ export class DlmsServer {
     const { password, maxPdu = 1024, conformance: offered = ALL_SERVICES } = this.options;
     const conformance = faults.noselection ? offered & ~Conformance.selectiveAccess : offered;
     const isPublic = password !== undefined && client === PUBLIC_CLIENT && !request.password;
-    const response = { service: "AARE", context: LOGICAL_NAMES } as const;
+    const response = { service: "AARE", context: Context.logicalNames } as const;
     const refusal = { ...response, result: 1 } as const;
     this.endAssociation();
-    if (request.context !== LOGICAL_NAMES) return { ...refusal, diagnostic: Diagnostic.contextNotSupported };
+    if (request.context !== Context.logicalNames) return { ...refusal, diagnostic: Diagnostic.contextNotSupported };
     if (password !== undefined && !isPublic && Buffer.from(request.password ?? []).toString() !== password) {
       return { ...refusal, diagnostic: request.password ? Diagnostic.wrongPassword : Diagnostic.passwordRequired };
     }
