@@ -42,6 +42,8 @@ MODEL is an ABB type designation such as A44-552-110, or "heat" on M-Bus. With b
 the meter is deaf at other rates (on a pty); watts is its mean load on each phase;
 profile=full fills load profile channel 1 with 40,000 entries. On Zigbee, tunnel=dlms
 gives the meter a DLMS tunnel, and faults of the line belong to the coordinator, @0.
+On the EQ bus, key=HEX,auth-key=HEX makes the meter ask for ciphering, and
+authentication=md5, sha1, sha256 or aes makes its password a high-level secret.
 
 A FAULT is NAME[=VALUE][@ADDRESS], for every meter unless it names an address:
 ${table(FAULT_ROWS).join("\n")}

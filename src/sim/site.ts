@@ -4,6 +4,7 @@ import { MbusDeframer } from "../protocol/mbus/frame";
 import { ModbusDeframer } from "../protocol/modbus/frame";
 import { ZnpDeframer } from "../protocol/znp";
 import type { BusName } from "./bus-names";
+import { Guard, type GuardOptions } from "./dlms/guard";
 import { cosemObjects, deviceName } from "./dlms/objects";
 import { DlmsServer } from "./dlms/server";
 import { HdlcSlave } from "./dlms/slave";
@@ -40,6 +41,8 @@ export interface MeterSpec {
   hasFullProfile?: boolean;
   /** The password that DLMS clients must give. */
   password?: string;
+  /** The high-level authentication or ciphering that they must use instead. */
+  guard?: GuardOptions;
   /** True if a Zigbee meter offers DLMS through a tunnel. */
   hasTunnel?: boolean;
 }
@@ -63,6 +66,7 @@ function electricityMeter(
 export function eqBusSlave(spec: MeterSpec, time: SimTime, meter = electricityMeter(spec, time)): HdlcSlave {
   const server = new DlmsServer(cosemObjects(meter), { password: spec.password, catchUp: () => meter.catchUp() });
   const slave = new HdlcSlave(spec.address, `${deviceName(meter)} (${meter.spec.model.label})`, server, time.timers);
+  slave.front = spec.guard && new Guard(server, spec.guard);
   slave.baudRate = spec.baudRate;
   return slave;
 }

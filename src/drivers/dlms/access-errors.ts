@@ -1,7 +1,7 @@
 // What a meter's data-access-result codes mean to the gateway.
 import { toHex } from "../../core/bytes";
 import { type ErrorCode, G13Error } from "../../core/errors";
-import { AccessResult, accessResultName } from "../../protocol/dlms/apdu";
+import { AccessResult, type Apdu, accessResultName } from "../../protocol/dlms/apdu";
 import type { CosemObject } from "../../protocol/dlms/cosem";
 
 const DENIED: readonly number[] = [AccessResult["read-write-denied"], AccessResult["scope-of-access-violated"]];
@@ -40,4 +40,14 @@ export class ServiceRejected extends G13Error {
   constructor(service: string, detail: Uint8Array) {
     super("link-lost", `the meter rejected the request (${service} ${toHex(detail, " ")})`);
   }
+}
+
+export function requireNoRejection(answer: Apdu): void {
+  if (answer.service === "confirmed-service-error") throw new ServiceRejected(answer.service, answer.detail);
+  if (answer.service === "exception-response")
+    throw new ServiceRejected(answer.service, Uint8Array.of(answer.stateError, answer.serviceError));
+}
+
+export function unexpected(answer: Apdu): G13Error {
+  return new G13Error("malformed", `the meter answered with an unexpected ${answer.service}`);
 }

@@ -10,6 +10,7 @@ import type { EqBusMaster } from "./master";
 import { dlmsMeter } from "./meter";
 import { type EqAddress, scanEqBus } from "./scan";
 import { accessOf, type DlmsOptions, type EqPortSettings, masterSettingsOf } from "./schemas";
+import { securityOf } from "./security";
 import { meterHdlcAddress } from "./settings";
 
 export class EqBus extends LineBus<EqBusMaster> implements Bus<EqAddress, EqPortSettings, DlmsOptions> {
@@ -22,6 +23,7 @@ export class EqBus extends LineBus<EqBusMaster> implements Bus<EqAddress, EqPort
 
   check(addresses: readonly (number | string)[], options: DlmsOptions): void {
     const settings = this.master.settingsFor(accessOf(options));
+    securityOf(settings);
     for (const address of addresses) meterHdlcAddress(Number(address), settings);
   }
 

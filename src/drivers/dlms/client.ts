@@ -1,23 +1,15 @@
 import { concat } from "../../core/bytes";
 import { G13Error, hasCode } from "../../core/errors";
-import { Conformance, Context, Diagnostic, DLMS_VERSION } from "../../protocol/dlms/acse";
-import { AccessResult, type Apdu, type GetResult, type OutboundApdu } from "../../protocol/dlms/apdu";
-import { decodeApdu, decodeResults } from "../../protocol/dlms/apdu-decode";
-import { encodeApdu } from "../../protocol/dlms/apdu-encode";
+import { Conformance } from "../../protocol/dlms/acse";
+import { AccessResult, type Apdu, type GetResult, INVOKE, type OutboundApdu } from "../../protocol/dlms/apdu";
+import { decodeResults } from "../../protocol/dlms/apdu-decode";
 import { decodeData } from "../../protocol/dlms/axdr";
 import { type Attribute, DEVICE_NAME, type Method } from "../../protocol/dlms/cosem";
 import type { Data } from "../../protocol/dlms/data";
-import { AccessError, ServiceRejected } from "./access-errors";
-import { Habits } from "./habits";
+import { AccessError, requireNoRejection, unexpected } from "./access-errors";
+import type { Association } from "./association";
+import type { Habits } from "./habits";
 
-export interface ApduTransport {
-  request(apdu: Uint8Array): Promise<Uint8Array>;
-}
-
-/** The services that we propose, which are only those we implement: a meter that is offered more will use it. */
-const PROPOSED_CONFORMANCE = Object.values(Conformance).reduce<number>((bits, bit) => bits | bit, 0);
-/** The invoke byte: confirmed, high priority, id 1. The link's sequence numbers pair answers with requests. */
-const INVOKE = 0xc1;
 /** Maximum attributes in one request. The API's longest resource fits, with its scalers. */
 const MAX_LIST_LENGTH = 64;
 /** Maximum attributes in one request if the answer, whose size we cannot know, must fit one APDU. */
@@ -27,43 +19,12 @@ const LIST_ITEM_BYTES = 10;
 const MAX_VALUE_BYTES = 4 * 1024 * 1024;
 const MAX_BLOCKS = 65_536;
 
-const REFUSAL_REASONS: Record<number, string> = {
-  [Diagnostic.contextNotSupported]: "it needs a password or ciphering for this client address",
-  [Diagnostic.wrongPassword]: "wrong password",
-  [Diagnostic.passwordRequired]: "it needs a password",
-};
-
-function unexpected(answer: Apdu): G13Error {
-  return new G13Error("malformed", `the meter answered with an unexpected ${answer.service}`);
-}
-
 /** DLMS services over one association. */
 export class DlmsClient {
-  private conformance = 0;
-  private maxPdu = 0;
-
   constructor(
-    private readonly transport: ApduTransport,
-    private readonly habits: Habits = new Habits(),
+    private readonly association: Association,
+    private readonly habits: Habits,
   ) {}
-
-  async associate(password = ""): Promise<void> {
-    const answer = await this.call({
-      service: "AARQ",
-      context: Context.logicalNames,
-      password: password === "" ? undefined : new TextEncoder().encode(password),
-      dlmsVersion: DLMS_VERSION,
-      conformance: PROPOSED_CONFORMANCE,
-      maxReceivePdu: 0xffff,
-    });
-    if (answer.service !== "AARE") throw unexpected(answer);
-    if (answer.result !== 0) {
-      const reason = REFUSAL_REASONS[answer.diagnostic] ?? `diagnostic ${answer.diagnostic}`;
-      throw new G13Error("refused", `the meter refused the association: ${reason}`);
-    }
-    this.conformance = answer.conformance ?? 0;
-    this.maxPdu = answer.maxReceivePdu || 0xffff;
-  }
 
   async release(): Promise<void> {
     const answer = await this.call({ service: "RLRQ", reason: 0 });
@@ -128,16 +89,17 @@ export class DlmsClient {
   }
 
   private longestListAllowed(): number {
-    if (!(this.conformance & Conformance.lists)) return 1;
-    const limit = this.conformance & Conformance.getBlocks ? MAX_LIST_LENGTH : MAX_LIST_LENGTH_WITHOUT_BLOCKS;
-    const fitting = Math.floor((this.maxPdu - LIST_HEADER_BYTES) / LIST_ITEM_BYTES);
+    if (!(this.association.conformance & Conformance.lists)) return 1;
+    const limit =
+      this.association.conformance & Conformance.getBlocks ? MAX_LIST_LENGTH : MAX_LIST_LENGTH_WITHOUT_BLOCKS;
+    const fitting = Math.floor((this.association.maxPdu - LIST_HEADER_BYTES) / LIST_ITEM_BYTES);
     return Math.max(1, Math.min(limit, fitting));
   }
 
   /** Reads several attributes in one request. If the meter cannot do that, it gives none, and later lists are shorter. */
   private async tryList(targets: readonly Attribute[]): Promise<GetResult[]> {
     try {
-      const answer = await this.exchange({ service: "get-request-with-list", invoke: INVOKE, targets });
+      const answer = await this.association.exchange({ service: "get-request-with-list", invoke: INVOKE, targets });
       const results = await this.listResultsOf(answer);
       if (results?.length === targets.length) return results;
       // Meters limit the length of a list without telling the limit, so a rejected list is halved.
@@ -180,29 +142,13 @@ export class DlmsClient {
   }
 
   private requireConformance(bit: number, feature: string): void {
-    if (!(this.conformance & bit)) throw new G13Error("refused", `the meter does not offer ${feature} to this client`);
+    if (!(this.association.conformance & bit))
+      throw new G13Error("refused", `the meter does not offer ${feature} to this client`);
   }
 
   private async call(request: OutboundApdu): Promise<Apdu> {
-    const answer = await this.exchange(request);
-    if (answer.service === "confirmed-service-error") throw new ServiceRejected(answer.service, answer.detail);
-    if (answer.service === "exception-response") {
-      throw new ServiceRejected(answer.service, Uint8Array.of(answer.stateError, answer.serviceError));
-    }
+    const answer = await this.association.exchange(request);
+    requireNoRejection(answer);
     return answer;
-  }
-
-  private async exchange(request: OutboundApdu): Promise<Apdu> {
-    const bytes = encodeApdu(request);
-    if (this.maxPdu > 0 && bytes.length > this.maxPdu) {
-      throw new G13Error("unsupported", `the request has ${bytes.length} bytes, and the meter takes ${this.maxPdu}`);
-    }
-    const answer = await this.transport.request(bytes);
-    try {
-      return decodeApdu(answer);
-    } catch (error) {
-      if (!hasCode(error, "malformed", "unsupported")) throw error;
-      throw new G13Error("malformed", `the meter's answer is unreadable: ${error.message}`);
-    }
   }
 }

@@ -8,12 +8,16 @@ import { withoutLlcHeader } from "../../protocol/hdlc/llc";
 
 const AARQ = 0x60;
 const GET = 0xc0;
+const SET = 0xc1;
+const ACTION = 0xc3;
+const FIRST_CIPHERED_TAG = 0xc8;
+const LAST_CIPHERED_TAG = 0xdc;
 const APDU_NAMES: Record<number, string> = {
   [AARQ]: "Association request",
   97: "Association response",
   [GET]: "GET",
-  193: "SET",
-  195: "ACTION",
+  [SET]: "SET",
+  [ACTION]: "ACTION",
   196: "GET response",
   197: "SET response",
   199: "ACTION response",
@@ -23,13 +27,25 @@ const APDU_NAMES: Record<number, string> = {
 const RequestForm = { normal: 1, withList: 3 } as const;
 
 /** What an APDU is about, as text to follow its name. Empty if that cannot be told. */
-function subjectOf(apdu: Uint8Array, isSent: boolean): string {
-  const [tag, form] = apdu;
-  if (isSent && tag !== AARQ && form === RequestForm.normal) {
+function subjectOf(apdu: Uint8Array): string {
+  const [tag = 0, form] = apdu;
+  if ([GET, SET, ACTION].includes(tag) && form === RequestForm.normal) {
     return ` ${formatObis(apdu.subarray(5, 11))}, attribute or method ${apdu[11]}`;
   }
   if (tag === GET && form === RequestForm.withList) return ` of ${apdu[3]} attributes`;
   return "";
+}
+
+/**
+ * An association request holds the password, and a later segment may be the rest of one. The analyser also hides its answer,
+ * and so both challenges, without which the replies tell nothing of the secret.
+ */
+export function describeApdu(apdu: Uint8Array | undefined, isSent: boolean): { text: string; isSecret: boolean } {
+  const tag = apdu?.[0];
+  if (!apdu || tag === undefined) return { text: "A further segment", isSecret: isSent };
+  const isCiphered = tag >= FIRST_CIPHERED_TAG && tag <= LAST_CIPHERED_TAG;
+  const name = APDU_NAMES[tag] ?? `${isCiphered ? "Ciphered APDU" : "APDU"} ${hexByte(tag)}`;
+  return { text: name + subjectOf(apdu), isSecret: tag === AARQ };
 }
 
 export const HDLC_DESCRIBER: FrameDescriber<HdlcDeframer> = {
@@ -39,11 +55,7 @@ export const HDLC_DESCRIBER: FrameDescriber<HdlcDeframer> = {
     const party = direction === "sent" ? `to ${formatAddress(destination)}` : `from ${formatAddress(source)}`;
     if (type !== "I") return { text: `${type} ${party}` };
     const apdu = withoutLlcHeader(buffer.subarray(informationStart, informationEnd));
-    const tag = apdu?.[0];
-    const subject = apdu ? subjectOf(apdu, direction === "sent") : "";
-    // An association request holds the password, and a later segment may be the rest of one.
-    const isSecret = direction === "sent" && (tag === undefined || tag === AARQ);
-    const what = tag === undefined ? "A further segment" : (APDU_NAMES[tag] ?? `APDU ${hexByte(tag)}`);
-    return { text: `${what}${subject} ${party}`, secretFrom: isSecret ? informationStart - frameStart : undefined };
+    const { text, isSecret } = describeApdu(apdu, direction === "sent");
+    return { text: `${text} ${party}`, secretFrom: isSecret ? informationStart - frameStart : undefined };
   },
 };

@@ -1,5 +1,6 @@
 import type { Driver } from "../../model/driver";
 import { EqBus } from "./bus";
+import { CounterFile } from "./counter-file";
 import { meterIdentityOf } from "./identity";
 import { EqBusMaster } from "./master";
 import type { EqAddress } from "./scan";
@@ -25,6 +26,6 @@ export const eqbus: Driver<EqAddress, EqPortSettings, DlmsOptions> = {
     settings: Object.keys(ACCESS_SETTINGS),
   },
   identify: ({ address, identity }, portId) => meterIdentityOf(identity, portId, `EQ_ADDRESS_${address}`),
-  createBus: ({ settings }, { transport, timers, log, obis }) =>
-    new EqBus(new EqBusMaster(transport, masterSettingsOf(settings), timers, log), obis),
+  createBus: ({ settings }, { transport, timers, log, obis, dataFolder }) =>
+    new EqBus(new EqBusMaster(transport, masterSettingsOf(settings), timers, log, new CounterFile(dataFolder)), obis),
 };

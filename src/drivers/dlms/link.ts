@@ -12,6 +12,7 @@ import {
 } from "../../protocol/hdlc/control";
 import { withLlcHeader, withoutLlcHeader } from "../../protocol/hdlc/llc";
 import { DEFAULT_PARAMETERS, decodeParameters, encodeParameters } from "../../protocol/hdlc/parameters";
+import type { DlmsLink } from "./master";
 import type { HdlcCommand, HdlcFrame, HdlcPeer } from "./peer";
 
 /** Timeout for SNRM, DISC and polls, which a meter answers from its link layer with nothing to look up. */
@@ -29,8 +30,7 @@ const MAX_MESSAGE_LENGTH = 0xffff + 3;
 const MAX_PARAMETERS_LENGTH = 27;
 
 /** An HDLC link to one meter: negotiation, sequence numbers, segments, and recovery of lost frames. */
-export class HdlcLink {
-  /** True until the link's first transaction has ended. Until then, requests get the long timeout. */
+export class HdlcLink implements DlmsLink {
   isNew = true;
   lastHeardAt = Number.NEGATIVE_INFINITY;
   private sendCount = 0;

@@ -4,9 +4,21 @@ import type { RetryPolicy } from "../../bus/retry-policy";
 import type { TransportSource } from "../../bus/transport";
 import type { Log } from "../../core/log";
 import type { Timers } from "../../core/timers";
+import type { ApduTransport } from "./association";
+import type { CounterSource } from "./counter-file";
 import { HdlcLink } from "./link";
 import { HdlcPeer, HdlcWire } from "./peer";
 import type { EqAccess, EqBusSettings } from "./settings";
+
+/** What carries APDUs to one meter. */
+export interface DlmsLink extends ApduTransport {
+  /** True until the link's first transaction has ended. Until then, requests get a long timeout. */
+  isNew: boolean;
+  readonly lastHeardAt: number;
+  connect(useLongTimeout?: boolean): Promise<void>;
+  /** Closes the link, which also ends the association. */
+  disconnect(): Promise<void>;
+}
 
 /** The master of the EQ bus: DLMS/COSEM over HDLC on RS-485. */
 export class EqBusMaster {
@@ -19,6 +31,8 @@ export class EqBusMaster {
     public settings: EqBusSettings,
     timers: Timers,
     log: Log,
+    /** Without it, no meter can be reached that needs keys. */
+    readonly counters?: CounterSource,
   ) {
     this.line = new Line(source, settings, timers, log);
     this.wire = new HdlcWire(this.line);
@@ -26,10 +40,11 @@ export class EqBusMaster {
 
   /** The port's settings, overridden by a meter's own. */
   settingsFor(access: Partial<EqAccess>): EqBusSettings {
-    return { ...this.settings, ...access };
+    const ownPassword = access.password ? { passwordHex: "" } : {};
+    return { ...this.settings, ...ownPassword, ...access };
   }
 
-  newLink(address: number, settings: EqBusSettings, retries: RetryPolicy): HdlcLink {
+  newLink(address: number, settings: EqBusSettings, retries: RetryPolicy): DlmsLink {
     return new HdlcLink(new HdlcPeer(this.wire, address, settings), retries);
   }
 }

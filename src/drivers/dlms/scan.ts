@@ -1,9 +1,10 @@
 import { MAX_TRIES, RetryPolicy } from "../../bus/retry-policy";
 import { type ScanObserver, scanAddresses } from "../../bus/scan";
 import { hasCode } from "../../core/errors";
-import { DlmsClient } from "./client";
+import { Habits } from "./habits";
 import { type EqIdentity, readIdentity } from "./identity";
-import type { EqBusMaster } from "./master";
+import type { DlmsLink, EqBusMaster } from "./master";
+import { openClient } from "./opening";
 import type { EqAccess } from "./settings";
 
 export interface EqScanPlan {
@@ -19,20 +20,19 @@ export interface EqAddress {
 /** Reads the identity of the meter at an address. Returns undefined if nothing answers SNRM. */
 async function identify(master: EqBusMaster, address: number, plan: EqScanPlan): Promise<EqIdentity | undefined> {
   const settings = master.settingsFor(plan.access);
-  const link = master.newLink(address, settings, new RetryPolicy());
+  const contact = { master, address, settings, retries: new RetryPolicy(), habits: new Habits() };
+  let link: DlmsLink | undefined;
   try {
-    await link.connect();
-  } catch (error) {
-    if (hasCode(error, "silent")) return undefined;
-    throw error;
-  }
-  try {
-    const client = new DlmsClient(link);
-    await client.associate(settings.password);
+    const { client } = await openClient(contact, false, (connected) => {
+      link = connected;
+    });
     return await readIdentity(client);
+  } catch (error) {
+    if (!link && hasCode(error, "silent")) return undefined;
+    throw error;
   } finally {
     // A link that stays open times out by itself.
-    await link.disconnect().catch(() => {});
+    await link?.disconnect().catch(() => {});
   }
 }
 

@@ -11,16 +11,57 @@ import {
   settingsSchema,
 } from "../../model/setting-schemas";
 import { OBIS_PATTERN } from "../../protocol/dlms/obis";
-import { EQBUS_BAUD_RATES, EQBUS_DEFAULTS, type EqAccess, type EqBusSettings, LAST_EQBUS_ADDRESS } from "./settings";
+import {
+  AUTHENTICATIONS,
+  CIPHERINGS,
+  EQBUS_BAUD_RATES,
+  EQBUS_DEFAULTS,
+  type EqAccess,
+  type EqBusSettings,
+  KEY_USES,
+  LAST_EQBUS_ADDRESS,
+  NAMINGS,
+} from "./settings";
 
 const Password = Type.String({ maxLength: 64, expected: "text with at most 64 characters" });
+
+const ObisCode = Type.String({ pattern: OBIS_PATTERN, trim: true, expected: 'an OBIS code such as "1.0.1.8.0.255"' });
+const SECRET_HINT = "Never shown; empty keeps it";
+
+/** Bytes in hex, run together or parted as suppliers print them, or nothing. `count` is as in a regular expression. */
+function hexBytes(count: string, expected: string) {
+  return Type.String({ pattern: `^((0[xX])?([0-9A-Fa-f]{2}[ :-]?){${count}})?$`, trim: true, expected });
+}
+
+const Key = hexBytes("16", "32 hex digits");
+
+export const SECURITY_SETTINGS = {
+  password: secretSetting(Password, "Meter password", SECRET_HINT),
+  password_hex: secretSetting(
+    hexBytes("1,64", "at most 64 bytes in hex"),
+    "Password in hex",
+    "For one that is not text",
+  ),
+  authentication: setting(
+    oneOf(AUTHENTICATIONS),
+    "Authentication",
+    "Auto is the password, or else GMAC if there are keys",
+  ),
+  encryption_key: secretSetting(Key, "Encryption key", SECRET_HINT),
+  authentication_key: secretSetting(Key, "Authentication key", SECRET_HINT),
+  ciphering: setting(oneOf(CIPHERINGS), "Ciphering", "Auto is both if there are keys"),
+  ciphering_form: setting(oneOf(KEY_USES), "Form of ciphering"),
+  system_title: setting(hexBytes("8", "16 hex digits"), "Our system title", "Only if the meter expects a certain one"),
+  counter_obis: setting(ObisCode, "Invocation counter", "Its OBIS code, if not 0.0.43.1.0.255"),
+  names: setting(oneOf(NAMINGS), "Logical or short names"),
+};
 
 export const ACCESS_SETTINGS = {
   client_address: setting(integerRange(1, 126), "Client address", "Usually 1 with a password"),
   logical_address: setting(integerRange(1, LAST_EQBUS_ADDRESS), "Logical address"),
   address_size: setting(oneOf([0, 1, 2, 4]), "Address size (bytes)", "0 is automatic"),
   parity: PARITY,
-  password: secretSetting(Password, "Meter password", "Never shown; empty keeps it"),
+  ...SECURITY_SETTINGS,
   response_timeout: RESPONSE_TIMEOUT,
 };
 
@@ -36,8 +77,6 @@ export const EqPortSettings = settingsSchema({
 });
 export type EqPortSettings = Static<typeof EqPortSettings>;
 
-const ObisCode = Type.String({ pattern: OBIS_PATTERN, trim: true, expected: 'an OBIS code such as "1.0.1.8.0.255"' });
-
 /** The config file's table of codes that take the place of ours. */
 export const ObisOverrides = keyed([...QUANTITIES.map(({ id }) => id), ...Object.keys(OBJECTS)], ObisCode, SECTION);
 
@@ -49,6 +88,15 @@ export function accessOf(options: DlmsOptions): Partial<EqAccess> {
     addressSize: options.address_size,
     parity: options.parity,
     password: options.password,
+    passwordHex: options.password_hex,
+    authentication: options.authentication,
+    ciphering: options.ciphering,
+    keyUse: options.ciphering_form,
+    encryptionKey: options.encryption_key,
+    authenticationKey: options.authentication_key,
+    systemTitle: options.system_title,
+    counterCode: options.counter_obis,
+    names: options.names,
     responseTimeoutMs: options.response_timeout,
   };
   return Object.fromEntries(Object.entries(access).filter(([, value]) => value !== undefined));

@@ -1,11 +1,11 @@
 import type { Priority } from "../../bus/queue";
 import { RetryPolicy } from "../../bus/retry-policy";
 import { G13Error, hasCode } from "../../core/errors";
-import { DlmsClient } from "./client";
+import type { DlmsClient } from "./client";
 import { Habits } from "./habits";
 import { type EqIdentity, readIdentity, sameEqMeter } from "./identity";
-import type { HdlcLink } from "./link";
-import type { EqBusMaster } from "./master";
+import type { DlmsLink, EqBusMaster } from "./master";
+import { openClient } from "./opening";
 import type { EqAccess, EqBusSettings } from "./settings";
 
 export interface EqTarget {
@@ -23,7 +23,7 @@ export interface EqTarget {
 const IDLE_LINK_MS = 100_000;
 
 interface Association {
-  link: HdlcLink;
+  link: DlmsLink;
   client: DlmsClient;
   busSettings: EqBusSettings;
 }
@@ -74,10 +74,11 @@ export class EqStation {
     const { master, target } = this;
     const busSettings = master.settings;
     const settings = master.settingsFor(target.access);
-    const link = master.newLink(target.address, settings, this.retries);
-    await link.connect(useLongTimeout);
-    const client = new DlmsClient(link, this.habits);
-    await client.associate(settings.password);
+    const { retries, habits } = this;
+    const { link, client } = await openClient(
+      { master, address: target.address, settings, retries, habits },
+      useLongTimeout,
+    );
     const identity = target.isAlone ? target.identity : await readIdentity(client);
     if (sameEqMeter(identity, target.identity)) return { link, client, busSettings };
     throw new G13Error(

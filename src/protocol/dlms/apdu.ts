@@ -23,6 +23,9 @@ export function accessResultName(code: number): string {
   return Object.entries(AccessResult).find(([, value]) => value === code)?.[0] ?? `result ${code}`;
 }
 
+/** The invoke byte that we send: confirmed, high priority, id 1. The link pairs answers with requests. */
+export const INVOKE = 0xc1;
+
 export type GetResult = { value: Data } | { error: number };
 
 /** The services that carry an invoke byte, which the answer echoes. */

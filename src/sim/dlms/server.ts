@@ -29,6 +29,12 @@ export interface ServerOptions {
   catchUp?(): void;
 }
 
+/** What answers the APDUs that reach a simulated meter. */
+export interface Application {
+  answer(request: Uint8Array, client: number, faults: Faults): Uint8Array;
+  endAssociation(): void;
+}
+
 interface Association {
   objects: readonly SimObject[];
   maxPdu: number;
@@ -38,7 +44,8 @@ interface Association {
 }
 
 const ALL_SERVICES = Object.values(Conformance).reduce<number>((bits, bit) => bits | bit, 0);
-const PUBLIC_OBJECTS = [DEVICE_NAME.obis, SERIAL_NUMBER.obis];
+export const COUNTER_CODE = "0.0.43.1.0.255";
+const PUBLIC_OBJECTS = [DEVICE_NAME.obis, SERIAL_NUMBER.obis, COUNTER_CODE];
 const BLOCK_HEADER_BYTES = 12;
 const NOT_ALLOWED: OutboundApdu = { service: "exception-response", stateError: 1, serviceError: 1 };
 const NOT_SUPPORTED: OutboundApdu = { service: "exception-response", stateError: 2, serviceError: 2 };
@@ -70,7 +77,7 @@ function findObject(objects: readonly SimObject[], { classId, obis }: CosemObjec
 }
 
 /** The application layer of a simulated DLMS meter, with one association at a time. */
-export class DlmsServer {
+export class DlmsServer implements Application {
   private association: Association | undefined;
 
   constructor(

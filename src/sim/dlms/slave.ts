@@ -15,7 +15,7 @@ import { withLlcHeader, withoutLlcHeader } from "../../protocol/hdlc/llc";
 import { DEFAULT_PARAMETERS, decodeParameters, encodeParameters } from "../../protocol/hdlc/parameters";
 import type { Faults } from "../faults";
 import type { Slave } from "../segment";
-import type { DlmsServer } from "./server";
+import type { Application, DlmsServer } from "./server";
 
 export interface LinkOptions {
   /** The only size of HDLC address that the meter answers to. By default it takes any. */
@@ -48,6 +48,8 @@ export class HdlcSlave implements Slave<HdlcDeframer> {
   faults: Faults = {};
   baudRate?: number;
   readonly delayMs = 2;
+  /** What the APDUs go to, if something stands in front of the server. */
+  front: Application | undefined;
   private link: Link | undefined;
 
   constructor(
@@ -61,7 +63,7 @@ export class HdlcSlave implements Slave<HdlcDeframer> {
   /** Forgets the link and the association, as a power cut would. */
   dropLink(): void {
     this.link = undefined;
-    this.server.endAssociation();
+    (this.front ?? this.server).endAssociation();
   }
 
   respond(frame: HdlcDeframer, faults: Faults): Uint8Array | undefined {
@@ -108,7 +110,7 @@ export class HdlcSlave implements Slave<HdlcDeframer> {
     const request = withoutLlcHeader(concat(link.incoming));
     link.incoming = [];
     if (!request) return;
-    const answer = this.server.answer(request, link.client, faults);
+    const answer = (this.front ?? this.server).answer(request, link.client, faults);
     link.outgoing = withLlcHeader(answer, "meter");
   }
 

@@ -7,8 +7,10 @@ import { explainHdlc } from "../../../src/cli/decode/hdlc";
 import { concat, parseHex, toHex } from "../../../src/core/bytes";
 import { G13Error } from "../../../src/core/errors";
 import { SILENT_LOG } from "../../../src/core/log";
-import { DlmsClient } from "../../../src/drivers/dlms/client";
+import { Habits } from "../../../src/drivers/dlms/habits";
 import { EqBusMaster } from "../../../src/drivers/dlms/master";
+import { associate } from "../../../src/drivers/dlms/opening";
+import { securityOf } from "../../../src/drivers/dlms/security";
 import { EQBUS_DEFAULTS } from "../../../src/drivers/dlms/settings";
 import { decodeApdu } from "../../../src/protocol/dlms/apdu-decode";
 import { decodeData } from "../../../src/protocol/dlms/axdr";
@@ -67,9 +69,14 @@ async function overHdlc(lines) {
   return { timers, linkFor, rest: meter.rest, mismatches };
 }
 
-function perform(client, request) {
+async function perform(side, request) {
   const { service, target, value } = request;
-  if (service === "AARQ") return client.associate(request.password && Buffer.from(request.password).toString());
+  if (service === "AARQ") {
+    const security = securityOf({ ...EQBUS_DEFAULTS, password: Buffer.from(request.password ?? []).toString() });
+    side.client = await associate(side.transport, { security, habits: new Habits() });
+    return undefined;
+  }
+  const { client } = side;
   if (service === "RLRQ") return client.release();
   if (service === "get-request-normal") return client.tryGet(target).then(resultTree);
   if (service === "get-request-with-list")
@@ -102,7 +109,7 @@ describe.skipIf(!hasCorpus)("our client, played against a recorded meter", () =>
       if (note.includes("idle seconds")) await timers.advance(3000);
       if (frame.type === "SNRM") {
         link = linkFor(step[0]);
-        client = new DlmsClient(link);
+        client = { transport: link };
       }
       const action =
         frame.type === "SNRM"
@@ -122,7 +129,7 @@ describe.skipIf(!hasCorpus)("our client, played against a recorded meter", () =>
     const meter = recordedMeter(lines, (request, { apduHex }) =>
       expect(essence(request)).toEqual(essence(parseHex(apduHex))),
     );
-    const client = new DlmsClient({ request: async (request) => meter.answer(request) });
+    const client = { transport: { request: async (request) => meter.answer(request) } };
     for (const step of stepsOf(lines)) expectOutcome(await caught(perform(client, requestOf(step))), step.at(-1));
     expect(meter.rest).toEqual([]);
   });

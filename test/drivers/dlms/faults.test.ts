@@ -2,8 +2,11 @@ import { describe, expect, test } from "bun:test";
 import { RetryPolicy } from "../../../src/bus/retry-policy";
 import { explainHdlc } from "../../../src/cli/decode/hdlc";
 import { concat, parseHex } from "../../../src/core/bytes";
-import { DlmsClient } from "../../../src/drivers/dlms/client";
 import { eqbus } from "../../../src/drivers/dlms/driver";
+import { Habits } from "../../../src/drivers/dlms/habits";
+import { associate } from "../../../src/drivers/dlms/opening";
+import { securityOf } from "../../../src/drivers/dlms/security";
+import { EQBUS_DEFAULTS } from "../../../src/drivers/dlms/settings";
 import { integer } from "../../../src/protocol/dlms/data";
 import { hdlcAddress } from "../../../src/protocol/hdlc/address";
 import { eqBusSlave } from "../../../src/sim/site";
@@ -165,8 +168,8 @@ describe("the HDLC link", () => {
       "C402C100000000010001 11",
       "C402C101000000030001 05",
     ];
-    const client = new DlmsClient({ request: async () => parseHex(answers.shift()) });
-    await client.associate();
+    const opening = { security: securityOf(EQBUS_DEFAULTS), habits: new Habits() };
+    const client = await associate({ request: async () => parseHex(answers.shift()) }, opening);
     await expect(client.get({ classId: 1, obis: "0.0.42.0.0.255", attribute: 2 })).rejects.toThrow(
       "block 3 in place of 2",
     );
