@@ -44,6 +44,7 @@ profile=full fills load profile channel 1 with 40,000 entries. On Zigbee, tunnel
 gives the meter a DLMS tunnel, and faults of the line belong to the coordinator, @0.
 On the EQ bus, key=HEX,auth-key=HEX makes the meter ask for ciphering, and
 authentication=md5, sha1, sha256 or aes makes its password a high-level secret.
+names=short makes it know only short names.
 
 A FAULT is NAME[=VALUE][@ADDRESS], for every meter unless it names an address:
 ${table(FAULT_ROWS).join("\n")}

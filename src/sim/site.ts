@@ -7,6 +7,7 @@ import type { BusName } from "./bus-names";
 import { Guard, type GuardOptions } from "./dlms/guard";
 import { cosemObjects, deviceName } from "./dlms/objects";
 import { DlmsServer } from "./dlms/server";
+import { ShortNames } from "./dlms/short-names";
 import { HdlcSlave } from "./dlms/slave";
 import { ElectricityMeter } from "./electricity/meter";
 import { parseModel } from "./electricity/model";
@@ -43,6 +44,7 @@ export interface MeterSpec {
   password?: string;
   /** The high-level authentication or ciphering that they must use instead. */
   guard?: GuardOptions;
+  usesShortNames?: boolean;
   /** True if a Zigbee meter offers DLMS through a tunnel. */
   hasTunnel?: boolean;
 }
@@ -66,7 +68,8 @@ function electricityMeter(
 export function eqBusSlave(spec: MeterSpec, time: SimTime, meter = electricityMeter(spec, time)): HdlcSlave {
   const server = new DlmsServer(cosemObjects(meter), { password: spec.password, catchUp: () => meter.catchUp() });
   const slave = new HdlcSlave(spec.address, `${deviceName(meter)} (${meter.spec.model.label})`, server, time.timers);
-  slave.front = spec.guard && new Guard(server, spec.guard);
+  if (spec.guard) slave.front = new Guard(server, spec.guard);
+  else if (spec.usesShortNames) slave.front = new ShortNames(server);
   slave.baudRate = spec.baudRate;
   return slave;
 }

@@ -1,4 +1,3 @@
-import { concat } from "../../core/bytes";
 import { G13Error, hasCode } from "../../core/errors";
 import { Conformance } from "../../protocol/dlms/acse";
 import { AccessResult, type Apdu, type GetResult, INVOKE, type OutboundApdu } from "../../protocol/dlms/apdu";
@@ -8,6 +7,7 @@ import { type Attribute, DEVICE_NAME, type Method } from "../../protocol/dlms/co
 import type { Data } from "../../protocol/dlms/data";
 import { AccessError, requireNoRejection, unexpected } from "./access-errors";
 import type { Association } from "./association";
+import { Blocks } from "./blocks";
 import type { Habits } from "./habits";
 
 /** Maximum attributes in one request. The API's longest resource fits, with its scalers. */
@@ -16,8 +16,6 @@ const MAX_LIST_LENGTH = 64;
 const MAX_LIST_LENGTH_WITHOUT_BLOCKS = 8;
 const LIST_HEADER_BYTES = 4;
 const LIST_ITEM_BYTES = 10;
-const MAX_VALUE_BYTES = 4 * 1024 * 1024;
-const MAX_BLOCKS = 65_536;
 
 /** DLMS services over one association. */
 export class DlmsClient {
@@ -120,25 +118,14 @@ export class DlmsClient {
 
   /** Fetches the rest of an answer that comes in blocks. Returns the bytes of all blocks, or the meter's error code. */
   private async joinBlocks(first: Apdu): Promise<Uint8Array | number> {
-    const parts: Uint8Array[] = [];
-    let total = 0;
-    let expected = 1;
-    let answer = first;
-    while (parts.length < MAX_BLOCKS && total <= MAX_VALUE_BYTES) {
+    const blocks = new Blocks();
+    for (let answer = first; ; ) {
       if (answer.service !== "get-response-with-datablock") throw unexpected(answer);
       if ("error" in answer.part) return answer.part.error;
-      // Some meters number their blocks from 0.
-      if (parts.length === 0 && answer.block === 0) expected = 0;
-      if (answer.block !== expected) {
-        throw new G13Error("malformed", `the meter sent block ${answer.block} in place of ${expected}`);
-      }
-      expected++;
-      parts.push(answer.part.raw);
-      total += answer.part.raw.length;
-      if (answer.last) return concat(parts);
+      blocks.add(answer.block, answer.part.raw);
+      if (answer.last) return blocks.joined();
       answer = await this.call({ service: "get-request-next", invoke: INVOKE, block: answer.block });
     }
-    throw new G13Error("malformed", "the meter's answer does not end");
   }
 
   private requireConformance(bit: number, feature: string): void {

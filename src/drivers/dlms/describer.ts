@@ -14,6 +14,8 @@ const FIRST_CIPHERED_TAG = 0xc8;
 const LAST_CIPHERED_TAG = 0xdc;
 const APDU_NAMES: Record<number, string> = {
   [AARQ]: "Association request",
+  5: "READ",
+  12: "READ response",
   97: "Association response",
   [GET]: "GET",
   [SET]: "SET",

@@ -9,6 +9,7 @@ import type { Habits } from "./habits";
 import type { DlmsLink, EqBusMaster } from "./master";
 import { securityOf, usesKeys } from "./security";
 import { type EqBusSettings, NO_SECURITY } from "./settings";
+import { ShortAssociation } from "./short-association";
 
 /** One meter as a master reaches it. */
 export interface Contact {
@@ -24,7 +25,8 @@ const COUNTER_EPOCH_MS = Date.UTC(2025, 0, 1);
 const MAX_GUESSED_COUNTER = 2 ** 30;
 
 export async function associate(transport: ApduTransport, opening: Opening): Promise<DlmsClient> {
-  return new DlmsClient(await LogicalAssociation.open(transport, opening), opening.habits);
+  const kind = opening.security.usesShortNames ? ShortAssociation : LogicalAssociation;
+  return new DlmsClient(await kind.open(transport, opening), opening.habits);
 }
 
 /** The last invocation counter that the meter has taken, if it shows that to the public client. */

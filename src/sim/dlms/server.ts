@@ -99,6 +99,14 @@ export class DlmsServer implements Application {
     }
   }
 
+  /** Reads an attribute within the present association. */
+  get(target: Attribute, faults: Faults): GetResult {
+    this.options.catchUp?.();
+    return this.association
+      ? this.read(this.association, target, faults)
+      : { error: AccessResult["read-write-denied"] };
+  }
+
   private serve(request: Apdu, client: number, faults: Faults): OutboundApdu {
     const { association } = this;
     if (request.service === "AARQ") return this.associate(request, client, faults);

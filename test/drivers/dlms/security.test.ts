@@ -56,7 +56,9 @@ test("each refusal names the setting to change", async () => {
   await site.find(KEYS);
   expect((await site.api(POWER)).status).toBe(200);
   const refusalOf = async (body) => (await site.api(`POST /meters/${SERIAL}`, body)).json.des;
-  expect(await refusalOf({ encryption_key: KEY.slice(2) })).toEndWith("encryption_key must be 32 hex digits");
+  expect(await refusalOf({ encryption_key: KEY.slice(2) })).toEndWith(
+    "encryption_key must be 32 hex digits, or null for the default",
+  );
   expect(await refusalOf({ authentication: "sha1" })).toContain("needs a password or password_hex");
 });
 
@@ -78,13 +80,12 @@ test("a replayed answer is refused, and gives no value", async () => {
 test("keys are in no reply, log, audit entry or traced frame", async () => {
   await using site = await guardedSite(1, 0x10);
   const seen = [];
-  const analyser = await follow(`${site.url}/ext/analyser/frames?bus=eqbus`, (...event) =>
+  using _analyser = await follow(`${site.url}/ext/analyser/frames?bus=eqbus`, (...event) =>
     seen.push(JSON.stringify(event)),
   );
   await site.find({ ...KEYS, password_hex: SECRET, ciphering: "authenticated" });
   await site.api(`POST /meters/${SERIAL}`, { ...KEYS, password_hex: SECRET });
   await eventually(() => expect(seen.join()).toContain("Ciphered APDU"));
-  await analyser[Symbol.asyncDispose]?.();
   for (const path of ["/ext/audit", "/ext/registry", "/ext/ports", `/ext/meters/${SERIAL}/settings`, "/ext/scan"]) {
     const { status, text } = await site.api(`GET ${path}`);
     expect([path, status]).toEqual([path, 200]);

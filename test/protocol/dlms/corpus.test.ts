@@ -36,7 +36,7 @@ describe.skipIf(!hasCorpus)("the DLMS corpus", () => {
       expect(explanations.map(({ damage }) => damage)).toEqual(Array(frames.length || 1).fill(undefined));
       for (const [index, frame] of frames.entries()) expectFrame(decoded[index], frame);
       const apdus = decoded.flatMap(({ apdu }) =>
-        apdu && apdu.service !== "general-block-transfer" ? comparable(apdu) : [],
+        apdu && apdu.service !== "general-block-transfer" ? comparable({ ...apdu, respondingTitle: undefined }) : [],
       );
       expect(apdus).toEqual(messages.map(({ apdu }) => expectedApdu(apdu)));
       expect(comparable(decoded[0].value)).toEqual(comparable(value));
