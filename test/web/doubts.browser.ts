@@ -103,6 +103,7 @@ test("a chart loads only once it is on the screen, and says that a wild reading 
   await admin.page.setViewportSize({ width: 390, height: 800 });
   await admin.link("All").click();
   await admin.card("Shop: Energy import").waitFor();
+  await admin.page.locator(".around").first().scrollIntoViewIfNeeded();
   await admin.page.locator("canvas").first().waitFor();
   expect(await admin.page.locator("figure, .waiting").count()).toBe(1);
   await admin.fill({ Meter: "Shop (XYZ_10000001)" });

@@ -32,9 +32,13 @@ test("a report is shown and its bill downloaded", async () => {
   await admin.open("tools/polling");
   await admin.send("Change an interval", { Meter: "All on EQ bus", Poll: "Every 1 s" });
   await see("Every 1 s", admin.row("Main incomer"));
-  await site.succeed("POST /gateway/datetime", { datetime: formatDateTime(localFields(later.getTime())) });
   const day = (days) => formatDate(localFields(Date.now() + days * 86_400_000));
   const span = `from=${day(-1)}&to=${day(1)}`;
+  // A bill needs two readings: one from before the clock is set, and the first after it.
+  await eventually(async () =>
+    expect((await site.get(`/ext/history/readings?meter=${MAIN}&${span}`)).registers[0].readings).not.toBeEmpty(),
+  );
+  await site.succeed("POST /gateway/datetime", { datetime: formatDateTime(localFields(later.getTime())) });
   const billed = await eventually(async () => {
     const [first] = (await site.get(`/ext/history/billing?meter=${MAIN}&${span}`)).rows;
     expect(first.consumption).toBeDefined();
