@@ -1,5 +1,6 @@
 // The only list of drivers. A new protocol is a folder here, and one line in this file.
 export { eqbus } from "./dlms/driver";
+export { dlmsTcp } from "./dlms/tcp-driver";
 export { mbus, mbusIr } from "./mbus/driver";
 export { modbus } from "./modbus/driver";
 export { zigbee } from "./zigbee/driver";

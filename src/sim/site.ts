@@ -1,4 +1,5 @@
 import type { Timers } from "../core/timers";
+import { WrapperDeframer } from "../protocol/dlms/wrapper";
 import { HdlcDeframer } from "../protocol/hdlc/frame";
 import { MbusDeframer } from "../protocol/mbus/frame";
 import { ModbusDeframer } from "../protocol/modbus/frame";
@@ -9,6 +10,7 @@ import { cosemObjects, deviceName } from "./dlms/objects";
 import { DlmsServer } from "./dlms/server";
 import { ShortNames } from "./dlms/short-names";
 import { HdlcSlave } from "./dlms/slave";
+import { WrapperSlave } from "./dlms/wrapper-slave";
 import { ElectricityMeter } from "./electricity/meter";
 import { parseModel } from "./electricity/model";
 import { AbbApplication } from "./mbus/abb-application";
@@ -86,6 +88,14 @@ export function mbusSlave(spec: MeterSpec, time: SimTime): MbusSlave {
 
 export function eqBusSegment(slaves: HdlcSlave[], timers: Timers, seed?: number): Segment<HdlcDeframer> {
   return new Segment(slaves, new HdlcDeframer(), 10, timers, seed);
+}
+
+export function wrapperSegment(specs: readonly MeterSpec[], time: SimTime): Segment<WrapperDeframer> {
+  const slaves = specs.map((spec) => {
+    const { address, description, front, server } = eqBusSlave(spec, time);
+    return new WrapperSlave(address, description, front ?? server);
+  });
+  return new Segment(slaves, new WrapperDeframer(), 10, time.timers);
 }
 
 export function mbusSegment(slaves: MbusSlave[], timers: Timers, seed?: number): Segment<MbusDeframer> {

@@ -1,5 +1,6 @@
 import { LineBus } from "../../bus/line-bus";
 import type { ScanObserver } from "../../bus/scan";
+import type { FrameDescriber } from "../../bus/trace";
 import type { ObisTable } from "../../devices/abb/obis-codes";
 import type { Bus } from "../../model/driver";
 import type { Meter } from "../../model/meter";
@@ -13,12 +14,20 @@ import { accessOf, type DlmsOptions, type EqPortSettings, masterSettingsOf } fro
 import { securityOf } from "./security";
 import { meterHdlcAddress } from "./settings";
 
+interface BusKind {
+  /** For frames other than HDLC's. */
+  describer?: FrameDescriber;
+  /** True if HDLC goes to a network address, at which a meter may speak the wrapper instead. */
+  mayMeetWrapper?: boolean;
+}
+
 export class EqBus extends LineBus<EqBusMaster> implements Bus<EqAddress, EqPortSettings, DlmsOptions> {
   constructor(
     master: EqBusMaster,
     private readonly obisOverrides: ObisTable,
+    private readonly kind: BusKind = {},
   ) {
-    super(master, HDLC_DESCRIBER);
+    super(master, kind.describer ?? HDLC_DESCRIBER);
   }
 
   check(addresses: readonly (number | string)[], options: DlmsOptions): void {
@@ -33,7 +42,11 @@ export class EqBus extends LineBus<EqBusMaster> implements Bus<EqAddress, EqPort
 
   scan({ scope, options }: ScanPlan<DlmsOptions>, observer: ScanObserver<EqAddress>): Promise<void> {
     const addresses = scope.mode === "addresses" ? scope.addresses : [];
-    return scanEqBus(this.master, { addresses, access: accessOf(options) }, observer);
+    return scanEqBus(
+      this.master,
+      { addresses, access: accessOf(options), mayMeetWrapper: this.kind.mayMeetWrapper },
+      observer,
+    );
   }
 
   attach({ address, identity }: EqAddress, options: DlmsOptions): Meter {

@@ -1,4 +1,5 @@
 import { G13Error } from "../../core/errors";
+import { isErrorApdu } from "../../protocol/dlms/apdu";
 import {
   type CipheredApdu,
   cipher,
@@ -11,8 +12,6 @@ import type { Counter } from "./counter-file";
 import type { Security } from "./security";
 
 export const WRONG_KEY = "wrong key; check encryption_key and authentication_key";
-/** A meter sends an exception or a service error in the clear. Neither holds a value. */
-const ERROR_TAGS = [0xd8, 0x0e];
 
 /** The ciphering of one association, on the client's side. */
 export class CipheredSession {
@@ -39,7 +38,7 @@ export class CipheredSession {
   }
 
   open(answer: Uint8Array): Uint8Array {
-    if (ERROR_TAGS.includes(answer[0] ?? 0)) return answer;
+    if (isErrorApdu(answer)) return answer;
     const ciphered = parseCiphered(answer);
     const { protection } = this.security;
     if (!ciphered || (ciphered.control & protection) !== protection)

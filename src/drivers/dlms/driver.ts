@@ -26,6 +26,8 @@ export const eqbus: Driver<EqAddress, EqPortSettings, DlmsOptions> = {
     settings: Object.keys(ACCESS_SETTINGS),
   },
   identify: ({ address, identity }, portId) => meterIdentityOf(identity, portId, `EQ_ADDRESS_${address}`),
-  createBus: ({ settings }, { transport, timers, log, obis, dataFolder }) =>
-    new EqBus(new EqBusMaster(transport, masterSettingsOf(settings), timers, log, new CounterFile(dataFolder)), obis),
+  createBus: ({ settings, address }, { transport, timers, log, obis, dataFolder }) =>
+    new EqBus(new EqBusMaster(transport, masterSettingsOf(settings), timers, log, new CounterFile(dataFolder)), obis, {
+      mayMeetWrapper: address.startsWith("tcp://"),
+    }),
 };

@@ -20,6 +20,11 @@ export interface DlmsLink extends ApduTransport {
   disconnect(): Promise<void>;
 }
 
+/** True if the meter has answered on a link. */
+export function isHeard(link: DlmsLink | undefined): link is DlmsLink {
+  return link !== undefined && link.lastHeardAt > Number.NEGATIVE_INFINITY;
+}
+
 /** The master of the EQ bus: DLMS/COSEM over HDLC on RS-485. */
 export class EqBusMaster {
   readonly line: Line;

@@ -6,7 +6,7 @@ import { smallIntegerOf } from "../../protocol/dlms/data";
 import { type ApduTransport, LogicalAssociation, type Opening } from "./association";
 import { DlmsClient } from "./client";
 import type { Habits } from "./habits";
-import type { DlmsLink, EqBusMaster } from "./master";
+import { type DlmsLink, type EqBusMaster, isHeard } from "./master";
 import { securityOf, usesKeys } from "./security";
 import { type EqBusSettings, NO_SECURITY } from "./settings";
 import { ShortAssociation } from "./short-association";
@@ -43,7 +43,7 @@ async function readMetersCounter({ master, address, settings, retries, habits }:
     throw error;
   } finally {
     // A link that stays open times out by itself.
-    if (link.lastHeardAt > Number.NEGATIVE_INFINITY) await link.disconnect().catch(() => {});
+    if (isHeard(link)) await link.disconnect().catch(() => {});
   }
 }
 
@@ -52,7 +52,7 @@ function guessedCounter(): number {
   return Math.min(MAX_GUESSED_COUNTER, Math.floor((Date.now() - COUNTER_EPOCH_MS) / 1000));
 }
 
-/** Opens a link and an association. `connected` is told of the link as soon as the meter has answered on it. */
+/** Opens a link and an association. `connected` is told of the link before the association is asked for. */
 export async function openClient(
   contact: Contact,
   useLongTimeout: boolean,

@@ -1,14 +1,13 @@
 import { toHex } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
 import { decodeAcse, isAcse } from "./acse";
-import { type Apdu, EXCEPTION_TAG, type GetResult, SERVICE_CODES, type ServiceApdu } from "./apdu";
+import { type Apdu, EXCEPTION_TAG, type GetResult, SERVICE_CODES, SERVICE_ERROR_TAG, type ServiceApdu } from "./apdu";
 import { readData } from "./axdr";
 import { ByteReader, malformed } from "./byte-reader";
 import type { Attribute, CosemObject } from "./cosem";
 import { OTHER_TAGS } from "./data";
 import { formatObis } from "./obis";
 
-const SERVICE_ERROR_TAG = 0x0e;
 const NOTIFICATION_TAG = 0x0f;
 const GENERAL_BLOCK_TAG = 0xe0;
 

@@ -73,3 +73,9 @@ export const SERVICE_CODES = {
 } as const satisfies Record<ServiceApdu["service"], number>;
 
 export const EXCEPTION_TAG = 0xd8;
+export const SERVICE_ERROR_TAG = 0x0e;
+
+/** True for an exception or a service error, which may answer any request, and is never ciphered. */
+export function isErrorApdu([tag]: Uint8Array): boolean {
+  return tag === EXCEPTION_TAG || tag === SERVICE_ERROR_TAG;
+}
