@@ -7,6 +7,7 @@ import type { Timers } from "../../core/timers";
 import type { ApduTransport } from "./association";
 import type { CounterSource } from "./counter-file";
 import { HdlcLink } from "./link";
+import { OpticalLink } from "./optical-link";
 import { HdlcPeer, HdlcWire } from "./peer";
 import type { EqAccess, EqBusSettings } from "./settings";
 
@@ -50,6 +51,8 @@ export class EqBusMaster {
   }
 
   newLink(address: number, settings: EqBusSettings, retries: RetryPolicy): DlmsLink {
+    if (settings.opening === "mode-e")
+      return new OpticalLink(this.wire, address, { ...settings, parity: "none" }, retries);
     return new HdlcLink(new HdlcPeer(this.wire, address, settings), retries);
   }
 }

@@ -34,6 +34,8 @@ const FRAME_OVERHEAD_BYTES = 14;
 export class HdlcWire {
   readonly out = new Uint8Array(MAX_FRAME_LENGTH);
   readonly deframer = new HdlcDeframer();
+  /** The rate that the meter named in the last optical opening. */
+  openedBaudRate: number | undefined;
 
   constructor(readonly line: Line) {}
 }

@@ -21,6 +21,7 @@ import {
   KEY_USES,
   LAST_EQBUS_ADDRESS,
   NAMINGS,
+  OPENINGS,
 } from "./settings";
 
 const Password = Type.String({ maxLength: 64, expected: "text with at most 64 characters" });
@@ -71,6 +72,7 @@ export type DlmsOptions = Static<typeof DlmsOptions>;
 export const EqPortSettings = settingsSchema({
   baudrate: setting(oneOf(EQBUS_BAUD_RATES), "Baud rate", "The same as in the meters"),
   interoctettimeout: setting(timeout(20, 6000), "Inter-octet timeout (ms)", "0 is automatic"),
+  opening: setting(oneOf(OPENINGS), "Opening", "Mode E for an optical head"),
   max_info_length: setting(integerRange(32, 2030), "Largest HDLC information field"),
   ...ACCESS_SETTINGS,
   ...RS485_SETTINGS,
@@ -108,6 +110,7 @@ export function masterSettingsOf(settings: EqPortSettings): EqBusSettings {
     ...accessOf(settings),
     baudRate: settings.baudrate ?? EQBUS_DEFAULTS.baudRate,
     interOctetTimeoutMs: settings.interoctettimeout || EQBUS_DEFAULTS.interOctetTimeoutMs,
+    opening: settings.opening ?? EQBUS_DEFAULTS.opening,
     maxInfoLength: settings.max_info_length ?? EQBUS_DEFAULTS.maxInfoLength,
   };
 }

@@ -11,6 +11,7 @@ export const LAST_EQBUS_ADDRESS = 16381;
 export const AUTHENTICATIONS = ["auto", "none", "password", "md5", "sha1", "sha256", "gmac", "aes"] as const;
 export const CIPHERINGS = ["auto", "none", "authenticated", "encrypted", "both"] as const;
 export const KEY_USES = ["global", "dedicated", "general-glo"] as const;
+export const OPENINGS = ["hdlc", "mode-e"] as const;
 export const NAMINGS = ["logical", "short"] as const;
 
 /** How to open an association, on any link. Keys and titles are in hex, and empty where there is none. */
@@ -43,6 +44,7 @@ export interface EqAccess extends DlmsAccess {
 
 export interface EqBusSettings extends EqAccess {
   baudRate: number;
+  opening: (typeof OPENINGS)[number];
   interOctetTimeoutMs: number;
   /** The largest information field to propose. The meter may grant less. */
   maxInfoLength: number;
@@ -63,6 +65,7 @@ export const NO_SECURITY: DlmsAccess = {
 
 export const EQBUS_DEFAULTS: EqBusSettings = {
   baudRate: 500000,
+  opening: "hdlc",
   interOctetTimeoutMs: 40,
   maxInfoLength: 1024,
   parity: "none",
