@@ -44,12 +44,23 @@ export class EqBus extends LineBus<EqBusMaster> implements Bus<EqAddress, EqPort
     const addresses = scope.mode === "addresses" ? scope.addresses : [];
     return scanEqBus(
       this.master,
-      { addresses, access: accessOf(options), mayMeetWrapper: this.kind.mayMeetWrapper },
+      {
+        addresses,
+        access: accessOf(options),
+        triesUsual: options.search === "usual",
+        mayMeetWrapper: this.kind.mayMeetWrapper,
+      },
       observer,
     );
   }
 
-  attach({ address, identity }: EqAddress, options: DlmsOptions): Meter {
-    return dlmsMeter(new DlmsDevice(this.master, { address, identity, access: accessOf(options) }, this.obisOverrides));
+  attach({ address, identity, found }: EqAddress, options: DlmsOptions): Meter {
+    return dlmsMeter(
+      new DlmsDevice(
+        this.master,
+        { address, identity, access: { ...found, ...accessOf(options) } },
+        this.obisOverrides,
+      ),
+    );
   }
 }

@@ -66,7 +66,16 @@ export const ACCESS_SETTINGS = {
   response_timeout: RESPONSE_TIMEOUT,
 };
 
-export const DlmsOptions = settingsSchema(ACCESS_SETTINGS);
+export const METER_SETTINGS = {
+  ...ACCESS_SETTINGS,
+  search: setting(
+    oneOf(["given", "usual"]),
+    "Settings to scan with",
+    "Usual also tries other baud rates, parities and address sizes",
+  ),
+};
+
+export const DlmsOptions = settingsSchema(METER_SETTINGS);
 export type DlmsOptions = Static<typeof DlmsOptions>;
 
 export const EqPortSettings = settingsSchema({

@@ -33,6 +33,7 @@ export interface DlmsAccess {
 
 /** How to reach a meter. ABB does not publish its values, so each is a port setting that a meter can override. */
 export interface EqAccess extends DlmsAccess {
+  baudRate: number;
   parity: Parity;
   clientAddress: number;
   logicalAddress: number;
@@ -43,7 +44,6 @@ export interface EqAccess extends DlmsAccess {
 }
 
 export interface EqBusSettings extends EqAccess {
-  baudRate: number;
   opening: (typeof OPENINGS)[number];
   interOctetTimeoutMs: number;
   /** The largest information field to propose. The meter may grant less. */
