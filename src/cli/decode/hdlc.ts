@@ -1,14 +1,16 @@
 import { concat, toHex } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
 import type { Apdu } from "../../protocol/dlms/apdu";
-import { decodeApdu, decodeResults } from "../../protocol/dlms/apdu-decode";
+import { decodeResults } from "../../protocol/dlms/apdu-decode";
 import { decodeData } from "../../protocol/dlms/axdr";
+import { isCipheredService, type Keys } from "../../protocol/dlms/ciphering";
 import { addressParts, formatAddress } from "../../protocol/hdlc/address";
 import { frameType, POLL_FINAL, receiveSequence, sendSequence } from "../../protocol/hdlc/control";
 import { HdlcDeframer } from "../../protocol/hdlc/frame";
 import { withoutLlcHeader } from "../../protocol/hdlc/llc";
 import { decodeParameters } from "../../protocol/hdlc/parameters";
 import { apduTree, dataTree, resultTree, type Tree, treeLines } from "./apdu-tree";
+import { Deciphering } from "./deciphering";
 import { damaged, type Explanation, explainStream } from "./explanation";
 
 const GENERAL_BLOCK_TAG = 0xe0;
@@ -28,6 +30,8 @@ class Sender {
   private segments: Uint8Array[] = [];
   private blocks: Uint8Array[] = [];
 
+  constructor(private readonly decode: (bytes: Uint8Array) => Apdu) {}
+
   /** Takes the information field of a frame. The result has an `apdu` if the frame completes a message. */
   take(information: Uint8Array, segmented: boolean): Tree {
     this.segments.push(information);
@@ -36,7 +40,7 @@ class Sender {
     this.segments = [];
     // Landis+Gyr meters put the LLC header on their first general block only.
     const bytes = withoutLlcHeader(message) ?? (message[0] === GENERAL_BLOCK_TAG ? message : undefined);
-    if (bytes) return { apdu: this.joinBlocks(decodeApdu(bytes)) };
+    if (bytes) return { apdu: this.joinBlocks(this.decode(bytes)) };
     return { note: "no LLC header: the earlier segments are missing", information: toHex(message) };
   }
 
@@ -50,7 +54,7 @@ class Sender {
     if (!apdu.last || this.blocks.length !== apdu.block) return apduTree(apdu);
     const joined = concat(this.blocks);
     this.blocks = [];
-    return isGeneral ? apduTree(decodeApdu(joined)) : { ...apduTree(apdu), ...joinedBlocksTree(joined) };
+    return isGeneral ? apduTree(this.decode(joined)) : { ...apduTree(apdu), ...joinedBlocksTree(joined) };
   }
 }
 
@@ -72,7 +76,7 @@ function explanation(title: string, header: object, content: Tree): Explanation 
   return { json: { ...header, ...content }, lines, damage };
 }
 
-function explainFrame(frame: HdlcDeframer, senders: Map<string, Sender>): Explanation {
+function explainFrame(frame: HdlcDeframer, senders: Map<string, Sender>, deciphering: Deciphering): Explanation {
   const { control, segmented, source, destination } = frame;
   const type = frameType(control);
   const information = frame.buffer.slice(frame.informationStart, frame.informationEnd);
@@ -94,7 +98,7 @@ function explainFrame(frame: HdlcDeframer, senders: Map<string, Sender>): Explan
     if (information.length === 0) return {};
     if (isLinkSetup) return { parameters: { ...decodeParameters(information) } };
     if (type !== "I" && type !== "UI") return { information: toHex(information) };
-    const sender = senders.getOrInsertComputed(route, () => new Sender());
+    const sender = senders.getOrInsertComputed(route, () => new Sender((bytes) => deciphering.decode(bytes, route)));
     return sender.take(information, segmented);
   }, information);
   const details = [
@@ -106,23 +110,24 @@ function explainFrame(frame: HdlcDeframer, senders: Map<string, Sender>): Explan
 }
 
 /** Explains a message without its frame, as log files often hold it: from the LLC header on, an APDU, or a value. */
-function explainUnframed(bytes: Uint8Array): Explanation | undefined {
+function explainUnframed(bytes: Uint8Array, deciphering: Deciphering): Explanation | undefined {
   const afterLlcHeader = withoutLlcHeader(bytes);
-  const asApdu = treeOrProblem(() => ({ apdu: apduTree(decodeApdu(afterLlcHeader ?? bytes)) }), bytes);
-  if (asApdu.apdu || afterLlcHeader) return explanation("APDU without a frame", {}, asApdu);
+  const asApdu = treeOrProblem(() => ({ apdu: apduTree(deciphering.decode(afterLlcHeader ?? bytes, "")) }), bytes);
+  if (asApdu.apdu || afterLlcHeader || isCipheredService(bytes)) return explanation("APDU without a frame", {}, asApdu);
   const asData = treeOrProblem(() => ({ value: dataTree(decodeData(bytes)) }), bytes);
   return asData.value ? explanation("A-XDR data without a frame", {}, asData) : undefined;
 }
 
-export function explainHdlc(bytes: Uint8Array): Explanation[] {
-  const unframed = bytes[0] === HDLC_FLAG ? undefined : explainUnframed(bytes);
+export function explainHdlc(bytes: Uint8Array, keys?: Keys): Explanation[] {
+  const deciphering = new Deciphering(keys);
+  const unframed = bytes[0] === HDLC_FLAG ? undefined : explainUnframed(bytes, deciphering);
   if (unframed) return [unframed];
   const deframer = new HdlcDeframer();
   const senders = new Map<string, Sender>();
   const explanations = explainStream(deframer, bytes, (followsDamage) => {
     // Segments must not be joined across a lost one.
     if (followsDamage) senders.clear();
-    return explainFrame(deframer, senders);
+    return explainFrame(deframer, senders, deciphering);
   });
   return explanations.length > 0 ? explanations : [damaged("there are only flags, and no frame")];
 }

@@ -1,5 +1,6 @@
 import type { FrameDescriber } from "../../bus/trace";
 import { hexByte } from "../../core/bytes";
+import { isCipheredService } from "../../protocol/dlms/ciphering";
 import { formatObis } from "../../protocol/dlms/obis";
 import { formatAddress } from "../../protocol/hdlc/address";
 import { frameType } from "../../protocol/hdlc/control";
@@ -10,8 +11,6 @@ const AARQ = 0x60;
 const GET = 0xc0;
 const SET = 0xc1;
 const ACTION = 0xc3;
-const FIRST_CIPHERED_TAG = 0xc8;
-const LAST_CIPHERED_TAG = 0xdc;
 const APDU_NAMES: Record<number, string> = {
   [AARQ]: "Association request",
   5: "READ",
@@ -45,8 +44,7 @@ function subjectOf(apdu: Uint8Array): string {
 export function describeApdu(apdu: Uint8Array | undefined, isSent: boolean): { text: string; isSecret: boolean } {
   const tag = apdu?.[0];
   if (!apdu || tag === undefined) return { text: "A further segment", isSecret: isSent };
-  const isCiphered = tag >= FIRST_CIPHERED_TAG && tag <= LAST_CIPHERED_TAG;
-  const name = APDU_NAMES[tag] ?? `${isCiphered ? "Ciphered APDU" : "APDU"} ${hexByte(tag)}`;
+  const name = APDU_NAMES[tag] ?? `${isCipheredService(apdu) ? "Ciphered APDU" : "APDU"} ${hexByte(tag)}`;
   return { text: name + subjectOf(apdu), isSecret: tag === AARQ };
 }
 

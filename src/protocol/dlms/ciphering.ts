@@ -83,12 +83,18 @@ export function cipher(plain: Uint8Array, keys: Keys, seal: Seal, { isDedicated,
   return writer.counted(content.finish()).finish();
 }
 
+/** Goes by the first byte alone, so that it serves for a first segment too. */
+export function isCipheredService([tag = 0]: Uint8Array): boolean {
+  const tags = [GENERAL_GLOBAL, GENERAL_DEDICATED, ...GLOBAL_TAGS.values(), ...DEDICATED_TAGS.values()];
+  return tags.includes(tag);
+}
+
 /** Undefined if the bytes are no ciphered APDU. */
 export function parseCiphered(bytes: Uint8Array): CipheredApdu | undefined {
+  if (!isCipheredService(bytes)) return undefined;
   const [tag = 0] = bytes;
   const isGeneral = tag === GENERAL_GLOBAL || tag === GENERAL_DEDICATED;
   const isDedicated = tag === GENERAL_DEDICATED || [...DEDICATED_TAGS.values()].includes(tag);
-  if (!isGeneral && !isDedicated && ![...GLOBAL_TAGS.values()].includes(tag)) return undefined;
   const outer = new ByteReader(bytes.subarray(1));
   const title = isGeneral ? outer.counted() : undefined;
   const reader = new ByteReader(outer.counted());
