@@ -18,6 +18,7 @@ import { meterListRoutes } from "./ext/meters";
 import { metricsRoutes } from "./ext/metrics";
 import { modbusServerRoutes } from "./ext/modbus-server";
 import { mqttRoutes } from "./ext/mqtt";
+import { objectRoutes } from "./ext/objects";
 import { pollingRoutes } from "./ext/polling";
 import { portSetupRoutes } from "./ext/port-setup";
 import { portRoutes } from "./ext/ports";
@@ -106,6 +107,7 @@ export const app = root
   .use(portRoutes)
   .use(portSetupRoutes)
   .use(recordRoutes)
+  .use(objectRoutes)
   .use(registryDetailRoutes)
   .use(scanProgressRoutes)
   .use(currentUserRoutes)

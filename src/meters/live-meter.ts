@@ -8,7 +8,7 @@ import type { Details, Support } from "../model/details";
 import { ELECTRICITY, type Medium } from "../model/media";
 import type { FirmwareUpdate, Meter } from "../model/meter";
 import type { MeterLogs, Series } from "../model/meter-logs";
-import type { RegisterValue } from "../model/meter-objects";
+import type { MeterObjects, RegisterValue } from "../model/meter-objects";
 import type { PollIntervals } from "../model/poll-intervals";
 import { type Item, modelIn, type Reading, readingOf } from "../model/quantity-reading";
 import type { Registration } from "../model/registration";
@@ -137,9 +137,13 @@ export class LiveMeter implements FeedSource {
 
   /** Reads the register with this code. The value is undefined if the meter has none. */
   register(obis: Obis, maxAgeMs: number): Promise<Dated<RegisterValue | undefined>> {
-    const fetch = () => this.use((meter) => requirePart(meter, "objects").register(obis));
+    const fetch = () => this.useObjects((objects) => objects.register(obis));
     this.registers ??= new BoundedMap(MAX_SHARED_REGISTERS);
     return this.registers.getOrInsertComputed(obis, () => new SharedValue(fetch, this.deps.timers)).read(maxAgeMs);
+  }
+
+  useObjects<Result>(read: (objects: MeterObjects) => Promise<Result>): Promise<Result> {
+    return this.use((meter) => read(requirePart(meter, "objects")));
   }
 
   useLogs<Result>(read: (logs: MeterLogs) => Promise<Result>): Promise<Result> {

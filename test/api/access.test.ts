@@ -27,14 +27,17 @@ const MIN_ROLES = [
     /^GET \/(gateway(\/datetime|\/events)?|meters\/(scanned|firmwareupdatestatus)|ext\/(meterfirmware|certificate|session|about|events|meters|live)|openapi(\/json)?)$/,
     "unbound",
   ],
-  [/^GET \/(meters\/:serial\/.+|ext\/meters\/:serial\/(records|features|values))$/, "viewer"],
+  [/^GET \/(meters\/:serial\/.+|ext\/meters\/:serial\/(records|features|values|objects(\/:obis)?))$/, "viewer"],
   [/^(POST|DELETE) \/meters\/:serial\/.+$/, "configurer"],
   [
     /^(POST|PUT|DELETE) \/(gateway|configuration|users|permittedmeters|firmware|meterfirmware|ext\/certificate)\b/,
     "admin",
   ],
   [/^(POST|PUT|DELETE) \/meters(\/:serial|\/firmware|\/scanned.*)?$/, "admin"],
-  [/^GET \/(users\/:user\/bindings|ext\/registry|ext\/meters\/:serial\/settings)$|^(GET|DELETE) \/ext\/scan$/, "admin"],
+  [
+    /^GET \/(users\/:user\/bindings|ext\/registry|ext\/meters\/:serial\/(settings|object-report))$|^(GET|DELETE) \/ext\/scan$/,
+    "admin",
+  ],
 ];
 
 let site;

@@ -20,6 +20,7 @@ export const MeterList = Type.Object({
       type: Type.Optional(Text),
       status: oneOf(["online", "offline", "unknown"]),
       takes_firmware: Type.Boolean(),
+      has_objects: Type.Boolean(),
       access: oneOf(["Configure", "View Only"]),
     }),
   ),
@@ -27,7 +28,7 @@ export const MeterList = Type.Object({
 
 export function meterList({ gateway: { registry, users }, user }: Call): Static<typeof MeterList> {
   const meters: Static<typeof MeterList>["meters"] = [];
-  for (const { registration, medium, model, status, takesFirmware } of registry.all()) {
+  for (const { registration, medium, model, status, takesFirmware, hasObjects } of registry.all()) {
     const { serial, alias, location } = registration;
     const access = users.access(user, serial);
     if (!access) continue;
@@ -41,6 +42,7 @@ export function meterList({ gateway: { registry, users }, user }: Call): Static<
       status,
       access,
       takes_firmware: takesFirmware,
+      has_objects: hasObjects,
     });
   }
   return { meters };

@@ -1,30 +1,15 @@
-import { isPrintable, latin1, toHex } from "../../core/bytes";
-import { formatDateTime, isRealMoment } from "../../core/calendar";
+import { latin1, toHex } from "../../core/bytes";
 import { formatDecimal } from "../../core/decimal";
 import { escapeControls } from "../../core/text";
 import { type Apdu, accessResultName, type GetResult } from "../../protocol/dlms/apdu";
 import { Mechanism } from "../../protocol/dlms/challenge";
 import type { Attribute, Method } from "../../protocol/dlms/cosem";
 import { type Data, decimalOf } from "../../protocol/dlms/data";
-import { decodeDateTime } from "../../protocol/dlms/date-time";
-import { formatObis } from "../../protocol/dlms/obis";
+import { dateTimeText, guessMeaning } from "../../protocol/dlms/data-text";
 
 /** A decoded message as nested fields, which is printed as JSON or as indented lines. */
 export type Tree = { [key: string]: Branch };
 type Branch = string | number | boolean | null | undefined | Tree | Tree[];
-
-/** The date and time in an octet string, or undefined if it does not hold a plausible one. */
-function dateTimeText(bytes: Uint8Array): string | undefined {
-  const time = bytes.length === 12 ? decodeDateTime(bytes) : undefined;
-  if (!time || !isRealMoment(time) || Math.abs((time.year ?? 2000) - 2000) > 200) return undefined;
-  return formatDateTime(time) + (time.deviation === undefined ? "" : ` deviation ${time.deviation}`);
-}
-
-/** A guess at what an octet string holds, as an aid to the reader. */
-function guessMeaning(bytes: Uint8Array): string | undefined {
-  if (bytes.length > 0 && isPrintable(bytes)) return latin1(bytes);
-  return bytes.length === 6 ? formatObis(bytes) : dateTimeText(bytes);
-}
 
 /** A DLMS value as a tree whose key is its A-XDR type. Numbers are decimal strings, since they can pass 2^53. */
 export function dataTree(data: Data): Tree {

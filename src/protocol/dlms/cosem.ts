@@ -10,6 +10,7 @@ export const ClassId = {
   profile: 7,
   clock: 8,
   specialDays: 11,
+  shortAssociation: 12,
   association: 15,
   imageTransfer: 18,
   calendar: 20,

@@ -15,6 +15,7 @@ import { MeterEvents } from "./events";
 import { Harmonics } from "./harmonics";
 import { Info } from "./info";
 import { InputsOutputs } from "./io";
+import { Objects } from "./objects";
 import { Records } from "./records";
 import { Trends } from "./trends";
 import { Values } from "./values";
@@ -43,6 +44,7 @@ const PAGES: readonly MeterSubpage[] = [
     isShown: ({ can }) => can.read("outputs", "IO_INPUT_STATE_1", "IO_INPUT_STATE_3"),
   },
   { name: "records", label: "Records", Content: Records, isShown: ({ can }) => can.read("records") },
+  { name: "objects", label: "Objects", Content: Objects, isShown: ({ meter }) => meter.has_objects },
   { name: "events", label: "Events", Content: MeterEvents, isShown: () => true },
   { name: "info", label: "Info", Content: Info, isShown: () => true },
   { name: "settings", label: "Settings", Content: MeterSettings, isShown: (props) => settingsPages(props).length > 0 },
