@@ -242,11 +242,15 @@ test("the address changes after the reply, the certificate follows, and a taken 
   await change({ dhcp: true }, GUEST.leased);
   expect((await get("/configuration")).ip).toMatchObject({ dhcp: true, ip: GUEST.leased });
   await change({ dhcp: false, ip: GUEST.static, pdns: "192.168.1.3" }, GUEST.static);
-  expect(
-    await sh(
+  // The address answers a moment before the route and the name server are in place.
+  await eventually(async () => {
+    const state = await sh(
       "ip -4 -o address show eth0 | grep -o '192[^ ]*/..'; ip route | grep default; grep ^nameserver /etc/resolv.conf",
-    ),
-  ).toMatch(/^192.168.1.50\/24\ndefault via 192.168.1.1 dev eth0 +metric 5000 ?\nnameserver 192.168.1.3$/);
+    );
+    expect(state).toMatch(
+      /^192.168.1.50\/24\ndefault via 192.168.1.1 dev eth0 +metric 5000 ?\nnameserver 192.168.1.3$/,
+    );
+  }, SLOW_MS);
   await eventually(async () => {
     expect(new X509Certificate((await get("/ext/certificate")).certificate).checkIP(GUEST.static)).toBe(GUEST.static);
   }, SLOW_MS);
