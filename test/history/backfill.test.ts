@@ -2,6 +2,7 @@ import { expect, test } from "bun:test";
 import { ElectricityMeter } from "../../src/sim/electricity/meter";
 import { parseModel } from "../../src/sim/electricity/model";
 import { eqBusSlave } from "../../src/sim/site";
+import { cosemMeter } from "../support/cosem-meter";
 import { A44 } from "../support/rigs";
 import { inZone, QUARTER_MS, virtualSite, YEAR } from "../support/virtual-site";
 import { VirtualTimers } from "../support/virtual-timers";
@@ -84,4 +85,47 @@ test.each([
   const fullHours = filled.filter(([time]) => time.slice(14, 16) === "00");
   const found = fullHours.map(([time, kWh]) => [time.slice(11, 16), entryWith(kWh)]);
   expect(Object.fromEntries(found)).toEqual(expected);
+});
+
+test("both columns of one profile fill a gap, but for rows that the standard status marks invalid", async () => {
+  using _ = inZone("UTC");
+  const timers = new VirtualTimers();
+  const startAt = Date.UTC(YEAR, 2, 1, 10, 0, 5);
+  const hex = (number, bytes) => number.toString(16).padStart(2 * bytes, "0");
+  const stamp = (minutes) =>
+    `090C ${hex(YEAR, 2)} 0301FF ${hex(10 + Math.floor(minutes / 60), 1)} ${hex(minutes % 60, 1)} 0000 8000 00`;
+  const column = (classId, code) => `0204 12${hex(classId, 2)} 0906${code} 0F02 120000`;
+  const row = (minutes, status) =>
+    `0204 ${stamp(minutes)} 11${status} 06${hex(1000 + minutes, 4)} 06${hex(500 + minutes, 4)}`;
+  const attributes = {
+    "1/0.0.42.0.0.255/2": "0904 58595A31",
+    "8/0.0.1.0.0.255/2": stamp(0),
+    "3/1.0.1.8.0.255/2": "06 000003E8",
+    "3/1.0.1.8.0.255/3": "0202 0F00 161E",
+    "3/1.0.2.8.0.255/2": "06 000001F4",
+    "3/1.0.2.8.0.255/3": "0202 0F00 161E",
+    "7/1.0.99.1.0.255/2": `0103 ${row(15, "08")} ${row(30, "04")} ${row(45, "00")}`,
+    "7/1.0.99.1.0.255/3": `0104 ${column(8, "0000010000FF")} ${column(1, "0000600A01FF")} ${column(3, "0100010800FF")} ${column(3, "0100020800FF")}`,
+    "7/1.0.99.1.0.255/4": "06 00000384",
+  };
+  const slave = cosemMeter(17, attributes, {}, {}, timers);
+  await using site = await virtualSite(
+    { eqbus: [slave] },
+    { file: { polling: { electricity: 900 } }, startAt, timers },
+  );
+  site.gateway.start();
+  await timers.advance(20_000);
+  site.skippedMs = 4 * QUARTER_MS;
+  Object.assign(attributes, { "3/1.0.1.8.0.255/2": "06 0000044C", "3/1.0.2.8.0.255/2": "06 00000258" });
+  Object.defineProperty(attributes, "8/0.0.1.0.0.255/2", { get: () => stamp(60 + Math.floor(timers.now() / 60_000)) });
+  await timers.advance(QUARTER_MS);
+  const registers = async () =>
+    (await site.api(`GET /ext/history/readings?meter=XYZ1&from=${YEAR}-03-01&to=${YEAR}-03-01`)).json.registers;
+  await registers();
+  await timers.advance(300_000);
+  const inGap = ({ readings }) => readings.filter(([time]) => /T10:[134]/.test(time)).map(([, value]) => value);
+  expect((await registers()).map(inGap).sort()).toEqual([
+    ["0.515", "0.545"],
+    ["1.015", "1.045"],
+  ]);
 });

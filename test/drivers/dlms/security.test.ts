@@ -96,6 +96,21 @@ test("keys are in no reply, log, audit entry or traced frame", async () => {
 });
 
 describe("the invocation counter", () => {
+  test("goes on rising after a backup is restored, also where the meter does not show its own", async () => {
+    await using site = await guardedSite(5, 0x30);
+    await site.find({ ...KEYS, counter_obis: "0.0.43.1.9.255" });
+    const passphrase = "twelve letters";
+    const backup = await site.api("POST /ext/backup", { passphrase });
+    site.slave.front.takenCounter = 2 ** 31;
+    await site.api(`POST /meters/${SERIAL}`, { counter_obis: null });
+    expect((await site.api(POWER, undefined, NO_CACHE)).status).toBe(200);
+    await site.api("PUT /ext/backup", backup.bytes, { headers: { "X-Passphrase": passphrase } });
+    await eventually(async () =>
+      expect((await site.api(`GET /ext/meters/${SERIAL}/settings`)).text).toContain("0.0.43.1.9.255"),
+    );
+    expect((await site.api(POWER, undefined, NO_CACHE)).status).toBe(200);
+  });
+
   test("never repeats among ports, or after a stop without warning", () => {
     using folder = scratchFolder();
     const counters = [0, 1, 2].map(() => new CounterFile(folder.path).of(parseHex(KEY)));
