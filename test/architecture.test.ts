@@ -34,7 +34,7 @@ const ALLOWED = {
     ...GATEWAY,
     "src/drivers/all",
     "src/sim/",
-    "src/drivers/dlms/settings",
+    ...["schemas", "security", "settings"].map((name) => `src/drivers/dlms/${name}`),
     "src/cli/",
     "src/store/durable",
     "hw/profile",
@@ -91,10 +91,12 @@ test("the rule refuses what it is there to refuse", () => {
 });
 
 test("protocol code does no I/O and reads no clock", () => {
-  const impure = /\b(Bun|process|performance|console)\.|Date\.now|new Date\(\)|setTimeout|\bawait\b/;
+  const impure = /\b(Bun|process|performance|console)\.|Date\.now|new Date\(\)|setTimeout|random[A-Z]|\bawait\b/;
   const protocol = sources.filter(({ path }) => path.startsWith("src/protocol/"));
   expect(
-    protocol.filter(({ text, packages }) => packages.length > 0 || impure.test(text)).map(({ path }) => path),
+    protocol
+      .filter(({ text, packages }) => packages.some((name) => name !== "node:crypto") || impure.test(text))
+      .map(({ path }) => path),
   ).toEqual([]);
 });
 

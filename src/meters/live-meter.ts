@@ -13,7 +13,6 @@ import type { PollIntervals } from "../model/poll-intervals";
 import { type Item, modelIn, type Reading, readingOf } from "../model/quantity-reading";
 import type { Registration } from "../model/registration";
 import type { Readout, Sample } from "../model/sample";
-import type { Obis } from "../protocol/dlms/obis";
 import { type Attachment, requirePart, talkingMeter } from "./attachment";
 import type { Feed, FeedSource, Status } from "./feed";
 import { type NamedChange, writeAll } from "./meter-writes";
@@ -43,7 +42,7 @@ export class LiveMeter implements FeedSource {
   private readonly quantities: SharedReads;
   private readonly channels: SharedValue<Sample>;
   private readonly details = new Map<keyof Details, SharedValue<unknown>>();
-  private registers: BoundedMap<Obis, SharedValue<RegisterValue | undefined>> | undefined;
+  private registers: BoundedMap<string, SharedValue<RegisterValue | undefined>> | undefined;
   private readonly writing = new Mutex();
 
   constructor(
@@ -135,8 +134,8 @@ export class LiveMeter implements FeedSource {
     return this.driver?.objects !== undefined;
   }
 
-  /** Reads the register with this code. The value is undefined if the meter has none. */
-  register(obis: Obis, maxAgeMs: number): Promise<Dated<RegisterValue | undefined>> {
+  /** Reads the register with this OBIS code. The value is undefined if the meter has none. */
+  register(obis: string, maxAgeMs: number): Promise<Dated<RegisterValue | undefined>> {
     const fetch = () => this.useObjects((objects) => objects.register(obis));
     this.registers ??= new BoundedMap(MAX_SHARED_REGISTERS);
     return this.registers.getOrInsertComputed(obis, () => new SharedValue(fetch, this.deps.timers)).read(maxAgeMs);

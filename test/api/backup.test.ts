@@ -89,6 +89,7 @@ test("restored into an empty folder, a gateway answers every route as before, an
     count: "3",
     type: "active",
     mode: "co2",
+    obis: "1.0.1.8.0.255",
     datetime: "2026-03-10T00:00:00",
   };
   // These tell of the running process, and the logs gain entries by the restore.

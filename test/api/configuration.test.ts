@@ -36,7 +36,7 @@ test("between the config file and the API, the later change wins", async () => {
 test("bad settings are refused by name", async () => {
   await using site = await testGateway();
   const cases = [
-    ["eqbus", { baudrate: 4800 }, "baudrate must be one of"],
+    ["eqbus", { baudrate: 4801 }, "baudrate must be one of"],
     ["eqbus", {}, "baudrate or interoctettimeout is missing"],
     ["mbus-wired", { ack: 199 }, "ack must be 0 (automatic) or from 200 to 2000"],
     ["ip", { ip: "192.168.1.256" }, "ip must be an IPv4 address"],

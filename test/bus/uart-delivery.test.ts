@@ -18,7 +18,10 @@ async function scanAndRead(busName, baudrate, pieces) {
   const transport = new FakePort().connect(segment);
   const driver = DRIVERS.find((each) => busNameOf(each) === busName);
   const settings = { ...driver.portDefaults, baudrate };
-  const bus = driver.createBus({ id: busName, settings }, { transport, timers, log: SILENT_LOG, obis: {} });
+  const bus = driver.createBus(
+    { id: busName, address: "", settings },
+    { transport, timers, log: SILENT_LOG, obis: {}, dataFolder: "" },
+  );
   await bus.connection.open();
   const found = [];
   const problems = [];

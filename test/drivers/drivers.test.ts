@@ -1,5 +1,4 @@
 import { describe, expect, test } from "bun:test";
-import { G13Error } from "../../src/core/errors";
 import { ABB_OBIS } from "../../src/devices/abb/obis-codes";
 import { QUANTITIES } from "../../src/model/catalogue/quantities";
 import { statusFlags } from "../../src/model/status-flags";
@@ -195,8 +194,9 @@ describe("the DLMS driver", () => {
   test("a temporary failure is a problem, not a missing register", async () => {
     const rig = await eqRig([A44]);
     rig.slaves[0].faults = { busy: 1 };
-    expect((await rig.read(rig.meter())).problem).toEqual(
-      new G13Error("meter-error", "the meter answers temporary-failure for 1.0.1.8.0.255"),
-    );
+    expect((await rig.read(rig.meter())).problem).toMatchObject({
+      code: "meter-error",
+      message: "the meter answers temporary-failure for 1.0.1.8.0.255",
+    });
   });
 });

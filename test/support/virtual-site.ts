@@ -25,7 +25,10 @@ export const QUARTER_MS = 900_000;
 /** A driver's bus with its default settings, on a fake port. `name` is the bus name. */
 export function meterBus(name, transport, timers, log = SILENT_LOG) {
   const driver = DRIVERS.find((each) => busNameOf(each) === name);
-  return driver.createBus({ id: name, settings: driver.portDefaults }, { transport, timers, log, obis: {} });
+  return driver.createBus(
+    { id: name, address: "", settings: driver.portDefaults },
+    { transport, timers, log, obis: {}, dataFolder: "" },
+  );
 }
 
 /** `meters` maps a bus to specs or ready slaves. Polling begins with `site.gateway.start()`. */

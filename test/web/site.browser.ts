@@ -79,7 +79,19 @@ test("every page is accessible, on a phone and a desktop, dark and light", async
     "firmware",
     "meter-firmware",
   ];
-  const views = ["values", "trends", "harmonics", "load-profile", "demand", "previous-values", "io", "events", "info"];
+  const views = [
+    "values",
+    "trends",
+    "harmonics",
+    "load-profile",
+    "demand",
+    "previous-values",
+    "io",
+    "objects",
+    "objects/1.0.99.1.0.255",
+    "events",
+    "info",
+  ];
   const calendar = ["day", "week", "season", "special"].map((name) => `tariff/${name}`);
   const settings = ["general", "previous-values", "load-profile", "demand", ...calendar, "io", "pulse", "alarms"];
   const paths = [

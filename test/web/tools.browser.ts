@@ -59,6 +59,18 @@ test("a report is shown and its bill downloaded", async () => {
   );
 });
 
+test("a DLMS meter's object is found and read, and all are downloaded without its serial number", async () => {
+  await admin.open(`meters/${MAIN}/objects`);
+  await admin.fill({ "Find a code or name": "frequency" });
+  await admin.audit("objects");
+  const [file] = await Promise.all([admin.page.waitForEvent("download"), admin.button("Download with values").click()]);
+  const text = readFileSync(await file.path(), "utf8");
+  expect([JSON.parse(text).maker, text.includes("10014522")]).toEqual(["ABB", false]);
+  await admin.link("1.0.14.7.0.255").click();
+  await admin.see("{-2, 44}");
+  await admin.audit("attributes");
+});
+
 test("the analyser shows frames and hints, and the audit log shows who changed what", async () => {
   await admin.open("tools/analyser/eqbus");
   await admin.see(/^Got: .*GET response/);

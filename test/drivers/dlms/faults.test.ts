@@ -204,6 +204,8 @@ describe("access settings", () => {
     const { scan } = await eqRig([A44, { ...B21, password: "other" }, { ...B21, id: "10002836", address: 2836 }]);
     const { found, problems } = await scan({ mode: "addresses", addresses: [16, 17, 18, 2836] }, { client_address: 1 });
     expect(found.map((each) => eqbus.identify(each).name)).toEqual(["ABB01EM010014522", "ABB01EM010002836"]);
-    expect(problems).toEqual(["address 18: the meter refused the association: it needs a password"]);
+    expect(problems).toEqual([
+      "address 18: the meter refused the association: it needs a password; set password, or the keys",
+    ]);
   });
 });
