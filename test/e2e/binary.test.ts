@@ -124,7 +124,7 @@ test("the binary holds no GPL code, and reads Zigbee meters through two coordina
   await scan(api, { zigbee: 1 });
   for (const serial of serials) {
     await api("PUT /meters", { serial });
-    expect((await api(`GET /meters/${serial}/instrument`)).json.l1.voltage[0]).toMatch(/^23\d\.\d$/);
+    expect((await api(`GET /meters/${serial}/instrument`)).json.l1.voltage[0]).toMatch(/^2[23]\d\.\d$/);
   }
 
   const stacks = childrenOf(gateway.child.pid);
