@@ -96,7 +96,12 @@ export class ProfileBuffer {
   /** The order of capture is kept where it can be, so that the hour that comes twice in autumn is not shuffled. */
   private oldestFirst(sent: Row[]): Row[] {
     const timeOf = (row: Row | undefined) => row?.time ?? Number.NaN;
-    const rows = timeOf(sent[0]) > timeOf(sent.at(-1)) ? sent.toReversed() : sent;
+    // Most steps tell the direction. The two ends do not, since either may be misdated.
+    const direction = sent.reduce(
+      (sum, row, index) => sum + (Math.sign(timeOf(row) - timeOf(sent[index - 1])) || 0),
+      0,
+    );
+    const rows = direction < 0 ? sent.toReversed() : sent;
     const leapsBack = rows.some((row, index) => timeOf(rows[index - 1]) - timeOf(row) > MAX_CLOCK_STEP_BACK_MS);
     const isSortedByValue = this.sortMethod > SortMethod.lastInFirstOut;
     return leapsBack || isSortedByValue ? rows.toSorted((left, right) => (left.time ?? 0) - (right.time ?? 0)) : rows;

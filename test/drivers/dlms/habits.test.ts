@@ -78,6 +78,11 @@ test("rows from when the clock was wrong are found, and so are those after them"
   expect(await ahead.profile(1, at(38), at(112))).toEqual([1038, 1039, 1110, 1111, 1112]);
 });
 
+test.each(["noentries", "lifo"])("misdated rows run forward also with the habit %s", async (habit) => {
+  const { profile } = await otherMeter(attributesOf(), { misdated: 1, [habit]: 1 });
+  expect(await profile(1, -Infinity, at(10))).toEqual([...counting(1200, 1399), ...counting(1000, 1010)]);
+});
+
 test("rows with no valid time are left out with a note", async () => {
   const attributes = attributesOf();
   attributes["7/1.0.99.1.0.255/2"] = attributes["7/1.0.99.1.0.255/2"].replace(stamp(at(3)), `090C ${"FF".repeat(12)}`);
