@@ -15,6 +15,8 @@ import type { EqBusSettings } from "./settings";
 const TIMEOUT_MS = 1800;
 /** Each side must leave the other 200 ms to turn round or change its rate. */
 const TURNAROUND_MS = 300;
+/** What most meters name. It is tried for a link that was left open before the gateway started. */
+const USUAL_BAUD_RATE = 9600;
 
 /** An HDLC link through an optical head, which has to be opened in mode E first. */
 export class OpticalLink extends HdlcLink {
@@ -40,7 +42,7 @@ export class OpticalLink extends HdlcLink {
       this.wire.openedBaudRate = identification.baudRate;
     }
     // A meter whose link was never closed is still at the fast rate, and deaf to the opening.
-    this.settings.baudRate = this.wire.openedBaudRate ?? this.settings.baudRate;
+    this.settings.baudRate = this.wire.openedBaudRate ?? USUAL_BAUD_RATE;
     try {
       await super.connect(useLongTimeout);
     } catch (error) {
