@@ -33,7 +33,7 @@ function reasonOf(answer: Apdu, security: Security): string | undefined {
   const { protection, mechanism } = security;
   if (answer.service === "exception-response" && answer.serviceError === INVOCATION_COUNTER_ERROR)
     return "it has seen a higher invocation counter; set counter_obis to where it shows that";
-  if (answer.service !== "AARE") return protection ? WRONG_KEY : undefined;
+  if (answer.service !== "AARE") return protection ? `${WRONG_KEY}, and ciphering` : undefined;
   switch (answer.diagnostic) {
     case Diagnostic.contextNotSupported:
       return contextAdvice(answer.context, security);
