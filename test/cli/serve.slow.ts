@@ -50,7 +50,7 @@ test("a missing or busy port, or a busy folder, gives one line that names the ca
 });
 
 test.each([
-  ["[eqbus]\nbaudrate = 9601", ": eqbus.baudrate must be one of 1200, 2400"],
+  ["[eqbus]\nbaudrate = 9601", ": eqbus.baudrate must be one of 300, 1200"],
   ["[mbus]\nport = '/dev/ttyS0'", ": mbus is not a known key; there are data, host, port, wait_for_ports"],
   ["[eqbus.obis]\nFREQUENCY = '1.0.14'", ": eqbus.obis.FREQUENCY must be an OBIS code"],
   ["host = 'a'\n\nport == 1", ", line 3: not valid TOML"],
