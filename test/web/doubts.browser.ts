@@ -107,6 +107,8 @@ test("a chart loads only once it is on the screen, and says that a wild reading 
   await admin.page.locator("canvas").first().waitFor();
   expect(await admin.page.locator("figure, .waiting").count()).toBe(1);
   await admin.fill({ Meter: "Shop (XYZ_10000001)" });
+  await eventually(async () => expect(await titles()).toEqual(["Shop: Energy import"]));
+  await admin.page.locator(".around").scrollIntoViewIfNeeded();
   await admin.see("Crosses are left out. Those at the edge are off the scale.");
   expect(await textsOf(admin.page.locator("dd"))).toEqual([
     "45 375 kWh 2031-07-10 04:00",
