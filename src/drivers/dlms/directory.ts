@@ -16,7 +16,8 @@ export type Location = readonly [CosemObject] | readonly [CosemObject, CosemObje
 /** An object of the meter. `isConfirmed` is false if its OBIS code is our guess. */
 export type FoundObject = CosemObject & { isConfirmed: boolean };
 
-const VALUE_CLASSES: readonly number[] = [ClassId.data, ClassId.register, ClassId.extendedRegister];
+/** The classes that have their value in attribute 2. A demand register has a running average there. */
+const QUANTITY_CLASSES: readonly number[] = [ClassId.data, ClassId.register, ClassId.extendedRegister];
 
 /** Which COSEM objects hold what on one meter. */
 export class Directory {
@@ -47,8 +48,9 @@ export class Directory {
     return [...this.listed.values()];
   }
 
-  objectAt(obis: Obis): ListedObject | undefined {
-    return this.listed.get(obis);
+  /** An object as the meter lists it, with what this client may do to it. */
+  objectAt(obis: Obis | undefined): ListedObject | undefined {
+    return obis === undefined ? undefined : this.listed.get(obis);
   }
 
   /** The places where the meter may hold a quantity, best first. */
@@ -111,11 +113,6 @@ export class Directory {
     return this.probed ? this.probed.absent.includes(obis) : !this.listed.has(obis);
   }
 
-  /** What this client may do to an object, as the object list says. */
-  rights(object: CosemObject | undefined): ListedObject | undefined {
-    return object && this.listed.get(object.obis);
-  }
-
   private locationsOf(entry: Quantity): Location[] {
     return this.sourcesOf(entry)
       .map((source) => this.locate(source))
@@ -146,7 +143,7 @@ export class Directory {
     const usesGroupB1 = !listed.has("1.0.1.8.0.255") && listed.has("1.1.1.8.0.255");
     let object = listed.get(obis);
     if (!object && usesGroupB1) object = listed.get(inGroupB1(obis));
-    if (!object || !VALUE_CLASSES.includes(object.classId)) return undefined;
+    if (!object || !QUANTITY_CLASSES.includes(object.classId)) return undefined;
     return { classId: object.classId, obis: object.obis };
   }
 }

@@ -55,7 +55,7 @@ export class DlmsLogs implements MeterLogs {
       const what = `load profile channel ${channel}`;
       const own = channel <= LIMITS.loadChannels ? directory.find("LOAD_PROFILE", channel) : undefined;
       const { profile, position } =
-        own && directory.rights(own)
+        own && directory.objectAt(own.obis)
           ? { profile: own, position: 0 }
           : required((await readLoadChannelPlaces(client, directory))[channel - 1], what);
       const reader = await ProfileReader.open(this.device, client, profile);

@@ -29,8 +29,8 @@ const IO_QUANTITIES = new Set<Capability>(IO_PORTS.flatMap((port) => Object.valu
 export function supportOf(directory: Directory): Support {
   const support = { read: new Set<Capability>(["hdlc"]), reset: new Set<Capability>(), write: new Set<Capability>() };
   const note = (capability: Capability, object?: CosemObject, settings = object) => {
-    const { readable = [], callable = [] } = directory.rights(object) ?? {};
-    const isWritable = Boolean(directory.rights(settings)?.writable.length);
+    const { readable = [], callable = [] } = directory.objectAt(object?.obis) ?? {};
+    const isWritable = Boolean(directory.objectAt(settings?.obis)?.writable.length);
     const isResetByWritingZero = IO_QUANTITIES.has(capability) && isWritable;
     const isWrittenByMethod = capability === "special-days" && callable.includes(SpecialDays.insert);
     // Profiles and the other classes here number their main attribute and first method as a register does.
