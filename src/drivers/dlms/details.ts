@@ -12,12 +12,12 @@ import { wallClockMs } from "../../protocol/dlms/date-time";
 import { BOOLEAN, ENUM, list, U32 } from "../../protocol/dlms/layout";
 import type { Obis } from "../../protocol/dlms/obis";
 import { CAPTURE_OBJECTS } from "../../protocol/dlms/profile";
-import { unknownQuantity } from "../errors";
+import { meterLacks, unknownQuantity } from "../errors";
 import type { DlmsClient } from "./client";
 import type { DlmsDevice } from "./device";
 import type { Directory } from "./directory";
 import { readHarmonics } from "./harmonics";
-import { channelColumns, inChannelOrder } from "./load-channels";
+import { readLoadChannelPlaces } from "./load-channels";
 import { readScalers } from "./scalers";
 import { supportOf } from "./support";
 import { valueColumns } from "./value-columns";
@@ -88,17 +88,17 @@ const readAlarms: Read<"alarms"> = async (client, directory) => {
 };
 
 const readLoadChannels: Read<"loadChannels"> = async (client, directory) => {
-  const profiles = directory.series("LOAD_PROFILE", "load profile", LIMITS.loadChannels);
-  const attributes = [Profile.columns, Profile.period, Profile.capacity];
-  const targets = profiles.flatMap((profile) => attributes.map((attribute) => attributeOf(profile, attribute)));
-  const answers = await client.getAll(targets);
-  const channels = profiles.map((_, index) => {
-    const [columns, interval, capacity] = answers.slice(index * attributes.length);
-    return channelColumns(directory, CAPTURE_OBJECTS.read(columns)).map((column) =>
-      "id" in column ? { interval: U32.read(interval), quantity: column.id, capacity: U32.read(capacity) } : undefined,
-    );
+  const places = await readLoadChannelPlaces(client, directory);
+  if (places.length === 0) throw meterLacks("load profile");
+  const profiles = [...new Set(places.map((place) => place?.profile))].filter((profile) => profile !== undefined);
+  const sizes = await client.getAll(
+    profiles.flatMap((profile) => [attributeOf(profile, Profile.period), attributeOf(profile, Profile.capacity)]),
+  );
+  return places.map((place) => {
+    if (!place?.quantity) return undefined;
+    const [interval, capacity] = sizes.slice(2 * profiles.indexOf(place.profile));
+    return { interval: U32.read(interval), quantity: place.quantity, capacity: U32.read(capacity) };
   });
-  return inChannelOrder(channels);
 };
 
 export const readDemandSettings: Read<"demandSettings"> = async (client, directory) => {

@@ -1,4 +1,5 @@
 // The G13 knows load profile channels of one value each, while a COSEM profile may have many value columns.
+import type { QuantityId } from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
 import { attributeOf, type CosemObject, Profile } from "../../protocol/dlms/cosem";
 import { CAPTURE_OBJECTS, type CaptureObject } from "../../protocol/dlms/profile";
@@ -11,6 +12,8 @@ export interface LoadChannelPlace {
   profile: CosemObject;
   /** Which of the profile's `channelColumns` it is. */
   position: number;
+  /** What it records, if that is one of our quantities. */
+  quantity?: QuantityId;
 }
 
 /** A profile's value columns, those that hold one of our quantities first. */
@@ -19,7 +22,7 @@ export function channelColumns(directory: Directory, columns: readonly CaptureOb
 }
 
 /** Channel N is the first column of profile N. The further columns of all profiles follow after the last profile. */
-export function inChannelOrder<Item>(byProfile: readonly Item[][]): (Item | undefined)[] {
+function inChannelOrder<Item>(byProfile: readonly Item[][]): (Item | undefined)[] {
   return [...byProfile.map(([first]) => first), ...byProfile.flatMap((own) => own.slice(1))];
 }
 
@@ -34,8 +37,9 @@ export async function readLoadChannelPlaces(
     const result = profile && results[profiles.indexOf(profile)];
     if (!profile || !result || ("error" in result && isAbsent(result.error))) return [];
     if ("error" in result) throw new AccessError(result.error, profile);
-    const count = channelColumns(directory, CAPTURE_OBJECTS.read(result.value)).length;
-    return Array.from({ length: Math.max(1, count) }, (_, position) => ({ profile, position }));
+    const columns = channelColumns(directory, CAPTURE_OBJECTS.read(result.value));
+    if (columns.length === 0) return [{ profile, position: 0 }];
+    return columns.map((column, position) => ({ profile, position, quantity: "id" in column ? column.id : undefined }));
   });
   return inChannelOrder(places.slice(0, places.findLastIndex((own) => own.length > 0) + 1));
 }
