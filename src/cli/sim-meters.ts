@@ -66,6 +66,6 @@ export function parseMeterSpec(text: string, bus: BusName, position: number): Me
       hasTunnel: tunnel === "dlms",
     };
   } catch (error) {
-    throw withContext(`--meter ${text}`, error);
+    throw withContext(`--meter ${text.replace(/(password|key)=[^,]*/g, "$1=...")}`, error);
   }
 }
