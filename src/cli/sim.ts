@@ -6,6 +6,7 @@ import { systemTimers } from "../core/timers";
 import { BUS_FLAGS, BUSES, type BusName, isMbus } from "../sim/bus-names";
 import { DEMO_METERS } from "../sim/demo";
 import { FAULTS } from "../sim/faults";
+import { FRAMINGS, type Framing } from "../sim/framings";
 import { replayingSlave } from "../sim/mbus/replay";
 import type { Segment } from "../sim/segment";
 import { serveOnPty, serveOnTcp } from "../sim/serve";
@@ -33,6 +34,8 @@ Options:
   --tcp PORT      Listen on 127.0.0.1 like a serial-to-Ethernet converter (0 for any
                   free port). Further buses take the next ports.
   --link PATH     Make PATH a symbolic link to the pty, for a name that stays the same
+  --framing NAME  wrapper for DLMS in the TCP wrapper, or mode-e for one meter's
+                  optical port. Both stand for --bus eqbus.
   --meter SPEC    A meter in place of the demo's; repeat for more
   --replay        Answer M-Bus readouts with the telegrams in the CAPTURE hex files
   --fault FAULT   Start with a fault; repeat for more
@@ -59,6 +62,7 @@ const OPTIONS = {
   bus: { type: "string" },
   tcp: { type: "string" },
   link: { type: "string" },
+  framing: { type: "string" },
   meter: { type: "string", multiple: true },
   replay: { type: "boolean" },
   fault: { type: "string", multiple: true },
@@ -71,11 +75,19 @@ function parseBus(text: string): BusName | undefined {
   return BUSES.find((bus) => BUS_FLAGS[bus] === flag);
 }
 
-async function makeSegment(bus: BusName, meters: string[] | undefined, captures: string[]): Promise<Segment> {
+interface Contents {
+  meters?: string[];
+  captures: string[];
+  framing?: Framing;
+}
+
+async function makeSegment(bus: BusName, { meters, captures, framing }: Contents): Promise<Segment> {
   const isReplay = captures.length > 0;
   const givenSpecs = meters?.map((text, position) => parseMeterSpec(text, bus, position));
   const defaultSpecs = isReplay ? [] : DEMO_METERS[bus];
-  const segment = simulatedBus(bus, givenSpecs ?? defaultSpecs, { timers: systemTimers, wallClock: Date.now });
+  const specs = givenSpecs ?? defaultSpecs;
+  const time = { timers: systemTimers, wallClock: Date.now };
+  const segment = framing ? framing.segment(specs, time) : simulatedBus(bus, specs, time);
   if (isReplay) {
     const captured = await Promise.all(captures.map(readHexFile));
     segment.slaves.push(replayingSlave(concat(captured)));
@@ -99,17 +111,23 @@ export const sim: Command = {
   help,
   async run(args, { openPty }) {
     const { values, positionals: captures } = parseArguments(args, OPTIONS, { allowPositionals: true });
-    const busOption = values.bus ?? (values.replay ? "mbus" : undefined);
+    const framing = values.framing
+      ? FRAMINGS[validate(oneOf(Object.keys(FRAMINGS)), values.framing, "--framing")]
+      : undefined;
+    const busOption = values.bus ?? framing?.bus ?? (values.replay ? "mbus" : undefined);
     const onlyBus = busOption === undefined ? undefined : parseBus(busOption);
     const buses = onlyBus ? [onlyBus] : BUSES;
-    const flags = buses.map((bus) => BUS_FLAGS[bus]);
+    const flags = buses.map((bus) => framing?.driver ?? BUS_FLAGS[bus]);
     const hasCaptures = captures.length > 0;
     if (Boolean(values.replay) !== hasCaptures) throw new UsageError("--replay and capture files go together");
     if (values.replay && !buses.every(isMbus)) throw new UsageError("--replay works on M-Bus only");
+    if (framing && framing.bus !== onlyBus) throw new UsageError(`that framing is for --bus ${framing.bus}`);
     if (!onlyBus && (values.meter || values.link)) throw new UsageError("--meter and --link need --bus");
     if (values.link && values.tcp) throw new UsageError("--link names a pty, so it does not go with --tcp");
     const tcpPort = values.tcp === undefined ? undefined : validate(ListenPort, values.tcp, "--tcp");
-    const segments = await Promise.all(buses.map((bus) => makeSegment(bus, values.meter, captures)));
+    const segments = await Promise.all(
+      buses.map((bus) => makeSegment(bus, { meters: values.meter, captures, framing })),
+    );
     for (const fault of values.fault ?? []) applyFault(segments, fault);
 
     const terminated = untilTerminated();
@@ -132,6 +150,7 @@ export const sim: Command = {
       command += ` --${flags[index]} ${portAddress}`;
     }
     print(...lines, "", "Read them with:", `  ${command}`, "");
+    if (framing?.setting) print(`The port needs ${framing.setting}, under [${framing.driver}] in the config file.`, "");
     void takeFaultsFromInput(segments, print);
     await terminated;
     return 0;

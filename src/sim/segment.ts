@@ -51,7 +51,7 @@ export class Segment<Frames extends Deframer<string> = Deframer<string>> {
     readonly slaves: Slave<Frames>[],
     private readonly deframer: Frames,
     private readonly bitsPerByte: number,
-    private readonly timers: Timers,
+    protected readonly timers: Timers,
     seed = 1,
   ) {
     this.random = seededRandom(seed);
@@ -100,7 +100,7 @@ export class Segment<Frames extends Deframer<string> = Deframer<string>> {
     }
   }
 
-  private send(bytes: Uint8Array, earliest: number): void {
+  protected send(bytes: Uint8Array, earliest: number): void {
     const { wire } = this;
     const byteMs = this.byteMs();
     const startAt = Math.max(earliest, this.freeAt);

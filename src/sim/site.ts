@@ -1,3 +1,4 @@
+import { G13Error } from "../core/errors";
 import type { Timers } from "../core/timers";
 import { WrapperDeframer } from "../protocol/dlms/wrapper";
 import { HdlcDeframer } from "../protocol/hdlc/frame";
@@ -7,6 +8,7 @@ import { ZnpDeframer } from "../protocol/znp";
 import type { BusName } from "./bus-names";
 import { Guard, type GuardOptions } from "./dlms/guard";
 import { cosemObjects, deviceName } from "./dlms/objects";
+import { OpticalSegment } from "./dlms/optical-segment";
 import { DlmsServer } from "./dlms/server";
 import { ShortNames } from "./dlms/short-names";
 import { HdlcSlave } from "./dlms/slave";
@@ -96,6 +98,11 @@ export function wrapperSegment(specs: readonly MeterSpec[], time: SimTime): Segm
     return new WrapperSlave(address, description, front ?? server);
   });
   return new Segment(slaves, new WrapperDeframer(), 10, time.timers);
+}
+
+export function opticalSegment([spec, ...others]: readonly MeterSpec[], time: SimTime): OpticalSegment {
+  if (!spec || others.length > 0) throw new G13Error("invalid", "an optical port has one meter; name it with --meter");
+  return new OpticalSegment(eqBusSlave(spec, time), time.timers);
 }
 
 export function mbusSegment(slaves: MbusSlave[], timers: Timers, seed?: number): Segment<MbusDeframer> {

@@ -60,6 +60,10 @@ export class HdlcSlave implements Slave<HdlcDeframer> {
     readonly options: LinkOptions = {},
   ) {}
 
+  get hasLink(): boolean {
+    return this.link !== undefined;
+  }
+
   /** Forgets the link and the association, as a power cut would. */
   dropLink(): void {
     this.link = undefined;

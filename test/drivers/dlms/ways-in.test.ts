@@ -1,15 +1,22 @@
 // The TCP wrapper, the optical opening, the search for line settings, and the object browser.
+
 import { expect, test } from "bun:test";
 import { parseHex, toHex } from "../../../src/core/bytes";
+import { SILENT_LOG } from "../../../src/core/log";
 import { systemTimers } from "../../../src/core/timers";
+import { EqBus } from "../../../src/drivers/dlms/bus";
+import { EqBusMaster } from "../../../src/drivers/dlms/master";
+import { EQBUS_DEFAULTS } from "../../../src/drivers/dlms/settings";
 import { feedDeframer } from "../../../src/protocol/deframer";
 import { WrapperDeframer, wrap } from "../../../src/protocol/dlms/wrapper";
 import { serveOnTcp } from "../../../src/sim/serve";
-import { wrapperSegment } from "../../../src/sim/site";
+import { opticalSegment, wrapperSegment } from "../../../src/sim/site";
 import { emptySite } from "../../ports/site";
 import { cosemMeter } from "../../support/cosem-meter";
+import { FakePort } from "../../support/fake-port";
 import { NO_CACHE, scan, testGateway } from "../../support/gateway";
-import { B21, eqRig } from "../../support/rigs";
+import { B21, eqRig, finish, simTime } from "../../support/rigs";
+import { VirtualTimers } from "../../support/virtual-timers";
 
 const SERIAL = "ABB01EM010020871";
 
@@ -84,6 +91,22 @@ test("mode E is opened at 300 baud with even parity, and HDLC follows at the met
   expect(heard).toEqual(["300 AF3F218D0A", "300 06B2B4B28D0A"]);
   await expect((await opticalRig("/XYZ5METER\r\n")).ping()).rejects.toThrow("does not offer mode E");
   await expect((await opticalRig()).ping()).rejects.toThrow("no answer to the optical opening");
+});
+
+test("the simulated optical port is deaf to HDLC until it is opened, and again once the link is closed", async () => {
+  const timers = new VirtualTimers();
+  const segment = opticalSegment([B21], simTime(timers));
+  const port = new FakePort().connect(segment);
+  const scanWith = async (opening) => {
+    const master = new EqBusMaster(port, { ...EQBUS_DEFAULTS, baudRate: 9600, opening }, timers, SILENT_LOG);
+    const rig = await finish(timers, port, segment, new EqBus(master, {}));
+    const { found } = await rig.scan({ mode: "addresses", addresses: [B21.address] });
+    await rig.bus.connection.close();
+    return found.map(({ identity }) => identity.name);
+  };
+  expect(await scanWith(EQBUS_DEFAULTS.opening)).toEqual([]);
+  expect(await scanWith("mode-e")).toEqual([SERIAL]);
+  expect(await scanWith(EQBUS_DEFAULTS.opening)).toEqual([]);
 });
 
 test("a scan finds the baud rate and address size by itself, and lists a meter that wants a password", async () => {
