@@ -141,6 +141,7 @@ test("history is downloaded as the meter holds it, in the reader's own CSV diale
   await using german = await visitor(site.browser, site.url, { locale: "de-DE" });
   await german.open(`meters/${MAIN}/load-profile?from=${day}&to=${day}`);
   await german.logIn("admin", PASSWORD);
+  await german.see("by the meter's own clock");
   const [download] = await Promise.all([german.page.waitForEvent("download"), german.button("Download CSV").click()]);
   const lines = readFileSync(await download.path(), "utf8")
     .trimEnd()

@@ -1,4 +1,4 @@
-import { formatDate, localFields } from "../../core/calendar";
+import { DAY_MS, formatDate, utcFields } from "../../core/calendar";
 import { setQuery } from "../router";
 import { TextField } from "./fields";
 import { Form } from "./form";
@@ -6,14 +6,8 @@ import { Form } from "./form";
 export type Span = { from: string; to: string };
 export type Preset = readonly [label: string, Span];
 
-export function daysAgo(days: number): string {
-  const date = new Date();
-  date.setDate(date.getDate() - days);
-  return formatDate(localFields(date.getTime()));
-}
-
-export function lastDays(label: string, days: number): Preset {
-  return [label, { from: daysAgo(days - 1), to: daysAgo(0) }];
+export function daysBefore(date: string, days: number): string {
+  return formatDate(utcFields(Date.parse(date) - days * DAY_MS));
 }
 
 interface Props extends Span {

@@ -1,10 +1,10 @@
 import { useState } from "preact/hooks";
-import { DAY_MS, formatDate, utcFields } from "../../../core/calendar";
+import { formatDate, utcFields } from "../../../core/calendar";
 import { isThermal } from "../../../model/media";
 import { HEAT_UNITS } from "../../../model/units";
 import { currentRoute, setQuery } from "../../router";
 import { useStore } from "../../store";
-import { DateSpan, type Preset } from "../../ui/date-span";
+import { DateSpan, daysBefore, type Preset } from "../../ui/date-span";
 import { type Choices, Select } from "../../ui/fields";
 import { Billing } from "./billing";
 import { Consumption } from "./consumption";
@@ -47,8 +47,7 @@ export function Report({ meters, today }: { meters: readonly KnownMeter[]; today
   const choices = subjectChoices(meters);
   const choice = query.get("of") ?? choices[0]?.[0] ?? "all";
   const chosenAfter = (prefix: string) => (choice.startsWith(prefix) ? choice.slice(1) : undefined);
-  const fourWeeksAgo = formatDate(utcFields(Date.parse(today) - 27 * DAY_MS));
-  const span = { from: query.get("from") ?? fourWeeksAgo, to: query.get("to") ?? today };
+  const span = { from: query.get("from") ?? daysBefore(today, 27), to: query.get("to") ?? today };
   const serial = chosenAfter("m");
   const location = chosenAfter("l");
   const isChosen = (meter: KnownMeter) =>
