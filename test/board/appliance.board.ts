@@ -261,7 +261,6 @@ test("the address changes after the reply, the certificate follows, and a taken 
 });
 
 test("a power cut during writes loses none that was acknowledged", async () => {
-  await sh("echo lost >/root/never-synced");
   const acknowledged = [];
   const writing = (async () => {
     for (let count = 0; count < 250; count++) {
@@ -270,6 +269,8 @@ test("a power cut during writes loses none that was acknowledged", async () => {
     }
   })().catch((error) => error);
   await eventually(() => expect(acknowledged.length).toBeGreaterThan(15), SLOW_MS);
+  // Just before the cut, since the kernel writes a file out by itself within half a minute.
+  await sh("echo lost >/root/never-synced");
   await powerCycle();
   expect(await writing).toBeInstanceOf(Error);
   expect((await get("/permittedmeters")).meters).toEqual(expect.arrayContaining(acknowledged));
