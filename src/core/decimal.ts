@@ -32,6 +32,19 @@ export function multiply(value: Decimal, factor: number): Decimal {
   return { digits, exponent: value.exponent };
 }
 
+export function product(left: Decimal, right: Decimal): Decimal {
+  return { digits: narrow(BigInt(left.digits) * BigInt(right.digits)), exponent: left.exponent + right.exponent };
+}
+
+export function magnitude(value: Decimal): Decimal {
+  return value.digits < 0 ? multiply(value, -1) : value;
+}
+
+/** The nearest double, for comparisons that need not be exact. */
+export function approximate({ digits, exponent }: Decimal): number {
+  return Number(`${digits}e${exponent}`);
+}
+
 export function subtract(left: Decimal, right: Decimal): Decimal {
   const exponent = Math.min(left.exponent, right.exponent);
   const aligned = (value: Decimal) => BigInt(value.digits) * 10n ** BigInt(value.exponent - exponent);
@@ -58,9 +71,9 @@ export function isBelow(left: Decimal, right: Decimal): boolean {
 /** Formats a value in plain notation, with trailing zeros kept: 3910 x 10^-2 is "39.10". */
 export function formatDecimal({ digits, exponent }: Decimal): string {
   const sign = digits < 0 ? "-" : "";
-  const magnitude = (digits < 0 ? -digits : digits).toString();
-  if (exponent >= 0) return magnitude === "0" ? "0" : sign + magnitude + "0".repeat(exponent);
-  const padded = magnitude.padStart(1 - exponent, "0");
+  const figures = (digits < 0 ? -digits : digits).toString();
+  if (exponent >= 0) return figures === "0" ? "0" : sign + figures + "0".repeat(exponent);
+  const padded = figures.padStart(1 - exponent, "0");
   return `${sign}${padded.slice(0, exponent)}.${padded.slice(exponent)}`;
 }
 
