@@ -1,10 +1,10 @@
 import { dirname, resolve } from "node:path";
 import { type Static, Type } from "@sinclair/typebox";
-import { parse, TomlError } from "smol-toml";
 import { BoardProfile, checkProfile } from "../../hw/profile";
-import { G13Error, requireValid, withContext } from "../core/errors";
+import { requireValid, withContext } from "../core/errors";
 import { LOG_LEVELS, type LogLevel } from "../core/log";
 import { integerRange, oneOf, QuotedText, section, validate } from "../core/schema";
+import { parseToml } from "../core/toml";
 import { DRIVERS } from "../drivers/all";
 import type { GatewaySettings } from "../gateway";
 import { busNameOf, type Driver } from "../model/driver";
@@ -63,14 +63,13 @@ export async function readConfigFile(path: string): Promise<ConfigFile> {
 
 /** `path` is where the text is or will be. A relative data folder lies beside it. */
 export function parseConfigFile(text: string, path: string): ConfigFile {
+  const parsed = parseToml(text, path);
   try {
-    const file = validate(ConfigFile, parse(text.replace(/\r\n?/g, "\n")), "the file");
+    const file = validate(ConfigFile, parsed, "the file");
     checkProfile(file);
     return { ...file, data: file.data && resolve(dirname(path), file.data) };
   } catch (error) {
-    if (!(error instanceof TomlError)) throw withContext(path, error);
-    const [reason] = error.message.replace("Invalid TOML document: ", "").split("\n");
-    throw new G13Error("invalid", `${path}, line ${error.line}: not valid TOML (${reason})`);
+    throw withContext(path, error);
   }
 }
 
