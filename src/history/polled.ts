@@ -18,9 +18,9 @@ export interface MeterReadings {
 export function valuesOfKind({ measurements }: Sample, kind: "counter" | "gauge"): KeptValue[] {
   return measurements
     .filter(({ channel }) => channel.kind === kind)
-    .map(({ channel, formerChannel = channel, value }) => ({
-      key: formerChannel.key,
-      unit: formerChannel.unit,
+    .map(({ channel, keptAs = channel, value }) => ({
+      key: keptAs.key,
+      unit: keptAs.unit,
       value,
     }));
 }

@@ -8,8 +8,8 @@ export interface Measurement {
   value: Decimal;
   /** The power of ten that the meter counts in, where `value` is written with more digits than that. */
   resolution?: number;
-  /** The channel that this value went out as before it had its own. Exports give both, and history keeps to this one. */
-  formerChannel?: Channel;
+  /** The channel that the history keeps this value under, where that is another. Exports give both. */
+  keptAs?: Channel;
 }
 
 /** What a driver got from a meter in one go. What the meter lacks or marks invalid is not in it. */
@@ -21,6 +21,8 @@ export interface Readout {
   model?: string;
   /** Why values may be missing that the meter does have. */
   problem?: G13Error;
+  /** What a person should check before relying on the values, each as a clause. */
+  warnings?: readonly string[];
 }
 
 /** A readout of a registered meter, as it travels on the feed. */
@@ -30,10 +32,10 @@ export interface Sample extends Readout {
   epochMs: number;
 }
 
-/** The measurements as exports give them: one that has a former channel goes out on both. */
+/** The measurements as exports give them: one that is kept under another channel goes out on both. */
 export function exportedMeasurements({ measurements }: Readout): Measurement[] {
-  return measurements.flatMap(({ channel, value, formerChannel }) => {
-    const channels = formerChannel ? [formerChannel, channel] : [channel];
+  return measurements.flatMap(({ channel, value, keptAs }) => {
+    const channels = keptAs ? [keptAs, channel] : [channel];
     return channels.map((each) => ({ channel: each, value }));
   });
 }

@@ -46,7 +46,7 @@ function candidateOf(record: RecordDescription, resolution: number | undefined, 
     channel: qualified(channelIn("cooling_energy", record.unit), record),
     value,
     resolution,
-    formerChannel: channel,
+    keptAs: channel,
   };
 }
 

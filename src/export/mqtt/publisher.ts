@@ -115,7 +115,7 @@ export class MqttPublisher {
     const meter = this.ifExported(this.gateway.registry.withId(sample.meterId));
     if (!meter) return;
     // A value that goes out under two keys is still one sensor, with the id that it has always had.
-    const channels = sample.measurements.map(({ channel, formerChannel }) => formerChannel ?? channel);
+    const channels = sample.measurements.map(({ channel, keptAs }) => keptAs ?? channel);
     this.seen.note(meter.serial, channels);
     this.announcer.announce(meter);
     this.publishState(meter);
