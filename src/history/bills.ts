@@ -1,4 +1,5 @@
 import { add, type Decimal } from "../core/decimal";
+import { isBilledFrom, NO_BILLING_REGISTER } from "../model/billing-registers";
 import type { Span, StoredReading } from "../model/history";
 import type { KnownMeter } from "../store/history/meters";
 import { type BilledConsumption, billed } from "./consumption";
@@ -54,15 +55,18 @@ function rowsOf(
   doubtfulTimes: readonly Span[],
 ): BillingRow[] {
   const service = timeInService(meter, registers);
-  const figures = figuresOf(registers);
+  const figures = figuresOf(registers, period.from);
   const rows: BillingRow[] = [];
   for (const placement of meter.placements) {
     const span = overlap(period, placement);
     if (!span || !wasInService(service, span, registers)) continue;
     const { serial, alias, medium } = meter;
     const there = { serial, alias, location: placement.location, medium };
-    if (figures.length === 0) {
-      rows.push({ meter: there, ...(mainRegisterOf(medium) ?? { key: "", unit: "" }), remarks: [NOTHING_STORED] });
+    const main = mainRegisterOf(medium);
+    if (figures.length === 0)
+      rows.push({ meter: there, ...(main ?? { key: "", unit: "" }), remarks: [NOTHING_STORED] });
+    else if (main && !figures.some(({ key }) => isBilledFrom(key, medium))) {
+      rows.push({ meter: there, ...main, remarks: [NO_BILLING_REGISTER] });
     }
     const firstRow = rows.length;
     for (const figure of figures) {

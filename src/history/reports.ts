@@ -1,8 +1,12 @@
 // What bills and sums have in common: the meters, and the time in which each counts.
-import { type Span, slotStart } from "../model/history";
+
+import { approximate } from "../core/decimal";
+import { SLOT_SECONDS, type Span, slotStart } from "../model/history";
 import type { MeterRecord } from "../store/history/meters";
+import { rateLimitsOf } from "./judge/limits";
 import type { Placement } from "./places";
 import type { Register } from "./register";
+import { firstReadingAt } from "./totals";
 
 export const NOTHING_STORED =
   "no reading is stored, since the meter has not been read or gives no register to bill from";
@@ -30,16 +34,28 @@ export function timeInService(meter: ReportedMeter, registers: readonly Register
   return { from, to: slotStart(Math.max(meter.removedAt ?? Number.NEGATIVE_INFINITY, ...ends)) };
 }
 
+/** True if one register goes on as another: in another unit, or from the same value under a profile's new name for it. */
+function goesOnAs(register: Register, other: Register): boolean {
+  if (other.key === register.key) return true;
+  const last = register.goodUpTo();
+  const first = other.goodFrom();
+  if (!last || !first || other.unit !== register.unit || first.time <= last.time) return false;
+  const rise = approximate(first.value) - approximate(last.value);
+  return rise >= 0 && rise <= rateLimitsOf(register.unit).everyday * (first.time - last.time + SLOT_SECONDS);
+}
+
 /**
  * The part of a meter's time in service that is a register's. One that came later leaves no gap before that, and one
- * that has gone on in another unit leaves none after.
+ * that has gone on as another leaves none after.
  */
 export function serviceOf(register: Register, registers: readonly Register[], meterService: Span): Span {
-  const startOf = (each: Register) => slotStart(each.series.readings.from()?.time ?? each.goodFrom()?.time ?? 0);
+  const startOf = (each: Register) => slotStart(firstReadingAt(each));
   const start = startOf(register);
   const cameLater = register !== registers[0] && registers.some((other) => startOf(other) < start);
-  const namesakes = registers.filter((other) => other !== register && other.key === register.key);
-  const successorStart = namesakes.map(startOf).find((time) => time >= slotStart(register.goodUpTo()?.time ?? 0));
+  const successors = registers.filter(
+    (other) => other !== register && startOf(other) >= start && goesOnAs(register, other),
+  );
+  const successorStart = successors.map(startOf).find((time) => time >= slotStart(register.goodUpTo()?.time ?? 0));
   return {
     from: cameLater ? start : meterService.from,
     to: Math.min(successorStart ?? meterService.to, meterService.to),

@@ -61,7 +61,7 @@ class Summer {
 
   addMeter(meter: ReportedMeter, registers: readonly Register[]): void {
     const service = timeInService(meter, registers);
-    const figures = figuresOf(registers);
+    const figures = figuresOf(registers, this.request.boundaries[0] ?? 0);
     for (const { key, unit, registers: parts } of figures) {
       const sum = this.sumFor(meter, key, unit);
       if (!sum) continue;

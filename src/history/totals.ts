@@ -1,5 +1,7 @@
 // What each of a meter's registers is a figure of, and which sums it belongs in.
+
 import { partOf } from "../model/channels";
+import { slotStart } from "../model/history";
 import { familyOf, isThermal, type Medium, type MediumFamily } from "../model/media";
 import { seriesName } from "./polled";
 import type { Register } from "./register";
@@ -37,21 +39,31 @@ export function keysOfSeries(storedKey: string, medium: Medium): string[] {
   return isCoolingEnergy ? [storedKey, `cooling_${storedKey}`] : [storedKey];
 }
 
-/** A meter's figures, with the totals that it lacks first. */
-export function figuresOf(registers: readonly Register[]): Figure[] {
-  const own = registers.map((register) => ({
-    key: register.key,
-    unit: register.unit,
-    registers: [register],
-    isDerived: false,
-  }));
-  const sent = new Set(own.map(seriesName));
+export function firstReadingAt(register: Register): number {
+  return register.series.readings.from()?.time ?? register.goodFrom()?.time ?? 0;
+}
+
+/** True for a total that was first stored after `from`, at a time when its parts already were. */
+function beganAfterItsParts(total: Register, registers: readonly Register[], from: number): boolean {
+  const parts = registers.filter(({ key, unit }) => partOf(key)?.total === total.key && unit === total.unit);
+  if (parts.length === 0) return false;
+  const start = slotStart(firstReadingAt(total));
+  return start > from && parts.some((part) => firstReadingAt(part) < start);
+}
+
+/** A meter's figures for a report that begins at `from`, with the totals that it lacks at that time first. */
+export function figuresOf(registers: readonly Register[], from: number): Figure[] {
+  const own = registers
+    .filter((register) => !beganAfterItsParts(register, registers, from))
+    .map((register) => ({ key: register.key, unit: register.unit, registers: [register], isDerived: false }));
+  // By key alone, since a heat meter that counts joules may send unused tariffs in Wh.
+  const sent = new Set(own.map(({ key }) => key));
   const derived = new Map<string, Figure>();
   for (const register of registers) {
     const key = partOf(register.key)?.total;
     if (key === undefined) continue;
     const total: Figure = { key, unit: register.unit, registers: [], isDerived: true };
-    if (!sent.has(seriesName(total))) derived.getOrInsert(seriesName(total), total).registers.push(register);
+    if (!sent.has(key)) derived.getOrInsert(seriesName(total), total).registers.push(register);
   }
   for (const total of derived.values()) {
     // A register of all the forward flow already holds its tariffs.
