@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { type BuildFacts, VERSION } from "../src/core/version";
+import { builtInTexts } from "../src/devices/built-in";
 import { portableHerdsman } from "./herdsman";
 import { bundleWeb } from "./web";
 
@@ -65,6 +66,7 @@ export async function compile(outfile: string, options: Options = {}): Promise<s
       "process.platform": '"linux"',
       "process.arch": JSON.stringify(arch),
       G13_BUILD: JSON.stringify(facts),
+      G13_DEVICES: JSON.stringify(builtInTexts()),
       G13_WEB: JSON.stringify(await bundleWeb()),
     },
   });

@@ -23,6 +23,7 @@ import { ScanList } from "./ports/scan-list";
 import { Scanner } from "./ports/scanner";
 import { Serials } from "./ports/serials";
 import { Tuning } from "./ports/tuning";
+import { type LibraryDeps, ProfileLibrary } from "./profiles/library";
 import type { DataFiles } from "./store/data-folder";
 import type { HistoryStore } from "./store/history/history-store";
 import type { Store } from "./store/store";
@@ -56,7 +57,7 @@ export interface GatewaySettings {
   history: HistorySettings;
 }
 
-export interface GatewayDeps extends PortsDeps {
+export interface GatewayDeps extends Omit<PortsDeps, "profiles">, LibraryDeps {
   store: Store;
   openHistory(): HistoryStore;
   host: Host;
@@ -77,6 +78,7 @@ export class Gateway {
   readonly timers: Timers;
   readonly host: Host;
   readonly maintenance: Maintenance;
+  readonly profiles: ProfileLibrary;
   readonly ports: Ports;
   readonly portSetup: PortSetup;
   readonly clock: GatewayClock;
@@ -123,7 +125,9 @@ export class Gateway {
     this.users = new Users(store, hasher, this.nameplate, events, log);
     this.authenticator = new Authenticator(store.users, hasher, timers);
     this.sessions = new Sessions(store.users, timers);
-    this.ports = new Ports(initialPorts(deps.settings.ports, store, log), deps);
+    this.profiles = new ProfileLibrary(deps);
+    const { profiles } = this;
+    this.ports = new Ports(initialPorts(deps.settings.ports, store, log), { ...deps, profiles });
     const { ports } = this;
     this.portSetup = new PortSetup(ports, deps.hardware, store);
     this.tuning = new Tuning(store, ports, deps.settings.sections);
@@ -133,6 +137,7 @@ export class Gateway {
     this.registry = new Registry({
       ...deps,
       ports,
+      profiles,
       feed,
       now,
       intervals: deps.settings.polling,

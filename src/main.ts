@@ -18,6 +18,7 @@ import { G13Error, messageOf } from "./core/errors";
 import { lazy } from "./core/lazy";
 import type { Log } from "./core/log";
 import { sleep, systemTimers as timers } from "./core/timers";
+import { builtInProfiles } from "./devices/built-in";
 import { DRIVERS } from "./drivers/all";
 import { Exports } from "./export/exports";
 import { Gateway, type GatewayDeps } from "./gateway";
@@ -98,6 +99,7 @@ async function startServices(config: GatewayConfig, surroundings: Surroundings) 
     store,
     files,
     drivers: DRIVERS,
+    builtInProfiles,
     hardware: portHardware,
     noteTraffic,
     settings,
@@ -233,7 +235,7 @@ export async function startGateway(
 }
 
 export async function main(): Promise<never> {
-  const status = await runCli(process.argv.slice(2), { startGateway, openPty, examineBoard });
+  const status = await runCli(process.argv.slice(2), { startGateway, openPty, portHardware, examineBoard });
   process.exit(status);
 }
 

@@ -8,7 +8,7 @@ const CORE = ["src/core/"];
 const PROTOCOL = [...CORE, "src/protocol/"];
 const BUS = [...PROTOCOL, "src/bus/"];
 const MODEL = [...BUS, "src/model/"];
-const SERVICES = ["access", "history", "meters", "ports", "system"].map((name) => `src/${name}/`);
+const SERVICES = ["access", "history", "meters", "ports", "profiles", "system"].map((name) => `src/${name}/`);
 const GATEWAY = [...MODEL, ...SERVICES, "src/gateway", "src/devices/"];
 
 /** What each folder may import. The first match counts, and a folder that is not here may import nothing. */
@@ -21,7 +21,7 @@ const ALLOWED = {
   "src/bus/": BUS,
   "src/model/catalogue/": [...PROTOCOL, "src/model/catalogue/"],
   "src/model/": MODEL,
-  "src/devices/": [...PROTOCOL, "src/model/catalogue/", "src/devices/"],
+  "src/devices/": [...PROTOCOL, "src/model/", "src/devices/"],
   "src/drivers/": [...MODEL, "src/devices/", "src/drivers/", "src/store/durable"],
   "src/store/": [...CORE, "src/model/", "src/store/"],
   ...Object.fromEntries(
@@ -29,7 +29,7 @@ const ALLOWED = {
   ),
   "src/gateway.ts": [...GATEWAY, "src/store/"],
   "src/api/": [...GATEWAY, "src/export/", "src/api/", "src/drivers/all"],
-  "src/sim/": [...PROTOCOL, "src/model/catalogue/", "src/devices/", "src/sim/"],
+  "src/sim/": [...PROTOCOL, "src/model/", "src/devices/", "src/sim/"],
   "src/cli/": [
     ...GATEWAY,
     "src/drivers/all",

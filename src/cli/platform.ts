@@ -1,6 +1,7 @@
 import type { Finding, Subject } from "../../hw/doctor/finding";
 import type { Log } from "../core/log";
 import type { Gateway } from "../gateway";
+import type { PortHardware } from "../model/port";
 import type { OpenPty } from "../sim/serve";
 import type { GatewayConfig } from "./config";
 
@@ -17,6 +18,7 @@ export interface RunningGateway {
 export interface Platform {
   startGateway(config: GatewayConfig, log: Log): Promise<RunningGateway>;
   openPty: OpenPty;
+  portHardware: PortHardware;
   examineBoard(subject: Subject): AsyncIterable<Finding>;
 }
 

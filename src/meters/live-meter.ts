@@ -3,15 +3,17 @@ import { BoundedMap } from "../core/bounded-map";
 import { G13Error, withContext } from "../core/errors";
 import { Mutex } from "../core/mutex";
 import type { Timers } from "../core/timers";
+import { withBillingWarning } from "../model/billing-registers";
 import { LIMITS } from "../model/catalogue/settings";
 import type { Details, Support } from "../model/details";
+import type { DeviceProfile } from "../model/device-profile";
 import { ELECTRICITY, type Medium } from "../model/media";
-import type { FirmwareUpdate, Meter } from "../model/meter";
+import type { FirmwareUpdate, Meter, Relocation } from "../model/meter";
 import type { MeterLogs, Series } from "../model/meter-logs";
 import type { MeterObjects, RegisterValue } from "../model/meter-objects";
 import type { PollIntervals } from "../model/poll-intervals";
 import { type Item, modelIn, type Reading, readingOf } from "../model/quantity-reading";
-import type { Registration } from "../model/registration";
+import type { MeterAddress, Registration } from "../model/registration";
 import type { Readout, Sample } from "../model/sample";
 import { type Attachment, requirePart, talkingMeter } from "./attachment";
 import type { Feed, FeedSource, Status } from "./feed";
@@ -47,7 +49,8 @@ export class LiveMeter implements FeedSource {
 
   constructor(
     public registration: Registration,
-    readonly medium: Medium,
+    /** What the meter itself says that it measures. */
+    private readonly ownMedium: Medium,
     private readonly deps: LiveMeterDeps,
   ) {
     this.quantities = new SharedReads((items) => this.readQuantitiesNow(items), deps.timers);
@@ -60,6 +63,14 @@ export class LiveMeter implements FeedSource {
 
   get serial(): string {
     return this.registration.serial;
+  }
+
+  get profile(): DeviceProfile | undefined {
+    return this.attachment.profile;
+  }
+
+  get medium(): Medium {
+    return this.profile?.medium ?? this.ownMedium;
   }
 
   get status(): Status {
@@ -174,6 +185,15 @@ export class LiveMeter implements FeedSource {
     return this.use((meter) => requirePart(meter, "firmware")(...args)).finally(() => this.dropCaches());
   }
 
+  get canRelocate(): boolean {
+    return this.driver?.relocate !== undefined;
+  }
+
+  /** `settle` stores the new place, before any other write may begin. */
+  relocate(change: Relocation, settle: (place: MeterAddress) => void): Promise<void> {
+    return this.writing.run(async () => settle(await this.use((meter) => requirePart(meter, "relocate")(change))));
+  }
+
   /** Finds out whether the meter is there. */
   async check(): Promise<Status> {
     try {
@@ -234,7 +254,11 @@ export class LiveMeter implements FeedSource {
     const { timers, now } = this.deps;
     this.noteModel(readout.model);
     // A meter that rations its readouts gives an earlier one.
-    return { ...readout, meterId: this.id, epochMs: now() - (timers.now() - readout.takenAt) };
+    return {
+      ...withBillingWarning(readout, this.medium),
+      meterId: this.id,
+      epochMs: now() - (timers.now() - readout.takenAt),
+    };
   }
 
   private noteModel(model: string | undefined): void {

@@ -1,11 +1,14 @@
 import type { Users } from "../access/users";
 import { Emitter } from "../core/emitter";
-import { G13Error, messageOf } from "../core/errors";
+import { G13Error, hasCode, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
+import type { DeviceProfile } from "../model/device-profile";
 import type { Bus } from "../model/driver";
+import type { Relocation } from "../model/meter";
 import { mergeSettings, type SettingChanges } from "../model/port";
 import { type Hookup, NO_LOCATION_YET, type Registration } from "../model/registration";
 import type { Ports } from "../ports/ports";
+import type { ProfileLibrary } from "../profiles/library";
 import type { Store } from "../store/store";
 import type { EventLog } from "../system/events";
 import type { Attachment } from "./attachment";
@@ -20,6 +23,7 @@ export type MeterChanges = SettingChanges & { alias?: string; location?: string 
 interface RegistryDeps extends LiveMeterDeps {
   store: Store;
   ports: Ports;
+  profiles: ProfileLibrary;
   users: Users;
   events: EventLog;
   log: Log;
@@ -41,6 +45,7 @@ export class Registry {
     deps.ports.changes.listen((portId) => {
       for (const meter of this.onPort(portId)) this.reattach(meter);
     });
+    deps.profiles.changes.listen(() => this.followProfiles());
     for (const registration of deps.store.meters.registered()) this.add(registration);
   }
 
@@ -117,6 +122,19 @@ export class Registry {
     this.reattach(meter);
   }
 
+  /** Gives a meter another address or baud rate, and reads it there from then on. */
+  async relocate(serial: string, change: Relocation): Promise<void> {
+    const meter = this.get(serial);
+    const isThere = (other: LiveMeter) =>
+      "address" in change && other.registration.meterAddress.address === change.address;
+    const holder = this.onPort(meter.registration.portId).find((other) => other !== meter && isThere(other));
+    if (holder) throw new G13Error("conflict", `address is already that of ${holder.serial}`);
+    await meter.relocate(change, (meterAddress) => {
+      const { portId, driverId } = meter.registration;
+      this.move(serial, { portId, driverId, meterAddress, options: {} });
+    });
+  }
+
   remove(serial: string): void {
     const { store, events, feed } = this.deps;
     const meter = this.get(serial);
@@ -127,7 +145,7 @@ export class Registry {
     });
     this.bySerial.delete(serial);
     this.byId.delete(meter.id);
-    meter.attach({ problem: "it has been removed" });
+    meter.attach({ problem: "it has been removed", profile: meter.profile });
     feed.forget(meter.id);
     this.registrations.emit(meter);
   }
@@ -141,6 +159,7 @@ export class Registry {
     const { alias = row.alias, location = row.location, ...optionChanges } = changes;
     const options = mergeSettings(row.options, optionChanges);
     requireFittingOptions(options, this.deps.ports.driver(row.driverId));
+    this.profileOf({ ...row, options });
     this.busOf(row)?.check?.([row.meterAddress.address], options);
     return { ...row, alias, location, options };
   }
@@ -161,16 +180,41 @@ export class Registry {
     return active?.driver.id === driverId ? active.bus : undefined;
   }
 
+  private profileOf(hookup: Hookup): DeviceProfile | undefined {
+    return this.deps.profiles.forMeter(hookup, this.deps.ports.driver(hookup.driverId));
+  }
+
+  /** Only the meters whose profile has changed begin anew, since that may cost a battery meter a readout. */
+  private followProfiles(): void {
+    for (const meter of this.all()) {
+      if (this.profileIfAny(meter.registration).profile !== meter.profile) this.reattach(meter);
+    }
+  }
+
+  /** A meter can name a profile that is gone, such as a stored one that can no longer be read. */
+  private profileIfAny(hookup: Hookup): { profile?: DeviceProfile; problem?: string } {
+    try {
+      return { profile: this.profileOf(hookup) };
+    } catch (error) {
+      if (!hasCode(error, "invalid")) throw error;
+      return { problem: error.message };
+    }
+  }
+
   private attachmentOf(hookup: Hookup): Attachment {
+    const { profile, problem } = this.profileIfAny(hookup);
+    if (problem) return { problem };
     const bus = this.busOf(hookup);
-    if (bus) return { meter: bus.attach(hookup.meterAddress, hookup.options) };
+    if (bus) return { meter: bus.attach(hookup.meterAddress, hookup.options, profile), profile };
     const { label } = this.deps.ports.driver(hookup.driverId);
     const advice = `add a port of the kind ${label} with that id, or scan for the meter on another`;
-    return { problem: `no port is set for its bus, ${hookup.portId}; ${advice}` };
+    return { problem: `no port is set for its bus, ${hookup.portId}; ${advice}`, profile };
   }
 
   private reattach(meter: LiveMeter): void {
+    const { medium } = meter;
     meter.attach(this.attachmentOf(meter.registration));
+    if (meter.medium !== medium) this.registrations.emit(meter);
     this.changes.emit(meter);
     this.checkSoon(meter);
   }

@@ -5,6 +5,7 @@ import type { Tap } from "../bus/trace";
 import type { LineSettings, TransportSource } from "../bus/transport";
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
+import type { DeviceProfile, ProfileFormat } from "./device-profile";
 import type { Meter } from "./meter";
 import type { Port, Settings } from "./port";
 import type { MeterAddress, MeterIdentity } from "./registration";
@@ -26,6 +27,8 @@ export interface DriverContext {
   obis: Partial<Record<string, string>>;
   /** Allows writes through codes that are not confirmed for real meters. */
   unverifiedWrites: boolean;
+  /** The device profiles that there are just now in the driver's format. */
+  profiles(): DeviceProfile[];
 }
 
 /** One way to talk to meters. Its flag, config section, API schemas and web forms are all made from this. */
@@ -53,6 +56,8 @@ export interface Driver<Address extends MeterAddress = MeterAddress, PortSetting
   /** The settings of one meter, all optional. */
   meterSchema: TObject;
   scan: ScanAbilities;
+  /** The format of its device profiles, if it has any. */
+  profiles?: ProfileFormat<DeviceProfile, Address>;
   identify(address: Address, portId: string): MeterIdentity;
   /** Opens nothing yet. The port's settings have the defaults filled in. */
   createBus(port: Port<PortSettings>, context: DriverContext): Bus<Address, PortSettings, Options>;
@@ -65,11 +70,25 @@ export interface Probe {
   message: string;
 }
 
+/** A meter as a person names it. */
+export interface WantedMeter<Options = Settings> {
+  address: number;
+  options: Options;
+  profile?: DeviceProfile;
+  /** The serial for a meter that tells none. */
+  serial?: string;
+}
+
 /** A driver at work on one port. */
 export interface Bus<Address extends MeterAddress = MeterAddress, PortSettings = Settings, Options = Settings> {
   readonly connection: BusConnection;
   scan(plan: ScanPlan<Options>, observer: ScanObserver<Address>): Promise<void>;
-  attach(address: Address, options: Options): Meter;
+  /** `profile` is in the driver's format. */
+  attach(address: Address, options: Options, profile?: DeviceProfile): Meter;
+  /** Finds the meter that a person adds by hand. Without it, that one address is scanned. */
+  locate?(wanted: WantedMeter<Options>): Promise<Address>;
+  /** The ids of the profiles that seem to fit the meter at an address, the likeliest first. */
+  suggestProfiles?(address: number, options: Options): Promise<string[]>;
   /** Throws an "invalid" error for options that cannot work at these addresses. */
   check?(addresses: readonly MeterAddress["address"][], options: Options): void;
   /** Asks, in a moment and without changing anything, whether any meter is there. */

@@ -13,6 +13,12 @@ const FAMILIES: Record<MediumFamily, readonly Medium[]> = {
   cooling: ["cooling", "cooling (outlet)", "cooling (inlet)"],
 };
 
+/** The media that a device profile may name. */
+export const PROFILE_MEDIA: readonly Medium[] = [
+  ...Object.values(FAMILIES).flat(),
+  ...["steam", "oil", "compressed air", "heat cost allocator", "room sensor", "other"],
+];
+
 /** Undefined for the rarer media, such as steam or oil. */
 export function familyOf(medium: Medium): MediumFamily | undefined {
   const families = Object.keys(FAMILIES) as MediumFamily[];

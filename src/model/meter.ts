@@ -4,6 +4,7 @@ import type { DetailReaders } from "./details";
 import type { MeterLogs } from "./meter-logs";
 import type { MeterObjects } from "./meter-objects";
 import type { QuantityReader } from "./quantity-reading";
+import type { MeterAddress } from "./registration";
 import type { Readout } from "./sample";
 
 /** What a driver can do with one meter, whatever its protocol. A part that is absent is unsupported. */
@@ -25,7 +26,11 @@ export interface Meter {
   objects?: MeterObjects;
   settings?: MeterSettings;
   firmware?: FirmwareUpdate;
+  /** Has the meter take another address or baud rate. Resolves to its new place once it has answered there. */
+  relocate?(change: Relocation): Promise<MeterAddress>;
 }
+
+export type Relocation = { address: number } | { baudRate: number };
 
 export interface Ration {
   intervalMs: number;

@@ -41,6 +41,10 @@ export interface PortHardware {
   adapters(): Adapter[];
 }
 
+export function isNetworkAddress(address: string): boolean {
+  return /^tcp:\/\//i.test(address);
+}
+
 export function mergeSettings(settings: Settings, changes: SettingChanges): Settings {
   const merged: Settings = { ...settings };
   for (const [key, value] of Object.entries(changes)) {

@@ -26,6 +26,8 @@ export interface MeterIdentity {
 export type MeterOptions = Settings & {
   /** In seconds. */
   poll_interval?: number;
+  /** The id of the device profile that a person has chosen. */
+  profile?: string;
 };
 
 /** How to reach a meter. */

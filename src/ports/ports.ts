@@ -6,6 +6,7 @@ import type { Log } from "../core/log";
 import { type Timers, waitAtMost } from "../core/timers";
 import type { Bus, Driver, DriverContext, LinkKind } from "../model/driver";
 import type { Adapter, Port, PortHardware, Settings } from "../model/port";
+import type { ProfileLibrary } from "../profiles/library";
 import type { DataFiles } from "../store/data-folder";
 
 /** How long a port that is slow to open, such as a silent coordinator, is waited for. It goes on opening after that. */
@@ -23,6 +24,7 @@ export interface PortsDeps {
   hardware: PortHardware;
   files: DataFiles;
   settings: Pick<DriverContext, "obis" | "unverifiedWrites">;
+  profiles: Pick<ProfileLibrary, "ofDriver">;
   /** Told of each piece that is sent or received, for the LEDs. */
   noteTraffic?(link: LinkKind): void;
   timers: Timers;
@@ -144,6 +146,7 @@ export class Ports {
       portFolder: join(files.ports, port.id),
       obis: settings.obis,
       unverifiedWrites: settings.unverifiedWrites,
+      profiles: () => this.deps.profiles.ofDriver(driver),
     };
     return { port, driver, bus: driver.createBus({ ...port, settings: effectiveSettings(port, driver) }, context) };
   }

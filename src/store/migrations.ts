@@ -97,4 +97,7 @@ export const MIGRATIONS: readonly string[] = [
   DROP TABLE old_meters;
   DROP TABLE old_scanned_meters;
   `,
+  `
+  CREATE TABLE profiles (id TEXT PRIMARY KEY, text TEXT NOT NULL) STRICT;
+  `,
 ];

@@ -4,6 +4,7 @@ import { damageIn } from "./database";
 import { EventsTable } from "./events";
 import { MetersTable, ScannedTable } from "./meters";
 import { PortsTable } from "./ports";
+import { ProfilesTable } from "./profiles";
 import { SettingsTable } from "./settings";
 import { UsersTable } from "./users";
 
@@ -11,6 +12,7 @@ export class Store {
   readonly settings: SettingsTable;
   readonly users: UsersTable;
   readonly ports: PortsTable;
+  readonly profiles: ProfilesTable;
   readonly meters: MetersTable;
   readonly scanned: ScannedTable;
   readonly events: EventsTable;
@@ -20,6 +22,7 @@ export class Store {
     this.settings = new SettingsTable(database);
     this.users = new UsersTable(database);
     this.ports = new PortsTable(database);
+    this.profiles = new ProfilesTable(database);
     this.meters = new MetersTable(database);
     this.scanned = new ScannedTable(database);
     this.audit = new AuditTable(database);

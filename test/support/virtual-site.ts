@@ -3,6 +3,7 @@
 import { serveApi } from "../../src/api/server";
 import { resolveConfig } from "../../src/cli/config";
 import { createLog, SILENT_LOG } from "../../src/core/log";
+import { builtInProfiles } from "../../src/devices/built-in";
 import { DRIVERS } from "../../src/drivers/all";
 import { Exports } from "../../src/export/exports";
 import { Gateway } from "../../src/gateway";
@@ -71,6 +72,7 @@ export async function virtualSite(
   const open = async () => {
     site.gateway = await Gateway.open({
       drivers: DRIVERS,
+      builtInProfiles,
       hardware: { transport: ({ address }) => site.ports[address], adapters: () => [] },
       ...{ timers, log, systemClock: site.now, files: dataFiles(data), names: () => ["127.0.0.1"] },
       store: new Store(database),

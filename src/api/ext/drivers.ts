@@ -3,6 +3,7 @@ import { Elysia } from "elysia";
 import { oneOf } from "../../core/schema";
 import { busNameOf, type Driver } from "../../model/driver";
 import type { Settings } from "../../model/port";
+import type { ProfileLibrary } from "../../profiles/library";
 import { routeOptions } from "../route-options";
 import { choicesOf } from "../setting-fields";
 
@@ -55,7 +56,14 @@ function fieldsOf({ properties }: TObject, defaults: Settings = {}): Static<type
   });
 }
 
-function factsOf(driver: Driver): Static<typeof DriverFacts> {
+function meterFieldsOf(driver: Driver, profiles: ProfileLibrary): Static<typeof Field>[] {
+  const ids = profiles.ofDriver(driver).map(({ id }) => id);
+  return fieldsOf(driver.meterSchema).map((field) =>
+    field.key === "profile" ? { ...field, choices: ids.sort() } : field,
+  );
+}
+
+function factsOf(driver: Driver, profiles: ProfileLibrary): Static<typeof DriverFacts> {
   const { id, label, hardware, link, scan } = driver;
   return {
     id,
@@ -66,15 +74,19 @@ function factsOf(driver: Driver): Static<typeof DriverFacts> {
     link,
     port_settings: fieldsOf(driver.portSchema, driver.portDefaults),
     tuning: [...(driver.tuningKeys ?? [])],
-    meter_settings: fieldsOf(driver.meterSchema),
+    meter_settings: meterFieldsOf(driver, profiles),
     scan: { ...scan, modes: [...scan.modes], settings: [...scan.settings] },
   };
 }
 
 export const driverRoutes = new Elysia({ tags: ["Ports"] })
   .use(routeOptions)
-  .get("/ext/drivers", ({ gateway: { ports } }) => ({ drivers: ports.drivers.map(factsOf) }), {
-    access: "user",
-    response: Type.Object({ drivers: Type.Array(DriverFacts) }),
-    detail: { summary: "The drivers, with the settings of their ports and meters, and how they scan" },
-  });
+  .get(
+    "/ext/drivers",
+    ({ gateway: { ports, profiles } }) => ({ drivers: ports.drivers.map((each) => factsOf(each, profiles)) }),
+    {
+      access: "user",
+      response: Type.Object({ drivers: Type.Array(DriverFacts) }),
+      detail: { summary: "The drivers, with the settings of their ports and meters, and how they scan" },
+    },
+  );

@@ -18,9 +18,11 @@ export const MeterList = Type.Object({
       ...MeterPlace.properties,
       medium: Text,
       type: Type.Optional(Text),
+      profile: Type.Optional(Text),
       status: oneOf(["online", "offline", "unknown"]),
       takes_firmware: Type.Boolean(),
       has_objects: Type.Boolean(),
+      takes_address: Type.Boolean(),
       access: oneOf(["Configure", "View Only"]),
     }),
   ),
@@ -28,7 +30,16 @@ export const MeterList = Type.Object({
 
 export function meterList({ gateway: { registry, users }, user }: Call): Static<typeof MeterList> {
   const meters: Static<typeof MeterList>["meters"] = [];
-  for (const { registration, medium, model, status, takesFirmware, hasObjects } of registry.all()) {
+  for (const {
+    registration,
+    medium,
+    model,
+    profile,
+    status,
+    takesFirmware,
+    hasObjects,
+    canRelocate,
+  } of registry.all()) {
     const { serial, alias, location } = registration;
     const access = users.access(user, serial);
     if (!access) continue;
@@ -39,10 +50,12 @@ export function meterList({ gateway: { registry, users }, user }: Call): Static<
       ...placeOf(registration),
       medium,
       type: model ?? undefined,
+      profile: profile?.id,
       status,
       access,
       takes_firmware: takesFirmware,
       has_objects: hasObjects,
+      takes_address: canRelocate,
     });
   }
   return { meters };

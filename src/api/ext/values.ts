@@ -17,6 +17,7 @@ export const Values = Type.Object({
   values: Type.Unsafe<Record<string, Static<typeof Amount>>>(Type.Record(Text, Amount)),
   labels: Type.Unsafe<Record<string, string>>(Type.Record(Text, Text)),
   incomplete: Type.Optional(Text),
+  warnings: Type.Optional(Type.Array(Text)),
 });
 
 /** With no more digits than the meter has. */
@@ -27,12 +28,13 @@ function amountOf({ channel, value, resolution = value.exponent }: Measurement):
   return { value: text, unit };
 }
 
-export function valuesOf({ epochMs, measurements, problem }: Sample): Static<typeof Values> {
+export function valuesOf({ epochMs, measurements, problem, warnings }: Omit<Sample, "meterId">): Static<typeof Values> {
   return {
     time: zonedTimestamp(epochMs),
     values: Object.fromEntries(measurements.map((each) => [each.channel.key, amountOf(each)])),
     labels: Object.fromEntries(measurements.map(({ channel }) => [channel.key, channel.label])),
     incomplete: problem?.message,
+    warnings: warnings?.length ? [...warnings] : undefined,
   };
 }
 
