@@ -6,6 +6,7 @@ import { billingRoutes } from "./ext/billing";
 import { certificateRoutes } from "./ext/certificate";
 import { consumptionRoutes } from "./ext/consumption";
 import { decisionRoutes } from "./ext/decisions";
+import { deviceRoutes } from "./ext/devices";
 import { doubtRoutes } from "./ext/doubts";
 import { driverRoutes } from "./ext/drivers";
 import { eventSubjectRoutes } from "./ext/events";
@@ -91,6 +92,7 @@ export const app = root
   .use(certificateRoutes)
   .use(consumptionRoutes)
   .use(decisionRoutes)
+  .use(deviceRoutes)
   .use(doubtRoutes)
   .use(driverRoutes)
   .use(eventSubjectRoutes)
