@@ -16,6 +16,7 @@ import type { DriverContext, LinkKind } from "./model/driver";
 import type { PollIntervals } from "./model/poll-intervals";
 import type { Port, Settings } from "./model/port";
 import { Analyser } from "./ports/analyser";
+import { ByHand } from "./ports/by-hand";
 import { PermittedMeters } from "./ports/permitted-meters";
 import { initialPorts, PortSetup } from "./ports/port-setup";
 import { Ports, type PortsDeps } from "./ports/ports";
@@ -92,6 +93,7 @@ export class Gateway {
   readonly registry: Registry;
   readonly scanList: ScanList;
   readonly scanner: Scanner;
+  readonly byHand: ByHand;
   readonly tuning: Tuning;
   readonly network: Network;
   readonly permitted: PermittedMeters;
@@ -148,6 +150,7 @@ export class Gateway {
     const serials = new Serials({ store, ports, gatewaySerial: this.nameplate.serial, metersWithHistory });
     this.scanList = new ScanList(store, this.registry, ports, serials);
     this.scanner = new Scanner(ports, this.scanList, log);
+    this.byHand = new ByHand({ ports, profiles, registry: this.registry, scanList: this.scanList });
     this.network = new Network({ ...deps, events });
     this.permitted = new PermittedMeters(store, ports);
     this.image = new ImageFile(deps.files.image, events, maintenance);

@@ -3,6 +3,7 @@ import { analyserRoutes } from "./ext/analyser";
 import { auditRoutes } from "./ext/audit";
 import { backupRoutes } from "./ext/backup";
 import { billingRoutes } from "./ext/billing";
+import { byHandRoutes } from "./ext/by-hand";
 import { certificateRoutes } from "./ext/certificate";
 import { consumptionRoutes } from "./ext/consumption";
 import { decisionRoutes } from "./ext/decisions";
@@ -89,6 +90,7 @@ export const app = root
   .use(auditRoutes)
   .use(backupRoutes)
   .use(billingRoutes)
+  .use(byHandRoutes)
   .use(certificateRoutes)
   .use(consumptionRoutes)
   .use(decisionRoutes)
