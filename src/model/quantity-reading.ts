@@ -23,8 +23,17 @@ export interface MbusHeader {
   status?: number;
 }
 
+export interface NamedRecord extends RecordDescription {
+  /** What a profile calls it. */
+  name: string;
+  /** Which of the records with that name it is, from 1. Absent if it is the only one. */
+  nth?: number;
+  /** The key that the meter's profile reads it as. */
+  channel?: string;
+}
+
 export interface Records {
-  records: RecordDescription[];
+  records: NamedRecord[];
   /** Hex that the meter sent and that is no record. */
   unread: string[];
 }
@@ -40,8 +49,10 @@ export interface Reading {
   sent?: ReadonlySet<QuantityId>;
   mbus?: MbusHeader;
   records?: Records;
-  /** For each of `records.records`, the power of ten that it counts in, if it is a number. */
-  recordResolutions?: readonly (number | undefined)[];
+  /** Beside `records`: the channels that they fill. */
+  readout?: Readout;
+  /** Beside `records`: why a row of the profile gives no value, by the row's key. */
+  rowProblems?: ReadonlyMap<string, string>;
   /** Why values may be missing that the meter does have. */
   problem?: G13Error;
 }
@@ -66,14 +77,19 @@ export function modelIn({ values }: Reading): string | undefined {
   return typeof designation === "string" ? designation : undefined;
 }
 
-/** The channels that a reading's quantities fill. */
-export function readoutOf(reading: Reading): Readout {
+/** The channels that these quantities fill. */
+export function measurementsIn(values: Reading["values"]): Measurement[] {
   const measurements: Measurement[] = [];
   for (const channel of CHANNELS) {
-    const value = channel.quantity && numberOf(reading, channel.quantity);
-    if (value) measurements.push({ channel, value });
+    const value = channel.quantity && values.get(channel.quantity);
+    if (typeof value === "object") measurements.push({ channel, value });
   }
-  return { takenAt: reading.takenAt, measurements, model: modelIn(reading), problem: reading.problem };
+  return measurements;
+}
+
+export function readoutOf(reading: Reading): Readout {
+  const { takenAt, values, problem } = reading;
+  return { takenAt, measurements: measurementsIn(values), model: modelIn(reading), problem };
 }
 
 /** The quantities that a readout's channels fill, so that a meter with only channels answers the G13's routes too. */

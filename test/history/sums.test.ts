@@ -50,10 +50,10 @@ test("a location with unlike registers has sums that hold them all, and a row fo
     rows.map(({ serial, register, consumption, sum_of }) => [serial.at(-1), register, consumption, sum_of]),
   ).toEqual([
     ["1", "active_import", "1.000", undefined],
-    ["2", "active_import", "1.000", ["active_import_t1"]],
+    ["2", "active_import", "1.000", undefined],
     ["2", "active_import_t1", "1.000", undefined],
     ["3", "energy", "1.000", undefined],
-    ["4", "energy", "1.000", ["energy_import"]],
+    ["4", "energy", "1.000", undefined],
     ["4", "energy_import", "1.000", undefined],
     ["5", "energy", "1.000", undefined],
     ["6", "volume", undefined, undefined],
@@ -97,8 +97,38 @@ test("a meter that sends two tariffs and no total counts with their sum", async 
   await using site = await afterAnHour([meter], [250]);
   const [total] = await site.bill();
   expect(total).toMatchObject({ name: "Energy import", start: "10.000", end: "10.250", consumption: "0.250" });
-  expect(total.sum_of).toEqual(["active_import_t1", "active_import_t2"]);
   expect(await site.noon({ registers: "active_import" })).toMatchObject([{ value: "0.250", complete: true }]);
+});
+
+test("tariffs that were stored before their total still count for the time before it", async () => {
+  const tariffs = (last) => `84 10 03 10 27 00 00 84 20 03 ${last} 00 00 00`;
+  // A readout that breaks off gives no total, since it may lack a tariff.
+  const meter = recordMeter(1, `${tariffs("00")} 04`, 2);
+  await using site = await startedSite([meter]);
+  await site.quarters(2);
+  meter.records = tariffs("64");
+  await site.quarters(3);
+  const [total] = await site.bill();
+  expect(total).toMatchObject({ consumption: "0.100", sum_of: ["active_import_t1", "active_import_t2"] });
+  const [{ periods }] = (await site.report("consumption", { period: "hour", registers: "active_import" })).series;
+  expect(periods[12]).toEqual({ value: "0.100", complete: true });
+});
+
+test("a register that a profile renames leaves no gap under its old name", async () => {
+  const meter = recordMeter(1, "04 06 64 00 00 00 84 10 06 07 00 00 00", 13);
+  await using site = await startedSite([meter]);
+  await site.quarters(2);
+  const { text } = await site.succeed("GET /ext/devices/zenner/c5");
+  await site.succeed("PUT /ext/devices", text.replace('"ZRI"', '"XYZ"').split("[[examples]]")[0]);
+  await site.quarters(7);
+  const { series } = await site.report("consumption", { period: "hour" });
+  expect(
+    series.map(({ register, periods, remark }) => [register, periods[13].value, periods[13].remark ?? remark]),
+  ).toEqual([
+    ["energy", "0.000", undefined],
+    ["energy_t1", undefined, undefined],
+    ["cooling_energy", "0.000", undefined],
+  ]);
 });
 
 test("a meter that changes from kWh to joules is incomplete only around the change", async () => {

@@ -1,13 +1,16 @@
 import { LineBus } from "../../bus/line-bus";
 import { addressRange, type ScanObserver } from "../../bus/scan";
 import { parseHex } from "../../core/bytes";
+import type { MbusProfile } from "../../devices/formats/mbus-schema";
+import type { DeviceProfile } from "../../model/device-profile";
 import type { Bus, Probe } from "../../model/driver";
+import { ELECTRICITY } from "../../model/media";
 import type { Meter } from "../../model/meter";
+import { CHANNEL_QUANTITIES, type Item, readoutOf } from "../../model/quantity-reading";
 import type { ScanPlan } from "../../model/scan";
 import { Address } from "../../protocol/mbus/frame";
 import { ANY_METER } from "../../protocol/mbus/identity";
 import { type MbusAddress, mediumOf } from "./address";
-import { readChannels } from "./channels";
 import { MBUS_DESCRIBER } from "./describer";
 import { mbusDetails } from "./details";
 import { MbusDevice } from "./device";
@@ -25,6 +28,7 @@ export class MbusBus extends LineBus<MbusMaster> implements Bus<MbusAddress, Mbu
   constructor(
     master: MbusMaster,
     private readonly isPointToPoint: boolean,
+    readonly isBehindConverter = false,
   ) {
     super(master, MBUS_DESCRIBER);
   }
@@ -56,7 +60,7 @@ export class MbusBus extends LineBus<MbusMaster> implements Bus<MbusAddress, Mbu
     });
   }
 
-  attach(found: MbusAddress, options: MbusOptions): Meter {
+  attach(found: MbusAddress, options: MbusOptions, profile?: DeviceProfile): Meter {
     const { address, baudRate, identity } = found;
     const device = new MbusDevice(this.master, {
       address,
@@ -67,12 +71,18 @@ export class MbusBus extends LineBus<MbusMaster> implements Bus<MbusAddress, Mbu
       preRead: options.pre_read === undefined ? undefined : parseHex(options.pre_read),
     });
     const { min_interval: seconds, write_password: password } = options;
-    const direct = new MbusReader(device);
+    const medium = profile?.medium ?? mediumOf(found);
+    const direct = new MbusReader(device, medium, profile as MbusProfile | undefined);
     const rationed = seconds ? new RationedReader(direct, seconds * 1000, device.timers) : undefined;
     const reader = rationed ?? direct;
     const writer = new MbusWriter(device, direct, password === undefined ? undefined : parseHex(password));
+    // For electricity a readout can stop at the last channel. Otherwise only the whole of it tells which there are.
+    const polled: readonly Item[] = medium === ELECTRICITY && !profile ? CHANNEL_QUANTITIES : ["records"];
     return {
-      read: (priority) => readChannels(reader, mediumOf(found), priority),
+      async read(priority) {
+        const reading = await reader.read(polled, priority);
+        return reading.readout ?? readoutOf(reading);
+      },
       ping: () => reader.ping(),
       ration: rationed,
       quantities: reader,

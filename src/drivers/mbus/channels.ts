@@ -1,77 +1,72 @@
-import type { Priority } from "../../bus/queue";
-import { parseDecimal } from "../../core/decimal";
-import { G13Error } from "../../core/errors";
-import { type ChannelKey, channelIn, qualified } from "../../model/channels";
+// The channels of a readout that has ended: those of its standard records, and those that a profile names.
+import { type Decimal, formatDecimal, parseDecimal } from "../../core/decimal";
+import type { MappedRecords } from "../../devices/formats/mbus-rows";
+import { type Channel, channelIn, channelLabel } from "../../model/channels";
 import { ELECTRICITY, familyOf, type Medium } from "../../model/media";
-import {
-  CHANNEL_QUANTITIES,
-  modelIn,
-  type QuantityReader,
-  type Reading,
-  readoutOf,
-} from "../../model/quantity-reading";
-import type { Measurement, Readout } from "../../model/sample";
-import type { RecordDescription } from "../../protocol/mbus/describe";
+import { type Amounts, measurementsOf, profileKey } from "../../model/profile-keys";
+import { measurementsIn } from "../../model/quantity-reading";
+import type { Measurement } from "../../model/sample";
+import type { Content } from "./content";
+import { standardChannels } from "./record-channels";
 
-/** The channel of each record that has one, by the standard's name for what the record holds. */
-const RECORD_CHANNELS: Record<string, ChannelKey> = {
-  energy: "energy",
-  volume: "volume",
-  mass: "mass",
-  "heat cost allocator units": "allocator_units",
-  power: "power",
-  "volume flow": "volume_flow",
-  "flow temperature": "flow_temperature",
-  "return temperature": "return_temperature",
-  "temperature difference": "temperature_difference",
-  "external temperature": "temperature",
-  "relative humidity": "humidity",
-};
+const UNCLEAR_TARIFFS =
+  "its two registers are not added up, since on this model they may be import and export; an admin can say on its Records page what they are";
 
-function isPresentValue({ function: kind, storage, qualifiers = [] }: RecordDescription): boolean {
-  return kind === "instantaneous" && storage === 0 && qualifiers.length === 0;
+/** MQTT and the history give these values with every digit down to the base unit. */
+function inFullDigits(channel: Channel, value: Decimal): Measurement {
+  return { channel, value: parseDecimal(formatDecimal(value)) ?? value, resolution: value.exponent };
 }
 
-/** A measurement that may lack its value, because the meter marks it invalid. */
-type Candidate = Omit<Measurement, "value"> & Partial<Measurement>;
+/** A cooling meter's energy goes out under both keys, and the history has it as `energy`. */
+function asCooling(measurement: Measurement): Measurement {
+  const { channel } = measurement;
+  if (channel.key === "cooling_energy") return { ...measurement, keptAs: channelIn("energy", channel.unit) };
+  if (!channel.key.startsWith("energy")) return measurement;
+  const cooling = channelIn("cooling_energy", channel.unit);
+  const key = `cooling_${channel.key}`;
+  const part = { ...cooling, key, label: channelLabel(key), tariff: channel.tariff, register: undefined };
+  return { ...measurement, channel: key === cooling.key ? cooling : part, keptAs: channel };
+}
 
-function candidateOf(record: RecordDescription, resolution: number | undefined, medium: Medium): Candidate | undefined {
-  const key = Object.hasOwn(RECORD_CHANNELS, record.quantity) ? RECORD_CHANNELS[record.quantity] : undefined;
-  if (key === undefined || !isPresentValue(record)) return undefined;
-  // The text has every digit down to the base unit, which is how MQTT and the history give these values.
-  const value = parseDecimal(record.value ?? "");
-  const channel = qualified(channelIn(key, record.unit), record);
-  if (key !== "energy" || familyOf(medium) !== "cooling") return { channel, value, resolution };
+/** The history adds up what it knows as tariffs, so these go into it under other names. */
+function asUnknownRegister(measurement: Measurement): Measurement {
+  const { tariff, unit } = measurement.channel;
+  if (tariff === undefined) return measurement;
+  const key = `register_${tariff}`;
+  return { ...measurement, keptAs: { key, label: channelLabel(key), unit, kind: "counter" } };
+}
+
+function mappedMeasurements({ amounts }: MappedRecords, isWanted: (key: string) => boolean): Measurement[] {
+  const valid: Amounts = new Map();
+  for (const [key, amount] of amounts) if (amount && isWanted(key)) valid.set(key, amount);
+  return measurementsOf(valid);
+}
+
+function electricityChannels({ index: { mapped }, values }: Content) {
+  const others = mappedMeasurements(mapped, (key) => !profileKey(key).quantity);
+  const measurements = [...measurementsIn(values), ...others];
+  const isUnclear = !mapped.mayAddTariffs && measurements.some(({ channel }) => channel.tariff !== undefined);
+  if (!isUnclear) return { measurements, problems: [...mapped.problems.values()] };
   return {
-    channel: qualified(channelIn("cooling_energy", record.unit), record),
-    value,
-    resolution,
-    keptAs: channel,
+    measurements: measurements.map(asUnknownRegister),
+    problems: [...mapped.problems.values()],
+    warnings: [UNCLEAR_TARIFFS],
   };
 }
 
-/** The measurements in a reading. If two records fit one channel, both are left out, and `problems` says so. */
-function measurementsIn({ records, recordResolutions }: Reading, medium: Medium) {
-  const candidates = (records?.records ?? [])
-    .map((record, index) => candidateOf(record, recordResolutions?.[index], medium))
-    .filter((candidate) => candidate !== undefined);
+export function channelsOf(
+  content: Content,
+  medium: Medium,
+): { measurements: Measurement[]; problems: string[]; warnings?: string[] } {
+  if (medium === ELECTRICITY) return electricityChannels(content);
+  const { mapped } = content.index;
+  const { candidates, problems } = standardChannels(content.telegrams, medium, mapped, content.extent === "whole");
   const measurements: Measurement[] = [];
-  const problems: string[] = [];
-  for (const [key, [first, twin]] of Map.groupBy(candidates, ({ channel }) => channel.key)) {
-    if (twin) problems.push(`${key} is left out, since the meter sends several records for it`);
-    else if (first?.value) measurements.push({ ...first, value: first.value });
+  for (const { channel, value } of [...mappedMeasurements(mapped, () => true), ...candidates]) {
+    if (value) measurements.push(inFullDigits(channel, value));
   }
-  return { measurements, problems };
-}
-
-/**
- * Reads a meter's channels. For electricity it can stop at the last channel; for other media, only the whole readout
- * tells which there are.
- */
-export async function readChannels(reader: QuantityReader, medium: Medium, priority: Priority): Promise<Readout> {
-  if (medium === ELECTRICITY) return readoutOf(await reader.read(CHANNEL_QUANTITIES, priority));
-  const reading = await reader.read(["records"], priority);
-  const { measurements, problems } = measurementsIn(reading, medium);
-  const ambiguity = problems.length > 0 ? new G13Error("malformed", problems.join("; ")) : undefined;
-  return { takenAt: reading.takenAt, measurements, model: modelIn(reading), problem: reading.problem ?? ambiguity };
+  return {
+    measurements: familyOf(medium) === "cooling" ? measurements.map(asCooling) : measurements,
+    problems: [...mapped.problems.values(), ...problems],
+  };
 }

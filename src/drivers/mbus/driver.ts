@@ -1,8 +1,10 @@
 import type { Driver, DriverContext } from "../../model/driver";
+import { isNetworkAddress } from "../../model/port";
 import { Address } from "../../protocol/mbus/frame";
 import { identifyMbusMeter, type MbusAddress } from "./address";
 import { MbusBus } from "./bus";
 import { MbusMaster } from "./master";
+import { MBUS_PROFILES } from "./profile-format";
 import { MbusOptions, MbusPortSettings, masterSettingsOf, TIMING_SETTINGS } from "./schemas";
 
 type MbusDriver = Driver<MbusAddress, MbusPortSettings, MbusOptions>;
@@ -32,8 +34,10 @@ export const mbus: MbusDriver = {
     usual: { start: 1, end: 32 },
     settings: ["baudrate", "response_timeout"],
   },
+  profiles: MBUS_PROFILES,
   identify: identifyMbusMeter,
-  createBus: ({ settings }, context) => new MbusBus(createMaster(settings, context), false),
+  createBus: ({ settings, address }, context) =>
+    new MbusBus(createMaster(settings, context), false, isNetworkAddress(address)),
 };
 
 export const mbusIr: MbusDriver = {
@@ -44,5 +48,6 @@ export const mbusIr: MbusDriver = {
   hardware: "An infrared head on one meter",
   protocolNumber: 2,
   scan: { ...mbus.scan, modes: ["primary", "secondary", "range", "list"] },
-  createBus: ({ settings }, context) => new MbusBus(createMaster(settings, context), true),
+  createBus: ({ settings, address }, context) =>
+    new MbusBus(createMaster(settings, context), true, isNetworkAddress(address)),
 };

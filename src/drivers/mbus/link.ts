@@ -1,5 +1,6 @@
 import type { Outcome } from "../../bus/exchange";
 import type { Line } from "../../bus/line";
+import { byteAt } from "../../core/bytes";
 import {
   Address,
   CiCode,
@@ -72,6 +73,21 @@ export class MbusLink {
     return this.expectAck(encodeLongFrame(this.out, control, address, ci, data), timing, false);
   }
 
+  /** Sends a vendor's request, which a meter may acknowledge or answer with a telegram. */
+  sendRequest(
+    address: number,
+    countBit: boolean,
+    request: Uint8Array,
+    timing: Timing,
+    isOurs: (response: Response) => boolean,
+  ): Promise<Outcome<Response | "ack">> {
+    const control = Control.sndUd | (countBit ? FRAME_COUNT_BIT : 0);
+    const length = encodeLongFrame(this.out, control, address, byteAt(request, 0), request.subarray(1));
+    const timeoutMs = this.timeoutMs(timing, Math.max(this.settings().ackTimeoutMs, this.settings().responseTimeoutMs));
+    const accept = () => (this.deframer.kind === "ack" ? "ack" : this.takeResponse(isOurs));
+    return this.exchange(length, timing.baudRate, { timeoutMs, pauseMs: 0, maxAnswerBytes: MAX_FRAME_LENGTH }, accept);
+  }
+
   /** Asks for a telegram (REQ_UD2). `isOurs` keeps another meter's late answer from being taken for this one's. */
   request(
     address: number,
@@ -79,7 +95,6 @@ export class MbusLink {
     timing: Timing,
     isOurs: (response: Response) => boolean,
   ): Promise<Outcome<Response>> {
-    const { deframer } = this;
     const length = encodeShortFrame(this.out, Control.reqUd2 | (countBit ? FRAME_COUNT_BIT : 0), address);
     const { responseTimeoutMs, pauseBeforeRequestMs } = this.settings();
     const waits = {
@@ -87,13 +102,16 @@ export class MbusLink {
       pauseMs: pauseBeforeRequestMs,
       maxAnswerBytes: MAX_FRAME_LENGTH,
     };
-    return this.exchange(length, timing.baudRate, waits, () => {
-      if (deframer.kind !== "long" || !isUserDataResponse(deframer.control)) return undefined;
-      const telegram = decodeTelegram(deframer.ci, deframer.buffer.slice(deframer.dataStart, deframer.dataEnd));
-      this.lastWasTelegram = true;
-      const response = { address: deframer.address, telegram };
-      return isOurs(response) ? response : undefined;
-    });
+    return this.exchange(length, timing.baudRate, waits, () => this.takeResponse(isOurs));
+  }
+
+  private takeResponse(isOurs: (response: Response) => boolean): Response | undefined {
+    const { deframer } = this;
+    if (deframer.kind !== "long" || !isUserDataResponse(deframer.control)) return undefined;
+    const telegram = decodeTelegram(deframer.ci, deframer.buffer.slice(deframer.dataStart, deframer.dataEnd));
+    this.lastWasTelegram = true;
+    const response = { address: deframer.address, telegram };
+    return isOurs(response) ? response : undefined;
   }
 
   private expectAck(length: number, timing: Timing, isFirstContact: boolean): Promise<Outcome<true>> {

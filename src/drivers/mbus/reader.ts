@@ -1,50 +1,34 @@
 import type { Priority } from "../../bus/queue";
 import { MAX_TRIES } from "../../bus/retry-policy";
-import { toHex } from "../../core/bytes";
-import { G13Error } from "../../core/errors";
+import { parseHex } from "../../core/bytes";
+import { G13Error, hasCode } from "../../core/errors";
 import { sleep, type Timers } from "../../core/timers";
+import { MappedRecords } from "../../devices/formats/mbus-rows";
+import type { MbusProfile } from "../../devices/formats/mbus-schema";
 import { QUANTITIES, type QuantityId, quantity } from "../../model/catalogue/quantities";
-import type { Item, MbusHeader, QuantityReader, Reading, Records, Value } from "../../model/quantity-reading";
+import type { Medium } from "../../model/media";
+import { type Item, type MbusHeader, modelIn, type QuantityReader, type Reading } from "../../model/quantity-reading";
 import { isAbbElectricity } from "../../protocol/mbus/abb";
-import { describeRecord } from "../../protocol/mbus/describe";
 import { Address } from "../../protocol/mbus/frame";
 import { manufacturerName } from "../../protocol/mbus/identity";
-import { decimalIn, isEnergy } from "../../protocol/mbus/record";
 import { ApplicationError, type Telegram } from "../../protocol/mbus/telegram";
+import { channelsOf } from "./channels";
+import { contentOf, indexOf, isPastPresentValues } from "./content";
 import type { MbusDevice } from "./device";
-import { RecordIndex } from "./record-index";
+import { RecordIndex, type Source } from "./record-index";
+import { listRecords } from "./record-list";
+import type { MbusSession } from "./session";
 import { readTelegrams, type TelegramSeries } from "./telegram-series";
 
-/** Which quantities the meter has, and under which key. Knowing what it lacks lets a readout stop early. */
+/** Which quantities the meter has, and in which records. Knowing what it lacks lets a readout stop early. */
 interface Layout {
-  keys: Map<QuantityId, string>;
+  sources: Map<QuantityId, Source>;
   learnedAt: number;
 }
 
 const LAYOUT_LIFETIME_MS = 3_600_000;
 const BUSY_PAUSE_MS = 1000;
 const BACK_OFF_MS = 300_000;
-
-/** Whether no present values follow this telegram. ABB meters go on from theirs to all the months they have stored. */
-function isPastPresentValues({ identity, records, moreFollows }: Telegram): boolean {
-  if (!moreFollows) return true;
-  const hasStoredEnergy = records.some((record) => record.kind.storage > 0 && isEnergy(record.kind));
-  return isAbbElectricity(identity) && hasStoredEnergy && records.every((record) => record.kind.storage > 0);
-}
-
-function allRecords(telegrams: readonly Telegram[]): Records {
-  const leftovers = telegrams
-    .map(({ manufacturerData, unread }) => manufacturerData ?? unread?.bytes)
-    .filter((bytes) => bytes !== undefined);
-  return {
-    records: telegrams.flatMap(({ records }) => records.map(describeRecord)),
-    unread: leftovers.filter((bytes) => bytes.length > 0).map((bytes) => toHex(bytes)),
-  };
-}
-
-function resolutions(telegrams: readonly Telegram[]): (number | undefined)[] {
-  return telegrams.flatMap(({ records }) => records.map((record) => decimalIn(record)?.exponent));
-}
 
 /** The G13's number for the way a meter is addressed. */
 function addressingModeOf(address: number | string): number {
@@ -60,7 +44,14 @@ export class MbusReader implements QuantityReader {
   private readonly seenKeys = new Set<string>();
   private backOffUntil = Number.NEGATIVE_INFINITY;
 
-  constructor(private readonly device: MbusDevice) {
+  /** Until when the profile's request is left out, since the meter has not answered it. */
+  private requestFailedUntil = Number.NEGATIVE_INFINITY;
+
+  constructor(
+    private readonly device: MbusDevice,
+    private readonly medium: Medium,
+    private readonly profile?: MbusProfile,
+  ) {
     this.timers = device.timers;
   }
 
@@ -94,25 +85,44 @@ export class MbusReader implements QuantityReader {
   private readSeries(items: readonly Item[], priority: Priority): Promise<TelegramSeries> {
     return this.device.talk(async (session) => {
       await session.open();
-      await session.sendPreparations();
-      const series = await readTelegrams(session, (telegrams) => this.needsMore(telegrams, items));
+      const prepared = await session.sendPreparations();
+      const readOn = () => readTelegrams(session, (telegrams) => this.needsMore(telegrams, items));
+      let series = await readOn();
+      // A meter that ignores link resets begins where it was left. After its last telegram it is at its first.
+      if (new MappedRecords(series.telegrams, this.profile).lacksRequiredRecord) series = await readOn();
       this.device.isVerified = true;
-      return series;
+      const answer = prepared ?? (await this.sendProfileRequest(session));
+      return { ...series, answer };
     }, priority);
+  }
+
+  /** Not every model of a profile knows its request, and the standard readout is worth having without it. */
+  private async sendProfileRequest(session: MbusSession): Promise<Telegram | undefined> {
+    const request = this.profile?.request;
+    if (request === undefined || this.timers.now() < this.requestFailedUntil) return undefined;
+    try {
+      return await session.sendRequest(parseHex(request));
+    } catch (error) {
+      if (!hasCode(error, "silent", "garbled")) throw error;
+      this.requestFailedUntil = this.timers.now() + BACK_OFF_MS;
+      return undefined;
+    }
   }
 
   /**
    * Whether a whole readout lacks a record that was seen before. Lost and late answers together can skip a telegram,
    * whose quantities the meter would then seem to lack.
    */
-  private mayHaveSkipped({ telegrams, incomplete }: TelegramSeries): boolean {
-    if (incomplete || !telegrams.some(isPastPresentValues)) return false;
-    const index = new RecordIndex(telegrams);
+  private mayHaveSkipped(series: TelegramSeries): boolean {
+    if (series.incomplete || !series.telegrams.some(isPastPresentValues)) return false;
+    const index = indexOf(series, this.profile);
     return this.seenKeys.values().some((key) => !index.has(key));
   }
 
   private needsMore(telegrams: readonly Telegram[], items: readonly Item[]): boolean {
     if (telegrams.some(isPastPresentValues)) return false;
+    // A later telegram may hold another part of a value. ABB's meters send each whole.
+    if (this.profile || (!this.layout && !isAbbElectricity(this.device.target.identity))) return true;
     const index = new RecordIndex(telegrams);
     return items.some((item) => item === "records" || !this.isSettled(item, index));
   }
@@ -120,41 +130,33 @@ export class MbusReader implements QuantityReader {
   /** Whether the telegrams so far hold the quantity, or the meter is known to lack it. */
   private isSettled(id: QuantityId, index: RecordIndex): boolean {
     if (quantity(id).mbus === undefined) return true;
-    if (!this.layout) return index.locate(quantity(id), false) !== undefined;
-    const key = this.layout.keys.get(id);
-    return key === undefined || index.has(key);
+    if (!this.layout) return index.locate(quantity(id), "begun") !== undefined;
+    const source = this.layout.sources.get(id);
+    return source === undefined || index.hasAllOf(source);
   }
 
-  private toReading({ telegrams, incomplete }: TelegramSeries, items: readonly Item[]): Reading {
-    const index = new RecordIndex(telegrams);
-    const incompleteReason = incomplete ?? telegrams.find(({ unread }) => unread)?.unread?.reason;
-    const isFinal = incompleteReason !== undefined || telegrams.some(isPastPresentValues);
-    const keys = new Map<QuantityId, string>();
-    const values = new Map<QuantityId, Value>();
-    for (const entry of QUANTITIES) {
-      const key = index.locate(entry, isFinal) ?? (isFinal ? undefined : this.layout?.keys.get(entry.id));
-      const value = key === undefined ? undefined : index.value(key, entry);
-      if (key !== undefined) keys.set(entry.id, key);
-      if (value !== undefined) values.set(entry.id, value);
-    }
-    if (isFinal) this.layout = incompleteReason ? undefined : { keys, learnedAt: this.timers.now() };
-    if (isFinal && !incompleteReason) this.seenKeys.clear();
-    for (const key of keys.values()) this.seenKeys.add(key);
+  private toReading(series: TelegramSeries, items: readonly Item[]): Reading {
+    const takenAt = this.timers.now();
+    const content = contentOf(series, this.profile, this.layout?.sources);
+    const { index, extent, sources, values, problem } = content;
+    const isFinal = extent !== "begun";
+    if (isFinal) this.layout = extent === "whole" ? { sources, learnedAt: takenAt } : undefined;
+    if (extent === "whole") this.seenKeys.clear();
+    for (const { plus, minus } of sources.values())
+      for (const key of [...plus, ...(minus ? [minus] : [])]) this.seenKeys.add(key);
     const covers = new Set<Item>(QUANTITIES.map(({ id }) => id).filter((id) => isFinal || this.isSettled(id, index)));
-    const mbus = this.headerOf(telegrams[0]);
+    const mbus = this.headerOf(series.telegrams[0]);
     if (mbus) values.set("SERIAL_NR", mbus.id);
-    if (items.includes("records")) covers.add("records");
+    const reading: Reading = { takenAt, covers, values, sent: new Set(sources.keys()), mbus, problem };
+    if (!items.includes("records")) return reading;
+    covers.add("records");
+    const { measurements, problems, warnings } = channelsOf(content, this.medium);
+    const leftOut = problems.length > 0 ? new G13Error("malformed", problems.join("; ")) : undefined;
     return {
-      takenAt: this.timers.now(),
-      covers,
-      values,
-      sent: new Set(keys.keys()),
-      mbus,
-      records: covers.has("records") ? allRecords(telegrams) : undefined,
-      recordResolutions: covers.has("records") ? resolutions(telegrams) : undefined,
-      problem: incompleteReason
-        ? new G13Error("malformed", `the readout is incomplete: ${incompleteReason}`)
-        : undefined,
+      ...reading,
+      records: listRecords(content.telegrams, index.mapped),
+      rowProblems: index.mapped.problems,
+      readout: { takenAt, measurements, model: modelIn(reading), problem: problem ?? leftOut, warnings },
     };
   }
 

@@ -1,7 +1,9 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { integerRange, oneOf, timeout } from "../../core/schema";
+import { VendorRequest } from "../../devices/formats/mbus-schema";
+import { PROFILE_SETTING } from "../../model/device-profile";
 import { RESPONSE_TIMEOUT, secretSetting, setting, settingsSchema } from "../../model/setting-schemas";
-import { BAUD_RATES, MAX_DATA_LENGTH } from "../../protocol/mbus/frame";
+import { BAUD_RATES } from "../../protocol/mbus/frame";
 import { MBUS_DEFAULTS, type MbusSettings } from "./settings";
 
 const AUTOMATIC = "0 is automatic";
@@ -28,19 +30,15 @@ const WritePassword = Type.String({
   trim: true,
   expected: "eight bytes in hex, in the order they are sent",
 });
-const PreReadCommand = Type.String({
-  pattern: `^([0-9a-fA-F]{2} ?){1,${MAX_DATA_LENGTH + 1}}$`,
-  trim: true,
-  expected: 'a CI field and its data in hex, such as "51 7F"',
-});
 
 export const MbusOptions = settingsSchema({
   baudrate: setting(oneOf(BAUD_RATES), "Baud rate"),
   response_timeout: RESPONSE_TIMEOUT,
   min_interval: setting(integerRange(0, 31 * 86_400), "Minimum interval (s)", "Spares a battery"),
   application_reset: setting(integerRange(0, 255), "Application reset", "A subcode, sent before each readout"),
-  pre_read: setting(PreReadCommand, "Command before readout", "In hex, such as 51 7F"),
+  pre_read: setting(VendorRequest, "Command before readout", "In hex, such as 51 7F"),
   write_password: secretSetting(WritePassword, "Write password", "Eight bytes in hex; empty keeps it"),
+  profile: { ...PROFILE_SETTING, hint: "By default the one that matches its maker, medium and version" },
 });
 export type MbusOptions = Static<typeof MbusOptions>;
 

@@ -68,11 +68,21 @@ export class MbusSession {
     await this.resetOrSelect();
   }
 
-  /** Sends the commands that the meter's settings ask for before each readout. */
-  async sendPreparations(): Promise<void> {
+  /** Sends the commands that the meter's settings ask for before each readout. Returns the data that they drew, if any. */
+  async sendPreparations(): Promise<Telegram | undefined> {
     const { applicationReset, preRead } = this.target;
     if (applicationReset !== undefined) await this.send(CiCode.applicationReset, Uint8Array.of(applicationReset));
-    if (preRead?.[0] !== undefined) await this.send(preRead[0], preRead.subarray(1));
+    return preRead && this.sendRequest(preRead);
+  }
+
+  /** Sends a CI field and its data. Returns the telegram that the meter answers with, unless it only acknowledges. */
+  async sendRequest(request: Uint8Array): Promise<Telegram | undefined> {
+    const isOurs = (response: Response) => this.isOurs(response);
+    const answer = await this.retry((timing) =>
+      this.link.sendRequest(this.address, this.sendBit, request, timing, isOurs),
+    );
+    this.sendBit = !this.sendBit;
+    return answer === "ack" ? undefined : this.requireOwn(answer.telegram);
   }
 
   /** Sends a command. The acknowledgement proves only that the meter received it, not that it obeyed. */
@@ -81,16 +91,19 @@ export class MbusSession {
     this.sendBit = !this.sendBit;
   }
 
+  /** Sends a command with no data to a meter whose answers may not arrive. */
+  async sendBlindly(ci: number): Promise<void> {
+    const { address } = this.target;
+    if (typeof address === "string") await this.link.select(address, this.timing(false));
+    await this.link.send(this.address, this.sendBit, ci, new Uint8Array(0), this.timing(false));
+  }
+
   /** Asks for the next telegram. A retry keeps the count bit, so that the meter repeats instead of moving on. */
   async nextTelegram(): Promise<Telegram> {
     const isOurs = (response: Response) => this.isOurs(response);
     const { telegram } = await this.retry((timing) => this.link.request(this.address, this.requestBit, timing, isOurs));
     this.requestBit = !this.requestBit;
-    const expected = this.target.identity;
-    if (expected && telegram.identity && !sameMeter(expected, telegram.identity)) {
-      throw new G13Error("wrong-meter", `another meter (${nameOf(telegram.identity)}) answers ${this.where()}`);
-    }
-    return telegram;
+    return this.requireOwn(telegram);
   }
 
   /**
@@ -98,6 +111,14 @@ export class MbusSession {
    */
   async letOthersIn(): Promise<void> {
     if (this.address <= Address.lastPrimary) await this.queue.pause(this.address);
+  }
+
+  private requireOwn(telegram: Telegram): Telegram {
+    const expected = this.target.identity;
+    if (expected && telegram.identity && !sameMeter(expected, telegram.identity)) {
+      throw new G13Error("wrong-meter", `another meter (${nameOf(telegram.identity)}) answers ${this.where()}`);
+    }
+    return telegram;
   }
 
   private isOurs({ address, telegram: { identity } }: Response): boolean {

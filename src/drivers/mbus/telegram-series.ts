@@ -6,6 +6,8 @@ export interface TelegramSeries {
   telegrams: Telegram[];
   /** Why the meter's last telegram was not reached. */
   incomplete?: string;
+  /** The data with which the meter has answered a vendor's request. */
+  answer?: Telegram;
 }
 
 export type WantsMore = (telegrams: readonly Telegram[]) => boolean;

@@ -16,8 +16,9 @@ export const FRAME_COUNT_BIT = 0x20;
 export const Address = { lastPrimary: 250, selected: 0xfd, anyone: 0xfe, broadcast: 0xff } as const;
 
 /** The CI codes that a master sends. */
-export const CiCode = { applicationReset: 0x50, records: 0x51, select: 0x52 } as const;
+export const CiCode = { applicationReset: 0x50, records: 0x51, select: 0x52, firstBaudRate: 0xb8 } as const;
 
+/** In the order of the CI codes that switch a meter to them. */
 export const BAUD_RATES = [300, 600, 1200, 2400, 4800, 9600, 19200, 38400] as const;
 
 export function isUserDataResponse(control: number): boolean {

@@ -30,6 +30,8 @@ export interface Meaning {
   phase?: Phase;
   /** Anything else that sets the record apart from a plain reading of the quantity. */
   qualifiers: string[];
+  /** For a record in a non-metric unit: the exponent that its VIF has for the metric one. */
+  metricExponent?: number;
   /** Why the data is no reading, if the meter says so with a record error. */
   unusable?: string;
 }

@@ -5,6 +5,11 @@ import { durations } from "./vif-tables";
 /** The record error for a value that does not exist, as opposed to one that is wrong. */
 export const NO_DATA_AVAILABLE = "no data available";
 
+export const NON_METRIC = "unscaled, in a non-metric unit";
+/** A gas volume as it was measured, and as it would be at the standard's temperature and pressure. */
+export const UNCORRECTED = "uncorrected";
+export const AT_BASE_CONDITIONS = "at base conditions";
+
 const RECORD_ERRORS: Record<number, string> = {
   1: "too many DIFEs",
   2: "storage number not implemented",
@@ -36,8 +41,8 @@ const PLAIN_QUALIFIERS = new Map([
   [0x29, "per input pulse on channel 1"],
   [0x2a, "per output pulse on channel 0"],
   [0x2b, "per output pulse on channel 1"],
-  [0x3a, "uncorrected"],
-  [0x3e, "at base conditions"],
+  [0x3a, UNCORRECTED],
+  [0x3e, AT_BASE_CONDITIONS],
   [0x3f, "OBIS declaration"],
   [0x40, "lower limit"],
   [0x48, "upper limit"],
@@ -87,7 +92,7 @@ function applyUnitChange(meaning: Meaning, code: number): boolean {
   const multiplier = TIMES_UNIT[code - 0x36];
   if (divisor) qualify(meaning, `per ${divisor}`, { unit: `${meaning.unit || "1"}/${divisor}` });
   else if (multiplier) qualify(meaning, `times ${multiplier}`, { unit: `${meaning.unit || "1"}·${multiplier}` });
-  else if (code === 0x3d) qualify(meaning, "unscaled, in a non-metric unit", UNSCALED);
+  else if (code === 0x3d) qualify(meaning, NON_METRIC, { ...UNSCALED, metricExponent: meaning.exponent });
   else if (code >= 0x70 && code <= 0x77) meaning.exponent += code - 0x76;
   else if (code >= 0x78 && code <= 0x7b) {
     qualify(meaning, "additive constant", { exponent: meaning.exponent + code - 0x7b });
