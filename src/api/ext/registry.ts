@@ -1,8 +1,10 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { requireValid } from "../../core/errors";
+import { integerRange } from "../../core/schema";
 import { withoutSecrets } from "../../model/setting-schemas";
 import { Alias, Location, Serial } from "../fields";
-import { routeOptions } from "../route-options";
+import { routeOptions, SUCCESS, Success } from "../route-options";
 import { hasPassword, METER_SETTINGS, shownKeys, withSettings } from "../setting-fields";
 import { MeterPlace, placeOf } from "./meter-place";
 
@@ -43,5 +45,21 @@ export const registryDetailRoutes = new Elysia({ tags: ["Scans and registry"] })
       access: "admin",
       response: withSettings({ has_password: Type.Optional(Type.Boolean()) }, shownKeys(METER_SETTINGS)),
       detail: { summary: "A meter's own settings, without its passwords" },
+    },
+  )
+  .post(
+    "/ext/meters/:serial/address",
+    async ({ gateway: { registry }, params: { serial }, body: { address, baudrate } }) => {
+      requireValid(address !== undefined || baudrate !== undefined, "address or baudrate is missing");
+      if (address !== undefined) await registry.relocate(serial, { address });
+      if (baudrate !== undefined) await registry.relocate(serial, { baudRate: baudrate });
+      return SUCCESS;
+    },
+    {
+      access: "admin",
+      body: Type.Partial(Type.Object({ address: integerRange(0, 65_535), baudrate: integerRange(1, 1_000_000) })),
+      meterFailureStatus: 502,
+      response: Success,
+      detail: { summary: "Set an M-Bus meter's primary address or baud rate in the meter itself" },
     },
   );

@@ -1,4 +1,5 @@
 import type { Driver } from "../../model/driver";
+import { isNetworkAddress } from "../../model/port";
 import { EqBus } from "./bus";
 import { CounterFile } from "./counter-file";
 import { meterIdentityOf } from "./identity";
@@ -28,6 +29,6 @@ export const eqbus: Driver<EqAddress, EqPortSettings, DlmsOptions> = {
   identify: ({ address, identity }, portId) => meterIdentityOf(identity, portId, `EQ_ADDRESS_${address}`),
   createBus: ({ settings, address }, { transport, timers, log, obis, dataFolder }) =>
     new EqBus(new EqBusMaster(transport, masterSettingsOf(settings), timers, log, new CounterFile(dataFolder)), obis, {
-      mayMeetWrapper: address.startsWith("tcp://"),
+      mayMeetWrapper: isNetworkAddress(address),
     }),
 };

@@ -19,6 +19,7 @@ import { mbusLogs } from "./logs";
 import type { MbusMaster } from "./master";
 import { RationedReader } from "./rationed-reader";
 import { MbusReader } from "./reader";
+import { Relocator } from "./relocation";
 import { type MbusScanPlan, scanMbus } from "./scan";
 import { type MbusOptions, type MbusPortSettings, masterSettingsOf } from "./schemas";
 import { MbusWriter } from "./writes";
@@ -28,7 +29,7 @@ export class MbusBus extends LineBus<MbusMaster> implements Bus<MbusAddress, Mbu
   constructor(
     master: MbusMaster,
     private readonly isPointToPoint: boolean,
-    readonly isBehindConverter = false,
+    private readonly isBehindConverter = false,
   ) {
     super(master, MBUS_DESCRIBER);
   }
@@ -87,6 +88,7 @@ export class MbusBus extends LineBus<MbusMaster> implements Bus<MbusAddress, Mbu
       ration: rationed,
       quantities: reader,
       logs: mbusLogs(device),
+      relocate: (change) => new Relocator(this.master, device.target, !this.isBehindConverter).relocate(change),
       settings: { details: mbusDetails(device, reader), prepare: (change) => writer.prepare(change) },
     };
   }

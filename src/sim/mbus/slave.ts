@@ -2,6 +2,7 @@ import { concat, hexByte } from "../../core/bytes";
 import {
   ACK,
   Address,
+  BAUD_RATES,
   CiCode,
   Control,
   encodeLongFrame,
@@ -34,6 +35,8 @@ export interface MbusApplication {
   telegram(index: number, accessNumber: number): Answer | undefined;
   /** Handles a SND_UD other than a selection. */
   command?(ci: number, data: Uint8Array, faults: Faults): void;
+  /** The telegram with which it answers a vendor's request, in place of an acknowledgement. */
+  answerTo?(ci: number, accessNumber: number): Answer | undefined;
   /** Goes back to the standard readout, after a link reset or a selection. */
   reset?(): void;
 }
@@ -83,7 +86,10 @@ export class MbusSlave implements Slave<MbusDeframer> {
       if (frame.address === Address.selected) this.isSelected = false;
     } else if (control === Control.sndUd) {
       this.rewind();
+      if (!faults.closed) this.takeLinkSetting(frame.ci, data);
       this.application.command?.(frame.ci, data, faults);
+      const reply = this.application.answerTo?.(frame.ci, this.accessNumber);
+      if (reply) answer = this.frameOf(reply);
     } else if (control === Control.reqUd2) answer = this.userData(frame.control & FRAME_COUNT_BIT, faults);
     else if (control !== Control.reqUd1) answer = undefined;
     return frame.address === Address.broadcast ? undefined : answer;
@@ -110,11 +116,20 @@ export class MbusSlave implements Slave<MbusDeframer> {
     if (faults.stuck) this.nextIndex = 0;
     const answer = faults.busy ? BUSY : this.nextTelegram();
     if (!answer) return undefined;
-    const out = new Uint8Array(MAX_FRAME_LENGTH);
-    const length = encodeLongFrame(out, Control.rspUd, this.address, answer.ci, answer.data);
-    const frame = out.subarray(0, length);
+    const frame = this.frameOf(answer);
     this.last = { countBit, frame };
     return frame;
+  }
+
+  private frameOf({ ci, data }: Answer): Uint8Array {
+    const out = new Uint8Array(MAX_FRAME_LENGTH);
+    return out.subarray(0, encodeLongFrame(out, Control.rspUd, this.address, ci, data));
+  }
+
+  /** Obeys the standard's commands for a new primary address and a new baud rate. */
+  private takeLinkSetting(ci: number, [dif, vif, address]: Uint8Array): void {
+    if (ci === CiCode.records && dif === 0x01 && vif === 0x7a && address !== undefined) this.address = address;
+    this.baudRate = BAUD_RATES[ci - CiCode.firstBaudRate] ?? this.baudRate;
   }
 
   /** The next telegram of the readout. After the last, the readout begins again. */
