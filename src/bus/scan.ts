@@ -1,9 +1,16 @@
+/** A meter that answers, but whose model only a person can name. */
+export interface UnnamedMeter {
+  address: number;
+  /** The ids of the device profiles that seem to fit it. */
+  suggestions: string[];
+}
+
 /** How a bus scan reports while it runs. */
 export interface ScanObserver<Find> {
   signal: AbortSignal;
   found(find: Find): Promise<void> | void;
   /** Reports that something answered which cannot be listed, or that the scan is not complete. */
-  problem(text: string): void;
+  problem(text: string, unnamed?: UnnamedMeter): void;
   /** Reports how much of the scan is done, from 0 to 1. */
   progress(fraction: number): void;
 }

@@ -2,5 +2,5 @@
 export { eqbus } from "./dlms/driver";
 export { dlmsTcp } from "./dlms/tcp-driver";
 export { mbus, mbusIr } from "./mbus/driver";
-export { modbus } from "./modbus/driver";
+export { modbus, modbusTcp } from "./modbus/driver";
 export { zigbee } from "./zigbee/driver";

@@ -1,6 +1,8 @@
+import type { UnnamedMeter } from "../bus/scan";
 import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import { requireFittingOptions } from "../meters/options";
+import type { Settings } from "../model/port";
 import type { Hookup } from "../model/registration";
 import type { ScanPlan } from "../model/scan";
 import type { ActivePort, Ports } from "./ports";
@@ -14,6 +16,8 @@ export interface PortProgress {
   /** A sentence for each registered meter that was found in a new place, and is now read there. */
   moves: string[];
   problems: string[];
+  /** Each with the settings that the scan reached it with. */
+  unnamed: (UnnamedMeter & { settings: Settings })[];
 }
 
 export interface Scan {
@@ -64,7 +68,14 @@ export class Scanner {
     this.latest = scan;
     const running = [...plans].map(([portId, plan]) => {
       const active = this.ports.find(portId);
-      const report: PortProgress = { portId, progress: active ? 0 : 1, found: [], moves: [], problems: [] };
+      const report: PortProgress = {
+        portId,
+        progress: active ? 0 : 1,
+        found: [],
+        moves: [],
+        problems: [],
+        unnamed: [],
+      };
       scan.ports.push(report);
       if (!active) report.problems.push("this gateway has no port for the bus");
       return active && this.scanPort(active, plan, report, run);
@@ -89,7 +100,8 @@ export class Scanner {
 
   private async scanPort({ port, bus }: ActivePort, plan: ScanPlan, report: PortProgress, run: ScanRun) {
     const { token, signal, serials } = run;
-    const problem = (text: string) => {
+    const problem = (text: string, unnamed?: UnnamedMeter) => {
+      if (unnamed) report.unnamed.push({ ...unnamed, settings: plan.options });
       if (report.problems.length >= MAX_PROBLEMS) return;
       report.problems.push(text);
       this.log.warn(`scan of ${port.id}: ${text}`);

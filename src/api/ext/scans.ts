@@ -2,9 +2,11 @@ import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { G13Error } from "../../core/errors";
 import { oneOf } from "../../core/schema";
+import type { Settings } from "../../model/port";
 import { Serial } from "../fields";
 import { Token } from "../g13/scan-request";
 import { routeOptions, SUCCESS, Success } from "../route-options";
+import { METER_SETTINGS, shownKeys } from "../setting-fields";
 import { MeterPlace, placeOf } from "./meter-place";
 
 const ScanState = oneOf(["running", "done", "cancelled"]);
@@ -16,8 +18,8 @@ export const scanProgressRoutes = new Elysia({ tags: ["Scans and registry"] })
     ({ gateway: { scanner } }) => {
       if (!scanner.latest) throw new G13Error("not-found", "no scan has run since the gateway started");
       const { token, state, ports } = scanner.latest;
-      const buses = ports.map(({ portId, progress, found, moves, problems }) => {
-        return { bus: portId, progress: Math.floor(progress * 100) / 100, found, moves, problems };
+      const buses = ports.map(({ portId, progress, found, moves, problems, unnamed }) => {
+        return { bus: portId, progress: Math.floor(progress * 100) / 100, found, moves, problems, unnamed };
       });
       return { token, state, buses };
     },
@@ -33,6 +35,13 @@ export const scanProgressRoutes = new Elysia({ tags: ["Scans and registry"] })
             found: Type.Array(Serial),
             moves: Type.Array(Type.String()),
             problems: Type.Array(Type.String()),
+            unnamed: Type.Array(
+              Type.Object({
+                address: Type.Integer(),
+                suggestions: Type.Array(Type.String()),
+                settings: Type.Unsafe<Settings>(Type.Object(shownKeys(METER_SETTINGS))),
+              }),
+            ),
           }),
         ),
       }),

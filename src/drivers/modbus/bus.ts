@@ -1,25 +1,35 @@
 import { LineBus } from "../../bus/line-bus";
 import type { ScanObserver } from "../../bus/scan";
-import type { Bus, Probe } from "../../model/driver";
+import { G13Error, hasCode, requireValid } from "../../core/errors";
+import type { ModbusProfile } from "../../devices/formats/modbus-schema";
+import type { DeviceProfile } from "../../model/device-profile";
+import type { Bus, DriverContext, Probe, WantedMeter } from "../../model/driver";
+import { ELECTRICITY } from "../../model/media";
 import type { Meter } from "../../model/meter";
 import { CHANNEL_QUANTITIES, readoutOf } from "../../model/quantity-reading";
 import type { ScanPlan } from "../../model/scan";
-import { MODBUS_DESCRIBER } from "./describer";
+import { isDocumented } from "./abb-types";
+import type { ModbusAddress } from "./address";
+import { MODBUS_DESCRIBER, MODBUS_TCP_DESCRIBER } from "./describer";
 import { modbusDetails } from "./details";
 import { ModbusDevice } from "./device";
 import { ModbusLogs } from "./logs";
 import type { ModbusMaster } from "./master";
+import { ProfiledMeter } from "./profiles/profiled-meter";
 import { ModbusReader } from "./reader";
-import { type ModbusAddress, probeModbus, scanModbus } from "./scan";
+import { findAbbMeter, needsProfile, probeModbus, scanModbus, suggestionsFor, type Unit } from "./scan";
 import { type ModbusOptions, type ModbusPortSettings, settingsWith } from "./schemas";
 import { prepareModbusWrite } from "./writes";
+
+/** The profile of the meters that the driver also knows by itself, and then with their logs and settings. */
+const ABB_PROFILE = "abb/abb";
 
 export class ModbusBus extends LineBus<ModbusMaster> implements Bus<ModbusAddress, ModbusPortSettings, ModbusOptions> {
   constructor(
     master: ModbusMaster,
-    private readonly allowsUnverified: boolean,
+    private readonly context: Pick<DriverContext, "unverifiedWrites" | "profiles">,
   ) {
-    super(master, MODBUS_DESCRIBER);
+    super(master, master.numbersRequests ? MODBUS_TCP_DESCRIBER : MODBUS_DESCRIBER);
   }
 
   probe(): Promise<Probe> {
@@ -28,13 +38,54 @@ export class ModbusBus extends LineBus<ModbusMaster> implements Bus<ModbusAddres
 
   scan({ scope, options }: ScanPlan<ModbusOptions>, observer: ScanObserver<ModbusAddress>): Promise<void> {
     const addresses = scope.mode === "addresses" ? scope.addresses : [];
-    return scanModbus(this.master, addresses, settingsWith(this.master.settings, options), observer);
+    return scanModbus(this.unit(0, options), addresses, () => this.profiles(), observer);
   }
 
-  attach({ address, baudRate, identity }: ModbusAddress, options: ModbusOptions): Meter {
-    const { master, allowsUnverified } = this;
+  async suggestProfiles(address: number, options: ModbusOptions): Promise<string[]> {
+    const unit = this.unit(address, options);
+    return (await findAbbMeter(unit)) ? [ABB_PROFILE] : suggestionsFor(unit, this.profiles());
+  }
+
+  async locate({ address, options, profile, serial }: WantedMeter<ModbusOptions>): Promise<ModbusAddress> {
+    const unit = this.unit(address, options);
+    const abb = !profile || profile.id === ABB_PROFILE ? await findAbbMeter(unit) : undefined;
+    if (abb && (!profile || isDocumented(abb.identity.type ?? ""))) {
+      requireValid(
+        serial === undefined,
+        `the meter tells its serial number, ${abb.identity.serialNumber}; leave serial out`,
+      );
+      return abb;
+    }
+    if (!profile)
+      throw new G13Error(
+        "invalid",
+        `profile is missing: ${needsProfile(address, await suggestionsFor(unit, this.profiles()))}`,
+      );
+    const model = { id: profile.id, medium: profile.medium ?? ELECTRICITY, givenSerial: serial };
+    const found = { address, baudRate: unit.settings.baudRate, identity: {}, model };
+    const meter = new ProfiledMeter(this.master, found, unit.settings, profile as ModbusProfile);
+    await meter.ping();
+    // Some meters ignore a request for registers that they lack.
+    const serialNumber = await meter
+      .readSerialNumber()
+      .catch((error) => (hasCode(error, "silent") ? undefined : Promise.reject(error)));
+    return { ...found, identity: { serialNumber } };
+  }
+
+  attach(found: ModbusAddress, options: ModbusOptions, profile?: DeviceProfile): Meter {
+    const { master } = this;
+    const { address, baudRate, identity, model } = found;
     const settings = settingsWith({ ...master.settings, baudRate }, options);
-    const device = new ModbusDevice(master, { address, ...identity, settings, allowsUnverified });
+    if (profile && (model || profile.id !== ABB_PROFILE))
+      return new ProfiledMeter(master, found, settings, profile as ModbusProfile);
+    const { serialNumber = "", type } = identity;
+    const device = new ModbusDevice(master, {
+      address,
+      serialNumber,
+      type,
+      settings,
+      allowsUnverified: this.context.unverifiedWrites,
+    });
     const reader = new ModbusReader(device);
     return {
       read: async (priority) => readoutOf(await reader.read(CHANNEL_QUANTITIES, priority)),
@@ -43,5 +94,13 @@ export class ModbusBus extends LineBus<ModbusMaster> implements Bus<ModbusAddres
       logs: new ModbusLogs(device),
       settings: { details: modbusDetails(device), prepare: (change) => prepareModbusWrite(device, change) },
     };
+  }
+
+  private unit(address: number, options: ModbusOptions): Unit {
+    return { master: this.master, address, settings: settingsWith(this.master.settings, options) };
+  }
+
+  private profiles(): ModbusProfile[] {
+    return this.context.profiles() as ModbusProfile[];
   }
 }

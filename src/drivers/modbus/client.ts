@@ -1,13 +1,10 @@
 import type { RetryPolicy } from "../../bus/retry-policy";
 import { wireMs } from "../../bus/transport";
-import { byteAt } from "../../core/bytes";
 import { type ErrorCode, G13Error } from "../../core/errors";
 import { EXCEPTION_BIT, Exception, encodeRead, encodeWrite, FunctionCode } from "../../protocol/modbus/frame";
 import type { ModbusMaster } from "./master";
 import type { ModbusSettings } from "./settings";
 
-/** The automatic timeout for a read. The standard sets none. */
-const READ_TIMEOUT_MS = 300;
 /** Minimum timeout for a write, which a meter stores before it answers. */
 const WRITE_TIMEOUT_MS = 2000;
 /** The standard's silence between frames: 3.5 characters, and a minimum at high baud rates. */
@@ -24,7 +21,21 @@ const REFUSALS: Record<number, [ErrorCode, string]> = {
   [Exception.failure]: ["refused", "failed or refused at"],
   [Exception.acknowledge]: ["meter-error", "is still working on"],
   [Exception.busy]: ["meter-error", "is too busy for"],
+  [Exception.noPath]: ["silent", "cannot be reached by the Modbus gateway for"],
+  [Exception.targetSilent]: ["silent", "does not answer the Modbus gateway for"],
 };
+/** The exceptions that the same request will draw again. */
+const LASTING_EXCEPTIONS: readonly number[] = [Exception.function, Exception.address, Exception.value];
+
+class ModbusRefusal extends G13Error {
+  constructor(
+    readonly exception: number,
+    register: number,
+  ) {
+    const [code, words] = REFUSALS[exception] ?? ["meter-error", "gives an error for"];
+    super(code, `the meter ${words} register ${register.toString(16).toUpperCase()} (Modbus exception ${exception})`);
+  }
+}
 
 /** A request that lies in the master's buffer, `length` bytes long. */
 interface Request {
@@ -45,14 +56,24 @@ export class ModbusClient {
     private readonly useLongTimeout = false,
   ) {}
 
-  read(register: number, count: number): Promise<Uint8Array> {
+  read(register: number, count: number, code: number = FunctionCode.read): Promise<Uint8Array> {
     const { out, deframer } = this.master;
-    const length = encodeRead(out, this.address, register, count);
+    const length = encodeRead(out, this.address, register, count, code);
     const answerBytes = READ_ANSWER_OVERHEAD + 2 * count;
-    return this.ask({ length, code: FunctionCode.read, register, minTimeoutMs: 0, answerBytes }, () => {
-      const { buffer, frameStart, frameEnd } = deframer;
-      return byteAt(buffer, frameStart + 2) === 2 * count ? buffer.slice(frameStart + 3, frameEnd - 2) : undefined;
+    return this.ask({ length, code, register, minTimeoutMs: 0, answerBytes }, () => {
+      const data = deframer.buffer.slice(deframer.messageStart + 3, deframer.messageEnd);
+      return data.length === 2 * count ? data : undefined;
     });
+  }
+
+  /** Undefined if the meter says that it has no such registers, or takes no such request. */
+  async readIfPresent(code: number, register: number, count: number): Promise<Uint8Array | undefined> {
+    try {
+      return await this.read(register, count, code);
+    } catch (error) {
+      if (error instanceof ModbusRefusal && LASTING_EXCEPTIONS.includes(error.exception)) return undefined;
+      throw error;
+    }
   }
 
   async write(register: number, data: Uint8Array, minTimeoutMs = WRITE_TIMEOUT_MS): Promise<void> {
@@ -77,9 +98,10 @@ export class ModbusClient {
     const { master, address, settings, retries } = this;
     const { deframer } = master;
     const frameGapMs = Math.max(FRAME_GAP.minMs, wireMs(FRAME_GAP.bytes, settings));
-    const timeoutMs = settings.responseTimeoutMs || retries.responseTimeoutMs(READ_TIMEOUT_MS, this.useLongTimeout);
+    const timeoutMs =
+      settings.responseTimeoutMs || retries.responseTimeoutMs(master.readTimeoutMs, this.useLongTimeout);
     const outcome = await master.line.exchange({
-      request: master.out.subarray(0, length),
+      request: master.frameRequest(length),
       settings,
       quietBeforeMs: frameGapMs,
       responseTimeoutMs: Math.max(minTimeoutMs, timeoutMs),
@@ -87,29 +109,18 @@ export class ModbusClient {
       maxAnswerBytes: answerBytes,
       deframer,
       accept: () => {
-        if (deframer.address !== address) return undefined;
-        if (deframer.code === (code | EXCEPTION_BIT)) return refusal(deframer.word(2) >> 8, register);
+        if (deframer.address !== address || !master.isAnswer()) return undefined;
+        if (deframer.code === (code | EXCEPTION_BIT)) return new ModbusRefusal(deframer.word(2) >> 8, register);
         return deframer.code === code ? take() : undefined;
       },
     });
     if (outcome.kind !== "answer") {
       const what = outcome.kind === "silent" ? "no answer" : "only damaged answers";
-      throw new G13Error(
-        outcome.kind,
-        `${what} from Modbus address ${address} (${settings.baudRate} baud, parity ${settings.parity})`,
-      );
+      throw new G13Error(outcome.kind, `${what} from Modbus address ${address} (${master.describeLine(settings)})`);
     }
     // Only reads teach the timeout, since writes are slow and have their own.
     if (minTimeoutMs === 0) retries.noteDelay(outcome.delayMs);
     if (outcome.answer instanceof G13Error) throw outcome.answer;
     return outcome.answer as Answer;
   }
-}
-
-function refusal(exception: number, register: number): G13Error {
-  const [code, words] = REFUSALS[exception] ?? ["meter-error", "gives an error for"];
-  return new G13Error(
-    code,
-    `the meter ${words} register ${register.toString(16).toUpperCase()} (Modbus exception ${exception})`,
-  );
 }

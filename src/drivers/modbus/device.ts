@@ -2,8 +2,9 @@ import type { Priority } from "../../bus/queue";
 import { RetryPolicy } from "../../bus/retry-policy";
 import { G13Error } from "../../core/errors";
 import type { Timers } from "../../core/timers";
+import { isDocumented, unconfirmedType } from "./abb-types";
 import { ModbusClient } from "./client";
-import { readSerialNumber } from "./identity";
+import { readSerialNumber, readTypeDesignation } from "./identity";
 import type { ModbusMaster } from "./master";
 import type { ModbusSettings } from "./settings";
 
@@ -13,6 +14,8 @@ const VERIFICATION_LIFETIME_MS = 10_000;
 export interface ModbusTarget {
   address: number;
   serialNumber: string;
+  /** Its type designation, if the scan has kept that. */
+  type?: string;
   settings: ModbusSettings;
   /** Whether registers that no document confirms may be written. */
   allowsUnverified: boolean;
@@ -25,6 +28,7 @@ export class ModbusDevice {
   readonly searches = new Map<number, object>();
   private readonly retries = new RetryPolicy();
   private verifiedUntil = 0;
+  private type: string | undefined;
   private failures = 0;
 
   constructor(
@@ -32,12 +36,31 @@ export class ModbusDevice {
     readonly target: ModbusTarget,
   ) {
     this.timers = master.line.timers;
+    this.type = target.type;
+  }
+
+  /** Reads the type designation once. */
+  async readType(client: ModbusClient): Promise<string> {
+    this.type ??= await readTypeDesignation(client);
+    return this.type ?? "meter with no type";
+  }
+
+  /** Runs `action` like `talkAtAnyType`, on a meter whose whole map is documented. */
+  talk<Result>(action: (client: ModbusClient) => Promise<Result>, priority?: Priority): Promise<Result> {
+    return this.talkAtAnyType(async (client) => {
+      const type = await this.readType(client);
+      if (!isDocumented(type)) throw unconfirmedType(type);
+      return action(client);
+    }, priority);
   }
 
   /**
    * Runs `action` in one turn on the bus. After a lost answer it runs again from its start, so it must be repeatable.
    */
-  talk<Result>(action: (client: ModbusClient) => Promise<Result>, priority: Priority = "foreground"): Promise<Result> {
+  talkAtAnyType<Result>(
+    action: (client: ModbusClient) => Promise<Result>,
+    priority: Priority = "foreground",
+  ): Promise<Result> {
     const { master, target, retries } = this;
     return retries.runWithRetries(master.queue, priority, async (useLongTimeout) => {
       const client = new ModbusClient(master, target.address, target.settings, retries, useLongTimeout);
@@ -55,8 +78,13 @@ export class ModbusDevice {
 
   /** Runs `action` like `talk`, but always checks the serial number first: before a write, or a long search. */
   talkVerified<Result>(action: (client: ModbusClient) => Promise<Result>, priority?: Priority): Promise<Result> {
-    this.verifiedUntil = 0;
+    this.distrust();
     return this.talk(action, priority);
+  }
+
+  /** Has the next turn check the serial number first. */
+  distrust(): void {
+    this.verifiedUntil = 0;
   }
 
   private async verify(client: ModbusClient): Promise<void> {

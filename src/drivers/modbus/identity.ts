@@ -1,5 +1,6 @@
 import { SERIAL_NUMBER } from "../../devices/abb/modbus-layout";
-import { readUnsigned } from "../../protocol/modbus/registers";
+import { MODBUS_PLACES, type ModbusPlace } from "../../devices/abb/modbus-map";
+import { readText, readUnsigned } from "../../protocol/modbus/registers";
 import type { ModbusClient } from "./client";
 
 /**
@@ -17,4 +18,9 @@ export async function readSerialNumber(client: ModbusClient, failures = 0): Prom
   const words = IDENTITY_WORDS[failures % IDENTITY_WORDS.length] as number;
   const bytes = await client.read(SERIAL_NUMBER, words);
   return readUnsigned(bytes, 0, 2)?.toString().padStart(8, "0");
+}
+
+export async function readTypeDesignation(client: ModbusClient): Promise<string | undefined> {
+  const { register, words } = MODBUS_PLACES.get("TYPE_DESIGNATION") as ModbusPlace;
+  return readText(await client.read(register, words));
 }

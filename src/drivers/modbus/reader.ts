@@ -7,6 +7,7 @@ import { LIMITS } from "../../model/catalogue/settings";
 import type { Item, QuantityReader, Reading, Value } from "../../model/quantity-reading";
 import { MAX_READ_WORDS } from "../../protocol/modbus/frame";
 import { isBlank, readInteger, readText, readTime, sliceRegisters } from "../../protocol/modbus/registers";
+import { isConfirmedFor, unconfirmedType } from "./abb-types";
 import type { ModbusClient } from "./client";
 import type { ModbusDevice } from "./device";
 import { IDENTITY_WORDS } from "./identity";
@@ -101,16 +102,26 @@ export class ModbusReader implements QuantityReader {
     const { device } = this;
     const read = async (client: ModbusClient) => {
       const { covers, values } = await readQuantities(client, items);
+      const type = await device.readType(client);
+      const unconfirmed = [...values.keys()].filter((id) => !isConfirmedFor(type, id));
+      for (const id of unconfirmed) values.delete(id);
       values.set("SERIAL_NR", device.target.serialNumber);
       covers.add("SERIAL_NR");
-      return { takenAt: device.timers.now(), covers, values };
+      return {
+        takenAt: device.timers.now(),
+        covers,
+        values,
+        problem: unconfirmed.length > 0 ? unconfirmedType(type) : undefined,
+      };
     };
     // Even with nothing to ask for, an answer must mean that the meter is there.
     const asksSomething = items.some((item) => MODBUS_PLACES.has(item as QuantityId));
-    return asksSomething ? device.talk(read, priority) : device.talkVerified(read, priority);
+    if (!asksSomething) device.distrust();
+    return device.talkAtAnyType(read, priority);
   }
 
   ping(): Promise<void> {
-    return this.device.talkVerified(async () => {}, "background");
+    this.device.distrust();
+    return this.device.talkAtAnyType(async () => {}, "background");
   }
 }

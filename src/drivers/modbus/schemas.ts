@@ -1,5 +1,6 @@
 import type { Static } from "@sinclair/typebox";
 import { oneOf } from "../../core/schema";
+import { PROFILE_SETTING } from "../../model/device-profile";
 import { PARITY, RESPONSE_TIMEOUT, RS485_SETTINGS, setting, settingsSchema } from "../../model/setting-schemas";
 import { MODBUS_BAUD_RATES } from "../../protocol/modbus/frame";
 import type { ModbusSettings } from "./settings";
@@ -10,7 +11,7 @@ export const LINE_SETTINGS = {
   response_timeout: RESPONSE_TIMEOUT,
 };
 
-export const ModbusOptions = settingsSchema(LINE_SETTINGS);
+export const ModbusOptions = settingsSchema({ ...LINE_SETTINGS, profile: PROFILE_SETTING });
 export type ModbusOptions = Static<typeof ModbusOptions>;
 
 export const ModbusPortSettings = settingsSchema({ ...LINE_SETTINGS, ...RS485_SETTINGS });

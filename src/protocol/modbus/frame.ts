@@ -6,10 +6,19 @@ export const MAX_FRAME_LENGTH = 256;
 export const LAST_ADDRESS = 247;
 export const MAX_READ_WORDS = 125;
 export const MODBUS_BAUD_RATES = [1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200] as const;
-export const FunctionCode = { read: 3, writeOne: 6, write: 16 } as const;
+export const FunctionCode = { read: 3, readInput: 4, writeOne: 6, write: 16 } as const;
 /** The bit that is set in the function code of an exception response. */
 export const EXCEPTION_BIT = 0x80;
-export const Exception = { function: 1, address: 2, value: 3, failure: 4, acknowledge: 5, busy: 6 } as const;
+export const Exception = {
+  function: 1,
+  address: 2,
+  value: 3,
+  failure: 4,
+  acknowledge: 5,
+  busy: 6,
+  noPath: 10,
+  targetSilent: 11,
+} as const;
 
 const crc16 = reflectedCrc16(0xa001, 0);
 
@@ -31,8 +40,14 @@ function writeHeader(out: Uint8Array, address: number, code: number, register: n
 }
 
 /** Writes a read request at the start of `out` and returns its length. */
-export function encodeRead(out: Uint8Array, address: number, register: number, count: number): number {
-  writeHeader(out, address, FunctionCode.read, register, count);
+export function encodeRead(
+  out: Uint8Array,
+  address: number,
+  register: number,
+  count: number,
+  code: number = FunctionCode.read,
+): number {
+  writeHeader(out, address, code, register, count);
   return appendCrc(out, 6);
 }
 
@@ -47,18 +62,35 @@ export function encodeWrite(out: Uint8Array, address: number, register: number, 
   return appendCrc(out, 7 + data.length);
 }
 
-/** Finds RTU frames by the length that their function implies. The pauses between them do not survive an adapter. */
-export class ModbusDeframer extends Deframer<"crc"> {
+/** A deframer for either framing. Both hold the same message: an address, a function code, and its data. */
+export abstract class MessageDeframer<Damage extends string = string> extends Deframer<Damage> {
   address = 0;
   code = 0;
+  /** Where the last frame's message lies in `buffer`. */
+  messageStart = 0;
+  messageEnd = 0;
 
-  constructor(private readonly takes: "requests" | "answers") {
-    super(new Uint8Array(MAX_FRAME_LENGTH));
+  /** The 16 bits at an offset into the message. */
+  word(offset: number): number {
+    return (byteAt(this.buffer, this.messageStart + offset) << 8) | byteAt(this.buffer, this.messageStart + offset + 1);
   }
 
-  /** The 16 bits at an offset into the frame. */
-  word(offset: number): number {
-    return (byteAt(this.buffer, this.frameStart + offset) << 8) | byteAt(this.buffer, this.frameStart + offset + 1);
+  protected noteMessage(start: number, end: number): void {
+    this.address = byteAt(this.buffer, start);
+    this.code = byteAt(this.buffer, start + 1);
+    this.messageStart = start;
+    this.messageEnd = end;
+  }
+}
+
+export function isRead(code: number): boolean {
+  return code === FunctionCode.read || code === FunctionCode.readInput;
+}
+
+/** Finds RTU frames by the length that their function implies. The pauses between them do not survive an adapter. */
+export class ModbusDeframer extends MessageDeframer<"crc"> {
+  constructor(private readonly takes: "requests" | "answers") {
+    super(new Uint8Array(MAX_FRAME_LENGTH));
   }
 
   protected inspect(start: number, end: number) {
@@ -69,8 +101,7 @@ export class ModbusDeframer extends Deframer<"crc"> {
     if (length === 0 || length > MAX_FRAME_LENGTH) return "noise";
     if (end - start < length) return "incomplete";
     if (crc16(buffer, start, start + length) !== 0) return "crc";
-    this.address = byteAt(buffer, start);
-    this.code = byteAt(buffer, start + 1);
+    this.noteMessage(start, start + length - 2);
     this.frameEnd = start + length;
     return "frame";
   }
@@ -78,9 +109,10 @@ export class ModbusDeframer extends Deframer<"crc"> {
   /** The length of the answer that begins at `start`, or 0 if its function code is none that we use. */
   private answerLength(start: number): number {
     const code = byteAt(this.buffer, start + 1);
-    if (code === FunctionCode.read) return 5 + byteAt(this.buffer, start + 2);
+    if (isRead(code)) return 5 + byteAt(this.buffer, start + 2);
     if (code === FunctionCode.write) return 8;
-    return code === (FunctionCode.read | EXCEPTION_BIT) || code === (FunctionCode.write | EXCEPTION_BIT) ? 5 : 0;
+    const refused = code - EXCEPTION_BIT;
+    return isRead(refused) || refused === FunctionCode.write ? 5 : 0;
   }
 
   /** The length of the request that begins at `start`, or 0 if its function code is unknown. */

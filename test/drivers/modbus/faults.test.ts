@@ -18,7 +18,10 @@ async function rig(specs = [A44], { allowsUnverified = false, isStill = false } 
   const timers = new VirtualTimers();
   const segment = simulatedBus("modbus", specs, isStill ? { timers, wallClock: () => NOON } : simTime(timers));
   const port = new FakePort().connect(segment);
-  const bus = new ModbusBus(new ModbusMaster(port, MODBUS_DEFAULTS, timers, SILENT_LOG), allowsUnverified);
+  const bus = new ModbusBus(new ModbusMaster(port, MODBUS_DEFAULTS, timers, SILENT_LOG), {
+    unverifiedWrites: allowsUnverified,
+    profiles: () => [],
+  });
   const contact = {
     address: specs[0].address,
     baudRate: 19200,
@@ -121,9 +124,9 @@ test("a scan lists ABB meters, and names another maker's device and a shared add
   ]);
   slaves[1].blocks.length = 0;
   const { found, problems } = await scan({ mode: "addresses", addresses: [16, 17, 18, 19] }, { baudrate: 9600 });
-  expect(found).toEqual([{ address: 17, baudRate: 9600, identity: { serialNumber: A44.id } }]);
+  expect(found).toEqual([{ address: 17, baudRate: 9600, identity: { serialNumber: A44.id, type: "A44 552-110" } }]);
   expect(problems).toEqual([
-    expect.stringMatching(/^address 18: .*not be an ABB/),
+    expect.stringMatching(/^address 18 answers, but is no ABB meter/),
     expect.stringMatching(/^address 19: .*two meters/),
   ]);
 });
