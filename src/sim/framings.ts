@@ -1,6 +1,6 @@
 import type { BusName } from "./bus-names";
 import type { Segment } from "./segment";
-import { type MeterSpec, opticalSegment, type SimTime, wrapperSegment } from "./site";
+import { type MeterSpec, modbusTcpSegment, opticalSegment, type SimTime, wrapperSegment } from "./site";
 
 /** Another way to reach a bus's meters than its usual frames. */
 export interface Framing {
@@ -15,4 +15,5 @@ export interface Framing {
 export const FRAMINGS: Record<string, Framing> = {
   wrapper: { bus: "eqbus", driver: "dlms-tcp", segment: wrapperSegment },
   "mode-e": { bus: "eqbus", driver: "eqbus", setting: 'opening = "mode-e"', segment: opticalSegment },
+  tcp: { bus: "modbus", driver: "modbus-tcp", segment: modbusTcpSegment },
 };

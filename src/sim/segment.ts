@@ -100,7 +100,8 @@ export class Segment<Frames extends Deframer<string> = Deframer<string>> {
     }
   }
 
-  protected send(bytes: Uint8Array, earliest: number): void {
+  /** Puts bytes on the line, once it is free. */
+  send(bytes: Uint8Array, earliest: number): void {
     const { wire } = this;
     const byteMs = this.byteMs();
     const startAt = Math.max(earliest, this.freeAt);

@@ -1,11 +1,17 @@
 import { G13Error } from "../core/errors";
 import type { Timers } from "../core/timers";
+import type { MbusProfile } from "../devices/formats/mbus-schema";
+import type { ModbusProfile } from "../devices/formats/modbus-schema";
+import type { ZigbeeProfile } from "../devices/formats/zigbee-schema";
+import type { DeviceProfile } from "../model/device-profile";
 import { WrapperDeframer } from "../protocol/dlms/wrapper";
 import { HdlcDeframer } from "../protocol/hdlc/frame";
 import { MbusDeframer } from "../protocol/mbus/frame";
-import { ModbusDeframer } from "../protocol/modbus/frame";
+import { type MessageDeframer, ModbusDeframer } from "../protocol/modbus/frame";
+import { ModbusTcpDeframer } from "../protocol/modbus/tcp";
 import { ZnpDeframer } from "../protocol/znp";
 import type { BusName } from "./bus-names";
+import { counterSinceNow } from "./counting";
 import { Guard, type GuardOptions } from "./dlms/guard";
 import { cosemObjects, deviceName } from "./dlms/objects";
 import { OpticalSegment } from "./dlms/optical-segment";
@@ -17,13 +23,17 @@ import { ElectricityMeter } from "./electricity/meter";
 import { parseModel } from "./electricity/model";
 import { AbbApplication } from "./mbus/abb-application";
 import { HeatApplication } from "./mbus/heat-application";
-import { MbusSlave } from "./mbus/slave";
+import { ProfiledApplication } from "./mbus/profiled-application";
+import { type MbusApplication, MbusSlave } from "./mbus/slave";
 import { dataLogBlocks, eventLogBlocks } from "./modbus/log-blocks";
 import { dataLogSettingBlocks } from "./modbus/log-setting-blocks";
+import { ProfiledSlave } from "./modbus/profiled-slave";
 import { settingBlocks } from "./modbus/setting-blocks";
 import { ModbusSlave } from "./modbus/slave";
+import { TcpSlave } from "./modbus/tcp-slave";
 import { valueBlocks } from "./modbus/value-blocks";
-import { Segment } from "./segment";
+import { Segment, type Slave } from "./segment";
+import { attributesOf, profiledAttributes } from "./zigbee/attributes";
 import { SimCoordinator } from "./zigbee/coordinator";
 import { ZigbeeMeterNode } from "./zigbee/node";
 
@@ -34,8 +44,10 @@ export interface SimTime {
 }
 
 export interface MeterSpec {
-  /** An ABB type designation, or "heat". */
+  /** An ABB type designation, "heat", or the id of `profile`. */
   model: string;
+  /** It must be one for the meter's bus. */
+  profile?: DeviceProfile;
   address: number;
   /** The serial number, of eight digits. */
   id: string;
@@ -51,6 +63,8 @@ export interface MeterSpec {
   usesShortNames?: boolean;
   /** True if a Zigbee meter offers DLMS through a tunnel. */
   hasTunnel?: boolean;
+  /** True if a Zigbee meter runs on a battery, and only reports. */
+  sleeps?: boolean;
 }
 
 /** Each phase's share of the mean load, and its current's lag in degrees. Real phases are never loaded alike. */
@@ -78,12 +92,15 @@ export function eqBusSlave(spec: MeterSpec, time: SimTime, meter = electricityMe
   return slave;
 }
 
+function mbusApplication(spec: MeterSpec, time: SimTime): MbusApplication {
+  const { profile, model, id } = spec;
+  if (profile) return new ProfiledApplication(profile as MbusProfile, id, counterSinceNow(time.wallClock));
+  if (model.toLowerCase() === "heat") return new HeatApplication(id, time.wallClock);
+  return new AbbApplication(electricityMeter(spec, time));
+}
+
 export function mbusSlave(spec: MeterSpec, time: SimTime): MbusSlave {
-  const isHeat = spec.model.toLowerCase() === "heat";
-  const application = isHeat
-    ? new HeatApplication(spec.id, time.wallClock)
-    : new AbbApplication(electricityMeter(spec, time));
-  const slave = new MbusSlave(spec.address, application);
+  const slave = new MbusSlave(spec.address, mbusApplication(spec, time));
   slave.baudRate = spec.baudRate;
   return slave;
 }
@@ -109,30 +126,61 @@ export function mbusSegment(slaves: MbusSlave[], timers: Timers, seed?: number):
   return new Segment(slaves, new MbusDeframer(), 11, timers, seed);
 }
 
-function modbusSlave(spec: MeterSpec, time: SimTime): ModbusSlave {
+function abbModbusSlave(spec: MeterSpec, time: SimTime): ModbusSlave {
   const meter = electricityMeter(spec, time);
   const dataLogs = meter.dataLogs
     ? [...dataLogBlocks(meter, meter.dataLogs), ...dataLogSettingBlocks(meter.dataLogs)]
     : [];
   const blocks = [...valueBlocks(meter), ...settingBlocks(meter), ...eventLogBlocks(meter), ...dataLogs];
   const description = `ABB_${spec.id} (${meter.spec.model.label})`;
-  const slave = new ModbusSlave(spec.address, description, blocks, () => meter.catchUp());
+  return new ModbusSlave(spec.address, description, blocks, () => meter.catchUp());
+}
+
+function modbusSlave(spec: MeterSpec, time: SimTime): Slave<MessageDeframer> {
+  const { address, profile, id } = spec;
+  const slave = profile
+    ? new ProfiledSlave(address, profile as ModbusProfile, id, counterSinceNow(time.wallClock))
+    : abbModbusSlave(spec, time);
   slave.baudRate = spec.baudRate;
   return slave;
 }
 
-function zigbeeSegment(specs: readonly MeterSpec[], time: SimTime): Segment<ZnpDeframer> {
-  const nodes = specs.map((spec) => {
-    const meter = electricityMeter(spec, time);
-    const tunnel = spec.hasTunnel ? eqBusSlave({ ...spec, address: 1 }, time, meter) : undefined;
-    return new ZigbeeMeterNode(spec.address, meter, tunnel);
+export function modbusTcpSegment(specs: readonly MeterSpec[], time: SimTime): Segment<ModbusTcpDeframer> {
+  const slaves = specs.map((spec) => new TcpSlave(modbusSlave(spec, time)));
+  return new Segment(slaves, new ModbusTcpDeframer(), 10, time.timers);
+}
+
+function zigbeeNode(spec: MeterSpec, time: SimTime): ZigbeeMeterNode {
+  const { address, profile, id, sleeps } = spec;
+  if (profile) {
+    const attributes = profiledAttributes(profile as ZigbeeProfile, counterSinceNow(time.wallClock), sleeps);
+    const description = `02000000${id} (${profile.id})`;
+    return new ZigbeeMeterNode(address, { description, id, sleeps, endpoints: new Map([[1, attributes]]) });
+  }
+  const meter = electricityMeter(spec, time);
+  const hdlc = spec.hasTunnel ? eqBusSlave({ ...spec, address: 1 }, time, meter) : undefined;
+  const description = `${deviceName(meter)} (${meter.spec.model.label}${hdlc ? ", with a DLMS tunnel" : ""})`;
+  return new ZigbeeMeterNode(address, {
+    description,
+    id,
+    sleeps,
+    hdlc,
+    endpoints: new Map([[1, attributesOf(meter, sleeps)]]),
   });
-  return new Segment([...nodes, new SimCoordinator(nodes, time.timers)], new ZnpDeframer(), 10, time.timers);
+}
+
+export function zigbeeSegment(nodes: readonly ZigbeeMeterNode[], timers: Timers): Segment<ZnpDeframer> {
+  const coordinator = new SimCoordinator(nodes, timers);
+  const segment = new Segment([...nodes, coordinator], new ZnpDeframer(), 10, timers);
+  coordinator.sendUnasked = (frame) => segment.send(frame, timers.now());
+  return segment;
 }
 
 export function simulatedBus(bus: BusName, specs: readonly MeterSpec[], time: SimTime): Segment {
   const slaves = <Made>(make: (spec: MeterSpec, time: SimTime) => Made) => specs.map((spec) => make(spec, time));
   if (bus === "eqbus") return eqBusSegment(slaves(eqBusSlave), time.timers);
   if (bus === "modbus") return new Segment(slaves(modbusSlave), new ModbusDeframer("requests"), 11, time.timers);
-  return bus === "zigbee" ? zigbeeSegment(specs, time) : mbusSegment(slaves(mbusSlave), time.timers);
+  return bus === "zigbee"
+    ? zigbeeSegment(slaves(zigbeeNode), time.timers)
+    : mbusSegment(slaves(mbusSlave), time.timers);
 }

@@ -1,63 +1,68 @@
-// Where the standard Zigbee clusters keep each quantity.
+// Where the standard Zigbee clusters keep each value.
 
-import type { QuantityId } from "../../model/catalogue/quantities";
 import { Cluster, Electrical, LINE_OFFSETS, Metering } from "../../protocol/zcl";
+
+/** Each kind of scale: the attribute of its multiplier, which its divisor follows, and the base units of its values. */
+export const SCALES = {
+  counter: { cluster: Cluster.metering, multiplier: Metering.multiplier, units: ["Wh", "m³", "ft³", "US gal"] },
+  rate: { cluster: Cluster.metering, multiplier: Metering.multiplier, units: ["W", "m³/h"] },
+  power: { cluster: Cluster.electrical, multiplier: Electrical.powerMultiplier, units: ["W"] },
+  voltage: { cluster: Cluster.electrical, multiplier: Electrical.voltageMultiplier, units: ["V"] },
+  current: { cluster: Cluster.electrical, multiplier: Electrical.currentMultiplier, units: ["A"] },
+  frequency: { cluster: Cluster.electrical, multiplier: Electrical.frequencyMultiplier, units: ["Hz"] },
+} as const;
+export type ScaleName = keyof typeof SCALES;
+export const SCALE_NAMES = Object.keys(SCALES) as ScaleName[];
 
 export interface ZigbeePlace {
   cluster: number;
   attribute: number;
-  /** The attribute that holds the value's multiplier. The next attribute holds its divisor. */
-  scale?: number;
-  /** The power of ten that turns the cluster's unit into the quantity's. */
-  exponent: number;
+  /** Absent for a power factor, which is in hundredths. */
+  scale?: ScaleName;
 }
 
-type Entry = [QuantityId, ZigbeePlace];
+type Entry = [key: string, ZigbeePlace];
 
-const metering = (id: QuantityId, attribute: number): Entry => [
-  id,
-  { cluster: Cluster.metering, attribute, scale: Metering.multiplier, exponent: 3 },
+const metering = (key: string, attribute: number, scale: ScaleName = "counter"): Entry => [
+  key,
+  { cluster: Cluster.metering, attribute, scale },
 ];
-const electrical = (id: QuantityId, attribute: number, scale?: number): Entry => [
-  id,
-  { cluster: Cluster.electrical, attribute, scale, exponent: scale ? 0 : -2 },
+const electrical = (key: string, attribute: number, scale?: ScaleName): Entry => [
+  key,
+  { cluster: Cluster.electrical, attribute, scale },
 ];
 
 /**
- * The attribute of each quantity. The Electrical Measurement cluster's totals are left out: its standard says kW, and
- * devices are known to send W.
+ * The attribute of each profile key. The Electrical Measurement cluster's totals are left out: its standard says kW,
+ * and devices are known to send W.
  */
-export const ZIGBEE_PLACES: ReadonlyMap<QuantityId, ZigbeePlace> = new Map([
-  metering("ACTIVE_ENERGY_IMPORT_TOTAL", Metering.delivered),
-  metering("ACTIVE_ENERGY_EXPORT_TOTAL", Metering.received),
-  ...([1, 2, 3, 4] as const).flatMap((tier) => [
-    metering(`ACTIVE_ENERGY_IMPORT_TAR${tier}`, Metering.firstTier + 2 * (tier - 1)),
-    metering(`ACTIVE_ENERGY_EXPORT_TAR${tier}`, Metering.firstTier + 2 * tier - 1),
+export const ZIGBEE_PLACES: ReadonlyMap<string, ZigbeePlace> = new Map([
+  metering("active_import", Metering.delivered),
+  metering("active_export", Metering.received),
+  ...[1, 2, 3, 4].flatMap((tier) => [
+    metering(`active_import_t${tier}`, Metering.firstTier + 2 * (tier - 1)),
+    metering(`active_export_t${tier}`, Metering.firstTier + 2 * tier - 1),
   ]),
-  metering("ACTIVE_POWER_TOTAL", Metering.demand),
-  electrical("FREQUENCY", Electrical.frequency, Electrical.frequencyMultiplier),
-  ...(["L1", "L2", "L3"] as const).flatMap((line) => {
-    const offset = LINE_OFFSETS[line];
-    return [
-      electrical(`VOLTAGE_${line}`, Electrical.voltage + offset, Electrical.voltageMultiplier),
-      electrical(`CURRENT_${line}`, Electrical.current + offset, Electrical.currentMultiplier),
-      electrical(`ACTIVE_POWER_${line}`, Electrical.activePower + offset, Electrical.powerMultiplier),
-      electrical(`REACTIVE_POWER_${line}`, Electrical.reactivePower + offset, Electrical.powerMultiplier),
-      electrical(`APPARENT_POWER_${line}`, Electrical.apparentPower + offset, Electrical.powerMultiplier),
-      electrical(`POWER_FACTOR_${line}`, Electrical.powerFactor + offset),
-    ];
-  }),
+  metering("active_power", Metering.demand, "rate"),
+  electrical("frequency", Electrical.frequency, "frequency"),
+  ...Object.values(LINE_OFFSETS).flatMap((offset, index) => [
+    electrical(`voltage_l${index + 1}`, Electrical.voltage + offset, "voltage"),
+    electrical(`current_l${index + 1}`, Electrical.current + offset, "current"),
+    electrical(`active_power_l${index + 1}`, Electrical.activePower + offset, "power"),
+    electrical(`reactive_power_l${index + 1}`, Electrical.reactivePower + offset, "power"),
+    electrical(`apparent_power_l${index + 1}`, Electrical.apparentPower + offset, "power"),
+    electrical(`power_factor_l${index + 1}`, Electrical.powerFactor + offset),
+  ]),
 ]);
 
-const SINGLE_PHASE_TOTALS: Partial<Record<QuantityId, QuantityId>> = {
-  ACTIVE_POWER_L1: "ACTIVE_POWER_TOTAL",
-  REACTIVE_POWER_L1: "REACTIVE_POWER_TOTAL",
-  APPARENT_POWER_L1: "APPARENT_POWER_TOTAL",
-  POWER_FACTOR_L1: "POWER_FACTOR_TOTAL",
-  PHASE_ANGLE_POWER_L1: "PHASE_ANGLE_POWER_TOTAL",
+const SINGLE_PHASE_TOTALS: Record<string, string> = {
+  active_power_l1: "active_power",
+  reactive_power_l1: "reactive_power",
+  apparent_power_l1: "apparent_power",
+  power_factor_l1: "power_factor",
 };
 
-/** The quantity that `id` stands for on a single-phase meter, where the powers of L1 are the totals. */
-export function asSinglePhase(id: QuantityId): QuantityId {
-  return SINGLE_PHASE_TOTALS[id] ?? id;
+/** The key that `key` stands for on a single-phase meter, where the powers of L1 are the totals. */
+export function asSinglePhase(key: string): string {
+  return SINGLE_PHASE_TOTALS[key] ?? key;
 }

@@ -3,6 +3,8 @@ import type { Tap } from "../../bus/trace";
 import { messageOf } from "../../core/errors";
 import { sleep } from "../../core/timers";
 import type { ObisTable } from "../../devices/abb/obis-codes";
+import { checkSteps, type ZigbeeProfile } from "../../devices/formats/zigbee-schema";
+import type { DeviceProfile } from "../../model/device-profile";
 import type { Bus } from "../../model/driver";
 import type { Meter } from "../../model/meter";
 import { naturalSerial } from "../../model/registration";
@@ -12,7 +14,9 @@ import { identifyNode, isMeter } from "./identify";
 import type { ZigbeeMaster } from "./master";
 import { zigbeeMeter } from "./meter";
 import type { ZigbeeNode } from "./radio";
-import type { ZigbeeOptions, ZigbeePortSettings } from "./schemas";
+import { stepsOf, type ZigbeeOptions, type ZigbeePortSettings } from "./schemas";
+import { setUpSleeper, sleepingMeter } from "./sleeper";
+import { ValueRules } from "./values";
 
 const MAX_JOIN_MS = 120_000;
 /** How long joining is open when no permitted meter is missing, so that a scan can name meters that are not permitted. */
@@ -55,8 +59,15 @@ export class ZigbeeBus implements Bus<ZigbeeAddress, ZigbeePortSettings, ZigbeeO
     }
   }
 
-  attach(found: ZigbeeAddress, options: ZigbeeOptions): Meter {
-    return zigbeeMeter(this.connection, found, options, this.obisOverrides);
+  attach(found: ZigbeeAddress, options: ZigbeeOptions, profile?: DeviceProfile): Meter {
+    const rules = new ValueRules(profile as ZigbeeProfile | undefined, stepsOf(options));
+    if (found.sleeper) return sleepingMeter(this.connection, found, rules);
+    const medium = profile?.medium ?? found.medium;
+    return zigbeeMeter(this.connection, { ...found, medium }, options, rules, this.obisOverrides);
+  }
+
+  check(_addresses: unknown, options: ZigbeeOptions): void {
+    checkSteps(stepsOf(options), (scale) => `${scale}_step`);
   }
 
   private async admitNewMeters(wantedCount: number, observer: ScanObserver<ZigbeeAddress>): Promise<void> {
@@ -106,11 +117,15 @@ export class ZigbeeBus implements Bus<ZigbeeAddress, ZigbeePortSettings, ZigbeeO
     const { address, manufacturer, model } = node;
     try {
       const { radio } = this.connection;
-      const found = await identifyNode(radio, node);
-      const serial = naturalSerial(found.identity.name);
+      const meters = await identifyNode(radio, node);
+      const serial = naturalSerial(meters[0]?.identity.name ?? address);
       if (isMeter(node) && this.permitted?.has(serial)) {
         await radio.admit(address, serial);
-        await observer.found(found);
+        for (const found of meters) {
+          await observer.found(
+            node.sleeps ? await setUpSleeper(radio, found, new ValueRules(), observer.problem) : found,
+          );
+        }
         return true;
       }
       await radio.expel(address);
@@ -118,7 +133,8 @@ export class ZigbeeBus implements Bus<ZigbeeAddress, ZigbeePortSettings, ZigbeeO
       const refusal = isMeter(node) ? "is not a permitted meter" : "is no meter";
       observer.problem(`${serial} (${product}) ${refusal}, and was sent away`);
     } catch (error) {
-      observer.problem(`${node.admittedAs ?? address}: ${messageOf(error)}`);
+      const advice = node.sleeps ? "; it sleeps, so wake it with its button to have it listed" : "";
+      observer.problem(`${node.admittedAs ?? address}: ${messageOf(error)}${advice}`);
     }
     return false;
   }

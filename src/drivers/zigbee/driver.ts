@@ -1,9 +1,10 @@
 import { join } from "node:path";
 import type { Driver, DriverContext } from "../../model/driver";
-import type { ZigbeeAddress } from "./address";
+import { identifyZigbeeMeter, type ZigbeeAddress } from "./address";
 import { ZigbeeBus } from "./bus";
 import { ZigbeeMaster } from "./master";
 import { DEFAULT_RADIO_CHANNEL, NetworkFiles } from "./network-files";
+import { ZIGBEE_PROFILES } from "./profile-format";
 import { COORDINATOR_LINE } from "./relayed-radio";
 import { ZigbeeOptions, ZigbeePortSettings } from "./schemas";
 
@@ -23,7 +24,8 @@ export const zigbee: Driver<ZigbeeAddress, ZigbeePortSettings, ZigbeeOptions> = 
   lineSettings: () => COORDINATOR_LINE,
   meterSchema: ZigbeeOptions,
   scan: { modes: ["join"], limits: { min: 1, max: 250 }, usual: { start: 1, end: 32 }, settings: [] },
-  identify: ({ address, identity, medium }) => ({ key: `zigbee ${address}`, name: identity.name, medium }),
+  profiles: ZIGBEE_PROFILES,
+  identify: identifyZigbeeMeter,
   createBus({ id, settings }, context) {
     const { transport, timers, log, obis } = context;
     const folder = networkFolder(id, context);

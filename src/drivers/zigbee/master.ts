@@ -6,8 +6,9 @@ import { G13Error, messageOf } from "../../core/errors";
 import type { Log } from "../../core/log";
 import { Mutex } from "../../core/mutex";
 import type { Timers } from "../../core/timers";
+import type { Attributes } from "../../protocol/zcl";
 import type { NetworkFiles } from "./network-files";
-import type { Attributes, NetworkSettings, Radio, RadioEvent } from "./radio";
+import type { ClusterAt, NetworkSettings, Radio, RadioEvent } from "./radio";
 import { traceOfRead } from "./read-trace";
 import { closedError, downError, RelayedRadio } from "./relayed-radio";
 import { type HeldNetwork, networkId } from "./stick";
@@ -78,16 +79,16 @@ export class ZigbeeMaster implements BusConnection {
   }
 
   /** Reads as the radio does, and emits a trace of the read. */
-  async read(address: string, cluster: number, ids: readonly number[], isPatient: boolean): Promise<Attributes> {
+  async read(at: ClusterAt, ids: readonly number[], isPatient: boolean): Promise<Attributes> {
     const { radio } = this;
     const startedAt = this.timers.now();
     let answer: Attributes | undefined;
     try {
-      answer = await radio.read(address, cluster, ids, isPatient);
+      answer = await radio.read(at, ids, isPatient);
       return answer;
     } finally {
       const durationMs = this.timers.now() - startedAt;
-      this.traces.emit(traceOfRead({ address, cluster, ids, answer, durationMs }));
+      this.traces.emit(traceOfRead({ ...at, ids, answer, durationMs }));
     }
   }
 

@@ -5,13 +5,16 @@ import type { QuantityId } from "../../model/catalogue/quantities";
 import type { Support } from "../../model/details";
 import { ELECTRICITY } from "../../model/media";
 import type { Meter } from "../../model/meter";
+import { measurementsOf, profileKey, quantitiesOf } from "../../model/profile-keys";
 import { CHANNEL_QUANTITIES, type Item, type Reading, readoutOf, type Value } from "../../model/quantity-reading";
+import type { Readout } from "../../model/sample";
 import { Cluster } from "../../protocol/zcl";
 import type { ZigbeeAddress } from "./address";
 import { MeterClusters } from "./clusters";
 import type { ZigbeeMaster } from "./master";
 import type { ZigbeeOptions } from "./schemas";
 import { tunnelledMeter, WITHOUT_TUNNEL } from "./tunnelled-meter";
+import type { ValueRules } from "./values";
 
 /** The quantities that the meter told when it joined. */
 function identityTexts({ identity: { name, model } }: ZigbeeAddress): Map<QuantityId, Value> {
@@ -25,12 +28,14 @@ export function zigbeeMeter(
   master: ZigbeeMaster,
   found: ZigbeeAddress,
   options: ZigbeeOptions,
+  rules: ValueRules,
   obis: ObisTable,
 ): Meter {
-  const clusters = new MeterClusters(master, found);
+  const clusters = new MeterClusters(master, found, rules);
   const tunnel = found.clusters.includes(Cluster.tunneling) ? tunnelledMeter(master, found, options, obis) : undefined;
   const { logs, settings } = tunnel ?? WITHOUT_TUNNEL;
   const texts = identityTexts(found);
+  const { medium } = found;
 
   /** A tunnel's failure becomes the reading's problem, so that it does not cost the values that the clusters gave. */
   async function readThroughTunnel(items: readonly Item[], priority: Priority): Promise<Partial<Reading>> {
@@ -43,19 +48,39 @@ export function zigbeeMeter(
     }
   }
 
-  async function read(items: readonly Item[], priority: Priority): Promise<Reading> {
-    const allPlaces = await clusters.places(priority);
-    const places = new Map([...allPlaces].filter(([id]) => items.includes(id)));
+  async function readClusters(isWanted: (key: string) => boolean, priority: Priority) {
+    const places = new Map([...(await clusters.places(priority))].filter(([key]) => isWanted(key)));
     if (places.size === 0) await clusters.ping(priority);
-    const clusterValues = await clusters.read(places, priority);
-    const otherItems = items.filter((item) => !places.has(item as QuantityId));
-    const tunnelled = await readThroughTunnel(otherItems, priority);
+    return { places, ...(await clusters.read(places, priority)) };
+  }
+
+  /** A meter for another medium has its counter and its flow in the attributes of energy and power. */
+  async function readOtherMedium(priority: Priority): Promise<Readout> {
+    const { amounts, problem } = await readClusters((key) => profileKey(key).kind !== undefined, priority);
+    return {
+      takenAt: master.timers.now(),
+      measurements: measurementsOf(amounts),
+      model: found.identity.model,
+      problem,
+    };
+  }
+
+  async function read(items: readonly Item[], priority: Priority): Promise<Reading> {
+    const { places, amounts, problem } = await readClusters(
+      (key) => items.includes(profileKey(key).quantity as Item),
+      priority,
+    );
+    const placed = new Set<Item | undefined>(places.keys().map((key) => profileKey(key).quantity));
+    const tunnelled = await readThroughTunnel(
+      items.filter((item) => !placed.has(item)),
+      priority,
+    );
     const wantedTexts = [...texts].filter(([id]) => items.includes(id));
     return {
       takenAt: master.timers.now(),
       covers: new Set(items),
-      values: new Map([...wantedTexts, ...(tunnelled.values ?? []), ...clusterValues]),
-      problem: tunnelled.problem,
+      values: new Map([...wantedTexts, ...(tunnelled.values ?? []), ...quantitiesOf(amounts)]),
+      problem: tunnelled.problem ?? problem,
     };
   }
 
@@ -65,13 +90,15 @@ export function zigbeeMeter(
     const places = await clusters.places("foreground");
     // "hdlc" stands for the meter's address on the EQ bus, which a meter in a tunnel is not on.
     const readThrough = [...tunnelled.read].filter((capability) => capability !== "hdlc");
-    return { ...tunnelled, read: new Set([...places.keys(), ...texts.keys(), ...readThrough]) };
+    const placed = [...places.keys()].map((key) => profileKey(key).quantity).filter((id) => id !== undefined);
+    return { ...tunnelled, read: new Set([...placed, ...texts.keys(), ...readThrough]) };
   }
 
-  // Of a meter for another medium, only an energy in kWh can be scaled.
-  const polled: readonly Item[] = found.medium === ELECTRICITY ? CHANNEL_QUANTITIES : ["ACTIVE_ENERGY_IMPORT_TOTAL"];
   return {
-    read: async (priority) => readoutOf(await read(polled, priority)),
+    read:
+      medium === ELECTRICITY
+        ? async (priority) => readoutOf(await read(CHANNEL_QUANTITIES, priority))
+        : readOtherMedium,
     ping: () => clusters.ping("background"),
     quantities: { read },
     logs,

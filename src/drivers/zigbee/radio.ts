@@ -1,4 +1,5 @@
 // What the gateway needs of a Zigbee stack. Nodes go by their radio address: 16 hex digits.
+import type { Attributes } from "../../protocol/zcl";
 
 export interface NetworkSettings {
   panId: number;
@@ -13,13 +14,19 @@ export interface ZigbeeNode {
   address: string;
   manufacturer?: string;
   model?: string;
-  clusters: readonly number[];
+  endpoints: { id: number; clusters: readonly number[] }[];
+  /** True for a node on a battery, whose receiver is mostly off. */
+  sleeps: boolean;
   /** The serial under which the node was admitted to the network. */
   admittedAs?: string;
 }
 
-/** An attribute that the node lacks is absent, and one with no valid value is null. */
-export type Attributes = Map<number, number | string | null>;
+/** A cluster of a node. With no endpoint it is on the first that has it. */
+export interface ClusterAt {
+  address: string;
+  endpoint?: number;
+  cluster: number;
+}
 
 export interface Tunnel {
   id: number;
@@ -31,6 +38,7 @@ export interface Tunnel {
 export type RadioEvent =
   | { kind: "joined"; node: ZigbeeNode }
   | { kind: "join-failed"; address: string }
+  | ({ kind: "report"; attributes: Attributes } & Required<ClusterAt>)
   | { kind: "tunnel-data"; address: string; bytes: Uint8Array }
   | { kind: "tunnel-closed"; address: string };
 
@@ -45,7 +53,9 @@ export interface Radio {
   /** Asks a node to leave. The node is forgotten even if it does not hear the request. */
   expel(address: string): Promise<void>;
   /** `isPatient` lets the stack look for a new route, which takes many seconds. */
-  read(address: string, cluster: number, ids: readonly number[], isPatient: boolean): Promise<Attributes>;
+  read(at: ClusterAt, ids: readonly number[], isPatient: boolean): Promise<Attributes>;
+  /** Has a node report an attribute when it changes, and at least every so many seconds. */
+  askForReports(at: ClusterAt, id: number, maxSeconds: number): Promise<void>;
   openTunnel(address: string): Promise<Tunnel>;
   sendInTunnel(address: string, tunnel: Tunnel, bytes: Uint8Array): Promise<void>;
   closeTunnel(address: string, tunnel: Tunnel): Promise<void>;

@@ -1,5 +1,5 @@
 import type { Trace, TracedFrame } from "../../bus/trace";
-import type { Attributes } from "./radio";
+import type { Attributes } from "../../protocol/zcl";
 
 interface FinishedRead {
   address: string;

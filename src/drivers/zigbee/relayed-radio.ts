@@ -1,7 +1,8 @@
 import type { Transport, TransportSource } from "../../bus/transport";
 import { G13Error, messageOf } from "../../core/errors";
 import { type Timers, waitAtMost } from "../../core/timers";
-import type { Attributes, NetworkSettings, Radio, RadioEvent, Tunnel, ZigbeeNode } from "./radio";
+import type { Attributes } from "../../protocol/zcl";
+import type { ClusterAt, NetworkSettings, Radio, RadioEvent, Tunnel, ZigbeeNode } from "./radio";
 import { StackProcess } from "./stack-process";
 import { type HeldNetwork, readHeldNetwork, saysItHasStopped } from "./stick";
 import { ZnpClient } from "./znp-client";
@@ -109,8 +110,12 @@ export class RelayedRadio implements Radio {
     return this.startedStack.call("expel", address);
   }
 
-  read(address: string, cluster: number, ids: readonly number[], isPatient: boolean): Promise<Attributes> {
-    return this.startedStack.call("read", address, cluster, ids, isPatient);
+  read(at: ClusterAt, ids: readonly number[], isPatient: boolean): Promise<Attributes> {
+    return this.startedStack.call("read", at, ids, isPatient);
+  }
+
+  askForReports(at: ClusterAt, id: number, maxSeconds: number): Promise<void> {
+    return this.startedStack.call("askForReports", at, id, maxSeconds);
   }
 
   openTunnel(address: string): Promise<Tunnel> {

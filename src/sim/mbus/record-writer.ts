@@ -11,15 +11,8 @@ export interface RecordPlace {
 /** DIF data fields. */
 export const Field = { int8: 1, int16: 2, int32: 4, int64: 7, bcd4: 0xa, bcd8: 0xc, text: 0xd, bcd12: 0xe } as const;
 
-const FIELD_BYTES: Record<number, number> = {
-  [Field.int8]: 1,
-  [Field.int16]: 2,
-  [Field.int32]: 4,
-  [Field.int64]: 8,
-  [Field.bcd4]: 2,
-  [Field.bcd8]: 4,
-  [Field.bcd12]: 6,
-};
+/** The length of the data, by its field. */
+const FIELD_BYTES = [0, 1, 2, 3, 4, 4, 6, 8, 0, 1, 2, 3, 4, 0, 6];
 
 /** Sets the extension bit on all bytes but the last. */
 function withExtensionBits(bytes: readonly number[]): number[] {
@@ -34,7 +27,7 @@ function dataInformation(field: number, { storage = 0, tariff = 0, subunit = 0, 
   return withExtensionBits(bytes);
 }
 
-function dataBytes(field: number, value: Integer | string): number[] {
+export function dataBytes(field: number, value: Integer | string): number[] {
   if (typeof value === "string") return [value.length, ...Buffer.from(value, "latin1").reverse()];
   const width = FIELD_BYTES[field] ?? 0;
   // Decimal digits read as hex are their BCD.

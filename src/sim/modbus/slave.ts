@@ -1,16 +1,9 @@
-import { concat } from "../../core/bytes";
-import {
-  appendCrc,
-  EXCEPTION_BIT,
-  Exception,
-  FunctionCode,
-  MAX_READ_WORDS,
-  type ModbusDeframer,
-} from "../../protocol/modbus/frame";
+import { Exception, FunctionCode, MAX_READ_WORDS, type MessageDeframer } from "../../protocol/modbus/frame";
 import { blankRegisters, sliceRegisters } from "../../protocol/modbus/registers";
 import type { Faults } from "../faults";
 import { Refusal } from "../refusal";
 import type { Slave } from "../segment";
+import { frameWithCrc, readAnswer, refusal } from "./answers";
 
 /** Registers that are read and written together. */
 export interface Block {
@@ -26,14 +19,8 @@ export interface Block {
 
 const READABLE = { first: 0x1000, last: 0x8eff };
 
-function frameWithCrc(...parts: Uint8Array[]): Uint8Array {
-  const frame = concat([...parts, new Uint8Array(2)]);
-  appendCrc(frame, frame.length - 2);
-  return frame;
-}
-
 /** An ABB meter's side of a Modbus RTU line. */
-export class ModbusSlave implements Slave<ModbusDeframer> {
+export class ModbusSlave implements Slave<MessageDeframer> {
   readonly delayMs = 10;
   faults: Faults = {};
   baudRate?: number;
@@ -46,11 +33,11 @@ export class ModbusSlave implements Slave<ModbusDeframer> {
     private readonly catchUp: () => void,
   ) {}
 
-  respond(frame: ModbusDeframer, faults: Faults): Uint8Array | undefined {
+  respond(frame: MessageDeframer, faults: Faults): Uint8Array | undefined {
     const { address, code } = frame;
     if (address !== this.address) return undefined;
-    const request = frame.buffer.slice(frame.frameStart, frame.frameEnd - 2);
-    const refuse = (exception: number) => frameWithCrc(Uint8Array.of(address, code | EXCEPTION_BIT, exception));
+    const request = frame.buffer.slice(frame.messageStart, frame.messageEnd);
+    const refuse = (exception: number) => refusal(frame, exception);
     if (faults.busy) return refuse(Exception.busy);
     this.catchUp();
     if (code === FunctionCode.read) {
@@ -58,7 +45,7 @@ export class ModbusSlave implements Slave<ModbusDeframer> {
       const count = frame.word(4);
       if (count < 1 || count > MAX_READ_WORDS) return refuse(Exception.value);
       if (register < READABLE.first || register + count - 1 > READABLE.last) return refuse(Exception.address);
-      return frameWithCrc(Uint8Array.of(address, code, 2 * count), this.read(register, count));
+      return readAnswer(frame, this.read(register, count));
     }
     if (code !== FunctionCode.write && code !== FunctionCode.writeOne) return refuse(Exception.function);
     const data = request.subarray(code === FunctionCode.write ? 7 : 4);

@@ -3,7 +3,7 @@ import type { Timers } from "../../core/timers";
 import { type Bytes, bytes, Kind, little, wordAt, type ZnpDeframer, znpFrame } from "../../protocol/znp";
 import type { Faults } from "../faults";
 import type { Slave } from "../segment";
-import type { ZigbeeMeterNode } from "./node";
+import type { Reported, ZigbeeMeterNode } from "./node";
 import { CoordinatorStorage } from "./storage";
 
 // Each command is its subsystem in the high byte and its id in the low one.
@@ -13,6 +13,7 @@ const Zdo = {
   node: 0x0502,
   simple: 0x0504,
   endpoints: 0x0505,
+  bind: 0x0521,
   leave: 0x0534,
   permitJoin: 0x0536,
   start: 0x0540,
@@ -32,8 +33,10 @@ const RUNNING = 9;
 const NO_ACKNOWLEDGEMENT = 0xe9;
 const HOME_AUTOMATION = 0x0104;
 const METER_INTERFACE = 0x0053;
-const LogicalType = { coordinator: 0, router: 1 };
-const METER_ENDPOINT = 1;
+const LogicalType = { coordinator: 0, router: 1, endDevice: 2 };
+const OWN_ENDPOINT = 1;
+/** How long a node that sleeps listens after it has joined. */
+const AWAKE_MS = 30_000;
 const OK = 0;
 
 /** A frame that the coordinator sends by itself, after its reply. */
@@ -41,9 +44,18 @@ function indication(command: number, ...parts: Bytes[]): Uint8Array {
   return znpFrame(Kind.asynchronous | command, ...parts);
 }
 
-/** The ZDO node descriptor of the coordinator or of a mains-powered router. */
+/** The ZDO node descriptor of the coordinator, a mains-powered router, or an end device whose receiver is mostly off. */
 function nodeDescriptor(logicalType: number): Uint8Array {
-  return bytes(logicalType, [0x40, 0x8e], little(0), 80, little(160), little(0x2c00), little(160), 0);
+  return bytes(
+    logicalType,
+    [0x40, logicalType === LogicalType.endDevice ? 0x80 : 0x8e],
+    little(0),
+    80,
+    little(160),
+    little(0x2c00),
+    little(160),
+    0,
+  );
 }
 
 /** The ZDO simple descriptor of an endpoint with these input clusters, with its length in front. */
@@ -53,6 +65,14 @@ function simpleDescriptor(endpoint: number, clusters: readonly number[]): Uint8A
   return bytes(descriptor.length, descriptor);
 }
 
+/** A ZCL frame from a node's endpoint, as the coordinator hands it on. */
+function incoming(address: number, from: number, to: number, cluster: number, frame: Uint8Array): Uint8Array {
+  const route = bytes(little(0), little(cluster), little(address), from, to);
+  // Not a broadcast, a link quality of 200, no security, and zeros for the time and the sequence number.
+  const reception = bytes([0, 200, 0], little(0, 4), 0);
+  return indication(Af.incoming, route, reception, frame.length, frame);
+}
+
 /** A Z-Stack 3 coordinator at the level of bytes, with meters in its range. It has no radio's losses or delays. */
 export class SimCoordinator implements Slave<ZnpDeframer> {
   readonly address = 0;
@@ -60,6 +80,9 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
   readonly delayMs = 0;
   readonly storage = new CoordinatorStorage();
   faults: Faults = {};
+  /** Where the frames go that no request has drawn. */
+  sendUnasked: (frame: Uint8Array) => void = () => {};
+  private readonly reporting = new Set<Reported>();
   private state = 0;
   private endpoints: number[] = [];
   private joinableUntil = 0;
@@ -79,6 +102,23 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
     // A reset is the one request that gets no reply.
     if (id === Sys.reset) return bytes(...following);
     return bytes(znpFrame(Kind.reply | id, reply ?? OK), ...following);
+  }
+
+  /** Has a node send one report. */
+  report(node: ZigbeeMeterNode, reported: Reported): void {
+    const { endpoint, cluster } = reported;
+    if (this.member(node.address))
+      this.sendUnasked(incoming(node.address, endpoint, OWN_ENDPOINT, cluster, node.reportOf(reported)));
+  }
+
+  /** Sends the first report after a second, and others for as long as the node is asked for them. */
+  private keepReporting(node: ZigbeeMeterNode, reported: Reported, delayMs = 1000): void {
+    this.reporting.add(reported);
+    this.timers.after(delayMs, () => {
+      if (![...node.reported.values()].includes(reported)) return;
+      this.report(node, reported);
+      this.keepReporting(node, reported, 1000 * reported.maxSeconds);
+    });
   }
 
   /** The reply's data, and the frames that follow it. */
@@ -128,6 +168,8 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
         return [OK, ...this.describe(id, wordAt(data, 0), data[4] ?? 0)];
       case Zdo.permitJoin:
         return [OK, ...this.permitJoin(byteAt(data, 3))];
+      case Zdo.bind:
+        return [OK, indication(Zdo.bind + ANSWER, data.subarray(0, 2), OK)];
       case Zdo.leave:
         return [OK, ...this.leave(wordAt(data, 0))];
       case Af.send:
@@ -166,7 +208,10 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
     this.joinableUntil = this.timers.now() + 1000 * seconds;
     if (seconds === 0) return [];
     const joining = this.nodes.filter((node) => !node.faults.dead && !this.member(node.address));
-    for (const node of joining) this.join(node);
+    for (const node of joining) {
+      this.join(node);
+      node.awakeUntil = this.timers.now() + AWAKE_MS;
+    }
     return joining.map(({ address, radioAddress }) => indication(Zdo.joined, little(address), radioAddress, little(0)));
   }
 
@@ -182,9 +227,10 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
     const node = this.member(address);
     if (!node && address !== 0) return [];
     const answer = (body: Uint8Array) => [indication(id + ANSWER, little(address), OK, little(address), body)];
-    if (id === Zdo.node) return answer(nodeDescriptor(node ? LogicalType.router : LogicalType.coordinator));
-    if (id === Zdo.simple) return answer(simpleDescriptor(endpoint, node?.clusters ?? []));
-    const endpoints = node ? [METER_ENDPOINT] : this.endpoints;
+    const nodeType = node?.model.sleeps ? LogicalType.endDevice : LogicalType.router;
+    if (id === Zdo.node) return answer(nodeDescriptor(node ? nodeType : LogicalType.coordinator));
+    if (id === Zdo.simple) return answer(simpleDescriptor(endpoint, node?.clustersOf(endpoint) ?? []));
+    const endpoints = node ? [...node.model.endpoints.keys()] : this.endpoints;
     return answer(bytes(endpoints.length, endpoints));
   }
 
@@ -195,12 +241,13 @@ export class SimCoordinator implements Slave<ZnpDeframer> {
     const transaction = byteAt(data, 6);
     this.resumeMembership(address);
     const node = this.member(address);
-    if (!node) return [indication(Af.confirm, NO_ACKNOWLEDGEMENT, endpoint, transaction)];
-    const route = bytes(little(0), little(cluster), little(address), METER_ENDPOINT, endpoint);
-    // Not a broadcast, a link quality of 200, no security, and zeros for the time and the sequence number.
-    const reception = bytes([0, 200, 0], little(0, 4), 0);
-    const frames = node.answer(cluster, data.subarray(10));
-    const answers = frames.map((frame) => indication(Af.incoming, route, reception, frame.length, frame));
+    const isAsleep = node?.model.sleeps && this.timers.now() >= node.awakeUntil;
+    if (!node || isAsleep) return [indication(Af.confirm, NO_ACKNOWLEDGEMENT, endpoint, transaction)];
+    const nodeEndpoint = byteAt(data, 2);
+    const frames = node.answer(nodeEndpoint, cluster, data.subarray(10));
+    for (const reported of node.reported.values())
+      if (!this.reporting.has(reported)) this.keepReporting(node, reported);
+    const answers = frames.map((frame) => incoming(address, nodeEndpoint, endpoint, cluster, frame));
     return [indication(Af.confirm, OK, endpoint, transaction), ...answers];
   }
 }

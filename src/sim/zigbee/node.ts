@@ -1,20 +1,37 @@
 import { byteAt, concat } from "../../core/bytes";
 import { feedDeframer } from "../../protocol/deframer";
 import { HdlcDeframer } from "../../protocol/hdlc/frame";
-import { Cluster, DLMS_TUNNEL_PROTOCOL, TUNNEL_PIECE_BYTES } from "../../protocol/zcl";
+import { Cluster, DLMS_TUNNEL_PROTOCOL, GlobalCommand, TUNNEL_PIECE_BYTES } from "../../protocol/zcl";
 import { bytes, little, wordAt } from "../../protocol/znp";
-import { deviceName } from "../dlms/objects";
 import type { HdlcSlave } from "../dlms/slave";
-import type { ElectricityMeter } from "../electricity/meter";
 import type { Faults } from "../faults";
 import type { Slave } from "../segment";
-import { type AttributeTable, attributeKey, attributesOf } from "./attributes";
+import { type AttributeTable, attributeKey } from "./attributes";
 
 const FrameControl = { clusterSpecific: 1, globalReply: 0x18, clusterReply: 0x19 };
-const GlobalCommand = { read: 0, readAnswer: 1 };
 const TunnelRequest = { open: 0, close: 1, transfer: 2 };
 const TunnelReply = { opened: 0, data: 1, error: 2 };
 const Status = { success: 0, noSuchTunnel: 0, noSuchProtocol: 3, unsupportedAttribute: 0x86 };
+
+export interface NodeModel {
+  description: string;
+  /** Eight digits, from which its radio address is made. */
+  id: string;
+  /** The attributes of each endpoint, by its number. */
+  endpoints: Map<number, AttributeTable>;
+  /** True for a node on a battery, which listens only for a while after it has joined. */
+  sleeps?: boolean;
+  /** The DLMS meter behind its tunnel, if it offers one. */
+  hdlc?: HdlcSlave;
+}
+
+/** An attribute that a node has been asked to report. */
+export interface Reported {
+  endpoint: number;
+  cluster: number;
+  id: number;
+  maxSeconds: number;
+}
 
 /** A meter on the radio. It stands on the coordinator's line only to be listed and given faults. */
 export class ZigbeeMeterNode implements Slave {
@@ -22,8 +39,10 @@ export class ZigbeeMeterNode implements Slave {
   readonly description: string;
   /** The node's 64-bit address, least significant byte first, as on the air. */
   readonly radioAddress: Uint8Array;
-  readonly clusters: number[] = [Cluster.basic, Cluster.metering, Cluster.electrical];
-  readonly attributes: AttributeTable;
+  /** Until when a node that sleeps still listens, by the monotonic timers. */
+  awakeUntil = 0;
+  /** By endpoint, cluster and attribute. */
+  readonly reported = new Map<string, Reported>();
   faults: Faults = {};
   /** The key of the network that the node has joined, in hex. */
   networkKey: string | undefined;
@@ -33,39 +52,60 @@ export class ZigbeeMeterNode implements Slave {
   private isTunnelOpen = false;
   private readonly deframer = new HdlcDeframer();
 
-  /** `address` is the node's short address. With `hdlc` it offers a DLMS tunnel. */
+  /** `address` is the node's short address. */
   constructor(
     readonly address: number,
-    private readonly meter: ElectricityMeter,
-    private readonly hdlc?: HdlcSlave,
+    readonly model: NodeModel,
   ) {
-    const { model, serialNumber } = meter.spec;
-    this.description = `${deviceName(meter)} (${model.label}${hdlc ? ", with a DLMS tunnel" : ""})`;
-    this.radioAddress = bytes(little(Number.parseInt(serialNumber, 16), 4), [0, 0, 0, 2]);
-    this.attributes = attributesOf(meter);
-    if (hdlc) this.clusters.push(Cluster.tunneling);
+    this.description = model.description;
+    this.radioAddress = bytes(little(Number.parseInt(model.id, 16), 4), [0, 0, 0, 2]);
+  }
+
+  clustersOf(endpoint: number): number[] {
+    const keys = [...(this.model.endpoints.get(endpoint)?.keys() ?? [])];
+    const clusters = new Set(keys.map((key) => Number.parseInt(key, 10)));
+    return [...clusters, ...(this.model.hdlc ? [Cluster.tunneling] : [])];
   }
 
   respond(): undefined {}
 
   /** The node's answers to one ZCL frame. */
-  answer(cluster: number, frame: Uint8Array): Uint8Array[] {
+  answer(endpoint: number, cluster: number, frame: Uint8Array): Uint8Array[] {
     const [control = 0, sequence = 0, command] = frame;
     const payload = frame.subarray(3);
-    this.meter.catchUp();
     if (control & FrameControl.clusterSpecific) {
       if (cluster !== Cluster.tunneling) return [];
       const replies = this.answerTunnelRequest(command, payload);
       return replies.map((reply) => bytes(FrameControl.clusterReply, sequence, reply));
     }
+    if (command === GlobalCommand.configureReports) {
+      // One record: its direction, the attribute, its type, and the shortest and longest interval.
+      const id = wordAt(payload, 1);
+      this.reported.set([endpoint, cluster, id].join(), { endpoint, cluster, id, maxSeconds: wordAt(payload, 6) });
+      return [bytes(FrameControl.globalReply, sequence, GlobalCommand.configured, Status.success)];
+    }
     if (command !== GlobalCommand.read) return [];
     const ids = Array.from({ length: payload.length >> 1 }, (_, index) => wordAt(payload, 2 * index));
-    const records = ids.map((id) => this.readRecord(cluster, id));
+    const records = ids.map((id) => this.readRecord(endpoint, cluster, id));
     return [bytes(FrameControl.globalReply, sequence, GlobalCommand.readAnswer, ...records)];
   }
 
-  private readRecord(cluster: number, id: number): Uint8Array {
-    const value = this.attributes.get(attributeKey(cluster, id))?.();
+  reportOf({ endpoint, cluster, id }: Reported): Uint8Array {
+    return bytes(
+      FrameControl.globalReply,
+      0,
+      GlobalCommand.report,
+      little(id),
+      this.attribute(endpoint, cluster, id) ?? [],
+    );
+  }
+
+  private attribute(endpoint: number, cluster: number, id: number): Uint8Array | undefined {
+    return this.model.endpoints.get(endpoint)?.get(attributeKey(cluster, id))?.();
+  }
+
+  private readRecord(endpoint: number, cluster: number, id: number): Uint8Array {
+    const value = this.attribute(endpoint, cluster, id);
     return value ? bytes(little(id), Status.success, value) : bytes(little(id), Status.unsupportedAttribute);
   }
 
@@ -81,7 +121,7 @@ export class ZigbeeMeterNode implements Slave {
 
   private openTunnel(protocol: number): Uint8Array {
     this.tunnelId++;
-    this.isTunnelOpen = this.hdlc !== undefined && protocol === DLMS_TUNNEL_PROTOCOL;
+    this.isTunnelOpen = this.model.hdlc !== undefined && protocol === DLMS_TUNNEL_PROTOCOL;
     const status = this.isTunnelOpen ? Status.success : Status.noSuchProtocol;
     return bytes(TunnelReply.opened, little(this.tunnelId), status, little(TUNNEL_PIECE_BYTES));
   }
@@ -91,7 +131,7 @@ export class ZigbeeMeterNode implements Slave {
     const frames: Uint8Array[] = [];
     feedDeframer(this.deframer, data, (result) => {
       if (result !== "frame") return;
-      const frame = this.hdlc?.respond(this.deframer, this.faults);
+      const frame = this.model.hdlc?.respond(this.deframer, this.faults);
       if (frame) frames.push(frame);
     });
     const answer = concat(frames);

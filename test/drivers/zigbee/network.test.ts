@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { formatDecimal } from "../../../src/core/decimal";
-import { scaledExactly } from "../../../src/drivers/zigbee/clusters";
+import { scaledExactly } from "../../../src/drivers/zigbee/scaling";
 import { serveOnTcp } from "../../../src/sim/serve";
 import { orderFactoryReset } from "../../../src/store/data-folder";
 import { eventually, firstLogin, NO_CACHE, scan, testGateway } from "../../support/gateway";
@@ -62,7 +62,7 @@ test("without a tunnel a meter has its clusters' values, and the rest is a 501 t
 });
 
 test("an invalid value or a zero divisor is left out, never shown as a number", async () => {
-  const { attributes } = site.segments.zigbee.slaves[0];
+  const attributes = site.segments.zigbee.slaves[0].model.endpoints.get(1);
   const spoiled = {
     "2820 1291": [0x29, 0x00, 0x80],
     "2820 1285": [0x21, 0xff, 0xff],

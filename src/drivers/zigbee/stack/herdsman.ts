@@ -3,8 +3,15 @@ import { join } from "node:path";
 import { Controller, setLogger, Zcl } from "zigbee-herdsman";
 import { latin1 } from "../../../core/bytes";
 import { G13Error, messageOf } from "../../../core/errors";
-import { Cluster, DLMS_TUNNEL_PROTOCOL, invalidValueOf, TUNNEL_PIECE_BYTES } from "../../../protocol/zcl";
-import type { Attributes, NetworkSettings, Radio, RadioEvent, Tunnel, ZigbeeNode } from "../radio";
+import {
+  type Attributes,
+  attributesIn,
+  Cluster,
+  DLMS_TUNNEL_PROTOCOL,
+  invalidValueOf,
+  TUNNEL_PIECE_BYTES,
+} from "../../../protocol/zcl";
+import type { ClusterAt, NetworkSettings, Radio, RadioEvent, Tunnel, ZigbeeNode } from "../radio";
 import { PLACEHOLDER_PATH } from "./herdsman-socket";
 
 type Device = NonNullable<ReturnType<Controller["getDeviceByIeeeAddr"]>>;
@@ -20,6 +27,9 @@ interface ReadRecord {
 const ANSWER_MS = 3000;
 /** Maximum attributes in one read: six of the widest values fit one radio frame. */
 const MAX_PER_READ = 6;
+/** Each report costs a battery, so a node may leave this long between two. */
+const MIN_REPORT_SECONDS = 60;
+const METER_CLUSTERS = [Zcl.Clusters.seMetering, Zcl.Clusters.haElectricalMeasurement];
 const NO_MANUFACTURER = 0xffff;
 /** The library's names for the commands with which a node gives up a tunnel. */
 const TUNNEL_ENDINGS = ["commandTransferDataError", "commandClosureNotification"];
@@ -41,7 +51,8 @@ function nodeOf(device: Device): ZigbeeNode {
     address: addressOf(device),
     manufacturer: device.manufacturerName,
     model: device.modelID,
-    clusters: device.endpoints.flatMap(({ inputClusters }) => inputClusters),
+    endpoints: device.endpoints.map(({ ID, inputClusters }) => ({ id: ID, clusters: inputClusters })),
+    sleeps: device.type === "EndDevice" && device.powerSource === "Battery",
     admittedAs: device.meta.admittedAs,
   };
 }
@@ -94,9 +105,19 @@ export class HerdsmanRadio implements Radio {
       if (status === "successful") this.emit({ kind: "joined", node: nodeOf(device) });
       if (status === "failed") this.emit({ kind: "join-failed", address: addressOf(device) });
     });
-    controller.on("message", ({ type, cluster, device, data }) => {
-      if (cluster !== TUNNELING.name) return;
+    controller.on("message", ({ type, cluster, device, endpoint, data, meta }) => {
       const address = addressOf(device);
+      const reported = type === "attributeReport" ? METER_CLUSTERS.find(({ name }) => name === cluster) : undefined;
+      if (reported) {
+        this.emit({
+          kind: "report",
+          address,
+          endpoint: endpoint.ID,
+          cluster: reported.ID,
+          attributes: attributesIn(meta.rawData),
+        });
+      }
+      if (cluster !== TUNNELING.name) return;
       if (TUNNEL_ENDINGS.includes(type)) this.emit({ kind: "tunnel-closed", address });
       if (type !== "commandTransferData") return;
       const bytes = Uint8Array.from((data as { data: Buffer }).data);
@@ -140,9 +161,10 @@ export class HerdsmanRadio implements Radio {
   }
 
   /** Reads with `zclCommand`, since the library's `read` fails as a whole if the node lacks one attribute. */
-  async read(address: string, cluster: number, ids: readonly number[], isPatient: boolean): Promise<Attributes> {
+  async read(at: ClusterAt, ids: readonly number[], isPatient: boolean): Promise<Attributes> {
     const attributes: Attributes = new Map();
-    const endpoint = this.requireEndpoint(address, cluster);
+    const { address, cluster } = at;
+    const endpoint = this.requireEndpoint(at);
     for (let first = 0; first < ids.length; first += MAX_PER_READ) {
       const asked = ids.slice(first, first + MAX_PER_READ);
       const payload = asked.map((attrId) => ({ attrId }));
@@ -155,6 +177,18 @@ export class HerdsmanRadio implements Radio {
         if (record.status === Zcl.Status.SUCCESS) attributes.set(record.attrId, attributeValue(record));
     }
     return attributes;
+  }
+
+  async askForReports(at: ClusterAt, id: number, maxSeconds: number): Promise<void> {
+    const endpoint = this.requireEndpoint(at);
+    const known = METER_CLUSTERS.find(({ ID }) => ID === at.cluster)?.attributes ?? {};
+    const type = Object.values(known).find(({ ID, manufacturerCode }) => ID === id && !manufacturerCode)?.type;
+    const own = this.controller.getDevicesByType("Coordinator")[0]?.getEndpoint(1);
+    if (type === undefined || !own) throw new G13Error("unsupported", `attribute ${id} cannot be reported`);
+    await answerFrom(at.address, endpoint.bind(at.cluster, own));
+    const intervals = { minimumReportInterval: MIN_REPORT_SECONDS, maximumReportInterval: maxSeconds };
+    const item = { attribute: { ID: id, type }, ...intervals, reportableChange: 1 };
+    await answerFrom(at.address, endpoint.configureReporting(at.cluster, [item], requestOptions(false)));
   }
 
   async openTunnel(address: string): Promise<Tunnel> {
@@ -187,7 +221,7 @@ export class HerdsmanRadio implements Radio {
   }
 
   private async tunnelCommand(address: string, name: string, payload: Record<string, unknown>) {
-    const endpoint = this.requireEndpoint(address, Cluster.tunneling);
+    const endpoint = this.requireEndpoint({ address, cluster: Cluster.tunneling });
     const request = endpoint.zclCommand(
       TUNNELING,
       name,
@@ -211,9 +245,9 @@ export class HerdsmanRadio implements Radio {
     throw new G13Error("silent", `radio address ${address} is not in the network; permit it and scan`, { final: true });
   }
 
-  private requireEndpoint(address: string, cluster: number) {
+  private requireEndpoint({ address, endpoint: id, cluster }: ClusterAt) {
     const { endpoints } = this.requireDevice(address);
-    const endpoint = endpoints.find(({ inputClusters }) => inputClusters.includes(cluster));
+    const endpoint = endpoints.find(({ ID, inputClusters }) => ID === (id ?? ID) && inputClusters.includes(cluster));
     if (endpoint) return endpoint;
     throw new G13Error("unsupported", `the meter has no Zigbee cluster ${cluster.toString(16).padStart(4, "0")}`);
   }
