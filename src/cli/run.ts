@@ -2,6 +2,7 @@ import { G13Error } from "../core/errors";
 import { VERSION } from "../core/version";
 import { UsageError } from "./arguments";
 import { decode } from "./decode";
+import { device } from "./device";
 import { doctor } from "./doctor";
 import { factoryReset } from "./factory-reset";
 import { health } from "./health";
@@ -16,6 +17,7 @@ const COMMANDS = new Map<string, () => Command | Promise<Command>>([
   // Loaded on demand, so that a gateway does not carry the simulators.
   ["sim", async () => (await import("./sim")).sim],
   ["decode", () => decode],
+  ["device", () => device],
   ["install", () => install],
   ["doctor", () => doctor],
   ["health", () => health],

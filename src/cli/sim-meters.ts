@@ -1,13 +1,15 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { G13Error, withContext } from "../core/errors";
+import { G13Error, requireValid, withContext } from "../core/errors";
 import { integerRange, oneOf, validate } from "../core/schema";
 import { SECURITY_SETTINGS } from "../drivers/dlms/schemas";
 import { isHighLevel, securityOf, usesKeys } from "../drivers/dlms/security";
 import { LAST_EQBUS_ADDRESS, NO_SECURITY } from "../drivers/dlms/settings";
+import type { DeviceProfile } from "../model/device-profile";
 import { Address } from "../protocol/mbus/frame";
 import { LAST_ADDRESS } from "../protocol/modbus/frame";
-import { type BusName, isMbus } from "../sim/bus-names";
+import { BUS_FLAGS, type BusName, isMbus } from "../sim/bus-names";
 import type { MeterSpec } from "../sim/site";
+import { readProfile } from "./profile-input";
 
 const Details = Type.Partial(
   Type.Object({
@@ -21,6 +23,7 @@ const Details = Type.Partial(
     names: SECURITY_SETTINGS.names,
     profile: oneOf(["full"]),
     tunnel: oneOf(["dlms"]),
+    power: oneOf(["battery"]),
   }),
   { additionalProperties: false },
 );
@@ -41,8 +44,17 @@ function guardOf({
   return isHighLevel(security) || usesKeys(security) ? security : undefined;
 }
 
+/** A type designation has neither a slash nor a dot, while a profile's id or file has. */
+async function profileOf(model: string, bus: BusName): Promise<DeviceProfile | undefined> {
+  if (!/[/.]/.test(model)) return undefined;
+  const { profile } = await readProfile(model);
+  const fits = profile.driver === (isMbus(bus) ? BUS_FLAGS["mbus-wired"] : bus);
+  requireValid(fits, `${profile.id} is a profile for --bus ${profile.driver}`);
+  return profile;
+}
+
 /** Reads "MODEL@ADDRESS,key=value,...". `position` makes default ids differ where addresses do not. */
-export function parseMeterSpec(text: string, bus: BusName, position: number): MeterSpec {
+export async function parseMeterSpec(text: string, bus: BusName, position: number): Promise<MeterSpec> {
   try {
     const [place = "", ...pairs] = text.split(",");
     const [model, address] = place.split("@");
@@ -55,6 +67,8 @@ export function parseMeterSpec(text: string, bus: BusName, position: number): Me
     const defaultId = String(firstId + 100_000 * position + number);
     return {
       model: model.trim(),
+      profile: await profileOf(model.trim(), bus),
+      sleeps: details.power === "battery",
       address: number,
       id: id ?? defaultId,
       baudRate: baud,

@@ -34,8 +34,8 @@ Options:
   --tcp PORT      Listen on 127.0.0.1 like a serial-to-Ethernet converter (0 for any
                   free port). Further buses take the next ports.
   --link PATH     Make PATH a symbolic link to the pty, for a name that stays the same
-  --framing NAME  wrapper for DLMS in the TCP wrapper, or mode-e for one meter's
-                  optical port. Both stand for --bus eqbus.
+  --framing NAME  wrapper for DLMS in the TCP wrapper, mode-e for one DLMS meter's
+                  optical port, or tcp for Modbus TCP. Each implies its bus.
   --meter SPEC    A meter in place of the demo's; repeat for more
   --replay        Answer M-Bus readouts with the telegrams in the CAPTURE hex files
   --fault FAULT   Start with a fault; repeat for more
@@ -47,7 +47,10 @@ profile=full fills load profile channel 1 with 40,000 entries. On Zigbee, tunnel
 gives the meter a DLMS tunnel, and faults of the line belong to the coordinator, @0.
 On the EQ bus, key=HEX,auth-key=HEX makes the meter ask for ciphering, and
 authentication=md5, sha1, sha256 or aes makes its password a high-level secret.
-names=short makes it know only short names.
+names=short makes it know only short names. On Zigbee, power=battery makes it sleep.
+
+MODEL may also be a device profile, by its id or its file. The meter then gives the
+values of the profile's first example, and its main counters count on.
 
 A FAULT is NAME[=VALUE][@ADDRESS], for every meter unless it names an address:
 ${table(FAULT_ROWS).join("\n")}
@@ -56,6 +59,7 @@ While the simulator runs, type a FAULT to switch it on, or clear[@ADDRESS] to en
 Examples:
   g13 sim
   g13 sim --bus mbus --meter A43-513-100@1,baud=2400 --meter heat@2,baud=300 --fault echo
+  g13 sim --bus modbus --meter eastron/sdm630@1 --meter gavazzi/em340@2
   g13 sim --replay --link /tmp/meter readout-1.hex readout-2.hex`;
 
 const OPTIONS = {
@@ -83,7 +87,7 @@ interface Contents {
 
 async function makeSegment(bus: BusName, { meters, captures, framing }: Contents): Promise<Segment> {
   const isReplay = captures.length > 0;
-  const givenSpecs = meters?.map((text, position) => parseMeterSpec(text, bus, position));
+  const givenSpecs = meters && (await Promise.all(meters.map((text, position) => parseMeterSpec(text, bus, position))));
   const defaultSpecs = isReplay ? [] : DEMO_METERS[bus];
   const specs = givenSpecs ?? defaultSpecs;
   const time = { timers: systemTimers, wallClock: Date.now };
