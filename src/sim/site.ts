@@ -1,7 +1,7 @@
 import { G13Error } from "../core/errors";
 import type { Timers } from "../core/timers";
 import type { MbusProfile } from "../devices/formats/mbus-schema";
-import type { ModbusProfile } from "../devices/formats/modbus-schema";
+import { ABB_PROFILE, type ModbusProfile } from "../devices/formats/modbus-schema";
 import type { ZigbeeProfile } from "../devices/formats/zigbee-schema";
 import type { DeviceProfile } from "../model/device-profile";
 import { WrapperDeframer } from "../protocol/dlms/wrapper";
@@ -138,6 +138,8 @@ function abbModbusSlave(spec: MeterSpec, time: SimTime): ModbusSlave {
 
 function modbusSlave(spec: MeterSpec, time: SimTime): Slave<MessageDeframer> {
   const { address, profile, id } = spec;
+  // The driver reads a B series meter's whole map, of which its profile has only a part.
+  if (profile?.id === ABB_PROFILE) return modbusSlave({ ...spec, model: "B23 312-100", profile: undefined }, time);
   const slave = profile
     ? new ProfiledSlave(address, profile as ModbusProfile, id, counterSinceNow(time.wallClock))
     : abbModbusSlave(spec, time);

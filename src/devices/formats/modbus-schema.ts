@@ -7,6 +7,9 @@ import { AmountText, parseStep } from "../../model/typed-amounts";
 import { FunctionCode, MAX_READ_WORDS } from "../../protocol/modbus/frame";
 import { NUMBER_TYPES, type NumberTypeName } from "../../protocol/modbus/values";
 
+/** The profile of the meters that the driver also knows by itself, and then with their logs and settings. */
+export const ABB_PROFILE = "abb/abb";
+
 const LAST_REGISTER = 0xffff;
 const ReadFunction = oneOf([FunctionCode.read, FunctionCode.readInput]);
 const TYPE_NAMES = Object.keys(NUMBER_TYPES) as NumberTypeName[];

@@ -1,7 +1,7 @@
 import { LineBus } from "../../bus/line-bus";
 import type { ScanObserver } from "../../bus/scan";
 import { G13Error, hasCode, requireValid } from "../../core/errors";
-import type { ModbusProfile } from "../../devices/formats/modbus-schema";
+import { ABB_PROFILE, type ModbusProfile } from "../../devices/formats/modbus-schema";
 import type { DeviceProfile } from "../../model/device-profile";
 import type { Bus, DriverContext, Probe, WantedMeter } from "../../model/driver";
 import { ELECTRICITY } from "../../model/media";
@@ -20,9 +20,6 @@ import { ModbusReader } from "./reader";
 import { findAbbMeter, needsProfile, probeModbus, scanModbus, suggestionsFor, type Unit } from "./scan";
 import { type ModbusOptions, type ModbusPortSettings, settingsWith } from "./schemas";
 import { prepareModbusWrite } from "./writes";
-
-/** The profile of the meters that the driver also knows by itself, and then with their logs and settings. */
-const ABB_PROFILE = "abb/abb";
 
 export class ModbusBus extends LineBus<ModbusMaster> implements Bus<ModbusAddress, ModbusPortSettings, ModbusOptions> {
   constructor(
