@@ -28,6 +28,8 @@ beforeAll(async () => {
   await site.api(`POST /meters/${WIRED}`, { alias: "Käse", location: "Cellar", response_timeout: 900 });
   await site.api("POST /configuration/eqbus", { interoctettimeout: 70 });
   await site.api("POST /ext/mqtt", { url: "mqtt://127.0.0.1:1", username: "u", password: "broker secret" });
+  const { text } = (await site.api("GET /ext/devices/innr/sp120")).json;
+  await site.api("PUT /ext/devices", text.replace("innr/sp120", "own/plug"));
   for (let count = 0; count < 3; count++) {
     clock.now += 900_000;
     await nextQuarter(site);
@@ -91,6 +93,8 @@ test("restored into an empty folder, a gateway answers every route as before, an
     mode: "co2",
     obis: "1.0.1.8.0.255",
     datetime: "2026-03-10T00:00:00",
+    maker: "own",
+    model: "plug",
   };
   // These tell of the running process, and the logs gain entries by the restore.
   const passing =

@@ -76,6 +76,7 @@ describe("the M-Bus driver", () => {
       await valuesOf("81 10 03 02 01 83 3C 03 01 FB 82 3B 04 01 AB FC 02 05 05 FD 49 66 66 66 43 02 FB 2E F4 01"),
     ).toEqual({
       ACTIVE_ENERGY_IMPORT_TAR1: "2",
+      ACTIVE_ENERGY_IMPORT_TOTAL: "2",
       ACTIVE_ENERGY_EXPORT_TOTAL: "3",
       REACTIVE_ENERGY_IMPORT_TOTAL: "4000",
       ACTIVE_POWER_L2: "5",

@@ -1,4 +1,5 @@
 import { afterAll, expect, test } from "bun:test";
+import { recordMeter } from "../support/record-meter";
 import { inZone } from "../support/virtual-site";
 import { binaryMeter, DAY, SERIAL, startedSite } from "./support/site";
 
@@ -105,8 +106,10 @@ test("an entered register that is refused or undone leaves no row on the bill", 
   expect(await site.bill()).toHaveLength(1);
 });
 
-test("the total of a meter that sends only tariffs cannot be entered, since it would take the place of their sum", async () => {
-  await using site = await siteWith([1000], { medium: "electricity", header: "84 10 03" });
+test("a total that is kept only as tariffs cannot be entered, since it would take the place of their sum", async () => {
+  // A readout that breaks off gives its tariffs, and no total.
+  await using site = await startedSite([recordMeter(1, "84 10 03 E8 03 00 00 04", 2)]);
+  await site.quarters(1);
   const body = { meter: SERIAL, register: "active_import", action: "enter", time: DAY, value: 1 };
   expect(await site.refusal("PUT /ext/history/decisions", body)).toBe(
     "400 active_import is the sum of active_import_t1 on this meter; enter those",

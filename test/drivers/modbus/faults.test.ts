@@ -25,7 +25,7 @@ async function rig(specs = [A44], { allowsUnverified = false, isStill = false } 
   const contact = {
     address: specs[0].address,
     baudRate: 19200,
-    identity: { serialNumber: specs[0].id },
+    identity: { serialNumber: specs[0].id, type: specs[0].model },
   };
   return { ...(await finish(timers, port, segment, bus)), meter: bus.attach(contact, {}) };
 }

@@ -32,7 +32,7 @@ const masterAt = (address) =>
     timers,
     SILENT_LOG,
   );
-const readMaker = async () => (await master.read(RADIO_ADDRESS, 0, [4], false)).get(4);
+const readMaker = async () => (await master.read({ address: RADIO_ADDRESS, cluster: 0 }, [4], false)).get(4);
 const failureOf = (promise) => promise.catch(({ code, message }) => `${code}: ${message}`);
 const untilDown = () => eventually(() => expect(master.isOpen).toBe(false));
 const untilRequestIsOut = () =>
