@@ -10,7 +10,11 @@ import { concat, parseHex, toHex } from "../../src/core/bytes";
 import { G13Error } from "../../src/core/errors";
 import { SILENT_LOG } from "../../src/core/log";
 import { PLATFORM, VERSION } from "../../src/core/version";
+import { builtInProfiles } from "../../src/devices/built-in";
+import { DRIVERS } from "../../src/drivers/all";
 import { RecordIndex } from "../../src/drivers/mbus/record-index";
+import { runExamples } from "../../src/profiles/examples";
+import { formatOf, formatsOf, parseProfile } from "../../src/profiles/parse";
 import { decodeApdu } from "../../src/protocol/dlms/apdu-decode";
 import { decodeData, encodeData } from "../../src/protocol/dlms/axdr";
 import { parseObjectList } from "../../src/protocol/dlms/cosem";
@@ -24,6 +28,8 @@ import { readRecords } from "../../src/protocol/mbus/records";
 import { decodeTelegram } from "../../src/protocol/mbus/telegram";
 import { appendCrc, ModbusDeframer } from "../../src/protocol/modbus/frame";
 import { readInteger, readObis, readText, readTime } from "../../src/protocol/modbus/registers";
+import { ModbusTcpDeframer } from "../../src/protocol/modbus/tcp";
+import { attributesIn } from "../../src/protocol/zcl";
 import { dataFiles } from "../../src/store/data-folder";
 import { decryptArchive, encryptArchive } from "../../src/system/backup/archive";
 import { ProgramSwap } from "../../src/system/firmware/program-swap";
@@ -76,6 +82,11 @@ test.each([
     "Modbus",
     () => new ModbusDeframer("answers"),
     [modbusFrame("0103040001FFFF"), modbusFrame("018302"), modbusFrame("01108A000003")],
+  ],
+  [
+    "Modbus TCP",
+    () => new ModbusTcpDeframer(),
+    [parseHex("0001000000070103040001FFFF"), parseHex("000200000003018302")],
   ],
 ])("%s: what is found in a damaged stream is in it, whatever the split", (_, deframer, samples) => {
   const stream = fc
@@ -190,6 +201,39 @@ describe("M-Bus", () => {
       { numRuns: sized(3000, 100_000) },
     );
   });
+});
+
+test("a Zigbee frame of any content gives attributes that are numbers or text, or none", () => {
+  const samples = ["18 01 01 0000 00 25 8C0E00000000 0103 86 0803 00 41 02 3132", "18 01 0A 0B05 29 4700"].map(
+    parseHex,
+  );
+  fc.assert(
+    fc.property(fc.oneof(edited(samples), noise(40)), (bytes) =>
+      [...attributesIn(bytes).values()].every((value) => !Number.isNaN(value)),
+    ),
+  );
+});
+
+test("a device profile with a few edits is refused or read, and nothing else", async () => {
+  const formats = formatsOf(DRIVERS);
+  const samples = builtInProfiles().map(({ text }) => Buffer.from(text));
+  const digitEdit = fc.tuple(
+    fc.constantFrom(...samples),
+    fc.noBias(fc.nat(100_000)),
+    fc.constantFrom(..."0123456789-.e"),
+  );
+  const withOtherDigit = digitEdit.map(([bytes, at, digit]) => {
+    const places = [...bytes.toString().matchAll(/\d/g)].map(({ index }) => index);
+    return Buffer.from([...bytes.toString()].with(places[at % places.length], digit).join(""));
+  });
+  await fc.assert(
+    fc.asyncProperty(fc.oneof(edited(samples), withOtherDigit), async (bytes) => {
+      const profile = orRefused(() => parseProfile(Buffer.from(bytes).toString(), formats));
+      if (profile)
+        await runExamples(profile, formatOf(profile, formats)).catch((error) => expect(error).toBeInstanceOf(G13Error));
+    }),
+    { numRuns: sized(200, 20_000) },
+  );
 });
 
 test("Modbus registers of any content give a value or none", () => {
