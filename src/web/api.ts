@@ -40,6 +40,8 @@ export interface Options<Wanted extends Endpoint> {
   params?: Record<string, string | number>;
   query?: Query<Wanted>;
   body?: Body<Wanted>;
+  /** A small file that is sent as it is, in place of a JSON body. */
+  file?: Blob;
   headers?: Record<string, string>;
   signal?: AbortSignal;
 }
@@ -100,14 +102,14 @@ function keepDigits(_key: string, value: unknown, context?: { source?: string })
 /** Sends a request to an endpoint, and returns the response with its body unread. */
 export function fetchEndpoint<Wanted extends Endpoint>(
   endpoint: Wanted,
-  { params = {}, query, body, ...rest }: Options<Wanted>,
+  { params = {}, query, body, file, ...rest }: Options<Wanted>,
 ) {
   const [method, template = ""] = endpoint.split(" ");
   const path = template.replace(/:(\w+)/g, (_, name) => encodeURIComponent(params[name] ?? ""));
   // The round trip through JSON drops the keys that are undefined.
   const definedQuery = JSON.parse(JSON.stringify(query ?? {}));
   const search = String(new URLSearchParams(definedQuery));
-  return fetchOk(search ? `${path}?${search}` : path, { ...rest, method, body: JSON.stringify(body) });
+  return fetchOk(search ? `${path}?${search}` : path, { ...rest, method, body: file ?? JSON.stringify(body) });
 }
 
 /** Like `api`, but also gives when the values were read from the meter, by `performance.now()`. */

@@ -73,6 +73,8 @@ test("every page is accessible, on a phone and a desktop, dark and light", async
     "scan",
     "meters",
     `meters/${WIRED}`,
+    "devices",
+    "devices/eastron%2Fsdm630",
     "users",
     "users/%2B",
     "settings",

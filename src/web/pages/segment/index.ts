@@ -1,4 +1,5 @@
 import type { SectionPage } from "../../ui/section";
+import { DeviceProfiles } from "./device-profiles";
 import { GatewayFirmware } from "./gateway-firmware";
 import { GatewaySettings } from "./gateway-settings";
 import { MeterFirmware } from "./meter-firmware";
@@ -11,6 +12,7 @@ export const SEGMENT_PAGES: readonly SectionPage[] = [
   { name: "ports", title: "Ports", Content: Ports },
   { name: "scan", title: "Device scan", Content: Scan },
   { name: "meters", title: "Device registration", Content: Registration },
+  { name: "devices", title: "Device profiles", Content: DeviceProfiles },
   { name: "users", title: "User management", Content: Users },
   { name: "settings", title: "Gateway settings", Content: GatewaySettings },
   { name: "firmware", title: "Gateway firmware", Content: GatewayFirmware },
