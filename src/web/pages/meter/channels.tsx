@@ -1,12 +1,14 @@
 import { useState } from "preact/hooks";
-import { Card, Facts } from "../../ui/layout";
-import { Empty, Loaded, useGet } from "../../ui/load";
-import { Age, Amount, POLL_STALE_SECONDS } from "../../ui/values";
-import { capitalize } from "../../words";
+import { Card } from "../../ui/layout";
+import { Loaded, useGet } from "../../ui/load";
+import { Age, POLL_STALE_SECONDS } from "../../ui/values";
 import type { MeterProps } from "./context";
+import { MeterWarnings } from "./meter-warnings";
+import { SampleFacts, Warnings } from "./sample-view";
 
 /** A meter's channels. It begins with the last poll and reads only on request: many such meters run on a battery. */
-export function Channels({ params }: MeterProps) {
+export function Channels(props: MeterProps) {
+  const { params } = props;
   const [wantsFresh, setWantsFresh] = useState(false);
   const headers = { "Cache-Control": wantsFresh ? "no-cache" : `max-age=${POLL_STALE_SECONDS}` };
   const sample = useGet("GET /ext/meters/:serial/values", { params, headers });
@@ -22,21 +24,13 @@ export function Channels({ params }: MeterProps) {
     <div class="records">
       <Card title="Values" aside={aside}>
         <Loaded request={sample}>
-          {({ values, labels, incomplete }) => {
-            const facts = Object.entries(values).map(
-              ([key, { value, unit }]) => [labels[key] ?? key, <Amount key={key} text={value} unit={unit} />] as const,
-            );
-            return (
-              <>
-                {incomplete && <p class="notice warning">{capitalize(incomplete)}.</p>}
-                {facts.length > 0 ? (
-                  <Facts rows={facts} />
-                ) : (
-                  <Empty>The meter sends no value that the gateway keeps.</Empty>
-                )}
-              </>
-            );
-          }}
+          {({ incomplete, warnings, ...rest }) => (
+            <>
+              <MeterWarnings {...props} warnings={warnings} />
+              <Warnings texts={[incomplete]} />
+              <SampleFacts {...rest} />
+            </>
+          )}
         </Loaded>
       </Card>
     </div>

@@ -1,13 +1,14 @@
+import { PROFILE_KEYS } from "../../../model/profile-keys";
 import type { Reply } from "../../api";
+import { user } from "../../session";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Age, Amount } from "../../ui/values";
 import { capitalize, formatTime, pluralize } from "../../words";
 import type { MeterProps } from "./context";
+import { type DataRecord, RecordNaming } from "./record-naming";
 
 type Readout = Reply<"GET /ext/meters/:serial/records">;
-
-type DataRecord = Readout["records"][number];
 
 function valueCell({ value, unit }: DataRecord) {
   if (!value || unit) return <Amount text={value ?? undefined} unit={unit} />;
@@ -33,11 +34,11 @@ function row(record: DataRecord) {
       {capitalize(quantity)} {details && <span class="muted">{details}</span>}
     </>
   );
-  return [name, valueCell(record)];
+  return [name, record.channel && PROFILE_KEYS.get(record.channel)?.label, valueCell(record)];
 }
 
 /** A meter's M-Bus records. They are read only on request, since many such meters run on a battery. */
-export function Records({ params }: MeterProps) {
+export function Records({ meter, params }: MeterProps) {
   const readout = useGet("GET /ext/meters/:serial/records", { params });
   const aside = readout.value && (
     <>
@@ -51,7 +52,12 @@ export function Records({ params }: MeterProps) {
     <>
       {incomplete && <p class="notice warning">The readout is incomplete: {incomplete}</p>}
       {records.length > 0 ? (
-        <Table label="Records" headings={["Quantity", "Value"]} rows={records.map(row)} firstNumberColumn={1} />
+        <Table
+          label="Records"
+          headings={["Quantity", "Named by its profile", "Value"]}
+          rows={records.map(row)}
+          firstNumberColumn={2}
+        />
       ) : (
         <Empty>The meter sent no records.</Empty>
       )}
@@ -68,6 +74,9 @@ export function Records({ params }: MeterProps) {
       <Card title="Records" aside={aside}>
         <Loaded request={readout}>{content}</Loaded>
       </Card>
+      {user.value?.admin && readout.value && readout.value.records.length > 0 && (
+        <RecordNaming meter={meter} records={readout.value.records} onSaved={readout.reload} />
+      )}
     </div>
   );
 }

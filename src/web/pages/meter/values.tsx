@@ -1,10 +1,11 @@
 import { type Quantity, type QuantityId, quantitiesInResource } from "../../../model/catalogue/quantities";
 import { type Reading, useLive } from "../../live";
 import { Card, Facts, Table } from "../../ui/layout";
-import { Waiting } from "../../ui/load";
-import { Age, Value } from "../../ui/values";
+import { useGet, Waiting } from "../../ui/load";
+import { Age, POLL_STALE_SECONDS, Value } from "../../ui/values";
 import { capitalize, quantityName } from "../../words";
 import type { MeterProps } from "./context";
+import { MeterWarnings } from "./meter-warnings";
 import { hasPhasors, Phasors } from "./phasors";
 
 const ENERGIES = ["active", "reactive", "apparent"];
@@ -78,7 +79,15 @@ function Grid({ title, quantities, rows, columns, reading }: GridProps) {
   );
 }
 
-export function Values({ meter }: MeterProps) {
+/** Warnings come with the polled sample, so asking for them seldom costs a read. */
+function PolledWarnings(props: MeterProps) {
+  const headers = { "Cache-Control": `max-age=${POLL_STALE_SECONDS}` };
+  const sample = useGet("GET /ext/meters/:serial/values", { params: props.params, headers });
+  return <MeterWarnings {...props} warnings={sample.value?.warnings} />;
+}
+
+export function Values(props: MeterProps) {
+  const { meter } = props;
   const reading = useLive([meter.serial], IDS)(meter);
   const problem = reading?.error && <p class="notice warning">{capitalize(reading.error)}</p>;
   if (!reading?.values) return problem || <Waiting>Reading the meter…</Waiting>;
@@ -87,6 +96,7 @@ export function Values({ meter }: MeterProps) {
   return (
     <>
       {problem}
+      <PolledWarnings {...props} />
       <div class="card headlines">
         <Facts
           rows={HEADLINES.map(([label, id]) => [label, values[id] && <Value key={id} id={id} reading={reading} />])}
