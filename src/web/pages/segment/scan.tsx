@@ -7,6 +7,7 @@ import { Action } from "../../ui/action";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { capitalize, pluralize } from "../../words";
+import { AddByAddress, takesAddresses, type Wanted } from "./add-by-address";
 import { PermittedMeters } from "./permitted";
 import { LocationSuggestions, NameFields, type Names } from "./registration";
 import { ScanForm } from "./scan-form";
@@ -15,7 +16,7 @@ type Found = Reply<"GET /ext/scanned">["meters"][number];
 
 const POLL_MS = 400;
 
-function Progress({ round }: { round: number }) {
+function Progress({ round, propose }: { round: number; propose(wanted: Wanted): void }) {
   const scan = useGet("GET /ext/scan", {}, ({ state }) => state === "running" && POLL_MS);
   useEffect(scan.reload, [round]);
   const { state } = scan.value ?? {};
@@ -28,7 +29,7 @@ function Progress({ round }: { round: number }) {
     >
       <Loaded request={scan}>
         {({ buses }) =>
-          buses.map(({ bus, progress, found, moves, problems }) => (
+          buses.map(({ bus, progress, found, moves, problems, unnamed }) => (
             <div key={bus} class="progress">
               <span>{portName(bus)}</span>
               <progress value={progress} aria-label={`Scan of ${portName(bus)}`} />
@@ -39,6 +40,13 @@ function Progress({ round }: { round: number }) {
               {problems.map((problem) => (
                 <small key={problem} class="problem">
                   {capitalize(problem)}
+                </small>
+              ))}
+              {unnamed.map(({ address, suggestions: [profile], settings }) => (
+                <small key={address}>
+                  <Action run={() => propose({ port: bus, address, settings: { ...settings, profile } })}>
+                    Try address {address}
+                  </Action>
                 </small>
               ))}
             </div>
@@ -115,6 +123,8 @@ export function Scan({ chosen }: { chosen?: string }) {
   const registry = useGet("GET /ext/registry");
   const list = useGet("GET /ext/scanned", {}, ({ state }) => state === "running" && POLL_MS);
   const [round, setRound] = useState(0);
+  const [proposed, setProposed] = useState<Wanted>();
+  const addressed = known.value?.ports.filter(takesAddresses) ?? [];
   const started = () => {
     list.reload();
     setRound(round + 1);
@@ -138,10 +148,13 @@ export function Scan({ chosen }: { chosen?: string }) {
           }
         </Loaded>
       </Card>
-      {list.value?.state && <Progress round={round} />}
+      {list.value?.state && <Progress round={round} propose={setProposed} />}
       <Loaded request={list}>
         {({ meters }) => <NewMeters found={meters.filter(({ registered }) => !registered)} changed={changed} />}
       </Loaded>
+      {addressed.length > 0 && (
+        <AddByAddress key={JSON.stringify(proposed)} ports={addressed} proposed={proposed} onAdded={changed} />
+      )}
       {known.value?.ports.some(({ driver }) => driverOf(driver)?.link === "wireless") && <PermittedMeters />}
       <LocationSuggestions meters={registry.value?.meters ?? []} />
     </div>
