@@ -1,9 +1,10 @@
 import type { ComponentChildren } from "preact";
 import { api, type Body, type Reply } from "../../api";
 import { driverOf, portName } from "../../drivers";
-import { refreshMeters } from "../../live";
+import { meters as liveMeters, refreshMeters } from "../../live";
 import { sortMeters } from "../../meter-order";
 import { href, redirect } from "../../router";
+import { useStore } from "../../store";
 import { Action } from "../../ui/action";
 import { TextField } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
@@ -12,6 +13,7 @@ import { Empty, Loaded, useGet } from "../../ui/load";
 import { SettingFields, type SettingsDraft, settingChanges } from "../../ui/setting-fields";
 import { MoveMeter } from "../locations/move";
 import { type Stay, staysOf } from "../locations/stays";
+import { MeterAddress } from "./meter-address";
 
 export type Registered = Reply<"GET /ext/registry">["meters"][number];
 export type Names = Pick<Registered, "alias" | "location">;
@@ -43,12 +45,15 @@ interface EditorProps {
   reload(): void;
 }
 
-function Editor({ meter: { serial, alias, driver }, moveCard, reload }: EditorProps) {
+function Editor({ meter: { serial, alias, driver, address }, moveCard, reload }: EditorProps) {
   const params = { serial };
   const settings = useGet("GET /ext/meters/:serial/settings", { params });
   const update = (body: Body<"POST /meters/:serial">) =>
     api("POST /meters/:serial", { params, body }).then(refreshMeters).then(reload);
-  const fields = driverOf(driver)?.meter_settings ?? [];
+  const facts = driverOf(driver);
+  const fields = facts?.meter_settings ?? [];
+  const takesAddress = useStore(liveMeters)?.find((each) => each.serial === serial)?.takes_address;
+  const onRelocated = () => refreshMeters().then(reload).then(settings.reload);
   const withoutSecrets = Object.fromEntries(fields.filter(({ secret }) => secret).map(({ key }) => [key, null]));
   const sendOptions = ({ options }: { options: SettingsDraft }, before: { options: SettingsDraft }) =>
     update(settingChanges(options, before.options)).then(settings.reload);
@@ -95,6 +100,15 @@ function Editor({ meter: { serial, alias, driver }, moveCard, reload }: EditorPr
           )}
         </Loaded>
       </Card>
+      {takesAddress && facts && settings.value && (
+        <MeterAddress
+          serial={serial}
+          driver={facts}
+          address={Number(address)}
+          baudrate={Number(settings.value.baudrate)}
+          onChanged={onRelocated}
+        />
+      )}
     </>
   );
 }
