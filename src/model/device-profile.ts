@@ -29,7 +29,7 @@ export const ProfileId = Type.String({
 });
 
 /** The setting by which a meter names its profile. */
-export const PROFILE_SETTING = setting(ProfileId, "Device profile");
+export const PROFILE_SETTING = setting(ProfileId, "Device profile", "Without one, the gateway finds or suggests it");
 
 const Prose = Type.String({ maxLength: 2000, trim: true, expected: "text in quotes, of at most 2000 characters" });
 

@@ -57,6 +57,7 @@ test("a Modbus meter that a scan cannot name is confirmed beside its values, and
   await admin.button("Read it", card).click();
   await admin.button("eastron/sdm630", card).click();
   await admin.see(/4321\s*kWh/, card);
+  expect(await admin.field("Device profile", card).locator(":checked").innerText()).toBe("eastron/sdm630");
   await admin.audit("add by address");
   await admin.fill({ Name: "Bakery" }, card);
   await admin.button("Add this meter", card).click();

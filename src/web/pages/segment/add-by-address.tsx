@@ -99,7 +99,11 @@ interface Props {
 
 /** Reads the meter at an address, so that a person can judge its values before adding it. */
 export function AddByAddress({ ports, proposed, onAdded }: Props) {
-  const [initial, setInitial] = useState(proposed ?? { port: ports[0]?.id ?? "", settings: {} });
+  // A new round puts a chosen suggestion into the form.
+  const [{ initial, round }, setForm] = useState({
+    initial: proposed ?? { port: ports[0]?.id ?? "", settings: {} },
+    round: 0,
+  });
   const [tried, setTried] = useState<{ wanted: Wanted; trial: Trial }>();
   const tryMeter = async (wanted: Wanted) => {
     setTried(undefined);
@@ -107,7 +111,7 @@ export function AddByAddress({ ports, proposed, onAdded }: Props) {
   };
   const tryProfile = (wanted: Wanted, profile: string) => {
     const chosen = { ...wanted, settings: { ...wanted.settings, profile } };
-    setInitial(chosen);
+    setForm({ initial: chosen, round: round + 1 });
     return tryMeter(chosen);
   };
   // A scan's list is further up the page.
@@ -121,7 +125,7 @@ export function AddByAddress({ ports, proposed, onAdded }: Props) {
   };
   return (
     <Card wide title="Add a meter by its address">
-      <Form isCommand initial={initial} submitLabel="Read it" successMessage="" send={tryMeter}>
+      <Form key={round} isCommand initial={initial} submitLabel="Read it" successMessage="" send={tryMeter}>
         {(bind, draft, setDraft) => (
           <>
             <Select
@@ -134,7 +138,7 @@ export function AddByAddress({ ports, proposed, onAdded }: Props) {
           </>
         )}
       </Form>
-      <div ref={outcome} aria-live="polite">
+      <div ref={outcome} class="records" aria-live="polite">
         {tried?.trial.suggestions && (
           <Suggestions ids={tried.trial.suggestions} choose={(id) => tryProfile(tried.wanted, id)} />
         )}
