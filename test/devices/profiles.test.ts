@@ -1,5 +1,7 @@
 import { describe, expect, test } from "bun:test";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { DEVICE_LIST_PATH, deviceList } from "../../build/device-list";
 import { builtInProfiles } from "../../src/devices/built-in";
 import { DRIVERS } from "../../src/drivers/all";
 import { failuresIn, runExamples } from "../../src/profiles/examples";
@@ -19,4 +21,15 @@ describe.each(builtInProfiles().map((entry) => [entry.profile.id, entry]))("%s",
     expect(results.length).toBeGreaterThan(0);
     expect(failuresIn(results)).toEqual([]);
   });
+});
+
+test('docs/devices.md is up to date; "bun run docs" makes it so', () => {
+  expect(readFileSync(DEVICE_LIST_PATH, "utf8")).toBe(deviceList());
+});
+
+test("each profile that docs/adding-a-device.md prints is accepted, and passes its examples", async () => {
+  const page = readFileSync(join(DEVICE_LIST_PATH, "../adding-a-device.md"), "utf8");
+  const printed = [...page.matchAll(/```toml\n(id = .*?)```/gs)].map(([, text]) => parseProfile(text, FORMATS));
+  const results = await Promise.all(printed.map((profile) => runExamples(profile, formatOf(profile, FORMATS))));
+  expect([printed.map(({ driver }) => driver), failuresIn(results.flat())]).toEqual([["modbus", "mbus", "zigbee"], []]);
 });
