@@ -43,7 +43,7 @@ const Row = table({
   times: Type.Optional(listOf(label(32), 4)),
   /** What must hold for the row to be used. */
   when: Type.Optional(Condition),
-  /** A number that means "no value". */
+  /** A number that means "no value". -1 is all ones. */
   absent: Type.Optional(Type.Integer({ expected: "a whole number" })),
   folded: Type.Optional(Type.Boolean()),
   sure: Type.Optional(Sure),
@@ -102,6 +102,22 @@ function checkCondition(condition: Condition, field: string): void {
   requireValid(condition[test], `${field}.${test} is missing`);
 }
 
+/** One register may be two gauges, as a single phase's power is the total too. Any other overlap is a wrong address. */
+function checkOverlaps(profile: ModbusProfile): void {
+  const rows = rowsOf(profile).flatMap(([key, own]) =>
+    own.map((row) => ({ key, code: row.function ?? profile.read.function, ...row })),
+  );
+  for (const [index, row] of rows.entries()) {
+    for (const other of rows.slice(0, index)) {
+      const overlap = row.address < other.address + wordsOf(other) && other.address < row.address + wordsOf(row);
+      if (!overlap || row.code !== other.code || row.key === other.key) continue;
+      const isSame = row.address === other.address && row.type === other.type;
+      const areCounters = [row, other].every(({ key }) => profileKey(key).kind === "counter");
+      requireValid(isSame && !areCounters, `channels.${row.key} shares a register with channels.${other.key}`);
+    }
+  }
+}
+
 export function checkModbusProfile(profile: ModbusProfile): void {
   const { serial, detect, factors = [], checks = [] } = profile;
   requireValid(profile.medium, "medium is missing, and a Modbus meter does not tell it");
@@ -123,4 +139,5 @@ export function checkModbusProfile(profile: ModbusProfile): void {
       requireValid(unknown === undefined, `channels.${key}.times names ${unknown}, which is not among the factors`);
     }
   }
+  checkOverlaps(profile);
 }

@@ -183,3 +183,19 @@ test.each([
   expect(keys.filter((key) => key === "voltage_l1" || key.startsWith("active_import"))).toEqual(served);
   expect(problem.message).toStartWith(`no source confirms the scales of ABB's ${type.slice(0, 3)}`);
 });
+
+test("a total is never made of some of the tariffs, also on the first read", async () => {
+  const row = (address) => ({ address, type: "u32", step: "1 kWh", absent: -1 });
+  const profile = {
+    id: "own/x",
+    read: { function: 3 },
+    channels: { active_import_t1: row(0), active_import_t2: row(10) },
+  };
+  const totalWith = async (second) => {
+    const registers = async (_code, start) => (start === 0 ? parseHex("0000 0007") : second && parseHex(second));
+    const { amounts, problems } = await new ProfileReader(profile).read(registers);
+    return amounts.has("active_import") ? approximate(amounts.get("active_import").value) : problems;
+  };
+  const withheld = ["active_import is left out, since the meter does not give active_import_t2"];
+  expect(await Promise.all(["0000 0002", "FFFF FFFF", undefined].map(totalWith))).toEqual([9000, withheld, withheld]);
+});

@@ -1,4 +1,5 @@
 // Reads one meter's values by its profile. It knows nothing of the wire, so examples are read by it too.
+
 import { add, approximate, type Decimal, magnitude, product, wholeNumber } from "../../../core/decimal";
 import {
   type Condition,
@@ -7,11 +8,13 @@ import {
   type ModbusRow,
   type Place,
   rowsOf,
+  wordsOf,
 } from "../../../devices/formats/modbus-schema";
 import { unfolded } from "../../../devices/formats/power-factor";
 import { partOf } from "../../../model/channels";
 import { type Amounts, PROFILE_KEYS, profileKey } from "../../../model/profile-keys";
 import { parseAmount } from "../../../model/typed-amounts";
+import type { Amount } from "../../../model/units";
 import { readNumber } from "../../../protocol/modbus/values";
 import { holds, readAlone, textAt } from "./conditions";
 import { PlaceReader, type ReadRegisters } from "./place-reader";
@@ -46,7 +49,7 @@ export class ProfileReader {
   /** The row that holds for each key, by the meter's settings. */
   private rows = new Map<string, ModbusRow>();
   private settingNotes: Omit<ProfileValues, "amounts"> = { problems: [], warnings: [] };
-  /** The keys that have had a value. A total is never made of fewer tariffs than the meter has shown. */
+  /** The keys that have had a value. A counter that then fails is a problem. */
   private readonly seen = new Set<string>();
 
   constructor(private readonly profile: ModbusProfile) {
@@ -104,7 +107,7 @@ export class ProfileReader {
     for (const [key, row] of this.rows) {
       const bytes = held.get(row);
       const number = bytes && readNumber(bytes, row.type);
-      if (!number || number.digits === row.absent) continue;
+      if (!number || isAbsentMarker(number, row)) continue;
       const factor = this.factorOf(row, held, problems);
       if (!factor) continue;
       const { value: step, unit } = parseAmount(row.step);
@@ -120,7 +123,7 @@ export class ProfileReader {
       this.forgetRefusals();
     }
     for (const key of amounts.keys()) this.seen.add(key);
-    this.addTotals(amounts);
+    this.addTotals(amounts, problems);
     const oddities = implausibilities(amounts);
     const doubt =
       oddities.length > 0 ? [`it shows ${oddities.join(" and ")}, so ${this.profile.id} may be the wrong profile`] : [];
@@ -146,18 +149,24 @@ export class ProfileReader {
     return total;
   }
 
-  /** Where the profile has a counter only by tariff, its total is their sum. */
-  private addTotals(amounts: Amounts): void {
-    for (const [total, parts] of Map.groupBy(this.seen, (key) => partOf(key)?.total)) {
-      if (total === undefined || !PROFILE_KEYS.has(total) || total in this.profile.channels) continue;
-      const values = parts.map((key) => amounts.get(key));
-      if (!values.every((amount) => amount !== undefined)) continue;
-      amounts.set(
-        total,
-        values.reduce((sum, { value, unit }) => ({ value: add(sum.value, value), unit })),
-      );
+  /** Where the profile has a counter only by tariff, its total is the sum of them all. */
+  private addTotals(amounts: Amounts, problems: Set<string>): void {
+    const { channels } = this.profile;
+    for (const [total, parts] of Map.groupBy(Object.keys(channels), (key) => partOf(key)?.total)) {
+      if (total === undefined || !PROFILE_KEYS.has(total) || total in channels) continue;
+      const values = parts.flatMap((key) => amounts.get(key) ?? []);
+      const missing = parts.find((key) => !amounts.has(key));
+      const sum = (left: Amount, right: Amount) => ({ ...left, value: add(left.value, right.value) });
+      if (missing === undefined) amounts.set(total, values.reduce(sum));
+      else if (values.length > 0) problems.add(`${total} is left out, since the meter does not give ${missing}`);
     }
   }
+}
+
+/** By their bits, so that -1 stands for all ones in any width. TOML has no larger number than 2^63. */
+function isAbsentMarker({ digits, exponent }: Decimal, row: ModbusRow): boolean {
+  if (row.absent === undefined || exponent !== 0) return false;
+  return BigInt.asUintN(16 * wordsOf(row), BigInt(digits) - BigInt(row.absent)) === 0n;
 }
 
 /** A meter that says nothing of the setting gets the first row, with a doubt. One that says otherwise gets none. */
