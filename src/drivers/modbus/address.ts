@@ -16,7 +16,8 @@ export function identifyModbusMeter(
 ): MeterIdentity {
   if (!model) return { key: `modbus ABB ${serialNumber}`, name: `ABB_${serialNumber}`, medium: ELECTRICITY };
   const { id, medium, givenSerial } = model;
-  if (givenSerial !== undefined) return { key: `modbus named ${givenSerial}`, name: givenSerial, medium };
+  if (givenSerial !== undefined)
+    return { key: `modbus named ${givenSerial} ${id}`, serialNumber, name: givenSerial, medium };
   const [maker, family = ""] = id.split("/");
   const number = serialNumber ?? String(address);
   // A long number keeps its end, which is where two meters differ.
