@@ -97,6 +97,8 @@ test("an owner's profile is uploaded as Windows saves it, used, changed and remo
   );
   await site.succeed("DELETE /meters/W1", {});
   await site.succeed("DELETE /ext/devices/acme/w1");
+  const otherModel = { port: "lan", address: 3, profile: "eastron/sdm120", serial: "W1" };
+  expect((await site.succeed("PUT /ext/meters", otherModel)).json.serial).toBe("W1_2");
   expect(await refusal("GET /ext/devices/acme/w1")).toStartWith("404");
 });
 
@@ -119,6 +121,11 @@ test.each([
   [OWN.replace("298C", "298D"), "frames[1] is not one answer"],
   [OWN.replace("[channels]", "[channels"), "line 9"],
   [`${OWN}#${"x".repeat(70_000)}`, "64 KiB"],
+  [
+    OWN.replace("[[examples]]", 'mass = { address = 0x49, type = "f32", step = "1 kg" }\n[[examples]]'),
+    "shares a register",
+  ],
+  [OWN.replaceAll("\n", ""), "--data-binary"],
   ['{"id": "acme/w1"}', "the body is JSON"],
 ])("a wrong profile is refused with its cause: %#", async (text, cause) => {
   expect(await refusal("PUT /ext/devices", text)).toMatch(RegExp(`^4\\d\\d .*${RegExp.escape(cause)}`));
@@ -139,7 +146,10 @@ test("records that an admin names on one meter are read on all of its model", as
   expect((await site.succeed(`POST ${path}`, { channels })).json.id).toBe("own/xyz-02-01");
   expect(await valuesOf(second)).toMatchObject({ values: { active_import: { value: "20.0", unit: "kWh" } } });
   expect([(await valuesOf(second)).warnings, (await valuesOf(otherVersion)).values]).toEqual([undefined, {}]);
+  const rescaled = await site.succeed(`POST ${path}`, { channels: [{ ...channels[0], step: "1 kWh" }] });
+  expect(await site.note(rescaled)).toContain("active_import changes from 10.0 kWh to 100 kWh");
   await site.succeed(`POST ${path}`, { channels: [{ channel: "none", record }] });
+  expect(await refusal(`POST ${path}`, { channels: [{ channel: "none", record }] })).toEndWith("no choice to undo");
   expect((await valuesOf(second)).values).toEqual({});
 });
 

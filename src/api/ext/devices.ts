@@ -54,6 +54,11 @@ async function uploadedProfile(call: Call): Promise<ProfileEntry> {
   const bytes = concat(await Array.fromAsync(uploadedFile(call, MAX_PROFILE_BYTES, profileTooLarge)));
   const text = decodeText(bytes);
   requireValid(!text.trimStart().startsWith("{"), "the body is JSON; send the profile's TOML file as it is");
+  const hasLostLineEnds = !text.trim().includes("\n") && text.split("=").length > 3;
+  requireValid(
+    !hasLostLineEnds,
+    "the profile has lost its line ends; with curl, send it by --data-binary and not by -d",
+  );
   return call.gateway.profiles.checked(text);
 }
 

@@ -61,7 +61,11 @@ export const recordRoutes = new Elysia({ tags: ["Present values"] })
   )
   .post(
     "/ext/meters/:serial/records",
-    async ({ call, gateway, body }) => ({ ...SUCCESS, id: await assignRecords(meterOf(call), body.channels, gateway) }),
+    async ({ call, gateway, body }) => {
+      const { id, changes } = await assignRecords(meterOf(call), body.channels, gateway);
+      call.notes.push(...changes);
+      return { ...SUCCESS, id };
+    },
     {
       access: "admin",
       body: Type.Object({ channels: listOf(Assignment, 100) }),

@@ -16,6 +16,9 @@ import type { ZigbeeOptions } from "./schemas";
 import { tunnelledMeter, WITHOUT_TUNNEL } from "./tunnelled-meter";
 import type { ValueRules } from "./values";
 
+const VOLUME_AS_ENERGY =
+  "its counter_step is a volume, but it is an electricity meter; a profile can give it another medium";
+
 /** The quantities that the meter told when it joined. */
 function identityTexts({ identity: { name, model } }: ZigbeeAddress): Map<QuantityId, Value> {
   const texts = new Map<QuantityId, Value>([["SERIAL_NR", name]]);
@@ -75,12 +78,13 @@ export function zigbeeMeter(
       items.filter((item) => !placed.has(item)),
       priority,
     );
+    const countsVolume = medium === ELECTRICITY && amounts.has("volume");
     const wantedTexts = [...texts].filter(([id]) => items.includes(id));
     return {
       takenAt: master.timers.now(),
       covers: new Set(items),
       values: new Map([...wantedTexts, ...(tunnelled.values ?? []), ...quantitiesOf(amounts)]),
-      problem: tunnelled.problem ?? problem,
+      problem: tunnelled.problem ?? problem ?? (countsVolume ? new G13Error("malformed", VOLUME_AS_ENERGY) : undefined),
     };
   }
 
