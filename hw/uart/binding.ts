@@ -6,7 +6,7 @@ type Callback<Result> = (error: Error | null, result: Result) => void;
 interface OpenOptions {
   baudRate: number;
   parity: Parity;
-  dataBits: 8;
+  dataBits: 7 | 8;
   stopBits: 1;
   lock: boolean;
   hupcl: boolean;

@@ -47,7 +47,7 @@ async function openUart(
   const fd = await binding.open(path, {
     ...current,
     ...flowControl,
-    dataBits: 8,
+    dataBits: settings.dataBits ?? 8,
     stopBits: 1,
     lock: true,
     hupcl: true,

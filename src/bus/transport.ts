@@ -1,10 +1,12 @@
 export const PARITIES = ["none", "even", "odd"] as const;
 export type Parity = (typeof PARITIES)[number];
 
-/** The settings of a serial line, which always has eight data bits and one stop bit. */
+/** The settings of a serial line, which always has one stop bit. */
 export interface LineSettings {
   baudRate: number;
   parity: Parity;
+  /** By default 8. A port keeps the number that it was opened with. */
+  dataBits?: 7 | 8;
 }
 
 /** An open byte stream to a bus. */
@@ -57,7 +59,7 @@ export function withTrafficHook(source: TransportSource, onTraffic: () => void):
 }
 
 /** How long it takes to send this many bytes, with their start, parity and stop bits. */
-export function wireMs(byteCount: number, { baudRate, parity }: LineSettings): number {
-  const bitsPerByte = parity === "none" ? 10 : 11;
+export function wireMs(byteCount: number, { baudRate, parity, dataBits = 8 }: LineSettings): number {
+  const bitsPerByte = dataBits + (parity === "none" ? 2 : 3);
   return (byteCount * bitsPerByte * 1000) / baudRate;
 }
