@@ -28,6 +28,15 @@ export function withoutSecrets(settings: Settings, schema: TObject): { shown: Se
   };
 }
 
+export const SECRET_HINT = "Never shown; empty keeps it";
+
+/** Bytes in hex, run together or parted as suppliers print them, or nothing. `count` is as in a regular expression. */
+export function hexBytes(count: string, expected: string) {
+  return Type.String({ pattern: `^((0[xX])?([0-9A-Fa-f]{2}[ :-]?){${count}})?$`, trim: true, expected });
+}
+
+export const AesKey = hexBytes("16", "32 hex digits");
+
 export const RESPONSE_TIMEOUT = setting(timeout(300, 15_000), "Response timeout (ms)", "0 is automatic");
 export const PARITY = setting(oneOf(PARITIES), "Parity");
 

@@ -3,9 +3,12 @@ import { integerRange, keyed, oneOf, SECTION, timeout } from "../../core/schema"
 import { OBJECTS } from "../../devices/abb/cosem-objects";
 import { QUANTITIES } from "../../model/catalogue/quantities";
 import {
+  AesKey,
+  hexBytes,
   PARITY,
   RESPONSE_TIMEOUT,
   RS485_SETTINGS,
+  SECRET_HINT,
   secretSetting,
   setting,
   settingsSchema,
@@ -27,15 +30,6 @@ import {
 const Password = Type.String({ maxLength: 64, expected: "text with at most 64 characters" });
 
 const ObisCode = Type.String({ pattern: OBIS_PATTERN, trim: true, expected: 'an OBIS code such as "1.0.1.8.0.255"' });
-const SECRET_HINT = "Never shown; empty keeps it";
-
-/** Bytes in hex, run together or parted as suppliers print them, or nothing. `count` is as in a regular expression. */
-function hexBytes(count: string, expected: string) {
-  return Type.String({ pattern: `^((0[xX])?([0-9A-Fa-f]{2}[ :-]?){${count}})?$`, trim: true, expected });
-}
-
-const Key = hexBytes("16", "32 hex digits");
-
 export const SECURITY_SETTINGS = {
   password: secretSetting(Password, "Meter password", SECRET_HINT),
   password_hex: secretSetting(
@@ -48,8 +42,8 @@ export const SECURITY_SETTINGS = {
     "Authentication",
     "Auto is the password, or else GMAC if there are keys",
   ),
-  encryption_key: secretSetting(Key, "Encryption key", SECRET_HINT),
-  authentication_key: secretSetting(Key, "Authentication key", SECRET_HINT),
+  encryption_key: secretSetting(AesKey, "Encryption key", SECRET_HINT),
+  authentication_key: secretSetting(AesKey, "Authentication key", SECRET_HINT),
   ciphering: setting(oneOf(CIPHERINGS), "Ciphering", "Auto is both if there are keys"),
   ciphering_form: setting(oneOf(KEY_USES), "Form of ciphering"),
   system_title: setting(hexBytes("8", "16 hex digits"), "Our system title", "Only if the meter expects a certain one"),
