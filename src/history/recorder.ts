@@ -144,9 +144,10 @@ export class Recorder {
     return { heldSerials: new Set(held.map(({ serial }) => serial)), wasRedated: moves.length > 0 };
   }
 
-  private record(sample: Sample): void {
-    const meter = this.deps.registry.withId(sample.meterId);
+  private record(whole: Sample): void {
+    const meter = this.deps.registry.withId(whole.meterId);
     if (!meter || this.isStopped) return;
+    const sample = { ...whole, measurements: whole.measurements.filter((each) => each.carriedFrom === undefined) };
     const stamp = this.deps.timeline.stamp(sample.epochMs);
     this.gauges.add(meter.serial, stamp, sample);
     if (this.gauges.hasClosed) this.flushWithin();

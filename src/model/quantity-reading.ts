@@ -95,9 +95,12 @@ export function readoutOf(reading: Reading): Readout {
 /** The quantities that a readout's channels fill, so that a meter with only channels answers the G13's routes too. */
 export function readingOf({ takenAt, measurements, model, problem }: Readout, items: readonly Item[]): Reading {
   const values = new Map<QuantityId, Value>();
-  for (const { channel, value } of measurements) {
-    if (channel.quantity) values.set(channel.quantity, value);
+  let oldest = takenAt;
+  for (const { channel, value, carriedFrom = takenAt } of measurements) {
+    if (!channel.quantity) continue;
+    values.set(channel.quantity, value);
+    if (items.includes(channel.quantity)) oldest = Math.min(oldest, carriedFrom);
   }
   if (model !== undefined) values.set("TYPE_DESIGNATION", model);
-  return { takenAt, covers: new Set([...items, ...CHANNEL_QUANTITIES]), values, problem };
+  return { takenAt: oldest, covers: new Set([...items, ...CHANNEL_QUANTITIES]), values, problem };
 }

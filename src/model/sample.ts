@@ -1,6 +1,7 @@
-import type { Decimal } from "../core/decimal";
+import { type Decimal, inSteps } from "../core/decimal";
 import type { G13Error } from "../core/errors";
 import type { Channel } from "./channels";
+import { inDisplayUnit } from "./units";
 
 export interface Measurement {
   channel: Channel;
@@ -10,6 +11,19 @@ export interface Measurement {
   resolution?: number;
   /** The channel that the history keeps this value under, where that is another. Exports give both. */
   keptAs?: Channel;
+  /** When it was taken, by the monotonic timers, if it is carried over from an earlier telegram. It is not stored again. */
+  carriedFrom?: number;
+}
+
+/** The value in the unit that people read, with no more digits than the meter has. */
+export function shownAmount({ channel, value, resolution = value.exponent }: Measurement): {
+  value: string;
+  unit: string;
+} {
+  const digits = inSteps(value, resolution);
+  const shown = digits === undefined ? value : { digits, exponent: resolution };
+  const { text, unit } = inDisplayUnit({ value: shown, unit: channel.unit });
+  return { value: text, unit };
 }
 
 /** What a driver got from a meter in one go. What the meter lacks or marks invalid is not in it. */

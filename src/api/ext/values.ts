@@ -1,15 +1,14 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
-import { inSteps } from "../../core/decimal";
 import { withContext } from "../../core/errors";
-import type { Measurement, Sample } from "../../model/sample";
-import { inDisplayUnit } from "../../model/units";
+import { type Measurement, type Sample, shownAmount } from "../../model/sample";
 import { zonedTimestamp } from "../fields";
 import { maxAgeMs, meterOf, noteAge } from "../meter-calls";
 import { routeOptions } from "../route-options";
 
 const Text = Type.String();
-const Amount = Type.Object({ value: Text, unit: Text });
+/** `time` is there only if the value is older than the others. */
+const Amount = Type.Object({ value: Text, unit: Text, time: Type.Optional(Text) });
 
 /** A sample by its channels' keys. Elysia's types lose what a plain Record holds, so these state theirs. */
 export const Values = Type.Object({
@@ -20,15 +19,13 @@ export const Values = Type.Object({
   warnings: Type.Optional(Type.Array(Text)),
 });
 
-/** With no more digits than the meter has. */
-function amountOf({ channel, value, resolution = value.exponent }: Measurement): Static<typeof Amount> {
-  const digits = inSteps(value, resolution);
-  const shown = digits === undefined ? value : { digits, exponent: resolution };
-  const { text, unit } = inDisplayUnit({ value: shown, unit: channel.unit });
-  return { value: text, unit };
-}
-
-export function valuesOf({ epochMs, measurements, problem, warnings }: Omit<Sample, "meterId">): Static<typeof Values> {
+export function valuesOf(sample: Omit<Sample, "meterId">): Static<typeof Values> {
+  const { epochMs, takenAt, measurements, problem, warnings } = sample;
+  const amountOf = (measurement: Measurement) => {
+    const { carriedFrom } = measurement;
+    const time = carriedFrom === undefined ? undefined : zonedTimestamp(epochMs - (takenAt - carriedFrom));
+    return { ...shownAmount(measurement), time };
+  };
   return {
     time: zonedTimestamp(epochMs),
     values: Object.fromEntries(measurements.map((each) => [each.channel.key, amountOf(each)])),
