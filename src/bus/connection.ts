@@ -45,7 +45,7 @@ export class Connection implements BusConnection {
   constructor(
     private readonly source: TransportSource,
     private settings: LineSettings,
-    private readonly listener: TransportListener,
+    private readonly listener: TransportListener & { opened?(): void },
     private readonly timers: Timers,
     private readonly log: Log,
   ) {}
@@ -77,8 +77,9 @@ export class Connection implements BusConnection {
       this.downReason = messageOf(error);
       throw error;
     }
-    if (this.closed) await transport.close();
-    else this.transport = transport;
+    if (this.closed) return transport.close();
+    this.transport = transport;
+    this.listener.opened?.();
   }
 
   keepTrying(delayMs = nextReopenMs()): void {
@@ -93,7 +94,7 @@ export class Connection implements BusConnection {
       if (baudRate === this.settings.baudRate && parity === this.settings.parity) return;
       try {
         await transport.configure({ baudRate, parity });
-        this.settings = { baudRate, parity };
+        this.settings = { ...this.settings, baudRate, parity };
       } catch (error) {
         if (!hasCode(error, "port")) throw error;
         refusal = error;

@@ -16,6 +16,8 @@ export interface Trace {
   /** How long the exchange kept the bus from other work. */
   durationMs: number;
   hadEcho: boolean;
+  /** For a telegram that nobody asked for: the address of the meter that sent it, or null if that is not known. */
+  sender?: string | null;
   /** Whether bytes arrived that began like a frame and failed its checks. */
   hadDamagedFrame: boolean;
   /** Describes the frames, which is work done only on demand. Call it before the tap returns. */

@@ -79,6 +79,7 @@ export async function testOnMeter(profile: DeviceProfile, test: LiveTest, hardwa
     obis: {},
     unverifiedWrites: false,
     profiles: () => [profile],
+    shared: (make) => make(),
   });
   await bus.connection.open();
   try {
@@ -93,7 +94,9 @@ export async function testOnMeter(profile: DeviceProfile, test: LiveTest, hardwa
     const amounts = amountsOf(reading?.values ?? new Map(), readout?.measurements ?? []);
     const warnings = readout && withBillingWarning(readout, profile.medium ?? medium).warnings;
     const isUnmatched = driver.profiles?.closeness?.(profile, found) === 0;
+    const missing = Object.keys(profile.channels ?? {}).filter((key) => !amounts.has(key));
     const remarks = [
+      missing.length > 0 && `the meter gives no value by the rows ${missing.join(", ")}`,
       readout?.problem?.message,
       ...(warnings ?? []),
       isUnmatched && "match does not name this meter",

@@ -209,7 +209,7 @@ export class LiveMeter implements FeedSource {
     return "meter" in this.attachment ? this.attachment.meter : undefined;
   }
 
-  private get onlySends(): boolean {
+  get onlySends(): boolean {
     return this.driver !== undefined && this.driver.read === undefined;
   }
 
@@ -246,7 +246,11 @@ export class LiveMeter implements FeedSource {
     const sample = this.deps.feed.latest(this);
     if (sample) return sample;
     const isOverdue = this.status !== "unknown" || this.deps.timers.now() - this.attachedAt >= this.sampleLifetimeMs;
-    if (!isOverdue) throw withContext(this.serial, new G13Error("silent", "it has sent nothing yet"));
+    if (!isOverdue)
+      throw withContext(
+        this.serial,
+        new G13Error("silent", "it has sent nothing yet; it cannot be asked, so wait until it sends"),
+      );
     throw this.failed(new G13Error("silent", `it has sent nothing for ${this.sampleLifetimeMs / 1000} s`));
   }
 

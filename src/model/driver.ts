@@ -10,6 +10,7 @@ import type { Meter } from "./meter";
 import type { Port, Settings } from "./port";
 import type { MeterAddress, MeterIdentity } from "./registration";
 import type { ScanAbilities, ScanPlan } from "./scan";
+import type { CaptureAccess, HeardMeter, Telegram } from "./telegrams";
 
 export type LinkKind = "wired" | "wireless";
 
@@ -29,6 +30,8 @@ export interface DriverContext {
   unverifiedWrites: boolean;
   /** The device profiles that there are just now in the driver's format. */
   profiles(): DeviceProfile[];
+  /** The one object that all of the driver's ports have in common. The first to ask makes it. */
+  shared<Shared>(make: () => Shared): Shared;
 }
 
 /** One way to talk to meters. Its flag, config section, API schemas and web forms are all made from this. */
@@ -59,6 +62,8 @@ export interface Driver<Address extends MeterAddress = MeterAddress, PortSetting
   /** The format of its device profiles, if it has any. */
   profiles?: ProfileFormat<DeviceProfile, Address>;
   identify(address: Address, portId: string): MeterIdentity;
+  /** For meters that send by themselves: the telegrams in a capture. The line was quiet after each piece. */
+  decode?(pieces: readonly Uint8Array[], access: CaptureAccess): Telegram[];
   /** Opens nothing yet. The port's settings have the defaults filled in. */
   createBus(port: Port<PortSettings>, context: DriverContext): Bus<Address, PortSettings, Options>;
 }
@@ -97,6 +102,8 @@ export interface Bus<Address extends MeterAddress = MeterAddress, PortSettings =
   tune?(settings: PortSettings): void;
   /** Where meters join by themselves: only those with these serials may stay. */
   permit?(serials: readonly string[]): void;
+  /** Where meters send by themselves: those that have lately been heard here, by their addresses. */
+  heard?(): Map<string, HeardMeter>;
   /** Has every request and its answer reported. */
   watch?(tap: Tap): void;
   /** How long work has been waiting without any request going out. */

@@ -5,8 +5,9 @@ import type { Settings } from "./port";
  * - `primary`: every address, or on an infrared port the one meter in front of it.
  * - `secondary`: a search by meter number.
  * - `join`: wireless meters are let into the network.
+ * - `listen`: meters are listed once they have been heard, so a scan has little or nothing to do.
  */
-export type ScanMode = "range" | "list" | "primary" | "secondary" | "join";
+export type ScanMode = "range" | "list" | "primary" | "secondary" | "join" | "listen";
 
 /** How a driver can scan. The API's schema and the web form are both made from this. */
 export interface ScanAbilities {

@@ -41,6 +41,7 @@ export class Ports {
   /** The id of each port that has been added, replaced or removed. */
   readonly changes: Emitter<string>;
   private readonly active = new Map<string, ActivePort>();
+  private readonly sharedByDriver = new Map<Driver, unknown>();
   private isClosed = false;
 
   constructor(
@@ -147,6 +148,7 @@ export class Ports {
       obis: settings.obis,
       unverifiedWrites: settings.unverifiedWrites,
       profiles: () => this.deps.profiles.ofDriver(driver),
+      shared: <Shared>(make: () => Shared) => this.sharedByDriver.getOrInsertComputed(driver, make) as Shared,
     };
     return { port, driver, bus: driver.createBus({ ...port, settings: effectiveSettings(port, driver) }, context) };
   }

@@ -33,7 +33,7 @@ const DriverFacts = Type.Object({
   tuning: Type.Array(Text),
   meter_settings: Type.Array(Field),
   scan: Type.Object({
-    modes: Type.Array(oneOf(["range", "list", "primary", "secondary", "join"])),
+    modes: Type.Array(oneOf(["range", "list", "primary", "secondary", "join", "listen"])),
     limits: Limits,
     usual: Type.Object({ start: Type.Integer(), end: Type.Integer() }),
     settings: Type.Array(Text),

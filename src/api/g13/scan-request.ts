@@ -72,6 +72,7 @@ function listedScope(bus: string, { start, end, devices = [] }: Addresses): Scan
 
 function scopeOf(driver: Driver, part: Part): ScanScope {
   const bus = busNameOf(driver);
+  if (driver.scan.modes.includes("listen")) return { mode: "primary" };
   if (part.count !== undefined) return { mode: "join", count: part.count };
   const listed = listedScope(bus, { ...part.primary, ...part });
   if (part.secondary) {

@@ -13,6 +13,7 @@ const MODE_NAMES: Record<Mode, string> = {
   primary: "All primary",
   secondary: "Secondary (search)",
   join: "Let meters join",
+  listen: "Listen",
 };
 
 interface Plan {
@@ -48,6 +49,7 @@ function partOf(port: string, { mode, start, end, devices, id, count, settings }
     primary: { primary: {} },
     secondary: { secondary: id.trim() ? { id } : {} },
     join: { count },
+    listen: {},
   };
   return { port, ...scopes[mode], ...settings };
 }
@@ -100,6 +102,7 @@ function PortPlan({ of, ...bound }: Bound<Plan> & { of: Scannable }) {
               hint="8 digits, F for any"
             />
           )}
+          {mode === "listen" && <p class="muted wide">Its meters are listed below once they have been heard.</p>}
           {mode === "join" && (
             <NumberField
               {...bind("count")}

@@ -1,0 +1,50 @@
+import { ELECTRICITY } from "../../model/media";
+import type { SenderAddress } from "../../model/telegrams";
+
+const MINUTE_MS = 60_000;
+const HOUR_MS = 60 * MINUTE_MS;
+const DAY_MS = 24 * HOUR_MS;
+/** A silence is overdue when it is this many times the longest of late. */
+const PATIENCE = 1.5;
+
+/** How long a kind of meter may be silent. Until it has been heard for `learningMs`, that is `mostMs`. */
+export interface SilenceLimits {
+  leastMs: number;
+  mostMs: number;
+  learningMs: number;
+}
+
+export const MAIN_METER: SilenceLimits = { leastMs: MINUTE_MS, mostMs: 15 * MINUTE_MS, learningMs: 15 * MINUTE_MS };
+/** A meter that rides along with the main meter is read every five minutes, each hour, or daily. */
+export const RIDER: SilenceLimits = { leastMs: 2 * HOUR_MS, mostMs: 26 * HOUR_MS, learningMs: DAY_MS };
+const RADIO_ON_MAINS: SilenceLimits = { leastMs: 15 * MINUTE_MS, mostMs: 3 * HOUR_MS, learningMs: DAY_MS };
+/** A week must pass to show whether it rests at night or at weekends. */
+const RADIO_ON_BATTERY: SilenceLimits = { leastMs: 2 * HOUR_MS, mostMs: 4 * DAY_MS, learningMs: 8 * DAY_MS };
+
+export function radioLimits({ medium }: SenderAddress): SilenceLimits {
+  return medium === ELECTRICITY ? RADIO_ON_MAINS : RADIO_ON_BATTERY;
+}
+
+/** The longest gaps between a meter's telegrams, in the present stretch of listening and in the one before it. */
+export interface Rhythm {
+  listenedMs: number;
+  longestGapMs: number;
+  earlierLongestGapMs?: number;
+}
+
+export function noteGap(rhythm: Rhythm, gapMs: number, { mostMs, learningMs }: SilenceLimits): void {
+  // A longer gap was a failure, and says nothing of the meter's habits.
+  if (gapMs > mostMs) return;
+  rhythm.listenedMs += gapMs;
+  rhythm.longestGapMs = Math.max(rhythm.longestGapMs, gapMs);
+  if (rhythm.listenedMs < learningMs) return;
+  Object.assign(rhythm, { listenedMs: 0, longestGapMs: 0, earlierLongestGapMs: rhythm.longestGapMs });
+}
+
+export function allowedSilenceMs(
+  { longestGapMs, earlierLongestGapMs }: Rhythm,
+  { leastMs, mostMs }: SilenceLimits,
+): number {
+  if (earlierLongestGapMs === undefined) return mostMs;
+  return Math.min(mostMs, leastMs + PATIENCE * Math.max(longestGapMs, earlierLongestGapMs));
+}
