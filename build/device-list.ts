@@ -20,7 +20,7 @@ const SECTIONS = [
   {
     driver: "mbus",
     title: "M-Bus",
-    text: "A meter that keeps to the standard needs no profile. These are chosen by maker, medium and version.",
+    text: "A meter that keeps to the standard needs no profile. These are chosen by maker, medium and version, on the wire and on the air.",
   },
   {
     driver: "modbus",
@@ -32,6 +32,12 @@ const SECTIONS = [
     title: "Zigbee",
     text: "A device that states its scales rightly needs no profile. These are chosen by manufacturer and model.",
   },
+  {
+    driver: "dlms-push",
+    title: "DLMS push",
+    text: "A main meter that sends codes and scalers needs no profile. These are chosen by what its telegrams show.",
+  },
+  { driver: "iec62056", title: "IEC 62056-21", text: "A meter that sends its units needs no profile." },
 ];
 
 /** The profile's own sureness, and then that of each row which has another. */

@@ -15,7 +15,8 @@ export function profileTooLarge(): G13Error {
 }
 
 export function formatsOf(drivers: readonly Driver[]): ProfileFormat[] {
-  return [...new Set(drivers.map(({ profiles }) => profiles))].filter((format) => format !== undefined);
+  const formats = drivers.map(({ profiles }) => profiles).filter((format) => format !== undefined);
+  return formats.filter(({ id }, index) => formats.findIndex((first) => first.id === id) === index);
 }
 
 export function formatOf({ driver }: Pick<DeviceProfile, "driver">, formats: readonly ProfileFormat[]): ProfileFormat {

@@ -222,7 +222,10 @@ describe("a request that is refused stores nothing", () => {
     [{ id: "Cellar" }, "409 id Cellar is taken by the port cellar"],
     [{ id: "../up" }, "400 id must be 1 to 32 of the letters"],
     [{ id: "modbus" }, "400 id modbus is kept for a port with the driver modbus"],
-    [{ driver: "knx" }, "400 driver must be one of dlms-tcp, eqbus, mbus, mbus-ir, modbus, modbus-tcp, zigbee"],
+    [
+      { driver: "knx" },
+      "400 driver must be one of dlms-push, dlms-tcp, eqbus, iec62056, mbus, mbus-ir, modbus, modbus-tcp, p1, sml, wmbus, zigbee",
+    ],
     [{ parity: "odd" }, "400 parity is not a setting of a port with the driver mbus"],
     [{ baudrate: 115200 }, "400 baudrate must be one of 300, 600"],
     [{ baud_rate: 300 }, "400 baud_rate is not a known key"],
