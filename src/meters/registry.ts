@@ -16,7 +16,8 @@ import type { StatusChange } from "./feed";
 import { LiveMeter, type LiveMeterDeps } from "./live-meter";
 import { driverOptions, requireFittingOptions } from "./options";
 
-const MAX_METERS_PER_PORT = 250;
+/** A wire has addresses for 250 meters. A radio hears a whole block of flats. */
+const MAX_METERS_PER_PORT = { asked: 250, heard: 2000 };
 
 export type MeterChanges = SettingChanges & { alias?: string; location?: string };
 
@@ -77,15 +78,18 @@ export class Registry {
     return meter;
   }
 
-  /** Moves a meter from the scan list to the registry, and binds it to every admin. */
-  register(serial: string, changes: MeterChanges): void {
+  /** Moves a meter from the scan list to the registry, and binds it to every admin. `heard` is one that no scan stored. */
+  register(serial: string, changes: MeterChanges, heard?: Hookup): void {
     const { store, users, events } = this.deps;
     if (this.find(serial)) throw new G13Error("conflict", `the meter ${serial} is already registered`);
-    const scanned = store.scanned.all().find((entry) => entry.serial === serial);
+    const scanned = heard ?? store.scanned.all().find((entry) => entry.serial === serial);
     if (!scanned) throw new G13Error("not-found", `no meter ${serial} is in the scan list; scan for it first`);
-    const { token: _, ...hookup } = scanned;
-    this.requireRoomOn(hookup.portId);
-    const row = this.changed({ ...hookup, alias: serial, location: NO_LOCATION_YET }, changes);
+    const { portId, driverId, meterAddress, options } = scanned;
+    this.requireRoomOn(portId);
+    const row = this.changed(
+      { portId, driverId, meterAddress, options, serial, alias: serial, location: NO_LOCATION_YET },
+      changes,
+    );
     const id = store.atomically(() => {
       store.scanned.remove(serial);
       for (const admin of users.admins()) store.users.bind(admin, serial, "Configure");
@@ -151,8 +155,8 @@ export class Registry {
   }
 
   private requireRoomOn(portId: string): void {
-    if (this.onPort(portId).length < MAX_METERS_PER_PORT) return;
-    throw new G13Error("conflict", `${portId} already has ${MAX_METERS_PER_PORT} meters`);
+    const limit = MAX_METERS_PER_PORT[this.deps.ports.find(portId)?.bus.heard ? "heard" : "asked"];
+    if (this.onPort(portId).length >= limit) throw new G13Error("conflict", `${portId} already has ${limit} meters`);
   }
 
   private changed<Row extends Omit<Registration, "id">>(row: Row, changes: MeterChanges): Row {

@@ -1,6 +1,7 @@
-import type { Registry } from "../meters/registry";
+import type { MeterChanges, Registry } from "../meters/registry";
 import type { Hookup, ScannedMeter } from "../model/registration";
 import type { Store } from "../store/store";
+import { type HeardEntry, HeardList } from "./heard-list";
 import type { Ports } from "./ports";
 import { isSamePlace, type Serials } from "./serials";
 
@@ -12,22 +13,42 @@ export interface Listing {
   movedFrom?: Hookup;
 }
 
-/** The meters that scans have found. They stay listed until they are registered or deleted. */
+/** The meters that scans have found, which stay listed until they are registered or deleted, and those that are heard. */
 export class ScanList {
+  private readonly heard: HeardList;
+
   constructor(
     private readonly store: Store,
     private readonly registry: Registry,
     private readonly ports: Ports,
     private readonly serials: Serials,
-  ) {}
+  ) {
+    this.heard = new HeardList(ports, serials);
+  }
 
-  all(): ScannedMeter[] {
-    return this.store.scanned.all();
+  all(): (ScannedMeter & Partial<HeardEntry>)[] {
+    return [...this.store.scanned.all(), ...this.heard.all()];
+  }
+
+  /** Registers a listed meter. A registered one that is heard on another port than its own moves there. */
+  register(serial: string, changes: MeterChanges): void {
+    const entry = this.heard.all().find((each) => each.serial === serial);
+    if (entry && this.registry.find(serial)) {
+      const { portId, driverId, meterAddress } = entry;
+      this.registry.move(serial, { portId, driverId, meterAddress, options: {} });
+      this.registry.update(serial, changes);
+    } else this.registry.register(serial, changes, entry);
   }
 
   /** For each serial, whether it was listed. */
   remove(serials: readonly string[]): boolean[] {
-    return this.store.atomically(() => serials.map((serial) => this.store.scanned.remove(serial)));
+    const named = new Set(serials);
+    const heard = this.heard.all().filter(({ serial }) => named.has(serial));
+    const wereHeard = new Set(heard.map(({ serial }) => serial));
+    this.heard.forget(heard);
+    return this.store.atomically(() =>
+      serials.map((serial) => this.store.scanned.remove(serial) || wereHeard.has(serial)),
+    );
   }
 
   /** Lists a meter. `foundNow` holds the serials of this scan's finds, and gains this one's. */
@@ -35,7 +56,7 @@ export class ScanList {
     const registered = await this.registeredAs(find, foundNow);
     const serial = registered?.serial ?? this.serials.forUnregistered(find, foundNow);
     const isTaken = !registered && foundNow.has(serial);
-    const displaced = isTaken ? this.all().find((entry) => entry.serial === serial) : undefined;
+    const displaced = isTaken ? this.store.scanned.all().find((entry) => entry.serial === serial) : undefined;
     foundNow.add(serial);
     this.store.atomically(() => {
       this.store.scanned.save({ ...find, token, serial });
@@ -45,7 +66,7 @@ export class ScanList {
         foundNow.add(renamed.serial);
         this.store.scanned.save(renamed);
       }
-      for (const oldest of this.all().slice(0, -MAX_LISTED)) this.store.scanned.remove(oldest.serial);
+      for (const oldest of this.store.scanned.all().slice(0, -MAX_LISTED)) this.store.scanned.remove(oldest.serial);
     });
     return { serial, movedFrom: registered?.movedFrom };
   }

@@ -24,6 +24,13 @@ function withSuffix(name: string, count: number): string {
   return name.slice(0, MAX_SERIAL_LENGTH - suffix.length) + suffix;
 }
 
+function firstFree(name: string, taken: ReadonlySet<string>): string {
+  const natural = naturalSerial(name);
+  let count = 1;
+  while (taken.has(withSuffix(natural, count))) count++;
+  return withSuffix(natural, count);
+}
+
 interface SerialsDeps {
   store: Store;
   ports: Ports;
@@ -58,6 +65,24 @@ export class Serials {
     return earlier?.serial ?? this.freeSerial(this.identityOf(find), known);
   }
 
+  /** The serials of meters that have only been heard, of which there may be thousands. One that was registered keeps its own. */
+  withSerials<Find extends Hookup>(finds: readonly Find[]): (Find & { serial: string })[] {
+    const { store, gatewaySerial } = this.deps;
+    const known = [...store.meters.removed(), ...store.meters.registered()];
+    const byKey = new Map(known.map((meter) => [this.identityOf(meter).key, meter.serial]));
+    const named = [...known, ...store.scanned.all(), ...this.deps.metersWithHistory()];
+    const taken = new Set([...RESERVED, gatewaySerial, ...named.map(({ serial }) => serial)]);
+    const identified = finds.map((find) => ({ find, ...this.identityOf(find) }));
+    // In an order that does not change with each telegram, so that namesakes keep their serials.
+    return identified
+      .sort((left, right) => (left.key < right.key ? -1 : 1))
+      .map(({ find, key, name }) => {
+        const serial = byKey.get(key) ?? firstFree(name, taken);
+        taken.add(serial);
+        return { ...find, serial };
+      });
+  }
+
   private identityOf({ driverId, meterAddress, portId }: Hookup): MeterIdentity {
     return this.deps.ports.driver(driverId).identify(meterAddress, portId);
   }
@@ -66,10 +91,7 @@ export class Serials {
     const { store, gatewaySerial } = this.deps;
     const listed = store.scanned.all().map(({ serial }) => serial);
     const taken = new Set([...RESERVED, gatewaySerial, ...known, ...listed, ...this.othersWithHistory(identity)]);
-    const name = naturalSerial(identity.name);
-    let count = 1;
-    while (taken.has(withSuffix(name, count))) count++;
-    return withSuffix(name, count);
+    return firstFree(identity.name, taken);
   }
 
   /**

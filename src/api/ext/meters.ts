@@ -23,6 +23,7 @@ export const MeterList = Type.Object({
       takes_firmware: Type.Boolean(),
       has_objects: Type.Boolean(),
       takes_address: Type.Boolean(),
+      only_sends: Type.Boolean(),
       access: oneOf(["Configure", "View Only"]),
     }),
   ),
@@ -39,6 +40,7 @@ export function meterList({ gateway: { registry, users }, user }: Call): Static<
     takesFirmware,
     hasObjects,
     canRelocate,
+    onlySends,
   } of registry.all()) {
     const { serial, alias, location } = registration;
     const access = users.access(user, serial);
@@ -56,6 +58,7 @@ export function meterList({ gateway: { registry, users }, user }: Call): Static<
       takes_firmware: takesFirmware,
       has_objects: hasObjects,
       takes_address: canRelocate,
+      only_sends: onlySends,
     });
   }
   return { meters };

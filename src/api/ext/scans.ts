@@ -50,13 +50,19 @@ export const scanProgressRoutes = new Elysia({ tags: ["Scans and registry"] })
   )
   .get(
     "/ext/scanned",
-    ({ gateway: { scanList, scanner, registry, ports } }) => ({
+    ({ gateway: { scanList, scanner, registry, ports, timers } }) => ({
       state: scanner.latest?.state,
       meters: scanList.all().map((entry) => ({
         serial: entry.serial,
         ...placeOf(entry),
         medium: ports.driver(entry.driverId).identify(entry.meterAddress, entry.portId).medium,
         registered: registry.find(entry.serial) !== undefined,
+        ...(entry.heard && {
+          maker: entry.heard.meterAddress.maker,
+          signal_dbm: entry.heard.signalDbm,
+          needs_key: entry.heard.needsKey,
+          heard_seconds_ago: Math.floor((timers.now() - entry.heard.heardAt) / 1000),
+        }),
       })),
     }),
     {
@@ -64,10 +70,22 @@ export const scanProgressRoutes = new Elysia({ tags: ["Scans and registry"] })
       response: Type.Object({
         state: Type.Optional(ScanState),
         meters: Type.Array(
-          Type.Object({ serial: Serial, ...MeterPlace.properties, medium: Type.String(), registered: Type.Boolean() }),
+          Type.Object({
+            serial: Serial,
+            ...MeterPlace.properties,
+            medium: Type.String(),
+            registered: Type.Boolean(),
+            maker: Type.Optional(Type.String()),
+            signal_dbm: Type.Optional(Type.Integer()),
+            needs_key: Type.Optional(Type.Boolean()),
+            heard_seconds_ago: Type.Optional(Type.Integer()),
+          }),
         ),
       }),
-      detail: { summary: "What scans have found, with the port of each meter, and the state of the latest scan" },
+      detail: {
+        summary:
+          "What scans have found and what has been heard, with the port of each meter, and the state of the latest scan",
+      },
     },
   )
   .delete(

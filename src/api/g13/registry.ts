@@ -79,7 +79,7 @@ export const registryRoutes = new Elysia({ tags: ["Scans and registry"] })
   .put(
     "/meters",
     ({ gateway, body }) => {
-      gateway.registry.register(body.serial, changesIn(body));
+      gateway.scanList.register(body.serial, changesIn(body));
       return SUCCESS;
     },
     {
