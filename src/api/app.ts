@@ -13,6 +13,7 @@ import { driverRoutes } from "./ext/drivers";
 import { eventSubjectRoutes } from "./ext/events";
 import { gaugeRoutes } from "./ext/gauges";
 import { historyRoutes } from "./ext/history";
+import { keyRoutes } from "./ext/keys";
 import { liveRoutes } from "./ext/live";
 import { locationRoutes } from "./ext/locations";
 import { meterFirmwareRoutes } from "./ext/meter-firmware";
@@ -91,6 +92,7 @@ export const app = root
   .use(backupRoutes)
   .use(billingRoutes)
   .use(byHandRoutes)
+  .use(keyRoutes)
   .use(certificateRoutes)
   .use(consumptionRoutes)
   .use(decisionRoutes)

@@ -17,7 +17,7 @@ const MIN_ROLES = [
   [/^(POST|PUT|DELETE) \/ext\/(history\/decisions|locations)\b/, "admin"],
   [/^\w+ \/ext\/(mqtt|modbus|analyser(\/frames)?|audit|backup)$/, "admin"],
   [/^GET \/ext\/(drivers|devices)$/, "unbound"],
-  [/^\w+ \/ext\/devices\b|^(PUT|POST) \/ext\/(meters|meter-test|meters\/:serial\/(records|address))$/, "admin"],
+  [/^\w+ \/ext\/devices\b|^(PUT|POST) \/ext\/(meters|keys|meter-test|meters\/:serial\/(records|address))$/, "admin"],
   [/^\w+ \/ext\/(ports\b.*|port-test|scanned)$/, "admin"],
   [/^POST \/(login|logout|gateway\/execute)$/, "unbound"],
   [
