@@ -161,7 +161,7 @@ export class Gateway {
     const settings = deps.settings.history;
     this.history = new History({ open: deps.openHistory, clock: this.clock, registry, feed, settings, timers, log });
     this.recorder = this.history.recorder;
-    this.analyser = new Analyser(ports, timers, log);
+    this.analyser = new Analyser(ports, registry, timers, log);
     this.audit = new AuditLog(store.audit, now, log);
     this.backups = new Backups(deps.files, this.recorder, maintenance, log);
     this.saved = store.settings;

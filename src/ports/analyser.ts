@@ -3,13 +3,15 @@ import { Emitter } from "../core/emitter";
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
 import { talkingMeter } from "../meters/attachment";
+import type { LiveMeter } from "../meters/live-meter";
+import type { Registry } from "../meters/registry";
 import { BusyTime } from "./busy-time";
 import { LinkStatistics } from "./link-statistics";
 import type { Ports } from "./ports";
 
 export interface Traffic extends Omit<Trace, "frames"> {
   portId: string;
-  /** Absent in a scan. */
+  /** Absent in a scan, and for a sender that is not registered. */
   serial?: string;
   frames: TracedFrame[];
 }
@@ -22,6 +24,7 @@ export class Analyser {
 
   constructor(
     private readonly ports: Ports,
+    private readonly registry: Registry,
     private readonly timers: Timers,
     private readonly log: Log,
   ) {
@@ -52,13 +55,21 @@ export class Analyser {
     bus.watch?.((trace) => this.note(portId, trace));
   }
 
+  /** A radio meter may be registered on another port of the same driver. */
+  private serialOfSender(portId: string, sender: string | null): string | undefined {
+    const driverId = this.ports.find(portId)?.driver.id;
+    const isSender = ({ registration }: LiveMeter) =>
+      registration.driverId === driverId && registration.meterAddress.address === sender;
+    return (this.registry.onPort(portId).find(isSender) ?? this.registry.all().find(isSender))?.serial;
+  }
+
   private note(portId: string, { frames, ...trace }: Trace): void {
-    const serial = talkingMeter.getStore();
+    const serial = trace.sender === undefined ? talkingMeter.getStore() : this.serialOfSender(portId, trace.sender);
     const ofPort = this.byPort.get(portId);
     ofPort?.busy.add(trace.durationMs);
     if (serial !== undefined) this.ofMeter(serial).note(trace);
     // Of a scan, only what answered counts, since most of its addresses are empty.
-    else if (trace.outcome !== "silent") ofPort?.scans.note(trace);
+    else if (trace.outcome !== "silent" && trace.sender === undefined) ofPort?.scans.note(trace);
     if (!this.traffic.hasListeners && !this.log.isDebugging) return;
     const traffic = { ...trace, portId, serial, frames: frames() };
     for (const { direction, text, hex } of traffic.frames) this.log.debug(`${portId} ${direction}: ${text} [${hex}]`);

@@ -15,10 +15,17 @@ const PING_EVERY_MS = 2000;
 /** Ends when the user is no longer a logged-in admin. */
 async function followFrames(call: Call, watchedPort: string, send: Send, signal: AbortSignal): Promise<void> {
   const { analyser, users, clock, timers } = call.gateway;
-  const watcher = ({ portId, serial, outcome, delayMs, frames }: Traffic) => {
+  const watcher = ({ portId, serial, outcome, delayMs, frames, sender }: Traffic) => {
     if (portId !== watchedPort) return;
     if (serial !== undefined && !users.access(call.user, serial)) return;
-    send("exchange", { time: timestamp(clock.now()), serial, outcome, latency_ms: rounded(delayMs), frames });
+    send("exchange", {
+      time: timestamp(clock.now()),
+      serial,
+      outcome,
+      latency_ms: rounded(delayMs),
+      frames,
+      unasked: sender !== undefined || undefined,
+    });
   };
   using _watching = analyser.traffic.listen(watcher);
   while (!signal.aborted && isStillLoggedIn(call) && users.isAdmin(call.user)) {
@@ -85,6 +92,7 @@ export const analyserRoutes = new Elysia({ tags: ["Operation"] })
           serial: Type.Optional(Type.String()),
           outcome: oneOf(["answer", "silent", "garbled"]),
           latency_ms: Type.Optional(Type.Number()),
+          unasked: Type.Optional(Type.Boolean()),
           frames: Type.Array(
             Type.Object({ direction: oneOf(["sent", "received"]), text: Type.String(), hex: Type.String() }),
           ),

@@ -15,6 +15,8 @@ const MAX_SHOWN = 100;
 const REDRAW_MS = 300;
 const RECONNECT_MS = 2000;
 
+const strangerOf = (isUnasked?: boolean) => (isUnasked ? "Not registered" : "Scan");
+
 /** The latest exchanges on a port, newest first. */
 function useExchanges(bus: string, isPaused: boolean): Exchange[] {
   const [shown, setShown] = useState<Exchange[]>([]);
@@ -45,10 +47,10 @@ function useExchanges(bus: string, isPaused: boolean): Exchange[] {
 
 function Frames({ bus, nameOf }: { bus: string; nameOf: NameOf }) {
   const [isPaused, setPaused] = useState(false);
-  const rows = useExchanges(bus, isPaused).map(({ time, serial, outcome, latency_ms = 0, frames }) => [
+  const rows = useExchanges(bus, isPaused).map(({ time, serial, outcome, latency_ms = 0, frames, unasked }) => [
     <>
       {time.slice(11)}
-      <small class="below">{serial ? nameOf(serial) : "Scan"}</small>
+      <small class="below">{serial ? nameOf(serial) : strangerOf(unasked)}</small>
     </>,
     frames.map(({ direction, text, hex }, index) => (
       <details key={index}>
@@ -57,7 +59,7 @@ function Frames({ bus, nameOf }: { bus: string; nameOf: NameOf }) {
       </details>
     )),
     outcome === "answer" ? (
-      `${latency_ms}\u00a0ms`
+      !unasked && `${latency_ms}\u00a0ms`
     ) : (
       <Badge kind="error">{outcome === "silent" ? "No answer" : "Garbled"}</Badge>
     ),
@@ -73,7 +75,7 @@ function Frames({ bus, nameOf }: { bus: string; nameOf: NameOf }) {
         {rows.length > 0 ? (
           <Table label="Frames" headings={["Time", "Frames", "Answer"]} rows={rows} firstNumberColumn={2} />
         ) : (
-          <Empty>Frames appear here as meters are polled, read or scanned. Passwords are masked.</Empty>
+          <Empty>Frames appear here as meters are polled, read, scanned or heard. Passwords are masked.</Empty>
         )}
       </div>
     </Card>
