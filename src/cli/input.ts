@@ -3,8 +3,8 @@ import { decodeText } from "../core/text";
 
 const MAX_BYTES = 16 * 1024 * 1024;
 
-/** Reads a text file of at most 16 MiB. The path `-` is standard input. */
-export async function readTextFile(path: string): Promise<string> {
+/** Reads a file of at most 16 MiB, and makes something of its bytes. The path `-` is standard input. */
+export async function readInput<Content>(path: string, decode: (bytes: Uint8Array) => Content): Promise<Content> {
   const chunks: Uint8Array[] = [];
   let length = 0;
   try {
@@ -14,8 +14,12 @@ export async function readTextFile(path: string): Promise<string> {
       if (length > MAX_BYTES) throw new Error(`it is larger than ${MAX_BYTES / 1024 / 1024} MiB`);
       chunks.push(chunk);
     }
-    return decodeText(Buffer.concat(chunks));
+    return decode(Buffer.concat(chunks));
   } catch (error) {
     throw new G13Error("invalid", `cannot read ${path}: ${systemReason(error)}`);
   }
+}
+
+export function readTextFile(path: string): Promise<string> {
+  return readInput(path, decodeText);
 }

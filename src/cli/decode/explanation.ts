@@ -2,7 +2,7 @@ import { type Deframer, feedDeframer } from "../../protocol/deframer";
 
 /** What `g13 decode` prints about one frame, or about one stretch of bytes that is not a frame. */
 export interface Explanation {
-  json: object;
+  json: object | undefined;
   lines: string[];
   /** Why the bytes count as damaged. Absent for a good frame. */
   damage?: string;
