@@ -1,34 +1,43 @@
 import { FACTORY_LOGIN } from "../access/users";
 import { G13Error } from "../core/errors";
-import { systemTimers } from "../core/timers";
+import { sleep, systemTimers } from "../core/timers";
 import type { Gateway } from "../gateway";
 import type { ScanPlan } from "../model/scan";
 import type { BusName } from "../sim/bus-names";
-import { DEMO_METERS, type DemoMeter } from "../sim/demo";
+import { DEMO_METERS, DEMO_SENDER_NAMES, DEMO_SENDERS, type DemoMeter } from "../sim/demo";
 import { deviceNameOf } from "../sim/dlms/objects";
+import { simulatedSender } from "../sim/senders/kinds";
+import { sendOnPty, sendOnTcp } from "../sim/senders/sender";
 import { type Endpoint, type OpenPty, serveOnPty, serveOnTcp } from "../sim/serve";
 import { simulatedBus } from "../sim/site";
 
 const DEMO_BUSES = Object.keys(DEMO_METERS) as (keyof typeof DEMO_METERS)[];
 const ALL_DEMO_METERS: readonly DemoMeter[] = Object.values(DEMO_METERS).flat();
 const MAX_DEMO_SCANS = 10;
+const MAX_LISTENING_MS = 60_000;
 const DEMO_HISTORY_DAYS = 14;
 const DEMO_PASSWORD = "demo-password";
 /** The demo's meters take any rate. At the usual 2400, a whole readout takes six seconds. */
 const DEMO_BAUD_RATE = 9600;
 
 /** On ptys where there are any, so that the demo runs the code of real serial ports. */
-export async function startDemoMeters(
-  openPty: OpenPty,
-  parts: AsyncDisposableStack,
-): Promise<Partial<Record<BusName, string>>> {
-  const ports: Partial<Record<BusName, string>> = {};
+export async function startDemoMeters(openPty: OpenPty, parts: AsyncDisposableStack): Promise<Record<string, string>> {
+  const ports: Record<string, string> = {};
   for (const bus of DEMO_BUSES) {
     const segment = simulatedBus(bus, DEMO_METERS[bus], { timers: systemTimers, wallClock: Date.now });
     const endpoint: Endpoint =
       process.platform === "linux" ? serveOnPty(segment, openPty) : await serveOnTcp(segment, 0);
     parts.defer(endpoint.close);
     ports[bus] = endpoint.name;
+  }
+  for (const [driver, specs] of Object.entries(DEMO_SENDERS)) {
+    const senders = specs.map((spec) => simulatedSender(driver, spec));
+    const endpoint =
+      process.platform === "linux"
+        ? sendOnPty(senders, openPty, systemTimers)
+        : await sendOnTcp(senders, 0, systemTimers);
+    parts.defer(endpoint.close);
+    ports[driver] = endpoint.name;
   }
   return ports;
 }
@@ -56,6 +65,19 @@ async function scanForMissing(gateway: Gateway): Promise<string[]> {
   scanner.start(Math.floor(clock.now() / 1000), plans);
   await scanner.finished;
   return ALL_DEMO_METERS.filter(isMissing).map(({ alias }) => alias);
+}
+
+/** A demo that has them already is left as it is. */
+export async function registerDemoSenders({ scanList, registry, timers }: Gateway): Promise<void> {
+  if (Object.keys(DEMO_SENDER_NAMES).some((serial) => registry.find(serial))) return;
+  const endsAt = timers.now() + MAX_LISTENING_MS;
+  for (const [serial, names] of Object.entries(DEMO_SENDER_NAMES)) {
+    while (!scanList.all().some((entry) => entry.serial === serial)) {
+      if (timers.now() > endsAt) throw new G13Error("silent", `the demo's meter ${names.alias} was not heard`);
+      await sleep(timers, 100);
+    }
+    scanList.register(serial, names);
+  }
 }
 
 /** By a scan, as an electrician would. A demo that already has meters is left as it is. */

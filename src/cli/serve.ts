@@ -95,7 +95,10 @@ export const serve: Command = {
     const { url, gateway, stop, failed } = running;
     parts.defer(stop);
     demo?.permitDemoMeters(gateway);
-    if (values["demo-registered"]) await demo?.registerDemoMeters(gateway);
+    if (values["demo-registered"]) {
+      await demo?.registerDemoMeters(gateway);
+      await demo?.registerDemoSenders(gateway);
+    }
 
     const firstLogin = [
       "The first login is admin/admin, in a browser or by POST /login, and must set a new password.",

@@ -11,9 +11,11 @@ import { BUS_FLAGS, type BusName, isMbus } from "../sim/bus-names";
 import type { MeterSpec } from "../sim/site";
 import { readProfile } from "./profile-input";
 
+export const MeterId = Type.String({ pattern: "^\\d{8}$", expected: "eight digits" });
+
 const Details = Type.Partial(
   Type.Object({
-    id: Type.String({ pattern: "^\\d{8}$", expected: "eight digits" }),
+    id: MeterId,
     baud: integerRange(300, 500_000),
     watts: integerRange(-1_000_000, 1_000_000),
     password: Type.String(),
@@ -45,8 +47,16 @@ function guardOf({
 }
 
 /** A type designation has neither a slash nor a dot, while a profile's id or file has. */
+export const isProfileName = (model: string) => /[/.]/.test(model);
+
+export const withoutSecrets = (spec: string) => spec.replace(/(password|key)=[^,]*/g, "$1=...");
+
+export function detailsIn(pairs: readonly string[]): Record<string, string> {
+  return Object.fromEntries(pairs.map((pair) => [pair.split("=")[0], pair.slice(pair.indexOf("=") + 1)]));
+}
+
 async function profileOf(model: string, bus: BusName): Promise<DeviceProfile | undefined> {
-  if (!/[/.]/.test(model)) return undefined;
+  if (!isProfileName(model)) return undefined;
   const { profile } = await readProfile(model);
   const fits = profile.driver === (isMbus(bus) ? BUS_FLAGS["mbus-wired"] : bus);
   requireValid(fits, `${profile.id} is a profile for --bus ${profile.driver}`);
@@ -59,8 +69,7 @@ export async function parseMeterSpec(text: string, bus: BusName, position: numbe
     const [place = "", ...pairs] = text.split(",");
     const [model, address] = place.split("@");
     if (!model || address === undefined) throw new G13Error("invalid", "write MODEL@ADDRESS, such as A44-552-110@17");
-    const given = Object.fromEntries(pairs.map((pair) => [pair.split("=")[0], pair.slice(pair.indexOf("=") + 1)]));
-    const details = validate(Details, given, "the details");
+    const details = validate(Details, detailsIn(pairs), "the details");
     const { id, baud, watts, password, profile, tunnel } = details;
     const number = validate(addressSchema(bus), address, "the address");
     const firstId = bus === "eqbus" ? 10_000_000 : 20_000_000;
@@ -80,6 +89,6 @@ export async function parseMeterSpec(text: string, bus: BusName, position: numbe
       hasTunnel: tunnel === "dlms",
     };
   } catch (error) {
-    throw withContext(`--meter ${text.replace(/(password|key)=[^,]*/g, "$1=...")}`, error);
+    throw withContext(`--meter ${withoutSecrets(text)}`, error);
   }
 }

@@ -9,6 +9,9 @@ import { FAULTS } from "../sim/faults";
 import { FRAMINGS, type Framing } from "../sim/framings";
 import { replayingSlave } from "../sim/mbus/replay";
 import type { Segment } from "../sim/segment";
+import { SENDER_MODELS } from "../sim/senders/kinds";
+import { sendOnPty, sendOnTcp } from "../sim/senders/sender";
+import type { OpenPty } from "../sim/serve";
 import { serveOnPty, serveOnTcp } from "../sim/serve";
 import { simulatedBus } from "../sim/site";
 import { parseArguments, UsageError } from "./arguments";
@@ -18,6 +21,7 @@ import { print, table } from "./output";
 import { type Command, untilTerminated } from "./platform";
 import { applyFault, takeFaultsFromInput } from "./sim-console";
 import { parseMeterSpec } from "./sim-meters";
+import { parseSenders } from "./sim-senders";
 
 const FAULT_ROWS = Object.entries(FAULTS).map(([name, { defaultValue, effect }]) => [
   defaultValue === 1 ? name : `${name}=${defaultValue}`,
@@ -30,7 +34,8 @@ Runs simulated meters that speak the wire protocols, and prints where to reach t
 With no options it runs the demo's meters, each bus on a new pty.
 
 Options:
-  --bus NAME      Only this bus: eqbus, mbus, mbus-ir, modbus or zigbee
+  --bus NAME      Only this bus: eqbus, mbus, mbus-ir, modbus or zigbee; or one
+                  whose meters send: wmbus, p1, sml, iec62056 or dlms-push
   --tcp PORT      Listen on 127.0.0.1 like a serial-to-Ethernet converter (0 for any
                   free port). Further buses take the next ports.
   --link PATH     Make PATH a symbolic link to the pty, for a name that stays the same
@@ -52,6 +57,9 @@ names=short makes it know only short names. On Zigbee, power=battery makes it sl
 MODEL may also be a device profile, by its id or its file. The meter then gives the
 values of the profile's first example, and its main counters count on.
 
+A meter that sends is MODEL[,id=12345678][,key=HEX][,auth-key=HEX], and takes no faults:
+${table(Object.entries(SENDER_MODELS).map(([bus, models]) => [bus, Object.keys(models).join(", ")])).join("\n")}
+
 A FAULT is NAME[=VALUE][@ADDRESS], for every meter unless it names an address:
 ${table(FAULT_ROWS).join("\n")}
 While the simulator runs, type a FAULT to switch it on, or clear[@ADDRESS] to end them.
@@ -60,6 +68,7 @@ Examples:
   g13 sim
   g13 sim --bus mbus --meter A43-513-100@1,baud=2400 --meter heat@2,baud=300 --fault echo
   g13 sim --bus modbus --meter eastron/sdm630@1 --meter gavazzi/em340@2
+  g13 sim --bus wmbus --meter water,key=000102030405060708090A0B0C0D0E0F --meter allocator
   g13 sim --replay --link /tmp/meter readout-1.hex readout-2.hex`;
 
 const OPTIONS = {
@@ -75,7 +84,7 @@ const OPTIONS = {
 /** The bus that the value of --bus names. Wired M-Bus goes by its flag and by its port id. */
 function parseBus(text: string): BusName | undefined {
   if (text === "mbus-wired") return text;
-  const flag = validate(oneOf(Object.values(BUS_FLAGS)), text, "--bus");
+  const flag = validate(oneOf([...Object.values(BUS_FLAGS), ...Object.keys(SENDER_MODELS)]), text, "--bus");
   return BUSES.find((bus) => BUS_FLAGS[bus] === flag);
 }
 
@@ -110,11 +119,39 @@ function makeLink(path: string, target: string, cleanup: AsyncDisposableStack): 
   cleanup.defer(() => rmSync(path, { force: true }));
 }
 
+interface SenderOptions {
+  meter?: string[];
+  link?: string;
+  tcpPort?: number;
+}
+
+async function runSenders(driver: string, { meter, link, tcpPort }: SenderOptions, openPty: OpenPty): Promise<number> {
+  const senders = await parseSenders(driver, meter);
+  const terminated = untilTerminated();
+  await using cleanup = new AsyncDisposableStack();
+  const endpoint =
+    tcpPort === undefined ? sendOnPty(senders, openPty, systemTimers) : await sendOnTcp(senders, tcpPort, systemTimers);
+  cleanup.defer(endpoint.close);
+  if (link) makeLink(link, endpoint.name, cleanup);
+  const address = link ?? endpoint.name;
+  const meters = table(senders.map(({ description }) => [description]));
+  print(`${driver} on ${address}`, ...meters, "", "Read them with:", `  g13 serve --${driver} ${address}`, "");
+  await terminated;
+  return 0;
+}
+
 export const sim: Command = {
   summary: "Run simulated meters on a pty or a TCP port",
   help,
   async run(args, { openPty }) {
     const { values, positionals: captures } = parseArguments(args, OPTIONS, { allowPositionals: true });
+    if (values.link && values.tcp) throw new UsageError("--link names a pty, so it does not go with --tcp");
+    const tcpPort = values.tcp === undefined ? undefined : validate(ListenPort, values.tcp, "--tcp");
+    if (values.bus !== undefined && Object.hasOwn(SENDER_MODELS, values.bus)) {
+      const hasOthers = values.framing || values.replay || values.fault || captures.length > 0;
+      if (hasOthers) throw new UsageError(`--bus ${values.bus} takes only --meter, --tcp and --link`);
+      return runSenders(values.bus, { ...values, tcpPort }, openPty);
+    }
     const framing = values.framing
       ? FRAMINGS[validate(oneOf(Object.keys(FRAMINGS)), values.framing, "--framing")]
       : undefined;
@@ -127,8 +164,6 @@ export const sim: Command = {
     if (values.replay && !buses.every(isMbus)) throw new UsageError("--replay works on M-Bus only");
     if (framing && framing.bus !== onlyBus) throw new UsageError(`that framing is for --bus ${framing.bus}`);
     if (!onlyBus && (values.meter || values.link)) throw new UsageError("--meter and --link need --bus");
-    if (values.link && values.tcp) throw new UsageError("--link names a pty, so it does not go with --tcp");
-    const tcpPort = values.tcp === undefined ? undefined : validate(ListenPort, values.tcp, "--tcp");
     const segments = await Promise.all(
       buses.map((bus) => makeSegment(bus, { meters: values.meter, captures, framing })),
     );

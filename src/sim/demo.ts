@@ -1,3 +1,4 @@
+import type { SenderSpec } from "./senders/sender";
 import type { MeterSpec } from "./site";
 
 export interface DemoMeter extends MeterSpec {
@@ -33,3 +34,24 @@ export const DEMO_METERS = {
     { model: "B21 114-100", address: 2, id: "70063117", watts: 350, alias: "Outdoor lights", location: "Car park" },
   ],
 } as const satisfies Record<string, readonly DemoMeter[]>;
+
+/** The meters that send by themselves, by their driver. */
+export const DEMO_SENDERS = {
+  p1: [{ model: "dsmr5", id: "80074208" }],
+  wmbus: [
+    { model: "water", id: "81085311" },
+    { model: "water", id: "81085412" },
+    { model: "allocator", id: "82096513" },
+    { model: "allocator", id: "82096614" },
+  ],
+} as const satisfies Record<string, readonly SenderSpec[]>;
+
+/** What those meters are called, by their serials. The gas meter rides along with the main meter. */
+export const DEMO_SENDER_NAMES: Record<string, { alias: string; location: string }> = {
+  E0080074208: { alias: "Utility meter", location: "Utility connection" },
+  G0080074208: { alias: "Gas", location: "Utility connection" },
+  SIM_81085311: { alias: "Bakery water", location: "Ground floor" },
+  SIM_81085412: { alias: "Flat 2 water", location: "First floor" },
+  SIM_82096513: { alias: "Bakery radiator", location: "Ground floor" },
+  SIM_82096614: { alias: "Flat 2 radiator", location: "First floor" },
+};

@@ -19,11 +19,7 @@ export function serveOnPty(segment: Segment, openPty: OpenPty): Endpoint {
 
 /** Serves a bus on loopback, as a serial-to-Ethernet converter does, to whoever spoke last. Port 0 is any free one. */
 export function serveOnTcp(segment: Segment, port: number): Promise<Endpoint> {
-  const sockets = new Set<Socket>();
-  const server = createServer({ noDelay: true }, (socket) => {
-    sockets.add(socket);
-    socket.on("close", () => sockets.delete(socket));
-    socket.on("error", () => socket.destroy());
+  return listenOnLoopback(port, (socket) => {
     socket.on("data", (bytes: Uint8Array) => {
       const write = (answer: Uint8Array) => {
         if (socket.writable) socket.write(answer);
@@ -31,6 +27,16 @@ export function serveOnTcp(segment: Segment, port: number): Promise<Endpoint> {
       segment.wire = { baudRate: () => undefined, write };
       segment.receive(bytes);
     });
+  });
+}
+
+export function listenOnLoopback(port: number, serve: (socket: Socket) => void): Promise<Endpoint> {
+  const sockets = new Set<Socket>();
+  const server = createServer({ noDelay: true }, (socket) => {
+    sockets.add(socket);
+    socket.on("close", () => sockets.delete(socket));
+    socket.on("error", () => socket.destroy());
+    serve(socket);
   });
   const close = () =>
     new Promise<void>((resolve) => {

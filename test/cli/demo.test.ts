@@ -4,7 +4,7 @@ import { DEMO_METERS } from "../../src/sim/demo";
 import { testGateway } from "../support/gateway";
 import { tamper } from "../support/rigs";
 
-test("the demo registers all nine meters, also those that miss its first scans", async () => {
+test("the demo registers all nine polled meters, also those that miss its first scans", async () => {
   await using site = await testGateway(DEMO_METERS, { fresh: true });
   const [workshop] = site.segments["mbus-wired"].slaves;
   const [heatPump] = site.segments.modbus.slaves;

@@ -94,9 +94,9 @@ test.each(["--demo", "--demo-registered"])("the commands that %s prints work as 
   const run = (command) => JSON.parse(Bun.spawnSync(["sh", "-c", `${command} --fail --noproxy '*'`]).stdout.toString());
   const replies = commands.map(run);
   expect(replies[0]).toEqual({ status: "success" });
-  if (flag === "--demo") await eventually(() => expect(run(commands[2]).scanresult).toHaveLength(9));
+  if (flag === "--demo") await eventually(() => expect(run(commands[2]).scanresult).toHaveLength(15));
   else {
-    expect(replies[1].locations.flatMap(({ meters }) => meters)).toHaveLength(9);
+    expect(replies[1].locations.flatMap(({ meters }) => meters)).toHaveLength(15);
     expect(replies[2].importenergy.total[1]).toBe("kWh");
   }
   await demo.stop();
