@@ -25,8 +25,13 @@ const THDS = [...quantitiesInResource("harmonics/voltage"), ...quantitiesInResou
 );
 
 const PAGES: readonly MeterSubpage[] = [
-  { name: "values", label: "Values", Content: Values, isShown: ({ meter }) => isElectric(meter) },
-  { name: "values", label: "Values", Content: Channels, isShown: ({ meter }) => !isElectric(meter) },
+  { name: "values", label: "Values", Content: Values, isShown: ({ meter }) => isElectric(meter) && !meter.only_sends },
+  {
+    name: "values",
+    label: "Values",
+    Content: Channels,
+    isShown: ({ meter }) => !isElectric(meter) || meter.only_sends,
+  },
   { name: "trends", label: "Trends", Content: Trends, isShown: () => true },
   { name: "harmonics", label: "Harmonics", Content: Harmonics, isShown: ({ can }) => can.read(...THDS) },
   { name: "load-profile", label: "Load profile", Content: LoadProfile, isShown: ({ can }) => can.read("load-profile") },
@@ -56,7 +61,9 @@ function Offline({ meter }: { meter: Meter }) {
   return (
     <div class="notice error" role="alert">
       <span>
-        <strong>The meter is offline.</strong> Check its power and its wiring. {reading?.error && `(${reading.error})`}
+        <strong>The meter is offline.</strong>{" "}
+        {meter.only_sends ? "Check it, and the way from it to its port." : "Check its power and its wiring."}{" "}
+        {reading?.error && `(${reading.error})`}
       </span>
     </div>
   );
@@ -84,7 +91,7 @@ function MeterTabs({ meter, parts: [name, ...rest] }: { meter: Meter; parts: str
       <Status meter={meter} />
       <p class="subtitle">
         <a href={href("locations", meter.location)}>{meter.location || "No location"}</a>
-        {` · ${meterType(meter)} · ${portName(meter.bus)}, address ${meter.address} · `}
+        {` · ${meterType(meter)} · ${portName(meter.bus)}${meter.only_sends ? "" : `, address ${meter.address}`} · `}
         <a href={`${href("reports")}?of=m${meter.serial}`}>Consumption</a>
       </p>
     </>

@@ -21,10 +21,11 @@ export function Warnings({ texts }: { texts: readonly (string | undefined)[] }) 
   );
 }
 
-/** A sample's channels, each with its label. */
+/** A sample's channels, each with its label, and its time if it is older than the others. */
 export function SampleFacts({ values, labels }: Pick<Sample, "values" | "labels">) {
-  const facts = Object.entries(values).map(
-    ([key, { value, unit }]) => [labels[key] ?? key, <Amount key={key} text={value} unit={unit} />] as const,
-  );
+  const facts = Object.entries(values).map(([key, { value, unit, time }]) => {
+    const label = `${labels[key] ?? key}${time ? `, at ${time.slice(11, 19)}` : ""}`;
+    return [label, <Amount key={key} text={value} unit={unit} />] as const;
+  });
   return facts.length > 0 ? <Facts rows={facts} /> : <Empty>The meter sends no value that the gateway keeps.</Empty>;
 }

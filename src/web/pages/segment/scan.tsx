@@ -1,20 +1,20 @@
-import { useEffect, useLayoutEffect, useState } from "preact/hooks";
-import { api, type Reply } from "../../api";
+import { useEffect, useState } from "preact/hooks";
+import { api } from "../../api";
 import { driverOf, portName } from "../../drivers";
-import { refreshMeters } from "../../live";
-import { dirtyForms, href } from "../../router";
+import { href } from "../../router";
 import { Action } from "../../ui/action";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
-import { capitalize, pluralize } from "../../words";
+import { capitalize } from "../../words";
 import { AddByAddress, takesAddresses, type Wanted } from "./add-by-address";
+import { KeyImport } from "./key-import";
+import { NewMeters } from "./new-meters";
 import { PermittedMeters } from "./permitted";
-import { LocationSuggestions, NameFields, type Names } from "./registration";
+import { LocationSuggestions } from "./registration";
 import { ScanForm } from "./scan-form";
 
-type Found = Reply<"GET /ext/scanned">["meters"][number];
-
 const POLL_MS = 400;
+const LISTEN_POLL_MS = 3000;
 
 function Progress({ round, propose }: { round: number; propose(wanted: Wanted): void }) {
   const scan = useGet("GET /ext/scan", {}, ({ state }) => state === "running" && POLL_MS);
@@ -57,71 +57,18 @@ function Progress({ round, propose }: { round: number; propose(wanted: Wanted): 
   );
 }
 
-function NewMeters({ found, changed }: { found: readonly Found[]; changed(): void }) {
-  const [names, setNames] = useState<Record<string, Names>>({});
-  const hasNames = found.some(({ serial }) => names[serial]?.alias || names[serial]?.location);
-  useLayoutEffect(() => {
-    if (hasNames) dirtyForms.add(setNames);
-    return () => dirtyForms.delete(setNames);
-  }, [hasNames]);
-  const add = async (chosen: readonly Found[]) => {
-    try {
-      for (const { serial } of chosen) {
-        const { alias, location } = names[serial] ?? {};
-        await api("PUT /meters", { body: { serial, alias: alias || undefined, location: location || undefined } });
-      }
-    } finally {
-      await refreshMeters();
-      changed();
-    }
-  };
-  const entry = (meter: Found) => {
-    const { serial, port, address } = meter;
-    const forget = () => api("DELETE /meters/scanned", { body: { deletescanned: [{ serial }] } }).then(changed);
-    return (
-      <fieldset key={serial} class="found" aria-label={serial}>
-        <p>
-          <strong>{serial}</strong>
-          <span class="muted">{`${portName(port)}, address ${address}`}</span>
-        </p>
-        <div class="fields">
-          <NameFields
-            name=""
-            value={names[serial] ?? { alias: "", location: "" }}
-            onChange={(edited) => setNames({ ...names, [serial]: edited })}
-          />
-        </div>
-        <div class="buttons">
-          <Action run={() => add([meter])} successMessage={`${serial} is added.`}>
-            Add
-          </Action>
-          <Action kind="quiet" run={forget}>
-            Forget
-          </Action>
-        </div>
-      </fieldset>
-    );
-  };
-  const addAll = found.length > 1 && (
-    <Action kind="primary" run={() => add(found)} successMessage={`${pluralize(found.length, "meter")} added.`}>
-      Add all
-    </Action>
-  );
-  return (
-    <Card wide title="New meters" aside={addAll}>
-      {found.length > 0 ? (
-        found.map(entry)
-      ) : (
-        <Empty>No new meters. Those that a scan finds appear here, ready to be added.</Empty>
-      )}
-    </Card>
-  );
-}
-
 export function Scan({ chosen }: { chosen?: string }) {
   const known = useGet("GET /ext/ports");
   const registry = useGet("GET /ext/registry");
-  const list = useGet("GET /ext/scanned", {}, ({ state }) => state === "running" && POLL_MS);
+  const drivers = known.value?.ports.flatMap(({ driver }) => driverOf(driver) ?? []) ?? [];
+  const listeners = drivers.filter(({ scan }) => scan.modes.includes("listen"));
+  const isListening = listeners.length > 0;
+  const list = useGet("GET /ext/scanned", {}, ({ state }) =>
+    state === "running" ? POLL_MS : isListening && LISTEN_POLL_MS,
+  );
+  useEffect(() => {
+    if (isListening) list.reload();
+  }, [isListening]);
   const [round, setRound] = useState(0);
   const [proposed, setProposed] = useState<Wanted>();
   const addressed = known.value?.ports.filter(takesAddresses) ?? [];
@@ -155,7 +102,10 @@ export function Scan({ chosen }: { chosen?: string }) {
       {addressed.length > 0 && (
         <AddByAddress key={JSON.stringify(proposed)} ports={addressed} proposed={proposed} onAdded={changed} />
       )}
-      {known.value?.ports.some(({ driver }) => driverOf(driver)?.link === "wireless") && <PermittedMeters />}
+      {listeners.some(({ meter_settings }) => meter_settings.some(({ key }) => key === "key")) && (
+        <KeyImport onImported={changed} />
+      )}
+      {drivers.some(({ scan }) => scan.modes.includes("join")) && <PermittedMeters />}
       <LocationSuggestions meters={registry.value?.meters ?? []} />
     </div>
   );
