@@ -1,8 +1,14 @@
 // Prints what the frame codecs allocate, beside a codec that copies each frame. It needs a process to itself.
+
 import { heapStats } from "bun:jsc";
 import { hdlcAddress } from "../../src/protocol/hdlc/address";
 import { encodeFrame, HdlcDeframer } from "../../src/protocol/hdlc/frame";
 import { encodeLongFrame, MbusDeframer } from "../../src/protocol/mbus/frame";
+import { TextDeframer } from "../../src/protocol/meter-text/frame";
+import { SmlDeframer } from "../../src/protocol/sml/frame";
+import { IU891A } from "../../src/protocol/wmbus/receivers/imst";
+import { LINES } from "../../src/protocol/wmbus/receivers/lines";
+import { simulatedSender } from "../../src/sim/senders/kinds";
 
 const FRAMES = Number(process.argv[2]);
 /** Few enough that no collection hides what a batch allocates. */
@@ -22,6 +28,16 @@ function decode(deframer, length) {
   if (deframer.next() !== "frame") throw new Error("the frame was not found");
 }
 
+function replayed(frame, deframer) {
+  return () => {
+    deframer.reset();
+    out.set(frame);
+    decode(deframer, frame.length);
+  };
+}
+
+const sentBy = (driver, model, deframer) =>
+  replayed(simulatedSender(driver, { model, id: "12345678" }).telegram(Date.now()), deframer);
 const mbusRoundTrip = () => decode(mbus, encodeLongFrame(out, 0x08, 1, 0x72, payload));
 const CODECS = {
   "A control that copies each frame": () => {
@@ -30,6 +46,14 @@ const CODECS = {
   },
   "M-Bus": mbusRoundTrip,
   HDLC: () => decode(hdlc, encodeFrame(out, meter, client, 0x10, payload)),
+  P1: sentBy("p1", "dsmr5", new TextDeframer("p1")),
+  SML: sentBy("sml", "electricity", new SmlDeframer()),
+  "Wireless M-Bus from a stick": sentBy("wmbus", "water", IU891A.deframer()),
+  // A telegram in format B with its CRC.
+  "Wireless M-Bus from a line": replayed(
+    Buffer.from("bY1444AE0C7856341201078C2027780B134365877AC5\r\n"),
+    LINES.deframer(),
+  ),
 };
 
 /** `objectCount` would not do: it stands still between collections. */
