@@ -8,7 +8,12 @@ const ID_DIGITS = 8;
 /** A shorter number is a flat's or a row's, rather than an id that a spreadsheet has robbed of its zeros. */
 const MIN_ID_DIGITS = 5;
 
+const LINE_END = /\r\n?|\n/g;
+/** Such a cell may hold an address of several lines. */
+const QUOTED_CELL = /(?<=^|[,;\t|])"[^"]{0,500}"(?=[,;\t|]|$)/gm;
+
 export interface KeyRow {
+  /** Its number, as a spreadsheet counts. */
   line: number;
   keys: string[];
   ids: string[];
@@ -36,16 +41,19 @@ function keyIn(cell: string): string | undefined {
 
 /** The rows that hold a key or an id. */
 export function parseKeyList(text: string): KeyRow[] {
-  const lines = text.split(/\r\n?|\n/).map((row, index) => {
-    const cells = cellsOf(row);
-    const keys = [...new Set(cells.flatMap((cell) => keyIn(cell) ?? []))];
-    return { line: index + 1, keys, ids: cells.flatMap((cell) => idIn(cell) ?? []) };
-  });
+  const lines = text
+    .replace(QUOTED_CELL, (cell) => cell.replace(LINE_END, " "))
+    .split(LINE_END)
+    .map((row, index) => {
+      const cells = cellsOf(row);
+      const keys = [...new Set(cells.flatMap((cell) => keyIn(cell) ?? []))];
+      return { line: index + 1, keys, ids: cells.flatMap((cell) => idIn(cell) ?? []) };
+    });
   const rows = lines.filter(({ keys, ids }) => keys.length > 0 || ids.length > 0);
   requireValid(rows.length <= MAX_ROWS, `the list has more than ${MAX_ROWS} rows`);
   const hasKey = rows.some(({ keys }) => keys.length > 0);
   const lost =
-    lines.length === 1
+    lines.length === 1 && text.length > KEY_DIGITS
       ? "with curl, send it by --data-binary and not by -d"
       : "a spreadsheet may have turned them into numbers";
   requireValid(hasKey, `the list holds no key of ${KEY_DIGITS} hex digits; ${lost}`);

@@ -53,7 +53,7 @@ test("a supplier's list gives keys to registered meters, adds heard ones, and sa
   const rows = [
     "Schlüsselliste",
     "Nr;Zähler;Wohnung;AES",
-    `1;1234567;"Küche; links";${spaced}`,
+    `1;1234567;"Küche;\r\nlinks";${spaced}`,
     `2;8SIM0181000002;;${KEYS[1]}`,
   ];
   const list = [...rows, `3;99999999;;${KEYS[1]}`, "4;82000003;;1,12233E+31"].join("\r\n");
