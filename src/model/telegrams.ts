@@ -25,6 +25,8 @@ export interface Report<Address extends SenderAddress = SenderAddress> {
   isEncrypted?: boolean;
   /** Whether a checksum vouches for the values. Absent where the receiver sees to that. */
   isChecked?: boolean;
+  /** With no checksum: the telegram's codes and units, which must be those of the one before it. */
+  layout?: string;
   /** True for a few values between fuller telegrams, which is too little to tell a meter by. */
   isFragment?: boolean;
   /** A number that rises with each telegram, and that only the holder of the key can set. */

@@ -53,6 +53,9 @@ export class ListeningBus<Address extends SenderAddress> implements Bus<Address,
   private readonly reader: TelegramReader<Address>;
   private readonly memory: PortMemory;
   private readonly strangers = new BoundedMap<string, HeardMeter>(MAX_HEARD);
+  /** True while a meter is being asked. No next telegram follows its answer. */
+  protected isAnswer = false;
+  private lastLayout: string | undefined;
   private cancelQuiet = () => {};
 
   constructor(
@@ -65,8 +68,7 @@ export class ListeningBus<Address extends SenderAddress> implements Bus<Address,
     this.roster = listening.isRadio ? context.shared<Roster>(() => new Map()) : new Map();
     this.reader = listening.reader(({ address }) => this.roster.get(address)?.acquaintance);
     this.memory = new PortMemory(context);
-    // What rides along with a refused telegram is refused too.
-    this.telegrams.listen(({ reports }) => reports.every((report) => this.deliver(report)));
+    this.telegrams.listen(({ reports }) => this.deliverAll(reports));
     const listener = {
       received: (bytes: Uint8Array) => this.receive(bytes),
       damaged: () => this.receive(DAMAGED_BYTE),
@@ -128,6 +130,17 @@ export class ListeningBus<Address extends SenderAddress> implements Bus<Address,
     if (!isFragment)
       this.strangers.set(meter.address, { meterAddress: meter, needsKey: isEncrypted, signalDbm, heardAt });
     return true;
+  }
+
+  /** A damaged code could drop a tariff from a sum, so a new layout waits for the next telegram to confirm it. */
+  private deliverAll(reports: readonly Report<Address>[]): void {
+    const [main] = reports;
+    if (!main) return;
+    const isConfirmed = main.layout === undefined || main.layout === this.lastLayout || this.isAnswer;
+    this.lastLayout = main.layout;
+    const deliverable = reports.filter(({ meter }) => isConfirmed || !this.roster.has(meter.address));
+    // What rides along with a refused telegram is refused too.
+    for (const report of deliverable) if (!this.deliver(report)) return;
   }
 
   private receive(bytes: Uint8Array): void {

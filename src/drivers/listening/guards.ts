@@ -6,8 +6,12 @@ import type { Measurement } from "../../model/sample";
 /** A repeater sends its copy within half a minute. */
 const COPY_WINDOW_MS = 60_000;
 const REMEMBERED_TELEGRAMS = 16;
-/** No main meter of this kind measures more. The slack is for one that counts in whole kWh. */
-const MAX_RISE = { watts: 1_000_000, slackWattHours: 1000 };
+/** By unit, more than any such meter counts in an hour, and its coarsest step. */
+const MAX_RISES: Record<string, { hourly: number; step: number }> = {
+  Wh: { hourly: 1e6, step: 1000 },
+  J: { hourly: 3.6e9, step: 1e9 },
+  "m³": { hourly: 100, step: 1 },
+};
 
 /** Tells the copies of a telegram that repeaters and further receivers bring. */
 export class CopyFilter {
@@ -31,7 +35,7 @@ export class CounterCheck {
     this.last.set(channel.key, { value: approximate(value), at: now });
     if (!last) return true;
     const rise = approximate(value) - last.value;
-    const maxWattHours = (MAX_RISE.watts * (now - last.at)) / 3_600_000 + MAX_RISE.slackWattHours;
-    return rise >= 0 && (channel.unit !== "Wh" || rise <= maxWattHours);
+    const { hourly = 0, step = Number.POSITIVE_INFINITY } = MAX_RISES[channel.unit] ?? {};
+    return rise >= 0 && rise <= (hourly * (now - last.at)) / 3_600_000 + step;
   }
 }

@@ -126,6 +126,7 @@ export class SendingMeter implements Meter {
       fitting.length < measurements.length ? "a counter is withheld until the next telegram confirms it" : undefined;
     const problem = report.problem ?? misfit;
     this.remember(report, now);
+    if (!misfit) this.lastRiderTime = rider?.time;
     this.emit({
       takenAt,
       measurements: this.withCarried(fitting, takenAt),
@@ -134,14 +135,13 @@ export class SendingMeter implements Meter {
     });
   }
 
-  private remember({ counter, isChecked, rider }: Report, now: number): void {
+  private remember({ counter, isChecked }: Report, now: number): void {
     const { memory, limits, keepsRhythm } = this.deps;
     const isCounted = counter !== undefined && this.options.replay_check !== false;
     if (isCounted) this.remembered.counter = { value: counter, keyDigest: this.keyDigest };
     if (this.lastGoodAt !== undefined) noteGap(this.remembered.rhythm, now - this.lastGoodAt, limits);
     if (isCounted || keepsRhythm) memory.noteChange();
     this.lastGoodAt = now;
-    this.lastRiderTime = rider?.time;
     this.hasSentChecksum ||= isChecked === true;
   }
 

@@ -29,7 +29,6 @@ const FIRST_ASK_MS = 5000;
 export class AskingBus extends ListeningBus<MainAddress> {
   private readonly mutex = new Mutex();
   private readonly line: LineSettings;
-  private isAsking = false;
   private hasMeter = false;
   private cancelFirstAsk = () => {};
 
@@ -63,11 +62,11 @@ export class AskingBus extends ListeningBus<MainAddress> {
   /** Has the meter send a readout, which then also takes the way of every telegram. */
   ask(wakes: boolean): Promise<Report<MainAddress>> {
     return this.mutex.run(async () => {
-      this.isAsking = true;
+      this.isAnswer = true;
       try {
         return await this.converse(wakes);
       } finally {
-        this.isAsking = false;
+        this.isAnswer = false;
         if (this.connection.isOpen) await this.connection.configure(this.line);
       }
     });
@@ -85,7 +84,7 @@ export class AskingBus extends ListeningBus<MainAddress> {
   }
 
   protected override deliver(report: Report<MainAddress>): boolean {
-    return super.deliver(this.isAsking ? { ...report, meter: { ...report.meter, isAsked: true } } : report);
+    return super.deliver(this.isAnswer ? { ...report, meter: { ...report.meter, isAsked: true } } : report);
   }
 
   private askIfThere(wakes: boolean): Promise<Report | undefined> {

@@ -1,3 +1,4 @@
+import { G13Error } from "../../core/errors";
 import type { ObisProfile } from "../../devices/formats/obis-schema";
 import type { Report } from "../../model/telegrams";
 import { feedDeframer } from "../../protocol/deframer";
@@ -11,8 +12,13 @@ import { textReports } from "./text-reports";
 function reportsIn(deframer: TextDeframer, dialect: "p1" | "iec", lookup?: Lookup<MainAddress>): Report<MainAddress>[] {
   const { buffer, frameStart, textEnd, isChecked } = deframer;
   const text = parseMeterText(buffer.subarray(frameStart, textEnd));
+  if (dialect === "p1" && !isChecked && text.hasOtherNames)
+    throw new G13Error("malformed", "one of its codes is unreadable");
+  const layout = isChecked
+    ? undefined
+    : text.dataSets.map(({ code, brackets }) => `${code}*${brackets[0]?.split("*")[1]}`).join();
   const profileOf = (meter: MainAddress) => lookup?.(meter)?.profile as ObisProfile | undefined;
-  return textReports(text, dialect, profileOf).map((report) => ({ ...report, isChecked }));
+  return textReports(text, dialect, profileOf).map((report) => ({ ...report, isChecked, layout }));
 }
 
 export function p1Reader(lookup: Lookup<MainAddress>): TelegramReader<MainAddress> {

@@ -16,6 +16,8 @@ export interface MeterText {
   identification: string;
   /** Without those of past values. */
   dataSets: DataSet[];
+  /** True if a bracket follows something that is no code of a present value. */
+  hasOtherNames: boolean;
 }
 
 const LETTER_GROUPS: Record<string, string> = { C: "96", F: "97", L: "98", P: "99" };
@@ -36,14 +38,16 @@ export function parseMeterText(bytes: Uint8Array): MeterText {
   const [firstLine = ""] = text.split(/[\r\n]/, 1);
   const dataSets: DataSet[] = [];
   let current: DataSet | undefined;
+  let hasOtherNames = false;
   for (const [, name = "", content = ""] of text.slice(firstLine.length).matchAll(BRACKET)) {
     if (name.trim() !== "") {
       current = dataSetOf(name.trim());
       if (current) dataSets.push(current);
+      else hasOtherNames = true;
     }
     current?.brackets.push(content.trim());
   }
-  return { identification: firstLine.slice(1).trim(), dataSets };
+  return { identification: firstLine.slice(1).trim(), dataSets, hasOtherNames };
 }
 
 /** Seconds on a scale without summer time, from YYMMDDhhmmss and S for summer or W for winter. */
