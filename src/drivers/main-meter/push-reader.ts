@@ -80,7 +80,9 @@ export function pushReader(lookup: Lookup<MainAddress>): TelegramReader<MainAddr
     const profile = lookup({ ...meter, marks: [...(meter.marks ?? []), ...own.marks] })?.profile as
       | ObisProfile
       | undefined;
-    const registers = registersOf(values, profile);
+    // The shortest list has only the import power. When that is zero, the meter may be exporting.
+    const isSilentOnExport = values.length === 1 && decimalOf(values[0]?.data)?.digits === 0;
+    const registers = isSilentOnExport ? [] : registersOf(values, profile);
     const content = registers ? obisValues(registers, profile?.steps) : { measurements: [], problem: NO_CODES };
     return {
       meter,

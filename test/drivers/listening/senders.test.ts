@@ -50,10 +50,19 @@ describe("P1", () => {
 
   test("a tariff that is unreadable leaves no total", async () => {
     using rig = await listeningRig("p1");
-    rig.port.deliver(energy("1.0"));
+    const tariffs = (second) => text("1-0:1.8.1(000100.000*kWh)", `1-0:1.8.2(${second}*kWh)`);
+    rig.port.deliver(tariffs("000100.000"));
     const { take } = rig.register();
-    rig.port.deliver(text("1-0:1.8.1(000100.000*kWh)", "1-0:1.8.2(0001x0.000*kWh)"));
+    rig.port.deliver(tariffs("0001x0.000"));
     expect(take()).toEqual([{ active_import_t1: 100 }]);
+  });
+
+  test("with no checksum, a damaged code drops no tariff from the total, also in the first telegram", async () => {
+    using rig = await listeningRig("p1");
+    const { take } = rig.register({}, { address: "main", medium: "electricity" });
+    for (const code of ["1.9.2", "1.8.r", "1.8.2", "1.8.2", "1.3.2"])
+      rig.port.deliver(text("1-0:1.8.1(000100.000*kWh)", `1-0:${code}(000050.000*kWh)`));
+    expect(take().map((values) => values.active_import)).toEqual([150]);
   });
 
   test("a gas meter that rides along is dated by its own time, across the end of summer time, and only once", async () => {
@@ -101,6 +110,21 @@ describe("P1", () => {
     rig.port.deliver(meter.telegram(NEW_YEAR));
     expect(trusting.take()).toMatchObject([{ voltage_l1: 231 }]);
   });
+});
+
+test("a list with only an import power of zero does not hide an export", async () => {
+  using rig = await listeningRig("dlms-push");
+  const power = (group, watts) => `0203 0906 0100${group}0700FF 06 0000${watts} 0202 0F00 161B`;
+  const { take } = rig.register({}, { address: "main", medium: "electricity" });
+  for (const list of [
+    `02 ${power("01", "0000")} ${power("02", "05DC")}`,
+    `01 ${power("01", "0000")}`,
+    `01 ${power("01", "0064")}`,
+  ]) {
+    rig.port.deliver(parseHex(`0F 40000000 00 01 ${list}`));
+    await rig.timers.advance(2500);
+  }
+  expect(take().map((values) => values.active_power)).toEqual([-1500, -1500, 100]);
 });
 
 test.skipIf(!hasCorpus)("an hourly energy stands beside later powers with its own time, and then lapses", async () => {
