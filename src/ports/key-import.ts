@@ -1,4 +1,6 @@
+import { parseHex, toHex } from "../core/bytes";
 import { hasCode } from "../core/errors";
+import type { Feed } from "../meters/feed";
 import type { Registry } from "../meters/registry";
 import type { Hookup } from "../model/registration";
 import { KEY_DIGITS, type KeyRow } from "./key-list";
@@ -16,7 +18,7 @@ export interface KeyOutcome {
 }
 
 export class KeyImport {
-  constructor(private readonly deps: { registry: Registry; scanList: ScanList; ports: Ports }) {}
+  constructor(private readonly deps: { registry: Registry; scanList: ScanList; ports: Ports; feed: Feed }) {}
 
   /** Gives registered meters their keys, and registers those that have been heard. Other rows are not kept. */
   run(rows: readonly KeyRow[]): KeyOutcome[] {
@@ -48,7 +50,7 @@ export class KeyImport {
     meters: readonly Candidate[],
     keysForMeter: number,
   ): Omit<KeyOutcome, "line"> {
-    const { registry } = this.deps;
+    const { registry, feed } = this.deps;
     const [meter] = meters;
     const skipped = (reason: string) => ({ serial: meter?.serial, result: "skipped" as const, reason });
     if (key === undefined) return skipped(`it has no key of ${KEY_DIGITS} hex digits`);
@@ -58,7 +60,13 @@ export class KeyImport {
     if (meters.length > 1) return skipped(`it fits several meters: ${meters.map(({ serial }) => serial).join(", ")}`);
     if (keysForMeter > 1) return skipped("the list has several keys for this meter");
     const { serial } = meter;
-    const isNew = !registry.find(serial);
+    const registered = registry.find(serial);
+    const isNew = !registered;
+    const oldKey = meter.options.key;
+    const replacesKey = typeof oldKey === "string" && oldKey !== "" && toHex(parseHex(oldKey)) !== key;
+    if (replacesKey && new Set(ids).size > 1) return skipped("the row has several numbers, so the meter's key is kept");
+    if (replacesKey && registered && feed.latest(registered)?.measurements.length)
+      return skipped("the meter has another key that works, which is kept");
     try {
       if (isNew) registry.register(serial, { key }, meter);
       else registry.update(serial, { key });

@@ -66,6 +66,8 @@ test("a supplier's list gives keys to registered meters, adds heard ones, and sa
   ]);
   for (const serial of ["SIM_01234567", "SIM_81000002"])
     await eventually(async () => expect((await valuesOf(serial)).values.volume.unit).toBe("m³"));
+  const wrongList = await site.succeed("POST /ext/keys", `81000002;${KEYS[0]}`);
+  expect(wrongList.json.rows[0].reason).toBe("the meter has another key that works, which is kept");
   const paths = ["/ext/audit", "/ext/meters/SIM_81000002/settings", "/ext/registry", "/ext/scanned", "/ext/analyser"];
   const replies = await Promise.all(paths.map(async (path) => (await site.succeed(`GET ${path}`)).text));
   const everything = [...replies, reply.text, ...site.log].join().toUpperCase();
