@@ -128,6 +128,9 @@ export const decode: Command = {
     const [protocol = "", ...files] = positionals;
     const explain = explainerFor(protocol.toLowerCase(), keysOf(values.key, values["auth-key"]));
     if (files.length === 0) throw new UsageError('give a file of hex, or "-" for standard input');
+    const isKey = (arg: string) =>
+      files.length > 1 && /^[0-9a-f]{32}$/i.test(arg) && files.some((file) => existsSync(file));
+    if (files.some(isKey)) throw new UsageError("a key must follow --key");
     const asJson = values.json ?? false;
     const pasted = pastedHex(files);
     if (pasted) return report("the arguments", await explain(pasted), { asJson, hasTitle: false });

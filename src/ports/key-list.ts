@@ -41,6 +41,7 @@ function keyIn(cell: string): string | undefined {
 
 /** The rows that hold a key or an id. */
 export function parseKeyList(text: string): KeyRow[] {
+  requireValid(!text.trimStart().startsWith("<"), "the file is XML; only a list in CSV is taken");
   const lines = text
     .replace(QUOTED_CELL, (cell) => cell.replace(LINE_END, " "))
     .split(LINE_END)

@@ -12,6 +12,8 @@ export const LISTEN_MS = 13_000;
 export interface Hearing {
   report?: Report;
   hadBytes: boolean;
+  /** What was wrong with the last damaged telegram. */
+  damage?: string;
 }
 
 /** Ends with the first telegram that names a meter. */
@@ -24,7 +26,8 @@ export async function listenFor<Address extends SenderAddress>(
   using _bytes = bus.bytes.listen(() => {
     hearing.hadBytes = true;
   });
-  using _telegrams = bus.telegrams.listen(({ reports: [report] }) => {
+  using _telegrams = bus.telegrams.listen(({ reports: [report], damage }) => {
+    hearing.damage = damage;
     hearing.report ??= report;
     if (report) resolve();
   });
@@ -42,7 +45,7 @@ export async function searchLine<Address extends SenderAddress>(
   own: LineSettings,
   usual: readonly LineSettings[],
 ): Promise<Probe> {
-  const { report, hadBytes } = await listenFor(bus, LISTEN_MS);
+  const { report, hadBytes, damage } = await listenFor(bus, LISTEN_MS);
   if (report) return { hasAnswered: true, message: `${heardSentence(report)}.` };
   if (!hadBytes) {
     const advice = "Check the cable, and whether the meter's port has been switched on.";
@@ -62,6 +65,8 @@ export async function searchLine<Address extends SenderAddress>(
   } finally {
     await bus.connection.configure(own);
   }
+  if (damage)
+    return { hasAnswered: true, message: `A telegram came, but ${damage}. Check the cable or the head's place.` };
   const advice = "The meter may speak another protocol, or a converter may have other line settings.";
   return { hasAnswered: false, message: `Bytes come, but no telegram at any usual setting. ${advice}` };
 }

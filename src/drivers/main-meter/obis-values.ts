@@ -104,7 +104,7 @@ class Registers {
       this.problems.add(`${code} is left out, since its unit is wrong`);
     else if (unit !== undefined) return { value: number, unit };
     else if (step !== undefined) return { value: product(number, parseAmount(step).value), unit: units[0] ?? "" };
-    else this.unscaled.add((stepName ?? key).replace("_", " "));
+    else this.unscaled.add(`${key.startsWith("reactive") ? "reactive " : ""}${stepName ?? key}`.replace("_", " "));
     return undefined;
   }
 }
