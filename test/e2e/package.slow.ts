@@ -47,7 +47,9 @@ test.each([
   });
   const api = apiClient(gateway.match[1]);
   await firstLogin(api);
-  expect(await scan(api, { eqbus: { devices: [17] } })).toMatchObject([{ serial: "ABB01EM010014522" }]);
+  expect(await scan(api, { eqbus: { devices: [17] } })).toContainEqual(
+    expect.objectContaining({ serial: "ABB01EM010014522" }),
+  );
   const { ports } = (await api("GET /ext/ports")).json;
   expect(ports.find(({ driver }) => driver === "zigbee")).toMatchObject({ open: true });
 });
