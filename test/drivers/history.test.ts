@@ -15,6 +15,7 @@ import { readRecords } from "../../src/protocol/mbus/records";
 import { hasCorpus } from "../support/corpus";
 import { conversation } from "../support/dlms-corpus";
 import { A43, A44, ENERGY, eqRig, mbusRig, scriptedSlave, tamper } from "../support/rigs";
+import { rejection } from "../support/virtual-timers";
 
 const signal = new AbortController().signal;
 const EVERYTHING = { from: Number.NEGATIVE_INFINITY, to: Number.POSITIVE_INFINITY, signal };
@@ -65,7 +66,7 @@ describe("load profiles on the EQ bus", () => {
     const rig = await eqRig([A44]);
     const meter = rig.meter();
     const clear = () => rig.slaves[0].server.objects.find(({ obis }) => obis === "1.0.99.1.0.255").methods[1]();
-    await expect(loadRows(rig, meter, EVERYTHING, (count) => count === 600 && clear())).rejects.toThrow("cleared");
+    expect(await rejection(loadRows(rig, meter, EVERYTHING, (count) => count === 600 && clear()))).toContain("cleared");
   });
 });
 

@@ -53,3 +53,13 @@ export class VirtualTimers {
     return this.time - start;
   }
 }
+
+/**
+ * The message that a promise rejects with. Bun's `expect().rejects` waits in an event loop of its own, in which each
+ * virtual timer can take real time, so that thousands of them take minutes.
+ */
+export const rejection = (promise) =>
+  promise.then(
+    (value) => Promise.reject(new Error(`it succeeded with ${Bun.inspect(value)}`)),
+    ({ message }) => message,
+  );

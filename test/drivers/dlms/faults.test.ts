@@ -12,6 +12,7 @@ import { hdlcAddress } from "../../../src/protocol/hdlc/address";
 import { eqBusSlave } from "../../../src/sim/site";
 import { hdlcFrame } from "../../support/frames";
 import { A44, B21, ENERGY, eqRig, shown, simTime, tamper } from "../../support/rigs";
+import { rejection } from "../../support/virtual-timers";
 
 const CLIENT = hdlcAddress(1, 16);
 const METER = hdlcAddress(2, 1, 17);
@@ -170,7 +171,7 @@ describe("the HDLC link", () => {
     ];
     const opening = { security: securityOf(EQBUS_DEFAULTS), habits: new Habits() };
     const client = await associate({ request: async () => parseHex(answers.shift()) }, opening);
-    await expect(client.get({ classId: 1, obis: "0.0.42.0.0.255", attribute: 2 })).rejects.toThrow(
+    expect(await rejection(client.get({ classId: 1, obis: "0.0.42.0.0.255", attribute: 2 }))).toContain(
       "block 3 in place of 2",
     );
   });

@@ -1,7 +1,9 @@
 // A meter with each habit of other makers must give what the same meter gives without it.
+
 import { expect, test } from "bun:test";
 import { cosemMeter } from "../../support/cosem-meter";
 import { A44, eqRig } from "../../support/rigs";
+import { rejection } from "../../support/virtual-timers";
 
 const QUARTER_MS = 900_000;
 const START = Date.UTC(2026, 2, 1);
@@ -126,7 +128,7 @@ test.each([
 
 test("a meter with only short names is refused in words, and read once that is set", async () => {
   const rig = await eqRig([{ ...A44, usesShortNames: true }]);
-  await expect(rig.timers.run(rig.meter().read("foreground"))).rejects.toThrow(
+  expect(await rejection(rig.timers.run(rig.meter().read("foreground")))).toContain(
     'it uses short names; set names to "short"',
   );
   const { measurements, model } = await rig.timers.run(rig.meter(0, { names: "short" }).read("foreground"));

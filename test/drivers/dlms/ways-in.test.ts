@@ -16,7 +16,7 @@ import { cosemMeter } from "../../support/cosem-meter";
 import { FakePort } from "../../support/fake-port";
 import { NO_CACHE, scan, testGateway } from "../../support/gateway";
 import { B21, eqRig, finish, simTime } from "../../support/rigs";
-import { VirtualTimers } from "../../support/virtual-timers";
+import { rejection, VirtualTimers } from "../../support/virtual-timers";
 
 const SERIAL = "ABB01EM010020871";
 
@@ -89,8 +89,8 @@ test("mode E is opened at 300 baud with even parity, and HDLC follows at the met
   const { heard, ping } = await opticalRig("/XYZ4\\2METER\r\n");
   await ping();
   expect(heard).toEqual(["300 AF3F218D0A", "300 06B2B4B28D0A"]);
-  await expect((await opticalRig("/XYZ5METER\r\n")).ping()).rejects.toThrow("does not offer mode E");
-  await expect((await opticalRig()).ping()).rejects.toThrow("no answer to the optical opening");
+  expect(await rejection((await opticalRig("/XYZ5METER\r\n")).ping())).toContain("does not offer mode E");
+  expect(await rejection((await opticalRig()).ping())).toContain("no answer to the optical opening");
 });
 
 test("the simulated optical port is deaf to HDLC until it is opened, and again once the link is closed", async () => {

@@ -5,6 +5,7 @@ import { mbus } from "../../../src/drivers/mbus/driver";
 import { secondaryAddress } from "../../../src/protocol/mbus/identity";
 import { MbusSlave } from "../../../src/sim/mbus/slave";
 import { A43, mbusRig, scriptedSlave, shown, tamper } from "../../support/rigs";
+import { rejection } from "../../support/virtual-timers";
 
 const nameOf = (found) => mbus.identify(found, "port").name;
 const SECONDARY = { mode: "secondary" };
@@ -102,7 +103,7 @@ describe("field faults in M-Bus scans", () => {
       reading = await meter().quantities.read(["ACTIVE_ENERGY_IMPORT_TOTAL"], "foreground");
       controller.abort();
     });
-    await expect(scan({ mode: "primary" }, {}, { signal: controller.signal })).rejects.toThrow("aborted");
+    expect(await rejection(scan({ mode: "primary" }, {}, { signal: controller.signal }))).toContain("aborted");
     expect([reading.values.has("ACTIVE_ENERGY_IMPORT_TOTAL"), timers.now() < 2000]).toEqual([true, true]);
     port.requests.length = 0;
     expect((await scan({ mode: "secondary", id: "87654321" })).found).toHaveLength(1);
@@ -112,7 +113,7 @@ describe("field faults in M-Bus scans", () => {
   test("a search on a line where everything collides gives up", async () => {
     const { scan, port, timers } = await mbusRig([]);
     port.farEnd = () => timers.after(50, () => port.deliver(parseHex("00 FF 12")));
-    await expect(scan(SECONDARY)).rejects.toThrow("too noisy");
+    expect(await rejection(scan(SECONDARY))).toContain("too noisy");
     expect(port.requests.length).toBeLessThan(30);
   });
 

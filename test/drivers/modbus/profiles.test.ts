@@ -18,7 +18,7 @@ import { CORPUS, hasCorpus } from "../../support/corpus";
 import { FakePort } from "../../support/fake-port";
 import { profileOfFamily } from "../../support/modbus-reference";
 import { A44, finish, NOON, tamper } from "../../support/rigs";
-import { VirtualTimers } from "../../support/virtual-timers";
+import { rejection, VirtualTimers } from "../../support/virtual-timers";
 
 const PROFILES = builtInProfiles()
   .map(({ profile }) => profile)
@@ -134,7 +134,7 @@ test("a meter that has been swapped gives nothing under the old one's name", asy
   await poll();
   set(3, 0xfc00, "0000 0007");
   await timers.advance(600_000);
-  expect(poll()).rejects.toThrow("another meter (7) answers at Modbus address 1");
+  expect(await rejection(poll())).toContain("another meter (7) answers at Modbus address 1");
 });
 
 test("an answer that comes too late is not taken for that of the next request", async () => {
