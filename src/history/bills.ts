@@ -1,4 +1,4 @@
-import { add, type Decimal } from "../core/decimal";
+import { add, type Decimal, isEqual } from "../core/decimal";
 import { isBilledFrom, NO_BILLING_REGISTER } from "../model/billing-registers";
 import type { Span, StoredReading } from "../model/history";
 import type { KnownMeter } from "../store/history/meters";
@@ -7,7 +7,7 @@ import type { History } from "./history";
 import type { Register } from "./register";
 import { NOTHING_STORED, overlap, type ReportedMeter, serviceOf, timeInService } from "./reports";
 import { yieldToEventLoop } from "./review";
-import { type Figure, figuresOf, mainRegisterOf } from "./totals";
+import { type Figure, figuresOf, mainRegisterOf, partsOfTotal } from "./totals";
 
 export interface BillingRow extends BilledConsumption {
   /** With the location that it had in the row's time. */
@@ -15,7 +15,7 @@ export interface BillingRow extends BilledConsumption {
   /** Empty for a meter that has nothing stored, and no register that its medium would call for. */
   key: string;
   unit: string;
-  /** The keys of the registers that were added up, if the meter does not send this one. */
+  /** The keys of the registers that this one is the sum of. */
   sumOf?: string[];
 }
 
@@ -34,6 +34,12 @@ function sumOfBills(bills: readonly BilledConsumption[]): BilledConsumption {
     value: values.length > 0 ? values.reduce(add) : undefined,
     remarks: [...new Set(bills.flatMap(({ remarks }) => remarks))],
   };
+}
+
+/** A driver may store the total of a meter that sends only its parts. Its readings are then exactly their sums. */
+function haveSameEnds(total: BilledConsumption, parts: BilledConsumption): boolean {
+  const areEqual = (left?: StoredReading, right?: StoredReading) => left && right && isEqual(left.value, right.value);
+  return Boolean(areEqual(total.end, parts.end) && (areEqual(total.start, parts.start) ?? true));
 }
 
 /** True for a register such as a tariff that has never counted. */
@@ -77,7 +83,10 @@ function rowsOf(
       const bill = sumOfBills(parts.map((register) => billed(register, span, doubtfulTimes)));
       // A meter's first figure always has a row, so that a meter at zero is still on the bill.
       if (rows.length > firstRow && isUnused(figure, bill)) continue;
-      const sumOf = figure.isDerived ? parts.map(({ key }) => key) : undefined;
+      const summed = figure.isDerived ? parts : partsOfTotal(figure, registers);
+      const isSum =
+        figure.isDerived || haveSameEnds(bill, sumOfBills(summed.map((part) => billed(part, span, doubtfulTimes))));
+      const sumOf = isSum ? summed.map(({ key }) => key) : undefined;
       rows.push({ meter: there, key: figure.key, unit: figure.unit, sumOf, ...bill });
     }
   }

@@ -43,6 +43,13 @@ export function firstReadingAt(register: Register): number {
   return register.series.readings.from()?.time ?? register.goodFrom()?.time ?? 0;
 }
 
+/** The registers that add up to a total. One of all the forward flow already holds its tariffs. */
+export function partsOfTotal(total: { key: string; unit: string }, registers: readonly Register[]): Register[] {
+  const parts = registers.filter(({ key, unit }) => partOf(key)?.total === total.key && unit === total.unit);
+  const whole = parts.find(({ key }) => !partOf(key)?.isTariff);
+  return whole ? [whole] : parts;
+}
+
 /** True for a total that was first stored after `from`, at a time when its parts already were. */
 function beganAfterItsParts(total: Register, registers: readonly Register[], from: number): boolean {
   const parts = registers.filter(({ key, unit }) => partOf(key)?.total === total.key && unit === total.unit);
@@ -62,13 +69,9 @@ export function figuresOf(registers: readonly Register[], from: number): Figure[
   for (const register of registers) {
     const key = partOf(register.key)?.total;
     if (key === undefined) continue;
-    const total: Figure = { key, unit: register.unit, registers: [], isDerived: true };
-    if (!sent.has(key)) derived.getOrInsert(seriesName(total), total).registers.push(register);
-  }
-  for (const total of derived.values()) {
-    // A register of all the forward flow already holds its tariffs.
-    const whole = total.registers.find(({ key }) => !partOf(key)?.isTariff);
-    if (whole) total.registers = [whole];
+    const total = { key, unit: register.unit };
+    if (!sent.has(key))
+      derived.set(seriesName(total), { ...total, registers: partsOfTotal(total, registers), isDerived: true });
   }
   return [...derived.values(), ...own];
 }

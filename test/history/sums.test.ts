@@ -50,10 +50,10 @@ test("a location with unlike registers has sums that hold them all, and a row fo
     rows.map(({ serial, register, consumption, sum_of }) => [serial.at(-1), register, consumption, sum_of]),
   ).toEqual([
     ["1", "active_import", "1.000", undefined],
-    ["2", "active_import", "1.000", undefined],
+    ["2", "active_import", "1.000", ["active_import_t1"]],
     ["2", "active_import_t1", "1.000", undefined],
     ["3", "energy", "1.000", undefined],
-    ["4", "energy", "1.000", undefined],
+    ["4", "energy", "1.000", ["energy_import"]],
     ["4", "energy_import", "1.000", undefined],
     ["5", "energy", "1.000", undefined],
     ["6", "volume", undefined, undefined],
@@ -97,6 +97,7 @@ test("a meter that sends two tariffs and no total counts with their sum", async 
   await using site = await afterAnHour([meter], [250]);
   const [total] = await site.bill();
   expect(total).toMatchObject({ name: "Energy import", start: "10.000", end: "10.250", consumption: "0.250" });
+  expect(total.sum_of).toEqual(["active_import_t1", "active_import_t2"]);
   expect(await site.noon({ registers: "active_import" })).toMatchObject([{ value: "0.250", complete: true }]);
 });
 
