@@ -58,7 +58,7 @@ test.skipIf(process.geteuid() !== 0)(
     const api = apiClient(gateway.match[1], readFileSync(join(root, "data/tls-certificate.pem")));
     await firstLogin(api);
     expect((await api("GET /meters/ABB01EM010014522/energy/active")).status).toBe(200);
-    expect((await api("GET /ext/ports")).json.ports.map(({ open }) => open)).toEqual([true, true, true, true, true]);
+    expect((await api("GET /ext/ports")).json.ports.map(({ open }) => open)).toEqual(Array(7).fill(true));
     expect((await api("POST /ext/backup", { passphrase: "a long enough passphrase" })).status).toBe(200);
     expect(await Bun.spawn(inImage("/usr/local/bin/g13", "health", "--port", port), options).exited).toBe(0);
   },

@@ -58,7 +58,7 @@ async function enter(values) {
 beforeAll(async () => {
   site = await billingSite(parts, METERS);
   for (const [step, [time, Shop, Kitchen, Boiler]] of SERIES.entries()) {
-    // Each of the mall's registers has four wild readings, which makes 52 doubts that need no person.
+    // Each of the mall's registers and their total has four wild readings, which makes 56 doubts that need no person.
     const Mall = TARIFF_RECORDS.map(() => ([2, 4, 6, 8].includes(step) ? 900_000 : 1000 + step));
     await site.readAt(time, { Shop, Kitchen, Boiler, Mall });
   }
@@ -233,6 +233,6 @@ test("a long list of doubts has pages", async () => {
   await admin.open(`reports/doubts/all?meter=${site.serials.Mall}`);
   expect(await titles()).toHaveLength(50);
   await admin.button("Older").click();
-  await eventually(async () => expect(await titles()).toHaveLength(2));
+  await eventually(async () => expect(await titles()).toHaveLength(6));
   await admin.see("The reading at 2031-07-10 02:00 is wrong");
 });
