@@ -99,3 +99,16 @@ test("a meter that was removed is heard again under its serial", async () => {
   await site.succeed("DELETE /meters/SIM_81000002", {});
   await eventually(async () => expect((await listed()).map(({ serial }) => serial)).toContain("SIM_81000002"));
 });
+
+test("a meter that sends ten times a second leaves one reading for each quarter hour", async () => {
+  const serial = "E0070000000";
+  const { id } = site.gateway.registry.get(serial);
+  let telegrams = 0;
+  using _ = site.gateway.feed.samples.listen(({ meterId }) => meterId === id && telegrams++);
+  await eventually(() => expect(telegrams).toBeGreaterThan(10));
+  const day = (offset) => new Date(Date.now() + offset * 86_400_000).toISOString().slice(0, 10);
+  const { registers } = (await site.succeed(`GET /ext/history/readings?meter=${serial}&from=${day(-1)}&to=${day(1)}`))
+    .json;
+  // The test may run across the end of a quarter hour.
+  expect(registers[0].readings.length).toBeWithin(1, 3);
+});
