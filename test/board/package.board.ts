@@ -193,7 +193,8 @@ test("as an appliance with no cable it stays on Wi-Fi through a reboot, and with
 });
 
 test("it is found by its name, which its certificate has", async () => {
-  const name = (await get("/ext/about")).local_name;
+  // The cable has just been plugged in, and a connection may break while the routes settle.
+  const name = (await slowly(() => get("/ext/about"))).local_name;
   expect(name).toBe(`g13-${(await get("/about")).logicaldevicename.slice(-8)}.local`);
   await slowly(async () => expect(await sh(`avahi-resolve -4 -n ${name}`)).toMatch(/\t192\.168\.1\.(77|12)$/));
   const found = await sh("avahi-browse -rtp _https._tcp");
