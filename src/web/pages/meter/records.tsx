@@ -17,18 +17,9 @@ function valueCell({ value, unit }: DataRecord) {
 }
 
 function row(record: DataRecord) {
-  const { quantity, direction, phase, storage, tariff, subunit, qualifiers = [], invalid } = record;
-  const notes = [
-    record.function !== "instantaneous" && record.function,
-    direction,
-    phase,
-    storage && `storage ${storage}`,
-    tariff && `tariff ${tariff}`,
-    subunit && `subunit ${subunit}`,
-    ...qualifiers,
-    invalid,
-  ];
-  const details = notes.filter(Boolean).join(", ");
+  const { quantity, invalid } = record;
+  // A record's name is its quantity, and then all that tells it from others.
+  const details = [record.name.slice(`${quantity}, `.length), invalid].filter(Boolean).join(", ");
   const name = (
     <>
       {capitalize(quantity)} {details && <span class="muted">{details}</span>}
