@@ -44,7 +44,7 @@ export class AskingBus extends ListeningBus<MainAddress> {
   }
 
   override async scan(): Promise<void> {
-    if (this.roster.size === 0) await this.askIfThere(true);
+    if (this.roster.size === 0) await this.askIfThere();
   }
 
   override attach(found: MainAddress, options: AskedOptions, profile?: DeviceProfile): Meter {
@@ -55,7 +55,7 @@ export class AskingBus extends ListeningBus<MainAddress> {
 
   override async probe(): Promise<Probe> {
     this.cancelFirstAsk();
-    const report = await this.askIfThere(true);
+    const report = await this.askIfThere();
     return report ? { hasAnswered: true, message: `${heardSentence(report)}.` } : super.probe();
   }
 
@@ -74,7 +74,7 @@ export class AskingBus extends ListeningBus<MainAddress> {
 
   protected override handleOpening(): void {
     this.cancelFirstAsk = this.context.timers.after(FIRST_ASK_MS, () => {
-      if (!this.hasMeter) void this.askIfThere(true);
+      if (!this.hasMeter) void this.askIfThere();
     });
   }
 
@@ -87,8 +87,9 @@ export class AskingBus extends ListeningBus<MainAddress> {
     return super.deliver(this.isAnswer ? { ...report, meter: { ...report.meter, isAsked: true } } : report);
   }
 
-  private askIfThere(wakes: boolean): Promise<Report | undefined> {
-    return this.ask(wakes).catch((error) =>
+  /** An unknown meter may run on a battery, so it is woken first. */
+  private askIfThere(): Promise<Report | undefined> {
+    return this.ask(true).catch((error) =>
       hasCode(error, "silent", "garbled", "port", "cancelled") ? undefined : Promise.reject(error),
     );
   }
