@@ -1,4 +1,5 @@
 // Other makers' plugs and meters join a network of the real zigbee-herdsman, and are read through the API.
+
 import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -10,6 +11,7 @@ import { ZigbeeMeterNode } from "../../../src/sim/zigbee/node";
 import { emptySite } from "../../ports/site";
 import { CORPUS } from "../../support/corpus";
 import { eventually, NO_CACHE } from "../../support/gateway";
+import { smallBroker } from "../../support/small-broker";
 
 setDefaultTimeout(90_000);
 
@@ -89,10 +91,17 @@ describe.skipIf(CASES.length === 0)("the devices that were read wrongly", () => 
     expect(read).toEqual(device.right);
   });
 
-  test("their counters reach the history and /metrics", async () => {
+  test("their counters reach the history, MQTT and /metrics", async () => {
     const [plug] = CASES;
     const day = (offset) => new Date(Date.now() + offset * 86_400_000).toISOString().slice(0, 10);
-    await valuesOf(plug);
+    await using broker = await smallBroker();
+    await site.succeed("POST /ext/mqtt", { enabled: true, url: broker.url });
+    await eventually(async () => {
+      await valuesOf(plug);
+      const published = broker.messages.findLast(({ topic }) => topic.endsWith(`/${serialOf(plug)}/state`));
+      expect(JSON.parse(published.text).active_import).toBe(37.24);
+    });
+    await site.succeed("POST /ext/mqtt", { enabled: false });
     await eventually(async () => {
       const query = `meter=${serialOf(plug)}&from=${day(-1)}&to=${day(1)}`;
       const { registers } = (await site.succeed(`GET /ext/history/readings?${query}`)).json;
