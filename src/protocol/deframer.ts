@@ -15,6 +15,8 @@ export abstract class Deframer<Damage extends string> {
   /** Where the last frame, or the damage, begins in `buffer`. */
   frameStart = 0;
   frameEnd = 0;
+  /** True while `inspect` is judging bytes after which no more will come. */
+  protected isLineQuiet = false;
   private head = 0;
   private tail = 0;
 
@@ -63,6 +65,7 @@ export abstract class Deframer<Damage extends string> {
    * bytes are searched for another.
    */
   next(ended = false): ScanResult {
+    this.isLineQuiet = ended;
     this.head = this.skipFill(this.head, this.tail);
     this.frameStart = this.head;
     if (this.head === this.tail) return "incomplete";

@@ -109,6 +109,7 @@ describe.skipIf(!hasCorpus)("radio telegrams", () => {
       for (const piece of [bytes.subarray(0, cut), bytes.subarray(cut)]) {
         const telegrams = await send(concat([piece, between(), bytes]));
         // An Amber stick's checksum has 8 bits, so one in 256 of its frames that noise completes gets through.
+        // Nothing tells such a frame from a good one.
         const others = sample.receiver.startsWith("AMB") ? [] : telegrams.filter(([hex]) => hex !== expected[0]?.[0]);
         expect([cut, telegrams.slice(-1), others]).toEqual([cut, expected, []]);
       }

@@ -278,6 +278,21 @@ describe("wireless M-Bus", () => {
     expect([rig.port.settings.baudRate, rig.port.requests]).toEqual([baudRate, commands]);
   });
 
+  test("a cut Amber frame that the next one fills up to a good checksum is refused, and the next is read", async () => {
+    using rig = await listeningRig("wmbus", { receiver: "amber" });
+    const found = [];
+    rig.bus.telegrams.listen(({ bytes, reports }) => reports.length > 0 && found.push(toHex(bytes)));
+    const xor = (bytes) => bytes.reduce((check, byte) => check ^ byte);
+    const framed = (body) => [...parseHex(body), xor(parseHex(body))];
+    const whole = framed("FF 03 15 44 2D 2C 78 56 34 12 01 07 7A 01 00 00 00 04 13 E8 03 00 00 40");
+    const cut = whole.slice(0, 17);
+    // The access number is chosen so that the sum comes out right.
+    cut[13] ^= xor([...cut, ...whole.slice(0, whole.length - cut.length)]);
+    for (const byte of [...cut, ...whole]) rig.port.deliver(Uint8Array.of(byte));
+    await rig.timers.advance(2000);
+    expect(found).toEqual(["14442D2C7856341201077A010000000413E8030000"]);
+  });
+
   test("an Amber stick that says it sends bare telegrams with no signal strength is read so", async () => {
     using rig = await listeningRig("wmbus", { receiver: "amber" });
     rig.port.deliver(parseHex(`FF8A0305010072 FF8A0345010032 ${latin1(water(1))}`));

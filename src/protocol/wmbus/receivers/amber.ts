@@ -4,6 +4,7 @@ import { isFromMeter } from "../link";
 import { chipDbm, type RadioMode, type Receiver, ReceiverDeframer, type Verdict } from "./receiver";
 
 const START = 0xff;
+const MAX_FRAME_BYTES = 259;
 const Command = { telegram: 0x03, setMode: 0x04, getSetting: 0x0a, answerBit: 0x80 };
 const Setting = { wrapsTelegrams: 0x05, addsRssi: 0x45 };
 const MODES: Record<RadioMode, number> = { s: 3, t: 8, c: 0x0e, ct: 9 };
@@ -26,7 +27,8 @@ class AmberDeframer extends ReceiverDeframer {
   private addsRssi = true;
 
   constructor() {
-    super(new Uint8Array(260));
+    // Room for a frame, and for one that begins at its end.
+    super(new Uint8Array(2 * MAX_FRAME_BYTES));
   }
 
   protected inspect(start: number, end: number): Verdict {
@@ -39,10 +41,28 @@ class AmberDeframer extends ReceiverDeframer {
     this.frameEnd = start + 4 + byteAt(buffer, start + 2);
     if (this.frameEnd > end) return "incomplete";
     if (xorOf(buffer, start, this.frameEnd) !== 0) return "checksum";
-    if (code === Command.telegram) return this.takeWithRssi(start + 3, this.frameEnd - 1);
+    if (code === Command.telegram)
+      return this.overlapVerdict(start, end) ?? this.takeWithRssi(start + 3, this.frameEnd - 1);
     if (isSetting && buffer[start + 3] === Setting.wrapsTelegrams) this.wrapsTelegrams = buffer[start + 5] === 1;
     if (isSetting && buffer[start + 3] === Setting.addsRssi) this.addsRssi = buffer[start + 5] === 1;
     return this.takeAnswer();
+  }
+
+  /**
+   * When bytes are lost, the next frame fills the cut one up, and one in 256 of those passes the check of 8 bits. So a
+   * frame is refused if another good one begins inside it.
+   */
+  private overlapVerdict(start: number, end: number): Verdict | undefined {
+    const { buffer, frameEnd } = this;
+    for (let at = start + 3; at + 3 < end && at < frameEnd; at++) {
+      const beginsFrame =
+        buffer[at] === START && buffer[at + 1] === Command.telegram && isFromMeter(byteAt(buffer, at + 3));
+      if (!beginsFrame) continue;
+      const innerEnd = at + 4 + byteAt(buffer, at + 2);
+      if (innerEnd > end && !this.isLineQuiet) return "incomplete";
+      if (innerEnd <= end && xorOf(buffer, at, innerEnd) === 0) return "truncated";
+    }
+    return undefined;
   }
 
   /** Only its L field delimits it. */
