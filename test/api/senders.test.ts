@@ -95,6 +95,25 @@ test.each(MAIN_MODELS)("the simulated %s %s is registered and read", async (driv
     expect(Number((await site.succeed(`GET /meters/${serial}/power`)).json.active.total[0])).toBeWithin(24_000, 72_001);
 });
 
+test("LED C flashes for radio telegrams, and LED B does not", async () => {
+  const led = () => ({
+    canDim: false,
+    flashes: 0,
+    set(level) {
+      if (level === "on") this.flashes++;
+    },
+  });
+  const leds = { a: led(), b: led(), c: led() };
+  await using lit = await emptySite({ board: { leds } });
+  const sender = { ...simulatedSender("wmbus", { model: "water", id: "81000009" }), intervalMs: 100 };
+  const air = await sendOnTcp([sender], 0, systemTimers);
+  parts.defer(air.close);
+  expect(leds.c.flashes).toBe(0);
+  await lit.succeed("PUT /ext/ports", { id: "air", driver: "wmbus", address: air.name });
+  await eventually(() => expect(leds.c.flashes).toBeGreaterThan(3));
+  expect(leds.b.flashes).toBe(0);
+});
+
 test("a meter that was removed is heard again under its serial", async () => {
   await site.succeed("DELETE /meters/SIM_81000002", {});
   await eventually(async () => expect((await listed()).map(({ serial }) => serial)).toContain("SIM_81000002"));
