@@ -2,7 +2,7 @@ import { G13Error, requireValid } from "../core/errors";
 import type { LiveMeter } from "../meters/live-meter";
 import type { Registry } from "../meters/registry";
 import { slotStart } from "../model/history";
-import { NO_LOCATION_YET } from "../model/registration";
+import { locationKey, NO_LOCATION_YET } from "../model/registration";
 import type { HistoryStore } from "../store/history/history-store";
 import { FROM_THE_BEGINNING, type KnownMeter, type MeterRecord } from "../store/history/meters";
 import { type Recorder, SOON_MS } from "./recorder";
@@ -38,6 +38,8 @@ function startOfMove(store: HistoryStore, serial: string, time: number): number 
 /** Keeps the history's record of the meters, and of where each has been, in step with the registry. */
 export class Places {
   private changes: Change[];
+  /** How each location is spelt in reports, by its key. Earlier versions stored any spelling. */
+  private spellings: Map<string, string> | undefined;
 
   constructor(
     private readonly recorder: Recorder,
@@ -51,6 +53,7 @@ export class Places {
     this.changes = registry.all().map((meter) => changeOf(meter, true));
     registry.registrations.listen((meter) => {
       this.changes.push(changeOf(meter, false));
+      this.spellings = undefined;
       recorder.flushWithin(SOON_MS);
     });
     recorder.batchWriters.add((store) => {
@@ -76,8 +79,7 @@ export class Places {
     const stays = this.recorder.store.meters.stays(serial);
     const starts = (stays.length > 0 ? stays : [{ since: FROM_THE_BEGINNING, location }]).map(
       ({ since, location }) => ({
-        // A name typed on a Mac may have its accents apart from its letters.
-        location: location?.normalize() ?? null,
+        location: location === null ? null : this.spellingOf(location),
         from: since === FROM_THE_BEGINNING ? Number.NEGATIVE_INFINITY : slotStart(since),
       }),
     );
@@ -106,7 +108,8 @@ export class Places {
   /** Renames a location in all its past, for removed meters too. If another has the new name, the two become one. */
   rename(name: string, newName: string): void {
     requireValid(newName !== "", "name is empty");
-    const isNamed = (location: string | null): location is string => location?.normalize() === name.normalize();
+    const isNamed = (location: string | null): location is string =>
+      location !== null && [name, newName].map(locationKey).includes(locationKey(location));
     const meters = this.meters();
     const { store } = this.recorder;
     const locations = meters.flatMap(({ serial, location }) => [
@@ -114,13 +117,24 @@ export class Places {
       ...store.meters.stays(serial).map((stay) => stay.location),
     ]);
     const spellings = new Set(locations.filter(isNamed));
-    if (spellings.size === 0) throw new G13Error("not-found", `no meter has been in the location "${name}"`);
+    const exists = [...spellings].some((spelling) => locationKey(spelling) === locationKey(name));
+    if (!exists) throw new G13Error("not-found", `no meter has been in the location "${name}"`);
     store.atomically(() => {
       for (const spelling of spellings) store.meters.renameLocation(spelling, newName);
     });
-    for (const { serial, registration } of this.registry.all()) {
-      if (isNamed(registration.location)) this.registry.update(serial, { location: newName });
-    }
+    this.spellings = undefined;
+    this.registry.renameLocation(name, newName);
+  }
+
+  /** That of the first registered meter there, or else the first that is asked for. */
+  private spellingOf(location: string): string {
+    const present = () => this.registry.all().map(({ registration }) => registration.location.normalize());
+    this.spellings ??= new Map(
+      present()
+        .toReversed()
+        .map((each) => [locationKey(each), each]),
+    );
+    return this.spellings.getOrInsert(locationKey(location), location.normalize());
   }
 
   private noteFirstStay(store: HistoryStore, { serial, location }: KnownMeter): void {

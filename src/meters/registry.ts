@@ -6,7 +6,7 @@ import type { DeviceProfile } from "../model/device-profile";
 import type { Bus } from "../model/driver";
 import type { Relocation } from "../model/meter";
 import { mergeSettings, type SettingChanges } from "../model/port";
-import { type Hookup, NO_LOCATION_YET, type Registration } from "../model/registration";
+import { type Hookup, locationKey, NO_LOCATION_YET, type Registration } from "../model/registration";
 import type { Ports } from "../ports/ports";
 import type { ProfileLibrary } from "../profiles/library";
 import type { Store } from "../store/store";
@@ -114,6 +114,18 @@ export class Registry {
     else if (before.poll_interval !== after.poll_interval) this.changes.emit(meter);
   }
 
+  /** Gives all meters in a location another name for it, which may differ only in its spelling. */
+  renameLocation(name: string, newName: string): void {
+    const keys = [name, newName].map(locationKey);
+    const there = this.all().filter(({ registration }) => keys.includes(locationKey(registration.location)));
+    for (const meter of there) {
+      const registration = { ...meter.registration, location: newName };
+      this.deps.store.meters.save(registration);
+      meter.registration = registration;
+      this.registrations.emit(meter);
+    }
+  }
+
   /** Follows a meter to where a scan found it, which may be on another port. It keeps its id, and so its history. */
   move(serial: string, { options, ...place }: Hookup): void {
     const meter = this.get(serial);
@@ -165,7 +177,17 @@ export class Registry {
     requireFittingOptions(options, this.deps.ports.driver(row.driverId));
     this.profileOf({ ...row, options });
     this.busOf(row)?.check?.([row.meterAddress.address], options);
-    return { ...row, alias, location, options };
+    const spelt = changes.location === undefined ? location : this.usualSpelling(location, row.serial);
+    return { ...row, alias, location: spelt, options };
+  }
+
+  /** A location is spelt as the other meters there have it. */
+  private usualSpelling(location: string, serial: string): string {
+    const key = locationKey(location);
+    const others = this.all().filter((meter) => meter.serial !== serial);
+    return (
+      others.find(({ registration }) => locationKey(registration.location) === key)?.registration.location ?? location
+    );
   }
 
   private add(registration: Registration): LiveMeter {

@@ -64,3 +64,8 @@ export function naturalSerial(name: string): string {
 
 /** The location of a meter that was registered without one. */
 export const NO_LOCATION_YET = "Unknown";
+
+/** What all spellings of one location have in common: "basement" is "Basement", however its accents are typed. */
+export function locationKey(location: string): string {
+  return location.normalize().toLowerCase().replace(/\s+/g, " ");
+}

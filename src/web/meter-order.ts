@@ -1,3 +1,4 @@
+import { locationKey } from "../model/registration";
 import type { Meter } from "./live";
 
 type Named = Pick<Meter, "alias" | "location">;
@@ -11,5 +12,7 @@ export function sortMeters<Each extends Named>(meters: readonly Each[]): Each[] 
 
 /** Each location with its meters, in the order of `sortMeters`. */
 export function groupByLocation<Each extends Named>(meters: readonly Each[]): [string, Each[]][] {
-  return [...Map.groupBy(sortMeters(meters), ({ location }) => location)];
+  const groups = Map.groupBy(meters, ({ location }) => locationKey(location)).values();
+  const named = groups.map((there): [string, Each[]] => [there[0]?.location ?? "", sortMeters(there)]);
+  return [...named].sort(([left], [right]) => compare(left, right));
 }

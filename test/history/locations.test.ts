@@ -135,3 +135,17 @@ test.each([
   await using site = await startedSite([binaryMeter(1, 1000)]);
   expect(await site.refusal(`POST /ext/locations/${action}`, body)).toStartWith(expected);
 });
+
+test("a location in another letter case is the same location, and can be renamed to that case", async () => {
+  await using site = await startedSite([binaryMeter(1, 1000), binaryMeter(2, 1000)]);
+  const locations = async () => [
+    (await site.succeed("GET /meters")).locations.map(({ location }) => location),
+    (await site.succeed("GET /ext/locations")).locations.map(({ location }) => location),
+  ];
+  await site.succeed("POST /meters/XYZ_10000001", { location: "basement west" });
+  await site.succeed("POST /meters/XYZ_10000002", { location: "Basement  West" });
+  expect(await locations()).toEqual([["basement west"], ["basement west"]]);
+  expect(await site.bill({ location: "BASEMENT WEST" })).toHaveLength(2);
+  await site.succeed("POST /ext/locations/rename", { location: "basement west", name: "Basement West" });
+  expect(await locations()).toEqual([["Basement West"], ["Basement West"]]);
+});

@@ -6,6 +6,7 @@ import type { ReportedMeter } from "../../history/reports";
 import { keysOfSeries } from "../../history/totals";
 import { CHANNELS, partOf } from "../../model/channels";
 import { toSeconds } from "../../model/history";
+import { locationKey } from "../../model/registration";
 import type { Call } from "../call";
 import { listOf, localTime } from "../fields";
 
@@ -61,7 +62,9 @@ export function namedMeters(call: Call, serials: readonly string[] | undefined):
 /** The chosen meters, each with only its times in the chosen location. Refuses a location that the user does not have. */
 function chosenMeters(call: Call, { meter: named, location }: Selection): ReportedMeter[] {
   const meters = namedMeters(call, named).map((meter) => {
-    const placements = meter.placements.filter((each) => each.location === (location?.normalize() ?? each.location));
+    const placements = meter.placements.filter(
+      (each) => location === undefined || locationKey(each.location) === locationKey(location),
+    );
     requireValid(!named || placements.length > 0, `the meter ${meter.serial} is not in the location "${location}"`);
     return { ...meter, placements };
   });
