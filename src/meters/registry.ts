@@ -257,6 +257,9 @@ export class Registry {
     if (status === "offline") {
       events.raise("meterLost", serial);
       log.warn(`${serial} is offline: ${reason}`);
-    } else if (was === "offline") log.info(`${serial} is online again`);
+    } else if (was === "offline") {
+      events.raise("meterBack", serial);
+      log.info(`${serial} is online again`);
+    }
   }
 }

@@ -30,7 +30,11 @@ const EVENTS = {
   meterUpdateStarted: { id: 20, category: Category.information },
   meterUpdateComplete: { id: 21, category: Category.information },
   meterUpdateFailed: { id: 22, category: Category.error },
+  // Our own, which the G13's route leaves out.
+  meterBack: { id: 100, category: Category.information },
 } as const;
+
+export const FIRST_OWN_EVENT_ID = 100;
 
 const CATEGORY_BY_ID = new Map<number, number>(Object.values(EVENTS).map(({ id, category }) => [id, category]));
 

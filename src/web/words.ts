@@ -14,8 +14,8 @@ export const SEVERITIES: Record<number, "error" | "warning" | "information"> = {
   8: "information",
 };
 
-/** The names of the gateway's events, by event id. */
-export const GATEWAY_EVENTS = [
+/** The names of the G13's events, by event id. */
+const G13_EVENTS = [
   "Watchdog started",
   "Watchdog stopped",
   "Date and time set",
@@ -40,6 +40,7 @@ export const GATEWAY_EVENTS = [
   "Meter update complete",
   "Meter update failed",
 ];
+export const GATEWAY_EVENTS: Record<number, string> = { ...G13_EVENTS, 100: "Meter is back" } as Record<number, string>;
 
 const { maximum, sliding } = DemandCode;
 /** Each kind of demand peak, as its demand code and its name. */

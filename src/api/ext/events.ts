@@ -2,21 +2,19 @@ import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { timestamp } from "../fields";
 import { routeOptions } from "../route-options";
+import { visibleEvents } from "../visible-events";
 
 export const eventSubjectRoutes = new Elysia({ tags: ["Gateway"] }).use(routeOptions).get(
   "/ext/events",
-  ({ gateway: { events, users }, user }) => {
-    const isAdmin = users.isAdmin(user);
-    return {
-      events: events.newestFirst().map(({ position, id, category, epochMs, subject }) => ({
-        index: position,
-        id,
-        category,
-        timestamp: timestamp(epochMs),
-        subject: subject && (isAdmin || users.access(user, subject)) ? subject : undefined,
-      })),
-    };
-  },
+  ({ call }) => ({
+    events: visibleEvents(call).map(({ position, id, category, epochMs, subject }) => ({
+      index: position,
+      id,
+      category,
+      timestamp: timestamp(epochMs),
+      subject: subject ?? undefined,
+    })),
+  }),
   {
     access: "user",
     response: Type.Object({
@@ -32,7 +30,7 @@ export const eventSubjectRoutes = new Elysia({ tags: ["Gateway"] }).use(routeOpt
     }),
     detail: {
       summary:
-        "The gateway's events with their subject: a meter, user or address. To a user who is no admin, only their own meters are named",
+        "The gateway's events with their subject: a meter, user or address. A user who is no admin gets none about others",
     },
   },
 );

@@ -1,7 +1,9 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { FIRST_OWN_EVENT_ID } from "../../system/events";
 import { timestamp } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
+import { visibleEvents } from "../visible-events";
 
 /** The manual's "Event" type, which all of the gateway's own have. */
 const EVENT_TYPE = 2;
@@ -10,14 +12,16 @@ export const eventRoutes = new Elysia({ tags: ["Gateway"] })
   .use(routeOptions)
   .get(
     "/gateway/events",
-    ({ gateway }) => ({
-      events: gateway.events.newestFirst().map(({ category, position, id, epochMs }) => ({
-        category,
-        index: position,
-        id,
-        timestamp: timestamp(epochMs),
-        type: EVENT_TYPE,
-      })),
+    ({ call }) => ({
+      events: visibleEvents(call)
+        .filter(({ id }) => id < FIRST_OWN_EVENT_ID)
+        .map(({ category, position, id, epochMs }) => ({
+          category,
+          index: position,
+          id,
+          timestamp: timestamp(epochMs),
+          type: EVENT_TYPE,
+        })),
     }),
     {
       access: "user",

@@ -1,4 +1,5 @@
 // A gateway on virtual time whose M-Bus meters show what a test tells them to.
+import { PASSWORD } from "../../support/gateway";
 import { scriptedSlave } from "../../support/rigs";
 import { virtualSite, YEAR } from "../../support/virtual-site";
 
@@ -25,14 +26,21 @@ export function binaryMeter(address, count, { medium = "heat", header = "04 03" 
 export async function startedSite(meters, options = {}) {
   const file = { polling: { electricity: 900 }, ...options.file };
   const site = await virtualSite(Array.isArray(meters) ? { "mbus-wired": meters } : meters, { ...options, file });
-  site.succeed = async (line, body) => {
-    const { status, text, json } = await site.api(line, body);
+  site.succeed = async (line, body, caller) => {
+    const { status, text, json } = await site.api(line, body, caller);
     if (status !== 200) throw new Error(`${line}: ${status} ${text}`);
     return json ?? text;
   };
-  site.refusal = async (line, body) => {
-    const { status, json } = await site.api(line, body);
+  site.refusal = async (line, body, caller) => {
+    const { status, json } = await site.api(line, body, caller);
     return `${status} ${json.des}`;
+  };
+  /** A user with View Only on `serials`. The result is what `site.api` takes to call as that user. */
+  site.addUser = async (name, serials = []) => {
+    await site.succeed("PUT /users", { name, key: "a first password" });
+    await site.api("POST /login", { oldkey: "a first password", key: PASSWORD }, { auth: `${name}:a first password` });
+    for (const serial of serials) await site.succeed(`PUT /users/${name}/bindings`, { serial, access: "View Only" });
+    return { auth: `${name}:${PASSWORD}` };
   };
   site.report = (name, query) =>
     site.succeed(`GET /ext/history/${name}?${new URLSearchParams({ from: DAY, to: DAY, ...query })}`);
