@@ -1,11 +1,12 @@
 import { formatDateTime, localFields } from "../core/calendar";
+import { formatDecimal } from "../core/decimal";
 import type { BillingRow } from "../history/bills";
 import { registerName, reportUnit } from "../history/report-units";
 import type { StoredReading } from "../model/history";
 import type { HeatUnit } from "../model/units";
 import { type Cell, type CsvFormat, csv } from "./csv";
 
-export type Statement = ReturnType<typeof statement>;
+export type WrittenRow = ReturnType<typeof writtenRow>;
 
 /** When a reading was taken, in the gateway's time zone. */
 function formatReadingTime(reading: StoredReading | undefined): string | undefined {
@@ -13,7 +14,8 @@ function formatReadingTime(reading: StoredReading | undefined): string | undefin
 }
 
 /** One row of a bill in words and exact decimals, with what a reader must know before relying on it. */
-export function statement({ meter, key, unit, start, end, value, remarks, sumOf }: BillingRow, heatUnit?: HeatUnit) {
+export function writtenRow(row: BillingRow, heatUnit?: HeatUnit) {
+  const { meter, key, unit, start, end, value, remarks, doubts, sumOf, factor } = row;
   const shown = reportUnit(unit, meter.medium, heatUnit);
   return {
     ...meter,
@@ -26,12 +28,14 @@ export function statement({ meter, key, unit, start, end, value, remarks, sumOf 
     end: shown.text(end?.value),
     consumption: shown.text(value),
     remark: remarks.join("; "),
+    doubtful: doubts.length > 0,
+    factor: factor && formatDecimal(factor),
     sum_of: sumOf,
   };
 }
 
 /** With `zone`, a last column names it. */
-export function billingCsv(rows: readonly Statement[], format: CsvFormat, zone?: string): string {
+export function billingCsv(rows: readonly WrittenRow[], format: CsvFormat, zone?: string): string {
   const headings = [
     "Location",
     "Meter",

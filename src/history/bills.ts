@@ -2,10 +2,10 @@ import { add, type Decimal, isEqual } from "../core/decimal";
 import { isBilledFrom, NO_BILLING_REGISTER } from "../model/billing-registers";
 import type { Span, StoredReading } from "../model/history";
 import type { KnownMeter } from "../store/history/meters";
-import { type BilledConsumption, billed } from "./consumption";
+import { type BilledConsumption, billed, type Circumstances } from "./consumption";
 import type { History } from "./history";
 import type { Register } from "./register";
-import { NOTHING_STORED, overlap, type ReportedMeter, serviceOf, timeInService } from "./reports";
+import { NOTHING_STORED, overlap, type ReportedMeter, serviceOf, timeInService, wasInService } from "./reports";
 import { yieldToEventLoop } from "./review";
 import { type Figure, figuresOf, mainRegisterOf, partsOfTotal } from "./totals";
 
@@ -17,6 +17,11 @@ export interface BillingRow extends BilledConsumption {
   unit: string;
   /** The keys of the registers that this one is the sum of. */
   sumOf?: string[];
+  factor?: Decimal;
+}
+
+function withoutReadings(reason: string): BilledConsumption {
+  return { remarks: [reason], doubts: [reason] };
 }
 
 function sumOfReadings(readings: readonly (StoredReading | undefined)[]): StoredReading | undefined {
@@ -33,6 +38,7 @@ function sumOfBills(bills: readonly BilledConsumption[]): BilledConsumption {
     end: sumOfReadings(bills.map(({ end }) => end)),
     value: values.length > 0 ? values.reduce(add) : undefined,
     remarks: [...new Set(bills.flatMap(({ remarks }) => remarks))],
+    doubts: [...new Set(bills.flatMap(({ doubts }) => doubts))],
   };
 }
 
@@ -49,17 +55,7 @@ function isUnused({ registers }: Figure, bill: BilledConsumption): boolean {
   return !bill.value?.digits && registers.every(isZero);
 }
 
-/** A meter that came and went within one quarter hour counts only if it was read. */
-function wasInService(service: Span, span: Span, registers: readonly Register[]): boolean {
-  return service.from < span.to && service.to > span.from && (service.from < service.to || registers.length > 0);
-}
-
-function rowsOf(
-  meter: ReportedMeter,
-  registers: Register[],
-  period: Span,
-  doubtfulTimes: readonly Span[],
-): BillingRow[] {
+function rowsOf(meter: ReportedMeter, registers: Register[], period: Span, ofClock: Circumstances): BillingRow[] {
   const service = timeInService(meter, registers);
   const figures = figuresOf(registers, period.from);
   const rows: BillingRow[] = [];
@@ -68,11 +64,13 @@ function rowsOf(
     if (!span || !wasInService(service, span, registers)) continue;
     const { serial, alias, medium } = meter;
     const there = { serial, alias, location: placement.location, medium };
+    const { mounted, factor } = placement;
+    const billOf = (register: Register) => billed(register, span, { ...ofClock, mounted, factor });
     const main = mainRegisterOf(medium);
     if (figures.length === 0)
-      rows.push({ meter: there, ...(main ?? { key: "", unit: "" }), remarks: [NOTHING_STORED] });
+      rows.push({ meter: there, ...(main ?? { key: "", unit: "" }), ...withoutReadings(NOTHING_STORED) });
     else if (main && !figures.some(({ key }) => isBilledFrom(key, medium))) {
-      rows.push({ meter: there, ...main, remarks: [NO_BILLING_REGISTER] });
+      rows.push({ meter: there, ...main, ...withoutReadings(NO_BILLING_REGISTER) });
     }
     const firstRow = rows.length;
     for (const figure of figures) {
@@ -80,14 +78,13 @@ function rowsOf(
         wasInService(serviceOf(register, registers, service), span, registers),
       );
       if (parts.length === 0) continue;
-      const bill = sumOfBills(parts.map((register) => billed(register, span, doubtfulTimes)));
+      const bill = sumOfBills(parts.map(billOf));
       // A meter's first figure always has a row, so that a meter at zero is still on the bill.
       if (rows.length > firstRow && isUnused(figure, bill)) continue;
       const summed = figure.isDerived ? parts : partsOfTotal(figure, registers);
-      const isSum =
-        figure.isDerived || haveSameEnds(bill, sumOfBills(summed.map((part) => billed(part, span, doubtfulTimes))));
+      const isSum = figure.isDerived || haveSameEnds(bill, sumOfBills(summed.map(billOf)));
       const sumOf = isSum ? summed.map(({ key }) => key) : undefined;
-      rows.push({ meter: there, key: figure.key, unit: figure.unit, sumOf, ...bill });
+      rows.push({ meter: there, key: figure.key, unit: figure.unit, sumOf, factor, ...bill });
     }
   }
   return rows;
@@ -99,12 +96,12 @@ export async function billingRows(
   meters: readonly ReportedMeter[],
   period: Span,
 ): Promise<BillingRow[]> {
-  const doubtfulTimes = history.timeline.doubtfulSpans();
+  const circumstances = history.circumstances();
   const rows: BillingRow[] = [];
   for (const meter of meters) {
     rows.push(
       ...(await history.review.withRegisters(meter.serial, (registers) =>
-        rowsOf(meter, registers, period, doubtfulTimes),
+        rowsOf(meter, registers, period, circumstances),
       )),
     );
     await yieldToEventLoop();

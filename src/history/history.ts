@@ -2,6 +2,7 @@ import { messageOf } from "../core/errors";
 import { DAY_SECONDS, SLOT_SECONDS, slotOf } from "../model/history";
 import type { MeterRecord } from "../store/history/meters";
 import type { GatewayClock } from "../system/clock";
+import type { Circumstances } from "./consumption";
 import { Decisions } from "./decisions";
 import { GapFiller } from "./gap-filler";
 import { Places } from "./places";
@@ -49,6 +50,11 @@ export class History {
   stop(): void {
     this.stopping.abort();
     this.recorder.stop();
+  }
+
+  /** What every report must know of the clock. */
+  circumstances(): Circumstances {
+    return { now: this.timeline.now(), doubtfulTimes: this.timeline.doubtfulSpans() };
   }
 
   /** Every meter that the history knows, or none while it is damaged, which must not prevent a scan. */

@@ -1,7 +1,8 @@
+import type { Decimal } from "../core/decimal";
 import { G13Error, requireValid } from "../core/errors";
 import type { LiveMeter } from "../meters/live-meter";
 import type { Registry } from "../meters/registry";
-import { slotStart } from "../model/history";
+import { type Span, slotStart } from "../model/history";
 import { locationKey, NO_LOCATION_YET } from "../model/registration";
 import type { HistoryStore } from "../store/history/history-store";
 import { FROM_THE_BEGINNING, type KnownMeter, type MeterRecord } from "../store/history/meters";
@@ -14,6 +15,12 @@ export interface Placement {
   from: number;
   /** Infinity for the last. */
   to: number;
+  /** The metering point that it served in that time. */
+  pointId?: number;
+  /** From the moment when it took another meter's place to the one when it was replaced. Unknown ends are infinite. */
+  mounted?: Span;
+  /** What its consumption is multiplied by, for a transformer that it does not know of. */
+  factor?: Decimal;
 }
 
 /** A change in the registry that the history has yet to write. */
@@ -72,6 +79,18 @@ export class Places {
       const meter = this.registry.find(stored.serial);
       return meter ? { ...stored, ...toKnownMeter(meter) } : stored;
     });
+  }
+
+  /** One meter, registered or removed. A removed one is undefined while the history cannot be read. */
+  find(serial: string): (KnownMeter & Partial<MeterRecord>) | undefined {
+    const meter = this.registry.find(serial);
+    if (meter) return toKnownMeter(meter);
+    try {
+      if (this.changes.length > 0) this.recorder.flush();
+      return this.recorder.store.meters.find(serial);
+    } catch {
+      return undefined;
+    }
   }
 
   /** Oldest first. The first reaches back over all the meter's past. */

@@ -22,8 +22,27 @@ export function overlap(left: Span, right: Span): Span | undefined {
   return span.from < span.to ? span : undefined;
 }
 
-/** From its registration or its first reading, to its removal. Format 1 noted neither, and then the readings tell. */
+/** The first start of a slot at or after `time`. */
+export function slotEnd(time: number): number {
+  return Math.ceil(time / SLOT_SECONDS) * SLOT_SECONDS;
+}
+
+/** A meter that came and went within one quarter hour counts only if it was read. */
+export function wasInService(service: Span, span: Span, registers: readonly Register[]): boolean {
+  return service.from < span.to && service.to > span.from && (service.from < service.to || registers.length > 0);
+}
+
+/** The time in which the gateway had the meter, and all for which a person has said that it was mounted. */
 export function timeInService(meter: ReportedMeter, registers: readonly Register[]): Span {
+  const { from, to } = timeRegistered(meter, registers);
+  const mountings = meter.placements.map(({ mounted }) => mounted).filter((mounted) => mounted !== undefined);
+  const starts = mountings.map((mounted) => slotStart(mounted.from)).filter(Number.isFinite);
+  const ends = mountings.map((mounted) => slotEnd(mounted.to)).filter(Number.isFinite);
+  return { from: Math.min(from, ...starts), to: Math.max(to, ...ends) };
+}
+
+/** From its registration or its first reading, to its removal. Format 1 noted neither, and then the readings tell. */
+function timeRegistered(meter: ReportedMeter, registers: readonly Register[]): Span {
   const timesOf = (readingOf: (register: Register) => { time: number } | undefined) =>
     registers.map((register) => readingOf(register)?.time).filter((time) => time !== undefined);
   const starts = timesOf((register) => register.goodFrom());

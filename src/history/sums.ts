@@ -2,7 +2,7 @@ import { add, type Decimal } from "../core/decimal";
 import { SLOT_SECONDS, type Span } from "../model/history";
 import { isThermal } from "../model/media";
 import { inJoules } from "../model/units";
-import { consumption, type PeriodConsumption } from "./consumption";
+import { type Circumstances, consumption, type PeriodConsumption } from "./consumption";
 import type { History } from "./history";
 import type { Register } from "./register";
 import { NOTHING_STORED, overlap, type ReportedMeter, serviceOf, timeInService } from "./reports";
@@ -52,8 +52,7 @@ class Summer {
 
   constructor(
     private readonly request: SumsRequest,
-    private readonly doubtfulTimes: readonly Span[],
-    private readonly now: number,
+    private readonly circumstances: Circumstances,
   ) {
     const { boundaries } = request;
     this.periods = boundaries.slice(1).map((to, index) => ({ from: boundaries[index] ?? to, to }));
@@ -97,7 +96,7 @@ class Summer {
   }
 
   private emptySum(key: string, unit: string, medium: string): Sum {
-    const periods = this.periods.map(() => ({ isComplete: true, remarks: new Set<string>() }));
+    const periods = this.periods.map(() => ({ isComplete: true, isWholeSoFar: true, remarks: new Set<string>() }));
     return { key, unit, hasMixedUnits: false, medium, serials: new Set(), incompleteSerials: new Set(), periods };
   }
 
@@ -105,12 +104,14 @@ class Summer {
     const inUnitOfSum = (value?: Decimal) => (value && register.unit !== sum.unit ? inJoules(value) : value);
     for (const placement of meter.placements) {
       const clamped = this.request.boundaries.map((time) => Math.min(Math.max(time, placement.from), placement.to));
-      for (const [index, own] of consumption(register, clamped, this.doubtfulTimes).entries()) {
+      const circumstances = { ...this.circumstances, mounted: placement.mounted, factor: placement.factor };
+      for (const [index, own] of consumption(register, clamped, circumstances).entries()) {
         const period = this.periodIfThere(sum, index, meter, overlap(placement, service));
         if (!period) continue;
         period.value = addOptional(period.value, inUnitOfSum(own.value));
         period.inGap = addOptional(period.inGap, inUnitOfSum(own.inGap));
         for (const { text } of own.remarks) period.remarks.add(`${meter.serial}: ${text}`);
+        period.isWholeSoFar &&= own.isWholeSoFar;
         if (!own.isComplete) this.markIncomplete(sum, index, meter);
       }
     }
@@ -120,15 +121,17 @@ class Summer {
     for (const placement of meter.placements) {
       for (const index of this.periods.keys()) {
         const period = this.periodIfThere(sum, index, meter, overlap(placement, service));
-        period?.remarks.add(`${meter.serial}: ${reason}`);
-        if (period) this.markIncomplete(sum, index, meter);
+        if (!period) continue;
+        period.remarks.add(`${meter.serial}: ${reason}`);
+        period.isWholeSoFar = false;
+        this.markIncomplete(sum, index, meter);
       }
     }
   }
 
   private markIncomplete(sum: Sum, index: number, { serial }: ReportedMeter): void {
     (sum.periods[index] as PeriodSum).isComplete = false;
-    const hasEnded = (this.periods[index] as Span).to + SLOT_SECONDS <= this.now;
+    const hasEnded = (this.periods[index] as Span).to + SLOT_SECONDS <= this.circumstances.now;
     if (hasEnded) sum.incompleteSerials.add(serial);
   }
 
@@ -153,7 +156,7 @@ function changeToJoules(sum: Sum): void {
 
 /** Consumption summed over the meters, for each register and medium. */
 export async function sumsOf(history: History, request: SumsRequest): Promise<Sum[]> {
-  const summer = new Summer(request, history.timeline.doubtfulSpans(), history.timeline.now());
+  const summer = new Summer(request, history.circumstances());
   for (const meter of request.meters) {
     await history.review.withRegisters(meter.serial, (registers) => summer.addMeter(meter, registers));
     await yieldToEventLoop();
@@ -161,7 +164,9 @@ export async function sumsOf(history: History, request: SumsRequest): Promise<Su
   summer.addUnread();
   const sums = [...summer.sums.values()];
   for (const period of sums.flatMap(({ periods }) => periods)) {
-    if (period.value === undefined) period.isComplete = false;
+    if (period.value !== undefined) continue;
+    period.isComplete = false;
+    period.isWholeSoFar = false;
   }
   return sums;
 }

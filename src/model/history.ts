@@ -138,6 +138,8 @@ export interface Span {
   to: number;
 }
 
+export const ALL_TIME: Span = { from: Number.NEGATIVE_INFINITY, to: Number.POSITIVE_INFINITY };
+
 /** Adds `shift` to the times after the move before it in a list, up to and including `until`. */
 export interface TimeMove {
   until: number;

@@ -159,3 +159,18 @@ test("heat adds up across kWh and joules, and is shown in kWh, MWh or GJ", async
   });
   expect(await site.report("billing.csv", { heat_unit: "GJ" })).toContain(",Energy,GJ,");
 });
+
+test("a period that has not ended is not complete, but is doubtful only once its meter has fallen silent", async () => {
+  const meter = binaryMeter(1, 1000);
+  await using site = await startedSite([meter], { startAt: Date.UTC(YEAR, 0, 11) });
+  await site.play(meter, [1100, 1200]);
+  const today = async () => {
+    const [{ consumption, doubtful }] = await site.bill();
+    const [{ complete, running }] = (await site.report("consumption", { period: "day" })).series[0].periods;
+    return { consumption, doubtful, complete, running };
+  };
+  expect(await today()).toEqual({ consumption: "0.200", doubtful: false, complete: false, running: true });
+  meter.faults = { dead: 1 };
+  await site.setClock(`${YEAR}-01-11T09:00:00`);
+  expect(await today()).toEqual({ consumption: "0.200", doubtful: true, complete: false, running: undefined });
+});

@@ -1,6 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
-import { billingCsv, statement } from "../../export/billing";
+import { billingCsv, writtenRow } from "../../export/billing";
 import { billingRows } from "../../history/bills";
 import type { Call } from "../call";
 import { CsvDialect } from "../fields";
@@ -12,12 +12,15 @@ import { KnownMeter, Selection, select } from "./report-selection";
 const Text = Type.String();
 const OptionalText = Type.Optional(Text);
 
-const Statement = Type.Object({
+const BillRow = Type.Object({
   ...KnownMeter.properties,
   register: Text,
   name: Text,
   unit: Text,
   remark: Text,
+  /** False where the remark only explains, or says no more than that the period has not ended. */
+  doubtful: Type.Boolean(),
+  factor: OptionalText,
   start_time: OptionalText,
   start: OptionalText,
   end_time: OptionalText,
@@ -28,21 +31,21 @@ const Statement = Type.Object({
 
 const BillQuery = Type.Object({ ...Selection.properties, heat_unit: HeatUnitChoice });
 
-async function statements(call: Call, query: typeof BillQuery.static) {
+async function writtenRows(call: Call, query: typeof BillQuery.static) {
   const { meters, period } = select(call, query);
   const rows = await billingRows(call.gateway.history, meters, period);
-  return rows.map((row) => statement(row, query.heat_unit));
+  return rows.map((row) => writtenRow(row, query.heat_unit));
 }
 
 export const billingRoutes = new Elysia({ tags: ["Reports"] })
   .use(routeOptions)
   .get(
     "/ext/history/billing",
-    async ({ call, gateway, query }) => ({ rows: await statements(call, query), zone: gateway.zone.name }),
+    async ({ call, gateway, query }) => ({ rows: await writtenRows(call, query), zone: gateway.zone.name }),
     {
       access: "user",
       query: BillQuery,
-      response: Type.Object({ rows: Type.Array(Statement), zone: Text }),
+      response: Type.Object({ rows: Type.Array(BillRow), zone: Text }),
       detail: { summary: "Start reading, end reading and consumption of each register and tariff" },
     },
   )
@@ -51,7 +54,7 @@ export const billingRoutes = new Elysia({ tags: ["Reports"] })
     async ({ call, gateway, query }) => {
       const zone = query.with_zone ? gateway.zone.name : undefined;
       const { from, to, dialect = "comma" } = query;
-      return csvResponse(`billing-${from}-${to}`, billingCsv(await statements(call, query), dialect, zone));
+      return csvResponse(`billing-${from}-${to}`, billingCsv(await writtenRows(call, query), dialect, zone));
     },
     {
       access: "user",

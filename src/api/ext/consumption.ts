@@ -25,10 +25,11 @@ function remarkOf(remarks: ReadonlySet<string>): string | undefined {
 function seriesOf(sum: Sum, heatUnit: HeatUnit | undefined) {
   const { key, medium } = sum;
   const { unit, text } = reportUnit(sum.unit, medium, heatUnit ?? (sum.hasMixedUnits ? "kWh" : undefined));
-  const periods = sum.periods.map(({ value, inGap, isComplete, remarks }) => ({
+  const periods = sum.periods.map(({ value, inGap, isComplete, isWholeSoFar, remarks }) => ({
     value: text(value),
     in_gap: text(inGap),
     complete: isComplete,
+    running: (isWholeSoFar && !isComplete) || undefined,
     remark: remarkOf(remarks),
   }));
   const meters = { meters: [...sum.serials], incomplete_meters: [...sum.incompleteSerials] };
@@ -68,7 +69,13 @@ export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOpti
           meters: Type.Array(Text),
           incomplete_meters: Type.Array(Text),
           periods: Type.Array(
-            Type.Object({ value: OptionalText, in_gap: OptionalText, complete: Type.Boolean(), remark: OptionalText }),
+            Type.Object({
+              value: OptionalText,
+              in_gap: OptionalText,
+              complete: Type.Boolean(),
+              running: Type.Optional(Type.Boolean()),
+              remark: OptionalText,
+            }),
           ),
         }),
       ),
