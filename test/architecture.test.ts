@@ -8,7 +8,9 @@ const CORE = ["src/core/"];
 const PROTOCOL = [...CORE, "src/protocol/"];
 const BUS = [...PROTOCOL, "src/bus/"];
 const MODEL = [...BUS, "src/model/"];
-const SERVICES = ["access", "history", "meters", "ports", "profiles", "system"].map((name) => `src/${name}/`);
+const SERVICES = ["access", "alerts", "health", "history", "meters", "ports", "profiles", "site", "system"].map(
+  (name) => `src/${name}/`,
+);
 const GATEWAY = [...MODEL, ...SERVICES, "src/gateway", "src/devices/"];
 
 /** What each folder may import. The first match counts, and a folder that is not here may import nothing. */

@@ -65,6 +65,11 @@ export class Users {
     return this.access(user, this.nameplate.serial) === "Configure";
   }
 
+  /** A tenant's login has no bindings, since those would show it the times of other tenants. */
+  isTenant({ name }: User): boolean {
+    return this.store.tenants.withLogin(name).length > 0;
+  }
+
   admins(): string[] {
     return this.store.users.withAccess(this.nameplate.serial, "Configure");
   }
@@ -103,6 +108,12 @@ export class Users {
   bind(name: string, serial: string, access: Access | undefined): void {
     const user = this.require(name);
     if (serial === this.nameplate.serial && access !== "Configure") this.requireAnotherAdmin(user);
+    if (access && this.isTenant(user)) {
+      throw new G13Error(
+        "conflict",
+        `${name} is a tenant's login, which sees only its tenancies; give access by those`,
+      );
+    }
     if (access) this.store.users.bind(name, serial, access);
     else this.store.users.unbind(name, serial);
   }

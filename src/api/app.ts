@@ -22,11 +22,15 @@ import { metricsRoutes } from "./ext/metrics";
 import { modbusServerRoutes } from "./ext/modbus-server";
 import { mqttRoutes } from "./ext/mqtt";
 import { objectRoutes } from "./ext/objects";
+import { overviewRoutes } from "./ext/overview";
+import { pointConsumptionRoutes } from "./ext/point-consumption";
+import { pointRoutes } from "./ext/points";
 import { pollingRoutes } from "./ext/polling";
 import { portSetupRoutes } from "./ext/port-setup";
 import { portRoutes } from "./ext/ports";
 import { recordRoutes } from "./ext/records";
 import { registryDetailRoutes } from "./ext/registry";
+import { replacementRoutes } from "./ext/replacement";
 import { scanProgressRoutes } from "./ext/scans";
 import { currentUserRoutes } from "./ext/session";
 import { timeZoneRoutes } from "./ext/time-zone";
@@ -119,6 +123,10 @@ export const app = root
   .use(currentUserRoutes)
   .use(timeZoneRoutes)
   .use(valueRoutes)
+  .use(pointRoutes)
+  .use(pointConsumptionRoutes)
+  .use(overviewRoutes)
+  .use(replacementRoutes)
   .use(referenceRoutes(root));
 
 export type App = typeof app;

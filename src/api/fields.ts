@@ -57,9 +57,9 @@ export function typedDecimal(value: number): Decimal {
   return shortestFloat(value, 64);
 }
 
-export function localTime(text: string, field: string): LocalTime {
+export function localTime(text: string, field: string, expected: string = DateTime.expected): LocalTime {
   const time = parseLocalTime(text);
-  if (time === undefined) throw new G13Error("invalid", `${field} must be ${DateTime.expected}`);
+  if (time === undefined) throw new G13Error("invalid", `${field} must be ${expected}`);
   return time;
 }
 

@@ -11,7 +11,7 @@ import type { DeviceProfile } from "../model/device-profile";
 import type { Driver } from "../model/driver";
 import type { Port, PortHardware, Settings } from "../model/port";
 import { type Amounts, amountsOf } from "../model/profile-keys";
-import { locateMeter } from "../ports/by-hand";
+import { locateMeter } from "../ports/locate";
 import { amountText } from "../profiles/examples";
 import { print, table } from "./output";
 

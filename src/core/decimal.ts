@@ -121,3 +121,11 @@ export function parseDecimal(text: string): Decimal | undefined {
 export function wholeNumber(digits: Integer): Decimal {
   return { digits, exponent: 0 };
 }
+
+/** The same value with no zeros at the end of its fraction, but with at least `decimals` places if it has them. */
+export function withoutTrailingZeros(value: Decimal, decimals = 0): Decimal {
+  let digits = BigInt(value.digits);
+  let { exponent } = value;
+  for (; exponent < -decimals && digits % 10n === 0n; exponent++) digits /= 10n;
+  return { digits: narrow(digits), exponent };
+}

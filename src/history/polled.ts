@@ -1,5 +1,5 @@
 import type { Decimal } from "../core/decimal";
-import type { Sample } from "../model/sample";
+import type { Readout } from "../model/sample";
 
 /** A channel's value, under the key and unit that the history keeps it by. */
 export interface KeptValue {
@@ -15,7 +15,7 @@ export interface MeterReadings {
   values: readonly KeptValue[];
 }
 
-export function valuesOfKind({ measurements }: Sample, kind: "counter" | "gauge"): KeptValue[] {
+export function valuesOfKind({ measurements }: Readout, kind: "counter" | "gauge"): KeptValue[] {
   return measurements
     .filter(({ channel }) => channel.kind === kind)
     .map(({ channel, keptAs = channel, value }) => ({

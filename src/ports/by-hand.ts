@@ -1,12 +1,12 @@
 import { G13Error, requireValid } from "../core/errors";
 import { requireFittingOptions } from "../meters/options";
 import type { Registry } from "../meters/registry";
-import { withBillingWarning } from "../model/billing-registers";
-import type { Bus, WantedMeter } from "../model/driver";
-import type { Hookup, MeterAddress, MeterOptions } from "../model/registration";
+import type { Hookup, MeterOptions } from "../model/registration";
 import type { Readout } from "../model/sample";
 import type { ProfileLibrary } from "../profiles/library";
+import { locateMeter } from "./locate";
 import type { ActivePort, Ports } from "./ports";
+import type { Previews } from "./previews";
 import type { ScanList } from "./scan-list";
 
 /** A meter as a person names it. */
@@ -25,32 +25,16 @@ export interface Trial {
   suggestions?: string[];
 }
 
-/** Finds the meter at an address, by the driver's own way or by a scan of just that address. */
-export async function locateMeter(bus: Bus, wanted: WantedMeter): Promise<MeterAddress> {
-  if (bus.locate) return bus.locate(wanted);
-  requireValid(wanted.serial === undefined, "serial is only for a meter that tells none; leave it out");
-  const { address, options } = wanted;
-  const found: MeterAddress[] = [];
-  const problems: string[] = [];
-  await bus.scan(
-    { scope: { mode: "addresses", addresses: [address] }, options },
-    {
-      signal: new AbortController().signal,
-      found: (meterAddress) => void found.push(meterAddress),
-      problem: (text) => problems.push(text),
-      progress() {},
-    },
-  );
-  const [only, other] = found;
-  if (other) throw new G13Error("conflict", `several meters share address ${address}; a scan lists each`);
-  if (!only) throw new G13Error("silent", problems[0] ?? `no meter answers at address ${address}`);
-  return only;
-}
-
 /** Tries and adds meters whose address a person knows, with no scan. */
 export class ByHand {
   constructor(
-    private readonly deps: { ports: Ports; profiles: ProfileLibrary; registry: Registry; scanList: ScanList },
+    private readonly deps: {
+      ports: Ports;
+      profiles: ProfileLibrary;
+      registry: Registry;
+      scanList: ScanList;
+      previews: Previews;
+    },
   ) {}
 
   /** Reads a meter once, and stores nothing. */
@@ -61,10 +45,10 @@ export class ByHand {
       return { suggestions: await bus.suggestProfiles(request.address, request.options) };
     }
     const hookup = await this.locate(active, request);
-    const profile = this.deps.profiles.forMeter(hookup, driver);
-    const readout = await bus.attach(hookup.meterAddress, hookup.options, profile).read?.("foreground");
-    const medium = profile?.medium ?? driver.identify(hookup.meterAddress, hookup.portId).medium;
-    return { readout: readout && withBillingWarning(readout, medium), profileId: profile?.id };
+    return {
+      readout: await this.deps.previews.readAt(hookup),
+      profileId: this.deps.profiles.forMeter(hookup, driver)?.id,
+    };
   }
 
   /** Returns the serial. `wasMoved` is true for a registered meter that had gone from its old place, and is now read here. */

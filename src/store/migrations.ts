@@ -100,4 +100,35 @@ export const MIGRATIONS: readonly string[] = [
   `
   CREATE TABLE profiles (id TEXT PRIMARY KEY, text TEXT NOT NULL) STRICT;
   `,
+  `
+  -- json: a MeteringPoint without its id. Each meter gets one when the gateway starts.
+  CREATE TABLE points (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT NOT NULL) STRICT;
+
+  -- The bindings that a removed meter had. They pass to the meter that takes its place.
+  CREATE TABLE past_bindings (
+    user TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
+    serial TEXT NOT NULL,
+    access TEXT NOT NULL,
+    PRIMARY KEY (user, serial)
+  ) STRICT;
+
+  CREATE TABLE tenants (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    name TEXT NOT NULL,
+    address TEXT NOT NULL,
+    email TEXT NOT NULL,
+    login TEXT REFERENCES users ON DELETE SET NULL
+  ) STRICT;
+
+  -- Days are local dates such as 2027-01-31, and both count.
+  CREATE TABLE tenancies (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    tenant INTEGER NOT NULL REFERENCES tenants ON DELETE CASCADE,
+    point INTEGER NOT NULL REFERENCES points,
+    first_day TEXT NOT NULL,
+    last_day TEXT
+  ) STRICT;
+
+  CREATE TABLE prices (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT NOT NULL) STRICT;
+  `,
 ];

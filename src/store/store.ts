@@ -1,11 +1,14 @@
 import type { Database } from "bun:sqlite";
+import type { MeteringPoint, Price } from "../model/site";
 import { AuditTable } from "./audit";
 import { damageIn } from "./database";
 import { EventsTable } from "./events";
+import { JsonTable } from "./json-table";
 import { MetersTable, ScannedTable } from "./meters";
 import { PortsTable } from "./ports";
 import { ProfilesTable } from "./profiles";
 import { SettingsTable } from "./settings";
+import { TenantsTable } from "./tenants";
 import { UsersTable } from "./users";
 
 export class Store {
@@ -17,6 +20,9 @@ export class Store {
   readonly scanned: ScannedTable;
   readonly events: EventsTable;
   readonly audit: AuditTable;
+  readonly points: JsonTable<MeteringPoint>;
+  readonly tenants: TenantsTable;
+  readonly prices: JsonTable<Price>;
 
   constructor(private readonly database: Database) {
     this.settings = new SettingsTable(database);
@@ -27,6 +33,9 @@ export class Store {
     this.scanned = new ScannedTable(database);
     this.audit = new AuditTable(database);
     this.events = new EventsTable(database);
+    this.points = new JsonTable(database, "points");
+    this.tenants = new TenantsTable(database);
+    this.prices = new JsonTable(database, "prices");
   }
 
   /** Runs `writes` in one transaction, which is rolled back if it throws. */

@@ -74,10 +74,29 @@ export class UsersTable {
 
   unbind(user: string, serial: string): void {
     this.write("DELETE FROM bindings WHERE user = ? AND serial = ?", user, serial);
+    this.write("DELETE FROM past_bindings WHERE user = ? AND serial = ?", user, serial);
   }
 
+  /** Ends the bindings to a meter that is being removed, and keeps them for its successor. */
   unbindEveryone(serial: string): void {
+    this.write("INSERT OR REPLACE INTO past_bindings SELECT * FROM bindings WHERE serial = ?", serial);
     this.write("DELETE FROM bindings WHERE serial = ?", serial);
+  }
+
+  /** The removed meters that a user was bound to, and that have no successor yet. */
+  pastSerials(user: string): string[] {
+    return this.database.query("SELECT serial FROM past_bindings WHERE user = ?").values(user).flat() as string[];
+  }
+
+  /** Gives a removed meter's bindings to its successor. A binding that the successor has stays as it is. */
+  passOnBindings(removed: string, successor: string): void {
+    const sql = "INSERT OR IGNORE INTO bindings SELECT user, ?, access FROM past_bindings WHERE serial = ?";
+    this.write(sql, successor, removed);
+    this.forgetPastBindings(removed);
+  }
+
+  forgetPastBindings(serial: string): void {
+    this.write("DELETE FROM past_bindings WHERE serial = ?", serial);
   }
 
   private write(sql: string, ...values: (string | number)[]): void {

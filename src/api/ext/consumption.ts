@@ -6,6 +6,7 @@ import { registerName, reportUnit } from "../../history/report-units";
 import { type Sum, sumsOf } from "../../history/sums";
 import { toSeconds } from "../../model/history";
 import type { HeatUnit } from "../../model/units";
+import { countedOnce } from "../../site/placements";
 import { zonedTimestamp } from "../fields";
 import { routeOptions } from "../route-options";
 import { HeatUnitChoice } from "./history-fields";
@@ -42,11 +43,15 @@ export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOpti
     const { meters, from, to } = select(call, query);
     checkRegisters(call, meters, query.registers ?? []);
     const moments = boundaries(query.period, from, to);
-    const sums = await sumsOf(gateway.history, { meters, boundaries: moments.map(toSeconds), keys: query.registers });
+    const times = moments.map(toSeconds);
+    const period = { from: times[0] ?? 0, to: times.at(-1) ?? 0 };
+    const { counted, contained } = await countedOnce(gateway.history, gateway.site.points, meters, period);
+    const sums = await sumsOf(gateway.history, { meters: counted, boundaries: times, keys: query.registers });
     return {
       starts: moments.slice(0, -1).map(zonedTimestamp),
       zone: gateway.zone.name,
       series: sums.map((sum) => seriesOf(sum, query.heat_unit)),
+      sub_meters: contained.map(({ serial }) => serial),
     };
   },
   {
@@ -60,6 +65,8 @@ export const consumptionRoutes = new Elysia({ tags: ["Reports"] }).use(routeOpti
     response: Type.Object({
       starts: Type.Array(Text),
       zone: Text,
+      /** The chosen meters that are not added, since a meter that feeds them is. */
+      sub_meters: Type.Array(Text),
       series: Type.Array(
         Type.Object({
           register: Text,

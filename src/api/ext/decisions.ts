@@ -1,6 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
-import { parseDecimal, shift } from "../../core/decimal";
+import { shift } from "../../core/decimal";
 import { G13Error, requireValid } from "../../core/errors";
 import { integerRange, label, oneOf } from "../../core/schema";
 import type { ReportedMeter } from "../../history/reports";
@@ -10,12 +10,12 @@ import { DECISION_KINDS, type Decision } from "../../model/history";
 import { ELECTRICITY } from "../../model/media";
 import { exponentOfUnit, exportUnit, inExportUnit } from "../../model/units";
 import type { Call } from "../call";
-import { typedDecimal } from "../fields";
 import { auditCall } from "../hooks/audit";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { Moment, momentOf, utcText } from "./history-fields";
 import { DESCRIBED_REGISTER, findSeries, isWrittenIn, REGISTER_KEYS, requireSeries } from "./named-register";
 import { knownMeter, MeterChoice, namedMeters } from "./report-selection";
+import { decimalOf, exactInput } from "./site-fields";
 
 const Text = Type.String();
 const PAGE = 100;
@@ -25,17 +25,7 @@ const NewDecision = Type.Object({
   action: oneOf(DECISION_KINDS),
   time: { ...Moment, mistakes: ["first", "from", "date"] },
   last: Type.Optional({ ...Moment, mistakes: ["to", "until"] }),
-  value: Type.Optional(
-    Type.Union(
-      [
-        Type.String({ pattern: "^-?\\d{1,18}([.,]\\d{1,9})?$", trim: true }),
-        Type.Number({ minimum: -1e15, maximum: 1e15 }),
-      ],
-      {
-        expected: "a number such as 1864.25, with no thousands separator",
-      },
-    ),
-  ),
+  value: Type.Optional(exactInput(18, "1864.25")),
   note: Type.Optional(label(200)),
 });
 type NewDecision = typeof NewDecision.static;
@@ -70,21 +60,11 @@ function newRegister({ medium }: ReportedMeter, { register, unit }: NewDecision)
   throw new G13Error("invalid", `register and unit must be one of ${known}`);
 }
 
-function typedValue(value: string | number) {
-  if (typeof value === "number") return typedDecimal(value);
-  // "1,234" is a thousand times more in one country than in the next.
-  requireValid(
-    !/^-?[1-9]\d{0,2},\d{3}$/.test(value),
-    `value ${value} could mean two things; write it with a decimal point, or with no separator`,
-  );
-  return parseDecimal(value.replace(",", ".")) ?? { digits: 0, exponent: 0 };
-}
-
 function enter(call: Call, body: NewDecision, time: number, author: Pick<Decision, "user" | "note">): number {
   const { history, recorder } = call.gateway;
   requireValid(body.value !== undefined, "value is missing");
   requireValid(body.last === undefined, "last is not for an entered reading, which has one time");
-  const typed = typedValue(body.value);
+  const typed = decimalOf(body.value, "value");
   const { meter, series: existing, all } = findSeries(call, body);
   // A mistaken unit must not begin a second register of the same name.
   const hasOtherUnit = !existing && all.some(({ key }) => keysOfSeries(key, meter.medium).includes(body.register));

@@ -37,7 +37,7 @@ export function isWrittenIn(baseUnit: string, unit: string | undefined): boolean
 
 /** The user's meter that a request names, and the newest of its series that fits. */
 export function findSeries(call: Call, { meter: serial, register, unit }: RegisterName) {
-  const [meter] = namedMeters(call, [serial]) as [ReportedMeter];
+  const meter = namedMeters(call, [serial])[0] as ReportedMeter;
   const all = call.gateway.recorder.store.series(serial);
   const series = all.findLast(
     (each) => keysOfSeries(each.key, meter.medium).includes(register) && isWrittenIn(each.unit, unit),

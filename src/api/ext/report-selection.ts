@@ -2,19 +2,19 @@ import { type Static, Type } from "@sinclair/typebox";
 import { DAY_MS } from "../../core/calendar";
 import { G13Error, requireValid } from "../../core/errors";
 import { localMidnight } from "../../history/periods";
-import type { ReportedMeter } from "../../history/reports";
 import { keysOfSeries } from "../../history/totals";
 import { CHANNELS, partOf } from "../../model/channels";
 import { toSeconds } from "../../model/history";
 import { locationKey } from "../../model/registration";
+import type { VisibleMeter } from "../../site/view";
 import type { Call } from "../call";
 import { listOf, localTime } from "../fields";
+import { Day } from "./site-fields";
 
 const MAX_READING_DAYS = 92;
 const MAX_READING_METERS = 10;
 const COUNTER_KEYS = new Set(CHANNELS.filter(({ kind }) => kind === "counter").map(({ key }) => key));
 const Text = Type.String();
-const Day = Type.String({ pattern: "^\\d{4}-\\d\\d-\\d\\d$", trim: true, expected: "a date such as 2027-01-31" });
 
 /** An empty list is refused, since it would pass for "all". */
 export function nameList(what: string) {
@@ -40,28 +40,28 @@ export function knownMeter({ serial, alias, location, medium }: Meter): Meter {
   return { serial, alias, location, medium };
 }
 
-/** The meters whose history the user may see. A removed meter has no bindings, so its history is the admins'. */
-export function visibleMeters({ gateway: { history, registry, users }, user }: Call): ReportedMeter[] {
-  const isAdmin = users.isAdmin(user);
-  const all = history.places
-    .meters()
-    .map((meter) => ({ ...meter, isRegistered: Boolean(registry.find(meter.serial)) }));
-  return all
-    .filter(({ serial, isRegistered }) => (isRegistered ? users.access(user, serial) : isAdmin))
-    .map((meter) => ({ ...meter, placements: history.places.placements(meter) }));
+/** The meters whose history the user may see, some of them only for a time. */
+export function visibleMeters({ gateway: { site }, user }: Call): VisibleMeter[] {
+  return site.viewOf(user).meters(site.meters());
 }
 
-/** The user's meters with these serials, or all. One that the user does not have is refused. */
-export function namedMeters(call: Call, serials: readonly string[] | undefined): ReportedMeter[] {
-  const visible = visibleMeters(call);
+function requireNamed(visible: readonly VisibleMeter[], serials: readonly string[] | undefined): VisibleMeter[] {
   const unknown = serials?.find((serial) => !visible.some((meter) => meter.serial === serial));
   if (unknown !== undefined) throw new G13Error("not-found", `this user has no meter ${unknown}`);
   return visible.filter(({ serial }) => serials?.includes(serial) ?? true);
 }
 
+/** Of the meters whose every reading the user may see, those with these serials, or all. Any other is refused. */
+export function namedMeters(call: Call, serials: readonly string[] | undefined): VisibleMeter[] {
+  return requireNamed(
+    visibleMeters(call).filter(({ isWhole }) => isWhole),
+    serials,
+  );
+}
+
 /** The chosen meters, each with only its times in the chosen location. Refuses a location that the user does not have. */
-function chosenMeters(call: Call, { meter: named, location }: Selection): ReportedMeter[] {
-  const meters = namedMeters(call, named).map((meter) => {
+function chosenMeters(call: Call, { meter: named, location }: Selection): VisibleMeter[] {
+  const meters = requireNamed(visibleMeters(call), named).map((meter) => {
     const placements = meter.placements.filter(
       (each) => location === undefined || locationKey(each.location) === locationKey(location),
     );
@@ -91,6 +91,8 @@ export function select(call: Call, selection: Selection, { notesNoHistory } = { 
 
 export function selectFew(...args: Parameters<typeof select>) {
   const selected = select(...args);
+  const partial = selected.meters.find(({ isWhole }) => !isWhole);
+  if (partial) throw new G13Error("not-found", `this user has only the sums and bills of ${partial.serial}`);
   requireValid(
     selected.to - selected.from < MAX_READING_DAYS * DAY_MS,
     `from and to span more than ${MAX_READING_DAYS} days`,

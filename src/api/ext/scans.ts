@@ -8,6 +8,7 @@ import { Token } from "../g13/scan-request";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { METER_SETTINGS, shownKeys } from "../setting-fields";
 import { MeterPlace, placeOf } from "./meter-place";
+import { Values, valuesOf } from "./values";
 
 const ScanState = oneOf(["running", "done", "cancelled"]);
 
@@ -86,6 +87,20 @@ export const scanProgressRoutes = new Elysia({ tags: ["Scans and registry"] })
         summary:
           "What scans have found and what has been heard, with the port of each meter, and the state of the latest scan",
       },
+    },
+  )
+  .get(
+    "/ext/scanned/:serial/values",
+    async ({ gateway: { previews, registry, clock }, params: { serial } }) => {
+      if (registry.find(serial)) throw new G13Error("conflict", `${serial} is registered; read it under /ext/meters`);
+      const readout = await previews.read(serial);
+      return { model: readout.model, ...valuesOf({ ...readout, epochMs: clock.now() }) };
+    },
+    {
+      access: "admin",
+      meterFailureStatus: 502,
+      response: Type.Object({ model: Type.Optional(Type.String()), ...Values.properties }),
+      detail: { summary: "Read a meter that a scan has found, to tell which it is" },
     },
   )
   .delete(

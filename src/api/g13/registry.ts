@@ -78,8 +78,10 @@ export const registryRoutes = new Elysia({ tags: ["Scans and registry"] })
   )
   .put(
     "/meters",
-    ({ gateway, body }) => {
+    ({ call, gateway, body }) => {
       gateway.scanList.register(body.serial, changesIn(body));
+      const predecessor = gateway.site.succession.predecessorOf(body.serial);
+      if (predecessor) call.notes.push(`it takes the place of ${predecessor}, with its users, tenants and history`);
       return SUCCESS;
     },
     {

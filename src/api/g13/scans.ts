@@ -29,9 +29,10 @@ export const scanRoutes = new Elysia({ tags: ["Scans and registry"] })
     ({ gateway, user }) => {
       const { scanList, scanner, registry, users, ports } = gateway;
       const isAdmin = users.isAdmin(user);
+      const isTenant = users.isTenant(user);
       const visible = scanList
         .all()
-        .filter(({ serial }) => isAdmin || !registry.find(serial) || users.access(user, serial));
+        .filter(({ serial }) => isAdmin || (registry.find(serial) ? users.access(user, serial) : !isTenant));
       return {
         scanresult: visible.map(({ token, serial, driverId, meterAddress }) => ({
           token,

@@ -94,8 +94,9 @@ export const userRoutes = new Elysia({ tags: ["Logins and users"] })
   )
   .delete(
     "/users/:user/bindings",
-    ({ gateway: { users, registry, nameplate }, params, body: { name, serial } }) => {
-      if (serial !== nameplate.serial) registry.get(serial);
+    ({ gateway: { users, registry, nameplate, site }, params, body: { name, serial } }) => {
+      // The access to a removed meter, which waits for its successor, can be taken away too.
+      if (serial !== nameplate.serial && !site.points.ofMeter(serial)) registry.get(serial);
       users.bind(agreedName("name", params.user, name), serial, undefined);
       return SUCCESS;
     },

@@ -34,7 +34,7 @@ export function Consumption({ selection, meters }: { selection: Selection; meter
     PERIODS[1];
   const sums = useGet("GET /ext/history/consumption", { query: { ...selection, period } });
   const shown = useMemo(() => {
-    const named = withMeterNames(sums.value ?? { starts: [], zone: "", series: [] }, meters);
+    const named = withMeterNames(sums.value ?? { starts: [], zone: "", series: [], sub_meters: [] }, meters);
     const charted = chartedSums(named);
     return { all: named.series, charted, series: seriesOf(named.starts, charted, period) };
   }, [sums.value]);

@@ -1,0 +1,61 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { formatDate, utcFields } from "../../core/calendar";
+import { type Decimal, parseDecimal } from "../../core/decimal";
+import { requireValid } from "../../core/errors";
+import { integerRange } from "../../core/schema";
+import { parseFactor } from "../../model/ratios";
+import { inExportUnit } from "../../model/units";
+import type { Tally } from "../../site/flows";
+import { localTime, typedDecimal } from "../fields";
+
+export const Id = integerRange(1, Number.MAX_SAFE_INTEGER);
+export const IdInPath = Type.Object({ id: Id });
+export const Added = Type.Object({ status: Type.Literal("success"), id: Type.Integer() });
+export const Day = Type.String({
+  pattern: "^\\d{4}-\\d\\d-\\d\\d$",
+  trim: true,
+  expected: "a date such as 2027-01-31",
+});
+
+/** Refuses a date that no calendar has. */
+export function dayOf(text: string, field: string): string {
+  const day = formatDate(utcFields(localTime(text, field, Day.expected)));
+  requireValid(day >= "1970" && day < "2200", `${field} must be in the years 1970 to 2199`);
+  return day;
+}
+
+/** An exact number. As text it may have a decimal comma. */
+export function exactInput(wholeDigits: number, example: string) {
+  const limit = 10 ** Math.min(wholeDigits, 15);
+  const text = Type.String({ pattern: `^-?\\d{1,${wholeDigits}}([.,]\\d{1,9})?$`, trim: true });
+  return Type.Union([text, Type.Number({ minimum: -limit, maximum: limit })], {
+    expected: `a number such as ${example}, with no thousands separator`,
+  });
+}
+
+export function decimalOf(value: string | number, field: string): Decimal {
+  // "1,234" is a thousand times more in one country than in the next.
+  const isAmbiguous = typeof value === "string" && /^-?[1-9]\d{0,2},\d{3}$/.test(value);
+  requireValid(
+    !isAmbiguous,
+    `${field} ${value} could mean two things; write it with a decimal point, or with no separator`,
+  );
+  return typeof value === "number" ? typedDecimal(value) : (parseDecimal(value.replace(",", ".")) as Decimal);
+}
+
+/** `value` is absent where there was no meter, and where it is not known. Only the second is `incomplete`. */
+export const Figure = Type.Object({ value: Type.Optional(Type.String()), incomplete: Type.Optional(Type.Boolean()) });
+
+export function figureOf({ value, isWhole }: Tally, unit: string): Static<typeof Figure> {
+  return { value: value && inExportUnit({ value, unit }).text, incomplete: isWhole ? undefined : true };
+}
+
+export const Factor = Type.Union([Type.String({ maxLength: 30 }), Type.Number({ minimum: 1e-6, maximum: 1e6 })], {
+  expected: "a number such as 40, or a ratio such as 200/5",
+});
+
+export function factorOf(value: string | number): Decimal {
+  const factor = typeof value === "number" ? typedDecimal(value) : parseFactor(value);
+  requireValid(factor, `factor must be ${Factor.expected}`);
+  return factor;
+}

@@ -1,0 +1,49 @@
+// Tenancies, prices and statements go by days in the gateway's time zone, written as 2027-01-31.
+import { DAY_MS, formatDate, localFields, utcFields } from "../core/calendar";
+import { localMidnight } from "../history/periods";
+import { ALL_TIME, type Span, toSeconds } from "../model/history";
+
+/** A first and a last day, which both count. */
+export interface Days {
+  from: string;
+  to: string;
+}
+
+/** Stands for the last day of what has no end. */
+export const NO_END = "9999-12-31";
+
+export function dayAt(time: number): string {
+  return formatDate(localFields(1000 * time));
+}
+
+export function addDays(day: string, count: number): string {
+  return formatDate(utcFields(Date.parse(day) + count * DAY_MS));
+}
+
+export function dayCount({ from, to }: Days): number {
+  return (Date.parse(to) - Date.parse(from)) / DAY_MS + 1;
+}
+
+/** The calendar month that lies `months` after that of `day`. */
+export function monthOf(day: string, months = 0): Days {
+  const { year, month } = utcFields(Date.parse(day));
+  const dayOfMonth = (offset: number, number: number) =>
+    formatDate(utcFields(Date.UTC(year, month - 1 + months + offset, number)));
+  return { from: dayOfMonth(0, 1), to: dayOfMonth(1, 0) };
+}
+
+export function commonDays(left: Days, right: Days): Days | undefined {
+  const [, from = ""] = [left.from, right.from].sort();
+  const [to = ""] = [left.to, right.to].sort();
+  return from <= to ? { from, to } : undefined;
+}
+
+/** The days of a tenancy, or of anything else that may have no end. */
+export function daysOf({ from, to }: { from: string; to: string | null }): Days {
+  return { from, to: to ?? NO_END };
+}
+
+export function spanOf({ from, to }: Days): Span {
+  const midnight = (day: string, daysLater: number) => toSeconds(localMidnight(Date.parse(day), daysLater));
+  return { from: midnight(from, 0), to: to === NO_END ? ALL_TIME.to : midnight(to, 1) };
+}
