@@ -7,3 +7,8 @@ declare module "*.conf" {
   const text: string;
   export default text;
 }
+
+declare module "*.ttf" {
+  const path: string;
+  export default path;
+}

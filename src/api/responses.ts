@@ -1,4 +1,6 @@
 import { G13Error, messageOf, systemCode } from "../core/errors";
+import type { PrintedDocument } from "../export/pdf/document";
+import { pdf } from "../export/pdf/pdf";
 import type { Call } from "./call";
 
 /** The headers of every API response. `errorId` 0 means that there is nothing to tell. */
@@ -24,13 +26,17 @@ export function jsonOf(reply: unknown): string {
   return jsonTexts.get(reply as object) ?? JSON.stringify(reply);
 }
 
-export function fileResponse(name: string, contentType: string, content: string | ReadableStream): Response {
+export function fileResponse(name: string, contentType: string, content: BodyInit): Response {
   const headers = { "Content-Type": contentType, "Content-Disposition": `attachment; filename="${name}"` };
   return new Response(content, { headers });
 }
 
 export function csvResponse(name: string, text: string): Response {
   return fileResponse(`${name}.csv`, "text/csv; charset=utf-8", text);
+}
+
+export async function pdfResponse(name: string, document: PrintedDocument): Promise<Response> {
+  return fileResponse(`${name}.pdf`, "application/pdf", (await pdf(document)) as BodyInit);
 }
 
 /** What the client is told of a failure. An unexpected one goes to the log, and the client learns only that. */

@@ -1,0 +1,33 @@
+/** A cell of a table. `note` stands under the text, in small print. */
+export interface Cell {
+  text: string;
+  note?: string;
+}
+
+export interface Column {
+  heading: string;
+  /** Its share of the page's width, in proportion to the others'. */
+  weight: number;
+  isNumber?: boolean;
+}
+
+export interface Row {
+  cells: (string | Cell)[];
+  isBold?: boolean;
+  /** Small print under the whole row. */
+  remark?: string;
+}
+
+export type Block =
+  | { kind: "title" | "heading" | "text" | "small"; text: string }
+  | { kind: "beside"; left: string; right: string }
+  | { kind: "table"; columns: Column[]; rows: Row[] };
+
+/** What a PDF says, with no layout. Its texts may have several lines. */
+export interface PrintedDocument {
+  title: string;
+  /** It stands at the foot of each page. */
+  footer: string;
+  isLandscape?: boolean;
+  blocks: Block[];
+}

@@ -1,0 +1,49 @@
+// Numbers and dates as a language writes them, for the pages and the PDFs. No digit is lost on the way.
+
+/** A date, which a time may follow, as the API writes them. */
+const ISO_TIME = /(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?))?/g;
+const MAX_FRACTION_DIGITS = 100;
+
+export class Formats {
+  private readonly numberFormats = new Map<number, Intl.NumberFormat>();
+  private readonly dateFormats = new Map<string, Intl.DateTimeFormat>();
+
+  /** With no language tag, they are the browser's. */
+  constructor(private readonly locale?: string) {}
+
+  /** An exact decimal such as "1234.50", with all its digits. Any other text is left alone. */
+  number(text: string): string {
+    const [whole, fraction = ""] = /^-?\d+(?:\.(\d+))?$/.exec(text) ?? [];
+    if (whole === undefined || fraction.length > MAX_FRACTION_DIGITS) return text;
+    const places = { minimumFractionDigits: fraction.length, maximumFractionDigits: fraction.length };
+    const format = this.numberFormats.getOrInsertComputed(
+      fraction.length,
+      () => new Intl.NumberFormat(this.locale, places),
+    );
+    return format.format(text as `${number}`);
+  }
+
+  /** A date and time with no zone, as the options ask for it. One that no calendar has is left alone. */
+  moment(text: string, options: Intl.DateTimeFormatOptions): string {
+    const time = Date.parse(text.length > 10 ? `${text.slice(0, 19).replace(" ", "T")}Z` : text);
+    if (Number.isNaN(time)) return text;
+    const make = () => new Intl.DateTimeFormat(this.locale, { ...options, timeZone: "UTC" });
+    return this.dateFormats.getOrInsertComputed(JSON.stringify(options), make).format(time);
+  }
+
+  date(text: string): string {
+    return this.moment(text.slice(0, 10), { year: "numeric", month: "2-digit", day: "2-digit" });
+  }
+
+  /** The time of day of a date and time, with seconds if it has them. */
+  timeOfDay(text: string): string {
+    return this.moment(text, { hour: "2-digit", minute: "2-digit", second: text[16] === ":" ? "2-digit" : undefined });
+  }
+
+  /** A text with each of its dates and times in this language's form. */
+  dates(text: string): string {
+    return text.replace(ISO_TIME, (whole, _, time) =>
+      time ? `${this.date(whole)} ${this.timeOfDay(whole)}` : this.date(whole),
+    );
+  }
+}
