@@ -28,11 +28,15 @@ import { pointRoutes } from "./ext/points";
 import { pollingRoutes } from "./ext/polling";
 import { portSetupRoutes } from "./ext/port-setup";
 import { portRoutes } from "./ext/ports";
+import { priceRoutes } from "./ext/prices";
 import { recordRoutes } from "./ext/records";
 import { registryDetailRoutes } from "./ext/registry";
 import { replacementRoutes } from "./ext/replacement";
 import { scanProgressRoutes } from "./ext/scans";
 import { currentUserRoutes } from "./ext/session";
+import { statementDraftRoutes } from "./ext/statement-drafts";
+import { statementRoutes } from "./ext/statements";
+import { tenantRoutes } from "./ext/tenants";
 import { timeZoneRoutes } from "./ext/time-zone";
 import { valueRoutes } from "./ext/values";
 import { configurationRoutes } from "./g13/configuration";
@@ -127,6 +131,10 @@ export const app = root
   .use(pointConsumptionRoutes)
   .use(overviewRoutes)
   .use(replacementRoutes)
+  .use(tenantRoutes)
+  .use(priceRoutes)
+  .use(statementDraftRoutes)
+  .use(statementRoutes)
   .use(referenceRoutes(root));
 
 export type App = typeof app;

@@ -37,6 +37,21 @@ export function label(maxLength: number) {
   return Type.String({ maxLength, pattern: "^[^\\x00-\\x1f\\x7f-\\x9f]*$", trim: true, expected });
 }
 
+/** Text that may have several lines, such as a postal address. */
+export function paragraph(maxLength: number, maxLines: number) {
+  const expected = `text with at most ${maxLength} characters in at most ${maxLines} lines`;
+  const line = "[^\\x00-\\x1f\\x7f-\\x9f]*";
+  return Type.String({ maxLength, pattern: `^${line}(\\r?\\n${line}){0,${maxLines - 1}}$`, trim: true, expected });
+}
+
+/** One bare address, with nothing that could end a mail's header or add a second address to it. It may be empty. */
+export const MailAddress = Type.String({
+  maxLength: 254,
+  pattern: "^([\\w!#$%&'*+/=?^`{|}~.-]+@[^\\s\\x00-\\x1f\\x7f-\\x9f@<>()[\\]\\\\,;:\"]+)?$",
+  trim: true,
+  expected: "one mail address such as name@example.com",
+});
+
 /** An object with the same optional value under each of many keys. `Type.Partial` would copy it for every key. */
 export function keyed<Schema extends TSchema>(keys: readonly string[], value: Schema, options?: ObjectOptions) {
   const optional = Type.Optional(value);

@@ -116,6 +116,12 @@ export function partOf(key: ChannelKey): { total: ChannelKey; isTariff: boolean 
   return total === key ? undefined : { total, isTariff: tariff !== undefined };
 }
 
+/** For the key of one tariff, that tariff's number and the key of its total. */
+export function tariffOf(key: ChannelKey): { total: ChannelKey; number: number } | undefined {
+  const part = partOf(key);
+  return part?.isTariff ? { total: part.total, number: Number(key.slice(key.lastIndexOf("_t") + 2)) } : undefined;
+}
+
 /** A row's channel for one direction, tariff or subunit, such as `energy_t1`. Only the plain one has a register. */
 export function qualified(channel: Channel, { direction, tariff, subunit }: Qualifiers): Channel {
   const suffixes = [direction, tariff && `t${tariff}`, subunit && `u${subunit}`].filter(Boolean);

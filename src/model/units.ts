@@ -54,6 +54,11 @@ export const HEAT_UNITS = ["kWh", "MWh", "GJ"] as const;
 export type HeatUnit = (typeof HEAT_UNITS)[number];
 const HEAT_UNIT_EXPONENTS = { kWh: 3, MWh: 6, GJ: 9 };
 
+/** A stored reading as a display shows it. The history keeps whole joules, whose last zeros are not the meter's. */
+export function storedInDisplayUnit(amount: Amount): { text: string; unit: string } {
+  return amount.unit === "J" ? { text: inHeatUnit(amount, "GJ"), unit: "GJ" } : inDisplayUnit(amount);
+}
+
 export function inJoules(wattHours: Decimal): Decimal {
   return shift(multiply(wattHours, 36), 2);
 }

@@ -7,7 +7,7 @@ import type { MeterChanges, Registry } from "../meters/registry";
 import { isBilledFrom } from "../model/billing-registers";
 import type { Medium } from "../model/media";
 import type { MeteringPoint, Mounting } from "../model/site";
-import { displayUnit, exponentOfUnit, inDisplayUnit } from "../model/units";
+import { displayUnit, exponentOfUnit, storedInDisplayUnit } from "../model/units";
 import type { Previews } from "../ports/previews";
 import type { ScanList } from "../ports/scan-list";
 import { FROM_THE_BEGINNING } from "../store/history/meters";
@@ -160,7 +160,7 @@ export class Replacement {
       requireValid(register, `${field}.${key} is no register of ${serial}; it has ${known}`);
       const { unit } = register;
       const value = shift(typed, exponentOfUnit(displayUnit(unit), unit) ?? 0);
-      const shown = Object.values(inDisplayUnit(register)).join(" ");
+      const shown = Object.values(storedInDisplayUnit(register)).join(" ");
       const isPossible = field === "final" || !isBelow(register.value, value);
       requireValid(isPossible, `${field}.${key} is above the ${shown} that ${serial} shows now`);
       const series = recorder.store.seriesFor(serial, key, unit);

@@ -11,8 +11,11 @@ import { FlowReader } from "./flows";
 import { overviewOf } from "./overview";
 import { reportedMeters } from "./placements";
 import { Points } from "./points";
+import { Prices } from "./prices";
 import { Replacement } from "./replacement";
+import { Statements } from "./statements";
 import { Succession } from "./succession";
+import { Tenants } from "./tenants";
 import { View } from "./view";
 
 interface SiteDeps {
@@ -31,12 +34,19 @@ export class Site {
   readonly points: Points;
   readonly succession: Succession;
   readonly replacement: Replacement;
+  readonly tenants: Tenants;
+  readonly prices: Prices;
+  readonly statements: Statements;
 
   constructor(private readonly deps: SiteDeps) {
     const points = new Points(deps.store, deps.history.places);
     this.points = points;
     this.succession = new Succession({ ...deps, points });
     this.replacement = new Replacement({ ...deps, points, succession: this.succession });
+    this.tenants = new Tenants({ ...deps, points });
+    this.prices = new Prices(deps.store);
+    const { tenants, prices } = this;
+    this.statements = new Statements({ ...deps, points, tenants, prices, meters: () => this.meters() });
   }
 
   /** It holds the meters as they are now, so make one for each request. */

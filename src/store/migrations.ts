@@ -130,5 +130,18 @@ export const MIGRATIONS: readonly string[] = [
   ) STRICT;
 
   CREATE TABLE prices (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT NOT NULL) STRICT;
+
+  -- json: the whole Statement. replaces: the id of the statement that this one corrects.
+  CREATE TABLE statements (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    number TEXT NOT NULL UNIQUE,
+    tenant INTEGER NOT NULL REFERENCES tenants,
+    replaces INTEGER UNIQUE REFERENCES statements,
+    json TEXT NOT NULL
+  ) STRICT;
+  CREATE TRIGGER statements_never_change BEFORE UPDATE ON statements
+    BEGIN SELECT RAISE(ABORT, 'an issued statement never changes'); END;
+  CREATE TRIGGER statements_stay BEFORE DELETE ON statements
+    BEGIN SELECT RAISE(ABORT, 'an issued statement is never deleted'); END;
   `,
 ];

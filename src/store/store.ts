@@ -8,6 +8,7 @@ import { MetersTable, ScannedTable } from "./meters";
 import { PortsTable } from "./ports";
 import { ProfilesTable } from "./profiles";
 import { SettingsTable } from "./settings";
+import { StatementsTable } from "./statements";
 import { TenantsTable } from "./tenants";
 import { UsersTable } from "./users";
 
@@ -23,6 +24,7 @@ export class Store {
   readonly points: JsonTable<MeteringPoint>;
   readonly tenants: TenantsTable;
   readonly prices: JsonTable<Price>;
+  readonly statements: StatementsTable;
 
   constructor(private readonly database: Database) {
     this.settings = new SettingsTable(database);
@@ -36,6 +38,7 @@ export class Store {
     this.points = new JsonTable(database, "points");
     this.tenants = new TenantsTable(database);
     this.prices = new JsonTable(database, "prices");
+    this.statements = new StatementsTable(database);
   }
 
   /** Runs `writes` in one transaction, which is rolled back if it throws. */

@@ -7,12 +7,14 @@ import { ROUTES } from "../support/routes";
 setDefaultTimeout(60_000);
 
 const [SERIAL, OTHER] = ["ABB01EM010020871", "ABB01EM010014522"];
-const ROLES = ["anonymous", "unbound", "viewer", "configurer", "admin"];
+const ROLES = ["anonymous", "unbound", "tenant", "viewer", "configurer", "admin"];
 
 /** The least role for each route, written down apart from the routes. One that matches no line fails the test. */
 const MIN_ROLES = [
   [/^GET \/(metrics|ext\/(history(\/.+)?|polling|modbus\/map.csv))$/, "unbound"],
   [/^GET \/ext\/(locations|timezone)$/, "unbound"],
+  [/^GET \/ext\/(points(\/consumption)?|overview|tenants|statements(\/:id.*)?)$/, "unbound"],
+  [/^\w+ \/ext\/(points|candidates|scanned|tenants|tenancies|prices|statements|statement-\w+)\b/, "admin"],
   [/^POST \/ext\/timezone$/, "admin"],
   [/^(POST|PUT|DELETE) \/ext\/(history\/decisions|locations)\b/, "admin"],
   [/^\w+ \/ext\/(mqtt|modbus|analyser(\/frames)?|audit|backup)$/, "admin"],
@@ -50,10 +52,17 @@ beforeAll(async () => {
   as = {
     anonymous: { auth: null },
     unbound: await site.addUser("unbound", { [site.gateway.nameplate.serial]: "View Only", [OTHER]: "Configure" }),
+    tenant: await site.addUser("tenant"),
     viewer: await site.addUser("viewer", { [SERIAL]: "View Only" }),
     configurer: await site.addUser("configurer", { [SERIAL]: "Configure" }),
     admin: {},
   };
+  const { id: tenant } = (await site.api("PUT /ext/tenants", { name: "Bakery", login: "tenant" })).json;
+  await site.api("PUT /ext/tenancies", {
+    tenant,
+    point: site.gateway.site.points.ofMeter(SERIAL).id,
+    from: "2020-01-01",
+  });
 });
 afterAll(() => site[Symbol.asyncDispose]());
 

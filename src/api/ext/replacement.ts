@@ -5,7 +5,7 @@ import { G13Error } from "../../core/errors";
 import type { Gateway } from "../../gateway";
 import { channelLabel } from "../../model/channels";
 import type { MeteringPoint } from "../../model/site";
-import { inDisplayUnit } from "../../model/units";
+import { storedInDisplayUnit } from "../../model/units";
 import type { KnownRegister } from "../../site/replacement";
 import { Serial } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
@@ -26,7 +26,7 @@ const Candidate = Type.Object({
 });
 
 function written(register: KnownRegister): Static<typeof Registers>[number] {
-  const { text, unit } = inDisplayUnit(register);
+  const { text, unit } = storedInDisplayUnit(register);
   return { register: register.key, name: channelLabel(register.key), value: text, unit, time: utcText(register.time) };
 }
 

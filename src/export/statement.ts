@@ -1,0 +1,175 @@
+// A statement as a PDF and as a CSV file.
+import { Formats } from "../model/formats";
+import type { Statement, StatementReading } from "../model/statement";
+import { type Cell, type CsvFormat, csv } from "./csv";
+import type { Block, PrintedDocument, Row } from "./pdf/document";
+
+const sentence = (clause: string) => `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`;
+
+/** A name for its files, which holds nothing that a user has typed. */
+export function statementFileName({ number, tenant, from }: Statement): string {
+  return number ? `statement-${number}` : `draft-${tenant.id}-${from}`;
+}
+
+function readingRow(reading: StatementReading, formats: Formats): Row {
+  const { point, serial, register, start, start_time, end, end_time, reading_unit, share, quantity, unit, remarks } =
+    reading;
+  const at = (value?: string, time = "") => ({
+    text: value ? `${formats.number(value)} ${reading_unit}` : "–",
+    note: formats.dates(time),
+  });
+  const used = {
+    text: quantity ? `${formats.number(quantity)} ${unit}` : "not known",
+    note: share && `times ${formats.number(share)}`,
+  };
+  return {
+    cells: [{ text: point, note: `${serial}, ${register}` }, at(start, start_time), at(end, end_time), used],
+    remark: remarks.map((remark) => sentence(formats.dates(remark))).join(" "),
+  };
+}
+
+export function printedStatement(statement: Statement): PrintedDocument {
+  const { number, issued, corrects, issuer, tenant, currency, lines, vat, doubts } = statement;
+  const formats = new Formats(statement.locale);
+  const money = (amount: string) => `${formats.number(amount)} ${currency}`;
+  const days = (from: string, to: string) => `${formats.date(from)} – ${formats.date(to)}`;
+  const title = number ? `Statement ${number}` : "Draft statement";
+  const facts = [
+    `Period: ${days(statement.from, statement.to)}`,
+    issued ? `Issued: ${formats.date(issued)}` : "This draft has not been issued, and is not to be paid.",
+    corrects && `It takes the place of statement ${corrects}.`,
+  ];
+  const charges: Row[] = [
+    ...lines.map((line) => ({
+      cells: [
+        { text: line.item, note: `${line.point}, ${days(line.from, line.to)}` },
+        `${formats.number(line.quantity)} ${line.unit}`,
+        { text: money(line.price), note: `per ${line.per}` },
+        `${formats.number(line.vat_percent)} %`,
+        money(line.amount),
+      ],
+    })),
+    { cells: ["Without VAT", "", "", "", money(statement.net)] },
+    ...vat.map(({ percent, net, amount }) => ({
+      cells: [`VAT of ${formats.number(percent)} % on ${money(net)}`, "", "", "", money(amount)],
+    })),
+    { cells: ["Total", "", "", "", money(statement.total)], isBold: true },
+  ];
+  const numberColumn = (heading: string, weight: number) => ({ heading, weight, isNumber: true });
+  const doubtBlocks: Block[] = [
+    { kind: "heading", text: "In doubt" },
+    { kind: "text", text: doubts.map((doubt) => sentence(formats.dates(doubt))).join("\n") },
+  ];
+  const blocks: Block[] = [
+    { kind: "beside", left: [tenant.name, tenant.address].filter(Boolean).join("\n"), right: issuer },
+    { kind: "title", text: title },
+    { kind: "text", text: facts.filter(Boolean).join("\n") },
+    { kind: "heading", text: "Charges" },
+    {
+      kind: "table",
+      columns: [
+        { heading: "Item", weight: 11 },
+        numberColumn("Quantity", 5),
+        numberColumn("Price", 4.5),
+        numberColumn("VAT", 2.2),
+        numberColumn("Amount", 4.8),
+      ],
+      rows: charges,
+    },
+    { kind: "heading", text: "Readings" },
+    {
+      kind: "table",
+      columns: [
+        { heading: "Meter", weight: 8 },
+        numberColumn("Start", 5),
+        numberColumn("End", 5),
+        numberColumn("Used", 4.5),
+      ],
+      rows: statement.readings.map((reading) => readingRow(reading, formats)),
+    },
+    ...(doubts.length > 0 ? doubtBlocks : []),
+    { kind: "text", text: " " },
+    ...[...statement.notes, `Times are those of ${statement.zone}.`].map((text): Block => ({ kind: "small", text })),
+  ];
+  return { title: `${title} for ${tenant.name}`, footer: `${title}, ${tenant.name}`, blocks };
+}
+
+const CSV_HEADINGS = [
+  "Statement",
+  "Tenant",
+  "Kind",
+  "Point",
+  "Item",
+  "From",
+  "To",
+  "Meter",
+  "Start reading",
+  "End reading",
+  "Factor",
+  "Share",
+  "Quantity",
+  "Unit",
+  "Price",
+  "Price is per",
+  "VAT %",
+  "Amount",
+  "Currency",
+  "Remark",
+] as const;
+
+/** One table with a row for each reading, charge, VAT rate, doubt and note, and for the total. `Kind` says which. */
+export function statementCsv(statement: Statement, format: CsvFormat): string {
+  const { number = "Draft", tenant, currency: Currency, from: From, to: To } = statement;
+  const exact = (decimal?: string): Cell => (decimal === undefined ? undefined : { decimal });
+  const rows: Partial<Record<(typeof CSV_HEADINGS)[number], Cell>>[] = [
+    ...statement.readings.map((reading) => ({
+      Kind: "Reading",
+      Point: reading.point,
+      Item: `${reading.register} in ${reading.reading_unit}`,
+      From: reading.start_time,
+      To: reading.end_time,
+      Meter: reading.serial,
+      "Start reading": exact(reading.start),
+      "End reading": exact(reading.end),
+      Factor: exact(reading.factor),
+      Share: exact(reading.share),
+      Quantity: exact(reading.quantity),
+      Unit: reading.unit,
+      Remark: reading.remarks.join("; "),
+    })),
+    ...statement.lines.map((line) => ({
+      Kind: "Charge",
+      Point: line.point,
+      Item: line.item,
+      From: line.from,
+      To: line.to,
+      Quantity: exact(line.quantity),
+      Unit: line.unit,
+      Price: exact(line.price),
+      "Price is per": line.per,
+      "VAT %": exact(line.vat_percent),
+      Amount: exact(line.amount),
+      Currency,
+    })),
+    ...statement.vat.map(({ percent, amount }) => ({
+      Kind: "VAT",
+      "VAT %": exact(percent),
+      Amount: exact(amount),
+      Currency,
+    })),
+    {
+      Kind: "Total",
+      From,
+      To,
+      Amount: exact(statement.total),
+      Currency,
+      Remark: statement.corrects && `in place of statement ${statement.corrects}`,
+    },
+    ...statement.doubts.map((Remark) => ({ Kind: "Doubt", Remark })),
+    ...statement.notes.map((Remark) => ({ Kind: "Note", Remark })),
+  ];
+  const cells = rows.map((row) =>
+    CSV_HEADINGS.map((heading) => ({ Statement: number, Tenant: tenant.name, ...row })[heading]),
+  );
+  return csv([CSV_HEADINGS, ...cells], format);
+}

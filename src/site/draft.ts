@@ -1,0 +1,124 @@
+import { add, formatDecimal } from "../core/decimal";
+import { PRICED_UNITS } from "../model/priced-media";
+import type { MeteringPoint, Price, Tenancy } from "../model/site";
+import type { StatementLine, StatementReading } from "../model/statement";
+import { type BilledReading, billedReadings, type ReadingSources } from "./billed-readings";
+import { addDays, commonDays, type Days, dayCount, daysOf, monthOf, spanOf } from "./days";
+import { exact, type Money } from "./money";
+import type { PricedDays, Prices } from "./prices";
+
+interface DraftSources extends ReadingSources {
+  prices: Prices;
+  money: Money;
+  /** Everybody's. */
+  tenancies: readonly Tenancy[];
+}
+
+const capitalized = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+const inWords = ({ from, to }: Days) => `from ${from} to ${to}`;
+
+/** Works out what one tenant owes for some days. */
+export class Draft {
+  readonly readings: StatementReading[] = [];
+  readonly lines: StatementLine[] = [];
+  /** What a person should look at before issuing it. */
+  readonly doubts = new Set<string>();
+  /** What makes issuing it impossible. */
+  readonly obstacles = new Set<string>();
+
+  private constructor(private readonly sources: DraftSources) {}
+
+  static async of(tenantId: number, days: Days, sources: DraftSources): Promise<Draft> {
+    const { tenancies, points, prices } = sources;
+    const draft = new Draft(sources);
+    for (const tenancy of tenancies.filter((each) => each.tenantId === tenantId)) {
+      const own = commonDays(days, daysOf(tenancy));
+      if (!own) continue;
+      const point = points.get(tenancy.pointId);
+      draft.noteLetSubMeters(point, own);
+      for (const period of prices.periods(points.describe(point).medium, own)) await draft.addPeriod(point, period);
+    }
+    return draft;
+  }
+
+  /** What a sub-meter counts has passed its main meter too, so letting both bills it twice. */
+  private noteLetSubMeters(point: MeteringPoint, days: Days): void {
+    const { points, tenancies } = this.sources;
+    const isLet = ({ id }: MeteringPoint) =>
+      tenancies.some((each) => each.pointId === id && commonDays(daysOf(each), days));
+    const twice = points.below(point).find((each) => !each.isGenerator && isLet(each));
+    if (!twice) return;
+    const advice = "a virtual point can take it out";
+    this.doubts.add(
+      `${points.nameOf(point)} includes ${points.nameOf(twice)}, which is billed by itself too; ${advice}`,
+    );
+  }
+
+  private async addPeriod(point: MeteringPoint, period: PricedDays): Promise<void> {
+    const { medium, price } = period;
+    const name = this.sources.points.nameOf(point);
+    const isByTariff = price?.tariffPrices.some((each) => each !== null) ?? false;
+    const { readings, gaps } = await billedReadings(point, spanOf(period), isByTariff, this.sources);
+    this.readings.push(...readings.map(({ shown }) => shown));
+    for (const doubt of readings.flatMap(({ doubts }) => doubts)) this.doubts.add(doubt);
+    for (const gap of gaps) this.doubts.add(`${gap} had no meter ${inWords(period)}, so nothing is billed for it`);
+    if (!price) return void this.obstacles.add(`${medium} has no price ${inWords(period)}`);
+
+    const known = readings.filter(({ quantity }) => quantity !== undefined);
+    const foreign = known.find(({ shown }) => shown.unit !== PRICED_UNITS[medium]);
+    if (foreign)
+      return void this.obstacles.add(
+        `${name} counts in ${foreign.shown.unit}, but the price of ${medium} is for ${PRICED_UNITS[medium]}`,
+      );
+    for (const [tariff, alike] of Map.groupBy(known, (reading) => reading.tariff))
+      this.addUse(name, { ...period, price }, tariff, alike);
+    this.addStandingCharges(name, { ...period, price });
+  }
+
+  private addUse(
+    point: string,
+    { medium, from, to, price }: Required<PricedDays>,
+    tariff: number | undefined,
+    readings: readonly BilledReading[],
+  ): void {
+    const quantity = readings
+      .map((reading) => reading.quantity)
+      .filter((each) => each !== undefined)
+      .reduce(add);
+    const unitPrice = (tariff === undefined ? undefined : price.tariffPrices[tariff - 1]) ?? price.unitPrice;
+    const unit = PRICED_UNITS[medium] ?? "";
+    if (quantity.digits < 0) this.doubts.add(`${point} has used less than nothing ${inWords({ from, to })}`);
+    this.lines.push({
+      point,
+      item: capitalized(medium) + (tariff === undefined ? "" : `, tariff ${tariff}`),
+      from,
+      to,
+      quantity: formatDecimal(quantity),
+      unit,
+      per: unit === "units" ? "unit" : unit,
+      price: unitPrice,
+      amount: this.sources.money.cost(quantity, unitPrice),
+      vat_percent: price.vatPercent,
+    });
+  }
+
+  /** Whole months in a row make one line. A part of a month is charged by its days. */
+  private addStandingCharges(point: string, { medium, price, ...days }: Days & { medium: string; price: Price }): void {
+    const { money } = this.sources;
+    const charge = price.standingCharge;
+    if (exact(charge).digits === 0) return;
+    const common = { point, item: `Standing charge for ${medium}`, price: charge, vat_percent: price.vatPercent };
+    for (let from = days.from; from <= days.to; ) {
+      const month = monthOf(from);
+      let months = 0;
+      while (from === month.from && monthOf(from, months).to <= days.to) months++;
+      const { to } = months > 0 ? monthOf(from, months - 1) : (commonDays(month, days) as Days);
+      const count = months || dayCount({ from, to });
+      const unit = `${months > 0 ? "month" : "day"}${count === 1 ? "" : "s"}`;
+      const per = months > 0 ? "month" : `${dayCount(month)} days`;
+      const amount = money.partOfMonth(charge, count, months > 0 ? 1 : dayCount(month));
+      this.lines.push({ ...common, from, to, quantity: String(count), unit, per, amount });
+      from = addDays(to, 1);
+    }
+  }
+}
