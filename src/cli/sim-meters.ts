@@ -9,6 +9,7 @@ import { Address } from "../protocol/mbus/frame";
 import { LAST_ADDRESS } from "../protocol/modbus/frame";
 import { BUS_FLAGS, type BusName, isMbus } from "../sim/bus-names";
 import type { MeterSpec } from "../sim/site";
+import { WIRING_FAULTS } from "../sim/wiring";
 import { readProfile } from "./profile-input";
 
 export const MeterId = Type.String({ pattern: "^\\d{8}$", expected: "eight digits" });
@@ -18,6 +19,7 @@ const Details = Type.Partial(
     id: MeterId,
     baud: integerRange(300, 500_000),
     watts: integerRange(-1_000_000, 1_000_000),
+    wiring: oneOf(WIRING_FAULTS),
     password: Type.String(),
     authentication: SECURITY_SETTINGS.authentication,
     key: SECURITY_SETTINGS.encryption_key,
@@ -82,6 +84,7 @@ export async function parseMeterSpec(text: string, bus: BusName, position: numbe
       id: id ?? defaultId,
       baudRate: baud,
       watts,
+      wiring: details.wiring,
       password,
       usesShortNames: details.names === "short",
       guard: guardOf(details),

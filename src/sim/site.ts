@@ -21,6 +21,7 @@ import { HdlcSlave } from "./dlms/slave";
 import { WrapperSlave } from "./dlms/wrapper-slave";
 import { ElectricityMeter } from "./electricity/meter";
 import { parseModel } from "./electricity/model";
+import type { PhaseLoad } from "./electricity/supply";
 import { AbbApplication } from "./mbus/abb-application";
 import { HeatApplication } from "./mbus/heat-application";
 import { ProfiledApplication } from "./mbus/profiled-application";
@@ -33,6 +34,8 @@ import { ModbusSlave } from "./modbus/slave";
 import { TcpSlave } from "./modbus/tcp-slave";
 import { valueBlocks } from "./modbus/value-blocks";
 import { Segment, type Slave } from "./segment";
+import { type Load, scaled } from "./wave";
+import type { WIRING_FAULTS } from "./wiring";
 import { attributesOf, profiledAttributes } from "./zigbee/attributes";
 import { SimCoordinator } from "./zigbee/coordinator";
 import { ZigbeeMeterNode } from "./zigbee/node";
@@ -53,6 +56,9 @@ export interface MeterSpec {
   id: string;
   /** The mean active power on each phase. It is negative for generation. */
   watts?: number;
+  /** What all its phases together take, or for a heat meter its litres an hour, in place of the usual swing. */
+  load?: Load;
+  wiring?: (typeof WIRING_FAULTS)[number];
   baudRate?: number;
   /** True to fill load profile channel 1 with 40,000 entries. */
   hasFullProfile?: boolean;
@@ -74,13 +80,27 @@ const IMBALANCE = [
   { share: 1.15, lag: -6 },
 ];
 
-function electricityMeter(
-  { model: label, id, watts = 1500, hasFullProfile }: MeterSpec,
-  time: SimTime,
-): ElectricityMeter {
-  const model = parseModel(label);
-  const loads = IMBALANCE.slice(0, model.phases).map(({ share, lag }) => ({ watts: watts * share, lag }));
-  return new ElectricityMeter({ model, serialNumber: id, loads, hasFullProfile }, time.wallClock);
+function phaseLoads({ watts = 1500, load, wiring }: MeterSpec, phases: number): PhaseLoad[] {
+  const parts = IMBALANCE.slice(0, phases);
+  const whole = parts.reduce((sum, { share }) => sum + share, 0);
+  return parts.map(({ share, lag }, index) => {
+    const signed = wiring === "ct-reversed" && index === 1 ? -share : share;
+    return {
+      watts: watts * signed,
+      lag,
+      shape: load && scaled(load, signed / whole),
+      isDead: wiring === "phase-missing" && index === 2,
+      mains: wiring === "phase-order" ? (3 - index) % 3 : index,
+    };
+  });
+}
+
+export function electricityMeter(spec: MeterSpec, time: Pick<SimTime, "wallClock">): ElectricityMeter {
+  const { id: serialNumber, hasFullProfile, wiring } = spec;
+  const model = parseModel(spec.model);
+  const loads = phaseLoads(spec, model.phases);
+  const hasDefaultRatio = wiring === "default-ratio";
+  return new ElectricityMeter({ model, serialNumber, loads, hasFullProfile, hasDefaultRatio }, time.wallClock);
 }
 
 export function eqBusSlave(spec: MeterSpec, time: SimTime, meter = electricityMeter(spec, time)): HdlcSlave {
@@ -95,7 +115,7 @@ export function eqBusSlave(spec: MeterSpec, time: SimTime, meter = electricityMe
 function mbusApplication(spec: MeterSpec, time: SimTime): MbusApplication {
   const { profile, model, id } = spec;
   if (profile) return new ProfiledApplication(profile as MbusProfile, id, counterSinceNow(time.wallClock));
-  if (model.toLowerCase() === "heat") return new HeatApplication(id, time.wallClock);
+  if (model.toLowerCase() === "heat") return new HeatApplication(id, time.wallClock, spec.load);
   return new AbbApplication(electricityMeter(spec, time));
 }
 

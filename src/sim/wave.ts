@@ -7,11 +7,27 @@ const SWINGS = [
   { share: 0.05, periodMs: 23_000, lagMs: 0 },
 ];
 
+/** A rate that depends on the time alone, such as a power or a flow. */
+export interface Load {
+  readonly mean: number;
+  at(epochMs: number): number;
+  /** The integral of the rate over a time, in the rate's unit times hours. */
+  integral(fromMs: number, toMs: number): number;
+}
+
+export function scaled(load: Load, factor: number): Load {
+  return {
+    mean: factor * load.mean,
+    at: (epochMs) => factor * load.at(epochMs),
+    integral: (fromMs, toMs) => factor * load.integral(fromMs, toMs),
+  };
+}
+
 /**
  * A rate that swings around its mean and never changes sign. It depends on the time alone and has an exact
  * integral, so counters agree with rates, and carry on across restarts of the simulator.
  */
-export class Wave {
+export class Wave implements Load {
   constructor(
     readonly mean: number,
     private readonly seed: number,
@@ -22,7 +38,6 @@ export class Wave {
     return this.mean * (1 + swing);
   }
 
-  /** The integral of the rate over a time, in the rate's unit times hours. */
   integral(fromMs: number, toMs: number): number {
     const swingMs = SWINGS.reduce((sum, each) => {
       const change = Math.cos(this.angle(each, fromMs)) - Math.cos(this.angle(each, toMs));

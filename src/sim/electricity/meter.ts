@@ -22,6 +22,8 @@ export interface ElectricityMeterSpec {
   loads: readonly PhaseLoad[];
   /** Fills load profile channel 1 with 40,000 one-minute entries. */
   hasFullProfile?: boolean;
+  /** True if nobody has told the meter its transformers' ratio. */
+  hasDefaultRatio?: boolean;
 }
 
 /** How far back the data logs of a new simulated meter reach. */
@@ -72,6 +74,7 @@ export class ElectricityMeter {
     const { model, serialNumber, loads, hasFullProfile = false } = spec;
     this.quantities = QUANTITIES.filter((entry) => modelHas(model, entry));
     this.phases = loads.map((load, index) => new Phase(index, load, Number(serialNumber) % 97));
+    if (spec.hasDefaultRatio) this.setRatio("TRAFO_CT_RATIO_NUMERATOR", 5);
     this.clock = new MeterClock(wallClock());
     this.ioPorts = ioPortsOf(model);
     for (const port of this.ioPorts) {

@@ -1,10 +1,16 @@
-import { Wave } from "../wave";
+import { type Load, Wave } from "../wave";
 
 export interface PhaseLoad {
   /** The mean active power. It is negative for generation. */
   watts: number;
   /** How far the current lags the voltage, in degrees. */
   lag: number;
+  /** Takes the place of the usual swing around `watts`. */
+  shape?: Load;
+  /** True if no voltage reaches the meter. */
+  isDead?: boolean;
+  /** The phase that it is really on, from 0, if not its own. */
+  mains?: number;
 }
 
 /** Power in W, var and VA, or energy in Wh, varh and VAh. The apparent value has the sign of the active one. */
@@ -42,14 +48,14 @@ export function powerAngle({ active, reactive }: PowerTriple): number {
 export class Phase {
   /** The factors by which the meter misreads the true values while its ratios differ from the transformers'. */
   readonly gains = { current: 1, voltage: 1 };
-  private readonly load: Wave;
+  private readonly load: Load;
 
   constructor(
     private readonly index: number,
     private readonly spec: PhaseLoad,
     seed: number,
   ) {
-    this.load = new Wave(spec.watts, seed + 2 * index);
+    this.load = spec.shape ?? new Wave(spec.watts, seed + 2 * index);
   }
 
   power(epochMs: number): PowerTriple {
@@ -62,19 +68,20 @@ export class Phase {
 
   /** The phase's voltage, which sags a little under load. */
   voltage(epochMs: number): Phasor {
-    const magnitude = 233.5 + 0.4 * this.index - (2.5 * this.load.at(epochMs)) / this.load.mean;
-    return { magnitude: magnitude * this.gains.voltage, degrees: VOLTAGE_ANGLES[this.index] ?? 0 };
+    const { isDead, mains = this.index } = this.spec;
+    const magnitude = isDead ? 0 : 233.5 + 0.4 * this.index - (2.5 * this.load.at(epochMs)) / this.load.mean;
+    return { magnitude: magnitude * this.gains.voltage, degrees: VOLTAGE_ANGLES[mains] ?? 0 };
   }
 
   current(epochMs: number): Phasor {
     const voltage = this.voltage(epochMs);
     const power = this.power(epochMs);
     const degrees = ((voltage.degrees + powerAngle(power) + 540) % 360) - 180;
-    return { magnitude: Math.abs(power.apparent) / voltage.magnitude, degrees };
+    return { magnitude: this.spec.isDead ? 0 : Math.abs(power.apparent) / voltage.magnitude, degrees };
   }
 
   private withReactive(trueActive: number): PowerTriple {
-    const active = trueActive * this.gains.current * this.gains.voltage;
+    const active = (this.spec.isDead ? 0 : trueActive) * this.gains.current * this.gains.voltage;
     const lag = this.spec.lag * RADIANS;
     return { active, reactive: Math.abs(active) * Math.tan(lag), apparent: active / Math.cos(lag) };
   }

@@ -1,7 +1,7 @@
 import { concat } from "../../core/bytes";
 import { localFields } from "../../core/calendar";
 import { type Identity, manufacturerCode } from "../../protocol/mbus/identity";
-import { INSTALLED_AT, Wave } from "../wave";
+import { INSTALLED_AT, type Load, Wave } from "../wave";
 import { Field, writeRecord } from "./record-writer";
 import { type Answer, type MbusApplication, variableData } from "./slave";
 
@@ -23,15 +23,14 @@ function typeF(epochMs: number): number {
 export class HeatApplication implements MbusApplication {
   readonly identity: Identity;
   readonly description: string;
-  private readonly litresPerHour: Wave;
 
   constructor(
     id: string,
     private readonly wallClock: () => number,
+    private readonly litresPerHour: Load = new Wave(260, Number(id) % 97),
   ) {
     this.identity = { id, manufacturer: manufacturerCode("SIM"), version: 1, medium: HEAT_OUTLET };
     this.description = `SIM_${id} (heat meter)`;
-    this.litresPerHour = new Wave(260, Number(id) % 97);
   }
 
   telegram(index: number, accessNumber: number): Answer | undefined {

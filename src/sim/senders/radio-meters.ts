@@ -18,7 +18,11 @@ const KINDS = {
 };
 
 /** With a key it uses security mode 5. */
-export function radioTelegram({ model, id, key }: SenderSpec, accessNumber: number, nowMs: number): Uint8Array {
+export function radioTelegram(
+  { model, id, key, load: given }: SenderSpec,
+  accessNumber: number,
+  nowMs: number,
+): Uint8Array {
   const { medium, header, perHour } = KINDS[model as keyof typeof KINDS];
   const wired = secondaryAddressBytes(
     secondaryAddress({ id, manufacturer: manufacturerCode("SIM"), version: 1, medium }),
@@ -26,7 +30,7 @@ export function radioTelegram({ model, id, key }: SenderSpec, accessNumber: numb
   const address = concat([wired.subarray(4, 6), wired.subarray(0, 4), wired.subarray(6)]);
   const block = Buffer.alloc(AES_BLOCK_BYTES, FILLER);
   block.set(parseHex(header), 2);
-  block.writeUInt32LE(load(perHour * (1 + (Number(id) % 7) / 4), nowMs).total, 4);
+  block.writeUInt32LE(load(perHour * (1 + (Number(id) % 7) / 4), nowMs, given).total, 4);
   const iv = concat([address, new Uint8Array(8).fill(accessNumber)]);
   const transport = Uint8Array.of(SHORT_HEADER, accessNumber, 0, ...(key ? [0x10, 5] : [0, 0]));
   const rest = concat([Uint8Array.of(SEND_NO_REPLY), address, transport, key ? encryptBlocks(key, iv, block) : block]);

@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import type { Timers } from "../../core/timers";
 import { type Endpoint, listenOnLoopback, type OpenPty } from "../serve";
+import { INSTALLED_AT, type Load } from "../wave";
 
 export interface SenderSpec {
   model: string;
@@ -8,6 +9,9 @@ export interface SenderSpec {
   id: string;
   key?: Uint8Array;
   authKey?: Uint8Array;
+  /** In place of the usual swing: what it measures, and for P1 the litres an hour of the gas meter that rides along. */
+  load?: Load;
+  gas?: Load;
 }
 
 /** A simulated meter that sends by itself, or when it is asked. */
@@ -24,7 +28,8 @@ const COUNTING_SINCE = Date.UTC(2026, 0, 1);
 const DAY_HOURS = 24;
 
 /** A load that swings by half through each day: its present rate, and what it has counted. Restarts do not show in it. */
-export function load(meanPerHour: number, nowMs: number): { rate: number; total: number } {
+export function load(meanPerHour: number, nowMs: number, given?: Load): { rate: number; total: number } {
+  if (given) return { rate: Math.round(given.at(nowMs)), total: Math.floor(given.integral(INSTALLED_AT, nowMs)) };
   const hours = Math.max(0, nowMs - COUNTING_SINCE) / 3_600_000;
   const angle = (2 * Math.PI * hours) / DAY_HOURS;
   return {

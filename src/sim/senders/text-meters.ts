@@ -25,7 +25,7 @@ export function cipheredIfKeyed(plain: Uint8Array, { id, key, authKey }: SenderS
 /** A DSMR 5 meter with two tariffs and no total, and a gas meter that rides along. */
 export function p1Meter(spec: SenderSpec): Sender {
   const telegram = (nowMs: number) => {
-    const { rate, total } = load(MAIN_WATTS, nowMs);
+    const { rate, total } = load(MAIN_WATTS, nowMs, spec.load);
     const gasReadAt = nowMs - (nowMs % GAS_INTERVAL_MS);
     const text = textOf([
       ...[
@@ -41,7 +41,7 @@ export function p1Meter(spec: SenderSpec): Sender {
       ...[`1-0:1.7.0(${thousandths(rate, 6)}*kW)`, "1-0:2.7.0(00.000*kW)"],
       ...["1-0:32.7.0(231.0*V)", "1-0:52.7.0(229.0*V)", "1-0:72.7.0(230.0*V)"],
       ...["0-1:24.1.0(003)", `0-1:96.1.0(${inHex(`G00${spec.id}`)})`],
-      `0-1:24.2.1(${winterTime(gasReadAt)})(${thousandths(load(GAS_LITRES_AN_HOUR, gasReadAt).total, 9)}*m3)`,
+      `0-1:24.2.1(${winterTime(gasReadAt)})(${thousandths(load(GAS_LITRES_AN_HOUR, gasReadAt, spec.gas).total, 9)}*m3)`,
       "!",
     ]);
     const crc = p1Crc(text, 0, text.length).toString(16).toUpperCase().padStart(4, "0");
