@@ -24,7 +24,10 @@ export interface MeterClock {
 export type Harmonics = ReadonlyMap<QuantityId, { thd?: Decimal; orders: readonly (Decimal | undefined)[] }>;
 
 /** What a meter lets the gateway read, reset and write. */
-export type Support = Record<"read" | "reset" | "write", ReadonlySet<Capability>>;
+export type Support = Record<"read" | "reset" | "write", ReadonlySet<Capability>> & {
+  /** Those of them that go through a code which no document confirms. */
+  unconfirmed?: Record<"reset" | "write", readonly Capability[]>;
+};
 
 /** What a meter can tell besides quantities and logs. Lists are in the order of I/O port, alarm or channel numbers. */
 export interface Details {

@@ -73,13 +73,25 @@ export const meterListRoutes = new Elysia({ tags: ["Present values"] })
   })
   .get(
     "/ext/meters/:serial/features",
-    async ({ call }) => {
-      const { read, reset, write } = await detailOf(call, "support");
-      return { read: [...read], reset: [...reset], write: [...write] };
+    async ({ call, gateway }) => {
+      const { read, reset, write, unconfirmed } = await detailOf(call, "support");
+      const locked = gateway.settings.unverifiedWrites ? undefined : unconfirmed;
+      return {
+        read: [...read],
+        reset: [...reset],
+        write: [...write],
+        locked: { reset: [...(locked?.reset ?? [])], write: [...(locked?.write ?? [])] },
+      };
     },
     {
       access: "meter-view",
-      response: Type.Object({ read: Type.Array(Text), reset: Type.Array(Text), write: Type.Array(Text) }),
+      response: Type.Object({
+        read: Type.Array(Text),
+        reset: Type.Array(Text),
+        write: Type.Array(Text),
+        /** Those that are refused until `unverified_writes` is set. */
+        locked: Type.Object({ reset: Type.Array(Text), write: Type.Array(Text) }),
+      }),
       detail: { summary: "By name, the quantities and features that the meter can read, reset and write" },
     },
   );

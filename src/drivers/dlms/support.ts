@@ -43,5 +43,26 @@ export function supportOf(directory: Directory): Support {
   for (const [capability, name, settings = name] of FEATURE_OBJECTS) {
     note(capability, directory.find(name), directory.code(settings));
   }
-  return support;
+  return { ...support, unconfirmed: unconfirmedIn(support, directory) };
+}
+
+/** What `WritePlanner` will find unconfirmed. */
+function unconfirmedIn({ reset, write }: Support, directory: Directory): Support["unconfirmed"] {
+  const isGuess = (...names: ObjectName[]) => names.some((name) => directory.find(name)?.isConfirmed === false);
+  const guessedQuantities = QUANTITIES.map(({ id }) => id).filter((id) => directory.holder(id)?.isConfirmed === false);
+  const guessedResets = FEATURE_OBJECTS.filter(([, name]) => isGuess(name)).map(([capability]) => capability);
+  const guessedWrites = FEATURE_OBJECTS.filter(([, name, settings = name]) => isGuess(name, settings)).map(
+    ([capability]) => capability,
+  );
+  const hasGuessedOutput = IO_PORTS.some((port) => guessedQuantities.includes(ioPortQuantities(port).output));
+  const writes: Capability[] = [
+    ...guessedWrites,
+    "load-profile",
+    "calendar",
+    ...(hasGuessedOutput ? ["outputs" as const] : []),
+  ];
+  return {
+    reset: [...guessedQuantities, ...guessedResets].filter((capability) => reset.has(capability)),
+    write: [...new Set([...guessedQuantities, ...writes])].filter((capability) => write.has(capability)),
+  };
 }

@@ -47,5 +47,10 @@ export function supportOf(reading: Reading, isAbb: boolean): Support {
   const resettable = [...read].filter((capability) => capability in RESET_COMMANDS);
   const write = new Set([...read].filter(isWritable));
   if (read.has("TARIFF_ACTIVE")) write.add("TARIFF_SOURCE");
-  return { read, reset: new Set([...resettable, ...valueLogs]), write };
+  const isUnconfirmed = (command?: readonly [string, boolean, ...unknown[]]) => command?.[1] === false;
+  const unconfirmed = {
+    reset: resettable.filter((id) => isUnconfirmed(RESET_COMMANDS[id as QuantityId])),
+    write: [...write].filter((id) => isUnconfirmed(NUMBER_COMMANDS[id as QuantityId])),
+  };
+  return { read, reset: new Set([...resettable, ...valueLogs]), write, unconfirmed };
 }

@@ -7,6 +7,9 @@ import { isBlank } from "../../protocol/modbus/registers";
 import type { ModbusClient } from "./client";
 import { readQuantities } from "./reader";
 
+/** The settings whose every step is confirmed. */
+const CONFIRMED_SETTINGS: readonly Capability[] = ["CLOCK", "summer-time", "load-profile", "outputs"];
+
 /** The `features` if the register has a value, and none if it is blank. */
 async function shownBy(client: ModbusClient, register: number, features: Capability[]): Promise<Capability[]> {
   const bytes = await client.read(register, 1);
@@ -30,5 +33,12 @@ export async function readSupport(client: ModbusClient): Promise<Support> {
     read: new Set([...quantities, ...settings, "SERIAL_NR", "system-log", "event-log", "quality-log"]),
     reset: new Set([...quantities.filter((id) => MODBUS_RESETS.has(id)), ...valueLogs]),
     write: new Set([...quantities.filter((id) => MODBUS_WRITABLE.has(id)), ...settings]),
+    unconfirmed: {
+      reset: [...quantities.filter((id) => MODBUS_RESETS.get(id)?.isConfirmed === false), ...valueLogs],
+      write: [
+        ...quantities.filter((id) => MODBUS_WRITABLE.get(id) === false),
+        ...settings.filter((feature) => !CONFIRMED_SETTINGS.includes(feature)),
+      ],
+    },
   };
 }
