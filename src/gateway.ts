@@ -5,6 +5,7 @@ import { Sessions } from "./access/sessions";
 import { Users } from "./access/users";
 import type { Log } from "./core/log";
 import type { Timers } from "./core/timers";
+import { MeterHealth } from "./health/meter-health";
 import { History } from "./history/history";
 import type { Recorder } from "./history/recorder";
 import type { HistorySettings } from "./history/settings";
@@ -110,6 +111,7 @@ export class Gateway {
   readonly recorder: Recorder;
   readonly site: Site;
   readonly analyser: Analyser;
+  readonly meterHealth: MeterHealth;
   readonly audit: AuditLog;
   readonly backups: Backups;
   /** Where the exports keep their settings. */
@@ -171,6 +173,8 @@ export class Gateway {
     const { history, users } = this;
     this.site = new Site({ store, users, registry, feed, scanList, previews, history, log });
     this.analyser = new Analyser(ports, registry, timers, log);
+    const { site, analyser } = this;
+    this.meterHealth = new MeterHealth({ store, registry, feed, site, history, analyser, timers, log });
     this.audit = new AuditLog(store.audit, now, log);
     this.backups = new Backups(deps.files, this.recorder, maintenance, log);
     this.saved = store.settings;

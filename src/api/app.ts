@@ -12,6 +12,7 @@ import { doubtRoutes } from "./ext/doubts";
 import { driverRoutes } from "./ext/drivers";
 import { eventSubjectRoutes } from "./ext/events";
 import { gaugeRoutes } from "./ext/gauges";
+import { healthRoutes } from "./ext/health";
 import { historyRoutes } from "./ext/history";
 import { keyRoutes } from "./ext/keys";
 import { liveRoutes } from "./ext/live";
@@ -135,6 +136,7 @@ export const app = root
   .use(priceRoutes)
   .use(statementDraftRoutes)
   .use(statementRoutes)
+  .use(healthRoutes)
   .use(referenceRoutes(root));
 
 export type App = typeof app;

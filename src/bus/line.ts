@@ -3,7 +3,7 @@ import { sleep, type Timers } from "../core/timers";
 import { AnswerReceiver } from "./answer-receiver";
 import { Connection } from "./connection";
 import type { Exchange, Outcome } from "./exchange";
-import { type FrameDescriber, type Tap, tracedFrames } from "./trace";
+import { type FrameDescriber, type Tap, type Trace, tracedFrames } from "./trace";
 import { type LineSettings, type TransportSource, wireMs } from "./transport";
 
 /** The wire of one bus: sends a request and waits for its answer. The queue lets one caller in at a time. */
@@ -13,6 +13,7 @@ export class Line {
   watcher: { describer: FrameDescriber; tap: Tap } | undefined;
   private lastExchangeAt = 0;
   private lastByteAt = Number.NEGATIVE_INFINITY;
+  private late: Trace["late"];
   private receiver: Pick<AnswerReceiver<unknown>, "receive" | "receiveDamaged" | "abort"> | undefined;
 
   constructor(
@@ -24,6 +25,7 @@ export class Line {
     const listener = {
       received: (bytes: Uint8Array) => {
         this.lastByteAt = timers.now();
+        if (this.late) this.late.hasCome = true;
         this.receiver?.receive(bytes);
       },
       damaged: () => {
@@ -56,6 +58,7 @@ export class Line {
     // The receiver must be in place before the first byte leaves.
     const receiver = new AnswerReceiver(exchange, this.source.latencyMs, this.timers);
     this.receiver = receiver;
+    this.late = undefined;
     try {
       const [outcome] = await Promise.all([receiver.outcome, this.connection.write(exchange.request)]);
       this.report(exchange.request, outcome, receiver);
@@ -73,10 +76,12 @@ export class Line {
   private report<Answer>(request: Uint8Array, outcome: Outcome<Answer>, receiver: AnswerReceiver<Answer>): void {
     if (!this.watcher) return;
     const { describer, tap } = this.watcher;
+    if (outcome.kind === "silent") this.late = { hasCome: false };
     tap({
       outcome: outcome.kind,
       delayMs: outcome.kind === "answer" ? outcome.delayMs : undefined,
       durationMs: this.msSinceExchangeBegan,
+      late: this.late,
       hadEcho: receiver.echo.wasSeen,
       hadDamagedFrame: receiver.hadDamagedFrame,
       frames: () => tracedFrames(describer, request, receiver.chunks),

@@ -16,6 +16,8 @@ export interface Trace {
   /** How long the exchange kept the bus from other work. */
   durationMs: number;
   hadEcho: boolean;
+  /** For a request that got no answer in time. It turns true if bytes come before the next request. */
+  late?: { hasCome: boolean };
   /** For a telegram that nobody asked for: the address of the meter that sent it, or null if that is not known. */
   sender?: string | null;
   /** Whether bytes arrived that began like a frame and failed its checks. */

@@ -182,7 +182,7 @@ export class Recorder {
   }
 
   /** A damaged history is reported by the next batch. */
-  private ifReadable<Result>(read: (store: HistoryStore) => Result): Result | undefined {
+  ifReadable<Result>(read: (store: HistoryStore) => Result): Result | undefined {
     try {
       return read(this.store);
     } catch {

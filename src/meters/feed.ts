@@ -1,5 +1,5 @@
 import { Emitter } from "../core/emitter";
-import { hasCode } from "../core/errors";
+import { type G13Error, hasCode } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
 import type { Sample } from "../model/sample";
@@ -26,6 +26,9 @@ interface MeterState {
   status: Status;
   /** When it last answered or failed to, by the monotonic timers. */
   lastContactAt: number;
+  lastAnswerAt?: number;
+  /** The last failure of a meter that is offline. */
+  failure?: G13Error;
   latest?: { sample: Sample; publishedAt: number };
   lastSampleEpochMs?: number;
 }
@@ -66,7 +69,7 @@ export class Feed {
 
   /** A meter that refuses or errs has still answered. "Unsupported" says nothing: it is often known without asking. */
   noteFailure(meterId: number, error: unknown): void {
-    if (hasCode(error, "port", "silent", "garbled", "wrong-meter")) this.setStatus(meterId, "offline", error.message);
+    if (hasCode(error, "port", "silent", "garbled", "wrong-meter")) this.setStatus(meterId, "offline", error);
     else if (hasCode(error, "link-lost", "malformed", "meter-error", "refused")) this.noteAnswer(meterId);
   }
 
@@ -88,6 +91,12 @@ export class Feed {
     return this.states.get(meterId)?.lastContactAt ?? Number.NEGATIVE_INFINITY;
   }
 
+  /** Why a meter is offline, and when it last answered since the start, by the monotonic timers. */
+  outage(meterId: number): { failure: G13Error; lastAnswerAt?: number } | undefined {
+    const { failure, lastAnswerAt } = this.states.get(meterId) ?? {};
+    return failure && { failure, lastAnswerAt };
+  }
+
   /** The time of the meter's last sample, even if that no longer stands. */
   lastSampleEpochMs(meterId: number): number | undefined {
     return this.states.get(meterId)?.lastSampleEpochMs;
@@ -97,12 +106,14 @@ export class Feed {
     return this.states.getOrInsert(meterId, { status: "unknown", lastContactAt: Number.NEGATIVE_INFINITY });
   }
 
-  private setStatus(meterId: number, status: Status, reason?: string): void {
+  private setStatus(meterId: number, status: Status, failure?: G13Error): void {
     const state = this.stateOf(meterId);
     const was = state.status;
     state.status = status;
     state.lastContactAt = this.timers.now();
+    state.failure = failure;
     if (status === "offline") state.latest = undefined;
-    if (status !== was) this.statusChanges.emit({ meterId, status, was, reason });
+    else state.lastAnswerAt = state.lastContactAt;
+    if (status !== was) this.statusChanges.emit({ meterId, status, was, reason: failure?.message });
   }
 }

@@ -132,6 +132,11 @@ export class LiveMeter implements FeedSource {
     return this.quantities.read(items, maxAgeMs);
   }
 
+  /** Reads quantities as background work. Undefined for a meter that has only channels. */
+  async inspect(items: readonly Item[]): Promise<Reading | undefined> {
+    return this.driver?.quantities && this.use(async ({ quantities }) => quantities?.read(items, "background"));
+  }
+
   detail<Name extends keyof Details>(name: Name, maxAgeMs: number): Promise<Dated<Details[Name]>> {
     const fetch = () =>
       name === "support" && this.driver && !this.driver.settings

@@ -1,4 +1,5 @@
 // The G13's routes ask for some 160 quantities, most of which are no channel: angles, ratios, flags and versions.
+
 import type { Priority } from "../bus/queue";
 import type { Decimal } from "../core/decimal";
 import type { G13Error } from "../core/errors";
@@ -6,6 +7,7 @@ import type { RecordDescription } from "../protocol/mbus/describe";
 import type { QuantityId } from "./catalogue/quantities";
 import { CHANNELS } from "./channels";
 import type { Measurement, Readout } from "./sample";
+import { statusFlags } from "./status-flags";
 
 /** What can be asked of a meter: a quantity, or everything it sends, mapped to a quantity or not. */
 export type Item = QuantityId | "records";
@@ -89,7 +91,13 @@ export function measurementsIn(values: Reading["values"]): Measurement[] {
 
 export function readoutOf(reading: Reading): Readout {
   const { takenAt, values, problem } = reading;
-  return { takenAt, measurements: measurementsIn(values), model: modelIn(reading), problem };
+  return {
+    takenAt,
+    measurements: measurementsIn(values),
+    model: modelIn(reading),
+    problem,
+    flags: statusFlags(reading),
+  };
 }
 
 /** The quantities that a readout's channels fill, so that a meter with only channels answers the G13's routes too. */

@@ -1,6 +1,7 @@
 import { type Decimal, inSteps } from "../core/decimal";
 import type { G13Error } from "../core/errors";
 import type { Channel } from "./channels";
+import type { StatusFlags } from "./status-flags";
 import { inDisplayUnit } from "./units";
 
 export interface Measurement {
@@ -37,6 +38,8 @@ export interface Readout {
   problem?: G13Error;
   /** What a person should check before relying on the values, each as a clause. */
   warnings?: readonly string[];
+  /** The meter's own flags, if the readout has them. */
+  flags?: Partial<StatusFlags>;
 }
 
 /** A readout of a registered meter, as it travels on the feed. */

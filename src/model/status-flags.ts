@@ -26,7 +26,7 @@ function namesOfBits(reading: Reading, word: QuantityId, firstId: number): strin
 }
 
 /** The flags in the status byte of an M-Bus header, which the standard gives every meter. */
-function headerFlags(status: number): StatusFlags {
+export function headerFlags(status: number): StatusFlags {
   const flags: StatusFlags = { errors: [], warnings: [], information: [] };
   const isSet = (bit: number) => (status & (1 << bit)) !== 0;
   const applicationState = status & 3;

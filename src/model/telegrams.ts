@@ -1,8 +1,10 @@
 // What meters send without being asked.
+
 import type { DeviceProfile } from "./device-profile";
 import type { Medium } from "./media";
 import type { MeterAddress } from "./registration";
 import type { Measurement } from "./sample";
+import type { StatusFlags } from "./status-flags";
 
 /** A meter that sends, as its telegrams name it. */
 export interface SenderAddress extends MeterAddress {
@@ -22,6 +24,7 @@ export interface Report<Address extends SenderAddress = SenderAddress> {
   /** Why some values are missing, or all. */
   problem?: string;
   warnings?: string[];
+  flags?: StatusFlags;
   isEncrypted?: boolean;
   /** Whether a checksum vouches for the values. Absent where the receiver sees to that. */
   isChecked?: boolean;

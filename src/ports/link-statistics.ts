@@ -29,6 +29,12 @@ export class LinkStatistics {
     return delays[delays.length >> 1];
   }
 
+  /** True if answers have lately come after the gateway had stopped waiting. */
+  get answersLate(): boolean {
+    const sinceLastAnswer = this.recent.slice(this.recent.findLastIndex(({ outcome }) => outcome === "answer") + 1);
+    return sinceLastAnswer.slice(-6).some(({ late }) => late?.hasCome);
+  }
+
   /** A hint stands while a fifth of the latest ten requests show its sign. */
   hints(): string[] {
     const shows = (sign: (trace: Noted) => boolean) => this.share(sign, 10) >= 0.2;

@@ -27,6 +27,8 @@ export const sortOf = (medium: Medium): string => familyOf(medium) ?? medium;
 
 /** The metering points, and the rules that keep them a tree. */
 export class Points {
+  /** It rises with each change. */
+  version = 0;
   private byId = new Map<number, MeteringPoint>();
   private bySerial = new Map<string, MeteringPoint>();
   private childrenById = new Map<number | undefined, MeteringPoint[]>();
@@ -116,6 +118,7 @@ export class Points {
     const virtual = this.all().find(({ formula }) => formula.some(({ pointId }) => pointId === point.id));
     if (child) return `it feeds ${this.nameOf(child)}`;
     if (virtual) return `it is a part of ${this.nameOf(virtual)}`;
+    if (this.store.limits.all().some(({ pointId }) => pointId === point.id)) return "it has a limit";
     return this.store.tenants.tenancies().some(({ pointId }) => pointId === point.id) ? "it has a tenancy" : undefined;
   }
 
@@ -136,6 +139,7 @@ export class Points {
   }
 
   private load(): void {
+    this.version++;
     const all = this.store.points.all();
     const mounted = all.flatMap((point) => point.mountings.map((mounting) => ({ point, ...mounting })));
     // Where a meter has been at several points, its latest comes last and so counts.

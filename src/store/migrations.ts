@@ -131,6 +131,21 @@ export const MIGRATIONS: readonly string[] = [
 
   CREATE TABLE prices (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT NOT NULL) STRICT;
 
+  -- What the health rules have found of each meter, and what people have accepted as normal.
+  CREATE TABLE symptoms (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT NOT NULL) STRICT;
+
+  CREATE TABLE alerts (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT NOT NULL) STRICT;
+  CREATE TABLE limits (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT NOT NULL) STRICT;
+  CREATE TABLE schedules (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT NOT NULL) STRICT;
+
+  -- The messages that mail, the webhook or MQTT has yet to take. failures: how often it has been refused.
+  CREATE TABLE messages (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    way TEXT NOT NULL,
+    failures INTEGER NOT NULL DEFAULT 0,
+    json TEXT NOT NULL
+  ) STRICT;
+
   -- json: the whole Statement. replaces: the id of the statement that this one corrects.
   CREATE TABLE statements (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -1,9 +1,12 @@
 import type { Database } from "bun:sqlite";
+import type { Alert, Limit, Schedule } from "../model/alerts";
+import type { KeptSymptom } from "../model/health";
 import type { MeteringPoint, Price } from "../model/site";
 import { AuditTable } from "./audit";
 import { damageIn } from "./database";
 import { EventsTable } from "./events";
 import { JsonTable } from "./json-table";
+import { MessagesTable } from "./messages";
 import { MetersTable, ScannedTable } from "./meters";
 import { PortsTable } from "./ports";
 import { ProfilesTable } from "./profiles";
@@ -24,6 +27,11 @@ export class Store {
   readonly points: JsonTable<MeteringPoint>;
   readonly tenants: TenantsTable;
   readonly prices: JsonTable<Price>;
+  readonly symptoms: JsonTable<KeptSymptom>;
+  readonly alerts: JsonTable<Alert>;
+  readonly limits: JsonTable<Limit>;
+  readonly schedules: JsonTable<Schedule>;
+  readonly messages: MessagesTable;
   readonly statements: StatementsTable;
 
   constructor(private readonly database: Database) {
@@ -38,6 +46,11 @@ export class Store {
     this.points = new JsonTable(database, "points");
     this.tenants = new TenantsTable(database);
     this.prices = new JsonTable(database, "prices");
+    this.symptoms = new JsonTable(database, "symptoms");
+    this.alerts = new JsonTable(database, "alerts");
+    this.limits = new JsonTable(database, "limits");
+    this.schedules = new JsonTable(database, "schedules");
+    this.messages = new MessagesTable(database);
     this.statements = new StatementsTable(database);
   }
 

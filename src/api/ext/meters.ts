@@ -1,6 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { oneOf } from "../../core/schema";
+import { outageHeadline } from "../../health/outages";
 import type { Call } from "../call";
 import { Alias, Location, Serial } from "../fields";
 import { detailOf } from "../meter-calls";
@@ -20,6 +21,9 @@ export const MeterList = Type.Object({
       type: Type.Optional(Text),
       profile: Type.Optional(Text),
       status: oneOf(["online", "offline", "unknown"]),
+      /** The headline of why it is offline, or of its first symptom. */
+      attention: Type.Optional(Text),
+      point: Type.Optional(Type.Integer()),
       takes_firmware: Type.Boolean(),
       has_objects: Type.Boolean(),
       takes_address: Type.Boolean(),
@@ -29,22 +33,14 @@ export const MeterList = Type.Object({
   ),
 });
 
-export function meterList({ gateway: { registry, users }, user }: Call): Static<typeof MeterList> {
+export function meterList({ gateway: { registry, users, meterHealth, site }, user }: Call): Static<typeof MeterList> {
   const meters: Static<typeof MeterList>["meters"] = [];
-  for (const {
-    registration,
-    medium,
-    model,
-    profile,
-    status,
-    takesFirmware,
-    hasObjects,
-    canRelocate,
-    onlySends,
-  } of registry.all()) {
+  for (const meter of registry.all()) {
+    const { registration, medium, model, profile, status, takesFirmware, hasObjects, canRelocate, onlySends } = meter;
     const { serial, alias, location } = registration;
     const access = users.access(user, serial);
     if (!access) continue;
+    const cause = meterHealth.outageCause(meter);
     meters.push({
       serial,
       alias,
@@ -55,6 +51,8 @@ export function meterList({ gateway: { registry, users }, user }: Call): Static<
       profile: profile?.id,
       status,
       access,
+      attention: cause ? outageHeadline(cause) : meterHealth.symptoms.open(serial)[0]?.headline,
+      point: site.points.ofMeter(serial)?.id,
       takes_firmware: takesFirmware,
       has_objects: hasObjects,
       takes_address: canRelocate,

@@ -118,7 +118,7 @@ export class SendingMeter implements Meter {
   }
 
   private accept(report: Report, now: number): void {
-    const { measurements, isChecked, rider, warnings } = report;
+    const { measurements, isChecked, rider, warnings, flags } = report;
     const takenAt = now - (rider?.ageMs ?? 0);
     const fitting =
       isChecked === false ? measurements.filter((each) => this.counterCheck.fits(each, now)) : measurements;
@@ -132,6 +132,7 @@ export class SendingMeter implements Meter {
       measurements: this.withCarried(fitting, takenAt),
       problem: problem === undefined ? undefined : new G13Error("malformed", problem),
       warnings,
+      flags,
     });
   }
 

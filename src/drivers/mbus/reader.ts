@@ -8,6 +8,7 @@ import type { MbusProfile } from "../../devices/formats/mbus-schema";
 import { QUANTITIES, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import type { Medium } from "../../model/media";
 import { type Item, type MbusHeader, modelIn, type QuantityReader, type Reading } from "../../model/quantity-reading";
+import { statusFlags } from "../../model/status-flags";
 import { isAbbElectricity } from "../../protocol/mbus/abb";
 import { Address } from "../../protocol/mbus/frame";
 import { manufacturerName } from "../../protocol/mbus/identity";
@@ -156,7 +157,14 @@ export class MbusReader implements QuantityReader {
       ...reading,
       records: listRecords(content.telegrams, index.mapped),
       rowProblems: index.mapped.problems,
-      readout: { takenAt, measurements, model: modelIn(reading), problem: problem ?? leftOut, warnings },
+      readout: {
+        takenAt,
+        measurements,
+        model: modelIn(reading),
+        problem: problem ?? leftOut,
+        warnings,
+        flags: statusFlags(reading),
+      },
     };
   }
 

@@ -1,8 +1,10 @@
 // What a radio telegram says. Its records are those of wired M-Bus, and so are the rules and profiles for them.
+
 import { hasCode } from "../../core/errors";
 import type { MbusProfile } from "../../devices/formats/mbus-schema";
 import { familyOf, isThermal, type Medium } from "../../model/media";
 import type { Measurement } from "../../model/sample";
+import { headerFlags } from "../../model/status-flags";
 import type { Report, SenderAddress } from "../../model/telegrams";
 import { type Identity, manufacturerName, mediumName, secondaryAddress } from "../../protocol/mbus/identity";
 import { readRecords } from "../../protocol/mbus/records";
@@ -82,6 +84,7 @@ export function radioReport(
     if (!hasCode(error, "malformed", "unsupported", "refused")) throw error;
     values = { measurements: [], problem: error.message };
   }
-  const { identity, isEncrypted, counter } = telegram;
-  return { meter: addressOf(identity), id: identity.id, ...values, isEncrypted, counter };
+  const { identity, isEncrypted, counter, status } = telegram;
+  const flags = status === undefined ? undefined : headerFlags(status);
+  return { meter: addressOf(identity), id: identity.id, ...values, flags, isEncrypted, counter };
 }

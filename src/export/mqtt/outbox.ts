@@ -34,7 +34,7 @@ export class Outbox {
   }
 
   get length(): number {
-    return this.fresh.length + this.onDisk((store) => store.outbox.count(), 0);
+    return this.fresh.length + (this.recorder.ifReadable((store) => store.outbox.count()) ?? 0);
   }
 
   add(message: Message): void {
@@ -52,7 +52,8 @@ export class Outbox {
     this.isSending = true;
     try {
       for (;;) {
-        const stored = this.onDisk((store) => store.outbox.oldest(WINDOW), []);
+        // A damaged history must not stop fresh readings.
+        const stored = this.recorder.ifReadable((store) => store.outbox.oldest(WINDOW)) ?? [];
         const batch: Message[] = stored.length > 0 ? stored : this.fresh.slice(0, WINDOW);
         if (batch.length === 0) return;
         const outcomes = await Promise.allSettled(batch.map(publish));
@@ -64,15 +65,6 @@ export class Outbox {
       this.log.error(`the MQTT queue cannot be written: ${messageOf(error)}`);
     } finally {
       this.isSending = false;
-    }
-  }
-
-  /** A damaged history must not stop fresh readings. */
-  private onDisk<Result>(read: (store: Recorder["store"]) => Result, otherwise: Result): Result {
-    try {
-      return read(this.recorder.store);
-    } catch {
-      return otherwise;
     }
   }
 }

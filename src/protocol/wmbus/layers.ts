@@ -50,6 +50,8 @@ export class RadioTelegram {
   isEncrypted = false;
   isCompact = false;
   accessNumber: number | undefined;
+  /** The transport header's status byte, as on the wire. */
+  status: number | undefined;
   /** The message counter, if a MAC vouches for it. */
   counter: number | undefined;
   /** The meter's manufacturer, id, version and type, in the order of the link layer. */
@@ -135,10 +137,11 @@ export class RadioTelegram {
 
   private readSecured(authentication: Authentication | undefined): Uint8Array {
     const { reader } = this;
-    const [accessNumber = 0] = reader.take(2);
+    const [accessNumber = 0, status] = reader.take(2);
     const configuration = littleEndian(reader.take(2));
     const mode = (configuration >> 8) & 0x1f;
     this.accessNumber = accessNumber;
+    this.status = status;
     if (mode === 0) return this.rest();
     if (mode !== 5 && mode !== 7) {
       const what = mode >= 16 ? "its maker's own scrambling" : "a cipher that is not supported";
