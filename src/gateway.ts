@@ -3,6 +3,7 @@ import { Authenticator } from "./access/authenticator";
 import { PasswordHasher } from "./access/passwords";
 import { Sessions } from "./access/sessions";
 import { Users } from "./access/users";
+import { Alerts } from "./alerts/alerts";
 import type { Log } from "./core/log";
 import type { Timers } from "./core/timers";
 import { MeterHealth } from "./health/meter-health";
@@ -112,6 +113,7 @@ export class Gateway {
   readonly site: Site;
   readonly analyser: Analyser;
   readonly meterHealth: MeterHealth;
+  readonly alerts: Alerts;
   readonly audit: AuditLog;
   readonly backups: Backups;
   /** Where the exports keep their settings. */
@@ -180,6 +182,8 @@ export class Gateway {
     this.saved = store.settings;
     this.watchdog = new Watchdog({ ...deps, ports, events });
     this.health = new Health({ ...deps, watchdog: this.watchdog, recorder: this.recorder });
+    const { meterHealth, health } = this;
+    this.alerts = new Alerts({ store, registry, feed, site, history, meterHealth, health, timers, log });
     const names = () => [...deps.names(), ...(this.localName ? [this.localName] : [])];
     this.certificates = new Certificates({ ...deps, names, commonName: this.nameplate.serial });
   }
@@ -222,6 +226,7 @@ export class Gateway {
     this.registry.start();
     this.history.start();
     this.poller.start();
+    this.watches.use(this.alerts.watch());
     this.events.raise("started");
     this.watches.defer(this.health.checkSoon());
   }

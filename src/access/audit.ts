@@ -4,7 +4,7 @@ import type { AuditEntry, AuditTable } from "../store/audit";
 
 const MAX_TEXT_LENGTH = 1000;
 /** A certificate may hold its key, and a vendor's command a password. */
-const SECRET = /key$|password|passphrase|^certificate$|^pre_read$/;
+const SECRET = /key$|password|passphrase|^token$|^certificate$|^pre_read$/;
 
 const cut = (text: string) =>
   text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH)}…`.toWellFormed() : text;

@@ -1,4 +1,5 @@
 import { aboutRoutes } from "./ext/about";
+import { alertRoutes } from "./ext/alerts";
 import { analyserRoutes } from "./ext/analyser";
 import { auditRoutes } from "./ext/audit";
 import { backupRoutes } from "./ext/backup";
@@ -7,6 +8,7 @@ import { byHandRoutes } from "./ext/by-hand";
 import { certificateRoutes } from "./ext/certificate";
 import { consumptionRoutes } from "./ext/consumption";
 import { decisionRoutes } from "./ext/decisions";
+import { deliveryRoutes } from "./ext/delivery";
 import { deviceRoutes } from "./ext/devices";
 import { doubtRoutes } from "./ext/doubts";
 import { driverRoutes } from "./ext/drivers";
@@ -34,6 +36,7 @@ import { recordRoutes } from "./ext/records";
 import { registryDetailRoutes } from "./ext/registry";
 import { replacementRoutes } from "./ext/replacement";
 import { scanProgressRoutes } from "./ext/scans";
+import { scheduleRoutes } from "./ext/schedules";
 import { currentUserRoutes } from "./ext/session";
 import { statementDraftRoutes } from "./ext/statement-drafts";
 import { statementRoutes } from "./ext/statements";
@@ -137,6 +140,9 @@ export const app = root
   .use(statementDraftRoutes)
   .use(statementRoutes)
   .use(healthRoutes)
+  .use(alertRoutes)
+  .use(deliveryRoutes)
+  .use(scheduleRoutes)
   .use(referenceRoutes(root));
 
 export type App = typeof app;

@@ -2,6 +2,11 @@ import { G13Error, messageOf, requireValid } from "../core/errors";
 import type { Log } from "../core/log";
 import { Mutex } from "../core/mutex";
 import type { Gateway } from "../gateway";
+import type { Message } from "../model/alerts";
+import { Refusal } from "./delivery/courier";
+import { Delivery } from "./delivery/delivery";
+import { payloadsOf } from "./delivery/letters";
+import { Schedules } from "./delivery/schedules";
 import { meterBlock } from "./modbus/register-map";
 import { allowList, serveModbus } from "./modbus/server";
 import { Outbox } from "./mqtt/outbox";
@@ -22,9 +27,17 @@ function userProblem({ enabled, user }: ExportSettings): string | undefined {
   return enabled && user === "" ? "its user has been deleted, so no meter goes out; choose another user" : undefined;
 }
 
-/** The MQTT client and the Modbus TCP server: their settings, and whether they run. */
+/** A broker may be given by its host alone. Port 8883 is the one for TLS. */
+function withScheme(url: string): string {
+  if (url === "" || url.includes("://")) return url;
+  return `${/:8883\/?$/.test(url) ? "mqtts" : "mqtt"}://${url}`;
+}
+
+/** What leaves the gateway unasked, and the Modbus TCP server: their settings, and whether they run. */
 export class Exports {
   readonly outbox: Outbox;
+  readonly delivery: Delivery;
+  readonly schedules: Schedules;
   private publisher: MqttPublisher | undefined;
   private mqttFailure: string | undefined;
   private modbusFailure: string | undefined;
@@ -38,6 +51,8 @@ export class Exports {
     private readonly log: Log,
   ) {
     this.outbox = new Outbox(gateway.recorder, gateway.settings.history.queueBudgetBytes, log);
+    this.delivery = new Delivery(gateway, (message) => this.sendByMqtt(message), log);
+    this.schedules = new Schedules(gateway, log);
   }
 
   get mqtt(): MqttSettings {
@@ -67,11 +82,15 @@ export class Exports {
       this.forgetDeletedUsers();
       await this.runMqtt(this.mqtt).catch(() => this.log.error(`MQTT: ${this.mqttFailure}`));
       await this.runModbus(this.modbus).catch(() => this.log.error(`Modbus TCP server: ${this.modbusFailure}`));
+      this.delivery.start();
+      this.schedules.start();
     });
   }
 
   stop(): Promise<void> {
     return this.mutex.run(async () => {
+      this.schedules.stop();
+      this.delivery.stop();
       await Promise.all([this.runMqtt(DEFAULT_MQTT), this.runModbus(DEFAULT_MODBUS_SERVER)]);
     });
   }
@@ -79,6 +98,7 @@ export class Exports {
   changeMqtt(changes: Partial<MqttSettings>, caller: string): Promise<void> {
     return this.mutex.run(async () => {
       const settings = this.changed(this.mqtt, changes, caller);
+      settings.url = withScheme(settings.url);
       requireValid(
         !settings.enabled || URL.canParse(settings.url),
         "url must be mqtt://host:port or mqtts://host:port",
@@ -86,6 +106,7 @@ export class Exports {
       requireValid(settings.username || !settings.password, "password needs a username");
       this.gateway.saved.set("mqtt", settings);
       await this.runMqtt(settings);
+      this.delivery.follow("mqtt");
     });
   }
 
@@ -149,6 +170,20 @@ export class Exports {
     const user = settings.user || caller;
     requireValid(this.gateway.users.names().includes(user), `user ${user} does not exist`);
     return { ...settings, user };
+  }
+
+  /** Only what the export's user may see goes out: alerts on that user's meters, and all else if the user is an admin. */
+  private async sendByMqtt(message: Message): Promise<void> {
+    const { users } = this.gateway;
+    const { user } = this.mqtt;
+    const isAdmin = users.admins().includes(user);
+    if (!isAdmin && message.type !== "alerts" && message.type !== "test")
+      throw new Refusal("MQTT's user is no admin, and so may not have reports and statements");
+    for (const payload of await payloadsOf(this.gateway, message)) {
+      const isAllowed = message.type === "test" || isAdmin || users.mayRead(user, payload.serial ?? "");
+      if (!this.publisher) throw new Error(this.mqttProblem ?? "MQTT is switched off");
+      if (isAllowed) await this.publisher.publishMessage(payload);
+    }
   }
 
   private async runMqtt(settings: MqttSettings): Promise<void> {

@@ -4,6 +4,13 @@
 const ISO_TIME = /(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?))?/g;
 const MAX_FRACTION_DIGITS = 100;
 
+/** Making a format takes far longer than using it. Most browsers lack `getOrInsertComputed`. */
+function kept<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {
+  const value = cache.get(key) ?? make();
+  cache.set(key, value);
+  return value;
+}
+
 export class Formats {
   private readonly numberFormats = new Map<number, Intl.NumberFormat>();
   private readonly dateFormats = new Map<string, Intl.DateTimeFormat>();
@@ -11,15 +18,17 @@ export class Formats {
   /** With no language tag, they are the browser's. */
   constructor(private readonly locale?: string) {}
 
+  /** The form of CSV that a spreadsheet in this language expects. */
+  get csvFormat(): "comma" | "semicolon" {
+    return this.number("1.5").includes(",") ? "semicolon" : "comma";
+  }
+
   /** An exact decimal such as "1234.50", with all its digits. Any other text is left alone. */
   number(text: string): string {
     const [whole, fraction = ""] = /^-?\d+(?:\.(\d+))?$/.exec(text) ?? [];
     if (whole === undefined || fraction.length > MAX_FRACTION_DIGITS) return text;
     const places = { minimumFractionDigits: fraction.length, maximumFractionDigits: fraction.length };
-    const format = this.numberFormats.getOrInsertComputed(
-      fraction.length,
-      () => new Intl.NumberFormat(this.locale, places),
-    );
+    const format = kept(this.numberFormats, fraction.length, () => new Intl.NumberFormat(this.locale, places));
     return format.format(text as `${number}`);
   }
 
@@ -28,7 +37,7 @@ export class Formats {
     const time = Date.parse(text.length > 10 ? `${text.slice(0, 19).replace(" ", "T")}Z` : text);
     if (Number.isNaN(time)) return text;
     const make = () => new Intl.DateTimeFormat(this.locale, { ...options, timeZone: "UTC" });
-    return this.dateFormats.getOrInsertComputed(JSON.stringify(options), make).format(time);
+    return kept(this.dateFormats, JSON.stringify(options), make).format(time);
   }
 
   date(text: string): string {

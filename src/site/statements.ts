@@ -146,10 +146,7 @@ export class Statements {
         `the total is now ${statement.total} and not ${total}; look at the statement again`,
       );
     if (statement.doubts.length > 0 && !acceptsDoubts)
-      throw new G13Error(
-        "conflict",
-        `the statement is in doubt, and is issued only with accept_doubts: ${statement.doubts.join("; ")}`,
-      );
+      throw new G13Error("conflict", `it has doubts that a person must accept: ${statement.doubts.join("; ")}`);
     const issued = dayAt(history.timeline.now());
     const prefix = `${issued.slice(0, 4)}-`;
     const number = prefix + String(store.statements.count(prefix) + 1).padStart(4, "0");

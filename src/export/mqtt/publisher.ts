@@ -8,7 +8,7 @@ import type { LiveMeter } from "../../meters/live-meter";
 import type { Sample } from "../../model/sample";
 import type { MqttSettings } from "../settings";
 import { Announcer } from "./announcer";
-import type { Message, Outbox } from "./outbox";
+import type { Outbox } from "./outbox";
 import { readingPayload, statePayload, totalsPayload } from "./payload";
 import { RetainedMessages } from "./retained-messages";
 import { RunningTotals } from "./running-totals";
@@ -102,6 +102,12 @@ export class MqttPublisher {
     client?.end(true);
   }
 
+  /** Publishes an alert, a report or a statement, and resolves at the broker's acknowledgement. */
+  async publishMessage(payload: { type: string }): Promise<void> {
+    if (!this.isConnected) throw new Error(`the broker is not connected (${this.problem})`);
+    await this.publishAcknowledged(this.topics.messages(payload.type), JSON.stringify(payload));
+  }
+
   private get isConnected(): boolean {
     return Boolean(this.client?.connected) && !this.isStopped;
   }
@@ -157,11 +163,12 @@ export class MqttPublisher {
   }
 
   private drain(): void {
-    if (this.isConnected) void this.outbox.drain((message) => this.publishReading(message));
+    if (this.isConnected)
+      void this.outbox.drain(({ topic, payload }) => this.publishAcknowledged(this.topics.readingNow(topic), payload));
   }
 
   /** Resolves at the broker's acknowledgement. The client itself sends the message again on each new connection. */
-  private async publishReading({ topic, payload }: Message): Promise<void> {
+  private async publishAcknowledged(topic: string, payload: string): Promise<void> {
     if (!this.client || this.isStopped) throw new Error("the publisher has stopped");
     const { promise: outcome, resolve, reject } = Promise.withResolvers<unknown>();
     const giveUp = () => reject(new Error("the publisher has stopped"));
@@ -174,7 +181,7 @@ export class MqttPublisher {
     };
     watch();
     this.unacknowledged.add(giveUp);
-    this.client.publishAsync(this.topics.readingNow(topic), payload, { qos: 1 }).then(resolve, reject);
+    this.client.publishAsync(topic, payload, { qos: 1 }).then(resolve, reject);
     try {
       await outcome;
     } finally {

@@ -24,6 +24,11 @@ export class Topics {
     return `${this.settings.discovery_prefix}/status`;
   }
 
+  /** Where alerts, reports, statements, notices and tests go, each kind by its name. */
+  messages(type: string): string {
+    return `${this.base}/${type}`;
+  }
+
   meter(serial: string, leaf: "state" | "totals" | "availability" | "reading"): string {
     return `${this.base}/${serial}/${leaf}`;
   }
