@@ -6,6 +6,7 @@ import { backupRoutes } from "./ext/backup";
 import { billingRoutes } from "./ext/billing";
 import { byHandRoutes } from "./ext/by-hand";
 import { certificateRoutes } from "./ext/certificate";
+import { commissioningRoutes } from "./ext/commissioning";
 import { consumptionRoutes } from "./ext/consumption";
 import { decisionRoutes } from "./ext/decisions";
 import { deliveryRoutes } from "./ext/delivery";
@@ -143,6 +144,7 @@ export const app = root
   .use(alertRoutes)
   .use(deliveryRoutes)
   .use(scheduleRoutes)
+  .use(commissioningRoutes)
   .use(referenceRoutes(root));
 
 export type App = typeof app;
