@@ -25,6 +25,7 @@ import { meterListRoutes } from "./ext/meters";
 import { metricsRoutes } from "./ext/metrics";
 import { modbusServerRoutes } from "./ext/modbus-server";
 import { mqttRoutes } from "./ext/mqtt";
+import { nameRoutes } from "./ext/names";
 import { objectRoutes } from "./ext/objects";
 import { overviewRoutes } from "./ext/overview";
 import { pointConsumptionRoutes } from "./ext/point-consumption";
@@ -144,6 +145,7 @@ export const app = root
   .use(alertRoutes)
   .use(deliveryRoutes)
   .use(scheduleRoutes)
+  .use(nameRoutes)
   .use(commissioningRoutes)
   .use(referenceRoutes(root));
 

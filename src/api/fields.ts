@@ -11,9 +11,10 @@ import {
 import { type Decimal, formatDecimal, shortestFloat } from "../core/decimal";
 import { G13Error, requireValid } from "../core/errors";
 import { label, oneOf } from "../core/schema";
+import { MAX_ALIAS_LENGTH, MAX_LOCATION_LENGTH } from "../model/registration";
 
-export const Alias = label(21);
-export const Location = label(51);
+export const Alias = label(MAX_ALIAS_LENGTH);
+export const Location = label(MAX_LOCATION_LENGTH);
 export const Serial = Type.String({
   minLength: 1,
   maxLength: 17,

@@ -2,6 +2,8 @@ import type { Medium } from "./media";
 import type { Settings } from "./port";
 
 export const MAX_SERIAL_LENGTH = 17;
+export const MAX_ALIAS_LENGTH = 21;
+export const MAX_LOCATION_LENGTH = 51;
 
 /**
  * Where on its port a scan found a meter. Each driver adds what it needs to know the meter again.

@@ -1,16 +1,13 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
-import { concat, latin1 } from "../../core/bytes";
-import { G13Error } from "../../core/errors";
+import { latin1 } from "../../core/bytes";
 import { oneOf } from "../../core/schema";
 import { decodeText } from "../../core/text";
 import { KeyImport } from "../../ports/key-import";
 import { MAX_KEY_LIST_BYTES, parseKeyList } from "../../ports/key-list";
 import { Serial } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { uploadedFile } from "../upload";
-
-const tooLarge = () => new G13Error("too-large", "the list is larger than 1 MiB");
+import { uploadedList } from "../upload";
 
 const Outcome = Type.Object({
   line: Type.Integer(),
@@ -22,7 +19,7 @@ const Outcome = Type.Object({
 export const keyRoutes = new Elysia({ tags: ["Scans and registry"] }).use(routeOptions).post(
   "/ext/keys",
   async ({ call, gateway }) => {
-    const bytes = concat(await Array.fromAsync(uploadedFile(call, MAX_KEY_LIST_BYTES, tooLarge)));
+    const bytes = await uploadedList(call, MAX_KEY_LIST_BYTES);
     return { ...SUCCESS, rows: new KeyImport(gateway).run(parseKeyList(plainText(bytes))) };
   },
   {
@@ -35,8 +32,6 @@ export const keyRoutes = new Elysia({ tags: ["Scans and registry"] }).use(routeO
 
 /** Only ids and keys are read, and those are ASCII, so a name in an unknown code page does no harm. */
 function plainText(bytes: Uint8Array): string {
-  const isZip = bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3;
-  if (isZip) throw new G13Error("invalid", "the file is a workbook or an archive; save the list as CSV");
   try {
     return decodeText(bytes);
   } catch {
