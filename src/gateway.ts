@@ -53,6 +53,8 @@ export interface GatewaySettings {
   statusIntervalMs: number;
   /** Allows writes through codes that are not confirmed for real meters. */
   unverifiedWrites: boolean;
+  /** Only in a demo: the logins that its login page shows to anyone. */
+  demoLogins?: readonly { name: string; password: string; role: string }[];
   /** The ports that the config file and the flags give. */
   ports: readonly Port[];
   /** The config file's settings of each driver, by its id, also where it names no port. */

@@ -89,6 +89,12 @@ export class Users {
     });
   }
 
+  /** For the demo: users whose one password is no secret, and need not be changed. */
+  async addReady(names: readonly string[], password: string): Promise<void> {
+    const passwordHash = await this.hasher.hash(password);
+    for (const name of names) this.store.users.save({ name, passwordHash, mustChangePassword: false });
+  }
+
   remove(name: string): void {
     this.requireAnotherAdmin(this.require(name));
     this.store.atomically(() => {

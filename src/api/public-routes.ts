@@ -1,5 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { FACTORY_LOGIN } from "../access/users";
 import { oneOf } from "../core/schema";
 import { callOf } from "./call";
 import { webResponse } from "./web-files";
@@ -16,10 +17,20 @@ function health({ request }: { request: Request }): Response {
   return Response.json({ status: isWell ? "ok" : "error" }, { status: isWell ? 200 : 503, headers });
 }
 
+/** Empty unless the gateway is a demo. */
+function demoLogins({ request }: { request: Request }): Response {
+  const { settings, users } = callOf(request).gateway;
+  const ready = settings.demoLogins?.filter(({ name }) => users.names().includes(name));
+  const factory = users.awaitsFirstLogin ? [{ ...FACTORY_LOGIN, role: "The admin" }] : [];
+  const logins = ready?.length === 0 ? factory : (ready ?? []);
+  return Response.json({ logins }, { headers: { Server: "g13", "Cache-Control": "no-store" } });
+}
+
 /** The only routes that need no login. */
 export const publicRoutes = new Elysia()
   .get("/", webFile, { detail: { hide: true } })
   .get("/ext/web/:name", webFile, { detail: { hide: true } })
+  .get("/ext/demo-logins", demoLogins, { detail: { hide: true } })
   .get("/healthz", health, {
     response: Type.Object({ status: oneOf(["ok", "error"]) }),
     detail: { tags: ["Gateway"], summary: "200 while the gateway has no problems, else 503", security: [] },

@@ -81,6 +81,7 @@ export interface Overrides {
   waitForPorts?: boolean;
   logLevel?: LogLevel;
   unverifiedWrites?: boolean;
+  demoLogins?: GatewaySettings["demoLogins"];
   /** The address of each port, by its driver's bus name. */
   ports: Partial<Record<string, string>>;
 }
@@ -118,6 +119,7 @@ export function resolveConfig(file: ConfigFile, overrides: Overrides): GatewayCo
       maxAgeMs: file.readings?.max_age ?? 1000,
       statusIntervalMs: 1000 * (file.readings?.status_interval ?? 60),
       unverifiedWrites: overrides.unverifiedWrites ?? file.unverified_writes ?? false,
+      demoLogins: overrides.demoLogins,
       ports: portsOf(file, overrides),
       sections: Object.fromEntries(DRIVERS.map((driver) => [driver.id, portSettingsOf(file, driver)])),
       polling: { electricity: file.polling?.electricity ?? 60, otherMedia: file.polling?.other_media ?? 900 },

@@ -1,5 +1,6 @@
 import { FACTORY_LOGIN } from "../access/users";
-import { G13Error } from "../core/errors";
+import { G13Error, messageOf } from "../core/errors";
+import type { Log } from "../core/log";
 import { sleep, systemTimers } from "../core/timers";
 import type { Gateway } from "../gateway";
 import type { ScanPlan } from "../model/scan";
@@ -10,13 +11,19 @@ import { simulatedSender } from "../sim/senders/kinds";
 import { sendOnPty, sendOnTcp } from "../sim/senders/sender";
 import { type Endpoint, type OpenPty, serveOnPty, serveOnTcp } from "../sim/serve";
 import { simulatedBus } from "../sim/site";
+import type { Load } from "../sim/wave";
+import { writeDemoHistory } from "./demo-history";
+import { issueDemoStatements, setUpDemoSite } from "./demo-site";
 
 const DEMO_BUSES = Object.keys(DEMO_METERS) as (keyof typeof DEMO_METERS)[];
 const ALL_DEMO_METERS: readonly DemoMeter[] = Object.values(DEMO_METERS).flat();
 const MAX_DEMO_SCANS = 10;
 const MAX_LISTENING_MS = 60_000;
-const DEMO_HISTORY_DAYS = 14;
 const DEMO_PASSWORD = "demo-password";
+export const DEMO_LOGINS = [
+  { name: "demo", password: DEMO_PASSWORD, role: "The manager" },
+  { name: "bakery", password: DEMO_PASSWORD, role: "A tenant" },
+];
 /** The demo's meters take any rate. At the usual 2400, a whole readout takes six seconds. */
 const DEMO_BAUD_RATE = 9600;
 
@@ -68,7 +75,7 @@ async function scanForMissing(gateway: Gateway): Promise<string[]> {
 }
 
 /** A demo that has them already is left as it is. */
-export async function registerDemoSenders({ scanList, registry, timers }: Gateway): Promise<void> {
+async function registerDemoSenders({ scanList, registry, timers }: Gateway): Promise<void> {
   if (Object.keys(DEMO_SENDER_NAMES).some((serial) => registry.find(serial))) return;
   const endsAt = timers.now() + MAX_LISTENING_MS;
   for (const [serial, names] of Object.entries(DEMO_SENDER_NAMES)) {
@@ -82,7 +89,7 @@ export async function registerDemoSenders({ scanList, registry, timers }: Gatewa
 
 /** By a scan, as an electrician would. A demo that already has meters is left as it is. */
 export async function registerDemoMeters(gateway: Gateway): Promise<void> {
-  const { registry, scanList, feed, history } = gateway;
+  const { registry, scanList } = gateway;
   if (registry.all().length > 0) return;
   // A busy machine delays the simulated meters' answers past the timeouts, so one scan may miss some.
   let missing = await scanForMissing(gateway);
@@ -94,13 +101,47 @@ export async function registerDemoMeters(gateway: Gateway): Promise<void> {
     const found = scanList.all().find(({ serial }) => serial.endsWith(id));
     if (found) registry.register(found.serial, { alias, location });
   }
-  // Their history comes over the wire too, from the load profiles of those that have one, after their first poll.
-  const waiting = new Map(registry.all().map(({ id, serial }) => [id, serial]));
-  feed.samples.listen(({ meterId }) => {
-    const serial = waiting.get(meterId);
-    waiting.delete(meterId);
-    if (serial) history.importDays(serial, DEMO_HISTORY_DAYS);
-  });
+}
+
+function loadOf(serial: string): Load | undefined {
+  const [main] = DEMO_SENDERS.p1;
+  if (serial === `G00${main.id}`) return main.gas;
+  return [...ALL_DEMO_METERS, ...Object.values(DEMO_SENDERS).flat()].find(({ id }) => serial.endsWith(id))?.load;
+}
+
+/** Gives each meter its past once it has been read, and then has the site's faults found and its statements issued. */
+async function fillDemoHistory(gateway: Gateway): Promise<void> {
+  const { registry, feed, timers, meterHealth } = gateway;
+  const waiting = new Set(registry.all());
+  while (waiting.size > 0) {
+    for (const meter of waiting) {
+      const sample = feed.latest(meter);
+      const load = loadOf(meter.serial);
+      if (sample && load) await writeDemoHistory(gateway, meter, sample, load);
+      if (sample || !registry.find(meter.serial)) waiting.delete(meter);
+    }
+    await sleep(timers, 100);
+  }
+  await meterHealth.checkHistory();
+  await issueDemoStatements(gateway);
+}
+
+/**
+ * Registers the demo's meters and sets its site up, unless it has meters already. The history follows in the
+ * background. `addsLogins` is only for a data folder that is thrown away, since their password is known to all.
+ */
+export async function setUpDemo(gateway: Gateway, { addsLogins }: { addsLogins: boolean }, log: Log): Promise<void> {
+  const { registry, users, nameplate, alerts } = gateway;
+  const isNew = registry.all().length === 0;
+  const [manager, tenant] = DEMO_LOGINS.map(({ name }) => name) as [string, string];
+  const logins = isNew && addsLogins ? users.addReady([manager, tenant], DEMO_PASSWORD) : undefined;
+  await Promise.all([registerDemoMeters(gateway).then(() => registerDemoSenders(gateway)), logins]);
+  if (!isNew) return;
+  if (logins) for (const { serial } of [nameplate, ...registry.all()]) users.bind(manager, serial, "Configure");
+  setUpDemoSite(gateway, logins ? tenant : null);
+  // A visitor does not wait a quarter of an hour for the first alert.
+  alerts.rules.change({ wiring: { hold_minutes: 0 } });
+  fillDemoHistory(gateway).catch((error) => log.warn(`the demo's history is not whole: ${messageOf(error)}`));
 }
 
 /** Commands that work as printed, in this order. */
@@ -110,7 +151,7 @@ export function demoInstructions(url: string, { users, registry }: Gateway): str
   const curl = `  curl -k -u ${login} ${url}`;
   const firstLogin = [
     "",
-    `Open ${url} in a browser and log in as ${name}/${password}, or use curl as follows.`,
+    `Open ${url} in a browser, whose login page shows the password. Or use curl as follows.`,
     "",
     "Change the factory password (-k accepts the self-made certificate):",
     `  curl -k -u ${name}:${password} ${url}/login -d '${JSON.stringify({ name, oldkey: password, key: DEMO_PASSWORD })}'`,

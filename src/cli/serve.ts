@@ -27,10 +27,10 @@ ${PORT_HELP.join("\n")}
   --wait-for-ports   Start even if a port is missing, and open it when it appears
   --debug            Log every request, poll and frame; passwords are masked
   --demo             Put simulated meters on every bus, to be found by scanning
-  --demo-registered  The same, with the meters already registered
+  --demo-registered  The same as a building in use: 14 months of history, tenants and prices
 
 A PORT is a serial device, or tcp://host:port for a serial-to-Ethernet converter.
-Any number of further ports can be added in the browser, under Segment, Ports.
+Any number of further ports can be added in the browser, under Setup, Ports.
 A demo allows unverified writes, and without --data keeps nothing when it ends.
 
 Examples:
@@ -83,22 +83,22 @@ export const serve: Command = {
     await using parts = new AsyncDisposableStack();
     if (demo) Object.assign(overrides, { ports: await demo.startDemoMeters(openPty, parts), unverifiedWrites: true });
     // Not the config file's folder either: simulated meters do not belong among real ones.
-    if (demo && overrides.data === undefined) {
+    const isThrownAway = overrides.data === undefined;
+    if (demo) overrides.demoLogins = isThrownAway ? demo.DEMO_LOGINS : [];
+    if (demo && isThrownAway) {
       const scratch = mkdtempSync(join(tmpdir(), "g13-demo-"));
       parts.defer(() => rmSync(scratch, { recursive: true, force: true }));
       overrides.data = scratch;
     }
     const config = resolveConfig(file, overrides);
+    const log = standardErrorLog(config.logLevel);
     // On a board, a start that fails is tried again and again.
-    const running = await Promise.race([startGateway(config, standardErrorLog(config.logLevel)), terminated]);
+    const running = await Promise.race([startGateway(config, log), terminated]);
     if (!running) return 0;
     const { url, gateway, stop, failed } = running;
     parts.defer(stop);
     demo?.permitDemoMeters(gateway);
-    if (values["demo-registered"]) {
-      await demo?.registerDemoMeters(gateway);
-      await demo?.registerDemoSenders(gateway);
-    }
+    if (values["demo-registered"]) await demo?.setUpDemo(gateway, { addsLogins: isThrownAway }, log);
 
     const firstLogin = [
       "The first login is admin/admin, in a browser or by POST /login, and must set a new password.",
