@@ -61,6 +61,8 @@ function unconfirmedIn({ reset, write }: Support, directory: Directory): Support
     "calendar",
     ...(hasGuessedOutput ? ["outputs" as const] : []),
   ];
+  // Erasing the load profile erases all its channels, and the standard names only the first two.
+  if (directory.find("LOAD_PROFILE", 3)?.isConfirmed === false) guessedResets.push("load-profile");
   return {
     reset: [...guessedQuantities, ...guessedResets].filter((capability) => reset.has(capability)),
     write: [...new Set([...guessedQuantities, ...writes])].filter((capability) => write.has(capability)),
