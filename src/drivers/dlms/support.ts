@@ -54,13 +54,7 @@ function unconfirmedIn({ reset, write }: Support, directory: Directory): Support
   const guessedWrites = FEATURE_OBJECTS.filter(([, name, settings = name]) => isGuess(name, settings)).map(
     ([capability]) => capability,
   );
-  const hasGuessedOutput = IO_PORTS.some((port) => guessedQuantities.includes(ioPortQuantities(port).output));
-  const writes: Capability[] = [
-    ...guessedWrites,
-    "load-profile",
-    "calendar",
-    ...(hasGuessedOutput ? ["outputs" as const] : []),
-  ];
+  const writes: Capability[] = [...guessedWrites, "load-profile", "calendar"];
   // Erasing the load profile erases all its channels, and the standard names only the first two.
   if (directory.find("LOAD_PROFILE", 3)?.isConfirmed === false) guessedResets.push("load-profile");
   return {
