@@ -16,6 +16,8 @@ export interface Limit {
   id: number;
   pointId: number;
   channel: string;
+  /** Empty if the meter had not been read when the limit was set. */
+  unit: string;
   above?: string;
   below?: string;
   holdMinutes: number;

@@ -5,6 +5,7 @@ import { G13Error, requireValid } from "../../core/errors";
 import { integerRange, oneOf } from "../../core/schema";
 import { ALERT_KINDS, type Alert } from "../../model/alerts";
 import { CHANNELS, channelLabel } from "../../model/channels";
+import { displayUnit } from "../../model/units";
 import type { Call } from "../call";
 import { nonEmpty, Serial, zonedTimestamp } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
@@ -101,10 +102,10 @@ export const alertRoutes = new Elysia({ tags: ["Health and alerts"] })
   .get(
     "/ext/limits",
     ({ gateway: { alerts, site } }) => ({
-      limits: alerts.rules.limits.map(({ id, pointId, channel, above, below, holdMinutes }) => {
+      limits: alerts.rules.limits.map(({ id, pointId, channel, unit, above, below, holdMinutes }) => {
         const point = site.points.get(pointId);
         const where = { meter: site.succession.meterAt(point)?.serial, name: site.points.nameOf(point) };
-        return { id, ...where, channel, label: channelLabel(channel), above, below, hold_minutes: holdMinutes };
+        return { id, ...where, channel, label: channelLabel(channel), unit, above, below, hold_minutes: holdMinutes };
       }),
     }),
     {
@@ -117,6 +118,7 @@ export const alertRoutes = new Elysia({ tags: ["Health and alerts"] })
             name: Text,
             channel: Text,
             label: Text,
+            unit: Text,
             above: OptionalText,
             below: OptionalText,
             hold_minutes: Type.Integer(),
@@ -135,13 +137,14 @@ export const alertRoutes = new Elysia({ tags: ["Health and alerts"] })
       const meter = registry.get(serial);
       const point = site.points.ofMeter(serial);
       if (!point) throw new G13Error("conflict", `${serial} has no metering point`);
-      const own = feed.latest(meter)?.measurements.map((each) => each.channel.key);
-      const known = [...new Set(own ?? CHANNELS.map(({ key }) => key))];
+      const own = feed.latest(meter)?.measurements.map((each) => each.channel);
+      const known = [...new Set((own ?? CHANNELS).map(({ key }) => key))];
       requireValid(known.includes(channel), `channel must be one of ${known.join(", ")}`);
       const textOf = (value: typeof above, field: string) =>
         value === undefined ? undefined : formatDecimal(decimalOf(value, field));
       const limit = {
         pointId: point.id,
+        unit: displayUnit(own?.find(({ key }) => key === channel)?.unit ?? ""),
         channel,
         above: textOf(above, "above"),
         below: textOf(below, "below"),
