@@ -18,19 +18,23 @@ function health({ request }: { request: Request }): Response {
 }
 
 /** Empty unless the gateway is a demo. */
-function demoLogins({ request }: { request: Request }): Response {
+function demoLogins({ request }: { request: Request }) {
   const { settings, users } = callOf(request).gateway;
   const ready = settings.demoLogins?.filter(({ name }) => users.names().includes(name));
   const factory = users.awaitsFirstLogin ? [{ ...FACTORY_LOGIN, role: "The admin" }] : [];
-  const logins = ready?.length === 0 ? factory : (ready ?? []);
-  return Response.json({ logins }, { headers: { Server: "g13", "Cache-Control": "no-store" } });
+  return { logins: ready?.length === 0 ? factory : (ready ?? []) };
 }
 
 /** The only routes that need no login. */
 export const publicRoutes = new Elysia()
   .get("/", webFile, { detail: { hide: true } })
   .get("/ext/web/:name", webFile, { detail: { hide: true } })
-  .get("/ext/demo-logins", demoLogins, { detail: { hide: true } })
+  .get("/ext/demo-logins", demoLogins, {
+    response: Type.Object({
+      logins: Type.Array(Type.Object({ name: Type.String(), password: Type.String(), role: Type.String() })),
+    }),
+    detail: { hide: true },
+  })
   .get("/healthz", health, {
     response: Type.Object({ status: oneOf(["ok", "error"]) }),
     detail: { tags: ["Gateway"], summary: "200 while the gateway has no problems, else 503", security: [] },
