@@ -1,4 +1,5 @@
 import { type Decimal, formatDecimal, isEqual, product } from "../core/decimal";
+import { NO_END_READING } from "../model/billing-registers";
 import { ALL_TIME, HOUR_SECONDS, SLOT_SECONDS, type Span, type StoredReading } from "../model/history";
 import type { Placement } from "./places";
 import type { Register } from "./register";
@@ -134,8 +135,7 @@ export function billed(register: Register, period: Span, circumstances: Circumst
   const wasReplaced = period.to >= mounted.to;
   const lacksStart =
     !isKnown(aroundStart) && `no reading ${tookOver ? "when it was mounted" : "at the start of the period"}`;
-  const lacksEnd =
-    !isKnown(aroundEnd) && `no reading ${wasReplaced ? "when it was replaced" : "at the end of the period"}`;
+  const lacksEnd = !isKnown(aroundEnd) && (wasReplaced ? "no reading when it was replaced" : NO_END_READING);
   const notes = [
     tookOver && `it was mounted at ${formatTime(mounted.from)}`,
     wasReplaced && `it was replaced at ${formatTime(mounted.to)}`,

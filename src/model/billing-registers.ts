@@ -3,6 +3,7 @@ import { familyOf, isThermal, type Medium } from "./media";
 import type { Readout } from "./sample";
 
 export const NO_BILLING_REGISTER = "the meter gives no register to bill from";
+export const NO_END_READING = "no reading at the end of the period";
 
 const BILLED_KEYS = [
   "active_import",
