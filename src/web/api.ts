@@ -29,11 +29,9 @@ type FirstArgument<Wanted extends Endpoint> = NonNullable<Parameters<Calls[Wante
 export type Endpoint = keyof Calls;
 export type Reply<Wanted extends Endpoint> = Treaty.Data<Calls[Wanted]>;
 export type Body<Wanted extends Endpoint> = Wanted extends `GET ${string}` ? undefined : FirstArgument<Wanted>;
-export type Query<Wanted extends Endpoint> = Wanted extends `GET ${string}`
-  ? FirstArgument<Wanted> extends { query?: infer Given }
-    ? Given
-    : undefined
-  : undefined;
+/** Eden takes a query in its last argument, which for a GET is the only one. */
+type QueryIn<Argument> = NonNullable<Argument> extends { query?: infer Given } ? Given : undefined;
+export type Query<Wanted extends Endpoint> = QueryIn<Parameters<Calls[Wanted]>[Wanted extends `GET ${string}` ? 0 : 1]>;
 
 export interface Options<Wanted extends Endpoint> {
   /** The values of the path's `:name` parts. */

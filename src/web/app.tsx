@@ -1,3 +1,4 @@
+import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { isLoggedOut } from "./api";
 import { drivers } from "./drivers";
@@ -5,13 +6,18 @@ import { isUnreachable, startLive } from "./live";
 import { Notices } from "./notices";
 import { About } from "./pages/about";
 import { Account } from "./pages/account";
+import { Alerts, AlertsLabel } from "./pages/alerts/alerts";
+import { BILLING_PAGES } from "./pages/billing";
+import { OwnStatements } from "./pages/billing/statements";
 import { Events } from "./pages/events";
-import { Home } from "./pages/home";
+import { Home } from "./pages/home/home";
 import { Locations } from "./pages/locations/locations";
 import { Login } from "./pages/login";
 import { MeterPage } from "./pages/meter/meter";
+import { MeterList } from "./pages/meters/meter-list";
+import { Points } from "./pages/points/points";
 import { Reports } from "./pages/reports/reports";
-import { SEGMENT_PAGES } from "./pages/segment";
+import { SETUP_PAGES } from "./pages/setup";
 import { TOOL_PAGES } from "./pages/tools";
 import { currentRoute, href, mayLeave } from "./router";
 import { logOut, type User, user } from "./session";
@@ -23,14 +29,22 @@ import { Loaded, useGet } from "./ui/load";
 import { Section } from "./ui/section";
 import { Toasts } from "./ui/toasts";
 
+/** The item of the main menu that each other section belongs to. */
+const MENU_ITEMS: Record<string, string> = { locations: "meters", points: "meters", events: "alerts" };
+
 function Content({ parts: [section, ...rest], account }: { parts: string[]; account: User }) {
-  if (!section) return <Home isAdmin={account.admin} />;
-  if (section === "locations") return <Locations name={rest[0]} isAdmin={account.admin} />;
-  if (section === "meters") return <MeterPage key={rest[0]} parts={rest} />;
-  if (section === "segment" && account.admin) return <Section label="Segment" pages={SEGMENT_PAGES} parts={rest} />;
-  if (section === "tools" && account.admin) return <Section label="Tools" pages={TOOL_PAGES} parts={rest} />;
-  if (section === "reports") return <Reports parts={rest} isAdmin={account.admin} />;
-  if (section === "events") return <Events isAdmin={account.admin} />;
+  const isAdmin = account.admin;
+  if (!section) return <Home account={account} />;
+  if (section === "meters") return rest[0] ? <MeterPage key={rest[0]} parts={rest} /> : <MeterList />;
+  if (section === "locations") return <Locations name={rest[0]} isAdmin={isAdmin} />;
+  if (section === "points" && isAdmin) return <Points chosen={rest[0]} />;
+  if (section === "reports") return <Reports parts={rest} isAdmin={isAdmin} />;
+  if (section === "billing" && isAdmin) return <Section label="Billing" pages={BILLING_PAGES} parts={rest} />;
+  if (section === "billing" && account.tenant) return <OwnStatements chosen={rest[1]} />;
+  if (section === "alerts") return <Alerts name={rest[0]} isAdmin={isAdmin} />;
+  if (section === "events") return <Events isAdmin={isAdmin} />;
+  if (section === "setup" && isAdmin) return <Section label="Setup" pages={SETUP_PAGES} parts={rest} />;
+  if (section === "tools" && isAdmin) return <Section label="Tools" pages={TOOL_PAGES} parts={rest} />;
   if (section === "about") return <About />;
   if (section === "account") return <Account name={account.name} />;
   return <Missing what="page" />;
@@ -40,7 +54,7 @@ function Shell({ account }: { account: User }) {
   const { parts } = useStore(currentRoute);
   const isDown = useStore(isUnreachable);
   const main = useRef<HTMLElement>(null);
-  const section = parts[0] === "meters" ? "" : parts[0];
+  const section = MENU_ITEMS[parts[0] ?? ""] ?? parts[0];
   const page = parts.slice(0, parts[0] === "meters" ? 2 : 1).join("/");
   const driverList = useGet("GET /ext/drivers");
   const hasDrivers = useStore(drivers).length > 0;
@@ -56,7 +70,7 @@ function Shell({ account }: { account: User }) {
   const leaveAndLogOut = async () => {
     if (await mayLeave()) await logOut();
   };
-  const link = (name: string, label: string) => (
+  const link = (name: string, label: ComponentChildren) => (
     <a href={href(name)} aria-current={name === section ? "page" : undefined}>
       {label}
     </a>
@@ -72,11 +86,13 @@ function Shell({ account }: { account: User }) {
         </a>
         <nav aria-label="Main">
           {link("", "Home")}
-          {link("locations", "Locations")}
+          {!account.tenant && link("meters", "Meters")}
           {link("reports", "Reports")}
-          {account.admin && link("segment", "Segment")}
+          {account.admin && link("billing", "Billing")}
+          {account.tenant && link("billing", "Statements")}
+          {!account.tenant && link("alerts", <AlertsLabel />)}
+          {account.admin && link("setup", "Setup")}
           {account.admin && link("tools", "Tools")}
-          {link("events", "Events")}
         </nav>
         <div class="who">
           {link("about", "About")}
@@ -92,7 +108,7 @@ function Shell({ account }: { account: User }) {
             The gateway does not answer, so nothing here is up to date. Trying again…
           </p>
         )}
-        <Notices isAdmin={account.admin} />
+        <Notices account={account} />
         <Loaded request={driverList}>{() => hasDrivers && <Content parts={parts} account={account} />}</Loaded>
       </main>
     </>

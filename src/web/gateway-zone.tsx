@@ -3,7 +3,6 @@ import { type ComponentChildren, Fragment } from "preact";
 import { timeInZone, withOffset } from "../model/zones";
 import { Store, useStore } from "./store";
 import { Loaded, useGet, Waiting } from "./ui/load";
-import { formatTime } from "./words";
 
 /** `Notices`, which stands above every page, keeps it up to date. */
 export const foundZone = new Store<string | undefined>(undefined);
@@ -27,7 +26,7 @@ export function gatewayZone(): string {
 
 /** A time from the API in the gateway's zone, to the minute: `2027-01-31 16:30`. */
 export function gatewayTime(utcTime: string): string {
-  return formatTime(timeInZone(Date.parse(utcTime), gatewayZone())).slice(0, 16);
+  return timeInZone(Date.parse(utcTime), gatewayZone()).replace("T", " ").slice(0, 16);
 }
 
 /** A time that was typed in the gateway's zone, with that zone's offset. */

@@ -3,6 +3,7 @@ import { haveSameDays, presentZone } from "../model/zones";
 import { chooseZone, clockSettings, zoneQuestion } from "./clock-settings";
 import { foundZone } from "./gateway-zone";
 import { href } from "./router";
+import type { User } from "./session";
 import { Action } from "./ui/action";
 import { useGet, useReloadOn } from "./ui/load";
 import { capitalize } from "./words";
@@ -27,15 +28,17 @@ function ZoneOffer({ zone }: { zone: string }) {
 }
 
 /** The gateway's problems and warnings, which stand above every page. */
-export function Notices({ isAdmin }: { isAdmin: boolean }) {
+export function Notices({ account }: { account: User }) {
+  const isAdmin = account.admin;
   const about = useGet("GET /ext/about", {}, () => REFRESH_MS);
   useReloadOn(clockSettings, about);
   useEffect(() => {
     if (about.value) foundZone.set(about.value.clock.zone);
   }, [about.value]);
-  if (!about.value) return null;
+  // The gateway's upkeep is not a tenant's concern.
+  if (!about.value || account.tenant) return null;
   const { problems, warnings, clock, zone_chosen } = about.value;
-  const clockLink = isAdmin && <a href={href("segment", "settings")}>Set the clock</a>;
+  const clockLink = isAdmin && <a href={href("setup", "settings")}>Set the clock</a>;
   const problemNotice = (problem: string) => (
     <p key={problem} class="notice error" role="alert">
       <span>{capitalize(problem)}.</span>

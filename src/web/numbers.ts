@@ -1,9 +1,13 @@
 import { parseDecimal } from "../core/decimal";
 import type { CsvFormat } from "../export/csv";
+import { Formats } from "../model/formats";
 import { exportUnit, inExportUnit } from "../model/units";
 
+/** The browser's own formats of numbers and dates. */
+export const formats = new Formats();
+
 /** The form of CSV that this computer's spreadsheet most likely expects. */
-export const LOCAL_CSV_FORMAT: CsvFormat = (1.5).toLocaleString().includes(",") ? "semicolon" : "comma";
+export const LOCAL_CSV_FORMAT: CsvFormat = formats.csvFormat;
 
 /** A value in its export unit, such as kWh for Wh. Only the decimal point moves, and any other text is left alone. */
 export function textInExportUnit(text: string, unit: string): { text: string; unit: string } {
@@ -12,12 +16,35 @@ export function textInExportUnit(text: string, unit: string): { text: string; un
   return inExportUnit({ value, unit });
 }
 
-/** Puts narrow spaces between the thousands of a number. No country mistakes those for a decimal sign. */
-export function groupDigits(text: string): string {
-  return text.replace(
-    /^(-?)(\d{5,})(?=\.|$)/,
-    (_, sign, digits) => sign + digits.replace(/\B(?=(\d{3})+$)/g, "\u202f"),
-  );
+/** An exact decimal in the browser's format, with all its digits. */
+export function localNumber(text: string): string {
+  return formats.number(text);
+}
+
+/** For each unit, the one that reads better from a size on, or below one. */
+const LARGER_UNITS: Record<string, [unit: string, from: number]> = {
+  W: ["kW", 1000],
+  kW: ["MW", 1000],
+  var: ["kvar", 1000],
+  VA: ["kVA", 1000],
+  kWh: ["MWh", 100_000],
+};
+const SMALLER_UNITS: Record<string, string> = { "m³": "l", "m³/h": "l/h" };
+
+/** An amount to take in at a glance: 22688.73 W is 22.7 kW. It is never for a meter's reading or a bill. */
+export function roughly(value: number, unit: string): { text: string; unit: string } {
+  const size = Math.abs(value);
+  const [larger, from = Number.POSITIVE_INFINITY] = LARGER_UNITS[unit] ?? [];
+  const smaller = SMALLER_UNITS[unit];
+  if (larger && size >= from) return roughly(value / 1000, larger);
+  if (smaller && size < 1 && size > 0) return roughly(value * 1000, smaller);
+  const decimals = size >= 100 ? 0 : size >= 10 ? 1 : 2;
+  return { text: String(Number(value.toFixed(decimals))), unit };
+}
+
+export function roughText(value: number, unit: string): string {
+  const shown = roughly(value, unit);
+  return `${localNumber(shown.text)}\u00a0${shown.unit}`.trim();
 }
 
 export interface Range {
@@ -25,16 +52,32 @@ export interface Range {
   max: number;
   /** True if the number may have a fraction. */
   decimal?: boolean;
+  /** The unit that may follow the number, as in "400 A". */
+  unit?: string;
 }
 
 /** Reads a number as people type it. Returns the number, or else a sentence that says what is wrong. */
-export function parseTypedNumber(typed: string, { min, max, decimal }: Range): number | string {
-  const text = typed.replace(/\s/g, "").replace("−", "-");
+export function parseTypedNumber(typed: string, { min, max, decimal, unit }: Range): number | string {
+  const hasUnit = unit !== undefined && typed.trim().toLowerCase().endsWith(unit.toLowerCase());
+  const text = (hasUnit ? typed.trim().slice(0, -unit.length) : typed).replace(/\s/g, "").replace("−", "-");
   if (!decimal && !/^[+-]?\d+$/.test(text)) return "Enter a whole number, in digits only.";
   if (!/^[+-]?(\d+[.,]?\d*|[.,]\d+)$/.test(text)) return "Enter a number such as 1.5 or 1,5.";
   if (max >= 1000 && /^[+-]?[1-9]\d{0,2},\d{3}$/.test(text))
     return `This could mean ${text.replace(",", "")} or ${text.replace(",", ".")}. Write it as one of those.`;
   const value = Number(text.replace(",", "."));
   if (value >= min && value <= max) return value;
-  return `Enter a number from ${groupDigits(String(min))} to ${groupDigits(String(max))}.`;
+  return `Enter a number from ${localNumber(String(min))} to ${localNumber(String(max))}.`;
+}
+
+/** What is wrong with an exact amount as it is typed. It stays text, so that no digit is lost on its way. */
+export function problemOfExact(typed: string): string | undefined {
+  if (typed.trim() === "") return undefined;
+  const result = parseTypedNumber(typed, { min: -1e15, max: 1e15, decimal: true });
+  return typeof result === "string" ? result : undefined;
+}
+
+/** A typed exact amount as the API takes it, or undefined for an empty field. */
+export function typedExact(typed: string): string | undefined {
+  const text = typed.replace(/[\s+]/g, "").replace("−", "-").replace(",", ".");
+  return text.replace(/^(-?)\./, (_, sign) => `${sign}0.`).replace(/\.$/, "") || undefined;
 }

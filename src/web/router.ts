@@ -12,12 +12,20 @@ function decodePart(part: string): string {
 
 function parseHash(hash: string) {
   const [path = "", query = ""] = hash.replace(/^#\/?/, "").split("?");
-  return { hash, parts: path.split("/").map(decodePart), query: new URLSearchParams(query) };
+  // Bookmarks may still have the setup pages' earlier name.
+  return {
+    hash,
+    parts: path
+      .replace(/^segment\b/, "setup")
+      .split("/")
+      .map(decodePart),
+    query: new URLSearchParams(query),
+  };
 }
 
 /** The open page: the parts of the path after the "#", and its query. */
 export const currentRoute = new Store(parseHash(location.hash));
-/** The forms that hold changes which have not been sent. */
+/** The forms that hold changes which have not been saved. */
 export const dirtyForms = new Set<object>();
 
 export function href(...parts: (string | number)[]): string {
@@ -47,7 +55,7 @@ export function setQuery(changes: Record<string, string>): void {
 /** True if the page has no unsent changes, or the user agrees to discard them. */
 export async function mayLeave(): Promise<boolean> {
   if (dirtyForms.size === 0) return true;
-  const text = "This page has changes that have not been sent.";
+  const text = "This page has changes that have not been saved.";
   const leaves = await ask({ title: "Discard your changes?", text, confirmLabel: "Discard", cancelLabel: "Stay" });
   if (leaves) dirtyForms.clear();
   return leaves;

@@ -6,6 +6,9 @@ export type User = Reply<"GET /ext/session">;
 /** The user who is logged in: undefined until that is known, and null for nobody. */
 export const user = new Store<User | null | undefined>(undefined);
 
+/** Why the session is about to end, where a page knows. The login page then says so. */
+export const endOfSession = new Store<string | undefined>(undefined);
+
 /** The localStorage key that marks a login. Scripts cannot see the cookie, and this saves asking without one. */
 const LOGGED_IN_KEY = "g13-logged-in";
 
@@ -27,6 +30,7 @@ export async function logIn(name: string, password: string, newPassword?: string
   const account = await api("GET /ext/session");
   // Nothing of another user's pages may stay on the screen.
   if (user.value && user.value.name !== account.name) return location.reload();
+  endOfSession.set(undefined);
   isLoggedOut.set(false);
   user.set(account);
 }

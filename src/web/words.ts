@@ -1,7 +1,9 @@
 // What the API's names and numbers are called on the screen.
+
 import { storedQuantity } from "../model/catalogue/parameters";
 import type { QuantityId } from "../model/catalogue/quantities";
 import { DemandCode } from "../model/catalogue/settings";
+import { formats } from "./numbers";
 
 export const WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 export const MONTHS = Array.from({ length: 12 }, (_, month) =>
@@ -60,7 +62,7 @@ const REWORDINGS: [RegExp, string][] = [
   [/^rstreg_(re)?act_cntr_(imp|exp)/, "resets of $1active energy $2ort"],
   [/^io_input_cumulation/, "pulse count of input"],
   [/^nrg_energy_value_co2/, "energy as CO₂"],
-  [/^nrg_energy_value_curr/, "energy as currency"],
+  [/^nrg_energy_value_curr/, "cost at the meter's own price"],
   [/_tar(\d)/, " tariff $1"],
   [/_l(\d)_l(\d)/, " L$1–L$2"],
   [/_l(\d)/, " L$1"],
@@ -90,7 +92,7 @@ export function numberedChoices(names: readonly string[]): [number, string][] {
 
 /** A count with its noun, such as "1 meter" or "3 meters". */
 export function pluralize(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+  return `${formats.number(String(count))} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** A duration in words, such as "1 h 30 min". */
@@ -105,6 +107,16 @@ export function formatDuration(seconds: number): string {
   return texts.join(" ") || "0 s";
 }
 
+/** A date, or a date and time, in the browser's format. An offset at its end is dropped. */
 export function formatTime(time: string): string {
-  return time.replace("T", " ");
+  return formats.dates(time.slice(0, 19));
+}
+
+/** A clause as a sentence, with its dates in the browser's format. */
+export function sentence(clause: string): string {
+  return `${capitalize(formats.dates(clause))}.`;
+}
+
+export function formatDays({ from, to }: { from: string; to: string }): string {
+  return `${formats.date(from)} – ${formats.date(to)}`;
 }

@@ -71,7 +71,7 @@ export async function visitor(browser, url, options = {}) {
     async send(title, values, erases?) {
       const card = person.card(title);
       await person.fill(values, card);
-      await person.button("Send", card).click();
+      await person.button("Save", card).click();
       if (erases) await person.confirm(erases);
       return person.toast();
     },

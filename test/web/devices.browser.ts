@@ -47,7 +47,7 @@ afterEach(() => expect(admin.problems.splice(0)).toEqual([]));
 afterAll(() => parts.disposeAsync());
 
 test("a Modbus meter that a scan cannot name is confirmed beside its values, and a wrong profile warns", async () => {
-  await admin.open("segment/scan");
+  await admin.open("setup/scan");
   await admin.button("Try address 1").click();
   const card = admin.card("Add a meter by its address");
   await admin.fill({ "Device profile": "eltako/eltako" }, card);
@@ -85,14 +85,14 @@ test("a meter with nothing to bill from says so, and an admin names its record",
 });
 
 test("an M-Bus meter is given a primary address", async () => {
-  await admin.open(`segment/meters/${UNKNOWN}`);
+  await admin.open(`setup/meters/${UNKNOWN}`);
   expect(await admin.send("Change in the meter", { "Primary address": "42" })).toBe("The meter answers as it was set.");
   expect(unknownMeter.address).toBe(42);
   await admin.audit("primary address");
 });
 
 test("a new model goes from a file to a reading, and its profile is changed and removed", async () => {
-  await admin.open("segment/devices");
+  await admin.open("setup/devices");
   await admin
     .field("Profile")
     .setInputFiles({ name: "w1.toml", mimeType: "text/plain", buffer: Buffer.from(NEW_MODEL) });

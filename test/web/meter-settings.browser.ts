@@ -19,15 +19,15 @@ test("general settings reach the meter, with errors beside their field", async (
   const { card, button, fill } = admin;
   await admin.open(`meters/${MAIN}/settings/general`);
   await fill({ "CT primary (A)": "1.000" });
-  await button("Send", card("Transformer ratios")).click();
+  await button("Save", card("Transformer ratios")).click();
   await admin.see("Enter a whole number, in digits only.", card("Transformer ratios"));
   await fill({ "CO₂ (kg per kWh)": "0,12345" });
-  await button("Send", card("Conversion factors")).click();
+  await button("Save", card("Conversion factors")).click();
   await admin.see("does not fit the meter", card("Conversion factors").locator(".field").first());
   admin.expectRefusals(/status of 400/);
   await admin.audit("errors");
 
-  expect(await admin.send("Transformer ratios", { "CT primary (A)": "400" }, "Change ratio")).toBe("Sent.");
+  expect(await admin.send("Transformer ratios", { "CT primary (A)": "400" }, "Change ratio")).toBe("Saved.");
   await admin.send("Conversion factors", { "CO₂ (kg per kWh)": "0,125" });
   await admin.send("Tariff", { "Tariff source": "Communication", "Active tariff": "Tariff 3" });
   await admin.send("Summer time", { "The meter follows summer time": true });
@@ -59,7 +59,7 @@ test("history settings ask before they erase, and reach the meter", async () => 
   await fill({ Period: "Weekly", Weekday: "Friday" });
   await fill({ Quantity: "Active energy import L2" }, group("Channel 2"));
   await button("Remove channel 6").click();
-  await button("Send").click();
+  await button("Save").click();
   await admin.audit("question");
   expect(await admin.confirm("Cancel")).toContain("erases the previous values");
   expect((await site.inMeter("previousvalues/configuration")).interval).toBe("daily");

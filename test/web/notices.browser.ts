@@ -34,7 +34,7 @@ test("the warning goes as soon as the clock is set, and the page does not move",
   await admin.link("Set the clock").click();
   await admin.see("nobody has set it since the start", admin.card("Date and time"));
   const before = await headingTop();
-  expect(await admin.send("Date and time", { "Date and time": "2031-07-10T12:00" })).toBe("Sent.");
+  expect(await admin.send("Date and time", { "Date and time": "2031-07-10T12:00" })).toBe("Saved.");
   await admin.page.getByText(UNKNOWN_CLOCK).waitFor({ state: "detached", ...PROMPTLY });
   expect(await headingTop()).toBe(before);
 });
@@ -42,7 +42,7 @@ test("the warning goes as soon as the clock is set, and the page does not move",
 test("a clock that is set behind the stored readings is a problem, in the reply and on the page", async () => {
   await site.readAt("2031-07-10T12:00", { Kitchen: 1000 });
   const said = await admin.send("Date and time", { "Date and time": "2031-07-05T12:00" });
-  expect(said).toStartWith("Sent. The clock is 5 days behind the stored readings");
+  expect(said).toStartWith("Saved. The clock is 5 days behind the stored readings");
   const problem = admin.page.getByRole("alert").filter({ hasText: "5 days behind" });
   await admin.link("Set the clock", problem).waitFor(PROMPTLY);
   await admin.audit("clock behind");
@@ -63,7 +63,7 @@ test("pruning is announced on every page, as a warning", async () => {
 test("an admin is offered the browser's zone, is told what it does, and sets the clock right from any zone", async () => {
   await using visitor = await site.loggedIn("admin");
   await visitor.see("counts days and months in Europe/Berlin, but this browser is in America/New_York");
-  await visitor.open("segment/settings");
+  await visitor.open("setup/settings");
   await visitor.audit("zone offer");
   await visitor.send("Date and time", { "Use this computer's time": true });
   const { datetime } = await site.succeed("GET /gateway/datetime");

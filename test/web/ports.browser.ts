@@ -58,7 +58,7 @@ test("an empty gateway begins on the Ports page, which explains what is wrong wi
   const { page, see, button } = admin;
   await admin.open("");
   await admin.logIn("admin", PASSWORD);
-  await page.waitForURL("**/#/segment/ports");
+  await page.waitForURL("**/#/setup/ports");
   await see("First tell the gateway where your meters are connected.");
   await admin.audit("ports-empty");
 
@@ -115,7 +115,7 @@ test("it gets two M-Bus ports and a Modbus port, each with a meter at address 1,
   await admin.audit("ports-water-meter");
   const starts = (await api("GET /gateway/events")).json.events.filter(({ id }) => id === 11);
   expect(starts.length).toBe(1);
-  await page.goto(page.url().replace(/#.*/, "#/segment/ports"));
+  await page.goto(page.url().replace(/#.*/, "#/setup/ports"));
 });
 
 test("a port that goes down says why, and is pointed at another converter and then removed", async () => {

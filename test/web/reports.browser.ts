@@ -86,7 +86,7 @@ test("heat is in kWh, or in the chosen unit, also in the bill's file", async () 
 });
 
 test("a move applies from now and leaves the bill alone, or from a date and splits it", async () => {
-  await admin.open(`segment/meters/${site.serials.Radiators}`);
+  await admin.open(`setup/meters/${site.serials.Radiators}`);
   await admin.see("A move applies from now, and leaves earlier bills alone.");
   await move({ Location: "Flat 2" });
   await admin.toast();
@@ -94,7 +94,7 @@ test("a move applies from now and leaves the bill alone, or from a date and spli
   await admin.open(`reports?of=m${site.serials.Radiators}&${DAYS}`);
   await expectTexts(billColumn(1), ["Radiators Cellar"]);
 
-  await admin.open(`segment/meters/${site.serials.Radiators}`);
+  await admin.open(`setup/meters/${site.serials.Radiators}`);
   await move({ "Since (optional)": "2031-01-11" });
   expect(await admin.confirm("Move meter")).toContain("billed to Flat 2");
   await admin.toast();
@@ -106,7 +106,7 @@ test("a move applies from now and leaves the bill alone, or from a date and spli
 });
 
 test("a removed meter is moved, and its past locations can still be billed", async () => {
-  await admin.open(`segment/meters/${site.serials.Shop}`);
+  await admin.open(`setup/meters/${site.serials.Shop}`);
   await admin.button("Remove").click();
   await admin.confirm("Remove meter");
   await admin.toast();

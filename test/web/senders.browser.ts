@@ -51,7 +51,7 @@ describe.skipIf(!hasCorpus)("captures on ptys", () => {
   afterAll(() => parts.disposeAsync());
 
   test("heard meters are added on the scan page, with a typed key or from a list", async () => {
-    await admin.open("segment/scan");
+    await admin.open("setup/scan");
     await admin.see(/ECM, water, needs a key, just heard/);
     await admin.group("KAM_4501349083").waitFor();
     await admin.audit("heard meters");

@@ -33,7 +33,7 @@ test("from the first login through a scan to a reading", async () => {
   await fill({ "Repeat it": PASSWORD });
   await button("Set password").click();
   await admin.toast();
-  await page.waitForURL("**/#/segment/scan");
+  await page.waitForURL("**/#/setup/scan");
 
   await fill({ Addresses: "All primary" }, admin.group("M-Bus"));
   await button("Scan").click();
@@ -68,7 +68,7 @@ test("from the first login through a scan to a reading", async () => {
 });
 
 test("every page is accessible, on a phone and a desktop, dark and light", async () => {
-  const segment = [
+  const setup = [
     "ports",
     "scan",
     "meters",
@@ -107,7 +107,7 @@ test("every page is accessible, on a phone and a desktop, dark and light", async
       "meters/SIM_60058930",
       "meters/SIM_60058930/records",
     ],
-    ...segment.map((name) => `segment/${name}`),
+    ...setup.map((name) => `setup/${name}`),
     ...["polling", "integrations", "backup"].map((name) => `tools/${name}`),
     ...[...views, ...settings.map((name) => `settings/${name}`)].map((name) => `meters/${MAIN}/${name}`),
     ...["load-profile", "events", "settings"].map((name) => `meters/${WIRED}/${name}`),
@@ -160,13 +160,13 @@ test("history is downloaded as the meter holds it, in the reader's own CSV diale
 
 test("unsent edits outlast a link, the back button and a reboot, until they are discarded", async () => {
   const { page, field } = admin;
-  await admin.open("segment/settings");
+  await admin.open("setup/settings");
   await admin.fill({ Alias: "Block B" });
   await admin.link("Events").click();
   await admin.confirm("Stay");
   await page.evaluate(() => history.back());
   await admin.confirm("Stay");
-  await page.waitForURL("**/#/segment/settings");
+  await page.waitForURL("**/#/setup/settings");
   await admin.button("Reboot the gateway").click();
   await admin.confirm("Reboot");
   await admin.logIn("admin", PASSWORD);
@@ -180,11 +180,11 @@ test("unsent edits outlast a link, the back button and a reboot, until they are 
 });
 
 test("gateway settings, a meter's registration and the events are changed", async () => {
-  await admin.open("segment/settings");
+  await admin.open("setup/settings");
   await admin.send("Alias and location", { Alias: "Block B" });
   await admin.send("EQ bus", { "Baud rate": "115200" });
   await admin.fill({ "Acknowledgement (ms)": "20" }, admin.card("M-Bus"));
-  await admin.button("Send", admin.card("M-Bus")).click();
+  await admin.button("Save", admin.card("M-Bus")).click();
   await admin.see("Acknowledgement (ms) must be 0 (automatic) or from 200");
   admin.expectRefusals(/status of 400/);
   await admin.send("M-Bus", { "Acknowledgement (ms)": "400" });
@@ -197,7 +197,7 @@ test("gateway settings, a meter's registration and the events are changed", asyn
     ip: { ip: "192.168.1.77" },
   });
 
-  await admin.open("segment/meters/SIM_60058930");
+  await admin.open("setup/meters/SIM_60058930");
   await admin.send("SIM_60058930", { Name: "Heating" });
   await admin.send("Communication", { "Minimum interval (s)": "900" });
   expect((await site.get("/ext/meters/SIM_60058930/settings")).min_interval).toBe(900);
@@ -218,7 +218,7 @@ test("gateway settings, a meter's registration and the events are changed", asyn
 });
 
 test("a view-only user sees one location's meters, and nothing to change", async () => {
-  await admin.open("segment/users/%2B");
+  await admin.open("setup/users/%2B");
   await admin.send("Add user", {
     Username: "vera",
     "New password": "given to vera",
@@ -237,12 +237,12 @@ test("a view-only user sees one location's meters, and nothing to change", async
     [`meters/${MAIN}/io`, "Port 1"],
     ["events", "User added"],
     [`meters/${MAIN}/settings`, "you may not open it"],
-    ["segment/users", "Not found"],
+    ["setup/users", "Not found"],
     [`meters/${SMALL}`, "Not found"],
   ]) {
     await vera.open(path);
     await vera.see(text);
-    const offers = [vera.page.locator("main button"), vera.link("Settings"), vera.link("Segment")];
+    const offers = [vera.page.locator("main button"), vera.link("Settings"), vera.link("Setup")];
     expect([path, await Promise.all(offers.map((each) => each.count()))]).toEqual([path, [0, 0, 0]]);
   }
   await vera.open("");

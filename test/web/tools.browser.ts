@@ -128,11 +128,11 @@ test("meter and gateway firmware are updated", async () => {
     await admin.button("Transfer and update").click();
     await admin.confirm("Update firmware");
   };
-  await admin.open("segment/meter-firmware");
+  await admin.open("setup/meter-firmware");
   await admin.fill({ "Main incomer": true });
   await update("Firmware image", Buffer.alloc(20_000, 1));
   await admin.see(/^Updated$/);
-  await admin.open("segment/firmware");
+  await admin.open("setup/firmware");
   await update("Signed image", Buffer.from("no image"));
   await admin.see("not a signed gateway image");
   await compile(join(site.folder, "next"), { version: "99.0.0" });

@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { csv } from "../../src/export/csv";
-import { groupDigits, parseTypedNumber, textInExportUnit } from "../../src/web/numbers";
+import { Formats } from "../../src/model/formats";
+import { parseTypedNumber, roughly, textInExportUnit, typedExact } from "../../src/web/numbers";
 import { increases, loadSeries } from "../../src/web/pages/meter/series";
 
 test("numbers are read as people type them, and never guessed", () => {
@@ -15,7 +16,8 @@ test("values keep every digit", () => {
     { text: "9007199254740993.001", unit: "kWh" },
     { text: "230.10", unit: "V" },
   ]);
-  expect(["-1234567.1234", "2400"].map(groupDigits)).toEqual(["-1\u202f234\u202f567.1234", "2400"]);
+  expect(new Formats("de-DE").number("-9007199254740993001.120")).toBe("-9.007.199.254.740.993.001,120");
+  expect(new Formats("de-DE").dates("from 2027-01-31 16:30 to 2027-02-01")).toBe("from 31.01.2027 16:30 to 01.02.2027");
 });
 
 test("a gap, a bad value or a reset gives no consumption", () => {
@@ -46,4 +48,30 @@ test("in CSV, text stays text and numbers stay numbers", () => {
     `\uFEFF'=1+1,"a;""b""",-1.50,\r\n`,
     `\uFEFF'=1+1;"a;""b""";-1,50;\r\n`,
   ]);
+});
+
+test("a rough amount has a unit that suits its size", () => {
+  const amounts = [
+    [22_688.73, "W"],
+    [-912.4, "W"],
+    [2_500_000, "W"],
+    [0.0125, "m³"],
+    [12_546.268, "kWh"],
+    [250_400, "kWh"],
+  ];
+  expect(amounts.map(([value, unit]) => Object.values(roughly(value, unit)).join(" "))).toEqual([
+    "22.7 kW",
+    "-912 W",
+    "2.5 MW",
+    "12.5 l",
+    "12546 kWh",
+    "250 MWh",
+  ]);
+});
+
+test("a typed number may have its unit, and a typed amount keeps its digits", () => {
+  expect(["400 A", "400a", "400"].map((text) => parseTypedNumber(text, { min: 1, max: 999, unit: "A" }))).toEqual([
+    400, 400, 400,
+  ]);
+  expect([",30", "12 000,250", "5.", ""].map(typedExact)).toEqual(["0.30", "12000.250", "5", undefined]);
 });

@@ -1,7 +1,7 @@
 import { api, type Reply } from "../api";
 import { InGatewayZone } from "../gateway-zone";
 import { meters } from "../live";
-import { currentRoute, setQuery } from "../router";
+import { currentRoute, href, setQuery } from "../router";
 import { useStore } from "../store";
 import { Action } from "../ui/action";
 import { Select, TextField } from "../ui/fields";
@@ -9,6 +9,7 @@ import { Page, Table } from "../ui/layout";
 import { Empty, Loaded, useGet } from "../ui/load";
 import { Badge } from "../ui/values";
 import { capitalize, formatTime, GATEWAY_EVENTS, SEVERITIES } from "../words";
+import { AlertTabs } from "./alerts/tabs";
 
 const KINDS = [
   ["", "All"],
@@ -71,6 +72,7 @@ export function Events({ isAdmin }: { isAdmin: boolean }) {
   );
   return (
     <Page title="Events" aside={reset}>
+      <AlertTabs current={href("events")} />
       <div class="card log">
         <div class="fields">
           <Select {...kind} label="Kind" choices={KINDS} />

@@ -1,14 +1,41 @@
 import { useState } from "preact/hooks";
 import { ApiError, api } from "../api";
-import { basicAuthHeader, logIn } from "../session";
+import { basicAuthHeader, endOfSession, logIn } from "../session";
+import { Action } from "../ui/action";
 import { TextField } from "../ui/fields";
 import { Form } from "../ui/form";
-import { Page } from "../ui/layout";
+import { Card, Page } from "../ui/layout";
+import { useGet } from "../ui/load";
 import { NewPassword, NO_PASSWORD } from "../ui/password-fields";
 
 interface Credentials {
   user: string;
   secret: string;
+}
+
+/** Only a demo has any. */
+function DemoLogins({ logIn }: { logIn(credentials: Credentials): Promise<void> }) {
+  const { logins = [] } = useGet("GET /ext/demo-logins").value ?? {};
+  if (logins.length === 0) return null;
+  return (
+    <Card title="This is a demo">
+      <ul class="entries">
+        {logins.map(({ name, password, role }) => (
+          <li key={name}>
+            <div>
+              {role}
+              <small class="below">
+                <code>{name}</code>, password <code>{password}</code>
+              </small>
+            </div>
+            <Action label={`Enter as ${name}`} run={() => logIn({ user: name, secret: password })}>
+              Enter
+            </Action>
+          </li>
+        ))}
+      </ul>
+    </Card>
+  );
 }
 
 /** The login page. `previousUser` is the user whose session has just ended, if any. */
@@ -44,7 +71,8 @@ export function Login({ previousUser }: { previousUser?: string }) {
           <Page key="login" title="Log in">
             {previousUser && (
               <p class="muted">
-                The session has ended, or the gateway has restarted. Your page is waiting as you left it.
+                {endOfSession.value ??
+                  "The session has ended, or the gateway has restarted. Your page is waiting as you left it."}
               </p>
             )}
             <Form
@@ -70,6 +98,7 @@ export function Login({ previousUser }: { previousUser?: string }) {
           </Page>
         )}
       </div>
+      {!mustChange && <DemoLogins logIn={check} />}
     </main>
   );
 }

@@ -1,7 +1,8 @@
 import type { ComponentChildren } from "preact";
-import { useState } from "preact/hooks";
+import { useContext, useState } from "preact/hooks";
 import { capitalize } from "../words";
 import { ask, type Question } from "./dialog";
+import { FormLock } from "./form";
 import { toast, toastSent } from "./toasts";
 
 interface Props {
@@ -19,6 +20,8 @@ interface Props {
 /** A button that does something at once. */
 export function Action({ run, confirm, successMessage, kind, label, children }: Props) {
   const [isBusy, setBusy] = useState(false);
+  const lock = useContext(FormLock);
+  if (lock) return <p class="notice information">{lock}</p>;
   const click = async () => {
     if (isBusy) return;
     const mayProceed = confirm ? await ask(confirm) : true;

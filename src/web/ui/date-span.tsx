@@ -1,14 +1,9 @@
-import { DAY_MS, formatDate, utcFields } from "../../core/calendar";
 import { setQuery } from "../router";
+import { type Span, spanName, stepped } from "../spans";
 import { TextField } from "./fields";
 import { Form } from "./form";
 
-export type Span = { from: string; to: string };
 export type Preset = readonly [label: string, Span];
-
-export function daysBefore(date: string, days: number): string {
-  return formatDate(utcFields(Date.parse(date) - days * DAY_MS));
-}
 
 interface Props extends Span {
   presets: readonly Preset[];
@@ -51,5 +46,21 @@ export function DateSpan({ presets, submitLabel, reload, ...shown }: Props) {
         </>
       )}
     </Form>
+  );
+}
+
+/** Names a span, between the buttons that step to the one before and after it. */
+export function SpanStepper(span: Span) {
+  const step = (direction: -1 | 1, label: string, arrow: string) => (
+    <button type="button" aria-label={label} onClick={() => setQuery(stepped(span, direction))}>
+      {arrow}
+    </button>
+  );
+  return (
+    <div class="stepper">
+      {step(-1, "Earlier", "‹")}
+      <strong aria-live="polite">{spanName(span)}</strong>
+      {step(1, "Later", "›")}
+    </div>
   );
 }

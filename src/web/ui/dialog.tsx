@@ -7,6 +7,8 @@ export interface Question {
   /** The text of the button that goes ahead. */
   confirmLabel: string;
   cancelLabel?: string;
+  /** True if going ahead erases nothing, so that its button need not be red. */
+  isHarmless?: boolean;
 }
 
 const openQuestion = new Store<(Question & { answer(isYes: boolean): void }) | undefined>(undefined);
@@ -35,7 +37,7 @@ export function Dialog() {
         <button type="button" onClick={answer(false)}>
           {question.cancelLabel ?? "Cancel"}
         </button>
-        <button type="button" class="danger solid" onClick={answer(true)}>
+        <button type="button" class={question.isHarmless ? "primary" : "danger solid"} onClick={answer(true)}>
           {question.confirmLabel}
         </button>
       </div>

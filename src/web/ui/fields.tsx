@@ -1,13 +1,18 @@
 import type { ComponentChildren } from "preact";
 import { useContext, useId, useState } from "preact/hooks";
-import { parseTypedNumber, type Range } from "../numbers";
+import { parseRatio } from "../../model/ratios";
+import { parseTypedNumber, problemOfExact, type Range } from "../numbers";
 import { capitalize } from "../words";
-import { type Bound, FormState } from "./form";
+import { type Bound, FormLock, FormState } from "./form";
+
+const LOCKED_HINT = "Locked until unverified_writes is set";
 
 interface Labelled {
   label: string;
   hint?: string;
   wide?: boolean;
+  /** True if a change of it would be refused. */
+  isLocked?: boolean;
 }
 
 interface FieldProps extends Labelled {
@@ -17,7 +22,9 @@ interface FieldProps extends Labelled {
   children(control: Record<string, unknown>): ComponentChildren;
 }
 
-export function Field({ label, hint, wide, name, problem, children }: FieldProps) {
+export function Field({ label, hint: ownHint, wide, isLocked, name, problem, children }: FieldProps) {
+  const isInLockedForm = useContext(FormLock) !== undefined;
+  const hint = isLocked && !isInLockedForm ? LOCKED_HINT : ownHint;
   const id = useId();
   const { wasTried, failure } = useContext(FormState);
   const [wasEdited, setEdited] = useState(false);
@@ -26,6 +33,7 @@ export function Field({ label, hint, wide, name, problem, children }: FieldProps
   const control = {
     id,
     name,
+    disabled: isLocked,
     "aria-invalid": Boolean(shown),
     "aria-describedby": shown || hint ? `${id}-note` : undefined,
     "data-problem": problem,
@@ -77,29 +85,57 @@ export function TextField(props: TextProps) {
   );
 }
 
+/** An exact amount, which stays text as it is typed. `typedExact` makes it fit for the API. */
+export function ExactField(props: Labelled & Bound<string> & { required?: boolean; placeholder?: string }) {
+  return <TextField {...props} problem={problemOfExact(props.value)} />;
+}
+
+export function TextArea(props: Labelled & Bound<string>) {
+  return (
+    <Field {...props}>
+      {(control) => (
+        <textarea
+          {...control}
+          class="prose"
+          rows={3}
+          value={props.value}
+          onInput={(event) => props.onChange(event.currentTarget.value)}
+        />
+      )}
+    </Field>
+  );
+}
+
+interface NumberOptions {
+  optional?: boolean;
+  /** For the first number of a ratio: takes both, when they are typed as "400/5". */
+  onRatio?(primary: number, secondary: number): void;
+}
+
 /** A field for a number. Its value is NaN while the text is invalid, and undefined if it is `optional` and empty. */
-export function NumberField<Value extends number | undefined>(
-  props: Labelled & Range & Bound<Value> & { optional?: boolean },
-) {
-  const { value, onChange, optional, min, decimal } = props;
+export function NumberField<Value extends number | undefined>(props: Labelled & Range & Bound<Value> & NumberOptions) {
+  const { value, onChange, optional, onRatio, min, decimal } = props;
   // The text as it was typed, for as long as the value is the one that it gave.
   const [typed, setTyped] = useState<{ text: string; value: unknown }>();
   const valueText = Number.isFinite(value) ? String(value) : "";
   const text = typed && Object.is(typed.value, value) ? typed.text : valueText;
   const read = (entry: string) => {
-    if (entry.trim() !== "") return parseTypedNumber(entry, props);
+    const ratio = onRatio && parseRatio(entry);
+    if (entry.trim() !== "") return parseTypedNumber(ratio ? String(ratio.primary) : entry, props);
     return optional ? undefined : "Fill this in.";
   };
   const onTyped = (entry: string) => {
     const result = read(entry);
     const number = typeof result === "string" ? Number.NaN : result;
     setTyped({ text: entry, value: number });
-    onChange(number as Value);
+    const ratio = onRatio && parseRatio(entry);
+    if (ratio) onRatio(number as number, ratio.secondary);
+    else onChange(number as Value);
   };
   const result = read(text);
   const numberPad = decimal ? "decimal" : "numeric";
-  // A phone's number pads have no minus sign.
-  const inputMode = min < 0 ? "text" : numberPad;
+  // A phone's number pads have no minus sign and no slash.
+  const inputMode = min < 0 || onRatio ? "text" : numberPad;
   return (
     <Field {...props} problem={typeof result === "string" ? result : undefined}>
       {(control) => (
@@ -142,11 +178,23 @@ export function Select<Value>(props: Labelled & Bound<Value> & { choices: Choice
   );
 }
 
-export function Check({ label, value, onChange }: { label: string } & Omit<Bound<boolean>, "name">) {
+export function Check({
+  label,
+  value,
+  onChange,
+  isLocked,
+}: Pick<Labelled, "label" | "isLocked"> & Omit<Bound<boolean>, "name">) {
+  const isInLockedForm = useContext(FormLock) !== undefined;
   return (
     <label class="check">
-      <input type="checkbox" checked={value} onChange={(event) => onChange(event.currentTarget.checked)} />
+      <input
+        type="checkbox"
+        disabled={isLocked}
+        checked={value}
+        onChange={(event) => onChange(event.currentTarget.checked)}
+      />
       {label}
+      {isLocked && !isInLockedForm && <small>{LOCKED_HINT}</small>}
     </label>
   );
 }

@@ -1,5 +1,5 @@
 import { type ComponentChildren, createContext } from "preact";
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { dirtyForms } from "../router";
 import { capitalize } from "../words";
 import { ask, type Question } from "./dialog";
@@ -37,6 +37,9 @@ interface Failure {
   message: string;
   field?: string;
 }
+
+/** Why the forms within would be refused. They are then shown, but cannot be changed. */
+export const FormLock = createContext<string | undefined>(undefined);
 
 export const FormState = createContext<{ wasTried: boolean; failure?: Failure }>({ wasTried: false });
 
@@ -78,8 +81,8 @@ export function Form<Draft>(props: Props<Draft>) {
     initial,
     send,
     confirm,
-    successMessage = "Sent.",
-    submitLabel = "Send",
+    successMessage = "Saved.",
+    submitLabel = "Save",
     isCommand,
     resetsAfterSend,
     extraButtons,
@@ -91,6 +94,7 @@ export function Form<Draft>(props: Props<Draft>) {
   const [isBusy, setBusy] = useState(false);
   const [generation, setGeneration] = useState(0);
   const element = useRef<HTMLFormElement>(null);
+  const lock = useContext(FormLock);
   // What was sent stands until the page has read something new.
   const before = sent?.initialJson === JSON.stringify(initial) ? sent.draft : initial;
   const draft = edits ? edits.draft : before;
@@ -137,21 +141,31 @@ export function Form<Draft>(props: Props<Draft>) {
   };
   const onSubmit = (event: Event) => {
     event.preventDefault();
-    if (element.current && !isBusy) void submit(element.current);
+    if (element.current && !isBusy && !lock) void submit(element.current);
   };
+  const fields = (
+    <div class="fields" key={generation}>
+      {children(bindParts({ name: "", value: draft, onChange }), draft, onChange)}
+    </div>
+  );
   return (
     <form ref={element} noValidate onSubmit={onSubmit}>
+      {lock && <p class="notice information">{lock}</p>}
       <FormState.Provider value={state}>
-        <div class="fields" key={generation}>
-          {children(bindParts({ name: "", value: draft, onChange }), draft, onChange)}
-        </div>
+        {lock ? (
+          <fieldset disabled aria-label="Locked settings">
+            {fields}
+          </fieldset>
+        ) : (
+          fields
+        )}
       </FormState.Provider>
       {state.failure && !state.failure.field && (
         <p class="notice error" role="alert">
           {capitalize(state.failure.message)}
         </p>
       )}
-      <div class="buttons">
+      <div class="buttons" hidden={lock !== undefined}>
         <button type="submit" class="primary" aria-disabled={isBusy}>
           {isBusy ? "Working…" : submitLabel}
         </button>

@@ -41,7 +41,7 @@ export function Missing({ what }: { what: string }) {
   return (
     <Page title="Not found">
       <Empty>
-        There is no such {what}, or you have no access to it. <a href="#/">Go to the meters</a>
+        There is no such {what}, or you have no access to it. <a href="#/">Go to Home</a>
       </Empty>
     </Page>
   );
@@ -112,15 +112,17 @@ interface TableProps {
   firstNumberColumn?: number;
   /** True if the last column holds words all the same. */
   endsInWords?: boolean;
+  /** True if on a phone each row is a block of lines, with the numbers under their headings. */
+  stacks?: boolean;
 }
 
 /** A table that scrolls sideways. The first cell of each row is that row's heading. */
-export function Table({ label, headings, rows, firstNumberColumn = headings.length, endsInWords }: TableProps) {
+export function Table({ label, headings, rows, firstNumberColumn = headings.length, endsInWords, stacks }: TableProps) {
   const numbersEnd = endsInWords ? headings.length - 1 : headings.length;
   const align = (column: number) => (column >= firstNumberColumn && column < numbersEnd ? "number" : undefined);
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable by keyboard
-    <section class="scroll" tabIndex={0} aria-label={`${label} table`}>
+    <section class={stacks ? "scroll stacks" : "scroll"} tabIndex={0} aria-label={`${label} table`}>
       <table>
         <thead>
           <tr>
@@ -140,7 +142,11 @@ export function Table({ label, headings, rows, firstNumberColumn = headings.leng
             <tr key={index}>
               <th scope="row">{first}</th>
               {cells.map((cell, column) => (
-                <td key={column} class={align(column + 1)}>
+                <td
+                  key={column}
+                  class={align(column + 1)}
+                  data-heading={stacks && cell ? headings[column + 1] : undefined}
+                >
                   {cell}
                 </td>
               ))}

@@ -16,14 +16,14 @@ export interface RequestState<Value> {
 
 /**
  * Reads an endpoint, and reads it anew when it or its options change. `refreshAfterMs` gives the time from a reply to
- * the next read, or false for none.
+ * the next read, or false for none. With `isOff` it reads nothing.
  */
 export function useGet<Wanted extends Endpoint>(
   endpoint: Wanted,
-  options: Options<Wanted> = {},
+  { isOff, ...options }: Options<Wanted> & { isOff?: boolean } = {},
   refreshAfterMs?: (reply: Reply<Wanted>) => number | false,
 ): RequestState<Reply<Wanted>> {
-  const key = JSON.stringify([endpoint, options]);
+  const key = JSON.stringify([endpoint, options, isOff]);
   const [state, setState] = useState<{ key?: string; value?: Reply<Wanted>; error?: ApiError; takenAt: number }>({
     takenAt: 0,
   });
@@ -36,6 +36,7 @@ export function useGet<Wanted extends Endpoint>(
     if (!isCutOff && state.error) reload();
   }, [isCutOff]);
   useEffect(() => {
+    if (isOff) return;
     const leaving = new AbortController();
     const { signal } = leaving;
     const repeat = () => {

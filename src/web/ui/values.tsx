@@ -3,9 +3,9 @@ import { type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { ELECTRICITY } from "../../model/media";
 import { exportUnit } from "../../model/units";
 import type { Meter, Reading } from "../live";
-import { groupDigits, textInExportUnit } from "../numbers";
+import { formats, localNumber, roughly, textInExportUnit } from "../numbers";
 import { Store, useStore } from "../store";
-import { capitalize } from "../words";
+import { capitalize, formatDuration } from "../words";
 
 /** The age from which a value that is read live is shown in amber. */
 const STALE_SECONDS = 15;
@@ -34,11 +34,24 @@ export function Age({ takenAt, staleSeconds = STALE_SECONDS }: { takenAt: number
 /** A number with its unit. A missing number shows as a dash, never as 0. */
 export function Amount({ text, unit = "" }: { text: string | undefined; unit?: string }) {
   if (!text) return <span class="none">–</span>;
-  const { text: digits, unit: shownUnit } = textInExportUnit(text, unit);
+  if (unit === "s" && Number(text) >= 120)
+    return <span title={`${localNumber(text)} s`}>{formatDuration(Number(text))}</span>;
+  // A meter does not know which currency its price is in.
+  const { text: digits, unit: shownUnit } = textInExportUnit(text, unit === "currency" ? "" : unit);
   return (
     <span class="amount">
-      {groupDigits(digits)}
+      {localNumber(digits)}
       {shownUnit && <span class="unit">{shownUnit === "deg" ? "°" : `\u00a0${shownUnit}`}</span>}
+    </span>
+  );
+}
+
+/** An amount to take in at a glance. Its tooltip has every digit. */
+export function Rough({ text, unit = "" }: { text: string | undefined; unit?: string }) {
+  if (!text) return <Amount text={undefined} />;
+  return (
+    <span title={`${localNumber(text)} ${unit}`}>
+      <Amount {...roughly(Number(text), unit)} />
     </span>
   );
 }
@@ -47,7 +60,7 @@ export function Amount({ text, unit = "" }: { text: string | undefined; unit?: s
 export function Time({ text }: { text: string }) {
   return (
     <>
-      <span class="amount">{text.slice(0, 10)}</span> {text.slice(11)}
+      <span class="amount">{formats.date(text)}</span> {text.length > 10 && formats.timeOfDay(text)}
     </>
   );
 }
@@ -55,16 +68,8 @@ export function Time({ text }: { text: string }) {
 /** A sentence whose lines do not break inside its dates. */
 export function WithWholeDates({ text }: { text: string }) {
   // With a group in the pattern, every second part is a date.
-  const parts = text.split(/(\d{4}-\d\d-\d\d)/);
-  return parts.map((part, index) =>
-    index % 2 === 1 ? (
-      <span key={index} class="amount">
-        {part}
-      </span>
-    ) : (
-      part
-    ),
-  );
+  const parts = text.split(/(\d{4}-\d\d-\d\d(?: \d\d:\d\d)?)/);
+  return parts.map((part, index) => (index % 2 === 1 ? <Time key={index} text={part} /> : part));
 }
 
 /** One quantity of a live reading, whose energies already are in their export units. */
@@ -72,11 +77,17 @@ export function Value({ id, reading }: { id: QuantityId; reading: Reading | unde
   return <Amount text={reading?.values?.[id]} unit={exportUnit(quantity(id).unit)} />;
 }
 
+/** A live power, in kW where it is that large. */
+export function RoughValue({ id, reading }: { id: QuantityId; reading: Reading | undefined }) {
+  return <Rough text={reading?.values?.[id]} unit={exportUnit(quantity(id).unit)} />;
+}
+
 export function Badge({ kind, children }: { kind: string | undefined; children: ComponentChildren }) {
   return <span class={`badge ${kind}`}>{children}</span>;
 }
 
-export function Status({ meter: { status } }: { meter: Meter }) {
+export function Status({ meter: { status, attention } }: { meter: Meter }) {
+  if (attention && status !== "offline") return <Badge kind="warning">Check</Badge>;
   const kind = { online: "success", offline: "error", unknown: "information" }[status];
   return <Badge kind={kind}>{status === "unknown" ? "Registered" : capitalize(status)}</Badge>;
 }

@@ -1,6 +1,6 @@
 import type { Reply } from "../../api";
 import { gatewayTime } from "../../gateway-zone";
-import { groupDigits } from "../../numbers";
+import { localNumber } from "../../numbers";
 import { Action } from "../../ui/action";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet, useReloadOn } from "../../ui/load";
@@ -20,7 +20,7 @@ function describeDecision({ action, time, last, value = "", unit }: Decision): s
     void: `Left out ${readings}`,
     accept: `Accepted ${readings}`,
     restart: `Took the jump at ${at} as no consumption`,
-    enter: `Entered ${groupDigits(entered.text)} ${entered.unit} for ${at}`,
+    enter: `Entered ${localNumber(entered.text)} ${entered.unit} for ${at}`,
   }[action];
 }
 

@@ -2,7 +2,7 @@ import { useMemo } from "preact/hooks";
 import uPlot from "uplot";
 import { displayUnit } from "../../../model/units";
 import { gatewayZone } from "../../gateway-zone";
-import { groupDigits } from "../../numbers";
+import { localNumber } from "../../numbers";
 import { Loaded, useGet, useReloadOn } from "../../ui/load";
 import { type Drawing, legendValue, PLOT_FONT, Plot, themeColour } from "../../ui/plot";
 import { decisionChanges } from "./decide";
@@ -71,7 +71,7 @@ function drawOffScaleValue(plot: uPlot, reading: Reading, scale: Scale): void {
   ctx.fillStyle = themeColour("--error")();
   ctx.textAlign = x < bbox.left + bbox.width / 2 ? "left" : "right";
   ctx.textBaseline = "bottom";
-  ctx.fillText(`${isAbove ? "↑" : "↓"} ${groupDigits(reading.text)}`, x, y - 1.5 * MARK_PX * uPlot.pxRatio);
+  ctx.fillText(`${isAbove ? "↑" : "↓"} ${localNumber(reading.text)}`, x, y - 1.5 * MARK_PX * uPlot.pxRatio);
 }
 
 function drawingOf(readings: readonly Reading[], doubt: Doubt): Drawing {

@@ -1,5 +1,5 @@
 import { parseDecimal } from "../../../core/decimal";
-import { displayUnit, inDisplayUnit } from "../../../model/units";
+import { displayUnit, storedInDisplayUnit } from "../../../model/units";
 import type { Reply } from "../../api";
 
 export type Doubt = Reply<"GET /ext/history/doubts">["doubts"][number];
@@ -19,9 +19,7 @@ export interface Reading {
 export function asDisplayed(text: string, unit: string): { text: string; unit: string } {
   const value = parseDecimal(text);
   if (!value || displayUnit(unit) === unit) return { text, unit };
-  const shown = inDisplayUnit({ value, unit });
-  // Whole joules would give nine decimals. Zeros after the third are dropped.
-  return { ...shown, text: shown.text.replace(/(\.\d{3}\d*?)0+$/, "$1") };
+  return storedInDisplayUnit({ value, unit });
 }
 
 export function readingOf([time, text, source, leftOut]: ReadingTuple, unit: string): Reading {

@@ -1,56 +1,53 @@
 import { InGatewayZone } from "../../gateway-zone";
-import { type Meter, meters, type Reading, useLive } from "../../live";
+import { type Meter, meters } from "../../live";
 import { groupByLocation } from "../../meter-order";
-import { href } from "../../router";
+import { href, redirect } from "../../router";
 import { useStore } from "../../store";
+import { Select } from "../../ui/fields";
 import { useInView } from "../../ui/in-view";
 import { Card, Facts, Missing, Page, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
-import { Age, meterType, Status, Value } from "../../ui/values";
+import { Age, meterType, POLL_STALE_SECONDS, Status } from "../../ui/values";
 import { capitalize } from "../../words";
+import { hasRate, MainRate, MainReading } from "../meters/main-values";
+import { usePresentValues } from "../meters/present-values";
+import { MeterTabs } from "../meters/tabs";
 import { RenameLocation } from "./rename";
 import { type Stay, StayTable, staysOf } from "./stays";
 
-const ROWS = [
-  ["Imported", "ACTIVE_ENERGY_IMPORT_TOTAL"],
-  ["Exported", "ACTIVE_ENERGY_EXPORT_TOTAL"],
-  ["Voltage L1", "VOLTAGE_L1"],
-  ["Current L1", "CURRENT_L1"],
-  ["Power factor", "POWER_FACTOR_TOTAL"],
-] as const;
-const POWER = "ACTIVE_POWER_TOTAL";
-
-function CardValues({ meter, reading }: { meter: Meter; reading: Reading | undefined }) {
-  if (!reading?.values) {
-    if (meter.status === "offline") return <Empty>The meter does not answer.</Empty>;
-    return reading?.error ? <Empty>{capitalize(reading.error)}</Empty> : <Waiting>Reading…</Waiting>;
-  }
-  const rows = ROWS.filter(([, id]) => reading.values?.[id]);
-  return (
-    <>
-      <p class="figure">
-        <Value id={POWER} reading={reading} /> <Age takenAt={reading.takenAt} />
-      </p>
-      <Facts rows={rows.map(([label, id]) => [label, <Value key={id} id={id} reading={reading} />])} />
-    </>
-  );
-}
+/** With more locations than this, they are chosen from a list. */
+const MAX_PILLS = 12;
 
 function MeterCards({ listed }: { listed: readonly Meter[] }) {
   const { container, serials } = useInView(listed);
-  const readingOf = useLive(serials, [POWER, ...ROWS.map(([, id]) => id)]);
-  const card = (meter: Meter) => (
-    <article key={meter.serial} class="card" data-serial={meter.serial}>
-      <div class="heading">
-        <h2>
-          <a href={href("meters", meter.serial)}>{meter.alias || meter.serial}</a>
-        </h2>
-        <Status meter={meter} />
-      </div>
-      <p class="muted">{meterType(meter)}</p>
-      <CardValues meter={meter} reading={readingOf(meter)} />
-    </article>
-  );
+  const valuesOf = usePresentValues(listed.filter(({ serial }) => serials.includes(serial)));
+  const card = (meter: Meter) => {
+    const { values = {}, takenAt, isLive } = valuesOf(meter) ?? {};
+    const facts = [
+      ["Now", hasRate(values) ? <MainRate key="rate" values={values} /> : undefined],
+      ["Reading", <MainReading key="reading" values={values} medium={meter.medium} />],
+      [
+        "Read",
+        takenAt === undefined ? undefined : (
+          <Age key="age" takenAt={takenAt} staleSeconds={isLive ? undefined : POLL_STALE_SECONDS} />
+        ),
+      ],
+    ] as const;
+    return (
+      <article key={meter.serial} class="card" data-serial={meter.serial}>
+        <div class="heading">
+          <h2>
+            <a href={href("meters", meter.serial)}>{meter.alias || meter.serial}</a>
+          </h2>
+          <Status meter={meter} />
+        </div>
+        <p class={meter.attention ? "stale" : "muted"}>
+          {meter.attention ? capitalize(meter.attention) : meterType(meter)}
+        </p>
+        <Facts rows={facts} />
+      </article>
+    );
+  };
   return (
     <div class="cards narrow" ref={container}>
       {listed.map(card)}
@@ -81,6 +78,7 @@ export function Locations({ name, isAdmin }: { name: string | undefined; isAdmin
   if (!chosen) {
     return (
       <Page title="Locations">
+        <MeterTabs current="locations" />
         <Loaded request={places}>{() => <Empty>There are no meters to show.</Empty>}</Loaded>
       </Page>
     );
@@ -117,7 +115,21 @@ export function Locations({ name, isAdmin }: { name: string | undefined; isAdmin
       title={location || "No location"}
       aside={<a href={`${href("reports")}?of=l${encodeURIComponent(location)}`}>Consumption</a>}
     >
-      <Tabs pills label="Locations" tabs={tabs} current={href("locations", location)} />
+      <MeterTabs current="locations" />
+      {tabs.length > MAX_PILLS ? (
+        <div class="fields">
+          <Select
+            name="location"
+            label="Location"
+            wide
+            value={href("locations", location)}
+            onChange={redirect}
+            choices={tabs.map((tab) => [tab.href, tab.label])}
+          />
+        </div>
+      ) : (
+        <Tabs pills label="Locations" tabs={tabs} current={href("locations", location)} />
+      )}
       {metersThere.length > 0 ? <MeterCards listed={metersThere} /> : <Empty>No meter is here now.</Empty>}
       <Loaded request={places}>{past}</Loaded>
     </Page>

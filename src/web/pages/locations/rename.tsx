@@ -32,7 +32,7 @@ export function RenameLocation({ location, names, onRenamed }: Props) {
     <Card title="Rename">
       <p class="muted">
         The new name applies to all the location's past, and so to earlier bills. To move a meter, use{" "}
-        <a href={href("segment", "meters")}>its registration</a>.
+        <a href={href("setup", "meters")}>its registration</a>.
       </p>
       <Form
         initial={{ name: location }}

@@ -3,14 +3,12 @@ import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
 import { Age, POLL_STALE_SECONDS } from "../../ui/values";
 import type { MeterProps } from "./context";
-import { MeterWarnings } from "./meter-warnings";
 import { SampleFacts, Warnings } from "./sample-view";
 
 const SENDER_REFRESH_MS = 3000;
 
 /** A meter's channels. It begins with the last poll and reads only on request: many such meters run on a battery. */
-export function Channels(props: MeterProps) {
-  const { params, meter } = props;
+export function Channels({ params, meter }: MeterProps) {
   const [wantsFresh, setWantsFresh] = useState(false);
   const headers = { "Cache-Control": wantsFresh ? "no-cache" : `max-age=${POLL_STALE_SECONDS}` };
   const sample = useGet(
@@ -38,9 +36,8 @@ export function Channels(props: MeterProps) {
     <div class="records">
       <Card title="Values" aside={aside}>
         <Loaded request={sample}>
-          {({ incomplete, warnings, ...rest }) => (
+          {({ incomplete, ...rest }) => (
             <>
-              <MeterWarnings {...props} warnings={warnings} />
               <Warnings texts={[incomplete]} />
               <SampleFacts {...rest} />
             </>

@@ -11,6 +11,8 @@ export interface MeterProps {
   params: { serial: string };
   /** What the meter supports and this user may do. */
   can: Can;
+  /** Of that, what the gateway would refuse, since it goes through a code that no document confirms. */
+  isLocked: Pick<Can, "reset" | "write">;
   /** What the meter would let a user with all rights write, and so the settings that can be read. */
   hasSettings: Can["write"];
   /** The parts of the route that follow the page's own name. */

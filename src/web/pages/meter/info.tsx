@@ -40,7 +40,7 @@ export function Info({ meter, params, can }: MeterProps) {
       </Card>
       <Card
         title="In the gateway"
-        aside={user.value?.admin && <a href={href("segment", "meters", meter.serial)}>Edit</a>}
+        aside={user.value?.admin && <a href={href("setup", "meters", meter.serial)}>Edit</a>}
       >
         <Facts
           rows={[

@@ -16,7 +16,7 @@ function stateBadge(value: string | undefined) {
 }
 
 /** A card for each of a meter's I/O ports. `functions` is undefined if the meter's bus cannot read them. */
-function IoPorts({ meter, params, can, functions }: MeterProps & { functions?: readonly string[] }) {
+function IoPorts({ meter, params, can, isLocked, functions }: MeterProps & { functions?: readonly string[] }) {
   const reading = useLive([meter.serial], IDS)(meter);
   if (!reading?.values)
     return reading?.error ? <Empty>{capitalize(reading.error)}</Empty> : <Waiting>Reading the meter…</Waiting>;
@@ -28,6 +28,7 @@ function IoPorts({ meter, params, can, functions }: MeterProps & { functions?: r
     const role = functions?.[port - 1];
     const isInput = values[input] !== undefined;
     if (!isInput && values[output] === undefined) return null;
+    const hasLocked = isInput ? isLocked.reset(stored, counter) : isLocked.write(output);
     const next = values[output] === "0" ? 1 : 0;
     const resetQuestion = {
       title: `Reset the counter of port ${port}?`,
@@ -44,22 +45,26 @@ function IoPorts({ meter, params, can, functions }: MeterProps & { functions?: r
             ["Counter", isInput ? <Value key={counter} id={counter} reading={reading} /> : undefined],
           ]}
         />
+        {hasLocked && <small>Some of this port's buttons are locked until unverified_writes is set.</small>}
         <div class="buttons">
-          {!isInput && can.write("outputs") && (role ?? "communication_out") === "communication_out" && (
-            <Action
-              successMessage={`Port ${port} is switched ${next ? "on" : "off"}.`}
-              run={send({ currentstate: next })}
-            >
-              Switch {next ? "on" : "off"}
-            </Action>
-          )}
-          {isInput && can.reset(stored) && (
-            <Action successMessage="Sent." run={send({ reset: ["storedstate"] })}>
+          {!isInput &&
+            can.write("outputs") &&
+            !isLocked.write(output) &&
+            (role ?? "communication_out") === "communication_out" && (
+              <Action
+                successMessage={`Port ${port} is switched ${next ? "on" : "off"}.`}
+                run={send({ currentstate: next })}
+              >
+                Switch {next ? "on" : "off"}
+              </Action>
+            )}
+          {isInput && can.reset(stored) && !isLocked.reset(stored) && (
+            <Action successMessage="Done." run={send({ reset: ["storedstate"] })}>
               Clear stored state
             </Action>
           )}
-          {isInput && can.reset(counter) && (
-            <Action kind="danger" successMessage="Sent." confirm={resetQuestion} run={send({ reset: ["counter"] })}>
+          {isInput && can.reset(counter) && !isLocked.reset(counter) && (
+            <Action kind="danger" successMessage="Done." confirm={resetQuestion} run={send({ reset: ["counter"] })}>
               Reset counter
             </Action>
           )}

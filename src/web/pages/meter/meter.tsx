@@ -1,8 +1,9 @@
 import { useEffect } from "preact/hooks";
 import { quantitiesInResource } from "../../../model/catalogue/quantities";
 import { portName } from "../../drivers";
-import { type Meter, meters, useLive } from "../../live";
+import { type Meter, meters } from "../../live";
 import { findPage, href } from "../../router";
+import { user } from "../../session";
 import { useStore } from "../../store";
 import { Missing, Page, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
@@ -13,6 +14,7 @@ import type { MeterProps, MeterSubpage } from "./context";
 import { Demand, LoadProfile, PreviousValues } from "./data-logs";
 import { MeterEvents } from "./events";
 import { Harmonics } from "./harmonics";
+import { MeterHealth } from "./health";
 import { Info } from "./info";
 import { InputsOutputs } from "./io";
 import { Objects } from "./objects";
@@ -55,20 +57,6 @@ const PAGES: readonly MeterSubpage[] = [
   { name: "settings", label: "Settings", Content: MeterSettings, isShown: (props) => settingsPages(props).length > 0 },
 ];
 
-/** The notice for an offline meter. It goes on reading the meter, so that the page comes back by itself. */
-function Offline({ meter }: { meter: Meter }) {
-  const reading = useLive([meter.serial], ["SERIAL_NR"])(meter);
-  return (
-    <div class="notice error" role="alert">
-      <span>
-        <strong>The meter is offline.</strong>{" "}
-        {meter.only_sends ? "Check it, and the way from it to its port." : "Check its power and its wiring."}{" "}
-        {reading?.error && `(${reading.error})`}
-      </span>
-    </div>
-  );
-}
-
 function MeterTabs({ meter, parts: [name, ...rest] }: { meter: Meter; parts: string[] }) {
   const params = { serial: meter.serial };
   // Finding a meter's features costs a whole readout on M-Bus, and they seldom change.
@@ -83,7 +71,12 @@ function MeterTabs({ meter, parts: [name, ...rest] }: { meter: Meter; parts: str
       isAllowed && anyOf.some((each) => features.value?.[kind].includes(each));
   const mayConfigure = meter.access === "Configure";
   const can = { read: has("read"), reset: has("reset", mayConfigure), write: has("write", mayConfigure) };
-  const props: MeterProps = { meter, params, can, hasSettings: has("write"), rest };
+  const hasLocked =
+    (kind: "reset" | "write") =>
+    (...anyOf: string[]) =>
+      anyOf.some((each) => features.value?.locked[kind].includes(each));
+  const isLocked = { reset: hasLocked("reset"), write: hasLocked("write") };
+  const props: MeterProps = { meter, params, can, isLocked, hasSettings: has("write"), rest };
   const pages = PAGES.filter(({ isShown }) => isShown(props));
   const { name: current = "", Content } = findPage(pages, name) ?? {};
   const aside = (
@@ -93,6 +86,12 @@ function MeterTabs({ meter, parts: [name, ...rest] }: { meter: Meter; parts: str
         <a href={href("locations", meter.location)}>{meter.location || "No location"}</a>
         {` · ${meterType(meter)} · ${portName(meter.bus)}${meter.only_sends ? "" : `, address ${meter.address}`} · `}
         <a href={`${href("reports")}?of=m${meter.serial}`}>Consumption</a>
+        {user.value?.admin && meter.point !== undefined && (
+          <>
+            {" · "}
+            <a href={href("points", meter.point)}>Place in the site</a>
+          </>
+        )}
       </p>
     </>
   );
@@ -103,12 +102,12 @@ function MeterTabs({ meter, parts: [name, ...rest] }: { meter: Meter; parts: str
   );
   return (
     <Page title={meter.alias || meter.serial} aside={aside}>
+      <MeterHealth {...props} />
       <Tabs
         label="Meter"
         current={href("meters", meter.serial, current)}
         tabs={pages.map((page) => ({ href: href("meters", meter.serial, page.name), label: page.label }))}
       />
-      {isOffline && <Offline meter={meter} />}
       {!isHidden && (Content ? <Content {...props} /> : missingPage)}
     </Page>
   );

@@ -5,7 +5,7 @@ import { type Meter, refreshMeters } from "../../live";
 import { type Choices, Rows, Select, TextField } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
-import { profileLink } from "../segment/device-profiles";
+import { profileLink } from "../setup/device-profiles";
 
 export type DataRecord = Reply<"GET /ext/meters/:serial/records">["records"][number];
 

@@ -1,14 +1,13 @@
 import type { ComponentChildren } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { type Cell, csv } from "../../../export/csv";
-import { LOCAL_CSV_FORMAT } from "../../numbers";
+import { formats, LOCAL_CSV_FORMAT } from "../../numbers";
 import { saveFile } from "../../transfers";
 import { Chart } from "../../ui/chart";
 import { Select } from "../../ui/fields";
 import { Table } from "../../ui/layout";
 import { Empty } from "../../ui/load";
 import { Age, Amount, Time } from "../../ui/values";
-import { formatTime } from "../../words";
 import type { Column, Series } from "./series";
 
 function toTable({ times, columns, timeName = "Meter time" }: Series) {
@@ -21,7 +20,7 @@ function toTable({ times, columns, timeName = "Meter time" }: Series) {
     return [decimal === undefined ? undefined : { decimal }, ...(notes ? [notes.texts[index]] : [])];
   };
   const rows = times.map((time, index): Cell[] => [
-    formatTime(time),
+    time.replace("T", " "),
     ...columns.flatMap((column) => cells(column, index)),
   ]);
   return { headings: [timeName, ...headings], rows };
@@ -41,23 +40,27 @@ function tableColumns({ columns, timeName }: Series, chosen: Column | undefined)
 
 function tableCell(cell: Cell, columnIndex: number) {
   if (typeof cell !== "string") return <Amount text={cell?.decimal} />;
-  return columnIndex === 0 ? <Time text={cell} /> : cell;
+  return columnIndex === 0 ? <Time text={cell} /> : formats.dates(cell);
 }
 
 interface Props {
   series: Series;
   fileName: string;
-  takenAt: number;
+  /** For what has been read from a meter. */
+  takenAt?: number;
   pageRows?: number;
+  /** The name of the column to show, where the caller keeps that. */
+  choice?: { name: string | undefined; onChange(name: string): void };
   /** What stands under the chart of the column with this index. */
   aboutColumn?(index: number): ComponentChildren;
 }
 
-export function SeriesView({ series, fileName, takenAt, pageRows = 50, aboutColumn }: Props) {
-  const [chosen, setChosen] = useState(0);
+export function SeriesView({ series, fileName, takenAt, pageRows = 50, choice, aboutColumn }: Props) {
+  const [ownName, setOwnName] = useState<string>();
+  const { name: chosenName, onChange: choose } = choice ?? { name: ownName, onChange: setOwnName };
   const [page, setPage] = useState(0);
   const { times, columns } = series;
-  const column = columns[chosen] ?? columns[0];
+  const column = columns.find(({ name }) => name === chosenName) ?? columns[0];
   const shown = useMemo(() => {
     // The meter's clock goes back when summer time ends, and a chart's times may not.
     const points = times
@@ -73,6 +76,10 @@ export function SeriesView({ series, fileName, takenAt, pageRows = 50, aboutColu
       ...toTable({ ...series, columns: tableColumns(series, column) }),
       times: points.map(({ at }) => at),
       values: drawn(false),
+      earlier: column?.earlier && {
+        ...column.earlier,
+        values: column.earlier.values.map((value) => (value === undefined ? null : Number(value))),
+      },
       partial: column?.isPartial?.includes(true) ? drawn(true) : undefined,
     };
   }, [series, column]);
@@ -93,12 +100,16 @@ export function SeriesView({ series, fileName, takenAt, pageRows = 50, aboutColu
             label="Show"
             wide
             value={columns.indexOf(column)}
-            onChange={setChosen}
+            onChange={(index) => choose(columns[index]?.name ?? "")}
             choices={columns.map(({ name }, index) => [index, name])}
           />
         )}
         <span class="muted">
-          Read <Age takenAt={takenAt} />
+          {takenAt !== undefined && (
+            <>
+              Read <Age takenAt={takenAt} />
+            </>
+          )}
         </span>
         <button type="button" onClick={() => downloadCsv(fileName, series)}>
           Download CSV
@@ -110,6 +121,7 @@ export function SeriesView({ series, fileName, takenAt, pageRows = 50, aboutColu
         times={shown.times}
         values={shown.values}
         partial={shown.partial}
+        earlier={shown.earlier}
         bars={column.chart === "bars"}
       />
       {aboutColumn?.(columns.indexOf(column))}

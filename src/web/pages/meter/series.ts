@@ -4,7 +4,7 @@ import { LoadStatus } from "../../../model/catalogue/settings";
 import { exportUnit } from "../../../model/units";
 import type { Reply } from "../../api";
 import { textInExportUnit } from "../../numbers";
-import { DEMAND_TYPES, formatTime, quantityName } from "../../words";
+import { DEMAND_TYPES, quantityName } from "../../words";
 
 export interface Column {
   name: string;
@@ -15,6 +15,8 @@ export interface Column {
   notes?: { name: string; texts: string[] };
   /** For each value, whether it covers only a part of its period. */
   isPartial?: boolean[];
+  /** Values to compare with, one for each time. */
+  earlier?: { name: string; values: (string | undefined)[] };
   /** The name of the column whose increases this one holds. */
   increaseOf?: string;
   chart: "bars" | "line";
@@ -115,7 +117,7 @@ export function demandSeries(reply: Snapshots, codes: readonly number[] = []): S
     const kind =
       DEMAND_TYPES.find(([code]) => code === codes[index])?.[1].toLowerCase() ?? `level ${cells[0]?.[3] ?? 1}`;
     const name = `${index + 1}: ${quantityName(id).replace("energy", "demand")}, ${kind}`;
-    const notes = { name: "Reached at", texts: cells.map(([, , time = ""]) => formatTime(time)) };
+    const notes = { name: "Reached at", texts: cells.map(([, , time = ""]) => time.replace("T", " ")) };
     return { ...column(name, unit, cells.map(validValue), "bars"), notes };
   });
   return { times: timesOf(reply), columns };

@@ -1,11 +1,10 @@
 import { type Quantity, type QuantityId, quantitiesInResource } from "../../../model/catalogue/quantities";
 import { type Reading, useLive } from "../../live";
 import { Card, Facts, Table } from "../../ui/layout";
-import { useGet, Waiting } from "../../ui/load";
-import { Age, POLL_STALE_SECONDS, Value } from "../../ui/values";
+import { Waiting } from "../../ui/load";
+import { Age, RoughValue, Value } from "../../ui/values";
 import { capitalize, quantityName } from "../../words";
 import type { MeterProps } from "./context";
-import { MeterWarnings } from "./meter-warnings";
 import { hasPhasors, Phasors } from "./phasors";
 
 const ENERGIES = ["active", "reactive", "apparent"];
@@ -79,15 +78,7 @@ function Grid({ title, quantities, rows, columns, reading }: GridProps) {
   );
 }
 
-/** Warnings come with the polled sample, so asking for them seldom costs a read. */
-function PolledWarnings(props: MeterProps) {
-  const headers = { "Cache-Control": `max-age=${POLL_STALE_SECONDS}` };
-  const sample = useGet("GET /ext/meters/:serial/values", { params: props.params, headers });
-  return <MeterWarnings {...props} warnings={sample.value?.warnings} />;
-}
-
-export function Values(props: MeterProps) {
-  const { meter } = props;
+export function Values({ meter }: MeterProps) {
   const reading = useLive([meter.serial], IDS)(meter);
   const problem = reading?.error && <p class="notice warning">{capitalize(reading.error)}</p>;
   if (!reading?.values) return problem || <Waiting>Reading the meter…</Waiting>;
@@ -96,10 +87,17 @@ export function Values(props: MeterProps) {
   return (
     <>
       {problem}
-      <PolledWarnings {...props} />
       <div class="card headlines">
         <Facts
-          rows={HEADLINES.map(([label, id]) => [label, values[id] && <Value key={id} id={id} reading={reading} />])}
+          rows={HEADLINES.map(([label, id]) => [
+            label,
+            values[id] &&
+              (id === "ACTIVE_POWER_TOTAL" ? (
+                <RoughValue key={id} id={id} reading={reading} />
+              ) : (
+                <Value key={id} id={id} reading={reading} />
+              )),
+          ])}
         />
         <p class="muted">
           {values.TARIFF_ACTIVE && `Tariff ${values.TARIFF_ACTIVE} · `}

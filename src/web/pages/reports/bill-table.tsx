@@ -1,9 +1,11 @@
+import { NO_END_READING } from "../../../model/billing-registers";
 import { channelLabel } from "../../../model/channels";
 import type { Reply } from "../../api";
 import { href } from "../../router";
+import { user } from "../../session";
 import { Table } from "../../ui/layout";
 import { Amount, Time } from "../../ui/values";
-import { capitalize } from "../../words";
+import { sentence } from "../../words";
 
 type Row = Reply<"GET /ext/history/billing">["rows"][number];
 
@@ -28,15 +30,20 @@ function sumNote(parts: readonly string[]): string {
     : `The same as ${names}. Do not add the two.`;
 }
 
-function RegisterCell({ row: { serial, name, remark, sum_of }, hasLink }: { row: Row; hasLink: boolean }) {
+function RegisterCell({ row: { serial, name, remark, doubtful, sum_of }, hasLink }: { row: Row; hasLink: boolean }) {
+  // Without a doubt, the end is lacking only because it is yet to come.
+  const said = remark
+    .split("; ")
+    .filter((clause) => doubtful || clause !== NO_END_READING)
+    .join("; ");
   const doubtsPage = `${href("reports", "doubts", "all")}?meter=${encodeURIComponent(serial)}`;
   return (
     <>
       {name}
       {sum_of && <small class="below">{sumNote(sum_of)}</small>}
-      {remark && (
-        <small class="below stale">
-          {capitalize(remark)}. {hasLink && <a href={doubtsPage}>Check the readings</a>}
+      {said && (
+        <small class={doubtful ? "below stale" : "below"}>
+          {sentence(said)} {hasLink && !user.value?.tenant && <a href={doubtsPage}>Check the readings</a>}
         </small>
       )}
     </>
@@ -51,7 +58,7 @@ export function BillTable({ rows }: { rows: readonly Row[] }) {
       {row.alias || row.serial}
       {index === 0 && <small class="below">{row.location}</small>}
     </span>,
-    <RegisterCell key="register" row={row} hasLink={row === rowsOfStay.find(({ remark }) => remark)} />,
+    <RegisterCell key="register" row={row} hasLink={row === rowsOfStay.find(({ doubtful }) => doubtful)} />,
     <TimedReading key="start" text={row.start} time={row.start_time} />,
     <TimedReading key="end" text={row.end} time={row.end_time} />,
     <Amount key="used" text={row.consumption} unit={row.unit} />,

@@ -1,14 +1,16 @@
 import { useMemo } from "preact/hooks";
 import { DAY_MS } from "../../../core/calendar";
 import type { Query } from "../../api";
-import { currentRoute, href } from "../../router";
+import { currentRoute, href, setQuery } from "../../router";
+import { type Span, spanName } from "../../spans";
 import { useStore } from "../../store";
 import { Card, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { SeriesView } from "../meter/series-view";
 import type { KnownMeter } from "./known-meters";
 import { EmptySums, SumContents } from "./sum-notes";
-import { chartedSums, type Sum, seriesOf, withMeterNames } from "./sums";
+import { chartedSums, hasFigures, type Sum, seriesOf, withMeterNames } from "./sums";
+import { Totals } from "./totals";
 
 export type Selection = Query<"GET /ext/history/billing">;
 
@@ -24,7 +26,14 @@ const PERIODS = [
   },
 ] as const;
 
-export function Consumption({ selection, meters }: { selection: Selection; meters: readonly KnownMeter[] }) {
+interface Props {
+  selection: Selection;
+  /** The days to compare with. */
+  earlier?: Span;
+  meters: readonly KnownMeter[];
+}
+
+export function Consumption({ selection, earlier: earlierSpan, meters }: Props) {
   const { parts, query } = useStore(currentRoute);
   const days = (Date.parse(selection.to) - Date.parse(selection.from)) / DAY_MS;
   const offered = PERIODS.filter(({ offeredBelowDays }) => !(days >= offeredBelowDays));
@@ -33,20 +42,31 @@ export function Consumption({ selection, meters }: { selection: Selection; meter
     offered.find(({ defaultBelowDays }) => days < defaultBelowDays) ??
     PERIODS[1];
   const sums = useGet("GET /ext/history/consumption", { query: { ...selection, period } });
+  const before = useGet("GET /ext/history/consumption", {
+    query: { ...selection, ...earlierSpan, period },
+    isOff: !earlierSpan,
+  });
   const shown = useMemo(() => {
+    const earlier =
+      earlierSpan && before.value?.series.some(hasFigures)
+        ? { name: spanName(earlierSpan), sums: before.value.series }
+        : undefined;
     const named = withMeterNames(sums.value ?? { starts: [], zone: "", series: [], sub_meters: [] }, meters);
     const charted = chartedSums(named);
-    return { all: named.series, charted, series: seriesOf(named.starts, charted, period) };
-  }, [sums.value]);
+    return {
+      all: named.series,
+      subMeters: named.sub_meters,
+      charted,
+      earlier,
+      series: seriesOf(named.starts, charted, period, earlier),
+    };
+  }, [sums.value, before.value]);
   const linkTo = (name: string) =>
     `${href(...parts)}?${new URLSearchParams({ ...Object.fromEntries(query), period: name })}`;
   const tabs = offered.map(({ name, label }) => ({ href: linkTo(name), label }));
   const fileName = `consumption-${selection.from}-${selection.to}`;
   return (
-    <Card
-      title={selection.meter ? "Consumption" : "Consumption, summed"}
-      aside={<Tabs pills label="Periods" tabs={tabs} current={linkTo(period)} />}
-    >
+    <Card title={"Consumption"} aside={<Tabs pills label="Periods" tabs={tabs} current={linkTo(period)} />}>
       <Loaded request={sums}>
         {() => (
           <>
@@ -54,10 +74,15 @@ export function Consumption({ selection, meters }: { selection: Selection; meter
             {shown.charted.length > 0 ? (
               <SeriesView
                 series={shown.series}
-                takenAt={sums.takenAt}
+                choice={{ name: query.get("show") ?? undefined, onChange: (show) => setQuery({ show }) }}
                 fileName={fileName}
-                pageRows={12}
-                aboutColumn={(index) => <SumContents sum={shown.charted[index] as Sum} />}
+                pageRows={7}
+                aboutColumn={(index) => (
+                  <>
+                    <Totals sum={shown.charted[index] as Sum} earlier={shown.earlier} period={period} />
+                    <SumContents sum={shown.charted[index] as Sum} subMeters={shown.subMeters} />
+                  </>
+                )}
               />
             ) : (
               <Empty>These dates have fewer than two stored readings.</Empty>

@@ -1,29 +1,30 @@
 import { useState } from "preact/hooks";
-import { formatDate, utcFields } from "../../../core/calendar";
 import { isThermal } from "../../../model/media";
 import { HEAT_UNITS } from "../../../model/units";
 import { currentRoute, setQuery } from "../../router";
+import { months, spanIn, stepped, yearBefore } from "../../spans";
 import { useStore } from "../../store";
-import { DateSpan, daysBefore, type Preset } from "../../ui/date-span";
+import { DateSpan, type Preset, SpanStepper } from "../../ui/date-span";
 import { type Choices, Select } from "../../ui/fields";
+import { PointTotals } from "../points/point-totals";
 import { Billing } from "./billing";
 import { Consumption } from "./consumption";
 import { type KnownMeter, meterChoiceLabel } from "./known-meters";
 
 const HEAT_UNIT_CHOICES = HEAT_UNITS.map((unit) => [unit, unit] as const);
 
-/** The date `day` of the month that lies `months` from that of `today`. Days beyond the month roll over. */
-function dateNear(today: string, months: number, day: number): string {
-  const { year, month } = utcFields(Date.parse(today));
-  return formatDate(utcFields(Date.UTC(year, month - 1 + months, day)));
-}
+const COMPARISONS = [
+  ["before", "The period before"],
+  ["year", "A year ago"],
+  ["none", "Nothing"],
+] as const;
 
 function presets(today: string): Preset[] {
   return [
     ["Today", { from: today, to: today }],
-    ["This month", { from: dateNear(today, 0, 1), to: today }],
-    ["Last month", { from: dateNear(today, -1, 1), to: dateNear(today, 0, 0) }],
-    ["12 months", { from: dateNear(today, -11, 1), to: today }],
+    ["This month", months(today, 0)],
+    ["Last month", months(today, -1)],
+    ["12 months", months(today, -11, 12)],
   ];
 }
 
@@ -33,10 +34,10 @@ function subjectChoices(meters: readonly KnownMeter[]): Choices<string> {
   const all = new Set(meters.flatMap(({ locations }) => locations));
   const past = [...all].filter((name) => !present.has(name)).sort();
   return [
+    ["all", "All meters"],
     ...[...present].map((name) => [`l${name}`, `Location: ${name || "none"}`] as const),
     ...past.map((name) => [`l${name}`, `Past location: ${name || "none"}`] as const),
     ...meters.map((meter) => [`m${meter.serial}`, meterChoiceLabel(meter)] as const),
-    ["all", "All meters"],
   ];
 }
 
@@ -45,9 +46,11 @@ export function Report({ meters, today }: { meters: readonly KnownMeter[]; today
   const { query } = useStore(currentRoute);
   const [reloadCount, setReloadCount] = useState(0);
   const choices = subjectChoices(meters);
-  const choice = query.get("of") ?? choices[0]?.[0] ?? "all";
+  const choice = query.get("of") ?? "all";
   const chosenAfter = (prefix: string) => (choice.startsWith(prefix) ? choice.slice(1) : undefined);
-  const span = { from: query.get("from") ?? daysBefore(today, 27), to: query.get("to") ?? today };
+  const span = spanIn(query, months(today, 0));
+  const comparison = query.get("compare") ?? "before";
+  const earlier = { before: stepped(span, -1), year: yearBefore(span) }[comparison];
   const serial = chosenAfter("m");
   const location = chosenAfter("l");
   const isChosen = (meter: KnownMeter) =>
@@ -67,6 +70,13 @@ export function Report({ meters, today }: { meters: readonly KnownMeter[]; today
             onChange={(heat) => setQuery({ heat })}
           />
         )}
+        <Select
+          name="compare"
+          label="Compare with"
+          value={comparison}
+          choices={COMPARISONS}
+          onChange={(compare) => setQuery({ compare })}
+        />
         <DateSpan
           {...span}
           presets={presets(today)}
@@ -74,7 +84,9 @@ export function Report({ meters, today }: { meters: readonly KnownMeter[]; today
           reload={() => setReloadCount(reloadCount + 1)}
         />
       </div>
-      <Consumption key={`chart ${reloadCount}`} selection={selection} meters={meters} />
+      <SpanStepper {...span} />
+      <Consumption key={`chart ${reloadCount}`} selection={selection} earlier={earlier} meters={meters} />
+      {choice === "all" && <PointTotals key={`points ${reloadCount}`} span={span} />}
       <Billing key={`bill ${reloadCount}`} selection={selection} />
     </>
   );

@@ -1,5 +1,6 @@
 import { GatewayToday, InGatewayZone } from "../../gateway-zone";
 import { href } from "../../router";
+import { user } from "../../session";
 import { Missing, Page, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet, useReloadOn } from "../../ui/load";
 import { pluralize } from "../../words";
@@ -10,7 +11,7 @@ import { knownMeters } from "./known-meters";
 import { Report } from "./report";
 
 /** The number of doubts that need a person. Skipping them all leaves only their count. */
-function useOpenDoubtCount(): number | undefined {
+export function useOpenDoubtCount(): number | undefined {
   const doubts = useGet("GET /ext/history/doubts", { query: { skip: Number.MAX_SAFE_INTEGER } });
   useReloadOn(decisionChanges, doubts);
   return doubts.value?.open;
@@ -23,7 +24,7 @@ export function Reports({ parts: [name = "", view], isAdmin }: { parts: string[]
   const isDoubts = name === "doubts";
   if (name && !isDoubts) return <Missing what="page" />;
   const { days = 0, bytes = 0 } = stored.value ?? {};
-  const aside = days > 0 && (
+  const aside = isAdmin && days > 0 && (
     <span class="muted">{`${pluralize(days, "day")} stored, in ${Math.ceil(bytes / 2 ** 20)} MiB`}</span>
   );
   const tabs = [
@@ -43,7 +44,9 @@ export function Reports({ parts: [name = "", view], isAdmin }: { parts: string[]
   };
   return (
     <Page title={isDoubts ? "Doubtful readings" : "Reports"} aside={aside}>
-      <Tabs label="Reports" tabs={tabs} current={isDoubts ? href("reports", "doubts") : href("reports")} />
+      {!user.value?.tenant && (
+        <Tabs label="Reports" tabs={tabs} current={isDoubts ? href("reports", "doubts") : href("reports")} />
+      )}
       <Loaded request={stored}>{() => <Loaded request={places}>{content}</Loaded>}</Loaded>
     </Page>
   );

@@ -1,4 +1,5 @@
 // What a reader must know of a report's sums: which meters they hold, and what they lack.
+import { formats } from "../../numbers";
 import { pluralize } from "../../words";
 import { hasFigures, type Sum, sumName } from "./sums";
 
@@ -26,13 +27,19 @@ function Listing({ term, items, noun, separator }: { term: string; items: string
 }
 
 /** The meters of one sum, and the remarks on all of its periods. */
-export function SumContents({ sum }: { sum: Sum }) {
+export function SumContents({ sum, subMeters }: { sum: Sum; subMeters: string[] }) {
   const remarks = new Set(sum.periods.map(({ remark }) => remark).filter((remark) => remark !== undefined));
   return (
     <dl class="contents">
       <Listing term="In this sum" items={sum.meters} noun="meter" separator=", " />
+      <Listing term="Sub-meters, not added" items={subMeters} noun="meter" separator=", " />
       <Listing term="Incomplete" items={sum.incomplete_meters} noun="meter" separator=", " />
-      <Listing term="Remarks" items={[...remarks]} noun="remark" separator={"\n"} />
+      <Listing
+        term="Remarks"
+        items={[...remarks].map((remark) => formats.dates(remark))}
+        noun="remark"
+        separator={"\n"}
+      />
     </dl>
   );
 }

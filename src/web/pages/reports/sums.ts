@@ -1,4 +1,6 @@
 // The sums of a report, in words and as a series to show.
+import { isBilledFrom } from "../../../model/billing-registers";
+import { partOf } from "../../../model/channels";
 import { ELECTRICITY } from "../../../model/media";
 import type { Reply } from "../../api";
 import type { Column, Series } from "../meter/series";
@@ -7,6 +9,16 @@ import type { KnownMeter } from "./known-meters";
 export type Sums = Reply<"GET /ext/history/consumption">;
 export type Sum = Sums["series"][number];
 type Period = Sum["periods"][number];
+
+/** The sums of the days that a report is compared with. */
+export interface Earlier {
+  name: string;
+  sums: readonly Sum[];
+}
+
+export function sameSumIn({ sums }: Earlier, sum: Sum): Sum | undefined {
+  return sums.find((each) => sumName(each) === sumName(sum) && each.unit === sum.unit);
+}
 
 export function sumName({ name, medium }: Sum): string {
   const withoutBrackets = medium.replace(/ \((.*)\)/, ", $1");
@@ -29,7 +41,7 @@ export function withMeterNames({ series, ...rest }: Sums, meters: readonly Known
     incomplete_meters: sum.incomplete_meters.map(nameOf),
     periods: sum.periods.map((period) => ({ ...period, remark: period.remark?.replace(/\S+(?=: )/g, nameOf) })),
   });
-  return { ...rest, series: series.map(named) };
+  return { ...rest, series: series.map(named), sub_meters: rest.sub_meters.map(nameOf) };
 }
 
 /** The sums worth a chart. Registers that never moved and have no remark are left out, unless all are such. */
@@ -37,18 +49,23 @@ export function chartedSums({ series }: Sums): Sum[] {
   const withFigures = series.filter(hasFigures);
   const isTelling = ({ value, in_gap, remark }: Period) => Number(value) || Number(in_gap) || remark;
   const telling = withFigures.filter(({ periods }) => periods.some(isTelling));
-  return telling.length > 0 ? telling : withFigures;
+  // What each medium has used comes first, and its tariffs and other registers after.
+  const rank = ({ register, medium }: Sum) =>
+    Number(!isBilledFrom(register, medium) || partOf(register) !== undefined) +
+    Number(register !== "active_import") / 2;
+  return (telling.length > 0 ? telling : withFigures).toSorted((left, right) => rank(left) - rank(right));
 }
 
-function remarkOn({ complete, in_gap, value, remark }: Period, unit: string): string {
+function remarkOn({ complete, running, in_gap, value, remark }: Period, unit: string): string {
   const gap = in_gap && `Not counted here: ${in_gap} ${unit} used in a gap that began earlier`;
   const said = [gap, remark].filter(Boolean).join(". ");
   if (said || complete) return said;
+  if (running) return "So far";
   return value ? "Readings cover only a part" : "No readings";
 }
 
 /** One column for each sum. The periods before the first figure and after the last are left out. */
-export function seriesOf(starts: readonly string[], sums: readonly Sum[], period: string): Series {
+export function seriesOf(starts: readonly string[], sums: readonly Sum[], period: string, earlier?: Earlier): Series {
   const areKnown = starts.map((_, index) => sums.some(({ periods }) => hasFigure(periods[index] as Period)));
   const trim = <Each>(all: readonly Each[]) => all.slice(areKnown.indexOf(true), areKnown.lastIndexOf(true) + 1);
   const columnOf = (sum: Sum): Column => {
@@ -58,7 +75,11 @@ export function seriesOf(starts: readonly string[], sums: readonly Sum[], period
       unit: sum.unit,
       values: periods.map(({ value }) => value),
       notes: { name: "Remark", texts: periods.map((each) => remarkOn(each, sum.unit)) },
-      isPartial: periods.map(({ complete }) => !complete),
+      isPartial: periods.map(({ complete, running }) => !complete && !running),
+      earlier: earlier && {
+        name: earlier.name,
+        values: trim(sum.periods.map((_, index) => sameSumIn(earlier, sum)?.periods[index]?.value)),
+      },
       chart: "bars",
     };
   };

@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { DEMAND_SOURCES, STORABLE } from "../../../model/catalogue/parameters";
 import { LIMITS, PERIODS } from "../../../model/catalogue/settings";
 import { api, type Body } from "../../api";
-import { groupDigits } from "../../numbers";
+import { localNumber } from "../../numbers";
 import { Action } from "../../ui/action";
 import { NumberField, Rows, Select } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
@@ -10,6 +10,7 @@ import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
 import { capitalize, DEMAND_TYPES, formatDuration, quantityChoices } from "../../words";
 import type { MeterProps } from "../meter/context";
+import { Lock } from "../meter/lock";
 import { WEEKDAY_CHOICES } from "./date-choices";
 
 type Previous = Body<"POST /meters/:serial/previousvalues/configuration">;
@@ -52,7 +53,7 @@ interface DataLogCardsProps extends MeterProps {
 }
 
 /** The cards of a data log's settings: its configuration, and the button that erases it. */
-function DataLogCards({ can, log, what, clear, children }: DataLogCardsProps) {
+function DataLogCards({ can, isLocked, log, what, clear, children }: DataLogCardsProps) {
   const confirm = {
     title: `Erase the ${what}?`,
     text: `All ${what} are erased from the meter, and cannot be brought back.`,
@@ -62,15 +63,17 @@ function DataLogCards({ can, log, what, clear, children }: DataLogCardsProps) {
     <>
       {can.write(log) && (
         <Card wide title="Channels">
-          {children}
+          <Lock when={isLocked.write(log)}>{children}</Lock>
         </Card>
       )}
       {can.reset(log) && (
         <Card title="Stored data">
           <p class="muted">Erasing keeps the configuration, and the meter starts recording anew.</p>
-          <Action kind="danger" confirm={confirm} run={clear} successMessage={`The ${what} are erased.`}>
-            Erase {what}
-          </Action>
+          <Lock when={isLocked.reset(log)}>
+            <Action kind="danger" confirm={confirm} run={clear} successMessage={`The ${what} are erased.`}>
+              Erase {what}
+            </Action>
+          </Lock>
         </Card>
       )}
     </>
@@ -140,8 +143,8 @@ function LoadProfileForm({ params, can }: MeterProps) {
                   {channel}
                 </Rows>
                 <p class={isOver ? "notice error" : "muted"} tabIndex={-1} data-problem={isOver || undefined}>
-                  The channels take {groupDigits(String(total))} of the meter's{" "}
-                  {groupDigits(String(LIMITS.loadEntries))} snapshots.
+                  The channels take {localNumber(String(total))} of the meter's{" "}
+                  {localNumber(String(LIMITS.loadEntries))} snapshots.
                 </p>
               </>
             );

@@ -1,3 +1,4 @@
+import type { ComponentType } from "preact";
 import { type QuantityId, quantitiesInResource } from "../../../model/catalogue/quantities";
 import { TariffSource } from "../../../model/catalogue/settings";
 import { api, type Body } from "../../api";
@@ -8,14 +9,22 @@ import { Loaded, useGet } from "../../ui/load";
 import { Amount } from "../../ui/values";
 import { numberedChoices, quantityName } from "../../words";
 import type { Can, MeterProps } from "../meter/context";
+import { Lock } from "../meter/lock";
 import { Clock } from "./clock";
 
-const RATIOS = [
-  { key: "ctnum", label: "CT primary (A)", id: "TRAFO_CT_RATIO_NUMERATOR" },
-  { key: "ctdenum", label: "CT secondary (A)", id: "TRAFO_CT_RATIO_DENOMINATOR" },
-  { key: "vtnum", label: "VT primary (V)", id: "TRAFO_VT_RATIO_NUMERATOR" },
-  { key: "vtdenum", label: "VT secondary (V)", id: "TRAFO_VT_RATIO_DENOMINATOR" },
-] as const;
+/** `second` is the field that takes the second number, if a ratio is typed into this one. */
+const RATIOS: readonly {
+  key: "ctnum" | "ctdenum" | "vtnum" | "vtdenum";
+  label: string;
+  id: QuantityId;
+  unit: string;
+  second?: string;
+}[] = [
+  { key: "ctnum", label: "CT primary (A)", id: "TRAFO_CT_RATIO_NUMERATOR", unit: "A", second: "ctdenum" },
+  { key: "ctdenum", label: "CT secondary (A)", id: "TRAFO_CT_RATIO_DENOMINATOR", unit: "A" },
+  { key: "vtnum", label: "VT primary (V)", id: "TRAFO_VT_RATIO_NUMERATOR", unit: "V", second: "vtdenum" },
+  { key: "vtdenum", label: "VT secondary (V)", id: "TRAFO_VT_RATIO_DENOMINATOR", unit: "V" },
+];
 const FACTORS = [
   { key: "co2", label: "CO₂ (kg per kWh)", id: "NRG_CONVERSION_FACTOR_CO2", max: 9.999 },
   { key: "currency", label: "Currency per kWh", id: "NRG_CONVERSION_FACTOR_CURR", max: 999_999 },
@@ -26,7 +35,7 @@ const INPUT_STATES = ["Both inputs off", "Input 3 on", "Input 4 on", "Both input
 
 const idsOf = (rows: readonly { id: QuantityId }[]) => rows.map(({ id }) => id);
 
-function Ratios({ params, can }: MeterProps) {
+function Ratios({ params, can, isLocked }: MeterProps) {
   const info = useGet("GET /meters/:serial/info", { params });
   const confirm = () => ({
     title: "Change the transformer ratio?",
@@ -47,9 +56,22 @@ function Ratios({ params, can }: MeterProps) {
                 api("POST /meters/:serial/transformersettings", { params, body: changedFields(draft, before) })
               }
             >
-              {(bind) =>
-                rows.map(({ key, label }) => (
-                  <NumberField key={key} {...bind(key)} label={label} min={1} max={999_999} />
+              {(bind, draft, setDraft) =>
+                rows.map(({ key, label, id, unit, second }) => (
+                  <NumberField
+                    key={key}
+                    {...bind(key)}
+                    label={label}
+                    unit={unit}
+                    min={1}
+                    max={999_999}
+                    isLocked={isLocked.write(id)}
+                    onRatio={
+                      second && second in draft
+                        ? (primary, secondary) => setDraft({ ...draft, [key]: primary, [second]: secondary })
+                        : undefined
+                    }
+                  />
                 ))
               }
             </Form>
@@ -60,7 +82,7 @@ function Ratios({ params, can }: MeterProps) {
   );
 }
 
-function Tariff({ params, can }: MeterProps) {
+function Tariff({ params, can, isLocked }: MeterProps) {
   const state = useGet("GET /meters/:serial/tariff", { params });
   const sources = [
     ...(can.read("CLOCK") ? [[TariffSource.clock, "Clock and calendar"] as const] : []),
@@ -87,10 +109,18 @@ function Tariff({ params, can }: MeterProps) {
             <Select
               {...bind("source")}
               label="Tariff source"
+              isLocked={isLocked.write("TARIFF_SOURCE")}
               hint={`Tariff ${tariff} is active`}
               choices={source === undefined ? [[undefined, "Leave as it is"], ...sources] : sources}
             />
-            {takesTariff(draft.source) && <Select {...bind("tariff")} label="Active tariff" choices={TARIFFS} />}
+            {takesTariff(draft.source) && (
+              <Select
+                {...bind("tariff")}
+                label="Active tariff"
+                isLocked={isLocked.write("TARIFF_ACTIVE")}
+                choices={TARIFFS}
+              />
+            )}
             {takesInputs(draft.source) && (
               <Group title="Tariff for each state of the inputs">
                 {draft.inputconfig.map((_, index) => (
@@ -98,6 +128,7 @@ function Tariff({ params, can }: MeterProps) {
                     key={index}
                     {...bindParts(bind("inputconfig"))(index)}
                     label={INPUT_STATES[index] ?? ""}
+                    isLocked={isLocked.write("tariff-inputs")}
                     choices={TARIFFS}
                   />
                 ))}
@@ -115,7 +146,7 @@ function Tariff({ params, can }: MeterProps) {
   );
 }
 
-function Resettable({ params, can }: MeterProps) {
+function Resettable({ params, can, isLocked }: MeterProps) {
   const registers = useGet("GET /meters/:serial/energy/resettable", { params });
   const rows = RESETTABLE.filter(({ id }) => can.reset(id)).map(({ id, unit, place }) => ({
     id,
@@ -147,6 +178,7 @@ function Resettable({ params, can }: MeterProps) {
                 <div key={id} class="pick">
                   <Check
                     label={quantityName(id).replace(/^Resettable (.)/, (_, first) => first.toUpperCase())}
+                    isLocked={isLocked.reset(id)}
                     value={Boolean(bind(key).value)}
                     onChange={bind(key).onChange}
                   />
@@ -161,7 +193,7 @@ function Resettable({ params, can }: MeterProps) {
   );
 }
 
-function Factors({ params, can }: MeterProps) {
+function Factors({ params, can, isLocked }: MeterProps) {
   const factors = useGet("GET /meters/:serial/energy/conversionfactor", { params });
   return (
     <Card title="Conversion factors">
@@ -179,11 +211,12 @@ function Factors({ params, can }: MeterProps) {
           return (
             <Form initial={initial} send={send}>
               {(bind) =>
-                rows.map(({ key, label, max }) => (
+                rows.map(({ key, label, max, id }) => (
                   <NumberField
                     key={key}
                     {...bindParts(bind("conversionfactor"))(key)}
                     label={label}
+                    isLocked={isLocked.write(id)}
                     decimal
                     min={0}
                     max={max}
@@ -198,18 +231,30 @@ function Factors({ params, can }: MeterProps) {
   );
 }
 
-const CARDS = [
-  [Clock, (can: Can) => can.write("CLOCK")],
-  [Ratios, (can: Can) => can.write(...idsOf(RATIOS))],
-  [Tariff, (can: Can) => can.write("TARIFF_ACTIVE", "TARIFF_SOURCE")],
-  [Factors, (can: Can) => can.write(...idsOf(FACTORS))],
-  [Resettable, (can: Can) => can.reset(...idsOf(RESETTABLE))],
-] as const;
+/** Each card, with what it writes or resets. */
+const CARDS: readonly { Content: ComponentType<MeterProps>; access: "write" | "reset"; ids: readonly QuantityId[] }[] =
+  [
+    { Content: Clock, access: "write", ids: ["CLOCK"] },
+    { Content: Ratios, access: "write", ids: idsOf(RATIOS) },
+    { Content: Tariff, access: "write", ids: ["TARIFF_ACTIVE", "TARIFF_SOURCE"] },
+    { Content: Factors, access: "write", ids: idsOf(FACTORS) },
+    { Content: Resettable, access: "reset", ids: idsOf(RESETTABLE) },
+  ];
 
 export function hasGeneralSettings(can: Can): boolean {
-  return CARDS.some(([, isShown]) => isShown(can));
+  return CARDS.some(({ access, ids }) => can[access](...ids));
 }
 
 export function General(props: MeterProps) {
-  return <>{CARDS.map(([Content, isShown], index) => isShown(props.can) && <Content key={index} {...props} />)}</>;
+  const { can, isLocked } = props;
+  return CARDS.map(({ Content, access, ids }, index) => {
+    const offered = ids.filter((id) => can[access](id));
+    return (
+      offered.length > 0 && (
+        <Lock key={index} when={offered.every((id) => isLocked[access](id))}>
+          <Content {...props} />
+        </Lock>
+      )
+    );
+  });
 }

@@ -1,7 +1,9 @@
+import type { Feature } from "../../../model/catalogue/parameters";
 import { findPage, href } from "../../router";
 import { Tabs } from "../../ui/layout";
 import { Empty } from "../../ui/load";
 import type { MeterProps, MeterSubpage } from "../meter/context";
+import { Lock } from "../meter/lock";
 import { Alarms } from "./alarms";
 import { Calendar } from "./calendar";
 import { DemandSettings, LoadProfileSettings, PreviousValuesSettings } from "./data-logs";
@@ -40,6 +42,14 @@ const PAGES: readonly MeterSubpage[] = [
   { name: "alarms", label: "Alarms", Content: Alarms, isShown: ({ can }) => can.write("alarms") },
 ];
 
+/** The pages whose forms all write one feature. The others lock their forms one by one. */
+const WHOLE_PAGES: Record<string, Feature> = {
+  tariff: "calendar",
+  io: "port-functions",
+  pulse: "pulse-outputs",
+  alarms: "alarms",
+};
+
 export function settingsPages(props: MeterProps) {
   return PAGES.filter(({ isShown }) => isShown(props));
 }
@@ -48,6 +58,8 @@ export function MeterSettings(props: MeterProps) {
   const [name, ...rest] = props.rest;
   const pages = settingsPages(props);
   const { name: current = "", Content } = findPage(pages, name) ?? {};
+  const feature = current === "tariff" && rest[0] === "special" ? "special-days" : WHOLE_PAGES[current];
+  const isLocked = feature !== undefined && props.isLocked.write(feature);
   const link = (page: string) => href("meters", props.meter.serial, "settings", page);
   return (
     <>
@@ -58,7 +70,9 @@ export function MeterSettings(props: MeterProps) {
         tabs={pages.map((page) => ({ href: link(page.name), label: page.label }))}
       />
       <div class="cards">
-        {Content ? <Content {...props} rest={rest} /> : <Empty>This meter has no such settings.</Empty>}
+        <Lock when={isLocked}>
+          {Content ? <Content {...props} rest={rest} /> : <Empty>This meter has no such settings.</Empty>}
+        </Lock>
       </div>
     </>
   );

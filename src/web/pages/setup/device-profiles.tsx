@@ -14,9 +14,9 @@ import { pluralize } from "../../words";
 type Device = Reply<"GET /ext/devices">["devices"][number];
 type DeviceWithText = Reply<"GET /ext/devices/:maker/:model">;
 
-const LIST = href("segment", "devices");
+const LIST = href("setup", "devices");
 
-export const profileLink = (id: string) => <a href={href("segment", "devices", id)}>{id}</a>;
+export const profileLink = (id: string) => <a href={href("setup", "devices", id)}>{id}</a>;
 
 const busOf = ({ driver }: Device) => drivers.value.find(({ id }) => id === driver)?.label ?? driver;
 const refreshUsers = () => Promise.all([refreshDrivers(), refreshMeters()]);

@@ -1,4 +1,5 @@
 import type { SectionPage } from "../../ui/section";
+import { Commissioning } from "./commissioning";
 import { DeviceProfiles } from "./device-profiles";
 import { GatewayFirmware } from "./gateway-firmware";
 import { GatewaySettings } from "./gateway-settings";
@@ -8,10 +9,11 @@ import { Registration } from "./registration";
 import { Scan } from "./scan";
 import { Users } from "./users";
 
-export const SEGMENT_PAGES: readonly SectionPage[] = [
+export const SETUP_PAGES: readonly SectionPage[] = [
   { name: "ports", title: "Ports", Content: Ports },
   { name: "scan", title: "Device scan", Content: Scan },
   { name: "meters", title: "Device registration", Content: Registration },
+  { name: "report", title: "Commissioning report", Content: Commissioning },
   { name: "devices", title: "Device profiles", Content: DeviceProfiles },
   { name: "users", title: "User management", Content: Users },
   { name: "settings", title: "Gateway settings", Content: GatewaySettings },

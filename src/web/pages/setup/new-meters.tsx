@@ -7,16 +7,21 @@ import { Action } from "../../ui/action";
 import { TextField } from "../../ui/fields";
 import { Card } from "../../ui/layout";
 import { Empty } from "../../ui/load";
-import { pluralize } from "../../words";
+import { useFirst } from "../../ui/long-list";
+import { WhenSeen } from "../../ui/when-seen";
+import { capitalize, pluralize } from "../../words";
+import { FoundReading } from "./found-reading";
 import { NameFields, type Names } from "./registration";
 
 type Found = Reply<"GET /ext/scanned">["meters"][number];
 
-/** A block of flats has hundreds of neighbours on the air. */
-const MAX_SHOWN = 50;
+/** A block of flats has hundreds of meters, and as many neighbours on the air. */
+const PAGE = 20;
+/** With more meters than this, they can be searched. */
+const FEW = 10;
 
 function factsOf({ port, address, maker, medium, signal_dbm, needs_key, heard_seconds_ago }: Found): string {
-  if (heard_seconds_ago === undefined) return `${portName(port)}, address ${address}`;
+  if (heard_seconds_ago === undefined) return `${capitalize(medium)} · ${portName(port)}, address ${address}`;
   const minutes = Math.floor(heard_seconds_ago / 60);
   const heard = minutes === 0 ? "just heard" : `heard ${pluralize(minutes, "minute")} ago`;
   const signal = signal_dbm !== undefined && `${signal_dbm} dBm`;
@@ -38,26 +43,41 @@ export function NewMeters({ found, changed }: { found: readonly Found[]; changed
     return () => dirtyForms.delete(setNames);
   }, [hasNames]);
   const add = async (chosen: readonly Found[]) => {
+    const failures: string[] = [];
     try {
       for (const { serial } of chosen) {
         const { alias, location } = names[serial] ?? {};
         const key = keys[serial]?.trim() || undefined;
-        await api("PUT /meters", { body: { serial, alias: alias || undefined, location: location || undefined, key } });
+        const body = { serial, alias: alias || undefined, location: location || undefined, key };
+        await api("PUT /meters", { body }).catch(({ message }) =>
+          failures.push(`${serial}: ${message.replace(/^alias/, "its name")}.`),
+        );
       }
     } finally {
       await refreshMeters();
       changed();
     }
+    const added =
+      chosen.length > 1
+        ? [`${pluralize(chosen.length - failures.length, "meter")} added, and ${failures.length} not.`]
+        : [];
+    if (failures.length > 0) throw new Error([...added, ...failures.slice(0, 3)].join(" "));
   };
+  const { shown, more } = useFirst(matching, PAGE, "meter");
   const entry = (meter: Found) => {
     const { serial, needs_key } = meter;
     const forget = () => api("DELETE /meters/scanned", { body: { deletescanned: [{ serial }] } }).then(changed);
     return (
       <fieldset key={serial} class="found" aria-label={serial}>
-        <p>
+        <div>
           <strong>{serial}</strong>
-          <span class="muted">{factsOf(meter)}</span>
-        </p>
+          <p class="muted">{factsOf(meter)}</p>
+          {meter.heard_seconds_ago === undefined && (
+            <WhenSeen class="found-reading">
+              <FoundReading serial={serial} medium={meter.medium} />
+            </WhenSeen>
+          )}
+        </div>
         <div class="fields">
           <NameFields
             name=""
@@ -92,13 +112,13 @@ export function NewMeters({ found, changed }: { found: readonly Found[]; changed
   );
   return (
     <Card wide title="New meters" aside={addAll}>
-      {(found.length > MAX_SHOWN / 5 || search) && (
+      {(found.length > FEW || search) && (
         <div class="fields">
           <TextField name="search" label="Find" hint="By number or medium" value={search} onChange={setSearch} />
         </div>
       )}
-      {matching.slice(0, search ? MAX_SHOWN : MAX_SHOWN + scanned.length).map(entry)}
-      {matching.length > MAX_SHOWN + scanned.length && <p class="muted">There are more. Find yours by its number.</p>}
+      {shown.map(entry)}
+      {more}
       {found.length === 0 && <Empty>No new meters. Those that a scan finds, or that are heard, appear here.</Empty>}
     </Card>
   );

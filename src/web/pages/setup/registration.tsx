@@ -14,6 +14,7 @@ import { SettingFields, type SettingsDraft, settingChanges } from "../../ui/sett
 import { MoveMeter } from "../locations/move";
 import { type Stay, staysOf } from "../locations/stays";
 import { MeterAddress } from "./meter-address";
+import { NameImport } from "./name-import";
 
 export type Registered = Reply<"GET /ext/registry">["meters"][number];
 export type Names = Pick<Registered, "alias" | "location">;
@@ -52,7 +53,8 @@ function Editor({ meter: { serial, alias, driver, address }, moveCard, reload }:
     api("POST /meters/:serial", { params, body }).then(refreshMeters).then(reload);
   const facts = driverOf(driver);
   const fields = facts?.meter_settings ?? [];
-  const takesAddress = useStore(liveMeters)?.find((each) => each.serial === serial)?.takes_address;
+  const { takes_address: takesAddress, point: pointId } =
+    useStore(liveMeters)?.find((each) => each.serial === serial) ?? {};
   const onRelocated = () => refreshMeters().then(reload).then(settings.reload);
   const withoutSecrets = Object.fromEntries(fields.filter(({ secret }) => secret).map(({ key }) => [key, null]));
   const sendOptions = ({ options }: { options: SettingsDraft }, before: { options: SettingsDraft }) =>
@@ -61,11 +63,11 @@ function Editor({ meter: { serial, alias, driver, address }, moveCard, reload }:
     await api("DELETE /meters/:serial", { params, body: {} });
     await refreshMeters();
     reload();
-    redirect(href("segment", "meters"));
+    redirect(href("setup", "meters"));
   };
   const removal = {
     title: `Remove ${alias || serial}?`,
-    text: "The gateway forgets its name, its settings and who has access to it. Nothing in the meter is erased.",
+    text: "It is no longer read, and its settings are forgotten. Its history stays. If another meter takes its place, use Replace meter instead.",
     confirmLabel: "Remove meter",
   };
   const removeButton = (
@@ -80,8 +82,21 @@ function Editor({ meter: { serial, alias, driver, address }, moveCard, reload }:
   );
   return (
     <>
-      <Card title={serial} aside={<a href={href("segment", "meters")}>All meters</a>}>
-        <Form initial={{ alias }} send={(names) => update(names)} extraButtons={removeButton}>
+      <Card title={serial} aside={<a href={href("setup", "meters")}>All meters</a>}>
+        <Form
+          initial={{ alias }}
+          send={(names) => update(names)}
+          extraButtons={
+            <>
+              {pointId !== undefined && (
+                <a class="button" href={href("points", pointId)}>
+                  Replace meter
+                </a>
+              )}
+              {removeButton}
+            </>
+          }
+        >
           {(bind) => <TextField {...bind("alias")} label="Name" maxLength={21} />}
         </Form>
       </Card>
@@ -114,7 +129,7 @@ function Editor({ meter: { serial, alias, driver, address }, moveCard, reload }:
 }
 
 function meterLink({ serial, alias }: { serial: string; alias: string }) {
-  return <a href={href("segment", "meters", serial)}>{alias || serial}</a>;
+  return <a href={href("setup", "meters", serial)}>{alias || serial}</a>;
 }
 
 /** `stays` are the last of each removed meter. */
@@ -165,7 +180,7 @@ export function Registration({ chosen }: { chosen?: string }) {
     ]);
     const none = (
       <Empty>
-        No meter is registered. <a href={href("segment", "scan")}>Scan for meters</a>
+        No meter is registered. <a href={href("setup", "scan")}>Scan for meters</a>
       </Empty>
     );
     return (
@@ -181,6 +196,7 @@ export function Registration({ chosen }: { chosen?: string }) {
   return (
     <div class="cards">
       <Loaded request={registry}>{content}</Loaded>
+      {!stay && Boolean(registry.value?.meters.length) && <NameImport onImported={reload} />}
       {!stay && removed.length > 0 && <RemovedMeters stays={removed} />}
       <LocationSuggestions meters={stays} />
     </div>

@@ -3,6 +3,7 @@ import { type Driver, driverOf, portName } from "../../drivers";
 import { Check, NumberField, Select, TextField } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
 import { SettingFields, type SettingsDraft } from "../../ui/setting-fields";
+import type { ScanPart } from "./nothing-found";
 import type { Port } from "./ports/port";
 
 type Mode = Driver["scan"]["modes"][number];
@@ -128,7 +129,15 @@ function PortPlan({ of, ...bound }: Bound<Plan> & { of: Scannable }) {
 }
 
 /** `chosen` is the id of the one port to begin with. Without it, all are ticked. */
-export function ScanForm({ ports, chosen, started }: { ports: readonly Port[]; chosen?: string; started(): void }) {
+export function ScanForm({
+  ports,
+  chosen,
+  started,
+}: {
+  ports: readonly Port[];
+  chosen?: string;
+  started(parts: Record<string, ScanPart>): void;
+}) {
   const all = ports.map((port) => ({ port, driver: driverOf(port.driver) as Driver }));
   const isKnown = ports.some(({ id }) => id === chosen);
   const initial = Object.fromEntries(
@@ -140,13 +149,19 @@ export function ScanForm({ ports, chosen, started }: { ports: readonly Port[]; c
     return Map.groupBy(ticked, ({ driver }) => driver.bus);
   };
   const send = async (plans: Record<string, Plan>) => {
-    const body: Record<string, unknown> = {};
+    const body: Record<string, ScanPart[]> = {};
     for (const [bus, group] of tickedByBus(plans)) {
       body[bus] = group.map(({ port }) => partOf(port.id, plans[port.id] as Plan));
     }
     if (Object.keys(body).length === 0) throw new Error("Tick at least one port.");
     await api("POST /meters/scanned", { body });
-    started();
+    started(
+      Object.fromEntries(
+        Object.values(body)
+          .flat()
+          .map((part) => [part.port, part]),
+      ),
+    );
   };
   /** A port's place in the request, which is how the gateway's errors name its fields. */
   const pathOf = (each: Scannable, plans: Record<string, Plan>) =>

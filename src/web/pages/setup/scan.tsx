@@ -5,20 +5,36 @@ import { href } from "../../router";
 import { Action } from "../../ui/action";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
-import { capitalize } from "../../words";
+import { capitalize, pluralize } from "../../words";
 import { AddByAddress, takesAddresses, type Wanted } from "./add-by-address";
 import { KeyImport } from "./key-import";
+import { NameImport } from "./name-import";
 import { NewMeters } from "./new-meters";
+import { NothingFound, type ScanPart } from "./nothing-found";
 import { PermittedMeters } from "./permitted";
+import type { Port } from "./ports/port";
 import { LocationSuggestions } from "./registration";
 import { ScanForm } from "./scan-form";
 
 const POLL_MS = 400;
 const LISTEN_POLL_MS = 3000;
 
-function Progress({ round, propose }: { round: number; propose(wanted: Wanted): void }) {
+interface ProgressProps {
+  /** What this page last asked of each port. */
+  parts: Record<string, ScanPart>;
+  ports: readonly Port[];
+  started(parts: Record<string, ScanPart>): void;
+  propose(wanted: Wanted): void;
+}
+
+function Progress({ parts, ports, started, propose }: ProgressProps) {
   const scan = useGet("GET /ext/scan", {}, ({ state }) => state === "running" && POLL_MS);
-  useEffect(scan.reload, [round]);
+  useEffect(scan.reload, [parts]);
+  const advice = (portId: string) => {
+    const port = ports.find(({ id }) => id === portId);
+    const part = parts[portId];
+    return port && part && <NothingFound port={port} part={part} started={started} />;
+  };
   const { state } = scan.value ?? {};
   const aside = state === "running" && <Action run={() => api("DELETE /ext/scan")}>Cancel scan</Action>;
   return (
@@ -34,6 +50,7 @@ function Progress({ round, propose }: { round: number; propose(wanted: Wanted): 
               <span>{portName(bus)}</span>
               <progress value={progress} aria-label={`Scan of ${portName(bus)}`} />
               <span class="muted">{found.length} found</span>
+              {state === "done" && found.length + unnamed.length === 0 && advice(bus)}
               {moves.map((move) => (
                 <small key={move}>{move}, and keeps its name and history. Check that its reading fits.</small>
               ))}
@@ -69,12 +86,12 @@ export function Scan({ chosen }: { chosen?: string }) {
   useEffect(() => {
     if (isListening) list.reload();
   }, [isListening]);
-  const [round, setRound] = useState(0);
+  const [parts, setParts] = useState<Record<string, ScanPart>>({});
   const [proposed, setProposed] = useState<Wanted>();
   const addressed = known.value?.ports.filter(takesAddresses) ?? [];
-  const started = () => {
+  const started = (asked: Record<string, ScanPart>) => {
     list.reload();
-    setRound(round + 1);
+    setParts(asked);
   };
   const changed = () => {
     list.reload();
@@ -89,16 +106,27 @@ export function Scan({ chosen }: { chosen?: string }) {
               <ScanForm key={chosen} ports={ports} chosen={chosen} started={started} />
             ) : (
               <Empty>
-                This gateway has no port yet. <a href={href("segment", "ports")}>Add a port</a>
+                This gateway has no port yet. <a href={href("setup", "ports")}>Add a port</a>
               </Empty>
             )
           }
         </Loaded>
       </Card>
-      {list.value?.state && <Progress round={round} propose={setProposed} />}
+      {list.value?.state && (
+        <Progress parts={parts} ports={known.value?.ports ?? []} started={started} propose={setProposed} />
+      )}
       <Loaded request={list}>
         {({ meters }) => <NewMeters found={meters.filter(({ registered }) => !registered)} changed={changed} />}
       </Loaded>
+      {Boolean(registry.value?.meters.length) && (
+        <p class="notice information">
+          <span>{`${pluralize(registry.value?.meters.length ?? 0, "meter")} added so far. When all are, check them and hand over the report.`}</span>
+          <a class="button" href={href("setup", "report")}>
+            Check and report
+          </a>
+        </p>
+      )}
+      {Boolean(list.value?.meters.length) && <NameImport onImported={changed} />}
       {addressed.length > 0 && (
         <AddByAddress key={JSON.stringify(proposed)} ports={addressed} proposed={proposed} onAdded={changed} />
       )}

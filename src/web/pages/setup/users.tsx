@@ -1,3 +1,4 @@
+import { useState } from "preact/hooks";
 import { api, type Body } from "../../api";
 import { refreshMeters } from "../../live";
 import { groupByLocation } from "../../meter-order";
@@ -8,6 +9,7 @@ import { Check, Select, TextField } from "../../ui/fields";
 import { type Bound, bindParts, changedFields, Form } from "../../ui/form";
 import { Card, Tabs } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
+import { useFirst } from "../../ui/long-list";
 import { NewPassword, NO_PASSWORD } from "../../ui/password-fields";
 import { pluralize } from "../../words";
 import { OwnPassword } from "../account";
@@ -23,6 +25,7 @@ interface Site {
 }
 
 const NEW_USER_TAB = "+";
+const MAX_LOCATIONS_SHOWN = 12;
 const LEVELS = [
   ["No Access", "No access"],
   ["View Only", "View only"],
@@ -45,6 +48,7 @@ async function sendRights(name: string, rights: Rights, before: Rights): Promise
 function RightsFields({ site, ...bound }: Bound<Rights> & { site: Site }) {
   const { value, onChange } = bound;
   const bind = bindParts(bound);
+  const [search, setSearch] = useState("");
   const location = ([name, metersThere]: [string, Registered[]]) => {
     const levels = [...new Set(metersThere.map(({ serial }) => value[serial]))];
     const setAll = (level?: Level | "Mixed") => {
@@ -73,6 +77,14 @@ function RightsFields({ site, ...bound }: Bound<Rights> & { site: Site }) {
     );
   };
   const admin = bind(site.gateway);
+  const all = groupByLocation(site.meters);
+  const hasAccess = (there: Registered[]) => there.some(({ serial }) => value[serial] !== "No Access");
+  const isSought = ([name, there]: (typeof all)[number]) =>
+    search ? name.toLowerCase().includes(search.trim().toLowerCase()) : hasAccess(there);
+  const isMany = all.length > MAX_LOCATIONS_SHOWN;
+  const { shown, more } = useFirst(isMany ? all.filter(isSought) : all, MAX_LOCATIONS_SHOWN, "location");
+  const setEverywhere = (level: Level) => () =>
+    onChange({ ...value, ...Object.fromEntries(site.meters.map(({ serial }) => [serial, level])) });
   return (
     <>
       <Check
@@ -80,7 +92,28 @@ function RightsFields({ site, ...bound }: Bound<Rights> & { site: Site }) {
         value={admin.value === "Configure"}
         onChange={(isOn) => admin.onChange(isOn ? "Configure" : "No Access")}
       />
-      {groupByLocation(site.meters).map(location)}
+      {isMany && (
+        <>
+          <TextField
+            name="search"
+            label="Find a location"
+            wide
+            hint="Those with access are listed"
+            value={search}
+            onChange={setSearch}
+          />
+          <div class="buttons">
+            Everywhere:
+            {LEVELS.map(([level, label]) => (
+              <button key={level} type="button" onClick={setEverywhere(level)}>
+                {label}
+              </button>
+            ))}
+          </div>
+        </>
+      )}
+      {shown.map(location)}
+      {more}
     </>
   );
 }
@@ -91,7 +124,7 @@ function NewUser({ site, added }: { site: Site; added(): void }) {
     await api("PUT /users", { body: { name, key: password.key } });
     added();
     await sendRights(name, rights, initial.rights);
-    redirect(href("segment", "users", name));
+    redirect(href("setup", "users", name));
   };
   return (
     <Card title="Add user">
@@ -130,7 +163,7 @@ function ExistingUser({ name, site, removed }: { name: string; site: Site; remov
   const remove = async () => {
     await api("DELETE /users/:user", { params, body: {} });
     removed();
-    redirect(href("segment", "users"));
+    redirect(href("setup", "users"));
   };
   const removal = {
     title: `Remove ${name}?`,
@@ -180,7 +213,7 @@ export function Users({ chosen = user.value?.name ?? NEW_USER_TAB }: { chosen?: 
   const registry = useGet("GET /ext/registry");
   const gateway = useGet("GET /gateway");
   const tab = (name: string) => ({
-    href: href("segment", "users", name),
+    href: href("setup", "users", name),
     label: name === NEW_USER_TAB ? "+ Add user" : name,
   });
   const editor = (site: Site) =>

@@ -1,3 +1,4 @@
+import { endOfSession } from "../../session";
 import { download } from "../../transfers";
 import { Check, TextField } from "../../ui/fields";
 import { FileField } from "../../ui/file-field";
@@ -7,6 +8,7 @@ import { useUpload } from "../../ui/upload";
 
 const MIN_PASSPHRASE_LENGTH = 12;
 const MAX_BACKUP_MIB = 1024;
+const RESTORED = "The backup is restored, and the gateway has restarted with it. Log in as a user from the backup.";
 const PASSWORD_INPUT = { type: "password", autocomplete: "new-password" } as const;
 const NEW_BACKUP = { passphrase: "", again: "", history: true };
 const NO_BACKUP = { file: undefined as File | undefined, passphrase: "", history: true };
@@ -27,7 +29,10 @@ export function Backup() {
   const make = ({ passphrase, history }: typeof NEW_BACKUP) =>
     download("POST /ext/backup", { body: { passphrase, history } });
   const restore = ({ file, passphrase, history }: typeof NO_BACKUP) =>
-    upload(file, { headers: { "X-Passphrase": encodeURIComponent(passphrase) }, query: { history: String(history) } });
+    upload(file, {
+      headers: { "X-Passphrase": encodeURIComponent(passphrase) },
+      query: { history: String(history) },
+    }).then(() => endOfSession.set(RESTORED));
   return (
     <div class="cards">
       <Card title="Make a backup">

@@ -57,7 +57,7 @@ function MqttForm({ settings, reload }: { settings: Reply<"GET /ext/mqtt">; relo
             <TextField
               {...bind("url")}
               label="Broker"
-              hint="mqtt://host:1883, or mqtts://host:8883 for TLS"
+              hint="Its host, or for TLS mqtts://host:8883"
               required={enabled}
               wide
             />

@@ -81,7 +81,7 @@ export function PortCard({ port, result, test, changed }: Props) {
       {origin === "config" && <p class="muted">It is set in the config file or by a flag, and is changed there.</p>}
       <div class="buttons port-buttons" ref={buttons}>
         {open && (
-          <a class={port.meters === 0 ? "button primary" : "button"} href={href("segment", "scan", id)}>
+          <a class={port.meters === 0 ? "button primary" : "button"} href={href("setup", "scan", id)}>
             Scan
           </a>
         )}
@@ -93,7 +93,7 @@ export function PortCard({ port, result, test, changed }: Props) {
         )}
         {origin === "api" && (
           <>
-            <a class="button" href={href("segment", "ports", id)}>
+            <a class="button" href={href("setup", "ports", id)}>
               Edit
             </a>
             <Action kind="danger" confirm={removalQuestion(port)} successMessage={`${id} is removed.`} run={remove}>

@@ -25,9 +25,9 @@ export function Ports({ chosen }: { chosen?: string }) {
   const content = ({ ports, adapters }: { ports: Port[]; adapters: Adapter[] }) => {
     const edited = ports.find(({ id, origin }) => id === chosen && origin === "api");
     if (edited) {
-      const savedAndBack = (id: string) => saved(id).then(() => redirect(href("segment", "ports")));
+      const savedAndBack = (id: string) => saved(id).then(() => redirect(href("setup", "ports")));
       return (
-        <Card wide title={`Edit ${edited.id}`} aside={<a href={href("segment", "ports")}>All ports</a>}>
+        <Card wide title={`Edit ${edited.id}`} aside={<a href={href("setup", "ports")}>All ports</a>}>
           <PortForm key={edited.id} port={edited} ports={ports} adapters={adapters} saved={savedAndBack} />
         </Card>
       );
