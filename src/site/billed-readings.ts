@@ -35,22 +35,28 @@ function addUp(tariffs: readonly BillingRow[], total: BillingRow): boolean {
   return Math.abs(approximate(values.reduce(add)) - approximate(total.value)) <= slack;
 }
 
-/** Of one meter's rows, those to bill: its totals, or if the price has tariffs, the tariffs that make them up. */
-function rowsToBill(rows: readonly BillingRow[], isByTariff: boolean): BillingRow[] {
+/** The register that tells what was used. One that has a value in the span goes first. */
+function usedKeyIn(rows: readonly BillingRow[]): string | undefined {
+  const among = (some: readonly BillingRow[]) =>
+    usedKey(
+      some.map(({ key }) => key),
+      rows[0]?.meter.medium ?? "",
+    );
+  return among(rows.filter(({ value }) => value)) ?? among(rows);
+}
+
+/** A generator's meter may be wired either way round. Its larger register is what it has made. */
+function generatorKeys(rows: readonly BillingRow[]): { made?: string; used?: string } {
+  const forward = usedKeyIn(rows);
+  const size = (wanted?: string) =>
+    Math.max(0, ...rows.filter(({ key }) => key === wanted).map(({ end }) => (end ? approximate(end.value) : 0)));
+  return size(forward) > size(FED_IN_KEY) ? { made: forward, used: FED_IN_KEY } : { made: FED_IN_KEY, used: forward };
+}
+
+/** Of one meter's rows, those to bill: the totals of `key`, or if the price has tariffs, the tariffs that make them up. */
+function rowsToBill(rows: readonly BillingRow[], key: string | undefined, isByTariff: boolean): BillingRow[] {
   const [first] = rows;
-  const key = usedKey(
-    rows.filter(({ value }) => value).map((row) => row.key),
-    first?.meter.medium ?? "",
-  );
-  const totals = rows.filter(
-    (row) =>
-      row.key ===
-      (key ??
-        usedKey(
-          rows.map((each) => each.key),
-          first?.meter.medium ?? "",
-        )),
-  );
+  const totals = rows.filter((row) => row.key === key);
   if (totals.length === 0) {
     const reason = rows.some((row) => row.key === FED_IN_KEY)
       ? "it counts only what is fed in, which is not billed"
@@ -117,10 +123,14 @@ export async function billedReadings(point: MeteringPoint, span: Span, isByTarif
   const readings: BilledReading[] = [];
   const gaps: string[] = [];
   for (const { pointId, share } of parts) {
-    const name = points.nameOf(points.get(pointId));
+    const part = points.get(pointId);
+    const name = points.nameOf(part);
+    // As in reports, a generator in a formula stands for what it has made.
+    const keyIn = (own: readonly BillingRow[]) =>
+      part.isGenerator ? generatorKeys(own)[isVirtual(point) ? "made" : "used"] : usedKeyIn(own);
     const rows = await billingRows(history, metersAt.get(pointId) ?? [], span);
     const chosen = [...Map.groupBy(rows, ({ meter }) => meter.serial).values()].flatMap((own) =>
-      rowsToBill(own, isByTariff),
+      rowsToBill(own, keyIn(own), isByTariff),
     );
     const inOrder = chosen.toSorted((left, right) => (left.start?.time ?? 0) - (right.start?.time ?? 0));
     readings.push(...inOrder.map((row) => billedReading(row, name, isOne(share) ? undefined : share)));
