@@ -60,7 +60,10 @@ export class Tenants {
     points.get(tenancy.pointId);
     return store.atomically(() => {
       const previous = this.rivalsOf(tenancy).find(({ from }) => from < tenancy.from);
-      if (previous && endsPrevious) store.tenants.saveTenancy({ ...previous, to: addDays(tenancy.from, -1) });
+      // Ending one that outlasts the new tenancy would leave the days after that with no tenant.
+      const outlasts = previous && daysOf(previous).to > daysOf(tenancy).to;
+      if (previous && endsPrevious && !outlasts)
+        store.tenants.saveTenancy({ ...previous, to: addDays(tenancy.from, -1) });
       return this.saveTenancy(tenancy);
     });
   }
