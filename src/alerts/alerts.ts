@@ -2,6 +2,7 @@ import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import type { Timers } from "../core/timers";
 import type { Alert } from "../model/alerts";
+import { ACCEPTED_AS_NORMAL } from "../model/alerts";
 import type { Store } from "../store/store";
 import { type Condition, type ConditionSources, conditionsNow } from "./conditions";
 import { Post } from "./post";
@@ -107,7 +108,7 @@ export class Alerts {
     if (serial !== undefined && !registry.find(serial)) return "the meter has been removed";
     const isAccepted =
       serial !== undefined && meterHealth.symptoms.accepted(serial).some((each) => key.endsWith(` ${each.key}`));
-    if (isAccepted) return "it has been accepted as normal";
+    if (isAccepted) return ACCEPTED_AS_NORMAL;
     return kind === "silent" ? "it is back" : "it is over";
   }
 

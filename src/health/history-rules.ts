@@ -1,6 +1,8 @@
 // What the stored readings say of a point: water that never stops, and sub-meters that count more than their meter.
+
 import { approximate, formatDecimal, shift, withoutTrailingZeros } from "../core/decimal";
 import type { Symptom, Verdict } from "../model/health";
+import { SUB_METER_EXCESS } from "../model/health";
 import { ALL_TIME, DAY_SECONDS, HOUR_SECONDS, type Span } from "../model/history";
 import type { MeteringPoint } from "../model/site";
 import { Balance, Tree } from "../site/balance";
@@ -9,7 +11,6 @@ import type { FlowReader } from "../site/flows";
 import type { Points } from "../site/points";
 
 const LEAK = "night flow";
-const EXCESS = "sub-meters";
 /** The hours after midnight in which nobody draws water. */
 const NIGHT = { from: 1, to: 5 };
 /** How far sub-meters may be above their meter: a share for the meters' errors, and some steps for their resolution. */
@@ -51,7 +52,7 @@ export async function excessVerdicts(
   now: number,
 ): Promise<Verdict[]> {
   const family = [point, ...points.children(point)];
-  if (family.length === 1) return [{ rule: EXCESS, symptoms: [] }];
+  if (family.length === 1) return [{ rule: SUB_METER_EXCESS, symptoms: [] }];
   const end = now - (now % HOUR_SECONDS);
   const balance = await Balance.read(reader, new Tree(points, family), family, [{ from: end - DAY_SECONDS, to: end }]);
   const rest = balance.rest(point, 0);
@@ -60,10 +61,10 @@ export async function excessVerdicts(
   const steps = amounts.reduce((sum, { exponent }) => sum + SLACK.steps * 10 ** exponent, 0);
   const slack = SLACK.share * Math.max(...amounts.map(approximate)) + steps;
   const symptom: Symptom = {
-    key: EXCESS,
+    key: SUB_METER_EXCESS,
     kind: "wiring",
     headline: "its sub-meters have counted more in a day than it has",
     advice: "check their ratios and factors, what each is fed by, and whether a generator feeds in",
   };
-  return [{ rule: EXCESS, symptoms: approximate(rest.value) < -slack ? [symptom] : [] }];
+  return [{ rule: SUB_METER_EXCESS, symptoms: approximate(rest.value) < -slack ? [symptom] : [] }];
 }

@@ -23,6 +23,9 @@ export interface Limit {
   holdMinutes: number;
 }
 
+/** The ending of an alert that was no fault after all. */
+export const ACCEPTED_AS_NORMAL = "it has been accepted as normal";
+
 export interface Alert {
   id: number;
   /** The same for as long as it has the same cause. */

@@ -1,6 +1,9 @@
 /** What a symptom is about. "values" is for readings that cannot be right, or cannot be billed from. */
 export const SYMPTOM_KINDS = ["wiring", "flag", "values", "leak"] as const;
 
+/** The key of the symptom of a meter whose sub-meters count more than it does. */
+export const SUB_METER_EXCESS = "sub-meters";
+
 /** Something that is wrong with a meter that answers. */
 export interface Symptom {
   /** The same whenever this is found again, so that accepting it lasts. */

@@ -4,12 +4,15 @@ import type { MeteringPoint, Price, Tenancy } from "../model/site";
 import type { StatementLine, StatementReading } from "../model/statement";
 import { type BilledReading, billedReadings, type ReadingSources } from "./billed-readings";
 import { addDays, commonDays, type Days, dayCount, daysOf, monthOf, spanOf } from "./days";
+import { doubleBilling } from "./double-billing";
+import type { MeterFaults } from "./meter-faults";
 import { exact, type Money } from "./money";
 import type { PricedDays, Prices } from "./prices";
 
 interface DraftSources extends ReadingSources {
   prices: Prices;
   money: Money;
+  faults: MeterFaults;
   /** Everybody's. */
   tenancies: readonly Tenancy[];
 }
@@ -35,23 +38,11 @@ export class Draft {
       const own = commonDays(days, daysOf(tenancy));
       if (!own) continue;
       const point = points.get(tenancy.pointId);
-      draft.noteLetSubMeters(point, own);
+      const twice = doubleBilling(point, own, points, tenancies);
+      if (twice) draft.doubts.add(twice);
       for (const period of prices.periods(points.describe(point).medium, own)) await draft.addPeriod(point, period);
     }
     return draft;
-  }
-
-  /** What a sub-meter counts has passed its main meter too, so letting both bills it twice. */
-  private noteLetSubMeters(point: MeteringPoint, days: Days): void {
-    const { points, tenancies } = this.sources;
-    const isLet = ({ id }: MeteringPoint) =>
-      tenancies.some((each) => each.pointId === id && commonDays(daysOf(each), days));
-    const twice = points.below(point).find((each) => !each.isGenerator && isLet(each));
-    if (!twice) return;
-    const advice = "a virtual point can take it out";
-    this.doubts.add(
-      `${points.nameOf(point)} includes ${points.nameOf(twice)}, which is billed by itself too; ${advice}`,
-    );
   }
 
   private async addPeriod(point: MeteringPoint, period: PricedDays): Promise<void> {
@@ -61,7 +52,11 @@ export class Draft {
     const { readings, gaps } = await billedReadings(point, spanOf(period), isByTariff, this.sources);
     this.readings.push(...readings.map(({ shown }) => shown));
     for (const doubt of readings.flatMap(({ doubts }) => doubts)) this.doubts.add(doubt);
-    for (const gap of gaps) this.doubts.add(`${gap} had no meter ${inWords(period)}, so nothing is billed for it`);
+    for (const { shown } of readings) {
+      for (const fault of this.sources.faults.of(shown.serial, spanOf(period)))
+        this.doubts.add(`${shown.point}, meter ${shown.serial}: ${fault}`);
+    }
+    for (const gap of gaps) this.doubts.add(`${gap} had no meter ${inWords(period)}, so no use is billed for it`);
     if (!price) return void this.obstacles.add(`${medium} has no price ${inWords(period)}`);
 
     const known = readings.filter(({ quantity }) => quantity !== undefined);

@@ -8,6 +8,7 @@ import { presentZone } from "../model/zones";
 import type { Store } from "../store/store";
 import { commonDays, type Days, dayAt, dayCount, daysOf } from "./days";
 import { Draft } from "./draft";
+import { MeterFaults } from "./meter-faults";
 import { exact, Money } from "./money";
 import { metersByPoint } from "./placements";
 import type { Points } from "./points";
@@ -110,7 +111,7 @@ export class Statements {
     const draft = await Draft.of(
       tenantId,
       { from, to },
-      { ...deps, money, tenancies, metersAt: metersByPoint(meters) },
+      { ...deps, money, tenancies, faults: new MeterFaults(deps.store, deps.points), metersAt: metersByPoint(meters) },
     );
     const statement = {
       corrects: corrects === undefined ? undefined : this.issued(corrects, [tenantId]).entry.number,
