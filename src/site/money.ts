@@ -28,7 +28,7 @@ export class Money {
 
   get roundingNote(): string {
     const step = formatDecimal({ digits: 1, exponent: this.exponent });
-    return `Each line is rounded to ${step} ${this.currency}, with a half going up. VAT is worked out on the sum of the lines at each rate, and rounded in the same way.`;
+    return `Each line is rounded to ${step} ${this.currency}, with a half going away from zero. VAT is worked out on the sum of the lines at each rate, and rounded in the same way.`;
   }
 
   cost(quantity: Decimal, price: string): string {
