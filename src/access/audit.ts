@@ -3,8 +3,8 @@ import type { Log } from "../core/log";
 import type { AuditEntry, AuditTable } from "../store/audit";
 
 const MAX_TEXT_LENGTH = 1000;
-/** A certificate may hold its key, and a vendor's command a password. */
-const SECRET = /key$|password|passphrase|^token$|^certificate$|^pre_read$/;
+/** A certificate may hold its key, a vendor's command a password, and a webhook's address its secret. */
+const SECRET = /key$|password|passphrase|^token$|^certificate$|^pre_read$|^url$/;
 
 const cut = (text: string) =>
   text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH)}…`.toWellFormed() : text;
