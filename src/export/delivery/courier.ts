@@ -6,7 +6,7 @@ import type { Message, Way } from "../../model/alerts";
 
 /** The wait after a failure doubles from the first to the longest. */
 const RETRY_MS = { first: 10_000, longest: 900_000 };
-/** A message that the other side refuses is tried for about a day. One that cannot reach it is tried without end. */
+/** That many retries take about a day, or less while new messages set them off. One that cannot arrive has no limit. */
 const MAX_REFUSALS = 100;
 
 /** The other side is there, and will not take this message. Later ones may fare better. */
