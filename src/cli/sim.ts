@@ -53,7 +53,8 @@ gives the meter a DLMS tunnel, and faults of the line belong to the coordinator,
 On the EQ bus, key=HEX,auth-key=HEX makes the meter ask for ciphering, and
 authentication=md5, sha1, sha256 or aes makes its password a high-level secret.
 names=short makes it know only short names. On Zigbee, power=battery makes it sleep.
-wiring=ct-reversed, phase-missing, phase-order or default-ratio wires it wrongly.
+On any bus, wiring=ct-reversed, phase-missing, phase-order or default-ratio wires
+the meter wrongly.
 
 MODEL may also be a device profile, by its id or its file. The meter then gives the
 values of the profile's first example, and its main counters count on.
