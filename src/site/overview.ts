@@ -21,7 +21,9 @@ const RATE_KEYS: Record<string, string> = {
   gas: "volume_flow",
 };
 /** The places of the spans that are read of the roots. The hours of today and then of yesterday follow. */
-const [THIS_MONTH, TODAY, LAST_MONTH, LAST_MONTH_SO_FAR, LAST_HOUR, FIRST_HOUR] = [0, 1, 2, 3, 4, 5];
+const [THIS_MONTH, TODAY, LAST_MONTH, THIS_MONTH_SO_FAR, LAST_MONTH_SO_FAR, LAST_HOUR, FIRST_HOUR] = [
+  0, 1, 2, 3, 4, 5, 6,
+];
 
 export interface MediumOverview {
   sort: string;
@@ -34,7 +36,8 @@ export interface MediumOverview {
   today: Tally;
   thisMonth: Tally;
   lastMonth: Tally;
-  /** Last month up to the same day and time. */
+  /** The same number of whole hours from the start of each month, which can be compared. */
+  thisMonthSoFar: Tally;
   lastMonthSoFar: Tally;
   hours: { used: Tally[]; yesterday: Tally[]; made?: Tally[] };
   made?: { rate?: Decimal; today: Tally; thisMonth: Tally };
@@ -63,11 +66,13 @@ function spansAt(now: number) {
   const today = dayAt(now);
   const thisMonth = spanOf(monthOf(today));
   const lastMonth = spanOf(monthOf(today, -1));
-  const soFar = { from: lastMonth.from, to: Math.min(lastMonth.to, lastMonth.from + slotStart(now) - thisMonth.from) };
+  const wholeHours = Math.floor((now - thisMonth.from) / HOUR_SECONDS) * HOUR_SECONDS;
+  const shared = Math.min(wholeHours, lastMonth.to - lastMonth.from);
+  const soFar = [thisMonth, lastMonth].map(({ from }) => ({ from, to: from + shared }));
   const lastHour = { from: slotStart(now) - HOUR_SECONDS, to: slotStart(now) };
   const hours = hoursOf(today);
   const yesterday = hoursOf(addDays(today, -1));
-  const all = [thisMonth, spanOf({ from: today, to: today }), lastMonth, soFar, lastHour, ...hours, ...yesterday];
+  const all = [thisMonth, spanOf({ from: today, to: today }), lastMonth, ...soFar, lastHour, ...hours, ...yesterday];
   return { all, thisMonth, hours, yesterday };
 }
 
@@ -129,6 +134,7 @@ async function overviewOfSort(
     today: used(TODAY),
     thisMonth: used(THIS_MONTH),
     lastMonth: used(LAST_MONTH),
+    thisMonthSoFar: used(THIS_MONTH_SO_FAR),
     lastMonthSoFar: used(LAST_MONTH_SO_FAR),
     hours: {
       used: today.map(used),

@@ -12,11 +12,11 @@ import { DayCurve } from "./day-curve";
 type Medium = Reply<"GET /ext/overview">["media"][number];
 
 /** A comparison with a month that has gaps would mislead. */
-function AgainstLastMonth({ medium: { this_month: now, last_month_so_far: before } }: { medium: Medium }) {
+function AgainstLastMonth({ medium: { this_month_so_far: now, last_month_so_far: before } }: { medium: Medium }) {
   if (!now.value || !Number(before.value) || now.incomplete || before.incomplete) return null;
   return (
     <small class="below">
-      <Change now={Number(now.value)} before={Number(before.value)} /> than by now last month
+      <Change now={Number(now.value)} before={Number(before.value)} /> by this day
     </small>
   );
 }
