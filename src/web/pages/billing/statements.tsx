@@ -30,10 +30,8 @@ function draftCells(draft: Draft, span: Span, currency: string) {
         ? ["warning", "In doubt"]
         : ["information", "Ready"];
   return [
-    <a key="name" href={same ? linkTo(same.id) : draftLink({ tenant, ...span })}>
-      {name}
-    </a>,
     <>
+      <a href={same ? linkTo(same.id) : draftLink({ tenant, ...span })}>{name}</a>{" "}
       <Badge kind={state[0]}>{state[1]}</Badge>
       {problem && <small class="below">{sentence(problem)}</small>}
     </>,
@@ -76,11 +74,10 @@ function Drafts({ today }: { today: string }) {
         {({ drafts: all, currency }) =>
           all.length > 0 ? (
             <Table
-              stacks
               label="Drafts"
-              headings={["Tenant", "", "Total"]}
+              headings={["Tenant", "Total"]}
               rows={all.map((draft) => draftCells(draft, span, currency))}
-              firstNumberColumn={2}
+              firstNumberColumn={1}
             />
           ) : (
             <Empty>
@@ -106,7 +103,9 @@ function Issued() {
     if (statements.length === 0) return <Empty>No statement has been issued yet.</Empty>;
     const rows = statements.map((each) => [
       <>
-        <a href={linkTo(each.id)}>{each.number}</a>
+        <a class="amount" href={linkTo(each.id)}>
+          {each.number}
+        </a>
         {each.corrected_by && <small class="below">{`Corrected by ${each.corrected_by}`}</small>}
       </>,
       <>
