@@ -31,6 +31,7 @@ function TenancyEntry({
 }) {
   const [isOpen, setOpen] = useState(false);
   const params = { id };
+  const verb = to ? "Change" : "End or change";
   const send = async (draft: { from: string; to: string }) => {
     await api("POST /ext/tenancies/:id", { params, body: { from: draft.from, to: draft.to || null } });
     setOpen(false);
@@ -56,10 +57,10 @@ function TenancyEntry({
         type="button"
         class="quiet"
         aria-expanded={isOpen}
-        aria-label={`Change the tenancy of ${name}`}
+        aria-label={`${verb} the tenancy of ${name}`}
         onClick={() => setOpen(!isOpen)}
       >
-        {to ? "Change" : "End or change"}
+        {verb}
       </button>
       {isOpen && (
         <Form initial={{ from, to }} send={send} extraButtons={remove}>
