@@ -54,6 +54,9 @@ export function PointTable({ points, span, heading }: { points: readonly Point[]
   return (
     <>
       <Table label="Metering points" headings={["Meter", heading]} rows={shown.map(cells)} firstNumberColumn={1} />
+      {points.some(({ generator }) => generator) && (
+        <small>Above a generator, the use is what came in plus what was made, less what went out.</small>
+      )}
       {flows.error && <p class="notice error">{capitalize(flows.error.message)}</p>}
       {more}
     </>
