@@ -1,4 +1,4 @@
-import { messageOf, systemReason } from "../../core/errors";
+import { messageOf } from "../../core/errors";
 import type { Gateway } from "../../gateway";
 import type { Message } from "../../model/alerts";
 import type { MailSettings } from "../settings";
@@ -15,12 +15,30 @@ interface SmtpError {
   response?: string;
 }
 
+/** SMTP's reply to a mail that comes without the login that the server wants. */
+const LOGIN_REQUIRED = 530;
+
+/** They are known by their words, since nodemailer puts a code of its own in place of the system's. */
+const CONNECTION_FAULTS: [RegExp, string][] = [
+  [/ECONNREFUSED/, "connection refused"],
+  [/ENOTFOUND/, "unknown host name"],
+  [/self.signed|unable to (get|verify)/, "its certificate is not trusted; give its authority's certificate as ca"],
+  [/altnames/, "its certificate is for another host name"],
+  [/Invalid CA/, "ca is no readable certificate"],
+  [/upgrading connection with STARTTLS/, "it does not offer STARTTLS, so nothing was sent"],
+  [/WRONG_VERSION_NUMBER/, "it does not begin with TLS; try security starttls"],
+  [/Greeting never received/, "it sends no greeting; if it begins with TLS, as on port 465, use security tls"],
+];
+
 function explained(error: unknown, { host, port }: MailSettings): Error {
-  const { code, response = messageOf(error), responseCode } = error as SmtpError;
+  const message = messageOf(error).trim();
+  const { code, response = message, responseCode } = error as SmtpError;
   if (code === "EAUTH") return new Error(`the mail server refuses the login (${response})`);
+  if (responseCode === LOGIN_REQUIRED) return new Error(`the mail server wants a login or TLS first (${response})`);
   if ((code === "EENVELOPE" || code === "EMESSAGE") && responseCode)
     return new Refusal(`the mail server refuses the message (${response})`);
-  return new Error(`the mail server ${host}:${port} cannot be used: ${systemReason(error).trim()}`);
+  const reason = CONNECTION_FAULTS.find(([words]) => words.test(message))?.[1] ?? message;
+  return new Error(`the mail server ${host}:${port} cannot be used: ${reason}`);
 }
 
 export async function sendMail(gateway: Gateway, settings: MailSettings, message: Message): Promise<void> {
