@@ -41,6 +41,12 @@ function explained(error: unknown, { host, port }: MailSettings): Error {
   return new Error(`the mail server ${host}:${port} cannot be used: ${reason}`);
 }
 
+/** One line. A mail program would decode what follows "=?" (RFC 2047), and so show other text than was typed. */
+function subjectLine(text: string): string {
+  const line = text.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, " ").replaceAll("=?", "= ?");
+  return line.slice(0, MAX_SUBJECT_LENGTH).toWellFormed();
+}
+
 export async function sendMail(gateway: Gateway, settings: MailSettings, message: Message): Promise<void> {
   const { host, port, security, username, password, ca, from } = settings;
   const { createTransport } = await import("nodemailer");
@@ -63,10 +69,7 @@ export async function sendMail(gateway: Gateway, settings: MailSettings, message
   const mail = {
     from: { name: "", address: from },
     to: recipients.map((address) => ({ name: "", address })),
-    subject: subject
-      .replace(/\p{Cc}/gu, " ")
-      .slice(0, MAX_SUBJECT_LENGTH)
-      .toWellFormed(),
+    subject: subjectLine(subject),
     text,
     attachments,
     headers: { "Auto-Submitted": "auto-generated" },
