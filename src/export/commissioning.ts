@@ -34,7 +34,7 @@ export function printedCommissioning(
         text: meter.answers ? `${meter.answers.percent} %` : "–",
         note: meter.answers && `of ${meter.answers.requests}`,
       },
-      { text: VERDICT_NAMES[meter.verdict], note: meter.finding },
+      { text: VERDICT_NAMES[meter.verdict], note: meter.finding, isBold: ["fault", "offline"].includes(meter.verdict) },
     ],
   }));
   const name = [gateway.alias, gateway.location].filter(Boolean).join(", ");

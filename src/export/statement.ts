@@ -39,21 +39,23 @@ export function printedStatement(statement: Statement): PrintedDocument {
     issued ? `Issued: ${formats.date(issued)}` : "This draft has not been issued, and is not to be paid.",
     corrects && `It takes the place of statement ${corrects}.`,
   ];
-  const charges: Row[] = [
-    ...lines.map((line) => ({
-      cells: [
-        { text: line.item, note: `${line.point}, ${days(line.from, line.to)}` },
-        `${formats.number(line.quantity)} ${line.unit}`,
-        { text: money(line.price), note: `per ${line.per}` },
-        `${formats.number(line.vat_percent)} %`,
-        money(line.amount),
-      ],
-    })),
-    { cells: ["Without VAT", "", "", "", money(statement.net)] },
-    ...vat.map(({ percent, net, amount }) => ({
-      cells: [`VAT of ${formats.number(percent)} % on ${money(net)}`, "", "", "", money(amount)],
-    })),
-    { cells: ["Total", "", "", "", money(statement.total)], isBold: true },
+  const charges = lines.map((line) => ({
+    cells: [
+      { text: line.item, note: `${line.point}, ${days(line.from, line.to)}` },
+      `${formats.number(line.quantity)} ${line.unit}`,
+      { text: money(line.price), note: `per ${line.per}` },
+      `${formats.number(line.vat_percent)} %`,
+      money(line.amount),
+    ],
+  }));
+  const sumRow = (name: string, amount: string): Row => ({
+    cells: [name, "", "", "", money(amount)],
+    staysWithPrevious: true,
+  });
+  const sums = [
+    sumRow("Without VAT", statement.net),
+    ...vat.map(({ percent, net, amount }) => sumRow(`VAT of ${formats.number(percent)} % on ${money(net)}`, amount)),
+    { ...sumRow("Total", statement.total), isBold: true },
   ];
   const numberColumn = (heading: string, weight: number) => ({ heading, weight, isNumber: true });
   const doubtBlocks: Block[] = [
@@ -74,7 +76,7 @@ export function printedStatement(statement: Statement): PrintedDocument {
         numberColumn("VAT", 2.2),
         numberColumn("Amount", 4.8),
       ],
-      rows: charges,
+      rows: [...charges, ...sums],
     },
     { kind: "heading", text: "Readings" },
     {

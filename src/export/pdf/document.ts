@@ -2,6 +2,7 @@
 export interface Cell {
   text: string;
   note?: string;
+  isBold?: boolean;
 }
 
 export interface Column {
@@ -16,6 +17,8 @@ export interface Row {
   isBold?: boolean;
   /** Small print under the whole row. */
   remark?: string;
+  /** No page begins with it, so that a total is never alone on its page. */
+  staysWithPrevious?: boolean;
 }
 
 export type Block =
@@ -26,7 +29,7 @@ export type Block =
 /** What a PDF says, with no layout. Its texts may have several lines. */
 export interface PrintedDocument {
   title: string;
-  /** It stands at the foot of each page. */
+  /** It stands at the foot of each page, cut to one line. */
   footer: string;
   isLandscape?: boolean;
   blocks: Block[];

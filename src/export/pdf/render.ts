@@ -3,11 +3,12 @@ import fontkit from "@cantoo/fontkit";
 import { grayscale, PageSizes, PDFDocument, type PDFFont, type PDFPage } from "@cantoo/pdf-lib";
 import regularPath from "dejavu-fonts-ttf/ttf/DejaVuSansCondensed.ttf" with { type: "file" };
 import boldPath from "dejavu-fonts-ttf/ttf/DejaVuSansCondensed-Bold.ttf" with { type: "file" };
-import type { Block, Column, PrintedDocument, Row } from "./document";
+import type { Block, Cell, Column, PrintedDocument, Row } from "./document";
 
 // Lengths are in points.
 const MARGIN = 48;
 const CELL_GAP = 8;
+const PAGE_NUMBER_WIDTH = 80;
 const ROW_PADDING = 4;
 const LINE_SPACING = 1.3;
 const MUTED = 0.35;
@@ -82,11 +83,12 @@ class Layout {
 
   addFooters(text: string): void {
     const pages = this.pdf.getPages();
+    const footer = this.shortened(text, NOTE, this.width - PAGE_NUMBER_WIDTH);
     for (const [index, page] of pages.entries()) {
       this.page = page;
       this.top = MARGIN - 12;
       const numbering = this.box(`Page ${index + 1} of ${pages.length}`, NOTE, MARGIN, this.width);
-      this.drawBox(this.box(text, NOTE, MARGIN, this.width - 80));
+      this.drawBox(this.box(footer, NOTE, MARGIN, this.width));
       this.drawBox({ ...numbering, isRightAligned: true });
     }
   }
@@ -97,11 +99,13 @@ class Layout {
       let left = MARGIN;
       return columns.map(({ weight, isNumber }, index): Box => {
         const cell = cells[index] ?? "";
-        const { text, note = "" } = typeof cell === "string" ? { text: cell, note: "" } : cell;
-        const width = weight * unit - CELL_GAP;
+        const { text, note = "", isBold = style.isBold }: Cell = typeof cell === "string" ? { text: cell } : cell;
+        // Text that begins right after a number would read as its continuation.
+        const indent = !isNumber && columns[index - 1]?.isNumber ? CELL_GAP : 0;
+        const width = weight * unit - CELL_GAP - indent;
         const box = {
-          lines: [...this.wrapped(text, style, width), ...this.wrapped(note, NOTE, width)],
-          left,
+          lines: [...this.wrapped(text, { ...style, isBold }, width), ...this.wrapped(note, NOTE, width)],
+          left: left + indent,
           width,
           isRightAligned: isNumber,
         };
@@ -115,11 +119,16 @@ class Layout {
     );
     this.top -= ROW_PADDING;
     this.drawRow(headings, []);
-    for (const { cells, isBold, remark = "" } of rows) {
+    const measured = rows.map(({ cells, isBold, remark = "" }) => {
       const boxes = boxesOf(cells, { ...CELL, isBold });
       const remarks = this.wrapped(remark, NOTE, this.width);
       const height = Math.max(...boxes.map(({ lines }) => heightOf(lines))) + heightOf(remarks) + 2 * ROW_PADDING;
-      if (this.makeRoom(height)) this.drawRow(headings, []);
+      return { boxes, remarks, height };
+    });
+    const heightFrom = (index: number): number =>
+      (measured[index]?.height ?? 0) + (rows[index + 1]?.staysWithPrevious ? heightFrom(index + 1) : 0);
+    for (const [index, { boxes, remarks }] of measured.entries()) {
+      if (this.makeRoom(heightFrom(index))) this.drawRow(headings, []);
       this.drawRow(boxes, remarks);
     }
   }
@@ -188,6 +197,11 @@ class Layout {
       lines.push(line);
     }
     return lines.map((line) => ({ text: line, style }));
+  }
+
+  private shortened(text: string, style: Style, width: number): string {
+    const [start, rest] = this.pieces(this.printable(text), style, width);
+    return rest === undefined ? text : `${start}…`;
   }
 
   /** A word cut into pieces that each fit. */
