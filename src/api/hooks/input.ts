@@ -48,7 +48,7 @@ async function readBody(schema: TSchema, route: Route, call: Call, routes: Route
 }
 
 /** The route takes no body. One that was sent all the same gets a note, or a refusal where the request erases. */
-async function judgeStrayBody(route: Route, call: Call): Promise<void> {
+async function judgeStrayBody(route: Route, call: Call, routes: RouteTable): Promise<void> {
   const body = await readJsonBody(call).catch((error) => {
     if (erases(route) || !hasCode(error, "invalid")) throw error;
     return error.message;
@@ -56,7 +56,7 @@ async function judgeStrayBody(route: Route, call: Call): Promise<void> {
   // HTTP libraries send these for "no body".
   if (body === null || body === "" || Bun.deepEquals(body, [])) return;
   const { value, unknownKeys } = coerce(NO_KEYS, body);
-  judgeUnknownKeys(call, unknownKeys, { erases: erases(route), postedBack: [] });
+  judgeUnknownKeys(call, unknownKeys, { erases: erases(route), postedBack: postedBack(route, routes) });
   if (Bun.deepEquals(value, {})) return;
   requireValid(!erases(route), "this route takes no body. Nothing was done, since it erases what it does not name");
   call.notes.push("the body was ignored, since this route takes none");
@@ -80,6 +80,6 @@ export const input = (routes: RouteTable) =>
       context.body = undefined;
       if (route.body) context.body = await readBody(route.body, route, call, routes);
       else if (route.method === "GET") noteBodyOfGet(call);
-      else if (!route.upload) await judgeStrayBody(route, call);
+      else if (!route.upload) await judgeStrayBody(route, call, routes);
       call.requireUserStillExists();
     });
