@@ -30,6 +30,13 @@ describe("a fresh gateway", () => {
     }
   });
 
+  test("tells a stranger of no login, not even the factory's, since it is no demo", async () => {
+    await using site = await testGateway({}, { fresh: true });
+    expect(JSON.parse((await site.api("GET /ext/demo-logins", undefined, { auth: null })).text)).toEqual({
+      logins: [],
+    });
+  });
+
   test("takes only a proper new password, keeps it as argon2id, and forgets the old one", async () => {
     await using site = await testGateway({}, { fresh: true });
     const refusal = async (body) => {
