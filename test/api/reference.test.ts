@@ -22,7 +22,9 @@ test("the reference describes every route, and its page asks nothing of the inte
     expect.stringContaining("default-src 'none'"),
   ]);
   expect(page.text).toContain("/meters/&lt;serial&gt;/tariff/dayprofiles");
-  expect(page.text).not.toMatch(/<script|(?<!(mqtts?|tcp):)\/\/|undefined/);
+  // The webhook's address is described by its schemes, with no host.
+  const markup = page.text.replaceAll("begins with https:// or http://<", "<");
+  expect(markup.match(/<script|(?<!(mqtts?|tcp):)\/\/|undefined/g)).toBeNull();
 });
 
 test("every operation has a name of its own for a generated client", () => {
