@@ -6,7 +6,7 @@ import { href } from "./router";
 import type { User } from "./session";
 import { Action } from "./ui/action";
 import { useGet, useReloadOn } from "./ui/load";
-import { capitalize } from "./words";
+import { sentence } from "./words";
 
 const REFRESH_MS = 30_000;
 
@@ -41,18 +41,18 @@ export function Notices({ account }: { account: User }) {
   const clockLink = isAdmin && <a href={href("setup", "settings")}>Set the clock</a>;
   const problemNotice = (problem: string) => (
     <p key={problem} class="notice error" role="alert">
-      <span>{capitalize(problem)}.</span>
+      <span>{sentence(problem)}</span>
       {problem === clock.message && clockLink}
     </p>
   );
   const warningLine = (warning: string) =>
     warning === clock.message ? (
-      <p key={warning} class="caution clock" title={`${capitalize(warning)}.`}>
+      <p key={warning} class="caution clock" title={sentence(warning)}>
         The clock is not known to be right. {clockLink}
       </p>
     ) : (
       <p key={warning} class="caution">
-        {capitalize(warning)}.
+        {sentence(warning)}
       </p>
     );
   return (

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useContext, useId, useState } from "preact/hooks";
 import { parseRatio } from "../../model/ratios";
-import { parseTypedNumber, problemOfExact, type Range } from "../numbers";
+import { formats, parseTypedNumber, problemOfExact, type Range } from "../numbers";
 import { capitalize } from "../words";
 import { type Bound, FormLock, FormState } from "./form";
 
@@ -28,7 +28,7 @@ export function Field({ label, hint: ownHint, wide, isLocked, name, problem, chi
   const id = useId();
   const { wasTried, failure } = useContext(FormState);
   const [wasEdited, setEdited] = useState(false);
-  const refusal = failure?.field === name ? capitalize(failure.message.replace(name, label)) : undefined;
+  const refusal = failure?.field === name ? capitalize(formats.dates(failure.message.replace(name, label))) : undefined;
   const shown = (wasTried || wasEdited ? problem : undefined) ?? refusal;
   const control = {
     id,

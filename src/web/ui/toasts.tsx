@@ -1,6 +1,6 @@
 import { remarks } from "../api";
 import { Store, useStore } from "../store";
-import { capitalize } from "../words";
+import { sentence } from "../words";
 
 interface Toast {
   kind: "success" | "warning" | "error";
@@ -22,7 +22,7 @@ export function toast(kind: Toast["kind"], text: string): void {
 
 /** Shows a toast of success, or a warning that adds the gateway's remarks if it had any. */
 export function toastSent(text: string): void {
-  const notes = remarks.splice(0).map((remark) => `${capitalize(remark)}.`);
+  const notes = remarks.splice(0).map(sentence);
   toast(notes.length > 0 ? "warning" : "success", [text, ...notes].join(" "));
 }
 

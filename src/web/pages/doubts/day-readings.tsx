@@ -8,6 +8,7 @@ import { Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet, useLatest, useReloadOn } from "../../ui/load";
 import { Amount, Badge } from "../../ui/values";
+import { formatTime } from "../../words";
 import type { KnownMeter } from "../reports/known-meters";
 import { decide, decisionChanges, MAX_NOTE_LENGTH } from "./decide";
 import { EnterReading, registerLabel } from "./enter-reading";
@@ -46,11 +47,12 @@ function ReadingEntry({ register, reading, isAdmin }: { register: Register; read
   const { time, text, unit, source, leftOut } = reading;
   // An entered reading is taken back by undoing its decision.
   const mayVoid = isAdmin && !leftOut && source !== "entered";
+  const shownTime = formatTime(gatewayTime(time));
   const buttonText = isVoiding ? "Cancel" : "Leave out";
   return (
     <li>
       <span>
-        {gatewayTime(time)}
+        {shownTime}
         <small class="below">{SOURCE_NOTES[source]}</small>
       </span>
       <Amount text={text} unit={unit} />
@@ -60,7 +62,7 @@ function ReadingEntry({ register, reading, isAdmin }: { register: Register; read
           <button
             type="button"
             class="quiet"
-            aria-label={`${buttonText} ${gatewayTime(time)}`}
+            aria-label={`${buttonText} ${shownTime}`}
             onClick={() => setVoiding(!isVoiding)}
           >
             {buttonText}

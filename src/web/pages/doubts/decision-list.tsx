@@ -1,11 +1,12 @@
 import type { Reply } from "../../api";
 import { gatewayTime } from "../../gateway-zone";
-import { localNumber } from "../../numbers";
+import { formats, localNumber } from "../../numbers";
 import { Action } from "../../ui/action";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet, useReloadOn } from "../../ui/load";
 import { Pager, usePages } from "../../ui/pager";
 import { WithWholeDates } from "../../ui/values";
+import { formatTime } from "../../words";
 import { decisionChanges, undoDecision } from "./decide";
 import { asDisplayed } from "./readings";
 
@@ -35,10 +36,14 @@ function DecisionEntry({ decision, isAdmin }: { decision: Decision; isAdmin: boo
           <WithWholeDates text={description} />
         </p>
         {note && <q>{note}</q>}
-        <small class="below">{`By ${user}, ${gatewayTime(made)}`}</small>
+        <small class="below">{`By ${user}, ${formatTime(gatewayTime(made))}`}</small>
       </div>
       {isAdmin && (
-        <Action label={`Undo: ${description}`} successMessage="The decision is undone." run={() => undoDecision(id)}>
+        <Action
+          label={`Undo: ${formats.dates(description)}`}
+          successMessage="The decision is undone."
+          run={() => undoDecision(id)}
+        >
           Undo
         </Action>
       )}

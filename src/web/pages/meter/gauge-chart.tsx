@@ -6,6 +6,7 @@ import { gatewayTime, gatewayZone } from "../../gateway-zone";
 import { Facts } from "../../ui/layout";
 import { type Drawing, legendValue, Plot, themeColour } from "../../ui/plot";
 import { Amount } from "../../ui/values";
+import { formatTime } from "../../words";
 
 export type Gauge = Reply<"GET /ext/history/gauges">["gauges"][number];
 type Quarter = Gauge["quarters"][number];
@@ -93,7 +94,7 @@ export function GaugeChart({ gauge, from, days }: { gauge: Gauge; from: string; 
   const extreme = (quarter: Quarter, place: number) => (
     <>
       <Amount text={quarter[place]} unit={unit} />
-      <small class="below">{gatewayTime(quarter[0])}</small>
+      <small class="below">{formatTime(gatewayTime(quarter[0]))}</small>
     </>
   );
   const title = unit ? `${name}, ${unit}` : name;

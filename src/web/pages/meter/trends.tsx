@@ -5,6 +5,7 @@ import { useStore } from "../../store";
 import { Select, TextField } from "../../ui/fields";
 import { Card, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
+import { sentence } from "../../words";
 import type { MeterProps } from "./context";
 import { type Gauge, GaugeChart } from "./gauge-chart";
 
@@ -27,7 +28,7 @@ function Trend({ gauge, to, days }: { gauge: Gauge; to: string; days: number }) 
   const content = ({ gauges }: { gauges: Gauge[] }) => {
     const shown = gauges.find((each) => gaugeId(each) === gaugeId(gauge));
     if (shown?.quarters.length) return <GaugeChart gauge={shown} from={from} days={days} />;
-    return <Empty>{`Nothing is stored of this ${days > 1 ? `from ${from} to` : "on"} ${to}.`}</Empty>;
+    return <Empty>{sentence(`nothing is stored of this ${days > 1 ? `from ${from} to` : "on"} ${to}`)}</Empty>;
   };
   return <Loaded request={stored}>{content}</Loaded>;
 }
