@@ -62,6 +62,8 @@ export function RecordNaming({ meter: { serial, profile }, records, onSaved }: P
       params: { serial },
       body: { channels: channels.map(assignmentOf) },
     });
+    // Or else the warning that it has no register to bill from would stand until the next poll.
+    await api("POST /ext/meters/:serial/health", { params: { serial } });
     await Promise.all([refreshMeters(), refreshDrivers()]);
     onSaved();
   };
