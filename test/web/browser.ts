@@ -99,7 +99,8 @@ export async function visitor(browser, url, options = {}) {
     },
     /** On a phone and a desktop, dark and light: no axe finding, and nothing wider than the screen. */
     async audit(name) {
-      await page.evaluate(`window.axe || (() => { ${axe.source} })(); 0`);
+      // Its source is over a megabyte, so it is sent only to a page that lacks it.
+      if (await page.evaluate(() => !window.axe)) await page.evaluate(`(() => { ${axe.source} })(); 0`);
       for (const [width, colorScheme] of [...(SCREENSHOTS ? OTHER_VIEWS : []), ...VIEWS]) {
         await page.setViewportSize({ width, height: 800 });
         await page.emulateMedia({ colorScheme });
