@@ -32,6 +32,8 @@ export function NewMeters({ found, changed }: { found: readonly Found[]; changed
   const [names, setNames] = useState<Record<string, Names>>({});
   const [keys, setKeys] = useState<Record<string, string>>({});
   const [search, setSearch] = useState("");
+  // The gateway refuses the preview of a meter once that is registered.
+  const [beingAdded, setBeingAdded] = useState<readonly string[]>([]);
   const matching = found.filter((meter) =>
     `${meter.serial} ${meter.medium}`.toLowerCase().includes(search.trim().toLowerCase()),
   );
@@ -44,14 +46,16 @@ export function NewMeters({ found, changed }: { found: readonly Found[]; changed
   }, [hasNames]);
   const add = async (chosen: readonly Found[]) => {
     const failures: string[] = [];
+    setBeingAdded(chosen.map(({ serial }) => serial));
     try {
       for (const { serial } of chosen) {
         const { alias, location } = names[serial] ?? {};
         const key = keys[serial]?.trim() || undefined;
         const body = { serial, alias: alias || undefined, location: location || undefined, key };
-        await api("PUT /meters", { body }).catch(({ message }) =>
-          failures.push(`${serial}: ${message.replace(/^alias/, "its name")}.`),
-        );
+        await api("PUT /meters", { body }).catch(({ message }) => {
+          failures.push(`${serial}: ${message.replace(/^alias/, "its name")}.`);
+          setBeingAdded((serials) => serials.filter((each) => each !== serial));
+        });
       }
     } finally {
       await refreshMeters();
@@ -74,7 +78,11 @@ export function NewMeters({ found, changed }: { found: readonly Found[]; changed
           <p class="muted">{factsOf(meter)}</p>
           {meter.heard_seconds_ago === undefined && (
             <WhenSeen class="found-reading">
-              <FoundReading serial={serial} medium={meter.medium} />
+              {beingAdded.includes(serial) ? (
+                <span class="muted">Adding…</span>
+              ) : (
+                <FoundReading serial={serial} medium={meter.medium} />
+              )}
             </WhenSeen>
           )}
         </div>
