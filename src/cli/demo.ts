@@ -4,6 +4,7 @@ import type { Log } from "../core/log";
 import { sleep, systemTimers } from "../core/timers";
 import type { Gateway } from "../gateway";
 import type { ScanPlan } from "../model/scan";
+import { BUILDING } from "../sim/building";
 import type { BusName } from "../sim/bus-names";
 import { DEMO_METERS, DEMO_SENDER_NAMES, DEMO_SENDERS, type DemoMeter } from "../sim/demo";
 import { deviceNameOf } from "../sim/dlms/objects";
@@ -29,6 +30,8 @@ const DEMO_BAUD_RATE = 9600;
 
 /** On ptys where there are any, so that the demo runs the code of real serial ports. */
 export async function startDemoMeters(openPty: OpenPty, parts: AsyncDisposableStack): Promise<Record<string, string>> {
+  // A load's first count sums up years. During a scan, that would hold up another meter's answer past its timeout.
+  for (const load of Object.values(BUILDING)) load.integral(0, Date.now());
   const ports: Record<string, string> = {};
   for (const bus of DEMO_BUSES) {
     const segment = simulatedBus(bus, DEMO_METERS[bus], { timers: systemTimers, wallClock: Date.now });
