@@ -23,7 +23,7 @@ test("the demo's meters on all five buses are found from the scan page, and read
   await person.audit("five buses");
   await person.button("Add all that a scan found").click();
   expect(await person.toast()).toBe("9 meters added.");
-  await person.link("Home").click();
+  await person.link("Meters").click();
   for (const bus of ["EQ bus", "M-Bus", "M-Bus IR", "Modbus", "Zigbee"])
     await person.see(
       /kWh/,

@@ -24,7 +24,7 @@ test("an open page follows edits to the pages and to the gateway, and stays logg
   });
   await using browser = await launch();
   const { page, problems, logIn, fill, see } = await visitor(browser, dev.match[1]);
-  const response = await page.goto(dev.match[1]);
+  const response = await page.goto(`${dev.match[1]}/#/meters`);
   expect(response.headers()["content-security-policy"]).toContain("script-src 'self';");
   await logIn("admin", "admin");
   await fill({ "New password": PASSWORD, "Repeat it": PASSWORD });

@@ -56,20 +56,20 @@ test("a Modbus meter that a scan cannot name is confirmed beside its values, and
   await admin.fill({ "Device profile": "Default" }, card);
   await admin.button("Read it", card).click();
   await admin.button("eastron/sdm630", card).click();
-  await admin.see(/4321\s*kWh/, card);
+  await admin.see(/4,321\s*kWh/, card);
   expect(await admin.field("Device profile", card).locator(":checked").innerText()).toBe("eastron/sdm630");
   await admin.audit("add by address");
   await admin.fill({ Name: "Bakery" }, card);
   await admin.button("Add this meter", card).click();
   expect(await admin.toast()).toBe("The meter is added.");
-  await admin.open("");
+  await admin.open("meters");
   await admin.link("Bakery").click();
   await admin.see("231");
 });
 
 test("a meter with nothing to bill from says so, and an admin names its record", async () => {
   await admin.open(`meters/${UNKNOWN}`);
-  await admin.see("This meter gives no register to bill from.");
+  await admin.see("The meter gives no register to bill from.");
   await admin.audit("no register to bill from");
   await admin.link("Say which record is which channel").click();
   const card = admin.card("Say which record is which channel");
@@ -80,7 +80,7 @@ test("a meter with nothing to bill from says so, and an admin names its record",
   expect(await admin.toast()).toBe("The profile is saved.");
   await admin.see("own/xyz-02-01", card);
   await admin.open(`meters/${UNKNOWN}`);
-  await admin.see("1234.5");
+  await admin.see("1,234.5");
   expect(await admin.page.getByText("no register to bill from").count()).toBe(0);
 });
 
@@ -105,7 +105,7 @@ test("a new model goes from a file to a reading, and its profile is changed and 
   const card = admin.card("Add a meter by its address");
   await admin.fill({ Port: "Modbus", Address: "2", "Device profile": "acme/w1" }, card);
   await admin.button("Read it", card).click();
-  await admin.see(/4321\s*m³/, card);
+  await admin.see(/4,321\s*m³/, card);
 
   await admin.link("Device profiles").click();
   await admin.link("acme/w1").click();

@@ -73,11 +73,11 @@ test("Reports counts the open doubts, which are listed with their reason, readin
   const kitchen = admin.card("Kitchen: Volume");
   await kitchen.locator("canvas").waitFor();
   expect(await titles()).toEqual(["Kitchen: Volume", "Boiler: Energy"]);
-  await admin.see("The register jumped up by 5000.000 m³ at 2031-07-10 06:00, which is held back", kitchen);
+  await admin.see("The register jumped up by 5000.000 m³ at 10/07/2031 06:00, which is held back", kitchen);
   expect(await textsOf(kitchen.locator("dd"))).toEqual([
-    "100.050 m³ 2031-07-10 05:00",
-    "5100.050 m³ 2031-07-10 06:00",
-    "5100.060 m³ 2031-07-10 07:00",
+    "100.050 m³ 10/07/2031 05:00",
+    "5,100.050 m³ 10/07/2031 06:00",
+    "5,100.060 m³ 10/07/2031 07:00",
   ]);
   expect(await choicesIn(kitchen)).toEqual([
     "The meter has a new register or scale The reading is right, but the jump to it is no consumption.",
@@ -86,9 +86,9 @@ test("Reports counts the open doubts, which are listed with their reason, readin
   ]);
   const boiler = admin.card("Boiler: Energy");
   expect(await textsOf(boiler.locator("dd"))).toEqual([
-    "81.030 GJ 2031-07-10 03:00",
-    "0.000 GJ 2031-07-10 04:00",
-    "0.010 GJ 2031-07-10 05:00",
+    "81.030 GJ 10/07/2031 03:00",
+    "0.000 GJ 10/07/2031 04:00",
+    "0.010 GJ 10/07/2031 05:00",
   ]);
   expect(await choicesIn(boiler)).toEqual([
     "The meter was reset or replaced The count goes on from this reading.",
@@ -111,9 +111,9 @@ test("a chart loads only once it is on the screen, and says that a wild reading 
   await admin.page.locator(".around").scrollIntoViewIfNeeded();
   await admin.see("Crosses are left out. Those at the edge are off the scale.");
   expect(await textsOf(admin.page.locator("dd"))).toEqual([
-    "45 375 kWh 2031-07-10 04:00",
-    "700 735 kWh 2031-07-10 05:00",
-    "45 377 kWh 2031-07-10 06:00",
+    "45,375 kWh 10/07/2031 04:00",
+    "700,735 kWh 10/07/2031 05:00",
+    "45,377 kWh 10/07/2031 06:00",
   ]);
   await admin.audit("wild reading");
 });
@@ -133,7 +133,7 @@ test("a user who is no admin sees the lists of their own meter, and no button", 
   await admin.open("reports/doubts");
   await decide(admin.card("Kitchen: Volume"), "This much was really used", "<b>Burst</b> main");
   await vera.link("Decisions").click();
-  await vera.see("Accepted the reading at 2031-07-10 06:00");
+  await vera.see("Accepted the reading at 10/07/2031 06:00");
   expect([await vera.page.locator("main button").count(), vera.problems]).toEqual([0, []]);
 });
 
@@ -143,7 +143,7 @@ test("an accepted jump is billed, and is held back again when that is undone", a
   await admin.link("Decisions").click();
   await admin.button(/^Undo/).waitFor();
   expect(await entries(admin.card("Decisions"))).toEqual([
-    "Kitchen: Volume Accepted the reading at 2031-07-10 06:00 <b>Burst</b> main By admin, 2031-07-11 00:00 Undo",
+    "Kitchen: Volume Accepted the reading at 10/07/2031 06:00 <b>Burst</b> main By admin, 11/07/2031 00:00 Undo",
   ]);
   await admin.button(/^Undo/).click();
   await admin.toast();
@@ -182,9 +182,9 @@ test("a reading that the gateway left out can be used after all, or voided", asy
 
 test("a reading that nobody doubted is left out, and another is entered in its place", async () => {
   await admin.link("Readings").click();
-  await admin.button("Leave out 2031-07-11 00:00").waitFor();
+  await admin.button("Leave out 11/07/2031 00:00").waitFor();
   await admin.fill({ Day: "2031-07-10" });
-  await admin.button("Leave out 2031-07-10 00:00").click();
+  await admin.button("Leave out 10/07/2031 00:00").click();
   await admin.fill({ "Why it is wrong (optional)": "Test run" });
   await admin.audit("readings");
   await admin.button("Leave it out").click();
@@ -192,15 +192,15 @@ test("a reading that nobody doubted is left out, and another is entered in its p
   expect(await billed("Shop")).toBe("24");
 
   await enter({ Time: "2031-07-10T00:05", Value: "45 999" });
-  await admin.see("Value is above the later reading 45371 kWh at 2031-07-10 01:00");
+  await admin.see("Value is above the later reading 45371 kWh at 10/07/2031 01:00");
   admin.expectRefusals(/status of 400/);
   await enter({ Value: "45 360,5" });
   await admin.toast();
   await admin.see("Entered by a person");
   expect((await entries(admin.card("Readings of a day"))).slice(0, 3)).toEqual([
-    "2031-07-10 00:00 45 370 kWh Left out",
-    "2031-07-10 00:05 Entered by a person 45 360.5 kWh",
-    "2031-07-10 01:00 45 371 kWh Leave out",
+    "10/07/2031 00:00 45,370 kWh Left out",
+    "10/07/2031 00:05 Entered by a person 45,360.5 kWh",
+    "10/07/2031 01:00 45,371 kWh Leave out",
   ]);
   expect(await billed("Shop")).toBe("34.5");
 });
@@ -225,7 +225,7 @@ test("readings are entered for a meter that has nothing stored, and after its re
   await admin.toast();
   expect(await billed("Attic")).toBe("750000000");
   await admin.open("reports/doubts/decisions");
-  await admin.see("Entered 13.250 GJ for 2031-07-11 00:00");
+  await admin.see("Entered 13.250 GJ for 11/07/2031 00:00");
   await admin.audit("decisions");
 });
 
@@ -234,5 +234,5 @@ test("a long list of doubts has pages", async () => {
   expect(await titles()).toHaveLength(50);
   await admin.button("Older").click();
   await eventually(async () => expect(await titles()).toHaveLength(6));
-  await admin.see("The reading at 2031-07-10 02:00 is wrong");
+  await admin.see("The reading at 10/07/2031 02:00 is wrong");
 });

@@ -16,10 +16,16 @@ test("of 250 meters, only those on the screen are read", async () => {
   await using browser = await launch();
   await using person = await visitor(browser, site.url);
   const wereRead = () => site.gateway.registry.all().filter(({ model }) => model !== undefined).length;
-  await person.open("");
+  await person.open("meters");
   await person.logIn("admin", PASSWORD);
   await person.see(/kWh/, person.row("10000005"));
+  const rows = person.page.locator("tbody tr");
+  for (const count of [100, 200]) {
+    await person.see(`${count} of 250 meters`);
+    expect(await rows.count()).toBe(count);
+    await person.button("Show more").click();
+  }
   await person.page.keyboard.press("End");
   await person.see(/kWh/, person.row("10000250"));
-  expect([await person.page.locator("tbody tr").count(), wereRead() < 60, person.problems]).toEqual([250, true, []]);
+  expect([await rows.count(), wereRead() < 60, person.problems]).toEqual([250, true, []]);
 });

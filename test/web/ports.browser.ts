@@ -104,12 +104,12 @@ test("it gets two M-Bus ports and a Modbus port, each with a meter at address 1,
   await button("Add all").click();
   expect(await admin.toast()).toBe("3 meters added.");
 
-  await link("Home").click();
+  await link("Meters").click();
   await see(/^12\.345\sm³$/, row(WATER));
-  await see(/^1234\skWh$/, row(HEAT));
+  await see(/^1,234\skWh$/, row(HEAT));
   await see(/^900\sW$/, row(HEAT));
-  await see(/^[\d\u202f]+\.\d\d\skWh$/, row(ELECTRICITY));
-  await admin.audit("ports-home");
+  await see(/^[\d,]+\.\d\d\skWh$/, row(ELECTRICITY));
+  await admin.audit("ports-meters");
   await link(WATER).click();
   await see(/^12\.345\sm³$/, card("Values"));
   await admin.audit("ports-water-meter");

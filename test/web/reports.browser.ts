@@ -53,8 +53,8 @@ test("a sum names its meters and those that it lacks, and one with no figures sa
     `Remarks ${remark}`,
   ]);
   await expectTexts(admin.card("Entries table").locator("tbody tr"), [
-    `2031-01-11 150.000 ${remark}`,
-    `2031-01-10 150.000 ${remark}`,
+    `11/01/2031 150.000 ${remark}`,
+    `10/01/2031 150.000 ${remark}`,
   ]);
   await admin.see("No reading is stored", admin.row("Garden", admin.card("Billing")));
   await admin.audit("sums");
@@ -90,7 +90,7 @@ test("a move applies from now and leaves the bill alone, or from a date and spli
   await admin.see("A move applies from now, and leaves earlier bills alone.");
   await move({ Location: "Flat 2" });
   await admin.toast();
-  await expectTexts(stays(), ["Flat 2 2031-01-12 09:00 Now", "Cellar The beginning 2031-01-12 09:00"]);
+  await expectTexts(stays(), ["Flat 2 12/01/2031 09:00 Now", "Cellar The beginning 12/01/2031 09:00"]);
   await admin.open(`reports?of=m${site.serials.Radiators}&${DAYS}`);
   await expectTexts(billColumn(1), ["Radiators Cellar"]);
 
@@ -98,7 +98,7 @@ test("a move applies from now and leaves the bill alone, or from a date and spli
   await move({ "Since (optional)": "2031-01-11" });
   expect(await admin.confirm("Move meter")).toContain("billed to Flat 2");
   await admin.toast();
-  await expectTexts(stays(), ["Flat 2 2031-01-11 00:00 Now", "Cellar The beginning 2031-01-11 00:00"]);
+  await expectTexts(stays(), ["Flat 2 11/01/2031 00:00 Now", "Cellar The beginning 11/01/2031 00:00"]);
   await admin.audit("move");
   await admin.open(`reports?of=m${site.serials.Radiators}&${DAYS}`);
   await expectTexts(billColumn(1), ["Radiators Cellar", "Radiators Flat 2"]);
@@ -114,10 +114,10 @@ test("a removed meter is moved, and its past locations can still be billed", asy
   await move({ Location: "Store", Since: "2031-01-11" });
   await admin.confirm("Move meter");
   await admin.toast();
-  await expectTexts(stays(), ["Store 2031-01-11 00:00 Its removal", "Flat 1 The beginning 2031-01-11 00:00"]);
+  await expectTexts(stays(), ["Store 11/01/2031 00:00 Its removal", "Flat 1 The beginning 11/01/2031 00:00"]);
   await admin.link("Flat 1").click();
   await admin.see("No meter is here now.");
-  await expectTexts(stays(), ["Shop The beginning 2031-01-11 00:00"]);
+  await expectTexts(stays(), ["Shop The beginning 11/01/2031 00:00"]);
   await admin.open(`reports?${DAYS}`);
   await admin.fill({ Meters: "Past location: Flat 1" });
   await expectTexts(billColumn(5), ["40 kWh", "30 kWh", "10 kWh"]);
@@ -133,7 +133,7 @@ test("a renaming applies to all the past, and asks first if it would merge two l
   await rename("Plant room");
   await admin.toast();
   await admin.page.waitForURL("**/#/locations/Plant%20room");
-  await expectTexts(stays(), ["Radiators The beginning 2031-01-11 00:00", "Boiler The beginning Now"]);
+  await expectTexts(stays(), ["Radiators The beginning 11/01/2031 00:00", "Boiler The beginning Now"]);
   await admin.audit("location");
   await rename("Flat 1 ");
   expect(await admin.confirm("Cancel")).toContain("This cannot be undone.");

@@ -20,13 +20,13 @@ describe.skipIf(!hasCorpus)("captures on ptys", () => {
     "dlms-push": [captureNamed("hdlc_kamstrup_omnipower.bin").bytes],
     wmbus: ["picoflux", "aventieswm", "eurisii"].map((name) => asLine(radio(name).hex)),
   };
-  /** Each meter's serial, a register, and its reading. */
+  /** Each meter's serial, a register, and its reading as the page shows it. */
   const READINGS = [
     ["1SAG3101021605", "active_import", "15.792"],
     ["7FLO2119033733", "volume", "112.384"],
-    ["1HLY0200879590", "active_import", "2324"],
-    ["1EBZ0100000123", "active_import", "5087.48789958"],
-    ["KAM_4501349083", "active_import", "63074.98"],
+    ["1HLY0200879590", "active_import", "2,324"],
+    ["1EBZ0100000123", "active_import", "5,087.48789958"],
+    ["KAM_4501349083", "active_import", "63,074.98"],
     ["ECM_57530510", "volume", "10.617"],
     ["AAA_61070071", "volume", "466.472"],
   ];
@@ -68,9 +68,10 @@ describe.skipIf(!hasCorpus)("captures on ptys", () => {
     await admin.audit("imported keys");
   });
 
-  test.each(READINGS)("%s shows its reading, which is stored and published", async (serial, register, reading) => {
+  test.each(READINGS)("%s shows its reading, which is stored and published", async (serial, register, shown) => {
     await admin.open(`meters/${serial}`);
-    await admin.see(RegExp(reading.replace(/\B(?=\d{3}\.)/, "\\s?")), admin.card("Values"));
+    await admin.see(shown, admin.card("Values"));
+    const reading = Number(shown.replace(",", ""));
     const day = (offset) => new Date(Date.now() + offset * 86_400_000).toISOString().slice(0, 10);
     await eventually(async () => {
       const { registers } = await site.succeed(
@@ -78,14 +79,14 @@ describe.skipIf(!hasCorpus)("captures on ptys", () => {
       );
       const stored = registers.find((each) => each.register === register).readings[0][1];
       const published = broker.messages.findLast(({ topic }) => topic.endsWith(`/${serial}/state`));
-      expect([Number(stored), JSON.parse(published.text)[register]]).toEqual([Number(reading), Number(reading)]);
+      expect([Number(stored), JSON.parse(published.text)[register]]).toEqual([reading, reading]);
     });
   });
 
-  test("the overview and the analyser show them", async () => {
+  test("the meter list and the analyser show them", async () => {
     await admin.open("meters/1SAG3101021605");
     await admin.audit("a main meter");
-    await admin.open("");
+    await admin.open("meters");
     await admin.see("15.792");
     await admin.audit("meters that send");
     await admin.open("tools/analyser/wmbus");

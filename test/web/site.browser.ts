@@ -53,16 +53,20 @@ test("from the first login through a scan to a reading", async () => {
   await button("Add all").click();
   expect(await admin.toast()).toBe("4 meters added.");
 
-  await admin.link("Home").click();
+  await admin.link("Meters").click();
   await see("A44 552-110", admin.row("Main incomer"));
-  const power = () => admin.row("Main incomer").locator(".power").innerText();
-  const first = await eventually(async () => /^[\d\u202f]+\.\d\d\sW$/.exec(await power())[0]);
-  await eventually(async () => expect(await power()).not.toBe(first));
+  const power = admin.row("Main incomer").locator(".power [title]");
+  await see(/^[\d.]+\skW$/, power);
+  const first = await power.getAttribute("title");
+  expect(first).toMatch(/^[\d,]+\.\d\d W$/);
+  await eventually(async () => expect(await power.getAttribute("title")).not.toBe(first));
   await admin.link("Main incomer").click();
-  const shown = (await admin.row("Tariff 3").first().innerText()).match(/[\d.]+/g)[1];
-  expect(shown).toBe((await site.inMeter("energy/active")).importenergy.t3[0]);
+  const shown = (await admin.row("Tariff 3").first().innerText()).match(/[\d,.]+/g)[1];
+  expect(shown.replaceAll(",", "")).toBe((await site.inMeter("energy/active")).importenergy.t3[0]);
   await page.goBack();
-  await page.getByRole("searchbox").fill("basement eq");
+  await admin.row("Workshop").waitFor();
+  await admin.open("meters?search=basement");
+  await fill({ "Search meters": "basement eq" });
   await page.reload();
   await eventually(async () => expect(await page.locator("tbody th").allInnerTexts()).toEqual(["Main incomer"]));
 });
@@ -99,6 +103,7 @@ test("every page is accessible, on a phone and a desktop, dark and light", async
   const paths = [
     ...[
       "",
+      "meters",
       "locations/Basement",
       "events",
       "about",
@@ -125,7 +130,7 @@ test("markup in an alias, a location or a meter's own text stays text", async ()
     await see(text);
     expect(await page.locator("main :is(img, b)").count()).toBe(0);
   };
-  await admin.open("");
+  await admin.open("meters");
   await staysText(MARKUP);
   await admin.link(MARKUP).click();
   await admin.link("<b>Roof</b>/#1?").click();
@@ -162,7 +167,7 @@ test("unsent edits outlast a link, the back button and a reboot, until they are 
   const { page, field } = admin;
   await admin.open("setup/settings");
   await admin.fill({ Alias: "Block B" });
-  await admin.link("Events").click();
+  await admin.link("Alerts").click();
   await admin.confirm("Stay");
   await page.evaluate(() => history.back());
   await admin.confirm("Stay");
@@ -226,7 +231,7 @@ test("a view-only user sees one location's meters, and nothing to change", async
     Basement: "View only",
   });
   await using vera = await visitor(site.browser, site.url);
-  await vera.open("");
+  await vera.open("meters");
   await vera.logIn("vera", "given to vera");
   await vera.fill({ "New password": "chosen by vera", "Repeat it": "chosen by vera" });
   await vera.page.keyboard.press("Enter");
@@ -235,7 +240,7 @@ test("a view-only user sees one location's meters, and nothing to change", async
   expect(await vera.page.locator("tbody th").allInnerTexts()).toEqual(["Main incomer", "Workshop"]);
   for (const [path, text] of [
     [`meters/${MAIN}/io`, "Port 1"],
-    ["events", "User added"],
+    ["events", "Events reset"],
     [`meters/${MAIN}/settings`, "you may not open it"],
     ["setup/users", "Not found"],
     [`meters/${SMALL}`, "Not found"],
@@ -245,7 +250,7 @@ test("a view-only user sees one location's meters, and nothing to change", async
     const offers = [vera.page.locator("main button"), vera.link("Settings"), vera.link("Setup")];
     expect([path, await Promise.all(offers.map((each) => each.count()))]).toEqual([path, [0, 0, 0]]);
   }
-  await vera.open("");
+  await vera.open("meters");
   await admin.page.getByText("2 meters").first().click();
   await admin.send("Access of vera", { Workshop: "No access" });
   await vera.row("Workshop").waitFor({ state: "detached" });
@@ -256,14 +261,14 @@ test("a view-only user sees one location's meters, and nothing to change", async
 
 test("a meter that is pulled goes offline and shows no old values, and comes back by itself", async () => {
   const [slave] = site.buses["mbus-wired"].slaves;
-  await admin.open("");
+  await admin.open("meters");
   await admin.see(/kWh/, admin.row("Workshop"));
   slave.faults = { dead: 1 };
   await admin.see("Offline", admin.row("Workshop"));
   expect(await admin.row("Workshop").innerText()).not.toMatch(/kWh/);
-  await admin.audit("home offline");
+  await admin.audit("list offline");
   await admin.link("Workshop").click();
-  await admin.see("The meter is offline.");
+  await admin.see("It does not answer.", admin.page.getByRole("alert"));
   await admin.audit("meter offline");
   slave.faults = {};
   await admin.card("Instrument values").waitFor();

@@ -48,25 +48,25 @@ afterAll(() => parts.disposeAsync());
 test("a day's chart has each quarter hour's most, least and mean, and nothing in a gap", async () => {
   await admin.open(`meters/${site.serials.Boiler}/trends`);
   await admin.fill({ Show: "Power (W)" });
-  await expectExtremes(["Least 800 W 2031-07-10 12:00", "Most 4500 W 2031-07-10 06:15"]);
-  expect(await legendAt(6.25)).toEqual(["2031-07-10 06:15", "4500 W", "1500 W", "3000 W"]);
-  expect(await legendAt(9)).toEqual(["2031-07-10 09:00", "–", "–", "–"]);
+  await expectExtremes(["Least 800 W 10/07/2031 12:00", "Most 4,500 W 10/07/2031 06:15"]);
+  expect(await legendAt(6.25)).toEqual(["10/07/2031 06:15", "4,500 W", "1,500 W", "3,000 W"]);
+  expect(await legendAt(9)).toEqual(["10/07/2031 09:00", "–", "–", "–"]);
   await admin.audit("trend");
 });
 
 test("the span and the channel are chosen, and stay in the address", async () => {
   await admin.link("Week").click();
-  await expectExtremes(["Least 100 W 2031-07-07 12:00", "Most 9000 W 2031-07-07 12:00"]);
+  await expectExtremes(["Least 100 W 07/07/2031 12:00", "Most 9,000 W 07/07/2031 12:00"]);
   await admin.audit("trend of a week");
   await admin.fill({ Show: "Flow temperature (°C)" });
   await admin.link("Month").click();
   await admin.page.reload();
-  await expectExtremes(["Least 55 °C 2031-07-07 12:00", "Most 65 °C 2031-07-07 12:00"]);
+  await expectExtremes(["Least 55 °C 07/07/2031 12:00", "Most 65 °C 07/07/2031 12:00"]);
 });
 
 test("dates and meters with no gauges say so", async () => {
   await admin.fill({ "Last day": "2031-06-30" });
-  await admin.see("Nothing is stored of this from 2031-05-31 to 2031-06-30.");
+  await admin.see("Nothing is stored of this from 31/05/2031 to 30/06/2031.");
   await admin.open(`meters/${site.serials.Kitchen}/trends`);
   await admin.see("No power, flow, temperature or the like is stored of this meter.");
 });
