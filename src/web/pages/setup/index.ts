@@ -12,10 +12,10 @@ import { Users } from "./users";
 export const SETUP_PAGES: readonly SectionPage[] = [
   { name: "ports", title: "Ports", Content: Ports },
   { name: "scan", title: "Device scan", Content: Scan },
-  { name: "meters", title: "Device registration", Content: Registration },
+  { name: "meters", title: "Registration", Content: Registration },
   { name: "report", title: "Commissioning report", Content: Commissioning },
   { name: "devices", title: "Device profiles", Content: DeviceProfiles },
-  { name: "users", title: "User management", Content: Users },
+  { name: "users", title: "Users", Content: Users },
   { name: "settings", title: "Gateway settings", Content: GatewaySettings },
   { name: "firmware", title: "Gateway firmware", Content: GatewayFirmware },
   { name: "meter-firmware", title: "Meter firmware", Content: MeterFirmware },
