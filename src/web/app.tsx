@@ -16,7 +16,7 @@ import { Login } from "./pages/login";
 import { MeterPage } from "./pages/meter/meter";
 import { MeterList } from "./pages/meters/meter-list";
 import { Points } from "./pages/points/points";
-import { Reports } from "./pages/reports/reports";
+import { OwnReports, Reports } from "./pages/reports/reports";
 import { SETUP_PAGES } from "./pages/setup";
 import { TOOL_PAGES } from "./pages/tools";
 import { currentRoute, href, mayLeave } from "./router";
@@ -38,7 +38,7 @@ function Content({ parts: [section, ...rest], account }: { parts: string[]; acco
   if (section === "meters") return rest[0] ? <MeterPage key={rest[0]} parts={rest} /> : <MeterList />;
   if (section === "locations") return <Locations name={rest[0]} isAdmin={isAdmin} />;
   if (section === "points" && isAdmin) return <Points chosen={rest[0]} />;
-  if (section === "reports") return <Reports parts={rest} isAdmin={isAdmin} />;
+  if (section === "reports") return account.tenant ? <OwnReports /> : <Reports parts={rest} isAdmin={isAdmin} />;
   if (section === "billing" && isAdmin) return <Section label="Billing" pages={BILLING_PAGES} parts={rest} />;
   if (section === "billing" && account.tenant) return <OwnStatements chosen={rest[1]} />;
   if (section === "alerts") return <Alerts name={rest[0]} isAdmin={isAdmin} />;

@@ -1,5 +1,6 @@
 import { sortMeters } from "../../meter-order";
 import { type Locations, staysOf } from "../locations/stays";
+import type { Point } from "../points/tree";
 
 /** A meter that reports can be about. It may have been removed, and may have nothing stored. */
 export interface KnownMeter {
@@ -26,6 +27,21 @@ export function knownMeters(locations: Locations): KnownMeter[] {
       isRemoved: removed,
       medium,
     })),
+  );
+}
+
+export function metersAt(points: readonly Point[]): KnownMeter[] {
+  return sortMeters(
+    points.flatMap(({ name, location, medium, meters }) =>
+      meters.map(({ serial, to }) => ({
+        serial,
+        alias: name,
+        location,
+        locations: [location],
+        isRemoved: to !== undefined,
+        medium,
+      })),
+    ),
   );
 }
 
