@@ -25,33 +25,35 @@ function Outage({
   const [isReplacing, setReplacing] = useState(false);
   const { cause, headline, advice, detail, since } = outage;
   return (
-    <div class="notice error" role="alert">
-      <div>
-        <strong>{sentence(headline)}</strong> {sentence(advice)}
-        <p>
-          {since ? `It last answered at ${minuteOf(since)}. ` : "It has not answered since it was added. "}
-          {lastReading && (
-            <>
-              Its last stored reading is <Amount text={lastReading.value} unit={lastReading.unit} />, from{" "}
-              {minuteOf(lastReading.time)}.
-            </>
-          )}
-        </p>
-        <small>{sentence(detail)}</small>
+    <>
+      <div class="notice error" role="alert">
+        <div>
+          <strong>{sentence(headline)}</strong> {sentence(advice)}
+          <p>
+            {since ? `It last answered at ${minuteOf(since)}. ` : "It has not answered since it was added. "}
+            {lastReading && (
+              <>
+                Its last stored reading is <Amount text={lastReading.value} unit={lastReading.unit} />, from{" "}
+                {minuteOf(lastReading.time)}.
+              </>
+            )}
+          </p>
+          <small>{sentence(detail)}</small>
+        </div>
+        {user.value?.admin && meter.point !== undefined && cause !== "port" && (
+          <button
+            type="button"
+            class={cause === "wrong-meter" ? "primary" : undefined}
+            onClick={() => setReplacing(true)}
+          >
+            Replace meter
+          </button>
+        )}
       </div>
-      {user.value?.admin && meter.point !== undefined && cause !== "port" && (
-        <button
-          type="button"
-          class={cause === "wrong-meter" ? "primary" : undefined}
-          onClick={() => setReplacing(true)}
-        >
-          Replace meter
-        </button>
-      )}
       {isReplacing && meter.point !== undefined && (
         <ReplaceMeter pointId={meter.point} name={meter.alias} onClose={() => setReplacing(false)} />
       )}
-    </div>
+    </>
   );
 }
 

@@ -20,6 +20,7 @@ function ReadingFields({ registers, ...bound }: Bound<Readings> & { registers: C
       key={register}
       {...bindParts(bound)(register)}
       value={bound.value[register] ?? ""}
+      wide
       label={unit ? `${name} (${unit})` : name}
       hint={`${localNumber(value)} at ${formatTime(gatewayTime(time))}`}
     />
