@@ -16,7 +16,7 @@ function AgainstLastMonth({ medium: { this_month_so_far: now, last_month_so_far:
   if (!now.value || !Number(before.value) || now.incomplete || before.incomplete) return null;
   return (
     <small class="below">
-      <Change now={Number(now.value)} before={Number(before.value)} /> by this day
+      Against the same days last month: <Change now={Number(now.value)} before={Number(before.value)} />
     </small>
   );
 }
