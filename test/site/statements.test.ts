@@ -1,4 +1,4 @@
-// The expected amounts are worked out by hand in the comments.
+// The expected amounts are worked out in the comments.
 import { afterAll, beforeAll, expect, test } from "bun:test";
 import { ROUTES } from "../support/routes";
 import { inZone, YEAR } from "../support/virtual-site";

@@ -30,13 +30,18 @@ const hex32 = (value) => Buffer.from(Uint32Array.of(value).buffer).toString("hex
  */
 export async function billingSite(parts, meters, config = "") {
   const shown = new Map(meters.map(({ alias, records }) => [alias, records.map(() => 0)]));
-  const slaves = meters.map(({ alias, medium, records }, index) => {
+  const slaveAt = (index, identity = {}) => {
+    const { alias, medium, records } = meters[index];
     const telegram = () => records.map((record, place) => `${record} ${hex32(shown.get(alias)[place])}`).join(" ");
-    return scriptedSlave(index + 1, (number) => (number === 0 ? telegram() : undefined), { medium });
-  });
+    return scriptedSlave(index + 1, (number) => (number === 0 ? telegram() : undefined), { medium, ...identity });
+  };
+  const bus = mbusSegment(
+    meters.map((_, index) => slaveAt(index)),
+    systemTimers,
+  );
   const site = await servedSite(
     parts,
-    { "mbus-wired": mbusSegment(slaves, systemTimers) },
+    { "mbus-wired": bus },
     { config: `${POLLING}\n${config}`, env: { TZ: "Europe/Berlin" } },
   );
   const serials = Object.fromEntries(meters.map(({ alias }, index) => [alias, `XYZ_1000000${index + 1}`]));
@@ -67,6 +72,13 @@ export async function billingSite(parts, meters, config = "") {
         expect(polled.map(({ serial }) => serial)).toEqual(expect.arrayContaining(chosen));
       });
       await setIntervals(chosen, 0);
+    },
+    /** Puts a meter with the number `id` on the wire in another's place. The gateway is not told. */
+    mount(alias, id, values) {
+      const index = meters.findIndex((meter) => meter.alias === alias);
+      shown.set(alias, [values].flat());
+      bus.slaves[index] = slaveAt(index, { id });
+      serials[alias] = `XYZ_${id}`;
     },
     /** A user who may view one meter, at a browser. */
     async viewerOf(alias) {
