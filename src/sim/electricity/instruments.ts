@@ -38,7 +38,8 @@ export function measure(id: QuantityId, phases: readonly Phase[], now: number): 
     case "APPARENT_POWER":
       return power.apparent;
     case "POWER_FACTOR":
-      return power.active / Math.abs(power.apparent);
+      // Phases that run opposite ways cancel in the signed sum, which would give a factor above 1.
+      return power.active / Math.max(Math.abs(power.apparent), Math.hypot(power.active, power.reactive));
     case "PHASE_ANGLE_POWER":
       return powerAngle(power);
     case "CURRENT_QUADRANT":
