@@ -96,13 +96,20 @@ test("restored into an empty folder, a gateway answers every route as before, an
     maker: "own",
     model: "plug",
   };
-  // These tell of the running process, and the logs gain entries by the restore.
+  const january = { from: "2026-01-01", to: "2026-01-31" };
+  await site.api("PUT /ext/tenants", { name: "Bakery" });
+  await site.api("PUT /ext/tenancies", { tenant: 1, point: site.gateway.site.points.ofMeter(WIRED).id, ...january });
+  await site.api("PUT /ext/prices", { medium: "electricity", from: january.from, unit_price: 1, standing_charge: 9.9 });
+  await site.api("PUT /ext/statements", { tenant: 1, ...january, accept_doubts: true });
+  const queryOf = (path) => {
+    if (path.includes("statement-draft")) return `?${new URLSearchParams({ tenant: "1", ...january })}`;
+    return /history\/|points\/consumption/.test(path) ? `?from=${day}&to=${day}&period=hour&meter=${WIRED}` : "";
+  };
+  // These tell of the running process or the present time, and the logs gain entries by the restore.
   const passing =
-    /live|around|\/values$|frames|openapi|analyser|polling|metrics|lasterror|ext\/(about|ports|scan|audit|events)|gateway\/(datetime|events)|scanned|^\/about/;
+    /live|around|\/values$|frames|openapi|analyser|polling|metrics|lasterror|ext\/(about|ports|scan|audit|events|overview|commissioning)|gateway\/(datetime|events)|scanned|^\/about/;
   const paths = ROUTES.filter(({ method, path }) => method === "GET" && !passing.test(path)).map(
-    ({ path }) =>
-      path.replace(/:(\w+)/g, (_, name) => parts[name] ?? "1") +
-      (path.includes("history/") ? `?from=${day}&to=${day}&period=hour&meter=${WIRED}` : ""),
+    ({ path }) => path.replace(/:(\w+)/g, (_, name) => parts[name] ?? "1") + queryOf(path),
   );
   const answers = async (api) => {
     const all = {};
