@@ -51,7 +51,7 @@ export interface Reading {
   sent?: ReadonlySet<QuantityId>;
   mbus?: MbusHeader;
   records?: Records;
-  /** Beside `records`: the channels that they fill. */
+  /** The channels of the same transaction, where records or a profile fill them. */
   readout?: Readout;
   /** Beside `records`: why a row of the profile gives no value, by the row's key. */
   rowProblems?: ReadonlyMap<string, string>;

@@ -48,9 +48,7 @@ export class ProfiledMeter implements Meter {
   }
 
   async read(priority: Priority): Promise<Readout> {
-    const values = await this.talk((read) => this.reader.read(read, isChannel), priority);
-    const { amounts, warnings } = values;
-    return { takenAt: this.now(), measurements: measurementsOf(amounts), problem: problemOf(values), warnings };
+    return this.readoutOf(await this.talk((read) => this.reader.read(read, isChannel), priority));
   }
 
   async ping(): Promise<void> {
@@ -70,7 +68,14 @@ export class ProfiledMeter implements Meter {
     const values: Map<Item, Value> = quantitiesOf(all.amounts);
     const { serialNumber } = this.found.identity;
     if (serialNumber !== undefined) values.set("SERIAL_NR", serialNumber);
-    return { takenAt: this.now(), covers: EVERYTHING, values: values as Reading["values"], problem: problemOf(all) };
+    const readout = this.readoutOf(all);
+    const { takenAt, problem } = readout;
+    return { takenAt, covers: EVERYTHING, values: values as Reading["values"], readout, problem };
+  }
+
+  private readoutOf(values: ProfileValues): Readout {
+    const { amounts, warnings } = values;
+    return { takenAt: this.now(), measurements: measurementsOf(amounts), problem: problemOf(values), warnings };
   }
 
   private now(): number {
