@@ -35,7 +35,7 @@ export function printedStatement(statement: Statement): PrintedDocument {
   const days = (from: string, to: string) => `${formats.date(from)} – ${formats.date(to)}`;
   const title = number ? `Statement ${number}` : "Draft statement";
   const facts = [
-    `Period: ${days(statement.from, statement.to)}`,
+    `Period: ${days(statement.from, statement.to)} (${statement.zone})`,
     issued ? `Issued: ${formats.date(issued)}` : "This draft has not been issued, and is not to be paid.",
     corrects && `It takes the place of statement ${corrects}.`,
   ];
@@ -91,7 +91,7 @@ export function printedStatement(statement: Statement): PrintedDocument {
     },
     ...(doubts.length > 0 ? doubtBlocks : []),
     { kind: "text", text: " " },
-    ...[...statement.notes, `Times are those of ${statement.zone}.`].map((text): Block => ({ kind: "small", text })),
+    ...statement.notes.map((text): Block => ({ kind: "small", text })),
   ];
   return { title: `${title} for ${tenant.name}`, footer: `${title}, ${tenant.name}`, blocks };
 }

@@ -67,7 +67,7 @@ test("a statement has every charge and its total, with headings and a footer on 
     "Ground floor | Harbour Office",
     "Mill Yard",
     `Statement ${YEAR}-0001`,
-    `Period: 01/11/${YEAR} – 30/11/${YEAR}`,
+    `Period: 01/11/${YEAR} – 30/11/${YEAR} (UTC)`,
   ]);
   expect(lines).toEqual(
     expect.arrayContaining([
