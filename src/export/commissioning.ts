@@ -14,6 +14,15 @@ export interface CommissioningReport {
 
 const VERDICT_NAMES = { sound: "In order", fault: "FAULT", offline: "OFFLINE", unchecked: "Not checked" };
 
+/** Where there are several, the note names them in their order. */
+function firstReadingsCell(readings: CommissioningRow["first_readings"], formats: Formats) {
+  const names = readings.length > 1 ? readings.map(({ name }) => name) : [];
+  return {
+    text: readings.map(({ value, unit }) => `${formats.number(value)} ${unit}`).join("\n") || "none yet",
+    note: [...names, formats.dates(readings[0]?.time ?? "")].join("\n"),
+  };
+}
+
 export function printedCommissioning(
   { gateway, time, zone, user, meters }: CommissioningReport,
   locale: string,
@@ -25,11 +34,7 @@ export function printedCommissioning(
       { text: meter.serial, note: [meter.medium, meter.model].filter(Boolean).join(", ") },
       { text: meter.address, note: meter.port },
       { text: meter.ratio ?? "–", note: meter.factor && `factor ${formats.number(meter.factor)}` },
-      {
-        text:
-          meter.first_readings.map(({ value, unit }) => `${formats.number(value)} ${unit}`).join("\n") || "none yet",
-        note: formats.dates(meter.first_readings[0]?.time ?? ""),
-      },
+      firstReadingsCell(meter.first_readings, formats),
       {
         text: meter.answers ? `${meter.answers.percent} %` : "–",
         note: meter.answers && `of ${meter.answers.requests}`,
@@ -75,7 +80,7 @@ export function printedCommissioning(
   };
 }
 
-/** A meter with no total has a row for each of its tariffs. */
+/** A meter has a row for each of its first readings. */
 export function commissioningCsv({ meters }: CommissioningReport, format: CsvFormat): string {
   const headings = [
     ...["Serial", "Name", "Location", "Medium", "Model", "Port", "Address", "Ratio", "Factor"],

@@ -25,7 +25,7 @@ export interface CommissioningRow {
   /** The meter's own, such as "200/5" or "direct". */
   ratio?: string;
   factor?: string;
-  /** Of its main register, or of each tariff if it has no total. */
+  /** Of its main register, or of each tariff if it has no total. A generator's export is there too. */
   first_readings: { name: string; value: string; unit: string; time: string }[];
   verdict: (typeof VERDICTS)[number];
   /** The verdict in words. */
@@ -42,7 +42,8 @@ interface Sources {
 }
 
 async function firstReadings({ serial, medium }: LiveMeter, { history, site }: Sources) {
-  const since = site.points.ofMeter(serial)?.mountings.at(-1)?.since;
+  const point = site.points.ofMeter(serial);
+  const since = point?.mountings.at(-1)?.since;
   return history.review.withRegisters(serial, (registers) => {
     const billed = registers.filter(({ key }) => isBilledFrom(key, medium));
     const main = usedKey(
@@ -50,7 +51,7 @@ async function firstReadings({ serial, medium }: LiveMeter, { history, site }: S
       medium,
     );
     return billed
-      .filter(({ key }) => key === (main ?? key))
+      .filter(({ key }) => key === (main ?? key) || (point?.isGenerator && key === "active_export"))
       .flatMap((register) => {
         const first = register.goodFrom(since);
         if (!first) return [];

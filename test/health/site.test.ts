@@ -63,3 +63,13 @@ test("sub-meters that count more than their meter are a wiring fault, but not wi
   for (const name of ["Shop", "Flat"]) await site.changePoint(name, { fed_by: null });
   expect(await headlines(site)).toEqual([]);
 });
+
+test("the commissioning report has the first export of a generator, and of no other meter", async () => {
+  const meters = { Roof: meter(1, { kWh: 2.5, exported: 8400 }), Flat: meter(2, { kWh: 1000, exported: 0 }) };
+  await using site = await building(meters);
+  await site.changePoint("Roof", { generator: true });
+  const report = await site.succeed("GET /ext/commissioning");
+  expect(
+    report.meters.map(({ first_readings }) => first_readings.map(({ name, value }) => `${name} ${value}`)),
+  ).toEqual([["Energy import 2.50", "Energy export 8400.00"], ["Energy import 1000.00"]]);
+});
