@@ -61,6 +61,10 @@ test("a report is shown and its bill downloaded", async () => {
 
 test("a DLMS meter's object is found and read, and all are downloaded without its serial number", async () => {
   await admin.open(`meters/${MAIN}/objects`);
+  const rows = admin.card("Objects").locator("tbody tr");
+  expect(await rows.count()).toBe(50);
+  await admin.button("Show more").click();
+  await eventually(async () => expect(await rows.count()).toBe(100));
   await admin.fill({ "Find a code or name": "frequency" });
   await admin.audit("objects");
   const [file] = await Promise.all([admin.page.waitForEvent("download"), admin.button("Download with values").click()]);

@@ -6,11 +6,13 @@ import { Action } from "../../ui/action";
 import { TextField } from "../../ui/fields";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
+import { useFirst } from "../../ui/long-list";
 import { quantityName } from "../../words";
 import type { MeterProps } from "./context";
 
 type ObjectList = Reply<"GET /ext/meters/:serial/objects">;
 
+const PAGE = 50;
 const CLASS_NAMES: Record<number, string> = {
   1: "Data",
   3: "Register",
@@ -75,6 +77,7 @@ function ObjectTable({ serial, list: { objects, whole } }: { serial: string; lis
       </a>,
       ...rest,
     ]);
+  const { shown, more } = useFirst(rows, PAGE, "object");
   return (
     <>
       {!whole && (
@@ -84,10 +87,11 @@ function ObjectTable({ serial, list: { objects, whole } }: { serial: string; lis
       )}
       <TextField name="filter" label="Find a code or name" value={filter} onChange={setFilter} />
       {rows.length > 0 ? (
-        <Table label="Objects" headings={["OBIS code", "Class", "Read as"]} rows={rows} endsInWords />
+        <Table label="Objects" headings={["OBIS code", "Class", "Read as"]} rows={shown} endsInWords />
       ) : (
         <Empty>No object matches.</Empty>
       )}
+      {more}
     </>
   );
 }
