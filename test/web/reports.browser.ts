@@ -73,6 +73,14 @@ test("a total of tariffs is marked as their sum, and electricity has no choice o
   expect(await admin.field("Heat and cooling in").count()).toBe(0);
 });
 
+test("a total says when its last day is not over", async () => {
+  const total = admin.card("Consumption").locator(".headlines dl > div").first();
+  await expectTexts(total, ["Total 80 kWh"]);
+  await admin.button("This month").click();
+  await expectTexts(total, ["Total so far 80 kWh"]);
+  await admin.open(`reports?${DAYS}`);
+});
+
 test("heat is in kWh, or in the chosen unit, also in the bill's file", async () => {
   await admin.fill({ Meters: "Location: Cellar" });
   await expectTexts(billColumn(5), ["100.000 kWh", "200.000 kWh"]);

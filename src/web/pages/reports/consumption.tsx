@@ -31,9 +31,10 @@ interface Props {
   /** The days to compare with. */
   earlier?: Span;
   meters: readonly KnownMeter[];
+  today: string;
 }
 
-export function Consumption({ selection, earlier: earlierSpan, meters }: Props) {
+export function Consumption({ selection, earlier: earlierSpan, meters, today }: Props) {
   const { parts, query } = useStore(currentRoute);
   const days = (Date.parse(selection.to) - Date.parse(selection.from)) / DAY_MS;
   const offered = PERIODS.filter(({ offeredBelowDays }) => !(days >= offeredBelowDays));
@@ -66,7 +67,7 @@ export function Consumption({ selection, earlier: earlierSpan, meters }: Props) 
   const tabs = offered.map(({ name, label }) => ({ href: linkTo(name), label }));
   const fileName = `consumption-${selection.from}-${selection.to}`;
   return (
-    <Card title={"Consumption"} aside={<Tabs pills label="Periods" tabs={tabs} current={linkTo(period)} />}>
+    <Card title="Consumption" aside={<Tabs pills label="Periods" tabs={tabs} current={linkTo(period)} />}>
       <Loaded request={sums}>
         {() => (
           <>
@@ -79,7 +80,12 @@ export function Consumption({ selection, earlier: earlierSpan, meters }: Props) 
                 pageRows={7}
                 aboutColumn={(index) => (
                   <>
-                    <Totals sum={shown.charted[index] as Sum} earlier={shown.earlier} period={period} />
+                    <Totals
+                      sum={shown.charted[index] as Sum}
+                      earlier={shown.earlier}
+                      period={period}
+                      isRunning={selection.to >= today}
+                    />
                     <SumContents sum={shown.charted[index] as Sum} subMeters={shown.subMeters} />
                   </>
                 )}

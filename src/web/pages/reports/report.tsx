@@ -14,7 +14,7 @@ import { type KnownMeter, meterChoiceLabel } from "./known-meters";
 const HEAT_UNIT_CHOICES = HEAT_UNITS.map((unit) => [unit, unit] as const);
 
 const COMPARISONS = [
-  ["before", "The period before"],
+  ["before", "Period before"],
   ["year", "A year ago"],
   ["none", "Nothing"],
 ] as const;
@@ -85,7 +85,7 @@ export function Report({ meters, today }: { meters: readonly KnownMeter[]; today
         />
       </div>
       <SpanStepper {...span} />
-      <Consumption key={`chart ${reloadCount}`} selection={selection} earlier={earlier} meters={meters} />
+      <Consumption key={`chart ${reloadCount}`} selection={selection} earlier={earlier} meters={meters} today={today} />
       {choice === "all" && <PointTotals key={`points ${reloadCount}`} span={span} />}
       <Billing key={`bill ${reloadCount}`} selection={selection} />
     </>

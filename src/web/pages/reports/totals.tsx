@@ -23,8 +23,16 @@ function Total({ sum }: { sum: Sum | undefined }) {
   );
 }
 
+interface Props {
+  sum: Sum;
+  earlier?: Earlier;
+  period: string;
+  /** True if the last day of the report is not over. */
+  isRunning: boolean;
+}
+
 /** A sum's total, and how it compares. The change goes by the periods that are complete in both, so a running month is fair. */
-export function Totals({ sum, earlier, period }: { sum: Sum; earlier?: Earlier; period: string }) {
+export function Totals({ sum, earlier, period, isRunning }: Props) {
   const other = earlier && sameSumIn(earlier, sum);
   const isInBoth = (_: unknown, index: number) => sum.periods[index]?.complete && other?.periods[index]?.complete;
   const [now, before] = [sum, other].map((each) => totalOf(each?.periods.filter(isInBoth) ?? []));
@@ -38,7 +46,7 @@ export function Totals({ sum, earlier, period }: { sum: Sum; earlier?: Earlier; 
     <div class="headlines">
       <Facts
         rows={[
-          ["Total", <Total key="total" sum={sum} />],
+          [isRunning ? "Total so far" : "Total", <Total key="total" sum={sum} />],
           [capitalize(earlier?.name ?? ""), earlier && <Total key="earlier" sum={other} />],
           ["Change", change],
         ]}
