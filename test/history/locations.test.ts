@@ -121,7 +121,10 @@ test("a meter that is removed and later registered elsewhere is in neither place
   await site.succeed("PUT /meters", { serial: SERIAL, location: "Flat 2" });
   await site.settle();
   await site.show("45700.00", "05-01T00:00");
-  expect(await site.used({ from: FEBRUARY.from, to: `${YEAR}-04-30` })).toEqual(["Bakery 175.000", "Flat 2 100.000"]);
+  expect(await site.used({ from: FEBRUARY.from, to: `${YEAR}-04-30` })).toEqual([
+    "Bakery 175.000",
+    `Flat 2 100.000 it was mounted at ${YEAR}-04-01 00:00`,
+  ]);
 });
 
 test.each([
