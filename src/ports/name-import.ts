@@ -50,9 +50,14 @@ class MeterIndex {
   }
 }
 
-function problemOf({ serial, address, alias, location }: NameRow, matches: readonly Listed[]): string | undefined {
+function problemOf(
+  { serial, address, alias, location, hasExtraCells }: NameRow,
+  matches: readonly Listed[],
+): string | undefined {
   const what = serial ? `the number ${serial}` : `the address ${address}`;
   if (!serial && !address) return "it names no meter";
+  if (hasExtraCells)
+    return "it has more cells than the list has columns; put a name that holds the separator in quotation marks";
   if (/^\d[.,]\d+E\+\d+$/i.test(serial))
     return `a spreadsheet has rounded its number to ${serial}; format that column as text`;
   if (matches.length === 0) return `no meter with ${what} is registered or has been found`;

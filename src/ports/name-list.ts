@@ -30,7 +30,19 @@ const HEADINGS = {
   port: ["port", "bus"],
   address: ["address", "primaryaddress", "busaddress", "adresse", "adres", "adress"],
   alias: ["name", "alias", "metername", "bezeichnung", "nom", "naam", "namn"],
-  location: ["location", "place", "room", "flat", "ort", "standort", "emplacement", "locatie", "plats"],
+  location: [
+    "location",
+    "place",
+    "room",
+    "flat",
+    "raum",
+    "wohnung",
+    "ort",
+    "standort",
+    "emplacement",
+    "locatie",
+    "plats",
+  ],
 };
 type Column = keyof typeof HEADINGS;
 type Columns = Partial<Record<Column, number>>;
@@ -40,7 +52,15 @@ const COLUMNS_WITHOUT_HEADINGS: Columns = { serial: 0, alias: 1, location: 2 };
 export type NameRow = Record<Column, string> & {
   /** Its number, as a spreadsheet counts. */
   line: number;
+  /** True if it goes on past the last heading, as when a name holds the separator and has no quotation marks. */
+  hasExtraCells: boolean;
 };
+
+export interface NameList {
+  rows: NameRow[];
+  /** The headings of the columns that are not read. */
+  ignoredColumns: string[];
+}
 
 /** One line with single spaces, without what a spreadsheet or we have put around text to keep it text. */
 function cleaned(cell: string): string {
@@ -102,15 +122,18 @@ function readTable(text: string): { table: string[][]; headingsAt: number } {
   return best;
 }
 
-export function parseNameList(text: string): NameRow[] {
+export function parseNameList(text: string): NameList {
   requireValid((text.match(/\r\n?|\n/g)?.length ?? 0) <= 2 * MAX_ROWS, `the list has more than ${MAX_ROWS} rows`);
   // Excel takes its separator from such a first line, and does not show it.
   const { table, headingsAt } = readTable(text.replace(/^"?sep=."?[,;]*(\r\n?|\n)/i, ""));
-  const columns = headingsAt < 0 ? COLUMNS_WITHOUT_HEADINGS : columnsIn(table[headingsAt] ?? []);
+  const headings = table[headingsAt];
+  const columns = headings ? columnsIn(headings) : COLUMNS_WITHOUT_HEADINGS;
+  const width = headings?.length ?? Object.keys(COLUMNS_WITHOUT_HEADINGS).length;
   const rows = table.map((cells, index) => {
     const cell = (column: Column) => cells[columns[column] ?? -1] ?? "";
     return {
       line: index + 1,
+      hasExtraCells: cells.slice(width).some(Boolean),
       serial: cell("serial"),
       port: cell("port"),
       address: cell("address"),
@@ -124,5 +147,6 @@ export function parseNameList(text: string): NameRow[] {
     filled.length > 0,
     "the list has headings, but no rows; with curl, send it by --data-binary and not by -d",
   );
-  return filled;
+  const isIgnored = (heading: string, index: number) => heading !== "" && !Object.values(columns).includes(index);
+  return { rows: filled, ignoredColumns: headings?.filter(isIgnored) ?? [] };
 }

@@ -3,7 +3,7 @@ import { parseNameList } from "../../src/ports/name-list";
 import { scan } from "../support/gateway";
 import { emptySite, waterMeter } from "./site";
 
-const named = (text) => parseNameList(text).map(({ serial, alias, location }) => [serial, alias, location]);
+const named = (text) => parseNameList(text).rows.map(({ serial, alias, location }) => [serial, alias, location]);
 
 test.each([
   ["commas", 'Serial,Name,Location\n12345678,"Kitchen, left",Flat 2\n'],
@@ -81,4 +81,11 @@ test("a preview changes nothing, and applying adds and names all but the rows th
   expect((await site.succeed("GET /ext/commissioning.csv")).text).toContain(
     "XYZ_10000002,'=Bath,Flat 2,water,,cellar,2,",
   );
+});
+
+test("a column that is not read is named, and a row with a cell too many is marked", () => {
+  const { rows, ignoredColumns } = parseNameList(
+    "Serial,Name,Locaton\n1,Flat 1,Cellar\n2,Flat 2, left,Cellar\n3,Shop,,,",
+  );
+  expect([ignoredColumns, rows.map(({ hasExtraCells }) => hasExtraCells)]).toEqual([["Locaton"], [false, true, false]]);
 });

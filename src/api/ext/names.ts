@@ -22,12 +22,14 @@ export const nameRoutes = new Elysia({ tags: ["Scans and registry"] }).use(route
   "/ext/names",
   async ({ call, gateway, query: { apply = false } }) => {
     const bytes = await uploadedList(call, MAX_NAME_LIST_BYTES);
-    const plan = planNames(parseNameList(decodeText(bytes)), gateway);
+    const { rows, ignoredColumns } = parseNameList(decodeText(bytes));
+    const plan = planNames(rows, gateway);
     if (apply) auditCall(call, { rows: plan.filter(({ result }) => result === "add" || result === "change") });
     return {
       ...SUCCESS,
       applied: apply,
       guessed_encoding: isCodePage(bytes),
+      ignored_columns: ignoredColumns,
       rows: apply ? applyNames(plan, gateway) : plan,
     };
   },
@@ -41,6 +43,7 @@ export const nameRoutes = new Elysia({ tags: ["Scans and registry"] }).use(route
       applied: Type.Boolean(),
       /** True for a file that is not Unicode. It is read as Western European, so check its accents. */
       guessed_encoding: Type.Boolean(),
+      ignored_columns: Type.Array(Type.String()),
       rows: Type.Array(Outcome),
     }),
     detail: {

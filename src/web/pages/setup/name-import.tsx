@@ -70,6 +70,9 @@ export function NameImport({ onImported }: { onImported(): void }) {
           The file is not Unicode, and is read as Western European. If letters look wrong, save it as "CSV UTF-8".
         </p>
       )}
+      {Boolean(shown?.outcome.ignored_columns.length) && (
+        <p class="notice information">{`These columns are not read: ${shown?.outcome.ignored_columns.join(", ")}.`}</p>
+      )}
       {shown && <Rows outcome={shown.outcome} />}
       {shown && !shown.outcome.applied && count > 0 && (
         <Action kind="primary" run={() => apply(shown.file)}>{`Apply to ${pluralize(count, "meter")}`}</Action>
