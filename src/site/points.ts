@@ -122,9 +122,10 @@ export class Points {
     return this.store.tenants.tenancies().some(({ pointId }) => pointId === point.id) ? "it has a tenancy" : undefined;
   }
 
-  /** Gives a meter a point of its own. */
-  addFor(mounting: Mounting): void {
-    const point = this.store.points.add({ isGenerator: false, mountings: [mounting], formula: [] });
+  /** Gives a meter a point of its own. Within `write`, it may be placed in the tree beside another. */
+  addFor(mounting: Mounting, beside?: MeteringPoint): void {
+    const { fedBy, isGenerator = false } = beside ?? {};
+    const point = this.store.points.add({ fedBy, isGenerator, mountings: [mounting], formula: [] });
     this.byId.set(point.id, point);
     this.bySerial.set(mounting.serial, point);
   }

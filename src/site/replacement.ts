@@ -5,6 +5,7 @@ import { type KeptValue, valuesOfKind } from "../history/polled";
 import { formatTime } from "../history/remarks";
 import type { MeterChanges, Registry } from "../meters/registry";
 import { isBilledFrom } from "../model/billing-registers";
+import { DAY_SECONDS } from "../model/history";
 import type { Medium } from "../model/media";
 import type { MeteringPoint, Mounting } from "../model/site";
 import { displayUnit, exponentOfUnit, storedInDisplayUnit } from "../model/units";
@@ -16,6 +17,10 @@ import type { Succession } from "./succession";
 
 /** People give a time to the minute. */
 const TYPED_TIME_SECONDS = 60;
+
+/** A new meter may be mounted beside the old one for a while. One that was there for longer measures something else. */
+const MAX_DAYS_SIDE_BY_SIDE = 31;
+const NOTE = "reading at the replacement";
 
 /** What a meter's display showed, by register, in the unit that the pages show: kWh, GJ or m³. */
 export type DisplayReadings = Record<string, Decimal>;
@@ -80,7 +85,24 @@ export class Replacement {
     const { medium } = points.describe(point);
     if (point.mountings.at(-1)?.serial === serial) return "it is the meter that is there";
     if (sortOf(own) !== sortOf(medium)) return `it measures ${own} and not ${medium}`;
-    return registry.find(serial) ? succession.tieOf(serial) : undefined;
+    if (!registry.find(serial)) return undefined;
+    if (points.ofMeter(serial)?.isGenerator && !point.isGenerator) return "it measures a generator";
+    if (this.daysSideBySide(point, serial) > MAX_DAYS_SIDE_BY_SIDE)
+      return `it has counted beside that meter for more than ${MAX_DAYS_SIDE_BY_SIDE} days, which would drop out of the bills`;
+    return succession.tieOf(serial);
+  }
+
+  /** Gives a point's present meter a point of its own, and takes back the readings that were noted for the change. */
+  undo(pointId: number): void {
+    const { points, succession, history } = this.deps;
+    const point = points.get(pointId);
+    const mountings = point.mountings.slice(-2);
+    const noted = mountings
+      .flatMap(({ serial }) => history.recorder.store.series(serial))
+      .flatMap((series) => series.decisions())
+      .filter(({ first, note }) => first === mountings[1]?.since && note?.endsWith(NOTE));
+    succession.split(point);
+    for (const { id } of noted) history.decisions.undo(id);
   }
 
   async replace(pointId: number, swap: Swap): Promise<void> {
@@ -99,6 +121,19 @@ export class Replacement {
       const register = () => this.register(point, swap);
       succession.replace(point, serial, { time, factor: swap.factor ?? old.factor, register });
     });
+  }
+
+  /** For how long both a point's meter and another were read. */
+  private daysSideBySide(point: MeteringPoint, serial: string): number {
+    const { points, history } = this.deps;
+    history.recorder.flush();
+    const spans = [point, points.ofMeter(serial)].map((each) => {
+      const { serial: own = "", since } = each?.mountings.at(-1) ?? {};
+      const series = history.recorder.store.series(own);
+      const from = Math.min(...series.map(({ readings }) => readings.from(since)?.time ?? Number.POSITIVE_INFINITY));
+      return { from, to: Math.max(...series.map((one) => one.lastReading()?.time ?? 0)) };
+    });
+    return (Math.min(...spans.map(({ to }) => to)) - Math.max(...spans.map(({ from }) => from))) / DAY_SECONDS;
   }
 
   private mediumOf(serial: string): Medium {
@@ -167,12 +202,17 @@ export class Replacement {
       const before = review.register(series).goodUpTo(time);
       if (before?.time === time && isEqual(before.value, value)) continue;
       try {
-        decisions.enter(series, time, value, { user, note: `${field} reading at the replacement` });
+        decisions.enter(series, time, value, { user, note: `${field} ${NOTE}` });
       } catch (error) {
         throw error instanceof G13Error
           ? new G13Error(error.code, error.message.replace(/^value/, `${field}.${key}`))
           : error;
       }
+      const isJump = field === "final" && review.register(series).findings.some(({ first }) => first === time);
+      requireValid(
+        !isJump,
+        `final.${key} is further above the last reading, ${shown}, than the meter can have counted`,
+      );
     }
   }
 

@@ -81,7 +81,9 @@ export class Succession {
     const mountings = [...point.mountings.slice(0, -2), this.reopened(before)];
     points.write(() => {
       store.points.update({ ...point, mountings });
-      points.addFor({ serial: last.serial, since: this.endOfEarlierMountings(last.serial, last) });
+      const since = this.endOfEarlierMountings(last.serial, last);
+      // With no feeder it would be added to its main meter.
+      points.addFor({ serial: last.serial, since, factor: last.factor }, point);
     });
   }
 

@@ -141,3 +141,33 @@ test("a meter that is used again elsewhere shows nothing of its new place to its
   expect(await site.used({})).toEqual([`${OLD} 182.40`]);
   expect(await site.used({}, { location: "Flat 9" })).toEqual([`${OLD} 47.06`]);
 });
+
+test("a final reading with a digit too many is refused, and undoing keeps the feeder and factor but no noted reading", async () => {
+  await using site = await flat();
+  await site.feed("Bakery", "Flat 2");
+  await site.changePoint("Flat 2", { factor: 2 });
+  await site.at("11-20T00:00", { "Flat 2": { kWh: 76_240 } });
+  site.mountNew(5);
+  await site.at("11-20T01:00");
+  await site.scanFor(4);
+  const withFinal = (active_import) => site.replacement({ final: { active_import } });
+  expect(await site.refusal(...(await withFinal("762410")))).toStartWith("400 final.active_import is further above");
+  await site.onBus(site.succeed(...(await withFinal("76241"))));
+  const { id, fed_by } = await site.pointOf("Flat 2");
+  expect((await site.succeed("GET /ext/history/decisions")).decisions).toHaveLength(1);
+
+  await site.succeed(`POST /ext/points/${id}/split`);
+  const { points } = await site.succeed("GET /ext/points");
+  expect(points.find(({ meter }) => meter === NEW)).toMatchObject({ fed_by, meters: [{ factor: "2" }] });
+  expect((await site.succeed("GET /ext/history/decisions")).decisions).toEqual([]);
+});
+
+test("a generator, or a meter that has long counted beside the old one, cannot replace it", async () => {
+  await using site = await flat();
+  const refusal = async () => site.refusal(...(await site.replacement({ serial: "XYZ_10000005" })));
+  await site.changePoint("Bakery", { generator: true });
+  expect(await refusal()).toEndWith("since it measures a generator");
+  await site.changePoint("Bakery", { generator: false });
+  await site.at("12-03T00:00");
+  expect(await refusal()).toContain("it has counted beside that meter for more than 31 days");
+});

@@ -135,7 +135,7 @@ export const replacementRoutes = new Elysia({ tags: ["Metering points"] })
   .post(
     "/ext/points/:id/split",
     ({ gateway: { site }, params }) => {
-      site.succession.split(site.points.get(params.id));
+      site.replacement.undo(params.id);
       return SUCCESS;
     },
     {

@@ -20,7 +20,7 @@ interface Props {
 
 const UNDO_QUESTION = {
   title: "Undo the replacement?",
-  text: "The present meter gets a place of its own. The old meter's history, tenants and sub-meters stay here. Users keep their access to the present meter, so check it.",
+  text: "The present meter gets a place of its own, and the readings that were typed in are removed. The old meter's history, tenants and sub-meters stay here. Users keep their access to the present meter, so check it.",
   confirmLabel: "Undo replacement",
 };
 
