@@ -1,5 +1,7 @@
 // Tenancies, prices and statements go by days in the gateway's time zone, written as 2027-01-31.
+
 import { DAY_MS, formatDate, localFields, utcFields } from "../core/calendar";
+import { requireValid } from "../core/errors";
 import { localMidnight } from "../history/periods";
 import { ALL_TIME, type Span, toSeconds } from "../model/history";
 
@@ -11,6 +13,17 @@ export interface Days {
 
 /** Stands for the last day of what has no end. */
 export const NO_END = "9999-12-31";
+
+const MAX_YEARS_AHEAD = 5;
+
+/** Refuses a first day whose year is most likely mistyped. What came before it would silently go on being billed. */
+export function requireNearFuture(from: string, now: number): void {
+  const years = Number(from.slice(0, 4)) - Number(dayAt(now).slice(0, 4));
+  requireValid(
+    years <= MAX_YEARS_AHEAD,
+    `from is more than ${MAX_YEARS_AHEAD} years ahead; check its year and the gateway's clock`,
+  );
+}
 
 export function dayAt(time: number): string {
   return formatDate(localFields(1000 * time));

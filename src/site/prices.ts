@@ -3,7 +3,7 @@ import type { Medium } from "../model/media";
 import { pricedMedium, WARM_WATER } from "../model/priced-media";
 import type { Price } from "../model/site";
 import type { Store } from "../store/store";
-import { addDays, commonDays, type Days, NO_END } from "./days";
+import { addDays, commonDays, type Days, NO_END, requireNearFuture } from "./days";
 
 const MAX_PRICES = 2000;
 
@@ -15,7 +15,10 @@ export interface PricedDays extends Days {
 
 /** The dated prices. A medium's price holds until its next one begins. */
 export class Prices {
-  constructor(private readonly store: Store) {}
+  constructor(
+    private readonly store: Store,
+    private readonly now: () => number,
+  ) {}
 
   /** In the order of their first days. */
   all(): Price[] {
@@ -24,13 +27,13 @@ export class Prices {
 
   add(price: Omit<Price, "id">): number {
     if (this.all().length >= MAX_PRICES) throw new G13Error("conflict", `the gateway already has ${MAX_PRICES} prices`);
-    this.requireFreeDay(price);
+    this.requireGoodDay(price);
     return this.store.prices.add(price).id;
   }
 
   change(id: number, changes: Partial<Omit<Price, "id">>): void {
     const price = { ...this.get(id), ...changes };
-    this.requireFreeDay(price);
+    this.requireGoodDay(price);
     this.store.prices.update(price);
   }
 
@@ -58,7 +61,8 @@ export class Prices {
     return price;
   }
 
-  private requireFreeDay({ id, medium, from }: Omit<Price, "id"> & { id?: number }): void {
+  private requireGoodDay({ id, medium, from }: Omit<Price, "id"> & { id?: number }): void {
+    requireNearFuture(from, this.now());
     const isTaken = this.all().some((other) => other.id !== id && other.medium === medium && other.from === from);
     if (isTaken) throw new G13Error("conflict", `${medium} already has a price from ${from}; change that one`);
   }

@@ -44,7 +44,7 @@ export class Site {
     this.succession = new Succession({ ...deps, points });
     this.replacement = new Replacement({ ...deps, points, succession: this.succession });
     this.tenants = new Tenants({ ...deps, points });
-    this.prices = new Prices(deps.store);
+    this.prices = new Prices(deps.store, () => deps.history.timeline.now());
     const { tenants, prices } = this;
     this.statements = new Statements({ ...deps, points, tenants, prices, meters: () => this.meters() });
   }

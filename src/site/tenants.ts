@@ -1,8 +1,9 @@
 import type { Users } from "../access/users";
 import { G13Error, requireValid } from "../core/errors";
+import type { History } from "../history/history";
 import type { Tenancy, Tenant } from "../model/site";
 import type { Store } from "../store/store";
-import { addDays, commonDays, daysOf } from "./days";
+import { addDays, commonDays, daysOf, requireNearFuture } from "./days";
 import type { Points } from "./points";
 
 const MAX_TENANTS = 5000;
@@ -11,6 +12,7 @@ interface TenantsDeps {
   store: Store;
   users: Users;
   points: Points;
+  history: History;
 }
 
 const describeDays = ({ from, to }: Tenancy) => (to ? `from ${from} to ${to}` : `since ${from}`);
@@ -90,6 +92,7 @@ export class Tenants {
   private saveTenancy(tenancy: Omit<Tenancy, "id"> & { id?: number }): number {
     const { store, points } = this.deps;
     requireValid(tenancy.to === null || tenancy.from <= tenancy.to, "to is before from");
+    requireNearFuture(tenancy.from, this.deps.history.timeline.now());
     const [rival] = this.rivalsOf(tenancy);
     if (!rival) return store.tenants.saveTenancy(tenancy);
     const point = points.nameOf(points.get(tenancy.pointId));

@@ -34,6 +34,11 @@ function amountOf(value: string | number, field: string): string {
 function percentOf(value: string | number): string {
   const percent = withoutTrailingZeros(decimalOf(value, "vat_percent"));
   requireValid(percent.digits >= 0 && approximate(percent) <= 100, "vat_percent must be from 0 to 100");
+  // No tax is that low, but a rate written as a fraction is.
+  requireValid(
+    percent.digits === 0 || approximate(percent) >= 0.5,
+    "vat_percent is in per cent, so write 7 and not 0.07",
+  );
   return formatDecimal(percent);
 }
 
