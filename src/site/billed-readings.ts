@@ -110,6 +110,14 @@ function billedReading(row: BillingRow, point: string, share: Decimal | undefine
   };
 }
 
+/** A formula has only what passes its parts' meters, which is less than what is used behind one with a generator. */
+function generatorRemarks({ formula }: MeteringPoint, part: MeteringPoint, points: Points): string[] {
+  return points
+    .below(part)
+    .filter(({ id, isGenerator }) => isGenerator && formula.every(({ pointId }) => pointId !== id))
+    .map((generator) => `it does not count what ${points.nameOf(generator)} has supplied behind it`);
+}
+
 export interface ReadingSources {
   history: History;
   points: Points;
@@ -132,7 +140,10 @@ export async function billedReadings(point: MeteringPoint, span: Span, isByTarif
     const chosen = [...Map.groupBy(rows, ({ meter }) => meter.serial).values()].flatMap((own) =>
       rowsToBill(own, keyIn(own), isByTariff),
     );
-    const inOrder = chosen.toSorted((left, right) => (left.start?.time ?? 0) - (right.start?.time ?? 0));
+    const remarks = isVirtual(point) ? generatorRemarks(point, part, points) : [];
+    const inOrder = chosen
+      .map((row) => ({ ...row, remarks: [...row.remarks, ...remarks] }))
+      .sort((left, right) => (left.start?.time ?? 0) - (right.start?.time ?? 0));
     readings.push(...inOrder.map((row) => billedReading(row, name, isOne(share) ? undefined : share)));
     if (chosen.length === 0) gaps.push(name);
   }

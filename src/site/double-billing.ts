@@ -5,7 +5,7 @@ import { addDays, commonDays, type Days, daysOf } from "./days";
 import { isVirtual, type Points } from "./points";
 
 /** Shares are added as floats here, so a whole may come out a little above 1. */
-const WHOLE = 1.000001;
+export const WHOLE = 1.000001;
 
 function partsOf(point: MeteringPoint): { pointId: number; share: number }[] {
   if (!isVirtual(point)) return [{ pointId: point.id, share: 1 }];

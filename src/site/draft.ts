@@ -1,11 +1,12 @@
-import { add, formatDecimal } from "../core/decimal";
+import { add, formatDecimal, wholeNumber } from "../core/decimal";
 import { PRICED_UNITS } from "../model/priced-media";
 import type { MeteringPoint, Price, Tenancy } from "../model/site";
 import type { StatementLine, StatementReading } from "../model/statement";
 import { type BilledReading, billedReadings, type ReadingSources } from "./billed-readings";
 import { addDays, commonDays, type Days, dayCount, daysOf, monthOf, spanOf } from "./days";
 import { doubleBilling } from "./double-billing";
-import type { MeterFaults } from "./meter-faults";
+import type { FlowReader } from "./flows";
+import { exceededFeeder, type MeterFaults } from "./meter-faults";
 import { exact, type Money } from "./money";
 import type { PricedDays, Prices } from "./prices";
 
@@ -13,6 +14,7 @@ interface DraftSources extends ReadingSources {
   prices: Prices;
   money: Money;
   faults: MeterFaults;
+  reader: FlowReader;
   /** Everybody's. */
   tenancies: readonly Tenancy[];
 }
@@ -40,6 +42,9 @@ export class Draft {
       const point = points.get(tenancy.pointId);
       const twice = doubleBilling(point, own, points, tenancies);
       if (twice) draft.doubts.add(twice);
+      const feeder = await exceededFeeder(point, spanOf(own), sources);
+      if (feeder)
+        draft.doubts.add(`${points.nameOf(point)} has counted more than ${points.nameOf(feeder)}, which feeds it`);
       for (const period of prices.periods(points.describe(point).medium, own)) await draft.addPeriod(point, period);
     }
     return draft;
@@ -65,6 +70,9 @@ export class Draft {
       return void this.obstacles.add(
         `${name} counts in ${foreign.shown.unit}, but the price of ${medium} is for ${PRICED_UNITS[medium]}`,
       );
+    // One tariff's line of a virtual point may well be negative, where only some of its meters count tariffs.
+    const sum = known.reduce((total, { quantity }) => (quantity ? add(total, quantity) : total), wholeNumber(0));
+    if (sum.digits < 0) this.doubts.add(`${name} has used less than nothing ${inWords(period)}`);
     for (const [tariff, alike] of Map.groupBy(known, (reading) => reading.tariff))
       this.addUse(name, { ...period, price }, tariff, alike);
     this.addStandingCharges(name, { ...period, price });
@@ -82,7 +90,6 @@ export class Draft {
       .reduce(add);
     const unitPrice = (tariff === undefined ? undefined : price.tariffPrices[tariff - 1]) ?? price.unitPrice;
     const unit = PRICED_UNITS[medium] ?? "";
-    if (quantity.digits < 0) this.doubts.add(`${point} has used less than nothing ${inWords({ from, to })}`);
     this.lines.push({
       point,
       item: capitalized(medium) + (tariff === undefined ? "" : `, tariff ${tariff}`),

@@ -1,10 +1,35 @@
 // The faults of meters that put a statement in doubt.
+
+import { approximate } from "../core/decimal";
 import { ACCEPTED_AS_NORMAL, type Alert } from "../model/alerts";
 import { type KeptSymptom, SUB_METER_EXCESS } from "../model/health";
 import type { Span } from "../model/history";
+import type { MeteringPoint } from "../model/site";
 import type { Store } from "../store/store";
+import { Balance, Tree } from "./balance";
 import { dayAt } from "./days";
+import type { FlowReader } from "./flows";
 import type { Points } from "./points";
+
+/** Two meters may differ by this much for the same flow. */
+const METERS_MAY_DIFFER = 1.05;
+
+/** The point that feeds `point`, if that has had less to give in a span than `point` has counted. */
+export async function exceededFeeder(
+  point: MeteringPoint,
+  span: Span,
+  { points, reader }: { points: Points; reader: FlowReader },
+): Promise<MeteringPoint | undefined> {
+  const [feeder] = points.above(point);
+  if (!feeder || point.isGenerator) return undefined;
+  const family = [feeder, point, ...points.below(feeder).filter(({ isGenerator }) => isGenerator)];
+  const balance = await Balance.read(reader, new Tree(points, family), family, [span]);
+  const [given, taken] = [balance.used(feeder, 0), balance.flow(point, 0).used];
+  if (!given.isWhole || !given.value || !taken.value || balance.unitOf(feeder) !== balance.unitOf(point))
+    return undefined;
+  const step = 10 ** Math.max(given.value.exponent, taken.value.exponent);
+  return approximate(taken.value) > METERS_MAY_DIFFER * approximate(given.value) + 2 * step ? feeder : undefined;
+}
 
 /** It holds the faults as they are now, so make one for each draft. */
 export class MeterFaults {

@@ -6,8 +6,10 @@ import type { Tenant } from "../model/site";
 import type { Statement, StatementEntry } from "../model/statement";
 import { presentZone } from "../model/zones";
 import type { Store } from "../store/store";
-import { commonDays, type Days, dayAt, dayCount, daysOf } from "./days";
+import { addDays, commonDays, type Days, dayAt, dayCount, daysOf } from "./days";
 import { Draft } from "./draft";
+import { FlowReader } from "./flows";
+import { IssuedReadings } from "./issued-readings";
 import { MeterFaults } from "./meter-faults";
 import { exact, Money } from "./money";
 import { metersByPoint } from "./placements";
@@ -55,6 +57,9 @@ interface StatementsDeps {
 
 /** Drafts statements, and issues them: numbered, and stored so that they never change. */
 export class Statements {
+  /** Kept until the next is issued, since the drafts of all tenants for the same days look at the same ones. */
+  private lastLookedAt?: Days & { readings: IssuedReadings };
+
   constructor(private readonly deps: StatementsDeps) {}
 
   get settings(): StatementSettings {
@@ -111,10 +116,24 @@ export class Statements {
     const draft = await Draft.of(
       tenantId,
       { from, to },
-      { ...deps, money, tenancies, faults: new MeterFaults(deps.store, deps.points), metersAt: metersByPoint(meters) },
+      {
+        ...deps,
+        money,
+        tenancies,
+        faults: new MeterFaults(deps.store, deps.points),
+        reader: new FlowReader(deps.history, deps.points, meters),
+        metersAt: metersByPoint(meters),
+      },
     );
+    const corrected = corrects === undefined ? undefined : this.issued(corrects, [tenantId]).entry;
+    const dropsDays = corrected && (corrected.from < from || corrected.to > to);
+    const doubts = new Set([
+      ...draft.doubts,
+      ...this.issuedAround(request).doubtsOf({ readings: draft.readings, corrects: corrected?.number, from, to }),
+      ...(dropsDays ? [`it leaves out some days of statement ${corrected.number}, which are then not billed`] : []),
+    ]);
     const statement = {
-      corrects: corrects === undefined ? undefined : this.issued(corrects, [tenantId]).entry.number,
+      corrects: corrected?.number,
       issuer,
       tenant: { id, name, address },
       from,
@@ -125,7 +144,7 @@ export class Statements {
       readings: draft.readings,
       lines: draft.lines,
       ...money.totals(draft.lines),
-      doubts: [...draft.doubts],
+      doubts: [...doubts],
       notes: [footer, money.roundingNote, NOT_STATUTORY].filter(Boolean),
     };
     return { statement, obstacles: [...this.obstaclesTo(request, name), ...draft.obstacles] };
@@ -151,13 +170,23 @@ export class Statements {
     const issued = dayAt(history.timeline.now());
     const prefix = `${issued.slice(0, 4)}-`;
     const number = prefix + String(store.statements.count(prefix) + 1).padStart(4, "0");
+    this.lastLookedAt = undefined;
     return store.statements.add({ ...statement, number, issued }, request.corrects);
+  }
+
+  private issuedAround({ from, to }: Days): IssuedReadings {
+    if (this.lastLookedAt?.from !== from || this.lastLookedAt.to !== to) {
+      const statements = this.deps.store.statements.standing(addDays(from, -1), addDays(to, 1));
+      this.lastLookedAt = { from, to, readings: new IssuedReadings(statements) };
+    }
+    return this.lastLookedAt.readings;
   }
 
   private obstaclesTo({ tenantId, corrects, ...days }: StatementRequest, name: string): string[] {
     const { timeline } = this.deps.history;
     const earlier = this.issuedFor(tenantId, days).find(({ id }) => id !== corrects);
-    const correctedBy = corrects === undefined ? undefined : this.issued(corrects).entry.correctedBy;
+    const corrected = corrects === undefined ? undefined : this.issued(corrects).entry;
+    const correctedBy = corrected?.correctedBy;
     // A correction with no tenancy cancels a statement that should not have been issued.
     const lacksTenancy = corrects === undefined && !this.tenantsIn(days).some(({ id }) => id === tenantId);
     const obstacles = [
@@ -165,6 +194,9 @@ export class Statements {
       timeline.present.isDoubtful && "the gateway's clock is wrong; set it first",
       days.to >= dayAt(timeline.now()) && `the last day, ${days.to}, has not ended`,
       earlier && `statement ${earlier.number} already bills ${earlier.from} to ${earlier.to}; correct that one instead`,
+      corrected &&
+        !commonDays(corrected, days) &&
+        `statement ${corrected.number} is for other days, ${corrected.from} to ${corrected.to}`,
       correctedBy && `that statement has been corrected by ${correctedBy}; correct that one instead`,
     ];
     return obstacles.filter((obstacle) => typeof obstacle === "string");

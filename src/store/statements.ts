@@ -37,6 +37,16 @@ export class StatementsTable {
     return json === undefined ? undefined : JSON.parse(json);
   }
 
+  /** The statements that no other has corrected, and that hold a day from `from` to `to`. */
+  standing(from: string, to: string): Statement[] {
+    const sql = `SELECT json FROM statements WHERE json ->> 'to' >= ? AND json ->> 'from' <= ?
+      AND id NOT IN (SELECT replaces FROM statements WHERE replaces IS NOT NULL)`;
+    return this.database
+      .query<{ json: string }, [string, string]>(sql)
+      .all(from, to)
+      .map(({ json }) => JSON.parse(json));
+  }
+
   /** How many numbers begin with `prefix`. */
   count(prefix: string): number {
     const sql = "SELECT count(*) FROM statements WHERE substr(number, 1, length(?1)) = ?1";
