@@ -1,5 +1,6 @@
 import { api, type Reply } from "../../api";
 import { GatewayToday } from "../../gateway-zone";
+import { localNumber } from "../../numbers";
 import { currentRoute, href } from "../../router";
 import { months, type Span, spanIn } from "../../spans";
 import { Store, useStore } from "../../store";
@@ -21,9 +22,12 @@ const isReady = ({ doubts, obstacles }: Draft) => doubts.length === 0 && obstacl
 function draftCells(draft: Draft, span: Span, currency: string) {
   const { tenant, name, total, doubts, obstacles, issued } = draft;
   const same = issued.find(({ from, to }) => from === span.from && to === span.to);
-  const [problem] = same ? [] : [...obstacles, ...doubts];
+  const isOutdated = same && same.total !== total;
+  const [problem] = same
+    ? [isOutdated && `it would now be ${localNumber(total)}; open it to correct it`]
+    : [...obstacles, ...doubts];
   const state = same
-    ? ["success", `Issued as ${same.number}`]
+    ? [isOutdated ? "warning" : "success", `Issued as ${same.number}`]
     : obstacles.length > 0
       ? ["error", "Cannot be issued"]
       : problem
