@@ -1,10 +1,13 @@
 import { useEffect } from "preact/hooks";
+import { GatewayToday } from "../../gateway-zone";
 import { meters } from "../../live";
 import { href, redirect } from "../../router";
 import type { User } from "../../session";
+import { months } from "../../spans";
 import { useStore } from "../../store";
 import { Page } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
+import { OwnShares } from "../points/own-shares";
 import { Attention } from "./attention";
 import { MediumCard } from "./medium-card";
 
@@ -50,7 +53,9 @@ function Media({ account, meterCount }: { account: User; meterCount: number }) {
             ))}
           </div>
         ) : (
-          <Empty>Nothing has been counted yet. Figures appear here once the meters have been read.</Empty>
+          !account.tenant && (
+            <Empty>Nothing has been counted yet. Figures appear here once the meters have been read.</Empty>
+          )
         )
       }
     </Loaded>
@@ -79,6 +84,9 @@ export function Home({ account }: { account: User }) {
   return (
     <Page title="Home">
       {!account.tenant && <Attention meters={all} />}
+      {account.tenant && (
+        <GatewayToday>{(today) => <OwnShares span={months(today, 0)} heading="This month" />}</GatewayToday>
+      )}
       <Media account={account} meterCount={all.length} />
     </Page>
   );

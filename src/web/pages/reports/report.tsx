@@ -2,10 +2,12 @@ import { useState } from "preact/hooks";
 import { isThermal } from "../../../model/media";
 import { HEAT_UNITS } from "../../../model/units";
 import { currentRoute, setQuery } from "../../router";
+import { user } from "../../session";
 import { months, spanIn, stepped, yearBefore } from "../../spans";
 import { useStore } from "../../store";
 import { DateSpan, type Preset, SpanStepper } from "../../ui/date-span";
 import { type Choices, Select } from "../../ui/fields";
+import { OwnShares } from "../points/own-shares";
 import { PointTotals } from "../points/point-totals";
 import { Billing } from "./billing";
 import { Consumption } from "./consumption";
@@ -45,6 +47,7 @@ function subjectChoices(meters: readonly KnownMeter[]): Choices<string> {
 export function Report({ meters, today }: { meters: readonly KnownMeter[]; today: string }) {
   const { query } = useStore(currentRoute);
   const [reloadCount, setReloadCount] = useState(0);
+  const isTenant = Boolean(user.value?.tenant);
   const choices = subjectChoices(meters);
   const choice = query.get("of") ?? "all";
   const chosenAfter = (prefix: string) => (choice.startsWith(prefix) ? choice.slice(1) : undefined);
@@ -85,8 +88,9 @@ export function Report({ meters, today }: { meters: readonly KnownMeter[]; today
         />
       </div>
       <SpanStepper {...span} />
+      {isTenant && choice === "all" && <OwnShares span={span} heading="Used" />}
       <Consumption key={`chart ${reloadCount}`} selection={selection} earlier={earlier} meters={meters} today={today} />
-      {choice === "all" && <PointTotals key={`points ${reloadCount}`} span={span} />}
+      {!isTenant && choice === "all" && <PointTotals key={`points ${reloadCount}`} span={span} />}
       <Billing key={`bill ${reloadCount}`} selection={selection} />
     </>
   );
