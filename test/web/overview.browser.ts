@@ -68,6 +68,8 @@ test("a limit's alert reaches the pages and a webhook, is acknowledged, and clea
   const posted = [];
   const fetch = async (request) => Response.json(posted.push(await request.json()));
   await using hook = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch });
+  const hasPosted = (...expected) =>
+    eventually(() => expect(posted.map(({ type, state }) => state ?? type)).toEqual(expected), 30_000);
   await admin.open("alerts/sending");
   await admin.send("Webhook", { "Post each alert as JSON": true, Address: hook.url.href });
   await admin.button("Test", admin.card("Webhook")).click();
@@ -79,12 +81,14 @@ test("a limit's alert reaches the pages and a webhook, is acknowledged, and clea
   await admin.audit("rules");
   await admin.button("Add limit").click();
   await admin.toast();
-  await admin.open("alerts");
   await site.readAt("2031-11-02T12:15", { Bakery: [3071, 7500] });
+  await hasPosted("test", "raised");
+  await admin.open("alerts");
   await admin.button("Acknowledge").click();
   await admin.see("Acknowledged by admin");
   await admin.audit("alerts");
   await site.readAt("2031-11-02T12:20", { Bakery: [3072, 900] });
+  await hasPosted("test", "raised", "cleared");
+  await admin.page.reload();
   await admin.see("Bakery", admin.card("Cleared"));
-  await eventually(() => expect(posted.map(({ type, state }) => state ?? type)).toEqual(["test", "raised", "cleared"]));
 });
