@@ -8,6 +8,7 @@ setDefaultTimeout(180_000);
 const parts = new AsyncDisposableStack();
 let site;
 let admin;
+let firstDay;
 
 beforeAll(async () => {
   const electricity = { medium: MEDIA.electricity, records: [RECORDS.kWh, RECORDS.watts] };
@@ -18,6 +19,11 @@ beforeAll(async () => {
   ]);
   const readAt = (time, main, bakery, Water) =>
     site.readAt(time, { Main: [main, 22_689], Bakery: [bakery, 900], Water });
+  await readAt("2031-09-30T10:05", 9900, 1990, 249_000);
+  await using early = await site.loggedIn();
+  await early.card("Water").getByRole("table").waitFor();
+  await early.see(/m³/, early.card("Water"));
+  firstDay = await textsOf(early.card("Water").locator("tbody tr"));
   await readAt("2031-10-01T00:00", 10_000, 2000, 250_000);
   await readAt("2031-10-02T12:00", 10_200, 2050, 251_000);
   await readAt("2031-11-01T00:00", 14_000, 3000, 268_000);
@@ -30,6 +36,10 @@ beforeAll(async () => {
 });
 afterEach(() => expect(admin.problems.splice(0)).toEqual([]));
 afterAll(() => parts.disposeAsync());
+
+test("before anything is counted, Home shows the meters' readings", () => {
+  expect(firstDay).toEqual(["Water 249.000 m³"]);
+});
 
 test("Home counts the bakery once, and compares the month with the same days of the last", async () => {
   const electricity = admin.card("Electricity");

@@ -8,6 +8,7 @@ import { Rough } from "../../ui/values";
 import { capitalize } from "../../words";
 import { type Figure, RoughFigure, unitName } from "../points/figure";
 import { DayCurve } from "./day-curve";
+import { PresentReadings } from "./present-readings";
 
 type Medium = Reply<"GET /ext/overview">["media"][number];
 
@@ -90,6 +91,13 @@ export function MediumCard({ medium, hourStarts, isFirst, account }: Props) {
   ] as const;
   const mayCountTwice = account.admin && roots > 1 && !medium.unmetered;
   const title = medium.medium === "heat cost allocator" ? "Heat cost allocators" : capitalize(medium.medium);
+  if (!account.tenant && !medium.this_month.value && !medium.last_month.value) {
+    return (
+      <Card wide={isFirst} title={title}>
+        <PresentReadings sort={medium.medium} />
+      </Card>
+    );
+  }
   return (
     <Card wide={isFirst} title={title}>
       <div class="headlines">

@@ -5,7 +5,7 @@ import { compareText } from "../../meter-order";
 export type Point = Reply<"GET /ext/points">["points"][number];
 
 /** The media that add up, as cold and warm water do. */
-export const sortOf = ({ medium }: Point) => familyOf(medium) ?? medium;
+export const sortOf = ({ medium }: Pick<Point, "medium">) => familyOf(medium) ?? medium;
 
 export function byName(points: readonly Point[]): Point[] {
   return points.toSorted((left, right) => compareText(left.name, right.name));
