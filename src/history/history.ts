@@ -1,5 +1,4 @@
 import { messageOf } from "../core/errors";
-import { DAY_SECONDS, SLOT_SECONDS, slotOf } from "../model/history";
 import type { MeterRecord } from "../store/history/meters";
 import type { GatewayClock } from "../system/clock";
 import type { Circumstances } from "./consumption";
@@ -71,14 +70,6 @@ export class History {
     const [first, ...others] = this.recorder.damagedBlocks;
     const more = others.length > 0 ? `, and ${others.length} more blocks` : "";
     return first ? [`a part of the history is damaged and counts as a gap: ${first}${more}`] : [];
-  }
-
-  /** Begins to copy the last `days` days of a meter's load profile into the history. */
-  importDays(serial: string, days: number): void {
-    const before = slotOf(this.timeline.now());
-    this.recorder.flush();
-    this.recorder.store.gaps.note({ serial, after: before - (days * DAY_SECONDS) / SLOT_SECONDS, before });
-    this.gapFiller.start();
   }
 
   private followUp({ heldSerials, wasRedated }: WrittenBatch): void {
