@@ -116,3 +116,7 @@ export function parseZonedTime(text: string): { time: LocalTime; epochMs?: numbe
 export function weekdayOf(time: LocalTime): number {
   return new Date(time).getUTCDay() || 7;
 }
+
+export function utcText(time: number): string {
+  return new Date(1000 * time).toISOString().replace(".000", "");
+}

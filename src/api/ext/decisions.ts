@@ -1,5 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { utcText } from "../../core/calendar";
 import { shift } from "../../core/decimal";
 import { G13Error, requireValid } from "../../core/errors";
 import { integerRange, label, oneOf } from "../../core/schema";
@@ -12,7 +13,7 @@ import { exponentOfUnit, exportUnit, inExportUnit } from "../../model/units";
 import type { Call } from "../call";
 import { auditCall } from "../hooks/audit";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { Moment, momentOf, utcText } from "./history-fields";
+import { Moment, momentOf } from "./history-fields";
 import { DESCRIBED_REGISTER, findSeries, isWrittenIn, REGISTER_KEYS, requireSeries } from "./named-register";
 import { knownMeter, MeterChoice, namedMeters } from "./report-selection";
 import { decimalOf, exactInput } from "./site-fields";

@@ -1,5 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { utcText } from "../../core/calendar";
 import { requireValid } from "../../core/errors";
 import { integerRange, oneOf } from "../../core/schema";
 import type { JudgedReading, Register } from "../../history/register";
@@ -8,7 +9,7 @@ import type { ReportedMeter } from "../../history/reports";
 import { yieldToEventLoop } from "../../history/review";
 import { CHANGE_KINDS, DAY_SECONDS, type Finding, isLeftOut, LEFT_OUT_KINDS } from "../../model/history";
 import { routeOptions } from "../route-options";
-import { Moment, momentOf, ReadingTuple, readingTuple, utcText } from "./history-fields";
+import { Moment, momentOf, ReadingTuple, readingTuple } from "./history-fields";
 import { DESCRIBED_REGISTER, describedRegister, REGISTER_KEYS, requireSeries } from "./named-register";
 import { MeterChoice, namedMeters } from "./report-selection";
 

@@ -1,5 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { utcText } from "../../core/calendar";
 import { requireValid } from "../../core/errors";
 import type { Gateway } from "../../gateway";
 import { joinedQuarters } from "../../history/gauges";
@@ -9,7 +10,6 @@ import { CHANNELS, channelLabel } from "../../model/channels";
 import { type GaugeQuarter, type Span, slotStart } from "../../model/history";
 import { exportUnit, inExportUnit } from "../../model/units";
 import { routeOptions } from "../route-options";
-import { utcText } from "./history-fields";
 import { FewMeters, nameList, selectFew } from "./report-selection";
 
 const Text = Type.String();

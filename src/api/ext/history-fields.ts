@@ -1,5 +1,5 @@
 import { Type } from "@sinclair/typebox";
-import { epochMsOf, parseZonedTime } from "../../core/calendar";
+import { epochMsOf, parseZonedTime, utcText } from "../../core/calendar";
 import { requireValid } from "../../core/errors";
 import { oneOf } from "../../core/schema";
 import type { JudgedReading } from "../../history/register";
@@ -20,10 +20,6 @@ export function momentOf(text: string, field: string): number {
   const parsed = parseZonedTime(text);
   requireValid(parsed !== undefined && parsed.time >= 0, `${field} must be ${Moment.expected}`);
   return toSeconds(parsed.epochMs ?? epochMsOf(parsed.time));
-}
-
-export function utcText(time: number): string {
-  return new Date(1000 * time).toISOString().replace(".000", "");
 }
 
 const Source = oneOf(SOURCES);

@@ -1,8 +1,9 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { utcText } from "../../core/calendar";
 import { Location, Serial } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { Moment, momentOf, utcText } from "./history-fields";
+import { Moment, momentOf } from "./history-fields";
 import { visibleMeters } from "./report-selection";
 
 const Text = Type.String();

@@ -1,5 +1,6 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { utcText } from "../../core/calendar";
 import { formatDecimal } from "../../core/decimal";
 import { label } from "../../core/schema";
 import type { Gateway } from "../../gateway";
@@ -8,7 +9,6 @@ import type { PointChanges } from "../../site/points";
 import type { View } from "../../site/view";
 import { Location, listOf, nonEmpty } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { utcText } from "./history-fields";
 import { Added, decimalOf, exactInput, Factor, factorOf, Id, IdInPath } from "./site-fields";
 
 const Text = Type.String();

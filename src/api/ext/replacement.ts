@@ -1,5 +1,6 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { utcText } from "../../core/calendar";
 import { formatDecimal } from "../../core/decimal";
 import { G13Error } from "../../core/errors";
 import type { Gateway } from "../../gateway";
@@ -10,7 +11,7 @@ import type { KnownRegister } from "../../site/replacement";
 import { Serial } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { changeKeys, METER_SETTINGS, settingsIn, withSettings } from "../setting-fields";
-import { Moment, momentOf, utcText } from "./history-fields";
+import { Moment, momentOf } from "./history-fields";
 import { decimalOf, exactInput, Factor, factorOf, IdInPath } from "./site-fields";
 
 const Text = Type.String();

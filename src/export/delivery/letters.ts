@@ -1,4 +1,5 @@
 // What a message says: in words for mail, and as JSON for the webhook and MQTT.
+import { utcText } from "../../core/calendar";
 import type { Gateway } from "../../gateway";
 import { formatTime } from "../../history/remarks";
 import type { Alert, Message } from "../../model/alerts";
@@ -22,7 +23,6 @@ export interface Letter {
 export type Payload = { type: string; text: string; serial?: string } & Record<string, unknown>;
 
 const TEST_TEXT = "This is a test. Alerts, reports and statements come this way.";
-const utcText = (time: number) => new Date(1000 * time).toISOString().replace(".000", "");
 const gatewayName = ({ nameplate }: Gateway) => nameplate.alias || nameplate.serial;
 
 function alertLine({ subject, headline, ending }: Alert): string {
