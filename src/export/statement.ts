@@ -1,10 +1,11 @@
 // A statement as a PDF and as a CSV file.
+import { capitalize } from "../model/capitalize";
 import { Formats } from "../model/formats";
 import type { Statement, StatementReading } from "../model/statement";
 import { type Cell, type CsvFormat, csv } from "./csv";
 import type { Block, PrintedDocument, Row } from "./pdf/document";
 
-const sentence = (clause: string) => `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`;
+const sentence = (clause: string) => `${capitalize(clause)}.`;
 
 /** A name for its files, which holds nothing that a user has typed. */
 export function statementFileName({ number, tenant, from }: Statement): string {

@@ -1,4 +1,5 @@
 // What is polled, kept, shown and exported. Keys, units, metrics and registers are public: add rows, and change none.
+import { capitalize } from "./capitalize";
 import type { QuantityId } from "./catalogue/quantities";
 import { METRICS, type Metric } from "./metrics";
 
@@ -90,7 +91,7 @@ export function channelLabel(key: ChannelKey): string {
     .replace(/_t(\d+)/, " tariff $1")
     .replace(/_u(\d+)/, " subunit $1")
     .replaceAll("_", " ");
-  return words.charAt(0).toUpperCase() + words.slice(1);
+  return capitalize(words);
 }
 
 /** The row for a key. In a unit that no row has, such as ft³, the channel keeps only its name and kind. */

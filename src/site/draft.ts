@@ -1,4 +1,5 @@
 import { add, formatDecimal, wholeNumber } from "../core/decimal";
+import { capitalize } from "../model/capitalize";
 import { PRICED_UNITS } from "../model/priced-media";
 import type { MeteringPoint, Price, Tenancy } from "../model/site";
 import type { StatementLine, StatementReading } from "../model/statement";
@@ -19,7 +20,6 @@ interface DraftSources extends ReadingSources {
   tenancies: readonly Tenancy[];
 }
 
-const capitalized = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
 const inWords = ({ from, to }: Days) => `from ${from} to ${to}`;
 
 /** Works out what one tenant owes for some days. */
@@ -92,7 +92,7 @@ export class Draft {
     const unit = PRICED_UNITS[medium] ?? "";
     this.lines.push({
       point,
-      item: capitalized(medium) + (tariff === undefined ? "" : `, tariff ${tariff}`),
+      item: capitalize(medium) + (tariff === undefined ? "" : `, tariff ${tariff}`),
       from,
       to,
       quantity: formatDecimal(quantity),

@@ -1,5 +1,6 @@
 // What the API's names and numbers are called on the screen.
 
+import { capitalize } from "../model/capitalize";
 import { storedQuantity } from "../model/catalogue/parameters";
 import type { QuantityId } from "../model/catalogue/quantities";
 import { DemandCode } from "../model/catalogue/settings";
@@ -51,9 +52,7 @@ export const DEMAND_TYPES = [maximum, 0, maximum | sliding, sliding].flatMap((ki
   return ["", "second ", "third "].map((rank, index): [number, string] => [kind + index + 1, capitalize(rank + type)]);
 });
 
-export function capitalize(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1);
-}
+export { capitalize };
 
 /** The replacements that turn a quantity's id into words, in the order they are applied. */
 const REWORDINGS: [RegExp, string][] = [

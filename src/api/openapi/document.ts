@@ -1,5 +1,6 @@
 import { type TSchema, Type } from "@sinclair/typebox";
 import { VERSION } from "../../core/version";
+import { capitalize } from "../../model/capitalize";
 import { ACCESS_RULES } from "../access-rules";
 import { SESSION_COOKIE } from "../credentials";
 import type { Route } from "../route-table";
@@ -55,7 +56,7 @@ function requestBody({ body, upload }: Route) {
 /** "GET /meters/:serial/power" is `getMetersBySerialPower`. */
 function operationId({ method, path }: Route): string {
   const words = path.replaceAll(":", "by/").split(/[^a-z0-9]+/i);
-  return method.toLowerCase() + words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join("");
+  return method.toLowerCase() + words.map(capitalize).join("");
 }
 
 function parameters({ path, params, query, detail }: Route): object[] {
