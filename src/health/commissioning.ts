@@ -1,4 +1,5 @@
 // The record of an installation: what is connected, what it showed first, and whether it works.
+
 import { formatDecimal } from "../core/decimal";
 import type { History } from "../history/history";
 import { formatTime } from "../history/remarks";
@@ -8,7 +9,7 @@ import { isBilledFrom } from "../model/billing-registers";
 import { ELECTRICITY } from "../model/media";
 import { storedInDisplayUnit } from "../model/units";
 import type { Analyser } from "../ports/analyser";
-import { usedKey } from "../site/flows";
+import { FED_IN_KEY, usedKey } from "../site/flows";
 import type { Site } from "../site/site";
 import type { MeterHealth } from "./meter-health";
 
@@ -51,7 +52,7 @@ async function firstReadings({ serial, medium }: LiveMeter, { history, site }: S
       medium,
     );
     return billed
-      .filter(({ key }) => key === (main ?? key) || (point?.isGenerator && key === "active_export"))
+      .filter(({ key }) => key === (main ?? key) || (point?.isGenerator && key === FED_IN_KEY))
       .flatMap((register) => {
         const first = register.goodFrom(since);
         if (!first) return [];

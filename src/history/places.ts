@@ -85,12 +85,10 @@ export class Places {
   find(serial: string): (KnownMeter & Partial<MeterRecord>) | undefined {
     const meter = this.registry.find(serial);
     if (meter) return toKnownMeter(meter);
-    try {
+    return this.recorder.ifReadable((store) => {
       if (this.changes.length > 0) this.recorder.flush();
-      return this.recorder.store.meters.find(serial);
-    } catch {
-      return undefined;
-    }
+      return store.meters.find(serial);
+    });
   }
 
   /** Oldest first. The first reaches back over all the meter's past. */

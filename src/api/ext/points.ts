@@ -6,6 +6,7 @@ import { label } from "../../core/schema";
 import type { Gateway } from "../../gateway";
 import type { MeteringPoint } from "../../model/site";
 import type { PointChanges } from "../../site/points";
+import { isVirtual } from "../../site/points";
 import type { View } from "../../site/view";
 import { Location, listOf, nonEmpty } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
@@ -70,7 +71,7 @@ function listed(
       to: timeText(until),
       factor: factor && formatDecimal(factor),
     })),
-    virtual: point.formula.length > 0,
+    virtual: isVirtual(point),
     formula: point.formula
       .filter(({ pointId }) => isSeen(points.get(pointId)))
       .map(({ pointId, share }) => ({ point: pointId, share: formatDecimal(share) })),
