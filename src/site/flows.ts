@@ -73,7 +73,7 @@ export const netOf = ({ used, fedIn }: Flow) => sumOfTallies([used, negated(fedI
 
 /** Works out the flows of points, for one request. */
 export class FlowReader {
-  private readonly metersAt: Map<number | undefined, ReportedMeter[]>;
+  readonly metersAt: ReadonlyMap<number | undefined, ReportedMeter[]>;
   private readonly circumstances: Circumstances;
 
   constructor(

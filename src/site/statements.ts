@@ -12,7 +12,6 @@ import { FlowReader } from "./flows";
 import { IssuedReadings } from "./issued-readings";
 import { MeterFaults } from "./meter-faults";
 import { exact, Money } from "./money";
-import { metersByPoint } from "./placements";
 import type { Points } from "./points";
 import type { Prices } from "./prices";
 import type { Tenants } from "./tenants";
@@ -113,6 +112,7 @@ export class Statements {
     const { issuer, footer, currency, locale } = this.settings;
     const money = new Money(currency);
     const tenancies = tenants.tenancies();
+    const reader = new FlowReader(deps.history, deps.points, meters);
     const draft = await Draft.of(
       tenantId,
       { from, to },
@@ -121,8 +121,8 @@ export class Statements {
         money,
         tenancies,
         faults: new MeterFaults(deps.store, deps.points),
-        reader: new FlowReader(deps.history, deps.points, meters),
-        metersAt: metersByPoint(meters),
+        reader,
+        metersAt: reader.metersAt,
       },
     );
     const corrected = corrects === undefined ? undefined : this.issued(corrects, [tenantId]).entry;
