@@ -11,15 +11,14 @@ import { spanOf } from "../../site/days";
 import type { Tally } from "../../site/flows";
 import { listOf, zonedTimestamp } from "../fields";
 import { routeOptions } from "../route-options";
-import { Day, dayOf, Figure, figureOf, Id } from "./site-fields";
+import { Day, daysIn, Figure, figureOf, Id } from "./site-fields";
 
 /** The most figures of one reply. Each costs about two look-ups in the history. */
 const MAX_FIGURES = 50_000;
 const Figures = Type.Array(Figure);
 
 function periodsOf({ from, to, period }: { from: string; to: string; period?: (typeof PERIOD_NAMES)[number] }) {
-  const days = { from: dayOf(from, "from"), to: dayOf(to, "to") };
-  requireValid(days.from <= days.to, "to is before from");
+  const days = daysIn({ from, to });
   if (!period) return [spanOf(days)];
   const times = boundaries(period, Date.parse(days.from), Date.parse(days.to)).map(toSeconds);
   return times.slice(1).map((end, index) => ({ from: times[index] as number, to: end }));

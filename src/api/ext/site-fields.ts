@@ -5,6 +5,7 @@ import { requireValid } from "../../core/errors";
 import { integerRange } from "../../core/schema";
 import { parseFactor } from "../../model/ratios";
 import { inExportUnit } from "../../model/units";
+import type { Days } from "../../site/days";
 import type { Tally } from "../../site/flows";
 import { localTime, typedDecimal } from "../fields";
 
@@ -22,6 +23,12 @@ export function dayOf(text: string, field: string): string {
   const day = formatDate(utcFields(localTime(text, field, Day.expected)));
   requireValid(day >= "1970" && day < "2200", `${field} must be in the years 1970 to 2199`);
   return day;
+}
+
+export function daysIn({ from, to }: Days): Days {
+  const days = { from: dayOf(from, "from"), to: dayOf(to, "to") };
+  requireValid(days.from <= days.to, "to is before from");
+  return days;
 }
 
 /** An exact number. As text it may have a decimal comma. */

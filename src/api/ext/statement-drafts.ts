@@ -8,7 +8,7 @@ import type { StatementRequest } from "../../site/statements";
 import { nonEmpty } from "../fields";
 import { pdfResponse } from "../responses";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { Day, dayOf, Id } from "./site-fields";
+import { Day, dayOf, daysIn, Id } from "./site-fields";
 
 const Text = Type.String();
 const Texts = Type.Array(Text);
@@ -38,8 +38,7 @@ export const statementDraftRoutes = new Elysia({ tags: ["Tenants and statements"
   .get(
     "/ext/statement-drafts",
     async ({ gateway: { site }, query }) => {
-      const days = { from: dayOf(query.from, "from"), to: dayOf(query.to, "to") };
-      requireValid(days.from <= days.to, "to is before from");
+      const days = daysIn(query);
       const meters = site.meters();
       const drafts = [];
       for (const { id, name } of site.statements.tenantsIn(days)) {
