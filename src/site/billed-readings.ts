@@ -18,6 +18,8 @@ const TARIFF_SLACK_STEPS = 2;
 
 /** One row of a statement's readings, with its quantity as a number. */
 export interface BilledReading {
+  /** The point that was read, which for a virtual point is one of its parts. Absent for a sum of several. */
+  pointId?: number;
   shown: StatementReading;
   /** In kWh, m³ or units. */
   quantity?: Decimal;
@@ -144,7 +146,9 @@ export async function billedReadings(point: MeteringPoint, span: Span, isByTarif
     const inOrder = chosen
       .map((row) => ({ ...row, remarks: [...row.remarks, ...remarks] }))
       .sort((left, right) => (left.start?.time ?? 0) - (right.start?.time ?? 0));
-    readings.push(...inOrder.map((row) => billedReading(row, name, isOne(share) ? undefined : share)));
+    readings.push(
+      ...inOrder.map((row) => ({ ...billedReading(row, name, isOne(share) ? undefined : share), pointId })),
+    );
     if (chosen.length === 0) gaps.push(name);
   }
   return { readings, gaps };

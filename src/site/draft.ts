@@ -10,6 +10,7 @@ import type { FlowReader } from "./flows";
 import { exceededFeeder, type MeterFaults } from "./meter-faults";
 import { exact, type Money } from "./money";
 import type { PricedDays, Prices } from "./prices";
+import { withheld } from "./withheld-readings";
 
 interface DraftSources extends ReadingSources {
   prices: Prices;
@@ -31,11 +32,14 @@ export class Draft {
   /** What makes issuing it impossible. */
   readonly obstacles = new Set<string>();
 
-  private constructor(private readonly sources: DraftSources) {}
+  private constructor(
+    private readonly tenantId: number,
+    private readonly sources: DraftSources,
+  ) {}
 
   static async of(tenantId: number, days: Days, sources: DraftSources): Promise<Draft> {
     const { tenancies, points, prices } = sources;
-    const draft = new Draft(sources);
+    const draft = new Draft(tenantId, sources);
     for (const tenancy of tenancies.filter((each) => each.tenantId === tenantId)) {
       const own = commonDays(days, daysOf(tenancy));
       if (!own) continue;
@@ -54,13 +58,11 @@ export class Draft {
     const { medium, price } = period;
     const name = this.sources.points.nameOf(point);
     const isByTariff = price?.tariffPrices.some((each) => each !== null) ?? false;
-    const { readings, gaps } = await billedReadings(point, spanOf(period), isByTariff, this.sources);
+    const { readings: ofParts, gaps } = await billedReadings(point, spanOf(period), isByTariff, this.sources);
+    const withFaults = ofParts.map((reading) => this.withFaults(reading, period));
+    const readings = this.fitToShow(withFaults, period);
     this.readings.push(...readings.map(({ shown }) => shown));
     for (const doubt of readings.flatMap(({ doubts }) => doubts)) this.doubts.add(doubt);
-    for (const { shown } of readings) {
-      for (const fault of this.sources.faults.of(shown.serial, spanOf(period)))
-        this.doubts.add(`${shown.point}, meter ${shown.serial}: ${fault}`);
-    }
     for (const gap of gaps) this.doubts.add(`${gap} had no meter ${inWords(period)}, so no use is billed for it`);
     if (!price) return void this.obstacles.add(`${medium} has no price ${inWords(period)}`);
 
@@ -76,6 +78,21 @@ export class Draft {
     for (const [tariff, alike] of Map.groupBy(known, (reading) => reading.tariff))
       this.addUse(name, { ...period, price }, tariff, alike);
     this.addStandingCharges(name, { ...period, price });
+  }
+
+  private withFaults(reading: BilledReading, days: Days): BilledReading {
+    const { point, serial } = reading.shown;
+    const faults = this.sources.faults.of(serial, spanOf(days)).map((fault) => `${point}, meter ${serial}: ${fault}`);
+    return { ...reading, doubts: [...reading.doubts, ...faults] };
+  }
+
+  /** A part of a virtual point may be let to somebody else on some of these days. */
+  private fitToShow(readings: readonly BilledReading[], days: Days): BilledReading[] {
+    const isOthers = (reading: BilledReading) =>
+      this.sources.tenancies.some(
+        (each) => each.pointId === reading.pointId && each.tenantId !== this.tenantId && commonDays(daysOf(each), days),
+      );
+    return [...readings.filter((reading) => !isOthers(reading)), ...withheld(readings.filter(isOthers))];
   }
 
   private addUse(

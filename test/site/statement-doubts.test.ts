@@ -54,6 +54,25 @@ test("shares that make more than a whole are a doubt, and so is a sub-meter that
   expect((await rest()).doubts).toEqual(["more than the whole of Main is let, so some of its units are billed twice"]);
 });
 
+test("a statement withholds the readings and doubts of a part that is let to another tenant", async () => {
+  await using site = await house();
+  const rest = await site.let("Rest", { Main: "1", Flat: "-1" });
+  const rowsOf = ({ readings }) => readings.map(({ point, start, end, quantity }) => [point, start, end, quantity]);
+  await site.let("Flat", undefined, { from: day("11-30") });
+  expect(rowsOf(await rest({ to: day("11-29") })).map(([point]) => point)).toEqual(["Main", "Flat"]);
+  expect(rowsOf(await rest())).toEqual([
+    ["Main", "1000.00", "1500.00", "500.00"],
+    ["Other tenants' meters", undefined, undefined, "-100.00"],
+  ]);
+  expect((await rest()).total).toBe("120.00");
+
+  const withoutEndReading = await rest({ to: day("12-15") });
+  await site.at("12-20T00:00", { Main: { kWh: 1600 }, Flat: { kWh: 310 } });
+  const inDoubt = await rest({ to: day("12-15") });
+  expect(inDoubt.doubts).toContain("the meter of another tenant is in doubt, as that tenant's own statement explains");
+  expect(JSON.stringify([withoutEndReading, inDoubt])).not.toMatch(/Flat|XYZ_10000002/);
+});
+
 test("a sub-meter that exceeds its feeder is in doubt for its own days, and by a symptom until that is accepted", async () => {
   await using site = await house();
   const flat = await site.let("Flat");

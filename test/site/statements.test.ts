@@ -166,10 +166,8 @@ test("a virtual point is billed from its parts, and letting a meter with its sub
   ids.Hall = await add("tenants", { name: "Hall" });
   await lease("Hall", "Rest", { from: day("11-21") });
   const { statement } = await draft("Hall");
-  expect(statement.readings.map(({ point, share, quantity }) => [point, share, quantity])).toEqual([
-    ["Shop", undefined, "60.50"],
-    ["Flat", "-0.5", "-50.25"],
-  ]);
+  // Both parts are let to others. The shop has used 60.50 kWh, and half of the flat is 50.25.
+  expect(statement.readings).toMatchObject([{ point: "Other tenants' meters", quantity: "10.25" }]);
   // 10.25 x 0.33 = 3.3825
   expect(charges(statement)[0]).toBe("Electricity: 10.25 kWh 3.38");
 });
