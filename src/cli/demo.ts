@@ -27,11 +27,17 @@ export const DEMO_LOGINS = [
 ];
 /** The demo's meters take any rate. At the usual 2400, a whole readout takes six seconds. */
 const DEMO_BAUD_RATE = 9600;
+/** By this time the gateway only waits for its Zigbee network to form, which takes four seconds. */
+const IDLE_AT_MS = 2000;
+
+/** A load's first count sums up years. During a scan, that would hold up another meter's answer past its timeout. */
+function sumUpLoads(): void {
+  for (const load of Object.values(BUILDING)) load.integral(0, Date.now());
+}
 
 /** On ptys where there are any, so that the demo runs the code of real serial ports. */
 export async function startDemoMeters(openPty: OpenPty, parts: AsyncDisposableStack): Promise<Record<string, string>> {
-  // A load's first count sums up years. During a scan, that would hold up another meter's answer past its timeout.
-  for (const load of Object.values(BUILDING)) load.integral(0, Date.now());
+  parts.defer(systemTimers.after(IDLE_AT_MS, sumUpLoads));
   const ports: Record<string, string> = {};
   for (const bus of DEMO_BUSES) {
     const segment = simulatedBus(bus, DEMO_METERS[bus], { timers: systemTimers, wallClock: Date.now });
@@ -114,7 +120,7 @@ function loadOf(serial: string): Load | undefined {
 
 /** Gives each meter its past once it has been read, and then has the site's faults found and its statements issued. */
 async function fillDemoHistory(gateway: Gateway): Promise<void> {
-  const { registry, feed, timers, meterHealth } = gateway;
+  const { registry, feed, poller, timers, meterHealth } = gateway;
   const waiting = new Set(registry.all());
   while (waiting.size > 0) {
     for (const meter of waiting) {
@@ -122,6 +128,8 @@ async function fillDemoHistory(gateway: Gateway): Promise<void> {
       const load = loadOf(meter.serial);
       if (sample && load) await writeDemoHistory(gateway, meter, sample, load);
       if (sample || !registry.find(meter.serial)) waiting.delete(meter);
+      // On a busy machine a first poll may fail, and the next would be up to a quarter of an hour away.
+      else if (poller.lastPoll(meter)?.error) await meter.readChannels(0).catch(() => undefined);
     }
     await sleep(timers, 100);
   }

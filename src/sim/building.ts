@@ -45,7 +45,7 @@ class HourlyLoad implements Load {
   /** `mean` need only be of the right size and sign. */
   constructor(
     readonly mean: number,
-    readonly rateIn: (hourIndex: number) => number,
+    private readonly rateIn: (hourIndex: number) => number,
   ) {}
 
   /** It flickers a little, so that a reading moves while one watches. */
@@ -77,10 +77,13 @@ function varied(peak: number, shape: (moment: Moment) => number): HourlyLoad {
   return new HourlyLoad(peak / 2, (index) => peak * shape(momentOf(index)) * variation(index));
 }
 
-function sumOf(...loads: HourlyLoad[]): HourlyLoad {
-  const mean = loads.reduce((sum, load) => sum + load.mean, 0);
-  const rateIn = (index: number) => loads.reduce((sum, load) => sum + load.rateIn(index), 0);
-  return new HourlyLoad(mean, rateIn);
+function sumOf(...loads: Load[]): Load {
+  const total = (amountOf: (load: Load) => number) => loads.reduce((sum, load) => sum + amountOf(load), 0);
+  return {
+    mean: total((load) => load.mean),
+    at: (epochMs) => total((load) => load.at(epochMs)),
+    integral: (fromMs, toMs) => total((load) => load.integral(fromMs, toMs)),
+  };
 }
 
 /** 1 from one hour up to another, and else 0. */
