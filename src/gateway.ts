@@ -135,7 +135,7 @@ export class Gateway {
     const { events } = this;
     this.nameplate = new Nameplate(store, events);
     this.users = new Users(store, hasher, this.nameplate, events, log);
-    this.authenticator = new Authenticator(store.users, hasher, timers);
+    this.authenticator = new Authenticator(store.users, hasher, timers, host);
     this.sessions = new Sessions(store.users, timers);
     this.profiles = new ProfileLibrary(deps);
     const { profiles } = this;

@@ -5,6 +5,7 @@ import { openBoard } from "../hw/board";
 // The one place where the parts are wired together.
 import { examineBoard } from "../hw/doctor/examine";
 import { firstMacAddress, ipv4Addresses } from "../hw/network/addresses";
+import { tcpSockets } from "../hw/network/tcp-sockets";
 import { notifySystemd } from "../hw/systemd";
 import { portHardware } from "../hw/uart/port-hardware";
 import { openPty } from "../hw/uart/pty";
@@ -161,6 +162,7 @@ export async function startGateway(
     reboot: () => afterReply(board.rebootMachine ?? (() => lifecycle.restart())),
     restartServices: () => afterReply(() => lifecycle.restart()),
     macAddress: firstMacAddress,
+    tcpSockets,
     ...board,
   };
   if (swap && publicKey && !IS_PACKAGED) {

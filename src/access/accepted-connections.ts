@@ -1,16 +1,16 @@
 import { BoundedMap } from "../core/bounded-map";
+import type { Host, TcpSocket } from "../system/host";
 import type { Client } from "./authenticator";
-import { socketIds } from "./sockets";
 
 interface Accepted {
   client: Client;
   /** Of the credentials that were accepted. */
   digest: string;
   /** Undefined until `identifySockets` has run since the connection's last request. */
-  socketId?: string;
+  socketId?: number;
 }
 
-const keyOf = ({ address, port }: Client) => `${address} ${port}`;
+const keyOf = ({ address, port }: Client | TcpSocket) => `${address} ${port}`;
 
 /**
  * The connections on which a password was accepted. They carry on while their address is throttled, so that somebody
@@ -18,6 +18,8 @@ const keyOf = ({ address, port }: Client) => `${address} ${port}`;
  */
 export class AcceptedConnections {
   private readonly byPeer = new BoundedMap<string, Accepted>(2000);
+
+  constructor(private readonly host: Pick<Host, "tcpSockets">) {}
 
   add(client: Client, digest: string): void {
     this.byPeer.set(keyOf(client), { client, digest });
@@ -27,9 +29,9 @@ export class AcceptedConnections {
   identifySockets(network: string): void {
     const unidentified = this.within(network).filter(({ socketId }) => socketId === undefined);
     if (unidentified.length === 0) return;
-    const ids = socketIds();
+    const sockets = this.socketsByPeer();
     for (const accepted of unidentified) {
-      accepted.socketId = ids.get(accepted.client.port);
+      accepted.socketId = sockets.get(keyOf(accepted.client))?.id();
       if (accepted.socketId === undefined) this.byPeer.delete(keyOf(accepted.client));
     }
   }
@@ -38,7 +40,7 @@ export class AcceptedConnections {
   mayCarryOn(client: Client, digest: string): boolean {
     const accepted = this.byPeer.get(keyOf(client));
     if (!accepted) return false;
-    const socketId = socketIds().get(client.port);
+    const socketId = this.socketsByPeer().get(keyOf(client))?.id();
     if (socketId === undefined || socketId !== accepted.socketId) {
       this.byPeer.delete(keyOf(client));
       return false;
@@ -46,6 +48,10 @@ export class AcceptedConnections {
     if (accepted.digest === digest) return true;
     for (const other of this.within(client.network)) this.byPeer.delete(keyOf(other.client));
     return false;
+  }
+
+  private socketsByPeer(): Map<string, TcpSocket> {
+    return new Map(this.host.tcpSockets?.().map((socket) => [keyOf(socket), socket]));
   }
 
   private within(network: string): Accepted[] {

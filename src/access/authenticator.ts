@@ -3,6 +3,7 @@ import { BoundedMap } from "../core/bounded-map";
 import { G13Error } from "../core/errors";
 import type { Timers } from "../core/timers";
 import type { User, UsersTable } from "../store/users";
+import type { Host } from "../system/host";
 import { AcceptedConnections } from "./accepted-connections";
 import type { PasswordHasher } from "./passwords";
 import { Throttle } from "./throttle";
@@ -30,7 +31,7 @@ export class Authenticator {
   private readonly salt = randomBytes(32).toString("base64");
   /** From a salted digest of verified credentials to the hash they matched, so a new password voids them. */
   private readonly remembered = new BoundedMap<string, string>(1000);
-  private readonly accepted = new AcceptedConnections();
+  private readonly accepted: AcceptedConnections;
   private readonly beingChecked = new Map<string, Promise<User>>();
   private readonly perAccount: Throttle;
   private readonly perClient: Throttle;
@@ -39,7 +40,9 @@ export class Authenticator {
     private readonly users: UsersTable,
     private readonly hasher: PasswordHasher,
     timers: Timers,
+    host: Pick<Host, "tcpSockets">,
   ) {
+    this.accepted = new AcceptedConnections(host);
     this.perAccount = new Throttle(10, 10_000, timers);
     this.perClient = new Throttle(30, 3000, timers);
   }

@@ -27,6 +27,20 @@ export interface NamedServer {
   port: number;
 }
 
+/** A TCP connection of this process. Use it at once: after an `await`, its descriptor may be another connection's. */
+export interface TcpSocket {
+  /** The peer's address, written as `server.requestIP` writes it. */
+  address: string;
+  /** The peer's port. */
+  port: number;
+  localPort: number;
+  /** The time since the peer last sent anything, or else since it connected. */
+  silentMs: number;
+  /** A number that differs for each new connection, also for one from the same address and port. */
+  id(): number;
+  shutDown(): void;
+}
+
 /** The machine that the gateway runs on. The gateway does not touch a part that is absent here. */
 export interface Host {
   /** Reboots the board, or else restarts the gateway's services, after the reply has gone out. */
@@ -36,6 +50,7 @@ export interface Host {
   /** The MAC address, as six bytes in hex with colons. */
   macAddress(): string | undefined;
   network?: HostNetwork;
+  tcpSockets?(): TcpSocket[];
   /** Answers for a `.local` name by mDNS, until the result is disposed of. */
   answerForName?(server: NamedServer): Promise<Disposable>;
   setClock?(epochMs: number): Promise<void>;

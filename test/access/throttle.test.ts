@@ -9,7 +9,7 @@ const users = {
 
 function rig() {
   const timers = new VirtualTimers();
-  const authenticator = new Authenticator(users, { matches: async (password, hash) => password === hash }, timers);
+  const authenticator = new Authenticator(users, { matches: async (password, hash) => password === hash }, timers, {});
   let port = 0;
   const attempt = (name, password) =>
     authenticator.verify(name, password, { network: "a", address: "a", port: port++ }).then(

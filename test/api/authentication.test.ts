@@ -132,12 +132,12 @@ describe("a throttled address", () => {
     );
   }
 
-  /** A kept connection from 127.0.0.1, on `localPort` if that is given. */
-  async function openConnection(site, localPort?) {
+  /** A kept connection from `localAddress`, on `localPort` if that is given. */
+  async function openConnection(site, localPort?, localAddress = "127.0.0.1") {
     const plain = createConnection({
       host: "127.0.0.1",
       port: Number(new URL(site.url).port),
-      localAddress: "127.0.0.1",
+      localAddress,
       localPort,
     });
     await once(plain, "connect");
@@ -170,6 +170,15 @@ describe("a throttled address", () => {
       reused.reset();
     },
   );
+
+  test("keeps an accepted connection while another address connects from the same port", async () => {
+    await using site = await testGateway();
+    const accepted = await openConnection(site, freePort());
+    expect(await accepted.status()).toBe(200);
+    await guessUntilThrottled(site);
+    const namesake = await openConnection(site, accepted.port, "127.0.0.2");
+    expect([await namesake.status(), await accepted.status()]).toEqual([200, 200]);
+  });
 
   test("loses all its accepted connections by one guess on any of them", async () => {
     await using site = await testGateway();
