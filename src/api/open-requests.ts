@@ -1,3 +1,4 @@
+import type { Client } from "../access/authenticator";
 import type { Account } from "../access/users";
 import { G13Error } from "../core/errors";
 import type { Gateway } from "../gateway";
@@ -14,7 +15,7 @@ const LIMIT_EVENT_EVERY_MS = 60_000;
 /** The requests that a handler or a stream is working on. */
 export class OpenRequests {
   private readonly byAccount = new WeakMap<Account, Set<Call>>();
-  private count = 0;
+  private readonly all = new Set<Call>();
   private limitRaisedAt = Number.NEGATIVE_INFINITY;
 
   constructor(private readonly gateway: Gateway) {}
@@ -28,26 +29,32 @@ export class OpenRequests {
       throw new G13Error("overloaded", refusal, { retryAfterMs: 5000 });
     }
     own.add(call);
-    this.count++;
+    this.all.add(call);
   }
 
   /** Does nothing for a call that is not open. */
   remove(call: Call): void {
-    const wasOpen = call.login && this.byAccount.get(call.account)?.delete(call);
-    if (wasOpen) this.count--;
+    const wasOpen = this.all.delete(call);
+    if (wasOpen) this.byAccount.get(call.account)?.delete(call);
+  }
+
+  /** Where each open request came from. */
+  clients(): Client[] {
+    return [...this.all].map((call) => call.client());
+  }
+
+  /** Raises the event at most once a minute. */
+  raiseLimitEvent(): void {
+    const now = this.gateway.timers.now();
+    if (now - this.limitRaisedAt <= LIMIT_EVENT_EVERY_MS) return;
+    this.limitRaisedAt = now;
+    this.gateway.events.raise("connectionLimit");
   }
 
   private refusalFor({ user }: Call, ownCount: number): string | undefined {
     const isAdmin = this.gateway.users.isAdmin(user);
     if (!isAdmin && ownCount >= MAX_PER_USER) return `the user ${user.name} already has ${MAX_PER_USER} open requests`;
     const limit = isAdmin ? MAX_OPEN_REQUESTS : MAX_OPEN_REQUESTS - KEPT_FOR_ADMINS;
-    return this.count >= limit ? `the gateway is already serving ${this.count} requests` : undefined;
-  }
-
-  private raiseLimitEvent(): void {
-    const now = this.gateway.timers.now();
-    if (now - this.limitRaisedAt <= LIMIT_EVENT_EVERY_MS) return;
-    this.limitRaisedAt = now;
-    this.gateway.events.raise("connectionLimit");
+    return this.all.size >= limit ? `the gateway is already serving ${this.all.size} requests` : undefined;
   }
 }

@@ -6,6 +6,7 @@ import type { Exports } from "../export/exports";
 import type { Gateway } from "../gateway";
 import { app as apiApp } from "./app";
 import { attachCall, Call, IDLE_TIMEOUT_SECONDS, type Services } from "./call";
+import { ConnectionSweep } from "./connection-sweep";
 import { LastErrors } from "./last-errors";
 import { OpenRequests } from "./open-requests";
 import type { WebFiles } from "./web-files";
@@ -79,6 +80,7 @@ export function serveApi(
   let current = listen(app, services, host, wantedPort);
   const port = current.port ?? wantedPort;
   const servers = new Set([current]);
+  const sweep = new ConnectionSweep(services, port);
   const { promise: failed, reject } = Promise.withResolvers<never>();
 
   // A listener cannot change its certificate, so a new one takes over while the old one finishes its requests.
@@ -93,6 +95,7 @@ export function serveApi(
     }
   };
   const stop = async () => {
+    sweep.stop();
     await Promise.all([...servers].map((server) => server.stop(true)));
   };
   return { port, failed, stop };

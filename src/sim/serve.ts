@@ -1,4 +1,5 @@
 import { createServer, type Socket } from "node:net";
+import { CappedSockets } from "../core/capped-sockets";
 import { G13Error, systemReason } from "../core/errors";
 import type { Segment, Wire } from "./segment";
 
@@ -31,16 +32,16 @@ export function serveOnTcp(segment: Segment, port: number): Promise<Endpoint> {
 }
 
 export function listenOnLoopback(port: number, serve: (socket: Socket) => void): Promise<Endpoint> {
-  const sockets = new Set<Socket>();
+  const sockets = new CappedSockets({ total: 64, perNetwork: 32 });
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket);
-    socket.on("close", () => sockets.delete(socket));
+    socket.on("data", () => sockets.noteHeard(socket));
     socket.on("error", () => socket.destroy());
     serve(socket);
   });
   const close = () =>
     new Promise<void>((resolve) => {
-      for (const socket of sockets) socket.destroy();
+      sockets.closeAll();
       server.close(() => resolve());
     });
   return new Promise((resolve, reject) => {

@@ -17,10 +17,10 @@ async function ask({ socket, closed }) {
   ]);
 }
 
-/** A server whose 32 connections are taken. The first has been idle longest. */
+/** A server on which 127.0.0.1 has its 32 connections. The first has been idle longest. */
 async function fullServer() {
   const port = freePort();
-  const stop = await serveModbus("127.0.0.1", port, allowList(["127.0.0.1"]), () => undefined);
+  const stop = await serveModbus("127.0.0.1", port, allowList(["127.0.0.1", "127.0.1.0/24"]), () => undefined);
   const open = async (localAddress = "127.0.0.1") => {
     const socket = connect({ host: "127.0.0.1", port, localAddress }).on("error", () => {});
     const closed = new Promise((resolve) => socket.on("close", () => resolve("closed")));
@@ -39,11 +39,29 @@ async function closedAmong(clients) {
   return [...answers.keys()].filter((index) => answers[index] !== ANSWER);
 }
 
-test("a 33rd client is served, and the connection that has been idle longest gives way", async () => {
+test("an address's 33rd connection is served, and its one that has been idle longest gives way", async () => {
   await using server = await fullServer();
   await ask(server.clients[0]);
   expect(await ask(await server.open())).toBe(ANSWER);
   expect(await closedAmong(server.clients)).toEqual([1]);
+});
+
+test("an address that floods the server closes only its own connections", async () => {
+  await using server = await fullServer();
+  const flood = [];
+  while (flood.length < 100) flood.push(await server.open("127.0.1.1"));
+  await ask(flood.at(-1));
+  expect(await closedAmong(flood)).toHaveLength(68);
+  expect(await closedAmong(server.clients)).toEqual([]);
+});
+
+test("the 65th connection is served, and one of an address that has the most gives way", async () => {
+  await using server = await fullServer();
+  const others = [];
+  while (others.length < 33) others.push(await server.open(`127.0.1.${1 + (others.length % 2)}`));
+  await ask(others.at(-1));
+  expect(await closedAmong(others)).toEqual([]);
+  expect(await closedAmong(server.clients)).toEqual([0]);
 });
 
 test("a client that is not allowed closes nobody's connection", async () => {

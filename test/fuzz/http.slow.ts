@@ -1,11 +1,12 @@
 // A gateway in its own process is pestered on loopback, while a user who is logged in goes on reading a meter.
 import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
 import { once } from "node:events";
+import { createConnection } from "node:net";
 import { connect } from "node:tls";
 import { memoryMib } from "../bench/report";
 import { FROM_SOURCE, start } from "../support/cli";
 import { IS_LONG, LIMIT_MS, sized } from "../support/effort";
-import { ADMIN, apiClient, testGateway } from "../support/gateway";
+import { ADMIN, apiClient, eventually, testGateway } from "../support/gateway";
 import { B21 } from "../support/rigs";
 
 setDefaultTimeout(LIMIT_MS);
@@ -30,8 +31,15 @@ beforeAll(async () => {
 });
 afterAll(() => parts.disposeAsync());
 
-async function opened(first = "") {
-  const socket = connect({ host: "127.0.0.1", port: Number(gateway.match[2]), rejectUnauthorized: false });
+/** A connection from a loopback address that has not begun TLS. */
+async function halfOpened(localAddress) {
+  const socket = createConnection({ host: "127.0.0.1", port: Number(gateway.match[2]), localAddress });
+  await once(socket, "connect");
+  return socket.on("error", () => {});
+}
+
+async function opened(first = "", from = "127.0.0.1") {
+  const socket = connect({ socket: await halfOpened(from), rejectUnauthorized: false });
   let text = "";
   socket.on("error", () => {}).on("data", (bytes) => (text += bytes));
   socket.ended = new Promise((resolve) => socket.on("close", () => resolve(text)));
@@ -85,7 +93,40 @@ test("oversized and deeply nested requests are refused", async () => {
   expect(replies).toEqual([...Array(9).fill(400), 413, 413, 413, expect.stringMatching(/^(HTTP\/1.1 431|)$/)]);
 });
 
-test("1,000 idle connections and stalled requests keep nobody out", async () => {
+const openAmong = (sockets) => sockets.filter(({ destroyed }) => !destroyed).length;
+
+/** In turn: silent from the start, stalled in the TLS handshake, and idle after it. */
+async function idleConnection(index, from) {
+  if (index % 3 === 2) return opened("", from);
+  const socket = (await halfOpened(from)).resume();
+  if (index % 3 === 1) socket.write(Uint8Array.of(0x16, 3, 1, 2, 0));
+  return socket;
+}
+
+test("an address keeps 512 connections, and its live stream is among them", async () => {
+  await userIsServedDuring("One address", async () => {
+    const stream = await opened(head("GET /ext/live"), "127.0.8.1");
+    await once(stream, "data");
+    const flood = await inBatches(sized(700, 5000), (index) => idleConnection(index, "127.0.8.1"));
+    await eventually(() => expect(openAmong(flood)).toBe(511), 8000);
+    expect(stream.destroyed).toBe(false);
+    // Behind a reverse proxy, a newcomer has the flood's address.
+    expect((await api("GET /about", undefined, { from: "127.0.8.1" })).status).toBe(200);
+    for (const socket of [stream, ...flood]) socket.destroy();
+  });
+  expect((await api("GET /gateway/events")).json.events.map(({ id }) => id)).toContain(8);
+});
+
+test("all addresses together keep 1,024 connections, and a browser at another address keeps its own", async () => {
+  const browser = await Promise.all(Array.from({ length: 8 }, () => opened("", "127.0.8.200")));
+  const flood = await inBatches(sized(1200, 6000), (index) => idleConnection(index, `127.0.8.${1 + (index % 4)}`));
+  await eventually(() => expect(openAmong(flood)).toBe(1016), 8000);
+  expect(openAmong(browser)).toBe(8);
+  await userIsServedDuring("Four addresses", () => Bun.sleep(300));
+  for (const socket of [...browser, ...flood]) socket.destroy();
+});
+
+test("idle connections and stalled requests keep nobody out", async () => {
   const stalls = [
     "",
     "",
@@ -99,7 +140,7 @@ test("1,000 idle connections and stalled requests keep nobody out", async () => 
     head("POST /gateway", "Content-Length: 9\r\n", "nobody:x"),
   ];
   await userIsServedDuring("Idle", async () => {
-    const sockets = await inBatches(1500, (index) => opened(stalls[index % stalls.length]));
+    const sockets = await inBatches(sized(500, 1500), (index) => opened(stalls[index % stalls.length]));
     // The gateway closes each of them by itself.
     await (IS_LONG ? Promise.all(sockets.map(({ ended }) => ended)) : Bun.sleep(500));
     for (const socket of sockets) socket.destroy();

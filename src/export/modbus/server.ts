@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { BlockList, createServer, isIP, type Socket } from "node:net";
+import { CappedSockets } from "../../core/capped-sockets";
 import { G13Error, requireValid, systemReason } from "../../core/errors";
 import { EXCEPTION_BIT, Exception, FunctionCode, MAX_READ_WORDS } from "../../protocol/modbus/frame";
 import { BLOCK_STEP, BLOCK_WORDS, numberAt, STATUS_WORDS } from "./register-map";
@@ -8,7 +9,7 @@ const READ_INPUT = 4;
 const GatewayException = { noSuchUnit: 0x0a, noAnswer: 0x0b };
 const HEADER_BYTES = 7;
 const MAX_PDU_LENGTH = 253;
-const MAX_CLIENTS = 32;
+const CAPS = { total: 64, perNetwork: 32 };
 const IDLE_MS = 10 * 60_000;
 
 /** The registers of the meter with this number, if it is served. */
@@ -68,31 +69,21 @@ export async function serveModbus(
   allowed: BlockList,
   blocks: Blocks,
 ): Promise<() => Promise<void>> {
-  /** The open connections, from the one that has been idle longest. */
-  const sockets = new Set<Socket>();
-  const markActive = (socket: Socket) => {
-    sockets.delete(socket);
-    sockets.add(socket);
-  };
+  const sockets = new CappedSockets(CAPS);
   const server = createServer({ noDelay: true }, (socket) => {
     const address = socket.remoteAddress?.replace(/^::ffff:(?=\d+\.)/, "") ?? "";
-    socket.on("error", () => socket.destroy()).on("close", () => sockets.delete(socket));
+    socket.on("error", () => socket.destroy());
     if (!allowed.check(address, isIP(address) === 4 ? "ipv4" : "ipv6")) return void socket.destroy();
     // A controller that loses power leaves its connection open, and must get in again when it is back.
-    const [longestIdle] = sockets;
-    if (longestIdle && sockets.size >= MAX_CLIENTS) {
-      sockets.delete(longestIdle);
-      longestIdle.destroy();
-    }
-    markActive(socket);
-    serve(socket, blocks, () => markActive(socket));
+    sockets.add(socket);
+    serve(socket, blocks, () => sockets.noteHeard(socket));
   });
   await once(server.listen(port, host), "listening").catch((error) => {
     throw new G13Error("conflict", `port ${port} cannot be used: ${systemReason(error)}`);
   });
   return () =>
     new Promise((resolve) => {
-      for (const socket of sockets) socket.destroy();
+      sockets.closeAll();
       server.close(() => resolve());
     });
 }
