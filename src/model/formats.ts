@@ -18,9 +18,14 @@ export class Formats {
   /** With no language tag, they are the browser's. */
   constructor(private readonly locale?: string) {}
 
+  /** The decimal sign that this language's people type. */
+  get decimalSign(): "." | "," {
+    return this.number("1.5").includes(",") ? "," : ".";
+  }
+
   /** The form of CSV that a spreadsheet in this language expects. */
   get csvFormat(): "comma" | "semicolon" {
-    return this.number("1.5").includes(",") ? "semicolon" : "comma";
+    return this.decimalSign === "," ? "semicolon" : "comma";
   }
 
   /** An exact decimal such as "1234.50", with all its digits. Any other text is left alone. */

@@ -46,38 +46,3 @@ export function roughText(value: number, unit: string): string {
   const shown = roughly(value, unit);
   return `${localNumber(shown.text)}\u00a0${shown.unit}`.trim();
 }
-
-export interface Range {
-  min: number;
-  max: number;
-  /** True if the number may have a fraction. */
-  decimal?: boolean;
-  /** The unit that may follow the number, as in "400 A". */
-  unit?: string;
-}
-
-/** Reads a number as people type it. Returns the number, or else a sentence that says what is wrong. */
-export function parseTypedNumber(typed: string, { min, max, decimal, unit }: Range): number | string {
-  const hasUnit = unit !== undefined && typed.trim().toLowerCase().endsWith(unit.toLowerCase());
-  const text = (hasUnit ? typed.trim().slice(0, -unit.length) : typed).replace(/\s/g, "").replace("−", "-");
-  if (!decimal && !/^[+-]?\d+$/.test(text)) return "Enter a whole number, in digits only.";
-  if (!/^[+-]?(\d+[.,]?\d*|[.,]\d+)$/.test(text)) return "Enter a number such as 1.5 or 1,5.";
-  if (max >= 1000 && /^[+-]?[1-9]\d{0,2},\d{3}$/.test(text))
-    return `This could mean ${text.replace(",", "")} or ${text.replace(",", ".")}. Write it as one of those.`;
-  const value = Number(text.replace(",", "."));
-  if (value >= min && value <= max) return value;
-  return `Enter a number from ${localNumber(String(min))} to ${localNumber(String(max))}.`;
-}
-
-/** What is wrong with an exact amount as it is typed. It stays text, so that no digit is lost on its way. */
-export function problemOfExact(typed: string): string | undefined {
-  if (typed.trim() === "") return undefined;
-  const result = parseTypedNumber(typed, { min: -1e15, max: 1e15, decimal: true });
-  return typeof result === "string" ? result : undefined;
-}
-
-/** A typed exact amount as the API takes it, or undefined for an empty field. */
-export function typedExact(typed: string): string | undefined {
-  const text = typed.replace(/[\s+]/g, "").replace("−", "-").replace(",", ".");
-  return text.replace(/^(-?)\./, (_, sign) => `${sign}0.`).replace(/\.$/, "") || undefined;
-}

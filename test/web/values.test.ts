@@ -1,15 +1,8 @@
 import { expect, test } from "bun:test";
 import { csv } from "../../src/export/csv";
 import { Formats } from "../../src/model/formats";
-import { parseTypedNumber, roughly, textInExportUnit, typedExact } from "../../src/web/numbers";
+import { roughly, textInExportUnit } from "../../src/web/numbers";
 import { increases, loadSeries } from "../../src/web/pages/meter/series";
-
-test("numbers are read as people type them, and never guessed", () => {
-  const decimal = (text) => parseTypedNumber(text, { min: -1e6, max: 1e6, decimal: true });
-  expect(["1,5", " 1.5 ", "-,5", "12 000,25", "0,233"].map(decimal)).toEqual([1.5, 1.5, -0.5, 12000.25, 0.233]);
-  for (const text of ["10,000", "1.000,5", "1e3", "2000000", "abc"]) expect(decimal(text)).toBeString();
-  expect(parseTypedNumber("1.000", { min: 1, max: 9999 })).toBeString();
-});
 
 test("values keep every digit", () => {
   expect([textInExportUnit("9007199254740993001", "Wh"), textInExportUnit("230.10", "V")]).toEqual([
@@ -67,11 +60,4 @@ test("a rough amount has a unit that suits its size", () => {
     "12546 kWh",
     "250 MWh",
   ]);
-});
-
-test("a typed number may have its unit, and a typed amount keeps its digits", () => {
-  expect(["400 A", "400a", "400"].map((text) => parseTypedNumber(text, { min: 1, max: 999, unit: "A" }))).toEqual([
-    400, 400, 400,
-  ]);
-  expect([",30", "12 000,250", "5.", ""].map(typedExact)).toEqual(["0.30", "12000.250", "5", undefined]);
 });

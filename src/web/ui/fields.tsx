@@ -1,7 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { useContext, useId, useState } from "preact/hooks";
 import { parseRatio } from "../../model/ratios";
-import { formats, parseTypedNumber, problemOfExact, type Range } from "../numbers";
+import { formats } from "../numbers";
+import { numberFieldText, parseTypedNumber, problemOfExact, problemOfFactor, type Range } from "../typed-numbers";
 import { capitalize } from "../words";
 import { type Bound, FormLock, FormState } from "./form";
 
@@ -85,9 +86,14 @@ export function TextField(props: TextProps) {
   );
 }
 
-/** An exact amount, which stays text as it is typed. `typedExact` makes it fit for the API. */
+/** An exact amount, which stays text as it is typed. `fieldText` fills it, and `typedExact` reads it for the API. */
 export function ExactField(props: Labelled & Bound<string> & { required?: boolean; placeholder?: string }) {
   return <TextField {...props} problem={problemOfExact(props.value)} />;
+}
+
+/** A number or a transformer's ratio, which `typedFactor` reads for the API. */
+export function FactorField(props: Bound<string> & { hint: string }) {
+  return <TextField {...props} label="Factor" wide required problem={problemOfFactor(props.value)} />;
 }
 
 export function TextArea(props: Labelled & Bound<string>) {
@@ -117,7 +123,7 @@ export function NumberField<Value extends number | undefined>(props: Labelled & 
   const { value, onChange, optional, onRatio, min, decimal } = props;
   // The text as it was typed, for as long as the value is the one that it gave.
   const [typed, setTyped] = useState<{ text: string; value: unknown }>();
-  const valueText = Number.isFinite(value) ? String(value) : "";
+  const valueText = value !== undefined && Number.isFinite(value) ? numberFieldText(value) : "";
   const text = typed && Object.is(typed.value, value) ? typed.text : valueText;
   const read = (entry: string) => {
     const ratio = onRatio && parseRatio(entry);

@@ -1,7 +1,8 @@
 import { PRICED_UNITS } from "../../../model/priced-media";
 import { api, type Reply } from "../../api";
-import { formats, localNumber, typedExact } from "../../numbers";
+import { formats, localNumber } from "../../numbers";
 import { href, redirect } from "../../router";
+import { fieldText, typedExact } from "../../typed-numbers";
 import { Action } from "../../ui/action";
 import { ExactField, Select, TextArea, TextField } from "../../ui/fields";
 import { bindParts, changedFields, Form } from "../../ui/form";
@@ -25,25 +26,33 @@ function PriceForm({ price, currency, onChanged }: { price?: Price; currency: st
     vat_percent = "",
     tariff_prices = [],
   } = price ?? {};
-  const tariffs = Array.from(
-    { length: Math.max(SHOWN_TARIFFS, tariff_prices.length) },
-    (_, index) => tariff_prices[index] ?? "",
+  const tariffs = Array.from({ length: Math.max(SHOWN_TARIFFS, tariff_prices.length) }, (_, index) =>
+    fieldText(tariff_prices[index] ?? ""),
   );
-  const initial = { medium, from, unit_price, standing_charge, vat_percent, tariff_prices: tariffs };
+  const initial = {
+    medium,
+    from,
+    unit_price: fieldText(unit_price),
+    standing_charge: fieldText(standing_charge),
+    vat_percent: fieldText(vat_percent),
+    tariff_prices: tariffs,
+  };
   const params = { id: price?.id ?? 0 };
   const leave = () => {
     onChanged();
     redirect(linkTo());
   };
+  const bodyOf = (draft: typeof initial) => ({
+    ...draft,
+    unit_price: typedExact(draft.unit_price) ?? "",
+    standing_charge: typedExact(draft.standing_charge) ?? "0",
+    vat_percent: typedExact(draft.vat_percent) ?? "0",
+    tariff_prices: draft.tariff_prices.map((text) => typedExact(text) ?? null),
+  });
   const send = async (draft: typeof initial) => {
-    const body = {
-      ...draft,
-      unit_price: typedExact(draft.unit_price) ?? "",
-      standing_charge: typedExact(draft.standing_charge) ?? "0",
-      vat_percent: typedExact(draft.vat_percent) ?? "0",
-      tariff_prices: draft.tariff_prices.map((text) => typedExact(text) ?? null),
-    };
-    await (price ? api("POST /ext/prices/:id", { params, body }) : api("PUT /ext/prices", { body }));
+    const body = bodyOf(draft);
+    if (price) await api("POST /ext/prices/:id", { params, body: changedFields(body, bodyOf(initial)) });
+    else await api("PUT /ext/prices", { body });
     leave();
   };
   const question = {

@@ -2,7 +2,8 @@ import { CHANNELS, channelLabel } from "../../../model/channels";
 import { familyOf, type MediumFamily } from "../../../model/media";
 import { displayUnit } from "../../../model/units";
 import { typedGatewayTime } from "../../gateway-zone";
-import { Select, TextField } from "../../ui/fields";
+import { typedExact } from "../../typed-numbers";
+import { ExactField, Select, TextField } from "../../ui/fields";
 import { Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import type { KnownMeter } from "../reports/known-meters";
@@ -40,8 +41,7 @@ export function EnterReading({ meter, stored }: { meter: KnownMeter; stored: rea
   const initial = { register: 0, time: "", value: "", note: "" };
   const send = ({ register: index, value, time, note }: typeof initial) => {
     const { register, unit } = registers[index] as RegisterName;
-    // The value stays text, since a number would lose digits.
-    const digits = value.replace(/\s/g, "");
+
     return decide({
       time: typedGatewayTime(time),
       note,
@@ -49,7 +49,7 @@ export function EnterReading({ meter, stored }: { meter: KnownMeter; stored: rea
       meter: meter.serial,
       register,
       unit: displayUnit(unit),
-      value: digits,
+      value: typedExact(value),
     });
   };
   return (
@@ -79,7 +79,7 @@ export function EnterReading({ meter, stored }: { meter: KnownMeter; stored: rea
               required
               wide
             />
-            <TextField {...bind("value")} label="Value" required wide />
+            <ExactField {...bind("value")} label="Value" required wide />
             <TextField {...bind("note")} label="Note (optional)" maxLength={MAX_NOTE_LENGTH} wide />
           </>
         )}

@@ -2,6 +2,7 @@ import { PROFILE_KEYS } from "../../../model/profile-keys";
 import { api, type Reply } from "../../api";
 import { refreshDrivers } from "../../drivers";
 import { type Meter, refreshMeters } from "../../live";
+import { fieldText, problemOfExact, typedExact } from "../../typed-numbers";
 import { type Choices, Rows, Select, TextField } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
@@ -24,6 +25,12 @@ const CHANNEL_CHOICES: Choices<string | undefined> = [
   ["none", "None: undo an earlier choice"],
 ];
 
+/** Splits a step such as "0.1 kWh" into its number and its unit. */
+function splitStep(step: string): { number: string; unit: string } {
+  const unit = /[\p{L}°%].*/u.exec(step)?.[0] ?? "";
+  return { number: step.slice(0, step.length - unit.length), unit };
+}
+
 function RowFields({ records, ...row }: Bound<Row> & { records: readonly DataRecord[] }) {
   const bind = bindParts(row);
   const choices = records.map(
@@ -40,7 +47,12 @@ function RowFields({ records, ...row }: Bound<Row> & { records: readonly DataRec
         problem={missing(row.value.record)}
       />
       <Select {...bind("channel")} label="Channel" choices={CHANNEL_CHOICES} problem={missing(row.value.channel)} />
-      <TextField {...bind("step")} label="One count is" hint="Such as 0.1 kWh, if the record has no unit" />
+      <TextField
+        {...bind("step")}
+        label="One count is"
+        hint={`Such as ${fieldText("0.1")} kWh, if the record has no unit`}
+        problem={problemOfExact(splitStep(row.value.step).number)}
+      />
     </>
   );
 }
@@ -55,7 +67,8 @@ interface Props {
 export function RecordNaming({ meter: { serial, profile }, records, onSaved }: Props) {
   const assignmentOf = ({ record = 0, channel = "", step }: Row) => {
     const { name, nth } = records[record] as DataRecord;
-    return { channel, record: name, nth, step: step.trim() || undefined };
+    const { number, unit } = splitStep(step);
+    return { channel, record: name, nth, step: `${typedExact(number) ?? ""} ${unit}`.trim() || undefined };
   };
   const send = async ({ channels }: { channels: Row[] }) => {
     await api("POST /ext/meters/:serial/records", {

@@ -3,8 +3,9 @@ import { ELECTRICITY } from "../../../model/media";
 import { api } from "../../api";
 import { gatewayTime } from "../../gateway-zone";
 import { href } from "../../router";
+import { fieldText, typedFactor } from "../../typed-numbers";
 import { Action } from "../../ui/action";
-import { Check, Select, TextField } from "../../ui/fields";
+import { Check, FactorField, Select } from "../../ui/fields";
 import { changedFields, Form } from "../../ui/form";
 import { Card, Table } from "../../ui/layout";
 import { Time } from "../../ui/values";
@@ -29,9 +30,13 @@ function Settings({ point, points, onChanged }: Props) {
   const initial = {
     fed_by: point.fed_by ?? null,
     generator: point.generator,
-    factor: point.meters.at(-1)?.factor ?? "1",
+    factor: fieldText(point.meters.at(-1)?.factor ?? "1"),
   };
   const change = (id: number, body: Partial<typeof initial>) => api("POST /ext/points/:id", { params: { id }, body });
+  const send = (draft: typeof initial, before: typeof initial) => {
+    const { factor, ...place } = changedFields(draft, before);
+    return change(point.id, { ...place, factor: factor && typedFactor(factor) }).then(onChanged);
+  };
   const others = point.fed_by === undefined ? alike.filter(({ fed_by }) => fed_by === undefined) : [];
   const feedAll = async () => {
     try {
@@ -55,12 +60,7 @@ function Settings({ point, points, onChanged }: Props) {
   );
   return (
     <Card title="Place in the site">
-      <Form
-        initial={initial}
-        confirm={question}
-        send={(draft, before) => change(point.id, changedFields(draft, before)).then(onChanged)}
-        extraButtons={mainButton}
-      >
+      <Form initial={initial} confirm={question} send={send} extraButtons={mainButton}>
         {(bind) => (
           <>
             <Select
@@ -69,11 +69,8 @@ function Settings({ point, points, onChanged }: Props) {
               wide
               choices={[[null, "No other meter"], ...alike.map((each) => [each.id, pointLabel(each)] as const)]}
             />
-            <TextField
+            <FactorField
               {...bind("factor")}
-              label="Factor"
-              wide
-              required
               hint="For a transformer that the meter does not know of, such as 40 or 200/5"
             />
             {point.medium === ELECTRICITY && (

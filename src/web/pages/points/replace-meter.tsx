@@ -1,9 +1,10 @@
 import { api, type Reply } from "../../api";
 import { gatewayTime, InGatewayZone, typedGatewayTime } from "../../gateway-zone";
 import { refreshMeters } from "../../live";
-import { localNumber, typedExact } from "../../numbers";
+import { localNumber } from "../../numbers";
 import { href, redirect } from "../../router";
-import { ExactField, Group, Select, TextField } from "../../ui/fields";
+import { fieldText, typedExact, typedFactor } from "../../typed-numbers";
+import { ExactField, FactorField, Group, Select, TextField } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Modal } from "../../ui/modal";
@@ -62,7 +63,7 @@ function ReplaceForm({
   const initial = {
     serial: likeliest?.in_its_place ? likeliest.serial : "",
     time: "",
-    factor,
+    factor: fieldText(factor ?? ""),
     key: "",
     final: {} as Readings,
     first: {} as Readings,
@@ -73,6 +74,8 @@ function ReplaceForm({
       ...draft,
       ...readings,
       time: draft.time ? typedGatewayTime(draft.time) : undefined,
+      // Without a factor, the old meter's carries on.
+      factor: draft.factor === initial.factor ? undefined : typedFactor(draft.factor),
       key: draft.key.trim() || undefined,
     };
     await api("POST /ext/points/:id/replace", { params: { id: pointId }, body });
@@ -110,15 +113,7 @@ function ReplaceForm({
             wide
             hint="When the readings below were noted. Empty means now, or when the new meter was first read."
           />
-          {factor && (
-            <TextField
-              {...bind("factor")}
-              value={draft.factor ?? ""}
-              label="Factor"
-              wide
-              hint="1 if the new meter knows its transformers"
-            />
-          )}
+          {factor && <FactorField {...bind("factor")} hint="1 if the new meter knows its transformers" />}
           {registers.length > 0 && (
             <Group title="Old meter's final reading">
               <ReadingFields {...bind("final")} registers={registers} />

@@ -1,6 +1,6 @@
 import { api } from "../../api";
-import { typedExact } from "../../numbers";
 import { href, redirect } from "../../router";
+import { fieldText, typedExact } from "../../typed-numbers";
 import { Action } from "../../ui/action";
 import { ExactField, Rows, Select, TextField } from "../../ui/fields";
 import { bindParts, Form } from "../../ui/form";
@@ -21,7 +21,8 @@ export function VirtualPoint({
 }) {
   const parts = byName(points.filter(({ virtual }) => !virtual));
   const newTerm = { point: parts[0]?.id ?? 0, share: "1" };
-  const initial = { name: point?.name ?? "", location: point?.location ?? "", formula: point?.formula ?? [newTerm] };
+  const formula = point?.formula?.map((term) => ({ ...term, share: fieldText(term.share) })) ?? [newTerm];
+  const initial = { name: point?.name ?? "", location: point?.location ?? "", formula };
   const leave = () => {
     onChanged();
     redirect(href("points"));
@@ -44,8 +45,8 @@ export function VirtualPoint({
     <div class="records">
       <Card title="Formula">
         <p class="muted">
-          A virtual point is a sum of others, each times its share. A share of 1 adds a meter, −1 takes it out, and 0.25
-          is a quarter of it. It can be let and billed like a meter, and is in no total.
+          A virtual point is a sum of others, each times its share. A share of 1 adds a meter, −1 takes it out, and{" "}
+          {fieldText("0.25")} is a quarter of it. It can be let and billed like a meter, and is in no total.
         </p>
         <Form initial={initial} send={send} extraButtons={remove}>
           {(bind) => (
