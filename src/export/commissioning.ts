@@ -19,7 +19,7 @@ function firstReadingsCell(readings: CommissioningRow["first_readings"], formats
   const names = readings.length > 1 ? readings.map(({ name }) => name) : [];
   return {
     text: readings.map(({ value, unit }) => `${formats.number(value)} ${unit}`).join("\n") || "none yet",
-    note: [...names, formats.dates(readings[0]?.time ?? "")].join("\n"),
+    note: [...names, formats.time(readings[0]?.time ?? "")].join("\n"),
   };
 }
 
@@ -36,10 +36,14 @@ export function printedCommissioning(
       { text: meter.ratio ?? "–", note: meter.factor && `factor ${formats.number(meter.factor)}` },
       firstReadingsCell(meter.first_readings, formats),
       {
-        text: meter.answers ? `${meter.answers.percent} %` : "–",
-        note: meter.answers && `of ${meter.answers.requests}`,
+        text: meter.answers ? `${formats.number(String(meter.answers.percent))} %` : "–",
+        note: meter.answers && `of ${formats.number(String(meter.answers.requests))}`,
       },
-      { text: VERDICT_NAMES[meter.verdict], note: meter.finding, isBold: ["fault", "offline"].includes(meter.verdict) },
+      {
+        text: VERDICT_NAMES[meter.verdict],
+        note: formats.prose(meter.finding),
+        isBold: ["fault", "offline"].includes(meter.verdict),
+      },
     ],
   }));
   const name = [gateway.alias, gateway.location].filter(Boolean).join(", ");
@@ -48,7 +52,7 @@ export function printedCommissioning(
   );
   const facts = [
     `Gateway ${gateway.serial} (${name})`,
-    `Made at ${formats.dates(time.slice(0, 16))} (${zone}) by ${user}`,
+    `Made at ${formats.time(time.slice(0, 16))} (${zone}) by ${user}`,
     `Meters: ${meters.length}; ${counts.join("; ")}`,
   ];
   return {

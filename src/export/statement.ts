@@ -1,23 +1,26 @@
 // A statement as a PDF and as a CSV file.
+
 import { capitalize } from "../model/capitalize";
 import { Formats } from "../model/formats";
+import { namesIn } from "../model/sentence-values";
 import type { Statement, StatementReading } from "../model/statement";
 import { type Cell, type CsvFormat, csv } from "./csv";
 import type { Block, PrintedDocument, Row } from "./pdf/document";
 
-const sentence = (clause: string) => `${capitalize(clause)}.`;
+/** A statement's remarks or doubts, each as a sentence. */
+type Sentences = (clauses: readonly string[]) => string[];
 
 /** A name for its files, which holds nothing that a user has typed. */
 export function statementFileName({ number, tenant, from }: Statement): string {
   return number ? `statement-${number}` : `draft-${tenant.id}-${from}`;
 }
 
-function readingRow(reading: StatementReading, formats: Formats): Row {
+function readingRow(reading: StatementReading, formats: Formats, sentences: Sentences): Row {
   const { point, serial, register, start, start_time, end, end_time, reading_unit, share, quantity, unit, remarks } =
     reading;
   const at = (value?: string, time = "") => ({
     text: value ? `${formats.number(value)} ${reading_unit}` : "–",
-    note: formats.dates(time),
+    note: formats.time(time),
   });
   const used = {
     text: quantity ? `${formats.number(quantity)} ${unit}` : "not known",
@@ -25,13 +28,15 @@ function readingRow(reading: StatementReading, formats: Formats): Row {
   };
   return {
     cells: [{ text: point, note: `${serial}, ${register}` }, at(start, start_time), at(end, end_time), used],
-    remark: remarks.map((remark) => sentence(formats.dates(remark))).join(" "),
+    remark: sentences(remarks).join(" "),
   };
 }
 
 export function printedStatement(statement: Statement): PrintedDocument {
   const { number, issued, corrects, issuer, tenant, currency, lines, vat, doubts } = statement;
   const formats = new Formats(statement.locale);
+  const names = namesIn(statement);
+  const sentences: Sentences = (clauses) => clauses.map((clause) => `${capitalize(formats.prose(clause, names))}.`);
   const money = (amount: string) => `${formats.number(amount)} ${currency}`;
   const days = (from: string, to: string) => `${formats.date(from)} – ${formats.date(to)}`;
   const title = number ? `Statement ${number}` : "Draft statement";
@@ -61,7 +66,7 @@ export function printedStatement(statement: Statement): PrintedDocument {
   const numberColumn = (heading: string, weight: number) => ({ heading, weight, isNumber: true });
   const doubtBlocks: Block[] = [
     { kind: "heading", text: "In doubt" },
-    { kind: "text", text: doubts.map((doubt) => sentence(formats.dates(doubt))).join("\n") },
+    { kind: "text", text: sentences(doubts).join("\n") },
   ];
   const blocks: Block[] = [
     { kind: "beside", left: [tenant.name, tenant.address].filter(Boolean).join("\n"), right: issuer },
@@ -88,11 +93,11 @@ export function printedStatement(statement: Statement): PrintedDocument {
         numberColumn("End", 5),
         numberColumn("Used", 4.5),
       ],
-      rows: statement.readings.map((reading) => readingRow(reading, formats)),
+      rows: statement.readings.map((reading) => readingRow(reading, formats, sentences)),
     },
     ...(doubts.length > 0 ? doubtBlocks : []),
     { kind: "text", text: " " },
-    ...statement.notes.map((text): Block => ({ kind: "small", text })),
+    ...statement.notes.map((text): Block => ({ kind: "small", text: formats.amounts(text) })),
   ];
   return { title: `${title} for ${tenant.name}`, footer: `${title}, ${tenant.name}`, blocks };
 }

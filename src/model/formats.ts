@@ -1,7 +1,7 @@
 // Numbers and dates as a language writes them, for the pages and the PDFs. No digit is lost on the way.
 
-/** A date, which a time may follow, as the API writes them. */
-const ISO_TIME = /(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?))?/g;
+import { AMOUNTS, TIMES } from "./sentence-values";
+
 const MAX_FRACTION_DIGITS = 100;
 
 /** Making a format takes far longer than using it. Most browsers lack `getOrInsertComputed`. */
@@ -54,10 +54,22 @@ export class Formats {
     return this.moment(text, { hour: "2-digit", minute: "2-digit", second: text[16] === ":" ? "2-digit" : undefined });
   }
 
-  /** A text with each of its dates and times in this language's form. */
-  dates(text: string): string {
-    return text.replace(ISO_TIME, (whole, _, time) =>
-      time ? `${this.date(whole)} ${this.timeOfDay(whole)}` : this.date(whole),
-    );
+  /** A date as the API writes it, with its time of day if it has one. */
+  time(text: string): string {
+    return text.length > 10 ? `${this.date(text)} ${this.timeOfDay(text)}` : this.date(text);
+  }
+
+  /** One of the gateway's sentences, with its amounts in this language's form. */
+  amounts(text: string): string {
+    return text.replace(AMOUNTS, (amount) => this.number(amount));
+  }
+
+  /** The same for its dates too. A date within one of `names`, such as "Shop until 2027-01-31", stays as it is. */
+  prose(text: string, names: readonly string[] = []): string {
+    const shownTime = (time: string, offset: number, whole: string) => {
+      const isInName = names.some((name) => name.includes(time) && whole.startsWith(name, offset - name.indexOf(time)));
+      return isInName ? time : this.time(time);
+    };
+    return this.amounts(text).replace(TIMES, shownTime);
   }
 }

@@ -108,12 +108,26 @@ export function formatDuration(seconds: number): string {
 
 /** A date, or a date and time, in the browser's format. An offset at its end is dropped. */
 export function formatTime(time: string): string {
-  return formats.dates(time.slice(0, 19));
+  return formats.time(time.slice(0, 19));
 }
 
-/** A clause as a sentence, with its dates in the browser's format. */
+/** A clause from the gateway as it stands by itself: capitalized, with its amounts and dates in the browser's format. */
+export function phrase(clause: string): string {
+  return capitalize(formats.prose(clause));
+}
+
 export function sentence(clause: string): string {
-  return `${capitalize(formats.dates(clause))}.`;
+  return `${phrase(clause)}.`;
+}
+
+/** Clauses that hold users' `names`, each as a sentence. */
+export function sentencesAbout(names: readonly string[], clauses: readonly string[]): string[] {
+  return clauses.map((clause) => `${capitalize(formats.prose(clause, names))}.`);
+}
+
+/** A time from the API to the minute, in the browser's format. */
+export function formatMinute(time: string): string {
+  return formats.time(time.slice(0, 16));
 }
 
 export function formatDays({ from, to }: { from: string; to: string }): string {

@@ -53,7 +53,8 @@ export async function billingSite(parts, meters, config = "") {
   const setIntervals = async (chosen, seconds) => {
     for (const serial of chosen) await site.succeed(`POST /meters/${serial}`, { poll_interval: seconds });
   };
-  const loggedIn = (name = "admin") => site.loggedIn(name, { timezoneId: "America/New_York" });
+  const loggedIn = (name = "admin", locale = "en-GB") =>
+    site.loggedIn(name, { locale, timezoneId: "America/New_York" });
   return {
     ...site,
     serials,

@@ -184,3 +184,20 @@ test("the tenant who has left sees their own statement and their own days", asyn
   await tenant.audit("tenant's report");
   expect(tenant.problems).toEqual([]);
 });
+
+test("a German browser shows and reads a price with a decimal comma, and refuses one that could mean two", async () => {
+  const waterPrice = async () => (await site.succeed("GET /ext/prices")).prices.find(({ unit }) => unit === "m³");
+  const { id } = await waterPrice();
+  await site.succeed(`POST /ext/prices/${id}`, { unit_price: "4.350" });
+  await using person = await site.loggedIn("admin", "de-DE");
+  await person.open(`billing/prices/${id}`);
+  expect(await person.field("Price per m³").inputValue()).toBe("4,350");
+  await person.fill({ "Standing charge": "22.000" });
+  await person.button("Save", person.card("Change a price")).click();
+  await person.see("This could mean 22000 or 22,000. Write it as one of those.");
+  await person.send("Change a price", { "Standing charge": "102,500" });
+  expect(await waterPrice()).toMatchObject({ unit_price: "4.350", standing_charge: "102.500" });
+  await person.open("billing/statements/1");
+  await person.see("Each line is rounded to 0,01 EUR");
+  expect(person.problems).toEqual([]);
+});

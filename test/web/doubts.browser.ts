@@ -73,7 +73,7 @@ test("Reports counts the open doubts, which are listed with their reason, readin
   const kitchen = admin.card("Kitchen: Volume");
   await kitchen.locator("canvas").waitFor();
   expect(await titles()).toEqual(["Kitchen: Volume", "Boiler: Energy"]);
-  await admin.see("The register jumped up by 5000.000 m³ at 10/07/2031 06:00, which is held back", kitchen);
+  await admin.see("The register jumped up by 5,000.000 m³ at 10/07/2031 06:00, which is held back", kitchen);
   expect(await textsOf(kitchen.locator("dd"))).toEqual([
     "100.050 m³ 10/07/2031 05:00",
     "5,100.050 m³ 10/07/2031 06:00",
@@ -192,7 +192,7 @@ test("a reading that nobody doubted is left out, and another is entered in its p
   expect(await billed("Shop")).toBe("24");
 
   await enter({ Time: "2031-07-10T00:05", Value: "45 999" });
-  await admin.see("Value is above the later reading 45371 kWh at 10/07/2031 01:00");
+  await admin.see("Value is above the later reading 45,371 kWh at 10/07/2031 01:00");
   admin.expectRefusals(/status of 400/);
   await enter({ Value: "45 360,5" });
   await admin.toast();

@@ -10,7 +10,6 @@ test("values keep every digit", () => {
     { text: "230.10", unit: "V" },
   ]);
   expect(new Formats("de-DE").number("-9007199254740993001.120")).toBe("-9.007.199.254.740.993.001,120");
-  expect(new Formats("de-DE").dates("from 2027-01-31 16:30 to 2027-02-01")).toBe("from 31.01.2027 16:30 to 01.02.2027");
 });
 
 test("a gap, a bad value or a reset gives no consumption", () => {

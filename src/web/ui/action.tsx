@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useContext, useState } from "preact/hooks";
-import { capitalize } from "../words";
+import { phrase } from "../words";
 import { ask, type Question } from "./dialog";
 import { FormLock } from "./form";
 import { toast, toastSent } from "./toasts";
@@ -31,7 +31,7 @@ export function Action({ run, confirm, successMessage, kind, label, children }: 
       await run();
       if (successMessage) toastSent(successMessage);
     } catch (error) {
-      toast("error", capitalize((error as Error).message));
+      toast("error", phrase((error as Error).message));
     }
     setBusy(false);
   };

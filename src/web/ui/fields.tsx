@@ -1,9 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { useContext, useId, useState } from "preact/hooks";
 import { parseRatio } from "../../model/ratios";
-import { formats } from "../numbers";
 import { numberFieldText, parseTypedNumber, problemOfExact, problemOfFactor, type Range } from "../typed-numbers";
-import { capitalize } from "../words";
+import { phrase } from "../words";
 import { type Bound, FormLock, FormState } from "./form";
 
 const LOCKED_HINT = "Locked until unverified_writes is set";
@@ -29,7 +28,7 @@ export function Field({ label, hint: ownHint, wide, isLocked, name, problem, chi
   const id = useId();
   const { wasTried, failure } = useContext(FormState);
   const [wasEdited, setEdited] = useState(false);
-  const refusal = failure?.field === name ? capitalize(formats.dates(failure.message.replace(name, label))) : undefined;
+  const refusal = failure?.field === name ? phrase(failure.message.replace(name, label)) : undefined;
   const shown = (wasTried || wasEdited ? problem : undefined) ?? refusal;
   const control = {
     id,

@@ -1,8 +1,7 @@
 import { type ComponentChildren, createContext } from "preact";
 import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { formats } from "../numbers";
 import { dirtyForms } from "../router";
-import { capitalize } from "../words";
+import { phrase } from "../words";
 import { ask, type Question } from "./dialog";
 import { toast, toastSent } from "./toasts";
 
@@ -163,7 +162,7 @@ export function Form<Draft>(props: Props<Draft>) {
       </FormState.Provider>
       {state.failure && !state.failure.field && (
         <p class="notice error" role="alert">
-          {capitalize(formats.dates(state.failure.message))}
+          {phrase(state.failure.message)}
         </p>
       )}
       <div class="buttons" hidden={lock !== undefined}>

@@ -3,7 +3,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { type ApiError, apiWithAge, type Endpoint, isLoggedOut, type Options, type Reply } from "../api";
 import { isUnreachable } from "../live";
 import { type Store, useStore } from "../store";
-import { capitalize } from "../words";
+import { capitalize, phrase } from "../words";
 
 /** The state of a GET request. It has neither a value nor an error while the first reply is awaited. */
 export interface RequestState<Value> {
@@ -98,7 +98,7 @@ export function Loaded<Value>({
   if (!error) return value === undefined ? <Waiting /> : children(value);
   return (
     <div class="notice error" role="alert">
-      <span>{capitalize(error.message)}</span>
+      <span>{phrase(error.message)}</span>
       <button type="button" onClick={reload}>
         Try again
       </button>

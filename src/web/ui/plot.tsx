@@ -3,7 +3,7 @@ import { useEffect, useRef } from "preact/hooks";
 import uPlot from "uplot";
 import { timeInZone } from "../../model/zones";
 import { formats, localNumber } from "../numbers";
-import { formatTime } from "../words";
+import { formatMinute } from "../words";
 
 const MINUTE_SECONDS = 60;
 const DAY_SECONDS = 86_400;
@@ -81,7 +81,7 @@ function optionsOf({ data: _, zone, series, barTimes, ...rest }: Drawing): Omit<
         values: (_, ticks) => ticks.map((each) => localNumber(String(each))),
       },
     ],
-    series: [{ label: "Time", value: (_, at) => (at === null ? "–" : formatTime(timeAt(at).slice(0, 16))) }, ...series],
+    series: [{ label: "Time", value: (_, at) => (at === null ? "–" : formatMinute(timeAt(at))) }, ...series],
   };
 }
 

@@ -65,13 +65,6 @@ export function Time({ text }: { text: string }) {
   );
 }
 
-/** A sentence whose lines do not break inside its dates. */
-export function WithWholeDates({ text }: { text: string }) {
-  // With a group in the pattern, every second part is a date.
-  const parts = text.split(/(\d{4}-\d\d-\d\d(?: \d\d:\d\d)?)/);
-  return parts.map((part, index) => (index % 2 === 1 ? <Time key={index} text={part} /> : part));
-}
-
 /** One quantity of a live reading, whose energies already are in their export units. */
 export function Value({ id, reading }: { id: QuantityId; reading: Reading | undefined }) {
   return <Amount text={reading?.values?.[id]} unit={exportUnit(quantity(id).unit)} />;

@@ -8,7 +8,7 @@ import { Action } from "../../ui/action";
 import { Card, Missing, Page } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { useFirst } from "../../ui/long-list";
-import { formatTime, sentence } from "../../words";
+import { formatMinute, sentence } from "../../words";
 import { Rules } from "./rules";
 import { Sending } from "./sending";
 import { AlertTabs } from "./tabs";
@@ -38,20 +38,20 @@ export function AlertsLabel() {
 
 function AlertList({ alerts, onChanged }: { alerts: readonly Alert[]; onChanged(): void }) {
   const { shown, more } = useFirst(alerts, PAGE, "alert");
-  const minuteOf = (time: string) => formatTime(time.slice(0, 16));
+
   const entry = ({ id, serial, subject, headline, advice, raised, cleared, ending, acknowledged_by }: Alert) => {
     const facts = [
       !cleared && advice && sentence(advice),
-      `Raised at ${minuteOf(raised)}.`,
+      `Raised at ${formatMinute(raised)}.`,
       acknowledged_by && `Acknowledged by ${acknowledged_by}.`,
-      cleared && `Cleared at ${minuteOf(cleared)}: ${ending}.`,
+      cleared && `Cleared at ${formatMinute(cleared)}: ${ending}.`,
     ];
     const isNew = !cleared && !acknowledged_by;
     return (
       <li key={id} class={isNew ? "trouble" : undefined}>
         <div>
           {serial && !cleared ? <a href={href("meters", serial)}>{subject}</a> : <strong>{subject}</strong>}:{" "}
-          {formats.dates(headline)}.<small class="below">{facts.filter(Boolean).join(" ")}</small>
+          {formats.prose(headline)}.<small class="below">{facts.filter(Boolean).join(" ")}</small>
         </div>
         {isNew && (
           <Action run={() => api("POST /ext/alerts/:id/acknowledge", { params: { id } }).then(onChanged)}>

@@ -1,9 +1,10 @@
 import type { ComponentChildren } from "preact";
+import { namesIn } from "../../../model/sentence-values";
 import type { Statement, StatementReading } from "../../../model/statement";
 import { formats, localNumber } from "../../numbers";
 import { Card, Facts, Table } from "../../ui/layout";
 import { Amount, Time } from "../../ui/values";
-import { formatDays, sentence } from "../../words";
+import { formatDays, sentence, sentencesAbout } from "../../words";
 
 function noted(text: ComponentChildren, note: ComponentChildren) {
   return (
@@ -62,8 +63,8 @@ export function StatementView({ statement, aside }: { statement: Statement; asid
         <div class="notice warning">
           <div>
             <strong>In doubt</strong>
-            {doubts.map((doubt) => (
-              <p key={doubt}>{sentence(doubt)}</p>
+            {sentencesAbout(namesIn(statement), doubts).map((doubt) => (
+              <p key={doubt}>{doubt}</p>
             ))}
           </div>
         </div>
@@ -86,7 +87,9 @@ export function StatementView({ statement, aside }: { statement: Statement; asid
         rows={readings.map(readingCells)}
         firstNumberColumn={1}
       />
-      <small class="lines">{[...notes, `Times are those of ${zone}.`].join("\n")}</small>
+      <small class="lines">
+        {[...notes.map((note) => formats.amounts(note)), `Times are those of ${zone}.`].join("\n")}
+      </small>
     </Card>
   );
 }

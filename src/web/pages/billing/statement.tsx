@@ -1,3 +1,4 @@
+import { namesIn } from "../../../model/sentence-values";
 import { api, type Query } from "../../api";
 import { LOCAL_CSV_FORMAT, localNumber } from "../../numbers";
 import { currentRoute, href, redirect } from "../../router";
@@ -6,7 +7,7 @@ import { useStore } from "../../store";
 import { download } from "../../transfers";
 import { Action } from "../../ui/action";
 import { Loaded, useGet } from "../../ui/load";
-import { pluralize, sentence } from "../../words";
+import { pluralize, sentencesAbout } from "../../words";
 import { StatementView } from "./statement-view";
 
 type DraftChoice = Query<"GET /ext/statement-draft">;
@@ -35,6 +36,7 @@ export function DraftStatement() {
     <Loaded request={draft}>
       {({ statement, obstacles }) => {
         const { doubts, total, currency, tenant } = statement;
+        const names = namesIn(statement);
         const issue = async () => {
           const body = { ...choice, total, accept_doubts: doubts.length > 0 };
           const { id } = await api("PUT /ext/statements", { body }).finally(draft.reload);
@@ -42,7 +44,7 @@ export function DraftStatement() {
         };
         const warning =
           doubts.length > 0
-            ? ` It has ${pluralize(doubts.length, "doubt")}, which will stand on it: ${doubts.slice(0, 3).map(sentence).join(" ")}`
+            ? ` It has ${pluralize(doubts.length, "doubt")}, which will stand on it: ${sentencesAbout(names, doubts.slice(0, 3)).join(" ")}`
             : "";
         const question = {
           title: `Issue ${localNumber(total)} ${currency} to ${tenant.name}?`,
@@ -62,8 +64,8 @@ export function DraftStatement() {
         );
         return (
           <>
-            {obstacles.map((obstacle) => (
-              <p key={obstacle} class="notice error">{`It cannot be issued. ${sentence(obstacle)}`}</p>
+            {sentencesAbout(names, obstacles).map((obstacle) => (
+              <p key={obstacle} class="notice error">{`It cannot be issued. ${obstacle}`}</p>
             ))}
             <StatementView statement={statement} aside={buttons} />
           </>

@@ -1,5 +1,6 @@
 import { api, type Reply } from "../../api";
 import { GatewayToday } from "../../gateway-zone";
+import { meters } from "../../live";
 import { localNumber } from "../../numbers";
 import { currentRoute, href } from "../../router";
 import { months, type Span, spanIn } from "../../spans";
@@ -10,7 +11,7 @@ import { Card, Page, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet, useReloadOn } from "../../ui/load";
 import { Pager, usePages } from "../../ui/pager";
 import { Amount, Badge } from "../../ui/values";
-import { formatDays, pluralize, sentence } from "../../words";
+import { formatDays, pluralize, sentencesAbout } from "../../words";
 import { DraftStatement, draftLink, IssuedStatement } from "./statement";
 
 type Draft = Reply<"GET /ext/statement-drafts">["drafts"][number];
@@ -26,6 +27,7 @@ function draftCells(draft: Draft, span: Span, currency: string) {
   const [problem] = same
     ? [isOutdated && `it would now be ${localNumber(total)}; open it to correct it`]
     : [...obstacles, ...doubts];
+  const names = [name, ...(meters.value ?? []).map(({ alias }) => alias)];
   const state = same
     ? [isOutdated ? "warning" : "success", `Issued as ${same.number}`]
     : obstacles.length > 0
@@ -37,7 +39,7 @@ function draftCells(draft: Draft, span: Span, currency: string) {
     <>
       <a href={same ? linkTo(same.id) : draftLink({ tenant, ...span })}>{name}</a>{" "}
       <Badge kind={state[0]}>{state[1]}</Badge>
-      {problem && <small class="below">{sentence(problem)}</small>}
+      {problem && <small class="below">{sentencesAbout(names, [problem])}</small>}
     </>,
     <Amount key="total" text={same?.total ?? total} unit={currency} />,
   ];

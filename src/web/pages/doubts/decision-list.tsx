@@ -1,11 +1,10 @@
 import type { Reply } from "../../api";
 import { gatewayTime } from "../../gateway-zone";
-import { formats, localNumber } from "../../numbers";
+import { localNumber } from "../../numbers";
 import { Action } from "../../ui/action";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet, useReloadOn } from "../../ui/load";
 import { Pager, usePages } from "../../ui/pager";
-import { WithWholeDates } from "../../ui/values";
 import { formatTime } from "../../words";
 import { decisionChanges, undoDecision } from "./decide";
 import { asDisplayed } from "./readings";
@@ -14,8 +13,9 @@ type Decisions = Reply<"GET /ext/history/decisions">;
 type Decision = Decisions["decisions"][number];
 
 function describeDecision({ action, time, last, value = "", unit }: Decision): string {
-  const at = gatewayTime(time);
-  const readings = time === last ? `the reading at ${at}` : `the readings from ${at} to ${gatewayTime(last)}`;
+  const at = formatTime(gatewayTime(time));
+  const readings =
+    time === last ? `the reading at ${at}` : `the readings from ${at} to ${formatTime(gatewayTime(last))}`;
   const entered = asDisplayed(value, unit);
   return {
     void: `Left out ${readings}`,
@@ -32,18 +32,12 @@ function DecisionEntry({ decision, isAdmin }: { decision: Decision; isAdmin: boo
     <li>
       <div>
         <strong>{`${alias || serial}: ${name}`}</strong>
-        <p>
-          <WithWholeDates text={description} />
-        </p>
+        <p>{description}</p>
         {note && <q>{note}</q>}
         <small class="below">{`By ${user}, ${formatTime(gatewayTime(made))}`}</small>
       </div>
       {isAdmin && (
-        <Action
-          label={`Undo: ${formats.dates(description)}`}
-          successMessage="The decision is undone."
-          run={() => undoDecision(id)}
-        >
+        <Action label={`Undo: ${description}`} successMessage="The decision is undone." run={() => undoDecision(id)}>
           Undo
         </Action>
       )}

@@ -3,9 +3,9 @@ import { TextField } from "../../ui/fields";
 import { Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Options } from "../../ui/options";
-import { Amount, Badge, Time, WithWholeDates } from "../../ui/values";
+import { Amount, Badge, Time } from "../../ui/values";
 import { WhenSeen } from "../../ui/when-seen";
-import { capitalize } from "../../words";
+import { sentence } from "../../words";
 import { decide, MAX_NOTE_LENGTH } from "./decide";
 import { DoubtChart } from "./doubt-chart";
 import { type Doubt, readingOf } from "./readings";
@@ -81,9 +81,7 @@ export function DoubtCard({ doubt, isAdmin }: { doubt: Doubt; isAdmin: boolean }
   );
   return (
     <Card title={`${alias || serial}: ${name}`} aside={aside}>
-      <p>
-        <WithWholeDates text={`${capitalize(reason)}.`} />
-      </p>
+      <p>{sentence(reason)}</p>
       <div class="doubt">
         <div>
           <Neighbours doubt={doubt} />

@@ -3,13 +3,14 @@ import { useEffect } from "preact/hooks";
 import type { Reply } from "../../api";
 import { portName } from "../../drivers";
 import type { Meter } from "../../live";
+import { formats } from "../../numbers";
 import { href } from "../../router";
 import { user } from "../../session";
 import { useStore } from "../../store";
 import { Card } from "../../ui/layout";
 import { useGet } from "../../ui/load";
 import { useFirst } from "../../ui/long-list";
-import { capitalize, formatTime, pluralize, sentence } from "../../words";
+import { capitalize, formatMinute, pluralize, sentence } from "../../words";
 import { openAlerts } from "../alerts/alerts";
 import { useOpenDoubtCount } from "../reports/reports";
 
@@ -54,9 +55,10 @@ function entry({ subject, link, headline, advice, since, isOutage }: Item): Comp
   return (
     <li key={subject + headline} class={isOutage ? "trouble severe" : "trouble"}>
       <div>
-        <a href={link}>{subject}</a>: {headline}.{advice && <small class="below">{sentence(advice)}</small>}
+        <a href={link}>{subject}</a>: {formats.prose(headline)}.
+        {advice && <small class="below">{sentence(advice)}</small>}
       </div>
-      {since && <small>{`Since ${formatTime(since.slice(0, 16))}`}</small>}
+      {since && <small>{`Since ${formatMinute(since)}`}</small>}
     </li>
   );
 }

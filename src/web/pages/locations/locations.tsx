@@ -8,7 +8,7 @@ import { useInView } from "../../ui/in-view";
 import { Card, Facts, Missing, Page, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
 import { Age, meterType, POLL_STALE_SECONDS, Status } from "../../ui/values";
-import { capitalize } from "../../words";
+import { phrase } from "../../words";
 import { hasRate, MainRate, MainReading } from "../meters/main-values";
 import { usePresentValues } from "../meters/present-values";
 import { MeterTabs } from "../meters/tabs";
@@ -42,7 +42,7 @@ function MeterCards({ listed }: { listed: readonly Meter[] }) {
           <Status meter={meter} />
         </div>
         <p class={meter.attention ? "stale" : "muted"}>
-          {meter.attention ? capitalize(meter.attention) : meterType(meter)}
+          {meter.attention ? phrase(meter.attention) : meterType(meter)}
         </p>
         <Facts rows={facts} />
       </article>

@@ -2,6 +2,7 @@ import { NO_LOCATION_YET } from "../../../model/registration";
 import { api } from "../../api";
 import { InGatewayZone } from "../../gateway-zone";
 import { refreshMeters } from "../../live";
+import { formats } from "../../numbers";
 import { href } from "../../router";
 import { TextField } from "../../ui/fields";
 import { Form } from "../../ui/form";
@@ -33,7 +34,7 @@ export function MoveMeter({ stay: { serial, alias, location, removed }, stays, o
   const question = ({ location, from }: typeof initial) => {
     if (!from) return undefined;
     return {
-      title: `Move ${alias || serial} from ${from} on?`,
+      title: `Move ${alias || serial} from ${formats.date(from)} on?`,
       text: `All that it has counted since the start of that day is billed to ${location.trim() || "no location"}. This takes the place of its later moves.`,
       confirmLabel: "Move meter",
     };

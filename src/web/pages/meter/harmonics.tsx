@@ -1,3 +1,4 @@
+import { localNumber } from "../../numbers";
 import { Card, Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Age, Amount } from "../../ui/values";
@@ -22,7 +23,7 @@ function Bars({ shares, top, label }: { shares: readonly string[]; top: number; 
         return (
           <g key={index}>
             <rect x={x - 8} y={HEIGHT - height} width={16} height={height} rx={2}>
-              <title>{`Harmonic ${index + 2}: ${share} %`}</title>
+              <title>{`Harmonic ${index + 2}: ${localNumber(share)} %`}</title>
             </rect>
             <text x={x} y={HEIGHT + 14}>
               {index + 2}

@@ -2,18 +2,17 @@ import { useEffect, useState } from "preact/hooks";
 import { NO_BILLING_REGISTER } from "../../../model/billing-registers";
 import { api, type Reply } from "../../api";
 import { refreshMeters, useLive } from "../../live";
+import { formats } from "../../numbers";
 import { href } from "../../router";
 import { user } from "../../session";
 import { Action } from "../../ui/action";
 import { useGet } from "../../ui/load";
 import { Amount } from "../../ui/values";
-import { formatTime, sentence } from "../../words";
+import { formatMinute, sentence } from "../../words";
 import { ReplaceMeter } from "../points/replace-meter";
 import type { MeterProps } from "./context";
 
 type Health = Reply<"GET /ext/meters/:serial/health">;
-
-const minuteOf = (time: string) => formatTime(time.slice(0, 16));
 
 /** It goes on reading the meter, so that the page comes back by itself. */
 function Outage({
@@ -30,11 +29,11 @@ function Outage({
         <div>
           <strong>{sentence(headline)}</strong> {sentence(advice)}
           <p>
-            {since ? `It last answered at ${minuteOf(since)}. ` : "It has not answered since it was added. "}
+            {since ? `It last answered at ${formatMinute(since)}. ` : "It has not answered since it was added. "}
             {lastReading && (
               <>
                 Its last stored reading is <Amount text={lastReading.value} unit={lastReading.unit} />, from{" "}
-                {minuteOf(lastReading.time)}.
+                {formatMinute(lastReading.time)}.
               </>
             )}
           </p>
@@ -73,7 +72,7 @@ export function MeterHealth({ meter, params, can }: MeterProps) {
         {key === NO_BILLING_REGISTER && user.value?.admin && can.read("records") && (
           <a href={href("meters", meter.serial, "records")}>Say which record is which channel</a>
         )}
-        <small class="below">{`Since ${minuteOf(since)}`}</small>
+        <small class="below">{`Since ${formatMinute(since)}`}</small>
       </div>
       <div class="buttons">
         {kind !== "leak" && !outage && (
@@ -90,7 +89,7 @@ export function MeterHealth({ meter, params, can }: MeterProps) {
   );
   const acceptance = ({ key, headline, accepted_by }: Health["symptoms"][number]) => (
     <div key={key} class="buttons muted">
-      {`Accepted as normal by ${accepted_by}: ${headline}.`}
+      {`Accepted as normal by ${accepted_by}: ${formats.prose(headline)}.`}
       {mayAccept && (
         <Action kind="quiet" run={accept(key, false)}>
           Warn again

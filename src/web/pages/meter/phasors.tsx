@@ -1,4 +1,5 @@
 import type { Reading } from "../../live";
+import { localNumber } from "../../numbers";
 
 type Values = NonNullable<Reading["values"]>;
 
@@ -66,7 +67,7 @@ export function Phasors({ values }: { values: Values }) {
       <svg
         viewBox="-125 -125 250 250"
         role="img"
-        aria-label={phasors.map(({ label, degrees }) => `${label} at ${degrees}°`).join(", ")}
+        aria-label={phasors.map(({ label, degrees }) => `${label} at ${localNumber(degrees)}°`).join(", ")}
       >
         <circle r="100" />
         <circle r="50" />

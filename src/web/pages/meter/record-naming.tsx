@@ -2,6 +2,7 @@ import { PROFILE_KEYS } from "../../../model/profile-keys";
 import { api, type Reply } from "../../api";
 import { refreshDrivers } from "../../drivers";
 import { type Meter, refreshMeters } from "../../live";
+import { localNumber } from "../../numbers";
 import { fieldText, problemOfExact, typedExact } from "../../typed-numbers";
 import { type Choices, Rows, Select, TextField } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
@@ -34,7 +35,8 @@ function splitStep(step: string): { number: string; unit: string } {
 function RowFields({ records, ...row }: Bound<Row> & { records: readonly DataRecord[] }) {
   const bind = bindParts(row);
   const choices = records.map(
-    ({ name, value, unit }, index) => [index, `${index + 1}. ${name}: ${value ?? "no value"} ${unit}`] as const,
+    ({ name, value, unit }, index) =>
+      [index, `${index + 1}. ${name}: ${value && unit ? localNumber(value) : (value ?? "no value")} ${unit}`] as const,
   );
   const missing = (value: unknown) => (value === undefined ? "Choose one." : undefined);
   return (

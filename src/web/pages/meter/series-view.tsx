@@ -1,7 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { useMemo, useState } from "preact/hooks";
+import { parseLocalTime } from "../../../core/calendar";
 import { type Cell, csv } from "../../../export/csv";
-import { formats, LOCAL_CSV_FORMAT } from "../../numbers";
+import { LOCAL_CSV_FORMAT } from "../../numbers";
 import { saveFile } from "../../transfers";
 import { Chart } from "../../ui/chart";
 import { Select } from "../../ui/fields";
@@ -38,9 +39,9 @@ function tableColumns({ columns, timeName }: Series, chosen: Column | undefined)
   return columns.filter((column) => registerName(column) === registerName(chosen));
 }
 
-function tableCell(cell: Cell, columnIndex: number) {
+function tableCell(cell: Cell) {
   if (typeof cell !== "string") return <Amount text={cell?.decimal} />;
-  return columnIndex === 0 ? <Time text={cell} /> : formats.dates(cell);
+  return parseLocalTime(cell) === undefined ? cell : <Time text={cell} />;
 }
 
 interface Props {

@@ -10,7 +10,7 @@ import { Page } from "../../ui/layout";
 import { Empty, Waiting } from "../../ui/load";
 import { useFirst } from "../../ui/long-list";
 import { Age, meterType, POLL_STALE_SECONDS, Status } from "../../ui/values";
-import { capitalize, pluralize } from "../../words";
+import { phrase, pluralize } from "../../words";
 import { MainRate, MainReading } from "./main-values";
 import { usePresentValues } from "./present-values";
 import { MeterTabs } from "./tabs";
@@ -64,7 +64,7 @@ function MeterTable({ listed, ...order }: { listed: readonly Meter[]; sort: stri
       <tr key={meter.serial} data-serial={meter.serial}>
         <th scope="row">
           <a href={href("meters", meter.serial)}>{meter.alias || meter.serial}</a>
-          {meter.attention && <small class="below stale">{capitalize(meter.attention)}</small>}
+          {meter.attention && <small class="below stale">{phrase(meter.attention)}</small>}
         </th>
         <td class="status">
           <Status meter={meter} />

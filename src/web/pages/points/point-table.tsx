@@ -1,3 +1,4 @@
+import { localNumber } from "../../numbers";
 import { href } from "../../router";
 import { user } from "../../session";
 import type { Span } from "../../spans";
@@ -19,7 +20,7 @@ function tagsOf({ generator, virtual, meter, meters }: Point): string[] {
     generator && "Generator",
     virtual && "Virtual",
     !virtual && !meter && "No meter now",
-    factor && `× ${factor}`,
+    factor && `× ${localNumber(factor)}`,
   ].filter((tag) => typeof tag === "string");
 }
 

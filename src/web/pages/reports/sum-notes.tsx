@@ -1,5 +1,3 @@
-// What a reader must know of a report's sums: which meters they hold, and what they lack.
-import { formats } from "../../numbers";
 import { pluralize } from "../../words";
 import { hasFigures, type Sum, sumName } from "./sums";
 
@@ -34,12 +32,7 @@ export function SumContents({ sum, subMeters }: { sum: Sum; subMeters: string[] 
       <Listing term="In this sum" items={sum.meters} noun="meter" separator=", " />
       <Listing term="Sub-meters, not added" items={subMeters} noun="meter" separator=", " />
       <Listing term="Incomplete" items={sum.incomplete_meters} noun="meter" separator=", " />
-      <Listing
-        term="Remarks"
-        items={[...remarks].map((remark) => formats.dates(remark))}
-        noun="remark"
-        separator={"\n"}
-      />
+      <Listing term="Remarks" items={[...remarks]} noun="remark" separator={"\n"} />
     </dl>
   );
 }

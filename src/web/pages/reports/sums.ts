@@ -1,8 +1,10 @@
 // The sums of a report, in words and as a series to show.
+
 import { isBilledFrom } from "../../../model/billing-registers";
 import { partOf } from "../../../model/channels";
 import { ELECTRICITY } from "../../../model/media";
 import type { Reply } from "../../api";
+import { formats, localNumber } from "../../numbers";
 import type { Column, Series } from "../meter/series";
 import type { KnownMeter } from "./known-meters";
 
@@ -31,7 +33,7 @@ export function hasFigures({ periods }: Sum): boolean {
   return periods.some(hasFigure);
 }
 
-/** The sums with their meters' names in place of serials, also where a remark begins with one. */
+/** The sums with their meters' names in place of serials, also where a remark begins with one. Remarks get the browser's formats. */
 export function withMeterNames({ series, ...rest }: Sums, meters: readonly KnownMeter[]): Sums {
   const aliases = new Map(meters.map(({ serial, alias }) => [serial, alias]));
   const nameOf = (serial: string) => aliases.get(serial) || serial;
@@ -39,7 +41,10 @@ export function withMeterNames({ series, ...rest }: Sums, meters: readonly Known
     ...sum,
     meters: sum.meters.map(nameOf),
     incomplete_meters: sum.incomplete_meters.map(nameOf),
-    periods: sum.periods.map((period) => ({ ...period, remark: period.remark?.replace(/\S+(?=: )/g, nameOf) })),
+    periods: sum.periods.map((period) => ({
+      ...period,
+      remark: period.remark && formats.prose(period.remark).replace(/\S+(?=: )/g, nameOf),
+    })),
   });
   return { ...rest, series: series.map(named), sub_meters: rest.sub_meters.map(nameOf) };
 }
@@ -57,7 +62,7 @@ export function chartedSums({ series }: Sums): Sum[] {
 }
 
 function remarkOn({ complete, running, in_gap, value, remark }: Period, unit: string): string {
-  const gap = in_gap && `Not counted here: ${in_gap} ${unit} used in a gap that began earlier`;
+  const gap = in_gap && `Not counted here: ${localNumber(in_gap)} ${unit} used in a gap that began earlier`;
   const said = [gap, remark].filter(Boolean).join(". ");
   if (said || complete) return said;
   if (running) return "So far";

@@ -2,6 +2,7 @@ import { STORABLE } from "../../../model/catalogue/parameters";
 import { quantityAt } from "../../../model/catalogue/quantities";
 import { NO_IO_PORT } from "../../../model/catalogue/settings";
 import { api, type Body, type Reply } from "../../api";
+import { localNumber } from "../../numbers";
 import { href } from "../../router";
 import { Check, NumberField, Select } from "../../ui/fields";
 import { Form } from "../../ui/form";
@@ -23,7 +24,7 @@ function describeTrigger({
 }: Alarm): string | undefined {
   const { id, unit } = quantityAt(quantity) ?? {};
   if (!id || Number.isNaN(onthreshold + offthreshold)) return undefined;
-  return `${quantityName(id)} ${onthreshold < offthreshold ? "below" : "above"} ${onthreshold} ${unit}`.trim();
+  return `${quantityName(id)} ${onthreshold < offthreshold ? "below" : "above"} ${localNumber(String(onthreshold))} ${unit}`.trim();
 }
 
 function Editor({ alarm, params, can, sent }: MeterProps & { alarm: Alarm; sent(): void }) {

@@ -117,7 +117,7 @@ function LoadProfileForm({ params, can }: MeterProps) {
     const intervals = LOAD_INTERVALS.some(([each]) => each === interval)
       ? LOAD_INTERVALS
       : [[interval, formatDuration(interval)] as const, ...LOAD_INTERVALS];
-    const reach = count > 0 ? `Reaches back ${((interval * count) / 86_400).toFixed(1)} days` : undefined;
+    const reach = count > 0 ? `Reaches back ${localNumber(((interval * count) / 86_400).toFixed(1))} days` : undefined;
     return (
       <>
         <Select {...bind(1)} label="Quantity" wide choices={choices} />

@@ -2,6 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 import { followEvents, type Reply } from "../../api";
 import { portName } from "../../drivers";
 import { meters } from "../../live";
+import { localNumber } from "../../numbers";
 import { href } from "../../router";
 import { useStore } from "../../store";
 import { Card, Table, Tabs } from "../../ui/layout";
@@ -101,7 +102,7 @@ export function Analyser({ chosen }: { chosen?: string }) {
             </small>
           ))}
         </>,
-        requests,
+        localNumber(String(requests)),
         success_rate === undefined ? "–" : `${Math.round(100 * success_rate)}\u00a0%`,
         latency_ms === undefined ? "–" : `${latency_ms}\u00a0ms`,
       ]);

@@ -4,6 +4,7 @@ import { portName } from "../../drivers";
 import { InGatewayZone } from "../../gateway-zone";
 import { type Meter, meters } from "../../live";
 import { sortMeters } from "../../meter-order";
+import { localNumber } from "../../numbers";
 import { href } from "../../router";
 import { useStore } from "../../store";
 import { type Choices, Select } from "../../ui/fields";
@@ -85,7 +86,7 @@ export function Polling() {
           {last_success ? <Time text={last_success} /> : "–"}
           {error && <small class="below problem">{capitalize(error.replace(`${serial}: `, ""))}</small>}
         </>,
-        took_ms === undefined ? "–" : `${(took_ms / 1000).toFixed(1)}\u00a0s`,
+        took_ms === undefined ? "–" : `${localNumber((took_ms / 1000).toFixed(1))}\u00a0s`,
       ];
     });
     return (
