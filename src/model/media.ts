@@ -25,6 +25,11 @@ export function familyOf(medium: Medium): MediumFamily | undefined {
   return families.find((family) => FAMILIES[family].includes(medium));
 }
 
+/** Media of one sort add up, as cold and warm water do. */
+export function sortOf(medium: Medium): string {
+  return familyOf(medium) ?? medium;
+}
+
 export function isThermal(medium: Medium): boolean {
   return familyOf(medium) === "heat" || familyOf(medium) === "cooling";
 }

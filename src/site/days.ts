@@ -1,15 +1,12 @@
 // Tenancies, prices and statements go by days in the gateway's time zone, written as 2027-01-31.
 
-import { DAY_MS, formatDate, localFields, utcFields } from "../core/calendar";
+import { formatDate, localFields } from "../core/calendar";
 import { requireValid } from "../core/errors";
 import { localMidnight } from "../history/periods";
+import type { Days } from "../model/days";
 import { ALL_TIME, type Span, toSeconds } from "../model/history";
 
-/** A first and a last day, which both count. */
-export interface Days {
-  from: string;
-  to: string;
-}
+export { addDays, type Days, dayCount, monthOf } from "../model/days";
 
 /** Stands for the last day of what has no end. */
 export const NO_END = "9999-12-31";
@@ -27,22 +24,6 @@ export function requireNearFuture(from: string, now: number): void {
 
 export function dayAt(time: number): string {
   return formatDate(localFields(1000 * time));
-}
-
-export function addDays(day: string, count: number): string {
-  return formatDate(utcFields(Date.parse(day) + count * DAY_MS));
-}
-
-export function dayCount({ from, to }: Days): number {
-  return (Date.parse(to) - Date.parse(from)) / DAY_MS + 1;
-}
-
-/** The calendar month that lies `months` after that of `day`. */
-export function monthOf(day: string, months = 0): Days {
-  const { year, month } = utcFields(Date.parse(day));
-  const dayOfMonth = (offset: number, number: number) =>
-    formatDate(utcFields(Date.UTC(year, month - 1 + months + offset, number)));
-  return { from: dayOfMonth(0, 1), to: dayOfMonth(1, 0) };
 }
 
 export function commonDays(left: Days, right: Days): Days | undefined {

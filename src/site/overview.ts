@@ -1,12 +1,14 @@
 // The site at a glance: for each medium what is being used, what has been, and where it goes.
+
 import { add, approximate, type Decimal, magnitude, product } from "../core/decimal";
 import type { Feed } from "../meters/feed";
 import { HOUR_SECONDS, type Span, slotStart } from "../model/history";
+import { sortOf } from "../model/media";
 import type { MeteringPoint } from "../model/site";
 import { Balance, Tree } from "./balance";
 import { addDays, dayAt, monthOf, spanOf } from "./days";
 import { type FlowReader, sumOfTallies, type Tally } from "./flows";
-import { isVirtual, type Points, sortOf } from "./points";
+import { isVirtual, type Points } from "./points";
 import type { Succession } from "./succession";
 import type { View } from "./view";
 

@@ -1,7 +1,7 @@
 import { type Decimal, isEqual, wholeNumber } from "../core/decimal";
 import { G13Error, requireValid } from "../core/errors";
 import type { Places } from "../history/places";
-import { familyOf, type Medium } from "../model/media";
+import { type Medium, sortOf } from "../model/media";
 import type { MeteringPoint, Mounting, Term } from "../model/site";
 import type { Store } from "../store/store";
 
@@ -21,9 +21,6 @@ export interface PointChanges {
 export const isVirtual = ({ mountings }: MeteringPoint) => mountings.length === 0;
 
 export const isOne = (factor?: Decimal) => !factor || isEqual(factor, wholeNumber(1));
-
-/** The media that add up: cold and warm water are water, and all heat is heat. */
-export const sortOf = (medium: Medium): string => familyOf(medium) ?? medium;
 
 /** The metering points, and the rules that keep them a tree. */
 export class Points {

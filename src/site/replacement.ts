@@ -7,12 +7,13 @@ import type { MeterChanges, Registry } from "../meters/registry";
 import { isBilledFrom } from "../model/billing-registers";
 import { DAY_SECONDS } from "../model/history";
 import type { Medium } from "../model/media";
+import { sortOf } from "../model/media";
 import type { MeteringPoint, Mounting } from "../model/site";
 import { displayUnit, exponentOfUnit, storedInDisplayUnit } from "../model/units";
 import type { Previews } from "../ports/previews";
 import type { ScanList } from "../ports/scan-list";
 import { FROM_THE_BEGINNING } from "../store/history/meters";
-import { type Points, sortOf } from "./points";
+import type { Points } from "./points";
 import type { Succession } from "./succession";
 
 /** People give a time to the minute. */

@@ -1,11 +1,12 @@
+import type { Days } from "../../model/days";
 import { setQuery } from "../router";
-import { type Span, spanName, stepped } from "../spans";
+import { spanName, stepped } from "../spans";
 import { TextField } from "./fields";
 import { Form } from "./form";
 
-export type Preset = readonly [label: string, Span];
+export type Preset = readonly [label: string, Days];
 
-interface Props extends Span {
+interface Props extends Days {
   presets: readonly Preset[];
   submitLabel: string;
   reload(): void;
@@ -13,7 +14,7 @@ interface Props extends Span {
 
 /** A form for a span of dates, which it puts into the page's query. */
 export function DateSpan({ presets, submitLabel, reload, ...shown }: Props) {
-  const show = async (span: Span) => {
+  const show = async (span: Days) => {
     const isUnchanged = span.from === shown.from && span.to === shown.to;
     if (isUnchanged) reload();
     else setQuery(span);
@@ -50,7 +51,7 @@ export function DateSpan({ presets, submitLabel, reload, ...shown }: Props) {
 }
 
 /** Names a span, between the buttons that step to the one before and after it. */
-export function SpanStepper(span: Span) {
+export function SpanStepper(span: Days) {
   const step = (direction: -1 | 1, label: string, arrow: string) => (
     <button type="button" aria-label={label} onClick={() => setQuery(stepped(span, direction))}>
       {arrow}

@@ -1,9 +1,10 @@
+import { type Days, monthOf } from "../../../model/days";
 import { api, type Reply } from "../../api";
 import { GatewayToday } from "../../gateway-zone";
 import { meters } from "../../live";
 import { localNumber } from "../../numbers";
 import { currentRoute, href } from "../../router";
-import { months, type Span, spanIn } from "../../spans";
+import { months, spanIn } from "../../spans";
 import { Store, useStore } from "../../store";
 import { Action } from "../../ui/action";
 import { DateSpan, SpanStepper } from "../../ui/date-span";
@@ -20,7 +21,7 @@ const issues = new Store(0);
 const linkTo = (id: number) => href("billing", "statements", id);
 const isReady = ({ doubts, obstacles }: Draft) => doubts.length === 0 && obstacles.length === 0;
 
-function draftCells(draft: Draft, span: Span, currency: string) {
+function draftCells(draft: Draft, span: Days, currency: string) {
   const { tenant, name, total, doubts, obstacles, issued } = draft;
   const same = issued.find(({ from, to }) => from === span.from && to === span.to);
   const isOutdated = same && same.total !== total;
@@ -46,7 +47,7 @@ function draftCells(draft: Draft, span: Span, currency: string) {
 }
 
 function Drafts({ today }: { today: string }) {
-  const span = spanIn(useStore(currentRoute).query, months(today, -1));
+  const span = spanIn(useStore(currentRoute).query, monthOf(today, -1));
   const drafts = useGet("GET /ext/statement-drafts", { query: span });
   const ready = drafts.value?.drafts.filter(isReady) ?? [];
   const issueAll = async () => {
@@ -70,7 +71,7 @@ function Drafts({ today }: { today: string }) {
     </Action>
   );
   const presets = [
-    ["Last month", months(today, -1)],
+    ["Last month", monthOf(today, -1)],
     ["Last year", months(`${today.slice(0, 4)}-01-01`, -12, 12)],
   ] as const;
   return (

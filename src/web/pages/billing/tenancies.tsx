@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
+import { addDays } from "../../../model/days";
 import { api } from "../../api";
 import { formats } from "../../numbers";
-import { daysBefore } from "../../spans";
 import { Action } from "../../ui/action";
 import { Select, TextField } from "../../ui/fields";
 import { Form } from "../../ui/form";
@@ -85,7 +85,7 @@ export function Tenancies({ tenant, tenants, points, onChanged }: Props) {
     return (
       previous && {
         title: `Hand ${nameOf(point)} over to ${tenant.name}?`,
-        text: `The tenancy of ${previous.name} then ends on ${formats.date(daysBefore(from, 1))}.`,
+        text: `The tenancy of ${previous.name} then ends on ${formats.date(addDays(from, -1))}.`,
         confirmLabel: "Hand over",
         isHarmless: true,
       }

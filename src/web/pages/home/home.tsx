@@ -1,9 +1,9 @@
 import { useEffect } from "preact/hooks";
+import { monthOf } from "../../../model/days";
 import { GatewayToday } from "../../gateway-zone";
 import { meters } from "../../live";
 import { href, redirect } from "../../router";
 import type { User } from "../../session";
-import { months } from "../../spans";
 import { useStore } from "../../store";
 import { Page } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
@@ -85,7 +85,7 @@ export function Home({ account }: { account: User }) {
     <Page title="Home">
       {!account.tenant && <Attention meters={all} />}
       {account.tenant && (
-        <GatewayToday>{(today) => <OwnShares span={months(today, 0)} heading="This month" />}</GatewayToday>
+        <GatewayToday>{(today) => <OwnShares span={monthOf(today)} heading="This month" />}</GatewayToday>
       )}
       <Media account={account} meterCount={all.length} />
     </Page>

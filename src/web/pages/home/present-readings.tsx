@@ -1,3 +1,4 @@
+import { sortOf } from "../../../model/media";
 import { meters } from "../../live";
 import { sortMeters } from "../../meter-order";
 import { href } from "../../router";
@@ -5,13 +6,12 @@ import { useStore } from "../../store";
 import { Table } from "../../ui/layout";
 import { MainReading } from "../meters/main-values";
 import { usePresentValues } from "../meters/present-values";
-import { sortOf } from "../points/tree";
 
 const SHOWN = 5;
 
 /** What a medium's meters show, for as long as nothing that they have counted is known. */
 export function PresentReadings({ sort }: { sort: string }) {
-  const own = sortMeters(useStore(meters)?.filter((meter) => sortOf(meter) === sort) ?? []);
+  const own = sortMeters(useStore(meters)?.filter((meter) => sortOf(meter.medium) === sort) ?? []);
   const shown = own.slice(0, SHOWN);
   const valuesOf = usePresentValues(shown);
   const rows = shown.map((meter) => [

@@ -2,9 +2,9 @@ import type { ComponentChildren } from "preact";
 import { useMemo } from "preact/hooks";
 import { storedQuantity } from "../../../model/catalogue/parameters";
 import { LIMITS } from "../../../model/catalogue/settings";
+import { addDays } from "../../../model/days";
 import { GatewayToday } from "../../gateway-zone";
 import { currentRoute, setQuery } from "../../router";
-import { daysBefore } from "../../spans";
 import { useStore } from "../../store";
 import { DateSpan, type Preset } from "../../ui/date-span";
 import { type Choices, Select } from "../../ui/fields";
@@ -17,7 +17,7 @@ import { SeriesView } from "./series-view";
 const PRESET_DAYS = { Today: 1, "7 days": 7, "31 days": 31, "12 months": 366 };
 
 function presets(today: string): Preset[] {
-  return Object.entries(PRESET_DAYS).map(([label, days]) => [label, { from: daysBefore(today, days - 1), to: today }]);
+  return Object.entries(PRESET_DAYS).map(([label, days]) => [label, { from: addDays(today, 1 - days), to: today }]);
 }
 
 type LogProps = MeterProps & { today: string };
@@ -35,7 +35,7 @@ function byMeterClock(Log: (props: LogProps) => ComponentChildren) {
 /** The dates in the page's query. By default they are the last `defaultDays` days and today. */
 function useSpan(today: string, defaultDays: number) {
   const { query } = useStore(currentRoute);
-  return { fromdate: query.get("from") ?? daysBefore(today, defaultDays), until: query.get("to") ?? today };
+  return { fromdate: query.get("from") ?? addDays(today, -defaultDays), until: query.get("to") ?? today };
 }
 
 interface Props<Value> {

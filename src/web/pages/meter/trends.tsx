@@ -1,4 +1,4 @@
-import { DAY_MS, formatDate, utcFields } from "../../../core/calendar";
+import { addDays } from "../../../model/days";
 import { GatewayToday, InGatewayZone } from "../../gateway-zone";
 import { currentRoute, findPage, href, setQuery } from "../../router";
 import { useStore } from "../../store";
@@ -22,7 +22,7 @@ const gaugeId = ({ channel, unit }: Gauge) => `${channel} ${unit}`;
 
 /** One gauge over the `days` days that end with the date `to`. */
 function Trend({ gauge, to, days }: { gauge: Gauge; to: string; days: number }) {
-  const from = formatDate(utcFields(Date.parse(to) - (days - 1) * DAY_MS));
+  const from = addDays(to, 1 - days);
   const query = { meter: [gauge.serial], channels: [gauge.channel], from, to };
   const stored = useGet("GET /ext/history/gauges", { query }, () => REFRESH_MS);
   const content = ({ gauges }: { gauges: Gauge[] }) => {

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { ELECTRICITY } from "../../../model/media";
+import { ELECTRICITY, sortOf } from "../../../model/media";
 import { api } from "../../api";
 import { gatewayTime } from "../../gateway-zone";
 import { href } from "../../router";
@@ -11,7 +11,7 @@ import { Card, Table } from "../../ui/layout";
 import { Time } from "../../ui/values";
 import { pluralize } from "../../words";
 import { ReplaceMeter } from "./replace-meter";
-import { byName, type Point, pointLabel, sortOf } from "./tree";
+import { byName, type Point, pointLabel } from "./tree";
 
 interface Props {
   point: Point;
@@ -26,7 +26,9 @@ const UNDO_QUESTION = {
 };
 
 function Settings({ point, points, onChanged }: Props) {
-  const alike = byName(points.filter((each) => each !== point && !each.virtual && sortOf(each) === sortOf(point)));
+  const alike = byName(
+    points.filter((each) => each !== point && !each.virtual && sortOf(each.medium) === sortOf(point.medium)),
+  );
   const initial = {
     fed_by: point.fed_by ?? null,
     generator: point.generator,

@@ -1,7 +1,7 @@
+import type { Days } from "../../../model/days";
 import { localNumber } from "../../numbers";
 import { href } from "../../router";
 import { user } from "../../session";
-import type { Span } from "../../spans";
 import { Table } from "../../ui/layout";
 import { useGet } from "../../ui/load";
 import { useFirst } from "../../ui/long-list";
@@ -25,7 +25,7 @@ function tagsOf({ generator, virtual, meter, meters }: Point): string[] {
 }
 
 /** The points as a tree, with what each has used in a span. */
-export function PointTable({ points, span, heading }: { points: readonly Point[]; span: Span; heading: string }) {
+export function PointTable({ points, span, heading }: { points: readonly Point[]; span: Days; heading: string }) {
   const flows = useGet("GET /ext/points/consumption", { query: span });
   const flowsById = new Map(flows.value?.points.map((each) => [each.id, each]));
   const { shown, more } = useFirst(treeRows(points), PAGE, "row");

@@ -1,6 +1,6 @@
+import { monthOf } from "../../../model/days";
 import { GatewayToday, InGatewayZone } from "../../gateway-zone";
 import { href } from "../../router";
-import { months } from "../../spans";
 import { Card, Page } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { MeterTabs } from "../meters/tabs";
@@ -20,7 +20,7 @@ function Tree({ points }: { points: Point[] }) {
         place keeps its history, users and tenants when its meter is replaced.
       </p>
       <GatewayToday>
-        {(today) => <PointTable points={points} span={months(today, 0)} heading="This month" />}
+        {(today) => <PointTable points={points} span={monthOf(today)} heading="This month" />}
       </GatewayToday>
     </Card>
   );

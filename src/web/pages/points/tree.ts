@@ -1,11 +1,8 @@
-import { familyOf } from "../../../model/media";
+import { sortOf } from "../../../model/media";
 import type { Reply } from "../../api";
 import { compareText } from "../../meter-order";
 
 export type Point = Reply<"GET /ext/points">["points"][number];
-
-/** The media that add up, as cold and warm water do. */
-export const sortOf = ({ medium }: Pick<Point, "medium">) => familyOf(medium) ?? medium;
 
 export function byName(points: readonly Point[]): Point[] {
   return points.toSorted((left, right) => compareText(left.name, right.name));
@@ -37,6 +34,9 @@ export function treeRows(points: readonly Point[]): TreeRow[] {
   };
   const roots = children
     .get(undefined)
-    ?.sort((left, right) => compareText(sortOf(left), sortOf(right)) || Number(left.virtual) - Number(right.virtual));
+    ?.sort(
+      (left, right) =>
+        compareText(sortOf(left.medium), sortOf(right.medium)) || Number(left.virtual) - Number(right.virtual),
+    );
   return roots?.flatMap((root) => rowsFrom(root, 0)) ?? [];
 }

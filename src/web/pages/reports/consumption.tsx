@@ -1,8 +1,9 @@
 import { useMemo } from "preact/hooks";
 import { DAY_MS } from "../../../core/calendar";
+import type { Days } from "../../../model/days";
 import type { Query } from "../../api";
 import { currentRoute, href, setQuery } from "../../router";
-import { type Span, spanName } from "../../spans";
+import { spanName } from "../../spans";
 import { useStore } from "../../store";
 import { Card, Tabs } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
@@ -29,7 +30,7 @@ const PERIODS = [
 interface Props {
   selection: Selection;
   /** The days to compare with. */
-  earlier?: Span;
+  earlier?: Days;
   meters: readonly KnownMeter[];
   today: string;
 }

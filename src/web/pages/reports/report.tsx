@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { monthOf } from "../../../model/days";
 import { isThermal } from "../../../model/media";
 import { HEAT_UNITS } from "../../../model/units";
 import { currentRoute, setQuery } from "../../router";
@@ -24,8 +25,8 @@ const COMPARISONS = [
 function presets(today: string): Preset[] {
   return [
     ["Today", { from: today, to: today }],
-    ["This month", months(today, 0)],
-    ["Last month", months(today, -1)],
+    ["This month", monthOf(today)],
+    ["Last month", monthOf(today, -1)],
     ["12 months", months(today, -11, 12)],
   ];
 }
@@ -51,7 +52,7 @@ export function Report({ meters, today }: { meters: readonly KnownMeter[]; today
   const choices = subjectChoices(meters);
   const choice = query.get("of") ?? "all";
   const chosenAfter = (prefix: string) => (choice.startsWith(prefix) ? choice.slice(1) : undefined);
-  const span = spanIn(query, months(today, 0));
+  const span = spanIn(query, monthOf(today));
   const comparison = query.get("compare") ?? "before";
   const earlier = { before: stepped(span, -1), year: yearBefore(span) }[comparison];
   const serial = chosenAfter("m");
