@@ -1,7 +1,7 @@
 // The commissioning report as a PDF and as a CSV file.
 import type { CommissioningRow } from "../health/commissioning";
 import { Formats } from "../model/formats";
-import { type Cell, type CsvFormat, csv } from "./csv";
+import { type CsvFormat, csv, decimalCell } from "./csv";
 import type { PrintedDocument } from "./pdf/document";
 
 export interface CommissioningReport {
@@ -90,22 +90,18 @@ export function commissioningCsv({ meters }: CommissioningReport, format: CsvFor
     ...["Serial", "Name", "Location", "Medium", "Model", "Port", "Address", "Ratio", "Factor"],
     ...["Register", "First reading", "Unit", "Read at", "Verdict", "Finding", "Answer rate in %", "Requests"],
   ];
-  const exact = (value?: string | number): Cell => (value === undefined ? undefined : { decimal: String(value) });
   const rows = meters.flatMap((meter) =>
     (meter.first_readings.length > 0 ? meter.first_readings : [undefined]).map((first) => [
+      ...[meter.serial, meter.alias, meter.location, meter.medium, meter.model, meter.port, meter.address],
       // A spreadsheet would take 5/5 for a date.
+      meter.ratio?.replace("/", " A / ").replace(/\d$/, "$& A"),
+      ...[decimalCell(meter.factor), first?.name, decimalCell(first?.value), first?.unit, first?.time],
       ...[
-        meter.serial,
-        meter.alias,
-        meter.location,
-        meter.medium,
-        meter.model,
-        meter.port,
-        meter.address,
-        meter.ratio?.replace("/", " A / ").replace(/\d$/, "$& A"),
+        VERDICT_NAMES[meter.verdict],
+        meter.finding,
+        decimalCell(meter.answers?.percent),
+        decimalCell(meter.answers?.requests),
       ],
-      ...[exact(meter.factor), first?.name, exact(first?.value), first?.unit, first?.time],
-      ...[VERDICT_NAMES[meter.verdict], meter.finding, exact(meter.answers?.percent), exact(meter.answers?.requests)],
     ]),
   );
   return csv([headings, ...rows], format);

@@ -4,6 +4,11 @@ export type Cell = string | { decimal: string } | undefined;
 /** The separator of a CSV file. Excel expects semicolons in regions where the decimal sign is a comma. */
 export type CsvFormat = "comma" | "semicolon";
 
+/** The cell of a number, which is empty where there is none. */
+export function decimalCell(value: string | number | undefined): Cell {
+  return value === undefined ? undefined : { decimal: String(value) };
+}
+
 const BYTE_ORDER_MARK = "\uFEFF";
 
 function formatCell(cell: Cell, format: CsvFormat): string {

@@ -4,7 +4,7 @@ import { capitalize } from "../model/capitalize";
 import { Formats } from "../model/formats";
 import { namesIn } from "../model/sentence-values";
 import type { Statement, StatementReading } from "../model/statement";
-import { type Cell, type CsvFormat, csv } from "./csv";
+import { type Cell, type CsvFormat, csv, decimalCell } from "./csv";
 import type { Block, PrintedDocument, Row } from "./pdf/document";
 
 /** A statement's remarks or doubts, each as a sentence. */
@@ -128,7 +128,6 @@ const CSV_HEADINGS = [
 /** One table with a row for each reading, charge, VAT rate, doubt and note, and for the total. `Kind` says which. */
 export function statementCsv(statement: Statement, format: CsvFormat): string {
   const { number = "Draft", tenant, currency: Currency, from: From, to: To } = statement;
-  const exact = (decimal?: string): Cell => (decimal === undefined ? undefined : { decimal });
   const rows: Partial<Record<(typeof CSV_HEADINGS)[number], Cell>>[] = [
     ...statement.readings.map((reading) => ({
       Kind: "Reading",
@@ -137,11 +136,11 @@ export function statementCsv(statement: Statement, format: CsvFormat): string {
       From: reading.start_time,
       To: reading.end_time,
       Meter: reading.serial,
-      "Start reading": exact(reading.start),
-      "End reading": exact(reading.end),
-      Factor: exact(reading.factor),
-      Share: exact(reading.share),
-      Quantity: exact(reading.quantity),
+      "Start reading": decimalCell(reading.start),
+      "End reading": decimalCell(reading.end),
+      Factor: decimalCell(reading.factor),
+      Share: decimalCell(reading.share),
+      Quantity: decimalCell(reading.quantity),
       Unit: reading.unit,
       Remark: reading.remarks.join("; "),
     })),
@@ -151,25 +150,25 @@ export function statementCsv(statement: Statement, format: CsvFormat): string {
       Item: line.item,
       From: line.from,
       To: line.to,
-      Quantity: exact(line.quantity),
+      Quantity: decimalCell(line.quantity),
       Unit: line.unit,
-      Price: exact(line.price),
+      Price: decimalCell(line.price),
       "Price is per": line.per,
-      "VAT %": exact(line.vat_percent),
-      Amount: exact(line.amount),
+      "VAT %": decimalCell(line.vat_percent),
+      Amount: decimalCell(line.amount),
       Currency,
     })),
     ...statement.vat.map(({ percent, amount }) => ({
       Kind: "VAT",
-      "VAT %": exact(percent),
-      Amount: exact(amount),
+      "VAT %": decimalCell(percent),
+      Amount: decimalCell(amount),
       Currency,
     })),
     {
       Kind: "Total",
       From,
       To,
-      Amount: exact(statement.total),
+      Amount: decimalCell(statement.total),
       Currency,
       Remark: statement.corrects && `in place of statement ${statement.corrects}`,
     },

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { parseLocalTime } from "../../../core/calendar";
-import { type Cell, csv } from "../../../export/csv";
+import { type Cell, csv, decimalCell } from "../../../export/csv";
 import { LOCAL_CSV_FORMAT } from "../../numbers";
 import { saveFile } from "../../transfers";
 import { Chart } from "../../ui/chart";
@@ -16,10 +16,10 @@ function toTable({ times, columns, timeName = "Meter time" }: Series) {
     unit ? `${name} (${unit})` : name,
     ...(notes ? [notes.name] : []),
   ]);
-  const cells = ({ values, notes }: Column, index: number): Cell[] => {
-    const decimal = values[index];
-    return [decimal === undefined ? undefined : { decimal }, ...(notes ? [notes.texts[index]] : [])];
-  };
+  const cells = ({ values, notes }: Column, index: number): Cell[] => [
+    decimalCell(values[index]),
+    ...(notes ? [notes.texts[index]] : []),
+  ];
   const rows = times.map((time, index): Cell[] => [
     time.replace("T", " "),
     ...columns.flatMap((column) => cells(column, index)),
