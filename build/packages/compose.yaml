@@ -1,5 +1,5 @@
 # First load the image, with: docker load -i g13-VERSION-arm64.oci.tar
-# Then run "docker compose up -d", open https://<this machine>:8443, and add the ports under Segment, Ports.
+# Then run "docker compose up -d", open https://<this machine>:8443, and add the ports under Setup, Ports.
 services:
   g13:
     image: g13:VERSION

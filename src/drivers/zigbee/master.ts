@@ -18,7 +18,7 @@ const FOREIGN_RETRY_MS = 10_000;
 
 function foreignNetworkError(held: HeldNetwork): G13Error {
   const network = `${networkId(held)} on channel ${held.radioChannel}`;
-  const advice = "use another stick, or have its network replaced under Segment, Ports";
+  const advice = "use another stick, or have its network replaced under Setup, Ports";
   return new G13Error("port", `the stick holds another Zigbee network, ${network}, and is left alone; ${advice}`);
 }
 

@@ -28,7 +28,9 @@ test("a used stick is left alone until the owner asks, and its network is saved 
   const { open, problem, foreign_network } = await stateOn(site);
   expect([open, problem]).toEqual([
     false,
-    expect.stringContaining(`${foreign_network} on channel 25, and is left alone`),
+    expect.stringContaining(
+      `${foreign_network} on channel 25, and is left alone; use another stick, or have its network replaced under Setup, Ports`,
+    ),
   ]);
   expect(site.log).toEqual([expect.stringContaining("the stick holds another Zigbee network")]);
   expect(Bun.inspect(storage.items)).toBe(memory);
