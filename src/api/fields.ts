@@ -13,6 +13,8 @@ import { G13Error, requireValid } from "../core/errors";
 import { label, oneOf } from "../core/schema";
 import { MAX_ALIAS_LENGTH, MAX_LOCATION_LENGTH } from "../model/registration";
 
+export const Text = Type.String();
+export const OptionalText = Type.Optional(Text);
 export const Alias = label(MAX_ALIAS_LENGTH);
 export const Location = label(MAX_LOCATION_LENGTH);
 export const Serial = Type.String({

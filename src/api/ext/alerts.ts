@@ -7,12 +7,10 @@ import { ALERT_KINDS, type Alert } from "../../model/alerts";
 import { CHANNELS, channelLabel } from "../../model/channels";
 import { displayUnit } from "../../model/units";
 import type { Call } from "../call";
-import { nonEmpty, Serial, zonedTimestamp } from "../fields";
+import { nonEmpty, OptionalText, Serial, Text, zonedTimestamp } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { Added, decimalOf, exactInput, IdInPath } from "./site-fields";
 
-const Text = Type.String();
-const OptionalText = Type.Optional(Text);
 const MAX_CLEARED_SHOWN = 200;
 const HoldMinutes = integerRange(0, 7 * 24 * 60);
 const Rule = Type.Object({ enabled: Type.Boolean(), hold_minutes: HoldMinutes });

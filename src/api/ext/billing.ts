@@ -3,14 +3,11 @@ import { Elysia } from "elysia";
 import { billingCsv, writtenRow } from "../../export/billing";
 import { billingRows } from "../../history/bills";
 import type { Call } from "../call";
-import { CsvDialect } from "../fields";
+import { CsvDialect, OptionalText, Text } from "../fields";
 import { csvResponse } from "../responses";
 import { routeOptions } from "../route-options";
 import { HeatUnitChoice } from "./history-fields";
 import { KnownMeter, Selection, select } from "./report-selection";
-
-const Text = Type.String();
-const OptionalText = Type.Optional(Text);
 
 const BillRow = Type.Object({
   ...KnownMeter.properties,

@@ -1,9 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
-import { timestamp } from "../fields";
+import { Text, timestamp } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-
-const Text = Type.String();
 
 export const certificateRoutes = new Elysia({ tags: ["Gateway"] })
   .use(routeOptions)

@@ -5,12 +5,9 @@ import { type CommissioningReport, commissioningCsv, printedCommissioning } from
 import { commissioningRow, VERDICTS } from "../../health/commissioning";
 import { yieldToEventLoop } from "../../history/review";
 import type { Call } from "../call";
-import { CsvDialect, zonedTimestamp } from "../fields";
+import { CsvDialect, OptionalText, Text, zonedTimestamp } from "../fields";
 import { csvResponse, pdfResponse } from "../responses";
 import { routeOptions } from "../route-options";
-
-const Text = Type.String();
-const OptionalText = Type.Optional(Text);
 
 const Row = Type.Object({
   serial: Text,

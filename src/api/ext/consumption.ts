@@ -7,13 +7,11 @@ import { type Sum, sumsOf } from "../../history/sums";
 import { toSeconds } from "../../model/history";
 import type { HeatUnit } from "../../model/units";
 import { countedOnce } from "../../site/placements";
-import { zonedTimestamp } from "../fields";
+import { OptionalText, Text, zonedTimestamp } from "../fields";
 import { routeOptions } from "../route-options";
 import { HeatUnitChoice } from "./history-fields";
 import { checkRegisters, nameList, Selection, select } from "./report-selection";
 
-const Text = Type.String();
-const OptionalText = Type.Optional(Text);
 /** A period of 250 meters could have as many remarks. The bill has them all. */
 const MAX_REMARKS = 5;
 

@@ -11,6 +11,7 @@ import { DECISION_KINDS, type Decision } from "../../model/history";
 import { ELECTRICITY } from "../../model/media";
 import { exponentOfUnit, exportUnit, inExportUnit } from "../../model/units";
 import type { Call } from "../call";
+import { Text } from "../fields";
 import { auditCall } from "../hooks/audit";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { Moment, momentOf } from "./history-fields";
@@ -18,7 +19,6 @@ import { DESCRIBED_REGISTER, findSeries, isWrittenIn, REGISTER_KEYS, requireSeri
 import { knownMeter, MeterChoice, namedMeters } from "./report-selection";
 import { decimalOf, exactInput } from "./site-fields";
 
-const Text = Type.String();
 const PAGE = 100;
 
 const NewDecision = Type.Object({

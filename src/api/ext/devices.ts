@@ -7,12 +7,9 @@ import { decodeText } from "../../core/text";
 import type { ProfileEntry } from "../../profiles/library";
 import { MAX_PROFILE_BYTES, profileTooLarge } from "../../profiles/parse";
 import type { Call } from "../call";
-import { Serial } from "../fields";
+import { OptionalText, Serial, Text } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { uploadedFile } from "../upload";
-
-const Text = Type.String();
-const OptionalText = Type.Optional(Text);
 
 const Device = Type.Object({
   id: Text,

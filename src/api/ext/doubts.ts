@@ -8,12 +8,12 @@ import { describeFinding, isDecided } from "../../history/remarks";
 import type { ReportedMeter } from "../../history/reports";
 import { yieldToEventLoop } from "../../history/review";
 import { CHANGE_KINDS, DAY_SECONDS, type Finding, isLeftOut, LEFT_OUT_KINDS } from "../../model/history";
+import { Text } from "../fields";
 import { routeOptions } from "../route-options";
 import { Moment, momentOf, ReadingTuple, readingTuple } from "./history-fields";
 import { DESCRIBED_REGISTER, describedRegister, REGISTER_KEYS, requireSeries } from "./named-register";
 import { MeterChoice, namedMeters } from "./report-selection";
 
-const Text = Type.String();
 const PAGE = 50;
 /** The most readings that are given on either side of a span, and within it. */
 const MAX_BESIDE = 48;

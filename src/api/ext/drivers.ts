@@ -4,10 +4,10 @@ import { oneOf } from "../../core/schema";
 import { busNameOf, type Driver } from "../../model/driver";
 import type { Settings } from "../../model/port";
 import type { ProfileLibrary } from "../../profiles/library";
+import { Text } from "../fields";
 import { routeOptions } from "../route-options";
 import { choicesOf } from "../setting-fields";
 
-const Text = Type.String();
 const Value = Type.Union([Text, Type.Number(), Type.Boolean()]);
 const Limits = Type.Object({ min: Type.Number(), max: Type.Number() });
 

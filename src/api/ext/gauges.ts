@@ -9,10 +9,10 @@ import { yieldToEventLoop } from "../../history/review";
 import { CHANNELS, channelLabel } from "../../model/channels";
 import { type GaugeQuarter, type Span, slotStart } from "../../model/history";
 import { exportUnit, inExportUnit } from "../../model/units";
+import { Text } from "../fields";
 import { routeOptions } from "../route-options";
 import { FewMeters, nameList, selectFew } from "./report-selection";
 
-const Text = Type.String();
 const GAUGE_KEYS = new Set(CHANNELS.filter(({ kind }) => kind === "gauge").map(({ key }) => key));
 
 interface Gauge {

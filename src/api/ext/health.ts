@@ -6,12 +6,9 @@ import type { LiveMeter } from "../../meters/live-meter";
 import { type KeptSymptom, OUTAGE_CAUSES, SYMPTOM_KINDS } from "../../model/health";
 import { storedInDisplayUnit } from "../../model/units";
 import { usedKey } from "../../site/flows";
-import { zonedTimestamp } from "../fields";
+import { OptionalText, Text, zonedTimestamp } from "../fields";
 import { meterOf } from "../meter-calls";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-
-const Text = Type.String();
-const OptionalText = Type.Optional(Text);
 
 const Health = Type.Object({
   serial: Text,

@@ -5,8 +5,7 @@ import { oneOf } from "../../core/schema";
 import type { JudgedReading } from "../../history/register";
 import { LEFT_OUT_KINDS, SOURCES, toSeconds } from "../../model/history";
 import { HEAT_UNITS, inExportUnit } from "../../model/units";
-
-const Text = Type.String();
+import { Text } from "../fields";
 
 export const Moment = Type.String({
   trim: true,

@@ -5,11 +5,10 @@ import { oneOf } from "../../core/schema";
 import type { JudgedReading, Register } from "../../history/register";
 import { SLOT_SECONDS, type Span } from "../../model/history";
 import { exportUnit } from "../../model/units";
+import { Text } from "../fields";
 import { routeOptions } from "../route-options";
 import { ReadingTuple, readingTuple } from "./history-fields";
 import { FewMeters, KnownMeter, knownMeter, selectFew, visibleMeters } from "./report-selection";
-
-const Text = Type.String();
 
 /** A register's readings in a period, with the one at its end. Of a run of equal values, only its ends are given. */
 function readingsIn(register: Register, period: Span, wantsAll: boolean): JudgedReading[] {

@@ -8,7 +8,7 @@ import type { Sample } from "../../model/sample";
 import type { Call } from "../call";
 import { isStillLoggedIn } from "../credentials";
 import { eventStream, type Send } from "../event-stream";
-import { listOf, Serial } from "../fields";
+import { listOf, Serial, Text } from "../fields";
 import { WITH_UNIT } from "../g13/quantity-resource";
 import { routeOptions } from "../route-options";
 import { MeterList, meterList } from "./meters";
@@ -20,7 +20,6 @@ const LIST_EVERY_MS = 1000;
 const PING_EVERY = 10;
 const QUANTITY_IDS = new Set<string>(QUANTITIES.map(({ id }) => id));
 const NOT_BOUND = "no such meter is bound to this user";
-const Text = Type.String();
 
 /** Elysia's types lose what a plain Record holds. */
 const QuantityValues = Type.Unsafe<Record<string, [value: string, unit: string]>>(

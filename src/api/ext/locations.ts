@@ -1,13 +1,10 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { utcText } from "../../core/calendar";
-import { Location, Serial } from "../fields";
+import { Location, OptionalText, Serial, Text } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { Moment, momentOf } from "./history-fields";
 import { visibleMeters } from "./report-selection";
-
-const Text = Type.String();
-const OptionalText = Type.Optional(Text);
 
 const finiteText = (time: number) => (Number.isFinite(time) ? utcText(time) : undefined);
 

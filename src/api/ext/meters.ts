@@ -3,12 +3,10 @@ import { Elysia } from "elysia";
 import { oneOf } from "../../core/schema";
 import { outageHeadline } from "../../health/outages";
 import type { Call } from "../call";
-import { Alias, Location, Serial } from "../fields";
+import { Alias, Location, Serial, Text } from "../fields";
 import { detailOf } from "../meter-calls";
 import { routeOptions } from "../route-options";
 import { MeterPlace, placeOf } from "./meter-place";
-
-const Text = Type.String();
 
 export const MeterList = Type.Object({
   meters: Type.Array(

@@ -6,10 +6,8 @@ import { keysOfSeries } from "../../history/totals";
 import { channelLabel } from "../../model/channels";
 import { exponentOfUnit, exportUnit } from "../../model/units";
 import type { Call } from "../call";
-import { Serial } from "../fields";
+import { Serial, Text } from "../fields";
 import { KnownMeter, knownMeter, namedMeters } from "./report-selection";
-
-const Text = Type.String();
 
 /** The keys that name a register in a request. `unit` tells two apart if a meter has changed from kWh to joules. */
 export const REGISTER_KEYS = {

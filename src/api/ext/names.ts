@@ -4,11 +4,11 @@ import { oneOf } from "../../core/schema";
 import { decodeText, isCodePage } from "../../core/text";
 import { applyNames, NAME_RESULTS, planNames } from "../../ports/name-import";
 import { MAX_NAME_LIST_BYTES, parseNameList } from "../../ports/name-list";
+import { OptionalText } from "../fields";
 import { auditCall } from "../hooks/audit";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { uploadedList } from "../upload";
 
-const OptionalText = Type.Optional(Type.String());
 const Outcome = Type.Object({
   line: Type.Integer(),
   serial: OptionalText,

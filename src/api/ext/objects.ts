@@ -12,11 +12,11 @@ import { dataText } from "../../protocol/dlms/data-text";
 import { holdsIdentity, masked, withNamesMasked } from "../../protocol/dlms/masking";
 import { OBIS_PATTERN } from "../../protocol/dlms/obis";
 import type { Call } from "../call";
+import { Text } from "../fields";
 import { jsonStream } from "../json-stream";
 import { meterOf } from "../meter-calls";
 import { routeOptions } from "../route-options";
 
-const Text = Type.String();
 const ObisCode = Type.String({ pattern: OBIS_PATTERN, expected: 'an OBIS code such as "1.0.1.8.0.255"' });
 const ENTRY = { obis: Text, class: Type.Integer(), quantity: Type.Optional(Text) };
 const Attributes = Type.Array(

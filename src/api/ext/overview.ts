@@ -5,13 +5,12 @@ import { exportUnit } from "../../model/units";
 import { sumOfTallies, type Tally } from "../../site/flows";
 import type { MediumOverview } from "../../site/overview";
 import type { Points } from "../../site/points";
-import { zonedTimestamp } from "../fields";
+import { Text, zonedTimestamp } from "../fields";
 import { routeOptions } from "../route-options";
 import { Figure, figureOf } from "./site-fields";
 
 /** The largest users that are named. The others are added up. */
 const MAX_NAMED = 7;
-const Text = Type.String();
 const Figures = Type.Array(Figure);
 
 const Medium = Type.Object({

@@ -8,12 +8,10 @@ import type { MeteringPoint } from "../../model/site";
 import type { PointChanges } from "../../site/points";
 import { isVirtual } from "../../site/points";
 import type { View } from "../../site/view";
-import { Location, listOf, nonEmpty } from "../fields";
+import { Location, listOf, nonEmpty, OptionalText, Text } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { Added, decimalOf, exactInput, Factor, factorOf, Id, IdInPath } from "./site-fields";
 
-const Text = Type.String();
-const OptionalText = Type.Optional(Text);
 const MAX_TERMS = 100;
 
 const Formula = listOf(

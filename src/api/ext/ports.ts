@@ -5,12 +5,9 @@ import type { Gateway } from "../../gateway";
 import type { Settings } from "../../model/port";
 import { withoutSecrets } from "../../model/setting-schemas";
 import type { ActivePort } from "../../ports/ports";
-import { rounded } from "../fields";
+import { OptionalText, rounded, Text } from "../fields";
 import { routeOptions } from "../route-options";
 import { hasPassword, PORT_SETTINGS, shownKeys } from "../setting-fields";
-
-const Text = Type.String();
-const OptionalText = Type.Optional(Text);
 
 const PortState = Type.Object({
   id: Text,

@@ -5,11 +5,10 @@ import { requireValid } from "../../core/errors";
 import { oneOf } from "../../core/schema";
 import { PRICED_UNITS } from "../../model/priced-media";
 import type { Price } from "../../model/site";
-import { listOf, nonEmpty } from "../fields";
+import { listOf, nonEmpty, Text } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { Added, Day, dayOf, decimalOf, exactInput, IdInPath } from "./site-fields";
 
-const Text = Type.String();
 const MAX_TARIFFS = 15;
 const Amount = exactInput(9, "0.3125");
 

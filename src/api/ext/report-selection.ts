@@ -8,13 +8,12 @@ import { toSeconds } from "../../model/history";
 import { locationKey } from "../../model/registration";
 import type { VisibleMeter } from "../../site/view";
 import type { Call } from "../call";
-import { listOf, localTime } from "../fields";
+import { listOf, localTime, Text } from "../fields";
 import { Day } from "./site-fields";
 
 const MAX_READING_DAYS = 92;
 const MAX_READING_METERS = 10;
 const COUNTER_KEYS = new Set(CHANNELS.filter(({ kind }) => kind === "counter").map(({ key }) => key));
-const Text = Type.String();
 
 /** An empty list is refused, since it would pass for "all". */
 export function nameList(what: string) {

@@ -5,12 +5,11 @@ import { paragraph } from "../../core/schema";
 import { printedStatement, statementFileName } from "../../export/statement";
 import { Statement } from "../../model/statement";
 import type { StatementRequest } from "../../site/statements";
-import { nonEmpty } from "../fields";
+import { nonEmpty, Text } from "../fields";
 import { pdfResponse } from "../responses";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { Day, dayOf, daysIn, Id } from "./site-fields";
 
-const Text = Type.String();
 const Texts = Type.Array(Text);
 export const DraftChoice = Type.Object({ tenant: Id, from: Day, to: Day, corrects: Type.Optional(Id) });
 

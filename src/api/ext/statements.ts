@@ -4,13 +4,12 @@ import { formatDecimal } from "../../core/decimal";
 import { printedStatement, statementCsv, statementFileName } from "../../export/statement";
 import { Statement, type StatementEntry } from "../../model/statement";
 import type { Call } from "../call";
-import { CsvDialect } from "../fields";
+import { CsvDialect, Text } from "../fields";
 import { csvResponse, pdfResponse } from "../responses";
 import { routeOptions, SUCCESS } from "../route-options";
 import { Added, decimalOf, exactInput, Id, IdInPath } from "./site-fields";
 import { DraftChoice, requestOf } from "./statement-drafts";
 
-const Text = Type.String();
 const PAGE = 100;
 
 const Entry = Type.Object({

@@ -1,11 +1,10 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { label, MailAddress, paragraph } from "../../core/schema";
-import { nonEmpty, UserName } from "../fields";
+import { nonEmpty, Text, UserName } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { Added, Day, dayOf, Id, IdInPath } from "./site-fields";
 
-const Text = Type.String();
 const TenantFields = Type.Object({
   name: { ...label(100), minLength: 1 },
   address: Type.Optional(paragraph(300, 8)),

@@ -2,11 +2,10 @@ import { type Static, Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { withContext } from "../../core/errors";
 import { type Measurement, type Sample, shownAmount } from "../../model/sample";
-import { zonedTimestamp } from "../fields";
+import { Text, zonedTimestamp } from "../fields";
 import { maxAgeMs, meterOf, noteAge } from "../meter-calls";
 import { routeOptions } from "../route-options";
 
-const Text = Type.String();
 /** `time` is there only if the value is older than the others. */
 const Amount = Type.Object({ value: Text, unit: Text, time: Type.Optional(Text) });
 

@@ -7,7 +7,7 @@ import type { LiveMeter } from "../../meters/live-meter";
 import type { NamedChange } from "../../meters/meter-writes";
 import { ANY, ANY_YEAR, LIMITS, type TariffCalendar } from "../../model/catalogue/settings";
 import { changedCalendar, checkDate, checkDistinct, orderedDayProfile, placedSpecialDay } from "../../model/rules";
-import { listOf } from "../fields";
+import { listOf, Text } from "../fields";
 import { detailOf, writeToMeter } from "../meter-calls";
 import type { RouteContext } from "../route-options";
 import { routeOptions, Success } from "../route-options";
@@ -21,7 +21,6 @@ const TimeOfDay = Type.String({
   expected: 'a time from "00:00" to "23:59"',
 });
 const Whole = Type.Integer();
-const Text = Type.String();
 
 const SeasonChange = Type.Object({
   seasonprofiles: listOf(

@@ -7,7 +7,7 @@ import { integerRange, validate } from "../../core/schema";
 import { demandUnit, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { EVENT_LOGS, type EventLogName, LIMITS, PERIODS } from "../../model/catalogue/settings";
 import type { EventLogEntry, Series, Stored } from "../../model/meter-logs";
-import { ExactNumber, exactNumber } from "../fields";
+import { ExactNumber, exactNumber, Text } from "../fields";
 import { jsonStream } from "../json-stream";
 import { meterOf } from "../meter-calls";
 import type { RouteContext } from "../route-options";
@@ -16,7 +16,6 @@ import { endTime, historyRequest } from "./history-request";
 
 const MAX_EVENTS = 100;
 const Category = { error: 2, warning: 4, information: 8 };
-const Text = Type.String();
 const Mapping = Type.Tuple([Text, Text]);
 const snapshots = <Cell extends TSchema>(cell: Cell) =>
   Type.Array(Type.Array(Type.Union([cell, Type.Object({ time: Text })])));
