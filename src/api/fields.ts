@@ -8,9 +8,9 @@ import {
   parseLocalTime,
   parseZonedTime,
 } from "../core/calendar";
-import { type Decimal, formatDecimal, shortestFloat } from "../core/decimal";
+import { type Decimal, formatDecimal, parseDecimal, shortestFloat } from "../core/decimal";
 import { G13Error, requireValid } from "../core/errors";
-import { label, oneOf } from "../core/schema";
+import { integerRange, label, oneOf } from "../core/schema";
 import { MAX_ALIAS_LENGTH, MAX_LOCATION_LENGTH } from "../model/registration";
 
 export const Text = Type.String();
@@ -23,6 +23,10 @@ export const Serial = Type.String({
   trim: true,
   expected: "a serial of 1 to 17 characters",
 });
+export const Id = integerRange(1, Number.MAX_SAFE_INTEGER);
+export const IdInPath = Type.Object({ id: Id });
+/** The reply to a request that adds something. */
+export const Added = Type.Object({ status: Type.Literal("success"), id: Type.Integer() });
 export const NewPassword = Type.String({ minLength: 8, maxLength: 32, expected: "a password of 8 to 32 characters" });
 
 /** The gateway's local time, as the manual writes it. */
@@ -58,6 +62,25 @@ export function rounded(value: number | undefined, decimals = 0): number | undef
 /** JSON has already made it a double; its shortest form is what was typed, up to 15 digits. */
 export function typedDecimal(value: number): Decimal {
   return shortestFloat(value, 64);
+}
+
+/** An exact number. As text it may have a decimal comma. */
+export function exactInput(wholeDigits: number, example: string) {
+  const limit = 10 ** Math.min(wholeDigits, 15);
+  const text = Type.String({ pattern: `^-?\\d{1,${wholeDigits}}([.,]\\d{1,9})?$`, trim: true });
+  return Type.Union([text, Type.Number({ minimum: -limit, maximum: limit })], {
+    expected: `a number such as ${example}, with no thousands separator`,
+  });
+}
+
+export function decimalOf(value: string | number, field: string): Decimal {
+  // "1,234" is a thousand times more in one country than in the next.
+  const isAmbiguous = typeof value === "string" && /^-?[1-9]\d{0,2},\d{3}$/.test(value);
+  requireValid(
+    !isAmbiguous,
+    `${field} ${value} could mean two things; write it with a decimal point, or with no separator`,
+  );
+  return typeof value === "number" ? typedDecimal(value) : (parseDecimal(value.replace(",", ".")) as Decimal);
 }
 
 export function localTime(text: string, field: string, expected: string = DateTime.expected): LocalTime {

@@ -7,9 +7,18 @@ import { ALERT_KINDS, type Alert } from "../../model/alerts";
 import { CHANNELS, channelLabel } from "../../model/channels";
 import { displayUnit } from "../../model/units";
 import type { Call } from "../call";
-import { nonEmpty, OptionalText, Serial, Text, zonedTimestamp } from "../fields";
+import {
+  Added,
+  decimalOf,
+  exactInput,
+  IdInPath,
+  nonEmpty,
+  OptionalText,
+  Serial,
+  Text,
+  zonedTimestamp,
+} from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { Added, decimalOf, exactInput, IdInPath } from "./site-fields";
 
 const MAX_CLEARED_SHOWN = 200;
 const HoldMinutes = integerRange(0, 7 * 24 * 60);

@@ -1,7 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
-import { integerRange } from "../../core/schema";
-import { timestamp } from "../fields";
+import { Id, timestamp } from "../fields";
 import { routeOptions } from "../route-options";
 
 const AUDIT_PAGE = 100;
@@ -17,7 +16,7 @@ export const auditRoutes = new Elysia({ tags: ["Operation"] }).use(routeOptions)
   },
   {
     access: "admin",
-    query: Type.Object({ before: Type.Optional(integerRange(1, Number.MAX_SAFE_INTEGER)) }),
+    query: Type.Object({ before: Type.Optional(Id) }),
     response: Type.Object({
       entries: Type.Array(
         Type.Object({

@@ -3,7 +3,7 @@ import { Elysia } from "elysia";
 import { utcText } from "../../core/calendar";
 import { shift } from "../../core/decimal";
 import { G13Error, requireValid } from "../../core/errors";
-import { integerRange, label, oneOf } from "../../core/schema";
+import { label, oneOf } from "../../core/schema";
 import type { ReportedMeter } from "../../history/reports";
 import { keysOfSeries } from "../../history/totals";
 import { CHANNELS, channelLabel, partOf } from "../../model/channels";
@@ -11,13 +11,12 @@ import { DECISION_KINDS, type Decision } from "../../model/history";
 import { ELECTRICITY } from "../../model/media";
 import { exponentOfUnit, exportUnit, inExportUnit } from "../../model/units";
 import type { Call } from "../call";
-import { Text } from "../fields";
+import { Added, decimalOf, exactInput, Id, IdInPath, Text } from "../fields";
 import { auditCall } from "../hooks/audit";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { Moment, momentOf } from "./history-fields";
 import { DESCRIBED_REGISTER, findSeries, isWrittenIn, REGISTER_KEYS, requireSeries } from "./named-register";
 import { knownMeter, MeterChoice, namedMeters } from "./report-selection";
-import { decimalOf, exactInput } from "./site-fields";
 
 const PAGE = 100;
 
@@ -117,7 +116,7 @@ export const decisionRoutes = new Elysia({ tags: ["Reports"] })
     },
     {
       access: "user",
-      query: Type.Object({ meter: MeterChoice, before: Type.Optional(integerRange(1, Number.MAX_SAFE_INTEGER)) }),
+      query: Type.Object({ meter: MeterChoice, before: Type.Optional(Id) }),
       response: Type.Object({
         decisions: Type.Array(
           Type.Object({
@@ -140,7 +139,7 @@ export const decisionRoutes = new Elysia({ tags: ["Reports"] })
   .put("/ext/history/decisions", ({ call, body }) => ({ ...SUCCESS, id: decide(call, body) }), {
     access: "admin",
     body: NewDecision,
-    response: Type.Object({ ...Success.properties, id: Type.Integer() }),
+    response: Added,
     detail: { summary: "Void or accept the readings from time to last, have the count restart at one, or enter one" },
   })
   .delete(
@@ -152,7 +151,7 @@ export const decisionRoutes = new Elysia({ tags: ["Reports"] })
     },
     {
       access: "admin",
-      params: Type.Object({ id: integerRange(1, Number.MAX_SAFE_INTEGER) }),
+      params: IdInPath,
       response: Success,
       detail: { summary: "Undo a decision" },
     },

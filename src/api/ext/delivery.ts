@@ -4,9 +4,8 @@ import { requireValid } from "../../core/errors";
 import { oneOf } from "../../core/schema";
 import { MailSettings, Recipients, WebhookSettings } from "../../export/settings";
 import { WAYS } from "../../model/alerts";
-import { nonEmpty } from "../fields";
+import { IdInPath, nonEmpty } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { IdInPath } from "./site-fields";
 
 const WayInPath = Type.Object({ way: oneOf(WAYS) });
 

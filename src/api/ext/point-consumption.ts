@@ -9,9 +9,9 @@ import { exportUnit } from "../../model/units";
 import { Balance, Tree } from "../../site/balance";
 import { spanOf } from "../../site/days";
 import type { Tally } from "../../site/flows";
-import { listOf, zonedTimestamp } from "../fields";
+import { Id, listOf, zonedTimestamp } from "../fields";
 import { routeOptions } from "../route-options";
-import { Day, daysIn, Figure, figureOf, Id } from "./site-fields";
+import { Day, daysIn, Figure, figureOf } from "./site-fields";
 
 /** The most figures of one reply. Each costs about two look-ups in the history. */
 const MAX_FIGURES = 50_000;

@@ -8,9 +8,9 @@ import type { MeteringPoint } from "../../model/site";
 import type { PointChanges } from "../../site/points";
 import { isVirtual } from "../../site/points";
 import type { View } from "../../site/view";
-import { Location, listOf, nonEmpty, OptionalText, Text } from "../fields";
+import { Added, decimalOf, exactInput, Id, IdInPath, Location, listOf, nonEmpty, OptionalText, Text } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { Added, decimalOf, exactInput, Factor, factorOf, Id, IdInPath } from "./site-fields";
+import { Factor, factorOf } from "./site-fields";
 
 const MAX_TERMS = 100;
 

@@ -5,9 +5,9 @@ import { requireValid } from "../../core/errors";
 import { oneOf } from "../../core/schema";
 import { PRICED_UNITS } from "../../model/priced-media";
 import type { Price } from "../../model/site";
-import { listOf, nonEmpty, Text } from "../fields";
+import { Added, decimalOf, exactInput, IdInPath, listOf, nonEmpty, Text } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { Added, Day, dayOf, decimalOf, exactInput, IdInPath } from "./site-fields";
+import { Day, dayOf } from "./site-fields";
 
 const MAX_TARIFFS = 15;
 const Amount = exactInput(9, "0.3125");

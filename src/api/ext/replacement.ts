@@ -8,11 +8,11 @@ import { channelLabel } from "../../model/channels";
 import type { MeteringPoint } from "../../model/site";
 import { storedInDisplayUnit } from "../../model/units";
 import type { KnownRegister } from "../../site/replacement";
-import { Serial, Text } from "../fields";
+import { decimalOf, exactInput, IdInPath, Serial, Text } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
 import { changeKeys, METER_SETTINGS, settingsIn, withSettings } from "../setting-fields";
 import { Moment, momentOf } from "./history-fields";
-import { decimalOf, exactInput, Factor, factorOf, IdInPath } from "./site-fields";
+import { Factor, factorOf } from "./site-fields";
 
 const Registers = Type.Array(Type.Object({ register: Text, name: Text, value: Text, unit: Text, time: Text }));
 const Readings = Type.Unsafe<Record<string, string | number>>(

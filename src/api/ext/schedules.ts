@@ -5,9 +5,8 @@ import { periodOf } from "../../export/delivery/schedules";
 import { Recipients } from "../../export/settings";
 import { SCHEDULE_PERIODS, WAYS } from "../../model/alerts";
 import { addDays } from "../../site/days";
-import { Location } from "../fields";
+import { Added, IdInPath, Location } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { Added, IdInPath } from "./site-fields";
 
 const Schedule = Type.Object({
   what: oneOf(["report", "statements"]),

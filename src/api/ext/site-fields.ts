@@ -1,17 +1,13 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { formatDate, utcFields } from "../../core/calendar";
-import { type Decimal, parseDecimal } from "../../core/decimal";
+import type { Decimal } from "../../core/decimal";
 import { requireValid } from "../../core/errors";
-import { integerRange } from "../../core/schema";
 import { parseFactor } from "../../model/ratios";
 import { inExportUnit } from "../../model/units";
 import type { Days } from "../../site/days";
 import type { Tally } from "../../site/flows";
 import { localTime, typedDecimal } from "../fields";
 
-export const Id = integerRange(1, Number.MAX_SAFE_INTEGER);
-export const IdInPath = Type.Object({ id: Id });
-export const Added = Type.Object({ status: Type.Literal("success"), id: Type.Integer() });
 export const Day = Type.String({
   pattern: "^\\d{4}-\\d\\d-\\d\\d$",
   trim: true,
@@ -29,25 +25,6 @@ export function daysIn({ from, to }: Days): Days {
   const days = { from: dayOf(from, "from"), to: dayOf(to, "to") };
   requireValid(days.from <= days.to, "to is before from");
   return days;
-}
-
-/** An exact number. As text it may have a decimal comma. */
-export function exactInput(wholeDigits: number, example: string) {
-  const limit = 10 ** Math.min(wholeDigits, 15);
-  const text = Type.String({ pattern: `^-?\\d{1,${wholeDigits}}([.,]\\d{1,9})?$`, trim: true });
-  return Type.Union([text, Type.Number({ minimum: -limit, maximum: limit })], {
-    expected: `a number such as ${example}, with no thousands separator`,
-  });
-}
-
-export function decimalOf(value: string | number, field: string): Decimal {
-  // "1,234" is a thousand times more in one country than in the next.
-  const isAmbiguous = typeof value === "string" && /^-?[1-9]\d{0,2},\d{3}$/.test(value);
-  requireValid(
-    !isAmbiguous,
-    `${field} ${value} could mean two things; write it with a decimal point, or with no separator`,
-  );
-  return typeof value === "number" ? typedDecimal(value) : (parseDecimal(value.replace(",", ".")) as Decimal);
 }
 
 /** `value` is absent where there was no meter, and where it is not known. Only the second is `incomplete`. */

@@ -5,10 +5,10 @@ import { paragraph } from "../../core/schema";
 import { printedStatement, statementFileName } from "../../export/statement";
 import { Statement } from "../../model/statement";
 import type { StatementRequest } from "../../site/statements";
-import { nonEmpty, Text } from "../fields";
+import { Id, nonEmpty, Text } from "../fields";
 import { pdfResponse } from "../responses";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { Day, dayOf, daysIn, Id } from "./site-fields";
+import { Day, dayOf, daysIn } from "./site-fields";
 
 const Texts = Type.Array(Text);
 export const DraftChoice = Type.Object({ tenant: Id, from: Day, to: Day, corrects: Type.Optional(Id) });

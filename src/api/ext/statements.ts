@@ -4,10 +4,9 @@ import { formatDecimal } from "../../core/decimal";
 import { printedStatement, statementCsv, statementFileName } from "../../export/statement";
 import { Statement, type StatementEntry } from "../../model/statement";
 import type { Call } from "../call";
-import { CsvDialect, Text } from "../fields";
+import { Added, CsvDialect, decimalOf, exactInput, Id, IdInPath, Text } from "../fields";
 import { csvResponse, pdfResponse } from "../responses";
 import { routeOptions, SUCCESS } from "../route-options";
-import { Added, decimalOf, exactInput, Id, IdInPath } from "./site-fields";
 import { DraftChoice, requestOf } from "./statement-drafts";
 
 const PAGE = 100;

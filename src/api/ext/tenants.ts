@@ -1,9 +1,9 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { label, MailAddress, paragraph } from "../../core/schema";
-import { nonEmpty, Text, UserName } from "../fields";
+import { Added, Id, IdInPath, nonEmpty, Text, UserName } from "../fields";
 import { routeOptions, SUCCESS, Success } from "../route-options";
-import { Added, Day, dayOf, Id, IdInPath } from "./site-fields";
+import { Day, dayOf } from "./site-fields";
 
 const TenantFields = Type.Object({
   name: { ...label(100), minLength: 1 },
