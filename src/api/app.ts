@@ -54,11 +54,11 @@ import { lastErrorRoutes } from "./g13/last-error";
 import { meterAlarmRoutes } from "./g13/meter-alarms";
 import { meterCalendarRoutes } from "./g13/meter-calendar";
 import { meterHarmonicsRoutes } from "./g13/meter-harmonics";
-import { meterHistoryRoutes } from "./g13/meter-history";
-import { meterHistoryErasureRoutes } from "./g13/meter-history-erasure";
-import { meterHistorySettingRoutes } from "./g13/meter-history-settings";
 import { meterInfoRoutes } from "./g13/meter-info";
 import { meterIoRoutes } from "./g13/meter-io";
+import { meterLogErasureRoutes } from "./g13/meter-log-erasure";
+import { meterLogSettingRoutes } from "./g13/meter-log-settings";
+import { meterLogRoutes } from "./g13/meter-logs";
 import { meterSettingRoutes } from "./g13/meter-settings";
 import { meterTariffRoutes } from "./g13/meter-tariff";
 import { meterValueRoutes } from "./g13/meter-values";
@@ -93,9 +93,9 @@ export const app = root
   .use(meterSettingRoutes)
   .use(meterIoRoutes)
   .use(meterAlarmRoutes)
-  .use(meterHistoryRoutes)
-  .use(meterHistoryErasureRoutes)
-  .use(meterHistorySettingRoutes)
+  .use(meterLogRoutes)
+  .use(meterLogErasureRoutes)
+  .use(meterLogSettingRoutes)
   .use(meterTariffRoutes)
   .use(meterCalendarRoutes)
   .use(firmwareRoutes)

@@ -8,13 +8,13 @@ import { routeOptions, Success } from "../route-options";
 
 const Channel = integerRange(1, LIMITS.loadChannels);
 
-function erase(call: Call, history: ValueLogName, name: string, channel?: number) {
-  return writeToMeter(call, [{ field: `clearing ${name}`, change: { kind: "clear", log: history, channel } }]);
+function erase(call: Call, log: ValueLogName, name: string, channel?: number) {
+  return writeToMeter(call, [{ field: `clearing ${name}`, change: { kind: "clear", log, channel } }]);
 }
 
 const ERASING = { access: "meter-configure", meterFailureStatus: 502, response: Success } as const;
 
-export const meterHistoryErasureRoutes = new Elysia({ tags: ["History"] })
+export const meterLogErasureRoutes = new Elysia({ tags: ["History"] })
   .use(routeOptions)
   .delete("/meters/:serial/previousvalues", ({ call }) => erase(call, "previous-values", "previous values"), {
     ...ERASING,

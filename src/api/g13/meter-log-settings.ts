@@ -26,7 +26,7 @@ function shownPeriod({ period, weekday }: Period) {
   return { name, weekday: name === "weekly" ? weekday : undefined };
 }
 
-export const meterHistorySettingRoutes = new Elysia({ tags: ["History"] })
+export const meterLogSettingRoutes = new Elysia({ tags: ["History"] })
   .use(routeOptions)
   .get(
     "/meters/:serial/previousvalues/configuration",

@@ -12,7 +12,7 @@ import { jsonStream } from "../json-stream";
 import { meterOf } from "../meter-calls";
 import type { RouteContext } from "../route-options";
 import { routeOptions } from "../route-options";
-import { endTime, historyRequest } from "./history-request";
+import { endTime, logRequest } from "./log-request";
 
 const MAX_EVENTS = 100;
 const Category = { error: 2, warning: 4, information: 8 };
@@ -96,8 +96,8 @@ const READ_LOGS = {
 } as const;
 
 async function readPreviousValues({ call }: RouteContext) {
-  const { span, count } = historyRequest(call, 0, 100);
-  const { period = -1, rows, ...columns } = await meterOf(call).series((history) => history.previousValues(span));
+  const { span, count } = logRequest(call, 0, 100);
+  const { period = -1, rows, ...columns } = await meterOf(call).series((logs) => logs.previousValues(span));
   const items = shaped(rows, count, ({ time, values }) => [
     ...values.map((value) => [statusOf(value), typeof value === "object" ? formatDecimal(value) : ""]),
     { time: formatLocalTime(time) },
@@ -119,8 +119,8 @@ const READ_PREVIOUS_VALUES = {
 async function readLoadProfile({ call }: RouteContext) {
   const isFurther = Number(call.params.channel) > LIMITS.loadChannels;
   const channelCount = isFurther ? await meterOf(call).loadChannelCount() : LIMITS.loadChannels;
-  const { channel = 1, span, count } = historyRequest(call, channelCount, LIMITS.loadEntries);
-  const { rows, ...columns } = await meterOf(call).series((history) => history.loadProfile(channel, span));
+  const { channel = 1, span, count } = logRequest(call, channelCount, LIMITS.loadEntries);
+  const { rows, ...columns } = await meterOf(call).series((logs) => logs.loadProfile(channel, span));
   const items = shaped(rows, count, ({ status, time, value }) => [
     status,
     formatLocalTime(time),
@@ -140,8 +140,8 @@ const READ_LOAD_PROFILE = {
 } as const;
 
 async function readDemand({ call }: RouteContext) {
-  const { channel, span, count } = historyRequest(call, LIMITS.logChannels, 500);
-  const { quantities, levels, rows } = await meterOf(call).series((history) => history.demand(span));
+  const { channel, span, count } = logRequest(call, LIMITS.logChannels, 500);
+  const { quantities, levels, rows } = await meterOf(call).series((logs) => logs.demand(span));
   if (channel && channel > quantities.length)
     throw new G13Error("not-found", `the meter has no demand channel ${channel}`);
   const chosen = <Item>(all: readonly Item[]) => (channel ? all.slice(channel - 1, channel) : all);
@@ -163,7 +163,7 @@ const READ_DEMAND = {
   detail: { summary: "The peaks of each period; of all channels if the path names none. `until` is a count or a time" },
 } as const;
 
-export const meterHistoryRoutes = new Elysia({ tags: ["History"] })
+export const meterLogRoutes = new Elysia({ tags: ["History"] })
   .use(routeOptions)
   .get("/meters/:serial/events/:datetime/:count", readLogs, READ_LOGS)
   .get("/meters/:serial/events/:datetime", readLogs, READ_LOGS)

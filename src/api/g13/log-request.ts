@@ -5,7 +5,7 @@ import type { Span } from "../../model/meter-logs";
 import type { Call } from "../call";
 import { localTime } from "../fields";
 
-export interface HistoryRequest {
+export interface LogRequest {
   channel?: number;
   span: Span;
   count: number;
@@ -19,7 +19,7 @@ export function endTime(text: string, field: string): LocalTime {
 }
 
 /** Reads `[<channel>/][<fromdate>[/<count or todate>]]`. `channels` is 0 where there are none to choose from. */
-export function historyRequest({ params, request, notes }: Call, channels: number, maxCount: number): HistoryRequest {
+export function logRequest({ params, request, notes }: Call, channels: number, maxCount: number): LogRequest {
   const parts = [params.channel, params.fromdate, params.until].filter((part) => part !== undefined);
   const channel =
     channels > 0 && isNumber(parts[0]) ? validate(integerRange(1, channels), parts.shift(), "channel") : undefined;
