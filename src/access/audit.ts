@@ -1,13 +1,11 @@
 import { messageOf } from "../core/errors";
 import type { Log } from "../core/log";
+import { shortened } from "../core/text";
 import type { AuditEntry, AuditTable } from "../store/audit";
 
 const MAX_TEXT_LENGTH = 1000;
 /** A certificate may hold its key, a vendor's command a password, and a webhook's address its secret. */
 const SECRET = /key$|password|passphrase|^token$|^certificate$|^pre_read$|^url$/;
-
-const cut = (text: string) =>
-  text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH)}…`.toWellFormed() : text;
 
 export function auditEntry({
   body,
@@ -17,9 +15,9 @@ export function auditEntry({
   const detail = JSON.stringify(body, (key, value) => (SECRET.test(key) && value ? "***" : value)) ?? "";
   return {
     ...rest,
-    action: cut(rest.action),
-    detail: detail === "{}" ? "" : cut(detail),
-    error: error === undefined ? null : cut(error),
+    action: shortened(rest.action, MAX_TEXT_LENGTH),
+    detail: detail === "{}" ? "" : shortened(detail, MAX_TEXT_LENGTH),
+    error: error === undefined ? null : shortened(error, MAX_TEXT_LENGTH),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { Account } from "../access/users";
 import { BoundedMap } from "../core/bounded-map";
+import { shortened } from "../core/text";
 
 const KEPT_PER_USER = 500;
 const MAX_DESCRIPTION_LENGTH = 32_000;
@@ -18,8 +19,7 @@ export class LastErrors {
 
   replace(account: Account, id: number, description: string): void {
     const entries = this.byAccount.getOrInsertComputed(account, () => new BoundedMap(KEPT_PER_USER));
-    const isLong = description.length > MAX_DESCRIPTION_LENGTH;
-    entries.set(id, isLong ? `${description.slice(0, MAX_DESCRIPTION_LENGTH)}…`.toWellFormed() : description);
+    entries.set(id, shortened(description, MAX_DESCRIPTION_LENGTH));
   }
 
   describe(account: Account, id: number): string | undefined {

@@ -1,10 +1,12 @@
 // Decides about the keys of a body or query that its schema lacks: each is either refused or named in a note.
+
 import type { TSchema } from "@sinclair/typebox";
 import { Value } from "@sinclair/typebox/value";
 import type { UnknownKey } from "../core/coerce";
 import { G13Error } from "../core/errors";
 import { nearMissOf } from "../core/near-miss";
 import { describeUnknownKey } from "../core/schema";
+import { shortened } from "../core/text";
 import type { Call } from "./call";
 
 const MAX_NAMED_KEYS = 20;
@@ -15,10 +17,6 @@ export interface KeyRules {
   erases: boolean;
   /** The schemas of the replies that a client may post back. */
   postedBack: readonly TSchema[];
-}
-
-function shortened(field: string): string {
-  return field.length > MAX_FIELD_LENGTH ? `${field.slice(0, MAX_FIELD_LENGTH)}…`.toWellFormed() : field;
 }
 
 /** Whether `schema` has this key, with such a value, at any depth. */
@@ -42,7 +40,7 @@ function keyMistakenFor({ key, parent }: UnknownKey): string | undefined {
 }
 
 function refuseIfRisky(unknown: UnknownKey, { erases }: KeyRules): void {
-  const field = shortened(unknown.field);
+  const field = shortened(unknown.field, MAX_FIELD_LENGTH);
   const meant = nearMissOf(unknown.key, Object.keys(unknown.parent.properties)) ?? keyMistakenFor(unknown);
   if (meant) throw new G13Error("invalid", `${field} is not a known key; did you mean ${meant}?`);
   if (!erases) return;
@@ -52,7 +50,7 @@ function refuseIfRisky(unknown: UnknownKey, { erases }: KeyRules): void {
 
 export function noteIgnored(call: Call, what: string, fields: readonly string[]): void {
   if (fields.length === 0) return;
-  const named = fields.slice(0, MAX_NAMED_KEYS).map(shortened);
+  const named = fields.slice(0, MAX_NAMED_KEYS).map((field) => shortened(field, MAX_FIELD_LENGTH));
   const more = fields.length > named.length ? ` and ${fields.length - named.length} more` : "";
   call.notes.push(`${what} keys were ignored: ${named.join(", ")}${more}`);
 }

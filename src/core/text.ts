@@ -60,3 +60,8 @@ export function decodeDeclared(bytes: Uint8Array, charset: string): string {
 export function escapeControls(text: string): string {
   return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
+
+/** The first `maxLength` characters of a longer text, and an ellipsis. Half a surrogate pair at the cut is replaced. */
+export function shortened(text: string, maxLength: number): string {
+  return text.length > maxLength ? `${text.slice(0, maxLength)}…`.toWellFormed() : text;
+}
