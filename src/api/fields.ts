@@ -11,7 +11,7 @@ import {
 import { type Decimal, formatDecimal, parseDecimal, shortestFloat } from "../core/decimal";
 import { G13Error, requireValid } from "../core/errors";
 import { integerRange, label, oneOf } from "../core/schema";
-import { MAX_ALIAS_LENGTH, MAX_LOCATION_LENGTH } from "../model/registration";
+import { MAX_ALIAS_LENGTH, MAX_LOCATION_LENGTH, MAX_SERIAL_LENGTH } from "../model/registration";
 
 export const Text = Type.String();
 export const OptionalText = Type.Optional(Text);
@@ -19,9 +19,9 @@ export const Alias = label(MAX_ALIAS_LENGTH);
 export const Location = label(MAX_LOCATION_LENGTH);
 export const Serial = Type.String({
   minLength: 1,
-  maxLength: 17,
+  maxLength: MAX_SERIAL_LENGTH,
   trim: true,
-  expected: "a serial of 1 to 17 characters",
+  expected: `a serial of 1 to ${MAX_SERIAL_LENGTH} characters`,
 });
 export const Id = integerRange(1, Number.MAX_SAFE_INTEGER);
 export const IdInPath = Type.Object({ id: Id });

@@ -1,7 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { wholeNumber } from "../../core/decimal";
-import { G13Error, requireValid } from "../../core/errors";
+import { G13Error, hasCode, requireValid } from "../../core/errors";
 import { integerRange, oneOf } from "../../core/schema";
 import type { LiveMeter } from "../../meters/live-meter";
 import type { NamedChange } from "../../meters/meter-writes";
@@ -47,7 +47,7 @@ function portStates(reading: Reading) {
 export function ioPortFunctions(meter: LiveMeter): Promise<readonly number[] | undefined> {
   return meter.detail("ioPortFunctions", 0).then(
     ({ value }) => value,
-    (error) => (error instanceof G13Error && error.code === "unsupported" ? undefined : Promise.reject(error)),
+    (error) => (hasCode(error, "unsupported") ? undefined : Promise.reject(error)),
   );
 }
 

@@ -1,8 +1,9 @@
 import { type TSchema, type TUnsafe, Type } from "@sinclair/typebox";
-import { formatDecimal, shift } from "../../core/decimal";
+import { formatDecimal } from "../../core/decimal";
 import { keyed } from "../../core/schema";
 import { type Quantity, type QuantityId, quantitiesInResource } from "../../model/catalogue/quantities";
 import type { Reading, Value } from "../../model/quantity-reading";
+import { inExportUnit } from "../../model/units";
 import { cacheJson } from "../responses";
 
 /** How the manual writes one value, which differs between resources. */
@@ -21,8 +22,9 @@ export const PLAIN: Notation = { schema: Type.String(), write: text };
 export const WITH_UNIT: Notation = {
   schema: Type.Tuple([Type.String(), Type.String()]),
   write(value, { unit }) {
-    const isEnergy = typeof value !== "string" && /^(W|var|VA)h$/.test(unit);
-    return isEnergy ? [formatDecimal(shift(value, -3)), `k${unit}`] : [text(value), unit];
+    if (typeof value === "string") return [value, unit];
+    const written = inExportUnit({ value, unit });
+    return [written.text, written.unit];
   },
 };
 

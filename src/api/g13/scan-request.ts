@@ -1,4 +1,5 @@
 // The body of a scan has one part for each kind of bus. Its schema is made from what each driver says it can scan.
+
 import { type TProperties, type TSchema, Type } from "@sinclair/typebox";
 import { addressRange } from "../../bus/scan";
 import { requireValid } from "../../core/errors";
@@ -8,6 +9,7 @@ import { busNameOf, type Driver } from "../../model/driver";
 import { mergeSettings } from "../../model/port";
 import type { ScanPlan, ScanScope } from "../../model/scan";
 import type { Ports } from "../../ports/ports";
+import { listOf } from "../fields";
 import { changeKeys, settingsIn, withSettings } from "../setting-fields";
 
 const MAX_LISTED_ADDRESSES = 1000;
@@ -29,8 +31,7 @@ const SecondaryId = Type.String({
 
 function addressKeys({ min, max }: Driver["scan"]["limits"]): TProperties {
   const address = integerRange(min, max);
-  const expected = `a list of 1 to ${MAX_LISTED_ADDRESSES} addresses`;
-  const devices = Type.Array(address, { minItems: 1, maxItems: MAX_LISTED_ADDRESSES, expected });
+  const devices = listOf(address, 1, MAX_LISTED_ADDRESSES, "addresses");
   return Type.Partial(Type.Object({ start: address, end: address, devices })).properties;
 }
 

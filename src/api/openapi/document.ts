@@ -4,6 +4,7 @@ import { capitalize } from "../../model/capitalize";
 import { ACCESS_RULES } from "../access-rules";
 import { SESSION_COOKIE } from "../credentials";
 import type { Route } from "../route-table";
+import { choicesOf } from "../setting-fields";
 
 export function whoMayCall({ access }: Route): string {
   return `For ${access ? ACCESS_RULES[access] : "anyone, without a login"}.`;
@@ -27,13 +28,13 @@ function standard(schema: TSchema): object {
   const { items, properties, patternProperties, anyOf, ...rest } = schema;
   const each = (schemas?: Record<string, TSchema>) =>
     schemas && Object.fromEntries(Object.entries(schemas).map(([key, one]) => [key, standard(one)]));
-  const isEnum = anyOf?.every((choice: TSchema) => "const" in choice);
+  const choices = choicesOf(schema);
   return {
     description: schema.expected,
     ...Object.fromEntries(Object.entries(rest).filter(([keyword]) => !PRIVATE_KEYWORDS.includes(keyword))),
     properties: each(properties),
     patternProperties: each(patternProperties),
-    ...(isEnum ? { enum: anyOf.map((choice: TSchema) => choice.const) } : { anyOf: anyOf?.map(standard) }),
+    ...(choices ? { enum: choices } : { anyOf: anyOf?.map(standard) }),
     ...(Array.isArray(items) ? { prefixItems: items.map(standard) } : { items: items && standard(items) }),
   };
 }
