@@ -1,6 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { isUrl, transportSource } from "../uart/transport-source";
 import { deviceNumberOf } from "../uart/tty-check";
+import { BusyError } from "../uart/uart";
 import { check, Fault, type Finding, type PortInUse, type Subject } from "./finding";
 import type { Machine } from "./machine";
 
@@ -46,7 +47,7 @@ async function lookAtPort(machine: Machine, { address, settings, line }: PortInU
     await opened.close();
     return isUrl(address) ? `${address} opens` : `${address} opens at ${line.baudRate} baud, parity ${line.parity}`;
   } catch (error) {
-    if (subject.isRunning && /is busy/.test(String(error))) return `${address}, held by the running gateway`;
+    if (subject.isRunning && error instanceof BusyError) return `${address}, held by the running gateway`;
     throw error;
   }
 }

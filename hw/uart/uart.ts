@@ -14,7 +14,13 @@ import { isTerminal, markDamagedBytes, setParity } from "./termios";
 /** How long bytes may be delayed: USB adapters hold them for 16 ms by default, and a loaded host for longer. */
 const LATENCY_MS = 60;
 const LOCK_EXCLUSIVE_NONBLOCKING = 2 | 4;
-const BUSY_REASON = "it is busy: another program has it open";
+
+/** Another program has the tty open or locked. */
+export class BusyError extends G13Error {
+  constructor(path: string) {
+    super("port", `cannot open ${path}: it is busy: another program has it open`);
+  }
+}
 
 /**
  * Checks that the path is a tty that nobody has locked, and sets its RS-485 direction control. The binding would change
@@ -23,15 +29,16 @@ const BUSY_REASON = "it is busy: another program has it open";
 function checkAndSetDirection(path: string, wiring: Rs485Wiring): void {
   withDevice(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK, (fd) => {
     if (!isTerminal(fd)) throw new Error("it is not a serial port");
-    if (libc().flock(fd, LOCK_EXCLUSIVE_NONBLOCKING) !== 0) throw new Error(BUSY_REASON);
+    if (libc().flock(fd, LOCK_EXCLUSIVE_NONBLOCKING) !== 0) throw new BusyError(path);
     setDirectionControl(fd, wiring);
   });
 }
 
-function reasonOf(error: unknown): string {
-  if (systemCode(error) === "EBUSY") return BUSY_REASON;
-  if (systemCode(error) === "EACCES") return "permission denied (is this user in the dialout group?)";
-  return systemReason(error);
+function openingError(path: string, error: unknown): G13Error {
+  if (error instanceof BusyError || systemCode(error) === "EBUSY") return new BusyError(path);
+  const isDenied = systemCode(error) === "EACCES";
+  const reason = isDenied ? "permission denied (is this user in the dialout group?)" : systemReason(error);
+  return new G13Error("port", `cannot open ${path}: ${reason}`);
 }
 
 async function openUart(
@@ -94,7 +101,7 @@ export function uart(path: string, wiring: Rs485Wiring = {}): TransportSource {
     latencyMs: LATENCY_MS,
     open: (settings, listener) =>
       openUart(path, wiring, settings, listener).catch((error) => {
-        throw new G13Error("port", `cannot open ${path}: ${reasonOf(error)}`);
+        throw openingError(path, error);
       }),
   };
 }

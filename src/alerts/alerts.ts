@@ -4,7 +4,7 @@ import type { Timers } from "../core/timers";
 import type { Alert } from "../model/alerts";
 import { ACCEPTED_AS_NORMAL } from "../model/alerts";
 import type { Store } from "../store/store";
-import { type Condition, type ConditionSources, conditionsNow } from "./conditions";
+import { type Condition, type ConditionSources, conditionsNow, symptomKey } from "./conditions";
 import { Post } from "./post";
 import { Rules } from "./rules";
 
@@ -107,7 +107,7 @@ export class Alerts {
     if (present.some((condition) => condition.key === key)) return "its rule has been switched off";
     if (serial !== undefined && !registry.find(serial)) return "the meter has been removed";
     const isAccepted =
-      serial !== undefined && meterHealth.symptoms.accepted(serial).some((each) => key.endsWith(` ${each.key}`));
+      serial !== undefined && meterHealth.symptoms.accepted(serial).some((each) => symptomKey(serial, each) === key);
     if (isAccepted) return ACCEPTED_AS_NORMAL;
     return kind === "silent" ? "it is back" : "it is over";
   }

@@ -49,6 +49,7 @@ const WAY_NAMES: Record<Way, string> = { mail: "mail", webhook: "the webhook", m
 
 const about = ({ serial, registration }: LiveMeter) => ({ serial, subject: registration.alias || serial });
 const silentKey = ({ serial }: LiveMeter) => `silent ${serial}`;
+export const symptomKey = (serial: string, { key }: Symptom) => `symptom ${serial} ${key}`;
 const portKey = (portId: string) => `port ${portId}`;
 
 /** A port that is down is one alert, and not one for each of its meters. */
@@ -79,12 +80,14 @@ function addOutages({ present, undecided }: Conditions, { registry, meterHealth 
 
 function addSymptoms({ present }: Conditions, { registry, meterHealth }: ConditionSources): void {
   for (const meter of registry.all()) {
-    for (const { key, kind, headline, advice } of meterHealth.symptoms.open(meter.serial))
+    for (const symptom of meterHealth.symptoms.open(meter.serial)) {
+      const { kind, headline, advice } = symptom;
       present.push({
-        key: `symptom ${meter.serial} ${key}`,
+        key: symptomKey(meter.serial, symptom),
         kind: RULES_OF_SYMPTOMS[kind],
         describe: () => ({ ...about(meter), headline, advice }),
       });
+    }
   }
 }
 

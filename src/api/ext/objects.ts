@@ -38,13 +38,15 @@ function shownAttribute(reading: AttributeReading, mask = (data: Data) => data) 
 }
 
 /** An object that cannot be read is reported as such, and does not end the report. */
-async function attributesOrProblem(meter: LiveMeter, obis: string): Promise<AttributeReading[]> {
-  try {
-    return await meter.useObjects((objects) => objects.attributes(obis));
-  } catch (error) {
-    if (!hasCode(error, "malformed", "unsupported", "refused", "meter-error")) throw error;
-    return [{ number: 0, problem: error.message.replace(`${meter.serial}: `, "") }];
-  }
+function attributesOrProblem(meter: LiveMeter, obis: string): Promise<AttributeReading[]> {
+  return meter.useObjects(async (objects) => {
+    try {
+      return await objects.attributes(obis);
+    } catch (error) {
+      if (!hasCode(error, "malformed", "unsupported", "refused", "meter-error")) throw error;
+      return [{ number: 0, problem: error.message }];
+    }
+  });
 }
 
 async function report(call: Call): Promise<Response> {
