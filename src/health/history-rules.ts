@@ -2,7 +2,7 @@
 
 import { approximate, formatDecimal, shift, withoutTrailingZeros } from "../core/decimal";
 import type { Symptom, Verdict } from "../model/health";
-import { SUB_METER_EXCESS } from "../model/health";
+import { METER_TOLERANCE, SUB_METER_EXCESS } from "../model/health";
 import { ALL_TIME, DAY_SECONDS, HOUR_SECONDS, type Span } from "../model/history";
 import type { MeteringPoint } from "../model/site";
 import { Balance, Tree } from "../site/balance";
@@ -13,8 +13,6 @@ import type { Points } from "../site/points";
 const LEAK = "night flow";
 /** The hours after midnight in which nobody draws water. */
 const NIGHT = { from: 1, to: 5 };
-/** How far sub-meters may be above their meter: a share for the meters' errors, and some steps for their resolution. */
-const SLACK = { share: 0.05, steps: 2 };
 
 /** The whole hours from the beginning of the last night that has ended, up to `now`. */
 function hoursSinceNight(now: number): Span[] {
@@ -58,8 +56,8 @@ export async function excessVerdicts(
   const rest = balance.rest(point, 0);
   if (!rest?.isWhole || !rest.value) return [];
   const amounts = family.map((each) => balance.flow(each, 0).used.value).filter((value) => value !== undefined);
-  const steps = amounts.reduce((sum, { exponent }) => sum + SLACK.steps * 10 ** exponent, 0);
-  const slack = SLACK.share * Math.max(...amounts.map(approximate)) + steps;
+  const steps = amounts.reduce((sum, { exponent }) => sum + METER_TOLERANCE.steps * 10 ** exponent, 0);
+  const slack = METER_TOLERANCE.share * Math.max(...amounts.map(approximate)) + steps;
   const symptom: Symptom = {
     key: SUB_METER_EXCESS,
     kind: "wiring",

@@ -4,6 +4,9 @@ export const SYMPTOM_KINDS = ["wiring", "flag", "values", "leak"] as const;
 /** The key of the symptom of a meter whose sub-meters count more than it does. */
 export const SUB_METER_EXCESS = "sub-meters";
 
+/** How far two sound meters may differ on one flow: a share for their errors, and some steps for their resolution. */
+export const METER_TOLERANCE = { share: 0.05, steps: 2 };
+
 /** Something that is wrong with a meter that answers. */
 export interface Symptom {
   /** The same whenever this is found again, so that accepting it lasts. */

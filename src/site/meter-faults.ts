@@ -2,7 +2,7 @@
 
 import { approximate } from "../core/decimal";
 import { ACCEPTED_AS_NORMAL, type Alert } from "../model/alerts";
-import { type KeptSymptom, SUB_METER_EXCESS } from "../model/health";
+import { type KeptSymptom, METER_TOLERANCE, SUB_METER_EXCESS } from "../model/health";
 import type { Span } from "../model/history";
 import type { MeteringPoint } from "../model/site";
 import type { Store } from "../store/store";
@@ -10,9 +10,6 @@ import { Balance, Tree } from "./balance";
 import { dayAt } from "./days";
 import type { FlowReader } from "./flows";
 import type { Points } from "./points";
-
-/** Two meters may differ by this much for the same flow. */
-const METERS_MAY_DIFFER = 1.05;
 
 /** The point that feeds `point`, if that has had less to give in a span than `point` has counted. */
 export async function exceededFeeder(
@@ -28,7 +25,8 @@ export async function exceededFeeder(
   if (!given.isWhole || !given.value || !taken.value || balance.unitOf(feeder) !== balance.unitOf(point))
     return undefined;
   const step = 10 ** Math.max(given.value.exponent, taken.value.exponent);
-  return approximate(taken.value) > METERS_MAY_DIFFER * approximate(given.value) + 2 * step ? feeder : undefined;
+  const limit = (1 + METER_TOLERANCE.share) * approximate(given.value) + METER_TOLERANCE.steps * step;
+  return approximate(taken.value) > limit ? feeder : undefined;
 }
 
 /** It holds the faults as they are now, so make one for each draft. */
