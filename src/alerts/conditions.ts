@@ -113,14 +113,19 @@ function addLimit({ present, undecided }: Conditions, limit: Limit, { site, feed
   });
 }
 
+/** What is wrong with the gateway itself, its stored history or its clock. */
+export function gatewayProblems({ health, history }: Pick<ConditionSources, "health" | "history">): string[] {
+  const clock = clockNotice(history.timeline);
+  return [...health.problems(), ...history.damage(), ...(clock?.isProblem ? [clock.text] : [])];
+}
+
 function addGatewayProblems(
   { present }: Conditions,
   { health, history }: ConditionSources,
   ways: ReadonlyMap<Way, string>,
 ): void {
-  const clock = clockNotice(history.timeline);
   const { notice } = history.retention;
-  const texts = [...health.problems(), ...history.damage(), ...(clock?.isProblem ? [clock.text] : [])];
+  const texts = gatewayProblems({ health, history });
   // Such a text may count days or blocks, and is the same problem whatever the count.
   const problems = texts.map((text) => [text.replace(/\d+/g, ""), text]);
   if (notice) problems.push(["pruning", describePruning(notice)]);

@@ -1,6 +1,7 @@
 import { totalmem } from "node:os";
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { gatewayProblems } from "../../alerts/conditions";
 import type { Gateway } from "../../gateway";
 import { describePruning } from "../../history/retention";
 import { clockNotice } from "../../history/time/clock-notice";
@@ -9,9 +10,9 @@ import { routeOptions } from "../route-options";
 function about({ ports, host, health, history, zone, localName }: Gateway) {
   const clock = clockNotice(history.timeline);
   const { notice } = history.retention;
-  const problems = [...health.problems(), ...history.damage()];
+  const problems = gatewayProblems({ health, history });
   const warnings = notice ? [describePruning(notice)] : [];
-  if (clock) (clock.isProblem ? problems : warnings).push(clock.text);
+  if (clock && !clock.isProblem) warnings.push(clock.text);
   return {
     memory: { used: process.memoryUsage.rss(), total: totalmem() },
     buses: ports.all().map(({ port, bus }) => ({ bus: port.id, open: bus.connection.isOpen })),
