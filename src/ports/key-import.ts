@@ -2,12 +2,9 @@ import { parseHex, toHex } from "../core/bytes";
 import { hasCode } from "../core/errors";
 import type { Feed } from "../meters/feed";
 import type { Registry } from "../meters/registry";
-import type { Hookup } from "../model/registration";
 import { KEY_DIGITS, type KeyRow } from "./key-list";
 import type { Ports } from "./ports";
-import type { ScanList } from "./scan-list";
-
-type Candidate = Hookup & { serial: string };
+import type { NamedHookup, ScanList } from "./scan-list";
 
 export interface KeyOutcome {
   line: number;
@@ -24,7 +21,7 @@ export class KeyImport {
   run(rows: readonly KeyRow[]): KeyOutcome[] {
     const byId = this.metersById();
     const matches = rows.map((row) => ({ row, meters: [...new Set(row.ids.flatMap((id) => byId.get(id) ?? []))] }));
-    const keysByMeter = new Map<Candidate | undefined, Set<string>>();
+    const keysByMeter = new Map<NamedHookup | undefined, Set<string>>();
     for (const { row, meters } of matches)
       for (const key of row.keys) keysByMeter.getOrInsert(meters[0], new Set()).add(key);
     return matches.map(({ row, meters }) => ({
@@ -34,12 +31,10 @@ export class KeyImport {
   }
 
   /** The meters that can have a key. Their names end in the id on their label. */
-  private metersById(): Map<string, Candidate[]> {
-    const { registry, scanList, ports } = this.deps;
-    const heard = scanList.all().filter(({ serial }) => !registry.find(serial));
-    const meters: Candidate[] = [...registry.all().map(({ registration }) => registration), ...heard];
+  private metersById(): Map<string, NamedHookup[]> {
+    const { scanList, ports } = this.deps;
     return Map.groupBy(
-      meters.filter(({ driverId }) => "key" in ports.driver(driverId).meterSchema.properties),
+      scanList.withRegistered().filter(({ driverId }) => "key" in ports.driver(driverId).meterSchema.properties),
       ({ driverId, meterAddress, portId }) =>
         ports.driver(driverId).identify(meterAddress, portId).name.split("_").at(-1) ?? "",
     );
@@ -47,7 +42,7 @@ export class KeyImport {
 
   private apply(
     { keys: [key], ids }: KeyRow,
-    meters: readonly Candidate[],
+    meters: readonly NamedHookup[],
     keysForMeter: number,
   ): Omit<KeyOutcome, "line"> {
     const { registry, feed } = this.deps;

@@ -1,8 +1,8 @@
 import { G13Error } from "../core/errors";
 import type { Registry } from "../meters/registry";
-import { type Hookup, MAX_ALIAS_LENGTH, MAX_LOCATION_LENGTH } from "../model/registration";
+import { MAX_ALIAS_LENGTH, MAX_LOCATION_LENGTH } from "../model/registration";
 import type { NameRow } from "./name-list";
-import type { ScanList } from "./scan-list";
+import type { NamedHookup, ScanList } from "./scan-list";
 
 export const NAME_RESULTS = ["add", "change", "same", "skip"] as const;
 
@@ -16,7 +16,6 @@ export interface NameOutcome {
   reason?: string;
 }
 
-type Listed = Hookup & { serial: string };
 interface NameDeps {
   registry: Registry;
   scanList: ScanList;
@@ -29,30 +28,28 @@ function idIn(text: string): string | undefined {
 }
 
 class MeterIndex {
-  private readonly bySerial: Map<string, Listed[]>;
-  private readonly byId: Map<string, Listed[]>;
-  private readonly byAddress: Map<string, Listed[]>;
+  private readonly bySerial: Map<string, NamedHookup[]>;
+  private readonly byId: Map<string, NamedHookup[]>;
+  private readonly byAddress: Map<string, NamedHookup[]>;
 
-  constructor({ registry, scanList }: NameDeps) {
-    const unregistered = scanList.all().filter(({ serial }) => !registry.find(serial));
-    const all: Listed[] = [...registry.all().map(({ registration }) => registration), ...unregistered];
+  constructor(all: readonly NamedHookup[]) {
     this.bySerial = Map.groupBy(all, ({ serial }) => serial.toLowerCase());
     this.byId = Map.groupBy(all, ({ serial }) => (/\d{1,8}$/.exec(serial)?.[0] ?? "").padStart(8, "0"));
     this.byAddress = Map.groupBy(all, ({ meterAddress }) => String(meterAddress.address));
   }
 
   /** By its serial if the row has one, and else by its address. */
-  matches({ serial, address, port }: NameRow): Listed[] {
+  matches({ serial, address, port }: NameRow): NamedHookup[] {
     const named = this.bySerial.get(serial.toLowerCase()) ?? this.byId.get(idIn(serial) ?? "");
     const found = serial ? named : this.byAddress.get(address.replace(/[.,]0+$/, ""));
-    const isOnPort = ({ portId }: Listed) => port === "" || portId.toLowerCase() === port.toLowerCase();
+    const isOnPort = ({ portId }: NamedHookup) => port === "" || portId.toLowerCase() === port.toLowerCase();
     return found && (found.length > 1 || !serial) ? found.filter(isOnPort) : (found ?? []);
   }
 }
 
 function problemOf(
   { serial, address, alias, location, hasExtraCells }: NameRow,
-  matches: readonly Listed[],
+  matches: readonly NamedHookup[],
 ): string | undefined {
   const what = serial ? `the number ${serial}` : `the address ${address}`;
   if (!serial && !address) return "it names no meter";
@@ -72,7 +69,7 @@ function problemOf(
 
 /** Says what each row would do, and changes nothing. */
 export function planNames(rows: readonly NameRow[], deps: NameDeps): NameOutcome[] {
-  const index = new MeterIndex(deps);
+  const index = new MeterIndex(deps.scanList.withRegistered());
   const lineBySerial = new Map<string, number>();
   return rows.map((row): NameOutcome => {
     const matches = index.matches(row);

@@ -7,6 +7,8 @@ import { isSamePlace, type Serials } from "./serials";
 
 const MAX_LISTED = 2000;
 
+export type NamedHookup = Hookup & { serial: string };
+
 export interface Listing {
   serial: string;
   /** Where a registered meter was read until this find. */
@@ -28,6 +30,16 @@ export class ScanList {
 
   all(): (ScannedMeter & Partial<HeardEntry>)[] {
     return [...this.store.scanned.all(), ...this.heard.all()];
+  }
+
+  /** The listed meters that can still be registered. */
+  unregistered(): (ScannedMeter & Partial<HeardEntry>)[] {
+    return this.all().filter(({ serial }) => !this.registry.find(serial));
+  }
+
+  /** Every meter that an imported list may name: the registered ones, and then the listed ones. */
+  withRegistered(): NamedHookup[] {
+    return [...this.registry.all().map(({ registration }) => registration), ...this.unregistered()];
   }
 
   /** Registers a listed meter. A registered one that is heard on another port than its own moves there. */

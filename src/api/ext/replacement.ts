@@ -46,7 +46,7 @@ async function meterInPlace({ site, previews }: Gateway, point: MeteringPoint): 
 /** The listed meters that could take over, the likeliest first, and then the registered ones. */
 function candidates(gateway: Gateway, point: MeteringPoint, inPlace: string | undefined): Static<typeof Candidate>[] {
   const { site, scanList, registry, previews } = gateway;
-  const listed = scanList.all().filter(({ serial }) => !registry.find(serial));
+  const listed = scanList.unregistered();
   const all = [
     ...listed.map((entry) => ({
       serial: entry.serial,
