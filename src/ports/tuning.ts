@@ -6,15 +6,25 @@ import { type ActivePort, effectiveSettings, type Ports } from "./ports";
 /** For each key that was posted: its value, and what the config file said at that time. */
 type Posted = Record<string, { value: Settings[string]; over: Settings[string] }>;
 
+const settingsKey = (driver: Driver) => `bus-${busNameOf(driver)}`;
+
 function postedOf(store: Store, driver: Driver): Posted {
-  return store.settings.get<Posted>(`bus-${busNameOf(driver)}`) ?? {};
+  return store.settings.get<Posted>(settingsKey(driver)) ?? {};
 }
 
-/** What has been posted for a port of the config file, and is not outdated by that port's `settings`. */
+/** Leaves out the posted values that the config file has changed since. */
+function withoutOutdated(posted: Posted, configured: Settings): Posted {
+  return Object.fromEntries(Object.entries(posted).filter(([key, { over }]) => configured[key] === over));
+}
+
+function valuesOf(posted: Posted): Settings {
+  return Object.fromEntries(Object.entries(posted).map(([key, { value }]) => [key, value]));
+}
+
+/** The `settings` of a port of the config file, with what has been posted for it since they last changed. */
 export function tunedSettings(store: Store, driver: Driver, settings: Settings): Settings {
-  const configured: Settings = { ...driver.portDefaults, ...settings };
-  const current = Object.entries(postedOf(store, driver)).filter(([key, { over }]) => configured[key] === over);
-  return { ...settings, ...Object.fromEntries(current.map(([key, { value }]) => [key, value])) };
+  const current = withoutOutdated(postedOf(store, driver), { ...driver.portDefaults, ...settings });
+  return { ...settings, ...valuesOf(current) };
 }
 
 /**
@@ -64,29 +74,19 @@ export class Tuning {
     return { ...driver.portDefaults, ...this.sections[driver.id] };
   }
 
-  private posted(driver: Driver): Posted {
-    return postedOf(this.store, driver);
-  }
-
-  private savePosted(driver: Driver, posted: Posted): void {
-    this.store.settings.set(`bus-${busNameOf(driver)}`, posted);
-  }
-
   private postedValues(driver: Driver): Settings {
-    return Object.fromEntries(Object.entries(this.posted(driver)).map(([key, { value }]) => [key, value]));
+    return valuesOf(postedOf(this.store, driver));
   }
 
   private post(driver: Driver, changes: Settings): void {
     const configured = this.configured(driver);
     const entries = Object.entries(changes).map(([key, value]) => [key, { value, over: configured[key] }]);
-    this.savePosted(driver, { ...this.posted(driver), ...Object.fromEntries(entries) });
+    this.store.settings.set(settingsKey(driver), { ...postedOf(this.store, driver), ...Object.fromEntries(entries) });
   }
 
-  /** Forgets the posted values that the config file has changed since. */
   private dropOutdated(driver: Driver): void {
-    const configured = this.configured(driver);
-    const posted = Object.entries(this.posted(driver));
-    const current = posted.filter(([key, { over }]) => configured[key] === over);
-    if (current.length < posted.length) this.savePosted(driver, Object.fromEntries(current));
+    const posted = postedOf(this.store, driver);
+    const current = withoutOutdated(posted, this.configured(driver));
+    if (!Bun.deepEquals(current, posted)) this.store.settings.set(settingsKey(driver), current);
   }
 }
