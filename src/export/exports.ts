@@ -5,7 +5,7 @@ import type { Gateway } from "../gateway";
 import type { Message } from "../model/alerts";
 import { Refusal } from "./delivery/courier";
 import { Delivery } from "./delivery/delivery";
-import { payloadsOf } from "./delivery/letters";
+import { payloadsOf } from "./delivery/payloads";
 import { Schedules } from "./delivery/schedules";
 import { meterBlock } from "./modbus/register-map";
 import { allowList, serveModbus } from "./modbus/server";

@@ -1,5 +1,4 @@
-// What a message says: in words for mail, and as JSON for the webhook and MQTT.
-import { utcText } from "../../core/calendar";
+// What a message says in words, for mail.
 import type { Gateway } from "../../gateway";
 import { formatTime } from "../../history/remarks";
 import type { Alert, Message } from "../../model/alerts";
@@ -19,13 +18,10 @@ export interface Letter {
   attachments?: Attachment[];
 }
 
-/** Each has a `type`, and a `text` that a chat can show. */
-export type Payload = { type: string; text: string; serial?: string } & Record<string, unknown>;
-
-const TEST_TEXT = "This is a test. Alerts, reports and statements come this way.";
+export const TEST_TEXT = "This is a test. Alerts, reports and statements come this way.";
 const gatewayName = ({ nameplate }: Gateway) => nameplate.alias || nameplate.serial;
 
-function alertLine({ subject, headline, ending }: Alert): string {
+export function alertLine({ subject, headline, ending }: Alert): string {
   return ending ? `Cleared: ${subject}: ${ending} (${headline})` : `${subject}: ${headline}`;
 }
 
@@ -50,7 +46,7 @@ function alertsLetter(alerts: readonly Alert[]): Letter {
   };
 }
 
-function reportTitle({ from, to, location }: Message & { type: "report" }): string {
+export function reportTitle({ from, to, location }: Message & { type: "report" }): string {
   return `Consumption ${location === undefined ? "" : `in ${location} `}${from === to ? `on ${from}` : `from ${from} to ${to}`}`;
 }
 
@@ -106,54 +102,4 @@ export async function letterOf(gateway: Gateway, message: Message): Promise<Lett
   if (message.type === "statement") return statementLetter(gateway, message.statementId);
   const letter = ownLetter(message);
   return { ...letter, subject: `[${gatewayName(gateway)}] ${letter.subject}` };
-}
-
-function alertPayload(alert: Alert): Payload {
-  const { id, kind, serial, subject, headline, advice, ending, raisedAt, clearedAt } = alert;
-  const times = { raised: utcText(raisedAt), cleared: clearedAt && utcText(clearedAt) };
-  return {
-    type: "alert",
-    state: ending ? "cleared" : "raised",
-    id,
-    kind,
-    serial,
-    subject,
-    headline,
-    advice,
-    ending,
-    ...times,
-    text: alertLine(alert),
-  };
-}
-
-async function ownPayloads(gateway: Gateway, message: Message): Promise<Payload[]> {
-  switch (message.type) {
-    case "alerts":
-      return message.alerts.map(alertPayload);
-    case "report": {
-      const { from, to, location, rows } = message;
-      return [{ type: "report", from, to, location, rows, text: reportTitle(message) }];
-    }
-    case "statement": {
-      const { statement } = gateway.site.statements.issued(message.statementId);
-      const pdf_base64 = (await pdf(printedStatement(statement))).toBase64();
-      return [
-        {
-          type: "statement",
-          statement,
-          pdf_base64,
-          text: `Statement ${statement.number} for ${statement.tenant.name}`,
-        },
-      ];
-    }
-    case "notice":
-      return [{ type: "notice", text: `${message.title}\n${message.text}` }];
-    case "test":
-      return [{ type: "test", text: TEST_TEXT }];
-  }
-}
-
-/** Each alert of a message is a payload of its own. */
-export async function payloadsOf(gateway: Gateway, message: Message): Promise<Payload[]> {
-  return (await ownPayloads(gateway, message)).map((payload) => ({ ...payload, gateway: gateway.nameplate.serial }));
 }

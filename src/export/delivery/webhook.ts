@@ -3,7 +3,7 @@ import type { Gateway } from "../../gateway";
 import type { Message } from "../../model/alerts";
 import type { WebhookSettings } from "../settings";
 import { Refusal } from "./courier";
-import { type Payload, payloadsOf } from "./letters";
+import { type Payload, payloadsOf } from "./payloads";
 
 const TIMEOUT_MS = 15_000;
 /** The statuses that are about one message. Any other failure holds for all, which then keep their order. */
