@@ -13,9 +13,10 @@ import { isInUse, peekAtStore } from "../system/recovery";
 import { TimeZone } from "../system/time-zone";
 import { parseArguments } from "./arguments";
 import type { GatewayConfig } from "./config";
-import { chosenGateway, IS_PACKAGED, isInstalledGateway, WHICH_GATEWAY_HELP, WHICH_GATEWAY_OPTIONS } from "./installed";
+import { IS_PACKAGED } from "./installed";
 import { print } from "./output";
 import type { Command } from "./platform";
+import { chosenGateway, isInstalledGateway, WHICH_GATEWAY_HELP, WHICH_GATEWAY_OPTIONS } from "./which-gateway";
 
 const help = `Usage: g13 doctor [options]
 

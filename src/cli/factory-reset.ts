@@ -2,9 +2,9 @@ import { resolve } from "node:path";
 import { G13Error } from "../core/errors";
 import { eraseDataFolder, isInUse, requireUsedFolder } from "../system/recovery";
 import { parseArguments, UsageError } from "./arguments";
-import { chosenGateway, WHICH_GATEWAY_HELP, WHICH_GATEWAY_OPTIONS } from "./installed";
 import { print } from "./output";
 import type { Command } from "./platform";
+import { chosenGateway, WHICH_GATEWAY_HELP, WHICH_GATEWAY_OPTIONS } from "./which-gateway";
 
 const help = `Usage: g13 factory-reset [options]
 

@@ -3,9 +3,10 @@ import { G13Error, systemReason } from "../core/errors";
 import { validate } from "../core/schema";
 import { parseArguments } from "./arguments";
 import { ListenPort } from "./config";
-import { chosenGateway, INSTALLED } from "./installed";
+import { INSTALLED } from "./installed";
 import { print } from "./output";
 import type { Command } from "./platform";
+import { chosenGateway } from "./which-gateway";
 
 const help = `Usage: g13 health [options]
 

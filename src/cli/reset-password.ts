@@ -1,9 +1,9 @@
 import { FACTORY_LOGIN } from "../access/users";
 import { assignRandomPassword } from "../system/recovery";
 import { parseArguments, UsageError } from "./arguments";
-import { chosenGateway, WHICH_GATEWAY_HELP, WHICH_GATEWAY_OPTIONS } from "./installed";
 import { print } from "./output";
 import type { Command } from "./platform";
+import { chosenGateway, WHICH_GATEWAY_HELP, WHICH_GATEWAY_OPTIONS } from "./which-gateway";
 
 const help = `Usage: g13 reset-password [options] [USER]
 
