@@ -4,7 +4,7 @@ import { api, type Reply } from "../../api";
 import { href } from "../../router";
 import { Action } from "../../ui/action";
 import { Check, NumberField, Select, TextField } from "../../ui/fields";
-import { FileField } from "../../ui/file-field";
+import { FileField, NO_FILE } from "../../ui/file-field";
 import { changedFields, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
@@ -20,7 +20,7 @@ const SECURITIES = [
 ] as const;
 const USUAL_PORTS = { starttls: 587, tls: 465, none: 25 };
 const SECRET_INPUT = { type: "password", autocomplete: "new-password" } as const;
-const NO_FILE = undefined as File | undefined;
+
 const CA_LABEL = "CA certificate, if it is your own";
 
 interface WayProps {

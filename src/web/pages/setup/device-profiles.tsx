@@ -5,7 +5,7 @@ import { href, redirect } from "../../router";
 import { saveFile } from "../../transfers";
 import { Action } from "../../ui/action";
 import { Field } from "../../ui/fields";
-import { FileField } from "../../ui/file-field";
+import { FileForm } from "../../ui/file-field";
 import { Form } from "../../ui/form";
 import { Card, Facts, Table } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
@@ -42,7 +42,7 @@ function ProfileTable({ title, devices }: { title: string; devices: readonly Dev
 
 function ProfileList() {
   const list = useGet("GET /ext/devices");
-  const upload = async ({ file }: { file?: File }) => {
+  const upload = async (file: File) => {
     await api("PUT /ext/devices", { file });
     await refreshUsers();
     list.reload();
@@ -63,16 +63,13 @@ function ProfileList() {
           A profile is a TOML file that says how one model of meter is read. To write one, download a like model's and
           give it a new id.
         </p>
-        <Form
-          isCommand
-          resetsAfterSend
-          initial={{ file: undefined as File | undefined }}
+        <FileForm
+          label="Profile"
+          accept=".toml,.txt"
           submitLabel="Upload"
           successMessage="The profile is added."
           send={upload}
-        >
-          {(bind) => <FileField {...bind("file")} name="profile-file" label="Profile" accept=".toml,.txt" />}
-        </Form>
+        />
       </Card>
       <Loaded request={list}>{tables}</Loaded>
     </>

@@ -2,13 +2,13 @@
 import { useState } from "preact/hooks";
 import { api } from "../../api";
 import { href } from "../../router";
-import { FileField } from "../../ui/file-field";
+import { FileField, NO_FILE } from "../../ui/file-field";
 import { Form } from "../../ui/form";
 import { Card, Facts } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { useUpload } from "../../ui/upload";
 
-const NO_FILE = { file: undefined as File | undefined };
+const NO_IMAGE = { file: NO_FILE };
 
 export function GatewayFirmware() {
   const about = useGet("GET /about", {}, () => 5000);
@@ -20,7 +20,7 @@ export function GatewayFirmware() {
     text: "It serves no meters for up to three minutes. If the new version fails, the present one comes back by itself.",
     confirmLabel: "Update firmware",
   });
-  const send = async ({ file }: typeof NO_FILE) => {
+  const send = async ({ file }: typeof NO_IMAGE) => {
     await upload(file);
     await api("PUT /firmware");
     setOnTrial(true);
@@ -29,7 +29,7 @@ export function GatewayFirmware() {
     <Form
       isCommand
       resetsAfterSend
-      initial={NO_FILE}
+      initial={NO_IMAGE}
       confirm={confirm}
       send={send}
       submitLabel="Transfer and update"

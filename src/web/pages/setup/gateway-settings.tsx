@@ -4,7 +4,7 @@ import { InGatewayZone } from "../../gateway-zone";
 import { Action } from "../../ui/action";
 import { type ClockDraft, ClockFields, chosenTime } from "../../ui/clock-fields";
 import { TextField } from "../../ui/fields";
-import { FileField } from "../../ui/file-field";
+import { FileField, NO_FILE } from "../../ui/file-field";
 import { Form } from "../../ui/form";
 import { Card, Facts } from "../../ui/layout";
 import { Loaded, useGet, useReloadOn } from "../../ui/load";
@@ -70,7 +70,7 @@ function Names() {
 
 function Certificate() {
   const certificate = useGet("GET /ext/certificate");
-  const initial: Record<"chain" | "secret", File | undefined> = { chain: undefined, secret: undefined };
+  const initial = { chain: NO_FILE, secret: NO_FILE };
   const install = async ({ chain, secret }: typeof initial) => {
     const chainText = (await chain?.text()) ?? "";
     const keyText = await secret?.text();

@@ -1,8 +1,7 @@
 import { useState } from "preact/hooks";
 import { api, type Reply } from "../../api";
 import { refreshMeters } from "../../live";
-import { FileField } from "../../ui/file-field";
-import { Form } from "../../ui/form";
+import { FileForm } from "../../ui/file-field";
 import { Card, Table } from "../../ui/layout";
 import { capitalize } from "../../words";
 
@@ -12,7 +11,7 @@ const RESULTS = { set: "Its key is set.", added: "It is added, with its key.", s
 
 export function KeyImport({ onImported }: { onImported(): void }) {
   const [rows, setRows] = useState<Row[]>();
-  const send = async ({ file }: { file?: File }) => {
+  const send = async (file: File) => {
     setRows((await api("POST /ext/keys", { file })).rows);
     await refreshMeters();
     onImported();
@@ -28,16 +27,7 @@ export function KeyImport({ onImported }: { onImported(): void }) {
         Choose the supplier's CSV file, with a meter's number and its key in each row. Meters that it names and that
         have been heard are added.
       </p>
-      <Form
-        isCommand
-        resetsAfterSend
-        initial={{ file: undefined as File | undefined }}
-        submitLabel="Import"
-        successMessage=""
-        send={send}
-      >
-        {(bind) => <FileField {...bind("file")} name="key-list" label="List of keys" accept=".csv,.txt,.tsv" />}
-      </Form>
+      <FileForm label="List of keys" accept=".csv,.txt,.tsv" submitLabel="Import" send={send} />
       {cells && <Table label="Imported keys" headings={["Line", "Meter", "Result"]} rows={cells} />}
     </Card>
   );

@@ -3,7 +3,7 @@ import { type Meter, meters } from "../../live";
 import { sortMeters } from "../../meter-order";
 import { useStore } from "../../store";
 import { Check, Group } from "../../ui/fields";
-import { FileField } from "../../ui/file-field";
+import { FileField, NO_FILE } from "../../ui/file-field";
 import { Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
@@ -46,7 +46,7 @@ export function MeterFirmware() {
   const { upload, progress } = useUpload("POST /firmware");
   if (!all) return <Waiting />;
   const updatable = sortMeters(all.filter(({ takes_firmware, access }) => takes_firmware && access === "Configure"));
-  const initial = { file: undefined as File | undefined, chosen: [] as string[] };
+  const initial = { file: NO_FILE, chosen: [] as string[] };
   const hasValidCount = ({ chosen }: typeof initial) => chosen.length > 0 && chosen.length <= MAX_METERS;
   const confirm = (draft: typeof initial) =>
     hasValidCount(draft)

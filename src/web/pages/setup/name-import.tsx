@@ -2,8 +2,7 @@ import { useState } from "preact/hooks";
 import { api, type Reply } from "../../api";
 import { refreshMeters } from "../../live";
 import { Action } from "../../ui/action";
-import { FileField } from "../../ui/file-field";
-import { Form } from "../../ui/form";
+import { FileForm } from "../../ui/file-field";
 import { Card, Table } from "../../ui/layout";
 import { useFirst } from "../../ui/long-list";
 import { pluralize, sentence } from "../../words";
@@ -38,9 +37,9 @@ function Rows({ outcome: { rows, applied } }: { outcome: Outcome }) {
 
 export function NameImport({ onImported }: { onImported(): void }) {
   const [shown, setShown] = useState<{ file: Blob; outcome: Outcome }>();
-  const preview = async (draft: { file?: File }) => {
+  const preview = async (chosen: File) => {
     // What is applied is what was previewed, even if the file is saved again meanwhile.
-    const file = new Blob([(await draft.file?.arrayBuffer()) ?? ""]);
+    const file = new Blob([await chosen.arrayBuffer()]);
     setShown({ file, outcome: await api("POST /ext/names", { file }) });
   };
   const apply = async (file: Blob) => {
@@ -55,16 +54,7 @@ export function NameImport({ onImported }: { onImported(): void }) {
         Choose a CSV file with the columns Serial or Address, Name and Location. You see what it would do before
         anything changes. Meters that it names and that a scan has found are added.
       </p>
-      <Form
-        isCommand
-        resetsAfterSend
-        initial={{ file: undefined as File | undefined }}
-        submitLabel="Preview"
-        successMessage=""
-        send={preview}
-      >
-        {(bind) => <FileField {...bind("file")} name="name-list" label="List of names" accept=".csv,.txt,.tsv" />}
-      </Form>
+      <FileForm label="List of names" accept=".csv,.txt,.tsv" submitLabel="Preview" send={preview} />
       {shown?.outcome.guessed_encoding && !shown.outcome.applied && (
         <p class="notice warning">
           The file is not Unicode, and is read as Western European. If letters look wrong, save it as "CSV UTF-8".

@@ -1,7 +1,7 @@
 import { endOfSession } from "../../session";
 import { download } from "../../transfers";
 import { Check, TextField } from "../../ui/fields";
-import { FileField } from "../../ui/file-field";
+import { FileField, NO_FILE } from "../../ui/file-field";
 import { Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { useUpload } from "../../ui/upload";
@@ -11,7 +11,7 @@ const MAX_BACKUP_MIB = 1024;
 const RESTORED = "The backup is restored, and the gateway has restarted with it. Log in as a user from the backup.";
 const PASSWORD_INPUT = { type: "password", autocomplete: "new-password" } as const;
 const NEW_BACKUP = { passphrase: "", again: "", history: true };
-const NO_BACKUP = { file: undefined as File | undefined, passphrase: "", history: true };
+const NO_BACKUP = { file: NO_FILE, passphrase: "", history: true };
 
 function restoreQuestion({ history }: typeof NO_BACKUP) {
   const aboutHistory = history

@@ -4,7 +4,7 @@ import { user } from "../../session";
 import { download } from "../../transfers";
 import { Action } from "../../ui/action";
 import { Check, NumberField, Select, TextField } from "../../ui/fields";
-import { FileField } from "../../ui/file-field";
+import { FileField, NO_FILE } from "../../ui/file-field";
 import { type Bound, changedFields, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
@@ -32,7 +32,7 @@ function StateBadge({ enabled, problem, working }: { enabled: boolean; problem?:
 
 function MqttForm({ settings, reload }: { settings: Reply<"GET /ext/mqtt">; reload(): void }) {
   const { has_password, connected: _connected, queued, problem, ca, ...shown } = settings;
-  const initial = { ...shown, password: "", ca: undefined as File | undefined };
+  const initial = { ...shown, password: "", ca: NO_FILE };
   const change = (body: Partial<typeof shown & { password: string; ca: string }>) =>
     api("POST /ext/mqtt", { body }).then(reload);
   const send = async (draft: typeof initial, before: typeof initial) => {
