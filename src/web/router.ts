@@ -43,13 +43,23 @@ export function redirect(hash: string): void {
   currentRoute.set(parseHash(hash));
 }
 
-/** Keeps a page's filters in its address. */
-export function setQuery(changes: Record<string, string>): void {
+/** The open page's address with some of its query changed. An empty value is left out. */
+export function hrefWithQuery(changes: Record<string, string>): string {
   const { parts, query } = currentRoute.value;
   const merged = { ...Object.fromEntries(query), ...changes };
   const entries = Object.entries(merged).filter(([, value]) => value);
   const search = entries.length > 0 ? `?${new URLSearchParams(entries)}` : "";
-  redirect(href(...parts) + search);
+  return href(...parts) + search;
+}
+
+/** Keeps a page's filters in its address. */
+export function setQuery(changes: Record<string, string>): void {
+  redirect(hrefWithQuery(changes));
+}
+
+/** Binds a field to one value of the page's query. */
+export function queryField(query: URLSearchParams, name: string, usual = "") {
+  return { name, value: query.get(name) ?? usual, onChange: (value: string) => setQuery({ [name]: value }) };
 }
 
 /** True if the page has no unsent changes, or the user agrees to discard them. */

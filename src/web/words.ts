@@ -133,3 +133,8 @@ export function formatMinute(time: string): string {
 export function formatDays({ from, to }: { from: string; to: string }): string {
   return `${formats.date(from)} – ${formats.date(to)}`;
 }
+
+/** The items of a typed list, between which stand spaces, commas or semicolons. */
+export function itemsIn(typed: string): string[] {
+  return typed.split(/[\s,;]+/).filter(Boolean);
+}

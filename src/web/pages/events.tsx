@@ -1,7 +1,7 @@
 import { api, type Reply } from "../api";
 import { InGatewayZone } from "../gateway-zone";
 import { meters } from "../live";
-import { currentRoute, href, setQuery } from "../router";
+import { currentRoute, href, queryField } from "../router";
 import { useStore } from "../store";
 import { Action } from "../ui/action";
 import { Select, TextField } from "../ui/fields";
@@ -27,13 +27,9 @@ export function Events({ isAdmin }: { isAdmin: boolean }) {
   const events = useGet("GET /ext/events", {}, () => 5000);
   const aliases = new Map(useStore(meters)?.map(({ serial, alias }) => [serial, alias]));
   const { query } = useStore(currentRoute);
-  const filter = (name: string) => ({
-    name,
-    value: query.get(name) ?? "",
-    onChange: (value: string) => setQuery({ [name]: value }),
-  });
-  const kind = filter("kind");
-  const search = filter("search");
+
+  const kind = queryField(query, "kind");
+  const search = queryField(query, "search");
   const describe = ({ id, category, timestamp, subject = "" }: Reply<"GET /ext/events">["events"][number]) => ({
     time: formatTime(timestamp),
     text: [GATEWAY_EVENTS[id] ?? `Event ${id}`, aliases.get(subject) || subject].filter(Boolean).join(": "),

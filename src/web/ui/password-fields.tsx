@@ -3,11 +3,11 @@ import { type Bound, bindParts } from "./form";
 
 export const NO_PASSWORD = { key: "", again: "" };
 
-/** The fields for a new password and its repetition. With `optional`, both may stay empty. */
-export function NewPassword({ optional, ...bound }: Bound<typeof NO_PASSWORD> & { optional?: boolean }) {
+/** The fields for a new password and its repetition.  */
+export function NewPassword(bound: Bound<typeof NO_PASSWORD>) {
   const bind = bindParts(bound);
   const { key, again } = bound.value;
-  const hasValidLength = (key.length >= 8 && key.length <= 32) || (optional && key === "");
+  const hasValidLength = key.length >= 8 && key.length <= 32;
   const common = { type: "password", autocomplete: "new-password" } as const;
   return (
     <>

@@ -1,12 +1,13 @@
 // What all charts over time share: the canvas, its axes and its colours.
+
 import { useEffect, useRef } from "preact/hooks";
 import uPlot from "uplot";
+import { DAY_SECONDS } from "../../model/history";
 import { timeInZone } from "../../model/zones";
 import { formats, localNumber } from "../numbers";
 import { formatMinute } from "../words";
 
 const MINUTE_SECONDS = 60;
-const DAY_SECONDS = 86_400;
 const MIN_AXIS_PX = 60;
 /** The width of a digit on an axis, and of the axis without its digits. */
 const DIGIT_PX = 7;

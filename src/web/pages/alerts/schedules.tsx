@@ -9,6 +9,7 @@ import { Select, TextField } from "../../ui/fields";
 import { Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
+import { itemsIn } from "../../words";
 
 const WAY_NAMES: Record<Way, string> = { mail: "Mail", webhook: "Webhook", mqtt: "MQTT" };
 const KINDS: readonly (readonly [Pick<Schedule, "what" | "every">, string])[] = [
@@ -19,8 +20,6 @@ const KINDS: readonly (readonly [Pick<Schedule, "what" | "every">, string])[] = 
 ];
 const STATEMENTS_HINT =
   "They are issued, and mailed to tenants who have an address. One that is in doubt is left to you.";
-
-export const addressesIn = (text: string) => text.split(/[\s,;]+/).filter(Boolean);
 
 function ScheduleForm({ ways, onAdded }: { ways: readonly Way[]; onAdded(): void }) {
   const locations = groupByLocation(useStore(meters) ?? []).map(([name]) => [name, name || "No location"] as const);
@@ -33,7 +32,7 @@ function ScheduleForm({ ways, onAdded }: { ways: readonly Way[]; onAdded(): void
       every,
       way: draft.way,
       location: what === "report" ? draft.location : undefined,
-      to: draft.way === "mail" ? addressesIn(draft.to) : [],
+      to: draft.way === "mail" ? itemsIn(draft.to) : [],
     };
     return api("PUT /ext/schedules", { body }).then(onAdded);
   };

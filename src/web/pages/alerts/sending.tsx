@@ -9,8 +9,8 @@ import { changedFields, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
 import { Badge } from "../../ui/values";
-import { pluralize, sentence } from "../../words";
-import { addressesIn, Schedules } from "./schedules";
+import { itemsIn, pluralize, sentence } from "../../words";
+import { Schedules } from "./schedules";
 
 const REFRESH_MS = 5000;
 const SECURITIES = [
@@ -71,7 +71,7 @@ function MailForm({
 }) {
   const initial = { ...shown, to: to.join(", "), password: "", ca: NO_FILE };
   const send = async (draft: typeof initial, before: typeof initial) => {
-    const body = { ...changedFields(draft, before), to: addressesIn(draft.to), ca: await draft.ca?.text() };
+    const body = { ...changedFields(draft, before), to: itemsIn(draft.to), ca: await draft.ca?.text() };
     // A password is of no use without a username.
     if (draft.username.trim() === "") body.password = "";
     await api("POST /ext/mail", { body });

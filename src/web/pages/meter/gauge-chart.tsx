@@ -1,5 +1,6 @@
 import { useMemo } from "preact/hooks";
 import uPlot from "uplot";
+import { dayCount } from "../../../model/days";
 import { DAY_SECONDS, SLOT_SECONDS } from "../../../model/history";
 import type { Reply } from "../../api";
 import { gatewayTime, gatewayZone } from "../../gateway-zone";
@@ -63,7 +64,7 @@ function drawingOf({ quarters, unit }: Gauge, from: string, days: number): Drawi
   const data = gaugeColumns(quarters);
   const [times, , , means = []] = data;
   const first = quarters[0] as Quarter;
-  const daysBeforeFirst = (Date.parse(gatewayTime(first[0]).slice(0, 10)) - Date.parse(from)) / 1000 / DAY_SECONDS;
+  const daysBeforeFirst = dayCount({ from, to: gatewayTime(first[0]).slice(0, 10) }) - 1;
   const start = dayStartOf(first) - daysBeforeFirst * DAY_SECONDS;
   const end = Math.max(start + days * DAY_SECONDS, times.at(-1) ?? 0);
   const accent = themeColour("--accent");

@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import type { Reply } from "../../api";
 import { href } from "../../router";
+import { user } from "../../session";
 import { download } from "../../transfers";
 import { Action } from "../../ui/action";
 import { TextField } from "../../ui/fields";
@@ -98,7 +99,7 @@ function ObjectTable({ serial, list: { objects, whole } }: { serial: string; lis
 
 function AllObjects({ params }: Pick<MeterProps, "params">) {
   const list = useGet("GET /ext/meters/:serial/objects", { params });
-  const isAdmin = useGet("GET /ext/session").value?.admin;
+  const isAdmin = user.value?.admin;
   const save = () => download("GET /ext/meters/:serial/object-report", { params });
   return (
     <Card title="Objects" aside={isAdmin && <Action run={save}>Download with values</Action>}>

@@ -1,6 +1,6 @@
 import { addDays } from "../../../model/days";
 import { GatewayToday, InGatewayZone } from "../../gateway-zone";
-import { currentRoute, findPage, href, setQuery } from "../../router";
+import { currentRoute, findPage, hrefWithQuery, setQuery } from "../../router";
 import { useStore } from "../../store";
 import { Select, TextField } from "../../ui/fields";
 import { Card, Tabs } from "../../ui/layout";
@@ -34,13 +34,12 @@ function Trend({ gauge, to, days }: { gauge: Gauge; to: string; days: number }) 
 }
 
 function TrendCard({ serial, today }: { serial: string; today: string }) {
-  const { parts, query } = useStore(currentRoute);
+  const { query } = useStore(currentRoute);
   // Any day's reply lists all of the meter's gauges.
   const listed = useGet("GET /ext/history/gauges", { query: { meter: [serial], from: today, to: today } });
   const span = findPage(SPANS, query.get("span") ?? "") ?? SPANS[0];
   const to = query.get("to") ?? today;
-  const linkTo = (name: string) =>
-    `${href(...parts)}?${new URLSearchParams({ ...Object.fromEntries(query), span: name })}`;
+  const linkTo = (name: string) => hrefWithQuery({ span: name });
   const tabs = SPANS.map(({ name, label }) => ({ href: linkTo(name), label }));
   const content = ({ gauges }: { gauges: Gauge[] }) => {
     const gauge = gauges.find((each) => gaugeId(each) === query.get("gauge")) ?? gauges[0];

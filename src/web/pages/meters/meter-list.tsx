@@ -2,7 +2,7 @@ import { locationKey } from "../../../model/registration";
 import { portName } from "../../drivers";
 import { type Meter, meters } from "../../live";
 import { compareText, groupByLocation, sortMeters } from "../../meter-order";
-import { currentRoute, href, setQuery } from "../../router";
+import { currentRoute, href, queryField, setQuery } from "../../router";
 import { useStore } from "../../store";
 import { Select, TextField } from "../../ui/fields";
 import { useInView } from "../../ui/in-view";
@@ -114,14 +114,10 @@ function MeterTable({ listed, ...order }: { listed: readonly Meter[]; sort: stri
 export function MeterList() {
   const all = useStore(meters);
   const { query } = useStore(currentRoute);
-  const filter = (name: string, usual = "") => ({
-    name,
-    value: query.get(name) ?? usual,
-    onChange: (value: string) => setQuery({ [name]: value }),
-  });
-  const search = filter("search");
-  const location = filter("location");
-  const sort = filter("sort", "Location");
+
+  const search = queryField(query, "search");
+  const location = queryField(query, "location");
+  const sort = queryField(query, "sort", "Location");
   const isReversed = query.has("reversed");
   const sortText = SORTS[sort.value] ?? (() => "");
   const isThere = (meter: Meter) =>

@@ -1,8 +1,8 @@
 import { useMemo } from "preact/hooks";
-import { DAY_MS } from "../../../core/calendar";
 import type { Days } from "../../../model/days";
+import { dayCount } from "../../../model/days";
 import type { Query } from "../../api";
-import { currentRoute, href, setQuery } from "../../router";
+import { currentRoute, hrefWithQuery, setQuery } from "../../router";
 import { spanName } from "../../spans";
 import { useStore } from "../../store";
 import { Card, Tabs } from "../../ui/layout";
@@ -36,8 +36,8 @@ interface Props {
 }
 
 export function Consumption({ selection, earlier: earlierSpan, meters, today }: Props) {
-  const { parts, query } = useStore(currentRoute);
-  const days = (Date.parse(selection.to) - Date.parse(selection.from)) / DAY_MS;
+  const { query } = useStore(currentRoute);
+  const days = dayCount(selection) - 1;
   const offered = PERIODS.filter(({ offeredBelowDays }) => !(days >= offeredBelowDays));
   const { name: period } =
     offered.find(({ name }) => name === query.get("period")) ??
@@ -63,8 +63,7 @@ export function Consumption({ selection, earlier: earlierSpan, meters, today }: 
       series: seriesOf(named.starts, charted, period, earlier),
     };
   }, [sums.value, before.value]);
-  const linkTo = (name: string) =>
-    `${href(...parts)}?${new URLSearchParams({ ...Object.fromEntries(query), period: name })}`;
+  const linkTo = (name: string) => hrefWithQuery({ period: name });
   const tabs = offered.map(({ name, label }) => ({ href: linkTo(name), label }));
   const fileName = `consumption-${selection.from}-${selection.to}`;
   return (

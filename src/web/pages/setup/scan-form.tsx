@@ -3,6 +3,7 @@ import { type Driver, driverOf, portName } from "../../drivers";
 import { Check, NumberField, Select, TextField } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
 import { SettingFields, type SettingsDraft } from "../../ui/setting-fields";
+import { itemsIn } from "../../words";
 import type { ScanPart } from "./nothing-found";
 import type { Port } from "./ports/port";
 
@@ -37,11 +38,7 @@ function firstPlan({ scan: { modes, usual } }: Driver, isOn: boolean): Plan {
   return { isOn, mode: modes[0] as Mode, ...usual, devices: "", id: "", count: usual.end, settings: {} };
 }
 
-const addressesIn = (text: string) =>
-  text
-    .split(/[\s,;]+/)
-    .filter(Boolean)
-    .map(Number);
+const addressesIn = (text: string) => itemsIn(text).map(Number);
 
 function partOf(port: string, { mode, start, end, devices, id, count, settings }: Plan) {
   const scopes = {

@@ -9,7 +9,7 @@ import { type Bound, changedFields, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
 import { Badge } from "../../ui/values";
-import { capitalize, pluralize } from "../../words";
+import { capitalize, itemsIn, pluralize } from "../../words";
 
 function ExportUserSelect(bound: Bound<string>) {
   const { users = [] } = useGet("GET /users").value ?? {};
@@ -92,7 +92,7 @@ function ModbusForm({
 }) {
   const initial = { ...rest, allow: allow.join(", ") };
   const send = (draft: typeof initial) =>
-    api("POST /ext/modbus", { body: { ...draft, allow: draft.allow.split(/[\s,;]+/).filter(Boolean) } }).then(reload);
+    api("POST /ext/modbus", { body: { ...draft, allow: itemsIn(draft.allow) } }).then(reload);
   const map = (
     <Action run={() => download("GET /ext/modbus/map.csv", { query: { dialect: LOCAL_CSV_FORMAT } })}>
       Download register map
