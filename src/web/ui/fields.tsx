@@ -1,13 +1,11 @@
 import type { ComponentChildren } from "preact";
 import { useContext, useId, useState } from "preact/hooks";
-import { parseRatio } from "../../model/ratios";
-import { numberFieldText, parseTypedNumber, problemOfExact, problemOfFactor, type Range } from "../typed-numbers";
 import { phrase } from "../words";
 import { type Bound, FormLock, FormState } from "./form";
 
 const LOCKED_HINT = "Locked until unverified_writes is set";
 
-interface Labelled {
+export interface Labelled {
   label: string;
   hint?: string;
   wide?: boolean;
@@ -85,16 +83,6 @@ export function TextField(props: TextProps) {
   );
 }
 
-/** An exact amount, which stays text as it is typed. `fieldText` fills it, and `typedExact` reads it for the API. */
-export function ExactField(props: Labelled & Bound<string> & { required?: boolean; placeholder?: string }) {
-  return <TextField {...props} problem={problemOfExact(props.value)} />;
-}
-
-/** A number or a transformer's ratio, which `typedFactor` reads for the API. */
-export function FactorField(props: Bound<string> & { hint: string }) {
-  return <TextField {...props} label="Factor" wide required problem={problemOfFactor(props.value)} />;
-}
-
 export function TextArea(props: Labelled & Bound<string>) {
   return (
     <Field {...props}>
@@ -105,51 +93,6 @@ export function TextArea(props: Labelled & Bound<string>) {
           rows={3}
           value={props.value}
           onInput={(event) => props.onChange(event.currentTarget.value)}
-        />
-      )}
-    </Field>
-  );
-}
-
-interface NumberOptions {
-  optional?: boolean;
-  /** For the first number of a ratio: takes both, when they are typed as "400/5". */
-  onRatio?(primary: number, secondary: number): void;
-}
-
-/** A field for a number. Its value is NaN while the text is invalid, and undefined if it is `optional` and empty. */
-export function NumberField<Value extends number | undefined>(props: Labelled & Range & Bound<Value> & NumberOptions) {
-  const { value, onChange, optional, onRatio, min, decimal } = props;
-  // The text as it was typed, for as long as the value is the one that it gave.
-  const [typed, setTyped] = useState<{ text: string; value: unknown }>();
-  const valueText = value !== undefined && Number.isFinite(value) ? numberFieldText(value) : "";
-  const text = typed && Object.is(typed.value, value) ? typed.text : valueText;
-  const read = (entry: string) => {
-    const ratio = onRatio && parseRatio(entry);
-    if (entry.trim() !== "") return parseTypedNumber(ratio ? String(ratio.primary) : entry, props);
-    return optional ? undefined : "Fill this in.";
-  };
-  const onTyped = (entry: string) => {
-    const result = read(entry);
-    const number = typeof result === "string" ? Number.NaN : result;
-    setTyped({ text: entry, value: number });
-    const ratio = onRatio && parseRatio(entry);
-    if (ratio) onRatio(number as number, ratio.secondary);
-    else onChange(number as Value);
-  };
-  const result = read(text);
-  const numberPad = decimal ? "decimal" : "numeric";
-  // A phone's number pads have no minus sign and no slash.
-  const inputMode = min < 0 || onRatio ? "text" : numberPad;
-  return (
-    <Field {...props} problem={typeof result === "string" ? result : undefined}>
-      {(control) => (
-        <input
-          {...control}
-          inputMode={inputMode}
-          autocomplete="off"
-          value={text}
-          onInput={(event) => onTyped(event.currentTarget.value)}
         />
       )}
     </Field>
@@ -210,51 +153,5 @@ export function Group({ title, children }: { title: string; children: ComponentC
       <legend>{title}</legend>
       <div class="fields">{children}</div>
     </fieldset>
-  );
-}
-
-interface RowsProps<Row> extends Bound<Row[]> {
-  /** What one row is called, such as "Season". */
-  noun: string;
-  /** What a new row begins as. Without it, rows can be neither added nor removed. */
-  newRow?: NoInfer<Row>;
-  minRows?: number;
-  maxRows?: number;
-  children(row: Bound<Row>, index: number): ComponentChildren;
-}
-
-/** The fields of a list, one numbered row for each item. */
-export function Rows<Row>({ name, value, onChange, noun, newRow, minRows = 1, maxRows = 0, children }: RowsProps<Row>) {
-  const bound = (row: Row, index: number) => ({
-    name: `${name}[${index}]`,
-    value: row,
-    onChange: (edited: Row) => onChange(value.with(index, edited)),
-  });
-  return (
-    <div class="rows">
-      {value.map((row, index) => (
-        <fieldset key={index} class="row" aria-label={`${noun} ${index + 1}`}>
-          <span class="number" aria-hidden="true">
-            {index + 1}
-          </span>
-          <div class="fields">{children(bound(row, index), index)}</div>
-          {newRow !== undefined && value.length > minRows && (
-            <button
-              type="button"
-              class="quiet"
-              aria-label={`Remove ${noun.toLowerCase()} ${index + 1}`}
-              onClick={() => onChange(value.toSpliced(index, 1))}
-            >
-              ✕
-            </button>
-          )}
-        </fieldset>
-      ))}
-      {newRow !== undefined && value.length < maxRows && (
-        <button type="button" onClick={() => onChange([...value, newRow])}>
-          Add {noun.toLowerCase()}
-        </button>
-      )}
-    </div>
   );
 }

@@ -1,6 +1,7 @@
 import type { ComponentType } from "preact";
 import { findPage, href } from "../router";
-import { Missing, Page, Tabs } from "./layout";
+import { Missing, Page } from "./layout";
+import { Tabs } from "./tabs";
 
 export interface SectionPage {
   /** The page's part of the route. */

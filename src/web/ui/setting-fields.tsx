@@ -1,6 +1,7 @@
 import type { SettingField } from "../drivers";
-import { NumberField, Select, TextField } from "./fields";
+import { Select, TextField } from "./fields";
 import { type Bound, changedFields } from "./form";
+import { NumberField } from "./number-fields";
 
 /** The settings of a port or a meter. One that is undefined has its default. */
 export type SettingsDraft = Record<string, string | number | boolean | undefined>;

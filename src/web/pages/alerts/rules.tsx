@@ -6,10 +6,11 @@ import { localNumber } from "../../numbers";
 import { useStore } from "../../store";
 import { typedExact } from "../../typed-numbers";
 import { Action } from "../../ui/action";
-import { Check, ExactField, NumberField, Select } from "../../ui/fields";
+import { Check, Select } from "../../ui/fields";
 import { type Bind, bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
+import { ExactField, NumberField } from "../../ui/number-fields";
 import { POLL_STALE_SECONDS } from "../../ui/values";
 import { formatDuration } from "../../words";
 

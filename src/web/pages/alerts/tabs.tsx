@@ -1,6 +1,6 @@
 import { href } from "../../router";
 import { user } from "../../session";
-import { Tabs } from "../../ui/layout";
+import { Tabs } from "../../ui/tabs";
 
 export function AlertTabs({ current }: { current: string }) {
   const forAdmins = [

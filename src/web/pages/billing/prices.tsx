@@ -4,12 +4,15 @@ import { formats, localNumber } from "../../numbers";
 import { href, redirect } from "../../router";
 import { fieldText, typedExact } from "../../typed-numbers";
 import { Action } from "../../ui/action";
-import { ExactField, Select, TextArea, TextField } from "../../ui/fields";
+import { Select, TextField } from "../../ui/fields";
 import { bindParts, changedFields, Form } from "../../ui/form";
-import { Card, Table } from "../../ui/layout";
+import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
+import { ExactField } from "../../ui/number-fields";
+import { Table } from "../../ui/table";
 import { Amount } from "../../ui/values";
 import { capitalize } from "../../words";
+import { StatementSettings } from "./statement-settings";
 
 type Price = Reply<"GET /ext/prices">["prices"][number];
 
@@ -110,40 +113,6 @@ function PriceForm({ price, currency, onChanged }: { price?: Price; currency: st
           </>
         )}
       </Form>
-    </Card>
-  );
-}
-
-function StatementSettings({ onChanged }: { onChanged(): void }) {
-  const settings = useGet("GET /ext/statement-settings");
-  return (
-    <Card title="On every statement">
-      <Loaded request={settings}>
-        {(initial) => (
-          <Form
-            initial={initial}
-            send={(draft, before) =>
-              api("POST /ext/statement-settings", { body: changedFields(draft, before) })
-                .then(settings.reload)
-                .then(onChanged)
-            }
-          >
-            {(bind) => (
-              <>
-                <TextArea {...bind("issuer")} label="Your name and address" />
-                <TextArea {...bind("footer")} label="Closing words" hint="Such as how to pay, and your VAT number" />
-                <TextField {...bind("currency")} label="Currency" hint="Such as EUR, CHF or SEK" required />
-                <TextField
-                  {...bind("locale")}
-                  label="Formats of the PDF"
-                  hint={`A language tag. This browser's is ${navigator.language}.`}
-                  required
-                />
-              </>
-            )}
-          </Form>
-        )}
-      </Loaded>
     </Card>
   );
 }

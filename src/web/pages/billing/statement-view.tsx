@@ -2,7 +2,8 @@ import type { ComponentChildren } from "preact";
 import { namesIn } from "../../../model/sentence-values";
 import type { Statement, StatementReading } from "../../../model/statement";
 import { formats, localNumber } from "../../numbers";
-import { Card, Facts, Table } from "../../ui/layout";
+import { Card, Facts } from "../../ui/layout";
+import { Table } from "../../ui/table";
 import { Amount, Time } from "../../ui/values";
 import { formatDays, sentence, sentencesAbout } from "../../words";
 

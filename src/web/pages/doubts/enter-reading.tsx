@@ -3,9 +3,10 @@ import { familyOf, type MediumFamily } from "../../../model/media";
 import { displayUnit } from "../../../model/units";
 import { typedGatewayTime } from "../../gateway-zone";
 import { typedExact } from "../../typed-numbers";
-import { ExactField, Select, TextField } from "../../ui/fields";
+import { Select, TextField } from "../../ui/fields";
 import { Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
+import { ExactField } from "../../ui/number-fields";
 import type { KnownMeter } from "../reports/known-meters";
 import { decide, MAX_NOTE_LENGTH } from "./decide";
 

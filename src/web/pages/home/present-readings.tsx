@@ -3,7 +3,7 @@ import { meters } from "../../live";
 import { sortMeters } from "../../meter-order";
 import { href } from "../../router";
 import { useStore } from "../../store";
-import { Table } from "../../ui/layout";
+import { Table } from "../../ui/table";
 import { MainReading } from "../meters/main-values";
 import { usePresentValues } from "../meters/present-values";
 

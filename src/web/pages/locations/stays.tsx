@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import type { Reply } from "../../api";
 import { gatewayTime } from "../../gateway-zone";
-import { Table } from "../../ui/layout";
+import { Table } from "../../ui/table";
 import { Time } from "../../ui/values";
 
 export type Locations = Reply<"GET /ext/locations">["locations"];

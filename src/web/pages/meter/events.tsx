@@ -1,7 +1,8 @@
 import { METER_EVENTS } from "../../../model/catalogue/event-ids";
 import type { Reply } from "../../api";
-import { Card, Table } from "../../ui/layout";
+import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
+import { Table } from "../../ui/table";
 import { Age, Badge } from "../../ui/values";
 import { capitalize, formatDuration, formatTime, SEVERITIES } from "../../words";
 import type { MeterProps } from "./context";

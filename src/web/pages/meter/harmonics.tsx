@@ -1,6 +1,7 @@
 import { localNumber } from "../../numbers";
-import { Card, Table } from "../../ui/layout";
+import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
+import { Table } from "../../ui/table";
 import { Age, Amount } from "../../ui/values";
 import { capitalize } from "../../words";
 import type { MeterProps } from "./context";

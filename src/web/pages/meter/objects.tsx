@@ -5,9 +5,10 @@ import { user } from "../../session";
 import { download } from "../../transfers";
 import { Action } from "../../ui/action";
 import { TextField } from "../../ui/fields";
-import { Card, Table } from "../../ui/layout";
+import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { useFirst } from "../../ui/long-list";
+import { Table } from "../../ui/table";
 import { quantityName } from "../../words";
 import type { MeterProps } from "./context";
 

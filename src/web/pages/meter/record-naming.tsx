@@ -4,9 +4,10 @@ import { refreshDrivers } from "../../drivers";
 import { type Meter, refreshMeters } from "../../live";
 import { localNumber } from "../../numbers";
 import { fieldText, problemOfExact, typedExact } from "../../typed-numbers";
-import { type Choices, Rows, Select, TextField } from "../../ui/fields";
+import { type Choices, Select, TextField } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
+import { Rows } from "../../ui/rows";
 import { profileLink } from "../setup/device-profiles";
 
 export type DataRecord = Reply<"GET /ext/meters/:serial/records">["records"][number];

@@ -1,8 +1,9 @@
 import { PROFILE_KEYS } from "../../../model/profile-keys";
 import type { Reply } from "../../api";
 import { user } from "../../session";
-import { Card, Table } from "../../ui/layout";
+import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
+import { Table } from "../../ui/table";
 import { Age, Amount } from "../../ui/values";
 import { capitalize, formatTime, pluralize } from "../../words";
 import type { MeterProps } from "./context";

@@ -6,8 +6,8 @@ import { LOCAL_CSV_FORMAT } from "../../numbers";
 import { saveFile } from "../../transfers";
 import { Chart } from "../../ui/chart";
 import { Select } from "../../ui/fields";
-import { Table } from "../../ui/layout";
 import { Empty } from "../../ui/load";
+import { Table } from "../../ui/table";
 import { Age, Amount, Time } from "../../ui/values";
 import type { Column, Series } from "./series";
 

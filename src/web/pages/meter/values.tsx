@@ -1,7 +1,8 @@
 import { type Quantity, type QuantityId, quantitiesInResource } from "../../../model/catalogue/quantities";
 import { type Reading, useLive } from "../../live";
-import { Card, Facts, Table } from "../../ui/layout";
+import { Card, Facts } from "../../ui/layout";
 import { Waiting } from "../../ui/load";
+import { Table } from "../../ui/table";
 import { Age, RoughValue, Value } from "../../ui/values";
 import { capitalize, quantityName } from "../../words";
 import type { MeterProps } from "./context";

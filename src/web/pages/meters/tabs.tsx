@@ -1,6 +1,6 @@
 import { href } from "../../router";
 import { user } from "../../session";
-import { Tabs } from "../../ui/layout";
+import { Tabs } from "../../ui/tabs";
 
 /** The three ways to look at the meters. */
 export function MeterTabs({ current }: { current: "meters" | "locations" | "points" }) {

@@ -4,10 +4,11 @@ import { refreshMeters } from "../../live";
 import { localNumber } from "../../numbers";
 import { href, redirect } from "../../router";
 import { fieldText, typedExact, typedFactor } from "../../typed-numbers";
-import { ExactField, FactorField, Group, Select, TextField } from "../../ui/fields";
+import { Group, Select, TextField } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Modal } from "../../ui/modal";
+import { ExactField, FactorField } from "../../ui/number-fields";
 import { formatTime } from "../../words";
 
 type Choices = Reply<"POST /ext/points/:id/candidates">;

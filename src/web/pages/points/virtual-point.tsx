@@ -2,9 +2,11 @@ import { api } from "../../api";
 import { href, redirect } from "../../router";
 import { fieldText, typedExact } from "../../typed-numbers";
 import { Action } from "../../ui/action";
-import { ExactField, Rows, Select, TextField } from "../../ui/fields";
+import { Select, TextField } from "../../ui/fields";
 import { bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
+import { ExactField } from "../../ui/number-fields";
+import { Rows } from "../../ui/rows";
 import { byName, type Point, pointLabel } from "./tree";
 
 const MAX_TERMS = 100;

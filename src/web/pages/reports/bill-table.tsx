@@ -3,7 +3,7 @@ import { channelLabel } from "../../../model/channels";
 import type { Reply } from "../../api";
 import { href } from "../../router";
 import { user } from "../../session";
-import { Table } from "../../ui/layout";
+import { Table } from "../../ui/table";
 import { Amount, Time } from "../../ui/values";
 import { sentence } from "../../words";
 

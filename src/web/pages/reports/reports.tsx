@@ -1,7 +1,8 @@
 import { GatewayToday, InGatewayZone } from "../../gateway-zone";
 import { href } from "../../router";
-import { Missing, Page, Tabs } from "../../ui/layout";
+import { Missing, Page } from "../../ui/layout";
 import { Empty, Loaded, useGet, useReloadOn } from "../../ui/load";
+import { Tabs } from "../../ui/tabs";
 import { pluralize } from "../../words";
 import { decisionChanges } from "../doubts/decide";
 import { DoubtfulReadings } from "../doubts/doubtful-readings";

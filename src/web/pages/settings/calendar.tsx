@@ -1,6 +1,6 @@
 import { href } from "../../router";
-import { Tabs } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
+import { Tabs } from "../../ui/tabs";
 import type { MeterProps } from "../meter/context";
 import { DayProfiles, WeekProfiles } from "./day-week";
 import { Seasons } from "./seasons";

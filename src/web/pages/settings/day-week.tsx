@@ -1,10 +1,11 @@
 import { LIMITS } from "../../../model/catalogue/settings";
 import { api, type Reply } from "../../api";
 import { Action } from "../../ui/action";
-import { Rows, Select, TextField } from "../../ui/fields";
+import { Select, TextField } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
+import { Rows } from "../../ui/rows";
 import { numberedChoices, WEEKDAYS } from "../../words";
 import { ACTIONS, type DayProfile, Hours, Timeline } from "./timeline";
 

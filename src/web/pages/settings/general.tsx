@@ -1,16 +1,17 @@
 import type { ComponentType } from "preact";
 import { type QuantityId, quantitiesInResource } from "../../../model/catalogue/quantities";
-import { TariffSource } from "../../../model/catalogue/settings";
-import { api, type Body } from "../../api";
-import { Check, Group, NumberField, Select } from "../../ui/fields";
+import { api } from "../../api";
+import { Check } from "../../ui/fields";
 import { bindParts, changedFields, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
+import { NumberField } from "../../ui/number-fields";
 import { Amount } from "../../ui/values";
-import { numberedChoices, quantityName } from "../../words";
+import { quantityName } from "../../words";
 import type { Can, MeterProps } from "../meter/context";
 import { Lock } from "../meter/lock";
 import { Clock } from "./clock";
+import { Tariff } from "./tariff";
 
 /** `second` is the field that takes the second number, if a ratio is typed into this one. */
 const RATIOS: readonly {
@@ -30,8 +31,6 @@ const FACTORS = [
   { key: "currency", label: "Currency per kWh", id: "NRG_CONVERSION_FACTOR_CURR", max: 999_999 },
 ] as const;
 const RESETTABLE = quantitiesInResource("energy/resettable");
-const TARIFFS = numberedChoices(["Tariff 1", "Tariff 2", "Tariff 3", "Tariff 4"]);
-const INPUT_STATES = ["Both inputs off", "Input 3 on", "Input 4 on", "Both inputs on"];
 
 const idsOf = (rows: readonly { id: QuantityId }[]) => rows.map(({ id }) => id);
 
@@ -78,70 +77,6 @@ function Ratios({ params, can, isLocked }: MeterProps) {
           );
         }}
       </Loaded>
-    </Card>
-  );
-}
-
-function Tariff({ params, can, isLocked }: MeterProps) {
-  const state = useGet("GET /meters/:serial/tariff", { params });
-  const sources = [
-    ...(can.read("CLOCK") ? [[TariffSource.clock, "Clock and calendar"] as const] : []),
-    [TariffSource.communication, "Communication"] as const,
-    [TariffSource.inputs, "Inputs"] as const,
-  ];
-  const form = ({ source, tariff, inputconfig }: NonNullable<typeof state.value>) => {
-    const initial = { source, tariff, inputconfig: inputconfig ?? [1, 2, 3, 4] };
-    const takesTariff = (chosen?: number) => chosen === undefined || chosen === TariffSource.communication;
-    const takesInputs = (chosen?: number) => chosen === TariffSource.inputs && can.write("tariff-inputs");
-    const send = async (draft: typeof initial, before: typeof initial) => {
-      const body = {
-        source: changedFields(draft, before).source,
-        tariff: takesTariff(draft.source) ? draft.tariff : undefined,
-        inputconfig: takesInputs(draft.source) ? draft.inputconfig : undefined,
-      };
-      await api("POST /meters/:serial/tariff", { params, body: body as Body<"POST /meters/:serial/tariff"> });
-      state.reload();
-    };
-    return (
-      <Form initial={initial} send={send}>
-        {(bind, draft) => (
-          <>
-            <Select
-              {...bind("source")}
-              label="Tariff source"
-              isLocked={isLocked.write("TARIFF_SOURCE")}
-              hint={`Tariff ${tariff} is active`}
-              choices={source === undefined ? [[undefined, "Leave as it is"], ...sources] : sources}
-            />
-            {takesTariff(draft.source) && (
-              <Select
-                {...bind("tariff")}
-                label="Active tariff"
-                isLocked={isLocked.write("TARIFF_ACTIVE")}
-                choices={TARIFFS}
-              />
-            )}
-            {takesInputs(draft.source) && (
-              <Group title="Tariff for each state of the inputs">
-                {draft.inputconfig.map((_, index) => (
-                  <Select
-                    key={index}
-                    {...bindParts(bind("inputconfig"))(index)}
-                    label={INPUT_STATES[index] ?? ""}
-                    isLocked={isLocked.write("tariff-inputs")}
-                    choices={TARIFFS}
-                  />
-                ))}
-              </Group>
-            )}
-          </>
-        )}
-      </Form>
-    );
-  };
-  return (
-    <Card title="Tariff">
-      <Loaded request={state}>{form}</Loaded>
     </Card>
   );
 }

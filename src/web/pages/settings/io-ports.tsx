@@ -1,10 +1,12 @@
 import { IO_PORTS } from "../../../model/catalogue/quantities";
 import { ENERGY_TYPES, NO_IO_PORT } from "../../../model/catalogue/settings";
 import { api, type Body } from "../../api";
-import { type Choices, NumberField, Rows, Select } from "../../ui/fields";
+import { type Choices, Select } from "../../ui/fields";
 import { bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
+import { NumberField } from "../../ui/number-fields";
+import { Rows } from "../../ui/rows";
 import { capitalize } from "../../words";
 import type { MeterProps } from "../meter/context";
 

@@ -1,9 +1,10 @@
 import { LIMITS } from "../../../model/catalogue/settings";
 import { api } from "../../api";
-import { Rows, Select, TextField } from "../../ui/fields";
+import { Select, TextField } from "../../ui/fields";
 import { bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
+import { Rows } from "../../ui/rows";
 import { DAY_CHOICES, MONTH_CHOICES } from "./date-choices";
 import type { CalendarProps } from "./day-week";
 

@@ -1,7 +1,7 @@
 import type { Feature } from "../../../model/catalogue/parameters";
 import { findPage, href } from "../../router";
-import { Tabs } from "../../ui/layout";
 import { Empty } from "../../ui/load";
+import { Tabs } from "../../ui/tabs";
 import type { MeterProps, MeterSubpage } from "../meter/context";
 import { Lock } from "../meter/lock";
 import { Alarms } from "./alarms";

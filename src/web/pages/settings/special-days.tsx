@@ -1,9 +1,10 @@
 import { ANY, ANY_YEAR, LIMITS } from "../../../model/catalogue/settings";
 import { api, type Reply } from "../../api";
-import { type Choices, NumberField, Select } from "../../ui/fields";
+import { type Choices, Select } from "../../ui/fields";
 import { bindParts, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
+import { NumberField } from "../../ui/number-fields";
 import { DAY_CHOICES, MONTH_CHOICES, orAny, WEEKDAY_CHOICES } from "./date-choices";
 import { type CalendarProps, dayChoices, firstFree } from "./day-week";
 

@@ -3,13 +3,14 @@ import { api, type Reply } from "../../api";
 import { type Driver, driverOf, portName } from "../../drivers";
 import { refreshMeters } from "../../live";
 import { Action } from "../../ui/action";
-import { NumberField, Select, TextField } from "../../ui/fields";
+import { Select, TextField } from "../../ui/fields";
 import { type Bind, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
+import { NumberField } from "../../ui/number-fields";
 import { SettingFields, type SettingsDraft } from "../../ui/setting-fields";
 import { SampleFacts, Warnings } from "../meter/sample-view";
+import { NameFields } from "./name-fields";
 import type { Port } from "./ports/port";
-import { NameFields } from "./registration";
 
 /** A meter as a person names it. */
 export interface Wanted {

@@ -7,9 +7,10 @@ import { LOCAL_CSV_FORMAT, localNumber } from "../../numbers";
 import { href } from "../../router";
 import { download } from "../../transfers";
 import { Action } from "../../ui/action";
-import { Card, Table } from "../../ui/layout";
+import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { useFirst } from "../../ui/long-list";
+import { Table } from "../../ui/table";
 import { Amount, Badge, Time } from "../../ui/values";
 import { pluralize, sentence } from "../../words";
 

@@ -7,8 +7,9 @@ import { Action } from "../../ui/action";
 import { Field } from "../../ui/fields";
 import { FileForm } from "../../ui/file-field";
 import { Form } from "../../ui/form";
-import { Card, Facts, Table } from "../../ui/layout";
+import { Card, Facts } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
+import { Table } from "../../ui/table";
 import { pluralize } from "../../words";
 
 type Device = Reply<"GET /ext/devices">["devices"][number];

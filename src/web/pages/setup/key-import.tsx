@@ -2,7 +2,8 @@ import { useState } from "preact/hooks";
 import { api, type Reply } from "../../api";
 import { refreshMeters } from "../../live";
 import { FileForm } from "../../ui/file-field";
-import { Card, Table } from "../../ui/layout";
+import { Card } from "../../ui/layout";
+import { Table } from "../../ui/table";
 import { capitalize } from "../../words";
 
 type Row = Reply<"POST /ext/keys">["rows"][number];

@@ -1,8 +1,9 @@
 import { api } from "../../api";
 import type { Driver } from "../../drivers";
-import { NumberField, Select } from "../../ui/fields";
+import { Select } from "../../ui/fields";
 import { changedFields, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
+import { NumberField } from "../../ui/number-fields";
 
 interface Props {
   serial: string;

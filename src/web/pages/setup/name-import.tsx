@@ -3,8 +3,9 @@ import { api, type Reply } from "../../api";
 import { refreshMeters } from "../../live";
 import { Action } from "../../ui/action";
 import { FileForm } from "../../ui/file-field";
-import { Card, Table } from "../../ui/layout";
+import { Card } from "../../ui/layout";
 import { useFirst } from "../../ui/long-list";
+import { Table } from "../../ui/table";
 import { pluralize, sentence } from "../../words";
 
 type Outcome = Reply<"POST /ext/names">;

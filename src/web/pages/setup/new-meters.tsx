@@ -11,7 +11,7 @@ import { useFirst } from "../../ui/long-list";
 import { WhenSeen } from "../../ui/when-seen";
 import { capitalize, pluralize } from "../../words";
 import { FoundReading } from "./found-reading";
-import { NameFields, type Names } from "./registration";
+import { NameFields, type Names } from "./name-fields";
 
 type Found = Reply<"GET /ext/scanned">["meters"][number];
 

@@ -1,132 +1,14 @@
-import type { ComponentChildren } from "preact";
-import { api, type Body, type Reply } from "../../api";
-import { driverOf, portName } from "../../drivers";
-import { meters as liveMeters, refreshMeters } from "../../live";
+import { portName } from "../../drivers";
 import { sortMeters } from "../../meter-order";
-import { href, redirect } from "../../router";
-import { useStore } from "../../store";
-import { Action } from "../../ui/action";
-import { TextField } from "../../ui/fields";
-import { type Bound, bindParts, Form } from "../../ui/form";
-import { Card, Table } from "../../ui/layout";
+import { href } from "../../router";
+import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
-import { SettingFields, type SettingsDraft, settingChanges } from "../../ui/setting-fields";
+import { Table } from "../../ui/table";
 import { MoveMeter } from "../locations/move";
 import { type Stay, staysOf } from "../locations/stays";
-import { MeterAddress } from "./meter-address";
+import { MeterEditor } from "./meter-editor";
+import { LocationSuggestions, type Registered } from "./name-fields";
 import { NameImport } from "./name-import";
-
-export type Registered = Reply<"GET /ext/registry">["meters"][number];
-export type Names = Pick<Registered, "alias" | "location">;
-
-export function LocationSuggestions({ meters }: { meters: readonly { location: string }[] }) {
-  return (
-    <datalist id="locations">
-      {[...new Set(meters.map(({ location }) => location))].map((name) => (
-        <option key={name} value={name} />
-      ))}
-    </datalist>
-  );
-}
-
-export function NameFields(bound: Bound<Names>) {
-  const bind = bindParts({ ...bound, name: "" });
-  return (
-    <>
-      <TextField {...bind("alias")} label="Name" maxLength={21} />
-      <TextField {...bind("location")} label="Location" maxLength={51} suggestions="locations" />
-    </>
-  );
-}
-
-interface EditorProps {
-  meter: Registered;
-  /** The card in which the meter is moved. */
-  moveCard: ComponentChildren;
-  reload(): void;
-}
-
-function Editor({ meter: { serial, alias, driver, address }, moveCard, reload }: EditorProps) {
-  const params = { serial };
-  const settings = useGet("GET /ext/meters/:serial/settings", { params });
-  const update = (body: Body<"POST /meters/:serial">) =>
-    api("POST /meters/:serial", { params, body }).then(refreshMeters).then(reload);
-  const facts = driverOf(driver);
-  const fields = facts?.meter_settings ?? [];
-  const { takes_address: takesAddress, point: pointId } =
-    useStore(liveMeters)?.find((each) => each.serial === serial) ?? {};
-  const onRelocated = () => refreshMeters().then(reload).then(settings.reload);
-  const withoutSecrets = Object.fromEntries(fields.filter(({ secret }) => secret).map(({ key }) => [key, null]));
-  const sendOptions = ({ options }: { options: SettingsDraft }, before: { options: SettingsDraft }) =>
-    update(settingChanges(options, before.options)).then(settings.reload);
-  const remove = async () => {
-    await api("DELETE /meters/:serial", { params, body: {} });
-    await refreshMeters();
-    reload();
-    redirect(href("setup", "meters"));
-  };
-  const removal = {
-    title: `Remove ${alias || serial}?`,
-    text: "It is no longer read, and its settings are forgotten. Its history stays. If another meter takes its place, use Replace meter instead.",
-    confirmLabel: "Remove meter",
-  };
-  const removeButton = (
-    <Action kind="danger" confirm={removal} successMessage={`${alias || serial} is removed.`} run={remove}>
-      Remove
-    </Action>
-  );
-  const forgetPassword = (
-    <Action successMessage="The password is forgotten." run={() => update(withoutSecrets).then(settings.reload)}>
-      Forget password
-    </Action>
-  );
-  return (
-    <>
-      <Card title={serial} aside={<a href={href("setup", "meters")}>All meters</a>}>
-        <Form
-          initial={{ alias }}
-          send={(names) => update(names)}
-          extraButtons={
-            <>
-              {pointId !== undefined && (
-                <a class="button" href={href("points", pointId)}>
-                  Replace meter
-                </a>
-              )}
-              {removeButton}
-            </>
-          }
-        >
-          {(bind) => <TextField {...bind("alias")} label="Name" maxLength={21} />}
-        </Form>
-      </Card>
-      {moveCard}
-      <Card title="Communication">
-        <Loaded request={settings}>
-          {({ has_password, ...options }) => (
-            <Form
-              resetsAfterSend
-              initial={{ options: options as SettingsDraft }}
-              send={sendOptions}
-              extraButtons={has_password && forgetPassword}
-            >
-              {(bind) => <SettingFields {...bind("options")} name="" fields={fields} />}
-            </Form>
-          )}
-        </Loaded>
-      </Card>
-      {takesAddress && facts && settings.value && (
-        <MeterAddress
-          serial={serial}
-          driver={facts}
-          address={Number(address)}
-          baudrate={Number(settings.value.baudrate)}
-          onChanged={onRelocated}
-        />
-      )}
-    </>
-  );
-}
 
 function meterLink({ serial, alias }: { serial: string; alias: string }) {
   return <a href={href("setup", "meters", serial)}>{alias || serial}</a>;
@@ -169,7 +51,7 @@ export function Registration({ chosen }: { chosen?: string }) {
   );
   const content = ({ meters }: { meters: Registered[] }) => {
     const meter = meters.find(({ serial }) => serial === chosen);
-    if (meter) return <Editor key={meter.serial} meter={meter} moveCard={moveCard} reload={reload} />;
+    if (meter) return <MeterEditor key={meter.serial} meter={meter} moveCard={moveCard} reload={reload} />;
     if (stay?.removed) return moveCard;
     const rows = sortMeters(meters).map(({ serial, alias, location, bus, address }) => [
       meterLink({ serial, alias }),

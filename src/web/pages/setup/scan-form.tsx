@@ -1,7 +1,8 @@
 import { api } from "../../api";
 import { type Driver, driverOf, portName } from "../../drivers";
-import { Check, NumberField, Select, TextField } from "../../ui/fields";
+import { Check, Select, TextField } from "../../ui/fields";
 import { type Bound, bindParts, Form } from "../../ui/form";
+import { NumberField } from "../../ui/number-fields";
 import { SettingFields, type SettingsDraft } from "../../ui/setting-fields";
 import { itemsIn } from "../../words";
 import type { ScanPart } from "./nothing-found";

@@ -8,12 +8,12 @@ import { Empty, Loaded, useGet } from "../../ui/load";
 import { capitalize, pluralize } from "../../words";
 import { AddByAddress, takesAddresses, type Wanted } from "./add-by-address";
 import { KeyImport } from "./key-import";
+import { LocationSuggestions } from "./name-fields";
 import { NameImport } from "./name-import";
 import { NewMeters } from "./new-meters";
 import { NothingFound, type ScanPart } from "./nothing-found";
 import { PermittedMeters } from "./permitted";
 import type { Port } from "./ports/port";
-import { LocationSuggestions } from "./registration";
 import { ScanForm } from "./scan-form";
 
 const POLL_MS = 400;

@@ -5,8 +5,10 @@ import { meters } from "../../live";
 import { localNumber } from "../../numbers";
 import { href } from "../../router";
 import { useStore } from "../../store";
-import { Card, Table, Tabs } from "../../ui/layout";
+import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
+import { Table } from "../../ui/table";
+import { Tabs } from "../../ui/tabs";
 import { Badge } from "../../ui/values";
 
 type Exchange = Reply<"GET /ext/analyser/frames">["exchange"];

@@ -1,8 +1,8 @@
 import type { Reply } from "../../api";
 import { InGatewayZone } from "../../gateway-zone";
-import { Table } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { Pager, usePages } from "../../ui/pager";
+import { Table } from "../../ui/table";
 import { Time } from "../../ui/values";
 import { capitalize } from "../../words";
 

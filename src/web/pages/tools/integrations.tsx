@@ -3,11 +3,12 @@ import { LOCAL_CSV_FORMAT } from "../../numbers";
 import { user } from "../../session";
 import { download } from "../../transfers";
 import { Action } from "../../ui/action";
-import { Check, NumberField, Select, TextField } from "../../ui/fields";
+import { Check, Select, TextField } from "../../ui/fields";
 import { FileField, NO_FILE } from "../../ui/file-field";
 import { type Bound, changedFields, Form } from "../../ui/form";
 import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
+import { NumberField } from "../../ui/number-fields";
 import { Badge } from "../../ui/values";
 import { capitalize, itemsIn, pluralize } from "../../words";
 

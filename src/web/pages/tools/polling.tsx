@@ -9,8 +9,9 @@ import { href } from "../../router";
 import { useStore } from "../../store";
 import { type Choices, Select } from "../../ui/fields";
 import { Form } from "../../ui/form";
-import { Card, Table } from "../../ui/layout";
+import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet, Waiting } from "../../ui/load";
+import { Table } from "../../ui/table";
 import { Time } from "../../ui/values";
 import { capitalize, formatDuration } from "../../words";
 
