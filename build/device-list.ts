@@ -12,30 +12,34 @@ const INTRODUCTION = `# Devices
 
 <!-- Made by "bun run docs" from the profiles in src/devices. Edit those, not this page. -->
 
-These models have a built-in [device profile](adding-a-device.md). None has been tried on a physical device. Each
-profile passes its own examples, whose frames we built from the documented facts; the tables say what else it was checked
-against. Compare a meter's first values with its display.`;
+To see whether the gateway knows your meter, look for its model under its bus, and read the notes. These models have a
+built-in device profile. A meter that is not listed may need none, as each section says; otherwise you can
+[write a profile](adding-a-device.md).
+
+**No profile has been tried on a physical device, so compare a meter's first values with its display.** Each profile passes
+its own examples, whose frames we built from the documented facts. The tables say what else it was checked against, and
+[how sure](#how-sure) its facts are.`;
 
 const SECTIONS = [
   {
     driver: "mbus",
     title: "M-Bus",
-    text: "A meter that keeps to the standard needs no profile. These are chosen by maker, medium and version, on the wire and on the air.",
+    text: "A meter that keeps to the standard needs no profile. The gateway chooses these by maker, medium and version, for wired and wireless meters.",
   },
   {
     driver: "modbus",
     title: "Modbus",
-    text: "A person chooses the profile. Each holds over RTU, through a converter, and over Modbus TCP.",
+    text: "You [choose the profile](meters.md#meters-with-a-profile) when you add the meter. Each works over RTU, through a converter, and over Modbus TCP.",
   },
   {
     driver: "zigbee",
     title: "Zigbee",
-    text: "A device that states its scales rightly needs no profile. These are chosen by manufacturer and model.",
+    text: "A device that reports correct scales needs no profile. The gateway chooses these by manufacturer and model.",
   },
   {
     driver: "dlms-push",
     title: "DLMS push",
-    text: "A main meter that sends codes and scalers needs no profile. These are chosen by what its telegrams show.",
+    text: "A main meter that sends OBIS codes and scalers needs no profile. The gateway chooses these by what the telegrams hold.",
   },
   { driver: "iec62056", title: "IEC 62056-21", text: "A meter that sends its units needs no profile." },
 ];
@@ -71,7 +75,7 @@ export function deviceList(): string {
     return `## ${title}\n\n${text}\n\n${head}\n${rows.join("\n")}`;
   });
   const levels = Object.entries(SURENESS).map(([level, meaning]) => `- \`${level}\`: ${meaning}.`);
-  const legend = `## How sure\n\nEach profile names its sources in its file.\n\n${levels.join("\n")}`;
+  const legend = `## How sure\n\nThe first word in the column "How sure" applies to the whole profile, and any others to the values that they name.\nEach profile names its sources in its file.\n\n${levels.join("\n")}`;
   return `${[INTRODUCTION, ...sections, legend].join("\n\n")}\n`;
 }
 
