@@ -172,7 +172,16 @@ export class Gateway {
     const checkIntervalMs = deps.settings.statusIntervalMs;
     this.poller = new Poller({ registry, feed, ports, checkIntervalMs, now, timers, log });
     const settings = deps.settings.history;
-    this.history = new History({ open: deps.openHistory, clock: this.clock, registry, feed, settings, timers, log });
+    this.history = new History({
+      open: deps.openHistory,
+      clock: this.clock,
+      poller: this.poller,
+      registry,
+      feed,
+      settings,
+      timers,
+      log,
+    });
     this.recorder = this.history.recorder;
     const { history, users } = this;
     this.site = new Site({ store, users, registry, feed, scanList, previews, history, log });

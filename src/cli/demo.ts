@@ -124,7 +124,7 @@ async function fillDemoHistory(gateway: Gateway): Promise<void> {
   const waiting = new Set(registry.all());
   while (waiting.size > 0) {
     for (const meter of waiting) {
-      const sample = feed.latest(meter);
+      const sample = feed.latestWhole(meter);
       const load = loadOf(meter.serial);
       if (sample && load) await writeDemoHistory(gateway, meter, sample, load);
       if (sample || !registry.find(meter.serial)) waiting.delete(meter);

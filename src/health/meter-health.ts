@@ -109,7 +109,8 @@ export class MeterHealth {
   private follow(sample: Sample): void {
     const { registry, timers, log } = this.deps;
     const meter = registry.withId(sample.meterId);
-    if (!meter) return;
+    // A short sample has nothing for the rules, and its port has no time for an inspection.
+    if (!meter || sample.isShort) return;
     this.judge(meter, sample);
     const isFaulty = this.symptoms.open(meter.serial).some(({ rule }) => INSPECTION_RULES.includes(rule));
     const sinceInspectionMs = timers.now() - (this.examination(meter).inspectedAt ?? Number.NEGATIVE_INFINITY);

@@ -3,6 +3,7 @@ import { hasCode, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
 import { Mutex } from "../core/mutex";
 import type { LiveMeter } from "../meters/live-meter";
+import type { Poller } from "../meters/poller";
 import type { Registry } from "../meters/registry";
 import type { Gap } from "../store/history/gaps";
 import { type BackfillDeps, backfill } from "./backfill";
@@ -11,6 +12,7 @@ const MAX_ATTEMPTS = 3;
 
 interface GapFillerDeps extends BackfillDeps {
   registry: Registry;
+  poller: Poller;
   log: Log;
 }
 
@@ -51,6 +53,8 @@ export class GapFiller {
 
   /** Fills a gap and closes it. A failure leaves it open for the next start, until the attempts are used up. */
   private async fill(meter: LiveMeter, gap: Gap, signal: AbortSignal): Promise<void> {
+    // Filling would take half of the wire, and so make new gaps. The batch of those readings starts it again.
+    if (this.deps.poller.hasUrgentReadings(meter)) return;
     try {
       signal.throwIfAborted();
       await inBackground(() => backfill(meter, gap, this.deps, signal));

@@ -1,4 +1,5 @@
 import { messageOf } from "../core/errors";
+import type { Poller } from "../meters/poller";
 import type { MeterRecord } from "../store/history/meters";
 import type { GatewayClock } from "../system/clock";
 import type { Circumstances } from "./consumption";
@@ -12,6 +13,7 @@ import { Timeline } from "./time/timeline";
 
 interface HistoryDeps extends Omit<RecorderDeps, "timeline"> {
   clock: GatewayClock;
+  poller: Poller;
 }
 
 /** The parts of the history, wired together. */
@@ -27,7 +29,7 @@ export class History {
   private hasWritten = false;
 
   constructor(private readonly deps: HistoryDeps) {
-    const { registry, log } = deps;
+    const { registry, poller, log } = deps;
     const timeline = new Timeline(deps.clock, deps.timers, log);
     const recorder = new Recorder({ ...deps, timeline });
     const review = new Review(recorder, timeline, this.stopping.signal, log);
@@ -37,7 +39,7 @@ export class History {
     this.places = new Places(recorder, registry, timeline);
     this.decisions = new Decisions(recorder, review, timeline);
     this.retention = new Retention(deps.settings, log);
-    this.gapFiller = new GapFiller({ registry, recorder, review, timeline, log }, this.stopping.signal);
+    this.gapFiller = new GapFiller({ registry, poller, recorder, review, timeline, log }, this.stopping.signal);
     recorder.written.listen((batch) => this.followUp(batch));
   }
 

@@ -1,5 +1,8 @@
 import { isEqual } from "../core/decimal";
+import { isBilledFrom } from "../model/billing-registers";
 import { SLOT_SECONDS, type StoredReading, slotOf } from "../model/history";
+import { ELECTRICITY } from "../model/media";
+import type { Gap } from "../store/history/gaps";
 import type { HistoryStore } from "../store/history/history-store";
 import type { Series } from "../store/history/series";
 import { rateLimitsOf } from "./judge/limits";
@@ -20,10 +23,22 @@ export interface PendingReadings {
 
 type PendingValue = KeptValue & { pending: PendingReadings };
 
-function noteGap(store: HistoryStore, previous: StoredReading, reading: StoredReading, pending: PendingReadings): void {
+/** True if the meter was read within the gap. On a port that is too slow, only its billed registers are. */
+function wasReadIn({ serial, after, before }: Gap, store: HistoryStore): boolean {
+  const nextReadings = store.series(serial).map(({ readings }) => readings.from((after + 1) * SLOT_SECONDS));
+  return nextReadings.some((reading) => reading && slotOf(reading.time) < before);
+}
+
+function noteGap(
+  store: HistoryStore,
+  previous: StoredReading,
+  reading: StoredReading,
+  { key, pending }: PendingValue,
+): void {
   const gap = { serial: pending.serial, after: slotOf(previous.time), before: slotOf(reading.time) };
   const hasMissedSlots = (gap.before - gap.after) * SLOT_SECONDS > (pending.gapSeconds ?? Number.POSITIVE_INFINITY);
-  if (hasMissedSlots && !isEqual(previous.value, reading.value)) store.gaps.note(gap);
+  if (!hasMissedSlots || isEqual(previous.value, reading.value)) return;
+  if (isBilledFrom(key, ELECTRICITY) || !wasReadIn(gap, store)) store.gaps.note(gap);
 }
 
 function writeSeries(store: HistoryStore, series: Series, values: readonly PendingValue[]): void {
@@ -31,11 +46,12 @@ function writeSeries(store: HistoryStore, series: Series, values: readonly Pendi
   const readings: StoredReading[] = [];
   let previous = series.lastReading();
   let standing = series.needsJudging ? undefined : series.standing;
-  for (const { value, pending } of values) {
+  for (const each of values) {
+    const { value, pending } = each;
     // After a minor step back of the clock, the readings keep their order.
     const time = Math.max(timeOf(pending.stamp), (previous?.time ?? Number.NEGATIVE_INFINITY) + 1);
     const reading: StoredReading = { time, value, source: "polled" };
-    if (previous) noteGap(store, previous, reading, pending);
+    if (previous) noteGap(store, previous, reading, each);
     const isGoodFirst = !previous && pending.isAnnounced && !series.needsJudging && !standing;
     standing = isGoodFirst ? firstStanding(reading) : standing && standingAfter(standing, reading, limits);
     readings.push(reading);

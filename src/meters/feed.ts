@@ -22,6 +22,14 @@ export interface FeedSource {
   readonly sampleLifetimeMs: number;
 }
 
+/** A short sample is taken each quarter hour, and stands for three of them. */
+const SHORT_SAMPLE_LIFETIME_MS = 45 * 60_000;
+
+interface Published {
+  sample: Sample;
+  publishedAt: number;
+}
+
 interface MeterState {
   status: Status;
   /** When it last answered or failed to, by the monotonic timers. */
@@ -29,7 +37,9 @@ interface MeterState {
   lastAnswerAt?: number;
   /** The last failure of a meter that is offline. */
   failure?: G13Error;
-  latest?: { sample: Sample; publishedAt: number };
+  latest?: Published;
+  /** A short sample that is newer than `latest`. */
+  latestShort?: Published;
   lastSampleEpochMs?: number;
 }
 
@@ -52,7 +62,9 @@ export class Feed {
 
   publish(sample: Sample): void {
     const state = this.stateOf(sample.meterId);
-    state.latest = { sample, publishedAt: this.timers.now() };
+    const published = { sample, publishedAt: this.timers.now() };
+    state.latestShort = sample.isShort ? published : undefined;
+    if (!sample.isShort) state.latest = published;
     state.lastSampleEpochMs = sample.epochMs;
     this.noteAnswer(sample.meterId);
     this.samples.emit(sample);
@@ -60,7 +72,9 @@ export class Feed {
 
   /** After a failed poll, the sample before it no longer stands for the present. */
   withdraw(meterId: number): void {
-    this.stateOf(meterId).latest = undefined;
+    const state = this.stateOf(meterId);
+    state.latest = undefined;
+    state.latestShort = undefined;
   }
 
   noteAnswer(meterId: number): void {
@@ -77,10 +91,18 @@ export class Feed {
     this.states.delete(meterId);
   }
 
-  /** Undefined for a meter that is offline, or whose last poll failed or is long past. */
-  latest({ id, sampleLifetimeMs }: FeedSource): Sample | undefined {
-    const latest = this.states.get(id)?.latest;
-    return latest && this.timers.now() - latest.publishedAt < sampleLifetimeMs ? latest.sample : undefined;
+  /**
+   * Undefined for a meter that is offline, or whose last poll failed or is long past. A short sample never displaces a
+   * whole one that still stands, and the two are never mixed, so that all values are as old as the sample says.
+   */
+  latest(meter: FeedSource): Sample | undefined {
+    const lifetimeMs = Math.max(meter.sampleLifetimeMs, SHORT_SAMPLE_LIFETIME_MS);
+    return this.latestWhole(meter) ?? this.ifYounger(this.states.get(meter.id)?.latestShort, lifetimeMs);
+  }
+
+  /** The latest sample that shows which channels the meter has. */
+  latestWhole({ id, sampleLifetimeMs }: FeedSource): Sample | undefined {
+    return this.ifYounger(this.states.get(id)?.latest, sampleLifetimeMs);
   }
 
   status(meterId: number): Status {
@@ -102,6 +124,10 @@ export class Feed {
     return this.states.get(meterId)?.lastSampleEpochMs;
   }
 
+  private ifYounger(published: Published | undefined, lifetimeMs: number): Sample | undefined {
+    return published && this.timers.now() - published.publishedAt < lifetimeMs ? published.sample : undefined;
+  }
+
   private stateOf(meterId: number): MeterState {
     return this.states.getOrInsert(meterId, { status: "unknown", lastContactAt: Number.NEGATIVE_INFINITY });
   }
@@ -112,7 +138,7 @@ export class Feed {
     state.status = status;
     state.lastContactAt = this.timers.now();
     state.failure = failure;
-    if (status === "offline") state.latest = undefined;
+    if (status === "offline") this.withdraw(meterId);
     else state.lastAnswerAt = state.lastContactAt;
     if (status !== was) this.statusChanges.emit({ meterId, status, was, reason: failure?.message });
   }

@@ -15,7 +15,8 @@ import type { PollIntervals } from "../model/poll-intervals";
 import { type Item, modelIn, type Reading, readingOf } from "../model/quantity-reading";
 import type { MeterAddress, Registration } from "../model/registration";
 import type { Readout, Sample } from "../model/sample";
-import { type Attachment, requirePart, talkingMeter } from "./attachment";
+import { type Attachment, requirePart } from "./attachment";
+import { DriverCalls } from "./driver-calls";
 import type { Feed, FeedSource, Status } from "./feed";
 import { type NamedChange, writeAll } from "./meter-writes";
 import { SharedReads } from "./shared-reads";
@@ -38,14 +39,15 @@ export interface LiveMeterDeps {
 export class LiveMeter implements FeedSource {
   /** Its type designation: undefined until it has been read, and null if it has none. */
   model: string | null | undefined;
-  private attachment: Attachment = { problem: "it is not attached to a port yet" };
+  private readonly calls: DriverCalls;
   private attachedAt = 0;
   private listening: Disposable | undefined;
-  private readonly quantities: SharedReads;
   private readonly channels: SharedValue<Sample>;
-  private readonly details = new Map<keyof Details, SharedValue<unknown>>();
+  // These are made when they are first needed, since most meters of a large site are only ever polled.
+  private quantities: SharedReads | undefined;
+  private details: Map<keyof Details, SharedValue<unknown>> | undefined;
   private registers: BoundedMap<string, SharedValue<RegisterValue | undefined>> | undefined;
-  private readonly writing = new Mutex();
+  private writing: Mutex | undefined;
 
   constructor(
     public registration: Registration,
@@ -53,7 +55,7 @@ export class LiveMeter implements FeedSource {
     private readonly ownMedium: Medium,
     private readonly deps: LiveMeterDeps,
   ) {
-    this.quantities = new SharedReads((items) => this.readQuantitiesNow(items), deps.timers);
+    this.calls = new DriverCalls(this, deps.feed);
     this.channels = new SharedValue(() => this.readChannelsNow("foreground"), deps.timers);
   }
 
@@ -66,7 +68,7 @@ export class LiveMeter implements FeedSource {
   }
 
   get profile(): DeviceProfile | undefined {
-    return this.attachment.profile;
+    return this.calls.attachment.profile;
   }
 
   get medium(): Medium {
@@ -75,6 +77,10 @@ export class LiveMeter implements FeedSource {
 
   get status(): Status {
     return this.deps.feed.status(this.id);
+  }
+
+  get onlySends(): boolean {
+    return this.driver !== undefined && this.driver.read === undefined;
   }
 
   /** 0 for a meter that is not polled. */
@@ -91,6 +97,15 @@ export class LiveMeter implements FeedSource {
     return ration && ration.intervalMs <= this.pollIntervalMs ? ration.nextReadoutAt() : Number.NEGATIVE_INFINITY;
   }
 
+  /** How long a poll may take on a slow wire, or 0 if the driver does not say or the meter is busy with something else. */
+  get maxPollMs(): number {
+    return this.calls.isIdle ? (this.driver?.maxReadMs ?? 0) : 0;
+  }
+
+  get hasShortRead(): boolean {
+    return this.driver?.readShort !== undefined;
+  }
+
   get sampleLifetimeMs(): number {
     const polledMs = Math.max(SAMPLE_LIFETIME_INTERVALS * this.pollIntervalMs, MIN_SAMPLE_LIFETIME_MS);
     return this.driver?.maxSilenceMs ?? polledMs;
@@ -104,7 +119,7 @@ export class LiveMeter implements FeedSource {
   /** Takes the place of the earlier attachment. What is under way there runs to its end. */
   attach(attachment: Attachment): void {
     this.listening?.[Symbol.dispose]();
-    this.attachment = attachment;
+    this.calls.attachment = attachment;
     this.attachedAt = this.deps.timers.now();
     this.dropCaches();
     this.listening = this.driver?.listen?.((readout) => this.deps.feed.publish(this.sampleOf(readout)));
@@ -126,22 +141,36 @@ export class LiveMeter implements FeedSource {
     }
   }
 
+  /** Reads only the registers that are billed from. Nobody who asks for the channels is answered with these. */
+  async pollShort(): Promise<void> {
+    const { feed } = this.deps;
+    try {
+      const readout = await this.calls.run((meter) => (meter as Required<Meter>).readShort());
+      feed.publish({ ...this.sampleOf(readout), isShort: true });
+    } catch (error) {
+      feed.withdraw(this.id);
+      throw error;
+    }
+  }
+
   async read(items: readonly Item[], maxAgeMs: number): Promise<Reading> {
     const hasOnlyChannels = this.driver && !this.driver.quantities;
     if (hasOnlyChannels) return readingOf(await this.readChannels(maxAgeMs), items);
+    this.quantities ??= new SharedReads((wanted) => this.readQuantitiesNow(wanted), this.deps.timers);
     return this.quantities.read(items, maxAgeMs);
   }
 
   /** Reads quantities as background work. Undefined for a meter that has only channels. */
   async inspect(items: readonly Item[]): Promise<Reading | undefined> {
-    return this.driver?.quantities && this.use(async ({ quantities }) => quantities?.read(items, "background"));
+    return this.driver?.quantities && this.calls.run(async ({ quantities }) => quantities?.read(items, "background"));
   }
 
   detail<Name extends keyof Details>(name: Name, maxAgeMs: number): Promise<Dated<Details[Name]>> {
     const fetch = () =>
       name === "support" && this.driver && !this.driver.settings
         ? this.supportByChannels()
-        : this.use((meter) => requirePart(meter, "settings").details[name]());
+        : this.calls.run((meter) => requirePart(meter, "settings").details[name]());
+    this.details ??= new Map();
     const shared = this.details.getOrInsertComputed(name, () => new SharedValue<unknown>(fetch, this.deps.timers));
     return shared.read(maxAgeMs) as Promise<Dated<Details[Name]>>;
   }
@@ -158,11 +187,11 @@ export class LiveMeter implements FeedSource {
   }
 
   useObjects<Result>(read: (objects: MeterObjects) => Promise<Result>): Promise<Result> {
-    return this.use((meter) => read(requirePart(meter, "objects")));
+    return this.calls.run((meter) => read(requirePart(meter, "objects")));
   }
 
   useLogs<Result>(read: (logs: MeterLogs) => Promise<Result>): Promise<Result> {
-    return this.use((meter) => read(requirePart(meter, "logs")));
+    return this.calls.run((meter) => read(requirePart(meter, "logs")));
   }
 
   /** How many load profile channels may be asked for. That is at least as many as the G13 knows. */
@@ -171,23 +200,23 @@ export class LiveMeter implements FeedSource {
     return Math.max(LIMITS.loadChannels, await this.useLogs(async (logs) => (await logs.loadChannelCount?.()) ?? 0));
   }
 
-  /** The rows are fetched later, and a failure then counts for the status too. */
   async series<Opened extends Series<unknown>>(open: (logs: MeterLogs) => Promise<Opened>) {
     const { rows, ...rest } = await this.useLogs(open);
-    return { ...rest, rows: this.watched(rows) as AsyncIterable<Opened extends Series<infer Row> ? Row : never> };
+    return { ...rest, rows: this.calls.watched(rows) as AsyncIterable<Opened extends Series<infer Row> ? Row : never> };
   }
 
   /** One request's changes at a time, so that what `plan` reads still holds when they are written. Returns caveats. */
   write(plan: () => Promise<readonly NamedChange[]>, allowsUnverified: boolean): Promise<string[]> {
+    this.writing ??= new Mutex();
     return this.writing.run(async () => {
       const changes = await plan();
       const writeChanges = (meter: Meter) => writeAll(requirePart(meter, "settings"), changes, allowsUnverified);
-      return this.use(writeChanges).finally(() => this.dropCaches());
+      return this.calls.run(writeChanges).finally(() => this.dropCaches());
     });
   }
 
   updateFirmware(...args: Parameters<FirmwareUpdate>): Promise<void> {
-    return this.use((meter) => requirePart(meter, "firmware")(...args)).finally(() => this.dropCaches());
+    return this.calls.run((meter) => requirePart(meter, "firmware")(...args)).finally(() => this.dropCaches());
   }
 
   get canRelocate(): boolean {
@@ -196,52 +225,46 @@ export class LiveMeter implements FeedSource {
 
   /** `settle` stores the new place, before any other write may begin. */
   relocate(change: Relocation, settle: (place: MeterAddress) => void): Promise<void> {
-    return this.writing.run(async () => settle(await this.use((meter) => requirePart(meter, "relocate")(change))));
+    this.writing ??= new Mutex();
+    return this.writing.run(async () =>
+      settle(await this.calls.run((meter) => requirePart(meter, "relocate")(change))),
+    );
   }
 
   /** Finds out whether the meter is there. */
   async check(): Promise<Status> {
     try {
       if (this.onlySends) this.lastHeard();
-      else await this.use<unknown>(async (meter) => (meter.ping ? meter.ping() : meter.read?.("background")));
+      else await this.calls.run<unknown>(async (meter) => (meter.ping ? meter.ping() : meter.read?.("background")));
     } catch (error) {
       if (!(error instanceof G13Error)) throw error;
     }
     return this.status;
   }
 
+  /** Forgets what was read, once it can no longer be trusted. */
+  dropCaches(): void {
+    this.channels.forget();
+    this.quantities?.forget();
+    this.details = undefined;
+    this.registers = undefined;
+  }
+
   private get driver(): Meter | undefined {
-    return "meter" in this.attachment ? this.attachment.meter : undefined;
-  }
-
-  get onlySends(): boolean {
-    return this.driver !== undefined && this.driver.read === undefined;
-  }
-
-  /** Runs something on the driver, and tells the feed how it went. */
-  private async use<Result>(action: (meter: Meter) => Promise<Result>): Promise<Result> {
-    const { attachment } = this;
-    try {
-      if ("problem" in attachment) throw new G13Error("port", attachment.problem);
-      const result = await talkingMeter.run(this.serial, action, attachment.meter);
-      this.deps.feed.noteAnswer(this.id);
-      return result;
-    } catch (error) {
-      // A failure at the meter's old place says nothing of the new one.
-      throw attachment === this.attachment ? this.failed(error) : withContext(this.serial, error);
-    }
+    const { attachment } = this.calls;
+    return "meter" in attachment ? attachment.meter : undefined;
   }
 
   /** The samples of a meter that is not polled stay out of the feed: its history would be a few stray readings. */
   private async readChannelsNow(priority: Priority): Promise<Sample> {
-    const readout = await this.use((meter) => (meter as Required<Meter>).read(priority));
+    const readout = await this.calls.run((meter) => (meter as Required<Meter>).read(priority));
     const sample = this.sampleOf(readout);
     if (this.pollIntervalMs > 0) this.deps.feed.publish(sample);
     return sample;
   }
 
   private async readQuantitiesNow(items: readonly Item[]): Promise<Reading> {
-    const reading = await this.use((meter) => (meter as Required<Meter>).quantities.read(items, "foreground"));
+    const reading = await this.calls.run((meter) => (meter as Required<Meter>).quantities.read(items, "foreground"));
     if (reading.covers.has("TYPE_DESIGNATION")) this.noteModel(modelIn(reading));
     return reading;
   }
@@ -256,7 +279,7 @@ export class LiveMeter implements FeedSource {
         this.serial,
         new G13Error("silent", "it has sent nothing yet; it cannot be asked, so wait until it sends"),
       );
-    throw this.failed(new G13Error("silent", `it has sent nothing for ${this.sampleLifetimeMs / 1000} s`));
+    throw this.calls.failed(new G13Error("silent", `it has sent nothing for ${this.sampleLifetimeMs / 1000} s`));
   }
 
   private sampleOf(readout: Readout): Sample {
@@ -277,32 +300,5 @@ export class LiveMeter implements FeedSource {
   private async supportByChannels(): Promise<Support> {
     const { values } = await this.read([], this.sampleLifetimeMs);
     return { read: new Set(values.keys()), reset: new Set(), write: new Set() };
-  }
-
-  private async *watched<Row>(rows: AsyncIterable<Row> | Iterable<Row>): AsyncGenerator<Row> {
-    const iterator = (async function* () {
-      yield* rows;
-    })();
-    const next = () => talkingMeter.run(this.serial, () => iterator.next());
-    try {
-      for (let step = await next(); !step.done; step = await next()) yield step.value;
-    } catch (error) {
-      throw this.failed(error);
-    } finally {
-      await iterator.return();
-    }
-  }
-
-  private failed(error: unknown): unknown {
-    this.deps.feed.noteFailure(this.id, error);
-    if (this.status === "offline") this.dropCaches();
-    return withContext(this.serial, error);
-  }
-
-  private dropCaches(): void {
-    this.quantities.forget();
-    this.channels.forget();
-    this.details.clear();
-    this.registers = undefined;
   }
 }

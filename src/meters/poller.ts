@@ -1,7 +1,8 @@
 import { Emitter } from "../core/emitter";
 import type { Ports } from "../ports/ports";
 import type { LiveMeter } from "./live-meter";
-import { type PollResult, PortScheduler, type SchedulerDeps } from "./port-scheduler";
+import type { PollResult } from "./meter-schedule";
+import { PortScheduler, type SchedulerDeps } from "./port-scheduler";
 import type { Registry } from "./registry";
 
 interface PollerDeps extends Omit<SchedulerDeps, "meters" | "polled"> {
@@ -19,6 +20,12 @@ export class Poller {
   constructor(private readonly deps: PollerDeps) {
     this.polls = new Emitter("a poll", deps.log);
     deps.registry.changes.listen((meter) => this.schedulerOf(meter)?.pollSoon(meter));
+    // A meter that has moved must also leave the plan of its old port.
+    const replan = () => {
+      for (const scheduler of this.schedulers.values()) scheduler.replan();
+    };
+    deps.registry.changes.listen(replan);
+    deps.registry.registrations.listen(replan);
   }
 
   start(): void {
@@ -40,6 +47,11 @@ export class Poller {
   health(portId: string): { load: number; isBehind: boolean } {
     const { load = 0, isBehind = false } = this.schedulers.get(portId) ?? {};
     return { load, isBehind };
+  }
+
+  /** True while quarter-hour readings need all the time of the meter's port, so that other work should wait. */
+  hasUrgentReadings(meter: LiveMeter): boolean {
+    return this.schedulerOf(meter)?.hasUrgentReadings ?? false;
   }
 
   private schedulerOf(meter: LiveMeter): PortScheduler | undefined {

@@ -11,6 +11,10 @@ import type { Readout } from "./sample";
 export interface Meter {
   /** Asks the meter for all its channels. */
   read?(priority: Priority): Promise<Readout>;
+  /** Asks only for the registers that are billed from, in much less time than `read`. It is background work. */
+  readShort?(): Promise<Readout>;
+  /** How long `read` may take on a slow wire, so that it is not taken for stuck. */
+  maxReadMs?: number;
   /** For a meter that sends by itself: reports each readout, until the result is disposed of. */
   listen?(emit: (readout: Readout) => void): Disposable;
   /** How long a meter that sends by itself may be silent before it counts as offline. */

@@ -47,6 +47,8 @@ export interface Sample extends Readout {
   meterId: number;
   /** When it was taken, by the gateway's clock. */
   epochMs: number;
+  /** True if only the registers that are billed from were asked for. It says nothing of the meter's other channels. */
+  isShort?: boolean;
 }
 
 /** The measurements as exports give them: one that is kept under another channel goes out on both. */

@@ -35,7 +35,13 @@ export function meterBus(name, transport, timers, log = SILENT_LOG) {
 /** `meters` maps a bus to specs or ready slaves. Polling begins with `site.gateway.start()`. */
 export async function virtualSite(
   meters,
-  { file = {}, startAt = Date.UTC(YEAR, 0, 11, 12), timers = new VirtualTimers(), isSynchronised = true } = {},
+  {
+    file = {},
+    startAt = Date.UTC(YEAR, 0, 11, 12),
+    timers = new VirtualTimers(),
+    isSynchronised = true,
+    scanOptions = {},
+  } = {},
 ) {
   const parts = new AsyncDisposableStack();
   const data = parts.use(scratchFolder()).path;
@@ -108,7 +114,10 @@ export async function virtualSite(
   };
 
   const { gateway } = site;
-  const plan = (list) => ({ scope: { mode: "addresses", addresses: list.map(({ address }) => address) }, options: {} });
+  const plan = (list) => ({
+    scope: { mode: "addresses", addresses: list.map(({ address }) => address) },
+    options: scanOptions,
+  });
   gateway.scanner.start(1, new Map(Object.entries(meters).map(([name, list]) => [name, plan(list)])));
   await timers.run(gateway.scanner.finished);
   for (const { serial } of gateway.scanList.all()) gateway.registry.register(serial, {});

@@ -144,7 +144,7 @@ export const alertRoutes = new Elysia({ tags: ["Health and alerts"] })
       const meter = registry.get(serial);
       const point = site.points.ofMeter(serial);
       if (!point) throw new G13Error("conflict", `${serial} has no metering point`);
-      const own = feed.latest(meter)?.measurements.map((each) => each.channel);
+      const own = feed.latestWhole(meter)?.measurements.map((each) => each.channel);
       const known = [...new Set((own ?? CHANNELS).map(({ key }) => key))];
       requireValid(known.includes(channel), `channel must be one of ${known.join(", ")}`);
       const textOf = (value: typeof above, field: string) =>

@@ -99,8 +99,9 @@ function followSamples({ gateway, user }: Call, serials: readonly string[], send
     if (sample) tellOf(serial, sample);
   }
   return feed.samples.listen((sample) => {
-    const serial = registry.withId(sample.meterId)?.serial ?? "";
-    if (serials.includes(serial) && users.access(user, serial)) tellOf(serial, sample);
+    const meter = registry.withId(sample.meterId);
+    if (!meter || !serials.includes(meter.serial) || !users.access(user, meter.serial)) return;
+    if (feed.latest(meter) === sample) tellOf(meter.serial, sample);
   });
 }
 

@@ -38,7 +38,7 @@ export const modbusServerRoutes = new Elysia({ tags: ["Integrations"] })
       const meters = gateway.metersOf(user.name).map((meter) => ({
         ...meter.registration,
         number: numbers.indexOf(meter.serial),
-        sample: gateway.feed.latest(meter),
+        sample: gateway.feed.latestWhole(meter),
       }));
       return csvResponse("modbus-registers", csv(mapRows(meters), query.dialect ?? "comma"));
     },

@@ -1,5 +1,6 @@
 import { LineBus } from "../../bus/line-bus";
 import { addressRange, type ScanObserver } from "../../bus/scan";
+import { wireMs } from "../../bus/transport";
 import { parseHex } from "../../core/bytes";
 import type { MbusProfile } from "../../devices/formats/mbus-schema";
 import type { DeviceProfile } from "../../model/device-profile";
@@ -8,7 +9,8 @@ import { ELECTRICITY } from "../../model/media";
 import type { Meter } from "../../model/meter";
 import { CHANNEL_QUANTITIES, type Item, readoutOf } from "../../model/quantity-reading";
 import type { ScanPlan } from "../../model/scan";
-import { Address } from "../../protocol/mbus/frame";
+import { isAbbElectricity } from "../../protocol/mbus/abb";
+import { Address, MAX_FRAME_LENGTH } from "../../protocol/mbus/frame";
 import { ANY_METER } from "../../protocol/mbus/identity";
 import { type MbusAddress, mediumOf } from "./address";
 import { MBUS_DESCRIBER } from "./describer";
@@ -23,6 +25,9 @@ import { Relocator } from "./relocation";
 import { type MbusScanPlan, scanMbus } from "./scan";
 import { type MbusOptions, type MbusPortSettings, masterSettingsOf } from "./schemas";
 import { MbusWriter } from "./writes";
+
+/** A poll of an ABB meter takes six telegrams, and may have to wait for as many of another's. */
+const LONG_READOUT_BYTES = 12 * MAX_FRAME_LENGTH;
 
 export class MbusBus extends LineBus<MbusMaster> implements Bus<MbusAddress, MbusPortSettings, MbusOptions> {
   /** `isPointToPoint`: the port is an infrared head, with one meter in front of it. */
@@ -79,11 +84,14 @@ export class MbusBus extends LineBus<MbusMaster> implements Bus<MbusAddress, Mbu
     const writer = new MbusWriter(device, direct, password === undefined ? undefined : parseHex(password));
     // For electricity a readout can stop at the last channel. Otherwise only the whole of it tells which there are.
     const polled: readonly Item[] = medium === ELECTRICITY && !profile ? CHANNEL_QUANTITIES : ["records"];
+    const hasShortRead = isAbbElectricity(identity) && !profile && !rationed;
     return {
       async read(priority) {
         const reading = await reader.read(polled, priority);
         return reading.readout ?? readoutOf(reading);
       },
+      readShort: hasShortRead ? () => direct.readBilled() : undefined,
+      maxReadMs: wireMs(LONG_READOUT_BYTES, { baudRate: device.target.baudRate, parity: "even" }),
       ping: () => reader.ping(),
       ration: rationed,
       quantities: reader,

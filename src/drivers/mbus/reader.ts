@@ -5,9 +5,18 @@ import { G13Error, hasCode } from "../../core/errors";
 import { sleep, type Timers } from "../../core/timers";
 import { MappedRecords } from "../../devices/formats/mbus-rows";
 import type { MbusProfile } from "../../devices/formats/mbus-schema";
+import { isBilledFrom } from "../../model/billing-registers";
 import { QUANTITIES, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import type { Medium } from "../../model/media";
-import { type Item, type MbusHeader, modelIn, type QuantityReader, type Reading } from "../../model/quantity-reading";
+import {
+  type Item,
+  type MbusHeader,
+  measurementsIn,
+  modelIn,
+  type QuantityReader,
+  type Reading,
+} from "../../model/quantity-reading";
+import type { Readout } from "../../model/sample";
 import { statusFlags } from "../../model/status-flags";
 import { isAbbElectricity } from "../../protocol/mbus/abb";
 import { Address } from "../../protocol/mbus/frame";
@@ -72,6 +81,14 @@ export class MbusReader implements QuantityReader {
     }
     const retryAfterMs = this.backOffUntil - this.timers.now();
     throw new G13Error("meter-error", "the meter reports too many readouts; set its min_interval", { retryAfterMs });
+  }
+
+  /** Reads as far as the active energy. An ABB meter has it in its first telegram, with the tariffs and the export. */
+  async readBilled(): Promise<Readout> {
+    const reading = await this.read(["ACTIVE_ENERGY_IMPORT_TOTAL"], "background");
+    const { takenAt, values, problem } = reading;
+    const measurements = measurementsIn(values).filter(({ channel }) => isBilledFrom(channel.key, this.medium));
+    return { takenAt, measurements, model: modelIn(reading), problem };
   }
 
   /**

@@ -119,7 +119,8 @@ export class MqttPublisher {
 
   private publishSample(sample: Sample): void {
     const meter = this.ifExported(this.gateway.registry.withId(sample.meterId));
-    if (!meter) return;
+    // A short sample is not the meter's state while a whole one stands.
+    if (!meter || this.gateway.feed.latest(meter) !== sample) return;
     // A value that goes out under two keys is still one sensor, with the id that it has always had.
     const channels = sample.measurements.map(({ channel, keptAs }) => keptAs ?? channel);
     this.seen.note(meter.serial, channels);
