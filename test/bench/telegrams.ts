@@ -1,12 +1,11 @@
 // The corpus's telegrams, from their bytes to every value, by the master's own path and by libmbus in C.
-import { join } from "node:path";
 import { MbusDeframer } from "../../src/protocol/mbus/frame";
 import { decodeTelegram } from "../../src/protocol/mbus/telegram";
 import { corpusBytes, corpusFiles, hasCorpus } from "../support/corpus";
 import { scratchFolder } from "../support/gateway";
+import { builtWithLibmbus } from "./libmbus";
 import { median, report } from "./report";
 
-const LIBMBUS = join(import.meta.dir, "../interop/node_modules/node-mbus/libmbus/mbus");
 /** Short, so that both sides see the same load on a shared machine. */
 const TURN_MS = 150;
 const frames = corpusFiles("mbus", ".hex").map((name) => corpusBytes(`mbus/${name}`));
@@ -36,11 +35,7 @@ function ourRate() {
 console.log(`M-Bus telegrams a second, against libmbus at -O2${hasCorpus ? "" : ": there is no corpus"}`);
 if (hasCorpus) {
   using folder = scratchFolder();
-  const program = join(folder.path, "libmbus");
-  const sources = ["mbus-protocol", "mbus-protocol-aux", "mbus-serial", "mbus-tcp"].map(
-    (name) => `${LIBMBUS}/${name}.c`,
-  );
-  await Bun.$`cc -O2 -w -I ${LIBMBUS} -o ${program} ${join(import.meta.dir, "libmbus.c")} ${sources} -lm`;
+  const program = await builtWithLibmbus("libmbus", folder.path);
   const input = Buffer.concat(frames.flatMap((frame) => [Buffer.of(frame.length >> 8, frame.length), frame]));
   const rates = { ours: [], scaled: [], bare: [] };
   for (let round = 0; round < 41; round++) {
