@@ -50,7 +50,7 @@ function isTextCharacter(code: number): boolean {
  */
 export class TextDeframer extends Deframer<TextDamage> {
   kind: "text" | "ciphered" = "text";
-  /** Whether a CRC, a block check or parity bits vouch for the last text. */
+  /** Whether a CRC or a block check vouches for the last text. Parity does not, since it misses a lost or doubled byte. */
   isChecked = false;
   /** Where the last text's exclamation mark is. */
   textEnd = 0;
@@ -106,9 +106,10 @@ export class TextDeframer extends Deframer<TextDamage> {
     if (!isLineEnd(this.characterAt(at - 1)) && this.characterAt(at - 1) !== Ascii.closingBracket) return "truncated";
     this.kind = "text";
     this.textEnd = at;
-    this.isChecked = hasParity;
+    this.isChecked = false;
     const verdict = stxAt < 0 ? this.inspectCrc(start, end) : this.inspectBlockCheck(stxAt, end);
-    return verdict === "frame" && !isClean && !this.isChecked ? "character" : verdict;
+    const mayBeNoise = !isClean && !hasParity && !this.isChecked;
+    return verdict === "frame" && mayBeNoise ? "character" : verdict;
   }
 
   /** Some meters send no CRC, and one leaves out its leading zeros. */

@@ -30,6 +30,16 @@ describe("P1", () => {
     expect([found.address, take()]).toEqual(["main", [{ active_import: 100.002 }]]);
   });
 
+  test("parity misses a lost byte, so a lost digit or a damaged code gives no total", async () => {
+    using rig = await listeningRig("p1");
+    const tariffs = (first, second) => withParity(text(`1-0:1.8.1(${first}*kWh)`, `1-0:${second}(00823.044*kWh)`));
+    const whole = tariffs("00411.522", "1.8.2");
+    rig.port.deliver(whole);
+    const { take } = rig.register();
+    rig.port.deliver(concat([whole, tariffs("0041.522", "1.8.2"), tariffs("00411.522", "1.8.")]));
+    expect(take().map((values) => values.active_import)).toEqual([1234.566, 1234.566]);
+  });
+
   test("with no checksum, a counter that falls or leaps waits for the next telegram", async () => {
     using rig = await listeningRig("p1");
     rig.port.deliver(energy("100.000"));
