@@ -5,6 +5,7 @@ import type { Attributes } from "../../protocol/zcl";
 import type { ClusterAt, NetworkSettings, Radio, RadioEvent, Tunnel, ZigbeeNode } from "./radio";
 import { StackProcess } from "./stack-process";
 import { type HeldNetwork, readHeldNetwork, saysItHasStopped } from "./stick";
+import { WholeFrames } from "./whole-frames";
 import { ZnpClient } from "./znp-client";
 
 export const COORDINATOR_LINE = { baudRate: 115_200, parity: "none" } as const;
@@ -36,6 +37,7 @@ export class RelayedRadio implements Radio {
   private stopping: Promise<void> | undefined;
   private stack: StackProcess | undefined;
   private client: ZnpClient | undefined;
+  private readonly frames: WholeFrames;
   private cancelIdleCheck = () => {};
   private hasHeardCoordinator = false;
   /** Set while a request waits for the coordinator's next byte. */
@@ -47,7 +49,9 @@ export class RelayedRadio implements Radio {
     private readonly source: TransportSource,
     private readonly listener: RadioListener,
     private readonly timers: Timers,
-  ) {}
+  ) {
+    this.frames = new WholeFrames((frame) => this.stack?.receive(frame), source.latencyMs, timers);
+  }
 
   get isUp(): boolean {
     return this.state === "up";
@@ -151,7 +155,7 @@ export class RelayedRadio implements Radio {
     this.cancelSilenceTimeout?.();
     this.cancelSilenceTimeout = undefined;
     this.client?.receive(bytes);
-    this.stack?.receive(bytes);
+    if (!this.ending) this.frames.receive(bytes);
     if (this.isUp) this.checkWhenIdle();
   }
 
@@ -192,6 +196,7 @@ export class RelayedRadio implements Radio {
     this.state = "down";
     this.cancelSilenceTimeout?.();
     this.cancelIdleCheck();
+    this.frames.stop();
     this.ending ??= { error, released: this.release(error) };
     this.client?.close();
     return this.ending.released;
