@@ -158,6 +158,22 @@ test("each period's report goes out once, and statements are issued unless they 
   expect((await site.succeed("GET /ext/schedules")).schedules[0].next).toBe(`${YEAR + 1}-01-01`);
 });
 
+test("a period that went out while the clock was ahead goes out again when it has really ended", async () => {
+  const meters = { Bakery: meter(1, { kWh: 100 }) };
+  await using site = await hookedSite(meters);
+  await site.succeed("PUT /ext/schedules", { what: "report", every: "day", way: "webhook" });
+  const reportsAfter = async (minutes) => {
+    await site.minutes(minutes);
+    return (await site.news()).filter(({ type }) => type === "report").map(({ rows }) => rows[0].consumption);
+  };
+  await site.at("11-01T23:00");
+  await site.at("11-02T07:00");
+  expect(await reportsAfter(5)).toEqual(["0.00"]);
+  await site.at("11-01T23:06");
+  meters.Bakery.shows.kWh = 103;
+  expect(await reportsAfter(7 * 60)).toEqual(["3.00"]);
+});
+
 test("MQTT carries the alerts of its user's meters, to a broker that is named by its host alone", async () => {
   const meters = { Bakery: meter(1, { kWh: 10 }), Flat: meter(2, { kWh: 10 }) };
   await using broker = await smallBroker();

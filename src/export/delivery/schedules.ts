@@ -92,6 +92,7 @@ export class Schedules {
     this.isLooking = true;
     try {
       for (const schedule of this.all()) {
+        this.rewindIfAhead(schedule);
         for (const days of this.duePeriods(schedule)) await this.send(schedule, days);
       }
     } catch (error) {
@@ -100,9 +101,22 @@ export class Schedules {
     this.isLooking = false;
   }
 
+  /** A clock that was ahead has had periods sent that have not ended even now. They go out again when they have. */
+  private rewindIfAhead(schedule: Schedule): void {
+    const { every, nextDay } = schedule;
+    if (nextDay <= periodOf(every, this.today).from) return;
+    const { from } = this.firstPeriodNotDue(every);
+    this.gateway.alerts.post.schedules.update({ ...schedule, nextDay: from });
+    this.log.warn(`a schedule ran ahead with the clock, and goes on from ${from}`);
+  }
+
+  private firstPeriodNotDue(every: Schedule["every"]): Days {
+    return periodOf(every, dayAt(this.gateway.history.timeline.now() - DELAY_SECONDS));
+  }
+
   /** Oldest first. */
   private duePeriods({ every, nextDay }: Schedule): Days[] {
-    const running = periodOf(every, dayAt(this.gateway.history.timeline.now() - DELAY_SECONDS));
+    const running = this.firstPeriodNotDue(every);
     const due: Days[] = [];
     for (
       let days = periodBefore(every, running);
