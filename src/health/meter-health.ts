@@ -1,6 +1,7 @@
 import { localFields } from "../core/calendar";
 import { G13Error, messageOf } from "../core/errors";
 import type { Log } from "../core/log";
+import { timeOf } from "../history/time/timeline";
 import type { LiveMeter } from "../meters/live-meter";
 import type { Registry } from "../meters/registry";
 import type { Outage, Verdict } from "../model/health";
@@ -86,7 +87,7 @@ export class MeterHealth {
   }
 
   async checkHistory(): Promise<void> {
-    const { site, registry, history } = this.deps;
+    const { site, registry, feed, history } = this.deps;
     const { points } = site;
     const isWater = ({ medium }: LiveMeter) => familyOf(medium) === "water";
     const mayHaveExcess = ({ serial }: LiveMeter) => this.symptoms.open(serial).some(({ kind }) => kind === "wiring");
@@ -101,7 +102,10 @@ export class MeterHealth {
     for (const meter of meters) {
       const point = points.ofMeter(meter.serial);
       if (!point) continue;
-      if (isWater(meter)) this.note(meter, await leakVerdicts(reader, point, now));
+      // An hour after the meter's last reading has counted nothing so far, and would pass for one with no leak.
+      const sample = feed.latest(meter);
+      const readAt = sample && timeOf(history.timeline.stamp(sample.epochMs));
+      if (readAt && isWater(meter)) this.note(meter, await leakVerdicts(reader, point, Math.min(readAt, now)));
       this.note(meter, await excessVerdicts(reader, points, point, now));
     }
   }

@@ -49,6 +49,17 @@ test("water that runs in every hour of the night is a leak, until it stops for a
   expect(await headlines(site)).toEqual([]);
 });
 
+test("a leak does not end because its meter falls silent", async () => {
+  const meters = { Leaky: meter(1, { m3: 10 }, { medium: "water" }) };
+  await using site = await building(meters);
+  for (const hour of [1, 2, 3, 4, 5]) await site.at(`11-01T0${hour}:00`, { Leaky: { m3: 10 + 0.012 * hour } });
+  expect(await headlines(site)).toEqual(["Leaky: water never stopped at night, at 12 litres an hour or more"]);
+  meters.Leaky.faults = { dead: 1 };
+  await site.at("11-01T06:05");
+  await site.timers.advance(60_000);
+  expect(site.gateway.meterHealth.symptoms.open(meters.Leaky.serial)).toMatchObject([{ kind: "leak" }]);
+});
+
 test("sub-meters that count more than their meter are a wiring fault, but not within the meters' errors", async () => {
   await using site = await building({
     Main: meter(1, { kWh: 1000 }),
