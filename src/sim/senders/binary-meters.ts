@@ -17,8 +17,8 @@ const Unit = { watt: 27, wattHour: 30, volt: 35 };
 /** The tag, an invoke id, and no time. */
 const NOTIFICATION_HEAD = parseHex("0F 40000000 00");
 
-function registersAt(nowMs: number, powerCode: string) {
-  const { rate, total } = load(MAIN_WATTS, nowMs);
+function registersAt(spec: SenderSpec, nowMs: number, powerCode: string) {
+  const { rate, total } = load(MAIN_WATTS, nowMs, spec.load);
   return [
     { obis: obisBytes("1.0.1.8.0.255"), value: total, scaler: 0, unit: Unit.wattHour },
     { obis: obisBytes(powerCode), value: rate, scaler: 0, unit: Unit.watt },
@@ -42,11 +42,12 @@ function smlNumber(value: number, width: number, type: number = SmlType.unsigned
 }
 
 /** It sends only the message with the readings, and none of the opening and closing ones. */
-export function smlMeter({ id }: SenderSpec): Sender {
+export function smlMeter(spec: SenderSpec): Sender {
+  const { id } = spec;
   const serverId = Buffer.from("0A0153494D0000000000", "hex");
   serverId.writeUInt32BE(Number(id), 6);
   const telegram = (nowMs: number) => {
-    const entries = registersAt(nowMs, "1.0.16.7.0.255").map(({ obis, value, scaler, unit }) => {
+    const entries = registersAt(spec, nowMs, "1.0.16.7.0.255").map(({ obis, value, scaler, unit }) => {
       const numbers = [smlNumber(unit, 1), smlNumber(scaler, 1, SmlType.signed), smlNumber(value, 8, SmlType.signed)];
       return smlList(smlElement(SmlType.bytes, obis), ABSENT, ABSENT, ...numbers, ABSENT);
     });
@@ -77,7 +78,7 @@ export function smlMeter({ id }: SenderSpec): Sender {
 /** Each value has its code, scaler and unit, as an Aidon's has. */
 export function pushingDlmsMeter(spec: SenderSpec): Sender {
   const telegram = (nowMs: number) => {
-    const values = registersAt(nowMs, "1.0.1.7.0.255").map(({ obis, value, scaler, unit }) =>
+    const values = registersAt(spec, nowMs, "1.0.1.7.0.255").map(({ obis, value, scaler, unit }) =>
       structure(
         octets(obis),
         integer("long64-unsigned", value),

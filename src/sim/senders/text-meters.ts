@@ -50,9 +50,9 @@ export function p1Meter(spec: SenderSpec): Sender {
   return { description: `E00${spec.id}, with the gas meter G00${spec.id}`, intervalMs: 1000, telegram };
 }
 
-export function pushingIecMeter({ id }: SenderSpec): Sender {
+export function pushingIecMeter({ id, load: given }: SenderSpec): Sender {
   const telegram = (nowMs: number) => {
-    const { rate, total } = load(MAIN_WATTS, nowMs);
+    const { rate, total } = load(MAIN_WATTS, nowMs, given);
     const values = [`1-0:1.8.0*255(${thousandths(total, 10)}*kWh)`, `1-0:16.7.0*255(${rate}*W)`];
     return textOf(["/SIM5PUSH", "", `1-0:96.1.0*255(${id})`, ...values, "!", ""]);
   };
