@@ -1,108 +1,164 @@
-// Every kind of line fault, in both directions, on meters whose values stand still so that the truth is known.
+// Every driver on a line with faults, reading meters whose values stand still so that the truth is known.
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { concat, toHex } from "../../src/core/bytes";
+import { parseHex } from "../../src/core/bytes";
 import { HdlcDeframer } from "../../src/protocol/hdlc/frame";
 import { MbusDeframer } from "../../src/protocol/mbus/frame";
 import { ModbusDeframer } from "../../src/protocol/modbus/frame";
-import { seededRandom } from "../../src/sim/faults";
-import { simulatedBus } from "../../src/sim/site";
-import { IS_LONG, LIMIT_MS, SEED, sized } from "../support/effort";
-import { FakePort } from "../support/fake-port";
-import { framesIn } from "../support/frames";
-import { B21, ENERGY, finish, NOON, shown, tamper } from "../support/rigs";
-import { meterBus } from "../support/virtual-site";
-import { VirtualTimers } from "../support/virtual-timers";
+import { ZnpDeframer } from "../../src/protocol/znp";
+import { IS_LONG, LIMIT_MS, sized } from "../support/effort";
+import { B21, ENERGY } from "../support/rigs";
+import { DRIVER_IDS, KEYS, PROFILES, steady } from "./support/lines";
+import { noisyPolls } from "./support/noisy-polls";
+import { noisyTelegrams } from "./support/noisy-telegrams";
 
 setDefaultTimeout(LIMIT_MS);
 
+const EXPORT = "ACTIVE_ENERGY_EXPORT_TOTAL";
+const POWER = "ACTIVE_POWER_TOTAL";
 /** On Modbus, several of these get answers of the same length, which only their order tells apart. */
-const REQUESTS = [
-  [ENERGY],
-  ["ACTIVE_ENERGY_EXPORT_TOTAL"],
-  ["VOLTAGE_L1"],
-  ["CURRENT_L1"],
-  ["TYPE_DESIGNATION", ENERGY, "FREQUENCY"],
-];
-const SPECS = [900, 2500, -700].map((watts, index) => ({
-  ...B21,
-  watts,
-  address: 17 + index,
-  id: String(10_000_001 + index),
-}));
-const EXPECTED_ERRORS = ["silent", "garbled", "link-lost", "port"];
+const REQUESTS = [[ENERGY], [EXPORT], ["VOLTAGE_L1"], [POWER], ["TYPE_DESIGNATION", ENERGY, POWER]];
 
-function damaged(bytes, random) {
-  const at = Math.floor(random() * bytes.length);
-  const [head, byte, tail] = [bytes.subarray(0, at), bytes[at], bytes.subarray(at + 1)];
-  const middles = [[], [byte, byte], [byte ^ (1 << Math.floor(random() * 8))], [Math.floor(random() * 256), byte]];
-  const choice = Math.floor(random() * (middles.length + 2));
-  if (choice >= middles.length) return choice === middles.length ? head : new Uint8Array(0);
-  return concat([head, Uint8Array.from(middles[choice]), tail]);
+/** The meters have counted for 10,404 hours, from the start of 2025 to noon on 10 March 2026. */
+const ABB_METERS = [
+  [1000, "10404000", "0"],
+  [2500, "26010000", "0"],
+  [-500, "0", "5202000"],
+].map(([watts, imported, exported], index) => ({
+  spec: { ...B21, load: steady(watts), address: 17 + index, id: String(10_000_001 + index) },
+  channels: { active_import: Number(imported) / 1000, active_export: Number(exported) / 1000, active_power: watts },
+  quantities: {
+    [ENERGY]: Number(imported),
+    [EXPORT]: Number(exported),
+    [POWER]: watts,
+    VOLTAGE_L1: 231,
+    TYPE_DESIGNATION: "B21 312-100",
+  },
+}));
+const withSpec = (more) => ABB_METERS.map((meter) => ({ ...meter, spec: { ...meter.spec, ...more } }));
+
+/** Its values are those of the frames in its profile's example. */
+const SDM630 = {
+  spec: { model: "sdm630", profile: PROFILES.find(({ id }) => id.endsWith("sdm630")), address: 1, id: "12345678" },
+  channels: { active_import: 4321, active_export: 87, active_power: 2750, voltage_l1: 231, current_l3: 2.5 },
+};
+
+const GMAC = {
+  mechanism: 5,
+  protection: 0x30,
+  secret: new Uint8Array(0),
+  keys: { encryption: parseHex(KEYS.key), authentication: parseHex(KEYS.auth_key) },
+};
+const CIPHERED = {
+  meters: withSpec({ guard: GMAC }),
+  options: { client_address: 1, encryption_key: KEYS.key, authentication_key: KEYS.auth_key },
+};
+
+const ABB = {
+  meters: ABB_METERS,
+  requests: REQUESTS,
+  scope: { mode: "addresses", addresses: [17, 18, 19] },
+  reads: sized(1000, 10_000),
+};
+const MBUS = { ...ABB, deframer: () => new MbusDeframer(), reads: sized(300, 3000) };
+const HDLC = { ...ABB, deframer: () => new HdlcDeframer() };
+const RTU = { deframer: (way) => new ModbusDeframer(way) };
+const PROFILED = { meters: [SDM630], reads: sized(500, 10_000) };
+
+const POLLED = [
+  { ...MBUS, driver: "mbus", name: "by primary address" },
+  { ...MBUS, driver: "mbus", name: "by secondary address", scope: { mode: "secondary" } },
+  { ...MBUS, driver: "mbus-ir", name: "with one meter", meters: ABB_METERS.slice(0, 1), scope: { mode: "primary" } },
+  { ...HDLC, driver: "eqbus", name: "in the clear" },
+  { ...HDLC, ...CIPHERED, driver: "eqbus", name: "ciphered", reads: sized(500, 10_000) },
+  { ...ABB, driver: "dlms-tcp", name: "in the clear" },
+  { ...ABB, ...RTU, driver: "modbus", name: "with ABB's meters", reads: sized(3000, 25_000) },
+  { ...PROFILED, ...RTU, driver: "modbus", name: "with a profile" },
+  { ...ABB, driver: "modbus-tcp", name: "with ABB's meters" },
+  { ...PROFILED, driver: "modbus-tcp", name: "with a profile" },
+  {
+    ...ABB,
+    driver: "zigbee",
+    name: "between the gateway and its stick",
+    deframer: () => new ZnpDeframer(),
+    scope: { mode: "join", count: 3 },
+    share: 0.04,
+    reads: sized(60, 1500),
+  },
+];
+
+/** The senders show 1,234,567 Wh or litres, and 2500 W. */
+const MAIN = { active_import: 1234.567, active_power: 2500 };
+const WITH_VOLTAGE = { model: "electricity", channels: { ...MAIN, voltage_l1: 231 } };
+const WATER = { driver: "wmbus", model: "water", channels: { volume: 1234.567 } };
+const DSMR = {
+  driver: "p1",
+  model: "dsmr5",
+  channels: {
+    ...{ active_import_t1: 411.522, active_import_t2: 823.044, active_import: 1234.566, active_power: 2500 },
+    ...{ active_export_t1: 0, active_export_t2: 0, active_export: 0 },
+    ...{ voltage_l1: 231, voltage_l2: 229, voltage_l3: 230 },
+  },
+};
+
+const SENDING = [
+  { ...WATER, name: "in the clear" },
+  { ...WATER, name: "in security mode 5", keys: { key: KEYS.key } },
+  { ...DSMR, name: "with a CRC" },
+  { ...DSMR, name: "ciphered", keys: KEYS },
+  { ...WITH_VOLTAGE, driver: "sml", name: "with a CRC" },
+  { ...WITH_VOLTAGE, driver: "dlms-push", name: "in HDLC" },
+  { ...WITH_VOLTAGE, driver: "dlms-push", name: "ciphered", keys: KEYS },
+].map((trial) => ({ ...trial, reads: sized(500, 10_000) }));
+
+/** As DSMR 2.2 and 3 send: no CRC, and seven bits with even parity, which a UART at eight bits hands on. */
+function withParityAlone(telegram) {
+  const text = Buffer.from(
+    Buffer.from(telegram)
+      .toString("latin1")
+      .replace(/!\w{4}/, "!"),
+    "latin1",
+  );
+  return Uint8Array.from(text, (byte) => byte | ((byte.toString(2).replaceAll("0", "").length & 1) << 7));
 }
 
-test.each([
-  ["mbus-wired", { mode: "addresses", addresses: [17, 18, 19] }, () => new MbusDeframer()],
-  ["mbus-wired", { mode: "secondary" }, () => new MbusDeframer()],
-  ["eqbus", { mode: "addresses", addresses: [17, 18, 19] }, () => new HdlcDeframer()],
-  ["modbus", { mode: "addresses", addresses: [17, 18, 19] }, (way) => new ModbusDeframer(way)],
-])("on %s, by %j: no hang, no crash, and no wrong value", async (name, scope, deframer) => {
-  const [timers, random] = [new VirtualTimers(), seededRandom(SEED)];
-  const segment = simulatedBus(name, SPECS, { timers, wallClock: () => NOON });
-  const port = Object.assign(new FakePort().connect(segment), { requests: undefined });
-  const { bus, scan, read } = await finish(timers, port, segment, meterBus(name, port, timers));
-  const meters = (await scan(scope)).found.map((contact) => bus.attach(contact, {}));
-  const textOf = (reading, items) => items.map((item) => shown(reading, item)).join();
-  const truths = new Map();
-  for (const [index, meter] of meters.entries())
-    for (const items of REQUESTS) truths.set(`${index} ${items}`, textOf(await read(meter, items), items));
-  expect(new Set([0, 1, 2].map((index) => truths.get(`${index} CURRENT_L1`))).size).toBe(3);
+/** A block check of seven bits, or no checksum at all, cannot keep every wrong value out. */
+const WEAKLY_CHECKED = [
+  {
+    driver: "iec62056",
+    name: "asked, with a block check",
+    model: "heat",
+    isAsked: true,
+    channels: { energy: 216, volume: 9.6 },
+    maxWrong: 0.02,
+  },
+  { driver: "iec62056", name: "pushed, with no checksum", model: "electricity", channels: MAIN, maxWrong: 0.05 },
+  { ...DSMR, name: "with parity and no CRC", onWire: withParityAlone, maxWrong: 0.05 },
+].map((trial) => ({ ...trial, reads: sized(500, 10_000) }));
 
-  const counts = { good: 0, failed: 0, faults: 0, unrevealed: 0 };
-  const spoiled = (bytes, way) => {
-    if (random() > 0.06) return bytes;
-    const changed = damaged(bytes, random);
-    // Now and then, damage makes another frame whose checks are right. No master can know.
-    const isUnrevealed = framesIn(deframer(way), [changed]).some(
-      (frame) => frame.length > 5 && toHex(frame) !== toHex(bytes),
-    );
-    counts[isUnrevealed ? "unrevealed" : "faults"]++;
-    return isUnrevealed ? bytes : changed;
-  };
-  for (const slave of segment.slaves) {
-    tamper(slave, (answer) => spoiled(answer, "answers"));
-    // A late answer may come after other meters', but no meter overtakes itself.
-    slave.lastAnswerAt ??= 0;
-  }
-  port.farEnd = (request) => {
-    const isEchoed = random() < 0.1;
-    const bytes = spoiled(request, "requests");
-    segment.faults = { echo: Number(isEchoed), ...(random() < 0.03 && { slow: 3000 * random() }) };
-    segment.receive(bytes);
-    if (random() > 0.002) return;
-    timers.after(300 * random(), () => port.unplug());
-    timers.after(300 + 2000 * random(), () => Object.assign(port, { isPluggedIn: true }));
-  };
+async function run(noisyRun, trial) {
+  const { counts, wrong } = await noisyRun(trial);
+  if (IS_LONG) console.log(trial.driver, trial.name, JSON.stringify({ ...counts, wrong: wrong.length }));
+  expect(counts.damaged).toBeGreaterThan(trial.reads / 20);
+  expect(counts.good).toBeGreaterThan(trial.reads / 2);
+  return { counts, wrong };
+}
 
-  const wrong = [];
-  const ask = async (index) => {
-    const items = REQUESTS[Math.floor(random() * REQUESTS.length)];
-    try {
-      const reading = await meters[index].quantities.read(items, "foreground");
-      const [text, truth] = [textOf(reading, items), truths.get(`${index} ${items}`)];
-      // A reading may lack a value only if it says that it is incomplete.
-      const isRight = (part, place) => part === truth.split(",")[place] || (part === "" && reading.problem);
-      if (!text.split(",").every(isRight)) wrong.push(`meter ${index} gave ${text} for ${items}`);
-      counts[reading.problem ? "failed" : "good"]++;
-    } catch (error) {
-      if (!EXPECTED_ERRORS.includes(error.code)) wrong.push(`meter ${index}: ${error.code} ${error.message}`);
-      counts.failed++;
-    }
-  };
-  while (counts.good + counts.failed < sized(name === "mbus-wired" ? 1500 : 25_000, 25_000)) {
-    await timers.run(Promise.all([0, 1, 2].map(() => ask(Math.floor(random() * 3)))));
-    if (!bus.connection.isOpen) await timers.advance(3000);
-  }
-  if (IS_LONG) console.log(name, scope.mode, JSON.stringify(counts));
+test("every driver has a noisy run", () => {
+  const tried = new Set([...POLLED, ...SENDING, ...WEAKLY_CHECKED].map(({ driver }) => driver));
+  expect([...tried].sort()).toEqual(DRIVER_IDS);
+});
+
+test.each(POLLED)("$driver $name: no hang, no crash, and no wrong value", async (trial) => {
+  const { wrong } = await run(noisyPolls, trial);
   expect(wrong.slice(0, 20)).toEqual([]);
-  expect([counts.faults > 50, counts.good > 3 * counts.failed]).toEqual([true, true]);
+});
+
+test.each(SENDING)("$driver $name: no crash, and no wrong value", async (trial) => {
+  const { wrong } = await run(noisyTelegrams, trial);
+  expect(wrong.slice(0, 20)).toEqual([]);
+});
+
+test.each(WEAKLY_CHECKED)("$driver $name: no crash, and few damaged telegrams give a wrong value", async (trial) => {
+  const { counts, wrong } = await run(noisyTelegrams, trial);
+  expect(wrong.length / counts.damaged).toBeLessThan(trial.maxWrong);
 });

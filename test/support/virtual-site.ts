@@ -2,12 +2,11 @@
 
 import { serveApi } from "../../src/api/server";
 import { resolveConfig } from "../../src/cli/config";
-import { createLog, SILENT_LOG } from "../../src/core/log";
+import { createLog } from "../../src/core/log";
 import { builtInProfiles } from "../../src/devices/built-in";
 import { DRIVERS } from "../../src/drivers/all";
 import { Exports } from "../../src/export/exports";
 import { Gateway } from "../../src/gateway";
-import { busNameOf } from "../../src/model/driver";
 import { simulatedBus } from "../../src/sim/site";
 import { dataFiles } from "../../src/store/data-folder";
 import { openDatabase } from "../../src/store/database";
@@ -22,15 +21,6 @@ import { VirtualTimers } from "./virtual-timers";
 /** A clock that shows a time before the program was made counts as not set. */
 export const YEAR = new Date().getFullYear() + 1;
 export const QUARTER_MS = 900_000;
-
-/** A driver's bus with its default settings, on a fake port. `name` is the bus name. */
-export function meterBus(name, transport, timers, log = SILENT_LOG) {
-  const driver = DRIVERS.find((each) => busNameOf(each) === name);
-  return driver.createBus(
-    { id: name, address: "", settings: driver.portDefaults },
-    { transport, timers, log, obis: {}, dataFolder: "" },
-  );
-}
 
 /** `meters` maps a bus to specs or ready slaves. Polling begins with `site.gateway.start()`. */
 export async function virtualSite(
@@ -48,6 +38,8 @@ export async function virtualSite(
   const site = {
     timers,
     log: [],
+    /** The lines of the log that say that the gateway itself has failed. */
+    errors: [],
     segments: {},
     ports: {},
     skippedMs: 0,
@@ -56,7 +48,10 @@ export async function virtualSite(
     isSynchronised,
     [Symbol.asyncDispose]: () => parts.disposeAsync(),
   };
-  const log = createLog((line) => site.log.push(line));
+  const log = createLog((line, level) => {
+    site.log.push(line);
+    if (level === "error") site.errors.push(line);
+  });
   site.now = () => Math.floor(startAt + site.skippedMs + timers.now());
   for (const [name, list] of Object.entries(meters)) {
     const segment = simulatedBus(
@@ -79,7 +74,12 @@ export async function virtualSite(
     site.gateway = await Gateway.open({
       drivers: DRIVERS,
       builtInProfiles,
-      hardware: { transport: ({ address }) => site.ports[address], adapters: () => [] },
+      hardware: {
+        transport: ({ address }) => site.ports[address],
+        requirePortAddress() {},
+        deviceOf: (address) => address,
+        adapters: () => [],
+      },
       ...{ timers, log, systemClock: site.now, files: dataFiles(data), names: () => ["127.0.0.1"] },
       store: new Store(database),
       openHistory: () => new HistoryStore(historyDatabase),
@@ -118,7 +118,8 @@ export async function virtualSite(
     scope: { mode: "addresses", addresses: list.map(({ address }) => address) },
     options: scanOptions,
   });
-  gateway.scanner.start(1, new Map(Object.entries(meters).map(([name, list]) => [name, plan(list)])));
+  const plans = new Map(Object.entries(meters).map(([name, list]) => [name, plan(list)]));
+  if (plans.size > 0) gateway.scanner.start(1, plans);
   await timers.run(gateway.scanner.finished);
   for (const { serial } of gateway.scanList.all()) gateway.registry.register(serial, {});
   await timers.run(Promise.all(gateway.registry.all().map((meter) => meter.check())));

@@ -15,6 +15,11 @@ export class VirtualTimers {
     };
   }
 
+  /** A promise for work in real time, which must get on before the next timer may run. */
+  outsideWork() {
+    return undefined;
+  }
+
   /** Runs timers until the promise settles, and fails if it would hang. */
   async run(promise) {
     let settled = false;
@@ -26,6 +31,11 @@ export class VirtualTimers {
     for (;;) {
       await new Promise(setImmediate);
       if (settled) return promise;
+      const work = this.outsideWork();
+      if (work) {
+        await work;
+        continue;
+      }
       const timer = this.pending.shift();
       if (!timer || timer.at > limit) throw new Error("it would wait for ever");
       this.time = timer.at;
