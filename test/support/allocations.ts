@@ -2,11 +2,14 @@
 
 import { heapStats } from "bun:jsc";
 import { hdlcAddress } from "../../src/protocol/hdlc/address";
+import { crc16 } from "../../src/protocol/hdlc/crc";
 import { encodeFrame, HdlcDeframer } from "../../src/protocol/hdlc/frame";
 import { encodeLongFrame, MbusDeframer } from "../../src/protocol/mbus/frame";
 import { TextDeframer } from "../../src/protocol/meter-text/frame";
-import { SmlDeframer } from "../../src/protocol/sml/frame";
-import { IU891A } from "../../src/protocol/wmbus/receivers/imst";
+import { copySmlPayload, SmlDeframer } from "../../src/protocol/sml/frame";
+import { linkCrc } from "../../src/protocol/wmbus/link";
+import { AMBER } from "../../src/protocol/wmbus/receivers/amber";
+import { IM871A, IU891A } from "../../src/protocol/wmbus/receivers/imst";
 import { LINES } from "../../src/protocol/wmbus/receivers/lines";
 import { simulatedSender } from "../../src/sim/senders/kinds";
 
@@ -36,8 +39,41 @@ function replayed(frame, deframer) {
   };
 }
 
-const sentBy = (driver, model, deframer) =>
-  replayed(simulatedSender(driver, { model, id: "12345678" }).telegram(Date.now()), deframer);
+/** A wireless telegram of 150 bytes from its L field on, which is long enough for a second block in format B. */
+const telegram = Buffer.concat([Buffer.from("9544AE0C78563412010778", "hex"), Buffer.alloc(139, 0x2f)]);
+const withLinkCrc = (block) => Buffer.of(...block, linkCrc(block) >> 8, linkCrc(block));
+
+function inFormatA() {
+  const blocks = [telegram.subarray(0, 10)];
+  for (let at = 10; at < telegram.length; at += 16) blocks.push(telegram.subarray(at, at + 16));
+  return Buffer.concat(blocks.map(withLinkCrc));
+}
+
+function inFormatB() {
+  const counted = Buffer.of(telegram[0] + 4, ...telegram.subarray(1));
+  return Buffer.concat([counted.subarray(0, 126), counted.subarray(126)].map(withLinkCrc));
+}
+
+function im871aFrame() {
+  const checked = Uint8Array.of(0x82, 3, ...telegram);
+  const crc = crc16(checked, 0, checked.length);
+  return Uint8Array.of(0xa5, ...checked, crc, crc >> 8);
+}
+
+function amberFrame() {
+  const signal = 0x40;
+  const frame = [0xff, 3, telegram.length, ...telegram.subarray(1), signal];
+  return Uint8Array.of(
+    ...frame,
+    frame.reduce((check, byte) => check ^ byte),
+  );
+}
+
+const asLine = (text) => replayed(Buffer.from(`${text}\r\n`), LINES.deframer());
+const sentBy = (driver, model, deframer, key?) =>
+  replayed(simulatedSender(driver, { model, id: "12345678", key }).telegram(Date.now()), deframer);
+const sml = new SmlDeframer();
+const smlReplay = sentBy("sml", "electricity", sml);
 const mbusRoundTrip = () => decode(mbus, encodeLongFrame(out, 0x08, 1, 0x72, payload));
 const CODECS = {
   "A control that copies each frame": () => {
@@ -47,13 +83,17 @@ const CODECS = {
   "M-Bus": mbusRoundTrip,
   HDLC: () => decode(hdlc, encodeFrame(out, meter, client, 0x10, payload)),
   P1: sentBy("p1", "dsmr5", new TextDeframer("p1")),
-  SML: sentBy("sml", "electricity", new SmlDeframer()),
-  "Wireless M-Bus from a stick": sentBy("wmbus", "water", IU891A.deframer()),
-  // A telegram in format B with its CRC.
-  "Wireless M-Bus from a line": replayed(
-    Buffer.from("bY1444AE0C7856341201078C2027780B134365877AC5\r\n"),
-    LINES.deframer(),
-  ),
+  "P1, ciphered": sentBy("p1", "dsmr5", new TextDeframer("p1"), new Uint8Array(16)),
+  "SML, with its escapes undone": () => {
+    smlReplay();
+    copySmlPayload(sml.buffer, sml.frameEnd, out);
+  },
+  "Wireless M-Bus from an iU891A": sentBy("wmbus", "water", IU891A.deframer()),
+  "Wireless M-Bus from an iM871A": replayed(im871aFrame(), IM871A.deframer()),
+  "Wireless M-Bus from a Würth stick": replayed(amberFrame(), AMBER.deframer()),
+  "Wireless M-Bus from rtl_wmbus": asLine(`T1;1;1;2026-01-01 00:00:00.000;97;148;12345678;0x${telegram.toHex()}`),
+  "Wireless M-Bus in format A, with 10 CRCs": asLine(`b${inFormatA().toHex()}`),
+  "Wireless M-Bus in format B, with 2 CRCs": asLine(`bY${inFormatB().toHex()}`),
 };
 
 /** `objectCount` would not do: it stands still between collections. */
@@ -68,7 +108,7 @@ function objectsAfter(count, roundTrip) {
 
 function objectsOf(roundTrip) {
   // Compiling the code makes objects too.
-  objectsAfter(20 * BATCH, roundTrip);
+  objectsAfter(Math.min(20 * BATCH, FRAMES), roundTrip);
   let objects = 0;
   // So does counting, so an empty batch is taken off each.
   for (let done = 0; done < FRAMES; done += BATCH)

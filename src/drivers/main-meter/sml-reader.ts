@@ -2,7 +2,7 @@ import { toHex } from "../../core/bytes";
 import type { Integer } from "../../core/decimal";
 import type { Report } from "../../model/telegrams";
 import { UNITS } from "../../protocol/dlms/cosem";
-import { SmlDeframer, smlPayload } from "../../protocol/sml/frame";
+import { copySmlPayload, MAX_SML_BYTES, SmlDeframer } from "../../protocol/sml/frame";
 import { listsIn, printedId, type SmlEntry, type SmlList } from "../../protocol/sml/messages";
 import { frameReader, type TelegramReader } from "../listening/reader";
 import { type MainAddress, mainAddress } from "./address";
@@ -47,5 +47,9 @@ function reportOf({ serverId, entries }: SmlList): Report<MainAddress> {
 }
 
 export function smlReader(): TelegramReader<MainAddress> {
-  return frameReader(new SmlDeframer(), (frame) => listsIn(smlPayload(frame)).slice(0, 1).map(reportOf));
+  const payload = new Uint8Array(MAX_SML_BYTES);
+  return frameReader(new SmlDeframer(), (frame) => {
+    const length = copySmlPayload(frame, frame.length, payload);
+    return listsIn(payload.subarray(0, length)).slice(0, 1).map(reportOf);
+  });
 }

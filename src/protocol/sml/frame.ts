@@ -38,15 +38,15 @@ export class SmlDeframer extends Deframer<SmlDamage> {
   }
 }
 
-/** The messages of a whole frame, in which four escape bytes of the data are no longer doubled. */
-export function smlPayload(frame: Uint8Array): Uint8Array {
-  const sent = frame.subarray(SML_START.length, -8);
-  const payload = new Uint8Array(sent.length);
+/**
+ * Writes the messages of a frame of `frameLength` bytes to `out`, and returns their length. Four escape bytes of the
+ * data are no longer doubled there.
+ */
+export function copySmlPayload(frame: Uint8Array, frameLength: number, out: Uint8Array): number {
+  const end = frameLength - 8;
   let length = 0;
-  for (let at = 0; at < sent.length; at += repeatsFourTimes(sent, at, ESCAPE) ? 8 : 4) {
-    const word = sent.subarray(at, at + 4);
-    payload.set(word, length);
-    length += word.length;
+  for (let at = SML_START.length; at < end; at += repeatsFourTimes(frame, at, ESCAPE) ? 8 : 4) {
+    for (let from = at; from < at + 4 && from < end; from++) out[length++] = byteAt(frame, from);
   }
-  return payload.subarray(0, length);
+  return length;
 }
