@@ -26,9 +26,10 @@ export class ModbusDevice {
   readonly timers: Timers;
   /** The search that each log's cursor is positioned for, by the log's header register. */
   readonly searches = new Map<number, object>();
+  /** Its type designation, once the scan or a read has found it. */
+  type: string | undefined;
   private readonly retries = new RetryPolicy();
   private verifiedUntil = 0;
-  private type: string | undefined;
   private failures = 0;
 
   constructor(

@@ -100,13 +100,20 @@ export class ModbusReader implements QuantityReader {
 
   read(items: readonly Item[], priority: Priority): Promise<Reading> {
     const { device } = this;
+    // The type stays the same for as long as the serial number does, so it is not worth a request in each poll.
+    const knownType = device.type;
+    const wanted = items.filter((item) => item !== "TYPE_DESIGNATION" || knownType === undefined);
     const read = async (client: ModbusClient) => {
-      const { covers, values } = await readQuantities(client, items);
+      const { covers, values } = await readQuantities(client, wanted);
       const type = await device.readType(client);
       const unconfirmed = [...values.keys()].filter((id) => !isConfirmedFor(type, id));
       for (const id of unconfirmed) values.delete(id);
       values.set("SERIAL_NR", device.target.serialNumber);
       covers.add("SERIAL_NR");
+      if (knownType !== undefined) {
+        values.set("TYPE_DESIGNATION", knownType);
+        covers.add("TYPE_DESIGNATION");
+      }
       return {
         takenAt: device.timers.now(),
         covers,
@@ -115,7 +122,7 @@ export class ModbusReader implements QuantityReader {
       };
     };
     // Even with nothing to ask for, an answer must mean that the meter is there.
-    const asksSomething = items.some((item) => MODBUS_PLACES.has(item as QuantityId));
+    const asksSomething = wanted.some((item) => MODBUS_PLACES.has(item as QuantityId));
     if (!asksSomething) device.distrust();
     return device.talkAtAnyType(read, priority);
   }
