@@ -9,33 +9,41 @@ export type ReadRegisters = (code: number, start: number, count: number) => Prom
 export class PlaceReader {
   private readonly learned: Learned = { refusesGaps: false, alone: new Set() };
   private readonly lacking = new Set<Place>();
+  private last: { places: readonly Place[]; reads: readonly PlannedRead[] } | undefined;
 
   constructor(private readonly limits: ModbusProfile["read"]) {}
 
-  plan(places: readonly Place[]): PlannedRead[] {
-    return planReads(
-      places.filter((place) => !this.lacking.has(place)),
-      this.limits,
-      this.learned,
-    );
+  /** A poll asks for the same places as the one before it, so the last plan is kept. */
+  plan(places: readonly Place[]): readonly PlannedRead[] {
+    const { last } = this;
+    if (last?.places.length === places.length && places.every((place, index) => place === last.places[index])) {
+      return last.reads;
+    }
+    const present = places.filter((place) => !this.lacking.has(place));
+    this.last = { places, reads: planReads(present, this.limits, this.learned) };
+    return this.last.reads;
   }
 
   /** The bytes of each place that the meter has. */
   async read(readRegisters: ReadRegisters, places: readonly Place[]): Promise<Map<Place, Uint8Array>> {
     const held = new Map<Place, Uint8Array>();
-    for (;;) {
-      const [next] = this.plan(places.filter((place) => !held.has(place)));
-      if (!next) return held;
+    let reads = [...this.plan(places)];
+    for (let next = reads.shift(); next; next = reads.shift()) {
       const bytes = await readRegisters(next.code, next.start, next.count);
-      if (!bytes) this.learnFrom(next);
-      else
+      if (bytes) {
         for (const place of next.places)
           held.set(place, sliceRegisters(bytes, place.address - next.start, wordsOf(place)));
+      } else {
+        this.learnFrom(next);
+        reads = [...this.plan(places.filter((place) => !held.has(place)))];
+      }
     }
+    return held;
   }
 
   private learnFrom({ hasGap, places }: PlannedRead): void {
     const [first, second] = places;
+    this.last = undefined;
     if (hasGap) this.learned.refusesGaps = true;
     else if (second) for (const place of places) this.learned.alone.add(place);
     else if (first) {

@@ -17,27 +17,51 @@ export interface Learned {
   alone: Set<Place>;
 }
 
-/** The fewest requests that hold these places. Each takes in as many as it can, which no other grouping beats. */
-export function planReads(places: readonly Place[], limits: ModbusProfile["read"], learned: Learned): PlannedRead[] {
-  const codeOf = (place: Place) => place.function ?? limits.function;
-  const inOrder = places.toSorted((left, right) => codeOf(left) - codeOf(right) || left.address - right.address);
-  const reads: PlannedRead[] = [];
-  for (const place of inOrder) {
-    const last = reads.at(-1);
-    const align = limits.even ? 2 : 1;
-    const start = align * Math.floor(place.address / align);
-    const end = align * Math.ceil((place.address + wordsOf(place)) / align);
-    const hasGap = last !== undefined && start > last.start + last.count;
-    const joins =
-      last?.code === codeOf(place) &&
-      end - last.start <= (limits.max_registers ?? MAX_READ_WORDS) &&
-      (!hasGap || (limits.across_gaps && !learned.refusesGaps)) &&
-      ![place, ...last.places].some((each) => learned.alone.has(each));
-    if (joins) {
-      last.count = Math.max(last.count, end - last.start);
-      last.hasGap ||= hasGap;
-      last.places.push(place);
-    } else reads.push({ code: codeOf(place), start, count: end - start, places: [place], hasGap: false });
+type Limits = ModbusProfile["read"];
+
+/** The best way that is known to read the places up to one of them. */
+interface Way {
+  reads: PlannedRead[];
+  registers: number;
+}
+
+function readOfOne(place: Place, limits: Limits): PlannedRead {
+  const align = limits.even ? 2 : 1;
+  const start = align * Math.floor(place.address / align);
+  const end = align * Math.ceil((place.address + wordsOf(place)) / align);
+  return { code: place.function ?? limits.function, start, count: end - start, places: [place], hasGap: false };
+}
+
+/** One request for both, or undefined if the meter would not take it. `later` must not begin before `read`. */
+function joined(read: PlannedRead, later: PlannedRead, limits: Limits, learned: Learned): PlannedRead | undefined {
+  const count = Math.max(read.count, later.start + later.count - read.start);
+  const hasGap = read.hasGap || later.start > read.start + read.count;
+  if (read.code !== later.code || count > (limits.max_registers ?? MAX_READ_WORDS)) return undefined;
+  if (hasGap && (!limits.across_gaps || learned.refusesGaps)) return undefined;
+  const places = [...read.places, ...later.places];
+  return places.some((place) => learned.alone.has(place)) ? undefined : { ...read, count, places, hasGap };
+}
+
+function isBetter(way: Way, than: Way): boolean {
+  return (way.reads.length - than.reads.length || way.registers - than.registers) < 0;
+}
+
+/** The fewest requests that hold these places, and of those the ones with the fewest registers. */
+export function planReads(places: readonly Place[], limits: Limits, learned: Learned): PlannedRead[] {
+  const singles = places.map((place) => readOfOne(place, limits));
+  singles.sort((left, right) => left.code - right.code || left.start - right.start);
+  // The entry at n is for the first n places.
+  const bestWays: Way[] = [{ reads: [], registers: 0 }];
+  for (const [first, single] of singles.entries()) {
+    const before = bestWays[first] as Way;
+    let read: PlannedRead | undefined = single;
+    for (let end = first + 1; read; end++) {
+      const way = { reads: [...before.reads, read], registers: before.registers + read.count };
+      const best = bestWays[end];
+      if (!best || isBetter(way, best)) bestWays[end] = way;
+      const next = singles[end];
+      read = next && joined(read, next, limits, learned);
+    }
   }
-  return reads;
+  return bestWays.at(-1)?.reads ?? [];
 }
