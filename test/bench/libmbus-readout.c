@@ -11,7 +11,7 @@ int main(int count, char **arguments) {
   mbus_handle *handle = mbus_context_tcp("127.0.0.1", atoi(arguments[1]));
   mbus_frame reply = {0};
   // It waits this many seconds after each answer, which is not counted against it.
-  mbus_tcp_set_timeout_set(0.4);
+  mbus_tcp_set_timeout_set(0.6);
   if (mbus_connect(handle) != 0 || mbus_send_ping_frame(handle, 1, 1) != 0) return 1;
   if (mbus_sendrecv_request(handle, 1, &reply, MAX_TELEGRAMS) != 0) return 1;
   int telegrams = 0;

@@ -19,8 +19,7 @@ const SITES = [
 ];
 
 /** The bytes of each round trip in libmbus's readout of one meter: a link reset, and then every telegram. */
-async function libmbusTrips(program, spec) {
-  const slave = mbusSlave({ ...spec, address: 1 }, { timers: systemTimers, wallClock: Date.now });
+async function libmbusTrips(program, slave) {
   const trips = [];
   tamper(slave, (answer, _, request) => {
     // The simulator waits one byte's time more than its delay.
@@ -53,10 +52,12 @@ async function storedQuarters(spec, count, baudRate) {
 console.log(`ABB meters on one M-Bus, polled each minute for ${QUARTERS} quarter hours from a cold start`);
 using folder = scratchFolder();
 const program = await builtWithLibmbus("libmbus-readout", folder.path);
-const tripsBySpec = new Map([A43, B21].map((spec) => [spec, libmbusTrips(program, spec)]));
-await Promise.all(tripsBySpec.values());
+const slaves = [A43, B21].map((spec) =>
+  mbusSlave({ ...spec, address: 1 }, { timers: systemTimers, wallClock: Date.now }),
+);
+const [a43Trips, b21Trips] = await Promise.all(slaves.map((slave) => libmbusTrips(program, slave)));
 for (const { spec, baudRate, shares } of SITES) {
-  const trips = await tripsBySpec.get(spec);
+  const trips = spec === A43 ? a43Trips : b21Trips;
   // The energy alone takes the link reset and the first telegram.
   const energyMs = wireMs(trips.slice(0, 2), baudRate);
   const name = `${spec.model.slice(0, 3)} at ${baudRate} baud`;
