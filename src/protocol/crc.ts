@@ -13,3 +13,10 @@ export function reflectedCrc16(polynomial: number, finalXor: number, initial = 0
     return crc ^ finalXor;
   };
 }
+
+/** The XOR of `bytes[start..end)`, which some protocols have in place of a CRC. */
+export function xorOf(bytes: Uint8Array, start = 0, end = bytes.length): number {
+  let check = 0;
+  for (let at = start; at < end; at++) check ^= byteAt(bytes, at);
+  return check;
+}

@@ -1,5 +1,7 @@
 // Frames of TI's serial protocol: FE, length, two command bytes, data, and the XOR of all but the FE.
+
 import { byteAt, concat } from "../core/bytes";
+import { xorOf } from "./crc";
 import { Deframer } from "./deframer";
 
 const START = 0xfe;
@@ -20,10 +22,6 @@ export function little(value: number, length = 2): Uint8Array {
 
 export function wordAt(data: Uint8Array, at: number): number {
   return byteAt(data, at) | (byteAt(data, at + 1) << 8);
-}
-
-function xorOf(data: Uint8Array): number {
-  return data.reduce((sum, byte) => sum ^ byte);
 }
 
 /** `command` is the kind plus subsystem and id, as in 0x6101. */
@@ -53,6 +51,6 @@ export class ZnpDeframer extends Deframer<"checksum"> {
     const length = OVERHEAD_BYTES + byteAt(this.buffer, start + 1);
     if (available < length) return "incomplete";
     this.frameEnd = start + length;
-    return xorOf(this.buffer.subarray(start + 1, this.frameEnd)) === 0 ? "frame" : "checksum";
+    return xorOf(this.buffer, start + 1, this.frameEnd) === 0 ? "frame" : "checksum";
   }
 }

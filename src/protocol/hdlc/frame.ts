@@ -1,7 +1,7 @@
 import { byteAt } from "../../core/bytes";
 import { Deframer } from "../deframer";
 import type { HdlcAddress } from "./address";
-import { crc16 } from "./crc";
+import { crc16, endsInCrc } from "./crc";
 
 const FLAG = 0x7e;
 const FORMAT_TYPE = 0xa0;
@@ -100,10 +100,10 @@ export class HdlcDeframer extends Deframer<HdlcDamage> {
     const closingFlagAt = start + 1 + (((format & 7) << 8) | byteAt(buffer, start + 2));
     const hasInformation = closingFlagAt !== headerEnd;
     // Checked before waiting for the rest, so that a length made of noise cannot hold up real frames.
-    if (!this.hasValidChecksum(start, headerEnd)) return hasInformation ? "header-checksum" : "checksum";
+    if (!endsInCrc(buffer, start + 1, headerEnd)) return hasInformation ? "header-checksum" : "checksum";
     if (hasInformation && closingFlagAt < headerEnd + 2) return "length";
     if (closingFlagAt >= end) return "incomplete";
-    if (hasInformation && !this.hasValidChecksum(start, closingFlagAt)) return "checksum";
+    if (hasInformation && !endsInCrc(buffer, start + 1, closingFlagAt)) return "checksum";
     if (buffer[closingFlagAt] !== FLAG) return "closing-flag";
     this.control = byteAt(buffer, controlAt);
     this.segmented = (format & SEGMENTED) !== 0;
@@ -126,10 +126,5 @@ export class HdlcDeframer extends Deframer<HdlcDamage> {
       return start + size;
     }
     return BAD_ADDRESS;
-  }
-
-  private hasValidChecksum(start: number, end: number): boolean {
-    const { buffer } = this;
-    return crc16(buffer, start + 1, end - 2) === (byteAt(buffer, end - 2) | (byteAt(buffer, end - 1) << 8));
   }
 }

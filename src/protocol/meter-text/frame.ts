@@ -1,6 +1,7 @@
 // The text telegrams of P1 and IEC 62056-21: a slash and a name, lines of values, and an exclamation mark.
+
 import { byteAt, hexDigitValue } from "../../core/bytes";
-import { reflectedCrc16 } from "../crc";
+import { reflectedCrc16, xorOf } from "../crc";
 import { Deframer } from "../deframer";
 
 export const MAX_TEXT_BYTES = 32 * 1024;
@@ -27,9 +28,7 @@ type TextDamage = "checksum" | "parity" | "length" | "truncated" | "character";
 type Verdict = "frame" | "incomplete" | "noise" | TextDamage;
 
 export function blockCheck(bytes: Uint8Array, start: number, end: number): number {
-  let check = 0;
-  for (let at = start; at < end; at++) check ^= byteAt(bytes, at);
-  return check & ~PARITY_BIT;
+  return xorOf(bytes, start, end) & ~PARITY_BIT;
 }
 
 function hasEvenParity(byte: number): boolean {

@@ -1,7 +1,7 @@
 // SML's transport: messages between two escape sequences, with the checksum of HDLC.
-import { byteAt } from "../../core/bytes";
+
 import { Deframer } from "../deframer";
-import { crc16 } from "../hdlc/crc";
+import { endsInCrc } from "../hdlc/crc";
 
 export const MAX_SML_BYTES = 8192;
 export const SML_START = Uint8Array.of(0x1b, 0x1b, 0x1b, 0x1b, 1, 1, 1, 1);
@@ -29,8 +29,7 @@ export class SmlDeframer extends Deframer<SmlDamage> {
       if (repeatsFourTimes(buffer, at + 4, 1)) return "truncated";
       if (buffer[at + 4] === END_MARK) {
         this.frameEnd = at + 8;
-        const sent = byteAt(buffer, at + 6) | (byteAt(buffer, at + 7) << 8);
-        return sent === crc16(buffer, start, at + 6) ? "frame" : "checksum";
+        return endsInCrc(buffer, start, this.frameEnd) ? "frame" : "checksum";
       }
       if (repeatsFourTimes(buffer, at + 4, ESCAPE)) at += 7;
     }

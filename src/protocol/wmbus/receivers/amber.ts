@@ -1,5 +1,7 @@
 // Würth's sticks, once Amber's: AMB8465, AMB8665 and Metis.
+
 import { byteAt } from "../../../core/bytes";
+import { xorOf } from "../../crc";
 import { isFromMeter } from "../link";
 import { chipDbm, type RadioMode, type Receiver, ReceiverDeframer, type Verdict } from "./receiver";
 
@@ -8,12 +10,6 @@ const MAX_FRAME_BYTES = 259;
 const Command = { telegram: 0x03, setMode: 0x04, getSetting: 0x0a, answerBit: 0x80 };
 const Setting = { wrapsTelegrams: 0x05, addsRssi: 0x45 };
 const MODES: Record<RadioMode, number> = { s: 3, t: 8, c: 0x0e, ct: 9 };
-
-function xorOf(bytes: Uint8Array, start: number, end: number): number {
-  let check = 0;
-  for (let at = start; at < end; at++) check ^= byteAt(bytes, at);
-  return check;
-}
 
 function command(code: number, ...payload: number[]): Uint8Array {
   const frame = Uint8Array.of(START, code, payload.length, ...payload, 0);

@@ -1,13 +1,10 @@
 // IMST's sticks: the older iM871A, and the iU891A.
+
 import { byteAt } from "../../../core/bytes";
-import { crc16 } from "../../hdlc/crc";
+import { crc16, endsInCrc } from "../../hdlc/crc";
 import { type RadioMode, type Receiver, ReceiverDeframer, signedByte, type Verdict } from "./receiver";
 
 const MAX_FRAME_BYTES = 600;
-
-function endsInCrc(bytes: Uint8Array, start: number, end: number): boolean {
-  return crc16(bytes, start, end - 2) === (byteAt(bytes, end - 2) | (byteAt(bytes, end - 1) << 8));
-}
 
 const Im871a = { start: 0xa5, management: 1, radio: 2, telegram: 3, hasTime: 0x20, hasRssi: 0x40, hasCrc: 0x80 };
 /** The answers to a ping and to a new mode. */
