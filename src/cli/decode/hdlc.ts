@@ -1,6 +1,7 @@
 import { concat, toHex } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
 import type { Apdu } from "../../protocol/dlms/apdu";
+import { GENERAL_BLOCK_TAG } from "../../protocol/dlms/apdu";
 import { decodeResults } from "../../protocol/dlms/apdu-decode";
 import { decodeData } from "../../protocol/dlms/axdr";
 import { isCipheredService, type Keys } from "../../protocol/dlms/ciphering";
@@ -13,7 +14,6 @@ import { apduTree, dataTree, resultTree, type Tree, treeLines } from "./apdu-tre
 import { Deciphering } from "./deciphering";
 import { damaged, type Explanation, explainStream } from "./explanation";
 
-const GENERAL_BLOCK_TAG = 0xe0;
 const HDLC_FLAG = 0x7e;
 
 /** Decodes joined blocks as one value or as a list of results. They do not say which, but only one way fits them. */

@@ -4,7 +4,7 @@ import { wireMs } from "../../bus/transport";
 import { G13Error } from "../../core/errors";
 import { formatAddress, type HdlcAddress, hdlcAddress, sameAddress } from "../../protocol/hdlc/address";
 import { type FrameType, frameType, POLL_FINAL } from "../../protocol/hdlc/control";
-import { encodeFrame, HdlcDeframer, MAX_FRAME_LENGTH } from "../../protocol/hdlc/frame";
+import { encodeFrame, HdlcDeframer, MAX_FRAME_LENGTH, MAX_OVERHEAD } from "../../protocol/hdlc/frame";
 import { type EqBusSettings, meterHdlcAddress } from "./settings";
 
 export interface HdlcCommand {
@@ -26,9 +26,6 @@ interface Wait {
   /** The longest information field that the answer can have. */
   maxInformationBytes: number;
 }
-
-/** Two flags, the format, the longest addresses, the control byte and both checksums. */
-const FRAME_OVERHEAD_BYTES = 14;
 
 /** The buffers of one bus, shared by its meters since only one talks at a time. */
 export class HdlcWire {
@@ -71,7 +68,7 @@ export class HdlcPeer {
       quietBeforeMs: wireMs(1, this.settings) >= 1 ? wireMs(2, this.settings) : 0,
       responseTimeoutMs: this.settings.responseTimeoutMs || automaticTimeoutMs,
       interByteTimeoutMs: this.settings.interOctetTimeoutMs,
-      maxAnswerBytes: FRAME_OVERHEAD_BYTES + maxInformationBytes,
+      maxAnswerBytes: MAX_OVERHEAD + maxInformationBytes,
       deframer,
       accept: () => {
         const frame = this.takeFrame();

@@ -1,14 +1,21 @@
 // The cipher that encrypted P1 and DLMS push share. Such a meter goes by its system title, which is all that it shows.
+
 import { isPrintable, latin1, parseHex, toHex } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
 import type { Report } from "../../model/telegrams";
-import { type CipheredApdu, decipher, Protection, parseCiphered, TITLE_BYTES } from "../../protocol/dlms/ciphering";
+import {
+  type CipheredApdu,
+  decipher,
+  Protection,
+  parseCiphered,
+  TAG_BYTES,
+  TITLE_BYTES,
+} from "../../protocol/dlms/ciphering";
 import type { Acquaintance, Lookup } from "../listening/reader";
 import { type MainAddress, mainAddress } from "./address";
 
 /** Luxembourg's meters all have this authentication key. */
 const COMMON_AUTH_KEY = parseHex("00112233445566778899AABBCCDDEEFF");
-const TAG_BYTES = 12;
 
 function addressOf(title: Uint8Array): MainAddress {
   const maker = isPrintable(title.subarray(0, 3)) ? latin1(title.subarray(0, 3)) : undefined;

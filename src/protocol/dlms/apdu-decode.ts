@@ -1,15 +1,21 @@
 import { toHex } from "../../core/bytes";
 import { G13Error } from "../../core/errors";
 import { decodeAcse, isAcse } from "./acse";
-import { type Apdu, EXCEPTION_TAG, type GetResult, SERVICE_CODES, SERVICE_ERROR_TAG, type ServiceApdu } from "./apdu";
+import {
+  type Apdu,
+  EXCEPTION_TAG,
+  GENERAL_BLOCK_TAG,
+  type GetResult,
+  NOTIFICATION_TAG,
+  SERVICE_CODES,
+  SERVICE_ERROR_TAG,
+  type ServiceApdu,
+} from "./apdu";
 import { readData } from "./axdr";
 import { ByteReader, malformed } from "./byte-reader";
 import type { Attribute, CosemObject } from "./cosem";
 import { OTHER_TAGS } from "./data";
 import { formatObis } from "./obis";
-
-const NOTIFICATION_TAG = 0x0f;
-const GENERAL_BLOCK_TAG = 0xe0;
 
 const servicesByCode = new Map<number, ServiceApdu["service"]>(
   Object.entries(SERVICE_CODES).map(([service, code]) => [code, service as ServiceApdu["service"]]),

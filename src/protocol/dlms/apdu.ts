@@ -72,6 +72,8 @@ export const SERVICE_CODES = {
   "action-response-normal": 0xc701,
 } as const satisfies Record<ServiceApdu["service"], number>;
 
+export const NOTIFICATION_TAG = 0x0f;
+export const GENERAL_BLOCK_TAG = 0xe0;
 export const EXCEPTION_TAG = 0xd8;
 export const SERVICE_ERROR_TAG = 0x0e;
 

@@ -38,8 +38,10 @@ export interface CipheredApdu extends Form {
   body: Uint8Array;
 }
 
-const TAG_BYTES = 12;
-const GENERAL_GLOBAL = 0xdb;
+/** The length of the authentication tag. */
+export const TAG_BYTES = 12;
+/** The first byte of a general-glo APDU. */
+export const GENERAL_GLOBAL = 0xdb;
 const GENERAL_DEDICATED = 0xdc;
 /** The tags of the initiate request and response, and of GET, SET and ACTION, with their tags under the global key. */
 const GLOBAL_TAGS = new Map([

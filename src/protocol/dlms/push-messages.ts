@@ -1,14 +1,16 @@
 // Joins what a meter pushes, in HDLC frames, in M-Bus frames or bare, and maybe in blocks, into whole APDUs.
+
 import { concat } from "../../core/bytes";
 import { hasCode } from "../../core/errors";
 import { feedDeframer } from "../deframer";
 import { HdlcDeframer } from "../hdlc/frame";
 import { withoutLlcHeader } from "../hdlc/llc";
 import { MbusDeframer } from "../mbus/frame";
+import { GENERAL_BLOCK_TAG, NOTIFICATION_TAG } from "./apdu";
 import { decodeApdu } from "./apdu-decode";
+import { GENERAL_GLOBAL } from "./ciphering";
 
 export const MAX_PUSH_BYTES = 16 * 1024;
-const PushTag = { notification: 0x0f, ciphered: 0xdb, block: 0xe0 };
 const MbusPiece = { numberBits: 0x0f, isLast: 0x10, lastCi: 0x1f, addressBytes: 2 };
 
 export type PushEvent = { apdu: Uint8Array; isChecked: boolean } | { damage: string };
@@ -88,8 +90,8 @@ export class PushJoiner {
   }
 
   private takeMessage(message: Uint8Array, isChecked: boolean): void {
-    const apdu = message[0] === PushTag.block ? this.joinBlock(message) : message;
-    if (apdu?.[0] === PushTag.notification || apdu?.[0] === PushTag.ciphered) this.events.push({ apdu, isChecked });
+    const apdu = message[0] === GENERAL_BLOCK_TAG ? this.joinBlock(message) : message;
+    if (apdu?.[0] === NOTIFICATION_TAG || apdu?.[0] === GENERAL_GLOBAL) this.events.push({ apdu, isChecked });
   }
 
   private joinBlock(message: Uint8Array): Uint8Array | undefined {

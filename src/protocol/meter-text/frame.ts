@@ -3,6 +3,7 @@
 import { byteAt, hexDigitValue } from "../../core/bytes";
 import { reflectedCrc16, xorOf } from "../crc";
 import { Deframer } from "../deframer";
+import { GENERAL_GLOBAL } from "../dlms/ciphering";
 
 export const MAX_TEXT_BYTES = 32 * 1024;
 export const Ascii = {
@@ -19,7 +20,6 @@ export const p1Crc = reflectedCrc16(0xa001, 0, 0);
 
 const PARITY_BIT = 0x80;
 const MAX_CRC_DIGITS = 4;
-const GENERAL_GLOBAL = 0xdb;
 /** The tag, the title's length and the system title of a ciphered telegram. */
 const CIPHERED_HEAD_BYTES = 10;
 const MAX_CIPHERED_BYTES = 8192;
