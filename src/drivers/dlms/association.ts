@@ -11,7 +11,7 @@ import {
   GENERAL_PROTECTION,
   isAcse,
 } from "../../protocol/dlms/acse";
-import { AccessResult, type Apdu, INVOKE, type OutboundApdu } from "../../protocol/dlms/apdu";
+import { AccessResult, type Apdu, dataIn, INVOKE, type OutboundApdu } from "../../protocol/dlms/apdu";
 import { decodeApdu } from "../../protocol/dlms/apdu-decode";
 import { encodeApdu } from "../../protocol/dlms/apdu-encode";
 import {
@@ -176,7 +176,7 @@ export class LogicalAssociation implements Association {
     });
     if (answer.service !== "action-response-normal" || answer.code !== AccessResult.success)
       throw wrongSecret(security);
-    const reply = answer.returned && "value" in answer.returned ? bytesOf(answer.returned.value) : undefined;
+    const reply = bytesOf(dataIn(answer.returned));
     if (!reply || !isRightReply(reply, meter, own, security))
       throw new G13Error("refused", "the meter does not prove that it has the password or keys, and so is not trusted");
   }

@@ -1,6 +1,6 @@
 import { G13Error, hasCode } from "../../core/errors";
 import { Conformance } from "../../protocol/dlms/acse";
-import { AccessResult, type Apdu, type GetResult, INVOKE, type OutboundApdu } from "../../protocol/dlms/apdu";
+import { AccessResult, type Apdu, dataIn, type GetResult, INVOKE, type OutboundApdu } from "../../protocol/dlms/apdu";
 import { decodeResults } from "../../protocol/dlms/apdu-decode";
 import { decodeData } from "../../protocol/dlms/axdr";
 import { type Attribute, DEVICE_NAME, type Method } from "../../protocol/dlms/cosem";
@@ -83,7 +83,7 @@ export class DlmsClient {
     const answer = await this.call({ service: "action-request-normal", invoke: INVOKE, target, value });
     if (answer.service !== "action-response-normal") throw unexpected(answer);
     if (answer.code !== AccessResult.success) throw new AccessError(answer.code, target);
-    return answer.returned && "value" in answer.returned ? answer.returned.value : undefined;
+    return dataIn(answer.returned);
   }
 
   private longestListAllowed(): number {

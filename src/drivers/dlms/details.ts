@@ -6,6 +6,7 @@ import * as layouts from "../../devices/abb/cosem-layouts";
 import { IO_PORTS, type QuantityId, quantity } from "../../model/catalogue/quantities";
 import { type Alarm, LIMITS } from "../../model/catalogue/settings";
 import type { DetailReaders, Details } from "../../model/details";
+import { dataIn } from "../../protocol/dlms/apdu";
 import { attributeOf, Calendar, Clock, Monitor, Profile, SpecialDays } from "../../protocol/dlms/cosem";
 import { decimalOf, itemsOf } from "../../protocol/dlms/data";
 import { wallClockMs } from "../../protocol/dlms/date-time";
@@ -43,7 +44,7 @@ const readClock: Read<"clock"> = async (client, directory) => {
   const time = layouts.DATE_TIME.read(await client.get(attributeOf(clock, Clock.time)));
   const ruleAttributes = [Clock.summerEnabled, Clock.summerStart, Clock.summerEnd];
   const rules = await client.getMany(ruleAttributes.map((attribute) => attributeOf(clock, attribute)));
-  const [enabled, start, end] = rules.map((result) => ("value" in result ? result.value : undefined));
+  const [enabled, start, end] = rules.map(dataIn);
   const { read } = layouts.SUMMER_TIME_RULE;
   return {
     time: wallClockMs(time),

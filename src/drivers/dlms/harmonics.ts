@@ -2,6 +2,7 @@ import { type Decimal, shift } from "../../core/decimal";
 import { quantitiesInResource } from "../../model/catalogue/quantities";
 import { LIMITS } from "../../model/catalogue/settings";
 import type { Harmonics } from "../../model/details";
+import { dataIn } from "../../protocol/dlms/apdu";
 import { attributeOf, ClassId, type CosemObject, Register } from "../../protocol/dlms/cosem";
 import { decimalOf } from "../../protocol/dlms/data";
 import { withGroupE } from "../../protocol/dlms/obis";
@@ -32,7 +33,7 @@ export async function readHarmonics(
     const attributes = objects.flatMap((object) => [attributeOf(object), attributeOf(object, Register.scalerUnit)]);
     const results = await client.getMany(attributes);
     if (results.every((result) => "error" in result && isAbsent(result.error))) continue;
-    const data = results.map((result) => ("value" in result ? result.value : undefined));
+    const data = results.map(dataIn);
     const [thd, ...orders] = objects.map((object, index): Decimal | undefined => {
       const value = decimalOf(data[2 * index]);
       const scaler = scalerOf(object, data[2 * index + 1], "%", id);

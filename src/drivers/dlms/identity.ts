@@ -1,6 +1,7 @@
 import { ELECTRICITY } from "../../model/media";
 import type { MeterIdentity } from "../../model/registration";
 import type { GetResult } from "../../protocol/dlms/apdu";
+import { dataIn } from "../../protocol/dlms/apdu";
 import { DEVICE_NAME, SERIAL_NUMBER } from "../../protocol/dlms/cosem";
 import { textOf } from "../../protocol/dlms/data";
 import { AccessError, isAbsent, isDenied } from "./access-errors";
@@ -15,7 +16,7 @@ export interface EqIdentity {
 
 export async function readIdentity(client: DlmsClient): Promise<EqIdentity> {
   const [name, serial] = (await client.getMany([DEVICE_NAME, SERIAL_NUMBER])) as [GetResult, GetResult];
-  const serialNumber = "value" in serial ? textOf(serial.value) : undefined;
+  const serialNumber = textOf(dataIn(serial));
   if ("value" in name) return { name: textOf(name.value) ?? "", serialNumber };
   const isWithheld = isAbsent(name.error) || isDenied(name.error);
   if (!isWithheld) throw new AccessError(name.error, DEVICE_NAME);

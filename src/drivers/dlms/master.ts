@@ -26,6 +26,11 @@ export function isHeard(link: DlmsLink | undefined): link is DlmsLink {
   return link !== undefined && link.lastHeardAt > Number.NEGATIVE_INFINITY;
 }
 
+/** Closes a link on which the meter has answered. If that fails, the meter drops the link by itself after a while. */
+export async function closeIfHeard(link: DlmsLink | undefined): Promise<void> {
+  if (isHeard(link)) await link.disconnect().catch(() => {});
+}
+
 /** The master of the EQ bus: DLMS/COSEM over HDLC on RS-485. */
 export class EqBusMaster {
   readonly line: Line;

@@ -1,12 +1,14 @@
 // From a meter's address and settings to a client that may talk to it.
+
 import type { RetryPolicy } from "../../bus/retry-policy";
 import { hasCode } from "../../core/errors";
+import { dataIn } from "../../protocol/dlms/apdu";
 import { ClassId, PUBLIC_CLIENT } from "../../protocol/dlms/cosem";
 import { smallIntegerOf } from "../../protocol/dlms/data";
 import { type ApduTransport, LogicalAssociation, type Opening } from "./association";
 import { DlmsClient } from "./client";
 import type { Habits } from "./habits";
-import { type DlmsLink, type EqBusMaster, isHeard } from "./master";
+import { closeIfHeard, type DlmsLink, type EqBusMaster } from "./master";
 import { securityOf, usesKeys } from "./security";
 import { type EqBusSettings, NO_SECURITY } from "./settings";
 import { ShortAssociation } from "./short-association";
@@ -37,13 +39,12 @@ async function readMetersCounter({ master, address, settings, retries, habits }:
     await link.connect(useLongTimeout);
     const client = await associate(link, { security: securityOf(asPublic), habits });
     const result = await client.tryGet({ classId: ClassId.data, obis: settings.counterCode, attribute: 2 });
-    return "value" in result ? smallIntegerOf(result.value) : undefined;
+    return smallIntegerOf(dataIn(result));
   } catch (error) {
     if (hasCode(error, "refused", "malformed", "link-lost", "silent")) return undefined;
     throw error;
   } finally {
-    // A link that stays open times out by itself.
-    if (isHeard(link)) await link.disconnect().catch(() => {});
+    await closeIfHeard(link);
   }
 }
 

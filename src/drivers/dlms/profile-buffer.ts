@@ -2,6 +2,7 @@ import { wireMs } from "../../bus/transport";
 import type { LocalTime } from "../../core/calendar";
 import { G13Error } from "../../core/errors";
 import type { GetResult } from "../../protocol/dlms/apdu";
+import { dataIn } from "../../protocol/dlms/apdu";
 import { type Attribute, attributeOf, type CosemObject, Profile } from "../../protocol/dlms/cosem";
 import { bytesOf, type Data, smallIntegerOf } from "../../protocol/dlms/data";
 import { decodeDateTime, fromWallClockMs, wallClockMs } from "../../protocol/dlms/date-time";
@@ -37,8 +38,7 @@ const LATEST = Date.UTC(2099, 11, 31);
 /** The meter's answer to a selection by entry shows that it understands something else by it. */
 export class MisreadSelection extends G13Error {}
 
-const numberIn = (result: GetResult | undefined) =>
-  result && "value" in result ? smallIntegerOf(result.value) : undefined;
+const numberIn = (result: GetResult | undefined) => smallIntegerOf(dataIn(result));
 
 /** A profile's buffer. Each fetch is one turn on the bus. */
 export class ProfileBuffer {
@@ -89,7 +89,7 @@ export class ProfileBuffer {
     const result = await this.device.talkWithoutDirectory((client) =>
       client.tryGet(attributeOf(clockColumn(this.columns))),
     );
-    const bytes = "value" in result ? bytesOf(result.value) : undefined;
+    const bytes = bytesOf(dataIn(result));
     return bytes && wallClockMs(decodeDateTime(bytes));
   }
 

@@ -6,7 +6,7 @@ import { WrapperDeframer } from "../../protocol/dlms/wrapper";
 import { Habits } from "./habits";
 import { type EqIdentity, readIdentity } from "./identity";
 import { type LineChoice, usualLineChoices } from "./line-choices";
-import { type DlmsLink, type EqBusMaster, isHeard } from "./master";
+import { closeIfHeard, type DlmsLink, type EqBusMaster, isHeard } from "./master";
 import { associate, openClient } from "./opening";
 import { securityOf } from "./security";
 import { type EqAccess, type EqBusSettings, NO_SECURITY } from "./settings";
@@ -49,8 +49,7 @@ async function identify(
     if (!isHeard(link) && hasCode(error, "silent")) return undefined;
     throw error;
   } finally {
-    // A link that stays open times out by itself.
-    if (isHeard(link)) await link.disconnect().catch(() => {});
+    await closeIfHeard(link);
   }
 }
 

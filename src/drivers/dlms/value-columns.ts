@@ -1,5 +1,6 @@
 import { type QuantityId, quantity } from "../../model/catalogue/quantities";
 import type { OtherColumn } from "../../model/meter-logs";
+import { dataIn } from "../../protocol/dlms/apdu";
 import { ClassId, DemandRegister, parseScalerUnit, Register, scalerAttributeOf } from "../../protocol/dlms/cosem";
 import type { CaptureObject } from "../../protocol/dlms/profile";
 import type { DlmsClient } from "./client";
@@ -56,8 +57,7 @@ export function otherColumns(directory: Directory, columns: readonly CaptureObje
 export async function describeOthers(client: DlmsClient, columns: readonly Column[], note?: (text: string) => void) {
   const results = await client.getMany(columns.map(({ object }) => scalerAttributeOf(object)));
   return columns.flatMap(({ index, object: { obis } }, nth): (OtherColumn & { index: number; scaler: number })[] => {
-    const result = results[nth];
-    const scale = result && "value" in result ? parseScalerUnit(result.value) : undefined;
+    const scale = parseScalerUnit(dataIn(results[nth]));
     if (!scale) note?.(`the meter gives no scaler for its column ${obis}`);
     const energy = INTERVAL_ENERGIES[/^1\.[01]\.(\d+)\.29\.0\.255$/.exec(obis)?.[1] ?? ""];
     return scale ? [{ index, name: energy ? `${energy}_interval` : obis, ...scale }] : [];

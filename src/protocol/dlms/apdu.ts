@@ -28,6 +28,11 @@ export const INVOKE = 0xc1;
 
 export type GetResult = { value: Data } | { error: number };
 
+/** The data of a result. Undefined for an error, or for no result. */
+export function dataIn(result: GetResult | undefined): Data | undefined {
+  return result && "value" in result ? result.value : undefined;
+}
+
 /** The services that carry an invoke byte, which the answer echoes. */
 export type ServiceApdu = { invoke: number } & (
   | { service: "get-request-normal"; target: Attribute }
