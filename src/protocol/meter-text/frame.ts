@@ -54,16 +54,10 @@ export class TextDeframer extends Deframer<TextDamage> {
   /** Where the last text's exclamation mark is. */
   textEnd = 0;
   private mask = 0xff;
-  private isQuiet = false;
 
   /** A readout of IEC 62056-21 may end at its exclamation mark, while one of P1 would then lack its CRC. */
   constructor(private readonly dialect: "p1" | "iec") {
     super(new Uint8Array(MAX_TEXT_BYTES));
-  }
-
-  override next(ended = false) {
-    this.isQuiet = ended;
-    return super.next(ended);
   }
 
   protected inspect(start: number, end: number): Verdict {
@@ -123,7 +117,7 @@ export class TextDeframer extends Deframer<TextDamage> {
       this.isChecked = true;
       return "frame";
     }
-    if (at === end) return this.isQuiet && this.dialect === "iec" && at === digitsAt ? "frame" : "incomplete";
+    if (at === end) return this.isLineQuiet && this.dialect === "iec" && at === digitsAt ? "frame" : "incomplete";
     return at === digitsAt && isLineEnd(this.characterAt(at)) ? "frame" : "checksum";
   }
 
@@ -131,7 +125,7 @@ export class TextDeframer extends Deframer<TextDamage> {
     let at = this.textEnd + 1;
     while (at < end && isLineEnd(this.characterAt(at))) at++;
     this.frameEnd = at;
-    if (at === end) return this.isQuiet ? "frame" : "incomplete";
+    if (at === end) return this.isLineQuiet ? "frame" : "incomplete";
     if (this.characterAt(at) !== Ascii.etx) return "frame";
     if (at + 1 === end) return "incomplete";
     this.frameEnd = at + 2;
