@@ -22,7 +22,7 @@ export const SURENESS = {
 
 export const Sure = oneOf(Object.keys(SURENESS) as (keyof typeof SURENESS)[]);
 
-export const ProfileId = Type.String({
+const ProfileId = Type.String({
   pattern: "^[a-z0-9][a-z0-9-]{0,31}/[a-z0-9][a-z0-9-]{0,31}$",
   trim: true,
   expected: 'a maker and a model in small letters, digits and dashes, such as "eastron/sdm630"',

@@ -84,7 +84,7 @@ function riderReport(
 export function textReports(
   { identification, dataSets }: MeterText,
   dialect: "p1" | "iec",
-  profileOf: (meter: MainAddress) => ObisProfile | undefined = () => undefined,
+  profileOf: (meter: MainAddress) => ObisProfile | undefined,
 ): Report<MainAddress>[] {
   const isRiders = ({ medium, channel = 0 }: DataSet) => dialect === "p1" && medium === 0 && channel > 0;
   const own = dataSets.filter((each) => !isRiders(each) && (each.channel ?? 0) <= 1);

@@ -10,7 +10,7 @@ import { GENERAL_BLOCK_TAG, NOTIFICATION_TAG } from "./apdu";
 import { decodeApdu } from "./apdu-decode";
 import { GENERAL_GLOBAL } from "./ciphering";
 
-export const MAX_PUSH_BYTES = 16 * 1024;
+const MAX_PUSH_BYTES = 16 * 1024;
 const MbusPiece = { numberBits: 0x0f, isLast: 0x10, lastCi: 0x1f, addressBytes: 2 };
 
 export type PushEvent = { apdu: Uint8Array; isChecked: boolean } | { damage: string };

@@ -10,7 +10,7 @@ import { formatObis } from "./obis";
 export const ShortConformance = { read: 0x100000, lists: 0x000200, blocks: 0x001000, parameters: 0x000020 } as const;
 /** The second attribute of the association, whose base name is FA00. */
 export const SHORT_OBJECT_LIST = 0xfa08;
-export const READ_REQUEST = 0x05;
+const READ_REQUEST = 0x05;
 export const READ_RESPONSE = 0x0c;
 export const Asked = { name: 2, withParameters: 4, nextBlock: 5 } as const;
 export const Answered = { value: 0, error: 1, block: 2 } as const;

@@ -4,7 +4,7 @@ import { Deframer } from "../deframer";
 import { ByteWriter } from "./byte-writer";
 
 export const WRAPPER_HEADER_BYTES = 8;
-export const MAX_WRAPPED_BYTES = WRAPPER_HEADER_BYTES + 0xffff;
+const MAX_WRAPPED_BYTES = WRAPPER_HEADER_BYTES + 0xffff;
 const VERSION = 1;
 
 export function wrap(source: number, destination: number, apdu: Uint8Array): Uint8Array {

@@ -5,7 +5,7 @@ import { reflectedCrc16, xorOf } from "../crc";
 import { Deframer } from "../deframer";
 import { GENERAL_GLOBAL } from "../dlms/ciphering";
 
-export const MAX_TEXT_BYTES = 32 * 1024;
+const MAX_TEXT_BYTES = 32 * 1024;
 export const Ascii = {
   stx: 0x02,
   etx: 0x03,

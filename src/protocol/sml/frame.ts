@@ -3,7 +3,7 @@
 import { Deframer } from "../deframer";
 import { endsInCrc } from "../hdlc/crc";
 
-export const MAX_SML_BYTES = 8192;
+const MAX_SML_BYTES = 8192;
 export const SML_START = Uint8Array.of(0x1b, 0x1b, 0x1b, 0x1b, 1, 1, 1, 1);
 export const ESCAPE = 0x1b;
 export const END_MARK = 0x1a;
