@@ -1,15 +1,8 @@
 import { existsSync, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { unlessAbsent } from "../unless-absent";
 
 const COMMAND_TIMEOUT_MS = 30_000;
-
-function unlessAbsent<Result>(read: () => Result): Result | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
 
 /** Looks at a machine without changing it. What is missing, or hidden from this user, counts as absent. */
 export class Machine {

@@ -1,27 +1,20 @@
 // The machine's serial devices, as sysfs and udev list them. None of them is opened.
+
 import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Adapter } from "../../src/model/port";
+import { unlessAbsent } from "../unless-absent";
 
 /** A tty's `type` where its driver found no UART. */
 const NO_UART = "0";
 
-/** Runs `read`, or gives undefined if it fails: an adapter may be unplugged while it is being looked at. */
-function unlessGone<Result>(read: () => Result): Result | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
-
 function readAttribute(folder: string, name: string): string | undefined {
-  return unlessGone(() => readFileSync(join(folder, name), "utf8").trim()) || undefined;
+  return unlessAbsent(() => readFileSync(join(folder, name), "utf8").trim()) || undefined;
 }
 
 /** The sysfs folder of the USB device that a tty belongs to. */
 function usbDeviceOf(ttyFolder: string): string | undefined {
-  let folder = unlessGone(() => realpathSync(join(ttyFolder, "device"))) ?? "/";
+  let folder = unlessAbsent(() => realpathSync(join(ttyFolder, "device"))) ?? "/";
   while (folder !== "/" && !existsSync(join(folder, "idVendor"))) folder = dirname(folder);
   return folder === "/" ? undefined : folder;
 }
@@ -30,8 +23,8 @@ function usbDeviceOf(ttyFolder: string): string | undefined {
 function linksByTty(root: string, kind: "by-id" | "by-path"): Map<string, string> {
   const folder = `/dev/serial/${kind}`;
   const links = new Map<string, string>();
-  for (const name of unlessGone(() => readdirSync(join(root, folder)).sort()) ?? []) {
-    const target = unlessGone(() => realpathSync(join(root, folder, name)));
+  for (const name of unlessAbsent(() => readdirSync(join(root, folder)).sort()) ?? []) {
+    const target = unlessAbsent(() => realpathSync(join(root, folder, name)));
     if (target) links.getOrInsert(basename(target), join(folder, name));
   }
   return links;
@@ -56,7 +49,7 @@ function usbDetails(usbFolder: string) {
 export function listAdapters(root = "/"): Adapter[] {
   const byId = linksByTty(root, "by-id");
   const byPath = linksByTty(root, "by-path");
-  const names = unlessGone(() => readdirSync(join(root, "sys/class/tty"))) ?? [];
+  const names = unlessAbsent(() => readdirSync(join(root, "sys/class/tty"))) ?? [];
   const ttys = names.sort().map((name) => {
     const folder = join(root, "sys/class/tty", name);
     const usbFolder = usbDeviceOf(folder);

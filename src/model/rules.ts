@@ -1,4 +1,5 @@
 // Rules between settings, which hold for every meter and protocol. Each throws an "invalid" error that names the field.
+
 import { isRealMoment } from "../core/calendar";
 import { requireValid } from "../core/errors";
 import {
@@ -13,8 +14,7 @@ import {
   type SpecialDay,
   type TariffCalendar,
 } from "./catalogue/settings";
-
-const SECONDS_PER_DAY = 86_400;
+import { DAY_SECONDS } from "./history";
 
 export function checkDistinct(values: readonly (string | number)[], field: string, what: string): void {
   const repeated = values.find((value, index) => values.indexOf(value) !== index);
@@ -36,7 +36,7 @@ export function checkDate(
 export function checkLoadChannels(channels: readonly LoadChannel[]): void {
   for (const [index, { interval }] of channels.entries()) {
     requireValid(
-      SECONDS_PER_DAY % interval === 0,
+      DAY_SECONDS % interval === 0,
       `lpconfig[${index}] has an interval of ${interval} s, which does not divide a day`,
     );
   }

@@ -5,6 +5,7 @@ import type { Ports } from "../ports/ports";
 import type { Store } from "../store/store";
 import type { EventLog } from "./events";
 import type { Host } from "./host";
+import { Nameplate } from "./nameplate";
 
 const CHECK_EVERY_MS = 2000;
 /** A bus that makes no progress for this long is stuck. No setting allows nearly so long a wait between requests. */
@@ -51,7 +52,7 @@ export class Watchdog {
   /** Looks only for faults that a restart could cure, which a dead meter or an unplugged port is not. */
   private findTrouble(): string | undefined {
     try {
-      this.deps.store.settings.get("gateway");
+      Nameplate.existsIn(this.deps.store);
     } catch (error) {
       return `the database cannot be read (${messageOf(error)})`;
     }

@@ -1,4 +1,5 @@
 // Explains the telegrams of meters that send by themselves, as their driver reads them.
+import { latin1 } from "../../core/bytes";
 import { hasCode } from "../../core/errors";
 import { decodeText, escapeControls } from "../../core/text";
 import { shownAmount } from "../../model/sample";
@@ -10,9 +11,7 @@ import { damaged, type Explanation } from "./explanation";
 /** A text telegram that was pasted into an editor has lost the CR of each line, which its CRC covers. */
 function withCarriageReturns(bytes: Uint8Array): Uint8Array {
   const isEditedText = bytes[0] === 0x2f && !bytes.includes(0x0d) && bytes.every((byte) => byte < 0x80);
-  return isEditedText
-    ? Buffer.from(`${Buffer.from(bytes).toString("latin1").trimEnd()}\n`.replaceAll("\n", "\r\n"))
-    : bytes;
+  return isEditedText ? Buffer.from(`${latin1(bytes).trimEnd()}\n`.replaceAll("\n", "\r\n")) : bytes;
 }
 
 function hexIn(text: string): Uint8Array | undefined {

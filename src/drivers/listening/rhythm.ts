@@ -1,9 +1,10 @@
+import { DAY_MS } from "../../core/calendar";
 import { ELECTRICITY } from "../../model/media";
 import type { SenderAddress } from "../../model/telegrams";
 
 const MINUTE_MS = 60_000;
 const HOUR_MS = 60 * MINUTE_MS;
-const DAY_MS = 24 * HOUR_MS;
+
 /** A silence is overdue when it is this many times the longest of late. */
 const PATIENCE = 1.5;
 

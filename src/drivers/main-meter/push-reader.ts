@@ -1,3 +1,4 @@
+import { isPrintable } from "../../core/bytes";
 import { shift } from "../../core/decimal";
 import { hasCode } from "../../core/errors";
 import type { ObisProfile } from "../../devices/formats/obis-schema";
@@ -19,8 +20,7 @@ const LOOKS_LIKE_ID = /\d{8}/;
 const NO_CODES = "its values are withheld, since neither the meter nor a device profile says what they are";
 
 function textIn(data: Data): string | undefined {
-  const isText =
-    "text" in data || (data.type === "octet-string" && data.bytes.every((byte) => byte >= 0x20 && byte < 0x7f));
+  const isText = "text" in data || (data.type === "octet-string" && isPrintable(data.bytes));
   return (isText && textOf(data)) || undefined;
 }
 

@@ -1,5 +1,6 @@
 import { DAY_MS, type LocalTime } from "../../core/calendar";
 import type { Decimal } from "../../core/decimal";
+import { approximate } from "../../core/decimal";
 import type { QuantityId } from "../../model/catalogue/quantities";
 import { type AlarmAction, type EventLogName, LIMITS, NO_IO_PORT } from "../../model/catalogue/settings";
 
@@ -27,10 +28,6 @@ export function initialEventLogs(now: LocalTime): Record<EventLogName, LoggedEve
   };
 }
 
-function toNumber({ digits, exponent }: Decimal): number {
-  return Number(digits) * 10 ** exponent;
-}
-
 export class SimAlarm {
   quantity: QuantityId | undefined;
   thresholds: readonly Decimal[] = [];
@@ -51,7 +48,7 @@ export class SimAlarm {
   }
 
   update(value: number, epochMs: number, time: LocalTime, log: LoggedEvent[]): void {
-    const [on = 0, off = 0] = this.thresholds.map(toNumber);
+    const [on = 0, off = 0] = this.thresholds.map(approximate);
     const sign = on >= off ? 1 : -1;
     const isPast = this.isActive ? sign * value < sign * off : sign * value > sign * on;
     this.pastSince = isPast ? (this.pastSince ?? epochMs) : undefined;
