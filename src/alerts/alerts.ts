@@ -58,7 +58,9 @@ export class Alerts {
   watch(): Disposable {
     const { timers, meterHealth, log } = this.deps;
     let isStopped = false;
-    const fail = (error: unknown) => isStopped || log.error(`looking for alerts failed: ${messageOf(error)}`);
+    const fail = (error: unknown) => {
+      if (!isStopped) log.error(`looking for alerts failed: ${messageOf(error)}`);
+    };
     const lookAgain = () => {
       cancel = timers.after(LOOK_EVERY_MS, lookAgain);
       meterHealth.checkHistoryIfDue().catch(fail);

@@ -98,7 +98,10 @@ function addLimit({ present, undecided }: Conditions, limit: Limit, { site, feed
   const measurement = feed.latest(meter)?.measurements.find(({ channel }) => channel.key === limit.channel);
   const shown = measurement && shownAmount(measurement);
   const value = shown && parseDecimal(shown.value);
-  if (!measurement || !shown || !value) return void undecided.add(key);
+  if (!measurement || !shown || !value) {
+    undecided.add(key);
+    return;
+  }
   const isAbove = limit.above !== undefined && isBelow(exact(limit.above), value);
   const isUnder = limit.below !== undefined && isBelow(value, exact(limit.below));
   if (!isAbove && !isUnder) return;

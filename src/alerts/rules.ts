@@ -47,7 +47,8 @@ export class Rules {
   }
 
   removeLimit(id: number): void {
-    if (!this.store.limits.remove(id)) throw new G13Error("not-found", `there is no limit ${id}`);
+    const wasThere = this.store.limits.remove(id);
+    if (!wasThere) throw new G13Error("not-found", `there is no limit ${id}`);
     this.limits = this.limits.filter((limit) => limit.id !== id);
   }
 }

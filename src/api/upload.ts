@@ -28,7 +28,8 @@ async function* fileInForm(
   };
   parser.on("error", fail);
   parser.on("file", (_name: string, file: Readable) => {
-    if (++files > 1) fail(new Error("it has more than one file"));
+    files++;
+    if (files > 1) fail(new Error("it has more than one file"));
     file.on("error", fail).on("data", (chunk: Uint8Array) => parsed.push(chunk));
     file.on("end", () => {
       isWhole = true;

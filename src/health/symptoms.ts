@@ -44,8 +44,10 @@ export class Symptoms {
   accept(serial: string, key: string, user: string | undefined): void {
     const symptom = this.bySerial.get(serial)?.find((each) => each.key === key);
     if (!symptom) throw new G13Error("not-found", `${serial} has no symptom "${key}"`);
-    if (user === undefined && this.goneIds.delete(symptom.id)) this.remove(symptom);
-    else {
+    if (user === undefined && this.goneIds.has(symptom.id)) {
+      this.goneIds.delete(symptom.id);
+      this.remove(symptom);
+    } else {
       this.table.update({ ...symptom, acceptedBy: user });
       symptom.acceptedBy = user;
     }

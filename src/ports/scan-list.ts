@@ -59,7 +59,10 @@ export class ScanList {
     const wereHeard = new Set(heard.map(({ serial }) => serial));
     this.heard.forget(heard);
     return this.store.atomically(() =>
-      serials.map((serial) => this.store.scanned.remove(serial) || wereHeard.has(serial)),
+      serials.map((serial) => {
+        const wasScanned = this.store.scanned.remove(serial);
+        return wasScanned || wereHeard.has(serial);
+      }),
     );
   }
 

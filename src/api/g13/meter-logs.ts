@@ -51,7 +51,8 @@ async function* shaped<Row>(rows: AsyncIterable<Row>, count: number, shape: (row
   let sent = 0;
   for await (const row of rows) {
     yield shape(row);
-    if (++sent >= count) return;
+    sent++;
+    if (sent >= count) return;
   }
 }
 

@@ -139,8 +139,11 @@ export class ListeningBus<Address extends SenderAddress> implements Bus<Address,
     const isConfirmed = main.layout === undefined || main.layout === this.lastLayout || this.isAnswer;
     this.lastLayout = main.layout;
     const deliverable = reports.filter(({ meter }) => isConfirmed || !this.roster.has(meter.address));
-    // What rides along with a refused telegram is refused too.
-    for (const report of deliverable) if (!this.deliver(report)) return;
+    for (const report of deliverable) {
+      const isTrusted = this.deliver(report);
+      // What rides along with a refused telegram is refused too.
+      if (!isTrusted) return;
+    }
   }
 
   private receive(bytes: Uint8Array): void {

@@ -77,7 +77,10 @@ export class SendingMeter implements Meter {
     const { address } = this.found;
     this.emit = emit;
     roster.set(address, this);
-    return { [Symbol.dispose]: () => roster.get(address) === this && roster.delete(address) };
+    const leave = () => {
+      if (roster.get(address) === this) roster.delete(address);
+    };
+    return { [Symbol.dispose]: leave };
   }
 
   /** Returns false if the telegram itself cannot be trusted. */

@@ -22,7 +22,8 @@ function reportsIn(deframer: TextDeframer, dialect: "p1" | "iec", lookup?: Looku
 }
 
 export function p1Reader(lookup: Lookup<MainAddress>): TelegramReader<MainAddress> {
-  const [outer, inner] = [new TextDeframer("p1"), new TextDeframer("p1")];
+  const outer = new TextDeframer("p1");
+  const inner = new TextDeframer("p1");
   const plainReports = (plain: Uint8Array) => {
     let reports: Report<MainAddress>[] | undefined;
     const found = (result: "frame" | "corrupt") => {

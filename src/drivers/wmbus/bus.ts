@@ -70,7 +70,9 @@ export class RadioBus extends ListeningBus<RadioAddress> {
 
   protected override handleOpening(): void {
     const receiver = receiverOf(this.settings);
-    const setUp = () => void (receiver && this.mutex.run(() => this.setUp(receiver)).catch(ignoreClosed));
+    const setUp = () => {
+      if (receiver) this.mutex.run(() => this.setUp(receiver)).catch(ignoreClosed);
+    };
     setUp();
     this.cancelSetUp = this.context.timers.after(START_UP_MS, setUp);
   }

@@ -36,7 +36,10 @@ export class Courier {
     private readonly deps: { post: Post; timers: Timers; log: Log },
   ) {
     const { post } = deps;
-    this.listening.use(post.added.listen((each) => each === way && this.sendIn(0)));
+    const sendIfOwn = (added: Way) => {
+      if (added === way) this.sendIn(0);
+    };
+    this.listening.use(post.added.listen(sendIfOwn));
     this.listening.use(
       post.unstored.listen((message) => send(message).catch((error) => this.setProblem(messageOf(error)))),
     );

@@ -128,7 +128,8 @@ class Layout {
     const heightFrom = (index: number): number =>
       (measured[index]?.height ?? 0) + (rows[index + 1]?.staysWithPrevious ? heightFrom(index + 1) : 0);
     for (const [index, { boxes, remarks }] of measured.entries()) {
-      if (this.makeRoom(heightFrom(index))) this.drawRow(headings, []);
+      const isNewPage = this.makeRoom(heightFrom(index));
+      if (isNewPage) this.drawRow(headings, []);
       this.drawRow(boxes, remarks);
     }
   }
@@ -138,8 +139,9 @@ class Layout {
     this.draw(boxes);
     for (const line of remarks) this.draw([{ lines: [line], left: MARGIN, width: this.width }]);
     this.top -= ROW_PADDING;
-    const [start, end] = [MARGIN, MARGIN + this.width].map((x) => ({ x, y: this.top }));
-    if (start && end) this.page.drawLine({ start, end, thickness: 0.4, color: grayscale(0.75) });
+    const start = { x: MARGIN, y: this.top };
+    const end = { x: MARGIN + this.width, y: this.top };
+    this.page.drawLine({ start, end, thickness: 0.4, color: grayscale(0.75) });
   }
 
   /** Draws boxes side by side, and moves below the tallest. */

@@ -37,8 +37,11 @@ export function pushedValues(value: Data): PushedValue[] {
   const values: PushedValue[] = [];
   for (let at = 0; at < items.length; at++) {
     const obis = obisOf(items[at]);
-    const data = items[obis ? ++at : at];
-    const scalerUnit = obis && itemsOf(items[at + 1])?.length === 2 ? parseScalerUnit(items[++at]) : undefined;
+    if (obis) at++;
+    const data = items[at];
+    const isScaled = obis !== undefined && itemsOf(items[at + 1])?.length === 2;
+    if (isScaled) at++;
+    const scalerUnit = isScaled ? parseScalerUnit(items[at]) : undefined;
     if (data) values.push({ obis, data, scalerUnit });
   }
   return values;

@@ -77,7 +77,10 @@ export function sendOnPty(senders: readonly Sender[], openPty: OpenPty, timers: 
 /** Sends to whoever connects on loopback, as a network reader does. Port 0 is any free one. */
 export function sendOnTcp(senders: readonly Sender[], port: number, timers: Timers): Promise<Endpoint> {
   const serve = (socket: Socket) => {
-    const line = run(senders, (bytes) => socket.writable && socket.write(bytes), timers);
+    const write = (bytes: Uint8Array) => {
+      if (socket.writable) socket.write(bytes);
+    };
+    const line = run(senders, write, timers);
     socket.on("data", line.receive).on("close", line.stop);
   };
   return listenOnLoopback(port, serve);
