@@ -47,8 +47,8 @@ export function parseKeyList(text: string): KeyRow[] {
     .split(LINE_END)
     .map((row, index) => {
       const cells = cellsOf(row);
-      const keys = [...new Set(cells.flatMap((cell) => keyIn(cell) ?? []))];
-      return { line: index + 1, keys, ids: cells.flatMap((cell) => idIn(cell) ?? []) };
+      const keys = [...new Set(cells.map(keyIn).filter((key) => key !== undefined))];
+      return { line: index + 1, keys, ids: cells.map(idIn).filter((id) => id !== undefined) };
     });
   const rows = lines.filter(({ keys, ids }) => keys.length > 0 || ids.length > 0);
   requireValid(rows.length <= MAX_ROWS, `the list has more than ${MAX_ROWS} rows`);

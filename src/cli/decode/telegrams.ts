@@ -32,8 +32,10 @@ export function readingsOf(file: Uint8Array): Uint8Array[][] {
     if (!hasCode(error, "invalid")) throw error;
   }
   const whole = hexIn(text);
-  const lines = whole ? text.split(/[\r\n]+/).flatMap((line) => hexIn(line) ?? []) : [];
-  return [...(whole ? [lines, [whole]] : []), [withCarriageReturns(file)]];
+  const asItIs = [withCarriageReturns(file)];
+  if (!whole) return [asItIs];
+  const lines = text.split(/[\r\n]+/).map(hexIn);
+  return [lines.filter((line) => line !== undefined), [whole], asItIs];
 }
 
 function jsonOf({ id, meter, measurements, problem, warnings, signalDbm, rider }: Report) {

@@ -100,6 +100,7 @@ export function textReports(
   const values = obisValues(registers, profileOf(meter)?.steps);
   const nowSeconds = secondsOfTime(own.find(({ code }) => code === TIME_CODE)?.brackets[0]);
   const ofChannel = (channel: number) => dataSets.filter((each) => isRiders(each) && each.channel === channel);
-  const riders = RIDER_CHANNELS.flatMap((channel) => riderReport(channel, ofChannel(channel), nowSeconds) ?? []);
+  const byChannel = RIDER_CHANNELS.map((channel) => riderReport(channel, ofChannel(channel), nowSeconds));
+  const riders = byChannel.filter((report) => report !== undefined);
   return [{ meter, id, ...values, isFragment: values.measurements.length === 0 && !values.problem }, ...riders];
 }

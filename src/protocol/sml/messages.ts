@@ -77,7 +77,8 @@ export function listsIn(payload: Uint8Array): SmlList[] {
     const [tag, body] = readElement(reader, 0).items[3]?.items ?? [];
     const [, serverId, , , values] = body?.items ?? [];
     if (numberOf(tag) !== LIST_ANSWER || !serverId || !values) continue;
-    lists.push({ serverId: serverId.bytes, entries: values.items.flatMap((entry) => entryOf(entry) ?? []) });
+    const entries = values.items.map(entryOf).filter((entry) => entry !== undefined);
+    lists.push({ serverId: serverId.bytes, entries });
   }
   return lists;
 }

@@ -56,7 +56,10 @@ function run(senders: readonly Sender[], write: (bytes: Uint8Array) => void, tim
   for (const [index, sender] of senders.entries()) if (sender.intervalMs) repeat(sender, 100 * (index + 1));
   return {
     receive(bytes: Uint8Array) {
-      for (const answer of senders.flatMap((sender) => sender.answer?.(bytes, Date.now()) ?? [])) write(answer);
+      for (const sender of senders) {
+        const answer = sender.answer?.(bytes, Date.now());
+        if (answer) write(answer);
+      }
     },
     stop() {
       for (const cancel of cancels.values()) cancel();
