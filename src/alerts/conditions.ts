@@ -47,7 +47,7 @@ const RULES_OF_SYMPTOMS: Record<Symptom["kind"], RuleName> = {
 };
 const WAY_NAMES: Record<Way, string> = { mail: "mail", webhook: "the webhook", mqtt: "MQTT" };
 
-const about = ({ serial, registration }: LiveMeter) => ({ serial, subject: registration.alias || serial });
+const subjectOf = ({ serial, registration }: LiveMeter) => ({ serial, subject: registration.alias || serial });
 const silentKey = ({ serial }: LiveMeter) => `silent ${serial}`;
 export const symptomKey = (serial: string, { key }: Symptom) => `symptom ${serial} ${key}`;
 const portKey = (portId: string) => `port ${portId}`;
@@ -63,7 +63,7 @@ function addOutages({ present, undecided }: Conditions, { registry, meterHealth 
     if (!cause || cause === "port") continue;
     const describe = () => {
       const { headline = "", advice = "", since } = meterHealth.outage(meter) ?? {};
-      return { ...about(meter), headline: since ? `${headline} since ${formatTime(since)}` : headline, advice };
+      return { ...subjectOf(meter), headline: since ? `${headline} since ${formatTime(since)}` : headline, advice };
     };
     present.push({ key: silentKey(meter), kind: "silent", describe });
   }
@@ -85,7 +85,7 @@ function addSymptoms({ present }: Conditions, { registry, meterHealth }: Conditi
       present.push({
         key: symptomKey(meter.serial, symptom),
         kind: RULES_OF_SYMPTOMS[kind],
-        describe: () => ({ ...about(meter), headline, advice }),
+        describe: () => ({ ...subjectOf(meter), headline, advice }),
       });
     }
   }
@@ -112,7 +112,7 @@ function addLimit({ present, undecided }: Conditions, limit: Limit, { site, feed
     key,
     kind: "limit",
     holdMinutes: limit.holdMinutes,
-    describe: () => ({ ...about(meter), headline, advice: "" }),
+    describe: () => ({ ...subjectOf(meter), headline, advice: "" }),
   });
 }
 

@@ -3,7 +3,7 @@ import { knownKey } from "../core/coerce";
 import { requireValid } from "../core/errors";
 
 /** A list may be given by repeating its key, with commas, or both. */
-function listOf(texts: readonly string[]): string[] {
+function listedItems(texts: readonly string[]): string[] {
   const items = texts.flatMap((text) => text.split(",")).map((item) => item.trim());
   return [...new Set(items.filter((item) => item !== ""))];
 }
@@ -14,7 +14,7 @@ export function parseQuery(search: string, schema: TObject): Record<string, unkn
   const entries = [...byKey].map(([key, pairs]) => {
     const texts = pairs.map(([, text]) => text);
     if (!Object.hasOwn(schema.properties, key)) return [key, texts.join()];
-    if (schema.properties[key]?.type === "array") return [key, listOf(texts)];
+    if (schema.properties[key]?.type === "array") return [key, listedItems(texts)];
     requireValid(new Set(texts).size === 1, `${key} is given more than once, and takes one value`);
     return [key, texts[0]];
   });

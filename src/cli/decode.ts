@@ -12,7 +12,7 @@ import { parseArguments, UsageError } from "./arguments";
 import type { Explanation } from "./decode/explanation";
 import { explainHdlc } from "./decode/hdlc";
 import { explainMbus } from "./decode/mbus";
-import { explainTelegram, readingsOf } from "./decode/telegrams";
+import { explainTelegram, waysToRead } from "./decode/telegrams";
 import { parseHexText, readHexFile } from "./hex-input";
 import { readInput } from "./input";
 import { print, printError } from "./output";
@@ -110,8 +110,8 @@ function explainerFor(protocol: string, keys: Keys | undefined): Explain {
   const authKey = keys?.authentication.length ? keys.authentication : undefined;
   const access = { key: keys?.encryption, authKey, profiles: builtInProfiles().map(({ profile }) => profile) };
   return async (input) => {
-    const readings = typeof input === "string" ? await readInput(input, readingsOf) : [[input]];
-    const outcomes = readings.map((pieces) => decodeTelegrams(pieces, access));
+    const ways = typeof input === "string" ? await readInput(input, waysToRead) : [[input]];
+    const outcomes = ways.map((pieces) => decodeTelegrams(pieces, access));
     const goodCount = (telegrams: Telegram[]) => telegrams.filter(({ reports }) => reports.length > 0).length;
     const [best = []] = outcomes.sort((left, right) => goodCount(right) - goodCount(left));
     return best.length > 0

@@ -51,7 +51,7 @@ function guardOf({
 /** A type designation has neither a slash nor a dot, while a profile's id or file has. */
 export const isProfileName = (model: string) => /[/.]/.test(model);
 
-export const withoutSecrets = (spec: string) => spec.replace(/(password|key)=[^,]*/g, "$1=...");
+export const maskedSpec = (spec: string) => spec.replace(/(password|key)=[^,]*/g, "$1=...");
 
 export function detailsIn(pairs: readonly string[]): Record<string, string> {
   return Object.fromEntries(pairs.map((pair) => [pair.split("=")[0], pair.slice(pair.indexOf("=") + 1)]));
@@ -92,6 +92,6 @@ export async function parseMeterSpec(text: string, bus: BusName, position: numbe
       hasTunnel: tunnel === "dlms",
     };
   } catch (error) {
-    throw withContext(`--meter ${withoutSecrets(text)}`, error);
+    throw withContext(`--meter ${maskedSpec(text)}`, error);
   }
 }

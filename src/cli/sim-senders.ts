@@ -7,7 +7,7 @@ import { AesKey } from "../model/setting-schemas";
 import { profiledSender, SENDER_MODELS, simulatedSender } from "../sim/senders/kinds";
 import type { Sender } from "../sim/senders/sender";
 import { readProfile } from "./profile-input";
-import { detailsIn, isProfileName, MeterId, withoutSecrets } from "./sim-meters";
+import { detailsIn, isProfileName, MeterId, maskedSpec } from "./sim-meters";
 
 const Details = Type.Partial(Type.Object({ id: MeterId, key: AesKey, "auth-key": AesKey }), {
   additionalProperties: false,
@@ -30,7 +30,7 @@ async function parseSender(text: string, driver: string, position: number): Prom
     const [key, authKey] = [details.key, details["auth-key"]].map((hex) => (hex ? parseHex(hex) : undefined));
     return simulatedSender(driver, { model, id: details.id ?? String(80_000_001 + position), key, authKey });
   } catch (error) {
-    throw withContext(`--meter ${withoutSecrets(text)}`, error);
+    throw withContext(`--meter ${maskedSpec(text)}`, error);
   }
 }
 

@@ -12,12 +12,12 @@ import type { Points } from "../site/points";
 
 const LEAK = "night flow";
 /** The hours after midnight in which nobody draws water. */
-const NIGHT = { from: 1, to: 5 };
+const QUIET_HOURS = { from: 1, to: 5 };
 
 /** The whole hours from the beginning of the last night that has ended, up to `now`. */
 function hoursSinceNight(now: number): Span[] {
-  const nightOf = (day: string) => spanOf({ from: day, to: day }).from + NIGHT.from * HOUR_SECONDS;
-  const hasEnded = (start: number) => start + (NIGHT.to - NIGHT.from) * HOUR_SECONDS <= now;
+  const nightOf = (day: string) => spanOf({ from: day, to: day }).from + QUIET_HOURS.from * HOUR_SECONDS;
+  const hasEnded = (start: number) => start + (QUIET_HOURS.to - QUIET_HOURS.from) * HOUR_SECONDS <= now;
   const today = dayAt(now);
   const start = hasEnded(nightOf(today)) ? nightOf(today) : nightOf(addDays(today, -1));
   return Array.from({ length: Math.floor((now - start) / HOUR_SECONDS) }, (_, hour) => ({
@@ -31,9 +31,9 @@ export async function leakVerdicts(reader: FlowReader, point: MeteringPoint, now
   const { unit, flows } = await reader.read(point, hoursSinceNight(now), [ALL_TIME]);
   const amounts = flows.map(({ used }) => (used.isWhole ? used.value : undefined));
   if (amounts.some((amount) => amount?.digits === 0)) return [{ rule: LEAK, symptoms: [] }];
-  const night = amounts.slice(0, NIGHT.to - NIGHT.from).filter((amount) => amount !== undefined);
+  const night = amounts.slice(0, QUIET_HOURS.to - QUIET_HOURS.from).filter((amount) => amount !== undefined);
   const [least] = night.toSorted((left, right) => approximate(left) - approximate(right));
-  if (!least || night.length < NIGHT.to - NIGHT.from || least.digits < 0) return [];
+  if (!least || night.length < QUIET_HOURS.to - QUIET_HOURS.from || least.digits < 0) return [];
   const rate =
     unit === "m³" ? `, at ${formatDecimal(withoutTrailingZeros(shift(least, 3)))} litres an hour or more` : "";
   const advice = "look for a leak or a running toilet";

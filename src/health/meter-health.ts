@@ -19,7 +19,7 @@ import { Symptoms } from "./symptoms";
 /** An inspection costs about as much bus time as a poll. */
 const INSPECTION_MS = { usual: 3_600_000, whileFaulty: 300_000 };
 /** The hours of the day in which no sun shines. */
-const NIGHT = { from: 0, to: 3 };
+const DARK_HOURS = { from: 0, to: 3 };
 
 interface HealthDeps extends OutageSources {
   store: Store;
@@ -130,7 +130,7 @@ export class MeterHealth {
     const mayFeedIn =
       point !== undefined && [point, ...site.points.below(point)].some(({ isGenerator }) => isGenerator);
     const { hour } = localFields(sample.epochMs);
-    const isNight = hour >= NIGHT.from && hour < NIGHT.to && !history.timeline.present.isDoubtful;
+    const isNight = hour >= DARK_HOURS.from && hour < DARK_HOURS.to && !history.timeline.present.isDoubtful;
     this.note(meter, sampleVerdicts(sample, { mayFeedIn, isNight }));
     for (const check of checkedIn(sample)) this.examination(meter).checks.add(check);
   }

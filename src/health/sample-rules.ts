@@ -13,7 +13,7 @@ const CLEAR_WATTS = 30;
 const LIVE_SHARE = 0.5;
 const MIN_LIVE_VOLTS = 40;
 /** Beyond these a sensor is open or shorted, which many meters show as 999.9 °C. */
-const CELSIUS = { least: -60, most: 500 };
+const CELSIUS = { min: -60, max: 500 };
 
 /** ABB's flags for what the wiring rules find themselves. Those know that a solar meter may run backwards. */
 const WIRING_FLAGS = /^(U\d Missing|NEG_POW Element\d|Neg Tot Pow)$/;
@@ -81,7 +81,7 @@ function reversedMeter(readout: Readout, { mayFeedIn, isNight }: Surroundings): 
 }
 
 function impossibleTemperatures({ measurements }: Readout): Verdict {
-  const isImpossible = (celsius: number) => celsius < CELSIUS.least || celsius > CELSIUS.most;
+  const isImpossible = (celsius: number) => celsius < CELSIUS.min || celsius > CELSIUS.max;
   const wrong = measurements.filter(({ channel, value }) => channel.unit === "°C" && isImpossible(approximate(value)));
   const symptoms = wrong.map(
     ({ channel, value }): Symptom => ({

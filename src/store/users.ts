@@ -8,7 +8,7 @@ export interface User {
   mustChangePassword: boolean;
 }
 
-interface Account {
+interface CachedUser {
   user: User;
   accessBySerial: Map<string, Access>;
   dataVersion: number | undefined;
@@ -19,7 +19,7 @@ const REREAD_MS = 100;
 
 export class UsersTable {
   /** A cache of accounts by user name, since every request looks one up. */
-  private readonly accounts = new Map<string, Account>();
+  private readonly accounts = new Map<string, CachedUser>();
   private checkedAt = Number.NEGATIVE_INFINITY;
   /** SQLite's `data_version` when last checked. It changes when another connection has written. */
   private dataVersion: number | undefined;
@@ -108,7 +108,7 @@ export class UsersTable {
    * A user's account, from the cache if that is current. While the database cannot be read, nothing in it can change
    * either, so cached users stay logged in.
    */
-  private account(name: string): Account | undefined {
+  private account(name: string): CachedUser | undefined {
     const cached = this.accounts.get(name);
     try {
       this.noticeOtherWriters();
@@ -130,7 +130,7 @@ export class UsersTable {
     this.checkedAt = performance.now();
   }
 
-  private read(name: string): Account | undefined {
+  private read(name: string): CachedUser | undefined {
     const sql = "SELECT password_hash AS hash, must_change_password AS mustChange FROM users WHERE name = ?";
     const row = this.database.query<{ hash: string; mustChange: number }, [string]>(sql).get(name);
     if (!row) return undefined;

@@ -24,7 +24,7 @@ function hexIn(text: string): Uint8Array | undefined {
 }
 
 /** The ways to read a file, the likeliest first: as a telegram on each line of hex, as one run of hex, or as it is. */
-export function readingsOf(file: Uint8Array): Uint8Array[][] {
+export function waysToRead(file: Uint8Array): Uint8Array[][] {
   let text = "";
   try {
     text = decodeText(file);

@@ -5,7 +5,7 @@ import { CounterFile } from "./counter-file";
 import { meterIdentityOf } from "./identity";
 import { EqBusMaster } from "./master";
 import type { EqAddress } from "./scan";
-import { DlmsOptions, EqPortSettings, METER_SETTINGS, masterSettingsOf, ObisOverrides } from "./schemas";
+import { DlmsOptions, EQ_METER_SETTINGS, EqPortSettings, masterSettingsOf, ObisOverrides } from "./schemas";
 import { EQBUS_DEFAULTS, LAST_EQBUS_ADDRESS } from "./settings";
 
 export const eqbus: Driver<EqAddress, EqPortSettings, DlmsOptions> = {
@@ -24,7 +24,7 @@ export const eqbus: Driver<EqAddress, EqPortSettings, DlmsOptions> = {
     modes: ["range", "list"],
     limits: { min: 1, max: LAST_EQBUS_ADDRESS },
     usual: { start: 16, end: 47 },
-    settings: Object.keys(METER_SETTINGS),
+    settings: Object.keys(EQ_METER_SETTINGS),
   },
   identify: ({ address, identity }, portId) => meterIdentityOf(identity, portId, `EQ_ADDRESS_${address}`),
   createBus: ({ settings, address }, { transport, timers, log, obis, dataFolder }) =>

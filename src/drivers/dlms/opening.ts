@@ -14,7 +14,7 @@ import { type EqBusSettings, NO_SECURITY } from "./settings";
 import { ShortAssociation } from "./short-association";
 
 /** One meter as a master reaches it. */
-export interface Contact {
+export interface MeterOnBus {
   master: EqBusMaster;
   address: number;
   settings: EqBusSettings;
@@ -32,7 +32,7 @@ export async function associate(transport: ApduTransport, opening: Opening): Pro
 }
 
 /** The last invocation counter that the meter has taken, if it shows that to the public client. */
-async function readMetersCounter({ master, address, settings, retries, habits }: Contact, useLongTimeout: boolean) {
+async function readMetersCounter({ master, address, settings, retries, habits }: MeterOnBus, useLongTimeout: boolean) {
   const asPublic = { ...settings, ...NO_SECURITY, clientAddress: PUBLIC_CLIENT };
   const link = master.newLink(address, asPublic, retries);
   try {
@@ -55,15 +55,15 @@ function guessedCounter(): number {
 
 /** Opens a link and an association. `connected` is told of the link before the association is asked for. */
 export async function openClient(
-  contact: Contact,
+  meter: MeterOnBus,
   useLongTimeout: boolean,
   connected?: (link: DlmsLink) => void,
 ): Promise<{ link: DlmsLink; client: DlmsClient }> {
-  const { master, address, settings, retries, habits } = contact;
+  const { master, address, settings, retries, habits } = meter;
   const { counters } = master;
   const security = securityOf(settings);
   const needsCounter = usesKeys(security);
-  const taken = needsCounter && habits.showsCounter ? await readMetersCounter(contact, useLongTimeout) : undefined;
+  const taken = needsCounter && habits.showsCounter ? await readMetersCounter(meter, useLongTimeout) : undefined;
   const link = master.newLink(address, settings, retries);
   await link.connect(useLongTimeout);
   connected?.(link);

@@ -38,10 +38,10 @@ async function identify(
   address: number,
   settings: EqBusSettings,
 ): Promise<EqIdentity | undefined> {
-  const contact = { master, address, settings, retries: new RetryPolicy(), habits: new Habits() };
+  const meter = { master, address, settings, retries: new RetryPolicy(), habits: new Habits() };
   let link: DlmsLink | undefined;
   try {
-    const { client } = await openClient(contact, false, (connected) => {
+    const { client } = await openClient(meter, false, (connected) => {
       link = connected;
     });
     return await readIdentity(client);

@@ -60,7 +60,7 @@ export const ACCESS_SETTINGS = {
   response_timeout: RESPONSE_TIMEOUT,
 };
 
-export const METER_SETTINGS = {
+export const EQ_METER_SETTINGS = {
   ...ACCESS_SETTINGS,
   search: setting(
     oneOf(["given", "usual"]),
@@ -69,7 +69,7 @@ export const METER_SETTINGS = {
   ),
 };
 
-export const DlmsOptions = settingsSchema(METER_SETTINGS);
+export const DlmsOptions = settingsSchema(EQ_METER_SETTINGS);
 export type DlmsOptions = Static<typeof DlmsOptions>;
 
 export const EqPortSettings = settingsSchema({

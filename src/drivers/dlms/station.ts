@@ -22,7 +22,7 @@ export interface EqTarget {
  */
 const IDLE_LINK_MS = 100_000;
 
-interface Association {
+interface KeptAssociation {
   link: DlmsLink;
   client: DlmsClient;
   busSettings: EqBusSettings;
@@ -32,7 +32,7 @@ interface Association {
 export class EqStation {
   readonly habits = new Habits();
   private readonly retries = new RetryPolicy();
-  private association: Association | undefined;
+  private association: KeptAssociation | undefined;
 
   constructor(
     private readonly master: EqBusMaster,
@@ -54,12 +54,12 @@ export class EqStation {
     });
   }
 
-  private keep(association: Association): void {
+  private keep(association: KeptAssociation): void {
     association.link.isNew = false;
     this.association = association;
   }
 
-  private takeUsableAssociation(): Association | undefined {
+  private takeUsableAssociation(): KeptAssociation | undefined {
     const { association, master } = this;
     this.association = undefined;
     if (association?.busSettings !== master.settings) return undefined;
@@ -70,7 +70,7 @@ export class EqStation {
    * Opens an association and checks the meter's identity: a swapped meter takes over the address, but must not take
    * over the name.
    */
-  private async associate(useLongTimeout: boolean): Promise<Association> {
+  private async associate(useLongTimeout: boolean): Promise<KeptAssociation> {
     const { master, target } = this;
     const busSettings = master.settings;
     const settings = master.settingsFor(target.access);

@@ -104,7 +104,7 @@ export class SendingMeter implements Meter {
     if (this.hasSentChecksum && isChecked === false) return "its telegram lacks the checksum that it had before";
     if (counter !== undefined && counter < (this.lastCounter ?? 0))
       return "its telegram is a replay, since its counter has gone back; see the setting replay_check";
-    if ((rider?.ageMs ?? 0) > this.deps.limits.mostMs) return "the main meter has had no reading of it for over a day";
+    if ((rider?.ageMs ?? 0) > this.deps.limits.maxMs) return "the main meter has had no reading of it for over a day";
     return undefined;
   }
 
