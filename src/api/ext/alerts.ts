@@ -103,7 +103,7 @@ export const alertRoutes = new Elysia({ tags: ["Health and alerts"] })
         gateway: RuleChange,
       }),
       response: Success,
-      detail: { summary: "Change some of those" },
+      detail: { summary: "Switch alerts on or off, or change how long their causes must last" },
     },
   )
   .get(

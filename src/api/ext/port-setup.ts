@@ -132,6 +132,8 @@ export const portSetupRoutes = new Elysia({ tags: ["Ports"] })
         SETTING_KEYS,
       ),
       response: TestResult,
-      detail: { summary: "The same test for a port that has not been added. Nothing is stored" },
+      detail: {
+        summary: "Test a port that has not been added: whether it opens and a meter answers. Nothing is stored",
+      },
     },
   );

@@ -86,7 +86,7 @@ export const statementDraftRoutes = new Elysia({ tags: ["Tenants and statements"
       access: "admin",
       query: DraftChoice,
       responseType: "application/pdf",
-      detail: { summary: "The same as a PDF, marked as a draft" },
+      detail: { summary: "One tenant's statement as it would be issued now, as a PDF that is marked as a draft" },
     },
   )
   .get("/ext/statement-settings", ({ gateway }) => gateway.site.statements.settings, {
@@ -112,6 +112,6 @@ export const statementDraftRoutes = new Elysia({ tags: ["Tenants and statements"
       access: "admin",
       body: Type.Partial(Settings),
       response: Success,
-      detail: { summary: "Change those, for the statements to come" },
+      detail: { summary: "Change the issuer, footer, currency or number format of the statements to come" },
     },
   );
