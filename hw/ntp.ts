@@ -14,7 +14,7 @@ const SECONDS_FROM_1900_TO_1970 = 2_208_988_800;
 const TIMEOUT_MS = 3000;
 /** The first wait after a failure, and the longest that it doubles to. */
 const RETRY_MS = { first: 30_000, longest: 960_000 };
-/** The same after a kiss-o'-death, with which a server asks to be left alone (RFC 4330, section 8). */
+/** The waits after a kiss-o'-death, with which a server asks to be left alone (RFC 4330, section 8). */
 const KISS_RETRY_MS = { first: 3_600_000, longest: 86_400_000 };
 const POLL_MS = 3_600_000;
 const TOLERANCE_MS = 250;

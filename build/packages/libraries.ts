@@ -11,7 +11,7 @@ const PLACES = {
   arm64: { folder: "/lib/aarch64-linux-gnu", loader: "/lib/ld-linux-aarch64.so.1" },
   amd64: { folder: "/lib/x86_64-linux-gnu", loader: "/lib64/ld-linux-x86-64.so.2" },
 };
-/** They are fetched again after this long, for their security updates. */
+/** The libraries are fetched again after this long, for their security updates. */
 const MAX_AGE_MS = DAY_MS;
 
 async function fetched(architecture: string): Promise<string> {

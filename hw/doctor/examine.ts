@@ -10,7 +10,7 @@ import { examineService, isServiceActive } from "./service";
 const MIB = 1024 * 1024;
 const MIN_FREE_BYTES = 20 * MIB;
 
-/** One that does not exist yet will be made in the nearest that does. */
+/** A folder that does not exist yet will be made in the nearest one that does, so that is looked at. */
 function lookAtFolder(path: string, neededBytes: number): string {
   let folder = resolve(path);
   while (!existsSync(folder)) folder = dirname(folder);

@@ -14,7 +14,9 @@ function isLeftAloneByDhcpcd(machine: Machine, name: string): boolean {
   return matches(wordsAfter("denyinterfaces", config)) || (allowed.length > 0 && !matches(allowed));
 }
 
-/** Its file of an interface says nothing until that has had a cable, so it is asked too. State 10 is unmanaged. */
+/**
+ * NetworkManager's file is silent until the interface has had a cable, so nmcli is asked too. State 10 is unmanaged.
+ */
 function isUnderNetworkManager(machine: Machine, name: string, index: string): boolean {
   const command = ["nmcli", "--get-values", "GENERAL.STATE", "device", "show", name];
   const state = machine.isRunning("NetworkManager") ? machine.outputOf(...command) : undefined;

@@ -18,7 +18,10 @@ const DEFAULT_RULES: RuleSet = {
   gateway: { enabled: true, hold_minutes: 5 },
 };
 
-/** What raises an alert. They are kept in memory too, since the gateway must warn also when its database fails. */
+/**
+ * The rules and limits that raise alerts. They are kept in memory too, since the gateway must warn also when its
+ * database fails.
+ */
 export class Rules {
   rules: RuleSet;
   limits: Limit[];

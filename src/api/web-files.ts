@@ -17,7 +17,7 @@ const HEADERS = {
   Vary: "Accept-Encoding",
 };
 
-/** These need no login. They are the same on every gateway, and hold nothing of this one. */
+/** The web files need no login. They are the same on every gateway, and hold nothing of this one. */
 export function webResponse(files: WebFiles, request: Request): Response {
   const path = new URL(request.url).pathname;
   const file = files[path];

@@ -8,7 +8,9 @@ import { wireMs } from "./transport";
 const MAX_FRAMES = 3;
 /** A UART hands its bytes over when its buffer has filled this far, which is at 8 or 16 on a Raspberry Pi. */
 const MAX_PIECE_BYTES = 32;
-/** It hands over a shorter piece once the line has been idle for 32 bits, which a 16550 counts as four characters. */
+/**
+ * A UART hands over a shorter piece once the line has been idle for 32 bits, which a 16550 counts as four characters.
+ */
 const IDLE_BYTES = 4;
 /** Fewer good bytes before a damaged one point to a wrong baud rate or parity, and not to a damaged frame. */
 const MIN_FRAME_BEGINNING = 4;

@@ -1,7 +1,7 @@
 /** A port counts as deaf once this many requests, over this long, have brought not one byte. */
 const MIN_UNANSWERED = 3;
 const MIN_SILENCE_MS = 5 * 60_000;
-/** Its meters may simply be off, so the waits between reopenings double up to this. */
+/** A deaf port's meters may simply be off, so the waits between reopenings double up to this. */
 const MAX_SILENCE_MS = 60 * 60_000;
 
 /** Notices a port that is open but hears nothing, as a hung USB adapter or converter does until it is opened anew. */

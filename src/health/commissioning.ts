@@ -62,7 +62,7 @@ async function firstReadings({ serial, medium }: LiveMeter, { history, site }: S
   });
 }
 
-/** It names what was looked at, since a meter with no load or with no phase values cannot show every fault. */
+/** The finding names what was looked at, since a meter with no load or with no phase values cannot show every fault. */
 function verdictOn(meter: LiveMeter, { meterHealth, site }: Sources): Pick<CommissioningRow, "verdict" | "finding"> {
   const outage = meterHealth.outage(meter);
   const { checks } = meterHealth.examination(meter);

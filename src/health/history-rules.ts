@@ -42,7 +42,7 @@ export async function leakVerdicts(reader: FlowReader, point: MeteringPoint, now
   ];
 }
 
-/** It goes by the last day, and only if every meter's day is whole. */
+/** Whether a point's sub-meters have counted more than it has in the last day, if every meter's day is whole. */
 export async function excessVerdicts(
   reader: FlowReader,
   points: Points,

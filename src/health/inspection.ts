@@ -30,7 +30,7 @@ export interface Inspection {
   checks: string[];
 }
 
-/** Other makers sign their angles in either way, and keep no flags that are known. */
+/** True only for ABB's meters: other makers sign their angles either way, and keep no flags that are known. */
 export const isInspectable = (model: string | null | undefined) => ABB_TYPE.test(model ?? "");
 
 /** ABB does not document the sign of its angles. A lag is taken as positive, as the one capture of a current angle has it. */

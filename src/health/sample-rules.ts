@@ -12,7 +12,7 @@ const CLEAR_WATTS = 30;
 /** A phase is missing below this share of the highest voltage. */
 const LIVE_SHARE = 0.5;
 const MIN_LIVE_VOLTS = 40;
-/** Beyond these a sensor is open or shorted, which many meters show as 999.9 °C. */
+/** Outside this range a temperature sensor is open or shorted, which many meters show as 999.9 °C. */
 const CELSIUS = { min: -60, max: 500 };
 
 /** ABB's flags for what the wiring rules find themselves. Those know that a solar meter may run backwards. */

@@ -19,7 +19,7 @@ export interface Term {
 /** A place where something is measured. It has either mountings or, if it is virtual, a formula. */
 export interface MeteringPoint {
   id: number;
-  /** Only a virtual point has these of its own. Any other has those of its last meter. */
+  /** Only a virtual point has a name and location of its own. Any other has those of its last meter. */
   name?: string;
   location?: string;
   /** The id of the point that this one is a sub-meter of. */

@@ -39,7 +39,7 @@ const Line = Type.Object({
 });
 
 export const Statement = Type.Object({
-  /** These two are absent from a draft. */
+  /** Absent from a draft, as `issued` is. */
   number: OptionalText,
   issued: OptionalText,
   /** The number of the statement that this one takes the place of. */

@@ -33,7 +33,7 @@ export const FAULTS = {
 export type FaultName = keyof typeof FAULTS;
 export type Faults = Partial<Record<FaultName, number>>;
 
-/** Every other fault takes a share. */
+/** The highest value of each fault that takes an amount. Every other takes a share, from 0 to 1. */
 const MAX_VALUES: Faults = { slow: 60_000, pieces: 4096 };
 
 /** Reads "dead" or "drop=0.1". */

@@ -25,7 +25,7 @@ const Row = Type.Object({
   answers: Type.Optional(Type.Object({ requests: Type.Integer(), percent: Type.Integer() })),
 });
 
-/** It holds every registered meter, since one that is left out would pass for not installed. */
+/** The report holds every registered meter, since one that is left out would pass for not installed. */
 async function reportOf({ gateway, user }: Call): Promise<CommissioningReport> {
   const { registry, recorder, nameplate, clock, zone } = gateway;
   recorder.flush();

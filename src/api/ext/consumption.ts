@@ -12,7 +12,7 @@ import { routeOptions } from "../route-options";
 import { HeatUnitChoice } from "./history-fields";
 import { checkRegisters, nameList, Selection, select } from "./report-selection";
 
-/** A period of 250 meters could have as many remarks. The bill has them all. */
+/** Maximum remarks shown for one period, which could have one for each meter. The bill has them all. */
 const MAX_REMARKS = 5;
 
 function remarkOf(remarks: ReadonlySet<string>): string | undefined {

@@ -4,7 +4,7 @@ import { G13Error } from "../../core/errors";
 import { INSTALLED } from "../installed";
 import { type Owner, ROOT_USER, type Target } from "./target";
 
-/** The unit's ProtectHome and PrivateTmp keep the service out of these. */
+/** The unit's ProtectHome and PrivateTmp keep the service out of these folders. */
 const HIDDEN_FROM_SERVICE = ["/home", "/root", "/run/user", "/tmp", "/var/tmp"];
 
 /** Even as root the service opens only its own files, since it lacks CAP_DAC_OVERRIDE. */

@@ -7,7 +7,10 @@ import { G13Error, systemReason } from "../../core/errors";
 import { MAX_COUNTER } from "../../protocol/dlms/ciphering";
 import { writeFileDurably } from "../../store/durable";
 
-/** It is in no backup, and neither a restore nor a factory reset touches it, so that no counter ever goes back. */
+/**
+ * The counters' file is in no backup, and neither a restore nor a factory reset touches it, so that no counter ever
+ * goes back.
+ */
 const FILE_NAME = "g13-dlms-counters.json";
 /** How many counters one write to the disk sets aside. A restart skips the rest of them. */
 const BLOCK_LENGTH = 10_000;
@@ -31,7 +34,7 @@ export interface CounterSource {
   of(key: Uint8Array): Counter;
 }
 
-/** Several ports may each have one on the same folder, since every block is taken from the file anew. */
+/** Hands out counters in blocks. Several ports may share the file, since each block is taken from it anew. */
 export class CounterFile implements CounterSource {
   private readonly path: string;
   private readonly blocks = new Map<string, { next: number; end: number }>();

@@ -4,7 +4,7 @@ import type { EqAccess, EqBusSettings } from "./settings";
 /** What differs from the port's settings. */
 export type LineChoice = Partial<Pick<EqAccess, "baudRate" | "parity" | "addressSize">>;
 
-/** All of the port's, the commonest first. */
+/** Every baud rate that an EQ bus port can have, the commonest first. */
 const USUAL_BAUD_RATES = [9600, 19200, 500000, 115200, 38400, 57600, 4800, 2400, 125000, 230400, 460800, 1200, 300];
 
 /** The port's own settings come first. What the scan was `given` is not varied. */

@@ -15,7 +15,10 @@ import type { EqBusSettings } from "./settings";
 const TIMEOUT_MS = 1800;
 /** Each side must leave the other 200 ms to turn round or change its rate. */
 const TURNAROUND_MS = 300;
-/** What most meters name. It is tried for a link that was left open before the gateway started. */
+/**
+ * The baud rate that most meters name in the opening. It is tried for a link that was left open before the gateway
+ * started.
+ */
 const USUAL_BAUD_RATE = 9600;
 
 /** An HDLC link through an optical head, which has to be opened in mode E first. */

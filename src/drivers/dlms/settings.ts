@@ -18,7 +18,7 @@ export const NAMINGS = ["logical", "short"] as const;
 export interface DlmsAccess {
   /** The password, or the secret of high-level authentication. */
   password: string;
-  /** It takes the place of `password`. */
+  /** A password in hex, which takes the place of `password`. */
   passwordHex: string;
   authentication: (typeof AUTHENTICATIONS)[number];
   ciphering: (typeof CIPHERINGS)[number];

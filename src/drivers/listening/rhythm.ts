@@ -19,7 +19,7 @@ export const MAIN_METER: SilenceLimits = { minMs: MINUTE_MS, maxMs: 15 * MINUTE_
 /** A meter that rides along with the main meter is read every five minutes, each hour, or daily. */
 export const RIDER: SilenceLimits = { minMs: 2 * HOUR_MS, maxMs: 26 * HOUR_MS, learningMs: DAY_MS };
 const RADIO_ON_MAINS: SilenceLimits = { minMs: 15 * MINUTE_MS, maxMs: 3 * HOUR_MS, learningMs: DAY_MS };
-/** A week must pass to show whether it rests at night or at weekends. */
+/** A week must pass to show whether a battery meter rests at night or at weekends. */
 const RADIO_ON_BATTERY: SilenceLimits = { minMs: 2 * HOUR_MS, maxMs: 4 * DAY_MS, learningMs: 8 * DAY_MS };
 
 export function radioLimits({ medium }: SenderAddress): SilenceLimits {

@@ -6,7 +6,9 @@ import type { SenderOptions } from "../listening/schemas";
 import type { MainAddress } from "./address";
 import type { AskingBus } from "./asking-bus";
 
-/** Any but an electricity meter runs on a battery, and each readout takes a little of that. */
+/**
+ * The default interval of all but electricity meters. They run on a battery, and each readout takes a little of that.
+ */
 const BATTERY_INTERVAL_SECONDS = 86_400;
 /** How long a meter with a ration is left alone after a failure. */
 const RETRY_MS = 15 * 60_000;

@@ -17,7 +17,7 @@ const RIDER_CHANNELS = [1, 2, 3, 4];
 const RiderCode = { medium: "24.1.0", readings: ["24.2.1", "24.2.3"], olderReading: "24.3.0" };
 const TIME_CODE = "1.0.0";
 
-/** Meters differ on the case of these, but not on that of the prefixes. */
+/** Units by their small letters: meters differ on the case of a unit, but not on that of its prefix. */
 const BASE_UNITS = new Map(
   ["Wh", "varh", "W", "var", "V", "A", "Hz", "J"].map((unit) => [unit.toLowerCase(), unit]),
 ).set("m3", "m³");

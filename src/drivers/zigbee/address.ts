@@ -6,7 +6,10 @@ export interface ZigbeeAddress extends MeterAddress {
   address: string;
   /** Only on a node that has several meters. Without it, each cluster is read on the first endpoint that has it. */
   endpoint?: number;
-  /** True for all but the first of a node's meters. The first goes by the node's own name, as in earlier versions. */
+  /**
+   * True for all but the first of a node's meters. The first keeps the node's own name, under which its history is
+   * stored.
+   */
   isFurther?: boolean;
   clusters: readonly number[];
   /** For a node that sleeps and cannot be asked: each attribute that it had when it joined, with its value then. */

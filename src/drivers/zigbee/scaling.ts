@@ -20,9 +20,9 @@ const METERING_UNITS: Record<number, Steps> = {
 };
 
 export interface ScaleRules {
-  /** They hold whatever the device says. */
+  /** The steps that hold whatever the device says. */
   steps: Steps;
-  /** They hold where it says nothing. */
+  /** The steps that hold where the device states no scale. */
   defaultSteps: Steps;
 }
 

@@ -7,7 +7,7 @@ import type { ZigbeeMaster } from "./master";
 import type { Radio } from "./radio";
 import type { ClusterAttributes, ValueRules } from "./values";
 
-/** So that each quarter hour gets a reading. */
+/** The longest time between a node's reports, short enough that each quarter hour gets a reading. */
 const REPORT_SECONDS = 600;
 /** A node reports each attribute by itself. For this long, the last of one stands beside the others'. */
 const REPORT_LIFETIME_MS = 1000 * (REPORT_SECONDS + 60);

@@ -6,7 +6,10 @@ import type { Message, Way } from "../../model/alerts";
 
 /** The wait after a failure doubles from the first to the longest. */
 const RETRY_MS = { first: 10_000, longest: 900_000 };
-/** That many retries take about a day, or less while new messages set them off. One that cannot arrive has no limit. */
+/**
+ * A message that has been refused this often is dropped. That takes about a day, or less while new messages set off
+ * retries. While the other side cannot be reached, nothing counts as a refusal.
+ */
 const MAX_REFUSALS = 100;
 
 /** The other side is there, and will not take this message. Later ones may fare better. */

@@ -18,7 +18,7 @@ interface SmtpError {
 /** SMTP's reply to a mail that comes without the login that the server wants. */
 const LOGIN_REQUIRED = 530;
 
-/** They are known by their words, since nodemailer puts a code of its own in place of the system's. */
+/** Connection faults are told apart by their messages, since nodemailer replaces the system's error code. */
 const CONNECTION_FAULTS: [RegExp, string][] = [
   [/ECONNREFUSED/, "connection refused"],
   [/ENOTFOUND/, "unknown host name"],

@@ -11,7 +11,7 @@ export const Conformance = {
   getBlocks: 0x001000,
 } as const;
 
-/** Not among the services above, which every association is offered. */
+/** A conformance bit that is proposed only with general-glo, while those of `Conformance` always are. */
 export const GENERAL_PROTECTION = 0x400000;
 
 export const DLMS_VERSION = 6;

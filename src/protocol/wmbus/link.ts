@@ -52,7 +52,7 @@ export function stripFormatA(frame: Uint8Array, available: number, out: Uint8Arr
   return length;
 }
 
-/** The same for format B, whose L field counts its one or two CRCs. */
+/** Does what `stripFormatA` does for a frame in format B, whose L field counts its one or two CRCs. */
 export function stripFormatB(frame: Uint8Array, available: number, out: Uint8Array): number {
   const total = byteAt(frame, 0) + 1;
   const first = Math.min(FIRST_B_BLOCK_BYTES, total - 2);

@@ -37,7 +37,7 @@ const NOT_ALLOWED = exception(1, 1);
 const COUNTER_ERROR = exception(1, 6);
 const DECIPHERING_ERROR = exception(2, 5);
 
-/** Puts high-level authentication and ciphering in front of a simulated meter. The public client passes as before. */
+/** Puts high-level authentication and ciphering in front of a simulated meter. The public client needs neither. */
 export class Guard implements Application {
   /** The highest invocation counter that a client has sent. */
   takenCounter = 0;

@@ -5,7 +5,7 @@ import { slipFrame } from "../../protocol/wmbus/receivers/imst";
 import { AES_BLOCK_BYTES, encryptBlocks } from "../../protocol/wmbus/security";
 import { load, type Sender, type SenderSpec } from "./sender";
 
-/** Real ones send every few minutes. These are quicker, so that nobody has to wait for them. */
+/** Real radio meters send every few minutes. Simulated ones are quicker, so that nobody has to wait for them. */
 const INTERVAL_MS = 2000;
 const SEND_NO_REPLY = 0x44;
 const SHORT_HEADER = 0x7a;

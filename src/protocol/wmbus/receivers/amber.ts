@@ -17,7 +17,10 @@ function command(code: number, ...payload: number[]): Uint8Array {
   return frame;
 }
 
-/** It goes by the stick's answers about its settings. Before those, a wrong guess only leaves a record cut short. */
+/**
+ * The framing follows the stick's answers about its settings. Before those, a wrong guess only leaves a record cut
+ * short.
+ */
 class AmberDeframer extends ReceiverDeframer {
   private wrapsTelegrams = true;
   private addsRssi = true;
