@@ -16,7 +16,7 @@ async function hookedSite(meters) {
     port: 0,
     async fetch(request) {
       const payload = await request.json();
-      const status = typeof hook.status === "function" ? hook.status(payload) : hook.status;
+      const status = typeof hook.status === "function" ? hook.status(payload, request) : hook.status;
       hook.tokens.add(request.headers.get("authorization"));
       if (status === 200) hook.received.push(payload);
       return new Response("", { status });
@@ -98,7 +98,9 @@ test("messages wait for a webhook that is away, outlast a restart, and arrive in
     expect(await site.webhook()).toMatchObject({ waiting: 2, problem: "the webhook answers with status 503" }),
   );
   await site.restart();
-  site.hook.status = 200;
+  // A retry from before the restart may still be on its way. Taking it would rightly give the message twice.
+  await site.succeed("POST /ext/webhook", { token: "renewed" });
+  site.hook.status = (_, { headers }) => (headers.get("authorization") === "Bearer renewed" ? 200 : 503);
   await site.exports.start();
   expect(await site.texts()).toEqual([
     "Bakery: Energy import is 21.00 kWh, which is above 20.5 kWh",
