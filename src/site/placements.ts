@@ -95,3 +95,8 @@ export async function countedOnce(history: History, points: Points, meters: read
     contained: meters.filter(({ placements }) => placements.some(isContained)),
   };
 }
+
+/** The order of the meters in a report. */
+export function byLocationAndAlias(left: ReportedMeter, right: ReportedMeter): number {
+  return left.location.localeCompare(right.location) || left.alias.localeCompare(right.alias);
+}

@@ -6,6 +6,7 @@ import { keysOfSeries } from "../../history/totals";
 import { CHANNELS, partOf } from "../../model/channels";
 import { toSeconds } from "../../model/history";
 import { locationKey } from "../../model/registration";
+import { byLocationAndAlias } from "../../site/placements";
 import type { VisibleMeter } from "../../site/view";
 import type { Call } from "../call";
 import { listOf, localTime, Text } from "../fields";
@@ -71,9 +72,7 @@ function chosenMeters(call: Call, { meter: named, location }: Selection): Visibl
   if (location !== undefined && chosen.length === 0) {
     throw new G13Error("not-found", `this user has no meter in the location "${location}"`);
   }
-  return chosen.sort(
-    (left, right) => left.location.localeCompare(right.location) || left.alias.localeCompare(right.alias),
-  );
+  return chosen.sort(byLocationAndAlias);
 }
 
 export function select(call: Call, selection: Selection, { notesNoHistory } = { notesNoHistory: true }) {

@@ -8,7 +8,7 @@ import { Formats } from "../../model/formats";
 import { ALL_TIME, HOUR_SECONDS } from "../../model/history";
 import { locationKey } from "../../model/registration";
 import { addDays, type Days, dayAt, monthOf, spanOf } from "../../site/days";
-import { narrowed } from "../../site/placements";
+import { byLocationAndAlias, narrowed } from "../../site/placements";
 import { billingCsv, writtenRow } from "../billing";
 
 const LOOK_EVERY_MS = 60_000;
@@ -136,9 +136,7 @@ export class Schedules {
   private metersIn(location: string | undefined) {
     const isThere = (name: string) => location === undefined || locationKey(name) === locationKey(location);
     const meters = narrowed(this.gateway.site.meters(), (placement) => (isThere(placement.location) ? [ALL_TIME] : []));
-    return meters.sort(
-      (left, right) => left.location.localeCompare(right.location) || left.alias.localeCompare(right.alias),
-    );
+    return meters.sort(byLocationAndAlias);
   }
 
   private async report({ to: recipients, location }: Schedule, days: Days): Promise<Message> {
