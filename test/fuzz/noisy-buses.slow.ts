@@ -1,13 +1,12 @@
 // Every driver on a line with faults, reading meters whose values stand still so that the truth is known.
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { parseHex } from "../../src/core/bytes";
 import { HdlcDeframer } from "../../src/protocol/hdlc/frame";
 import { MbusDeframer } from "../../src/protocol/mbus/frame";
 import { ModbusDeframer } from "../../src/protocol/modbus/frame";
 import { ZnpDeframer } from "../../src/protocol/znp";
 import { IS_LONG, LIMIT_MS, sized } from "../support/effort";
 import { B21, ENERGY } from "../support/rigs";
-import { DRIVER_IDS, KEYS, PROFILES, steady } from "./support/lines";
+import { DRIVER_IDS, GMAC, GMAC_SETTINGS, KEYS, PROFILES, steady } from "./support/lines";
 import { noisyPolls } from "./support/noisy-polls";
 import { noisyTelegrams } from "./support/noisy-telegrams";
 
@@ -42,16 +41,7 @@ const SDM630 = {
   channels: { active_import: 4321, active_export: 87, active_power: 2750, voltage_l1: 231, current_l3: 2.5 },
 };
 
-const GMAC = {
-  mechanism: 5,
-  protection: 0x30,
-  secret: new Uint8Array(0),
-  keys: { encryption: parseHex(KEYS.key), authentication: parseHex(KEYS.auth_key) },
-};
-const CIPHERED = {
-  meters: withSpec({ guard: GMAC }),
-  options: { client_address: 1, encryption_key: KEYS.key, authentication_key: KEYS.auth_key },
-};
+const CIPHERED = { meters: withSpec({ guard: GMAC }), options: GMAC_SETTINGS };
 
 const ABB = {
   meters: ABB_METERS,

@@ -3,56 +3,13 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { seededRandom } from "../../src/sim/faults";
-import { FROM_SOURCE, start } from "../support/cli";
-import { IS_LONG, LIMIT_MS, SEED, sized } from "../support/effort";
-import { apiClient, eventually, NO_CACHE, testGateway } from "../support/gateway";
+import { LIMIT_MS, SEED, sized } from "../support/effort";
+import { eventually, NO_CACHE, testGateway } from "../support/gateway";
 import { B21 } from "../support/rigs";
 
 setDefaultTimeout(LIMIT_MS);
 
 const SERIAL = `ABB01EM0${B21.id}`;
-const serve = (data, ...more) =>
-  start([...FROM_SOURCE, "serve", "--port", "0", "--data", data, ...more], /on (https:\S+)/);
-
-test("SIGKILLs during writes lose nothing that was acknowledged", async () => {
-  await using site = await testGateway({ eqbus: [B21] });
-  await site.stop();
-  const config = join(site.data, "g13.toml");
-  writeFileSync(
-    config,
-    `[eqbus]\nport = "${site.endpoints.eqbus.name}"\n[polling]\nelectricity = 1\n[history]\nbatch = 0`,
-  );
-  const random = seededRandom(SEED);
-  const writers = [
-    { line: "POST /gateway", read: async (api) => (await api("GET /gateway")).json.alias },
-    { line: `POST /meters/${SERIAL}`, read: async (api) => (await api("GET /ext/registry")).json.meters[0].alias },
-  ].map((writer) => ({ ...writer, acknowledged: undefined }));
-  let writes = 0;
-  for (let kills = 0; kills <= sized(6, 200); kills++) {
-    await using gateway = await serve(site.data, "--config", config);
-    const api = apiClient(gateway.match[1]);
-    for (const writer of writers) {
-      const found = Number(await writer.read(api)) || 0;
-      // The one write that was under way may or may not be there.
-      expect([0, 1]).toContain(found - (writer.acknowledged ?? 0));
-      writer.acknowledged = found;
-    }
-    const writing = writers.map(async (writer) => {
-      while ((await api(writer.line, { alias: String(writer.acknowledged + 1) })).status === 200)
-        [writer.acknowledged, writes] = [writer.acknowledged + 1, writes + 1];
-    });
-    const ended = Promise.allSettled(writing);
-    await Bun.sleep(50 + 300 * random());
-    gateway.child.kill("SIGKILL");
-    expect((await ended).map(({ status }) => status)).toEqual(["rejected", "rejected"]);
-  }
-  if (IS_LONG) console.log(`${writes} acknowledged writes`);
-  expect(writes).toBeGreaterThan(20);
-  for (const name of ["g13.sqlite", "g13-history.sqlite"]) {
-    using database = new Database(join(site.data, name));
-    expect(database.query("PRAGMA integrity_check").values()).toEqual([["ok"]]);
-  }
-});
 
 test("a database that is damaged anywhere starts as it was or says why not, and never has admin/admin", async () => {
   await using site = await testGateway({ eqbus: [B21] });

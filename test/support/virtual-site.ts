@@ -22,7 +22,10 @@ import { VirtualTimers } from "./virtual-timers";
 export const YEAR = new Date().getFullYear() + 1;
 export const QUARTER_MS = 900_000;
 
-/** `meters` maps a bus to specs or ready slaves. Polling begins with `site.gateway.start()`. */
+/**
+ * `meters` maps a bus to specs or ready slaves. Polling begins with `site.gateway.start()`. The databases are in memory,
+ * unless there is a `folder` to keep them in. `ports` has further fake ports, by their addresses.
+ */
 export async function virtualSite(
   meters,
   {
@@ -31,17 +34,19 @@ export async function virtualSite(
     timers = new VirtualTimers(),
     isSynchronised = true,
     scanOptions = {},
+    folder = undefined,
+    ports = {},
   } = {},
 ) {
   const parts = new AsyncDisposableStack();
-  const data = parts.use(scratchFolder()).path;
+  const data = folder ?? parts.use(scratchFolder()).path;
   const site = {
     timers,
     log: [],
     /** The lines of the log that say that the gateway itself has failed. */
     errors: [],
     segments: {},
-    ports: {},
+    ports,
     skippedMs: 0,
     boots: 1,
     hasRtc: true,
@@ -65,8 +70,9 @@ export async function virtualSite(
     site.ports[name].requests = undefined;
   }
   const addresses = Object.fromEntries(Object.keys(meters).map((name) => [name, name]));
-  const database = openDatabase(":memory:");
-  const historyDatabase = openDatabase(":memory:", HISTORY_MIGRATIONS);
+  const files = dataFiles(data);
+  const database = openDatabase(folder ? files.database : ":memory:");
+  const historyDatabase = openDatabase(folder ? files.history : ":memory:", HISTORY_MIGRATIONS);
   // The history outlives a restart, as a file would.
   historyDatabase.close = () => {};
   let stop = () => {};
@@ -80,7 +86,7 @@ export async function virtualSite(
         deviceOf: (address) => address,
         adapters: () => [],
       },
-      ...{ timers, log, systemClock: site.now, files: dataFiles(data), names: () => ["127.0.0.1"] },
+      ...{ timers, log, systemClock: site.now, files, names: () => ["127.0.0.1"] },
       store: new Store(database),
       openHistory: () => new HistoryStore(historyDatabase),
       settings: resolveConfig(file, { data, ports: addresses }).settings,
@@ -119,7 +125,8 @@ export async function virtualSite(
     options: scanOptions,
   });
   const plans = new Map(Object.entries(meters).map(([name, list]) => [name, plan(list)]));
-  if (plans.size > 0) gateway.scanner.start(1, plans);
+  const isNew = gateway.registry.all().length === 0;
+  if (isNew && plans.size > 0) gateway.scanner.start(1, plans);
   await timers.run(gateway.scanner.finished);
   for (const { serial } of gateway.scanList.all()) gateway.registry.register(serial, {});
   await timers.run(Promise.all(gateway.registry.all().map((meter) => meter.check())));

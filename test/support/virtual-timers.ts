@@ -43,6 +43,12 @@ export class VirtualTimers {
     }
   }
 
+  /** Lets time pass in which no timer comes any nearer. */
+  skip(ms) {
+    this.time += ms;
+    for (const timer of this.pending) timer.at += ms;
+  }
+
   advance(ms) {
     return this.run(new Promise((resolve) => this.after(ms, resolve)));
   }

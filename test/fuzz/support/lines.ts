@@ -19,6 +19,15 @@ export const senderKeys = ({ key, auth_key }) => ({
   authKey: auth_key && parseHex(auth_key),
 });
 
+/** A simulated DLMS meter that authenticates and encrypts, and the settings to read it with. */
+export const GMAC = {
+  mechanism: 5,
+  protection: 0x30,
+  secret: new Uint8Array(0),
+  keys: { encryption: parseHex(KEYS.key), authentication: parseHex(KEYS.auth_key) },
+};
+export const GMAC_SETTINGS = { client_address: 1, encryption_key: KEYS.key, authentication_key: KEYS.auth_key };
+
 /** A load that never changes. A meter that has it has counted since 1 January 2025, 00:00 UTC. */
 export const steady = (rate) => ({
   mean: rate,
