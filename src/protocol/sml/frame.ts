@@ -1,9 +1,10 @@
 // SML's transport: messages between two escape sequences, with the checksum of HDLC.
 
+import { byteAt } from "../../core/bytes";
 import { Deframer } from "../deframer";
 import { endsInCrc } from "../hdlc/crc";
 
-const MAX_SML_BYTES = 8192;
+export const MAX_SML_BYTES = 8192;
 export const SML_START = Uint8Array.of(0x1b, 0x1b, 0x1b, 0x1b, 1, 1, 1, 1);
 export const ESCAPE = 0x1b;
 export const END_MARK = 0x1a;
