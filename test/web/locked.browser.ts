@@ -17,6 +17,9 @@ test("a form that would be refused is locked with its reason, before anything is
   await admin.settled();
   expect(await locked.locator("input, select").first().isDisabled()).toBe(true);
   expect(await admin.button("Save", locked).count()).toBe(0);
+  // Under its calendar, the tariff card has only the source, which is locked.
+  await admin.see("set unverified_writes", admin.card("Tariff"));
+  expect(await admin.button("Save", admin.card("Tariff")).count()).toBe(0);
   await admin.audit("locked settings");
   expect(admin.problems).toEqual([]);
 });

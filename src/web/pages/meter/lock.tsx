@@ -1,4 +1,5 @@
 import type { ComponentChildren } from "preact";
+import { useContext } from "preact/hooks";
 import { FormLock } from "../../ui/form";
 
 const REASON =
@@ -6,5 +7,6 @@ const REASON =
 
 /** Shows the forms and buttons within as locked, if the gateway would refuse them. */
 export function Lock({ when, children }: { when: boolean; children: ComponentChildren }) {
-  return <FormLock.Provider value={when ? REASON : undefined}>{children}</FormLock.Provider>;
+  const outerLock = useContext(FormLock);
+  return <FormLock.Provider value={when ? REASON : outerLock}>{children}</FormLock.Provider>;
 }

@@ -6,6 +6,7 @@ import { Card } from "../../ui/layout";
 import { Loaded, useGet } from "../../ui/load";
 import { numberedChoices } from "../../words";
 import type { MeterProps } from "../meter/context";
+import { Lock } from "../meter/lock";
 
 const TARIFFS = numberedChoices(["Tariff 1", "Tariff 2", "Tariff 3", "Tariff 4"]);
 const INPUT_STATES = ["Both inputs off", "Input 3 on", "Input 4 on", "Both inputs on"];
@@ -30,41 +31,49 @@ export function Tariff({ params, can, isLocked }: MeterProps) {
       await api("POST /meters/:serial/tariff", { params, body: body as Body<"POST /meters/:serial/tariff"> });
       state.reload();
     };
+    // Where the source is locked, it decides which other fields there are.
+    const isWhollyLocked =
+      isLocked.write("TARIFF_SOURCE") &&
+      (!takesTariff(source) || isLocked.write("TARIFF_ACTIVE")) &&
+      (!takesInputs(source) || isLocked.write("tariff-inputs"));
     return (
-      <Form initial={initial} send={send}>
-        {(bind, draft) => (
-          <>
-            <Select
-              {...bind("source")}
-              label="Tariff source"
-              isLocked={isLocked.write("TARIFF_SOURCE")}
-              hint={`Tariff ${tariff} is active`}
-              choices={source === undefined ? [[undefined, "Leave as it is"], ...sources] : sources}
-            />
-            {takesTariff(draft.source) && (
+      <Lock when={isWhollyLocked}>
+        <Form initial={initial} send={send}>
+          {(bind, draft) => (
+            <>
               <Select
-                {...bind("tariff")}
-                label="Active tariff"
-                isLocked={isLocked.write("TARIFF_ACTIVE")}
-                choices={TARIFFS}
+                {...bind("source")}
+                label="Tariff source"
+                wide
+                isLocked={isLocked.write("TARIFF_SOURCE")}
+                hint={`Tariff ${tariff} is active`}
+                choices={source === undefined ? [[undefined, "Leave as it is"], ...sources] : sources}
               />
-            )}
-            {takesInputs(draft.source) && (
-              <Group title="Tariff for each state of the inputs">
-                {draft.inputconfig.map((_, index) => (
-                  <Select
-                    key={index}
-                    {...bindParts(bind("inputconfig"))(index)}
-                    label={INPUT_STATES[index] ?? ""}
-                    isLocked={isLocked.write("tariff-inputs")}
-                    choices={TARIFFS}
-                  />
-                ))}
-              </Group>
-            )}
-          </>
-        )}
-      </Form>
+              {takesTariff(draft.source) && (
+                <Select
+                  {...bind("tariff")}
+                  label="Active tariff"
+                  isLocked={isLocked.write("TARIFF_ACTIVE")}
+                  choices={TARIFFS}
+                />
+              )}
+              {takesInputs(draft.source) && (
+                <Group title="Tariff for each state of the inputs">
+                  {draft.inputconfig.map((_, index) => (
+                    <Select
+                      key={index}
+                      {...bindParts(bind("inputconfig"))(index)}
+                      label={INPUT_STATES[index] ?? ""}
+                      isLocked={isLocked.write("tariff-inputs")}
+                      choices={TARIFFS}
+                    />
+                  ))}
+                </Group>
+              )}
+            </>
+          )}
+        </Form>
+      </Lock>
     );
   };
   return (
