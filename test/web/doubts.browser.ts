@@ -198,9 +198,9 @@ test("a reading that nobody doubted is left out, and another is entered in its p
   await admin.toast();
   await admin.see("Entered by a person");
   expect((await entries(admin.card("Readings of a day"))).slice(0, 3)).toEqual([
-    "10/07/2031 00:00 45,370 kWh Left out",
-    "10/07/2031 00:05 Entered by a person 45,360.5 kWh",
-    "10/07/2031 01:00 45,371 kWh Leave out",
+    "00:00 45,370 kWh Left out",
+    "00:05 Entered by a person 45,360.5 kWh",
+    "01:00 45,371 kWh Leave out",
   ]);
   expect(await billed("Shop")).toBe("34.5");
 });

@@ -181,6 +181,10 @@ test("unsent edits outlast a link, the back button and a reboot, until they are 
   await admin.link("About").click();
   await admin.confirm("Discard");
   await admin.see(/^\d+ MiB of \d+ MiB$/);
+  await admin
+    .card("Licences")
+    .getByText(/^\d+ packages$/)
+    .click();
   await admin.see("elysia", admin.card("Licences"));
 });
 

@@ -4,7 +4,7 @@ import { portName } from "../drivers";
 import { Card, Facts, Page } from "../ui/layout";
 import { Loaded, useGet } from "../ui/load";
 import { Badge } from "../ui/values";
-import { formatTime } from "../words";
+import { formatTime, pluralize } from "../words";
 
 /** The path of the list of licences. The bundler defines it. */
 declare const G13_LICENCES_PATH: string;
@@ -27,7 +27,14 @@ function Licences() {
     </details>
   );
   return (
-    <Loaded request={{ ...state, takenAt: 0, reload }}>{(all) => <div class="licences">{all.map(entry)}</div>}</Loaded>
+    <Loaded request={{ ...state, takenAt: 0, reload }}>
+      {(all) => (
+        <details>
+          <summary>{pluralize(all.length, "package")}</summary>
+          <div class="licences">{all.map(entry)}</div>
+        </details>
+      )}
+    </Loaded>
   );
 }
 

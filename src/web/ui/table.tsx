@@ -8,17 +8,27 @@ interface TableProps {
   firstNumberColumn?: number;
   /** True if the last column holds words all the same. */
   endsInWords?: boolean;
-  /** True if on a phone each row is a block of lines, with the numbers under their headings. */
-  stacks?: boolean;
+  /**
+   * What a row becomes on a phone, where the table would be too wide. It "stacks" into lines, with the numbers under
+   * their headings, or it "runs-on" as one line of small print under its first cell.
+   */
+  onPhone?: "stacks" | "runs-on";
 }
 
 /** A table that scrolls sideways. The first cell of each row is that row's heading. */
-export function Table({ label, headings, rows, firstNumberColumn = headings.length, endsInWords, stacks }: TableProps) {
+export function Table({
+  label,
+  headings,
+  rows,
+  firstNumberColumn = headings.length,
+  endsInWords,
+  onPhone,
+}: TableProps) {
   const numbersEnd = endsInWords ? headings.length - 1 : headings.length;
   const align = (column: number) => (column >= firstNumberColumn && column < numbersEnd ? "number" : undefined);
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable by keyboard
-    <section class={stacks ? "scroll stacks" : "scroll"} tabIndex={0} aria-label={`${label} table`}>
+    <section class={`scroll ${onPhone ?? ""}`} tabIndex={0} aria-label={`${label} table`}>
       <table>
         <thead>
           <tr>
@@ -41,7 +51,7 @@ export function Table({ label, headings, rows, firstNumberColumn = headings.leng
                 <td
                   key={column}
                   class={align(column + 1)}
-                  data-heading={stacks && cell ? headings[column + 1] : undefined}
+                  data-heading={onPhone === "stacks" && cell ? headings[column + 1] : undefined}
                 >
                   {cell}
                 </td>

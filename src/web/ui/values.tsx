@@ -41,7 +41,7 @@ export function Amount({ text, unit = "" }: { text: string | undefined; unit?: s
   return (
     <span class="amount">
       {localNumber(digits)}
-      {shownUnit && <span class="unit">{shownUnit === "deg" ? "°" : `\u00a0${shownUnit}`}</span>}
+      {shownUnit === "deg" ? "°" : shownUnit && <span class="unit">{`\u00a0${shownUnit}`}</span>}
     </span>
   );
 }

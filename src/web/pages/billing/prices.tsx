@@ -154,7 +154,7 @@ export function Prices({ chosen }: { chosen?: string }) {
         <Card wide title="Prices without VAT">
           {rows.length > 0 ? (
             <Table
-              stacks
+              onPhone="stacks"
               label="Prices"
               headings={["Medium", "Price", "Each month", "VAT"]}
               rows={rows}

@@ -57,8 +57,8 @@ export function StatementView({ statement, aside }: { statement: Statement; asid
       </div>
       <p>
         {formatDays(statement)}
-        {issued && <span class="muted">{` · Issued ${formats.date(issued)}`}</span>}
-        {corrects && <span class="muted">{` · In place of ${corrects}`}</span>}
+        {issued && <small class="below">{`Issued ${formats.date(issued)}`}</small>}
+        {corrects && <small class="below">{`In place of ${corrects}`}</small>}
       </p>
       {doubts.length > 0 && (
         <div class="notice warning">
@@ -71,7 +71,7 @@ export function StatementView({ statement, aside }: { statement: Statement; asid
         </div>
       )}
       <Table
-        stacks
+        onPhone="stacks"
         label="Charges"
         headings={["Charge", "Quantity", "Price", "Amount"]}
         rows={charges}
@@ -82,7 +82,7 @@ export function StatementView({ statement, aside }: { statement: Statement; asid
       </div>
       <h3>Readings</h3>
       <Table
-        stacks
+        onPhone="stacks"
         label="Readings"
         headings={["Meter", "Start", "End", "Used"]}
         rows={readings.map(readingCells)}

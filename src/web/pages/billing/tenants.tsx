@@ -9,7 +9,7 @@ import { Card } from "../../ui/layout";
 import { Empty, Loaded, useGet } from "../../ui/load";
 import { useFirst } from "../../ui/long-list";
 import { Table } from "../../ui/table";
-import { formatDays } from "../../words";
+import { capitalize, formatDays } from "../../words";
 import type { Point } from "../points/tree";
 import { Tenancies } from "./tenancies";
 
@@ -84,7 +84,7 @@ function TenantList({ tenants, points }: { tenants: readonly Tenant[]; points: r
     );
     const lines = [...byDays].map(([days, alike]) => (
       <div key={days}>
-        {alike.map(({ point }) => names.get(point)).join(", ")} <small>{days}</small>
+        {alike.map(({ point }) => names.get(point)).join(", ")} <small class="below">{capitalize(days)}</small>
       </div>
     ));
     return [

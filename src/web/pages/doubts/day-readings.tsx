@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import type { Reply } from "../../api";
 import { gatewayTime } from "../../gateway-zone";
+import { formats } from "../../numbers";
 import { currentRoute, setQuery } from "../../router";
 import { useStore } from "../../store";
 import { Select, TextField } from "../../ui/fields";
@@ -52,7 +53,7 @@ function ReadingEntry({ register, reading, isAdmin }: { register: Register; read
   return (
     <li>
       <span>
-        {shownTime}
+        {formats.timeOfDay(gatewayTime(time))}
         <small class="below">{SOURCE_NOTES[source]}</small>
       </span>
       <Amount text={text} unit={unit} />

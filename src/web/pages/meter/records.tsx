@@ -21,12 +21,14 @@ function row(record: DataRecord) {
   const { quantity, invalid } = record;
   // A record's name is its quantity, and then all that tells it from others.
   const details = [record.name.slice(`${quantity}, `.length), invalid].filter(Boolean).join(", ");
+  const channel = record.channel && PROFILE_KEYS.get(record.channel)?.label;
   const name = (
     <>
       {capitalize(quantity)} {details && <span class="muted">{details}</span>}
+      {channel && <small class="below">{`Its profile names it ${channel}`}</small>}
     </>
   );
-  return [name, record.channel && PROFILE_KEYS.get(record.channel)?.label, valueCell(record)];
+  return [name, valueCell(record)];
 }
 
 /** A meter's M-Bus records. They are read only on request, since many such meters run on a battery. */
@@ -44,12 +46,7 @@ export function Records({ meter, params }: MeterProps) {
     <>
       {incomplete && <p class="notice warning">The readout is incomplete: {incomplete}</p>}
       {records.length > 0 ? (
-        <Table
-          label="Records"
-          headings={["Quantity", "Named by its profile", "Value"]}
-          rows={records.map(row)}
-          firstNumberColumn={2}
-        />
+        <Table label="Records" headings={["Quantity", "Value"]} rows={records.map(row)} firstNumberColumn={1} />
       ) : (
         <Empty>The meter sent no records.</Empty>
       )}

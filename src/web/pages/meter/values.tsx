@@ -8,10 +8,12 @@ import { capitalize, quantityName } from "../../words";
 import type { MeterProps } from "./context";
 import { hasPhasors, Phasors } from "./phasors";
 
-const ENERGIES = ["active", "reactive", "apparent"];
+const ENERGY_UNITS = { active: "kWh", reactive: "kvarh", apparent: "kVAh" };
 const OTHERS = ["energy/resettable", "energy/co2", "energy/currency"].flatMap(quantitiesInResource);
 const ALL = [
-  ...["power", "instrument", ...ENERGIES.map((type) => `energy/${type}`)].flatMap(quantitiesInResource),
+  ...["power", "instrument", ...Object.keys(ENERGY_UNITS).map((type) => `energy/${type}`)].flatMap(
+    quantitiesInResource,
+  ),
   ...OTHERS,
 ];
 const IDS: QuantityId[] = [...ALL.map(({ id }) => id), "TARIFF_ACTIVE"];
@@ -46,10 +48,12 @@ interface GridProps {
   rows: Record<string, string>;
   columns: Record<string, string>;
   reading: Reading;
+  /** The unit of all its values. A phone has room for it only beside the title. */
+  unit?: string;
 }
 
 /** Lays quantities out by their place in the catalogue. Rows and columns that the meter lacks are left out. */
-function Grid({ title, quantities, rows, columns, reading }: GridProps) {
+function Grid({ title, quantities, rows, columns, reading, unit }: GridProps) {
   const quantityInCell = (row: string, column: string) =>
     quantities.find(
       ({ id, place }) =>
@@ -68,7 +72,7 @@ function Grid({ title, quantities, rows, columns, reading }: GridProps) {
     ...usedColumns.map(([column]) => cell(quantityInCell(row, column))),
   ]);
   return (
-    <Card title={title}>
+    <Card title={title} aside={unit && <span class="shared-unit">{unit}</span>}>
       <Table
         label={title}
         headings={["", ...usedColumns.map(([, label]) => label)]}
@@ -132,13 +136,14 @@ export function Values({ meter }: MeterProps) {
           columns={ANGLES}
           reading={reading}
         />
-        {ENERGIES.map((type) => (
+        {Object.entries(ENERGY_UNITS).map(([type, unit]) => (
           <Grid
             key={type}
             title={`${capitalize(type)} energy`}
             quantities={quantitiesInResource(`energy/${type}`)}
             rows={{ ...PHASES, ...TARIFFS }}
             columns={DIRECTIONS}
+            unit={unit}
             reading={reading}
           />
         ))}

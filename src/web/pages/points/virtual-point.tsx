@@ -53,7 +53,7 @@ export function VirtualPoint({
         <Form initial={initial} send={send} extraButtons={remove}>
           {(bind) => (
             <>
-              <TextField {...bind("name")} label="Name" required maxLength={51} />
+              <TextField {...bind("name")} label="Name" wide required maxLength={51} />
               <TextField {...bind("location")} label="Location" maxLength={51} />
               <Rows {...bind("formula")} noun="Part" newRow={newTerm} maxRows={MAX_TERMS}>
                 {(row) => (
@@ -61,6 +61,7 @@ export function VirtualPoint({
                     <Select
                       {...bindParts(row)("point")}
                       label="Meter"
+                      wide
                       choices={parts.map((each) => [each.id, pointLabel(each)])}
                     />
                     <ExactField {...bindParts(row)("share")} label="Share" required />

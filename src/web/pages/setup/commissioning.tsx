@@ -90,7 +90,7 @@ function Meters({ rows }: { rows: readonly Row[] }) {
         class={sound === rows.length ? "notice success" : "notice warning"}
       >{`In order: ${sound} of ${pluralize(rows.length, "meter")}.`}</p>
       <Table
-        stacks
+        onPhone="stacks"
         label="Commissioning"
         headings={["Meter", "", "Ratio", "First reading", "Answers"]}
         rows={shown.map(cells)}

@@ -32,11 +32,11 @@ function ProfileTable({ title, devices }: { title: string; devices: readonly Dev
     profileLink(device.id),
     device.name,
     busOf(device),
-    device.meters.length || "",
+    device.meters.length > 0 && pluralize(device.meters.length, "meter"),
   ]);
   return (
     <Card wide title={title}>
-      <Table label={title} headings={["Profile", "Models", "Bus", "Meters"]} rows={rows} firstNumberColumn={3} />
+      <Table onPhone="runs-on" label={title} headings={["Profile", "Models", "Bus", "In use"]} rows={rows} />
     </Card>
   );
 }
@@ -119,15 +119,20 @@ function ProfileEditor({ device, reload }: { device: DeviceWithText; reload(): v
   );
   return (
     <Card wide title={name} aside={<a href={LIST}>All profiles</a>}>
-      <Facts
-        rows={[
-          ["Origin", origin === "own" ? "Your own" : "Built in. A changed copy takes its place until you remove that."],
-          ["Source", source],
-          ["Checked against", checked],
-          ["Notes", notes],
-          ["Meters", meters.join(", ") || undefined],
-        ]}
-      />
+      <div class="in-words">
+        <Facts
+          rows={[
+            [
+              "Origin",
+              origin === "own" ? "Your own" : "Built in. A changed copy takes its place until you remove that.",
+            ],
+            ["Source", source],
+            ["Checked against", checked],
+            ["Notes", notes],
+            ["Meters", meters.join(", ") || undefined],
+          ]}
+        />
+      </div>
       <Form
         initial={{ text }}
         submitLabel="Save"

@@ -128,7 +128,7 @@ export function GatewaySettings() {
   useReloadOn(clockSettings, machine);
   const configPorts = useGet("GET /ext/ports").value?.ports.filter(({ origin }) => origin === "config") ?? [];
   return (
-    <div class="cards">
+    <div class="cards flow">
       <Clock doubt={machine.value?.clock.message} />
       <TimeZoneCard />
       <Names />

@@ -31,7 +31,7 @@ export function PermittedMeters() {
     );
   };
   return (
-    <Card title="Permitted wireless meters">
+    <Card wide title="Permitted wireless meters">
       <Loaded request={permitted}>
         {({ meters }) =>
           meters.length > 0 ? (

@@ -19,7 +19,7 @@ function RemovedMeters({ stays }: { stays: readonly Stay[] }) {
   const rows = sortMeters(stays).map((stay) => [meterLink(stay), stay.location, stay.serial]);
   return (
     <Card wide title="Removed meters">
-      <Table label="Removed meters" headings={["Name", "Last location", "Serial"]} rows={rows} />
+      <Table onPhone="runs-on" label="Removed meters" headings={["Name", "Last location", "Serial"]} rows={rows} />
     </Card>
   );
 }
@@ -68,7 +68,12 @@ export function Registration({ chosen }: { chosen?: string }) {
     return (
       <Card wide title="Registered meters">
         {rows.length > 0 ? (
-          <Table label="Registered meters" headings={["Name", "Location", "Serial", "Port", "Address"]} rows={rows} />
+          <Table
+            onPhone="runs-on"
+            label="Registered meters"
+            headings={["Name", "Location", "Serial", "Port", "Address"]}
+            rows={rows}
+          />
         ) : (
           none
         )}
@@ -76,7 +81,7 @@ export function Registration({ chosen }: { chosen?: string }) {
     );
   };
   return (
-    <div class="cards">
+    <div class="cards top">
       <Loaded request={registry}>{content}</Loaded>
       {!stay && Boolean(registry.value?.meters.length) && <NameImport onImported={reload} />}
       {!stay && removed.length > 0 && <RemovedMeters stays={removed} />}

@@ -125,7 +125,7 @@ export function Users({ chosen = user.value?.name ?? NEW_USER_TAB }: { chosen?: 
           <Tabs pills label="Users" tabs={[...names, NEW_USER_TAB].map(tab)} current={tab(chosen).href} />
         )}
       </Loaded>
-      <div class="cards">
+      <div class="cards top">
         <Loaded request={gateway}>
           {({ serial }) => <Loaded request={registry}>{({ meters }) => editor({ gateway: serial, meters })}</Loaded>}
         </Loaded>

@@ -25,7 +25,7 @@ export function Audit() {
     ]);
     return (
       <>
-        <Table label="Changes" headings={["Time", "User", "Change"]} rows={rows} />
+        <Table onPhone="stacks" label="Changes" headings={["Time", "User", "Change"]} rows={rows} />
         <Pager pages={pages} nextStart={has_more ? entries.at(-1)?.id : undefined} />
       </>
     );

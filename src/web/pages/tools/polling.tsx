@@ -75,19 +75,19 @@ export function Polling() {
   const all = sortMeters(listed);
   const content = ({ buses, meters: polled }: Schedule) => {
     const states = new Map(polled.map((state) => [state.serial, state]));
-    const rows = all.map(({ serial, alias, bus }) => {
+    const rows = all.map(({ serial, alias, bus, only_sends }) => {
       const { interval = 0, took_ms, last_success, error } = states.get(serial) ?? {};
       return [
         <a key={serial} href={href("meters", serial)}>
           {alias || serial}
         </a>,
         portName(bus),
-        describeInterval(interval),
+        only_sends && interval === 0 ? "Sends by itself" : describeInterval(interval),
         <>
           {last_success ? <Time text={last_success} /> : "–"}
           {error && <small class="below problem">{capitalize(error.replace(`${serial}: `, ""))}</small>}
         </>,
-        took_ms === undefined ? "–" : `${localNumber((took_ms / 1000).toFixed(1))}\u00a0s`,
+        took_ms !== undefined && `${localNumber((took_ms / 1000).toFixed(1))}\u00a0s`,
       ];
     });
     return (
@@ -103,6 +103,7 @@ export function Polling() {
         <Card wide title="Schedule">
           <InGatewayZone>
             <Table
+              onPhone="runs-on"
               label="Schedule"
               headings={["Meter", "Port", "Polled", "Last success", "Takes"]}
               rows={rows}
