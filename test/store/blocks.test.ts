@@ -2,7 +2,7 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import fc from "fast-check";
 import { narrow } from "../../src/core/decimal";
 import { openDatabase } from "../../src/store/database";
-import { decodeBlock, encodeBlock, GAUGE_FORMAT, READING_FORMAT } from "../../src/store/history/block-codec";
+import { allRows, decodeBlock, encodeBlock, GAUGE_FORMAT, READING_FORMAT } from "../../src/store/history/block-codec";
 import { HistoryStore } from "../../src/store/history/history-store";
 import { HISTORY_MIGRATIONS } from "../../src/store/history/migrations";
 import { LIMIT_MS, SEED, sized } from "../support/effort";
@@ -11,6 +11,7 @@ import { variedSeries } from "../support/varied-series";
 setDefaultTimeout(LIMIT_MS);
 
 const RUNS = { seed: SEED, numRuns: sized(150, 5000) };
+const rowsIn = (bytes, format) => allRows(decodeBlock(bytes, format));
 const newStore = () => new HistoryStore(openDatabase(":memory:", HISTORY_MIGRATIONS));
 const polled = (time, digits, exponent = 0) => ({ time, value: { digits, exponent }, source: "polled" });
 
@@ -36,7 +37,7 @@ test("any readings come back from a block digit for digit, with their seconds", 
   fc.assert(
     fc.property(
       readings,
-      (rows) => void expect(decodeBlock(encodeBlock(rows, READING_FORMAT), READING_FORMAT)).toEqual(rows),
+      (rows) => void expect(rowsIn(encodeBlock(rows, READING_FORMAT), READING_FORMAT)).toEqual(rows),
     ),
     RUNS,
   );
@@ -47,7 +48,7 @@ test("any gauges come back from a block digit for digit", () => {
   fc.assert(
     fc.property(
       quarters,
-      (rows) => void expect(decodeBlock(encodeBlock(rows, GAUGE_FORMAT), GAUGE_FORMAT)).toEqual(rows),
+      (rows) => void expect(rowsIn(encodeBlock(rows, GAUGE_FORMAT), GAUGE_FORMAT)).toEqual(rows),
     ),
     RUNS,
   );
@@ -55,7 +56,7 @@ test("any gauges come back from a block digit for digit", () => {
 
 test("stored blocks stay readable", () => {
   expect(
-    decodeBlock(
+    rowsIn(
       Buffer.from(
         "00c400000f424021218504c2202e076a1141484507400000560f7208000000ac1f30355889b2a389b2c20000008743",
         "hex",
@@ -70,7 +71,7 @@ test("stored blocks stay readable", () => {
   ]);
   const tenths = (digits) => ({ digits, exponent: -1 });
   expect(
-    decodeBlock(
+    rowsIn(
       Buffer.from("00a400000f424021284a48339141a308c2300047daa8300242e011f282ac2620c01cb9", "hex"),
       GAUGE_FORMAT,
     ),

@@ -15,6 +15,8 @@ export function zigzag(value: number): number {
 }
 
 export function unzigzag(value: number): number {
+  // Bit operations hold only 31 bits, but need no branch that the processor could guess wrong.
+  if (value < 2 ** 31) return (value >> 1) ^ -(value & 1);
   return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
 }
 
@@ -58,32 +60,56 @@ export function sizedBits(length: number, usualWidth: number): number {
   return length <= usualWidth ? usualWidth + 1 : 2 * length - usualWidth;
 }
 
-export class BitReader {
-  private position = 0;
-  private waiting = 0;
-  private waitingBits = 0;
+/** The `CHUNK_BITS` bits from a position on. Past the end they are zeros. */
+function chunkAt(bytes: Uint8Array, position: number): number {
+  const at = position >> 3;
+  const word =
+    ((bytes[at] ?? 0) << 24) | ((bytes[at + 1] ?? 0) << 16) | ((bytes[at + 2] ?? 0) << 8) | (bytes[at + 3] ?? 0);
+  return (word << (position & 7)) >>> (32 - CHUNK_BITS);
+}
 
-  constructor(private readonly bytes: Uint8Array) {}
+/** The number of `width` bits at a position, which is counted in bits. */
+export function bitsAt(bytes: Uint8Array, position: number, width: number): number {
+  let value = 0;
+  let left = width;
+  for (; left > CHUNK_BITS; left -= CHUNK_BITS) value = value * CHUNK + chunkAt(bytes, position + width - left);
+  return value * (1 << left) + (chunkAt(bytes, position + width - left) >> (CHUNK_BITS - left));
+}
+
+export class BitReader {
+  /** In bits. */
+  private position = 0;
+
+  constructor(readonly bytes: Uint8Array) {}
 
   read(width: number): number {
-    if (width > CHUNK_BITS) return this.read(width - CHUNK_BITS) * CHUNK + this.read(CHUNK_BITS);
-    while (this.waitingBits < width) {
-      const byte = this.bytes[this.position++];
-      if (byte === undefined) throw new RangeError("it ends too early");
-      this.waiting = (this.waiting << 8) | byte;
-      this.waitingBits += 8;
-    }
-    this.waitingBits -= width;
-    const value = this.waiting >>> this.waitingBits;
-    this.waiting &= (1 << this.waitingBits) - 1;
-    return value;
+    return bitsAt(this.bytes, this.skip(width), width);
   }
 
+  /** Nearly every number lies within one chunk, and is then read at once. That halves the time of a year's report. */
   readSized(usualWidth: number): number {
+    const chunk = chunkAt(this.bytes, this.position);
+    const extraBits = Math.clz32(chunk) - (32 - CHUNK_BITS);
+    const firstBit = chunk >> (CHUNK_BITS - 1);
+    const size = usualWidth + 2 * extraBits + firstBit;
+    if (size > CHUNK_BITS) return this.readLongSized(usualWidth);
+    this.skip(size);
+    return (chunk >> (CHUNK_BITS - size)) & ((1 << (usualWidth + extraBits)) - 1);
+  }
+
+  private readLongSized(usualWidth: number): number {
     let extraBits = 0;
     while (this.read(1) === 0) extraBits++;
     if (extraBits === 0) return this.read(usualWidth);
     const restWidth = usualWidth + extraBits - 1;
     return 2 ** restWidth + this.read(restWidth);
+  }
+
+  /** Returns the position of the bits that it passes over. */
+  skip(width: number): number {
+    const start = this.position;
+    this.position += width;
+    if (this.position > 8 * this.bytes.length) throw new RangeError("it ends too early");
+    return start;
   }
 }

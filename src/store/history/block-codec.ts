@@ -2,7 +2,7 @@
 import { type Decimal, narrow } from "../../core/decimal";
 import { type GaugeQuarter, SLOT_SECONDS, SOURCES, type StoredReading, slotOf } from "../../model/history";
 import { BitReader, BitWriter } from "./bits";
-import { packColumn, packRising, unpackColumn, unpackRising } from "./columns";
+import { type Column, packColumn, packRising, unpackColumn, unpackRising } from "./columns";
 
 /** A block's first byte. "text" is JSON, for a block with a number too long to pack. */
 const Layout = { packed: 0, text: 1 };
@@ -17,7 +17,8 @@ export interface RowFormat<Row extends { time: number }> {
   isRising: boolean;
   tagOf(row: Row): number;
   valuesOf(row: Row): Decimal[];
-  rowOf(time: number, tag: number, values: Decimal[]): Row;
+  /** `valueAt` takes a place in the order of `valuesOf`. */
+  rowOf(time: number, tag: number, valueAt: (place: number) => Decimal): Row;
 }
 
 export const READING_FORMAT: RowFormat<StoredReading> = {
@@ -25,7 +26,7 @@ export const READING_FORMAT: RowFormat<StoredReading> = {
   isRising: true,
   tagOf: ({ source }) => SOURCES.indexOf(source),
   valuesOf: ({ value }) => [value],
-  rowOf: (time, tag, [value]) => ({ time, value, source: SOURCES[tag] }) as StoredReading,
+  rowOf: (time, tag, valueAt) => ({ time, value: valueAt(0), source: SOURCES[tag] }) as StoredReading,
 };
 
 export const GAUGE_FORMAT: RowFormat<GaugeQuarter> = {
@@ -33,8 +34,15 @@ export const GAUGE_FORMAT: RowFormat<GaugeQuarter> = {
   isRising: false,
   tagOf: ({ count }) => count,
   valuesOf: ({ mean, least, most }) => [mean, least, most],
-  rowOf: (time, count, [mean, least, most]) => ({ time, count, least, mean, most }) as GaugeQuarter,
+  rowOf: (time, count, valueAt) => ({ time, count, least: valueAt(1), mean: valueAt(0), most: valueAt(2) }),
 };
+
+/** A block's rows. A report needs few of them, so each is made only when it is asked for. */
+export interface DecodedBlock<Row> {
+  count: number;
+  timeAt(index: number): number;
+  rowAt(index: number): Row;
+}
 
 type TextRow = [time: number, tag: number, values: [digits: string, exponent: number][]];
 
@@ -47,12 +55,14 @@ function encodeText<Row extends { time: number }>(rows: readonly Row[], format: 
   return Buffer.concat([Buffer.of(Layout.text), Buffer.from(JSON.stringify(rows.map(textOf)))]);
 }
 
-function decodeText<Row extends { time: number }>(bytes: Uint8Array, format: RowFormat<Row>): Row[] {
+function decodeText<Row extends { time: number }>(bytes: Uint8Array, format: RowFormat<Row>): DecodedBlock<Row> {
   const rows: TextRow[] = JSON.parse(Buffer.from(bytes).toString());
-  return rows.map(([time, tag, texts]) => {
+  const rowAt = (index: number) => {
+    const [time, tag, texts] = rows[index] as TextRow;
     const values = texts.map(([digits, exponent]) => ({ digits: narrow(BigInt(digits)), exponent }));
-    return format.rowOf(time, tag, values);
-  });
+    return format.rowOf(time, tag, (place) => values[place] as Decimal);
+  };
+  return { count: rows.length, timeAt: (index) => (rows[index] as TextRow)[0], rowAt };
 }
 
 /**
@@ -90,27 +100,25 @@ function encodePacked<Row extends { time: number }>(rows: readonly Row[], format
   return writer.finish();
 }
 
-function decodePacked<Row extends { time: number }>(bytes: Uint8Array, format: RowFormat<Row>): Row[] {
+function decodePacked<Row extends { time: number }>(bytes: Uint8Array, format: RowFormat<Row>): DecodedBlock<Row> {
   const reader = new BitReader(bytes);
-  const [count = 0] = unpackColumn(reader, 1);
+  const count = unpackColumn(reader, 1).least;
+  const unpackEach = (length: number) => Array.from({ length }, () => unpackColumn(reader, count));
   const slots = unpackRising(reader, count);
   const lags = unpackColumn(reader, count);
   const tags = unpackColumn(reader, count);
-  const exponents = Array.from({ length: format.valueCount }, () => unpackColumn(reader, count));
-  const finest = Math.min(...exponents.map((column) => Math.min(...column)));
+  const exponents = unpackEach(format.valueCount);
+  const finest = Math.min(...exponents.map(({ least }) => least));
   const first = format.isRising ? unpackRising(reader, count) : unpackColumn(reader, count);
-  const steps = [first];
-  while (steps.length < format.valueCount) {
-    steps.push(unpackColumn(reader, count).map((distance, index) => distance + (first[index] ?? 0)));
-  }
-  return slots.map((slot, index) => {
-    const values = steps.map((column, place) => {
-      const exponent = exponents[place]?.[index] ?? 0;
-      const inFinest = column[index] ?? 0;
-      return { digits: exponent === finest ? inFinest : inFinest / 10 ** (exponent - finest), exponent };
-    });
-    return format.rowOf(slot * SLOT_SECONDS + (lags[index] ?? 0), tags[index] ?? 0, values);
-  });
+  const distances = unpackEach(format.valueCount - 1);
+  const timeAt = (index: number) => slots.at(index) * SLOT_SECONDS + lags.at(index);
+  const valueAt = (index: number, place: number): Decimal => {
+    const exponent = (exponents[place] as Column).at(index);
+    const inFinest = first.at(index) + (place === 0 ? 0 : (distances[place - 1] as Column).at(index));
+    return { digits: exponent === finest ? inFinest : inFinest / 10 ** (exponent - finest), exponent };
+  };
+  const rowAt = (index: number) => format.rowOf(timeAt(index), tags.at(index), (place) => valueAt(index, place));
+  return { count, timeAt, rowAt };
 }
 
 /** One flipped bit would change every later value of a block, and SQLite checks none. */
@@ -129,9 +137,13 @@ export function encodeBlock<Row extends { time: number }>(rows: readonly Row[], 
 export function decodeBlock<Row extends { time: number }>(
   bytes: Uint8Array,
   format: RowFormat<Row>,
-): Row[] | undefined {
+): DecodedBlock<Row> | undefined {
   const content = bytes.subarray(0, -CHECKSUM_BYTES);
   if (Buffer.compare(checksumOf(content), bytes.subarray(-CHECKSUM_BYTES)) !== 0) return undefined;
   const decode = content[0] === Layout.text ? decodeText : decodePacked;
   return decode(content.subarray(1), format);
+}
+
+export function allRows<Row>({ count, rowAt }: DecodedBlock<Row>): Row[] {
+  return Array.from({ length: count }, (_, index) => rowAt(index));
 }

@@ -1,6 +1,6 @@
 import type { Database } from "bun:sqlite";
-import { movedTime, type TimeMove } from "../../model/history";
-import { decodeBlock, encodeBlock, type RowFormat } from "./block-codec";
+import { movedTime, slotOf, type TimeMove } from "../../model/history";
+import { allRows, type DecodedBlock, decodeBlock, encodeBlock, type RowFormat } from "./block-codec";
 
 /** The rows of a full block: four days. Larger blocks save little, and each batch rewrites a series' last one. */
 const BLOCK_ROWS = 384;
@@ -14,6 +14,7 @@ interface StoredBlock {
   data: Uint8Array;
 }
 
+const NO_ROWS: DecodedBlock<never> = { count: 0, timeAt: () => 0, rowAt: () => undefined as never };
 const SEALED = "SELECT id, first, last, data FROM blocks WHERE series = ?";
 
 /**
@@ -23,7 +24,7 @@ const SEALED = "SELECT id, first, last, data FROM blocks WHERE series = ?";
  * A damaged block reads as empty, so its time is a gap like any other. It is reported, and stays where it is.
  */
 export class Blocks<Row extends { time: number }> {
-  private lastDecoded: { block: StoredBlock; rows: Row[] } | undefined;
+  private lastDecoded: { block: StoredBlock; content: DecodedBlock<Row> } | undefined;
 
   constructor(
     private readonly database: Database,
@@ -43,14 +44,18 @@ export class Blocks<Row extends { time: number }> {
   from(time = -LATEST): Row | undefined {
     const block = this.decodedAround(time) ?? this.sealed("last >= ? ORDER BY last LIMIT 1", time)[0] ?? this.tail();
     if (!block || block.last < time) return undefined;
-    return this.rowsOf(block).find((row) => row.time >= time) ?? this.from(block.last + 1);
+    const content = this.contentOf(block);
+    const index = countBefore(content, time, block.first);
+    return index < content.count ? content.rowAt(index) : this.from(block.last + 1);
   }
 
   /** The last row at or before `time`. */
   upTo(time = LATEST): Row | undefined {
     const block = this.decodedAround(time) ?? this.lastBlockBegunBy(time);
     if (!block) return undefined;
-    return this.rowsOf(block).findLast((row) => row.time <= time) ?? this.upTo(block.first - 1);
+    const content = this.contentOf(block);
+    const count = countBefore(content, Math.floor(time) + 1, block.first);
+    return count > 0 ? content.rowAt(count - 1) : this.upTo(block.first - 1);
   }
 
   add(rows: readonly Row[]): void {
@@ -129,12 +134,16 @@ export class Blocks<Row extends { time: number }> {
     return block && block.first <= time && time <= block.last ? block : undefined;
   }
 
+  private contentOf(block: StoredBlock): DecodedBlock<Row> {
+    if (this.lastDecoded?.block.id === block.id) return this.lastDecoded.content;
+    const content = decodeBlock(block.data, this.format);
+    if (!content) this.reportDamage(block.first, block.last);
+    this.lastDecoded = { block, content: content ?? NO_ROWS };
+    return this.lastDecoded.content;
+  }
+
   private rowsOf(block: StoredBlock): Row[] {
-    if (this.lastDecoded?.block.id === block.id) return this.lastDecoded.rows;
-    const rows = decodeBlock(block.data, this.format);
-    if (!rows) this.reportDamage(block.first, block.last);
-    this.lastDecoded = { block, rows: rows ?? [] };
-    return this.lastDecoded.rows;
+    return allRows(this.contentOf(block));
   }
 
   private blockOf(rows: readonly Row[]): StoredBlock {
@@ -149,6 +158,21 @@ export class Blocks<Row extends { time: number }> {
   private setTail({ first, last, data }: StoredBlock): void {
     this.database.query("INSERT OR REPLACE INTO tails VALUES (?, ?, ?, ?)").run(this.seriesId, first, last, data);
   }
+}
+
+/** How many of a block's rows lie before `time`. `first` is the time of its first. */
+function countBefore({ count, timeAt }: DecodedBlock<unknown>, time: number, first: number): number {
+  // Most blocks have one row in each slot, which tells the place without a search.
+  const likely = slotOf(time) - slotOf(first);
+  if (likely > 0 && likely < count && timeAt(likely) >= time && timeAt(likely - 1) < time) return likely;
+  let low = 0;
+  let high = count;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (timeAt(middle) < time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 /** Where the earliest time of one of `moves` lands, given that no row to be moved lies before `earliest`. */

@@ -1,5 +1,5 @@
 // Packs a list of whole numbers into few bits. Each must be below 2^50 in size.
-import { type BitReader, type BitWriter, bitLength, sizedBits, unzigzag, zigzag } from "./bits";
+import { type BitReader, type BitWriter, bitLength, bitsAt, sizedBits, unzigzag, zigzag } from "./bits";
 
 const WIDTH_BITS = 6;
 const MAX_LENGTH = 54;
@@ -35,17 +35,8 @@ function shortestCode(numbers: readonly number[]): Code {
 }
 
 /** Each number less the one before it. The first is kept. */
-export function differences(numbers: readonly number[]): number[] {
+function differences(numbers: readonly number[]): number[] {
   return numbers.map((number, index) => number - (numbers[index - 1] ?? 0));
-}
-
-/** The inverse of `differences`. */
-export function runningSums(numbers: readonly number[]): number[] {
-  let sum = 0;
-  return numbers.map((number) => {
-    sum += number;
-    return sum;
-  });
 }
 
 /**
@@ -75,19 +66,52 @@ export function packColumn(writer: BitWriter, numbers: readonly number[]): void 
   }
 }
 
-export function unpackColumn(reader: BitReader, count: number): number[] {
-  if (count === 0) return [];
+/** How a column was written. All its numbers are `least` if `divisor` is 0. */
+interface Head extends Pick<Code, "isFixed" | "width"> {
+  least: number;
+  divisor: number;
+  usesChanges: boolean;
+}
+
+function readHead(reader: BitReader): Head {
   const least = unzigzag(reader.readSized(HEAD_WIDTH));
   const divisor = reader.readSized(HEAD_WIDTH);
-  if (divisor === 0) return new Array(count).fill(least);
-
+  if (divisor === 0) return { least, divisor, usesChanges: false, isFixed: true, width: 0 };
   const usesChanges = reader.read(1) === 1;
   const isFixed = reader.read(1) === 1;
-  const width = reader.read(WIDTH_BITS);
-  const numbers: number[] = [];
-  while (numbers.length < count) numbers.push(isFixed ? reader.read(width) : reader.readSized(width));
-  const multiples = usesChanges ? runningSums(numbers.map(unzigzag)) : numbers;
-  return multiples.map((multiple) => least + multiple * divisor);
+  return { least, divisor, usesChanges, isFixed, width: reader.read(WIDTH_BITS) };
+}
+
+/** With `addsUp`, each number is added to the sum of those before it. */
+function readNumbers(reader: BitReader, count: number, head: Head, addsUp: boolean): Float64Array {
+  const { least, divisor, usesChanges, isFixed, width } = head;
+  const numbers = new Float64Array(count);
+  let multiple = 0;
+  let number = 0;
+  for (let index = 0; index < count; index++) {
+    const written = isFixed ? reader.read(width) : reader.readSized(width);
+    multiple = usesChanges ? multiple + unzigzag(written) : written;
+    number = (addsUp ? number : 0) + least + multiple * divisor;
+    numbers[index] = number;
+  }
+  return numbers;
+}
+
+/** A packed column's numbers by their index. A report needs few of them, so they are unpacked only if they must be. */
+export interface Column {
+  at(index: number): number;
+}
+
+export function unpackColumn(reader: BitReader, count: number): Column & { least: number } {
+  const head = readHead(reader);
+  const { least, divisor, width } = head;
+  if (divisor === 0) return { least, at: () => least };
+  if (head.isFixed && !head.usesChanges) {
+    const start = reader.skip(count * width);
+    return { least, at: (index) => least + divisor * bitsAt(reader.bytes, start + index * width, width) };
+  }
+  const numbers = readNumbers(reader, count, head, false);
+  return { least, at: (index) => numbers[index] as number };
 }
 
 /** For numbers that keep rising: the first by itself, and then each one's rise. */
@@ -97,6 +121,11 @@ export function packRising(writer: BitWriter, numbers: readonly number[]): void 
   packColumn(writer, rises.slice(1));
 }
 
-export function unpackRising(reader: BitReader, count: number): number[] {
-  return runningSums(unpackColumn(reader, 1).concat(unpackColumn(reader, count - 1)));
+export function unpackRising(reader: BitReader, count: number): Column {
+  const first = unpackColumn(reader, 1).least;
+  if (count === 1) return { at: () => first };
+  const head = readHead(reader);
+  if (head.divisor === 0) return { at: (index) => first + index * head.least };
+  const sums = readNumbers(reader, count - 1, head, true);
+  return { at: (index) => (index === 0 ? first : first + (sums[index - 1] as number)) };
 }
