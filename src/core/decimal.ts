@@ -45,14 +45,24 @@ export function approximate({ digits, exponent }: Decimal): number {
   return Number(`${digits}e${exponent}`);
 }
 
-export function subtract(left: Decimal, right: Decimal): Decimal {
+/** `left` plus `right` times `sign`. */
+function sum(left: Decimal, right: Decimal, sign: 1 | -1): Decimal {
+  // A report makes hundreds of thousands of these, and with bigints each takes ten times as long.
+  if (left.exponent === right.exponent && typeof left.digits === "number" && typeof right.digits === "number") {
+    const digits = left.digits + sign * right.digits + 0;
+    if (Number.isSafeInteger(digits)) return { digits, exponent: left.exponent };
+  }
   const exponent = Math.min(left.exponent, right.exponent);
   const aligned = (value: Decimal) => BigInt(value.digits) * 10n ** BigInt(value.exponent - exponent);
-  return { digits: narrow(aligned(left) - aligned(right)), exponent };
+  return { digits: narrow(aligned(left) + BigInt(sign) * aligned(right)), exponent };
 }
 
 export function add(left: Decimal, right: Decimal): Decimal {
-  return subtract(left, multiply(right, -1));
+  return sum(left, right, 1);
+}
+
+export function subtract(left: Decimal, right: Decimal): Decimal {
+  return sum(left, right, -1);
 }
 
 /** Divides by a whole number above zero. The result has steps of 10^`exponent`, and a half is rounded away from zero. */
