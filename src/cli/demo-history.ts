@@ -1,8 +1,9 @@
 // The demo's past. No meter stores 14 months of all its registers, so they are written straight into the history.
+
 import { approximate, type Decimal, subtract } from "../core/decimal";
+import { yieldIfSliceIsOver } from "../core/long-jobs";
 import type { Gateway } from "../gateway";
 import { valuesOfKind } from "../history/polled";
-import { yieldToEventLoop } from "../history/review";
 import type { LiveMeter } from "../meters/live-meter";
 import { DAY_SECONDS, HOUR_SECONDS, SLOT_SECONDS, type StoredReading, slotStart, toSeconds } from "../model/history";
 import type { Sample } from "../model/sample";
@@ -48,7 +49,7 @@ export async function writeDemoHistory(
     const readings = readingsOf(value, sample, value.digits === 0 ? times.slice(0, 1) : times, load);
     const { store } = recorder;
     store.atomically(() => store.seriesFor(meter.serial, key, unit).insert(readings));
-    await yieldToEventLoop();
+    await yieldIfSliceIsOver();
   }
   recorder.store.atomically(() => recorder.store.days.note(times.map((time) => ({ time }))));
   await history.review.soon([meter.serial]);

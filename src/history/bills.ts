@@ -1,4 +1,5 @@
 import { add, type Decimal, isEqual } from "../core/decimal";
+import { yieldIfSliceIsOver } from "../core/long-jobs";
 import { isBilledFrom, NO_BILLING_REGISTER } from "../model/billing-registers";
 import type { Span, StoredReading } from "../model/history";
 import type { KnownMeter } from "../store/history/meters";
@@ -6,7 +7,6 @@ import { type BilledConsumption, billed, type Circumstances } from "./consumptio
 import type { History } from "./history";
 import type { Register } from "./register";
 import { NOTHING_STORED, overlap, type ReportedMeter, serviceOf, timeInService, wasInService } from "./reports";
-import { yieldToEventLoop } from "./review";
 import { type Figure, figuresOf, mainRegisterOf, partsOfTotal } from "./totals";
 
 export interface BillingRow extends BilledConsumption {
@@ -104,7 +104,7 @@ export async function billingRows(
         rowsOf(meter, registers, period, circumstances),
       )),
     );
-    await yieldToEventLoop();
+    await yieldIfSliceIsOver();
   }
   return rows;
 }

@@ -1,12 +1,15 @@
 import { type Decimal, formatDecimal, isEqual, product } from "../core/decimal";
 import { NO_END_READING } from "../model/billing-registers";
 import { ALL_TIME, HOUR_SECONDS, SLOT_SECONDS, type Span, type StoredReading } from "../model/history";
+import { ordinaryIncreases } from "./ordinary-periods";
 import type { Placement } from "./places";
 import type { Register } from "./register";
 import { formatTime, type Remark, remarksOn } from "./remarks";
 
 /** A period that has not ended lacks nothing while its last reading is younger than this. */
 const FRESH_SECONDS = 2 * HOUR_SECONDS;
+
+const NO_REMARKS: readonly Remark[] = [];
 
 /** What a report must know besides the readings. */
 export interface Circumstances extends Pick<Placement, "mounted" | "factor"> {
@@ -24,7 +27,7 @@ export interface PeriodConsumption {
   isComplete: boolean;
   /** True if it is complete, or lacks only the time that is yet to come. */
   isWholeSoFar: boolean;
-  remarks: Remark[];
+  remarks: readonly Remark[];
 }
 
 /** What one register counted in the period of a bill. With fewer than two readings it has only remarks. */
@@ -83,12 +86,10 @@ function used(register: Register, from: StoredReading, to: StoredReading, { fact
   return factor ? product(increase, factor) : increase;
 }
 
-function periodConsumption(
-  register: Register,
-  period: Span,
-  [start, end]: [Neighbours, Neighbours],
-  circumstances: Circumstances,
-): PeriodConsumption {
+/** A register's consumption in any period, whatever is amiss in it. */
+export function periodConsumption(register: Register, period: Span, circumstances: Circumstances): PeriodConsumption {
+  const start = readingsAround(register, period.from, circumstances.mounted);
+  const end = readingsAround(register, period.to, circumstances.mounted);
   const remarks = remarksOn(register, period, readSpan(start, end, period), circumstances.doubtfulTimes);
   const first = start.after;
   const last = end.before;
@@ -103,13 +104,19 @@ function periodConsumption(
   };
 }
 
-/** A register's consumption in each period between `boundaries`. The values and gaps add up to its whole increase. */
-export function consumption(register: Register, boundaries: readonly number[], circumstances: Circumstances) {
-  const neighbours = boundaries.map((time) => readingsAround(register, time, circumstances.mounted));
-  return neighbours.slice(1).map((end, index) => {
-    const period = { from: boundaries[index] ?? 0, to: boundaries[index + 1] ?? 0 };
-    return periodConsumption(register, period, [neighbours[index] ?? {}, end], circumstances);
-  });
+/**
+ * Gives a register's consumption in any period within `whole`. The values and gaps of adjoining periods add up to its
+ * whole increase.
+ */
+export function consumptionIn(register: Register, whole: Span, circumstances: Circumstances) {
+  const { factor } = circumstances;
+  const ordinaryIncrease = ordinaryIncreases(register, whole, circumstances);
+  return (period: Span): PeriodConsumption => {
+    const increase = ordinaryIncrease(period);
+    if (!increase) return periodConsumption(register, period, circumstances);
+    const value = factor ? product(increase, factor) : increase;
+    return { value, inGap: undefined, isComplete: true, isWholeSoFar: true, remarks: NO_REMARKS };
+  };
 }
 
 /**
@@ -126,7 +133,7 @@ export function billed(register: Register, period: Span, circumstances: Circumst
     ({ text }) => text,
   );
   // A meter that is replaced as a period begins has one reading in it, which stands for both ends.
-  const isInstant = start === end && isKnown(aroundStart) && isKnown(aroundEnd);
+  const isInstant = start?.time === end?.time && isKnown(aroundStart) && isKnown(aroundEnd);
   if (!start || !end || (start.time >= end.time && !isInstant)) {
     const remarks = ["fewer than two readings in the period", ...found];
     return { remarks, doubts: remarks };

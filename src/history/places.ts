@@ -5,7 +5,7 @@ import type { Registry } from "../meters/registry";
 import { type Span, slotStart } from "../model/history";
 import { locationKey, NO_LOCATION_YET } from "../model/registration";
 import type { HistoryStore } from "../store/history/history-store";
-import { FROM_THE_BEGINNING, type KnownMeter, type MeterRecord } from "../store/history/meters";
+import { FROM_THE_BEGINNING, type KnownMeter, type MeterRecord, type Stay } from "../store/history/meters";
 import { type Recorder, SOON_MS } from "./recorder";
 import { type Stamp, type Timeline, timeOf } from "./time/timeline";
 
@@ -92,8 +92,7 @@ export class Places {
   }
 
   /** Oldest first. The first reaches back over all the meter's past. */
-  placements({ serial, location }: KnownMeter): Placement[] {
-    const stays = this.recorder.store.meters.stays(serial);
+  placements({ location }: KnownMeter, stays: readonly Stay[] = []): Placement[] {
     const starts = (stays.length > 0 ? stays : [{ since: FROM_THE_BEGINNING, location }]).map(
       ({ since, location }) => ({
         location: location === null ? null : this.spellingOf(location),

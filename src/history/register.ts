@@ -1,6 +1,6 @@
 import { add, type Decimal, subtract } from "../core/decimal";
 import { type Decision, type Finding, isLeftOut, type LeftOutKind, type StoredReading } from "../model/history";
-import { type Series, sumOfCorrections } from "../store/history/series";
+import { type Outline, type Series, sumOfCorrections } from "../store/history/series";
 import { decisionOn, enteredReadings } from "./judge/judge-series";
 
 /** A reading with the reason why it is not used, if there is one. */
@@ -18,14 +18,28 @@ export class Register {
   private readonly changes: readonly Finding[];
   private readonly entered: readonly StoredReading[];
 
-  constructor(readonly series: Series) {
+  /** With an `outline`, a register that is in order costs no query until it is read. */
+  constructor(
+    readonly series: Series,
+    private readonly outline?: Outline,
+  ) {
+    const isMarked = outline?.isMarked !== 0;
     this.key = series.key;
     this.unit = series.unit;
-    this.findings = series.findings();
-    this.decisions = series.decisions();
+    this.findings = isMarked ? series.findings() : [];
+    this.decisions = isMarked ? series.decisions() : [];
     this.leftOut = this.findings.filter(isLeftOut);
     this.changes = this.findings.filter((finding) => !isLeftOut(finding));
     this.entered = enteredReadings(this.decisions);
+  }
+
+  /** The time of the first reading from the meter, good or not. */
+  get firstStoredTime(): number | undefined {
+    return this.outline ? (this.outline.firstTime ?? undefined) : this.series.readings.from()?.time;
+  }
+
+  get firstGoodTime(): number | undefined {
+    return this.findings.length + this.decisions.length === 0 ? this.firstStoredTime : this.goodFrom()?.time;
   }
 
   /** All readings in a span, whose ends both count, with those that are left out. */
@@ -62,6 +76,7 @@ export class Register {
   /** What was used between two good readings. */
   increase(from: StoredReading, to: StoredReading): Decimal {
     const difference = subtract(to.value, from.value);
+    if (this.changes.length === 0) return difference;
     const corrected = this.changes.filter(
       ({ first, correction }) => correction && first > from.time && first <= to.time,
     );

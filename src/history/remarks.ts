@@ -95,6 +95,7 @@ function laterDoubt({ kind, first }: Finding): Remark {
 /** The remarks on what a register counted in a period, with one for each kind of finding. */
 export function remarksOn(register: Register, period: Span, read: Span, doubtfulTimes: readonly Span[]): Remark[] {
   const remarks: Remark[] = [];
+  if (register.findings.length === 0 && doubtfulTimes.length === 0) return remarks;
   const bearing = register.findings.filter((finding) => bearsOn(finding, period, read));
   for (const [kind, [finding, ...others]] of Map.groupBy(bearing, (each) => each.kind)) {
     const more = others.length > 0 ? ` (and ${others.length} more like it)` : "";

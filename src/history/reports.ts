@@ -43,13 +43,11 @@ export function timeInService(meter: ReportedMeter, registers: readonly Register
 
 /** From its registration or its first reading, to its removal. Format 1 noted neither, and then the readings tell. */
 function timeRegistered(meter: ReportedMeter, registers: readonly Register[]): Span {
-  const timesOf = (readingOf: (register: Register) => { time: number } | undefined) =>
-    registers.map((register) => readingOf(register)?.time).filter((time) => time !== undefined);
-  const starts = timesOf((register) => register.goodFrom());
+  const starts = registers.map(({ firstGoodTime }) => firstGoodTime).filter((time) => time !== undefined);
   if (meter.addedAt !== null) starts.push(meter.addedAt);
   const from = starts.length > 0 ? slotStart(Math.min(...starts)) : Number.NEGATIVE_INFINITY;
   if (meter.isRegistered) return { from, to: Number.POSITIVE_INFINITY };
-  const ends = timesOf((register) => register.goodUpTo());
+  const ends = registers.map((register) => register.goodUpTo()?.time).filter((time) => time !== undefined);
   return { from, to: slotStart(Math.max(meter.removedAt ?? Number.NEGATIVE_INFINITY, ...ends)) };
 }
 
@@ -71,10 +69,11 @@ export function serviceOf(register: Register, registers: readonly Register[], me
   const startOf = (each: Register) => slotStart(firstReadingAt(each));
   const start = startOf(register);
   const cameLater = register !== registers[0] && registers.some((other) => startOf(other) < start);
-  const successors = registers.filter(
-    (other) => other !== register && startOf(other) >= start && goesOnAs(register, other),
-  );
-  const successorStart = successors.map(startOf).find((time) => time >= slotStart(register.goodUpTo()?.time ?? 0));
+  const beganLater = (other: Register) => (other.firstGoodTime ?? 0) > (register.firstGoodTime ?? 0);
+  const later = registers.filter((other) => other !== register && (other.key === register.key || beganLater(other)));
+  const end = later.length > 0 ? slotStart(register.goodUpTo()?.time ?? 0) : start;
+  const successor = later.find((other) => startOf(other) >= Math.max(start, end) && goesOnAs(register, other));
+  const successorStart = successor && startOf(successor);
   return {
     from: cameLater ? start : meterService.from,
     to: Math.min(successorStart ?? meterService.to, meterService.to),

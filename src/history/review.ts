@@ -1,6 +1,7 @@
 import { Emitter } from "../core/emitter";
 import { messageOf } from "../core/errors";
 import type { Log } from "../core/log";
+import { yieldToEventLoop } from "../core/long-jobs";
 import { isLeftOut } from "../model/history";
 import type { Series } from "../store/history/series";
 import { judgeSeries } from "./judge/judge-series";
@@ -8,9 +9,6 @@ import type { KeptValue } from "./polled";
 import type { Recorder } from "./recorder";
 import { Register } from "./register";
 import type { Timeline } from "./time/timeline";
-
-/** Lets requests and polls in between two registers of a long job. */
-export const yieldToEventLoop = () => new Promise(setImmediate);
 
 /** The time up to which a register's readings are decided. */
 function decidedUntil({ series }: Register): number {
@@ -55,15 +53,18 @@ export class Review {
     void this.soon([serial]);
   }
 
-  /** Calls `use` with a meter's registers. Other work is let in while they are being judged. */
+  /** Calls `use`, which must write nothing, with a meter's registers. Other work is let in while they are being judged. */
   async withRegisters<Result>(serial: string, use: (registers: Register[]) => Result): Promise<Result> {
-    for (const { id, needsJudging } of this.recorder.store.series(serial)) {
-      const series = needsJudging ? this.recorder.store.seriesWithId(id) : undefined;
-      if (!series) continue;
-      this.register(series);
-      await yieldToEventLoop();
-    }
-    return use(this.recorder.store.series(serial).map((series) => this.register(series)));
+    const { store } = this.recorder;
+    const outcome = store.reading(() => {
+      const all = store.outlinedSeries(serial);
+      const unjudged = all.find(({ series }) => series.needsJudging);
+      return unjudged ?? { result: use(all.map(({ series, outline }) => new Register(series, outline))) };
+    });
+    if ("result" in outcome) return outcome.result;
+    this.register(outcome.series);
+    await yieldToEventLoop();
+    return this.withRegisters(serial, use);
   }
 
   /** Looks meters over in the background. Resolves once none is waiting. */
@@ -116,7 +117,11 @@ export class Review {
       this.waitingSerials.delete(serial);
       if (this.stopping.aborted) break;
       try {
-        await this.withRegisters(serial, (registers) => this.announce(serial, registers));
+        await this.withRegisters(serial, () => {});
+        this.announce(
+          serial,
+          this.recorder.store.series(serial).map((series) => this.register(series)),
+        );
         this.reviewed.emit(serial);
       } catch (error) {
         if (!this.stopping.aborted)

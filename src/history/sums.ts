@@ -1,12 +1,12 @@
 import { add, type Decimal } from "../core/decimal";
+import { yieldIfSliceIsOver } from "../core/long-jobs";
 import { SLOT_SECONDS, type Span } from "../model/history";
 import { isThermal } from "../model/media";
 import { inJoules } from "../model/units";
-import { type Circumstances, consumption, type PeriodConsumption } from "./consumption";
+import { type Circumstances, consumptionIn, type PeriodConsumption } from "./consumption";
 import type { History } from "./history";
 import type { Register } from "./register";
 import { NOTHING_STORED, overlap, type ReportedMeter, serviceOf, timeInService } from "./reports";
-import { yieldToEventLoop } from "./review";
 import { figuresOf, keysOfSeries, mainRegisterOf, summedMedium } from "./totals";
 
 /** What the meters of a sum counted in one period. */
@@ -47,6 +47,7 @@ function addOptional(left: Decimal | undefined, right: Decimal | undefined): Dec
 class Summer {
   readonly sums = new Map<string, Sum>();
   private readonly periods: Span[];
+  private readonly whole: Span;
   /** The meters with nothing stored whose medium calls for no particular register. */
   private readonly unread: { meter: ReportedMeter; service: Span }[] = [];
 
@@ -56,6 +57,7 @@ class Summer {
   ) {
     const { boundaries } = request;
     this.periods = boundaries.slice(1).map((to, index) => ({ from: boundaries[index] ?? to, to }));
+    this.whole = { from: boundaries[0] ?? 0, to: boundaries.at(-1) ?? 0 };
   }
 
   addMeter(meter: ReportedMeter, registers: readonly Register[]): void {
@@ -103,11 +105,14 @@ class Summer {
   private addRegister(sum: Sum, meter: ReportedMeter, register: Register, service: Span): void {
     const inUnitOfSum = (value?: Decimal) => (value && register.unit !== sum.unit ? inJoules(value) : value);
     for (const placement of meter.placements) {
-      const clamped = this.request.boundaries.map((time) => Math.min(Math.max(time, placement.from), placement.to));
+      const whole = overlap(placement, this.whole);
+      if (!whole) continue;
       const circumstances = { ...this.circumstances, mounted: placement.mounted, factor: placement.factor };
-      for (const [index, own] of consumption(register, clamped, circumstances).entries()) {
-        const period = this.periodIfThere(sum, index, meter, overlap(placement, service));
-        if (!period) continue;
+      const consumption = consumptionIn(register, whole, circumstances);
+      const [first, end] = this.periodsThere(sum, meter, overlap(placement, service));
+      for (let index = first; index < end; index++) {
+        const period = sum.periods[index] as PeriodSum;
+        const own = consumption(overlap(this.periods[index] as Span, whole) as Span);
         period.value = addOptional(period.value, inUnitOfSum(own.value));
         period.inGap = addOptional(period.inGap, inUnitOfSum(own.inGap));
         for (const { text } of own.remarks) period.remarks.add(`${meter.serial}: ${text}`);
@@ -119,9 +124,9 @@ class Summer {
 
   private addNothing(sum: Sum, meter: ReportedMeter, service: Span, reason: string): void {
     for (const placement of meter.placements) {
-      for (const index of this.periods.keys()) {
-        const period = this.periodIfThere(sum, index, meter, overlap(placement, service));
-        if (!period) continue;
+      const [first, end] = this.periodsThere(sum, meter, overlap(placement, service));
+      for (let index = first; index < end; index++) {
+        const period = sum.periods[index] as PeriodSum;
         period.remarks.add(`${meter.serial}: ${reason}`);
         period.isWholeSoFar = false;
         this.markIncomplete(sum, index, meter);
@@ -135,11 +140,15 @@ class Summer {
     if (hasEnded) sum.incompleteSerials.add(serial);
   }
 
-  /** A meter that was not yet there, was elsewhere or had been removed leaves no gap. One that was there joins the sum. */
-  private periodIfThere(sum: Sum, index: number, { serial }: ReportedMeter, presence: Span | undefined) {
-    if (!presence || !overlap(this.periods[index] as Span, presence)) return undefined;
+  /**
+   * The index of the first period in which a meter was there, and that after the last. Such a meter joins the sum. One
+   * that was not yet there, was elsewhere or had been removed leaves no gap.
+   */
+  private periodsThere(sum: Sum, { serial }: ReportedMeter, presence: Span | undefined): [first: number, end: number] {
+    if (!presence || !overlap(presence, this.whole)) return [0, 0];
     sum.serials.add(serial);
-    return sum.periods[index];
+    const isThere = (period: Span) => overlap(period, presence) !== undefined;
+    return [this.periods.findIndex(isThere), this.periods.findLastIndex(isThere) + 1];
   }
 }
 
@@ -159,7 +168,7 @@ export async function sumsOf(history: History, request: SumsRequest): Promise<Su
   const summer = new Summer(request, history.circumstances());
   for (const meter of request.meters) {
     await history.review.withRegisters(meter.serial, (registers) => summer.addMeter(meter, registers));
-    await yieldToEventLoop();
+    await yieldIfSliceIsOver();
   }
   summer.addUnread();
   const sums = [...summer.sums.values()];

@@ -40,7 +40,7 @@ export function keysOfSeries(storedKey: string, medium: Medium): string[] {
 }
 
 export function firstReadingAt(register: Register): number {
-  return register.series.readings.from()?.time ?? register.goodFrom()?.time ?? 0;
+  return register.firstStoredTime ?? register.firstGoodTime ?? 0;
 }
 
 /** The registers that add up to a total. One of all the forward flow already holds its tariffs. */

@@ -1,10 +1,12 @@
 // What has passed through a metering point, over all the meters that it has had.
+
 import { add, approximate, type Decimal, divide, multiply, product, wholeNumber } from "../core/decimal";
-import { type Circumstances, consumption } from "../history/consumption";
+import { yieldIfSliceIsOver } from "../core/long-jobs";
+import { type Circumstances, consumptionIn } from "../history/consumption";
 import type { History } from "../history/history";
+import type { Placement } from "../history/places";
 import type { Register } from "../history/register";
 import { overlap, type ReportedMeter, serviceOf, timeInService } from "../history/reports";
-import { yieldToEventLoop } from "../history/review";
 import { type Figure, figuresOf } from "../history/totals";
 import { HOUR_SECONDS, type Span } from "../model/history";
 import { familyOf, type Medium, type MediumFamily } from "../model/media";
@@ -45,11 +47,13 @@ export const NO_METER: Tally = { isWhole: true };
 const UNKNOWN: Tally = { isWhole: false };
 
 export function sumOfTallies(tallies: readonly Tally[]): Tally {
-  const values = tallies.map(({ value }) => value).filter((value) => value !== undefined);
-  return {
-    value: values.length > 0 ? values.reduce(add) : undefined,
-    isWhole: tallies.every(({ isWhole }) => isWhole),
-  };
+  let value: Decimal | undefined;
+  let isWhole = true;
+  for (const tally of tallies) {
+    value = value && tally.value ? add(value, tally.value) : (value ?? tally.value);
+    isWhole &&= tally.isWhole;
+  }
+  return { value, isWhole };
 }
 
 export function negated({ value, isWhole }: Tally): Tally {
@@ -90,6 +94,7 @@ export class FlowReader {
     const parts = isVirtual(point)
       ? await this.ofTerms(point, spans, allowed)
       : await this.ofMeters(point, spans, allowed);
+    if (parts.length === 1) return parts[0] as PointFlows;
     const unit = parts.findLast((part) => part.unit !== undefined)?.unit;
     // A part in another unit cannot be added, and so is a gap.
     const fitting = (part: PointFlows, tally: Tally) => (tally.value && part.unit !== unit ? UNKNOWN : tally);
@@ -118,7 +123,7 @@ export class FlowReader {
       const read = (registers: Register[]) => this.ofMeter(meter, registers, point.isGenerator, spans, allowed);
       parts.push(await this.history.review.withRegisters(meter.serial, read));
     }
-    await yieldToEventLoop();
+    await yieldIfSliceIsOver();
     return parts;
   }
 
@@ -144,40 +149,48 @@ export class FlowReader {
         .filter((span) => span !== undefined)
         .map((span) => ({ ...placement, ...span })),
     );
-    const tallyOf = (chosen: readonly Figure[], span: Span) => {
-      const tallies = chosen
+    const talliesOf = (chosen: readonly Figure[]) =>
+      chosen
         .flatMap(({ registers: parts }) => parts)
         .flatMap((register) => {
           const own = serviceOf(register, registers, service);
-          return present.map((placement) => {
-            const part = overlap(placement, span);
-            return part && overlap(part, own) ? this.tally(register, part, placement) : NO_METER;
-          });
+          return present.map((placement) => this.tallies(register, spans, placement, own));
         });
-      return sumOfTallies(tallies);
-    };
+    const usedParts = talliesOf(isTurned ? backward : forward);
+    const fedInParts = talliesOf(isTurned ? forward : backward);
     const wasThere = (span: Span) => present.some((placement) => overlap(overlap(placement, span) ?? NEVER, service));
     const isUnread = forward.length === 0 && backward.length === 0;
-    const flowIn = (span: Span): Flow => {
+    const flowIn = (span: Span, index: number): Flow => {
       if (isUnread) return { used: wasThere(span) ? UNKNOWN : NO_METER, fedIn: NO_METER };
-      return {
-        used: tallyOf(isTurned ? backward : forward, span),
-        fedIn: tallyOf(isTurned ? forward : backward, span),
-      };
+      return { used: sumAt(usedParts, index), fedIn: sumAt(fedInParts, index) };
     };
     const unit = (forward.at(-1) ?? backward.at(-1))?.unit;
     return { unit: unit === undefined ? undefined : pointUnit(unit), flows: spans.map(flowIn) };
   }
 
-  /** As on a bill, what was used in a gap counts where the gap ends. */
-  private tally(register: Register, span: Span, { mounted, factor }: Pick<Circumstances, "mounted" | "factor">): Tally {
-    if (span.from > this.circumstances.now) return NO_METER;
-    const [own] = consumption(register, [span.from, span.to], { ...this.circumstances, mounted, factor });
-    const { value, inGap, isWholeSoFar = false } = own ?? {};
-    const known = value && inGap ? add(value, inGap) : (value ?? inGap);
-    const amount = known ?? (isWholeSoFar ? wholeNumber(0) : undefined);
-    return { value: amount && inPointUnit(amount, register.unit), isWhole: isWholeSoFar };
+  /** One register's amount in each span. As on a bill, what was used in a gap counts where the gap ends. */
+  private tallies(register: Register, spans: readonly Span[], placement: Placement, service: Span): Tally[] {
+    const { mounted, factor } = placement;
+    const consumption = consumptionIn(register, hullOf(spans), { ...this.circumstances, mounted, factor });
+    return spans.map((span) => {
+      const part = overlap(placement, span);
+      if (!part || !overlap(part, service) || part.from > this.circumstances.now) return NO_METER;
+      const { value, inGap, isWholeSoFar } = consumption(part);
+      const known = value && inGap ? add(value, inGap) : (value ?? inGap);
+      const amount = known ?? (isWholeSoFar ? wholeNumber(0) : undefined);
+      return { value: amount && inPointUnit(amount, register.unit), isWhole: isWholeSoFar };
+    });
   }
+}
+
+/** From the earliest start of some spans to their latest end. */
+function hullOf(spans: readonly Span[]): Span {
+  return spans.reduce((hull, { from, to }) => ({ from: Math.min(hull.from, from), to: Math.max(hull.to, to) }));
+}
+
+/** The sum of the parts' amounts in one span. */
+function sumAt(parts: readonly Tally[][], index: number): Tally {
+  return sumOfTallies(parts.map((tallies) => tallies[index] ?? NO_METER));
 }
 
 const NEVER: Span = { from: 0, to: 0 };

@@ -14,13 +14,15 @@ function atPoint(placement: Placement, mounting: Mounting & { pointId: number })
 }
 
 /** Every meter that has been registered. */
-export function reportedMeters({ places }: History, registry: Registry, points: Points): ReportedMeter[] {
+export function reportedMeters({ places, recorder }: History, registry: Registry, points: Points): ReportedMeter[] {
   const mountings = points.all().flatMap(({ id, mountings }) => mountings.map((each) => ({ ...each, pointId: id })));
   const bySerial = Map.groupBy(mountings, ({ serial }) => serial);
-  return places.meters().map((meter) => {
+  const meters = places.meters();
+  const stays = recorder.store.meters.allStays();
+  return meters.map((meter) => {
     const own = bySerial.get(meter.serial);
     const placements = places
-      .placements(meter)
+      .placements(meter, stays.get(meter.serial))
       .flatMap((placement) => own?.map((mounting) => atPoint(placement, mounting)) ?? placement)
       .filter((placement) => placement !== undefined);
     return { ...meter, isRegistered: registry.find(meter.serial) !== undefined, placements };

@@ -11,7 +11,7 @@ import { variedSeries } from "../support/varied-series";
 setDefaultTimeout(LIMIT_MS);
 
 const RUNS = { seed: SEED, numRuns: sized(150, 5000) };
-const rowsIn = (bytes, format) => allRows(decodeBlock(bytes, format));
+const rowsIn = (bytes, format) => allRows(decodeBlock(bytes, format), format);
 const newStore = () => new HistoryStore(openDatabase(":memory:", HISTORY_MIGRATIONS));
 const polled = (time, digits, exponent = 0) => ({ time, value: { digits, exponent }, source: "polled" });
 
@@ -46,10 +46,7 @@ test("any readings come back from a block digit for digit, with their seconds", 
 test("any gauges come back from a block digit for digit", () => {
   const quarters = rowsOf({ count: fc.integer({ min: 1, max: 900 }), least: anyValue, mean: anyValue, most: anyValue });
   fc.assert(
-    fc.property(
-      quarters,
-      (rows) => void expect(rowsIn(encodeBlock(rows, GAUGE_FORMAT), GAUGE_FORMAT)).toEqual(rows),
-    ),
+    fc.property(quarters, (rows) => void expect(rowsIn(encodeBlock(rows, GAUGE_FORMAT), GAUGE_FORMAT)).toEqual(rows)),
     RUNS,
   );
 });
@@ -71,10 +68,7 @@ test("stored blocks stay readable", () => {
   ]);
   const tenths = (digits) => ({ digits, exponent: -1 });
   expect(
-    rowsIn(
-      Buffer.from("00a400000f424021284a48339141a308c2300047daa8300242e011f282ac2620c01cb9", "hex"),
-      GAUGE_FORMAT,
-    ),
+    rowsIn(Buffer.from("00a400000f424021284a48339141a308c2300047daa8300242e011f282ac2620c01cb9", "hex"), GAUGE_FORMAT),
   ).toEqual([
     { time: 1_800_000_003, count: 15, least: tenths(-12), mean: tenths(2304), most: tenths(2391) },
     { time: 1_800_000_901, count: 14, least: tenths(2280), mean: tenths(2299), most: tenths(2310) },

@@ -1,9 +1,9 @@
 import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
+import { yieldIfSliceIsOver } from "../../core/long-jobs";
 import { oneOf } from "../../core/schema";
 import { type CommissioningReport, commissioningCsv, printedCommissioning } from "../../export/commissioning";
 import { commissioningRow, VERDICTS } from "../../health/commissioning";
-import { yieldToEventLoop } from "../../history/review";
 import type { Call } from "../call";
 import { CsvDialect, OptionalText, Text, zonedTimestamp } from "../fields";
 import { csvResponse, pdfResponse } from "../responses";
@@ -32,7 +32,7 @@ async function reportOf({ gateway, user }: Call): Promise<CommissioningReport> {
   const meters = [];
   for (const meter of registry.all()) {
     meters.push(await commissioningRow(meter, gateway));
-    await yieldToEventLoop();
+    await yieldIfSliceIsOver();
   }
   const { serial, alias, location } = nameplate;
   return {

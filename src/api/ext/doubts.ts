@@ -2,11 +2,11 @@ import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { utcText } from "../../core/calendar";
 import { requireValid } from "../../core/errors";
+import { yieldIfSliceIsOver } from "../../core/long-jobs";
 import { integerRange, oneOf } from "../../core/schema";
 import type { JudgedReading, Register } from "../../history/register";
 import { describeFinding, isDecided } from "../../history/remarks";
 import type { ReportedMeter } from "../../history/reports";
-import { yieldToEventLoop } from "../../history/review";
 import { CHANGE_KINDS, DAY_SECONDS, type Finding, isLeftOut, LEFT_OUT_KINDS } from "../../model/history";
 import { Text } from "../fields";
 import { routeOptions } from "../route-options";
@@ -67,13 +67,15 @@ export const doubtRoutes = new Elysia({ tags: ["Reports"] })
     "/ext/history/doubts",
     async ({ call, gateway: { history, recorder }, query }) => {
       const all: Doubt[] = [];
-      for (const meter of namedMeters(call, query.meter)) {
+      const meters = namedMeters(call, query.meter);
+      const withFindings = recorder.store.serialsWithFindings();
+      for (const meter of meters.filter(({ serial }) => withFindings.has(serial))) {
         await history.review.withRegisters(meter.serial, (registers) => {
           for (const { series, findings } of registers) {
             for (const finding of findings) all.push({ meter, seriesId: series.id, finding });
           }
         });
-        await yieldToEventLoop();
+        await yieldIfSliceIsOver();
       }
       const open = all.filter(({ finding }) => !isDecided(finding));
       const chosen = (query.open ? open : all).sort((left, right) => right.finding.first - left.finding.first);

@@ -2,10 +2,10 @@ import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { utcText } from "../../core/calendar";
 import { requireValid } from "../../core/errors";
+import { yieldIfSliceIsOver } from "../../core/long-jobs";
 import type { Gateway } from "../../gateway";
 import { joinedQuarters } from "../../history/gauges";
 import { seriesName } from "../../history/polled";
-import { yieldToEventLoop } from "../../history/review";
 import { CHANNELS, channelLabel } from "../../model/channels";
 import { type GaugeQuarter, type Span, slotStart } from "../../model/history";
 import { exportUnit, inExportUnit } from "../../model/units";
@@ -62,7 +62,7 @@ export const gaugeRoutes = new Elysia({ tags: ["Reports"] }).use(routeOptions).g
     for (const { serial } of meters) {
       const chosen = gaugesOf(gateway, serial).filter(({ key }) => query.channels?.includes(key) ?? true);
       gauges.push(...chosen.map((gauge) => listed(serial, gauge, period)));
-      await yieldToEventLoop();
+      await yieldIfSliceIsOver();
     }
     return { gauges };
   },

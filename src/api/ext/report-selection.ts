@@ -100,6 +100,7 @@ export function selectFew(...args: Parameters<typeof select>) {
 
 /** Refuses a name that is no register at all, and notes the registers that none of `meters` has. */
 export function checkRegisters(call: Call, meters: readonly Meter[], names: readonly string[]): void {
+  if (names.length === 0) return;
   const keysOf = ({ serial, medium }: Meter) =>
     call.gateway.recorder.store
       .series(serial)

@@ -1,8 +1,8 @@
 // The bytes of one block of rows. Stored blocks must stay readable, so a change needs a new layout number.
 import { type Decimal, narrow } from "../../core/decimal";
 import { type GaugeQuarter, SLOT_SECONDS, SOURCES, type StoredReading, slotOf } from "../../model/history";
-import { BitReader, BitWriter } from "./bits";
-import { type Column, packColumn, packRising, unpackColumn, unpackRising } from "./columns";
+import { BitReader, BitWriter, bitsAt } from "./bits";
+import { Column, packColumn, packRising, RisingColumn } from "./columns";
 
 /** A block's first byte. "text" is JSON, for a block with a number too long to pack. */
 const Layout = { packed: 0, text: 1 };
@@ -17,8 +17,7 @@ export interface RowFormat<Row extends { time: number }> {
   isRising: boolean;
   tagOf(row: Row): number;
   valuesOf(row: Row): Decimal[];
-  /** `valueAt` takes a place in the order of `valuesOf`. */
-  rowOf(time: number, tag: number, valueAt: (place: number) => Decimal): Row;
+  rowAt(block: DecodedBlock, index: number): Row;
 }
 
 export const READING_FORMAT: RowFormat<StoredReading> = {
@@ -26,7 +25,12 @@ export const READING_FORMAT: RowFormat<StoredReading> = {
   isRising: true,
   tagOf: ({ source }) => SOURCES.indexOf(source),
   valuesOf: ({ value }) => [value],
-  rowOf: (time, tag, valueAt) => ({ time, value: valueAt(0), source: SOURCES[tag] }) as StoredReading,
+  rowAt: (block, index) =>
+    ({
+      time: block.timeAt(index),
+      value: block.valueAt(index, 0),
+      source: SOURCES[block.tagAt(index)],
+    }) as StoredReading,
 };
 
 export const GAUGE_FORMAT: RowFormat<GaugeQuarter> = {
@@ -34,14 +38,22 @@ export const GAUGE_FORMAT: RowFormat<GaugeQuarter> = {
   isRising: false,
   tagOf: ({ count }) => count,
   valuesOf: ({ mean, least, most }) => [mean, least, most],
-  rowOf: (time, count, valueAt) => ({ time, count, least: valueAt(1), mean: valueAt(0), most: valueAt(2) }),
+  rowAt: (block, index) => ({
+    time: block.timeAt(index),
+    count: block.tagAt(index),
+    least: block.valueAt(index, 1),
+    mean: block.valueAt(index, 0),
+    most: block.valueAt(index, 2),
+  }),
 };
 
-/** A block's rows. A report needs few of them, so each is made only when it is asked for. */
-export interface DecodedBlock<Row> {
-  count: number;
+/** The fields of a block's rows. A report needs few of the rows, so each is made only when it is asked for. */
+export interface DecodedBlock {
+  readonly count: number;
   timeAt(index: number): number;
-  rowAt(index: number): Row;
+  tagAt(index: number): number;
+  /** `place` is one in the order of the format's `valuesOf`. */
+  valueAt(index: number, place: number): Decimal;
 }
 
 type TextRow = [time: number, tag: number, values: [digits: string, exponent: number][]];
@@ -55,15 +67,19 @@ function encodeText<Row extends { time: number }>(rows: readonly Row[], format: 
   return Buffer.concat([Buffer.of(Layout.text), Buffer.from(JSON.stringify(rows.map(textOf)))]);
 }
 
-function decodeText<Row extends { time: number }>(bytes: Uint8Array, format: RowFormat<Row>): DecodedBlock<Row> {
-  const rows: TextRow[] = JSON.parse(Buffer.from(bytes).toString());
-  const rowAt = (index: number) => {
-    const [time, tag, texts] = rows[index] as TextRow;
-    const values = texts.map(([digits, exponent]) => ({ digits: narrow(BigInt(digits)), exponent }));
-    return format.rowOf(time, tag, (place) => values[place] as Decimal);
+function textBlock(rows: readonly TextRow[]): DecodedBlock {
+  return {
+    count: rows.length,
+    timeAt: (index) => rows[index]?.[0] ?? 0,
+    tagAt: (index) => rows[index]?.[1] ?? 0,
+    valueAt(index, place) {
+      const [digits = "0", exponent = 0] = rows[index]?.[2][place] ?? [];
+      return { digits: narrow(BigInt(digits)), exponent };
+    },
   };
-  return { count: rows.length, timeAt: (index) => (rows[index] as TextRow)[0], rowAt };
 }
+
+export const EMPTY_BLOCK = textBlock([]);
 
 /**
  * Writes the rows column by column: slots, seconds into the slot, tags, exponents, and then the values in steps of the
@@ -100,50 +116,70 @@ function encodePacked<Row extends { time: number }>(rows: readonly Row[], format
   return writer.finish();
 }
 
-function decodePacked<Row extends { time: number }>(bytes: Uint8Array, format: RowFormat<Row>): DecodedBlock<Row> {
-  const reader = new BitReader(bytes);
-  const count = unpackColumn(reader, 1).least;
-  const unpackEach = (length: number) => Array.from({ length }, () => unpackColumn(reader, count));
-  const slots = unpackRising(reader, count);
-  const lags = unpackColumn(reader, count);
-  const tags = unpackColumn(reader, count);
-  const exponents = unpackEach(format.valueCount);
-  const finest = Math.min(...exponents.map(({ least }) => least));
-  const first = format.isRising ? unpackRising(reader, count) : unpackColumn(reader, count);
-  const distances = unpackEach(format.valueCount - 1);
-  const timeAt = (index: number) => slots.at(index) * SLOT_SECONDS + lags.at(index);
-  const valueAt = (index: number, place: number): Decimal => {
-    const exponent = (exponents[place] as Column).at(index);
-    const inFinest = first.at(index) + (place === 0 ? 0 : (distances[place - 1] as Column).at(index));
-    return { digits: exponent === finest ? inFinest : inFinest / 10 ** (exponent - finest), exponent };
-  };
-  const rowAt = (index: number) => format.rowOf(timeAt(index), tags.at(index), (place) => valueAt(index, place));
-  return { count, timeAt, rowAt };
+/** What `encodePacked` has written. */
+class PackedBlock implements DecodedBlock {
+  readonly count: number;
+  private readonly slots: RisingColumn;
+  private readonly lags: Column;
+  private readonly tags: Column;
+  private readonly exponents: Column[] = [];
+  private readonly finest: number;
+  private readonly first: Column | RisingColumn;
+  private readonly distances: Column[] = [];
+
+  constructor(reader: BitReader, { valueCount, isRising }: Pick<RowFormat<never>, "valueCount" | "isRising">) {
+    const count = new Column(reader, 1).least;
+    this.count = count;
+    this.slots = new RisingColumn(reader, count);
+    this.lags = new Column(reader, count);
+    this.tags = new Column(reader, count);
+    while (this.exponents.length < valueCount) this.exponents.push(new Column(reader, count));
+    this.finest = Math.min(...this.exponents.map(({ least }) => least));
+    this.first = isRising ? new RisingColumn(reader, count) : new Column(reader, count);
+    while (this.distances.length < valueCount - 1) this.distances.push(new Column(reader, count));
+  }
+
+  timeAt(index: number): number {
+    return this.slots.at(index) * SLOT_SECONDS + this.lags.at(index);
+  }
+
+  tagAt(index: number): number {
+    return this.tags.at(index);
+  }
+
+  valueAt(index: number, place: number): Decimal {
+    const exponent = (this.exponents[place] as Column).at(index);
+    const steps = this.first.at(index) + (place === 0 ? 0 : (this.distances[place - 1] as Column).at(index));
+    return { digits: exponent === this.finest ? steps : steps / 10 ** (exponent - this.finest), exponent };
+  }
 }
 
 /** One flipped bit would change every later value of a block, and SQLite checks none. */
-function checksumOf(bytes: Uint8Array): Uint8Array {
-  const crc = Bun.hash.crc32(bytes);
-  return Uint8Array.of(crc >>> 8, crc);
+function checksumOf(bytes: Uint8Array): number {
+  return Bun.hash.crc32(bytes) & 0xffff;
 }
 
 /** `rows` must not be empty. */
 export function encodeBlock<Row extends { time: number }>(rows: readonly Row[], format: RowFormat<Row>): Uint8Array {
   const content = encodePacked(rows, format) ?? encodeText(rows, format);
-  return Buffer.concat([content, checksumOf(content)]);
+  const checksum = checksumOf(content);
+  return Buffer.concat([content, Uint8Array.of(checksum >> 8, checksum)]);
 }
 
 /** Undefined if the block is damaged. */
 export function decodeBlock<Row extends { time: number }>(
   bytes: Uint8Array,
   format: RowFormat<Row>,
-): DecodedBlock<Row> | undefined {
-  const content = bytes.subarray(0, -CHECKSUM_BYTES);
-  if (Buffer.compare(checksumOf(content), bytes.subarray(-CHECKSUM_BYTES)) !== 0) return undefined;
-  const decode = content[0] === Layout.text ? decodeText : decodePacked;
-  return decode(content.subarray(1), format);
+): DecodedBlock | undefined {
+  // A copy of so few bytes is made faster than a view of them.
+  const content = bytes.slice(0, -CHECKSUM_BYTES);
+  if (content.length === 0 || checksumOf(content) !== bitsAt(bytes, 8 * content.length, 8 * CHECKSUM_BYTES))
+    return undefined;
+  const reader = new BitReader(content);
+  if (reader.read(8) === Layout.packed) return new PackedBlock(reader, format);
+  return textBlock(JSON.parse(Buffer.from(content).toString("utf8", 1)));
 }
 
-export function allRows<Row>({ count, rowAt }: DecodedBlock<Row>): Row[] {
-  return Array.from({ length: count }, (_, index) => rowAt(index));
+export function allRows<Row extends { time: number }>(block: DecodedBlock, format: RowFormat<Row>): Row[] {
+  return Array.from({ length: block.count }, (_, index) => format.rowAt(block, index));
 }

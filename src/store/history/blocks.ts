@@ -1,6 +1,6 @@
 import type { Database } from "bun:sqlite";
 import { movedTime, slotOf, type TimeMove } from "../../model/history";
-import { allRows, type DecodedBlock, decodeBlock, encodeBlock, type RowFormat } from "./block-codec";
+import { allRows, type DecodedBlock, decodeBlock, EMPTY_BLOCK, encodeBlock, type RowFormat } from "./block-codec";
 
 /** The rows of a full block: four days. Larger blocks save little, and each batch rewrites a series' last one. */
 const BLOCK_ROWS = 384;
@@ -14,7 +14,6 @@ interface StoredBlock {
   data: Uint8Array;
 }
 
-const NO_ROWS: DecodedBlock<never> = { count: 0, timeAt: () => 0, rowAt: () => undefined as never };
 const SEALED = "SELECT id, first, last, data FROM blocks WHERE series = ?";
 
 /**
@@ -24,7 +23,7 @@ const SEALED = "SELECT id, first, last, data FROM blocks WHERE series = ?";
  * A damaged block reads as empty, so its time is a gap like any other. It is reported, and stays where it is.
  */
 export class Blocks<Row extends { time: number }> {
-  private lastDecoded: { block: StoredBlock; content: DecodedBlock<Row> } | undefined;
+  private lastDecoded: { block: StoredBlock; content: DecodedBlock } | undefined;
 
   constructor(
     private readonly database: Database,
@@ -46,7 +45,7 @@ export class Blocks<Row extends { time: number }> {
     if (!block || block.last < time) return undefined;
     const content = this.contentOf(block);
     const index = countBefore(content, time, block.first);
-    return index < content.count ? content.rowAt(index) : this.from(block.last + 1);
+    return index < content.count ? this.format.rowAt(content, index) : this.from(block.last + 1);
   }
 
   /** The last row at or before `time`. */
@@ -55,7 +54,26 @@ export class Blocks<Row extends { time: number }> {
     if (!block) return undefined;
     const content = this.contentOf(block);
     const count = countBefore(content, Math.floor(time) + 1, block.first);
-    return count > 0 ? content.rowAt(count - 1) : this.upTo(block.first - 1);
+    return count > 0 ? this.format.rowAt(content, count - 1) : this.upTo(block.first - 1);
+  }
+
+  /** Like `from`, for many times in one span, whose blocks it fetches at once. It finds no row after the span's last block. */
+  finderIn(from: number, to: number): (time: number) => Row | undefined {
+    const sealed = this.sealedBetween(from, to);
+    const tail = (sealed.at(-1)?.last ?? from) <= to ? this.tail() : undefined;
+    const blocks = tail ? [...sealed, tail] : sealed;
+    const contents: DecodedBlock[] = [];
+    let place = 0;
+    return (time) => {
+      while (place > 0 && (blocks[place - 1] as StoredBlock).last >= time) place--;
+      while (place < blocks.length && (blocks[place] as StoredBlock).last < time) place++;
+      const block = blocks[place];
+      if (!block) return undefined;
+      const content = contents[place] ?? this.contentOf(block);
+      contents[place] = content;
+      const index = countBefore(content, time, block.first);
+      return index < content.count ? this.format.rowAt(content, index) : undefined;
+    };
   }
 
   add(rows: readonly Row[]): void {
@@ -113,7 +131,9 @@ export class Blocks<Row extends { time: number }> {
   }
 
   private sealedBetween(from: number, to: number): StoredBlock[] {
-    return this.sealed("last >= ? AND first <= ? ORDER BY last", from, to);
+    // Without an upper limit for `last`, SQLite would go through the index up to the series' end.
+    const lastOfAll = "coalesce((SELECT min(last) FROM blocks WHERE series = ?1 AND last >= ?3), ?3)";
+    return this.sealed(`last BETWEEN ?2 AND ${lastOfAll} AND first <= ?3 ORDER BY last`, from, to);
   }
 
   private tail(): StoredBlock | undefined {
@@ -134,16 +154,16 @@ export class Blocks<Row extends { time: number }> {
     return block && block.first <= time && time <= block.last ? block : undefined;
   }
 
-  private contentOf(block: StoredBlock): DecodedBlock<Row> {
+  private contentOf(block: StoredBlock): DecodedBlock {
     if (this.lastDecoded?.block.id === block.id) return this.lastDecoded.content;
     const content = decodeBlock(block.data, this.format);
     if (!content) this.reportDamage(block.first, block.last);
-    this.lastDecoded = { block, content: content ?? NO_ROWS };
+    this.lastDecoded = { block, content: content ?? EMPTY_BLOCK };
     return this.lastDecoded.content;
   }
 
   private rowsOf(block: StoredBlock): Row[] {
-    return allRows(this.contentOf(block));
+    return allRows(this.contentOf(block), this.format);
   }
 
   private blockOf(rows: readonly Row[]): StoredBlock {
@@ -161,15 +181,16 @@ export class Blocks<Row extends { time: number }> {
 }
 
 /** How many of a block's rows lie before `time`. `first` is the time of its first. */
-function countBefore({ count, timeAt }: DecodedBlock<unknown>, time: number, first: number): number {
+function countBefore(block: DecodedBlock, time: number, first: number): number {
+  const { count } = block;
   // Most blocks have one row in each slot, which tells the place without a search.
   const likely = slotOf(time) - slotOf(first);
-  if (likely > 0 && likely < count && timeAt(likely) >= time && timeAt(likely - 1) < time) return likely;
+  if (likely > 0 && likely < count && block.timeAt(likely) >= time && block.timeAt(likely - 1) < time) return likely;
   let low = 0;
   let high = count;
   while (low < high) {
     const middle = (low + high) >> 1;
-    if (timeAt(middle) < time) low = middle + 1;
+    if (block.timeAt(middle) < time) low = middle + 1;
     else high = middle;
   }
   return low;

@@ -98,20 +98,29 @@ function readNumbers(reader: BitReader, count: number, head: Head, addsUp: boole
 }
 
 /** A packed column's numbers by their index. A report needs few of them, so they are unpacked only if they must be. */
-export interface Column {
-  at(index: number): number;
-}
+export class Column {
+  readonly least: number;
+  private readonly head: Head;
+  private readonly bytes: Uint8Array;
+  /** Where its numbers begin, in bits. */
+  private readonly start: number;
+  private readonly unpacked: Float64Array | undefined;
 
-export function unpackColumn(reader: BitReader, count: number): Column & { least: number } {
-  const head = readHead(reader);
-  const { least, divisor, width } = head;
-  if (divisor === 0) return { least, at: () => least };
-  if (head.isFixed && !head.usesChanges) {
-    const start = reader.skip(count * width);
-    return { least, at: (index) => least + divisor * bitsAt(reader.bytes, start + index * width, width) };
+  constructor(reader: BitReader, count: number) {
+    const head = readHead(reader);
+    const isReadInPlace = head.isFixed && !head.usesChanges;
+    this.least = head.least;
+    this.head = head;
+    this.bytes = reader.bytes;
+    this.start = reader.skip(isReadInPlace ? count * head.width : 0);
+    this.unpacked = isReadInPlace ? undefined : readNumbers(reader, count, head, false);
   }
-  const numbers = readNumbers(reader, count, head, false);
-  return { least, at: (index) => numbers[index] as number };
+
+  at(index: number): number {
+    if (this.unpacked) return this.unpacked[index] as number;
+    const { least, divisor, width } = this.head;
+    return divisor === 0 ? least : least + divisor * bitsAt(this.bytes, this.start + index * width, width);
+  }
 }
 
 /** For numbers that keep rising: the first by itself, and then each one's rise. */
@@ -121,11 +130,21 @@ export function packRising(writer: BitWriter, numbers: readonly number[]): void 
   packColumn(writer, rises.slice(1));
 }
 
-export function unpackRising(reader: BitReader, count: number): Column {
-  const first = unpackColumn(reader, 1).least;
-  if (count === 1) return { at: () => first };
-  const head = readHead(reader);
-  if (head.divisor === 0) return { at: (index) => first + index * head.least };
-  const sums = readNumbers(reader, count - 1, head, true);
-  return { at: (index) => (index === 0 ? first : first + (sums[index - 1] as number)) };
+/** What `packRising` has written. */
+export class RisingColumn {
+  private readonly first: number;
+  private readonly leastRise: number;
+  /** The sums of the rises. Undefined if the rises are all the same. */
+  private readonly sums: Float64Array | undefined;
+
+  constructor(reader: BitReader, count: number) {
+    this.first = new Column(reader, 1).least;
+    const head = count > 1 ? readHead(reader) : undefined;
+    this.leastRise = head?.least ?? 0;
+    this.sums = head?.divisor ? readNumbers(reader, count - 1, head, true) : undefined;
+  }
+
+  at(index: number): number {
+    return this.first + (this.sums && index > 0 ? (this.sums[index - 1] as number) : index * this.leastRise);
+  }
 }

@@ -9,7 +9,7 @@ import { presumedRuns } from "./format-1";
 import { GapsTable } from "./gaps";
 import { MetersTable } from "./meters";
 import { OutboxTable } from "./outbox";
-import { SERIES_COLUMNS, Series, type SeriesRow } from "./series";
+import { OUTLINE_COLUMNS, type Outline, SERIES_COLUMNS, Series, type SeriesRow } from "./series";
 
 /** One gauge of a meter. */
 export interface GaugeSeries {
@@ -43,6 +43,13 @@ export class HistoryStore {
     return rows.map((row) => this.seriesOf(row));
   }
 
+  /** The registers of one meter, each with its outline. */
+  outlinedSeries(serial: string): { series: Series; outline: Outline }[] {
+    const sql = `SELECT ${SERIES_COLUMNS}, ${OUTLINE_COLUMNS} FROM series WHERE NOT is_gauge AND serial = ? ORDER BY id`;
+    const rows = this.database.query<SeriesRow & Outline, [string]>(sql).all(serial);
+    return rows.map((row) => ({ series: this.seriesOf(row), outline: row }));
+  }
+
   seriesWithId(id: number): Series | undefined {
     const [row] = this.select("id = ?", id);
     return row && this.seriesOf(row);
@@ -62,6 +69,11 @@ export class HistoryStore {
   /** The meters that have a register. */
   serialsWithSeries(): Set<string> {
     return new Set(this.serials("NOT is_gauge"));
+  }
+
+  /** The meters that have a finding, or that may have one once they are judged. */
+  serialsWithFindings(): Set<string> {
+    return new Set(this.serials("needs_judging OR id IN (SELECT series FROM findings)"));
   }
 
   serialsToJudge(): string[] {
@@ -108,6 +120,11 @@ export class HistoryStore {
   /** Runs `writes` in one transaction, which is rolled back if it throws. */
   atomically<Result>(writes: () => Result): Result {
     return this.database.transaction(writes)();
+  }
+
+  /** Runs `reads` in one transaction. Outside one, SQLite locks and unlocks the file for each query. */
+  reading<Result>(reads: () => Result): Result {
+    return this.database.transaction(reads)();
   }
 
   private number(sql: string): number {

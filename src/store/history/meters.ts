@@ -60,6 +60,12 @@ export class MetersTable {
       .all(serial);
   }
 
+  /** Every meter's stays, by its serial. */
+  allStays(): Map<string, Stay[]> {
+    const sql = "SELECT serial, since, location FROM stays ORDER BY serial, since";
+    return Map.groupBy(this.database.query<Stay & { serial: string }, []>(sql).all(), ({ serial }) => serial);
+  }
+
   /** Puts a meter in a location from a time on, in place of wherever it was then. `isGiven`: a person named the time. */
   beginStay(serial: string, { since, location }: Stay, isGiven: boolean): void {
     this.database.query("DELETE FROM stays WHERE serial = ? AND since >= ?").run(serial, since);

@@ -28,6 +28,20 @@ export interface SeriesRow {
 export const SERIES_COLUMNS = `id, serial, key, unit, is_packed AS isPacked, needs_judging AS needsJudging,
   standing_json AS standingJson, base_offset AS baseOffset, announced_until AS announcedUntil`;
 
+/** What a report asks about each of a meter's registers, although it reads few of them. */
+export interface Outline {
+  /** The time of the first stored reading. */
+  firstTime: number | null;
+  /** 1 if it has a finding or a decision. */
+  isMarked: number;
+}
+
+export const OUTLINE_COLUMNS = `
+  coalesce((SELECT first FROM blocks WHERE series = series.id ORDER BY last LIMIT 1),
+    (SELECT first FROM tails WHERE series = series.id)) AS firstTime,
+  EXISTS (SELECT 1 FROM findings WHERE series = series.id)
+    OR EXISTS (SELECT 1 FROM decisions WHERE series = series.id) AS isMarked`;
+
 function findingJson({ correction, ...rest }: Finding): string {
   return JSON.stringify({ ...rest, correction: correction && formatDecimal(correction) });
 }

@@ -168,7 +168,11 @@ export class World {
 
   #meters() {
     const { places } = this.history;
-    return places.meters().map((meter) => ({ ...meter, isRegistered: true, placements: places.placements(meter) }));
+    return places.meters().map((meter) => ({
+      ...meter,
+      isRegistered: true,
+      placements: places.placements(meter, this.history.recorder.store.meters.stays(meter.serial)),
+    }));
   }
 
   #after(ms, action) {
