@@ -1,14 +1,14 @@
-// Where the compiled program begins. It is the g13 command, and also the helpers that the gateway starts: a Zigbee
-// stack for each coordinator, and the copier of databases. Each is imported on demand, so that no process carries
-// another's code.
-import { STACK_ARGUMENT } from "../src/drivers/zigbee/stack/messages";
-import { COPIER_ARGUMENT } from "../src/store/copier/argument";
+// Where the compiled program begins. It is the g13 command, and also the helpers that the gateway starts. Each is
+// imported on demand, so that no process carries another's code.
+import { HELPERS } from "../src/core/helper-process";
 
-if (process.argv[2] === STACK_ARGUMENT) {
-  await import("../src/drivers/zigbee/stack/main");
-} else if (process.argv[2] === COPIER_ARGUMENT) {
-  await import("../src/store/copier/main");
-} else {
-  const { main } = await import("../src/main");
-  await main();
-}
+const PROGRAMS = new Map<string | undefined, () => Promise<unknown>>([
+  [HELPERS.zigbeeStack, () => import("../src/drivers/zigbee/stack/main")],
+  [HELPERS.copier, () => import("../src/store/copier/main")],
+  [HELPERS.packer, () => import("../src/system/backup/packer")],
+  [HELPERS.printer, () => import("../src/export/pdf/main")],
+]);
+
+const helper = PROGRAMS.get(process.argv[2]);
+if (helper) await helper();
+else await (await import("../src/main")).main();

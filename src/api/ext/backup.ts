@@ -2,7 +2,7 @@ import { Type } from "@sinclair/typebox";
 import { Elysia } from "elysia";
 import { auditEntry } from "../../access/audit";
 import { requireValid } from "../../core/errors";
-import { backupTooLarge, MAX_BACKUP_BYTES } from "../../system/backup/backups";
+import { backupTooLarge, MAX_BACKUP_BYTES } from "../../system/backup/backup-file";
 import { timestamp } from "../fields";
 import { fileResponse } from "../responses";
 import { routeOptions, SUCCESS, Success } from "../route-options";

@@ -1,5 +1,5 @@
 import { Elysia } from "elysia";
-import { MAX_BACKUP_BYTES } from "../../system/backup/backups";
+import { MAX_BACKUP_BYTES } from "../../system/backup/backup-file";
 import { MAX_IMAGE_BYTES } from "../../system/firmware/image-file";
 import { callOf } from "../call";
 import { FORM_BYTES } from "../upload";

@@ -1,10 +1,10 @@
 // Each coordinator's stack runs in a process of its own, because zigbee-herdsman can hold only one network. A Worker
 // would do for that, but Bun keeps 2 to 35 kB of each one that has ended, and a port may be retried for years.
 import { join } from "node:path";
-import { helperCommand } from "../../core/helper-command";
+import { HELPERS, helperCommand } from "../../core/helper-process";
 import { type Timers, waitAtMost } from "../../core/timers";
 import type { Radio, RadioEvent } from "./radio";
-import { errorOf, type FromStack, STACK_ARGUMENT, type ToStack } from "./stack/messages";
+import { errorOf, type FromStack, type ToStack } from "./stack/messages";
 
 /** The time between pings. A stack that has not answered one when the next is due counts as hung. */
 const PING_INTERVAL_MS = 30_000;
@@ -34,7 +34,7 @@ export class StackProcess {
     private readonly listener: StackListener,
     private readonly timers: Timers,
   ) {
-    const command = helperCommand(STACK_ARGUMENT, join(import.meta.dir, "stack/main.ts"));
+    const command = helperCommand(HELPERS.zigbeeStack, join(import.meta.dir, "stack/main.ts"));
     this.child = Bun.spawn(command, {
       argv0: process.execPath,
       stdio: ["ignore", "ignore", "inherit"],

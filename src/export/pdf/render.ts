@@ -1,4 +1,4 @@
-// Lays a document out on A4 pages. Import it on demand: the library and the fonts take megabytes.
+// Lays a document out on A4 pages. Only the printer's process imports it: the library and the fonts take megabytes.
 import fontkit from "@cantoo/fontkit";
 import { grayscale, PageSizes, PDFDocument, type PDFFont, type PDFPage } from "@cantoo/pdf-lib";
 import regularPath from "dejavu-fonts-ttf/ttf/DejaVuSansCondensed.ttf" with { type: "file" };

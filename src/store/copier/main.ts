@@ -1,23 +1,12 @@
-// The process that `copier.ts` starts. It checks the database that its first path names. Given a second path, it
-// copies the database there and checks the copy. It prints what is wrong, and then ends with status 1.
+// The process that `copier.ts` starts. It checks a database, or makes a copy of it and checks that.
 import { Database } from "bun:sqlite";
-import { systemReason } from "../../core/errors";
+import { serveJob } from "../../core/helper-process";
 import { damageIn } from "../database";
 import { takeSnapshot } from "../snapshot";
+import type { CopierJob } from "./copier";
 
-function faultOf(path: string, copy?: string): string | undefined {
-  try {
-    if (copy) takeSnapshot(path, copy);
-    using database = new Database(copy ?? path, { readwrite: true });
-    return damageIn(database, "integrity_check");
-  } catch (error) {
-    return systemReason(error);
-  }
-}
-
-const [path = "", copy] = process.argv.slice(3);
-const fault = faultOf(path, copy);
-if (fault) {
-  console.log(fault);
-  process.exitCode = 1;
-}
+await serveJob(({ path, copy }: CopierJob) => {
+  if (copy) takeSnapshot(path, copy);
+  using database = new Database(copy ?? path, { readwrite: true });
+  return damageIn(database, "integrity_check");
+});

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, rmSync, statfsSync } from "node:fs
 import { open } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { G13Error, messageOf, requireValid, systemReason } from "../../core/errors";
+import { HELPERS, runJob } from "../../core/helper-process";
 import type { Log } from "../../core/log";
 import type { Recorder } from "../../history/recorder";
 import type { AuditEntry } from "../../store/audit";
@@ -13,17 +14,12 @@ import { Store } from "../../store/store";
 import type { Maintenance } from "../maintenance";
 import { Nameplate } from "../nameplate";
 import { identityIn } from "../tls/identity";
-import { decryptArchive, encryptArchive, type Index } from "./archive";
+import { decryptArchive, type Index } from "./archive";
+import { LEAVE_HISTORY_OUT, writeBackupFile } from "./backup-file";
+import type { PackerJob } from "./packer";
 import { archiveName, isPortFile, readPortFiles } from "./port-files";
 
-/** Twice the history's default budget, so that a full one fits even if it does not compress. */
-export const MAX_BACKUP_BYTES = 1024 * 1024 * 1024;
-const LEAVE_HISTORY_OUT = 'make a backup with "history": false';
 const SPARE_BYTES = 10 * 1024 * 1024;
-
-export function backupTooLarge(advice = ""): G13Error {
-  return new G13Error("too-large", `a backup may have ${MAX_BACKUP_BYTES / 2 ** 20} MiB at most${advice}`);
-}
 
 function smallFiles({ tlsKey, tlsCertificate, ownTls, ledsDimmed }: DataFiles): string[] {
   return [tlsKey, tlsCertificate, ownTls, ledsDimmed];
@@ -47,16 +43,6 @@ function requireFreeBytes(bytes: number, folder: string): void {
   const needed = bytes + SPARE_BYTES;
   if (needed > bavail * bsize)
     throw new G13Error("storage", `the disk lacks the ${Math.ceil(needed / 2 ** 20)} MiB that the backup needs`);
-}
-
-async function writeBackupFile(chunks: AsyncIterable<Uint8Array>, path: string, advice: string): Promise<void> {
-  await using file = await open(path, "w", 0o600);
-  let size = 0;
-  for await (const chunk of chunks) {
-    size += chunk.length;
-    if (size > MAX_BACKUP_BYTES) throw backupTooLarge(advice);
-    await file.appendFile(chunk);
-  }
 }
 
 function requireKeyAndCertificate(...paths: string[]): void {
@@ -105,15 +91,14 @@ export class Backups {
   make(passphrase: string, withHistory: boolean): Promise<ReadableStream<Uint8Array>> {
     const { files, log } = this;
     const makeIn = async (scratch: string) => {
-      const parts = new Map<string, Blob>();
+      const parts: PackerJob["parts"] = new Map();
       parts.set(archiveName(files, files.database), await this.copyOfDatabase(scratch));
-      for (const each of smallFiles(files).filter(existsSync))
-        parts.set(archiveName(files, each), new Blob([readFileSync(each)]));
+      for (const each of smallFiles(files).filter(existsSync)) parts.set(archiveName(files, each), readFileSync(each));
       for (const [name, content] of readPortFiles(files, log)) parts.set(name, content);
       if (withHistory) parts.set(archiveName(files, files.history), await this.copyOfHistory(scratch));
 
       const path = join(scratch, "backup");
-      await writeBackupFile(await encryptArchive(parts, passphrase), path, `; ${LEAVE_HISTORY_OUT}`);
+      await runJob(HELPERS.packer, join(import.meta.dir, "packer.ts"), { parts, passphrase, path } satisfies PackerJob);
       const backup = await open(path);
       return backup.readableWebStream({ autoClose: true }) as unknown as ReadableStream<Uint8Array>;
     };
@@ -148,14 +133,15 @@ export class Backups {
     return this.maintenance.runBeforeRestart("a restore", () => this.inScratch(restoreIn));
   }
 
-  private async copyOfDatabase(scratch: string): Promise<Blob> {
+  /** Returns the path of the copy, as `copyOfHistory` does. */
+  private async copyOfDatabase(scratch: string): Promise<string> {
     const copy = dataFiles(scratch).database;
     const fault = await copyDatabase(this.files.database, copy);
     if (fault) throw new G13Error("storage", `the database cannot be backed up: ${fault}`);
-    return Bun.file(copy);
+    return copy;
   }
 
-  private async copyOfHistory(scratch: string): Promise<Blob> {
+  private async copyOfHistory(scratch: string): Promise<string> {
     const copy = dataFiles(scratch).history;
     try {
       this.recorder.flush();
@@ -164,7 +150,7 @@ export class Backups {
       requireFreeBytes(2 * (store.usedBytes() + store.outbox.usedBytes()), scratch);
       const fault = await copyDatabase(this.files.history, copy);
       if (fault) throw new Error(fault);
-      return Bun.file(copy);
+      return copy;
     } catch (error) {
       throw new G13Error("storage", `the history cannot be backed up: ${messageOf(error)}; ${LEAVE_HISTORY_OUT}`);
     }

@@ -37,9 +37,9 @@ function pathsUnder(folder: string): string[] {
 }
 
 /** The content of a regular file. A driver that runs on may have removed the file since it was listed. */
-function contentOf(path: string): Blob | undefined {
+function contentOf(path: string): Uint8Array<ArrayBuffer> | undefined {
   try {
-    return statSync(path).isFile() ? new Blob([readFileSync(path)]) : undefined;
+    return statSync(path).isFile() ? readFileSync(path) : undefined;
   } catch (error) {
     if (systemCode(error) === "ENOENT") return undefined;
     throw error;
@@ -47,8 +47,8 @@ function contentOf(path: string): Blob | undefined {
 }
 
 /** Every port's files by their names in a backup. What a restore would refuse is left out, with a warning. */
-export function readPortFiles(files: DataFiles, log: Log): Map<string, Blob> {
-  const contents = new Map<string, Blob>();
+export function readPortFiles(files: DataFiles, log: Log): Map<string, Uint8Array<ArrayBuffer>> {
+  const contents = new Map<string, Uint8Array<ArrayBuffer>>();
   const paths = foldersOf(files).flatMap(pathsUnder);
   for (const path of paths.filter((each) => !DRAFT.test(each)).sort()) {
     const name = archiveName(files, path);

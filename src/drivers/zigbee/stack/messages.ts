@@ -2,9 +2,6 @@
 import { type ErrorCode, G13Error, messageOf } from "../../../core/errors";
 import type { Radio, RadioEvent } from "../radio";
 
-/** As its first argument, this makes the compiled program run a stack in place of the gateway. */
-export const STACK_ARGUMENT = "zigbee-stack";
-
 /** An error as plain data, since a message keeps neither an error's class nor its code. */
 interface Failure {
   message: string;
