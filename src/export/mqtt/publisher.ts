@@ -92,6 +92,7 @@ export class MqttPublisher {
     this.isStopped = true;
     this.cancelReview();
     this.subscriptions.dispose();
+    this.saveSeenChannels();
     // The outbox sends through one publisher at a time, and the next must not wait for this one's broker.
     for (const giveUp of this.unacknowledged) giveUp();
     // A clean goodbye cancels the last will, so the broker must be told.
@@ -220,8 +221,17 @@ export class MqttPublisher {
     const waitMs = REVIEW_MS * (1 + this.seen.serials().length / METERS_PER_REVIEW);
     this.cancelReview = this.gateway.timers.after(waitMs, () => {
       this.keepReviewing();
+      this.saveSeenChannels();
       if (this.isConnected) this.review();
     });
+  }
+
+  private saveSeenChannels(): void {
+    try {
+      this.seen.saveChanges();
+    } catch (error) {
+      this.log.debug(`MQTT: the meters' channels are not stored yet: ${systemReason(error)}`);
+    }
   }
 
   private setProblem(problem: string | undefined): void {

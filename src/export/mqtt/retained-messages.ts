@@ -1,6 +1,7 @@
 import type { Gateway } from "../../gateway";
 
 const STORAGE_KEY = "mqtt-retained-topics";
+const CLEARED = Bun.hash("");
 
 /** Publishes a retained message, and calls `acknowledged` once the broker has it. False while not connected. */
 export type PublishRetained = (topic: string, payload: string, acknowledged: () => void) => boolean;
@@ -11,8 +12,8 @@ export type PublishRetained = (topic: string, payload: string, acknowledged: () 
  */
 export class RetainedMessages {
   private readonly topics: Set<string>;
-  /** What this connection has published on each topic. */
-  private readonly sent = new Map<string, string>();
+  /** A hash of what this connection has published on each topic. A meter's discovery document has some 15 kB. */
+  private readonly sent = new Map<string, number | bigint>();
 
   constructor(
     private readonly saved: Gateway["saved"],
@@ -33,6 +34,11 @@ export class RetainedMessages {
     this.send(topic, payload, () => {});
   }
 
+  /** False after a new connection, and for a topic that could not be published. */
+  hasSent(topic: string): boolean {
+    return this.sent.has(topic) && this.sent.get(topic) !== CLEARED;
+  }
+
   clearAllBut(wanted: ReadonlySet<string>): void {
     for (const topic of this.topics.difference(wanted)) this.send(topic, "", () => this.forget(topic));
   }
@@ -43,14 +49,15 @@ export class RetainedMessages {
   }
 
   private send(topic: string, payload: string, acknowledged: () => void): void {
-    if (this.sent.get(topic) === payload) return;
+    const hash = Bun.hash(payload);
+    if (this.sent.get(topic) === hash) return;
     const wasSent = this.publish(topic, payload, acknowledged);
-    if (wasSent) this.sent.set(topic, payload);
+    if (wasSent) this.sent.set(topic, hash);
   }
 
   /** A topic that has been set again meanwhile stays. The next `track` stores the shorter list. */
   private forget(topic: string): void {
-    if (this.sent.get(topic) !== "") return;
+    if (this.sent.get(topic) !== CLEARED) return;
     this.topics.delete(topic);
     this.sent.delete(topic);
   }

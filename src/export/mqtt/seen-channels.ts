@@ -20,6 +20,7 @@ function stored(channel: Channel): Stored {
 /** The channels that each meter has ever given, so that a sensor does not vanish when one sample lacks its value. */
 export class SeenChannels {
   private readonly bySerial: Map<string, Channel[]>;
+  private hasChanged = false;
 
   constructor(private readonly saved: Gateway["saved"]) {
     const entries = saved.get<[string, Stored[]][]>(STORAGE_KEY) ?? [];
@@ -41,16 +42,19 @@ export class SeenChannels {
     if (channels.every(isKnown)) return;
     for (const channel of channels) known.set(channel.key, channel);
     this.bySerial.set(serial, [...known.values()]);
-    this.save();
+    this.hasChanged = true;
   }
 
   forget(serial: string): void {
     this.bySerial.delete(serial);
-    this.save();
+    this.hasChanged = true;
   }
 
-  private save(): void {
+  /** The whole list is written each time, which for a large site takes megabytes, so changes are gathered. */
+  saveChanges(): void {
+    if (!this.hasChanged) return;
     const entries = [...this.bySerial].map(([serial, channels]) => [serial, channels.map(stored)]);
     this.saved.set(STORAGE_KEY, entries);
+    this.hasChanged = false;
   }
 }
