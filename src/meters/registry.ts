@@ -38,6 +38,8 @@ export class Registry {
   readonly registrations: Emitter<LiveMeter>;
   private readonly bySerial = new Map<string, LiveMeter>();
   private readonly byId = new Map<number, LiveMeter>();
+  /** Each port's scheduler asks for its meters several times in a poll. Undefined after a change. */
+  private byPort: Map<string, LiveMeter[]> | undefined;
 
   constructor(private readonly deps: RegistryDeps) {
     this.changes = new Emitter("a meter's change", deps.log);
@@ -60,8 +62,9 @@ export class Registry {
     return [...this.bySerial.values()];
   }
 
-  onPort(portId: string): LiveMeter[] {
-    return this.all().filter(({ registration }) => registration.portId === portId);
+  onPort(portId: string): readonly LiveMeter[] {
+    this.byPort ??= Map.groupBy(this.bySerial.values(), ({ registration }) => registration.portId);
+    return this.byPort.get(portId) ?? [];
   }
 
   withId(id: number): LiveMeter | undefined {
@@ -135,6 +138,7 @@ export class Registry {
     this.deps.store.meters.save(registration);
     this.deps.log.info(`${serial} is now read at ${place.portId} address ${place.meterAddress.address}`);
     meter.registration = registration;
+    this.byPort = undefined;
     this.reattach(meter);
   }
 
@@ -161,6 +165,7 @@ export class Registry {
     });
     this.bySerial.delete(serial);
     this.byId.delete(meter.id);
+    this.byPort = undefined;
     meter.attach({ problem: "it has been removed", profile: meter.profile });
     feed.forget(meter.id);
     this.registrations.emit(meter);
@@ -196,6 +201,7 @@ export class Registry {
     const meter = new LiveMeter(registration, medium, this.deps);
     this.bySerial.set(meter.serial, meter);
     this.byId.set(meter.id, meter);
+    this.byPort = undefined;
     meter.attach(this.attachmentOf(registration));
     return meter;
   }
