@@ -79,6 +79,7 @@ export async function* uploadedFile(
 export async function uploadedList(call: Call, maxBytes: number): Promise<Uint8Array> {
   const tooLarge = () => new G13Error("too-large", `the list is larger than ${maxBytes / 2 ** 20} MiB`);
   const bytes = concat(await Array.fromAsync(uploadedFile(call, maxBytes, tooLarge)));
+  if (bytes.length === 0) throw new G13Error("invalid", "the list is empty");
   // A ZIP archive, as .xlsx and .ods are, or an old .xls.
   const isWorkbook = ["PK\x03", "\xd0\xcf\x11"].includes(latin1(bytes.subarray(0, 3)));
   if (isWorkbook) throw new G13Error("invalid", "the file is a workbook or an archive; save the list as CSV");

@@ -23,7 +23,7 @@ function cellsOf(row: string): string[] {
   const cells = row.normalize("NFKC").split(/[,;\t|]/);
   const isOneCell = cells.length === 1;
   return (isOneCell ? (cells[0] ?? "").split(/[\s=]+/) : cells).map((cell) =>
-    cell.replace(/[\s"'=\p{Cf}]/gu, "").toUpperCase(),
+    cell.replace(/[\s"'=\p{Cc}\p{Cf}]/gu, "").toUpperCase(),
   );
 }
 

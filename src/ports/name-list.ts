@@ -62,11 +62,14 @@ export interface NameList {
   ignoredColumns: string[];
 }
 
+/** Invisible marks, but for a joiner between two characters that are not ASCII: Persian words and some emoji need it. */
+const INVISIBLE = /(?!(?<=\P{ASCII})[\u200c\u200d]\P{ASCII})\p{Cf}/gu;
+
 /** One line with single spaces, without what a spreadsheet or we have put around text to keep it text. */
 function cleaned(cell: string): string {
   const text = cell
     .normalize()
-    .replace(/\p{Cf}/gu, "")
+    .replace(INVISIBLE, "")
     .replace(/[\s\p{Cc}]+/gu, " ")
     .trim();
   return text.replace(/^="(.*)"$/, "$1").replace(/^'(?=[=+\-@\d])/, "");
@@ -131,12 +134,14 @@ export function parseNameList(text: string): NameList {
   const width = headings?.length ?? Object.keys(COLUMNS_WITHOUT_HEADINGS).length;
   const rows = table.map((cells, index) => {
     const cell = (column: Column) => cells[columns[column] ?? -1] ?? "";
+    // An East Asian keyboard types full-width digits and letters.
+    const identifier = (column: Column) => cell(column).normalize("NFKC");
     return {
       line: index + 1,
       hasExtraCells: cells.slice(width).some(Boolean),
-      serial: cell("serial"),
-      port: cell("port"),
-      address: cell("address"),
+      serial: identifier("serial"),
+      port: identifier("port"),
+      address: identifier("address"),
       alias: cell("alias"),
       location: cell("location"),
     };

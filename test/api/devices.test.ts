@@ -102,6 +102,16 @@ test("an owner's profile is uploaded as Windows saves it, used, changed and remo
   expect(await refusal("GET /ext/devices/acme/w1")).toStartWith("404");
 });
 
+test("a profile may have old Mac line ends, and one in a code page or with a no-break space is told so", async () => {
+  await site.succeed("PUT /ext/devices", OWN.replaceAll("\n", "\r"));
+  const inLatin1 = await site.succeed("POST /ext/devices/acme/w1", Buffer.from(OWN, "latin1"));
+  expect(await site.note(inLatin1)).toStartWith("the file is not Unicode, and was read as Western European");
+  expect(await refusal("POST /ext/devices/acme/w1", OWN.replace("id = ", "id =\u00a0"))).toMatch(
+    /^400 the profile, line 1: .* has a no-break space/,
+  );
+  await site.succeed("DELETE /ext/devices/acme/w1");
+});
+
 test("a changed built-in profile takes its place until it is removed", async () => {
   const { text } = (await site.succeed("GET /ext/devices/hager/hager")).json;
   expect(await refusal("DELETE /ext/devices/hager/hager")).toContain("comes with the gateway");

@@ -54,7 +54,8 @@ test("a supplier's list gives keys to registered meters, adds heard ones, and sa
     "Schlüsselliste",
     "Nr;Zähler;Wohnung;AES",
     `1;1234567;"Küche;\r\nlinks";${spaced}`,
-    `2;8SIM0181000002;;${KEYS[1]}`,
+    // A fixed-width export pads with NULs.
+    `2;8SIM0181000002;;${KEYS[1]}\0`,
   ];
   const list = [...rows, `3;99999999;;${KEYS[1]}`, "4;82000003;;1,12233E+31"].join("\r\n");
   const reply = await site.succeed("POST /ext/keys", Buffer.from(list, "latin1"));

@@ -13,9 +13,15 @@ test.each([
     "Meters of the house\r\rMeter no.\t Name \tRoom\r12345678\t Kitchen,\u00a0left \tFlat 2",
   ],
   ["Excel's separator line", 'sep=;\nID;Name;Location;Note\n="12345678";"Kitchen,\nleft";Flat 2;5" pipe\n'],
+  ["full-width digits and invisible marks", "Serial;Name;Location\n１２３４５６７８;Kitchen,\u200b left;Flat\u200d 2"],
   ["no headings", "12345678;Kitchen, left;Flat 2"],
 ])("a list with %s reads like a clean one", (_, text) => {
   expect(named(text)).toEqual([["12345678", "Kitchen, left", "Flat 2"]]);
+});
+
+test("a name keeps the joiners that its script needs", () => {
+  const [persian, emoji] = ["آشپز\u200cخانه", "👩\u200d🔬"];
+  expect(named(`12345678;${persian};${emoji}`)).toEqual([["12345678", persian, emoji]]);
 });
 
 test("a list that cannot be read names the cause", () => {
@@ -43,6 +49,10 @@ test("a found meter can be read before it is added", async () => {
     unit: "m³",
   });
   expect((await site.api("GET /ext/scanned/XYZ_99999999/values")).status).toBe(404);
+});
+
+test.each(["names", "keys"])("an empty list of %s is refused as empty", async (what) => {
+  expect((await site.api(`POST /ext/${what}`, "")).json.des).toBe("the list is empty");
 });
 
 test("a preview changes nothing, and applying adds and names all but the rows that it says why it skips", async () => {

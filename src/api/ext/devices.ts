@@ -3,7 +3,7 @@ import { Elysia } from "elysia";
 import { concat } from "../../core/bytes";
 import { G13Error, requireValid } from "../../core/errors";
 import { oneOf } from "../../core/schema";
-import { decodeText } from "../../core/text";
+import { decodeText, isCodePage } from "../../core/text";
 import type { ProfileEntry } from "../../profiles/library";
 import { MAX_PROFILE_BYTES, profileTooLarge } from "../../profiles/parse";
 import type { Call } from "../call";
@@ -51,11 +51,13 @@ async function uploadedProfile(call: Call): Promise<ProfileEntry> {
   const bytes = concat(await Array.fromAsync(uploadedFile(call, MAX_PROFILE_BYTES, profileTooLarge)));
   const text = decodeText(bytes);
   requireValid(!text.trimStart().startsWith("{"), "the body is JSON; send the profile's TOML file as it is");
-  const hasLostLineEnds = !text.trim().includes("\n") && text.split("=").length > 3;
+  const hasLostLineEnds = !/[\r\n]/.test(text.trim()) && text.split("=").length > 3;
   requireValid(
     !hasLostLineEnds,
     "the profile has lost its line ends; with curl, send it by --data-binary and not by -d",
   );
+  if (isCodePage(bytes))
+    call.notes.push("the file is not Unicode, and was read as Western European; check its texts, or save it as UTF-8");
   return call.gateway.profiles.checked(text);
 }
 
