@@ -1,6 +1,8 @@
 import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
 import { MAX_USERS } from "../../src/access/users";
-import { PASSWORD, scan, testGateway } from "../support/gateway";
+import { app } from "../../src/api/app";
+import { routesOf } from "../../src/api/route-table";
+import { eventually, follow, PASSWORD, scan, testGateway } from "../support/gateway";
 import { A44, B21 } from "../support/rigs";
 import { ROUTES } from "../support/routes";
 
@@ -11,9 +13,10 @@ const ROLES = ["anonymous", "unbound", "tenant", "viewer", "configurer", "admin"
 
 /** The least role for each route, written down apart from the routes. One that matches no line fails the test. */
 const MIN_ROLES = [
-  [/^GET \/(metrics|ext\/(history(\/.+)?|polling|modbus\/map.csv))$/, "unbound"],
+  [/^GET \/(metrics|ext\/(history|polling|modbus\/map.csv))$/, "unbound"],
+  [/^GET \/ext\/history\/(billing(\.csv)?|consumption|readings|gauges|decisions|doubts|around)$/, "unbound"],
   [/^GET \/ext\/(locations|timezone)$/, "unbound"],
-  [/^GET \/ext\/(points(\/consumption)?|overview|tenants|statements(\/:id.*)?)$/, "unbound"],
+  [/^GET \/ext\/(points(\/consumption)?|overview|tenants|statements(\/:id(\/pdf|\/csv)?)?)$/, "unbound"],
   [/^\w+ \/ext\/(points|candidates|scanned|tenants|tenancies|prices|statements|statement-\w+)\b/, "admin"],
   [/^GET \/ext\/(health|alerts)$|^POST \/ext\/alerts\/:id\/acknowledge$/, "unbound"],
   [/^\w+ \/ext\/meters\/:serial\/health$/, "viewer"],
@@ -88,6 +91,37 @@ test("every route admits the roles it should, and no others", async () => {
     const expected = ROLES.map((_, index) => (index >= ROLES.indexOf(least) ? "admitted" : index === 0 ? 401 : 403));
     expect([pattern, least !== undefined, outcomes]).toEqual([pattern, true, expected]);
   }
+});
+
+test("only four routes lie outside that check", () => {
+  const named = (routes) => routes.map(({ method, path }) => `${method} ${path}`);
+  const outside = named(routesOf(app)).filter((route) => !named(ROUTES).includes(route) && !route.endsWith(" /*"));
+  expect(outside.sort()).toEqual(["GET /", "GET /ext/demo-logins", "GET /ext/web/:name", "GET /healthz"]);
+});
+
+// What a tenant is given by each GET route is tried in test/site/statements.test.ts.
+test("a tenant gets nothing of their own meter by a command, an alert or the live stream", async () => {
+  const execute = (caller) => site.api("POST /gateway/execute", { devices: [SERIAL], obis: "1.0.32.7.0.255" }, caller);
+  expect([(await execute(as.viewer)).text.includes(SERIAL), (await execute(as.tenant)).text.includes(SERIAL)]).toEqual([
+    true,
+    false,
+  ]);
+
+  const heard = { viewer: "", tenant: "" };
+  const hear = (role) =>
+    follow(`${site.url}/ext/live?samples=${SERIAL}`, (_, data) => (heard[role] += JSON.stringify(data)), as[role].auth);
+  using _tenant = await hear("tenant");
+  using _viewer = await hear("viewer");
+  await site.api(`POST /meters/${SERIAL}`, { poll_interval: 900 });
+  await eventually(() => expect(heard.viewer).toContain("active_import"));
+  expect(heard.tenant).toContain('"error"');
+  expect(heard.tenant).not.toContain("active_import");
+
+  await site.api("PUT /ext/limits", { meter: SERIAL, channel: "active_import", above: 1, hold_minutes: 0 });
+  site.gateway.alerts.look();
+  const [{ id }] = (await site.api("GET /ext/alerts")).json.open;
+  const acknowledge = (caller) => code(`POST /ext/alerts/${id}/acknowledge`, undefined, caller);
+  expect([await acknowledge(as.tenant), await acknowledge(as.viewer)]).toEqual([404, 200]);
 });
 
 test("a name in the body overrides the path, and gets the same check", async () => {
