@@ -12,6 +12,9 @@ import { profileLink } from "../setup/device-profiles";
 
 export type DataRecord = Reply<"GET /ext/meters/:serial/records">["records"][number];
 
+/** A value with no unit may be a serial or a version, which is shown as it is. */
+export const isAmount = ({ unit, quantity }: DataRecord) => unit !== "" || quantity === "power factor";
+
 interface Row {
   /** The record's place in the readout. */
   record?: number;
@@ -35,10 +38,13 @@ function splitStep(step: string): { number: string; unit: string } {
 
 function RowFields({ records, ...row }: Bound<Row> & { records: readonly DataRecord[] }) {
   const bind = bindParts(row);
-  const choices = records.map(
-    ({ name, value, unit }, index) =>
-      [index, `${index + 1}. ${name}: ${value && unit ? localNumber(value) : (value ?? "no value")} ${unit}`] as const,
-  );
+  const choices = records.map((record, index) => {
+    const value = record.value ?? "no value";
+    return [
+      index,
+      `${index + 1}. ${record.name}: ${isAmount(record) ? localNumber(value) : value} ${record.unit}`,
+    ] as const;
+  });
   const missing = (value: unknown) => (value === undefined ? "Choose one." : undefined);
   return (
     <>

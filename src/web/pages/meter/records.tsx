@@ -7,12 +7,13 @@ import { Table } from "../../ui/table";
 import { Age, Amount } from "../../ui/values";
 import { capitalize, formatTime, pluralize } from "../../words";
 import type { MeterProps } from "./context";
-import { type DataRecord, RecordNaming } from "./record-naming";
+import { type DataRecord, isAmount, RecordNaming } from "./record-naming";
 
 type Readout = Reply<"GET /ext/meters/:serial/records">;
 
-function valueCell({ value, unit }: DataRecord) {
-  if (!value || unit) return <Amount text={value ?? undefined} unit={unit} />;
+function valueCell(record: DataRecord) {
+  const { value, unit } = record;
+  if (!value || isAmount(record)) return <Amount text={value ?? undefined} unit={unit} />;
   const isTime = /^\d{4}-\d\d-\d\dT/.test(value);
   return isTime ? formatTime(value) : value;
 }

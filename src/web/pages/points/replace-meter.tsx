@@ -1,7 +1,6 @@
 import { api, type Reply } from "../../api";
 import { gatewayTime, InGatewayZone, typedGatewayTime } from "../../gateway-zone";
 import { refreshMeters } from "../../live";
-import { localNumber } from "../../numbers";
 import { href, redirect } from "../../router";
 import { fieldText, typedExact, typedFactor } from "../../typed-numbers";
 import { Group, Select, TextField } from "../../ui/fields";
@@ -24,7 +23,7 @@ function ReadingFields({ registers, ...bound }: Bound<Readings> & { registers: C
       value={bound.value[register] ?? ""}
       wide
       label={unit ? `${name} (${unit})` : name}
-      hint={`${localNumber(value)} at ${formatTime(gatewayTime(time))}`}
+      hint={`${fieldText(value)} at ${formatTime(gatewayTime(time))}`}
     />
   ));
 }
