@@ -89,7 +89,13 @@ function ObjectTable({ serial, list: { objects, whole } }: { serial: string; lis
       )}
       <TextField name="filter" label="Find a code or name" value={filter} onChange={setFilter} />
       {rows.length > 0 ? (
-        <Table label="Objects" headings={["OBIS code", "Class", "Read as"]} rows={shown} endsInWords />
+        <Table
+          onPhone="runs-on"
+          label="Objects"
+          headings={["OBIS code", "Class", "Read as"]}
+          rows={shown}
+          endsInWords
+        />
       ) : (
         <Empty>No object matches.</Empty>
       )}
