@@ -2,6 +2,7 @@ import { hexByte, toHex } from "../../core/bytes";
 import { describeRecord, type RecordDescription } from "../../protocol/mbus/describe";
 import { CiCode, Control, FRAME_COUNT_BIT, isUserDataResponse, MbusDeframer } from "../../protocol/mbus/frame";
 import { manufacturerName, mediumName, readId } from "../../protocol/mbus/identity";
+import { manufacturerHex } from "../../protocol/mbus/records";
 import { decodeTelegram, type Telegram } from "../../protocol/mbus/telegram";
 import { table } from "../output";
 import { type Explanation, explainStream } from "./explanation";
@@ -40,7 +41,7 @@ function recordRow(record: RecordDescription, index: number): string[] {
 }
 
 function telegramJson(telegram: Telegram) {
-  const { identity, manufacturerData, unread } = telegram;
+  const { identity, unread } = telegram;
   return {
     id: identity?.id,
     manufacturer: identity?.manufacturer === undefined ? undefined : manufacturerName(identity.manufacturer),
@@ -53,7 +54,7 @@ function telegramJson(telegram: Telegram) {
     alarm: telegram.alarm,
     records: telegram.records.map(describeRecord),
     moreFollows: telegram.moreFollows,
-    manufacturerData: manufacturerData?.length ? toHex(manufacturerData) : undefined,
+    manufacturerData: manufacturerHex(telegram) || undefined,
     unread: unread && { reason: unread.reason, hex: toHex(unread.bytes) },
   };
 }

@@ -2,6 +2,7 @@ import { toHex } from "../../core/bytes";
 import { type MappedRecords, recordName } from "../../devices/formats/mbus-rows";
 import type { NamedRecord, Records } from "../../model/quantity-reading";
 import { describeRecord } from "../../protocol/mbus/describe";
+import { manufacturerHex } from "../../protocol/mbus/records";
 import type { Telegram } from "../../protocol/mbus/telegram";
 
 /** All that a readout holds, for the Records page. */
@@ -12,8 +13,6 @@ export function listRecords(telegrams: readonly Telegram[], { uses }: MappedReco
   for (const namesakes of Map.groupBy(records, ({ name }) => name).values()) {
     if (namesakes.length > 1) for (const [index, record] of namesakes.entries()) record.nth = index + 1;
   }
-  const leftovers = telegrams
-    .map(({ manufacturerData, unread }) => manufacturerData ?? unread?.bytes)
-    .filter((bytes) => bytes !== undefined);
-  return { records, unread: leftovers.filter((bytes) => bytes.length > 0).map((bytes) => toHex(bytes)) };
+  const leftovers = telegrams.map((each) => (each.unread ? toHex(each.unread.bytes) : manufacturerHex(each)));
+  return { records, unread: leftovers.filter((hex) => hex !== "") };
 }

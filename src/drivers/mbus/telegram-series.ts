@@ -1,4 +1,4 @@
-import { toHex } from "../../core/bytes";
+import { manufacturerHex } from "../../protocol/mbus/records";
 import type { Telegram } from "../../protocol/mbus/telegram";
 import type { MbusSession } from "./session";
 
@@ -15,8 +15,9 @@ export type WantsMore = (telegrams: readonly Telegram[]) => boolean;
 const MAX_TELEGRAMS = 32;
 
 /** What a telegram holds, leaving out what changes when it is merely sent again: access number and values. */
-function outline({ records, manufacturerData }: Telegram): string {
-  if (records.length === 0) return toHex(manufacturerData ?? new Uint8Array(0));
+function outline(telegram: Telegram): string {
+  const { records } = telegram;
+  if (records.length === 0) return manufacturerHex(telegram);
   return JSON.stringify(records.map(({ kind }) => kind));
 }
 

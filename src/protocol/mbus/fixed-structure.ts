@@ -1,7 +1,7 @@
 import { byteAt, hexByte } from "../../core/bytes";
 import { type Identity, readId } from "./identity";
 import { DataRecord, type Meaning, type RecordShape } from "./record";
-import { readValue, valueForm } from "./values";
+import { readReversedValue, readValue, valueForm } from "./values";
 
 export const FIXED_STRUCTURE_LENGTH = 16;
 const COUNTER_LENGTH = 4;
@@ -68,10 +68,9 @@ export function readFixedStructure(data: Uint8Array, highByteFirst: boolean): Fi
     const isStored = historic || (status & 2) !== 0;
     const shape = shapeOf(unitCode, isStored ? 1 : 0);
     const start = 8 + COUNTER_LENGTH * index;
-    const sent = data.slice(start, start + COUNTER_LENGTH);
-    const counter = highByteFirst || aliasedMedium ? sent.toReversed() : sent;
+    const read = highByteFirst || aliasedMedium ? readReversedValue : readValue;
     const form = valueForm(status & 1 ? "integer" : "bcd", COUNTER_LENGTH, shape.meaning);
-    return new DataRecord(shape, readValue(form, counter, 0, COUNTER_LENGTH, shape.meaning), data, start);
+    return new DataRecord(shape, read(form, data, start, start + COUNTER_LENGTH, shape.meaning), data, start);
   });
   const identity = { id: readId(data, highByteFirst), medium: aliasedMedium ?? mediumCode };
   return { identity, accessNumber: byteAt(data, 4), records };

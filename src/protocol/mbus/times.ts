@@ -65,24 +65,24 @@ export function readTime(data: Uint8Array, start = 0, end = data.length): Record
 }
 
 /** Splits ABB's six BCD bytes: second, minute, hour, and a six-digit rest. */
-function bcdClock(data: Uint8Array): { second: number; minute: number; hour: number; rest: number } | undefined {
-  const digits = data.length === 6 ? readBcd(data) : undefined;
+function bcdClock(data: Uint8Array, start: number, end: number) {
+  const digits = end - start === 6 ? readBcd(data, start, end) : undefined;
   if (typeof digits !== "number" || digits < 0) return undefined;
   const pair = (place: number) => Math.floor(digits / place) % 100;
   return { second: pair(1), minute: pair(100), hour: pair(10_000), rest: Math.floor(digits / 1_000_000) };
 }
 
 /** Reads ABB's BCD time: second, minute, hour, day, month and year. */
-export function readBcdTime(data: Uint8Array): RecordValue {
-  const clock = bcdClock(data);
+export function readBcdTime(data: Uint8Array, start = 0, end = data.length): RecordValue {
+  const clock = bcdClock(data, start, end);
   if (!clock) return NO_DATE;
-  const { rest } = clock;
-  const date = { year: 2000 + Math.floor(rest / 10_000), month: Math.floor(rest / 100) % 100, day: rest % 100 };
-  return timeValue({ ...clock, ...date }, "both");
+  const { second, minute, hour, rest } = clock;
+  const year = 2000 + Math.floor(rest / 10_000);
+  return timeValue({ year, month: Math.floor(rest / 100) % 100, day: rest % 100, hour, minute, second }, "both");
 }
 
 /** Reads ABB's BCD duration, of seconds, minutes, hours and days, and returns it in seconds. */
-export function readBcdDuration(data: Uint8Array): number | undefined {
-  const clock = bcdClock(data);
+export function readBcdDuration(data: Uint8Array, start: number, end: number): number | undefined {
+  const clock = bcdClock(data, start, end);
   return clock && ((clock.rest * 24 + clock.hour) * 60 + clock.minute) * 60 + clock.second;
 }

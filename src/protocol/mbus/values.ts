@@ -81,9 +81,9 @@ export function readValue(
     case Form.time:
       return readTime(data, start, end) ?? opaque(data, start, end);
     case Form.bcdTime:
-      return readBcdTime(data.subarray(start, end));
+      return readBcdTime(data, start, end);
     case Form.bcdDuration: {
-      const seconds = readBcdDuration(data.subarray(start, end));
+      const seconds = readBcdDuration(data, start, end);
       return seconds === undefined ? invalid("not a duration") : scaled(seconds, meaning);
     }
     case Form.text:
@@ -93,4 +93,15 @@ export function readValue(
     default:
       return invalid(meaning.unusable ?? "no data");
   }
+}
+
+/** The same for a value that is sent high byte first. */
+export function readReversedValue(
+  form: ValueForm,
+  data: Uint8Array,
+  start: number,
+  end: number,
+  meaning: Meaning,
+): RecordValue {
+  return readValue(form, data.slice(start, end).reverse(), 0, end - start, meaning);
 }

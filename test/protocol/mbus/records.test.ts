@@ -2,7 +2,7 @@ import { describe, expect, test } from "bun:test";
 import fc from "fast-check";
 import { parseHex, toHex } from "../../../src/core/bytes";
 import { describeRecord } from "../../../src/protocol/mbus/describe";
-import { readRecords } from "../../../src/protocol/mbus/records";
+import { manufacturerHex, readRecords } from "../../../src/protocol/mbus/records";
 import { decodeTelegram } from "../../../src/protocol/mbus/telegram";
 import { recordOf, recordsOf } from "../../support/frames";
 
@@ -153,7 +153,7 @@ describe("VIFs and VIFEs", () => {
 describe("telegrams", () => {
   test("fillers, manufacturer data and the sign of more telegrams", () => {
     const block = readRecords(parseHex("2F 2F 01 13 07 2F 1F AA BB"));
-    expect([block.records.length, block.moreFollows, toHex(block.manufacturerData)]).toEqual([1, true, "AABB"]);
+    expect([block.records.length, block.moreFollows, manufacturerHex(block)]).toEqual([1, true, "AABB"]);
   });
 
   test("short and absent headers, errors and alarms", () => {
