@@ -7,6 +7,7 @@ import type { DetailReaders, Details, Harmonics } from "../../model/details";
 import { meterLacks } from "../errors";
 import type { ModbusClient } from "./client";
 import type { ModbusDevice } from "./device";
+import { readHarmonicBlock } from "./read-quantities";
 import {
   readAlarm,
   readCalendar,
@@ -19,7 +20,6 @@ import {
   readSpecialDays,
   readTariffInputs,
 } from "./read-settings";
-import { readHarmonicBlock } from "./reader";
 import { readPresent } from "./register-reads";
 import { readSupport } from "./support";
 

@@ -1,10 +1,9 @@
 import type { Priority } from "../../bus/queue";
 import { RetryPolicy } from "../../bus/retry-policy";
-import { G13Error } from "../../core/errors";
 import type { Timers } from "../../core/timers";
 import { isDocumented, unconfirmedType } from "./abb-types";
 import { ModbusClient } from "./client";
-import { readSerialNumber, readTypeDesignation } from "./identity";
+import { readSerialNumber, readTypeDesignation, requireSerialNumber } from "./identity";
 import type { ModbusMaster } from "./master";
 import type { ModbusSettings } from "./settings";
 
@@ -92,12 +91,7 @@ export class ModbusDevice {
     const { address, serialNumber } = this.target;
     // If the last check has only expired, nothing has failed since, so no late answer is on its way.
     if (this.verifiedUntil > 0) this.failures = 0;
-    const found = await readSerialNumber(client, this.failures);
-    if (found !== serialNumber)
-      throw new G13Error(
-        "wrong-meter",
-        `another meter (${found ?? "with no serial"}) answers at Modbus address ${address}`,
-      );
+    requireSerialNumber(await readSerialNumber(client, this.failures), serialNumber, address);
     this.verifiedUntil = this.timers.now() + VERIFICATION_LIFETIME_MS;
   }
 }

@@ -1,3 +1,4 @@
+import { G13Error } from "../../core/errors";
 import { SERIAL_NUMBER } from "../../devices/abb/modbus-layout";
 import { MODBUS_PLACES, type ModbusPlace } from "../../devices/abb/modbus-map";
 import { readText, readUnsigned } from "../../protocol/modbus/registers";
@@ -18,6 +19,15 @@ export async function readSerialNumber(client: ModbusClient, failures = 0): Prom
   const words = IDENTITY_WORDS[failures % IDENTITY_WORDS.length] as number;
   const bytes = await client.read(SERIAL_NUMBER, words);
   return readUnsigned(bytes, 0, 2)?.toString().padStart(8, "0");
+}
+
+/** Throws unless the serial number that was read at the address is the registered meter's. */
+export function requireSerialNumber(found: string | undefined, expected: string, address: number): void {
+  if (found === expected) return;
+  throw new G13Error(
+    "wrong-meter",
+    `another meter (${found ?? "with no serial"}) answers at Modbus address ${address}`,
+  );
 }
 
 export async function readTypeDesignation(client: ModbusClient): Promise<string | undefined> {

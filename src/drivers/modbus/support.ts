@@ -5,7 +5,7 @@ import { IO_PORTS, ioPortQuantities } from "../../model/catalogue/quantities";
 import type { Support } from "../../model/details";
 import { isBlank } from "../../protocol/modbus/registers";
 import type { ModbusClient } from "./client";
-import { readQuantities } from "./reader";
+import { readQuantities } from "./read-quantities";
 
 /** The settings whose every step is confirmed. */
 const CONFIRMED_SETTINGS: readonly Capability[] = ["CLOCK", "summer-time", "load-profile", "outputs"];

@@ -7,8 +7,8 @@ import { integerBytes, timeBytes } from "../../protocol/modbus/registers";
 import { meterLacks } from "../errors";
 import type { ModbusClient } from "./client";
 import type { ModbusDevice } from "./device";
+import { readQuantities } from "./read-quantities";
 import { readCalendar, readClock, readSpecialDays, readTariffInputs } from "./read-settings";
-import { readQuantities } from "./reader";
 import { readPresent } from "./register-reads";
 import {
   alarmSteps,

@@ -3,7 +3,7 @@ import { byteAt } from "../../core/bytes";
 import { MessageDeframer } from "./frame";
 
 /** The transaction's number, a protocol id of 0, and the message's length. */
-export const TCP_HEADER_BYTES = 6;
+const TCP_HEADER_BYTES = 6;
 const MAX_MESSAGE_BYTES = 254;
 export const MAX_TCP_FRAME_LENGTH = TCP_HEADER_BYTES + MAX_MESSAGE_BYTES;
 export const LAST_UNIT = 255;

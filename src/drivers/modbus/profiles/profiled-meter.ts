@@ -9,6 +9,7 @@ import type { Item, Reading, Value } from "../../../model/quantity-reading";
 import type { Readout } from "../../../model/sample";
 import type { ModbusAddress } from "../address";
 import { ModbusClient } from "../client";
+import { requireSerialNumber } from "../identity";
 import type { ModbusMaster } from "../master";
 import type { ModbusSettings } from "../settings";
 import type { ReadRegisters } from "./place-reader";
@@ -124,13 +125,7 @@ export class ProfiledMeter implements Meter {
   private async verify(read: ReadRegisters): Promise<void> {
     const { address, identity } = this.found;
     if (identity.serialNumber !== undefined && this.profile.serial) {
-      const serialNumber = await this.reader.readSerialNumber(read);
-      if (serialNumber !== identity.serialNumber) {
-        throw new G13Error(
-          "wrong-meter",
-          `another meter (${serialNumber ?? "with no serial"}) answers at Modbus address ${address}`,
-        );
-      }
+      requireSerialNumber(await this.reader.readSerialNumber(read), identity.serialNumber, address);
     }
     await this.reader.readSettings(read);
     if (this.now() >= this.refusalsUntil) {
