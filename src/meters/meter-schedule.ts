@@ -62,6 +62,8 @@ export class MeterSchedule {
   /** True if a whole interval has passed without a poll. Setting the clock also skips intervals, but takes no time. */
   hasMissedPoll({ now, localMs }: Moment): boolean {
     const { pollIntervalMs } = this.meter;
+    // Its interval may just have been changed.
+    if (this.isWantedSoon) return false;
     if (this.pollRound === undefined) return now - this.addedAt > 2 * pollIntervalMs;
     const hasSkippedRound = Math.floor(localMs / pollIntervalMs) > this.pollRound + 1;
     return hasSkippedRound && now - this.polledAt > pollIntervalMs + GRACE_MS;

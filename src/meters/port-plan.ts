@@ -19,7 +19,7 @@ function earliestFirst(schedules: Schedules, timeOf: (schedule: MeterSchedule) =
 const sum = (numbers: readonly number[]) => numbers.reduce((total, each) => total + each, 0);
 
 /** How long each meter's poll takes. One that has not been polled yet is taken to need the others' mean. */
-export function pollTimes(schedules: Schedules): (schedule: MeterSchedule) => number {
+function pollTimes(schedules: Schedules): (schedule: MeterSchedule) => number {
   const known = schedules.map(({ lastPoll }) => lastPoll?.tookMs).filter((ms) => ms !== undefined);
   const meanMs = sum(known) / Math.max(1, known.length);
   return ({ lastPoll }) => lastPoll?.tookMs ?? meanMs;

@@ -181,7 +181,7 @@ export class PortScheduler {
     const { feed, polled, timers, log } = this.deps;
     const { meter } = schedule;
     const moment = this.moment();
-    if (!schedule.isWantedSoon && schedule.hasMissedPoll(moment)) this.fallBehind();
+    if (schedule.hasMissedPoll(moment)) this.fallBehind();
     schedule.notePoll(moment);
     const error = (await this.failureOf(meter, meter.poll())) ?? feed.latest(meter)?.problem?.message;
     const tookMs = timers.now() - moment.now;
