@@ -30,8 +30,8 @@ const exactTimers = {
   },
 };
 
-/** `config` is TOML, to which the buses' ports are added. */
-export async function compiledSite(buses, config = "") {
+/** `config` is TOML, to which the buses' ports are added. With `toScan`, only those specs are registered. */
+export async function compiledSite(buses, config = "", toScan?) {
   const parts = new AsyncDisposableStack();
   const folder = parts.use(scratchFolder()).path;
   const port = freePort();
@@ -57,7 +57,10 @@ export async function compiledSite(buses, config = "") {
   parts.defer(() => agent.destroy());
   site.api = (line, body?, options = {}) => client(line, body, { agent, ...options });
   await firstLogin(site.api);
-  const plans = Object.entries(buses).map(([name, specs]) => [name, { devices: specs.map(({ address }) => address) }]);
+  const plans = Object.entries(buses).map(([name, specs]) => [
+    name,
+    { devices: (toScan ?? specs).map(({ address }) => address) },
+  ]);
   site.serials = (await scan(site.api, Object.fromEntries(plans))).map(({ serial }) => serial);
   for (const serial of site.serials) await site.api("PUT /meters", { serial });
   return site;
