@@ -9,7 +9,7 @@ interface Quarter {
   slot: number;
   lastTakenAt: number;
   /** The registers that have a reading in it. */
-  read: Set<string>;
+  read: string[];
 }
 
 /** Picks each register's first reading in each quarter hour, and its first after a step of the clock. */
@@ -23,10 +23,10 @@ export class FirstReadings {
     if (last?.lastTakenAt === sample.takenAt) return [];
     const slot = slotOf(toSeconds(sample.epochMs));
     const isSameQuarter = last?.run === run && last.slot === slot;
-    const read = isSameQuarter ? last.read : new Set(last ? [] : readBeforeStart());
+    const read = isSameQuarter ? last.read : last ? [] : readBeforeStart();
     this.quarterByMeterId.set(sample.meterId, { run, slot, lastTakenAt: sample.takenAt, read });
-    const values = valuesOfKind(sample, "counter").filter((value) => !read.has(seriesName(value)));
-    for (const value of values) read.add(seriesName(value));
+    const values = valuesOfKind(sample, "counter").filter((value) => !read.includes(seriesName(value)));
+    read.push(...values.map(seriesName));
     return values;
   }
 }

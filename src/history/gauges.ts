@@ -2,7 +2,7 @@ import { add, type Decimal, divide, isBelow, multiply } from "../core/decimal";
 import { type GaugeQuarter, slotOf, toSeconds } from "../model/history";
 import type { Sample } from "../model/sample";
 import type { HistoryStore } from "../store/history/history-store";
-import { seriesName, valuesOfKind } from "./polled";
+import { isSameSeries, seriesName, valuesOfKind } from "./polled";
 import { type Stamp, timeOf } from "./time/timeline";
 
 /** Maximum quarter hours of meters that are held in memory while database writes fail. */
@@ -24,7 +24,7 @@ interface MeterQuarter {
   /** Of its first sample. */
   stamp: Stamp;
   lastTakenAt: number;
-  tallies: Map<string, Tally>;
+  tallies: Tally[];
 }
 
 export type NamedQuarter = GaugeQuarter & { key: string; unit: string };
@@ -32,8 +32,15 @@ export type NamedQuarter = GaugeQuarter & { key: string; unit: string };
 const lesser = (left: Decimal, right: Decimal) => (isBelow(right, left) ? right : left);
 const greater = (left: Decimal, right: Decimal) => (isBelow(left, right) ? right : left);
 
+function addTo(tally: Tally, value: Decimal): void {
+  tally.count++;
+  tally.sum = add(tally.sum, value);
+  tally.least = lesser(tally.least, value);
+  tally.most = greater(tally.most, value);
+}
+
 function quartersOf({ stamp, tallies }: MeterQuarter): NamedQuarter[] {
-  return [...tallies.values()].map(({ sum, ...rest }) => ({
+  return tallies.map(({ sum, ...rest }) => ({
     ...rest,
     time: timeOf(stamp),
     mean: divide(sum, rest.count),
@@ -77,19 +84,14 @@ export class GaugeQuarters {
       serial,
       stamp,
       lastTakenAt: 0,
-      tallies: new Map(),
+      tallies: [],
     }));
     quarter.lastTakenAt = sample.takenAt;
-    for (const { key, unit, value } of values) {
-      const tally = quarter.tallies.get(seriesName({ key, unit }));
-      quarter.tallies.set(seriesName({ key, unit }), {
-        key,
-        unit,
-        count: (tally?.count ?? 0) + 1,
-        sum: tally ? add(tally.sum, value) : value,
-        least: lesser(tally?.least ?? value, value),
-        most: greater(tally?.most ?? value, value),
-      });
+    for (const each of values) {
+      const { key, unit, value } = each;
+      const tally = quarter.tallies.find((other) => isSameSeries(other, each));
+      if (tally) addTo(tally, value);
+      else quarter.tallies.push({ key, unit, count: 1, sum: value, least: value, most: value });
     }
   }
 

@@ -25,7 +25,15 @@ export function valuesOfKind({ measurements }: Readout, kind: "counter" | "gauge
     }));
 }
 
+/** By key and unit. Every meter keeps its series' names, so all share one string for each. */
+const names = new Map<string, Map<string, string>>();
+
 /** Tells one meter's series apart. */
 export function seriesName({ key, unit }: Pick<KeptValue, "key" | "unit">): string {
-  return `${key} ${unit}`;
+  const byUnit = names.getOrInsertComputed(key, () => new Map());
+  return byUnit.getOrInsertComputed(unit, () => `${key} ${unit}`);
+}
+
+export function isSameSeries(left: Pick<KeptValue, "key" | "unit">, right: Pick<KeptValue, "key" | "unit">): boolean {
+  return left.key === right.key && left.unit === right.unit;
 }

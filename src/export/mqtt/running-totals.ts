@@ -1,4 +1,4 @@
-import { type KeptValue, seriesName, valuesOfKind } from "../../history/polled";
+import { isSameSeries, type KeptValue, valuesOfKind } from "../../history/polled";
 import type { Recorder } from "../../history/recorder";
 import type { LiveMeter } from "../../meters/live-meter";
 import type { Sample } from "../../model/sample";
@@ -9,16 +9,18 @@ import type { Sample } from "../../model/sample";
  * book a wrong reading, so it gets totals that move only by what the history counts.
  */
 export class RunningTotals {
-  private readonly lastByMeter = new WeakMap<LiveMeter, Map<string, KeptValue>>();
+  private readonly lastByMeter = new WeakMap<LiveMeter, KeptValue[]>();
 
   constructor(private readonly recorder: Recorder) {}
 
   /** The totals of a sample's registers. One whose value is in doubt stands still, and is absent if it has none yet. */
   of(meter: LiveMeter, sample: Sample): KeptValue[] {
-    const last = this.lastByMeter.getOrInsertComputed(meter, () => new Map());
-    for (const total of this.recorder.totalsOf(meter.serial, sample)) last.set(seriesName(total), total);
+    const fresh = this.recorder.totalsOf(meter.serial, sample);
+    const standing = this.lastByMeter.get(meter)?.filter((last) => !fresh.some((total) => isSameSeries(total, last)));
+    const totals = fresh.concat(standing ?? []);
+    this.lastByMeter.set(meter, totals);
     return valuesOfKind(sample, "counter")
-      .map((register) => last.get(seriesName(register)))
+      .map((register) => totals.find((total) => isSameSeries(total, register)))
       .filter((total) => total !== undefined);
   }
 }
