@@ -73,7 +73,7 @@ export class HistoryStore {
 
   /** The meters that have a finding, or that may have one once they are judged. */
   serialsWithFindings(): Set<string> {
-    return new Set(this.serials("needs_judging OR id IN (SELECT series FROM findings)"));
+    return new Set([...this.serialsToJudge(), ...this.serials("id IN (SELECT series FROM findings)")]);
   }
 
   serialsToJudge(): string[] {

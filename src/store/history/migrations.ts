@@ -100,4 +100,9 @@ export const HISTORY_MIGRATIONS: readonly string[] = [
   -- The kernel's id of the boot in which the last clock run was saved. At most one row.
   CREATE TABLE last_boot (id TEXT NOT NULL) STRICT;
   `,
+  `
+  -- Each batch asks for these few, and a large site has 50,000 series.
+  CREATE INDEX series_to_judge ON series (serial) WHERE needs_judging;
+  CREATE INDEX series_to_pack ON series (serial) WHERE NOT is_packed;
+  `,
 ];
