@@ -20,6 +20,7 @@ import { countAt, recordingSite, START } from "./support/recording";
 setDefaultTimeout(LIMIT_MS);
 
 const SERIAL = `ABB01EM0${B21.id}`;
+const LONG_KILLS = Number(process.env.G13_KILLS ?? 100);
 const DAY_MS = 86_400_000;
 const dateAt = (epochMs) => new Date(epochMs).toISOString().slice(0, 10);
 
@@ -130,7 +131,7 @@ test("SIGKILLs lose no setting or statement, and no statement's number or DLMS c
     expect((await api(`GET /meters/${SERIAL}/power`, undefined, NO_CACHE)).status).toBe(200);
   const writers = [statements, ...aliases, { write: readMeter, check: readMeter }];
   const random = seededRandom(SEED);
-  const kills = sized(4, 100);
+  const kills = sized(4, LONG_KILLS);
   for (let life = 0; life <= kills; life++) {
     const command = [...FROM_SOURCE, "serve", "--port", "0", "--data", site.data, "--config", config];
     await using gateway = await start(command, /on (https:\S+)/);
@@ -199,7 +200,7 @@ test("SIGKILLs leave each acknowledged reading in its block, and let no push of 
   const random = seededRandom(SEED);
   const acknowledged = [];
   const replays = [];
-  const kills = sized(3, 100);
+  const kills = sized(3, LONG_KILLS);
   let lastPushed = -1;
   for (let life = 0; life < kills; life++) {
     const first = lastPushed + 3;

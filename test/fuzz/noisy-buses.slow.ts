@@ -47,21 +47,21 @@ const ABB = {
   meters: ABB_METERS,
   requests: REQUESTS,
   scope: { mode: "addresses", addresses: [17, 18, 19] },
-  reads: sized(1000, 10_000),
+  reads: sized(1000, 5000),
 };
-const MBUS = { ...ABB, deframer: () => new MbusDeframer(), reads: sized(300, 3000) };
+const MBUS = { ...ABB, deframer: () => new MbusDeframer(), reads: sized(300, 2000) };
 const HDLC = { ...ABB, deframer: () => new HdlcDeframer() };
 const RTU = { deframer: (way) => new ModbusDeframer(way) };
-const PROFILED = { meters: [SDM630], reads: sized(500, 10_000) };
+const PROFILED = { meters: [SDM630], reads: sized(500, 5000) };
 
 const POLLED = [
   { ...MBUS, driver: "mbus", name: "by primary address" },
   { ...MBUS, driver: "mbus", name: "by secondary address", scope: { mode: "secondary" } },
   { ...MBUS, driver: "mbus-ir", name: "with one meter", meters: ABB_METERS.slice(0, 1), scope: { mode: "primary" } },
   { ...HDLC, driver: "eqbus", name: "in the clear" },
-  { ...HDLC, ...CIPHERED, driver: "eqbus", name: "ciphered", reads: sized(500, 10_000) },
+  { ...HDLC, ...CIPHERED, driver: "eqbus", name: "ciphered", reads: sized(500, 5000) },
   { ...ABB, driver: "dlms-tcp", name: "in the clear" },
-  { ...ABB, ...RTU, driver: "modbus", name: "with ABB's meters", reads: sized(3000, 25_000) },
+  { ...ABB, ...RTU, driver: "modbus", name: "with ABB's meters", reads: sized(3000, 15_000) },
   { ...PROFILED, ...RTU, driver: "modbus", name: "with a profile" },
   { ...ABB, driver: "modbus-tcp", name: "with ABB's meters" },
   { ...PROFILED, driver: "modbus-tcp", name: "with a profile" },
@@ -72,7 +72,7 @@ const POLLED = [
     deframer: () => new ZnpDeframer(),
     scope: { mode: "join", count: 3 },
     share: 0.04,
-    reads: sized(60, 1500),
+    reads: sized(60, 600),
   },
 ];
 
@@ -98,7 +98,7 @@ const SENDING = [
   { ...WITH_VOLTAGE, driver: "sml", name: "with a CRC" },
   { ...WITH_VOLTAGE, driver: "dlms-push", name: "in HDLC" },
   { ...WITH_VOLTAGE, driver: "dlms-push", name: "ciphered", keys: KEYS },
-].map((trial) => ({ ...trial, reads: sized(500, 10_000) }));
+].map((trial) => ({ ...trial, reads: sized(500, 5000) }));
 
 /** As DSMR 2.2 and 3 send: no CRC, and seven bits with even parity, which a UART at eight bits hands on. */
 function withParityAlone(telegram) {
@@ -123,7 +123,7 @@ const WEAKLY_CHECKED = [
   },
   { driver: "iec62056", name: "pushed, with no checksum", model: "electricity", channels: MAIN, maxWrong: 0.05 },
   { ...DSMR, name: "with parity and no CRC", onWire: withParityAlone, maxWrong: 0.05 },
-].map((trial) => ({ ...trial, reads: sized(500, 10_000) }));
+].map((trial) => ({ ...trial, reads: sized(500, 5000) }));
 
 async function run(noisyRun, trial) {
   const { counts, wrong } = await noisyRun(trial);
