@@ -31,6 +31,8 @@ export class GapFiller {
   /** Begins to fill the gap of each meter that is online, unless that is already in progress. */
   start(): void {
     const signal = AbortSignal.any([this.stopping, this.redating.signal]);
+    // Or the ports that have been removed would stay for ever.
+    if (this.serialsInProgress.size === 0) this.mutexByPort.clear();
     for (const gap of this.deps.recorder.store.gaps.all()) {
       const meter = this.deps.registry.find(gap.serial);
       if (meter?.status !== "online" || this.serialsInProgress.has(gap.serial)) continue;
