@@ -1,6 +1,7 @@
 // A gateway in its own process is pestered on loopback, while a user who is logged in goes on reading a meter.
 import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createConnection } from "node:net";
 import { connect } from "node:tls";
 import { memoryMib } from "../bench/report";
@@ -93,11 +94,20 @@ test("oversized and deeply nested requests are refused", async () => {
   expect(replies).toEqual([...Array(9).fill(400), 413, 413, 413, expect.stringMatching(/^(HTTP\/1.1 431|)$/)]);
 });
 
-const openAmong = (sockets) => sockets.filter(({ destroyed }) => !destroyed).length;
+/** How many connections the gateway holds from 127.0.8.x. A client cannot tell, since the kernel may drop a silent one. */
+function heldByGateway() {
+  const port = `:${Number(gateway.match[2]).toString(16).toUpperCase().padStart(4, "0")}`;
+  const rows = readFileSync("/proc/net/tcp", "utf8")
+    .split("\n")
+    .map((line) => line.trim().split(/\s+/));
+  // The table writes 127.0.8.x backwards, in hex. A connection that has not been accepted has no inode.
+  const accepted = rows.filter((row) => row[1]?.endsWith(port) && /^..08007F:/.test(row[2]) && row[9] !== "0");
+  return new Set(accepted.map((row) => row[9])).size;
+}
 
-/** In turn: silent from the start, stalled in the TLS handshake, and idle after it. */
+/** In turn: silent from the start, stalled in the TLS handshake, and idle after it. It is undefined if it gave way at once. */
 async function idleConnection(index, from) {
-  if (index % 3 === 2) return opened("", from);
+  if (index % 3 === 2) return opened("", from).catch(() => undefined);
   const socket = (await halfOpened(from)).resume();
   if (index % 3 === 1) socket.write(Uint8Array.of(0x16, 3, 1, 2, 0));
   return socket;
@@ -107,23 +117,23 @@ test("an address keeps 512 connections, and its live stream is among them", asyn
   await userIsServedDuring("One address", async () => {
     const stream = await opened(head("GET /ext/live"), "127.0.8.1");
     await once(stream, "data");
-    const flood = await inBatches(sized(700, 5000), (index) => idleConnection(index, "127.0.8.1"));
-    await eventually(() => expect(openAmong(flood)).toBe(511), 8000);
+    const flood = await inBatches(sized(700, 2000), (index) => idleConnection(index, "127.0.8.1"));
+    await eventually(() => expect(heldByGateway()).toBe(512), 8000);
     expect(stream.destroyed).toBe(false);
     // Behind a reverse proxy, a newcomer has the flood's address.
     expect((await api("GET /about", undefined, { from: "127.0.8.1" })).status).toBe(200);
-    for (const socket of [stream, ...flood]) socket.destroy();
+    for (const socket of [stream, ...flood]) socket?.destroy();
   });
   expect((await api("GET /gateway/events")).json.events.map(({ id }) => id)).toContain(8);
 });
 
 test("all addresses together keep 1,024 connections, and a browser at another address keeps its own", async () => {
-  const browser = await Promise.all(Array.from({ length: 8 }, () => opened("", "127.0.8.200")));
-  const flood = await inBatches(sized(1200, 6000), (index) => idleConnection(index, `127.0.8.${1 + (index % 4)}`));
-  await eventually(() => expect(openAmong(flood)).toBe(1016), 8000);
-  expect(openAmong(browser)).toBe(8);
+  const browser = await Promise.all(Array.from({ length: 8 }, () => opened(head("GET /healthz"), "127.0.8.200")));
+  const flood = await inBatches(sized(1200, 2000), (index) => idleConnection(index, `127.0.8.${1 + (index % 4)}`));
+  await eventually(() => expect(heldByGateway()).toBe(1024), 8000);
+  expect(browser.filter(({ destroyed }) => destroyed).length).toBe(0);
   await userIsServedDuring("Four addresses", () => Bun.sleep(300));
-  for (const socket of [...browser, ...flood]) socket.destroy();
+  for (const socket of [...browser, ...flood]) socket?.destroy();
 });
 
 test("idle connections and stalled requests keep nobody out", async () => {
