@@ -28,6 +28,7 @@ import type { MbusDevice } from "./device";
 import { RecordIndex, type Source } from "./record-index";
 import { listRecords } from "./record-list";
 import type { MbusSession } from "./session";
+import { keysIn, sharedSources } from "./shared-sources";
 import { readTelegrams, type TelegramSeries } from "./telegram-series";
 
 /** Which quantities the meter has, and in which records. Knowing what it lacks lets a readout stop early. */
@@ -51,7 +52,7 @@ export class MbusReader implements QuantityReader {
   private readonly timers: Timers;
   private layout: Layout | undefined;
   /** The keys of the quantities seen in the last whole readout and since. They are kept when the layout expires. */
-  private readonly seenKeys = new Set<string>();
+  private seenKeys: ReadonlySet<string> = new Set();
   private backOffUntil = Number.NEGATIVE_INFINITY;
 
   /** Until when the profile's request is left out, since the meter has not answered it. */
@@ -158,10 +159,15 @@ export class MbusReader implements QuantityReader {
     const content = contentOf(series, this.profile, this.layout?.sources);
     const { index, extent, sources, values, problem } = content;
     const isFinal = extent !== "begun";
-    if (isFinal) this.layout = extent === "whole" ? { sources, learnedAt: takenAt } : undefined;
-    if (extent === "whole") this.seenKeys.clear();
-    for (const { plus, minus } of sources.values())
-      for (const key of [...plus, ...(minus ? [minus] : [])]) this.seenKeys.add(key);
+    if (extent === "whole") {
+      const shared = sharedSources(sources);
+      this.layout = { sources: shared.sources, learnedAt: takenAt };
+      this.seenKeys = shared.keys;
+    } else {
+      if (isFinal) this.layout = undefined;
+      const keys = keysIn(sources);
+      if (!keys.isSubsetOf(this.seenKeys)) this.seenKeys = keys.union(this.seenKeys);
+    }
     const covers = new Set<Item>(QUANTITIES.map(({ id }) => id).filter((id) => isFinal || this.isSettled(id, index)));
     const mbus = this.headerOf(series.telegrams[0]);
     if (mbus) values.set("SERIAL_NR", mbus.id);
