@@ -69,6 +69,8 @@ export class MqttPublisher {
       queueQoSZero: false,
       resubscribe: false,
       keepalive: 30,
+      // The cache holds a buffer for each of 65,536 numbers, which takes 5 MiB.
+      writeCache: false,
     });
     this.client = client;
     client.on("connect", () => {
