@@ -53,6 +53,8 @@ export async function compile(outfile: string, options: Options = {}): Promise<s
       // A stray .env or bunfig.toml in the working directory must not change an appliance.
       autoloadDotenv: false,
       autoloadBunfig: false,
+      // Only code that runs very often is compiled to machine code, which saves 8 MiB and costs a poll a tenth more.
+      jitPolicy: 30,
     },
     plugins: [portableHerdsman],
     metafile: true,

@@ -6,6 +6,7 @@ import { VERSION } from "../core/version";
 import { DRIVERS } from "../drivers/all";
 import type { Gateway } from "../gateway";
 import { busNameOf } from "../model/driver";
+import { collectGarbageRegularly } from "../system/garbage";
 import { parseArguments, UsageError } from "./arguments";
 import { type GatewayConfig, ListenPort, type Overrides, readConfigFile, resolveConfig } from "./config";
 import { print, standardErrorLog, table } from "./output";
@@ -97,6 +98,7 @@ export const serve: Command = {
     if (!running) return 0;
     const { url, gateway, stop, failed } = running;
     parts.defer(stop);
+    parts.use(collectGarbageRegularly(gateway.timers));
     demo?.permitDemoMeters(gateway);
     if (values["demo-registered"]) await demo?.setUpDemo(gateway, { addsLogins: isThrownAway }, log);
 
