@@ -1,7 +1,7 @@
 // What bills and sums have in common: the meters, and the time in which each counts.
 
 import { approximate } from "../core/decimal";
-import { SLOT_SECONDS, type Span, slotStart } from "../model/history";
+import { SLOT_SECONDS, type Span, type StoredReading, slotStart } from "../model/history";
 import type { MeterRecord } from "../store/history/meters";
 import { rateLimitsOf } from "./judge/limits";
 import type { Placement } from "./places";
@@ -51,12 +51,14 @@ function timeRegistered(meter: ReportedMeter, registers: readonly Register[]): S
   return { from, to: slotStart(Math.max(meter.removedAt ?? Number.NEGATIVE_INFINITY, ...ends)) };
 }
 
-/** True if one register goes on as another: in another unit, or from the same value under a profile's new name for it. */
-function goesOnAs(register: Register, other: Register): boolean {
+/**
+ * True if one register goes on as another after its `last` reading: in another unit, or from the same value under a
+ * profile's new name for it.
+ */
+function goesOnAs(register: Register, last: StoredReading | undefined, other: Register): boolean {
   if (other.key === register.key) return true;
-  const last = register.goodUpTo();
-  const first = other.goodFrom();
-  if (!last || !first || other.unit !== register.unit || first.time <= last.time) return false;
+  if (!last || other.unit !== register.unit || (other.firstGoodTime ?? last.time) <= last.time) return false;
+  const first = other.goodFrom() ?? last;
   const rise = approximate(first.value) - approximate(last.value);
   return rise >= 0 && rise <= rateLimitsOf(register.unit).everyday * (first.time - last.time + SLOT_SECONDS);
 }
@@ -71,8 +73,9 @@ export function serviceOf(register: Register, registers: readonly Register[], me
   const cameLater = register !== registers[0] && registers.some((other) => startOf(other) < start);
   const beganLater = (other: Register) => (other.firstGoodTime ?? 0) > (register.firstGoodTime ?? 0);
   const later = registers.filter((other) => other !== register && (other.key === register.key || beganLater(other)));
-  const end = later.length > 0 ? slotStart(register.goodUpTo()?.time ?? 0) : start;
-  const successor = later.find((other) => startOf(other) >= Math.max(start, end) && goesOnAs(register, other));
+  const last = later.length > 0 ? register.goodUpTo() : undefined;
+  const earliest = Math.max(start, slotStart(last?.time ?? 0));
+  const successor = later.find((other) => startOf(other) >= earliest && goesOnAs(register, last, other));
   const successorStart = successor && startOf(successor);
   return {
     from: cameLater ? start : meterService.from,

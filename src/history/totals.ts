@@ -51,27 +51,26 @@ export function partsOfTotal(total: { key: string; unit: string }, registers: re
 }
 
 /** True for a total that was first stored after `from`, at a time when its parts already were. */
-function beganAfterItsParts(total: Register, registers: readonly Register[], from: number): boolean {
-  const parts = registers.filter(({ key, unit }) => partOf(key)?.total === total.key && unit === total.unit);
-  if (parts.length === 0) return false;
+function beganAfterItsParts(total: Register, parts: readonly Register[], from: number): boolean {
   const start = slotStart(firstReadingAt(total));
-  return start > from && parts.some((part) => firstReadingAt(part) < start);
+  return start > from && parts.some((part) => part.unit === total.unit && firstReadingAt(part) < start);
 }
 
 /** A meter's figures for a report that begins at `from`, with the totals that it lacks at that time first. */
 export function figuresOf(registers: readonly Register[], from: number): Figure[] {
+  const partsByTotal = Map.groupBy(registers, ({ key }) => partOf(key)?.total);
   const own = registers
-    .filter((register) => !beganAfterItsParts(register, registers, from))
+    .filter((register) => !beganAfterItsParts(register, partsByTotal.get(register.key) ?? [], from))
     .map((register) => ({ key: register.key, unit: register.unit, registers: [register], isDerived: false }));
   // By key alone, since a heat meter that counts joules may send unused tariffs in Wh.
   const sent = new Set(own.map(({ key }) => key));
   const derived = new Map<string, Figure>();
-  for (const register of registers) {
-    const key = partOf(register.key)?.total;
-    if (key === undefined) continue;
-    const total = { key, unit: register.unit };
-    if (!sent.has(key))
-      derived.set(seriesName(total), { ...total, registers: partsOfTotal(total, registers), isDerived: true });
+  for (const [key, parts] of partsByTotal) {
+    if (key === undefined || sent.has(key)) continue;
+    for (const { unit } of parts) {
+      const total = { key, unit };
+      derived.set(seriesName(total), { ...total, registers: partsOfTotal(total, parts), isDerived: true });
+    }
   }
   return [...derived.values(), ...own];
 }

@@ -47,18 +47,12 @@ export class LinkStatistics {
     const shows = (wanted: number, unwanted?: number) => this.share(wanted, 10, unwanted) >= 0.2;
     const allSilent = this.share(Sign.silent, 3) === 1;
     const signs: [boolean, string][] = [
-      [
-        shows(Sign.echo),
-        "Echo: the adapter sends each request back. The gateway removes it, so this does no harm.",
-      ],
+      [shows(Sign.echo), "Echo: the adapter sends each request back. The gateway removes it, so this does no harm."],
       [
         shows(Sign.garbled | Sign.damagedFrame),
         "Collision or noise: frames arrive damaged. Two meters may share the address; otherwise check termination and shielding.",
       ],
-      [
-        shows(Sign.garbled, Sign.damagedFrame),
-        "Wrong baud rate or parity: bytes come back, but nothing like a frame.",
-      ],
+      [shows(Sign.garbled, Sign.damagedFrame), "Wrong baud rate or parity: bytes come back, but nothing like a frame."],
       [allSilent, "No answer: check the meter's power, the wires and their polarity, its address, and its baud rate."],
       [
         !allSilent && shows(Sign.silent),

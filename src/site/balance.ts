@@ -75,8 +75,9 @@ export class Balance {
   /** What was used behind a point. With generators there, that is more than what came through its meter. */
   used(point: MeteringPoint, index: number): Tally {
     const flow = this.flow(point, index);
+    if (!flow.used.value || this.tree.children(point).length === 0) return flow.used;
     const generators = this.tree.generatorsBelow(point);
-    if (generators.length === 0 || !flow.used.value) return flow.used;
+    if (generators.length === 0) return flow.used;
     return sumOfTallies([netOf(flow), ...generators.map((generator) => this.made(generator, index))]);
   }
 

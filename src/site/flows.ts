@@ -190,6 +190,7 @@ function hullOf(spans: readonly Span[]): Span {
 
 /** The sum of the parts' amounts in one span. */
 function sumAt(parts: readonly Tally[][], index: number): Tally {
+  if (parts.length === 1) return parts[0]?.[index] ?? NO_METER;
   return sumOfTallies(parts.map((tallies) => tallies[index] ?? NO_METER));
 }
 

@@ -117,8 +117,9 @@ async function overviewOfSort(
   const isFlat = chosen.every((point) => tree.children(point).length === 0);
   const month = isFlat ? whole : await Balance.read(reader, tree, chosen, [spans.thisMonth], allowedAt);
   const fits = (point: MeteringPoint, balance: Balance) => (balance.unitOf(point) ?? unit) === unit;
-  const used = (index: number) =>
-    sumOfTallies(roots.map((root) => (fits(root, whole) ? whole.used(root, index) : { isWhole: false })));
+  const fitting = roots.filter((root) => fits(root, whole));
+  const unfitting = { isWhole: fitting.length === roots.length };
+  const used = (index: number) => sumOfTallies([...fitting.map((root) => whole.used(root, index)), unfitting]);
   const made = (index: number) => sumOfTallies(generators.map((generator) => whole.made(generator, index)));
   const today = spans.hours.map((_, hour) => FIRST_HOUR + hour);
   const consumers = roots

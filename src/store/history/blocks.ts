@@ -12,6 +12,8 @@ interface StoredBlock {
   first: number;
   last: number;
   data: Uint8Array;
+  /** Once it has been decoded. */
+  content?: DecodedBlock;
 }
 
 const SEALED = "SELECT id, first, last, data FROM blocks WHERE series = ?";
@@ -23,7 +25,9 @@ const SEALED = "SELECT id, first, last, data FROM blocks WHERE series = ?";
  * A damaged block reads as empty, so its time is a gap like any other. It is reported, and stays where it is.
  */
 export class Blocks<Row extends { time: number }> {
-  private lastDecoded: { block: StoredBlock; content: DecodedBlock } | undefined;
+  private lastDecoded: StoredBlock | undefined;
+  /** A report on the present asks for the tail again and again. Null if there is none, and undefined until it is fetched. */
+  private fetchedTail: StoredBlock | null | undefined;
 
   constructor(
     private readonly database: Database,
@@ -41,7 +45,7 @@ export class Blocks<Row extends { time: number }> {
 
   /** The first row at or after `time`. */
   from(time = -LATEST): Row | undefined {
-    const block = this.decodedAround(time) ?? this.sealed("last >= ? ORDER BY last LIMIT 1", time)[0] ?? this.tail();
+    const block = this.knownAround(time) ?? this.sealed("last >= ? ORDER BY last LIMIT 1", time)[0] ?? this.tail();
     if (!block || block.last < time) return undefined;
     const content = this.contentOf(block);
     const index = countBefore(content, time, block.first);
@@ -50,7 +54,7 @@ export class Blocks<Row extends { time: number }> {
 
   /** The last row at or before `time`. */
   upTo(time = LATEST): Row | undefined {
-    const block = this.decodedAround(time) ?? this.lastBlockBegunBy(time);
+    const block = this.knownAround(time) ?? this.lastBlockBegunBy(time);
     if (!block) return undefined;
     const content = this.contentOf(block);
     const count = countBefore(content, Math.floor(time) + 1, block.first);
@@ -62,15 +66,13 @@ export class Blocks<Row extends { time: number }> {
     const sealed = this.sealedBetween(from, to);
     const tail = (sealed.at(-1)?.last ?? from) <= to ? this.tail() : undefined;
     const blocks = tail ? [...sealed, tail] : sealed;
-    const contents: DecodedBlock[] = [];
     let place = 0;
     return (time) => {
       while (place > 0 && (blocks[place - 1] as StoredBlock).last >= time) place--;
       while (place < blocks.length && (blocks[place] as StoredBlock).last < time) place++;
       const block = blocks[place];
       if (!block) return undefined;
-      const content = contents[place] ?? this.contentOf(block);
-      contents[place] = content;
+      const content = this.contentOf(block);
       const index = countBefore(content, time, block.first);
       return index < content.count ? this.format.rowAt(content, index) : undefined;
     };
@@ -98,7 +100,7 @@ export class Blocks<Row extends { time: number }> {
     const intact = blocks.filter((_, index) => contents[index]?.length);
     const rows = inOrder(change(contents.flat()));
 
-    this.lastDecoded = undefined;
+    this.forgetBlocks();
     for (const { id } of intact) this.database.query("DELETE FROM blocks WHERE id = ?").run(id);
     if (tail && !intact.includes(tail)) this.seal(tail);
     for (let start = 0; start < rows.length; start += BLOCK_ROWS) {
@@ -121,7 +123,7 @@ export class Blocks<Row extends { time: number }> {
 
   removeBefore(time: number): void {
     this.database.query("DELETE FROM blocks WHERE series = ? AND last < ?").run(this.seriesId, time);
-    this.lastDecoded = undefined;
+    this.forgetBlocks();
     const oldest = this.from();
     if (oldest && oldest.time < time) this.edit(-LATEST, time, (rows) => rows.filter((row) => row.time >= time));
   }
@@ -138,7 +140,9 @@ export class Blocks<Row extends { time: number }> {
 
   private tail(): StoredBlock | undefined {
     const sql = "SELECT NULL AS id, first, last, data FROM tails WHERE series = ?";
-    return this.database.query<StoredBlock, [number]>(sql).get(this.seriesId) ?? undefined;
+    if (this.fetchedTail === undefined)
+      this.fetchedTail = this.database.query<StoredBlock, [number]>(sql).get(this.seriesId);
+    return this.fetchedTail ?? undefined;
   }
 
   private lastBlockBegunBy(time: number): StoredBlock | undefined {
@@ -149,17 +153,23 @@ export class Blocks<Row extends { time: number }> {
   }
 
   /** A report asks for one moment after another, and most lie in the block of the one before. */
-  private decodedAround(time: number): StoredBlock | undefined {
-    const block = this.lastDecoded?.block;
+  private knownAround(time: number): StoredBlock | undefined {
+    const tail = this.fetchedTail;
+    if (tail && tail.first <= time) return tail;
+    const block = this.lastDecoded;
     return block && block.first <= time && time <= block.last ? block : undefined;
   }
 
   private contentOf(block: StoredBlock): DecodedBlock {
-    if (this.lastDecoded?.block.id === block.id) return this.lastDecoded.content;
-    const content = decodeBlock(block.data, this.format);
-    if (!content) this.reportDamage(block.first, block.last);
-    this.lastDecoded = { block, content: content ?? EMPTY_BLOCK };
-    return this.lastDecoded.content;
+    this.lastDecoded = block;
+    block.content ??= decodeBlock(block.data, this.format);
+    if (!block.content) this.reportDamage(block.first, block.last);
+    return block.content ?? EMPTY_BLOCK;
+  }
+
+  private forgetBlocks(): void {
+    this.lastDecoded = undefined;
+    this.fetchedTail = undefined;
   }
 
   private rowsOf(block: StoredBlock): Row[] {
