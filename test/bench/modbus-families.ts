@@ -52,13 +52,11 @@ for (const serial of serials) await site.api(`POST /meters/${serial}`, { poll_in
 // The first round has the inspection of the ABB meter, and polls that come early since their interval was changed.
 const WARM_UP = 2 * serials.length;
 while (polls.length <= WARM_UP + ROUNDS * serials.length) await Bun.sleep(200);
-const timed = polls
-  .slice(0, -1)
-  .map((poll, index) => ({
-    ...poll,
-    ms: polls[index + 1].startedAt - poll.startedAt,
-    processorMs: polls[index + 1].usedMs - poll.usedMs,
-  }));
+const timed = polls.slice(0, -1).map((poll, index) => ({
+  ...poll,
+  ms: polls[index + 1].startedAt - poll.startedAt,
+  processorMs: polls[index + 1].usedMs - poll.usedMs,
+}));
 const byAddress = Map.groupBy(timed.slice(WARM_UP), ({ address }) => address);
 
 console.log(`A Modbus poll at ${BAUD_RATE} baud, against its time on the wire, and against the fewest requests`);

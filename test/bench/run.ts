@@ -1,7 +1,25 @@
 // Each part in a process of its own. Name some to run only those.
 import { join } from "node:path";
 
-const PARTS = ["codecs", "telegrams", "wire", "queue", "probes", "air", "server", "streams", "reports", "full-history"];
+const PARTS = [
+  "codecs",
+  "telegrams",
+  "wire",
+  "modbus-families",
+  "slow-mbus",
+  "queue",
+  "probes",
+  "air",
+  "server",
+  "memory",
+  "campus",
+  "busy",
+  "home",
+  "streams",
+  "reports",
+  "prometheus",
+  "full-history",
+];
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !PARTS.includes(name));
 if (unknown) throw new Error(`there is no part "${unknown}"; there are ${PARTS.join(", ")}`);

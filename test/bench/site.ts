@@ -1,11 +1,16 @@
 // The compiled gateway in a process of its own, with the simulated meters in this one.
+
 import { readFileSync, writeFileSync } from "node:fs";
 import { Agent } from "node:https";
 import { join } from "node:path";
 import { compile } from "../../build/compile";
 import { openPty } from "../../hw/uart/pty";
+import { judgeSeries } from "../../src/history/judge/judge-series";
 import { serveOnPty } from "../../src/sim/serve";
 import { simulatedBus } from "../../src/sim/site";
+import { openDatabase } from "../../src/store/database";
+import { HistoryStore } from "../../src/store/history/history-store";
+import { HISTORY_MIGRATIONS } from "../../src/store/history/migrations";
 import { start } from "../support/cli";
 import { apiClient, firstLogin, freePort, scan, scratchFolder } from "../support/gateway";
 
@@ -39,6 +44,7 @@ export async function compiledSite(buses, config = "", toScan?) {
     folder,
     url: `https://127.0.0.1:${port}`,
     segments: {},
+    parts,
     [Symbol.asyncDispose]: () => parts.disposeAsync(),
   };
   let text = `data = "data"\nport = ${port}\n${config}\n`;
@@ -61,7 +67,23 @@ export async function compiledSite(buses, config = "", toScan?) {
     name,
     { devices: (toScan ?? specs).map(({ address }) => address) },
   ]);
-  site.serials = (await scan(site.api, Object.fromEntries(plans))).map(({ serial }) => serial);
+  const found = plans.length > 0 ? await scan(site.api, Object.fromEntries(plans)) : [];
+  site.serials = found.map(({ serial }) => serial);
   for (const serial of site.serials) await site.api("PUT /meters", { serial });
   return site;
+}
+
+/** Stops the gateway, lets `fill` write into its history, has that judged, and starts the gateway again. */
+export async function withHistory(site, fill) {
+  await site.running.stop();
+  {
+    using database = openDatabase(join(site.folder, "data/g13-history.sqlite"), HISTORY_MIGRATIONS);
+    const store = new HistoryStore(database);
+    store.atomically(() => {
+      fill(store);
+      for (const series of store.series()) judgeSeries(series, []);
+    });
+    database.run("PRAGMA wal_checkpoint(TRUNCATE)");
+  }
+  site.running = await start(site.command, /listening/);
 }
