@@ -34,15 +34,16 @@ export async function campusSite(meterCount, portCount, { buses = {}, config = "
   const command = [process.execPath, join(import.meta.dir, "campus-meters.ts")];
   const meters = site.parts.use(await start(command, /\[.*\]/, { stdin: Buffer.from(JSON.stringify(ports)) }));
   const addresses = JSON.parse(meters.match[0]);
-  for (const [port, { name, driver, specs }] of ports.entries()) {
+  for (const [port, { driver }] of ports.entries())
     await succeed(site, "PUT /ext/ports", { id: `port-${port}`, driver, address: addresses[port] });
-    const found = await scan(site.api, {
-      [name]: { port: `port-${port}`, devices: specs.map(({ address }) => address) },
-    });
-    if (found.length !== specs.length) throw new Error(`${found.length} of ${specs.length} meters were found`);
-    for (const { serial } of found) await succeed(site, "PUT /meters", { serial, location: `Building ${port}` });
-    site.serials.push(...found.map(({ serial }) => serial));
-  }
+  // The first port has the most meters. A scan takes all ports of a kind at once.
+  const devices = ports[0].specs.map(({ address }) => address);
+  const scanned = await scan(site.api, Object.fromEntries(ports.map(({ name }) => [name, { devices }])));
+  const found = scanned.map(({ serial }) => serial).filter((serial) => !site.serials.includes(serial));
+  if (found.length !== meterCount) throw new Error(`${found.length} of ${meterCount} meters were found`);
+  for (const [index, serial] of found.entries())
+    await succeed(site, "PUT /meters", { serial, location: `Building ${index % portCount}` });
+  site.serials.push(...found);
   return site;
 }
 
