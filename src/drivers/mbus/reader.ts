@@ -28,7 +28,7 @@ import type { MbusDevice } from "./device";
 import { RecordIndex, type Source } from "./record-index";
 import { listRecords } from "./record-list";
 import type { MbusSession } from "./session";
-import { keysIn, sharedSources } from "./shared-sources";
+import { sharedKeys, sharedSources } from "./shared-sources";
 import { readTelegrams, type TelegramSeries } from "./telegram-series";
 
 /** Which quantities the meter has, and in which records. Knowing what it lacks lets a readout stop early. */
@@ -159,15 +159,8 @@ export class MbusReader implements QuantityReader {
     const content = contentOf(series, this.profile, this.layout?.sources);
     const { index, extent, sources, values, problem } = content;
     const isFinal = extent !== "begun";
-    if (extent === "whole") {
-      const shared = sharedSources(sources);
-      this.layout = { sources: shared.sources, learnedAt: takenAt };
-      this.seenKeys = shared.keys;
-    } else {
-      if (isFinal) this.layout = undefined;
-      const keys = keysIn(sources);
-      if (!keys.isSubsetOf(this.seenKeys)) this.seenKeys = keys.union(this.seenKeys);
-    }
+    if (isFinal) this.layout = extent === "whole" ? { sources: sharedSources(sources), learnedAt: takenAt } : undefined;
+    this.seenKeys = sharedKeys(sources, extent === "whole" ? undefined : this.seenKeys);
     const covers = new Set<Item>(QUANTITIES.map(({ id }) => id).filter((id) => isFinal || this.isSettled(id, index)));
     const mbus = this.headerOf(series.telegrams[0]);
     if (mbus) values.set("SERIAL_NR", mbus.id);

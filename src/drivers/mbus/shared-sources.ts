@@ -1,19 +1,23 @@
-// Meters of one model have their quantities in the same records. They share the list of those, which takes 20 kB.
+// Meters of one model have their quantities in the same records. They share the lists of those, which take 20 kB.
 import { BoundedMap } from "../../core/bounded-map";
 import type { QuantityId } from "../../model/catalogue/quantities";
 import type { Source } from "./record-index";
 
 type Sources = Map<QuantityId, Source>;
 
-const MAX_MODELS = 32;
-const byContent = new BoundedMap<string, { sources: Sources; keys: ReadonlySet<string> }>(MAX_MODELS);
+const MAX_SHARED = 64;
+const sourcesByContent = new BoundedMap<string, Sources>(MAX_SHARED);
+const keysByContent = new BoundedMap<string, ReadonlySet<string>>(MAX_SHARED);
 
-/** The keys of all the records that some quantities are made of. */
-export function keysIn(sources: Sources): Set<string> {
-  return new Set([...sources.values()].flatMap(({ plus, minus }) => (minus ? [...plus, minus] : plus)));
+/** An equal list that other meters may hold too, so it must not be changed. */
+export function sharedSources(sources: Sources): Sources {
+  return sourcesByContent.getOrInsertComputed(JSON.stringify([...sources]), () => sources);
 }
 
-/** An equal list that other meters may hold too, and its keys. Neither may be changed. */
-export function sharedSources(sources: Sources): { sources: Sources; keys: ReadonlySet<string> } {
-  return byContent.getOrInsertComputed(JSON.stringify([...sources]), () => ({ sources, keys: keysIn(sources) }));
+/** The keys of all the records that some quantities are made of, added to `earlier` ones. */
+export function sharedKeys(sources: Sources, earlier: ReadonlySet<string> = new Set()): ReadonlySet<string> {
+  const keys = [...sources.values()].flatMap(({ plus, minus }) => (minus ? [...plus, minus] : plus));
+  if (keys.every((key) => earlier.has(key))) return earlier;
+  const all = new Set([...earlier, ...keys]);
+  return keysByContent.getOrInsertComputed(JSON.stringify([...all]), () => all);
 }
