@@ -1,4 +1,5 @@
 import { formatDecimal, multiply } from "../core/decimal";
+import { yieldIfSliceIsOver } from "../core/long-jobs";
 import { VERSION } from "../core/version";
 import type { Gateway } from "../gateway";
 import type { LiveMeter } from "../meters/live-meter";
@@ -8,6 +9,9 @@ import { METRICS, type Metric } from "../model/metrics";
 import { exportedMeasurements, type Measurement } from "../model/sample";
 
 export const METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8";
+
+/** As strings, the lines of 2,000 meters would take ten times the memory of their bytes. */
+const METERS_PER_PACK = 20;
 
 type Labels = Record<string, string | undefined>;
 
@@ -20,20 +24,21 @@ function labelsOf({ key, unit, direction, tariff, phase }: Channel, metric: Metr
 }
 
 class Exposition {
-  private readonly families = new Map<string, string[]>();
+  /** Each metric's lines must stand together. The older ones are `packed` into bytes. */
+  private readonly families = new Map<string, { packed: Uint8Array[]; lines: string[] }>();
 
   add(name: string, help: string, labels: Labels, value: string | number | boolean | undefined): void {
     if (value === undefined) return;
-    const head = () => [
-      `# HELP g13_${name} ${help}.`,
-      `# TYPE g13_${name} ${name.endsWith("_total") ? "counter" : "gauge"}`,
-    ];
+    const type = name.endsWith("_total") ? "counter" : "gauge";
+    const head = () => ({ packed: [], lines: [`# HELP g13_${name} ${help}.\n`, `# TYPE g13_${name} ${type}\n`] });
     const pairs = Object.entries(labels).map(
       ([key, text = ""]) => `${key}="${text.replace(/[\\"]/g, "\\$&").replaceAll("\n", "\\n")}"`,
     );
     this.families
       .getOrInsertComputed(name, head)
-      .push(`g13_${name}${pairs.length > 0 ? `{${pairs}}` : ""} ${typeof value === "boolean" ? Number(value) : value}`);
+      .lines.push(
+        `g13_${name}${pairs.length > 0 ? `{${pairs}}` : ""} ${typeof value === "boolean" ? Number(value) : value}\n`,
+      );
   }
 
   addMeasurement(serial: string, { channel, value }: Measurement): void {
@@ -43,16 +48,21 @@ class Exposition {
     this.add(`meter_${metric.name}`, metric.help, labels, formatDecimal(multiply(value, factor)));
   }
 
-  toString(): string {
-    return `${[...this.families.values()].flat().join("\n")}\n`;
+  pack(): void {
+    for (const { packed, lines } of this.families.values()) packed.push(Buffer.from(lines.splice(0).join("")));
+  }
+
+  bytes(): Buffer<ArrayBuffer> {
+    this.pack();
+    return Buffer.concat([...this.families.values()].flatMap(({ packed }) => packed));
   }
 }
 
 /** From the last poll, since a slow bus cannot be read at scrape time. An offline meter has no readings. */
-export function metrics(
+export async function metrics(
   { poller, feed, analyser, ports, nameplate, recorder, health }: Gateway,
   meters: readonly LiveMeter[],
-): string {
+): Promise<Buffer<ArrayBuffer>> {
   const out = new Exposition();
   out.add(
     "gateway_info",
@@ -71,7 +81,9 @@ export function metrics(
     out.add("bus_busy_ratio", "Share of the last minute with traffic", { bus }, analyser.busyShare(bus).toFixed(3));
     out.add("bus_poll_behind", "Whether polls were missed in the last 15 minutes", { bus }, isBehind);
   }
-  for (const meter of meters) {
+  for (const [index, meter] of meters.entries()) {
+    if (index % METERS_PER_PACK === METERS_PER_PACK - 1) out.pack();
+    await yieldIfSliceIsOver();
     const { serial, alias, location, portId, driverId } = meter.registration;
     const { counts } = analyser.ofMeter(serial);
     const succeededAt = feed.lastSampleEpochMs(meter.id);
@@ -107,5 +119,5 @@ export function metrics(
     const sample = feed.latest(meter);
     for (const measurement of sample ? exportedMeasurements(sample) : []) out.addMeasurement(serial, measurement);
   }
-  return String(out);
+  return out.bytes();
 }

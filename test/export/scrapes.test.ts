@@ -75,19 +75,20 @@ test("a sample is exported for three intervals or 15 minutes, and not after a fa
   const meter = recordMeter(1, WATER_RECORDS, 7);
   await using site = await virtualSite({ "mbus-wired": [meter] }, { file: { polling: { other_media: 600 } } });
   const { gateway, timers } = site;
-  const isExported = () => metrics(gateway, gateway.registry.all()).includes("g13_meter_volume_cubic_meters_total{");
+  const isExported = async () =>
+    (await metrics(gateway, gateway.registry.all())).includes("g13_meter_volume_cubic_meters_total{");
   gateway.start();
   await timers.advance(5000);
-  expect(isExported()).toBe(true);
+  expect(await isExported()).toBe(true);
   meter.faults = { busy: 1 };
   await timers.advance(610_000);
-  expect([gateway.registry.all()[0].status, isExported()]).toEqual(["online", false]);
+  expect([gateway.registry.all()[0].status, await isExported()]).toEqual(["online", false]);
 
   meter.faults = {};
   await timers.advance(590_000);
   gateway.poller.stop();
   await timers.advance(29 * 60_000);
-  expect(isExported()).toBe(true);
+  expect(await isExported()).toBe(true);
   await timers.advance(2 * 60_000);
-  expect(isExported()).toBe(false);
+  expect(await isExported()).toBe(false);
 });

@@ -73,8 +73,8 @@ describe("an M-Bus whose energy readings take half of its time", () => {
     expect(site.log).toEqual([expect.stringMatching(/^mbus-wired cannot keep up: polling needs \d{4} %/)]);
   });
 
-  test("exports only the energy of a meter that has had no whole poll", () => {
-    const lines = metrics(site.gateway, [polledNever()]);
+  test("exports only the energy of a meter that has had no whole poll", async () => {
+    const lines = String(await metrics(site.gateway, [polledNever()]));
     expect(lines).toMatch(/active_energy.*ABB_20000048/);
     expect(lines).not.toMatch(/voltage/);
   });

@@ -4,8 +4,8 @@ import { routeOptions } from "../route-options";
 
 export const metricsRoutes = new Elysia({ tags: ["Integrations"] }).use(routeOptions).get(
   "/metrics",
-  ({ gateway, user }) => {
-    const text = metrics(gateway, gateway.metersOf(user.name));
+  async ({ gateway, user }) => {
+    const text = await metrics(gateway, gateway.metersOf(user.name));
     return new Response(text, { headers: { "Content-Type": METRICS_TYPE } });
   },
   {
