@@ -43,10 +43,11 @@ async function measure(site) {
     broker.messages.length = 0;
   }
   const usedMs = processorMs(pid) - startMs;
-  const [polls, readings] = ["/state", "/reading"].map((topic) => broker.on(topic).length);
+  const polls = broker.on("/state").length;
+  const recorded = new Set(broker.messages.map(({ topic }) => topic).filter((topic) => topic.endsWith("/reading")))
+    .size;
   const count = site.serials.length;
-  if (polls !== ROUNDS.measured * count || readings !== count)
-    console.log(`  NOT WHOLE: ${count} meters gave ${polls} polls and ${readings} recorded readings`);
+  console.log(`  ${count} meters: ${polls} polls of ${ROUNDS.measured * count}, and ${recorded} meters recorded`);
   return { msForPoll: usedMs / polls, mib: median(memory) };
 }
 
