@@ -1,16 +1,19 @@
 import { expect, test } from "bun:test";
+import { SILENT_LOG } from "../../../src/core/log";
+import { ModbusBus } from "../../../src/drivers/modbus/bus";
+import { ModbusMaster } from "../../../src/drivers/modbus/master";
+import { MODBUS_DEFAULTS } from "../../../src/drivers/modbus/settings";
 import { simulatedBus } from "../../../src/sim/site";
 import { FakePort } from "../../support/fake-port";
 import { fewestRequests, MODBUS_FAMILIES } from "../../support/modbus-families";
 import { simTime } from "../../support/rigs";
-import { meterBus } from "../../support/virtual-site";
 import { VirtualTimers } from "../../support/virtual-timers";
 
 /** The requests of a poll that comes `afterMs` after the first, as their function, first register and count. */
 async function requestsOfPoll({ spec, profile }, afterMs) {
   const timers = new VirtualTimers();
   const port = new FakePort().connect(simulatedBus("modbus", [spec], simTime(timers)));
-  const bus = meterBus("modbus", port, timers);
+  const bus = new ModbusBus(new ModbusMaster(port, MODBUS_DEFAULTS, timers, SILENT_LOG), { profiles: () => [] });
   await bus.connection.open();
   const meter = bus.attach(await timers.run(bus.locate({ address: spec.address, options: {}, profile })), {}, profile);
   await timers.run(meter.read("background"));
