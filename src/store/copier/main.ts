@@ -2,11 +2,11 @@
 import { Database } from "bun:sqlite";
 import { serveJob } from "../../core/helper-process";
 import { damageIn } from "../database";
-import { takeSnapshot } from "../snapshot";
+import { copyInto } from "../snapshot";
 import type { CopierJob } from "./copier";
 
 await serveJob(({ path, copy }: CopierJob) => {
-  if (copy) takeSnapshot(path, copy);
+  if (copy) copyInto(path, copy);
   using database = new Database(copy ?? path, { readwrite: true });
   return damageIn(database, "integrity_check");
 });

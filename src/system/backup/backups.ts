@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, statfsSync } from "node:fs";
-import { open } from "node:fs/promises";
+import { open, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { G13Error, messageOf, requireValid, systemReason } from "../../core/errors";
 import { HELPERS, runJob } from "../../core/helper-process";
@@ -82,7 +82,7 @@ export class Backups {
     private readonly log: Log,
   ) {
     // A backup or restore that began before a restart of the services still needs its files.
-    if (!maintenance.running) this.clearScratch();
+    if (!maintenance.running) rmSync(files.scratch, { recursive: true, force: true });
   }
 
   /**
@@ -156,10 +156,6 @@ export class Backups {
     }
   }
 
-  private clearScratch(): void {
-    rmSync(this.files.scratch, { recursive: true, force: true });
-  }
-
   private async inScratch<Result>(work: (scratch: string) => Promise<Result>): Promise<Result> {
     try {
       mkdirSync(this.files.scratch, { recursive: true, mode: 0o700 });
@@ -169,7 +165,8 @@ export class Backups {
         ? error
         : new G13Error("storage", `the backup could not be written: ${systemReason(error)}`);
     } finally {
-      this.clearScratch();
+      // Freeing a large file's blocks takes long enough to hold up the buses.
+      await rm(this.files.scratch, { recursive: true, force: true });
     }
   }
 }
