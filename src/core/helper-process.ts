@@ -16,7 +16,7 @@ type Helper = (typeof HELPERS)[keyof typeof HELPERS];
 type Outcome = { result: unknown } | { message: string; code?: G13Error["code"] };
 
 /** A helper's job gives way to the gateway, but still gets on while the machine is busy. */
-const JOB_NICENESS = 5;
+const JOB_NICENESS = 10;
 
 /** The command that starts a helper. From source, Bun runs `sourcePath`. */
 export function helperCommand(helper: Helper, sourcePath: string): string[] {
@@ -31,6 +31,8 @@ export async function runJob<Result>(helper: Helper, sourcePath: string, input: 
     argv0: process.execPath,
     stdio: [serialize(input), "pipe", "inherit"],
   });
+  // Set from here, it also holds for the threads that the helper is about to start.
+  setPriority(child.pid, Math.max(getPriority(), JOB_NICENESS));
   const [output, status] = await Promise.all([new Response(child.stdout).arrayBuffer(), child.exited]);
   if (status !== 0) throw new Error(`the ${helper} ended with ${child.signalCode ?? `status ${status}`}`);
   const outcome: Outcome = deserialize(Buffer.from(output));
@@ -40,7 +42,6 @@ export async function runJob<Result>(helper: Helper, sourcePath: string, input: 
 
 /** The helper's side of `runJob`. */
 export async function serveJob<Input>(job: (input: Input) => unknown): Promise<void> {
-  setPriority(Math.max(getPriority(), JOB_NICENESS));
   let outcome: Outcome;
   try {
     outcome = { result: await job(deserialize(Buffer.from(await Bun.stdin.arrayBuffer()))) };
