@@ -83,10 +83,16 @@ export class FlowReader {
   constructor(
     private readonly history: History,
     private readonly points: Points,
-    meters: readonly ReportedMeter[],
+    private readonly meters: readonly ReportedMeter[],
+    private readonly readsFeedIn = true,
   ) {
     this.metersAt = metersByPoint(meters);
     this.circumstances = history.circumstances();
+  }
+
+  /** A reader that leaves `fedIn` empty, and so has half as much to read. It is not for generators. */
+  withoutFeedIn(): FlowReader {
+    return new FlowReader(this.history, this.points, this.meters, false);
   }
 
   /** Only what lies within `allowed` counts. */
@@ -157,7 +163,7 @@ export class FlowReader {
           return present.map((placement) => this.tallies(register, spans, placement, own));
         });
     const usedParts = talliesOf(isTurned ? backward : forward);
-    const fedInParts = talliesOf(isTurned ? forward : backward);
+    const fedInParts = this.readsFeedIn ? talliesOf(isTurned ? forward : backward) : [];
     const wasThere = (span: Span) => present.some((placement) => overlap(overlap(placement, span) ?? NEVER, service));
     const isUnread = forward.length === 0 && backward.length === 0;
     const flowIn = (span: Span, index: number): Flow => {
@@ -190,7 +196,7 @@ function hullOf(spans: readonly Span[]): Span {
 
 /** The sum of the parts' amounts in one span. */
 function sumAt(parts: readonly Tally[][], index: number): Tally {
-  if (parts.length === 1) return parts[0]?.[index] ?? NO_METER;
+  if (parts.length <= 1) return parts[0]?.[index] ?? NO_METER;
   return sumOfTallies(parts.map((tallies) => tallies[index] ?? NO_METER));
 }
 

@@ -105,12 +105,15 @@ async function overviewOfSort(
   sources: Sources,
 ): Promise<MediumOverview | undefined> {
   const { points, reader, view, now } = sources;
+  if (chosen.length === 0) return undefined;
   const tree = new Tree(points, chosen);
   const spans = spansAt(now);
   const allowedAt = (point: MeteringPoint) => view.spansAt(point);
   const roots = tree.children().filter(({ isGenerator }) => !isGenerator);
   const generators = tree.generatorsBelow();
-  const whole = await Balance.read(reader, tree, [...roots, ...generators], spans.all, allowedAt);
+  // What the roots feed in matters only beside what generators make.
+  const ofRoots = generators.length > 0 ? reader : reader.withoutFeedIn();
+  const whole = await Balance.read(ofRoots, tree, [...roots, ...generators], spans.all, allowedAt);
   const unit = [...roots, ...generators].map((point) => whole.unitOf(point)).find((each) => each !== undefined);
   if (unit === undefined) return undefined;
 
