@@ -1,6 +1,8 @@
 // Live reads of one meter, at rest and while the gateway makes a year's reports, backups and statements for 250 meters.
+
+import { join } from "node:path";
 import { mosquitto } from "../support/broker";
-import { ADMIN } from "../support/gateway";
+import { start } from "../support/cli";
 import { A44 } from "../support/rigs";
 import { addPast, campusSite, succeed, untilAllArePolled } from "./campus-site";
 import { plainClient } from "./plain-client";
@@ -8,51 +10,19 @@ import { report } from "./report";
 import { withHistory } from "./site";
 
 const TENANTS = 50;
+const DAYS = 400;
 const POLL_SECONDS = 30;
 /** Each phase lasts for whole rounds of polls, so that both have the same share of those. */
 const PHASE_SECONDS = 2 * POLL_SECONDS;
-const dayOf = (epochMs) => new Date(epochMs).toISOString().slice(0, 10);
-const daysAgo = (days) => dayOf(Date.now() - days * 86_400_000);
 
 async function letToTenants(site) {
-  const from = daysAgo(400);
+  const from = new Date(Date.now() - DAYS * 86_400_000).toISOString().slice(0, 10);
   await succeed(site, "PUT /ext/prices", { medium: "electricity", from, unit_price: "0.30", standing_charge: "5" });
   const tenants = [];
   while (tenants.length < TENANTS)
     tenants.push((await succeed(site, "PUT /ext/tenants", { name: `Flat ${tenants.length}` })).id);
   for (const [index, { id }] of (await succeed(site, "GET /ext/points")).points.entries())
     await succeed(site, "PUT /ext/tenancies", { tenant: tenants[index % TENANTS], point: id, from });
-  return tenants;
-}
-
-/** By curl, so that large replies do not hold up this process, in which the meter that is read live is simulated. */
-async function curl(site, line, body?) {
-  const [method, path] = line.split(" ");
-  const options = body ? ["-d", JSON.stringify(body)] : method === "GET" ? ["-o", "/dev/null"] : [];
-  const quiet = path === "/ext/backup" ? ["-o", "/dev/null"] : [];
-  const text = await Bun.$`nice curl -fsSk -u ${ADMIN} -X ${method} ${options} ${quiet} ${site.url + path}`.text();
-  return text && JSON.parse(text);
-}
-
-/** The three jobs. Each does its work once when it is called. */
-function jobsOf(site, tenants) {
-  let monthsAgo = 0;
-  async function statements() {
-    const now = new Date();
-    monthsAgo++;
-    const from = dayOf(Date.UTC(now.getUTCFullYear(), now.getUTCMonth() - monthsAgo));
-    const to = dayOf(Date.UTC(now.getUTCFullYear(), now.getUTCMonth() - monthsAgo + 1, 0));
-    await curl(site, `GET /ext/statement-drafts?from=${from}&to=${to}`);
-    for (const tenant of tenants) {
-      const { id } = await curl(site, "PUT /ext/statements", { tenant, from, to, accept_doubts: true });
-      await curl(site, `GET /ext/statements/${id}/pdf`);
-    }
-  }
-  return {
-    reports: () => curl(site, `GET /ext/history/consumption?from=${daysAgo(365)}&to=${daysAgo(1)}&period=day`),
-    backups: () => curl(site, "POST /ext/backup", { passphrase: "a busy afternoon" }),
-    "months of statements": statements,
-  };
 }
 
 async function percentile99(client, serial) {
@@ -84,11 +54,12 @@ await using site = await campusSite(249, 2, {
   config: `[polling]\nelectricity = ${POLL_SECONDS}`,
 });
 await untilAllArePolled(site);
-const tenants = await letToTenants(site);
-await withHistory(site, (store) => addPast(store, 400));
+await letToTenants(site);
+await withHistory(site, (store) => addPast(store, DAYS));
 await using broker = await mosquitto();
 await succeed(site, "POST /ext/mqtt", { enabled: true, url: broker.url });
 await untilAllArePolled(site);
+Bun.gc(true);
 using client = await plainClient(site.url);
 const [live] = site.serials;
 const atRest = await percentile99(client, live);
@@ -96,16 +67,12 @@ const atRest = await percentile99(client, live);
 // The busy phase begins and ends just outside its rounds.
 await Bun.sleep(1000 * POLL_SECONDS - ((Date.now() + 100) % (1000 * POLL_SECONDS)));
 const beganAt = Date.now();
-let isOver = false;
-const repeated = Object.entries(jobsOf(site, tenants)).map(async ([name, job]) => {
-  let count = 0;
-  for (; !isOver; count++) await job();
-  return `${count} ${name}`;
-});
+await using jobs = await start(["nice", process.execPath, join(import.meta.dir, "busy-jobs.ts"), site.url], /begun/);
 using busyClient = await plainClient(site.url);
 const whileBusy = await percentile99(busyClient, live);
-isOver = true;
-console.log(`  Meanwhile it made ${(await Promise.all(repeated)).join(", ")}`);
+jobs.child.stdin.end();
+if ((await jobs.child.exited) !== 0) throw new Error(jobs.output);
+console.log(`  Meanwhile it made ${jobs.output.trim().split("\n").at(-1)}`);
 report("The 99th percentile", whileBusy, atRest, "ms", { atMost: 2 });
 report("Polls made, of those due", ...pollsBetween(broker, site.serials.length, beganAt, Date.now() + 200), "polls", {
   atLeast: 1,
