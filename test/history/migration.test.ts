@@ -93,3 +93,20 @@ test("a version on trial tries the migration on a copy, and leaves the history a
   database.run("CREATE TABLE blocks (something INTEGER)");
   expect(() => rehearseMigration(path)).toThrow("this version cannot migrate the history: table blocks already exists");
 });
+
+test("a history of format 3 keeps its readings, and finds the series to judge by an index", () => {
+  using folder = scratchFolder();
+  const path = join(folder.path, "history");
+  const reading = { time: 1_800_000_003, value: { digits: 4_512_040, exponent: 1 }, source: "polled" };
+  {
+    using database = openDatabase(path, HISTORY_MIGRATIONS.slice(0, 3));
+    new HistoryStore(database).seriesFor("M", "active_import", "Wh").insert([reading]);
+  }
+  rehearseMigration(path);
+  using database = openDatabase(path, HISTORY_MIGRATIONS);
+  const store = new HistoryStore(database);
+  expect(store.series("M")[0].readings.between()).toEqual([reading]);
+  expect(store.serialsToJudge()).toEqual(["M"]);
+  const plan = database.query("EXPLAIN QUERY PLAN SELECT DISTINCT serial FROM series WHERE needs_judging").get();
+  expect(plan.detail).toContain("series_to_judge");
+});
