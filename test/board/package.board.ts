@@ -194,13 +194,14 @@ test("as an appliance with no cable it stays on Wi-Fi through a reboot, and with
 
 test("it is found by its name, which its certificate has", async () => {
   // The cable has just been plugged in, and a connection may break while the routes settle.
-  const name = (await slowly(() => get("/ext/about"))).local_name;
-  expect(name).toBe(`g13-${(await get("/about")).logicaldevicename.slice(-8)}.local`);
+  const getOnceSettled = (path) => slowly(() => get(path));
+  const name = (await getOnceSettled("/ext/about")).local_name;
+  expect(name).toBe(`g13-${(await getOnceSettled("/about")).logicaldevicename.slice(-8)}.local`);
   await slowly(async () => expect(await sh(`avahi-resolve -4 -n ${name}`)).toMatch(/\t192\.168\.1\.(77|12)$/));
   const found = await sh("avahi-browse -rtp _https._tcp");
   expect(found).toContain(`=;wlan0;IPv4;${name.replace(".local", "")};`);
   expect(found).toContain(`;${name};${GUEST.wifi};443;`);
-  expect(new X509Certificate((await get("/ext/certificate")).certificate).checkHost(name)).toBe(name);
+  expect(new X509Certificate((await getOnceSettled("/ext/certificate")).certificate).checkHost(name)).toBe(name);
 });
 
 test("a name server is added beside Wi-Fi's, also after another program has replaced resolv.conf", async () => {
