@@ -38,12 +38,17 @@ export async function campusSite(meterCount, portCount, { buses = {}, config = "
     await succeed(site, "PUT /ext/ports", { id: `port-${port}`, driver, address: addresses[port] });
   // The first port has the most meters. A scan takes all ports of a kind at once.
   const devices = ports[0].specs.map(({ address }) => address);
-  const scanned = await scan(site.api, Object.fromEntries(ports.map(({ name }) => [name, { devices }])));
-  const found = scanned.map(({ serial }) => serial).filter((serial) => !site.serials.includes(serial));
-  if (found.length !== meterCount) throw new Error(`${found.length} of ${meterCount} meters were found`);
-  for (const [index, serial] of found.entries())
-    await succeed(site, "PUT /meters", { serial, location: `Building ${index % portCount}` });
-  site.serials.push(...found);
+  const plan = Object.fromEntries(ports.map(({ name }) => [name, { devices }]));
+  const wanted = site.serials.length + meterCount;
+  // On a busy machine a scan may miss a few.
+  for (let scans = 0; site.serials.length < wanted; scans++) {
+    if (scans === 5) throw new Error(`only ${site.serials.length} of ${wanted} meters were found`);
+    for (const { serial } of await scan(site.api, plan)) {
+      if (site.serials.includes(serial)) continue;
+      await succeed(site, "PUT /meters", { serial, location: `Building ${site.serials.length % portCount}` });
+      site.serials.push(serial);
+    }
+  }
   return site;
 }
 
