@@ -28,7 +28,8 @@ let mailsQueued = 0;
 mailServer.take = (mail) => {
   const subject = /^Subject: (.*(?:\n .*)*)/m.exec(mail)[1].replaceAll("\n", "");
   const body = mail.slice(mail.indexOf("\n\n")).replace(/^--.*/gm, "");
-  mails.push({ subject, digest: String(Bun.hash(body)) });
+  // A part of a string keeps the whole in memory, which would pass for growth of the gateway.
+  mails.push({ subject: Buffer.from(subject).toString(), digest: String(Bun.hash(body)) });
 };
 /** The day of each report, and the true date on which it was queued. */
 const reports = [];
