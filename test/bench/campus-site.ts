@@ -52,8 +52,9 @@ export async function campusSite(meterCount, portCount, { buses = {}, config = "
   return site;
 }
 
+/** The virtual board takes many minutes to learn its meters. */
 export async function untilAllArePolled(site) {
-  for (const end = Date.now() + 300_000; Date.now() < end; await Bun.sleep(2000)) {
+  for (const end = Date.now() + 1_200_000; Date.now() < end; await Bun.sleep(2000)) {
     const { meters } = await succeed(site, "GET /ext/polling");
     if (meters.every(({ last_success }) => last_success)) return;
   }

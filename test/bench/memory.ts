@@ -37,6 +37,9 @@ async function mibOnBoard({ folder, parts }) {
   const files = { g13: readFileSync(join(folder, "arm")), "g13.sqlite": readFileSync(join(folder, "data/g13.sqlite")) };
   const bus = simulatedBus("eqbus", METERS, { timers: systemTimers, wallClock: Date.now });
   const uart = parts.adopt(serveOnPty(bus, openPty), (pty) => pty.close());
+  // Paced at the board's 115,200 baud, the meters' object lists alone would take ten minutes.
+  const pty = bus.wire;
+  bus.wire = { write: (bytes) => pty.write(bytes), baudRate: () => undefined };
   const board = new VirtualBoard(folder, await makeDisk(folder, files), { uarts: [uart.name] });
   parts.defer(() => board.cutPower());
   await (await board.powerOn()).booted;
