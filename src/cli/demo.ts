@@ -26,7 +26,7 @@ export const DEMO_LOGINS = [
   { name: "bakery", password: DEMO_PASSWORD, role: "A tenant" },
 ];
 /** The demo's meters take any rate. At the usual 2400, a whole readout takes six seconds. */
-const DEMO_BAUD_RATE = 9600;
+const DEMO_BAUD_RATE = 19_200;
 /** By this time the gateway only waits for its Zigbee network to form, which takes four seconds. */
 const IDLE_AT_MS = 2000;
 
