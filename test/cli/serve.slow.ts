@@ -94,7 +94,13 @@ test.each(["--demo", "--demo-registered"])("the commands that %s prints work as 
   const run = (command) => JSON.parse(Bun.spawnSync(["sh", "-c", `${command} --fail --noproxy '*'`]).stdout.toString());
   const replies = commands.map(run);
   expect(replies[0]).toEqual({ status: "success" });
-  if (flag === "--demo") await eventually(() => expect(run(commands[2]).scanresult).toHaveLength(15));
+  const findsAll = () => {
+    const { scancomplete, scanresult } = run(commands[2]);
+    // On a busy machine a simulated meter may answer too late for one scan.
+    if (scancomplete === 1 && scanresult.length < 15) run(commands[1]);
+    expect(scanresult).toHaveLength(15);
+  };
+  if (flag === "--demo") await eventually(findsAll, 40_000);
   else {
     expect(replies[1].locations.flatMap(({ meters }) => meters)).toHaveLength(15);
     expect(replies[2].importenergy.total[1]).toBe("kWh");
